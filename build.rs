@@ -1,0 +1,32 @@
+//! Generates the command table, the exports and the C headers from the Khronos registry.
+
+#[path = "build/classify.rs"]
+mod classify;
+#[path = "build/exports.rs"]
+mod exports;
+#[path = "build/headers.rs"]
+mod headers;
+#[path = "build/registry.rs"]
+mod registry;
+#[path = "build/tables.rs"]
+mod tables;
+
+use std::{env, fs, path::PathBuf};
+
+fn main() {
+    let out = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
+    let registry = registry::Registry::load();
+    let handlers = classify::Handlers::scan("src/gl");
+    let write = |name: &str, text: String| fs::write(out.join(name), text).expect("OUT_DIR is writable");
+    write("commands.rs", tables::commands(&registry, &handlers));
+    write("enums.rs", tables::enums(&registry));
+    write("handlers.rs", exports::handlers(&registry, &handlers));
+    write("exports.rs", exports::exports(&registry, &handlers));
+    headers::generate(&out);
+
+    for path in ["build", "src/gl", "src/interpose/api.rs", "cbindgen.toml"] {
+        println!("cargo::rerun-if-changed={path}");
+    }
+    // -Bsymbolic: a program's same-named symbols must not pre-empt ours. nodelete: calls outlive dlclose.
+    println!("cargo::rustc-link-arg-cdylib=-Wl,-soname,libbindery.so.0,-Bsymbolic,-z,nodelete");
+}

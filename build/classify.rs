@@ -1,0 +1,91 @@
+//! Sorts every command into tracked, flush-then-forward, pass-through or window-system.
+
+use crate::registry::Command;
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
+
+pub enum Class<'a> {
+    /// Handled by `function` in `src/gl/{module}.rs`.
+    Tracked {
+        module: &'a str,
+        function: &'a str,
+    },
+    /// Handled by `unpack` or `pack` in `src/gl/pixels.rs`, which find their arguments by name.
+    Pixels(&'static str),
+    Flush,
+    PassThrough,
+    Window,
+}
+
+/// The entry points written in `src/gl/`: each `pub fn glName` handles that command and its aliases.
+#[derive(Default)]
+pub struct Handlers {
+    modules: BTreeMap<String, String>,
+    hot: BTreeSet<String>,
+}
+
+impl Handlers {
+    pub fn scan(directory: &str) -> Self {
+        let mut handlers = Self::default();
+        let paths = fs::read_dir(directory).expect("the entry points exist").map(|entry| entry.expect("listed").path());
+        for path in paths.filter(|path| path.is_file()) {
+            let module = path.file_stem().expect("a file name").to_string_lossy();
+            for rest in fs::read_to_string(&path).expect("readable").lines().filter_map(|l| l.strip_prefix("pub fn gl"))
+            {
+                let name = format!("gl{}", rest.split('(').next().unwrap_or(rest));
+                if module == "hot" {
+                    handlers.hot.insert(name);
+                } else {
+                    handlers.modules.insert(name, module.to_string());
+                }
+            }
+        }
+        handlers
+    }
+
+    pub fn is_hot(&self, function: &str) -> bool {
+        self.hot.contains(function)
+    }
+
+    pub fn classify(&self, command: &Command) -> Class<'_> {
+        let mut names = [Some(&command.name), command.alias.as_ref()].into_iter().flatten();
+        if command.name.starts_with("glX") || command.name.starts_with("egl") {
+            Class::Window
+        } else if let Some((function, module)) = names.find_map(|name| self.modules.get_key_value(name)) {
+            Class::Tracked { module, function }
+        } else if let Some(direction) = pixel_direction(command) {
+            Class::Pixels(direction)
+        } else if may_see_bindings(command) {
+            Class::Flush
+        } else {
+            Class::PassThrough
+        }
+    }
+}
+
+fn pixel_direction(command: &Command) -> Option<&'static str> {
+    const TRANSFERS: &str = "TexImage TexSubImage TextureImage TextureSubImage DrawPixels ReadPixels ReadnPixels \
+        glBitmap PolygonStipple PixelMap ColorTable ColorSubTable ConvolutionFilter SeparableFilter Histogram Minmax";
+    let name = &command.name;
+    let last = command.parameters.last().filter(|last| last.pointers == 1)?;
+    let transfers = TRANSFERS.split_whitespace().any(|word| name.contains(word));
+    let excepted = name.contains("Parameter") || name.starts_with("glClear");
+    (transfers && !excepted).then_some(if last.constant { "unpack" } else { "pack" })
+}
+
+/// Errs towards yes: a needless flush costs nanoseconds, a missing one changes the program.
+fn may_see_bindings(command: &Command) -> bool {
+    const WORDS: &str = "Pointer VertexArray ClientAttrib ClientState DrawArrays DrawElement DrawRange DrawMesh \
+        DrawCommands Dispatch TransformFeedback AddressRange glGetBoolean glGetInteger glGetFloat glGetDouble \
+        glGetFixed glGetUnsignedByte";
+    let takes = |test: fn(&str) -> bool| {
+        let mut parameters = command.parameters.iter();
+        parameters.any(|p| test(&p.name.to_lowercase()) && (p.base != "GLenum" || command.name.contains("Buffer")))
+    };
+    // `glClearBuffer*` clears a framebuffer's attachment, which it also calls a buffer.
+    !command.name.starts_with("glClearBuffer")
+        && (!command.registered
+            || WORDS.split_whitespace().any(|word| command.name.contains(word))
+            || takes(|name| matches!(name, "buffer" | "buffers" | "readbuffer" | "pointer" | "indirect"))
+            || takes(|name| name.ends_with("target")))
+}

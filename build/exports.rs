@@ -1,0 +1,88 @@
+//! Writes the exported symbols, and the match that decodes a call's arguments for its handler.
+
+use crate::classify::{Class, Handlers};
+use crate::registry::{Command, Parameter, Registry};
+
+fn c_type(parameter: &Parameter) -> String {
+    let base = if parameter.base == "void" { "c_void" } else { &parameter.base };
+    (if parameter.constant { "*const " } else { "*mut " }).repeat(parameter.pointers) + base
+}
+
+fn rust_name(parameter: &Parameter) -> &str {
+    if parameter.name == "type" { "r#type" } else { &parameter.name }
+}
+
+fn signature(command: &Command) -> String {
+    let list: Vec<_> = command.parameters.iter().map(|p| format!("{}: {}", rust_name(p), c_type(p))).collect();
+    let result = command.result.as_ref().map(|result| format!(" -> {}", c_type(result)));
+    format!("({}){}", list.join(", "), result.unwrap_or_default())
+}
+
+/// Turns the machine word `word` into what a handler takes for `parameter`.
+fn decode(parameter: &Parameter, word: &str) -> String {
+    let element = match parameter.base.as_str() {
+        _ if parameter.pointers > 1 => "usize",
+        "void" | "GLchar" => "u8",
+        base => base,
+    };
+    match (parameter.pointers, parameter.constant, element) {
+        (0, _, "GLfloat") => "frame.first_float()".into(),
+        (0, ..) => format!("{word} as {element}"),
+        (_, true, _) => format!("In::<{element}>::new({word})"),
+        (_, false, _) => format!("Out::<{element}>::new({word})"),
+    }
+}
+
+fn decode_all(command: &Command, word: impl Fn(usize, &Parameter) -> String) -> String {
+    command.parameters.iter().enumerate().map(|(i, p)| format!(", {}", decode(p, &word(i, p)))).collect()
+}
+
+pub fn handlers(registry: &Registry, handlers: &Handlers) -> String {
+    let mut arms = String::new();
+    for command in &registry.commands {
+        let call = match handlers.classify(command) {
+            Class::Tracked { module, function } => {
+                format!("{module}::{function}(call{})", decode_all(command, |i, _| format!("frame.word({i})")))
+            }
+            Class::Pixels(direction) => format!("pixels::{direction}(call)"),
+            _ => continue,
+        };
+        arms += &format!("Command::{} => {call}.map(Word::into_word),\n", command.name);
+    }
+    format!("match call.command {{ {arms} _ => unreachable!(\"only tracked commands have handlers\") }}")
+}
+
+/// An export that tries `hot::{function}` first. Every branch ends in a tail call, which keeps the return address.
+fn hot_export(command: &Command, function: &str, number: usize) -> String {
+    let (name, signature) = (&command.name, signature(command));
+    let arguments = command.parameters.iter().map(rust_name).collect::<Vec<_>>().join(", ");
+    let decoded = decode_all(command, |_, p| format!("{} as usize", rust_name(p)));
+    format!(
+        "#[unsafe(no_mangle)] pub unsafe extern \"C\" fn {name}{signature} {{
+            #[unsafe(naked)] unsafe extern \"C\" fn slow{signature} {{ enter_stub!({number}) }}
+            let Some(mut entry) = Hot::enter(Command::{name}) else {{ return slow({arguments}) }};
+            match hot::{function}(&mut entry{decoded}) {{
+                Next::Return => {{}}
+                Next::Driver => transmute::<usize, unsafe extern \"C\" fn{signature}>(entry.driver())({arguments}),
+                Next::Slow => slow({arguments}),
+            }}
+        }}\n"
+    )
+}
+
+pub fn exports(registry: &Registry, handlers: &Handlers) -> String {
+    let mut text = String::new();
+    for (number, command) in registry.commands.iter().enumerate() {
+        let name = &command.name;
+        text += &match handlers.classify(command) {
+            Class::Tracked { function, .. } if handlers.is_hot(function) => hot_export(command, function, number),
+            Class::Tracked { .. } | Class::Pixels(_) => format!(
+                "#[unsafe(naked)] #[unsafe(no_mangle)] pub unsafe extern \"C\" fn {name}{} {{ enter_stub!({number}) }}\n",
+                signature(command)
+            ),
+            Class::Flush | Class::Window => format!("untyped!({name}, enter_stub, {number});\n"),
+            Class::PassThrough => format!("untyped!({name}, pass_through_stub, {number});\n"),
+        };
+    }
+    text
+}

@@ -1,0 +1,10 @@
+//! Where bytes live and draws go: the system's driver, or host memory.
+
+pub mod ask;
+pub mod deferred;
+pub mod driver;
+pub mod guard;
+pub mod loader;
+pub mod memory;
+pub mod process;
+pub mod reflect;

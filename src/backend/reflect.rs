@@ -1,0 +1,275 @@
+//! Asks the driver which attributes, blocks and buffer textures a program uses.
+
+use super::driver::gl;
+use crate::checks::source::Sources;
+use crate::registry::{enum_name, enums::*};
+use crate::state::*;
+use std::ffi::CStr;
+
+const NAME_LENGTH: usize = 256;
+
+/// Each stage with its bit, the property that says whether it refers to a resource, and the feature that brings it.
+const STAGES: [(u32, u32, u32, Feature); 6] = [
+    (GL_VERTEX_SHADER, GL_VERTEX_SHADER_BIT, GL_REFERENCED_BY_VERTEX_SHADER, Feature::Shaders),
+    (GL_TESS_CONTROL_SHADER, GL_TESS_CONTROL_SHADER_BIT, GL_REFERENCED_BY_TESS_CONTROL_SHADER, Feature::Tessellation),
+    (
+        GL_TESS_EVALUATION_SHADER,
+        GL_TESS_EVALUATION_SHADER_BIT,
+        GL_REFERENCED_BY_TESS_EVALUATION_SHADER,
+        Feature::Tessellation,
+    ),
+    (GL_GEOMETRY_SHADER, GL_GEOMETRY_SHADER_BIT, GL_REFERENCED_BY_GEOMETRY_SHADER, Feature::Geometry),
+    (GL_FRAGMENT_SHADER, GL_FRAGMENT_SHADER_BIT, GL_REFERENCED_BY_FRAGMENT_SHADER, Feature::Shaders),
+    (GL_COMPUTE_SHADER, GL_COMPUTE_SHADER_BIT, GL_REFERENCED_BY_COMPUTE_SHADER, Feature::Compute),
+];
+
+/// The one integer that `ask` has the driver write.
+fn value(ask: impl FnOnce(*mut u32) -> usize) -> u32 {
+    let mut value = 0;
+    ask(&raw mut value);
+    value
+}
+
+/// The name of up to `NAME_LENGTH` bytes that `ask` has the driver write.
+fn name(ask: impl FnOnce(*mut u8) -> usize) -> String {
+    let mut bytes = [0u8; NAME_LENGTH + 1];
+    ask(bytes.as_mut_ptr());
+    CStr::from_bytes_until_nul(&bytes).unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// A GLSL type's columns, rows and bytes in a component, read from its enum's name: `GL_DOUBLE_MAT2x3`.
+fn shape(kind: u32) -> (u64, u64, u64) {
+    let name = enum_name(kind);
+    let scalar = if name.contains("DOUBLE") || name.contains("INT64") {
+        8
+    } else if name.contains("16") {
+        2
+    } else {
+        4
+    };
+    let digits = |marker| {
+        name.split_once(marker)
+            .map(|(_, rest)| rest.chars().filter_map(|c| c.to_digit(10)).map(u64::from).collect::<Vec<_>>())
+    };
+    match (digits("_MAT").as_deref(), digits("_VEC").as_deref()) {
+        (Some(&[columns, rows]), _) => (columns, rows, scalar),
+        (Some(&[side]), _) => (side, side, scalar),
+        (_, Some(&[rows])) => (1, rows, scalar),
+        _ => (1, 1, scalar),
+    }
+}
+
+fn built_in_place(name: &str) -> Option<u32> {
+    Some(match name {
+        "gl_Vertex" => place::VERTEX,
+        "gl_Normal" => place::NORMAL,
+        "gl_Color" => place::COLOR,
+        "gl_SecondaryColor" => place::SECONDARY_COLOR,
+        "gl_FogCoord" => place::FOG,
+        _ => place::TEXTURE + name.strip_prefix("gl_MultiTexCoord")?.parse::<u32>().ok().filter(|&unit| unit < 8)?,
+    })
+}
+
+/// A program that exists. Every unsafe block below gives the driver room for all that its query writes.
+pub struct Program<'a> {
+    profile: &'a Profile,
+    name: u32,
+}
+
+impl<'a> Program<'a> {
+    pub fn new(profile: &'a Profile, name: u32) -> Option<Self> {
+        // SAFETY: it takes an integer.
+        (profile.version >= Version(20) && unsafe { gl!(glIsProgram, name) } as u8 != 0)
+            .then_some(Self { profile, name })
+    }
+
+    pub fn parameter(&self, query: u32) -> u32 {
+        // SAFETY: see `Program`.
+        value(|out| unsafe { gl!(glGetProgramiv, self.name, query, out) })
+    }
+
+    /// The source of each attached shader.
+    pub fn sources(&self) -> Vec<String> {
+        let mut shaders = vec![0u32; self.parameter(GL_ATTACHED_SHADERS) as usize];
+        // SAFETY: see `Program`.
+        unsafe { gl!(glGetAttachedShaders, self.name, shaders.len(), 0, shaders.as_mut_ptr()) };
+        let source = |&shader: &u32| {
+            // SAFETY: see `Program`.
+            let mut text =
+                vec![0u8; value(|out| unsafe { gl!(glGetShaderiv, shader, GL_SHADER_SOURCE_LENGTH, out) }) as usize];
+            // SAFETY: see `Program`.
+            unsafe { gl!(glGetShaderSource, shader, text.len(), 0, text.as_mut_ptr()) };
+            String::from_utf8_lossy(&text).into_owned()
+        };
+        shaders.iter().map(source).collect()
+    }
+
+    fn attributes(&self, usage: &mut Usage) {
+        for index in 0..self.parameter(GL_ACTIVE_ATTRIBUTES) {
+            let (mut elements, mut kind) = (0u32, 0u32);
+            // SAFETY: see `Program`.
+            let name = name(|out| unsafe {
+                gl!(glGetActiveAttrib, self.name, index, NAME_LENGTH, 0, &raw mut elements, &raw mut kind, out)
+            });
+            if name.starts_with("gl_") {
+                usage.attributes |= built_in_place(&name).map_or(0, |place| 1 << place);
+                continue;
+            }
+            let terminated = format!("{name}\0");
+            // SAFETY: the name is a C string.
+            let first = unsafe { gl!(glGetAttribLocation, self.name, terminated.as_ptr()) } as u32;
+            for place in (first..place::GENERIC).take(elements as usize * shape(kind).0 as usize) {
+                usage.attributes |= 1 << place;
+                usage.attribute_names.insert(place, name.clone());
+            }
+        }
+    }
+
+    fn resources(&self, interface: u32) -> std::ops::Range<u32> {
+        // SAFETY: see `Program`.
+        0..value(|out| unsafe { gl!(glGetProgramInterfaceiv, self.name, interface, GL_ACTIVE_RESOURCES, out) })
+    }
+
+    fn property(&self, interface: u32, index: u32, property: u32) -> u32 {
+        // SAFETY: see `Program`.
+        value(|out| unsafe {
+            gl!(glGetProgramResourceiv, self.name, interface, index, 1, &raw const property, 1, 0, out)
+        })
+    }
+
+    fn resource_name(&self, interface: u32, index: u32) -> String {
+        // SAFETY: see `Program`.
+        name(|out| unsafe { gl!(glGetProgramResourceName, self.name, interface, index, NAME_LENGTH, 0, out) })
+    }
+
+    fn stages(&self, interface: u32, index: u32) -> u32 {
+        let refers = |stage: &&(u32, u32, u32, Feature)| {
+            self.profile.has(stage.3) && self.property(interface, index, stage.2) != 0
+        };
+        STAGES.iter().filter(refers).fold(0, |stages, stage| stages | stage.1)
+    }
+
+    fn member_end(&self, members: u32, index: u32) -> u64 {
+        let get = |property| u64::try_from(self.property(members, index, property) as i32).unwrap_or(0);
+        let (columns, rows, scalar) = shape(get(GL_TYPE) as u32);
+        let (vectors, length) =
+            if columns > 1 && get(GL_IS_ROW_MAJOR) != 0 { (rows, columns) } else { (columns, rows) };
+        let last_element = get(GL_ARRAY_SIZE).saturating_sub(1) * get(GL_ARRAY_STRIDE);
+        get(GL_OFFSET) + last_element + (vectors - 1) * get(GL_MATRIX_STRIDE) + length * scalar
+    }
+
+    fn block(&self, target: Target, interface: u32, index: u32, sources: &Sources) -> Block {
+        let get = |property| self.property(interface, index, property);
+        let name = if target == Target::Atomic { String::new() } else { self.resource_name(interface, index) };
+        let mut members = vec![0u32; get(GL_NUM_ACTIVE_VARIABLES) as usize];
+        let list = GL_ACTIVE_VARIABLES;
+        // SAFETY: see `Program`.
+        unsafe {
+            gl!(
+                glGetProgramResourceiv,
+                self.name,
+                interface,
+                index,
+                1,
+                &raw const list,
+                members.len(),
+                0,
+                members.as_mut_ptr()
+            )
+        };
+        let kind = if target == Target::Storage { GL_BUFFER_VARIABLE } else { GL_UNIFORM };
+        let (size, end) =
+            (u64::from(get(GL_BUFFER_DATA_SIZE)), members.iter().map(|&member| self.member_end(kind, member)).max());
+        let access = match target {
+            Target::Storage => sources.storage_block(&name),
+            Target::Atomic => sources.atomic_counters(),
+            _ => Access::default(),
+        };
+        let needed = end.unwrap_or(0).clamp(size.saturating_sub(15), size);
+        Block {
+            target,
+            name,
+            binding: get(GL_BUFFER_BINDING),
+            size,
+            needed,
+            stages: self.stages(interface, index),
+            access,
+        }
+    }
+
+    /// A uniform block of a context without `ARB_program_interface_query`.
+    fn early_block(&self, index: u32) -> Block {
+        // SAFETY: see `Program`.
+        let get = |query: u32| value(|out| unsafe { gl!(glGetActiveUniformBlockiv, self.name, index, query, out) });
+        // SAFETY: see `Program`.
+        let name = name(|out| unsafe { gl!(glGetActiveUniformBlockName, self.name, index, NAME_LENGTH, 0, out) });
+        let stages = (get(GL_UNIFORM_BLOCK_REFERENCED_BY_VERTEX_SHADER) * GL_VERTEX_SHADER_BIT)
+            | (get(GL_UNIFORM_BLOCK_REFERENCED_BY_FRAGMENT_SHADER) * GL_FRAGMENT_SHADER_BIT);
+        let (size, binding) = (u64::from(get(GL_UNIFORM_BLOCK_DATA_SIZE)), get(GL_UNIFORM_BLOCK_BINDING));
+        Block {
+            target: Target::Uniform,
+            name,
+            binding,
+            size,
+            needed: size.saturating_sub(15),
+            stages,
+            access: Access::default(),
+        }
+    }
+
+    fn texel_uniform(&self, index: u32, sources: &Sources) -> Option<TexelUniform> {
+        let kind = enum_name(self.property(GL_UNIFORM, index, GL_TYPE));
+        let image = kind.ends_with("IMAGE_BUFFER");
+        let location = (image || kind.ends_with("SAMPLER_BUFFER"))
+            .then(|| self.property(GL_UNIFORM, index, GL_LOCATION) as i32)?;
+        let access = if image {
+            sources.image(&self.resource_name(GL_UNIFORM, index))
+        } else {
+            Access { reads: true, writes: false }
+        };
+        (location >= 0).then(|| TexelUniform {
+            program: self.name,
+            location,
+            image,
+            stages: self.stages(GL_UNIFORM, index),
+            access,
+        })
+    }
+
+    /// `None` if the last link failed: the driver still runs the one before, but no longer describes it.
+    pub fn usage(&self, sources: &[String]) -> Option<Usage> {
+        if self.parameter(GL_LINK_STATUS) == 0 {
+            return None;
+        }
+        let (mut usage, sources) = (Usage::default(), Sources::new(sources));
+        self.attributes(&mut usage);
+        if self.profile.has(Feature::ProgramInterface) {
+            let kinds = [
+                (Target::Uniform, GL_UNIFORM_BLOCK),
+                (Target::Storage, GL_SHADER_STORAGE_BLOCK),
+                (Target::Atomic, GL_ATOMIC_COUNTER_BUFFER),
+            ];
+            for (target, interface) in kinds.into_iter().filter(|(target, _)| self.profile.has(target.feature())) {
+                usage
+                    .blocks
+                    .extend(self.resources(interface).map(|index| self.block(target, interface, index, &sources)));
+            }
+            usage.texels = self.resources(GL_UNIFORM).filter_map(|index| self.texel_uniform(index, &sources)).collect();
+        } else if self.profile.has(Feature::UniformBuffers) {
+            usage.blocks = (0..self.parameter(GL_ACTIVE_UNIFORM_BLOCKS)).map(|index| self.early_block(index)).collect();
+        }
+        if self.profile.has(Feature::Feedback) {
+            let separate = self.parameter(GL_TRANSFORM_FEEDBACK_BUFFER_MODE) == GL_SEPARATE_ATTRIBS;
+            usage.feedback_slots = if separate { self.parameter(GL_TRANSFORM_FEEDBACK_VARYINGS) } else { 1 };
+        }
+        Some(usage)
+    }
+}
+
+/// The bit and the program of each stage that a pipeline, which exists, has.
+pub fn pipeline_stages(profile: &Profile, pipeline: u32) -> Vec<(u32, u32)> {
+    // SAFETY: the query has one value.
+    let program = |stage: u32| value(|out| unsafe { gl!(glGetProgramPipelineiv, pipeline, stage, out) });
+    let stages = STAGES.iter().filter(|stage| profile.has(stage.3)).map(|stage| (stage.1, program(stage.0)));
+    stages.filter(|&(_, program)| program != 0).collect()
+}

@@ -1,0 +1,33 @@
+//! `missing-barrier`: a use of bytes that a shader wrote, with no `glMemoryBarrier` for that kind of use since.
+
+use super::{Finding, Inspection, Reader, Rule};
+use crate::state::{BufferId, ByteRange, ShaderWrite, Strided, Target};
+
+impl Inspection<'_> {
+    pub(super) fn record_write(&mut self, id: BufferId, range: ByteRange) {
+        if let (Some((at, place)), Some(buffer)) = (self.strict, self.objects.get_mut(id)) {
+            buffer.start_hazards().add_write(ShaderWrite { range, at, place });
+        }
+    }
+
+    pub fn check_barrier(&mut self, id: BufferId, bytes: Strided, reader: Reader) {
+        let Some((now, _)) = self.strict else { return };
+        let Some(hazards) = self.objects.get_mut(id).and_then(|buffer| buffer.hazards()) else { return };
+        let (bit, name) = reader.barrier();
+        let covered_until = self.model.barriers[bit.trailing_zeros() as usize];
+        let exposed = hazards.writes.iter().find(|write| {
+            let earlier = write.at.context == now.context && (covered_until..now.tick).contains(&write.at.tick);
+            earlier && bytes.first_in(&write.range).is_some()
+        });
+        let Some(place) = exposed.map(|write| write.place) else { return };
+        let headline = format!("uses {}, which a shader wrote, with no {name} since", self.objects.title(id));
+        let help = format!("call glMemoryBarrier({name}) in between; the bit names the later use, not the write");
+        // One shader may well keep to other bytes of the range than another did.
+        let uncertain = matches!(reader, Reader::Block(Target::Storage) | Reader::Image);
+        self.found(
+            Finding::new(Rule::MissingBarrier, headline, help)
+                .after("the shader was run by", place)
+                .warning_if(uncertain),
+        );
+    }
+}

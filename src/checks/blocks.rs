@@ -1,0 +1,123 @@
+//! Checks the uniform, storage and atomic counter blocks of a draw or dispatch, and notes what its shaders write.
+
+use super::{Finding, Inspection, Reader, Rule, mappings, portability, quoted};
+use crate::registry::{enum_name, enums::GL_COMPUTE_SHADER_BIT};
+use crate::state::*;
+
+pub(super) fn describe(block: &Block) -> String {
+    match block.target {
+        Target::Uniform => format!("uniform block {}", quoted(&block.name)),
+        Target::Storage => format!("storage block {}", quoted(&block.name)),
+        _ => "a block of atomic counters".into(),
+    }
+}
+
+impl Inspection<'_> {
+    fn runs(&self, stages: u32) -> bool {
+        stages & if self.draws { !GL_COMPUTE_SHADER_BIT } else { GL_COMPUTE_SHADER_BIT } != 0
+    }
+
+    pub(super) fn check_blocks(&mut self) {
+        if std::mem::replace(&mut self.blocks_checked, true) {
+            return;
+        }
+        if self.usage.is_none() || self.model.profile.driverless {
+            // Any shader may be running, and may write wherever it can.
+            for slot in [Target::Storage, Target::Atomic].into_iter().flat_map(|target| self.model.slots(target)) {
+                self.objects.gpu_writes(slot.buffer, |size| slot.range(size));
+            }
+        }
+        let Some(usage) = self.usage else { return };
+        for block in &usage.blocks {
+            if self.runs(block.stages) {
+                self.check_block(block);
+            }
+        }
+        for uniform in &usage.texels {
+            if self.strict.is_some() && self.runs(uniform.stages) {
+                self.follow_texels(uniform);
+            }
+        }
+        if self.is_capturing() {
+            for slot in self.model.slots(Target::Feedback).iter().take(usage.feedback_slots as usize) {
+                self.usable(slot.buffer);
+                self.objects.gpu_writes(slot.buffer, |size| slot.range(size));
+            }
+        }
+    }
+
+    fn unbound(&self, block: &Block) -> Finding {
+        let (target, binding) = (enum_name(block.target.value()), block.binding);
+        let help =
+            format!("call glBindBufferBase({target}, {binding}, buffer); glBindBuffer does not reach the shader");
+        Finding::new(
+            Rule::BlockUnbound,
+            format!("uses {}, whose binding {binding} has no buffer", describe(block)),
+            help,
+        )
+    }
+
+    fn too_small(&self, block: &Block, slot: Slot, available: u64) -> Finding {
+        let help = "the block's layout pads its members: in std140 each array element takes at least 16 bytes";
+        let headline =
+            format!("uses {}, which is larger than its range of {}", describe(block), self.objects.title(slot.buffer));
+        Finding::new(Rule::BlockTooSmall, headline, help)
+            .detail(format!(
+                "the block takes {} bytes; binding {} has {available} at offset {}",
+                block.size, block.binding, slot.offset
+            ))
+            .about(self.objects, slot.buffer)
+            .warning_if(self.model.profile.robust)
+    }
+
+    fn check_block(&mut self, block: &Block) {
+        let slot = self.model.slot(block.target, block.binding);
+        let id = slot.buffer;
+        if id == BufferId::NONE {
+            return self.found(self.unbound(block));
+        }
+        let Some(size) = self.usable(id) else { return };
+        let range = slot.range(size);
+        let available = range.end - range.start;
+        if available < block.needed {
+            self.found(self.too_small(block, slot, available));
+        } else if let Some(finding) =
+            self.strict.and_then(|_| portability::block(&self.model.profile, block, available))
+        {
+            self.found(finding);
+        }
+        let sized = range.start..range.end.min(range.start.saturating_add(block.size));
+        if block.target == Target::Uniform {
+            // Members that no shader reads are often left unwritten, so only a block with nothing in it counts.
+            let undefined = self.objects.get(id).map(|buffer| buffer.undefined(&sized)).unwrap_or_default();
+            if undefined.contains(&sized) {
+                self.found(mappings::undefined(self.objects, id, &sized, &describe(block)));
+            }
+            return self.gpu_reads(id, Strided::solid(&sized), Reader::Block(block.target));
+        }
+        // Which bytes of a storage block a shader uses is not known, so these reads are not held against writes.
+        let range = if block.target == Target::Atomic { sized } else { range };
+        if block.access.reads {
+            self.check_barrier(id, Strided::solid(&range), Reader::Block(block.target));
+        }
+        self.repeatable = false;
+        self.objects.gpu_writes(id, |_| range.clone());
+        if block.access.writes {
+            self.record_write(id, range);
+        }
+    }
+
+    fn follow_texels(&mut self, uniform: &TexelUniform) {
+        let texture = self.world.texture_of(uniform);
+        let Some(&(id, ref range)) = texture.and_then(|texture| self.objects.shaders.textures.get(&texture)) else {
+            return;
+        };
+        let range = range.clone();
+        if uniform.access.reads {
+            self.check_barrier(id, Strided::solid(&range), if uniform.image { Reader::Image } else { Reader::Sampler });
+        }
+        if uniform.access.writes {
+            self.record_write(id, range);
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! Findings, the rules that they come under, and how they name buffers.
+
+use crate::state::{BufferId, Objects, Place, Site};
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Severity {
+    Error,
+    Warning,
+}
+
+impl Severity {
+    pub fn name(self) -> &'static str {
+        if self == Self::Error { "error" } else { "warning" }
+    }
+}
+
+macro_rules! rules {
+    ($($rule:ident: $name:expr, $severity:ident;)*) => {
+        #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
+        pub enum Rule { $($rule),* }
+        const RULES: &[(&str, Severity)] = &[$(($name, Severity::$severity)),*];
+    };
+}
+
+rules! {
+    BadTarget: "bad-target", Error;
+    UnknownName: "unknown-name", Error;
+    NoBufferBound: "no-buffer-bound", Error;
+    RangeOutsideBuffer: "range-outside-buffer", Error;
+    BadBindingIndex: "bad-binding-index", Error;
+    MisalignedOffset: "misaligned-offset", Error;
+    ImmutableStorage: "immutable-storage", Error;
+    BadMappingCall: "bad-mapping-call", Error;
+    NoVertexArray: "no-vertex-array", Error;
+    PixelOverrun: "pixel-overrun", Error;
+    BadFeedbackCall: "bad-feedback-call", Error;
+    BadArgument: "bad-argument", Error;
+    MissingFunction: "missing-function", Error;
+    OffsetAsPointer: "offset-as-pointer", Error;
+    PointerAsOffset: "pointer-as-offset", Error;
+    VertexOverrun: "vertex-overrun", Error;
+    IndexOverrun: "index-overrun", Error;
+    IndirectOverrun: "indirect-overrun", Error;
+    BlockUnbound: "block-unbound", Error;
+    BlockTooSmall: "block-too-small", Error;
+    MappedInUse: "mapped-in-use", Error;
+    FeedbackLoop: "feedback-loop", Error;
+    NoContext: "no-context", Error;
+    DeletedName: "deleted-name", Warning;
+    UninitializedRead: "uninitialized-read", Warning;
+    UnflushedMapping: "unflushed-mapping", Warning;
+    Leak: "leak", Warning;
+    MappingOverrun: "mapping-overrun", Error;
+    StaleMapping: "stale-mapping", Error;
+    UnsynchronizedWrite: "unsynchronized-write", Error;
+    MissingBarrier: "missing-barrier", Error;
+    Unportable: "unportable", Warning;
+    ModelMismatch: "model-mismatch", Error;
+    InternalError: "internal-error", Warning;
+}
+
+impl Rule {
+    pub fn names() -> impl Iterator<Item = &'static str> {
+        RULES.iter().map(|rule| rule.0)
+    }
+
+    pub fn name(self) -> &'static str {
+        RULES[self as usize].0
+    }
+}
+
+#[derive(Debug)]
+pub struct Finding {
+    pub rule: Rule,
+    pub severity: Severity,
+    /// What the call does wrong. It follows the decoded call, so it starts with a verb.
+    pub headline: String,
+    pub details: Vec<String>,
+    /// Earlier calls that bear on this one, each with words that the call's name completes.
+    pub history: Vec<(&'static str, &'static Site)>,
+    pub help: String,
+}
+
+impl Finding {
+    pub fn new(rule: Rule, headline: impl Into<String>, help: impl Into<String>) -> Self {
+        let severity = RULES[rule as usize].1;
+        Self { rule, severity, headline: headline.into(), details: Vec::new(), history: Vec::new(), help: help.into() }
+    }
+
+    pub fn detail(mut self, detail: impl Into<String>) -> Self {
+        self.details.push(detail.into());
+        self
+    }
+
+    pub fn after(mut self, what: &'static str, place: Place) -> Self {
+        self.history.extend(place.map(|site| (what, site)));
+        self
+    }
+
+    pub fn warning_if(mut self, mild: bool) -> Self {
+        if mild {
+            self.severity = Severity::Warning;
+        }
+        self
+    }
+
+    /// Adds where the buffer got its size, and where it was deleted if it was.
+    pub fn about(self, objects: &Objects, id: BufferId) -> Self {
+        let Some(buffer) = objects.get(id) else { return self };
+        let finding = match buffer.sized {
+            Some(_) => self.after("the buffer was sized by", buffer.sized),
+            None => self.after("the buffer has no storage yet; it was created by", buffer.created),
+        };
+        finding.after("the buffer was deleted by", objects.orphan(id).and_then(|orphan| orphan.deleted))
+    }
+
+    pub fn mapped(self, objects: &Objects, id: BufferId) -> Self {
+        self.after("the buffer was mapped by", objects.get(id).and_then(|buffer| buffer.mapping()?.place))
+    }
+}
+
+/// Text from the program, in quotes and with control characters escaped, so that it cannot act on a terminal.
+pub fn quoted(text: &str) -> String {
+    format!("{text:?}")
+}
+
+impl Objects {
+    /// `buffer 3 "terrain"`.
+    pub fn title(&self, id: BufferId) -> String {
+        let label = self.get(id).and_then(|buffer| buffer.label()).map(|label| format!(" {}", quoted(label)));
+        format!("buffer {}{}", id.name(), label.unwrap_or_default())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_manual_has_every_rule_in_order_with_its_severity() {
+        let manual = include_str!("../../docs/rules.md");
+        let documented: Vec<_> = manual.split("\n### ").skip(1).map(|text| text.split_once("\n\n").unwrap()).collect();
+        assert_eq!(documented.iter().map(|(name, _)| *name).collect::<Vec<_>>(), Rule::names().collect::<Vec<_>>());
+        for ((name, text), (_, severity)) in documented.iter().zip(RULES) {
+            assert!(text.to_lowercase().starts_with(&format!("*{}", severity.name())), "{name}");
+        }
+    }
+}

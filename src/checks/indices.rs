@@ -1,0 +1,156 @@
+//! Checks a draw's indices, and finds the vertices that they name.
+
+use super::{Finding, Inspection, Reader, Rule, pointers};
+use crate::scan::index_range;
+use crate::state::*;
+
+pub(super) enum Fetched {
+    /// The first and last vertex, with the base vertex added.
+    Range(i64, i64),
+    Unknown,
+    /// The indices are wrong in themselves, or are all the restart index.
+    Nothing,
+}
+
+struct Indices {
+    kind: IndexType,
+    bytes: ByteRange,
+    base: i32,
+}
+
+impl Indices {
+    fn of(draw: &Draw) -> Option<Self> {
+        let Vertices::Indexed { kind, pointer, base } = draw.vertices else { return None };
+        Some(Self { kind, bytes: pointer..pointer.saturating_add(u64::from(draw.count) * kind.width()), base })
+    }
+}
+
+impl Inspection<'_> {
+    fn element_buffer(&self) -> BufferId {
+        self.model.bound[Target::Element as usize]
+    }
+
+    fn with_indices<T>(&mut self, bytes: &ByteRange, read: impl FnOnce(&[u8]) -> T) -> Option<T> {
+        match self.element_buffer() {
+            BufferId::NONE => self.world.client_bytes(bytes.start, bytes.end - bytes.start).map(read),
+            _ => self.fetch(Target::Element, bytes, read),
+        }
+    }
+
+    fn outside(&self, id: BufferId, size: u64, draw: &Draw, Indices { kind, bytes, .. }: &Indices) -> Option<Finding> {
+        let width = kind.width();
+        if bytes.end > size {
+            let address = pointers::pointer_as_offset(self.objects, self.world, Target::Element, id, bytes.start);
+            let help = format!(
+                "the buffer holds {} indices of this type; count is in indices, and the offset in bytes",
+                size / width
+            );
+            let detail = format!(
+                "{} indices of {width} bytes at offset {} need {} bytes; the buffer has {size}",
+                draw.count, bytes.start, bytes.end
+            );
+            let overrun = Finding::new(
+                Rule::IndexOverrun,
+                format!("reads indices past the end of {}", self.objects.title(id)),
+                help,
+            );
+            return address
+                .or(Some(overrun.detail(detail).about(self.objects, id).warning_if(self.model.profile.robust)));
+        }
+        (bytes.start % width != 0).then(|| {
+            let headline = format!("reads indices of {width} bytes at offset {}", bytes.start);
+            Finding::new(
+                Rule::MisalignedOffset,
+                headline,
+                "the offset is in bytes: multiply the first index by the type's size",
+            )
+        })
+    }
+
+    /// Checks the indices themselves, and if `scan` is set looks at their values.
+    pub(super) fn check_indices(&mut self, draw: &Draw, scan: bool) -> Fetched {
+        let (Some(indices), id) = (Indices::of(draw), self.element_buffer()) else { return Fetched::Unknown };
+        if id == BufferId::NONE {
+            if pointers::is_offset(self.world, indices.bytes.start) {
+                self.found(pointers::offset_as_pointer(Target::Element, indices.bytes.start));
+                return Fetched::Nothing;
+            }
+        } else {
+            let Some(size) = self.usable(id) else { return Fetched::Unknown };
+            if let Some(finding) = self.outside(id, size, draw, &indices) {
+                self.found(finding);
+                return Fetched::Nothing;
+            }
+            if !self.check_defined(id, Strided::solid(&indices.bytes), "the list of indices") {
+                return Fetched::Nothing;
+            }
+            self.gpu_reads(id, Strided::solid(&indices.bytes), Reader::Indices);
+        }
+        match scan.then(|| self.scan(&indices)).flatten() {
+            Some(Some(IndexRange { min, max })) => {
+                Fetched::Range(i64::from(min) + i64::from(indices.base), i64::from(max) + i64::from(indices.base))
+            }
+            Some(None) => Fetched::Nothing,
+            None => Fetched::Unknown,
+        }
+    }
+
+    fn scan(&mut self, Indices { kind, bytes, .. }: &Indices) -> Option<Option<IndexRange>> {
+        let (id, restart) = (self.element_buffer(), self.model.client.restart?.value(*kind));
+        let key = (bytes.start, bytes.end, *kind, restart);
+        fn shadow(objects: &mut Objects, id: BufferId) -> Option<&mut Shadow> {
+            objects.get_mut(id).filter(|buffer| !buffer.is_unseen())?.shadow()
+        }
+        shadow(self.objects, id).and_then(|shadow| shadow.cached(&key)).or_else(|| {
+            let range = self.with_indices(bytes, |bytes| index_range(bytes, *kind, restart))?;
+            shadow(self.objects, id).into_iter().for_each(|shadow| shadow.cache(key, range));
+            Some(range)
+        })
+    }
+
+    /// Adds the draw's indices, which stay within the limits, to the clearance.
+    pub(super) fn clear_indices(&mut self, draw: &Draw) {
+        let (Some(Indices { kind, mut bytes, base }), buffer) = (Indices::of(draw), self.element_buffer()) else {
+            return;
+        };
+        let (Some(new), old) = (&mut self.clearance, &self.model.arrays.current().clearance) else { return };
+        // A write to a buffer raises the epoch only if it has a shadow, so give it one. Client memory has no epoch.
+        let Some(indices) = self.objects.get_mut(buffer) else { return };
+        indices.start_shadow();
+        let same = (old.changes, old.program, old.indices.buffer, old.indices.kind, old.indices.base)
+            == (new.changes, new.program, buffer, kind, base);
+        if same && bytes.start <= old.indices.bytes.end && old.indices.bytes.start <= bytes.end {
+            bytes = bytes.start.min(old.indices.bytes.start)..bytes.end.max(old.indices.bytes.end);
+        }
+        new.indices = ClearedIndices { buffer, kind, base, bytes };
+    }
+
+    /// The runs of vertices, all within `whole`, that the indices name.
+    pub(super) fn vertex_runs(&mut self, draw: &Draw, whole: &ByteRange) -> Vec<ByteRange> {
+        let (Some(Indices { kind, bytes, base }), Some(restart)) = (Indices::of(draw), self.model.client.restart)
+        else {
+            return Vec::new();
+        };
+        let restart = restart.value(kind);
+        let vertex = |index: u32| (i64::from(index) + i64::from(base)) as u64;
+        let mut runs: Vec<ByteRange> = Vec::new();
+        let mut add = |vertex: u64| match runs.last_mut() {
+            Some(run) if vertex <= run.end => run.end = vertex + 1,
+            _ => runs.push(vertex..vertex + 1),
+        };
+        self.with_indices(&bytes, |bytes| {
+            let named =
+                kind.values(bytes).filter(|&index| Some(index) != restart).map(vertex).filter(|v| whole.contains(v));
+            if whole.end - whole.start <= 4 * u64::from(draw.count) {
+                let mut seen = vec![false; (whole.end - whole.start) as usize];
+                named.for_each(|vertex| seen[(vertex - whole.start) as usize] = true);
+                whole.clone().zip(seen).filter(|&(_, seen)| seen).for_each(|(vertex, _)| add(vertex));
+            } else {
+                let mut sorted: Vec<_> = named.collect();
+                sorted.sort_unstable();
+                sorted.into_iter().for_each(add);
+            }
+        });
+        runs
+    }
+}

@@ -1,0 +1,74 @@
+//! Checks draws and dispatches whose parameters are in a buffer.
+
+use super::{Inspection, Reader, pointers};
+use crate::state::*;
+
+/// The commands of one call that are looked at.
+const CHECKED_COMMANDS: u64 = 1 << 16;
+
+fn decode(command: &[u8], indexed: Option<IndexType>) -> Option<Draw> {
+    let mut words = IndexType::Int.values(command);
+    let (count, instances, first) = (words.next()?, words.next()?, u64::from(words.next()?));
+    let vertices = match indexed {
+        Some(kind) => Vertices::Indexed { kind, pointer: first * kind.width(), base: words.next()? as i32 },
+        None => Vertices::From(first),
+    };
+    Some(Draw { vertices, count, instances, base_instance: words.next()? })
+}
+
+impl Inspection<'_> {
+    /// The bytes over the extent of `commands`, if they can be known.
+    fn commands(&mut self, target: Target, commands: Strided) -> Option<Vec<u8>> {
+        let (id, extent) = (self.model.bound[target as usize], commands.extent());
+        if id == BufferId::NONE {
+            if pointers::is_offset(self.world, extent.start) {
+                self.found(pointers::offset_as_pointer(target, extent.start));
+            }
+            return self.world.client_bytes(extent.start, extent.end - extent.start).map(<[u8]>::to_vec);
+        }
+        self.objects.mark_used(id);
+        self.gpu_reads(id, commands, Reader::Commands);
+        self.check_defined(id, commands, "the indirect command").then(|| self.fetch(target, &extent, <[u8]>::to_vec))?
+    }
+
+    fn decoded(&mut self, indirect: &Indirect) -> Option<Vec<Draw>> {
+        let mut commands = Strided { count: indirect.commands.count.min(CHECKED_COMMANDS), ..indirect.commands };
+        if let Some(at) = indirect.count_at {
+            let count = self.commands(Target::Parameter, Strided::solid(&(at..at + 4)))?;
+            commands.count = commands.count.min(IndexType::Int.values(&count).next()?.into());
+        }
+        let bytes = if commands.count == 0 { Vec::new() } else { self.commands(Target::DrawIndirect, commands)? };
+        let within = Strided { start: 0, ..commands };
+        (0..commands.count).map(|number| decode(&bytes[span(&within.element(number))], indirect.indexed)).collect()
+    }
+
+    pub fn draw_indirect(&mut self, indirect: &Indirect) {
+        self.draws = true;
+        match self.decoded(indirect) {
+            Some(draws) => draws.iter().for_each(|draw| self.draw(draw)),
+            None => {
+                if indirect.indexed.is_some() {
+                    let id = self.model.bound[Target::Element as usize];
+                    let size = self.usable(id).unwrap_or(0);
+                    self.check_barrier(id, Strided::solid(&(0..size)), Reader::Indices);
+                }
+                self.draw_unknown(0);
+            }
+        }
+    }
+
+    /// A draw of as many vertices as a transform feedback object captured.
+    pub fn draw_captured(&mut self, instances: u32) {
+        if instances > 0 {
+            self.draw_unknown(instances);
+        }
+    }
+
+    /// `command` is where the indirect buffer holds the numbers of work groups.
+    pub fn dispatch(&mut self, command: Option<Strided>) {
+        let groups = command.and_then(|command| self.commands(Target::DispatchIndirect, command));
+        if groups.is_none_or(|groups| IndexType::Int.values(&groups).all(|count| count > 0)) {
+            self.check_blocks();
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! The inspection of one call that uses buffers, and the checks common to every such use.
+
+use super::{Finding, Rule, mappings};
+use crate::registry::enums::*;
+use crate::state::*;
+
+/// What checks may ask of the process and of the back end.
+pub trait World {
+    fn is_readable(&self, address: u64) -> bool;
+    /// Client memory that the call hands to GL, unless it is plainly not there.
+    fn client_bytes(&self, address: u64, length: u64) -> Option<&[u8]>;
+    /// The bytes of `range`, if `mapping` covers it.
+    fn mapped_bytes(&self, mapping: &Mapping, range: &ByteRange) -> Option<&[u8]>;
+    /// The bytes of `range` in the buffer that is bound to `target`.
+    fn read_back(&self, target: Target, id: BufferId, buffer: &Buffer, range: &ByteRange) -> Option<Vec<u8>>;
+    /// Whether the fixed-function pipeline, as it is set now, reads the array at `place`.
+    fn reads_fixed_function(&self, place: u32) -> bool;
+    /// The texture that a buffer image or sampler is attached to.
+    fn texture_of(&self, uniform: &TexelUniform) -> Option<u32>;
+}
+
+/// The way in which a command uses a buffer.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Reader {
+    Vertices,
+    Indices,
+    Commands,
+    Block(Target),
+    Sampler,
+    Image,
+    Pixels,
+    /// Uploads, downloads, copies, clears and mappings.
+    Update,
+}
+
+impl Reader {
+    pub(super) fn barrier(self) -> (u32, &'static str) {
+        match self {
+            Self::Vertices => (GL_VERTEX_ATTRIB_ARRAY_BARRIER_BIT, "GL_VERTEX_ATTRIB_ARRAY_BARRIER_BIT"),
+            Self::Indices => (GL_ELEMENT_ARRAY_BARRIER_BIT, "GL_ELEMENT_ARRAY_BARRIER_BIT"),
+            Self::Commands => (GL_COMMAND_BARRIER_BIT, "GL_COMMAND_BARRIER_BIT"),
+            Self::Block(Target::Uniform) => (GL_UNIFORM_BARRIER_BIT, "GL_UNIFORM_BARRIER_BIT"),
+            Self::Block(Target::Atomic) => (GL_ATOMIC_COUNTER_BARRIER_BIT, "GL_ATOMIC_COUNTER_BARRIER_BIT"),
+            Self::Block(_) => (GL_SHADER_STORAGE_BARRIER_BIT, "GL_SHADER_STORAGE_BARRIER_BIT"),
+            Self::Sampler => (GL_TEXTURE_FETCH_BARRIER_BIT, "GL_TEXTURE_FETCH_BARRIER_BIT"),
+            Self::Image => (GL_SHADER_IMAGE_ACCESS_BARRIER_BIT, "GL_SHADER_IMAGE_ACCESS_BARRIER_BIT"),
+            Self::Pixels => (GL_PIXEL_BUFFER_BARRIER_BIT, "GL_PIXEL_BUFFER_BARRIER_BIT"),
+            Self::Update => (GL_BUFFER_UPDATE_BARRIER_BIT, "GL_BUFFER_UPDATE_BARRIER_BIT"),
+        }
+    }
+}
+
+/// A buffer of up to this size is read back whole the first time that its bytes are needed.
+const WHOLE_READ_BACK: u64 = 1 << 20;
+
+pub struct Inspection<'a> {
+    pub(super) model: &'a Model,
+    pub(super) objects: &'a mut Objects,
+    pub(super) world: &'a dyn World,
+    /// In `strict` mode, the call's place in its context's stream and in the program.
+    pub(super) strict: Option<(Moment, Place)>,
+    /// Set for a draw or dispatch.
+    pub(super) usage: Option<&'a Usage>,
+    pub(super) draws: bool,
+    pub(super) blocks_checked: bool,
+    /// The limits found so far; `None` until a draw is checked, or if the next one must be checked in full too.
+    pub clearance: Option<Clearance>,
+    pub(super) repeatable: bool,
+    pub findings: Vec<Finding>,
+}
+
+impl<'a> Inspection<'a> {
+    pub fn new(model: &'a Model, objects: &'a mut Objects, world: &'a dyn World, strict: Option<Place>) -> Self {
+        let strict = strict.map(|place| (objects.timeline.advance(model.number), place));
+        Self {
+            model,
+            objects,
+            world,
+            strict,
+            usage: model.programs.usage.as_deref(),
+            draws: false,
+            blocks_checked: false,
+            clearance: None,
+            repeatable: strict.is_none(),
+            findings: Vec::new(),
+        }
+    }
+
+    /// Keeps the first finding of each rule.
+    pub(super) fn found(&mut self, finding: Finding) {
+        self.repeatable = false;
+        if self.findings.iter().all(|earlier| earlier.rule != finding.rule) {
+            self.findings.push(finding);
+        }
+    }
+
+    /// The limits within which the same state needs no further check.
+    pub fn cleared(&mut self) -> Option<Clearance> {
+        self.clearance.take().filter(|_| self.repeatable)
+    }
+
+    /// Checks that a draw may use the buffer at all, and returns its size if so.
+    #[inline]
+    pub(super) fn usable(&mut self, id: BufferId) -> Option<u64> {
+        self.objects.mark_used(id);
+        let buffer = self.objects.get(id)?;
+        if buffer.blocking_mapping().is_none() {
+            return buffer.size();
+        }
+        self.found(mappings::in_use(self.objects, id));
+        None
+    }
+
+    pub(super) fn is_capturing(&self) -> bool {
+        self.draws && self.model.feedbacks.current().capture == Capture::Active
+    }
+
+    /// The GPU reads `bytes`, which lie within the buffer.
+    pub fn gpu_reads(&mut self, id: BufferId, bytes: Strided, reader: Reader) {
+        if self.is_capturing() {
+            self.check_feedback_loop(id, bytes);
+        }
+        self.check_barrier(id, bytes, reader);
+        self.record_read(id, bytes);
+    }
+
+    fn check_feedback_loop(&mut self, id: BufferId, bytes: Strided) {
+        let written = self.usage.map_or(0, |usage| usage.feedback_slots as usize);
+        let mut slots = self.model.slots(Target::Feedback).iter().take(written);
+        if let Some(index) = slots.position(|slot| slot.buffer == id && bytes.first_in(&slot.range(u64::MAX)).is_some())
+        {
+            let headline = format!("reads {} while transform feedback writes to it", self.objects.title(id));
+            let finding = Finding::new(Rule::FeedbackLoop, headline, "capture into a second buffer, and swap the two")
+                .detail(format!("the buffer is on transform feedback binding {index}"));
+            self.found(finding.about(self.objects, id));
+        }
+    }
+
+    /// Whether every byte that is read has a value.
+    pub(super) fn check_defined(&mut self, id: BufferId, bytes: Strided, reader: &str) -> bool {
+        let parts = self.objects.get(id).map(|buffer| buffer.undefined(&bytes.extent())).unwrap_or_default();
+        let undefined = parts.iter().find_map(|part| bytes.first_in(part));
+        undefined.map(|range| self.found(mappings::undefined(self.objects, id, &range, reader))).is_none()
+    }
+
+    /// Hands `read` the bytes of `range`: from the shadow copy, or else from the back end. Bytes that the GPU or a
+    /// persistent mapping wrote are fetched in `strict` mode only, since that stalls.
+    pub(super) fn fetch<T>(&mut self, target: Target, range: &ByteRange, read: impl FnOnce(&[u8]) -> T) -> Option<T> {
+        let id = self.model.bound[target as usize];
+        let buffer = self.objects.get_mut(id)?;
+        if buffer.is_unseen() {
+            return self.strict.and_then(|_| self.world.read_back(target, id, buffer, range)).map(|bytes| read(&bytes));
+        }
+        let (size, first_use) = (buffer.size()?, buffer.shadow().is_none());
+        if let Some(bytes) = buffer.start_shadow().get(range) {
+            return Some(read(bytes));
+        }
+        let wanted = if first_use && size <= WHOLE_READ_BACK { 0..size } else { range.clone() };
+        let bytes = self.world.read_back(target, id, buffer, &wanted)?;
+        buffer.start_shadow().store(wanted.start, &bytes, size);
+        Some(read(&bytes[span(&(range.start - wanted.start..range.end - wanted.start))]))
+    }
+}

@@ -1,0 +1,22 @@
+//! The rules: state and a call in, findings out. One file for each family.
+#![forbid(unsafe_code)]
+
+mod barriers;
+mod blocks;
+mod finding;
+mod indices;
+mod indirect;
+mod inspection;
+pub mod leaks;
+pub mod mappings;
+pub mod names;
+mod pointers;
+pub mod portability;
+pub mod races;
+pub mod rejected;
+pub mod source;
+mod transfers;
+mod vertices;
+
+pub use finding::{Finding, Rule, Severity, quoted};
+pub use inspection::{Inspection, Reader, World};

@@ -1,0 +1,44 @@
+//! Mistakes with names and contexts: `unknown-name`, `deleted-name` and `no-context`.
+
+use super::{Finding, Rule};
+use crate::state::{Kind, Objects};
+
+pub fn noun(kind: Kind) -> &'static str {
+    match kind {
+        Kind::Buffer => "buffer",
+        Kind::VertexArray => "vertex array",
+        Kind::Feedback => "transform feedback object",
+    }
+}
+
+fn deleted(objects: &Objects, name: u32) -> Finding {
+    let orphan = objects.last_deleted(name);
+    let label = orphan.and_then(|orphan| orphan.buffer.label()).map(|label| format!(" {}", super::quoted(label)));
+    let headline = format!("uses buffer {name}{}, which was deleted", label.unwrap_or_default());
+    Finding::new(Rule::DeletedName, headline, "set a name to 0 when deleting it; a copy of an object that deletes its buffer in a destructor is a common cause")
+        .after("the buffer was deleted by", orphan.and_then(|orphan| orphan.deleted))
+        .after("the buffer was created by", orphan.and_then(|orphan| orphan.buffer.created))
+}
+
+/// GL rejects a name that has no object.
+pub fn unknown(objects: &Objects, kind: Kind, name: u32) -> Finding {
+    if kind == Kind::Buffer && objects.was_generated(name) {
+        return Finding { severity: super::Severity::Error, ..deleted(objects, name) };
+    }
+    let help = match kind {
+        Kind::Buffer => "names come from glGenBuffers or glCreateBuffers, in this context or one that shares with it",
+        _ => "it was never generated, was deleted, or is another context's: contexts do not share these objects",
+    };
+    Finding::new(Rule::UnknownName, format!("uses {} {name}, which this context does not have", noun(kind)), help)
+}
+
+/// GL accepts a name that is not reserved, and makes a new object for it.
+pub fn revived(objects: &Objects, name: u32) -> Option<Finding> {
+    let detail = "GL makes a new, empty buffer under the old name; where names are reused, it may be another buffer's";
+    (objects.names.complete && objects.was_generated(name)).then(|| deleted(objects, name).detail(detail))
+}
+
+pub fn no_context() -> Finding {
+    let help = "make a context current on this thread first; destructors and finalizers often run on the wrong thread, or too late";
+    Finding::new(Rule::NoContext, "is called on a thread with no current context, and does nothing", help)
+}

@@ -1,0 +1,136 @@
+//! Explains the calls that GL rejects.
+
+use super::{Finding, Rule, World, names, pointers};
+use crate::registry::enum_name;
+use crate::state::{Api, BufferId, Kind, Model, Objects, Rejection, Target};
+
+fn bad_target(model: &Model, target: u32, wanted: Option<&str>) -> Finding {
+    let (name, profile) = (enum_name(target), &model.profile);
+    let (headline, help) = match (wanted, Target::from_value(target).map(Target::feature)) {
+        (Some(wanted), _) => (format!("cannot take {name}"), format!("this call takes {wanted}")),
+        (None, None) => {
+            (format!("is given {name}, which is not a buffer target"), "check the order of the arguments".into())
+        }
+        (None, Some(feature)) => {
+            let version = feature.since(profile.api).map(|version| format!("version {version}"));
+            let ways: Vec<_> =
+                version.into_iter().chain(feature.extensions().map(|name| format!("GL_{name}"))).collect();
+            (format!("uses {name}, which {profile} lacks"), format!("the target comes with {}", ways.join(" or ")))
+        }
+    };
+    Finding::new(Rule::BadTarget, headline, help)
+}
+
+fn overrun(objects: &Objects, target: Target, id: BufferId, offset: u64, length: u64, size: u64) -> Finding {
+    let (rule, help) = match target {
+        Target::PixelPack | Target::PixelUnpack => {
+            (Rule::PixelOverrun, "rows are padded to the alignment set by glPixelStorei, which is 4 at first")
+        }
+        Target::Query => (Rule::RangeOutsideBuffer, "with a query buffer bound, the pointer is an offset into it"),
+        _ => (Rule::IndirectOverrun, "the offset and stride are in bytes, and every command must lie in the buffer"),
+    };
+    let verb = if matches!(target, Target::PixelPack | Target::Query) { "writes" } else { "reads" };
+    Finding::new(rule, format!("{verb} past the end of {}", objects.title(id)), help)
+        .detail(format!("it needs {length} bytes at offset {offset}; the buffer has {size}"))
+        .about(objects, id)
+}
+
+pub fn explain(rejection: Rejection, model: &Model, objects: &Objects, world: &dyn World) -> Option<Finding> {
+    use Rejection::*;
+    let title = |id| objects.title(id);
+    let finding = match rejection {
+        Unknown(_) | Unrelated(_) => return None,
+        BadArgument { why, .. } => Finding::new(Rule::BadArgument, why, "check the arguments and their order"),
+        BadTarget { target, wanted } => bad_target(model, target, wanted),
+        UnknownName { kind, name, .. } => names::unknown(objects, kind, name),
+        NeverBound { kind, name, .. } => {
+            let help = "glGen* only reserves a name: bind it once, or make it with glCreate*";
+            let created = objects.names.get(name).filter(|_| kind == Kind::Buffer).and_then(|buffer| buffer.created);
+            Finding::new(
+                Rule::UnknownName,
+                format!("uses {} {name}, which has never been bound", names::noun(kind)),
+                help,
+            )
+            .after("the name was reserved by", created)
+        }
+        NoBufferBound { target, .. } => {
+            let help = match target {
+                Target::Element => "bind one first; the element binding changes with the vertex array",
+                Target::Feedback => "bind one first; capture needs glBindBufferBase or glBindBufferRange",
+                _ => "bind one first; there is no default buffer, and deleting a buffer unbinds it",
+            };
+            Finding::new(
+                Rule::NoBufferBound,
+                format!("needs a buffer on {}, which has none", enum_name(target.value())),
+                help,
+            )
+        }
+        OutsideBuffer { buffer, offset, length, limit, mapping } => {
+            let (what, help) = match mapping {
+                true => ("mapping", "a flush's offset counts from the start of the mapping, not of the buffer"),
+                false => (
+                    "buffer",
+                    "check the size, and that this is the buffer you mean: glBindBufferBase and Range also change the target's binding",
+                ),
+            };
+            Finding::new(Rule::RangeOutsideBuffer, format!("goes past the end of {}", title(buffer)), help)
+                .detail(format!("it covers {length} bytes at offset {offset}; the {what} has {limit}"))
+                .about(objects, buffer)
+        }
+        BadRange { offset, length } => {
+            let help = "an offset or size cannot be negative, and a bound range or immutable storage cannot be empty";
+            Finding::new(Rule::RangeOutsideBuffer, format!("gives {length} bytes at offset {offset}"), help)
+        }
+        CopyOverlap { buffer, from, to, length } => Finding::new(
+            Rule::RangeOutsideBuffer,
+            format!("copies {} onto itself", title(buffer)),
+            "copy by way of a second buffer",
+        )
+        .detail(format!("{length} bytes at offset {from} overlap those at offset {to}")),
+        BadIndex { what, index, limit, .. } => {
+            let headline = format!("uses {what} {index}, but this context has only {limit}");
+            let help = match index == u64::from(u32::MAX) {
+                true => "this is -1 or GL_INVALID_INDEX: the shader lacks that name, or does not use it",
+                false => "numbers start at 0; check that this is not a buffer's name",
+            };
+            Finding::new(Rule::BadBindingIndex, headline, help)
+        }
+        Misaligned { what, value, alignment, .. } => {
+            let headline = format!("has {what} {value}, which is not a multiple of {alignment}");
+            Finding::new(Rule::MisalignedOffset, headline, format!("round the {what} up to a multiple of {alignment}"))
+        }
+        Immutable { buffer, why } => {
+            let help = "glBufferStorage fixes the size for good, and allows uploads only with GL_DYNAMIC_STORAGE_BIT";
+            Finding::new(Rule::ImmutableStorage, format!("{why} {}, whose storage is immutable", title(buffer)), help)
+                .about(objects, buffer)
+        }
+        BadMapping { buffer, why, .. } => {
+            let help = "a buffer has one mapping at a time, with access that its storage allows";
+            let finding = Finding::new(Rule::BadMappingCall, why, help).mapped(objects, buffer).about(objects, buffer);
+            if buffer == BufferId::NONE { finding } else { finding.detail(format!("the buffer is {}", title(buffer))) }
+        }
+        Mapped { buffer } => super::mappings::in_use(objects, buffer),
+        NoVertexArray => {
+            let what = if model.profile.api == Api::Core { "a core context" } else { "this call" };
+            let help = format!("{what} cannot use vertex array 0: call glGenVertexArrays and glBindVertexArray first");
+            Finding::new(Rule::NoVertexArray, "needs a vertex array object, and has none", help)
+        }
+        ClientArray { pointer, target } if !world.is_readable(pointer) => pointers::offset_as_pointer(target, pointer),
+        ClientArray { pointer, .. } => {
+            let help = "upload the data to a buffer, bind it to GL_ARRAY_BUFFER and pass an offset";
+            Finding::new(
+                Rule::NoBufferBound,
+                format!("points a vertex array object at client memory, {pointer:#x}"),
+                help,
+            )
+        }
+        Overrun { target, buffer, offset, length, size } => {
+            pointers::pointer_as_offset(objects, world, target, buffer, offset)
+                .unwrap_or_else(|| overrun(objects, target, buffer, offset, length, size))
+        }
+        FeedbackState { why } => {
+            Finding::new(Rule::BadFeedbackCall, why, "the order is bind, begin, any pauses and resumes, end")
+        }
+    };
+    Some(finding.detail(format!("GL rejects the call with {}", enum_name(rejection.code()? as u32))))
+}

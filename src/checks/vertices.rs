@@ -1,0 +1,251 @@
+//! Checks the vertex attributes that a draw reads.
+
+use super::indices::Fetched;
+use super::{Finding, Inspection, Reader, Rule, mappings, pointers, quoted};
+use crate::registry::{enum_name, enums::GL_BGRA};
+use crate::state::*;
+
+/// An enabled array that the program reads.
+struct Source {
+    place: u32,
+    format: Format,
+    binding: VertexBinding,
+    /// All its elements; `count` is not set.
+    bytes: Strided,
+}
+
+impl Source {
+    fn elements(&self, first: u64, count: u64) -> Strided {
+        Strided { start: self.bytes.element(first).start, count, ..self.bytes }
+    }
+
+    fn describe(&self, usage: &Usage) -> String {
+        const ARRAYS: [&str; 8] = [
+            "vertex",
+            "normal",
+            "color",
+            "secondary color",
+            "fog coordinate",
+            "color index",
+            "edge flag",
+            "point size",
+        ];
+        let name = usage.attribute_names.get(&self.place).map(|name| format!(" {}", quoted(name))).unwrap_or_default();
+        let what = match self.place {
+            ..place::GENERIC => format!("attribute {}{name}", self.place),
+            place::GENERIC..place::TEXTURE => format!("the {} array", ARRAYS[(self.place - place::GENERIC) as usize]),
+            place::TEXTURE.. => format!("texture coordinate array {}", self.place - place::TEXTURE),
+        };
+        let size = if u32::from(self.format.size) == GL_BGRA { "GL_BGRA".into() } else { self.format.size.to_string() };
+        let Strided { start, stride, .. } = self.bytes;
+        let divisor =
+            Some(self.binding.divisor).filter(|&n| n > 0).map(|n| format!(", divisor {n}")).unwrap_or_default();
+        format!(
+            "{what} ({size} x {}, stride {stride}, offset {start}{divisor})",
+            enum_name(self.format.component.into())
+        )
+    }
+}
+
+fn sources<'a>(model: &'a Model, usage: &Usage) -> impl Iterator<Item = Source> + use<'a> {
+    let array = model.arrays.current();
+    // In compatibility contexts attribute 0 and the vertex array are one input, and attribute 0 wins.
+    let position = 1 | 1 << place::VERTEX;
+    let mut places = array.enabled & (usage.attributes | if usage.attributes & position != 0 { position } else { 0 });
+    places &= !((places & 1) << place::VERTEX);
+    std::iter::from_fn(move || {
+        let place = (places != 0).then(|| places.trailing_zeros())?;
+        places &= places - 1;
+        let attribute = array.get(place).0;
+        let binding = array.get(attribute.binding).1;
+        let start = binding.offset.saturating_add(attribute.relative_offset.into());
+        let bytes = Strided { start, stride: binding.stride.into(), width: attribute.format.width.into(), count: 0 };
+        Some(Source { place, format: attribute.format, binding, bytes })
+    })
+}
+
+impl Inspection<'_> {
+    /// How many elements of the array can be read with no mistake.
+    fn safe_elements(&mut self, source: &Source) -> u64 {
+        let id = source.binding.buffer;
+        if id == BufferId::NONE {
+            return if pointers::is_offset(self.world, source.bytes.start) { 0 } else { u64::MAX };
+        }
+        self.objects.mark_used(id);
+        match self.objects.get(id) {
+            Some(buffer) if buffer.blocking_mapping().is_some() => 0,
+            Some(buffer) if buffer.storage.is_some() => source.bytes.fitting(buffer.defined_prefix()),
+            _ => u64::MAX,
+        }
+    }
+
+    fn limits(&mut self, usage: &Usage) -> Clearance {
+        let changes = self.model.epochs.changes.get();
+        let mut limits = Clearance {
+            changes,
+            program: usage.stamp,
+            vertices: u64::MAX,
+            instances: u64::MAX,
+            ..Clearance::default()
+        };
+        for source in sources(self.model, usage) {
+            let limit = if source.binding.divisor == 0 { &mut limits.vertices } else { &mut limits.instances };
+            *limit = self.safe_elements(&source).min(*limit);
+        }
+        limits
+    }
+
+    /// The checks of a draw that do not depend on its counts. Returns the limits of vertices and instances.
+    pub(super) fn begin_draw(&mut self) -> Option<(u64, u64)> {
+        self.draws = true;
+        self.repeatable &= !self.is_capturing();
+        self.check_blocks();
+        if self.clearance.is_none() {
+            self.clearance = Some(self.limits(self.usage?));
+        }
+        self.clearance.as_ref().map(|limits| (limits.vertices, limits.instances))
+    }
+
+    pub fn draw(&mut self, draw: &Draw) {
+        if draw.count == 0 || draw.instances == 0 {
+            return;
+        }
+        let (vertices, instances) = self.begin_draw().unwrap_or((u64::MAX, u64::MAX));
+        let thorough = self.strict.is_some() || self.is_capturing();
+        let fetched = match draw.vertices {
+            Vertices::From(first) => Some((first as i64, (first + u64::from(draw.count) - 1) as i64)),
+            Vertices::Indexed { .. } => match self.check_indices(draw, thorough || vertices != u64::MAX) {
+                Fetched::Range(first, last) => Some((first, last)),
+                Fetched::Unknown => None,
+                Fetched::Nothing => return,
+            },
+        };
+        let vertices_safe = fetched.map_or(vertices > 0, |(first, last)| first >= 0 && (last as u64) < vertices);
+        if vertices_safe {
+            self.clear_indices(draw);
+        }
+        let instances_safe = u64::from(draw.instances) + u64::from(draw.base_instance) <= instances;
+        if let Some(usage) = self.usage.filter(|_| thorough || !vertices_safe || !instances_safe) {
+            let mut runs = None;
+            sources(self.model, usage).for_each(|source| self.check_source(usage, &source, draw, fetched, &mut runs));
+        }
+    }
+
+    /// Checks the arrays of a draw whose vertices are not known. `instances` is 0 if that is not known either.
+    pub(super) fn draw_unknown(&mut self, instances: u32) {
+        let (Some(_), Some(usage)) = (self.begin_draw(), self.usage) else { return };
+        let draw = Draw { vertices: Vertices::From(0), count: 0, instances, base_instance: 0 };
+        for source in sources(self.model, usage) {
+            self.check_source(usage, &source, &draw, None, &mut None);
+            self.check_barrier(source.binding.buffer, source.elements(0, u64::MAX), Reader::Vertices);
+        }
+    }
+
+    fn report_source(&mut self, usage: &Usage, source: &Source, finding: Option<Finding>) {
+        if let Some(finding) =
+            finding.filter(|_| !usage.fixed_function || self.world.reads_fixed_function(source.place))
+        {
+            self.found(finding);
+        }
+    }
+
+    /// A mistake in where the array is, whichever elements are read. `first` is the first of them, if known.
+    fn misplaced(&self, usage: &Usage, source: &Source, first: Option<u64>) -> Option<Finding> {
+        let (id, start) = (source.binding.buffer, source.bytes.start);
+        let finding = if id == BufferId::NONE {
+            let wild = |address| pointers::is_offset(self.world, address);
+            let wrong = wild(start) && first.is_none_or(|first| wild(source.bytes.element(first).start));
+            wrong.then(|| pointers::offset_as_pointer(Target::Array, start))?
+        } else if self.objects.get(id)?.blocking_mapping().is_some() {
+            mappings::in_use(self.objects, id)
+        } else {
+            pointers::pointer_as_offset(self.objects, self.world, Target::Array, id, start)?
+        };
+        Some(finding.detail(format!("the array is {}", source.describe(usage))))
+    }
+
+    fn overrun(&self, usage: &Usage, source: &Source, draw: &Draw, (first, last): (i64, i64)) -> Option<Finding> {
+        let id = source.binding.buffer;
+        let (size, title) = (self.objects.get(id)?.size()?, || self.objects.title(id));
+        let finding = if first < 0 {
+            // A base vertex may step back over an array's own offset.
+            let back = first.unsigned_abs().saturating_mul(source.bytes.stride);
+            let help = "the base vertex is added to every index, and the sum cannot be negative";
+            (back > source.bytes.start)
+                .then(|| Finding::new(Rule::VertexOverrun, format!("reads before the start of {}", title()), help))?
+                .detail(format!("{} is read at vertex {first}", source.describe(usage)))
+        } else {
+            let (needed, holds) =
+                (Some(source.bytes.element(last as u64).end).filter(|&end| end > size)?, source.bytes.fitting(size));
+            let (unit, help) = match draw.vertices {
+                _ if source.binding.divisor > 0 => (
+                    "element",
+                    format!("the buffer holds {holds} elements, each for {} of the instances", source.binding.divisor),
+                ),
+                _ if holds == 0 => {
+                    ("vertex", "the buffer holds no whole vertex; sizeof a pointer is not the size of its array".into())
+                }
+                Vertices::From(_) => {
+                    ("vertex", format!("the buffer holds {holds} vertices; count is in vertices, not floats or bytes"))
+                }
+                Vertices::Indexed { .. } => (
+                    "vertex",
+                    format!(
+                        "the buffer holds {holds} vertices; indices start at 0, and their type must match the data"
+                    ),
+                ),
+            };
+            Finding::new(Rule::VertexOverrun, format!("reads past the end of {}", title()), help).detail(format!(
+                "{} needs {needed} bytes for {unit} {last}; the buffer has {size}",
+                source.describe(usage)
+            ))
+        };
+        Some(finding.about(self.objects, id).warning_if(self.model.profile.robust))
+    }
+
+    /// `runs` keeps, between the sources of one draw, the runs of vertices that its indices name.
+    fn check_source(
+        &mut self,
+        usage: &Usage,
+        source: &Source,
+        draw: &Draw,
+        vertices: Option<(i64, i64)>,
+        runs: &mut Option<Vec<ByteRange>>,
+    ) {
+        let (id, base) = (source.binding.buffer, i64::from(draw.base_instance));
+        let per_instance = draw
+            .instances
+            .checked_sub(1)
+            .and_then(|last| last.checked_div(source.binding.divisor))
+            .map(|last| (base, base + i64::from(last)));
+        let fetched = per_instance.or(vertices);
+        let misplaced = self.misplaced(usage, source, fetched.map(|(first, _)| first.max(0) as u64));
+        let finding = misplaced.or_else(|| self.overrun(usage, source, draw, fetched?));
+        if finding.is_some() {
+            return self.report_source(usage, source, finding);
+        }
+        let (Some((first @ 0.., last)), Some(buffer)) = (fetched, self.objects.get(id)) else { return };
+        let whole = first as u64..last as u64 + 1;
+        let doubtful = !buffer.undefined(&source.elements(whole.start, whole.end - whole.start).extent()).is_empty();
+        if !doubtful && self.strict.is_none() && !self.is_capturing()
+            || usage.fixed_function && !self.world.reads_fixed_function(source.place)
+        {
+            return;
+        }
+        let runs = match draw.vertices {
+            Vertices::Indexed { .. } if per_instance.is_none() => {
+                &runs.get_or_insert_with(|| self.vertex_runs(draw, &whole))[..]
+            }
+            _ => std::slice::from_ref(&whole),
+        };
+        let read = |run: &ByteRange| source.elements(run.start, run.end - run.start);
+        if doubtful {
+            let reader = source.describe(usage);
+            runs.iter().all(|run| self.check_defined(id, read(run), &reader));
+        }
+        runs.iter().take(FOLLOWED_RUNS).for_each(|run| self.gpu_reads(id, read(run), Reader::Vertices));
+    }
+}
+
+/// Of an indexed draw's separate runs of vertices, this many are followed for races, barriers and feedback loops.
+const FOLLOWED_RUNS: usize = 16;

@@ -1,0 +1,90 @@
+//! The `BINDERY_*` environment variables, read once, when the process first uses GL.
+
+use crate::registry::Command;
+use once_cell::sync::OnceCell;
+use std::path::PathBuf;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Mode {
+    Fast,
+    Check,
+    Strict,
+}
+
+const MODES: [(&str, Mode); 3] = [("check", Mode::Check), ("fast", Mode::Fast), ("strict", Mode::Strict)];
+
+impl Mode {
+    pub fn name(self) -> &'static str {
+        MODES.iter().find(|mode| mode.1 == self).map_or("", |mode| mode.0)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum OnError {
+    Continue,
+    Skip,
+    Trap,
+    Abort,
+}
+
+pub struct Config {
+    pub mode: Mode,
+    pub on_error: OnError,
+    pub defer: bool,
+    pub verify: bool,
+    pub report: Option<PathBuf>,
+    pub log: Option<PathBuf>,
+    pub suppress: Option<PathBuf>,
+    /// The command whose handler panics, to test the recovery from that.
+    pub panic_in: Option<Command>,
+}
+
+static CONFIG: OnceCell<Config> = OnceCell::new();
+/// Relative paths count from where the program started, since many change directory before they use GL.
+static START_DIRECTORY: OnceCell<PathBuf> = OnceCell::new();
+
+pub fn start_directory() -> &'static PathBuf {
+    START_DIRECTORY.get_or_init(|| std::env::current_dir().unwrap_or_default())
+}
+
+fn variable(name: &str) -> Option<std::ffi::OsString> {
+    std::env::var_os(name).filter(|value| !value.is_empty())
+}
+
+/// The first choice is the default.
+fn choice<T: Copy>(name: &str, choices: &[(&str, T)]) -> T {
+    let Some(value) = variable(name) else { return choices[0].1 };
+    let value = value.to_string_lossy();
+    let chosen = choices.iter().find(|choice| choice.0.eq_ignore_ascii_case(value.trim()));
+    chosen.map(|choice| choice.1).unwrap_or_else(|| {
+        let names: Vec<_> = choices.iter().map(|choice| choice.0).collect();
+        crate::report::note(&format!("{name}={value:?} is not one of {}; using {}", names.join(", "), names[0]));
+        choices[0].1
+    })
+}
+
+impl Config {
+    fn read() -> Self {
+        use OnError::*;
+        let path = |name| variable(name).map(|path| start_directory().join(path));
+        let command = |name: std::ffi::OsString| Command::all().find(|command| name == command.name());
+        Self {
+            mode: choice("BINDERY_MODE", &MODES),
+            on_error: choice(
+                "BINDERY_ON_ERROR",
+                &[("continue", Continue), ("skip", Skip), ("trap", Trap), ("abort", Abort)],
+            ),
+            defer: choice("BINDERY_DEFER", &[("1", true), ("0", false)]),
+            verify: choice("BINDERY_VERIFY", &[("0", false), ("1", true)]),
+            report: path("BINDERY_REPORT"),
+            log: path("BINDERY_LOG"),
+            suppress: path("BINDERY_SUPPRESS"),
+            panic_in: variable("BINDERY_TEST_PANIC").and_then(command),
+        }
+    }
+}
+
+#[inline]
+pub fn get() -> &'static Config {
+    CONFIG.get_or_init(Config::read)
+}

@@ -1,0 +1,306 @@
+//! Generic vertex attributes: pointers, formats, bindings, divisors and enables.
+
+use super::legacy;
+use super::prelude::{ArrayKind::*, Which::*, *};
+
+/// A format as a call gives it: the kind of array, the size, the type, and whether it is normalized.
+pub(super) struct Given(pub ArrayKind, pub GLint, pub GLenum, pub bool);
+
+impl Given {
+    #[inline(always)]
+    pub fn check(self, model: &Model) -> Verdict<Format> {
+        model.profile.format(self.0, self.1, self.2, self.3)
+    }
+}
+
+/// A pointer call, which captures the array binding.
+pub(super) fn point(call: &mut Call, place: u32, given: Given, stride: GLsizei, pointer: In<u8>) -> Outcome {
+    let model = call.model();
+    model.set_pointer(place, given.check(model), stride, pointer.address() as u64)?;
+    call.flush(Target::Array);
+    call.finish()
+}
+
+/// A pointer call of `EXT_direct_state_access`, which names its vertex array and buffer.
+pub(super) fn point_named(
+    call: &mut Call,
+    array: GLuint,
+    name: GLuint,
+    place: Verdict<u32>,
+    given: Given,
+    stride: GLsizei,
+    offset: GLintptr,
+) -> Outcome {
+    let array = call.model().select(NamedExt(array))?;
+    let id = call.resolve(name)?.0;
+    require(name == 0 || offset >= 0, Rejection::BadRange { offset, length: 0 })?;
+    let (model, place) = (call.model(), place?);
+    model.check_source(array, stride, id, offset as u64)?;
+    let format = given.check(model)?;
+    model.array(array)?.point(place, format, stride, id, offset as u64);
+    call.finish()
+}
+
+fn point_generic(call: &mut Call, index: GLuint, given: Given, stride: GLsizei, pointer: In<u8>) -> Outcome {
+    let place = call.model().attribute_place(index)?;
+    point(call, place, given, stride, pointer)
+}
+
+pub fn glVertexAttribPointer(
+    call: &mut Call,
+    index: GLuint,
+    size: GLint,
+    kind: GLenum,
+    normalized: GLboolean,
+    stride: GLsizei,
+    pointer: In<u8>,
+) -> Outcome {
+    point_generic(call, index, Given(Float, size, kind, normalized != 0), stride, pointer)
+}
+
+pub fn glVertexAttribIPointer(
+    call: &mut Call,
+    index: GLuint,
+    size: GLint,
+    kind: GLenum,
+    stride: GLsizei,
+    pointer: In<u8>,
+) -> Outcome {
+    point_generic(call, index, Given(Integer, size, kind, false), stride, pointer)
+}
+
+pub fn glVertexAttribLPointer(
+    call: &mut Call,
+    index: GLuint,
+    size: GLint,
+    kind: GLenum,
+    stride: GLsizei,
+    pointer: In<u8>,
+) -> Outcome {
+    point_generic(call, index, Given(Double, size, kind, false), stride, pointer)
+}
+
+pub fn glVertexArrayVertexAttribOffsetEXT(
+    call: &mut Call,
+    array: GLuint,
+    name: GLuint,
+    index: GLuint,
+    size: GLint,
+    kind: GLenum,
+    normalized: GLboolean,
+    stride: GLsizei,
+    offset: GLintptr,
+) -> Outcome {
+    let place = call.model().attribute_place(index);
+    point_named(call, array, name, place, Given(Float, size, kind, normalized != 0), stride, offset)
+}
+
+pub fn glVertexArrayVertexAttribIOffsetEXT(
+    call: &mut Call,
+    array: GLuint,
+    name: GLuint,
+    index: GLuint,
+    size: GLint,
+    kind: GLenum,
+    stride: GLsizei,
+    offset: GLintptr,
+) -> Outcome {
+    let place = call.model().attribute_place(index);
+    point_named(call, array, name, place, Given(Integer, size, kind, false), stride, offset)
+}
+
+pub fn glVertexArrayVertexAttribLOffsetEXT(
+    call: &mut Call,
+    array: GLuint,
+    name: GLuint,
+    index: GLuint,
+    size: GLint,
+    kind: GLenum,
+    stride: GLsizei,
+    offset: GLintptr,
+) -> Outcome {
+    let place = call.model().attribute_place(index);
+    point_named(call, array, name, place, Given(Double, size, kind, false), stride, offset)
+}
+
+fn format(call: &mut Call, which: Which, index: GLuint, given: Given, offset: GLuint) -> Outcome {
+    let model = call.model();
+    model.set_format(which, index, given.check(model), offset)?;
+    call.finish()
+}
+
+pub fn glVertexAttribFormat(
+    call: &mut Call,
+    index: GLuint,
+    size: GLint,
+    kind: GLenum,
+    normalized: GLboolean,
+    offset: GLuint,
+) -> Outcome {
+    format(call, Separate, index, Given(Float, size, kind, normalized != 0), offset)
+}
+
+pub fn glVertexAttribIFormat(call: &mut Call, index: GLuint, size: GLint, kind: GLenum, offset: GLuint) -> Outcome {
+    format(call, Separate, index, Given(Integer, size, kind, false), offset)
+}
+
+pub fn glVertexAttribLFormat(call: &mut Call, index: GLuint, size: GLint, kind: GLenum, offset: GLuint) -> Outcome {
+    format(call, Separate, index, Given(Double, size, kind, false), offset)
+}
+
+pub fn glVertexArrayAttribFormat(
+    call: &mut Call,
+    array: GLuint,
+    index: GLuint,
+    size: GLint,
+    kind: GLenum,
+    normalized: GLboolean,
+    offset: GLuint,
+) -> Outcome {
+    format(call, Named(array), index, Given(Float, size, kind, normalized != 0), offset)
+}
+
+pub fn glVertexArrayAttribIFormat(
+    call: &mut Call,
+    array: GLuint,
+    index: GLuint,
+    size: GLint,
+    kind: GLenum,
+    offset: GLuint,
+) -> Outcome {
+    format(call, Named(array), index, Given(Integer, size, kind, false), offset)
+}
+
+pub fn glVertexArrayAttribLFormat(
+    call: &mut Call,
+    array: GLuint,
+    index: GLuint,
+    size: GLint,
+    kind: GLenum,
+    offset: GLuint,
+) -> Outcome {
+    format(call, Named(array), index, Given(Double, size, kind, false), offset)
+}
+
+pub fn glVertexArrayVertexAttribFormatEXT(
+    call: &mut Call,
+    array: GLuint,
+    index: GLuint,
+    size: GLint,
+    kind: GLenum,
+    normalized: GLboolean,
+    offset: GLuint,
+) -> Outcome {
+    format(call, NamedExt(array), index, Given(Float, size, kind, normalized != 0), offset)
+}
+
+pub fn glVertexArrayVertexAttribIFormatEXT(
+    call: &mut Call,
+    array: GLuint,
+    index: GLuint,
+    size: GLint,
+    kind: GLenum,
+    offset: GLuint,
+) -> Outcome {
+    format(call, NamedExt(array), index, Given(Integer, size, kind, false), offset)
+}
+
+pub fn glVertexArrayVertexAttribLFormatEXT(
+    call: &mut Call,
+    array: GLuint,
+    index: GLuint,
+    size: GLint,
+    kind: GLenum,
+    offset: GLuint,
+) -> Outcome {
+    format(call, NamedExt(array), index, Given(Double, size, kind, false), offset)
+}
+
+fn attach(call: &mut Call, which: Which, index: GLuint, binding: GLuint) -> Outcome {
+    let model = call.model();
+    let (array, place, binding) = (model.select(which)?, model.attribute_place(index)?, model.binding_place(binding)?);
+    model.array(array)?.edit(place).0.binding = binding;
+    call.finish()
+}
+
+pub fn glVertexAttribBinding(call: &mut Call, index: GLuint, binding: GLuint) -> Outcome {
+    attach(call, Separate, index, binding)
+}
+
+pub fn glVertexArrayAttribBinding(call: &mut Call, array: GLuint, index: GLuint, binding: GLuint) -> Outcome {
+    attach(call, Named(array), index, binding)
+}
+
+pub fn glVertexArrayVertexAttribBindingEXT(call: &mut Call, array: GLuint, index: GLuint, binding: GLuint) -> Outcome {
+    attach(call, NamedExt(array), index, binding)
+}
+
+fn divide_binding(call: &mut Call, which: Which, binding: GLuint, divisor: GLuint) -> Outcome {
+    let model = call.model();
+    let (array, place) = (model.select(which)?, model.binding_place(binding)?);
+    model.array(array)?.edit(place).1.divisor = divisor;
+    call.finish()
+}
+
+pub fn glVertexBindingDivisor(call: &mut Call, binding: GLuint, divisor: GLuint) -> Outcome {
+    divide_binding(call, Separate, binding, divisor)
+}
+
+pub fn glVertexArrayBindingDivisor(call: &mut Call, array: GLuint, binding: GLuint, divisor: GLuint) -> Outcome {
+    divide_binding(call, Named(array), binding, divisor)
+}
+
+pub fn glVertexArrayVertexBindingDivisorEXT(
+    call: &mut Call,
+    array: GLuint,
+    binding: GLuint,
+    divisor: GLuint,
+) -> Outcome {
+    divide_binding(call, NamedExt(array), binding, divisor)
+}
+
+fn divide_attribute(call: &mut Call, which: Which, index: GLuint, divisor: GLuint) -> Outcome {
+    legacy::unless_listed(call, legacy::LIST_BINDINGS)?;
+    let model = call.model();
+    let (array, place) = (model.select(which)?, model.attribute_place(index)?);
+    let (attribute, binding) = model.array(array)?.edit(place);
+    (attribute.binding, binding.divisor) = (place, divisor);
+    call.finish()
+}
+
+pub fn glVertexAttribDivisor(call: &mut Call, index: GLuint, divisor: GLuint) -> Outcome {
+    divide_attribute(call, Current, index, divisor)
+}
+
+pub fn glVertexArrayVertexAttribDivisorEXT(call: &mut Call, array: GLuint, index: GLuint, divisor: GLuint) -> Outcome {
+    divide_attribute(call, NamedExt(array), index, divisor)
+}
+
+fn enable(call: &mut Call, which: Which, index: GLuint, on: bool) -> Outcome {
+    call.model().enable_attribute(which, index, on)?;
+    call.finish()
+}
+
+pub fn glEnableVertexAttribArray(call: &mut Call, index: GLuint) -> Outcome {
+    enable(call, Current, index, true)
+}
+
+pub fn glDisableVertexAttribArray(call: &mut Call, index: GLuint) -> Outcome {
+    enable(call, Current, index, false)
+}
+
+pub fn glEnableVertexArrayAttrib(call: &mut Call, array: GLuint, index: GLuint) -> Outcome {
+    enable(call, Named(array), index, true)
+}
+
+pub fn glDisableVertexArrayAttrib(call: &mut Call, array: GLuint, index: GLuint) -> Outcome {
+    enable(call, Named(array), index, false)
+}
+
+pub fn glEnableVertexArrayAttribEXT(call: &mut Call, array: GLuint, index: GLuint) -> Outcome {
+    enable(call, NamedExt(array), index, true)
+}
+
+pub fn glDisableVertexArrayAttribEXT(call: &mut Call, array: GLuint, index: GLuint) -> Outcome {
+    enable(call, NamedExt(array), index, false)
+}

@@ -1,0 +1,71 @@
+//! Decodes a call's arguments by what the registry says of its parameters.
+
+use super::Call;
+use crate::checks::Finding;
+use crate::interpose::arch::Frame;
+use crate::registry::{Command, Kind, enum_name};
+use crate::report::{self, Occasion, sites};
+
+const PRIMITIVES: &str = "POINTS LINES LINE_LOOP LINE_STRIP TRIANGLES TRIANGLE_STRIP TRIANGLE_FAN QUADS QUAD_STRIP \
+    POLYGON LINES_ADJACENCY LINE_STRIP_ADJACENCY TRIANGLES_ADJACENCY TRIANGLE_STRIP_ADJACENCY PATCHES";
+const BUFFER_BITS: &str = "MAP_READ MAP_WRITE MAP_INVALIDATE_RANGE MAP_INVALIDATE_BUFFER MAP_FLUSH_EXPLICIT \
+    MAP_UNSYNCHRONIZED MAP_PERSISTENT MAP_COHERENT DYNAMIC_STORAGE CLIENT_STORAGE";
+
+fn buffer_bits(mask: u32) -> String {
+    let named = BUFFER_BITS
+        .split(' ')
+        .zip(0..)
+        .filter(|(_, bit)| mask >> bit & 1 != 0)
+        .map(|(name, _)| format!("GL_{name}_BIT"));
+    let others = mask & u32::MAX << BUFFER_BITS.split(' ').count();
+    named.chain((others != 0).then(|| format!("{others:#x}"))).reduce(|a, b| a + " | " + &b).unwrap_or("0".into())
+}
+
+fn argument(command: Command, kind: Kind, name: &str, word: usize) -> String {
+    let narrow = word as u32;
+    match (kind, name) {
+        (Kind::Enum, "mode" | "primitiveMode") if narrow < 15 => {
+            format!("GL_{}", PRIMITIVES.split(' ').nth(narrow as usize).unwrap_or(""))
+        }
+        (Kind::Enum, _) | (Kind::Signed, "internalformat") => enum_name(narrow),
+        (Kind::Mask, _) if command.name().contains("Buffer") => buffer_bits(narrow),
+        (Kind::Mask, _) => format!("{narrow:#x}"),
+        (Kind::Boolean, _) => (if word as u8 == 0 { "GL_FALSE" } else { "GL_TRUE" }).into(),
+        (Kind::Signed, _) => (narrow as i32).to_string(),
+        (Kind::Unsigned, _) => narrow.to_string(),
+        (Kind::Pointer, _) if word > 0xffff => format!("{word:#x}"),
+        _ => (word as isize).to_string(),
+    }
+}
+
+/// `glDrawArrays(GL_TRIANGLES, 0, 12)`.
+fn decode(command: Command, frame: Frame) -> String {
+    let (mut words, mut floats) = (0.., 0..);
+    let arguments = command.parameters().map(|(kind, name)| match kind {
+        Kind::Float => frame.float(floats.next().unwrap_or(0)).to_string(),
+        _ => argument(command, kind, name, frame.word(words.next().unwrap_or(0))),
+    });
+    format!("{}({})", command.name(), arguments.collect::<Vec<_>>().join(", "))
+}
+
+/// Reports a finding at this call, and returns whether the call is to be skipped.
+pub fn emit(command: Command, frame: Frame, finding: Finding) -> bool {
+    let caller = sites::in_program(frame.return_address());
+    let stack = || sites::stack(caller, sites::FINDING_DEPTH);
+    report::emit(
+        finding,
+        &Occasion { function: command.name(), subject: &|| decode(command, frame), caller, stack: &stack },
+    )
+}
+
+impl Call<'_> {
+    /// The integer or pointer argument of that name in the registry, if the command has one.
+    pub(in crate::gl) fn argument(&self, name: &str) -> Option<usize> {
+        let mut words = self.command.parameters().filter(|&(kind, _)| kind != Kind::Float);
+        words.position(|(_, parameter)| parameter == name).map(|index| self.frame.word(index))
+    }
+
+    pub(in crate::gl) fn last_argument(&self) -> usize {
+        self.command.words().checked_sub(1).map_or(0, |last| self.frame.word(last))
+    }
+}

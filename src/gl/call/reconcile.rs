@@ -1,0 +1,312 @@
+//! Reads state back from the driver, adopts it, and says where the model differed.
+
+use super::{Call, Touched};
+use crate::backend::{ask, guard};
+use crate::registry::{enum_name, enums::*};
+use crate::state::*;
+
+/// A context that gathers more than this while it cannot ask the driver is given up.
+const BLIND_LIMIT: usize = 4096;
+
+struct Reconciler<'a> {
+    model: &'a mut Model,
+    /// The model knew the call's outcome, so what the driver confirms is kept.
+    sure: bool,
+    differences: Vec<String>,
+}
+
+fn sync_name<T: Default>(containers: &mut Containers<T>, name: u32, exists: bool) -> bool {
+    let believed = containers.exists(name);
+    if exists && containers.names.get(name).is_none() {
+        containers.insert(name, None).stale = true;
+    }
+    containers.generated(name).into_iter().for_each(|container| container.exists |= exists);
+    believed
+}
+
+impl Reconciler<'_> {
+    fn compare<T: PartialEq + std::fmt::Debug>(&mut self, what: impl FnOnce() -> String, believed: T, actual: T) {
+        if believed != actual {
+            self.differences.push(format!("{}: the model has {believed:?}; the driver has {actual:?}", what()));
+        }
+    }
+
+    /// The object in a slot for which the driver gives `name`. A name that was ever deleted may be an old object's.
+    fn identify(&mut self, what: impl FnOnce() -> String, held: BufferId, name: u32) -> BufferId {
+        if held != BufferId::UNKNOWN {
+            self.compare(what, held.name(), name);
+        }
+        if name == 0 || self.sure && held.name() == name {
+            return if name == 0 { BufferId::NONE } else { held };
+        }
+        let objects = self.model.group.lock();
+        objects.id(name).filter(|&id| id == held || objects.last_deleted(name).is_none()).unwrap_or(BufferId::UNKNOWN)
+    }
+
+    fn name(&mut self, kind: Kind, name: u32, freed: bool) {
+        if name == 0 {
+            return;
+        }
+        let exists = ask::exists(&self.model.profile, kind, name);
+        let believed = match kind {
+            Kind::Buffer => self.model.group.lock().id(name).is_some(),
+            Kind::VertexArray => sync_name(&mut self.model.arrays, name, exists),
+            Kind::Feedback => sync_name(&mut self.model.feedbacks, name, exists),
+        };
+        self.compare(|| format!("whether {kind:?} {name} exists"), believed, exists);
+        if kind == Kind::Buffer && exists && !believed {
+            let id = self.model.resolve(name, None);
+            self.model.group.lock().adopt_storage(id, None);
+        }
+        // A reserved name leaves no trace in the driver, so whether it was freed stays open.
+        if !exists && (believed || freed && !self.sure) {
+            match kind {
+                Kind::Buffer => drop(self.model.delete_buffer(name, None)),
+                Kind::VertexArray => drop(self.model.delete_array(name)),
+                Kind::Feedback => {
+                    self.model
+                        .feedbacks
+                        .generated(name)
+                        .into_iter()
+                        .for_each(|container| (container.stale, container.object.capture) = (false, Capture::Idle));
+                    self.model.delete_feedback(name).ok();
+                }
+            }
+            if !believed {
+                self.generated(kind);
+            }
+        }
+    }
+
+    fn generated(&mut self, kind: Kind) {
+        match kind {
+            Kind::Buffer => self.model.group.lock().names.complete = false,
+            Kind::VertexArray => self.model.arrays.names.complete = false,
+            Kind::Feedback => self.model.feedbacks.names.complete = false,
+        }
+    }
+
+    fn bindings(&mut self) {
+        if self.model.profile.has(Feature::VertexArrays) {
+            let name = ask::integer(GL_VERTEX_ARRAY_BINDING);
+            self.compare(|| "the vertex array".into(), self.model.arrays.current_name(), name);
+            sync_name(&mut self.model.arrays, name, true);
+            if self.model.bind_array(name) == Ok(true) {
+                self.quietly(|this| this.array(name));
+                self.model.bound[Target::Element as usize] = BufferId::UNKNOWN;
+            }
+        }
+        if self.model.profile.has(Feature::FeedbackObjects) {
+            let name = ask::integer(GL_TRANSFORM_FEEDBACK_BINDING);
+            self.compare(|| "the feedback object".into(), self.model.feedbacks.current_name(), name);
+            sync_name(&mut self.model.feedbacks, name, true);
+            if self.model.feedbacks.bind(name).is_ok_and(|container| container.stale) {
+                self.quietly(|this| this.feedback(name));
+            }
+        }
+        for target in self.model.profile.targets().collect::<Vec<_>>() {
+            let held = self.model.bound[target as usize];
+            self.model.bound[target as usize] = match target.query() {
+                Some(query) => self.identify(|| enum_name(query), held, ask::integer(query)),
+                None if self.sure => held,
+                None => BufferId::UNKNOWN,
+            };
+        }
+    }
+
+    /// Reads state of which the model knew nothing, so that no difference counts.
+    fn quietly(&mut self, read: impl FnOnce(&mut Reconciler)) {
+        read(&mut Reconciler { model: self.model, sure: false, differences: Vec::new() });
+    }
+
+    fn slots(&mut self, target: Target) {
+        for index in (0..self.model.slot_count(target)).take_while(|_| Target::INDEXED.contains(&target)) {
+            let Some((name, offset, size)) = ask::slot(&self.model.profile, target, index) else { return };
+            let (held, what) =
+                (self.model.slot(target, index), || format!("{} binding {index}", enum_name(target.value())));
+            let slot = Slot::new(self.identify(what, held.buffer, name), Some((offset as i64, size as i64)));
+            if held.buffer == slot.buffer {
+                self.compare(what, (held.offset, held.size), (slot.offset, slot.size));
+            }
+            if held != slot {
+                self.model.set_slot(target, index, slot);
+            }
+        }
+    }
+
+    fn feedback(&mut self, name: u32) {
+        let current = name == self.model.feedbacks.current_name();
+        let Ok(container) = self.model.feedbacks.generated(name) else { return };
+        container.stale = !current && (container.stale || !self.sure);
+        if current {
+            let (believed, actual) = (container.object.capture, ask::capture(&self.model.profile));
+            if believed != Capture::Unknown && actual != Capture::Unknown {
+                self.compare(|| "transform feedback".into(), believed, actual);
+            }
+            if actual != Capture::Unknown || !self.sure {
+                self.model.feedbacks.current_mut().capture = actual;
+            }
+            self.slots(Target::Feedback);
+            if matches!(actual, Capture::Active | Capture::Unknown) && believed != actual {
+                self.model.gpu_may_write(Target::Feedback);
+            }
+        }
+    }
+
+    fn array(&mut self, name: u32) {
+        let current = name == self.model.arrays.current_name();
+        let Ok(container) = self.model.arrays.generated(name) else { return };
+        container.stale = !current && (container.stale || !self.sure);
+        if !self.sure && self.model.profile.has_fixed_function() {
+            (place::GENERIC..place::END).for_each(|place| container.object.edit(place).1.buffer = BufferId::UNKNOWN);
+        }
+        for place in (0..self.model.profile.limit(Limit::Attributes).min(place::GENERIC)).take_while(|_| current) {
+            self.attribute(place);
+        }
+    }
+
+    fn attribute(&mut self, place: u32) {
+        let (enabled, mut attribute) = ask::attribute(&self.model.profile, place);
+        let array = self.model.arrays.current();
+        let ((held, mut binding), was_enabled) = (array.get(place), array.enabled >> place & 1 != 0);
+        let shown = |enabled, a: &Attribute| (enabled, a.format.size, a.format.component, a.relative_offset, a.binding);
+        self.compare(|| format!("attribute {place}"), shown(was_enabled, &held), shown(enabled, &attribute));
+        attribute.binding = attribute.binding.min(place::END - 1);
+        match ask::vertex_binding(&self.model.profile, place, &attribute) {
+            Some((name, actual)) => {
+                let what = || format!("vertex binding {place}");
+                let actual = VertexBinding { buffer: self.identify(what, binding.buffer, name), ..actual };
+                if binding.buffer == actual.buffer {
+                    self.compare(what, binding, actual);
+                }
+                binding = actual;
+            }
+            None if self.sure => {}
+            None => binding.buffer = BufferId::UNKNOWN,
+        }
+        let array = self.model.arrays.current_mut();
+        *array.edit(place) = (attribute, binding);
+        array.enable(place, enabled);
+    }
+
+    fn buffer(&mut self, id: BufferId) {
+        let (group, profile) = (self.model.group.clone(), &self.model.profile);
+        let mut objects = group.lock();
+        let Some(buffer) = objects.get(id) else { return };
+        let (believed, mapping) = (buffer.storage, buffer.mapping().cloned());
+        let bound = profile.targets().find(|&target| self.model.bound[target as usize] == id).map(ask::Via::Target);
+        let named = (profile.has(Feature::DirectAccess) && objects.id(id.name()) == Some(id))
+            .then_some(ask::Via::Name(id.name()));
+        let actual = bound.or(named).and_then(|via| ask::storage(profile, via));
+        let shown = |storage: Storage, mapping: &Option<Mapping>| {
+            let flags = if storage.immutable { storage.flags } else { 0 };
+            (Storage { flags, ..storage }, mapping.as_ref().map(|mapping| (mapping.range.clone(), mapping.access)))
+        };
+        let both = believed
+            .map(|storage| shown(storage, &mapping))
+            .zip(actual.as_ref().map(|(storage, mapping)| shown(*storage, mapping)));
+        let same = both.as_ref().is_some_and(|(believed, actual)| believed == actual);
+        both.into_iter()
+            .for_each(|(believed, actual)| self.compare(|| format!("buffer {}", id.name()), believed, actual));
+        if !self.sure || actual.is_some() && !same {
+            let (storage, actual_mapping) = actual.unzip();
+            let mapping = if same { mapping } else { actual_mapping.flatten() };
+            if let Some(buffer) = objects.adopt_storage(id, storage).filter(|_| mapping.is_some()) {
+                buffer.extras().mapping = mapping;
+            }
+        }
+    }
+
+    fn read(&mut self, touched: Touched) {
+        let named = |model: &Model, name| model.group.lock().id(name).unwrap_or_default();
+        match touched {
+            Touched::Generated(kind) => self.generated(kind),
+            Touched::Freed(kind, name) => self.name(kind, name, true),
+            Touched::Name(kind, name) => self.name(kind, name, false),
+            Touched::Bindings => self.bindings(),
+            Touched::Slots(target) => self.slots(target),
+            Touched::Array(name) => self.array(name),
+            Touched::Feedback(name) => self.feedback(name),
+            Touched::Named(name) => self.buffer(named(self.model, name)),
+            Touched::Buffer(id) => self.buffer(id),
+            Touched::Volatile(id, name) => {
+                let id = if name == 0 { id } else { named(self.model, name) };
+                self.model.group.lock().get_mut(id).into_iter().for_each(|buffer| buffer.volatile = true);
+            }
+            Touched::Program => {
+                self.model.programs.forget_current();
+                let mut objects = self.model.group.lock();
+                objects.shaders.usages.clear();
+                objects.programs_changed();
+            }
+            Touched::Switches => {
+                (self.model.client.restart, self.model.client.pixel_store) = (None, None);
+                self.model.group.lock().changed();
+            }
+            Touched::List => {}
+            Touched::Client if self.sure => {}
+            Touched::Client => self.model.client.forget(),
+        }
+    }
+}
+
+impl Call<'_> {
+    /// Brings the model into line with the driver, which has had every deferred bind. While the driver cannot be
+    /// asked, the work is put off.
+    pub(in crate::gl) fn reconcile(&mut self, mut touched: Vec<Touched>, sure: bool) -> Vec<String> {
+        if let Some(pending) = &mut self.inner().blind {
+            touched.retain(|part| !pending.contains(part));
+            pending.extend(touched);
+            if pending.len() > BLIND_LIMIT {
+                self.context.group.abandon();
+            }
+            return Vec::new();
+        }
+        if self.is_driverless() || touched.is_empty() {
+            return Vec::new();
+        }
+        self.flush_all();
+        touched.sort_unstable();
+        touched.dedup();
+        if touched.contains(&Touched::List) {
+            self.inner().list = crate::gl::legacy::current_list();
+        }
+        let guarded = self.guarded(&touched);
+        let mut reconciler = Reconciler { model: self.model(), sure, differences: Vec::new() };
+        touched.into_iter().for_each(|part| reconciler.read(part));
+        let differences = reconciler.differences;
+        Target::ALL.into_iter().for_each(|target| self.mark_sent(target));
+        for id in guarded {
+            if self.objects().get(id).is_none_or(|buffer| buffer.mapping().is_none_or(|mapping| mapping.address == 0)) {
+                guard::close(self.context.group.key(id.serial()), None);
+            }
+        }
+        differences
+    }
+
+    /// The context is known to be outside `glBegin` and `glEnd` again.
+    pub(in crate::gl) fn regain_sight(&mut self) {
+        if let Some(pending) = self.inner().blind.take() {
+            self.reconcile(pending, false);
+        }
+    }
+
+    /// The touched buffers, in `strict` mode, where any of them may have a guarded mapping.
+    fn guarded(&mut self, touched: &[Touched]) -> Vec<BufferId> {
+        let strict = self.inner().strict;
+        let objects = self.objects();
+        let id = |part: &Touched| match *part {
+            Touched::Buffer(id) => Some(id),
+            Touched::Named(name) | Touched::Freed(Kind::Buffer, name) => objects.id(name),
+            _ => None,
+        };
+        touched.iter().filter(|_| strict).filter_map(id).collect()
+    }
+
+    /// A call that the model cannot judge may flush or unmap, so the driver gets what guarded copies hold first.
+    pub(super) fn write_back_guards(&mut self, touched: &[Touched], sure: bool) {
+        for id in self.guarded(touched).into_iter().filter(|_| !sure) {
+            guard::flush(self.context.group.key(id.serial()), None);
+        }
+    }
+}

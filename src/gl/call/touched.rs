@@ -1,0 +1,127 @@
+//! Works out what a call may change, from its family and the names of its parameters.
+
+use super::Call;
+use crate::gl::pointer::In;
+use crate::registry::{Class, Family};
+use crate::state::{BufferId, Kind, Target};
+
+/// A part of the state, in the order in which the parts are read back.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
+pub enum Touched {
+    /// Names of this kind may have been generated.
+    Generated(Kind),
+    /// The name may have been freed.
+    Freed(Kind, u32),
+    /// The name may have gained an object.
+    Name(Kind, u32),
+    /// The current vertex array and feedback object, and the generic binding points.
+    Bindings,
+    Slots(Target),
+    Array(u32),
+    Feedback(u32),
+    /// The storage and contents of the buffer with this name.
+    Named(u32),
+    Buffer(BufferId),
+    /// Bytes of the buffer will go on changing unseen.
+    Volatile(BufferId, u32),
+    Program,
+    /// Primitive restart and pixel storage.
+    Switches,
+    Client,
+    /// Whether a display list is being compiled.
+    List,
+}
+
+/// More names than this in one call are not read back.
+const NAMES: u32 = 1 << 16;
+
+impl Call<'_> {
+    fn name_argument(&self, name: &str) -> Option<u32> {
+        self.argument(name).map(|word| word as u32)
+    }
+
+    fn touched_names(&mut self, touched: &mut Vec<Touched>, sure: bool) {
+        let (name, count) = (self.command.name(), self.name_argument("n").filter(|&count| count <= NAMES));
+        for (parameter, kind) in [("buffers", Kind::Buffer), ("arrays", Kind::VertexArray), ("ids", Kind::Feedback)] {
+            let Some((address, count)) = self.argument(parameter).zip(count) else { continue };
+            if name.starts_with("glDelete") {
+                // SAFETY: an argument of this call, which reads that many names.
+                touched.extend(unsafe { In::<u32>::new(address) }.iter(count).map(|name| Touched::Freed(kind, name)));
+                touched.extend([Touched::Bindings, Touched::Array(self.model().arrays.current_name())]);
+                touched.extend(Target::INDEXED.map(Touched::Slots));
+            } else if !sure {
+                touched.push(Touched::Generated(kind));
+            }
+        }
+    }
+
+    fn touched_buffers(&mut self, touched: &mut Vec<Touched>, family: Option<Family>) {
+        let changes_data = matches!(family, None | Some(Family::Data | Family::Mapping | Family::QueryObject));
+        let about_buffers = self.command.name().contains("Buffer");
+        let value = self.name_argument("writeTarget").or(self.name_argument("target")).filter(|_| about_buffers);
+        let target = value.and_then(Target::from_value);
+        if let Some(target) = target {
+            let id = self.model().bound[target as usize];
+            touched.extend(self.argument("index").or(self.argument("first")).map(|_| Touched::Slots(target)));
+            touched.extend(changes_data.then_some(Touched::Buffer(id)));
+            touched.extend(family.is_none().then_some(Touched::Volatile(id, 0)));
+        }
+        // A driver may accept a target that it does not advertise, and then calls on it are not followed.
+        let unfollowed = family.is_none() || target.is_some_and(|target| !self.profile().has(target.feature()));
+        for name in
+            ["buffer", "readBuffer", "writeBuffer"].into_iter().filter_map(|parameter| self.name_argument(parameter))
+        {
+            touched.extend([Touched::Name(Kind::Buffer, name), Touched::Bindings]);
+            touched.extend(changes_data.then_some(Touched::Named(name)));
+            touched.extend(unfollowed.then_some(Touched::Volatile(BufferId::NONE, name)));
+        }
+    }
+
+    /// `sure` says that the model knows the call's outcome, so that only state that can be compared is wanted.
+    pub(super) fn touched(&mut self, sure: bool) -> Vec<Touched> {
+        use Family::*;
+        let (name, mut touched) = (self.command.name(), Vec::new());
+        let family = if let Class::Tracked(family) = self.command.class() { Some(family) } else { None };
+        let only_reads = name.starts_with("glGet") || name.starts_with("glIs");
+        if only_reads && !matches!(family, Some(Pixels | QueryObject))
+            || self.command.parameters().next().is_none() && family.is_none()
+        {
+            return touched;
+        }
+        self.touched_names(&mut touched, sure);
+        self.touched_buffers(&mut touched, family);
+        let (array, feedback) = (self.name_argument("vaobj"), self.name_argument("xfb"));
+        let bound_array = self.name_argument("array").filter(|_| name.starts_with("glBindVertexArray"));
+        let bound_feedback = self.name_argument("id").filter(|_| name.starts_with("glBindTransformFeedback"));
+        touched.extend(array.or(bound_array).map(|name| Touched::Name(Kind::VertexArray, name)));
+        touched.extend(feedback.or(bound_feedback).map(|name| Touched::Name(Kind::Feedback, name)));
+        let switches_matter = self.name_argument("cap").is_none_or(crate::gl::switches::is_followed);
+        let model = self.model();
+        let (array, bound) = (Touched::Array(array.unwrap_or(model.arrays.current_name())), model.bound);
+        let written = |target: Target| [Touched::Buffer(bound[target as usize])];
+        match family {
+            Some(Attributes | FixedFunction) => touched.push(array),
+            Some(VertexArray) => {
+                touched.extend([Touched::Bindings, array].into_iter().take(if bound_array.is_some() { 1 } else { 2 }))
+            }
+            Some(Bind) => touched.push(Touched::Bindings),
+            Some(Feedback) => touched
+                .extend([Touched::Bindings, Touched::Feedback(feedback.unwrap_or(model.feedbacks.current_name()))]),
+            _ if name.contains("ClientAttrib") => touched.extend([Touched::Bindings, array, Touched::Client]),
+            None if name.contains("Pointer") => touched.push(array),
+            None if bound_array.or(bound_feedback).is_some() => touched.push(Touched::Bindings),
+            _ if sure => {}
+            Some(Pixels) if name.starts_with("glGet") || name.starts_with("glRead") => {
+                touched.extend(written(Target::PixelPack))
+            }
+            Some(QueryObject) => touched.extend(written(Target::Query)),
+            Some(Program) => touched.push(Touched::Program),
+            Some(Switches) if switches_matter => touched.push(Touched::Switches),
+            Some(Draw) | None => {
+                [Target::Storage, Target::Atomic].into_iter().for_each(|target| model.gpu_may_write(target))
+            }
+            _ => {}
+        }
+        touched
+    }
+}

@@ -1,0 +1,330 @@
+//! A buffer's storage and bytes: allocating, uploading, downloading, copying, clearing and invalidating.
+
+use super::mapping;
+use super::prelude::{Buf::*, *};
+use crate::checks::Reader;
+use crate::report::{self, Large};
+
+/// An allocation this large may fail unseen, so its outcome is read back.
+const MAY_FAIL: u64 = 256 << 20;
+
+/// Whether an upload through this target is worth a copy for the checks of indices and indirect commands.
+#[inline(always)]
+pub(super) fn is_shadowed(buffer: Buf) -> bool {
+    matches!(buffer, Bound(GL_ELEMENT_ARRAY_BUFFER | GL_DRAW_INDIRECT_BUFFER))
+}
+
+fn allocate_in_host(call: &mut Call, id: BufferId, size: u64, data: In<u8>) -> Outcome {
+    let alignment = call.profile().limit(Limit::MapAlignment).max(64);
+    let attempt =
+        |call: &mut Call| call.host().is_none_or(|mut host| host.allocate(id, size, alignment, || data.bytes(size)));
+    if !attempt(call) {
+        call.sweep();
+        require(attempt(call), Rejection::Unrelated(Code::OutOfMemory))?;
+    }
+    Ok(())
+}
+
+fn allocate(call: &mut Call, buffer: Buf, data: In<u8>, storage: impl FnOnce(&Profile) -> Verdict<Storage>) -> Outcome {
+    let (id, storage) = (call.buffer(buffer)?, storage(call.profile())?);
+    call.objects().check_mutable(id)?;
+    if matches!(buffer, Bound(GL_EXTERNAL_VIRTUAL_MEMORY_BUFFER_AMD)) {
+        call.objects().get_mut(id).into_iter().for_each(|buffer| buffer.volatile = true);
+        return Err(Rejection::Unknown("pinned-memory").into());
+    }
+    allocate_in_host(call, id, storage.size, data)?;
+    mapping::end_guard(call, id);
+    let (place, checks, key) = (call.place(), call.inner().checks, call.context.group.key(id.serial()));
+    if let Some(object) = call.objects().set_storage(id, Some(storage)) {
+        object.sized = place;
+        if !data.is_null() {
+            object.upload(0..storage.size, checks && is_shadowed(buffer), || data.bytes(storage.size));
+        }
+        if report::is_large(storage.size) {
+            let (name, label, bytes) = (id.name(), object.label().unwrap_or("").into(), storage.size);
+            report::list_large(Large { key, name, label, bytes, place: object.created.or(place) });
+        }
+    }
+    call.forward();
+    if storage.size >= MAY_FAIL {
+        call.unpredictable();
+        call.reconcile(vec![Touched::Buffer(id)], true);
+    }
+    Ok(())
+}
+
+pub fn glBufferData(call: &mut Call, target: GLenum, size: GLsizeiptr, data: In<u8>, usage: GLenum) -> Outcome {
+    allocate(call, Bound(target), data, |profile| profile.mutable_storage(size, usage))
+}
+
+pub fn glNamedBufferData(call: &mut Call, name: GLuint, size: GLsizeiptr, data: In<u8>, usage: GLenum) -> Outcome {
+    allocate(call, Named(name), data, |profile| profile.mutable_storage(size, usage))
+}
+
+pub fn glNamedBufferDataEXT(call: &mut Call, name: GLuint, size: GLsizeiptr, data: In<u8>, usage: GLenum) -> Outcome {
+    allocate(call, NamedExt(name), data, |profile| profile.mutable_storage(size, usage))
+}
+
+pub fn glBufferStorage(call: &mut Call, target: GLenum, size: GLsizeiptr, data: In<u8>, flags: GLbitfield) -> Outcome {
+    allocate(call, Bound(target), data, |profile| profile.immutable_storage(size, flags))
+}
+
+pub fn glNamedBufferStorage(
+    call: &mut Call,
+    name: GLuint,
+    size: GLsizeiptr,
+    data: In<u8>,
+    flags: GLbitfield,
+) -> Outcome {
+    allocate(call, Named(name), data, |profile| profile.immutable_storage(size, flags))
+}
+
+pub fn glNamedBufferStorageEXT(
+    call: &mut Call,
+    name: GLuint,
+    size: GLsizeiptr,
+    data: In<u8>,
+    flags: GLbitfield,
+) -> Outcome {
+    allocate(call, NamedExt(name), data, |profile| profile.immutable_storage(size, flags))
+}
+
+/// Validates a call on a range, and in `strict` mode checks that shader writes to it are visible.
+fn touch(call: &mut Call, id: BufferId, extent: Extent, how: Touch) -> Outcome<ByteRange> {
+    let range = call.objects().check_range(id, extent, how)?.1;
+    if call.inner().strict {
+        call.inspect(|inspection| inspection.check_barrier(id, Strided::solid(&range), Reader::Update))?;
+    }
+    Ok(range)
+}
+
+fn upload(call: &mut Call, buffer: Buf, offset: GLintptr, size: GLsizeiptr, data: In<u8>) -> Outcome {
+    let id = call.buffer(buffer)?;
+    touch(call, id, Some((offset, size)), Touch::Upload)?;
+    let shadowed = call.inner().checks && is_shadowed(buffer);
+    if !data.is_null() {
+        call.objects().upload(id, offset, size, shadowed, || data.bytes(size as u64))?;
+        call.host()
+            .zip(data.bytes(size as u64))
+            .into_iter()
+            .for_each(|(host, bytes)| host.write(id, offset as u64, bytes));
+    }
+    call.finish()
+}
+
+pub fn glBufferSubData(call: &mut Call, target: GLenum, offset: GLintptr, size: GLsizeiptr, data: In<u8>) -> Outcome {
+    upload(call, Bound(target), offset, size, data)
+}
+
+pub fn glNamedBufferSubData(
+    call: &mut Call,
+    name: GLuint,
+    offset: GLintptr,
+    size: GLsizeiptr,
+    data: In<u8>,
+) -> Outcome {
+    upload(call, Named(name), offset, size, data)
+}
+
+pub fn glNamedBufferSubDataEXT(
+    call: &mut Call,
+    name: GLuint,
+    offset: GLintptr,
+    size: GLsizeiptr,
+    data: In<u8>,
+) -> Outcome {
+    upload(call, NamedExt(name), offset, size, data)
+}
+
+fn download(call: &mut Call, buffer: Buf, offset: GLintptr, size: GLsizeiptr, data: Out<u8>) -> Outcome {
+    let id = call.buffer(buffer)?;
+    let range = touch(call, id, Some((offset, size)), Touch::Download)?;
+    call.host().and_then(|host| host.read(id, &range)).inspect(|bytes| data.fill(bytes));
+    call.finish()
+}
+
+pub fn glGetBufferSubData(
+    call: &mut Call,
+    target: GLenum,
+    offset: GLintptr,
+    size: GLsizeiptr,
+    data: Out<u8>,
+) -> Outcome {
+    download(call, Bound(target), offset, size, data)
+}
+
+pub fn glGetNamedBufferSubData(
+    call: &mut Call,
+    name: GLuint,
+    offset: GLintptr,
+    size: GLsizeiptr,
+    data: Out<u8>,
+) -> Outcome {
+    download(call, Named(name), offset, size, data)
+}
+
+pub fn glGetNamedBufferSubDataEXT(
+    call: &mut Call,
+    name: GLuint,
+    offset: GLintptr,
+    size: GLsizeiptr,
+    data: Out<u8>,
+) -> Outcome {
+    download(call, NamedExt(name), offset, size, data)
+}
+
+fn copy(call: &mut Call, source: Buf, destination: Buf, from: GLintptr, to: GLintptr, size: GLsizeiptr) -> Outcome {
+    let (source, destination) = (call.buffer(source)?, call.buffer(destination)?);
+    let [from, to] = call.objects().check_copy([(source, from), (destination, to)], size)?;
+    call.inspect(|inspection| {
+        inspection.gpu_reads(source, Strided::solid(&from), Reader::Update);
+        inspection.check_barrier(destination, Strided::solid(&to), Reader::Update);
+    })?;
+    call.objects().copy(source, &from, destination, &to);
+    call.host().inspect(|host| host.copy(source, &from, destination, &to));
+    call.finish()
+}
+
+pub fn glCopyBufferSubData(
+    call: &mut Call,
+    source: GLenum,
+    destination: GLenum,
+    from: GLintptr,
+    to: GLintptr,
+    size: GLsizeiptr,
+) -> Outcome {
+    copy(call, Bound(source), Bound(destination), from, to, size)
+}
+
+pub fn glCopyNamedBufferSubData(
+    call: &mut Call,
+    source: GLuint,
+    destination: GLuint,
+    from: GLintptr,
+    to: GLintptr,
+    size: GLsizeiptr,
+) -> Outcome {
+    copy(call, Named(source), Named(destination), from, to, size)
+}
+
+pub fn glNamedCopyBufferSubDataEXT(
+    call: &mut Call,
+    source: GLuint,
+    destination: GLuint,
+    from: GLintptr,
+    to: GLintptr,
+    size: GLsizeiptr,
+) -> Outcome {
+    copy(call, NamedExt(source), NamedExt(destination), from, to, size)
+}
+
+/// `formats` are the internal format, and the format and type of `data`.
+fn clear(call: &mut Call, buffer: Buf, extent: Extent, formats: [GLenum; 3], data: In<u8>) -> Outcome {
+    let id = call.buffer_or(buffer, Code::Value)?;
+    let range = touch(call, id, extent, Touch::Replace)?;
+    let texel = call.profile().texel_format(formats[0])?;
+    let source = texel.check_source(formats[1], formats[2])?;
+    require_aligned("offset", range.start as i64, texel.width())?;
+    require_aligned("size", (range.end - range.start) as i64, texel.width())?;
+    if let Some(host) = call.host().filter(|_| !range.is_empty()) {
+        let value = data.bytes(source.width()).map(|pixel| texel.convert(&source, pixel));
+        host.fill(id, &range, &value.unwrap_or(vec![0]));
+    }
+    call.objects().change(id, |buffer| buffer.write(range));
+    call.finish()
+}
+
+pub fn glClearBufferData(
+    call: &mut Call,
+    target: GLenum,
+    internal: GLenum,
+    format: GLenum,
+    kind: GLenum,
+    data: In<u8>,
+) -> Outcome {
+    clear(call, Bound(target), None, [internal, format, kind], data)
+}
+
+pub fn glClearNamedBufferData(
+    call: &mut Call,
+    name: GLuint,
+    internal: GLenum,
+    format: GLenum,
+    kind: GLenum,
+    data: In<u8>,
+) -> Outcome {
+    clear(call, Named(name), None, [internal, format, kind], data)
+}
+
+pub fn glClearNamedBufferDataEXT(
+    call: &mut Call,
+    name: GLuint,
+    internal: GLenum,
+    format: GLenum,
+    kind: GLenum,
+    data: In<u8>,
+) -> Outcome {
+    clear(call, NamedExt(name), None, [internal, format, kind], data)
+}
+
+pub fn glClearBufferSubData(
+    call: &mut Call,
+    target: GLenum,
+    internal: GLenum,
+    offset: GLintptr,
+    size: GLsizeiptr,
+    format: GLenum,
+    kind: GLenum,
+    data: In<u8>,
+) -> Outcome {
+    clear(call, Bound(target), Some((offset, size)), [internal, format, kind], data)
+}
+
+pub fn glClearNamedBufferSubData(
+    call: &mut Call,
+    name: GLuint,
+    internal: GLenum,
+    offset: GLintptr,
+    size: GLsizeiptr,
+    format: GLenum,
+    kind: GLenum,
+    data: In<u8>,
+) -> Outcome {
+    clear(call, Named(name), Some((offset, size)), [internal, format, kind], data)
+}
+
+pub fn glClearNamedBufferSubDataEXT(
+    call: &mut Call,
+    name: GLuint,
+    internal: GLenum,
+    offset: GLintptr,
+    size: GLsizeiptr,
+    format: GLenum,
+    kind: GLenum,
+    data: In<u8>,
+) -> Outcome {
+    clear(call, NamedExt(name), Some((offset, size)), [internal, format, kind], data)
+}
+
+fn invalidate(call: &mut Call, name: GLuint, extent: Extent) -> Outcome {
+    let mut objects = call.objects();
+    let id = objects.existing(name, Code::Value)?;
+    let range = objects.check_range(id, extent, Touch::Replace)?.1;
+    objects.change(id, |buffer| {
+        // Invalidating all of a buffer orphans it.
+        if Some(range.end - range.start) == buffer.size() && buffer.mapping().is_none() {
+            buffer.settle();
+        }
+        buffer.discard(range);
+    });
+    drop(objects);
+    call.finish()
+}
+
+pub fn glInvalidateBufferData(call: &mut Call, name: GLuint) -> Outcome {
+    invalidate(call, name, None)
+}
+
+pub fn glInvalidateBufferSubData(call: &mut Call, name: GLuint, offset: GLintptr, length: GLsizeiptr) -> Outcome {
+    invalidate(call, name, Some((offset, length)))
+}

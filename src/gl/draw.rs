@@ -1,0 +1,356 @@
+//! Draws and dispatches.
+
+use super::prelude::*;
+use super::program;
+use crate::checks::Inspection;
+
+/// Inspects a valid draw or dispatch and forwards it. The driver may still refuse it, for its program or framebuffer.
+fn submit(call: &mut Call, inspect: impl FnOnce(&mut Inspection)) -> Outcome {
+    call.flush(Target::Element);
+    if call.inner().checks {
+        program::prepare(call);
+        call.model().mark_array_used();
+        if let Some(clearance) = call.inspect(inspect)? {
+            call.model().clear(clearance);
+        }
+    }
+    call.finish()
+}
+
+/// A draw that is only compiled into a display list has its error, and its program, when the list runs.
+fn begin(call: &mut Call) -> Outcome {
+    call.unpredictable();
+    Ok(require(call.inner().list.is_none_or(|list| list.executes), Rejection::Unknown("display-list"))?)
+}
+
+fn draw(call: &mut Call, mode: GLenum, draw: Verdict<Draw>) -> Outcome {
+    begin(call)?;
+    let draw = draw?;
+    call.model().check_draw(mode)?;
+    if call.model().is_cleared(&draw) {
+        call.flush(Target::Element);
+        return call.finish();
+    }
+    submit(call, |inspection| inspection.draw(&draw))
+}
+
+fn elements(call: &mut Call, count: GLsizei, kind: GLenum, indices: In<u8>, base: GLint) -> Verdict<Draw> {
+    Draw::elements(call.profile(), count, kind, indices.address(), base)
+}
+
+pub fn glDrawArrays(call: &mut Call, mode: GLenum, first: GLint, count: GLsizei) -> Outcome {
+    draw(call, mode, Draw::arrays(first, count))
+}
+
+pub fn glDrawArraysInstanced(
+    call: &mut Call,
+    mode: GLenum,
+    first: GLint,
+    count: GLsizei,
+    instances: GLsizei,
+) -> Outcome {
+    glDrawArraysInstancedBaseInstance(call, mode, first, count, instances, 0)
+}
+
+pub fn glDrawArraysInstancedBaseInstance(
+    call: &mut Call,
+    mode: GLenum,
+    first: GLint,
+    count: GLsizei,
+    instances: GLsizei,
+    base_instance: GLuint,
+) -> Outcome {
+    draw(call, mode, Draw::arrays(first, count).and_then(|draw| draw.instanced(instances, base_instance)))
+}
+
+pub fn glDrawElements(call: &mut Call, mode: GLenum, count: GLsizei, kind: GLenum, indices: In<u8>) -> Outcome {
+    glDrawElementsBaseVertex(call, mode, count, kind, indices, 0)
+}
+
+pub fn glDrawElementsBaseVertex(
+    call: &mut Call,
+    mode: GLenum,
+    count: GLsizei,
+    kind: GLenum,
+    indices: In<u8>,
+    base: GLint,
+) -> Outcome {
+    glDrawElementsInstancedBaseVertex(call, mode, count, kind, indices, 1, base)
+}
+
+pub fn glDrawElementsInstanced(
+    call: &mut Call,
+    mode: GLenum,
+    count: GLsizei,
+    kind: GLenum,
+    indices: In<u8>,
+    instances: GLsizei,
+) -> Outcome {
+    glDrawElementsInstancedBaseVertex(call, mode, count, kind, indices, instances, 0)
+}
+
+pub fn glDrawElementsInstancedBaseVertex(
+    call: &mut Call,
+    mode: GLenum,
+    count: GLsizei,
+    kind: GLenum,
+    indices: In<u8>,
+    instances: GLsizei,
+    base: GLint,
+) -> Outcome {
+    glDrawElementsInstancedBaseVertexBaseInstance(call, mode, count, kind, indices, instances, base, 0)
+}
+
+pub fn glDrawElementsInstancedBaseInstance(
+    call: &mut Call,
+    mode: GLenum,
+    count: GLsizei,
+    kind: GLenum,
+    indices: In<u8>,
+    instances: GLsizei,
+    base_instance: GLuint,
+) -> Outcome {
+    glDrawElementsInstancedBaseVertexBaseInstance(call, mode, count, kind, indices, instances, 0, base_instance)
+}
+
+pub fn glDrawElementsInstancedBaseVertexBaseInstance(
+    call: &mut Call,
+    mode: GLenum,
+    count: GLsizei,
+    kind: GLenum,
+    indices: In<u8>,
+    instances: GLsizei,
+    base: GLint,
+    base_instance: GLuint,
+) -> Outcome {
+    let elements = elements(call, count, kind, indices, base);
+    draw(call, mode, elements.and_then(|draw| draw.instanced(instances, base_instance)))
+}
+
+pub fn glDrawRangeElements(
+    call: &mut Call,
+    mode: GLenum,
+    start: GLuint,
+    end: GLuint,
+    count: GLsizei,
+    kind: GLenum,
+    indices: In<u8>,
+) -> Outcome {
+    glDrawRangeElementsBaseVertex(call, mode, start, end, count, kind, indices, 0)
+}
+
+/// The range is only a hint, and may well be wider than the buffers. The indices themselves are what is checked.
+pub fn glDrawRangeElementsBaseVertex(
+    call: &mut Call,
+    mode: GLenum,
+    start: GLuint,
+    end: GLuint,
+    count: GLsizei,
+    kind: GLenum,
+    indices: In<u8>,
+    base: GLint,
+) -> Outcome {
+    let elements = elements(call, count, kind, indices, base);
+    draw(
+        call,
+        mode,
+        require_argument(start <= end, Code::Value, "has a range that ends before it starts").and(elements),
+    )
+}
+
+/// `each` reads one draw from the call's arrays, which is done only once the call as a whole is valid.
+fn multi_draw(
+    call: &mut Call,
+    mode: GLenum,
+    draws: GLsizei,
+    each: impl Fn(&Profile, u32) -> Option<Verdict<Draw>>,
+) -> Outcome {
+    begin(call)?;
+    let draws = count(draws)?;
+    call.model().check_draw(mode)?;
+    let judged = call.inner().checks || call.inner().verifies || call.is_driverless();
+    let draws = (0..draws)
+        .take_while(|_| judged)
+        .map_while(|index| each(call.profile(), index))
+        .collect::<Verdict<Vec<_>>>()?;
+    submit(call, |inspection| draws.iter().for_each(|draw| inspection.draw(draw)))
+}
+
+pub fn glMultiDrawArrays(
+    call: &mut Call,
+    mode: GLenum,
+    firsts: In<GLint>,
+    counts: In<GLsizei>,
+    draws: GLsizei,
+) -> Outcome {
+    multi_draw(call, mode, draws, |_, index| Some(Draw::arrays(firsts.get(index)?, counts.get(index)?)))
+}
+
+pub fn glMultiDrawElements(
+    call: &mut Call,
+    mode: GLenum,
+    counts: In<GLsizei>,
+    kind: GLenum,
+    indices: In<usize>,
+    draws: GLsizei,
+) -> Outcome {
+    multi_draw_elements(call, mode, counts, kind, indices, draws, |_| 0)
+}
+
+pub fn glMultiDrawElementsBaseVertex(
+    call: &mut Call,
+    mode: GLenum,
+    counts: In<GLsizei>,
+    kind: GLenum,
+    indices: In<usize>,
+    draws: GLsizei,
+    bases: In<GLint>,
+) -> Outcome {
+    multi_draw_elements(call, mode, counts, kind, indices, draws, |index| bases.get(index).unwrap_or(0))
+}
+
+fn multi_draw_elements(
+    call: &mut Call,
+    mode: GLenum,
+    counts: In<GLsizei>,
+    kind: GLenum,
+    indices: In<usize>,
+    draws: GLsizei,
+    base: impl Fn(u32) -> GLint,
+) -> Outcome {
+    begin(call)?;
+    count(draws).and(call.profile().index_type(kind))?;
+    multi_draw(call, mode, draws, |profile, index| {
+        Some(Draw::elements(profile, counts.get(index)?, kind, indices.get(index)?, base(index)))
+    })
+}
+
+fn indirect(
+    call: &mut Call,
+    mode: GLenum,
+    kind: Option<GLenum>,
+    at: In<u8>,
+    draws: GLsizei,
+    stride: GLsizei,
+    count_at: Option<GLintptr>,
+) -> Outcome {
+    begin(call)?;
+    let (count, width) = (count(draws)?.into(), if kind.is_some() { 20 } else { 16 });
+    require_aligned("stride", stride.into(), 4)?;
+    require(stride >= 0, Rejection::Unknown("negative-stride"))?;
+    let commands =
+        Strided { start: at.address() as u64, stride: if stride == 0 { width } else { stride as u64 }, width, count };
+    let indexed = kind.map(|kind| call.profile().index_type(kind)).transpose()?;
+    let indirect = Indirect { indexed, commands, count_at: count_at.map(|at| at as u64) };
+    call.model().check_indirect(mode, &indirect)?;
+    submit(call, |inspection| inspection.draw_indirect(&indirect))
+}
+
+pub fn glDrawArraysIndirect(call: &mut Call, mode: GLenum, at: In<u8>) -> Outcome {
+    indirect(call, mode, None, at, 1, 0, None)
+}
+
+pub fn glDrawElementsIndirect(call: &mut Call, mode: GLenum, kind: GLenum, at: In<u8>) -> Outcome {
+    indirect(call, mode, Some(kind), at, 1, 0, None)
+}
+
+pub fn glMultiDrawArraysIndirect(
+    call: &mut Call,
+    mode: GLenum,
+    at: In<u8>,
+    draws: GLsizei,
+    stride: GLsizei,
+) -> Outcome {
+    indirect(call, mode, None, at, draws, stride, None)
+}
+
+pub fn glMultiDrawElementsIndirect(
+    call: &mut Call,
+    mode: GLenum,
+    kind: GLenum,
+    at: In<u8>,
+    draws: GLsizei,
+    stride: GLsizei,
+) -> Outcome {
+    indirect(call, mode, Some(kind), at, draws, stride, None)
+}
+
+pub fn glMultiDrawArraysIndirectCount(
+    call: &mut Call,
+    mode: GLenum,
+    at: In<u8>,
+    count_at: GLintptr,
+    most: GLsizei,
+    stride: GLsizei,
+) -> Outcome {
+    indirect(call, mode, None, at, most, stride, Some(count_at))
+}
+
+pub fn glMultiDrawElementsIndirectCount(
+    call: &mut Call,
+    mode: GLenum,
+    kind: GLenum,
+    at: In<u8>,
+    count_at: GLintptr,
+    most: GLsizei,
+    stride: GLsizei,
+) -> Outcome {
+    indirect(call, mode, Some(kind), at, most, stride, Some(count_at))
+}
+
+pub fn glDrawTransformFeedback(call: &mut Call, mode: GLenum, feedback: GLuint) -> Outcome {
+    glDrawTransformFeedbackStreamInstanced(call, mode, feedback, 0, 1)
+}
+
+pub fn glDrawTransformFeedbackStream(call: &mut Call, mode: GLenum, feedback: GLuint, stream: GLuint) -> Outcome {
+    glDrawTransformFeedbackStreamInstanced(call, mode, feedback, stream, 1)
+}
+
+pub fn glDrawTransformFeedbackInstanced(
+    call: &mut Call,
+    mode: GLenum,
+    feedback: GLuint,
+    instances: GLsizei,
+) -> Outcome {
+    glDrawTransformFeedbackStreamInstanced(call, mode, feedback, 0, instances)
+}
+
+pub fn glDrawTransformFeedbackStreamInstanced(
+    call: &mut Call,
+    mode: GLenum,
+    feedback: GLuint,
+    _: GLuint,
+    instances: GLsizei,
+) -> Outcome {
+    begin(call)?;
+    call.model().check_draw(mode)?;
+    let known = call.model().feedbacks.exists(feedback) || !call.model().feedbacks.names.complete;
+    require(known, Rejection::UnknownName { code: Code::Value, kind: Kind::Feedback, name: feedback })?;
+    let instances = count(instances)?;
+    submit(call, |inspection| inspection.draw_captured(instances))
+}
+
+pub fn glDispatchCompute(call: &mut Call, x: GLuint, y: GLuint, z: GLuint) -> Outcome {
+    begin(call)?;
+    if [x, y, z].contains(&0) { call.finish() } else { submit(call, |inspection| inspection.dispatch(None)) }
+}
+
+pub fn glDispatchComputeGroupSizeARB(
+    call: &mut Call,
+    x: GLuint,
+    y: GLuint,
+    z: GLuint,
+    _: GLuint,
+    _: GLuint,
+    _: GLuint,
+) -> Outcome {
+    glDispatchCompute(call, x, y, z)
+}
+
+pub fn glDispatchComputeIndirect(call: &mut Call, offset: GLintptr) -> Outcome {
+    begin(call)?;
+    require(offset >= 0, Rejection::BadRange { offset, length: 12 })?;
+    let command = Strided::solid(&(offset as u64..offset as u64 + 12));
+    call.model().check_commands(Target::DispatchIndirect, command)?;
+    submit(call, |inspection| inspection.dispatch(Some(command)))
+}

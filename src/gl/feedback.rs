@@ -1,0 +1,101 @@
+//! Transform feedback objects, and starting and stopping capture.
+
+use super::legacy::{LIST_BINDINGS, unless_listed};
+use super::names::generate;
+use super::prelude::*;
+
+fn generate_feedbacks(call: &mut Call, n: GLsizei, names: Out<GLuint>, exists: bool) -> Outcome {
+    generate(
+        call,
+        n,
+        names,
+        |model| model.feedbacks.names.fresh_name(),
+        |model, name, _| model.feedbacks.insert(name, None).exists = exists,
+    )
+}
+
+pub fn glGenTransformFeedbacks(call: &mut Call, n: GLsizei, names: Out<GLuint>) -> Outcome {
+    generate_feedbacks(call, n, names, false)
+}
+
+pub fn glCreateTransformFeedbacks(call: &mut Call, n: GLsizei, names: Out<GLuint>) -> Outcome {
+    generate_feedbacks(call, n, names, true)
+}
+
+/// Forwards a call that may switch the object. Drivers differ on whether the generic binding goes with it.
+fn switched(call: &mut Call) -> Outcome {
+    call.forward();
+    call.reconcile(vec![Touched::Bindings], true);
+    Ok(())
+}
+
+pub fn glBindTransformFeedback(call: &mut Call, target: GLenum, name: GLuint) -> Outcome {
+    unless_listed(call, LIST_BINDINGS)?;
+    call.model().bind_feedback(target, name)?;
+    switched(call)
+}
+
+pub fn glDeleteTransformFeedbacks(call: &mut Call, n: GLsizei, names: In<GLuint>) -> Outcome {
+    names.iter(count(n)?).try_for_each(|name| call.model().delete_feedback(name))?;
+    switched(call)
+}
+
+pub fn glIsTransformFeedback(call: &mut Call, name: GLuint) -> Outcome<bool> {
+    Ok(if call.is_driverless() { name != 0 && call.model().feedbacks.exists(name) } else { call.forward() as u8 != 0 })
+}
+
+pub fn glTransformFeedbackBufferBase(call: &mut Call, feedback: GLuint, index: GLuint, name: GLuint) -> Outcome {
+    call.model().attach_to_feedback(feedback, index, name, None)?;
+    call.finish()
+}
+
+pub fn glTransformFeedbackBufferRange(
+    call: &mut Call,
+    feedback: GLuint,
+    index: GLuint,
+    name: GLuint,
+    offset: GLintptr,
+    size: GLsizeiptr,
+) -> Outcome {
+    call.model().attach_to_feedback(feedback, index, name, Some((offset, size)))?;
+    call.finish()
+}
+
+/// Starts or resumes capture, which a driver can still refuse because of its program.
+fn start(call: &mut Call, change: impl FnOnce(&mut Model) -> Verdict) -> Outcome {
+    unless_listed(call, LIST_BINDINGS)?;
+    call.unpredictable();
+    change(call.model())?;
+    call.model().gpu_may_write(Target::Feedback);
+    call.forward();
+    if !call.is_driverless() {
+        let model = call.model();
+        model.feedbacks.current_mut().capture = crate::backend::ask::capture(&model.profile);
+    }
+    Ok(())
+}
+
+pub fn glBeginTransformFeedback(call: &mut Call, mode: GLenum) -> Outcome {
+    start(call, |model| model.begin_feedback(mode))
+}
+
+pub fn glResumeTransformFeedback(call: &mut Call) -> Outcome {
+    start(call, Model::resume_feedback)
+}
+
+pub fn glPauseTransformFeedback(call: &mut Call) -> Outcome {
+    unless_listed(call, LIST_BINDINGS)?;
+    call.model().pause_feedback()?;
+    call.finish()
+}
+
+pub fn glEndTransformFeedback(call: &mut Call) -> Outcome {
+    unless_listed(call, LIST_BINDINGS)?;
+    // Whether or not capture had begun, it is over now.
+    if call.model().feedbacks.current().capture == Capture::Unknown {
+        call.model().feedbacks.current_mut().capture = Capture::Active;
+        call.unpredictable();
+    }
+    call.model().end_feedback()?;
+    call.finish()
+}

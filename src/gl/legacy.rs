@@ -1,0 +1,147 @@
+//! The compatibility profile's ways of changing state behind the model's back: `glBegin`, display lists and the
+//! client attribute stack.
+
+use super::context::List;
+use super::prelude::*;
+use super::unmodelled;
+use crate::backend::ask;
+use std::sync::atomic::Ordering::Relaxed;
+
+/// A list changes the program or primitive restart.
+pub const LIST_SWITCHES: u8 = 1;
+/// A list changes transform feedback or a divisor.
+pub const LIST_BINDINGS: u8 = 2;
+/// A list has a `glBegin` or a `glEnd` without its partner.
+const LIST_SPLIT: u8 = 4;
+
+fn lists_may(call: &Call, effect: u8) {
+    call.context.group.list_effects.fetch_or(effect, Relaxed);
+}
+
+/// Leaves a call to the driver if it is going into a display list, and notes what calling lists may do from now on.
+#[inline]
+pub(super) fn unless_listed(call: &mut Call, effect: u8) -> Verdict {
+    if call.inner().list.is_none() {
+        return Ok(());
+    }
+    lists_may(call, effect);
+    Err(Rejection::Unknown("display-list"))
+}
+
+fn shaders_may_run(call: &mut Call) {
+    if call.inner().checks {
+        [Target::Storage, Target::Atomic].into_iter().for_each(|target| call.model().gpu_may_write(target));
+    }
+}
+
+/// Whether `glBegin` worked cannot be asked: between it and `glEnd`, even `glGetError` is an error.
+fn go_blind(call: &mut Call) {
+    call.flush_all();
+    call.inner().blind.get_or_insert_default();
+}
+
+pub fn glBegin(call: &mut Call, mode: GLenum) -> Outcome {
+    call.unpredictable();
+    if call.is_driverless() {
+        unmodelled("glBegin");
+    } else if mode <= GL_PATCHES {
+        call.context.published.draws.add(1);
+        call.inner().list.iter_mut().for_each(|list| list.in_primitive = true);
+        shaders_may_run(call);
+        go_blind(call);
+    }
+    call.finish()
+}
+
+pub fn glEnd(call: &mut Call) -> Outcome {
+    call.unpredictable();
+    call.forward();
+    if call.inner().list.as_mut().is_some_and(|list| !std::mem::take(&mut list.in_primitive)) {
+        lists_may(call, LIST_SPLIT);
+    }
+    call.regain_sight();
+    Ok(())
+}
+
+/// Forwards the start or end of a list, and finds out whether one is being compiled.
+fn follow_list(call: &mut Call) -> Outcome {
+    call.unpredictable();
+    call.forward();
+    if call.is_driverless() {
+        unmodelled(call.command.name());
+    } else {
+        call.reconcile(vec![Touched::List], true);
+    }
+    Ok(())
+}
+
+/// The list that the driver is compiling.
+pub(super) fn current_list() -> Option<List> {
+    (ask::integer(GL_LIST_INDEX) != 0)
+        .then(|| List { executes: ask::integer(GL_LIST_MODE) != GL_COMPILE, in_primitive: false })
+}
+
+pub fn glNewList(call: &mut Call, _: GLuint, _: GLenum) -> Outcome {
+    if call.inner().blind.is_some() {
+        // Nothing that goes into this list will be seen.
+        lists_may(call, u8::MAX);
+    }
+    follow_list(call)
+}
+
+pub fn glEndList(call: &mut Call) -> Outcome {
+    if let Some(List { executes, in_primitive: true }) = call.inner().list {
+        lists_may(call, LIST_SPLIT);
+        // The glBegin was only compiled.
+        if !executes {
+            call.regain_sight();
+        }
+    }
+    follow_list(call)
+}
+
+pub fn glCallList(call: &mut Call, _: GLuint) -> Outcome {
+    let effects = call.context.group.list_effects.load(Relaxed);
+    call.unpredictable();
+    shaders_may_run(call);
+    if effects & LIST_SPLIT != 0 {
+        go_blind(call);
+    }
+    call.forward();
+    if effects & LIST_SWITCHES != 0 {
+        call.reconcile(vec![Touched::Program, Touched::Switches], true);
+    }
+    if effects & LIST_BINDINGS != 0 {
+        let model = call.model();
+        let current = [Touched::Array(model.arrays.current_name()), Touched::Feedback(model.feedbacks.current_name())];
+        call.reconcile(
+            [Touched::Bindings, Touched::Slots(Target::Feedback)].into_iter().chain(current).collect(),
+            true,
+        );
+        call.model().feedbacks.mark_others_stale();
+        call.model().gpu_may_write(Target::Feedback);
+    }
+    Ok(())
+}
+
+pub fn glCallLists(call: &mut Call, _: GLsizei, _: GLenum, _: In<u8>) -> Outcome {
+    glCallList(call, 0)
+}
+
+pub fn glPushClientAttrib(call: &mut Call, mask: GLbitfield) -> Outcome {
+    call.flush_all();
+    call.model().push_client(mask)?;
+    call.unpredictable();
+    call.finish()
+}
+
+pub fn glPopClientAttrib(call: &mut Call) -> Outcome {
+    call.flush_all();
+    call.model().pop_client()?;
+    Target::ALL.into_iter().for_each(|target| call.mark_sent(target));
+    call.unpredictable();
+    call.forward();
+    let array = Touched::Array(call.model().arrays.current_name());
+    call.reconcile(vec![Touched::Bindings, array, Touched::Switches], true);
+    Ok(())
+}

@@ -1,0 +1,193 @@
+//! Mapping, flushing and unmapping, with the guarded copies of `strict` mode.
+
+use super::data::is_shadowed;
+use super::prelude::{Buf::*, *};
+use crate::backend::guard;
+use crate::checks::{Reader, races};
+use crate::interpose::faults;
+use crate::report;
+
+/// Reading a write-only mapping is slow on real GPUs, so more than this is read back later instead, if needed.
+const CAPTURED_BYTES: u64 = 64 << 10;
+
+fn guard_key(call: &Call, id: BufferId) -> guard::Key {
+    call.context.group.key(id.serial())
+}
+
+/// The address that the program has for a mapping.
+pub(super) fn program_address(call: &mut Call, id: BufferId, address: usize) -> usize {
+    call.inner().strict.then(|| guard::address(guard_key(call, id))).flatten().unwrap_or(address)
+}
+
+fn guarded(call: &mut Call, id: BufferId, mapping: &Mapping) -> usize {
+    static OUT_OF_PAGES: std::sync::Once = std::sync::Once::new();
+    let (title, alignment) =
+        call.with_objects(|profile, objects| (objects.title(id), profile.limit(Limit::MapAlignment)));
+    faults::watch();
+    guard::open(guard_key(call, id), mapping, alignment as usize, title).unwrap_or_else(|| {
+        OUT_OF_PAGES.call_once(|| report::note("out of guard pages: some mappings go unguarded"));
+        mapping.address
+    })
+}
+
+fn map(call: &mut Call, buffer: Buf, extent: Extent, access: GLbitfield) -> Outcome<usize> {
+    let id = call.buffer(buffer)?;
+    let range = call.with_objects(|profile, objects| objects.check_map(profile, id, extent, access))?;
+    let guards = call.inner().strict && access & GL_MAP_PERSISTENT_BIT == 0;
+    if guards && access & GL_MAP_READ_BIT != 0 {
+        call.inspect(|inspection| inspection.check_barrier(id, Strided::solid(&range), Reader::Update))?;
+    }
+    let in_host = call.host().and_then(|host| host.address(id, &range));
+    let address = in_host.map_or_else(|| call.forward(), |address| address as usize);
+    require(address != 0, Rejection::Unknown("failed-mapping"))?;
+    let mapping = Mapping { range, access, address, flushed: false, place: call.place() };
+    call.objects().map(id, mapping.clone());
+    Ok(if guards { guarded(call, id, &mapping) } else { address })
+}
+
+fn map_whole(call: &mut Call, buffer: Buf, access: GLenum) -> Outcome<usize> {
+    let access = call.profile().map_access(access)?;
+    map(call, buffer, None, access)
+}
+
+pub fn glMapBuffer(call: &mut Call, target: GLenum, access: GLenum) -> Outcome<usize> {
+    map_whole(call, Bound(target), access)
+}
+
+pub fn glMapNamedBuffer(call: &mut Call, name: GLuint, access: GLenum) -> Outcome<usize> {
+    map_whole(call, Named(name), access)
+}
+
+pub fn glMapNamedBufferEXT(call: &mut Call, name: GLuint, access: GLenum) -> Outcome<usize> {
+    map_whole(call, NamedExt(name), access)
+}
+
+pub fn glMapBufferRange(
+    call: &mut Call,
+    target: GLenum,
+    offset: GLintptr,
+    length: GLsizeiptr,
+    access: GLbitfield,
+) -> Outcome<usize> {
+    map(call, Bound(target), Some((offset, length)), access)
+}
+
+pub fn glMapNamedBufferRange(
+    call: &mut Call,
+    name: GLuint,
+    offset: GLintptr,
+    length: GLsizeiptr,
+    access: GLbitfield,
+) -> Outcome<usize> {
+    map(call, Named(name), Some((offset, length)), access)
+}
+
+pub fn glMapNamedBufferRangeEXT(
+    call: &mut Call,
+    name: GLuint,
+    offset: GLintptr,
+    length: GLsizeiptr,
+    access: GLbitfield,
+) -> Outcome<usize> {
+    map(call, NamedExt(name), Some((offset, length)), access)
+}
+
+/// In `strict` mode, gives the driver `flushed` or all that the program changed, and reports overruns and races.
+/// Returns the runs that were given.
+fn hand_over(call: &mut Call, id: BufferId, mapping: &Mapping, flushed: Option<&ByteRange>) -> Vec<ByteRange> {
+    if !call.inner().strict {
+        return Vec::new();
+    }
+    let guard::Outcome { written, overrun } = guard::flush(guard_key(call, id), flushed).unwrap_or_default();
+    let race = call.with_world(|_, objects, world| {
+        if mapping.has(GL_MAP_PERSISTENT_BIT) {
+            return races::audit(objects, world, id, |_| true);
+        }
+        // Writing the same values again leaves no trace, but a mapping of nothing but bytes in use has no right use.
+        let hopeless = !mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT) && races::all_in_use(objects, id, &mapping.range);
+        let runs = if hopeless { std::slice::from_ref(&mapping.range) } else { &written };
+        races::wrote(objects, id, runs).filter(|_| mapping.has(GL_MAP_UNSYNCHRONIZED_BIT))
+    });
+    call.report_earlier(overrun.into_iter().chain(race));
+    written
+}
+
+/// Copies bytes that the program has just written into the buffer's shadow, which spares a read-back.
+fn capture(call: &mut Call, buffer: Buf, id: BufferId, mapping: &Mapping, range: ByteRange) {
+    if call.inner().checks && !mapping.has(GL_MAP_PERSISTENT_BIT) && range.end - range.start <= CAPTURED_BYTES {
+        call.with_world(|_, objects, world| {
+            objects
+                .get_mut(id)
+                .map(|object| object.upload(range.clone(), is_shadowed(buffer), || world.mapped_bytes(mapping, &range)))
+        });
+    }
+}
+
+fn flush(call: &mut Call, buffer: Buf, offset: GLintptr, length: GLsizeiptr) -> Outcome {
+    let id = call.buffer(buffer)?;
+    let (mapping, range) = call.objects().check_flush(id, offset, length)?;
+    hand_over(call, id, &mapping, Some(&range));
+    call.objects().flush(id, range.clone());
+    capture(call, buffer, id, &mapping, range);
+    call.finish()
+}
+
+pub fn glFlushMappedBufferRange(call: &mut Call, target: GLenum, offset: GLintptr, length: GLsizeiptr) -> Outcome {
+    flush(call, Bound(target), offset, length)
+}
+
+pub fn glFlushMappedNamedBufferRange(call: &mut Call, name: GLuint, offset: GLintptr, length: GLsizeiptr) -> Outcome {
+    flush(call, Named(name), offset, length)
+}
+
+pub fn glFlushMappedNamedBufferRangeEXT(
+    call: &mut Call,
+    name: GLuint,
+    offset: GLintptr,
+    length: GLsizeiptr,
+) -> Outcome {
+    flush(call, NamedExt(name), offset, length)
+}
+
+/// Ends the buffer's guarded copy, if it has one: it is being unmapped, reallocated or deleted.
+pub(super) fn end_guard(call: &mut Call, id: BufferId) {
+    if call.inner().strict && call.objects().get(id).is_some_and(|buffer| buffer.mapping().is_some()) {
+        let race = call.with_world(|_, objects, world| races::audit(objects, world, id, |_| true));
+        faults::watch();
+        let overrun = guard::close(guard_key(call, id), call.place());
+        call.report_earlier(overrun.into_iter().chain(race));
+    }
+}
+
+pub(super) fn end_guard_of_name(call: &mut Call, name: GLuint) {
+    if let Some(id) = call.inner().strict.then(|| call.objects().id(name)).flatten() {
+        end_guard(call, id);
+    }
+}
+
+fn unmap(call: &mut Call, buffer: Buf) -> Outcome<bool> {
+    let id = call.buffer(buffer)?;
+    let mapping = call.objects().mapping(id, "unmaps a buffer that is not mapped")?;
+    let changed = hand_over(call, id, &mapping, None);
+    end_guard(call, id);
+    call.objects().unmap(id);
+    if mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT) {
+        call.objects()
+            .change(id, |buffer| changed.into_iter().for_each(|run| buffer.leave_unflushed(run, mapping.place)));
+    } else if mapping.has(GL_MAP_WRITE_BIT) {
+        capture(call, buffer, id, &mapping, mapping.range.clone());
+    }
+    Ok(call.forward() as u8 != 0 || call.is_driverless())
+}
+
+pub fn glUnmapBuffer(call: &mut Call, target: GLenum) -> Outcome<bool> {
+    unmap(call, Bound(target))
+}
+
+pub fn glUnmapNamedBuffer(call: &mut Call, name: GLuint) -> Outcome<bool> {
+    unmap(call, Named(name))
+}
+
+pub fn glUnmapNamedBufferEXT(call: &mut Call, name: GLuint) -> Outcome<bool> {
+    unmap(call, NamedExt(name))
+}

@@ -1,0 +1,110 @@
+//! Generating, creating, deleting, testing and labelling buffers.
+
+use super::mapping;
+use super::prelude::*;
+use crate::report;
+
+const LABEL_LENGTH: u32 = 128;
+
+/// Gives `register` each of `n` new names: the driver's, or without one those that `fresh` makes.
+pub(super) fn generate(
+    call: &mut Call,
+    n: GLsizei,
+    names: Out<GLuint>,
+    fresh: fn(&Model) -> u32,
+    register: impl Fn(&mut Model, u32, Place),
+) -> Outcome {
+    let (n, place) = (count(n)?, call.place());
+    call.forward();
+    for index in (0..n).take_while(|_| names.address() != 0) {
+        if call.is_driverless() {
+            // Another thread must not pick the same name in between.
+            let group = call.context.group.clone();
+            let _only_one = group.host.as_ref().map(lock);
+            let name = fresh(call.model());
+            names.set(index, name);
+            register(call.model(), name, place);
+        } else if let Some(name @ 1..) = names.written().get(index) {
+            register(call.model(), name, place);
+        }
+    }
+    Ok(())
+}
+
+fn fresh_buffer(model: &Model) -> u32 {
+    model.group.lock().names.fresh_name()
+}
+
+pub fn glGenBuffers(call: &mut Call, n: GLsizei, names: Out<GLuint>) -> Outcome {
+    generate(call, n, names, fresh_buffer, |model, name, place| model.group.lock().reserve(name, place))
+}
+
+pub fn glCreateBuffers(call: &mut Call, n: GLsizei, names: Out<GLuint>) -> Outcome {
+    generate(call, n, names, fresh_buffer, |model, name, place| {
+        model.group.lock().reserve(name, place);
+        model.resolve(name, place);
+    })
+}
+
+/// The model frees each name before the driver does, since another thread may be given it at once.
+pub fn glDeleteBuffers(call: &mut Call, n: GLsizei, names: In<GLuint>) -> Outcome {
+    let (names, place): (Vec<_>, _) = (names.iter(count(n)?).collect(), call.place());
+    let (mut indexed, mut sweep) = (Vec::new(), false);
+    call.flush_all();
+    for &name in &names {
+        mapping::end_guard_of_name(call, name);
+        if let Some((id, targets)) = call.model().delete_buffer(name, place) {
+            indexed.extend(targets.into_iter().map(Touched::Slots));
+            sweep |= call.host().is_some_and(|mut host| host.deleted(id));
+        }
+    }
+    call.forward_deletes(&names);
+    if !call.is_driverless() && (!indexed.is_empty() || !call.objects().names.complete) {
+        // Mesa also clears the generic point of a target on which the buffer held an indexed slot.
+        report::count_unknown("delete-of-indexed-buffer");
+        call.unpredictable();
+        indexed.push(Touched::Bindings);
+        call.reconcile(indexed, true);
+    }
+    if sweep {
+        call.sweep();
+    }
+    Ok(())
+}
+
+pub fn glIsBuffer(call: &mut Call, name: GLuint) -> Outcome<bool> {
+    Ok(if call.is_driverless() {
+        call.objects().id(name).is_some()
+    } else {
+        !call.is_withheld(name) && call.forward() as u8 != 0
+    })
+}
+
+fn label(call: &mut Call, is_buffer: bool, name: GLuint, length: Option<u32>, text: In<u8>) -> Outcome {
+    call.unpredictable();
+    let group = call.context.group.clone();
+    // A driver may refuse a longer label without reading it.
+    if is_buffer
+        && length.is_none_or(|length| length < 256)
+        && let Some(buffer) = call.objects().names.get_mut(name)
+    {
+        let text = text.text(length.unwrap_or(LABEL_LENGTH).min(LABEL_LENGTH));
+        report::label_large(group.key(buffer.serial), &text);
+        buffer.extras().label = (!text.is_empty()).then(|| text.into());
+    }
+    call.finish()
+}
+
+pub fn glObjectLabel(call: &mut Call, kind: GLenum, name: GLuint, length: GLsizei, text: In<u8>) -> Outcome {
+    label(call, kind == GL_BUFFER, name, length.try_into().ok(), text)
+}
+
+pub fn glLabelObjectEXT(call: &mut Call, kind: GLenum, name: GLuint, length: GLsizei, text: In<u8>) -> Outcome {
+    label(
+        call,
+        kind == GL_BUFFER_OBJECT_EXT && length >= 0,
+        name,
+        Some(length as u32).filter(|&length| length > 0),
+        text,
+    )
+}

@@ -1,0 +1,269 @@
+//! Queries. With a driver only bindings are answered here; without one, everything that the model holds.
+
+use super::prelude::{Buf::*, *};
+use super::{mapping, unmodelled};
+use crate::registry::enum_name;
+
+/// A type that a query can return its integer as.
+trait Value: Copy {
+    fn of(value: i64) -> Self;
+}
+
+macro_rules! values {
+    ($($kind:ty: $convert:expr;)*) => {
+        $(impl Value for $kind {
+            fn of(value: i64) -> Self {
+                $convert(value)
+            }
+        })*
+    };
+}
+
+values! {
+    GLboolean: |value| u8::from(value != 0);
+    GLint: |value: i64| value.clamp(i32::MIN.into(), i32::MAX.into()) as i32;
+    GLuint: |value| value as u32;
+    GLint64: |value| value;
+    GLfloat: |value| value as f32;
+    GLdouble: |value| value as f64;
+    usize: |value| value as usize;
+}
+
+/// Answers from the model without a driver, and otherwise forwards.
+fn answer<T: Value>(call: &mut Call, out: Out<T>, ask: impl FnOnce(&mut Model) -> Verdict<i64>) -> Outcome {
+    if call.is_driverless() {
+        out.set(0, T::of(ask(call.model())?));
+        call.context.published.queries_answered.add(1);
+    }
+    call.unpredictable();
+    call.flush_all();
+    call.finish()
+}
+
+fn state<T: Value>(call: &mut Call, query: GLenum, index: Option<GLuint>, out: Out<T>) -> Outcome {
+    let Some(local) =
+        call.inner().answers.then(|| call.model()).filter(|_| out.address() != 0).and_then(|model| match index {
+            Some(index) => model.slot_query(query, index),
+            None => model.binding_query(query),
+        })
+    else {
+        return answer(call, out, |model| {
+            index.map_or_else(|| model.integer(query), |index| model.indexed_integer(query, index)).unwrap_or_else(
+                || {
+                    let name = enum_name(query);
+                    require(name.starts_with("GL_"), Rejection::Unrelated(Code::Enum))?;
+                    unmodelled(&format!("the query of {name}"));
+                    Ok(0)
+                },
+            )
+        });
+    };
+    out.set(0, T::of(local.into()));
+    call.context.published.queries_answered.add(1);
+    Ok(())
+}
+
+pub fn glGetBooleanv(call: &mut Call, query: GLenum, out: Out<GLboolean>) -> Outcome {
+    state(call, query, None, out)
+}
+
+pub fn glGetIntegerv(call: &mut Call, query: GLenum, out: Out<GLint>) -> Outcome {
+    state(call, query, None, out)
+}
+
+pub fn glGetInteger64v(call: &mut Call, query: GLenum, out: Out<GLint64>) -> Outcome {
+    state(call, query, None, out)
+}
+
+pub fn glGetFloatv(call: &mut Call, query: GLenum, out: Out<GLfloat>) -> Outcome {
+    state(call, query, None, out)
+}
+
+pub fn glGetDoublev(call: &mut Call, query: GLenum, out: Out<GLdouble>) -> Outcome {
+    state(call, query, None, out)
+}
+
+pub fn glGetBooleani_v(call: &mut Call, query: GLenum, index: GLuint, out: Out<GLboolean>) -> Outcome {
+    state(call, query, Some(index), out)
+}
+
+pub fn glGetIntegeri_v(call: &mut Call, query: GLenum, index: GLuint, out: Out<GLint>) -> Outcome {
+    state(call, query, Some(index), out)
+}
+
+pub fn glGetInteger64i_v(call: &mut Call, query: GLenum, index: GLuint, out: Out<GLint64>) -> Outcome {
+    state(call, query, Some(index), out)
+}
+
+pub fn glGetFloati_v(call: &mut Call, query: GLenum, index: GLuint, out: Out<GLfloat>) -> Outcome {
+    state(call, query, Some(index), out)
+}
+
+pub fn glGetDoublei_v(call: &mut Call, query: GLenum, index: GLuint, out: Out<GLdouble>) -> Outcome {
+    state(call, query, Some(index), out)
+}
+
+fn buffer_parameter<T: Value>(call: &mut Call, buffer: Buf, query: GLenum, out: Out<T>) -> Outcome {
+    let id = call.buffer(buffer)?;
+    answer(call, out, |model| {
+        let mut objects = model.group.lock();
+        objects.known(id).and_then(|(buffer, storage)| model.profile.buffer_parameter(buffer, storage, query))
+    })
+}
+
+pub fn glGetBufferParameteriv(call: &mut Call, target: GLenum, query: GLenum, out: Out<GLint>) -> Outcome {
+    buffer_parameter(call, Bound(target), query, out)
+}
+
+pub fn glGetBufferParameteri64v(call: &mut Call, target: GLenum, query: GLenum, out: Out<GLint64>) -> Outcome {
+    buffer_parameter(call, Bound(target), query, out)
+}
+
+pub fn glGetNamedBufferParameteriv(call: &mut Call, name: GLuint, query: GLenum, out: Out<GLint>) -> Outcome {
+    buffer_parameter(call, Named(name), query, out)
+}
+
+pub fn glGetNamedBufferParameteri64v(call: &mut Call, name: GLuint, query: GLenum, out: Out<GLint64>) -> Outcome {
+    buffer_parameter(call, Named(name), query, out)
+}
+
+pub fn glGetNamedBufferParameterivEXT(call: &mut Call, name: GLuint, query: GLenum, out: Out<GLint>) -> Outcome {
+    buffer_parameter(call, NamedExt(name), query, out)
+}
+
+fn buffer_pointer(call: &mut Call, buffer: Buf, query: GLenum, out: Out<usize>) -> Outcome {
+    require(query == GL_BUFFER_MAP_POINTER, Rejection::Unrelated(Code::Enum))?;
+    let id = call.buffer(buffer)?;
+    answer(call, out, |model| {
+        Ok(model.group.lock().known(id)?.0.mapping().map_or(0, |mapping| mapping.address as i64))
+    })?;
+    out.written().get(0).inspect(|&address| out.set(0, mapping::program_address(call, id, address)));
+    Ok(())
+}
+
+pub fn glGetBufferPointerv(call: &mut Call, target: GLenum, query: GLenum, out: Out<usize>) -> Outcome {
+    buffer_pointer(call, Bound(target), query, out)
+}
+
+pub fn glGetNamedBufferPointerv(call: &mut Call, name: GLuint, query: GLenum, out: Out<usize>) -> Outcome {
+    buffer_pointer(call, Named(name), query, out)
+}
+
+pub fn glGetNamedBufferPointervEXT(call: &mut Call, name: GLuint, query: GLenum, out: Out<usize>) -> Outcome {
+    buffer_pointer(call, NamedExt(name), query, out)
+}
+
+fn attribute<T: Value>(call: &mut Call, index: GLuint, query: GLenum, out: Out<T>) -> Outcome {
+    answer(call, out, |model| match query {
+        GL_CURRENT_VERTEX_ATTRIB => (unmodelled("the query of GL_CURRENT_VERTEX_ATTRIB"), Ok(0)).1,
+        _ => model.attribute_parameter(model.arrays.current_name(), index, query),
+    })
+}
+
+pub fn glGetVertexAttribiv(call: &mut Call, index: GLuint, query: GLenum, out: Out<GLint>) -> Outcome {
+    attribute(call, index, query, out)
+}
+
+pub fn glGetVertexAttribfv(call: &mut Call, index: GLuint, query: GLenum, out: Out<GLfloat>) -> Outcome {
+    attribute(call, index, query, out)
+}
+
+pub fn glGetVertexAttribdv(call: &mut Call, index: GLuint, query: GLenum, out: Out<GLdouble>) -> Outcome {
+    attribute(call, index, query, out)
+}
+
+pub fn glGetVertexAttribIiv(call: &mut Call, index: GLuint, query: GLenum, out: Out<GLint>) -> Outcome {
+    attribute(call, index, query, out)
+}
+
+pub fn glGetVertexAttribIuiv(call: &mut Call, index: GLuint, query: GLenum, out: Out<GLuint>) -> Outcome {
+    attribute(call, index, query, out)
+}
+
+pub fn glGetVertexAttribPointerv(call: &mut Call, index: GLuint, query: GLenum, out: Out<usize>) -> Outcome {
+    answer(call, out, |model| {
+        let place = model.attribute_place(index)?;
+        require(query == GL_VERTEX_ATTRIB_ARRAY_POINTER, Rejection::Unrelated(Code::Enum))?;
+        Ok(model.arrays.current().get(place).0.given.1 as i64)
+    })
+}
+
+pub fn glGetVertexArrayiv(call: &mut Call, array: GLuint, query: GLenum, out: Out<GLint>) -> Outcome {
+    let array = call.model().select(Which::Named(array))?;
+    require(query == GL_ELEMENT_ARRAY_BUFFER_BINDING, Rejection::Unrelated(Code::Enum))?;
+    answer(call, out, |model| Ok(model.element_of(array)?.name().into()))
+}
+
+pub fn glGetVertexArrayIndexediv(
+    call: &mut Call,
+    array: GLuint,
+    index: GLuint,
+    query: GLenum,
+    out: Out<GLint>,
+) -> Outcome {
+    let array = call.model().select(Which::Named(array))?;
+    answer(call, out, |model| model.attribute_parameter(array, index, query))
+}
+
+pub fn glGetVertexArrayIndexed64iv(
+    call: &mut Call,
+    array: GLuint,
+    index: GLuint,
+    query: GLenum,
+    out: Out<GLint64>,
+) -> Outcome {
+    let array = call.model().select(Which::Named(array))?;
+    require(query == GL_VERTEX_BINDING_OFFSET, Rejection::Unrelated(Code::Enum))?;
+    answer(call, out, |model| {
+        model.binding_place(index).and_then(|place| Ok(model.array(array)?.get(place).1.offset as i64))
+    })
+}
+
+pub fn glGetTransformFeedbackiv(call: &mut Call, feedback: GLuint, query: GLenum, out: Out<GLint>) -> Outcome {
+    call.model().feedbacks.existing(feedback)?;
+    answer(call, out, |model| match (query, model.feedbacks.generated(feedback)?.object.capture) {
+        (GL_TRANSFORM_FEEDBACK_ACTIVE, capture) => Ok((capture != Capture::Idle).into()),
+        (GL_TRANSFORM_FEEDBACK_PAUSED, capture) => Ok((capture == Capture::Paused).into()),
+        _ => Err(Rejection::Unrelated(Code::Enum)),
+    })
+}
+
+/// `fits` says whether the query is one that this form of the call takes.
+fn feedback_slot<T: Value>(
+    call: &mut Call,
+    feedback: GLuint,
+    query: GLenum,
+    fits: bool,
+    index: GLuint,
+    out: Out<T>,
+) -> Outcome {
+    call.model().feedbacks.existing(feedback)?;
+    answer(call, out, |model| {
+        require_index("binding index", index, model.slot_count(Target::Feedback))?;
+        let slots = model.feedbacks.generated(feedback)?.object.slots.clone();
+        model
+            .slot_field(Target::Feedback, &slots, query, index)
+            .filter(|_| fits)
+            .ok_or(Rejection::Unrelated(Code::Enum))?
+    })
+}
+
+pub fn glGetTransformFeedbacki_v(
+    call: &mut Call,
+    feedback: GLuint,
+    query: GLenum,
+    index: GLuint,
+    out: Out<GLint>,
+) -> Outcome {
+    feedback_slot(call, feedback, query, query == GL_TRANSFORM_FEEDBACK_BUFFER_BINDING, index, out)
+}
+
+pub fn glGetTransformFeedbacki64_v(
+    call: &mut Call,
+    feedback: GLuint,
+    query: GLenum,
+    index: GLuint,
+    out: Out<GLint64>,
+) -> Outcome {
+    feedback_slot(call, feedback, query, query != GL_TRANSFORM_FEEDBACK_BUFFER_BINDING, index, out)
+}

@@ -1,0 +1,88 @@
+//! Errors, lost contexts, and the strings that describe a context.
+
+use super::prelude::*;
+use crate::backend::ask;
+use std::collections::BTreeSet;
+use std::ffi::CString;
+use std::sync::Mutex;
+
+/// Loaders such as glad fail on a context that has no extension at all.
+const EXTENSION: &str = "GL_BINDERY_driverless";
+
+pub fn glGetError(call: &mut Call) -> Outcome<usize> {
+    // Inside glBegin and glEnd this call is itself an error, and returns none.
+    let kept = if call.inner().blind.is_some() { GL_NO_ERROR } else { std::mem::take(&mut call.inner().error) };
+    if kept != GL_NO_ERROR && !call.is_driverless() {
+        // Like Mesa's one flag, the first error stands for any later ones.
+        ask::take_errors();
+    }
+    let error = if kept == GL_NO_ERROR { call.forward() as u32 } else { kept };
+    match error {
+        GL_NO_ERROR => {}
+        GL_CONTEXT_LOST => call.context.group.abandon(),
+        _ => call.regain_sight(),
+    }
+    Ok(error as usize)
+}
+
+/// Every call on a lost context is an error that only the driver can give.
+pub fn glGetGraphicsResetStatus(call: &mut Call) -> Outcome<usize> {
+    call.unpredictable();
+    let status = call.forward() as u32;
+    if status != GL_NO_ERROR {
+        call.context.group.abandon();
+    }
+    Ok(status as usize)
+}
+
+pub fn glGetGraphicsResetStatusARB(call: &mut Call) -> Outcome<usize> {
+    glGetGraphicsResetStatus(call)
+}
+
+/// The address of a C string with this text, which lasts as long as the process.
+fn lasting(text: String) -> usize {
+    static STRINGS: Mutex<BTreeSet<CString>> = Mutex::new(BTreeSet::new());
+    let (mut strings, text) = (lock(&STRINGS), CString::new(text).unwrap_or_default());
+    strings.insert(text.clone());
+    strings.get(&text).map_or(0, |kept| kept.as_ptr() as usize)
+}
+
+fn string(profile: &Profile, name: GLenum) -> Option<String> {
+    let (es, version) = (profile.api == Api::Es, profile.version.0);
+    let language = match version {
+        20 if es => 10,
+        _ if es || version >= 33 => version,
+        30..=32 => version - 17,
+        _ => version.saturating_sub(9),
+    };
+    Some(match name {
+        GL_VENDOR => "Bindery".into(),
+        GL_RENDERER => "Bindery driverless".into(),
+        GL_VERSION => {
+            format!("{}{} Bindery {}", if es { "OpenGL ES " } else { "" }, profile.version, env!("CARGO_PKG_VERSION"))
+        }
+        GL_SHADING_LANGUAGE_VERSION if version >= 20 => {
+            format!("{}{}0", if es { "OpenGL ES GLSL ES " } else { "" }, Version(language))
+        }
+        GL_EXTENSIONS if profile.api != Api::Core => EXTENSION.into(),
+        _ => return None,
+    })
+}
+
+pub fn glGetString(call: &mut Call, name: GLenum) -> Outcome<usize> {
+    call.unpredictable();
+    if !call.is_driverless() {
+        return Ok(call.forward());
+    }
+    Ok(lasting(string(call.profile(), name).ok_or(Rejection::Unrelated(Code::Enum))?))
+}
+
+pub fn glGetStringi(call: &mut Call, name: GLenum, index: GLuint) -> Outcome<usize> {
+    call.unpredictable();
+    if !call.is_driverless() {
+        return Ok(call.forward());
+    }
+    require(name == GL_EXTENSIONS, Rejection::Unrelated(Code::Enum))?;
+    require(index == 0, Rejection::Unrelated(Code::Value))?;
+    Ok(lasting(EXTENSION.into()))
+}

@@ -1,0 +1,124 @@
+//! Fences and barriers, from which `strict` mode knows what has finished and what is visible.
+
+use super::prelude::*;
+use crate::checks::races;
+
+fn now(call: &mut Call) -> Moment {
+    let context = call.model().number;
+    call.objects().timeline.advance(context)
+}
+
+fn finish(call: &mut Call, moment: Moment) {
+    let findings = call.with_world(|_, objects, world| {
+        let findings = races::audit_all(objects, world, moment);
+        objects.timeline.finish(moment);
+        findings
+    });
+    call.report_earlier(findings);
+}
+
+/// Every command of this context so far is about to have finished.
+pub(super) fn finish_all(call: &mut Call) {
+    if call.inner().strict {
+        let moment = now(call);
+        finish(call, moment);
+    }
+}
+
+impl Call<'_> {
+    /// The window system waited for this context.
+    pub fn finished(&mut self) {
+        finish_all(self);
+    }
+}
+
+fn signalled(call: &mut Call, fence: usize) {
+    let moment = call.objects().timeline.fences.get(&fence).copied();
+    moment.into_iter().for_each(|moment| finish(call, moment));
+}
+
+pub fn glFlush(call: &mut Call) -> Outcome {
+    call.finish()
+}
+
+pub fn glFinish(call: &mut Call) -> Outcome {
+    finish_all(call);
+    call.finish()
+}
+
+/// Which fence of these older extensions finished is not followed, so all count as finished.
+pub fn glFinishFenceNV(call: &mut Call, _: GLuint) -> Outcome {
+    call.unpredictable();
+    glFinish(call)
+}
+
+pub fn glFenceSync(call: &mut Call, condition: GLenum, flags: GLbitfield) -> Outcome<usize> {
+    require(condition == GL_SYNC_GPU_COMMANDS_COMPLETE, Rejection::Unrelated(Code::Enum))?;
+    require(flags == 0, Rejection::Unrelated(Code::Value))?;
+    let moment = now(call);
+    let fence = if call.is_driverless() { moment.tick as usize } else { call.forward() };
+    call.objects().timeline.fences.insert(fence, moment);
+    Ok(fence)
+}
+
+/// Forwards a call on a fence. Without a driver, the fence must be one that was made, and has finished.
+fn forward_on(call: &mut Call, fence: GLsync) -> Outcome<usize> {
+    call.unpredictable();
+    let exists = !call.is_driverless() || call.objects().timeline.fences.contains_key(&(fence as usize));
+    require(exists, Rejection::Unrelated(Code::Value))?;
+    Ok(call.forward())
+}
+
+pub fn glClientWaitSync(call: &mut Call, fence: GLsync, _: GLbitfield, _: GLuint64) -> Outcome<usize> {
+    let Ok(status) = forward_on(call, fence) else {
+        call.raise(Code::Value as u32);
+        return Ok(GL_WAIT_FAILED as usize);
+    };
+    let status = if call.is_driverless() { GL_ALREADY_SIGNALED } else { status as u32 };
+    if matches!(status, GL_ALREADY_SIGNALED | GL_CONDITION_SATISFIED) {
+        signalled(call, fence as usize);
+    }
+    Ok(status as usize)
+}
+
+pub fn glGetSynciv(
+    call: &mut Call,
+    fence: GLsync,
+    query: GLenum,
+    room: GLsizei,
+    length: Out<GLsizei>,
+    values: Out<GLint>,
+) -> Outcome {
+    forward_on(call, fence)?;
+    if query == GL_SYNC_STATUS && room > 0 {
+        if call.is_driverless() {
+            length.set(0, 1);
+            values.set(0, GL_SIGNALED as GLint);
+        }
+        let known = call.objects().timeline.fences.contains_key(&(fence as usize));
+        if known && values.written().get(0) == Some(GL_SIGNALED as GLint) {
+            signalled(call, fence as usize);
+        }
+    }
+    Ok(())
+}
+
+pub fn glDeleteSync(call: &mut Call, fence: GLsync) -> Outcome {
+    // The driver may give another thread the same handle as soon as it has the call.
+    let existed = call.objects().timeline.fences.remove(&(fence as usize)).is_some();
+    require(existed || fence.is_null() || !call.is_driverless(), Rejection::Unrelated(Code::Value))?;
+    call.unpredictable();
+    call.finish()
+}
+
+pub fn glMemoryBarrier(call: &mut Call, bits: GLbitfield) -> Outcome {
+    let tick = now(call).tick;
+    let barriers = call.model().barriers.iter_mut().zip(0..).filter(|(_, bit)| bits >> bit & 1 != 0);
+    barriers.for_each(|(barrier, _)| *barrier = tick);
+    call.unpredictable();
+    call.finish()
+}
+
+pub fn glMemoryBarrierByRegion(call: &mut Call, bits: GLbitfield) -> Outcome {
+    glMemoryBarrier(call, bits)
+}

@@ -1,0 +1,114 @@
+//! Buffer textures and image units, through which shaders read and write buffers.
+
+use super::prelude::*;
+use crate::backend::ask;
+use crate::checks::portability;
+
+/// `texture` is `None` for the one that is bound. A texture's own faults are left to the driver.
+fn attach(
+    call: &mut Call,
+    target: GLenum,
+    texture: Option<GLuint>,
+    internal: GLenum,
+    name: GLuint,
+    extent: Extent,
+) -> Outcome {
+    call.unpredictable();
+    require(target == GL_TEXTURE_BUFFER, Rejection::BadTarget { target, wanted: Some("GL_TEXTURE_BUFFER") })?;
+    call.model().admit(name, Naming::Existing(Code::Operation))?;
+    let id = call.resolve(name)?.0;
+    let mut range = 0..u64::MAX;
+    if let Some((offset, size)) = extent.filter(|_| name != 0) {
+        let limit = call.objects().known(id)?.1.size;
+        require(size > 0, Rejection::BadRange { offset, length: size })?;
+        range = inside(id, offset, size, limit, false)?;
+        call.model().check_extent(Target::Texture, offset, size)?;
+        call.strictly(|model| portability::offset(&model.profile, Target::Texture, offset))?;
+    }
+    call.profile().texel_format(internal)?;
+    if call.inner().checks && !call.is_driverless() {
+        let bound = call.profile().has(Feature::Images) && call.profile().has(Feature::TextureBuffers);
+        let texture = texture.or_else(|| bound.then(|| ask::integer(GL_TEXTURE_BINDING_BUFFER)));
+        call.objects().attach_texture(texture.unwrap_or(0), id, range);
+    }
+    call.finish()
+}
+
+pub fn glTexBuffer(call: &mut Call, target: GLenum, internal: GLenum, name: GLuint) -> Outcome {
+    attach(call, target, None, internal, name, None)
+}
+
+pub fn glTexBufferRange(
+    call: &mut Call,
+    target: GLenum,
+    internal: GLenum,
+    name: GLuint,
+    offset: GLintptr,
+    size: GLsizeiptr,
+) -> Outcome {
+    attach(call, target, None, internal, name, Some((offset, size)))
+}
+
+pub fn glTextureBuffer(call: &mut Call, texture: GLuint, internal: GLenum, name: GLuint) -> Outcome {
+    attach(call, GL_TEXTURE_BUFFER, Some(texture), internal, name, None)
+}
+
+pub fn glTextureBufferRange(
+    call: &mut Call,
+    texture: GLuint,
+    internal: GLenum,
+    name: GLuint,
+    offset: GLintptr,
+    size: GLsizeiptr,
+) -> Outcome {
+    attach(call, GL_TEXTURE_BUFFER, Some(texture), internal, name, Some((offset, size)))
+}
+
+pub fn glTextureBufferEXT(call: &mut Call, texture: GLuint, target: GLenum, internal: GLenum, name: GLuint) -> Outcome {
+    attach(call, target, Some(texture), internal, name, None)
+}
+
+pub fn glTextureBufferRangeEXT(
+    call: &mut Call,
+    texture: GLuint,
+    target: GLenum,
+    internal: GLenum,
+    name: GLuint,
+    offset: GLintptr,
+    size: GLsizeiptr,
+) -> Outcome {
+    attach(call, target, Some(texture), internal, name, Some((offset, size)))
+}
+
+pub fn glBindImageTexture(
+    call: &mut Call,
+    _: GLuint,
+    texture: GLuint,
+    _: GLint,
+    _: GLboolean,
+    _: GLint,
+    access: GLenum,
+    _: GLenum,
+) -> Outcome {
+    if access != GL_READ_ONLY && call.inner().checks {
+        call.objects().expose_texture(texture);
+    }
+    call.unpredictable();
+    call.finish()
+}
+
+pub fn glBindImageTextures(call: &mut Call, first: GLuint, count: GLsizei, textures: In<GLuint>) -> Outcome {
+    // The fewest that the specification allows.
+    const UNITS: u32 = 8;
+    let read = check_run(
+        "image unit",
+        first,
+        count,
+        if call.is_driverless() { UNITS } else { ask::integer(GL_MAX_IMAGE_UNITS) },
+    );
+    if call.inner().checks {
+        textures.iter(read.unwrap_or(0)).for_each(|texture| call.objects().expose_texture(texture));
+    }
+    call.unpredictable();
+    call.finish()
+}

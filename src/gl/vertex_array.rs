@@ -1,0 +1,150 @@
+//! Vertex array objects, and the buffers attached to them.
+
+use super::names::generate;
+use super::prelude::*;
+
+fn generate_arrays(call: &mut Call, n: GLsizei, names: Out<GLuint>, exists: bool) -> Outcome {
+    generate(
+        call,
+        n,
+        names,
+        |model| model.arrays.names.fresh_name(),
+        |model, name, place| {
+            model.arrays.insert(name, place).exists = exists;
+            model.group.lock().census.made(Kind::VertexArray, place);
+        },
+    )
+}
+
+pub fn glGenVertexArrays(call: &mut Call, n: GLsizei, names: Out<GLuint>) -> Outcome {
+    generate_arrays(call, n, names, false)
+}
+
+pub fn glCreateVertexArrays(call: &mut Call, n: GLsizei, names: Out<GLuint>) -> Outcome {
+    generate_arrays(call, n, names, true)
+}
+
+/// Makes a change that may switch the vertex array. The element binding must first reach the array that has it now.
+fn switch(call: &mut Call, change: impl FnOnce(&mut Model) -> Verdict) -> Outcome {
+    call.flush(Target::Element);
+    change(call.model())?;
+    call.mark_sent(Target::Element);
+    call.forward();
+    if call.model().arrays.is_current_stale() {
+        call.reconcile(vec![Touched::Bindings], true);
+    }
+    Ok(())
+}
+
+pub fn glBindVertexArray(call: &mut Call, name: GLuint) -> Outcome {
+    switch(call, |model| model.bind_array(name).map(drop))
+}
+
+pub fn glDeleteVertexArrays(call: &mut Call, n: GLsizei, names: In<GLuint>) -> Outcome {
+    switch(call, |model| names.iter(count(n)?).filter(|&name| name != 0).try_for_each(|name| model.delete_array(name)))
+}
+
+pub fn glIsVertexArray(call: &mut Call, name: GLuint) -> Outcome<bool> {
+    Ok(if call.is_driverless() { name != 0 && call.model().arrays.exists(name) } else { call.forward() as u8 != 0 })
+}
+
+pub fn glVertexArrayElementBuffer(call: &mut Call, array: GLuint, name: GLuint) -> Outcome {
+    let array = call.model().select(Which::Named(array))?;
+    call.model().admit(name, Naming::Existing(Code::Operation))?;
+    let id = call.resolve(name)?.0;
+    switch(call, |model| model.element_of(array).map(|element| *element = id))
+}
+
+fn bind_vertex_buffer(
+    call: &mut Call,
+    which: Which,
+    index: GLuint,
+    name: GLuint,
+    offset: GLintptr,
+    stride: GLsizei,
+) -> Outcome {
+    let model = call.model();
+    let (array, place) = (model.select(which)?, model.binding_place(index)?);
+    model.check_vertex_buffer(offset, stride)?;
+    let held = model.array(array)?.get(place).1.buffer;
+    model.check_rebind(name, held)?;
+    // Unlike glBindBuffer, this takes only generated names in ES too.
+    model.admit(name, if model.profile.api == Api::Es { Naming::Generated } else { Naming::Bind })?;
+    let id = call.resolve(name)?.0;
+    call.model().set_vertex_buffer(array, place, id, offset, stride)?;
+    call.finish()
+}
+
+pub fn glBindVertexBuffer(call: &mut Call, index: GLuint, name: GLuint, offset: GLintptr, stride: GLsizei) -> Outcome {
+    bind_vertex_buffer(call, Which::Separate, index, name, offset, stride)
+}
+
+pub fn glVertexArrayVertexBuffer(
+    call: &mut Call,
+    array: GLuint,
+    index: GLuint,
+    name: GLuint,
+    offset: GLintptr,
+    stride: GLsizei,
+) -> Outcome {
+    bind_vertex_buffer(call, Which::Named(array), index, name, offset, stride)
+}
+
+pub fn glVertexArrayBindVertexBufferEXT(
+    call: &mut Call,
+    array: GLuint,
+    index: GLuint,
+    name: GLuint,
+    offset: GLintptr,
+    stride: GLsizei,
+) -> Outcome {
+    bind_vertex_buffer(call, Which::NamedExt(array), index, name, offset, stride)
+}
+
+fn bind_vertex_buffers(
+    call: &mut Call,
+    which: Which,
+    first: GLuint,
+    count: GLsizei,
+    names: In<GLuint>,
+    offsets: In<GLintptr>,
+    strides: In<GLsizei>,
+) -> Outcome {
+    let model = call.model();
+    let array = model.select(which)?;
+    let entries = check_run("vertex binding", first, count, model.profile.limit(Limit::AttributeBindings))?;
+    let bind = |entry: u32| {
+        let given =
+            names.get(entry).map(|name| (name, offsets.get(entry).unwrap_or(0), strides.get(entry).unwrap_or(0)));
+        let ((name, offset, stride), place) = (given.unwrap_or((0, 0, 16)), model.binding_place(first + entry)?);
+        model.check_vertex_buffer(offset, stride)?;
+        let held = model.array(array)?.get(place).1.buffer;
+        let id = model.resolve_entry(name, held)?;
+        model.set_vertex_buffer(array, place, id, offset, stride)
+    };
+    (0..entries).map(bind).fold(Ok(()), first_fault)?;
+    call.finish()
+}
+
+pub fn glBindVertexBuffers(
+    call: &mut Call,
+    first: GLuint,
+    count: GLsizei,
+    names: In<GLuint>,
+    offsets: In<GLintptr>,
+    strides: In<GLsizei>,
+) -> Outcome {
+    bind_vertex_buffers(call, Which::Bound, first, count, names, offsets, strides)
+}
+
+pub fn glVertexArrayVertexBuffers(
+    call: &mut Call,
+    array: GLuint,
+    first: GLuint,
+    count: GLsizei,
+    names: In<GLuint>,
+    offsets: In<GLintptr>,
+    strides: In<GLsizei>,
+) -> Outcome {
+    bind_vertex_buffers(call, Which::Named(array), first, count, names, offsets, strides)
+}

@@ -1,0 +1,315 @@
+//! Everything that depends on the architecture: x86-64 with the System V calling convention.
+
+use super::thread::Thread;
+use std::arch::{asm, global_asm, naked_asm};
+use std::ffi::CStr;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+
+/// The oldest symbol version of the C library on this architecture.
+pub const BASE_VERSION: &CStr = c"GLIBC_2.2.5";
+pub const LIBRARY_DIRECTORIES: [&str; 3] = ["/usr/lib/x86_64-linux-gnu", "/usr/lib64", "/usr/lib"];
+
+// `thread_local!` in a shared library calls `__tls_get_addr`. The initial-exec model is one load from the thread
+// pointer, needs no constructor, and is never torn down.
+global_asm!(
+    ".pushsection .tbss,\"awT\",@nobits",
+    ".balign 8",
+    ".globl bindery_thread",
+    ".hidden bindery_thread",
+    ".type bindery_thread, @object",
+    "bindery_thread: .zero {size}",
+    ".popsection",
+    size = const size_of::<Thread>(),
+);
+
+/// This thread's record, which starts as all zeros.
+#[inline(always)]
+pub fn thread() -> *const Thread {
+    let address;
+    // SAFETY: reads the thread pointer and the offset that the loader stored.
+    unsafe {
+        asm!("mov {0}, fs:0", "add {0}, [rip + bindery_thread@GOTTPOFF]", out(reg) address, options(pure, readonly, nostack));
+    }
+    address
+}
+
+/// The first word of this thread's record.
+#[inline(always)]
+pub fn first_thread_word() -> usize {
+    let word;
+    // SAFETY: reads this thread's own record.
+    unsafe {
+        asm!("mov {0}, [rip + bindery_thread@GOTTPOFF]", "mov {0}, fs:[{0}]", out(reg) word, options(pure, readonly, nostack));
+    }
+    word
+}
+
+/// A call's argument registers, as `enter` saves them, and the stack above them.
+#[repr(C)]
+pub struct Registers {
+    words: [usize; 6],
+    floats: [f64; 8],
+    _frame_pointer: usize,
+    return_address: usize,
+}
+
+/// The arguments of a call in progress.
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+pub struct Frame(*const Registers);
+
+static NO_ARGUMENTS: Registers = Registers { words: [0; 6], floats: [0.0; 8], _frame_pointer: 0, return_address: 0 };
+
+impl Frame {
+    /// The frame of a call that has no arguments and comes from nowhere.
+    pub const NONE: Self = Self(&raw const NO_ARGUMENTS);
+
+    fn registers(&self) -> &Registers {
+        // SAFETY: a frame is static, or made by `enter` and outlives the dispatch.
+        unsafe { &*self.0 }
+    }
+
+    /// The integer or pointer argument numbered `index` among those, which the command must have.
+    #[inline(always)]
+    pub fn word(&self, index: usize) -> usize {
+        match self.registers().words.get(index) {
+            Some(&word) => word,
+            // SAFETY: further arguments follow the return address.
+            None => unsafe { self.0.add(1).cast::<usize>().add(index - 6).read() },
+        }
+    }
+
+    pub fn float(&self, index: usize) -> f32 {
+        f32::from_bits(self.registers().floats[index].to_bits() as u32)
+    }
+
+    pub fn first_float(&self) -> f32 {
+        self.float(0)
+    }
+
+    pub fn return_address(&self) -> usize {
+        self.registers().return_address
+    }
+
+    /// Makes the same call, of `words` integer and pointer arguments, to `function`.
+    ///
+    /// # Safety
+    /// `function` must take the arguments that this frame's command does.
+    #[inline]
+    pub unsafe fn forward(&self, function: usize, words: usize) -> usize {
+        let registers = self.registers();
+        // SAFETY: passed on to the caller.
+        unsafe {
+            if words <= 6 {
+                return call(function, &registers.words, &registers.floats);
+            }
+            call(function, &std::array::from_fn::<_, 16, _>(|i| if i < words { self.word(i) } else { 0 }), &[])
+        }
+    }
+}
+
+/// Calls a C function with up to 16 integer arguments, or up to 6 and 4 floating-point registers. Arguments that it
+/// does not take do no harm, since the caller removes them.
+///
+/// # Safety
+/// The arguments must be right for `function`.
+#[inline(always)]
+pub unsafe fn call(function: usize, words: &[usize], floats: &[f64]) -> usize {
+    type W = usize;
+    type Short = unsafe extern "C" fn(W, W, W, W, W, W, f64, f64, f64, f64) -> W;
+    type Long = unsafe extern "C" fn(W, W, W, W, W, W, W, W, W, W, W, W, W, W, W, W) -> W;
+    let (w, f) = (|i: usize| words.get(i).copied().unwrap_or(0), |i: usize| floats.get(i).copied().unwrap_or(0.0));
+    // SAFETY: passed on to the caller.
+    unsafe {
+        match words.len() {
+            ..=2 if floats.is_empty() => {
+                std::mem::transmute::<W, unsafe extern "C" fn(W, W) -> W>(function)(w(0), w(1))
+            }
+            ..=6 => {
+                std::mem::transmute::<W, Short>(function)(w(0), w(1), w(2), w(3), w(4), w(5), f(0), f(1), f(2), f(3))
+            }
+            _ => std::mem::transmute::<W, Long>(function)(
+                w(0),
+                w(1),
+                w(2),
+                w(3),
+                w(4),
+                w(5),
+                w(6),
+                w(7),
+                w(8),
+                w(9),
+                w(10),
+                w(11),
+                w(12),
+                w(13),
+                w(14),
+                w(15),
+            ),
+        }
+    }
+}
+
+/// How a stub ends, in two registers.
+#[repr(C)]
+pub struct Exit {
+    value: usize,
+    jump: usize,
+}
+
+impl Exit {
+    pub fn with(value: usize) -> Self {
+        Self { value, jump: 0 }
+    }
+
+    /// Goes on to `function` with the caller's own arguments and return address. With none, returns zero.
+    pub fn to(function: Option<usize>) -> Self {
+        Self { value: 0, jump: function.unwrap_or(0) }
+    }
+}
+
+/// Saves the arguments, calls `dispatch` with the number in `r11d`, and then returns or jumps as it says.
+#[unsafe(naked)]
+pub unsafe extern "C" fn enter() {
+    naked_asm!(
+        ".cfi_startproc",
+        "push rbp",
+        ".cfi_def_cfa_offset 16",
+        ".cfi_offset rbp, -16",
+        "mov rbp, rsp",
+        ".cfi_def_cfa_register rbp",
+        "sub rsp, 112",
+        "mov [rsp], rdi; mov [rsp + 8], rsi; mov [rsp + 16], rdx; mov [rsp + 24], rcx; mov [rsp + 32], r8; mov [rsp + 40], r9",
+        ".irp n, 0, 1, 2, 3, 4, 5, 6, 7; movsd [rsp + 48 + 8 * \\n], xmm\\n; .endr",
+        "mov edi, r11d",
+        "mov rsi, rsp",
+        // Some programs call with a stack that is not aligned.
+        "and rsp, -16",
+        "call {dispatch}",
+        "mov r11, rdx",
+        "test rdx, rdx",
+        "jnz 2f",
+        "xorps xmm0, xmm0",
+        ".cfi_remember_state",
+        "leave",
+        ".cfi_def_cfa rsp, 8",
+        "ret",
+        ".cfi_restore_state",
+        "2: lea rsp, [rbp - 112]",
+        "mov rdi, [rsp]; mov rsi, [rsp + 8]; mov rdx, [rsp + 16]; mov rcx, [rsp + 24]; mov r8, [rsp + 32]; mov r9, [rsp + 40]",
+        ".irp n, 0, 1, 2, 3, 4, 5, 6, 7; movsd xmm\\n, [rsp + 48 + 8 * \\n]; .endr",
+        "leave",
+        ".cfi_def_cfa rsp, 8",
+        "jmp r11",
+        ".cfi_endproc",
+        dispatch = sym super::dispatch::dispatch,
+    )
+}
+
+/// The body of a naked function that goes to `enter` with `number`.
+macro_rules! enter_stub {
+    ($number:expr) => {
+        std::arch::naked_asm!("mov r11d, {}", "jmp {}", const $number, sym $crate::interpose::arch::enter)
+    };
+}
+
+/// The body of a naked function that jumps to the driver, unless that is not yet found or the thread is driverless.
+macro_rules! pass_through_stub {
+    ($number:expr) => {
+        std::arch::naked_asm!(
+            "mov rax, [rip + bindery_thread@GOTTPOFF]",
+            "cmp byte ptr fs:[rax + {driverless}], 0",
+            "jne 2f",
+            "mov rax, [rip + {functions} + 8 * {number}]",
+            "test rax, rax",
+            "jz 2f",
+            "jmp rax",
+            "2: mov r11d, {number}",
+            "jmp {enter}",
+            driverless = const std::mem::offset_of!($crate::interpose::thread::Thread, driverless),
+            functions = sym $crate::backend::driver::FUNCTIONS,
+            number = const $number,
+            enter = sym $crate::interpose::arch::enter,
+        )
+    };
+}
+pub(crate) use {enter_stub, pass_through_stub};
+
+pub const SPARE_STUBS: usize = 2048;
+const SPARE_STUB_BYTES: usize = 11;
+
+/// A stub for a function that the registry lacks. It enters with the number `registry::COUNT + index`.
+pub fn spare_stub(index: usize) -> usize {
+    #[unsafe(naked)]
+    unsafe extern "C" fn stubs() {
+        // The jump is spelled out so that the assembler cannot shorten it.
+        naked_asm!(
+            ".set .Lbindery_spare, {first}",
+            ".rept {count}",
+            ".byte 0x41, 0xbb; .long .Lbindery_spare",
+            ".byte 0xe9; .long {enter} - . - 4",
+            ".set .Lbindery_spare, .Lbindery_spare + 1",
+            ".endr",
+            first = const crate::registry::COUNT,
+            count = const SPARE_STUBS,
+            enter = sym enter,
+        )
+    }
+    stubs as *const () as usize + index * SPARE_STUB_BYTES
+}
+
+/// The body of the `dlsym` hook. It must end in a jump, since `RTLD_NEXT` is judged by the return address.
+macro_rules! dlsym_stub {
+    ($decide:path) => {
+        std::arch::naked_asm!(
+            ".cfi_startproc",
+            "mov rdx, [rsp]",
+            "push rdi; push rsi; push rax",
+            ".cfi_adjust_cfa_offset 24",
+            "call {}",
+            "pop rcx; pop rsi; pop rdi",
+            ".cfi_adjust_cfa_offset -24",
+            "test rdx, rdx",
+            "jz 2f",
+            "jmp rdx",
+            "2: ret",
+            ".cfi_endproc",
+            sym $decide,
+        )
+    };
+}
+pub(crate) use dlsym_stub;
+
+/// Runs `work` on a stack of its own: reading debug information needs more than a signal or fiber stack has.
+pub fn on_large_stack<T>(work: impl FnOnce() -> T) -> T {
+    extern "C" fn run(work: &mut &mut dyn FnMut()) {
+        work();
+    }
+    #[unsafe(naked)]
+    unsafe extern "C" fn switch(work: &mut &mut dyn FnMut(), top: *mut u8) {
+        naked_asm!("push rbp", "mov rbp, rsp", "mov rsp, rsi", "call {}", "leave", "ret", sym run)
+    }
+    let Ok(mut stack) = memmap2::MmapOptions::new().len(8 << 20).stack().map_anon() else { return work() };
+    let (mut work, mut outcome) = (Some(work), None);
+    let mut caught: &mut dyn FnMut() = &mut || outcome = work.take().map(|work| catch_unwind(AssertUnwindSafe(work)));
+    // SAFETY: the new stack's top is aligned and outlives the call, and no panic leaves `run`.
+    unsafe { switch(&mut caught, stack.as_mut_ptr_range().end) };
+    outcome.expect("the work ran").unwrap_or_else(|panic| resume_unwind(panic))
+}
+
+/// Runs `work`, which should be inlined here, with AVX2 where the processor has it.
+#[inline(always)]
+pub fn with_widest_vectors<T>(work: impl FnOnce() -> T) -> T {
+    #[target_feature(enable = "avx2")]
+    fn avx2<T>(work: impl FnOnce() -> T) -> T {
+        work()
+    }
+    // SAFETY: the feature was just detected.
+    if is_x86_feature_detected!("avx2") { unsafe { avx2(work) } } else { work() }
+}
+
+/// The instruction that made a page fault, and whether it was writing.
+pub fn fault(context: &libc::ucontext_t) -> (usize, bool) {
+    let registers = &context.uc_mcontext.gregs;
+    (registers[libc::REG_RIP as usize] as usize, registers[libc::REG_ERR as usize] & 2 != 0)
+}

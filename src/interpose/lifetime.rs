@@ -1,0 +1,66 @@
+//! Loading, forking and exiting. Nothing here is needed for a call to work: calls may come before and after.
+
+use super::{dispatch::guarded, thread::Thread, window};
+use crate::gl::Group;
+use crate::report::{self, Sink, sites};
+use crate::state::lock;
+use std::any::Any;
+use std::cell::UnsafeCell;
+use std::sync::{MutexGuard, Weak};
+
+/// The process-wide locks, held across a fork so that the child finds none of them taken.
+struct Held(UnsafeCell<Option<Locks>>);
+type Locks = (MutexGuard<'static, Option<Sink>>, Box<dyn Any>);
+
+// SAFETY: only the thread that holds the locks inside touches it.
+unsafe impl Sync for Held {}
+
+static HELD: Held = Held(UnsafeCell::new(None));
+
+extern "C" fn before_fork() {
+    let others = (lock(&window::RECORDS), lock(Group::all()), lock(&sites::CALLERS));
+    let held = (lock(&report::SINK), Box::new(others) as Box<dyn Any>);
+    // SAFETY: see `Held`.
+    unsafe { *HELD.0.get() = Some(held) };
+}
+
+extern "C" fn in_parent() {
+    // SAFETY: see `Held`.
+    drop(unsafe { (*HELD.0.get()).take() });
+}
+
+extern "C" fn in_child() {
+    // SAFETY: see `Held`.
+    if let Some((mut sink, _others)) = unsafe { (*HELD.0.get()).take() } {
+        Sink::restart_in_child(&mut sink);
+    }
+}
+
+/// Called when the process first uses GL, so that one that never does forks exactly as it would have.
+pub fn watch_forks() {
+    static ONCE: std::sync::Once = std::sync::Once::new();
+    // SAFETY: the handlers stay loaded, since the library is never unloaded.
+    ONCE.call_once(|| unsafe {
+        libc::pthread_atfork(Some(before_fork), Some(in_parent), Some(in_child));
+    });
+}
+
+#[ctor::ctor]
+fn load() {
+    crate::config::start_directory();
+    // A panic is reported once, as a finding. This hook is private to the library's own copy of std.
+    std::panic::set_hook(Box::new(|_| ()));
+}
+
+#[ctor::dtor]
+fn exit() {
+    let finish = || {
+        let groups: Vec<_> = lock(Group::all()).iter().filter_map(Weak::upgrade).collect();
+        // Another thread may be in the middle of a call, and may never finish it.
+        groups.iter().filter_map(|group| group.model.try_lock()).for_each(|objects| Group::report_leaks(objects, true));
+        report::finish();
+    };
+    if !Thread::get().busy.get() || report::SINK.try_lock().is_ok() {
+        guarded(Thread::get(), || report::is_active().then(finish)).ok();
+    }
+}

@@ -1,0 +1,80 @@
+//! What the shim keeps for each thread.
+
+use super::arch;
+use crate::gl::Context;
+use std::cell::Cell;
+use std::sync::Arc;
+
+/// Valid as all zeros.
+#[repr(C)]
+pub struct Thread {
+    /// `current` while the fast paths may use it, and otherwise null. Must come first.
+    hot: Cell<*const Context>,
+    /// One counted reference.
+    current: Cell<*const Context>,
+    /// A driver's context, with one counted reference, while a driverless one is current over it.
+    covered: Cell<*const Context>,
+    /// The pass-through stubs read this.
+    pub driverless: Cell<bool>,
+    /// The shim is in the middle of a call, so any further call must go straight to the driver.
+    pub busy: Cell<bool>,
+    /// The thread has had a context that the shim does not follow.
+    pub foreign: Cell<bool>,
+}
+
+fn exchange(slot: &Cell<*const Context>, context: Option<Arc<Context>>) -> Option<Arc<Context>> {
+    let old = slot.replace(context.map_or(std::ptr::null(), Arc::into_raw));
+    // SAFETY: the slot held null or a counted reference.
+    (!old.is_null()).then(|| unsafe { Arc::from_raw(old) })
+}
+
+impl Thread {
+    #[inline(always)]
+    pub fn get() -> &'static Self {
+        // SAFETY: the record lasts as long as the thread, and `Cell` keeps the reference from leaving it.
+        unsafe { &*arch::thread() }
+    }
+
+    /// The context, if the fast paths may use it. The reference is good until the current context changes.
+    #[inline(always)]
+    pub fn hot<'a>() -> Option<&'a Context> {
+        // SAFETY: `hot` is null or equal to `current`, which holds a reference.
+        unsafe { (arch::first_thread_word() as *const Context).as_ref() }
+    }
+
+    /// The reference is good until the current context changes.
+    #[inline(always)]
+    pub fn current(&self) -> Option<&Context> {
+        // SAFETY: null, or kept alive by this slot.
+        unsafe { self.current.get().as_ref() }
+    }
+
+    /// Shuts out the fast paths and nested calls.
+    #[inline(always)]
+    pub fn begin(&self) {
+        self.busy.set(true);
+        self.hot.set(std::ptr::null());
+    }
+
+    #[inline(always)]
+    pub fn end(&self) {
+        self.busy.set(false);
+        self.hot.set(self.current().filter(|context| context.is_hot()).map_or(std::ptr::null(), std::ptr::from_ref));
+    }
+
+    /// Makes a driver's context current, or none. Returns what was current, of either kind.
+    pub fn set_driver_context(&self, context: Option<Arc<Context>>) -> [Option<Arc<Context>>; 2] {
+        self.driverless.set(false);
+        [exchange(&self.current, context), exchange(&self.covered, None)]
+    }
+
+    /// Makes a driverless context current, or goes back to the driver's. Returns the driverless one that was current.
+    pub fn set_driverless_context(&self, context: Option<Arc<Context>>) -> Option<Arc<Context>> {
+        match (self.driverless.replace(context.is_some()), context) {
+            (true, None) => exchange(&self.current, exchange(&self.covered, None)),
+            (true, context) => exchange(&self.current, context),
+            (false, None) => None,
+            (false, context) => exchange(&self.covered, exchange(&self.current, context)),
+        }
+    }
+}

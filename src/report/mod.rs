@@ -1,0 +1,320 @@
+//! Gathers the process's findings and figures, and writes them as text and JSON.
+
+mod figures;
+pub mod format;
+mod output;
+pub mod sites;
+mod suppress;
+mod symbols;
+mod text;
+
+pub use figures::Large;
+pub use output::note;
+
+use crate::backend::deferred::Published;
+use crate::checks::{Finding, Rule, Severity};
+use crate::config::{self, OnError};
+use crate::interpose::arch;
+use crate::state::{Gauge, Meter, lock};
+use format::{Calls, Report, Sample};
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+const DISTINCT_FINDINGS: usize = 1000;
+const JUDGED_STACKS: usize = 4096;
+/// The report is rewritten this often, for programs that end by a signal.
+const WRITE_INTERVAL: Duration = Duration::from_secs(1);
+
+pub static METER: Meter = Meter { buffers: Gauge::new(), bytes: Gauge::new() };
+static SMALLEST_LISTED: AtomicU64 = AtomicU64::new(0);
+/// Whether this process has used GL.
+static ACTIVE: AtomicBool = AtomicBool::new(false);
+
+/// Takes every occurrence of a finding, with its text, in place of standard error.
+pub type Callback = Arc<dyn Fn(&format::Finding, &str) + Send + Sync>;
+
+/// The call at which a finding was made.
+pub struct Occasion<'a> {
+    pub function: &'a str,
+    /// What the headline follows.
+    pub subject: &'a dyn Fn() -> String,
+    pub caller: usize,
+    pub stack: &'a dyn Fn() -> Vec<usize>,
+}
+
+pub struct Sink {
+    report: Report,
+    /// Where each rule and call site is in the report's findings.
+    places: BTreeMap<(Rule, usize, String), usize>,
+    suppressions: Option<suppress::Suppressions>,
+    judged: BTreeMap<(Rule, Vec<usize>), bool>,
+    symbols: symbols::Symbolizer,
+    output: output::Output,
+    timeline: figures::Timeline,
+    largest: figures::Largest,
+    /// The calls made before a fork, and those up to the last frame.
+    inherited: Calls,
+    framed: Calls,
+    written: Option<Instant>,
+    occurrences: [u64; 2],
+    callback: Option<Callback>,
+}
+
+pub static SINK: Mutex<Option<Sink>> = Mutex::new(None);
+
+fn with_sink<T>(work: impl FnOnce(&mut Sink) -> T) -> T {
+    work(lock(&SINK).get_or_insert_with(|| Sink::new(false, Calls::default())))
+}
+
+fn all_calls() -> Calls {
+    Published::all().fold(Calls::default(), |sum, record| {
+        let (binds, binds_forwarded) = (record.binds.get(), record.binds_forwarded.get());
+        let calls = Calls {
+            binds,
+            binds_forwarded,
+            queries_answered: record.queries_answered.get(),
+            draws: record.draws.get(),
+        };
+        sum.combine(calls, u64::wrapping_add)
+    })
+}
+
+impl Sink {
+    fn new(forked: bool, inherited: Calls) -> Self {
+        Self {
+            report: Report::default(),
+            places: BTreeMap::new(),
+            suppressions: None,
+            judged: BTreeMap::new(),
+            symbols: symbols::Symbolizer::new(),
+            output: output::Output::new(forked),
+            timeline: figures::Timeline::new(),
+            largest: figures::Largest(Vec::new()),
+            inherited,
+            framed: inherited,
+            written: None,
+            occurrences: [0; 2],
+            callback: None,
+        }
+    }
+
+    /// A child starts a report of its own, and writes it only if it uses GL itself.
+    pub fn restart_in_child(sink: &mut Option<Self>) {
+        ACTIVE.store(false, Relaxed);
+        SMALLEST_LISTED.store(0, Relaxed);
+        let (callback, suppressions) =
+            sink.take().map_or((None, None), |parent| (parent.callback, parent.suppressions));
+        *sink = Some(Self { callback, suppressions, ..Self::new(true, all_calls()) });
+    }
+
+    fn update_figures(&mut self) {
+        self.report.calls = all_calls().combine(self.inherited, u64::wrapping_sub);
+        let [(at_exit, peak), (bytes_at_exit, peak_bytes)] =
+            [&METER.buffers, &METER.bytes].map(|gauge| (gauge.now.load(Relaxed), gauge.peak.load(Relaxed)));
+        self.report.buffers = format::Buffers { peak, peak_bytes, at_exit, bytes_at_exit };
+    }
+
+    fn write(&mut self, last: bool) {
+        let config = config::get();
+        self.written = Some(Instant::now());
+        if !config.report.as_ref().is_some_and(|pattern| self.output.takes_report(pattern, last)) {
+            return;
+        }
+        self.update_figures();
+        arch::on_large_stack(|| {
+            let largest = self.largest.0.iter().map(|Large { name, label, bytes, place, .. }| {
+                let backtrace = place.map(|site| self.symbols.frames(&site.stack)).unwrap_or_default();
+                format::LargeBuffer { name: *name, label: label.clone(), bytes: *bytes, backtrace }
+            });
+            self.report.largest = largest.collect();
+            self.report.timeline.clone_from(&self.timeline.samples);
+            self.report.program = std::env::current_exe().unwrap_or_default().to_string_lossy().into();
+            (self.report.version, self.report.mode, self.report.pid) =
+                (format::VERSION, config.mode.name().into(), std::process::id());
+            self.output.write_report(&self.report);
+        });
+    }
+
+    fn write_if_due(&mut self) {
+        if self.written.is_none_or(|written| written.elapsed() >= WRITE_INTERVAL) {
+            self.write(false);
+        }
+    }
+
+    fn is_suppressed(&mut self, rule: Rule, occasion: &Occasion) -> bool {
+        let Some(suppressions) = &self.suppressions else { return false };
+        if !suppressions.looks_at_stack(rule.name()) {
+            return suppressions.matches(rule.name(), occasion.function, &[]);
+        }
+        if self.judged.len() >= JUDGED_STACKS {
+            self.judged.clear();
+        }
+        *self.judged.entry((rule, (occasion.stack)())).or_insert_with_key(|(_, stack)| {
+            suppressions.matches(rule.name(), occasion.function, &arch::on_large_stack(|| self.symbols.frames(stack)))
+        })
+    }
+
+    fn describe(&mut self, finding: Finding, occasion: &Occasion, count: u64) -> format::Finding {
+        let stack = (occasion.stack)();
+        arch::on_large_stack(|| format::Finding {
+            rule: finding.rule.name().into(),
+            severity: finding.severity.name().into(),
+            function: occasion.function.into(),
+            message: format!("{} {}", (occasion.subject)(), finding.headline),
+            count,
+            backtrace: self.symbols.frames(&stack),
+            details: finding.details,
+            history: Vec::from_iter(finding.history.iter().map(|(what, site)| format::Event {
+                message: format!("{what} {}", site.command.name()),
+                backtrace: self.symbols.frames(&site.stack),
+            })),
+            help: finding.help,
+        })
+    }
+
+    /// Counts a finding, and prints it if it is new. Returns its description where a callback wants that.
+    fn record(&mut self, finding: Finding, occasion: &Occasion) -> Option<format::Finding> {
+        self.occurrences[finding.severity as usize] += 1;
+        let key = (finding.rule, occasion.caller, occasion.function.to_owned());
+        let count = if let Some(&place) = self.places.get(&key) {
+            self.report.findings[place].count += 1;
+            self.write_if_due();
+            self.report.findings[place].count
+        } else if self.places.len() == DISTINCT_FINDINGS {
+            self.report.omitted += 1;
+            1
+        } else {
+            let (described, log) = (self.describe(finding, occasion, 1), config::get().log.as_deref());
+            if self.callback.is_none() || log.is_some() {
+                self.output.log(log, |colour| text::render(&described, colour));
+            }
+            self.places.insert(key, self.report.findings.len());
+            self.report.findings.push(described.clone());
+            self.write(false);
+            return Some(described);
+        };
+        self.callback.is_some().then(|| self.describe(finding, occasion, count))
+    }
+}
+
+/// Notes that the process uses GL, and reads what the variables name.
+#[inline]
+pub fn activate() {
+    #[cold]
+    fn start() {
+        #[cfg(not(test))]
+        crate::interpose::watch_forks();
+        let path = config::get().suppress.as_ref();
+        with_sink(|sink| {
+            if let Some(path) = path.filter(|_| sink.suppressions.is_none()) {
+                let (suppressions, faults) = suppress::Suppressions::load(path, &Rule::names().collect::<Vec<_>>());
+                faults.iter().for_each(|fault| note(fault));
+                sink.suppressions = Some(suppressions);
+            }
+        });
+        ACTIVE.store(true, Relaxed);
+    }
+    if !ACTIVE.load(Relaxed) {
+        start();
+    }
+}
+
+/// Reports a finding and applies `BINDERY_ON_ERROR`. Returns whether the call is to be skipped.
+pub fn emit(finding: Finding, occasion: &Occasion) -> bool {
+    activate();
+    let is_error = finding.severity == Severity::Error;
+    let recorded = with_sink(|sink| {
+        let suppressed = sink.is_suppressed(finding.rule, occasion);
+        sink.report.suppressed += u64::from(suppressed);
+        (!suppressed).then(|| sink.record(finding, occasion).zip(sink.callback.clone()))
+    });
+    let Some(for_callback) = recorded else { return false };
+    if let Some((described, callback)) = for_callback {
+        callback(&described, &text::render(&described, false));
+    }
+    match config::get().on_error {
+        // SAFETY: raise has no preconditions.
+        OnError::Trap if is_error => drop(unsafe { libc::raise(libc::SIGTRAP) }),
+        OnError::Abort if is_error => std::process::abort(),
+        choice => return is_error && choice == OnError::Skip,
+    }
+    false
+}
+
+pub fn set_callback(callback: Option<Callback>) {
+    with_sink(|sink| sink.callback = callback);
+}
+
+/// The figures so far, with the number of errors and of warnings.
+pub fn counters() -> (Calls, format::Buffers, u64, [u64; 2]) {
+    with_sink(|sink| {
+        sink.update_figures();
+        (sink.report.calls, sink.report.buffers, sink.report.frames, sink.occurrences)
+    })
+}
+
+pub fn count_unknown(cause: &str) {
+    with_sink(|sink| *sink.report.unknown.entry(cause.into()).or_default() += 1);
+}
+
+pub fn count_context(tracked: bool) {
+    activate();
+    with_sink(|sink| {
+        let count = if tracked { &mut sink.report.contexts } else { &mut sink.report.untracked_contexts };
+        *count += 1;
+        if *count == 1 {
+            sink.write(false);
+        }
+    });
+}
+
+pub fn count_frame() {
+    with_sink(|sink| {
+        sink.report.frames += 1;
+        if config::get().report.is_some() {
+            let now = all_calls();
+            let Calls { binds, binds_forwarded, .. } =
+                now.combine(std::mem::replace(&mut sink.framed, now), u64::wrapping_sub);
+            sink.timeline.add(Sample { frames: 1, binds, binds_forwarded, bytes: METER.bytes.now.load(Relaxed) });
+            sink.write_if_due();
+        }
+    });
+}
+
+/// Whether a buffer of this size would be among the largest in the report.
+#[inline]
+pub fn is_large(bytes: u64) -> bool {
+    bytes > SMALLEST_LISTED.load(Relaxed) && config::get().report.is_some()
+}
+
+pub fn list_large(buffer: Large) {
+    with_sink(|sink| SMALLEST_LISTED.store(sink.largest.offer(buffer), Relaxed));
+}
+
+pub fn label_large(key: (usize, u32), label: &str) {
+    with_sink(|sink| {
+        sink.largest.0.iter_mut().filter(|listed| listed.key == key).for_each(|listed| listed.label = label.into())
+    });
+}
+
+/// Whether the process has used GL itself, rather than before a fork.
+pub fn is_active() -> bool {
+    ACTIVE.load(Relaxed) || lock(&SINK).as_ref().is_some_and(|sink| all_calls() != sink.inherited)
+}
+
+/// Writes the summary and the last report.
+pub fn finish() {
+    with_sink(|sink| {
+        let log = config::get().log.as_deref();
+        if !sink.report.findings.is_empty() && (sink.callback.is_none() || log.is_some()) {
+            let omitted =
+                Some(sink.report.omitted).filter(|&n| n > 0).map(|n| format!("; {n} more from further call sites"));
+            let line =
+                format!("bindery: summary: {}{}\n", text::summary(&sink.report.findings), omitted.unwrap_or_default());
+            sink.output.log(log, |_| line.clone());
+        }
+        sink.write(true);
+    });
+}

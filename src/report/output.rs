@@ -1,0 +1,93 @@
+//! Where text and reports go.
+
+use super::format::{self, Report};
+use super::text;
+use std::ffi::OsString;
+use std::io::Write;
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::path::{Path, PathBuf};
+
+/// One line on standard error about Bindery itself.
+pub fn note(message: &str) {
+    to_stderr(&format!("bindery: {}\n", text::printable(message)));
+}
+
+/// Goes round `std::io::stderr`, whose lock a fork could leave held.
+fn to_stderr(text: &str) {
+    let mut rest = text.as_bytes();
+    // SAFETY: the pointer and length are those of `rest`.
+    while let Ok(written @ 1..) = usize::try_from(unsafe { libc::write(2, rest.as_ptr().cast(), rest.len()) }) {
+        rest = &rest[written..];
+    }
+}
+
+/// Puts the process id in place of each `%p`.
+fn expand(path: &Path) -> PathBuf {
+    let (mut rest, mut expanded) = (path.as_os_str().as_bytes(), Vec::new());
+    while let Some(at) = rest.windows(2).position(|pair| pair == b"%p") {
+        expanded.extend(rest[..at].iter().chain(std::process::id().to_string().as_bytes()));
+        rest = &rest[at + 2..];
+    }
+    OsString::from_vec([&expanded, rest].concat()).into()
+}
+
+fn is_ancestor(pid: u32) -> bool {
+    let parent = |pid: &u32| {
+        let status = std::fs::read_to_string(format!("/proc/{pid}/status")).ok()?;
+        status.lines().find_map(|line| line.strip_prefix("PPid:"))?.trim().parse().ok().filter(|&parent| parent != 0)
+    };
+    std::iter::successors(Some(std::os::unix::process::parent_id()), parent).take(64).any(|ancestor| ancestor == pid)
+}
+
+/// Whether the report at `path` is that of a process that started this one.
+fn belongs_to_ancestor(path: &Path) -> bool {
+    let plausible = path.metadata().is_ok_and(|about| about.is_file() && about.len() < 64 << 20);
+    let report = || serde_json::from_slice::<Report>(&std::fs::read(path).ok()?).ok();
+    plausible && report().is_some_and(|report| is_ancestor(report.pid))
+}
+
+pub struct Output {
+    /// This process is a fork of one that uses the same variables.
+    pub forked: bool,
+    report_path: Option<PathBuf>,
+    report_failed: bool,
+    log_failed: bool,
+}
+
+impl Output {
+    pub const fn new(forked: bool) -> Self {
+        Self { forked, report_path: None, report_failed: false, log_failed: false }
+    }
+
+    /// `text` makes the text, with colour or without.
+    pub fn log(&mut self, path: Option<&Path>, text: impl Fn(bool) -> String) {
+        if let Some(path) = path.filter(|_| !self.log_failed).map(expand) {
+            let file = std::fs::File::options().append(true).create(true).open(&path);
+            let Err(error) = file.and_then(|mut file| file.write_all(text(false).as_bytes())) else { return };
+            self.log_failed = true;
+            note(&format!("cannot write to BINDERY_LOG, {}: {error}; using standard error", path.display()));
+        }
+        to_stderr(&text(text::stderr_has_colour()));
+    }
+
+    /// Whether a report can be written now. A pipe or a device can take only the last one.
+    pub fn takes_report(&mut self, pattern: &Path, last: bool) -> bool {
+        let path = self.report_path.get_or_insert_with(|| {
+            let mut path = expand(pattern);
+            if path == pattern && (self.forked || belongs_to_ancestor(&path)) {
+                path.as_mut_os_string().push(format!(".{}", std::process::id()));
+            }
+            path
+        });
+        !self.report_failed && (last || path.metadata().map_or(true, |about| about.is_file()))
+    }
+
+    pub fn write_report(&mut self, report: &Report) {
+        let Some(path) = &self.report_path else { return };
+        let json = serde_json::to_string(report).unwrap_or_default() + "\n";
+        if let Err(error) = format::replace(path, json.as_bytes()) {
+            self.report_failed = true;
+            note(&format!("cannot write the report to BINDERY_REPORT, {}: {error}", path.display()));
+        }
+    }
+}

@@ -1,0 +1,65 @@
+//! Findings as text. The launcher compiles this file too.
+
+use super::format::{Finding, Frame};
+use std::collections::BTreeMap;
+use std::io::IsTerminal;
+
+pub fn stderr_has_colour() -> bool {
+    let unset = |name| std::env::var_os(name).is_none_or(|value| value.is_empty());
+    std::io::stderr().is_terminal() && unset("NO_COLOR") && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+}
+
+/// Escapes control characters, so that a name from the program cannot act on a terminal or forge a line.
+pub fn printable(text: &str) -> String {
+    text.chars().map(|c| if c.is_control() { c.escape_debug().to_string() } else { c.into() }).collect()
+}
+
+pub fn base_name(path: &str) -> &str {
+    path.rsplit('/').next().unwrap_or(path)
+}
+
+impl Frame {
+    /// `draw (main.c:31)`, or without debug information `draw (game+0x1234)`.
+    pub fn describe(&self) -> String {
+        let place = match self.file.as_str() {
+            "" => format!("{}+{:#x}", base_name(&self.module), self.offset),
+            file => format!("{}:{}", base_name(file), self.line),
+        };
+        printable(&if self.function.is_empty() { place } else { format!("{} ({place})", self.function) })
+    }
+}
+
+pub fn render(finding: &Finding, colour: bool) -> String {
+    let paint = |code: &str, text: &str| if colour { format!("\x1b[{code}m{text}\x1b[0m") } else { text.into() };
+    let stack =
+        |frames: &[Frame]| frames.iter().map(|frame| format!("    at {}\n", frame.describe())).collect::<String>();
+    let kind = printable(&format!("{}[{}]", finding.severity, finding.rule));
+    let tint = if finding.severity == "error" { "1;31" } else { "1;33" };
+    let mut text = format!("bindery: {}: {}\n", paint(tint, &kind), paint("1", &printable(&finding.message)));
+    text.extend(finding.details.iter().map(|detail| format!("  {}\n", printable(detail))));
+    text += &stack(&finding.backtrace);
+    text.extend(
+        finding.history.iter().map(|event| format!("  {}\n{}", printable(&event.message), stack(&event.backtrace))),
+    );
+    text + &format!("  {} {}\n", paint("1;36", "help:"), printable(&finding.help))
+}
+
+pub fn plural(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// `1 error, 0 warnings: vertex-overrun (300 times)`.
+pub fn summary(findings: &[Finding]) -> String {
+    let mut by_rule = BTreeMap::<&str, u64>::new();
+    for finding in findings {
+        let times = by_rule.entry(&finding.rule).or_default();
+        *times = times.saturating_add(finding.count);
+    }
+    let rules: Vec<_> =
+        by_rule.iter().map(|(rule, &times)| format!("{} ({})", printable(rule), plural(times, "time"))).collect();
+    let errors = findings.iter().filter(|finding| finding.severity == "error").count() as u64;
+    match findings.len() as u64 {
+        0 => "no findings".into(),
+        all => format!("{}, {}: {}", plural(errors, "error"), plural(all - errors, "warning"), rules.join(", ")),
+    }
+}

@@ -1,0 +1,131 @@
+//! Finds the least and greatest index of a draw. The loops are plain Rust, shaped for the vectorizer.
+
+use crate::interpose::arch;
+use crate::state::{IndexRange, IndexType};
+
+macro_rules! scanner {
+    ($name:ident, $int:ty) => {
+        #[inline(always)]
+        fn $name(bytes: &[u8], restart: Option<u32>) -> Option<IndexRange> {
+            const WIDTH: usize = size_of::<$int>();
+
+            /// The least `low(index)` and the greatest `high(index)`.
+            #[inline(always)]
+            fn extremes(bytes: &[u8], low: impl Fn($int) -> $int, high: impl Fn($int) -> $int) -> ($int, $int) {
+                const LANES: usize = 128 / WIDTH;
+                let indices = bytes.as_chunks::<WIDTH>().0;
+                let (blocks, rest) = indices.as_chunks::<LANES>();
+                let (mut least, mut greatest) = (<$int>::MAX, 0);
+                if !blocks.is_empty() {
+                    let (mut lows, mut highs) = ([least; LANES], [greatest; LANES]);
+                    for block in blocks {
+                        for lane in 0..LANES {
+                            let index = <$int>::from_ne_bytes(block[lane]);
+                            (lows[lane], highs[lane]) = (lows[lane].min(low(index)), highs[lane].max(high(index)));
+                        }
+                    }
+                    (least, greatest) = (lows.into_iter().fold(least, Ord::min), highs.into_iter().fold(0, Ord::max));
+                }
+                for index in rest.iter().map(|&index| <$int>::from_ne_bytes(index)) {
+                    (least, greatest) = (least.min(low(index)), greatest.max(high(index)));
+                }
+                (least, greatest)
+            }
+
+            let (min, max) = match restart.map(|restart| restart as $int) {
+                None => extremes(bytes, |i| i, |i| i),
+                // The usual restart index wraps to 0 when one is added, and so drops out of the maximum.
+                Some(<$int>::MAX) => {
+                    let (min, end) = extremes(bytes, |i| i, |i| i.wrapping_add(1));
+                    (min, end.checked_sub(1)?)
+                }
+                Some(restart) => match extremes(bytes, |i| i, |i| i) {
+                    (min, max) if min != restart && max != restart => (min, max),
+                    _ => extremes(
+                        bytes,
+                        |i| if i == restart { <$int>::MAX } else { i },
+                        |i| if i == restart { 0 } else { i },
+                    ),
+                },
+            };
+            (min <= max).then_some(IndexRange { min: min.into(), max: max.into() })
+        }
+    };
+}
+
+scanner!(scan_bytes, u8);
+scanner!(scan_shorts, u16);
+scanner!(scan_ints, u32);
+
+/// `None` when every index is the restart index, which must fit the type.
+pub fn index_range(bytes: &[u8], kind: IndexType, restart: Option<u32>) -> Option<IndexRange> {
+    arch::with_widest_vectors(
+        #[inline(always)]
+        || match kind {
+            IndexType::Byte => scan_bytes(bytes, restart),
+            IndexType::Short => scan_shorts(bytes, restart),
+            IndexType::Int => scan_ints(bytes, restart),
+        },
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::{hint::black_box, time::Instant};
+
+    const KINDS: [IndexType; 3] = [IndexType::Byte, IndexType::Short, IndexType::Int];
+
+    #[test]
+    fn a_scan_agrees_with_a_plain_loop_at_every_length_alignment_and_restart_index() {
+        let mut seed = 7u32;
+        for round in 0..4000 {
+            let palette = [&[0xff][..], &[0], &[0, 0xff], &[0, 1, 2, 0xff], &[3, 0x7f, 0x80, 0xfe]][round % 5];
+            let mut random = || {
+                seed = seed.wrapping_mul(1664525).wrapping_add(1013904223);
+                seed as usize >> 12
+            };
+            let mut bytes: Vec<u8> = (0..round % 701 + 4).map(|_| palette[random() % palette.len()]).collect();
+            let odd_one = random() % bytes.len();
+            bytes[odd_one] ^= (random() % 2 * random()) as u8;
+            let bytes = &bytes[round % 4..];
+            for kind in KINDS {
+                for restart in [None, Some(kind.max()), Some(0), kind.values(bytes).next()] {
+                    let kept = || kind.values(bytes).filter(|&index| Some(index) != restart);
+                    let expected = kept().min().zip(kept().max()).map(|(min, max)| IndexRange { min, max });
+                    assert_eq!(index_range(bytes, kind, restart), expected, "{kind:?} {restart:?} {bytes:?}");
+                }
+            }
+        }
+    }
+
+    /// Run by `make bench`.
+    #[test]
+    #[ignore = "a benchmark"]
+    fn bench_scan_against_memchr() {
+        for size in [256 << 10, 256 << 20] {
+            let bytes = vec![1u8; size];
+            let time = |work: &dyn Fn()| {
+                let start = Instant::now();
+                (0..(256 << 20) / size).for_each(|_| work());
+                start.elapsed().as_secs_f64()
+            };
+            // SAFETY: the pointer and length are those of `bytes`.
+            let memchr = || assert!(unsafe { libc::memchr(black_box(bytes.as_ptr()).cast(), 9, size) }.is_null());
+            for kind in KINDS {
+                let ratios = [None, Some(kind.max())].map(|restart| {
+                    let scan = || assert!(index_range(black_box(&bytes), kind, restart).is_some());
+                    let rounds = (0..15).map(|_| (time(&memchr), time(&scan)));
+                    let (theirs, ours) = rounds.fold((f64::MAX, f64::MAX), |a, b| (a.0.min(b.0), a.1.min(b.1)));
+                    theirs / ours
+                });
+                println!(
+                    "scan {:6} KiB {kind:?}: {:.2} of memchr's speed, {:.2} with restart",
+                    size >> 10,
+                    ratios[0],
+                    ratios[1]
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,152 @@
+//! Indexed binding points: `glBindBufferBase`, `glBindBufferRange` and multi-bind.
+
+use super::*;
+
+/// One indexed binding point. A size of 0 is the whole buffer, whatever its size is at the time of use.
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+pub struct Slot {
+    pub buffer: BufferId,
+    pub offset: u64,
+    pub size: u64,
+}
+
+/// An offset and a size as the program gave them; `None` for the whole buffer.
+pub type Extent = Option<(i64, i64)>;
+
+impl Slot {
+    #[inline(always)]
+    pub fn new(buffer: BufferId, extent: Extent) -> Self {
+        let (offset, size) = extent.filter(|_| buffer != BufferId::NONE).unwrap_or_default();
+        Self { buffer, offset: offset as u64, size: size as u64 }
+    }
+
+    /// The bytes that the slot exposes of a buffer of `size`.
+    pub fn range(&self, size: u64) -> ByteRange {
+        let end = if self.size == 0 { size } else { self.offset.saturating_add(self.size).min(size) };
+        self.offset.min(end)..end
+    }
+}
+
+impl Model {
+    /// The slots of an indexed target up to the highest one ever set.
+    #[inline(always)]
+    pub fn slots(&self, target: Target) -> &[Slot] {
+        match self.indexed.get((target as usize).wrapping_sub(Target::Uniform as usize)) {
+            Some(slots) => slots,
+            None => &self.feedbacks.current().slots,
+        }
+    }
+
+    #[inline(always)]
+    pub fn slots_mut(&mut self, target: Target) -> &mut Vec<Slot> {
+        self.blocks_cleared.0 = 0;
+        match self.indexed.get_mut((target as usize).wrapping_sub(Target::Uniform as usize)) {
+            Some(slots) => slots,
+            None => &mut self.feedbacks.current_mut().slots,
+        }
+    }
+
+    pub fn slot(&self, target: Target, index: u32) -> Slot {
+        self.slots(target).get(index as usize).copied().unwrap_or_default()
+    }
+
+    pub fn set_slot(&mut self, target: Target, index: u32, slot: Slot) {
+        *grown(self.slots_mut(target), index) = slot;
+    }
+
+    /// Sets a slot that has been set before, and so is known to be valid, and returns whether that changed it.
+    /// Transform feedback slots have rules of their own, and give `None` too.
+    #[inline(always)]
+    pub fn replace_slot(&mut self, target: Target, index: u32, slot: Slot) -> Option<bool> {
+        let held =
+            self.indexed.get_mut((target as usize).wrapping_sub(Target::Uniform as usize))?.get_mut(index as usize)?;
+        let changed = *held != slot;
+        if changed {
+            (*held, self.blocks_cleared.0) = (slot, 0);
+        }
+        Some(changed)
+    }
+
+    pub fn slot_count(&self, target: Target) -> u32 {
+        self.profile.limit(self.profile.slot_limit(target))
+    }
+
+    #[inline(always)]
+    pub fn check_extent(&self, target: Target, offset: i64, size: i64) -> Verdict {
+        require(offset >= 0 && size > 0, Rejection::BadRange { offset, length: size })?;
+        require_aligned("offset", offset, self.profile.range_alignment(target))?;
+        if target == Target::Feedback { require_aligned("size", size, 4) } else { Ok(()) }
+    }
+
+    /// Validates binding `name` to one slot. A range may lie outside the buffer: only its use is judged.
+    pub fn check_slot(&self, target: u32, index: u32, name: u32, extent: Extent) -> Verdict<Target> {
+        self.admit(name, Naming::Bind)?;
+        if let Some((offset, length)) = extent {
+            require(name == 0 || length > 0, Rejection::BadRange { offset, length })?;
+        }
+        let target = self.profile.indexed_target(target)?;
+        if target == Target::Feedback {
+            self.feedbacks.current().require_idle()?;
+        }
+        require_index("binding index", index, self.slot_count(target))?;
+        if let Some((offset, size)) = extent {
+            self.check_bound_extent(target, name, offset, size)?;
+        }
+        Ok(target)
+    }
+
+    /// The specification ignores the range that comes with buffer 0; Mesa checks it.
+    pub fn check_bound_extent(&self, target: Target, name: u32, offset: i64, size: i64) -> Verdict {
+        match self.check_extent(target, offset, size) {
+            Err(_) if name == 0 => self.profile.quirk("range-of-buffer-0"),
+            verdict => verdict,
+        }
+    }
+
+    /// Validates the part of a multi-bind that fails as a whole, and returns the number of entries.
+    pub fn check_slots(&self, target: Target, first: u32, entries: i32) -> Verdict<u32> {
+        if target == Target::Feedback {
+            self.feedbacks.current().require_idle()?;
+        }
+        check_run("binding index", first, entries, self.slot_count(target))
+    }
+
+    /// Applies one entry of a multi-bind, which never creates an object and leaves the generic point alone.
+    pub fn bind_entry(&mut self, target: Target, index: u32, name: u32, extent: Extent) -> Verdict {
+        if let Some((offset, size)) = extent {
+            self.check_bound_extent(target, name, offset, size)?;
+        }
+        let buffer = self.resolve_entry(name, self.slot(target, index).buffer)?;
+        self.set_slot(target, index, Slot::new(buffer, extent));
+        Ok(())
+    }
+
+    pub fn resolve_entry(&mut self, name: u32, held: BufferId) -> Verdict<BufferId> {
+        self.check_rebind(name, held)?;
+        self.admit(name, Naming::Existing(Code::Operation))?;
+        Ok(self.resolve(name, None))
+    }
+
+    /// Mesa keeps a slot's deleted object when it is given that object's old name again.
+    pub fn check_rebind(&self, name: u32, held: BufferId) -> Verdict {
+        let same_name = name != 0 && (held.name() == name || held == BufferId::UNKNOWN);
+        let deleted = same_name && self.cached(name).or_else(|| self.group.lock().id(name)) != Some(held);
+        if deleted { self.profile.quirk("rebind-of-deleted-name") } else { Ok(()) }
+    }
+}
+
+/// Checks that `first..first + entries` lies under `limit`.
+pub fn check_run(what: &'static str, first: u32, entries: i32, limit: u32) -> Verdict<u32> {
+    let end = u64::from(first) + u64::from(count(entries)?);
+    let index = end.saturating_sub(1).max(first.into());
+    require(end <= limit.into(), Rejection::BadIndex { code: Code::Operation, what, index, limit })?;
+    Ok(entries as u32)
+}
+
+/// The slot at `index`, which the caller has checked against its limit.
+pub fn grown(slots: &mut Vec<Slot>, index: u32) -> &mut Slot {
+    if slots.len() <= index as usize {
+        slots.resize(index as usize + 1, Slot::default());
+    }
+    &mut slots[index as usize]
+}

@@ -1,0 +1,110 @@
+//! Counts objects: for the report's totals, and by call site to find those that pile up unused.
+
+use super::{Kind, Place, Site};
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+/// A quantity with its highest value so far.
+#[derive(Default)]
+pub struct Gauge {
+    pub now: AtomicU64,
+    pub peak: AtomicU64,
+}
+
+impl Gauge {
+    pub const fn new() -> Self {
+        Self { now: AtomicU64::new(0), peak: AtomicU64::new(0) }
+    }
+
+    pub fn change(&self, from: u64, to: u64) {
+        if from != to {
+            let step = to.wrapping_sub(from);
+            let now = self.now.fetch_add(step, Relaxed).wrapping_add(step);
+            if now > self.peak.load(Relaxed) {
+                self.peak.fetch_max(now, Relaxed);
+            }
+        }
+    }
+}
+
+/// Buffers and their bytes, over all the share groups that use this meter.
+#[derive(Default)]
+pub struct Meter {
+    pub buffers: Gauge,
+    pub bytes: Gauge,
+}
+
+pub const WINDOW_FRAMES: u64 = 30;
+
+/// The objects of one kind that one call site made.
+pub struct Tally {
+    pub kind: Kind,
+    pub site: &'static Site,
+    pub live: u64,
+    /// Live objects that a draw used in this window.
+    used: u64,
+    /// Live objects that no draw used in the last window.
+    pub idle: u64,
+    /// The number of windows in a row in which `idle` grew.
+    pub streak: u64,
+    pub last_made: u64,
+    pub reported: bool,
+}
+
+#[derive(Default)]
+pub struct Census {
+    pub frame: u64,
+    pub tallies: BTreeMap<(usize, Kind), Tally>,
+}
+
+impl Census {
+    /// The stamp of the current window. Never 0, which stands for an object that no draw has used.
+    fn window(&self) -> u16 {
+        (self.frame / WINDOW_FRAMES % u64::from(u16::MAX)) as u16 + 1
+    }
+
+    fn tally(&mut self, kind: Kind, place: Place) -> Option<&mut Tally> {
+        self.tallies.get_mut(&(place?.stack[0], kind))
+    }
+
+    pub fn made(&mut self, kind: Kind, place: Place) {
+        let Some(site) = place else { return };
+        let fresh = Tally { kind, site, live: 0, used: 0, idle: 0, streak: 0, last_made: 0, reported: false };
+        let tally = self.tallies.entry((site.stack[0], kind)).or_insert(fresh);
+        tally.live += 1;
+        tally.last_made = self.frame;
+        if site.stack.len() > 1 {
+            tally.site = site;
+        }
+    }
+
+    #[inline]
+    pub fn used(&mut self, kind: Kind, place: Place, used_in: &mut u16) {
+        let window = self.window();
+        if std::mem::replace(used_in, window) != window
+            && let Some(tally) = self.tally(kind, place)
+        {
+            tally.used += 1;
+        }
+    }
+
+    pub fn deleted(&mut self, kind: Kind, place: Place, used_in: u16) {
+        let window = self.window();
+        if let Some(tally) = self.tally(kind, place) {
+            tally.live = tally.live.saturating_sub(1);
+            tally.used = tally.used.saturating_sub((used_in == window).into());
+        }
+    }
+
+    /// Counts a frame, and says whether it closed a window.
+    pub fn end_frame(&mut self) -> bool {
+        self.frame += 1;
+        let closed = self.frame.is_multiple_of(WINDOW_FRAMES);
+        for tally in self.tallies.values_mut().filter(|_| closed) {
+            let idle = tally.live.saturating_sub(std::mem::take(&mut tally.used));
+            tally.streak = if idle > tally.idle { tally.streak + 1 } else { 0 };
+            tally.idle = idle;
+        }
+        closed
+    }
+}

@@ -1,0 +1,122 @@
+//! Client state besides vertex arrays: primitive restart, pixel storage, and the stack that saves them.
+
+use super::*;
+use crate::registry::enums::*;
+
+const STACK_DEPTH: usize = 16;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, Debug)]
+pub struct Restart {
+    pub enabled: bool,
+    pub fixed: bool,
+    pub index: u32,
+}
+
+impl Restart {
+    pub fn value(self, kind: IndexType) -> Option<u32> {
+        if self.fixed { Some(kind.max()) } else { Some(self.index).filter(|&i| self.enabled && i <= kind.max()) }
+    }
+}
+
+struct SavedArrays {
+    name: u32,
+    array: VertexArray,
+    bound: [BufferId; 2],
+    texture: u32,
+    restart: Option<Restart>,
+}
+
+struct Saved {
+    arrays: Option<SavedArrays>,
+    pixels: Option<(Option<[PixelStore; 2]>, [BufferId; 2])>,
+}
+
+/// `None` stands for state that must be read from the driver before use.
+pub struct Client {
+    pub restart: Option<Restart>,
+    /// For packing and unpacking.
+    pub pixel_store: Option<[PixelStore; 2]>,
+    /// The unit that `glTexCoordPointer` means.
+    pub texture: Option<u32>,
+    stack: Vec<Saved>,
+}
+
+impl Default for Client {
+    fn default() -> Self {
+        let pixel_store = Some([PixelStore::DEFAULT; 2]);
+        Self { restart: Some(Restart::default()), pixel_store, texture: Some(0), stack: Vec::new() }
+    }
+}
+
+impl Client {
+    pub fn saved_buffers(&self) -> impl Iterator<Item = BufferId> {
+        let arrays = self.stack.iter().flat_map(|saved| &saved.arrays);
+        let pixels = self.stack.iter().flat_map(|saved| &saved.pixels).flat_map(|(_, bound)| *bound);
+        arrays.flat_map(|saved| saved.array.buffers().chain(saved.bound)).chain(pixels)
+    }
+
+    /// A driver's stack may have changed unseen.
+    pub fn forget(&mut self) {
+        *self = Self { restart: None, pixel_store: None, texture: None, stack: Vec::new() };
+    }
+}
+
+const ARRAY_TARGETS: [Target; 2] = [Target::Array, Target::Element];
+const PIXEL_TARGETS: [Target; 2] = [Target::PixelPack, Target::PixelUnpack];
+
+impl Model {
+    pub fn change_restart(&mut self, change: impl FnOnce(&mut Restart)) {
+        let before = self.client.restart;
+        if let Some(restart) = &mut self.client.restart {
+            change(restart);
+        }
+        if before.is_none() || before != self.client.restart {
+            self.group.lock().changed();
+        }
+    }
+
+    pub fn push_client(&mut self, mask: u32) -> Verdict {
+        if self.client.stack.len() == STACK_DEPTH {
+            self.profile.quirk("client-stack")?;
+            return Err(Rejection::Unrelated(Code::StackOverflow));
+        }
+        let arrays = (mask & GL_CLIENT_VERTEX_ARRAY_BIT != 0).then(|| SavedArrays {
+            name: self.arrays.current_name(),
+            array: self.arrays.current().clone(),
+            bound: ARRAY_TARGETS.map(|target| self.bound[target as usize]),
+            texture: self.client.texture.unwrap_or(0),
+            restart: self.client.restart,
+        });
+        let pixels = (self.client.pixel_store, PIXEL_TARGETS.map(|target| self.bound[target as usize]));
+        self.client.stack.push(Saved { arrays, pixels: (mask & GL_CLIENT_PIXEL_STORE_BIT != 0).then_some(pixels) });
+        Ok(())
+    }
+
+    /// Drivers differ over objects deleted since the push, so a driver's bindings are read back afterwards.
+    pub fn pop_client(&mut self) -> Verdict {
+        let Some(saved) = self.client.stack.pop() else {
+            self.profile.quirk("client-stack")?;
+            return Err(Rejection::Unrelated(Code::StackUnderflow));
+        };
+        let (group, lost) =
+            (self.group.clone(), if self.profile.driverless { BufferId::NONE } else { BufferId::UNKNOWN });
+        let objects = group.lock();
+        let surviving =
+            |id: BufferId| if id == BufferId::NONE || objects.id(id.name()) == Some(id) { id } else { lost };
+        let mut restored = Vec::new();
+        if let Some((store, bound)) = saved.pixels {
+            self.client.pixel_store = store;
+            restored.extend(PIXEL_TARGETS.into_iter().zip(bound));
+        }
+        if let Some(mut saved) = saved.arrays.filter(|saved| self.arrays.exists(saved.name)) {
+            self.bind_array(saved.name)?;
+            saved.array.replace_buffers(surviving);
+            *self.arrays.current_mut() = saved.array;
+            (self.client.texture, self.client.restart) = (Some(saved.texture), saved.restart);
+            restored.extend(ARRAY_TARGETS.into_iter().zip(saved.bound));
+        }
+        restored.into_iter().for_each(|(target, id)| self.bound[target as usize] = surviving(id));
+        objects.changed();
+        Ok(())
+    }
+}

@@ -1,0 +1,103 @@
+//! The names of vertex arrays and feedback objects, which belong to one context and have a default object 0.
+
+use super::{Census, Code, Kind, NameTable, Place, Rejection, Verdict};
+
+pub struct Container<T> {
+    pub object: T,
+    /// False while the name is only reserved.
+    pub exists: bool,
+    /// The object may have changed unseen, and is read again when next bound.
+    pub stale: bool,
+    pub used_in: u16,
+    pub created: Place,
+}
+
+pub struct Containers<T> {
+    pub names: NameTable<Container<T>>,
+    /// Always in `names`.
+    current: u32,
+    kind: Kind,
+}
+
+impl<T: Default> Containers<T> {
+    pub fn new(kind: Kind) -> Self {
+        let mut containers = Self { names: NameTable::default(), current: 0, kind };
+        containers.insert(0, None).exists = true;
+        containers
+    }
+
+    pub fn insert(&mut self, name: u32, created: Place) -> &mut Container<T> {
+        self.names.insert(name, Container { object: T::default(), exists: false, stale: false, used_in: 0, created })
+    }
+
+    #[inline(always)]
+    pub fn current_name(&self) -> u32 {
+        self.current
+    }
+
+    #[inline(always)]
+    pub fn current(&self) -> &T {
+        &self.names.get(self.current).expect("the current object has a name").object
+    }
+
+    #[inline(always)]
+    pub fn current_mut(&mut self) -> &mut T {
+        &mut self.names.get_mut(self.current).expect("the current object has a name").object
+    }
+
+    pub fn objects(&self) -> impl Iterator<Item = &T> {
+        self.names.values().map(|container| &container.object)
+    }
+
+    pub fn exists(&self, name: u32) -> bool {
+        self.names.get(name).is_some_and(|container| container.exists)
+    }
+
+    pub fn is_current_stale(&self) -> bool {
+        self.names.get(self.current).is_some_and(|container| container.stale)
+    }
+
+    pub fn mark_others_stale(&mut self) {
+        self.names.values_mut().for_each(|container| container.stale = true);
+        self.names.get_mut(self.current).into_iter().for_each(|container| container.stale = false);
+    }
+
+    /// The container of a generated name.
+    #[inline(always)]
+    pub fn generated(&mut self, name: u32) -> Verdict<&mut Container<T>> {
+        let unknown = Rejection::UnknownName { code: Code::Operation, kind: self.kind, name };
+        let rejection = if self.names.complete { unknown } else { Rejection::Unknown("name") };
+        self.names.get_mut(name).ok_or(rejection)
+    }
+
+    /// Checks that `name` has an object, as direct state access needs.
+    pub fn existing(&mut self, name: u32) -> Verdict<u32> {
+        let never_bound = Rejection::NeverBound { code: Code::Operation, kind: self.kind, name };
+        self.generated(name)?.exists.then_some(name).ok_or(never_bound)
+    }
+
+    #[inline(always)]
+    pub fn bind(&mut self, name: u32) -> Verdict<&mut Container<T>> {
+        self.generated(name)?;
+        self.current = name;
+        let container = self.generated(name)?;
+        container.exists = true;
+        Ok(container)
+    }
+
+    /// Frees a name that is not bound.
+    pub fn delete(&mut self, name: u32, census: &mut Census) {
+        if name != 0
+            && name != self.current
+            && let Some(container) = self.names.remove(name)
+        {
+            census.deleted(self.kind, container.created, container.used_in);
+        }
+    }
+
+    pub fn mark_used(&mut self, census: &mut Census) {
+        if let Some(container) = self.names.get_mut(self.current) {
+            census.used(self.kind, container.created, &mut container.used_in);
+        }
+    }
+}

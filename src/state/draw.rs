@@ -1,0 +1,198 @@
+//! Draws: their parameters, the errors that GL gives them, and what is remembered of one that was found right.
+
+use super::*;
+use crate::registry::enums::*;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug, Default)]
+pub enum IndexType {
+    #[default]
+    Byte = 1,
+    Short = 2,
+    Int = 4,
+}
+
+impl IndexType {
+    #[inline(always)]
+    pub fn width(self) -> u64 {
+        self as u64
+    }
+
+    pub fn max(self) -> u32 {
+        u32::MAX >> (32 - 8 * self as u32)
+    }
+
+    pub fn values(self, bytes: &[u8]) -> impl Iterator<Item = u32> {
+        bytes
+            .chunks_exact(self as usize)
+            .map(|index| index.iter().rfold(0, |value, &byte| value << 8 | u32::from(byte)))
+    }
+}
+
+/// The least and greatest index of a draw, without the restart index.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct IndexRange {
+    pub min: u32,
+    pub max: u32,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Vertices {
+    From(u64),
+    /// `pointer` is an offset into the element buffer, or with none an address.
+    Indexed {
+        kind: IndexType,
+        pointer: u64,
+        base: i32,
+    },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Draw {
+    pub vertices: Vertices,
+    pub count: u32,
+    pub instances: u32,
+    pub base_instance: u32,
+}
+
+impl Draw {
+    #[inline(always)]
+    pub fn arrays(first: i32, vertices: i32) -> Verdict<Self> {
+        let first =
+            u64::try_from(first).or(Err(Rejection::BadArgument { code: Code::Value, why: "has a negative first" }))?;
+        Ok(Self { vertices: Vertices::From(first), count: count(vertices)?, instances: 1, base_instance: 0 })
+    }
+
+    #[inline(always)]
+    pub fn elements(profile: &Profile, indices: i32, kind: u32, pointer: usize, base: i32) -> Verdict<Self> {
+        let count = count(indices)?;
+        let vertices = Vertices::Indexed { kind: profile.index_type(kind)?, pointer: pointer as u64, base };
+        Ok(Self { vertices, count, instances: 1, base_instance: 0 })
+    }
+
+    pub fn instanced(self, instances: i32, base_instance: u32) -> Verdict<Self> {
+        Ok(Self { instances: count(instances)?, base_instance, ..self })
+    }
+}
+
+/// Draw commands in the indirect buffer.
+#[derive(Clone, Copy, Debug)]
+pub struct Indirect {
+    pub indexed: Option<IndexType>,
+    pub commands: Strided,
+    /// Where the parameter buffer holds the real number of commands.
+    pub count_at: Option<u64>,
+}
+
+/// Indices that are known to stay within a vertex array's limits.
+#[derive(Clone, Default, PartialEq, Eq)]
+pub struct ClearedIndices {
+    pub buffer: BufferId,
+    pub kind: IndexType,
+    pub base: i32,
+    pub bytes: ByteRange,
+}
+
+/// The limits within which draws from one vertex array are right, worked out when a draw is checked in full.
+/// They hold until the array, the program or the group's `changes` epoch differs.
+#[derive(Clone, Default)]
+pub struct Clearance {
+    /// 0 when there is no clearance.
+    pub changes: u64,
+    pub program: u64,
+    pub vertices: u64,
+    pub instances: u64,
+    pub indices: ClearedIndices,
+}
+
+impl Profile {
+    #[inline(always)]
+    pub fn index_type(&self, kind: u32) -> Verdict<IndexType> {
+        match kind {
+            GL_UNSIGNED_SHORT => Ok(IndexType::Short),
+            GL_UNSIGNED_INT if self.has(Feature::IntIndices) => Ok(IndexType::Int),
+            GL_UNSIGNED_BYTE => Ok(IndexType::Byte),
+            _ => Err(Rejection::BadArgument { code: Code::Enum, why: "has an index type that this context lacks" }),
+        }
+    }
+
+    #[inline(always)]
+    pub fn check_mode(&self, mode: u32) -> Verdict {
+        let known = match mode {
+            GL_POINTS..=GL_TRIANGLE_FAN => true,
+            GL_QUADS..=GL_POLYGON => self.api == Api::Compatibility,
+            GL_LINES_ADJACENCY..=GL_TRIANGLE_STRIP_ADJACENCY => self.has(Feature::Geometry),
+            GL_PATCHES => self.has(Feature::Tessellation),
+            _ => false,
+        };
+        require(known, Rejection::Unrelated(Code::Enum))
+    }
+}
+
+impl Model {
+    /// Whether the draw lies within the current vertex array's clearance, and so needs no check.
+    #[inline(always)]
+    pub fn is_cleared(&self, draw: &Draw) -> bool {
+        let Some(container) = self.arrays.names.get(self.arrays.current_name()) else { return false };
+        let clearance = &container.object.clearance;
+        let now = (self.epochs.changes.get(), self.programs.stamp);
+        let within = match draw.vertices {
+            Vertices::From(first) => first + u64::from(draw.count) <= clearance.vertices,
+            Vertices::Indexed { kind, pointer, base } => {
+                let cleared = &clearance.indices;
+                (cleared.buffer, cleared.kind, cleared.base) == (self.bound[Target::Element as usize], kind, base)
+                    && pointer >= cleared.bytes.start
+                    && pointer.saturating_add(u64::from(draw.count) * kind.width()) <= cleared.bytes.end
+                    && pointer & (kind.width() - 1) == 0
+            }
+        };
+        within
+            && (clearance.changes, clearance.program) == now
+            && self.blocks_cleared == now
+            && u64::from(draw.instances) + u64::from(draw.base_instance) <= clearance.instances
+    }
+
+    /// Keeps the limits of a draw that was found right, with the current blocks.
+    pub fn clear(&mut self, clearance: Clearance) {
+        self.blocks_cleared = (clearance.changes, clearance.program);
+        self.arrays.current_mut().clearance = clearance;
+    }
+
+    /// Notes for the census that a draw used the current vertex array.
+    pub fn mark_array_used(&mut self) {
+        if self.arrays.current_name() != 0 {
+            self.arrays.mark_used(&mut self.group.lock().census);
+        }
+    }
+
+    /// The errors that any draw can earn.
+    pub fn check_draw(&mut self, mode: u32) -> Verdict {
+        self.profile.check_mode(mode)?;
+        self.select(Which::Bound).map(drop)
+    }
+
+    /// Validates commands of `width` bytes at `offset` in the buffer on `target`.
+    pub fn check_commands(&self, target: Target, commands: Strided) -> Verdict {
+        require_aligned("offset", commands.start as i64, 4)?;
+        let id = self.buffer_on(target, Code::Operation)?;
+        let mut objects = self.group.lock();
+        let (buffer, Storage { size, .. }) = objects.known(id)?;
+        require(buffer.blocking_mapping().is_none(), Rejection::Mapped { buffer: id })?;
+        let extent = commands.extent();
+        let (offset, length) = (extent.start, extent.end - extent.start);
+        require(extent.end <= size, Rejection::Overrun { target, buffer: id, offset, length, size })
+    }
+
+    pub fn check_indirect(&mut self, mode: u32, indirect: &Indirect) -> Verdict {
+        self.select(Which::Separate)?;
+        self.profile.check_mode(mode)?;
+        if indirect.indexed.is_some() {
+            self.buffer_on(Target::Element, Code::Operation)?;
+        }
+        let in_client_memory = self.bound[Target::DrawIndirect as usize] == BufferId::NONE;
+        if !(in_client_memory && self.profile.api == Api::Compatibility && indirect.count_at.is_none()) {
+            self.check_commands(Target::DrawIndirect, indirect.commands)?;
+        }
+        let count_at = indirect.count_at.map(|at| Strided::solid(&(at..at.saturating_add(4))));
+        count_at.map_or(Ok(()), |count| self.check_commands(Target::Parameter, count))
+    }
+}

@@ -1,0 +1,109 @@
+//! Transform feedback objects and their begin, pause, resume and end.
+
+use super::*;
+use crate::registry::enums::*;
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+pub enum Capture {
+    #[default]
+    Idle,
+    Active,
+    Paused,
+    Unknown,
+}
+
+#[derive(Default)]
+pub struct Feedback {
+    pub slots: Vec<Slot>,
+    pub capture: Capture,
+}
+
+impl Feedback {
+    fn require(&self, allowed: &[Capture], why: &'static str) -> Verdict {
+        require(self.capture != Capture::Unknown, Rejection::Unknown("feedback"))?;
+        require(allowed.contains(&self.capture), Rejection::FeedbackState { why })
+    }
+
+    pub fn require_idle(&self) -> Verdict {
+        self.require(&[Capture::Idle], "is called while transform feedback is active")
+    }
+}
+
+impl Model {
+    fn change_capture(&mut self, from: &[Capture], why: &'static str, to: Capture) -> Verdict {
+        self.feedbacks.current().require(from, why)?;
+        self.feedbacks.current_mut().capture = to;
+        self.group.lock().changed();
+        Ok(())
+    }
+
+    /// A driver can still refuse this because of its program, so the state is read back from it afterwards.
+    pub fn begin_feedback(&mut self, mode: u32) -> Verdict {
+        require(matches!(mode, GL_POINTS | GL_LINES | GL_TRIANGLES), Rejection::Unrelated(Code::Enum))?;
+        self.feedbacks.current().require_idle()?;
+        // A program's first output can be sent to a later slot, so only having none at all is certainly wrong.
+        let slots = self.slots(Target::Feedback);
+        let first = if self.profile.driverless { &slots[..slots.len().min(1)] } else { slots };
+        let unbound = Rejection::NoBufferBound { code: Code::Operation, target: Target::Feedback };
+        require(first.iter().any(|slot| slot.buffer != BufferId::NONE), unbound)?;
+        self.change_capture(&[Capture::Idle], "", Capture::Active)
+    }
+
+    pub fn pause_feedback(&mut self) -> Verdict {
+        self.change_capture(&[Capture::Active], "is called while transform feedback is not running", Capture::Paused)
+    }
+
+    pub fn resume_feedback(&mut self) -> Verdict {
+        self.change_capture(&[Capture::Paused], "is called while transform feedback is not paused", Capture::Active)
+    }
+
+    pub fn end_feedback(&mut self) -> Verdict {
+        let why = "is called while transform feedback is not active";
+        self.change_capture(&[Capture::Active, Capture::Paused], why, Capture::Idle)
+    }
+
+    pub fn bind_feedback(&mut self, target: u32, name: u32) -> Verdict {
+        let wanted = Some("GL_TRANSFORM_FEEDBACK");
+        require(target == GL_TRANSFORM_FEEDBACK, Rejection::BadTarget { target, wanted })?;
+        let why = "is called while transform feedback is running";
+        self.feedbacks.current().require(&[Capture::Idle, Capture::Paused], why)?;
+        self.feedbacks.bind(name)?;
+        self.blocks_cleared.0 = 0;
+        Ok(())
+    }
+
+    pub fn delete_feedback(&mut self, name: u32) -> Verdict {
+        let Some(container) = self.feedbacks.names.get(name).filter(|_| name != 0) else { return Ok(()) };
+        require(!container.stale, Rejection::Unknown("feedback"))?;
+        container.object.require_idle()?;
+        if name == self.feedbacks.current_name() {
+            self.feedbacks.bind(0)?;
+        }
+        self.feedbacks.delete(name, &mut self.group.lock().census);
+        Ok(())
+    }
+
+    /// `glTransformFeedbackBufferBase` and `Range`, which leave the generic point alone.
+    pub fn attach_to_feedback(&mut self, feedback: u32, index: u32, name: u32, extent: Extent) -> Verdict {
+        self.feedbacks.existing(feedback)?;
+        self.admit(name, Naming::Existing(Code::Value))?;
+        require(!self.feedbacks.generated(feedback)?.stale, Rejection::Unknown("feedback"))?;
+        self.feedbacks.generated(feedback)?.object.require_idle()?;
+        require_index("binding index", index, self.slot_count(Target::Feedback))?;
+        if let Some((offset, size)) = extent {
+            self.check_extent(Target::Feedback, offset, size)?;
+        }
+        let slot = Slot::new(self.resolve(name, None), extent);
+        *grown(&mut self.feedbacks.generated(feedback)?.object.slots, index) = slot;
+        Ok(())
+    }
+
+    /// Counts all that the slots of `target` expose as written by the GPU, since how much it writes is not known.
+    pub fn gpu_may_write(&self, target: Target) {
+        let mut slots = self.slots(target).iter().filter(|slot| slot.buffer != BufferId::NONE).peekable();
+        if slots.peek().is_some() {
+            let mut objects = self.group.lock();
+            slots.for_each(|slot| objects.gpu_writes(slot.buffer, |size| slot.range(size)));
+        }
+    }
+}

@@ -1,0 +1,284 @@
+//! A share group: the buffer names and objects that its contexts have in common.
+
+use super::{Buffer, BufferId, Census, Code, Kind, Meter, NameTable, Place, Rejection, Shaders, Storage, Timeline};
+use super::{Verdict, lock};
+use rangemap::RangeInclusiveSet;
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard};
+
+/// How many deleted buffers are remembered, for contexts that still use them and for findings that name them.
+const RECENT_DELETES: usize = 1024;
+
+/// A counter that is raised under the group's lock and read without it. Only the program's own synchronization
+/// orders the calls of two threads, and that orders this too.
+#[derive(Default)]
+pub struct Epoch(AtomicU64);
+
+impl Epoch {
+    #[inline(always)]
+    pub fn get(&self) -> u64 {
+        self.0.load(Relaxed)
+    }
+
+    #[inline]
+    fn raise(&self) {
+        self.0.store(self.get() + 1, Relaxed);
+    }
+}
+
+/// What lets a context trust its own caches without taking the lock.
+#[derive(Default)]
+pub struct Epochs {
+    pub deletes: Epoch,
+    /// Raised by anything that could turn a draw that was fine into a mistake.
+    pub changes: Epoch,
+    pub programs: Epoch,
+}
+
+pub struct ShareGroup {
+    objects: Mutex<Objects>,
+    pub epochs: Arc<Epochs>,
+}
+
+/// A deleted buffer, which lives on without its name.
+pub struct Orphan {
+    pub buffer: Box<Buffer>,
+    pub deleted: Place,
+}
+
+pub struct Objects {
+    pub names: NameTable<Buffer>,
+    /// Every name that `glGenBuffers` ever returned.
+    generated: RangeInclusiveSet<u32>,
+    orphans: BTreeMap<u32, Orphan>,
+    recent_deletes: VecDeque<BufferId>,
+    /// Without a driver: for each object, the contexts that may hold it. It outlives its name until they let go.
+    holders: Option<BTreeMap<u32, BTreeSet<u32>>>,
+    next_serial: u32,
+    next_context: u32,
+    epochs: Arc<Epochs>,
+    meter: &'static Meter,
+    pub census: Census,
+    pub timeline: Timeline,
+    pub shaders: Shaders,
+}
+
+impl ShareGroup {
+    pub fn new(meter: &'static Meter, driverless: bool) -> Self {
+        let epochs = Arc::<Epochs>::default();
+        epochs.changes.raise();
+        let objects = Objects {
+            names: NameTable::default(),
+            generated: RangeInclusiveSet::new(),
+            orphans: BTreeMap::new(),
+            recent_deletes: VecDeque::new(),
+            holders: driverless.then(BTreeMap::new),
+            next_serial: 0,
+            next_context: 0,
+            epochs: epochs.clone(),
+            meter,
+            census: Census::default(),
+            timeline: Timeline::default(),
+            shaders: Shaders::default(),
+        };
+        Self { objects: Mutex::new(objects), epochs }
+    }
+
+    #[inline]
+    pub fn lock(&self) -> MutexGuard<'_, Objects> {
+        lock(&self.objects)
+    }
+
+    pub fn try_lock(&self) -> Option<MutexGuard<'_, Objects>> {
+        self.objects.try_lock().ok()
+    }
+}
+
+impl Objects {
+    pub fn join(&mut self) -> u32 {
+        self.next_context += 1;
+        self.next_context
+    }
+
+    /// Makes every context check its next draw in full.
+    #[inline]
+    pub fn changed(&self) {
+        self.epochs.changes.raise();
+    }
+
+    pub fn programs_changed(&self) {
+        self.epochs.programs.raise();
+        self.changed();
+    }
+
+    #[inline]
+    pub fn get(&self, id: BufferId) -> Option<&Buffer> {
+        let live = self.names.get(id.name()).filter(|buffer| buffer.serial == id.serial());
+        live.or_else(|| Some(&*self.orphans.get(&id.serial())?.buffer))
+    }
+
+    #[inline]
+    pub fn get_mut(&mut self, id: BufferId) -> Option<&mut Buffer> {
+        let live = self.names.get_mut(id.name()).filter(|buffer| buffer.serial == id.serial());
+        live.or_else(|| Some(&mut *self.orphans.get_mut(&id.serial())?.buffer))
+    }
+
+    /// The buffer and its storage, or the verdict that the model cannot judge a call on it.
+    #[inline]
+    pub fn known(&mut self, id: BufferId) -> Verdict<(&mut Buffer, Storage)> {
+        let known = self.get_mut(id).and_then(|buffer| buffer.storage.map(|storage| (buffer, storage)));
+        known.ok_or(Rejection::Unknown("storage"))
+    }
+
+    /// Notes for the census that a draw used the buffer.
+    #[inline]
+    pub fn mark_used(&mut self, id: BufferId) {
+        if let Some(buffer) = self.names.get_mut(id.name()).filter(|buffer| buffer.serial == id.serial()) {
+            self.census.used(Kind::Buffer, buffer.created, &mut buffer.used_in);
+        }
+    }
+
+    /// The object that `name` stands for now.
+    pub fn id(&self, name: u32) -> Option<BufferId> {
+        self.names.get(name).filter(|buffer| buffer.serial != 0).map(|buffer| BufferId::new(name, buffer.serial))
+    }
+
+    /// The object behind a name that must already have one; `code` is the error if it has not.
+    pub fn existing(&self, name: u32, code: Code) -> Verdict<BufferId> {
+        let kind = Kind::Buffer;
+        self.id(name).ok_or(match self.names.get(name) {
+            Some(_) => Rejection::NeverBound { code, kind, name },
+            None if self.names.complete || name == 0 => Rejection::UnknownName { code, kind, name },
+            None => Rejection::Unknown("name"),
+        })
+    }
+
+    pub fn was_generated(&self, name: u32) -> bool {
+        self.generated.contains(&name)
+    }
+
+    /// The deleted object that last had `name`, if it is still remembered.
+    pub fn last_deleted(&self, name: u32) -> Option<&Orphan> {
+        self.orphans.get(&self.recent_deletes.iter().rfind(|id| id.name() == name)?.serial())
+    }
+
+    pub fn orphan(&self, id: BufferId) -> Option<&Orphan> {
+        self.orphans.get(&id.serial())
+    }
+
+    /// The last `count` deleted objects, or `None` if that is more than are remembered.
+    pub fn last_deletes(&self, count: u64) -> Option<impl Iterator<Item = BufferId>> {
+        Some(self.recent_deletes.range(self.recent_deletes.len().checked_sub(count as usize)?..).copied())
+    }
+
+    /// `glGenBuffers` returned `name`.
+    pub fn reserve(&mut self, name: u32, place: Place) {
+        self.delete(name, None);
+        self.generated.insert(name..=name);
+        self.census.made(Kind::Buffer, place);
+        self.names.insert(name, Buffer { created: place, ..Buffer::default() });
+    }
+
+    /// Gives `name` its object, as a first bind does. Another thread may just have done so.
+    pub fn create(&mut self, name: u32, place: Place) -> BufferId {
+        if let Some(id) = self.id(name) {
+            return id;
+        }
+        if self.names.get(name).is_none() {
+            self.census.made(Kind::Buffer, place);
+            self.names.insert(name, Buffer { created: place, ..Buffer::default() });
+        }
+        self.next_serial = self.next_serial % (u32::MAX - 1) + 1;
+        if let Some(buffer) = self.names.get_mut(name) {
+            (buffer.serial, buffer.storage) = (self.next_serial, Some(Storage::EMPTY));
+        }
+        self.meter.buffers.change(0, 1);
+        BufferId::new(name, self.next_serial)
+    }
+
+    /// Frees the name, and returns the object that it had.
+    pub fn delete(&mut self, name: u32, place: Place) -> Option<BufferId> {
+        let mut buffer = self.names.remove(name)?;
+        self.census.deleted(Kind::Buffer, buffer.created, buffer.used_in);
+        let id = Some(BufferId::new(name, buffer.serial)).filter(|id| id.serial() != 0)?;
+        self.meter.buffers.change(1, 0);
+        self.meter.bytes.change(buffer.size().unwrap_or(0), 0);
+        if let Some(extras) = &mut buffer.extras {
+            (extras.mapping, extras.shadow, extras.hazards) = (None, None, None);
+        }
+        self.timeline.watched.remove(&id);
+        self.orphans.insert(id.serial(), Orphan { buffer, deleted: place });
+        self.recent_deletes.push_back(id);
+        if self.recent_deletes.len() > RECENT_DELETES
+            && let Some(oldest) = self.recent_deletes.pop_front()
+            && !self.is_held(oldest.serial())
+        {
+            self.orphans.remove(&oldest.serial());
+        }
+        self.epochs.deletes.raise();
+        self.changed();
+        Some(id)
+    }
+
+    /// Replaces the storage, which ends any mapping and leaves every byte undefined.
+    pub fn set_storage(&mut self, id: BufferId, storage: Option<Storage>) -> Option<&mut Buffer> {
+        self.changed();
+        let meter = (self.id(id.name()) == Some(id)).then_some(self.meter);
+        let buffer = self.get_mut(id)?;
+        if let Some(meter) = meter {
+            meter.bytes.change(buffer.size().unwrap_or(0), storage.map_or(0, |storage| storage.size));
+        }
+        buffer.storage = storage;
+        buffer.discard(0..u64::MAX);
+        if let Some(extras) = &mut buffer.extras {
+            (extras.mapping, extras.hazards) = (None, None);
+        }
+        Some(buffer)
+    }
+
+    /// The storage changed, or may have, in a way that the model did not follow.
+    pub fn adopt_storage(&mut self, id: BufferId, storage: Option<Storage>) -> Option<&mut Buffer> {
+        let buffer = self.set_storage(id, storage)?;
+        buffer.write_unseen(0..u64::MAX);
+        Some(buffer)
+    }
+
+    pub fn hold(&mut self, id: BufferId, context: u32) {
+        if let Some(holders) = &mut self.holders {
+            holders.entry(id.serial()).or_default().insert(context);
+        }
+    }
+
+    pub fn is_held(&self, serial: u32) -> bool {
+        self.holders.as_ref().is_some_and(|holders| holders.contains_key(&serial))
+    }
+
+    /// `context` holds no object but those in `kept`. Returns the deleted objects that nothing holds any more.
+    pub fn release(&mut self, context: u32, kept: &BTreeSet<u32>, leaving: bool) -> Vec<u32> {
+        let Some(holders) = &mut self.holders else { return Vec::new() };
+        let mut freed = Vec::new();
+        holders.retain(|serial, contexts| {
+            let deleted = self.orphans.contains_key(serial);
+            if (deleted || leaving) && !kept.contains(serial) {
+                contexts.remove(&context);
+            }
+            freed.extend((deleted && contexts.is_empty()).then_some(*serial));
+            !contexts.is_empty()
+        });
+        let recent: BTreeSet<_> = self.recent_deletes.iter().map(|id| id.serial()).collect();
+        for serial in freed.iter().filter(|serial| !recent.contains(serial)) {
+            self.orphans.remove(serial);
+        }
+        freed
+    }
+}
+
+impl Drop for Objects {
+    fn drop(&mut self) {
+        let live = self.names.values().filter(|buffer| buffer.serial != 0);
+        let (count, bytes) = live.fold((0, 0u64), |(n, sum), b| (n + 1, sum.wrapping_add(b.size().unwrap_or(0))));
+        self.meter.buffers.change(count, 0);
+        self.meter.bytes.change(bytes, 0);
+    }
+}

@@ -1,0 +1,103 @@
+//! The order of reads, shader writes, fences and barriers, which `strict` mode judges in place of timing.
+
+use super::{Buffer, BufferId, ByteRange, Place, Strided, overlap};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+
+/// The reads and shader writes remembered for one buffer. Older ones are forgotten.
+const REMEMBERED: usize = 256;
+
+/// A point in one context's stream of commands.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct Moment {
+    pub context: u32,
+    pub tick: u64,
+}
+
+/// Bytes that a command reads on the GPU, some time after the call returns.
+pub struct PendingRead {
+    pub bytes: Strided,
+    pub at: Moment,
+    pub place: Place,
+    /// What a persistent mapping held over the read's extent when the command was issued.
+    pub snapshot: Option<Box<[u8]>>,
+}
+
+pub struct ShaderWrite {
+    pub range: ByteRange,
+    pub at: Moment,
+    pub place: Place,
+}
+
+#[derive(Default)]
+pub struct Hazards {
+    pub reads: VecDeque<PendingRead>,
+    pub writes: VecDeque<ShaderWrite>,
+}
+
+impl Hazards {
+    pub fn add_read(&mut self, read: PendingRead) {
+        self.reads.retain(|old| old.bytes != read.bytes || old.at.context != read.at.context);
+        if self.reads.len() == REMEMBERED {
+            self.reads.pop_front();
+        }
+        self.reads.push_back(read);
+    }
+
+    pub fn add_write(&mut self, write: ShaderWrite) {
+        self.writes.retain(|old| old.range != write.range);
+        if self.writes.len() == REMEMBERED {
+            self.writes.pop_front();
+        }
+        self.writes.push_back(write);
+    }
+
+    /// GL itself changes these bytes, so a snapshot of them no longer shows what the program wrote.
+    pub fn overwritten(&mut self, range: &ByteRange) {
+        for read in self.reads.iter_mut().filter(|read| overlap(&read.bytes.extent(), range).is_some()) {
+            read.snapshot = None;
+        }
+    }
+}
+
+impl Buffer {
+    pub fn hazards(&mut self) -> Option<&mut Hazards> {
+        self.extras.as_mut()?.hazards.as_deref_mut()
+    }
+
+    pub fn start_hazards(&mut self) -> &mut Hazards {
+        self.extras().hazards.get_or_insert_default()
+    }
+
+    /// The buffer has new memory, or the driver waited for the old: no earlier command reads it.
+    pub fn settle(&mut self) {
+        if let Some(hazards) = self.hazards() {
+            hazards.reads.clear();
+        }
+    }
+}
+
+/// How far each context of a share group is known to have got.
+#[derive(Default)]
+pub struct Timeline {
+    tick: u64,
+    finished: BTreeMap<u32, u64>,
+    pub fences: BTreeMap<usize, Moment>,
+    /// Buffers whose reads hold snapshots.
+    pub watched: BTreeSet<BufferId>,
+}
+
+impl Timeline {
+    pub fn advance(&mut self, context: u32) -> Moment {
+        self.tick += 1;
+        Moment { context, tick: self.tick }
+    }
+
+    pub fn finish(&mut self, moment: Moment) {
+        let finished = self.finished.entry(moment.context).or_default();
+        *finished = moment.tick.max(*finished);
+    }
+
+    pub fn is_finished(&self, moment: Moment) -> bool {
+        self.finished.get(&moment.context).is_some_and(|&tick| tick >= moment.tick)
+    }
+}

@@ -1,0 +1,180 @@
+//! One context's state, and how it turns buffer names into objects.
+
+use super::*;
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+/// This context's own record of names that have objects, so that a bind needs neither the group's lock nor a hash.
+/// A name's low bits choose its row; a miss only costs the lock.
+pub struct LiveNames {
+    rows: Vec<BufferId>,
+    filled: usize,
+    deletes_seen: u64,
+}
+
+impl LiveNames {
+    /// Right as it stands in a context that shares with none; others call `Model::cached`.
+    #[inline(always)]
+    pub fn get(&self, name: u32) -> Option<BufferId> {
+        if name == 0 {
+            return Some(BufferId::NONE);
+        }
+        self.rows.get(name as usize & self.rows.len().wrapping_sub(1)).copied().filter(|id| id.name() == name)
+    }
+
+    fn row(&mut self, id: BufferId) -> &mut BufferId {
+        let mask = self.rows.len() - 1;
+        &mut self.rows[id.name() as usize & mask]
+    }
+
+    fn insert(&mut self, id: BufferId) {
+        if *self.row(id) != BufferId::NONE && self.filled * 2 > self.rows.len() {
+            let larger = vec![BufferId::NONE; self.rows.len() * 2];
+            for old in std::mem::replace(&mut self.rows, larger).into_iter().filter(|&old| old != BufferId::NONE) {
+                *self.row(old) = old;
+            }
+        }
+        self.filled += usize::from(std::mem::replace(self.row(id), id) == BufferId::NONE);
+    }
+
+    /// Drops the names deleted since the last time, by any context.
+    fn catch_up(&mut self, objects: &Objects, deletes: u64) {
+        match objects.last_deletes(deletes - std::mem::replace(&mut self.deletes_seen, deletes)) {
+            Some(deleted) => deleted.for_each(|id| {
+                if *self.row(id) == id {
+                    *self.row(id) = BufferId::NONE;
+                    self.filled -= 1;
+                }
+            }),
+            None => {
+                self.rows.fill(BufferId::NONE);
+                self.filled = 0;
+            }
+        }
+    }
+}
+
+/// How a call treats a name that has no object yet.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Naming {
+    /// Creates it: from any name, or in core from a generated one.
+    Bind,
+    /// Creates it from a generated name only.
+    Generated,
+    /// Refuses it with this error.
+    Existing(Code),
+}
+
+pub struct Model {
+    /// The generic binding points. The element binding of the current vertex array is kept here, not in the array.
+    pub bound: [BufferId; Target::COUNT],
+    pub live: LiveNames,
+    pub profile: Profile,
+    pub group: Arc<ShareGroup>,
+    pub epochs: Arc<Epochs>,
+    /// Distinguishes the contexts of a group.
+    pub number: u32,
+    pub(super) indexed: [Vec<Slot>; 3],
+    pub arrays: Containers<VertexArray>,
+    pub feedbacks: Containers<Feedback>,
+    pub client: Client,
+    pub programs: Programs,
+    /// The `changes` epoch and the program at which the indexed bindings were last found right.
+    pub blocks_cleared: (u64, u64),
+    /// For each bit of `glMemoryBarrier`, the tick of the last barrier that had it.
+    pub barriers: [u64; 16],
+}
+
+impl Model {
+    pub fn new(profile: Profile, group: Arc<ShareGroup>) -> Self {
+        let number = group.lock().join();
+        Self {
+            bound: [BufferId::NONE; Target::COUNT],
+            live: LiveNames { rows: vec![BufferId::NONE; 64], filled: 0, deletes_seen: group.epochs.deletes.get() },
+            profile,
+            epochs: group.epochs.clone(),
+            group,
+            number,
+            indexed: Default::default(),
+            arrays: Containers::new(Kind::VertexArray),
+            feedbacks: Containers::new(Kind::Feedback),
+            client: Client::default(),
+            programs: Programs::default(),
+            blocks_cleared: (0, 0),
+            barriers: [0; 16],
+        }
+    }
+
+    /// The object behind `name`, if this context knows it without asking the group.
+    #[inline]
+    pub fn cached(&self, name: u32) -> Option<BufferId> {
+        self.live.get(name).filter(|_| self.epochs.deletes.get() == self.live.deletes_seen)
+    }
+
+    /// Whether `name` may be used in this way. Changes nothing.
+    pub fn admit(&self, name: u32, naming: Naming) -> Verdict {
+        if self.cached(name).is_some() || name == 0 {
+            return Ok(());
+        }
+        let code = if let Naming::Existing(code) = naming { code } else { Code::Operation };
+        match (self.group.lock().existing(name, code), naming) {
+            (Err(Rejection::NeverBound { .. }), Naming::Bind | Naming::Generated) => Ok(()),
+            (Err(Rejection::UnknownName { .. }), Naming::Bind) if self.profile.api != Api::Core => Ok(()),
+            (verdict, _) => verdict.map(drop),
+        }
+    }
+
+    /// The object behind an admitted name, made now if this is its first use.
+    pub fn resolve(&mut self, name: u32, place: Place) -> BufferId {
+        if let Some(id) = self.cached(name) {
+            return id;
+        }
+        let mut objects = self.group.lock();
+        self.live.catch_up(&objects, self.epochs.deletes.get());
+        if name == 0 {
+            return BufferId::NONE;
+        }
+        let id = objects.create(name, place);
+        objects.hold(id, self.number);
+        self.live.insert(id);
+        id
+    }
+
+    /// The buffer on `target`, for a call that needs one; `code` is the error when there is none.
+    #[inline]
+    pub fn buffer_on(&self, target: Target, code: Code) -> Verdict<BufferId> {
+        match self.bound[target as usize] {
+            BufferId::NONE => Err(Rejection::NoBufferBound { code, target }),
+            id => id.known().ok_or(Rejection::Unknown("binding")),
+        }
+    }
+
+    /// Frees a name, and unbinds its object from this context, its vertex array and its feedback object only.
+    /// Returns the object and the targets on which it held an indexed slot.
+    pub fn delete_buffer(&mut self, name: u32, place: Place) -> Option<(BufferId, Vec<Target>)> {
+        let id = {
+            let mut objects = self.group.lock();
+            let id = objects.delete(name, place);
+            self.live.catch_up(&objects, self.epochs.deletes.get());
+            id?
+        };
+        self.bound.iter_mut().filter(|bound| **bound == id).for_each(|bound| *bound = BufferId::NONE);
+        self.arrays.current_mut().detach(id);
+        let mut indexed = Vec::new();
+        for target in Target::INDEXED {
+            for slot in self.slots_mut(target).iter_mut().filter(|slot| slot.buffer == id) {
+                *slot = Slot::default();
+                indexed.push(target);
+            }
+        }
+        Some((id, indexed))
+    }
+
+    /// Every object that this context can still reach.
+    pub fn held(&self) -> BTreeSet<u32> {
+        let slots = self.indexed.iter().chain(self.feedbacks.objects().map(|feedback| &feedback.slots));
+        let attached = self.arrays.objects().flat_map(VertexArray::buffers);
+        let all = slots.flatten().map(|slot| slot.buffer).chain(self.bound).chain(attached);
+        all.chain(self.client.saved_buffers()).map(BufferId::serial).collect()
+    }
+}

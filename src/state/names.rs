@@ -1,0 +1,114 @@
+//! Object names: a table that is dense for the names drivers give out and sparse for any other 32-bit value.
+
+use std::collections::BTreeMap;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
+pub enum Kind {
+    Buffer,
+    VertexArray,
+    Feedback,
+}
+
+const PAGE: usize = 64;
+const DENSE_NAMES: u32 = 1 << 22;
+
+struct Page<T> {
+    used: usize,
+    slots: [Option<Box<T>>; PAGE],
+}
+
+/// Empty pages are freed, so memory stays flat under a driver that never reuses a name.
+pub struct NameTable<T> {
+    pages: Vec<Option<Box<Page<T>>>>,
+    sparse: BTreeMap<u32, Box<T>>,
+    highest: u32,
+    /// False once names may have been made unseen: an absent name then proves nothing.
+    pub complete: bool,
+}
+
+impl<T> Default for NameTable<T> {
+    fn default() -> Self {
+        Self { pages: Vec::new(), sparse: BTreeMap::new(), highest: 0, complete: true }
+    }
+}
+
+impl<T> NameTable<T> {
+    #[inline(always)]
+    pub fn get(&self, name: u32) -> Option<&T> {
+        match self.pages.get(name as usize / PAGE) {
+            Some(page) => page.as_ref()?.slots[name as usize % PAGE].as_deref(),
+            None => self.sparse.get(&name).map(Box::as_ref),
+        }
+    }
+
+    #[inline(always)]
+    pub fn get_mut(&mut self, name: u32) -> Option<&mut T> {
+        match self.pages.get_mut(name as usize / PAGE) {
+            Some(page) => page.as_mut()?.slots[name as usize % PAGE].as_deref_mut(),
+            None => self.sparse.get_mut(&name).map(Box::as_mut),
+        }
+    }
+
+    pub fn insert(&mut self, name: u32, value: T) -> &mut T {
+        self.highest = self.highest.max(name);
+        if name >= DENSE_NAMES {
+            self.sparse.remove(&name);
+            return self.sparse.entry(name).or_insert(Box::new(value));
+        }
+        let number = name as usize / PAGE;
+        if number >= self.pages.len() {
+            self.pages.resize_with(number + 1, || None);
+        }
+        let page = self.pages[number].get_or_insert_with(|| Box::new(Page { used: 0, slots: [const { None }; PAGE] }));
+        page.used += usize::from(page.slots[name as usize % PAGE].is_none());
+        page.slots[name as usize % PAGE].insert(Box::new(value))
+    }
+
+    pub fn remove(&mut self, name: u32) -> Option<Box<T>> {
+        let Some(entry) = self.pages.get_mut(name as usize / PAGE) else { return self.sparse.remove(&name) };
+        let page = entry.as_mut()?;
+        let value = page.slots[name as usize % PAGE].take()?;
+        page.used -= 1;
+        if page.used == 0 {
+            *entry = None;
+        }
+        Some(value)
+    }
+
+    pub fn values(&self) -> impl Iterator<Item = &T> {
+        let dense = self.pages.iter().flatten().flat_map(|page| page.slots.iter().flatten());
+        dense.chain(self.sparse.values()).map(Box::as_ref)
+    }
+
+    pub fn values_mut(&mut self) -> impl Iterator<Item = &mut T> {
+        let dense = self.pages.iter_mut().flatten().flat_map(|page| page.slots.iter_mut().flatten());
+        dense.chain(self.sparse.values_mut()).map(Box::as_mut)
+    }
+
+    /// A name that is not in use. Names are reused only once they run out, so that a stale one stays an error.
+    pub fn fresh_name(&self) -> u32 {
+        let search = || (1..u32::MAX).find(|&name| self.get(name).is_none()).unwrap_or(0);
+        self.highest.checked_add(1).unwrap_or_else(search)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_32_bit_name_can_be_stored_and_removed() {
+        let mut table = NameTable::default();
+        let names = [0, 1, 63, 64, DENSE_NAMES - 1, DENSE_NAMES, u32::MAX];
+        for name in names {
+            table.insert(name, name);
+        }
+        assert_eq!(table.values().copied().collect::<Vec<_>>(), names);
+        assert_eq!(table.fresh_name(), 2);
+        for name in names {
+            assert_eq!(table.remove(name).as_deref(), Some(&name));
+            assert_eq!(table.get(name), None);
+        }
+        assert!(table.pages.iter().all(Option::is_none));
+    }
+}

@@ -1,0 +1,140 @@
+//! What the current program reads and writes, as far as buffers are concerned.
+
+use super::{BufferId, ByteRange, Objects, Target};
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+/// A uniform, storage or atomic counter block that some stage refers to.
+#[derive(Clone, Debug)]
+pub struct Block {
+    pub target: Target,
+    pub name: String,
+    pub binding: u32,
+    /// The size that GL reports, which includes padding at the end.
+    pub size: u64,
+    /// Where the last member ends.
+    pub needed: u64,
+    /// A mask of `GL_*_SHADER_BIT`.
+    pub stages: u32,
+    pub access: Access,
+}
+
+/// What a shader's source shows it to do. Both are false where the source does not tell.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Debug)]
+pub struct Access {
+    pub reads: bool,
+    pub writes: bool,
+}
+
+/// A buffer image or buffer sampler, whose unit is a uniform's value.
+#[derive(Clone, Debug)]
+pub struct TexelUniform {
+    pub program: u32,
+    pub location: i32,
+    pub image: bool,
+    pub stages: u32,
+    pub access: Access,
+}
+
+#[derive(Clone, Default, Debug)]
+pub struct Usage {
+    /// Different for every usage in a group, and never 0.
+    pub stamp: u64,
+    /// One bit for each place in a vertex array that is read.
+    pub attributes: u64,
+    pub attribute_names: BTreeMap<u32, String>,
+    /// There is no program: which arrays are read depends on lighting, fog and texturing.
+    pub fixed_function: bool,
+    pub blocks: Vec<Block>,
+    pub texels: Vec<TexelUniform>,
+    /// How many transform feedback slots, from the first, are written.
+    pub feedback_slots: u32,
+}
+
+/// A share group's knowledge of programs and buffer textures.
+#[derive(Default)]
+pub struct Shaders {
+    pub usages: BTreeMap<u32, Arc<Usage>>,
+    /// The source that each program was linked from, kept in `strict` mode until it is analysed.
+    pub sources: BTreeMap<u32, Vec<String>>,
+    /// The buffer and range behind each buffer texture.
+    pub textures: BTreeMap<u32, (BufferId, ByteRange)>,
+    /// Textures that have been bound as writable images.
+    writable: BTreeSet<u32>,
+    stamps: u64,
+}
+
+impl Shaders {
+    pub fn stamp(&mut self, usage: Usage) -> Arc<Usage> {
+        self.stamps += 1;
+        Arc::new(Usage { stamp: self.stamps, ..usage })
+    }
+}
+
+impl Objects {
+    pub fn attach_texture(&mut self, texture: u32, id: BufferId, range: ByteRange) {
+        self.shaders.textures.insert(texture, (id, range));
+        if self.shaders.writable.contains(&texture) {
+            self.expose_texture(texture);
+        }
+    }
+
+    /// Shaders can write to the texture from now on, and so at any time to its buffer.
+    pub fn expose_texture(&mut self, texture: u32) {
+        self.shaders.writable.insert(texture);
+        if let Some(&(id, _)) = self.shaders.textures.get(&texture) {
+            self.change(id, |buffer| buffer.volatile = true);
+        }
+    }
+}
+
+/// A context's current program, and its own cache of the group's usages. A `None` is asked of the driver at the
+/// next draw: `glUseProgram` is believed only of a program that has been seen to work.
+#[derive(Default)]
+pub struct Programs {
+    /// The stamp of `usage`, or 0.
+    pub stamp: u64,
+    pub usage: Option<Arc<Usage>>,
+    pub program: Option<u32>,
+    pub pipeline: Option<u32>,
+    /// By program, and for program 0 by pipeline.
+    pub cache: BTreeMap<(u32, u32), Arc<Usage>>,
+    pub epoch: u64,
+}
+
+impl Programs {
+    pub fn key(&self) -> Option<(u32, u32)> {
+        let program = self.program?;
+        Some((program, if program == 0 { self.pipeline? } else { 0 }))
+    }
+
+    pub fn set_usage(&mut self, usage: Option<Arc<Usage>>) {
+        self.stamp = usage.as_ref().map_or(0, |usage| usage.stamp);
+        self.usage = usage;
+    }
+
+    pub fn use_program(&mut self, name: u32) {
+        if self.program != Some(name) {
+            self.program = Some(name).filter(|&name| name == 0 || self.cache.contains_key(&(name, 0)));
+            self.set_usage(self.key().and_then(|key| self.cache.get(&key).cloned()));
+        }
+    }
+
+    pub fn bind_pipeline(&mut self, name: u32) {
+        self.pipeline = Some(name).filter(|&name| name == 0 || self.cache.contains_key(&(0, name)));
+        self.set_usage(self.key().and_then(|key| self.cache.get(&key).cloned()));
+    }
+
+    pub fn forget_current(&mut self) {
+        (self.program, self.pipeline) = (None, None);
+        self.set_usage(None);
+    }
+
+    /// Drops all that is cached if a program of the group has changed since.
+    pub fn catch_up(&mut self, epoch: u64) {
+        if std::mem::replace(&mut self.epoch, epoch) != epoch {
+            self.cache.clear();
+            self.forget_current();
+        }
+    }
+}

@@ -1,0 +1,161 @@
+//! Why GL refuses a call, with the numbers that show it and the error code that it earns.
+
+use super::{BufferId, Kind, Target};
+use crate::registry::enums::*;
+
+pub type Verdict<T = ()> = Result<T, Rejection>;
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Code {
+    Enum = GL_INVALID_ENUM as isize,
+    Value = GL_INVALID_VALUE as isize,
+    Operation = GL_INVALID_OPERATION as isize,
+    StackOverflow = GL_STACK_OVERFLOW as isize,
+    StackUnderflow = GL_STACK_UNDERFLOW as isize,
+    OutOfMemory = GL_OUT_OF_MEMORY as isize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Rejection {
+    /// The model cannot judge the call. The text names the cause, and is counted in the report.
+    Unknown(&'static str),
+    /// An error that has nothing to do with buffers, and draws no finding.
+    Unrelated(Code),
+    BadArgument {
+        code: Code,
+        why: &'static str,
+    },
+    BadTarget {
+        target: u32,
+        wanted: Option<&'static str>,
+    },
+    UnknownName {
+        code: Code,
+        kind: Kind,
+        name: u32,
+    },
+    /// The name is reserved, but no bind has created its object.
+    NeverBound {
+        code: Code,
+        kind: Kind,
+        name: u32,
+    },
+    NoBufferBound {
+        code: Code,
+        target: Target,
+    },
+    /// `limit` is the size of the buffer, or of its mapping when `mapping` is set.
+    OutsideBuffer {
+        buffer: BufferId,
+        offset: i64,
+        length: i64,
+        limit: u64,
+        mapping: bool,
+    },
+    BadRange {
+        offset: i64,
+        length: i64,
+    },
+    CopyOverlap {
+        buffer: BufferId,
+        from: i64,
+        to: i64,
+        length: i64,
+    },
+    BadIndex {
+        code: Code,
+        what: &'static str,
+        index: u64,
+        limit: u32,
+    },
+    Misaligned {
+        code: Code,
+        what: &'static str,
+        value: i64,
+        alignment: u32,
+    },
+    Immutable {
+        buffer: BufferId,
+        why: &'static str,
+    },
+    BadMapping {
+        code: Code,
+        buffer: BufferId,
+        why: &'static str,
+    },
+    Mapped {
+        buffer: BufferId,
+    },
+    NoVertexArray,
+    /// An array in client memory where the API allows only buffers.
+    ClientArray {
+        pointer: u64,
+        target: Target,
+    },
+    /// Commands or pixels at `offset..offset + length` are not all in the buffer on `target`.
+    Overrun {
+        target: Target,
+        buffer: BufferId,
+        offset: u64,
+        length: u64,
+        size: u64,
+    },
+    FeedbackState {
+        why: &'static str,
+    },
+}
+
+impl Rejection {
+    pub fn code(self) -> Option<Code> {
+        use Rejection::*;
+        Some(match self {
+            Unknown(_) => return None,
+            Unrelated(code)
+            | BadArgument { code, .. }
+            | UnknownName { code, .. }
+            | NeverBound { code, .. }
+            | NoBufferBound { code, .. }
+            | BadIndex { code, .. }
+            | Misaligned { code, .. }
+            | BadMapping { code, .. } => code,
+            BadTarget { .. } => Code::Enum,
+            OutsideBuffer { .. } | BadRange { .. } | CopyOverlap { .. } => Code::Value,
+            Immutable { .. } | Mapped { .. } | NoVertexArray | ClientArray { .. } => Code::Operation,
+            Overrun { .. } | FeedbackState { .. } => Code::Operation,
+        })
+    }
+}
+
+/// Refuses the call with `rejection` unless `holds`.
+#[inline(always)]
+pub fn require(holds: bool, rejection: Rejection) -> Verdict {
+    if holds { Ok(()) } else { Err(rejection) }
+}
+
+#[inline(always)]
+pub fn require_argument(holds: bool, code: Code, why: &'static str) -> Verdict {
+    require(holds, Rejection::BadArgument { code, why })
+}
+
+#[inline(always)]
+pub fn require_index(what: &'static str, index: u32, limit: u32) -> Verdict {
+    require(index < limit, Rejection::BadIndex { code: Code::Value, what, index: index.into(), limit })
+}
+
+#[inline(always)]
+pub fn require_aligned(what: &'static str, value: i64, alignment: u32) -> Verdict {
+    let mask = i64::from(alignment.max(1)) - 1;
+    let aligned = if mask & (mask + 1) == 0 { value & mask == 0 } else { value % (mask + 1) == 0 };
+    require(aligned, Rejection::Misaligned { code: Code::Value, what, value, alignment })
+}
+
+/// A count that GL takes as a signed integer.
+#[inline(always)]
+pub fn count(value: i32) -> Verdict<u32> {
+    u32::try_from(value).or(Err(Rejection::BadArgument { code: Code::Value, why: "has a negative count" }))
+}
+
+/// The verdict on a call of several entries: its first error, unless some entry cannot be judged.
+pub fn first_fault(so_far: Verdict, next: Verdict) -> Verdict {
+    if matches!(next, Err(Rejection::Unknown(_))) { next } else { so_far.and(next) }
+}

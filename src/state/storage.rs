@@ -1,0 +1,251 @@
+//! The rules for a buffer's storage: allocating, updating, copying, clearing, invalidating and mapping.
+
+use super::*;
+use crate::registry::enums::*;
+
+const READ_WRITE: u32 = GL_MAP_READ_BIT | GL_MAP_WRITE_BIT;
+const LASTING: u32 = GL_MAP_PERSISTENT_BIT | GL_MAP_COHERENT_BIT;
+const DISCARDING: u32 = GL_MAP_INVALIDATE_RANGE_BIT | GL_MAP_INVALIDATE_BUFFER_BIT | GL_MAP_UNSYNCHRONIZED_BIT;
+
+impl Profile {
+    /// The storage that `glBufferData` asks for.
+    pub fn mutable_storage(&self, size: i64, usage: u32) -> Verdict<Storage> {
+        require(size >= 0, Rejection::BadRange { offset: 0, length: size })?;
+        let known = match usage {
+            GL_STATIC_DRAW | GL_DYNAMIC_DRAW => true,
+            GL_STREAM_DRAW => !self.is_es1(),
+            GL_STREAM_READ | GL_STREAM_COPY | GL_STATIC_READ | GL_STATIC_COPY => self.has(Feature::AllUsages),
+            GL_DYNAMIC_READ | GL_DYNAMIC_COPY => self.has(Feature::AllUsages),
+            _ => false,
+        };
+        require_argument(known, Code::Enum, "has a usage that this context lacks")?;
+        Ok(Storage { size: size as u64, usage: usage as u16, flags: MUTABLE_FLAGS as u16, immutable: false })
+    }
+
+    /// The storage that `glBufferStorage` asks for.
+    pub fn immutable_storage(&self, size: i64, flags: u32) -> Verdict<Storage> {
+        let has = |bits| flags & bits != 0;
+        let sparse = if self.has(Feature::SparseBuffers) { GL_SPARSE_STORAGE_BIT_ARB } else { 0 };
+        let refuse = |wrong: bool, why| require_argument(!wrong, Code::Value, why);
+        require(size > 0, Rejection::BadRange { offset: 0, length: size })?;
+        refuse(has(!(MUTABLE_FLAGS | LASTING | GL_CLIENT_STORAGE_BIT | sparse)), "has an unknown flag")?;
+        if has(sparse) && has(READ_WRITE) {
+            self.quirk("mappable-sparse-storage")?;
+        }
+        refuse(has(GL_MAP_PERSISTENT_BIT) && !has(READ_WRITE), "asks for persistent mapping with no access")?;
+        refuse(has(GL_MAP_COHERENT_BIT) && !has(GL_MAP_PERSISTENT_BIT), "asks for coherent without persistent")?;
+        Ok(Storage { size: size as u64, usage: GL_DYNAMIC_DRAW as u16, flags: flags as u16, immutable: true })
+    }
+
+    /// The internal format of a buffer clear or a buffer texture.
+    pub fn texel_format(&self, internal: u32) -> Verdict<TexelFormat> {
+        let format = TexelFormat::new(internal);
+        // Compatibility contexts add luminance and intensity formats, and ES has those of 16 bits by extension only.
+        if format.is_none() && self.api == Api::Compatibility {
+            self.quirk("texel-format")?;
+        }
+        let optional = self.api == Api::Es && matches!(internal, GL_R16 | GL_RG16 | GL_RGBA16);
+        if optional {
+            self.quirk("texel-format")?;
+        }
+        format
+            .filter(|_| !optional)
+            .ok_or(Rejection::BadArgument { code: Code::Enum, why: "has an internal format that buffers cannot hold" })
+    }
+
+    /// The access bits that `glMapBuffer`'s enum stands for.
+    pub fn map_access(&self, access: u32) -> Verdict<u32> {
+        match access {
+            GL_WRITE_ONLY => Ok(GL_MAP_WRITE_BIT),
+            GL_READ_ONLY if self.api != Api::Es => Ok(GL_MAP_READ_BIT),
+            GL_READ_WRITE if self.api != Api::Es => Ok(READ_WRITE),
+            _ => Err(Rejection::BadMapping { code: Code::Enum, buffer: BufferId::NONE, why: "has an unknown access" }),
+        }
+    }
+}
+
+/// `offset..offset + length`, if that lies within `limit` bytes.
+#[inline]
+pub fn inside(buffer: BufferId, offset: i64, length: i64, limit: u64, mapping: bool) -> Verdict<ByteRange> {
+    require(offset >= 0 && length >= 0, Rejection::BadRange { offset, length })?;
+    let end = offset as u64 + length as u64;
+    require(end <= limit, Rejection::OutsideBuffer { buffer, offset, length, limit, mapping })?;
+    Ok(offset as u64..end)
+}
+
+/// What a call on a range of a buffer does to it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Touch {
+    /// `glBufferSubData`.
+    Upload,
+    /// A clear or an invalidation.
+    Replace,
+    /// `glGetBufferSubData`, which any mapping blocks.
+    Download,
+}
+
+impl Objects {
+    pub fn check_mutable(&mut self, id: BufferId) -> Verdict {
+        let why = "reallocates";
+        require(!self.known(id)?.1.immutable, Rejection::Immutable { buffer: id, why })
+    }
+
+    /// Validates a call on part of a buffer, or with no `extent` on all of it.
+    #[inline]
+    pub fn check_range(&mut self, id: BufferId, extent: Extent, touch: Touch) -> Verdict<(&mut Buffer, ByteRange)> {
+        let (buffer, storage) = self.known(id)?;
+        let (offset, length) = extent.unwrap_or((0, storage.size as i64));
+        let range = inside(id, offset, length, storage.size, false)?;
+        if let Some(mapping) = buffer.blocking_mapping() {
+            let crosses = range.start < mapping.range.end && range.end > mapping.range.start;
+            require(!crosses && touch != Touch::Download, Rejection::Mapped { buffer: id })?;
+        }
+        let frozen = touch == Touch::Upload && storage.immutable && !storage.allows(GL_DYNAMIC_STORAGE_BIT);
+        require(!frozen, Rejection::Immutable { buffer: id, why: "uploads without GL_DYNAMIC_STORAGE_BIT to" })?;
+        Ok((buffer, range))
+    }
+
+    /// Validates and applies `glBufferSubData`. More defined bytes spoil no clearance, but other indices do.
+    #[inline]
+    pub fn upload<'a>(
+        &mut self,
+        id: BufferId,
+        offset: i64,
+        size: i64,
+        shadowed: bool,
+        bytes: impl FnOnce() -> Option<&'a [u8]>,
+    ) -> Verdict {
+        let (buffer, range) = self.check_range(id, Some((offset, size)), Touch::Upload)?;
+        if buffer.upload(range, shadowed, bytes) {
+            self.changed();
+        }
+        Ok(())
+    }
+
+    /// Changes a buffer's contents in a way that may spoil a clearance.
+    pub fn change(&mut self, id: BufferId, change: impl FnOnce(&mut Buffer)) {
+        self.changed();
+        self.get_mut(id).map(change);
+    }
+
+    /// Validates a copy, and returns the source and destination ranges.
+    pub fn check_copy(&mut self, ends: [(BufferId, i64); 2], length: i64) -> Verdict<[ByteRange; 2]> {
+        let mut sizes = [0; 2];
+        for (size, (id, _)) in sizes.iter_mut().zip(ends) {
+            let (buffer, storage) = self.known(id)?;
+            require(buffer.blocking_mapping().is_none(), Rejection::Mapped { buffer: id })?;
+            *size = storage.size;
+        }
+        let [(source, from), (destination, to)] = ends;
+        let ranges =
+            [inside(source, from, length, sizes[0], false)?, inside(destination, to, length, sizes[1], false)?];
+        let apart = source != destination || overlap(&ranges[0], &ranges[1]).is_none();
+        require(apart, Rejection::CopyOverlap { buffer: source, from, to, length })?;
+        Ok(ranges)
+    }
+
+    /// A copy carries the source's undefined bytes over as undefined.
+    pub fn copy(&mut self, source: BufferId, from: &ByteRange, destination: BufferId, to: &ByteRange) {
+        self.changed();
+        let (undefined, unseen) = self.get(source).map_or((Vec::new(), true), |b| (b.undefined(from), b.is_unseen()));
+        let Some(buffer) = self.get_mut(destination) else { return };
+        buffer.write(to.clone());
+        buffer.opaque |= unseen;
+        for part in undefined {
+            buffer.discard(part.start - from.start + to.start..part.end - from.start + to.start);
+        }
+    }
+
+    /// The GPU writes the range that `range` makes of the buffer's size.
+    pub fn gpu_writes(&mut self, id: BufferId, range: impl FnOnce(u64) -> ByteRange) {
+        let Some(buffer) = self.get_mut(id) else { return };
+        buffer.write_unseen(range(buffer.size().unwrap_or(u64::MAX)));
+        if buffer.shadow().is_some() {
+            self.changed();
+        }
+    }
+
+    pub fn check_map(&mut self, profile: &Profile, id: BufferId, extent: Extent, access: u32) -> Verdict<ByteRange> {
+        let (buffer, storage) = self.known(id)?;
+        let (offset, length) = extent.unwrap_or((0, storage.size as i64));
+        let has = |bits| access & bits != 0;
+        let lasting = if profile.has(Feature::BufferStorage) { LASTING } else { 0 };
+        let refuse = |wrong: bool, code, why| require(!wrong, Rejection::BadMapping { code, buffer: id, why });
+        require(offset >= 0 && length >= 0, Rejection::BadRange { offset, length })?;
+        refuse(length == 0, Code::Operation, "maps no bytes")?;
+        let known = READ_WRITE | DISCARDING | GL_MAP_FLUSH_EXPLICIT_BIT | lasting;
+        refuse(has(!known), Code::Value, "has an unknown access bit")?;
+        refuse(!has(READ_WRITE), Code::Operation, "asks for neither reading nor writing")?;
+        let why = "combines reading with an invalidate or unsynchronized bit";
+        refuse(has(GL_MAP_READ_BIT) && has(DISCARDING), Code::Operation, why)?;
+        let why = "asks for explicit flushes without GL_MAP_WRITE_BIT";
+        refuse(has(GL_MAP_FLUSH_EXPLICIT_BIT) && !has(GL_MAP_WRITE_BIT), Code::Operation, why)?;
+        let why = "asks for access that the storage was not created with";
+        refuse(!storage.allows(access & (READ_WRITE | LASTING)), Code::Operation, why)?;
+        let range = inside(id, offset, length, storage.size, false)?;
+        refuse(buffer.mapping().is_some(), Code::Operation, "maps a buffer that is already mapped")?;
+        Ok(range)
+    }
+
+    pub fn map(&mut self, id: BufferId, mapping: Mapping) {
+        self.changed();
+        let Some(buffer) = self.get_mut(id) else { return };
+        if mapping.has(GL_MAP_INVALIDATE_BUFFER_BIT) {
+            buffer.discard(0..u64::MAX);
+        } else if mapping.has(GL_MAP_INVALIDATE_RANGE_BIT) {
+            buffer.discard(mapping.range.clone());
+        }
+        if mapping.has(GL_MAP_INVALIDATE_BUFFER_BIT) || !mapping.has(GL_MAP_UNSYNCHRONIZED_BIT | LASTING) {
+            buffer.settle();
+        }
+        buffer.extras().mapping = Some(mapping);
+    }
+
+    pub fn mapping(&mut self, id: BufferId, why: &'static str) -> Verdict<Mapping> {
+        let not_mapped = Rejection::BadMapping { code: Code::Operation, buffer: id, why };
+        self.known(id)?.0.mapping().cloned().ok_or(not_mapped)
+    }
+
+    /// Validates a flush, whose offset counts from the mapping, and returns its range in the buffer.
+    pub fn check_flush(&mut self, id: BufferId, offset: i64, length: i64) -> Verdict<(Mapping, ByteRange)> {
+        require(offset >= 0 && length >= 0, Rejection::BadRange { offset, length })?;
+        let mapping = self.mapping(id, "flushes a buffer that is not mapped")?;
+        let why = "flushes a mapping made without GL_MAP_FLUSH_EXPLICIT_BIT";
+        let implicit = Rejection::BadMapping { code: Code::Operation, buffer: id, why };
+        require(mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT), implicit)?;
+        let start = mapping.range.start;
+        let range = inside(id, offset, length, mapping.range.end - start, true)?;
+        Ok((mapping, start + range.start..start + range.end))
+    }
+
+    pub fn flush(&mut self, id: BufferId, range: ByteRange) {
+        let Some(buffer) = self.get_mut(id) else { return };
+        if buffer.live_mapping().is_none() {
+            buffer.write(range);
+        }
+        if let Some(mapping) = &mut buffer.extras().mapping {
+            mapping.flushed = true;
+        }
+    }
+
+    /// Ends the mapping. What the program wrote through it is not known, so all that it could write counts.
+    pub fn unmap(&mut self, id: BufferId) {
+        self.changed();
+        let Some(buffer) = self.get_mut(id) else { return };
+        let Some(mapping) = buffer.extras().mapping.take() else { return };
+        if !mapping.has(GL_MAP_WRITE_BIT) {
+        } else if mapping.has(GL_MAP_PERSISTENT_BIT) {
+            buffer.write_unseen(mapping.range);
+        } else if !mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT) {
+            buffer.write(mapping.range);
+        } else if mapping.place.is_some() {
+            // After some flush, the rest may have been left alone on purpose: only bytes with no value count.
+            let left = if mapping.flushed { buffer.written.gaps(&mapping.range) } else { vec![mapping.range] };
+            left.into_iter().for_each(|range| buffer.leave_unflushed(range, mapping.place));
+        }
+        buffer.extras.take_if(|extras| {
+            let Extras { label, shadow, unflushed, hazards, .. } = &**extras;
+            label.is_none() && shadow.is_none() && unflushed.is_none() && hazards.is_none()
+        });
+    }
+}

@@ -1,0 +1,234 @@
+//! Vertex arrays: attributes, the buffer bindings that they read through, and the element buffer.
+
+use super::*;
+
+/// Places in a vertex array. Generic attributes come first; each fixed-function array has a place after them.
+pub mod place {
+    pub const GENERIC: u32 = 32;
+    pub const VERTEX: u32 = 32;
+    pub const NORMAL: u32 = 33;
+    pub const COLOR: u32 = 34;
+    pub const SECONDARY_COLOR: u32 = 35;
+    pub const FOG: u32 = 36;
+    pub const INDEX: u32 = 37;
+    pub const EDGE_FLAG: u32 = 38;
+    pub const POINT_SIZE: u32 = 39;
+    pub const TEXTURE: u32 = 40;
+    pub const END: u32 = 48;
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct Attribute {
+    pub format: Format,
+    pub relative_offset: u32,
+    pub binding: u32,
+    /// The stride and pointer as last given to a pointer call, for queries.
+    pub given: (i32, u64),
+}
+
+/// With no buffer, `offset` is an address in client memory.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct VertexBinding {
+    pub buffer: BufferId,
+    pub offset: u64,
+    pub stride: u32,
+    pub divisor: u32,
+}
+
+#[derive(Clone, Default)]
+pub struct VertexArray {
+    /// `BufferId::NONE` while the array is current: see `Model::bound`.
+    pub element: BufferId,
+    /// One bit for each place.
+    pub enabled: u64,
+    pub clearance: Clearance,
+    /// Up to the highest place ever set.
+    places: Vec<(Attribute, VertexBinding)>,
+}
+
+fn initial(place: u32) -> (Attribute, VertexBinding) {
+    let attribute = Attribute { format: Format::DEFAULT, relative_offset: 0, binding: place, given: (0, 0) };
+    (attribute, VertexBinding { buffer: BufferId::NONE, offset: 0, stride: 16, divisor: 0 })
+}
+
+impl VertexArray {
+    #[inline]
+    pub fn get(&self, place: u32) -> (Attribute, VertexBinding) {
+        self.places.get(place as usize).copied().unwrap_or_else(|| initial(place))
+    }
+
+    #[inline(always)]
+    pub fn edit(&mut self, place: u32) -> &mut (Attribute, VertexBinding) {
+        self.clearance.changes = 0;
+        if place as usize >= self.places.len() {
+            self.grow(place);
+        }
+        &mut self.places[place as usize]
+    }
+
+    #[cold]
+    fn grow(&mut self, place: u32) {
+        self.places.extend((self.places.len() as u32..=place).map(initial));
+    }
+
+    #[inline(always)]
+    pub fn enable(&mut self, place: u32, on: bool) {
+        self.clearance.changes = 0;
+        self.enabled = self.enabled & !(1 << place) | u64::from(on) << place;
+    }
+
+    /// What every pointer call does: sets the format, and points the attribute at the binding of its own number.
+    #[inline(always)]
+    pub fn point(&mut self, place: u32, format: Format, stride: i32, buffer: BufferId, pointer: u64) {
+        let (attribute, binding) = self.edit(place);
+        *attribute = Attribute { format, relative_offset: 0, binding: place, given: (stride, pointer) };
+        let stride = if stride == 0 { format.width.into() } else { stride as u32 };
+        *binding = VertexBinding { buffer, offset: pointer, stride, divisor: binding.divisor };
+    }
+
+    pub fn buffers(&self) -> impl Iterator<Item = BufferId> {
+        self.places.iter().map(|(_, binding)| binding.buffer).chain([self.element])
+    }
+
+    pub fn replace_buffers(&mut self, replacement: impl Fn(BufferId) -> BufferId) {
+        self.clearance.changes = 0;
+        self.places.iter_mut().for_each(|(_, binding)| binding.buffer = replacement(binding.buffer));
+    }
+
+    pub(super) fn detach(&mut self, id: BufferId) {
+        self.replace_buffers(|buffer| if buffer == id { BufferId::NONE } else { buffer });
+    }
+}
+
+/// How a call names its vertex array.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Which {
+    /// The current one, whichever that is.
+    Current,
+    /// The current one, which may not be the default in core.
+    Bound,
+    /// The current one, which may not be the default in core or ES.
+    Separate,
+    Named(u32),
+    /// `EXT_direct_state_access` creates the object of a generated name.
+    NamedExt(u32),
+}
+
+impl Model {
+    /// The name of the vertex array that a call means.
+    #[inline(always)]
+    pub fn select(&mut self, which: Which) -> Verdict<u32> {
+        let (current, api) = (self.arrays.current_name(), self.profile.api);
+        match which {
+            Which::Bound if current == 0 && api == Api::Core => Err(Rejection::NoVertexArray),
+            Which::Separate if current == 0 && api != Api::Compatibility => Err(Rejection::NoVertexArray),
+            Which::Current | Which::Bound | Which::Separate => Ok(current),
+            Which::Named(0) if api == Api::Core => Err(Rejection::NoVertexArray),
+            Which::NamedExt(0) => Err(Rejection::NoVertexArray),
+            Which::Named(name) => self.arrays.existing(name),
+            Which::NamedExt(name) => {
+                self.arrays.generated(name)?.exists = true;
+                Ok(name)
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn array(&mut self, name: u32) -> Verdict<&mut VertexArray> {
+        Ok(&mut self.arrays.generated(name)?.object)
+    }
+
+    /// Returns whether the array is stale.
+    #[inline(always)]
+    pub fn bind_array(&mut self, name: u32) -> Verdict<bool> {
+        self.arrays.generated(name)?;
+        self.arrays.current_mut().element = self.bound[Target::Element as usize];
+        let container = self.arrays.bind(name)?;
+        self.bound[Target::Element as usize] = std::mem::take(&mut container.object.element);
+        Ok(container.stale)
+    }
+
+    pub fn delete_array(&mut self, name: u32) -> Verdict {
+        if name == self.arrays.current_name() {
+            self.bind_array(0)?;
+        }
+        self.arrays.delete(name, &mut self.group.lock().census);
+        Ok(())
+    }
+
+    pub fn element_of(&mut self, array: u32) -> Verdict<&mut BufferId> {
+        if array == self.arrays.current_name() {
+            return Ok(&mut self.bound[Target::Element as usize]);
+        }
+        Ok(&mut self.array(array)?.element)
+    }
+
+    #[inline(always)]
+    fn place_under(&self, what: &'static str, index: u32, limit: Limit) -> Verdict<u32> {
+        require_index(what, index, self.profile.limit(limit))?;
+        require(index < place::GENERIC, Rejection::Unknown("attribute"))?;
+        Ok(index)
+    }
+
+    #[inline(always)]
+    pub fn attribute_place(&self, index: u32) -> Verdict<u32> {
+        self.place_under("attribute", index, Limit::Attributes)
+    }
+
+    pub fn binding_place(&self, index: u32) -> Verdict<u32> {
+        self.place_under("vertex binding", index, Limit::AttributeBindings)
+    }
+
+    #[inline(always)]
+    pub fn check_stride(&self, stride: i32) -> Verdict {
+        require_argument(stride >= 0, Code::Value, "has a negative stride")?;
+        let within = stride as u32 <= self.profile.limit(Limit::Stride) || !self.profile.has(Feature::StrideLimit);
+        require_argument(within, Code::Value, "has a stride over GL_MAX_VERTEX_ATTRIB_STRIDE")
+    }
+
+    /// Validates where a pointer call's data is. Only the default vertex array can hold client memory.
+    #[inline(always)]
+    pub fn check_source(&self, array: u32, stride: i32, buffer: BufferId, pointer: u64) -> Verdict {
+        self.check_stride(stride)?;
+        require(buffer != BufferId::UNKNOWN, Rejection::Unknown("binding"))?;
+        let allowed = buffer != BufferId::NONE || pointer == 0 || array == 0;
+        require(allowed, Rejection::ClientArray { pointer, target: Target::Array })
+    }
+
+    /// A pointer call, which captures the array binding. `format` is judged last, as drivers do.
+    #[inline(always)]
+    pub fn set_pointer(&mut self, place: u32, format: Verdict<Format>, stride: i32, pointer: u64) -> Verdict {
+        let (array, buffer) = (self.select(Which::Bound)?, self.bound[Target::Array as usize]);
+        self.check_source(array, stride, buffer, pointer)?;
+        let format = format?;
+        self.array(array)?.point(place, format, stride, buffer, pointer);
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn enable_attribute(&mut self, which: Which, index: u32, on: bool) -> Verdict {
+        let (array, place) = (self.select(which)?, self.attribute_place(index)?);
+        self.array(array)?.enable(place, on);
+        Ok(())
+    }
+
+    pub fn set_format(&mut self, which: Which, index: u32, format: Verdict<Format>, offset: u32) -> Verdict {
+        let (array, place, format) = (self.select(which)?, self.attribute_place(index)?, format?);
+        let why = "has an offset over GL_MAX_VERTEX_ATTRIB_RELATIVE_OFFSET";
+        require_argument(offset <= self.profile.limit(Limit::RelativeOffset), Code::Value, why)?;
+        let attribute = &mut self.array(array)?.edit(place).0;
+        (attribute.format, attribute.relative_offset) = (format, offset);
+        Ok(())
+    }
+
+    pub fn check_vertex_buffer(&self, offset: i64, stride: i32) -> Verdict {
+        require(offset >= 0, Rejection::BadRange { offset, length: 0 })?;
+        self.check_stride(stride)
+    }
+
+    pub fn set_vertex_buffer(&mut self, array: u32, place: u32, buffer: BufferId, offset: i64, stride: i32) -> Verdict {
+        let binding = &mut self.array(array)?.edit(place).1;
+        *binding = VertexBinding { buffer, offset: offset as u64, stride: stride as u32, divisor: binding.divisor };
+        Ok(())
+    }
+}
