@@ -185,16 +185,11 @@ impl<'a> Program<'a> {
             Target::Atomic => sources.atomic_counters(),
             _ => Access::default(),
         };
+        // Mesa says that no stage refers to a storage block that is only written to.
+        let stages = Some(self.stages(interface, index)).filter(|&stages| stages != 0);
+        let stages = stages.unwrap_or(if access.writes && target == Target::Storage { GL_ALL_SHADER_BITS } else { 0 });
         let needed = end.unwrap_or(0).clamp(size.saturating_sub(15), size);
-        Block {
-            target,
-            name,
-            binding: get(GL_BUFFER_BINDING),
-            size,
-            needed,
-            stages: self.stages(interface, index),
-            access,
-        }
+        Block { target, name, binding: get(GL_BUFFER_BINDING), size, needed, stages, access }
     }
 
     /// A uniform block of a context without `ARB_program_interface_query`.

@@ -17,6 +17,22 @@ impl Inspection<'_> {
         stages & if self.draws { !GL_COMPUTE_SHADER_BIT } else { GL_COMPUTE_SHADER_BIT } != 0
     }
 
+    /// Drivers call every element of an array of storage blocks used if one is. So one is enough to be bound.
+    fn may_be_spare(&self, usage: &Usage, block: &Block) -> bool {
+        let Some((array, _)) = block.name.split_once('[').filter(|_| block.target == Target::Storage) else {
+            return false;
+        };
+        let is_bound = |block: &Block| self.model.slot(block.target, block.binding).buffer != BufferId::NONE;
+        let mut elements =
+            usage.blocks.iter().filter(|other| other.name.split_once('[').is_some_and(|(name, _)| name == array));
+        !is_bound(block) && elements.any(is_bound)
+    }
+
+    fn may_write(&mut self, slot: Slot) {
+        self.repeatable &= slot.buffer == BufferId::NONE;
+        self.objects.gpu_writes(slot.buffer, |size| slot.range(size));
+    }
+
     pub(super) fn check_blocks(&mut self) {
         if std::mem::replace(&mut self.blocks_checked, true) {
             return;
@@ -24,13 +40,16 @@ impl Inspection<'_> {
         if self.usage.is_none() || self.model.profile.driverless {
             // Any shader may be running, and may write wherever it can.
             for slot in [Target::Storage, Target::Atomic].into_iter().flat_map(|target| self.model.slots(target)) {
-                self.objects.gpu_writes(slot.buffer, |size| slot.range(size));
+                self.may_write(*slot);
             }
         }
         let Some(usage) = self.usage else { return };
         for block in &usage.blocks {
-            if self.runs(block.stages) {
+            if self.runs(block.stages) && !self.may_be_spare(usage, block) {
                 self.check_block(block);
+            } else if block.target == Target::Storage && (block.stages == 0 || self.runs(block.stages)) {
+                // It may be written to all the same, in a way that neither the driver nor the source shows.
+                self.may_write(self.model.slot(block.target, block.binding));
             }
         }
         for uniform in &usage.texels {
@@ -41,7 +60,7 @@ impl Inspection<'_> {
         if self.is_capturing() {
             for slot in self.model.slots(Target::Feedback).iter().take(usage.feedback_slots as usize) {
                 self.usable(slot.buffer);
-                self.objects.gpu_writes(slot.buffer, |size| slot.range(size));
+                self.may_write(*slot);
             }
         }
     }

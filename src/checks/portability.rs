@@ -21,7 +21,9 @@ fn beyond_version(profile: &Profile, what: &str, since: Option<Version>, request
 }
 
 pub fn command(profile: &Profile, command: Command) -> Option<Finding> {
-    let requested = profile.requested.filter(|&requested| !profile.offered(command, requested))?;
+    // Programs call these to find out what they were given.
+    let probes = command.name().starts_with("glGetString");
+    let requested = profile.requested.filter(|&requested| !probes && !profile.offered(command, requested))?;
     Some(beyond_version(profile, "a function", profile.since(command), requested))
 }
 

@@ -110,6 +110,10 @@ pub fn explain(rejection: Rejection, model: &Model, objects: &Objects, world: &d
             if buffer == BufferId::NONE { finding } else { finding.detail(format!("the buffer is {}", title(buffer))) }
         }
         Mapped { buffer } => super::mappings::in_use(objects, buffer),
+        LongStride { stride, limit } => {
+            let help = "the stride is the bytes from one vertex to the next, not the size of the array";
+            Finding::new(Rule::BadArgument, format!("has stride {stride}, over this context's limit of {limit}"), help)
+        }
         NoVertexArray => {
             let what = if model.profile.api == Api::Core { "a core context" } else { "this call" };
             let help = format!("{what} cannot use vertex array 0: call glGenVertexArrays and glBindVertexArray first");

@@ -1,7 +1,7 @@
 //! A buffer's storage and bytes: allocating, uploading, downloading, copying, clearing and invalidating.
 
-use super::mapping;
 use super::prelude::{Buf::*, *};
+use super::{mapping, sync};
 use crate::checks::Reader;
 use crate::report::{self, Large};
 
@@ -139,6 +139,7 @@ pub fn glNamedBufferSubDataEXT(
 fn download(call: &mut Call, buffer: Buf, offset: GLintptr, size: GLsizeiptr, data: Out<u8>) -> Outcome {
     let id = call.buffer(buffer)?;
     let range = touch(call, id, Some((offset, size)), Touch::Download)?;
+    sync::finish_all(call);
     call.host().and_then(|host| host.read(id, &range)).inspect(|bytes| data.fill(bytes));
     call.finish()
 }

@@ -2,6 +2,7 @@
 
 use super::data::is_shadowed;
 use super::prelude::{Buf::*, *};
+use super::sync;
 use crate::backend::guard;
 use crate::checks::{Reader, races};
 use crate::interpose::faults;
@@ -36,6 +37,7 @@ fn map(call: &mut Call, buffer: Buf, extent: Extent, access: GLbitfield) -> Outc
     let guards = call.inner().strict && access & GL_MAP_PERSISTENT_BIT == 0;
     if guards && access & GL_MAP_READ_BIT != 0 {
         call.inspect(|inspection| inspection.check_barrier(id, Strided::solid(&range), Reader::Update))?;
+        sync::finish_all(call);
     }
     let in_host = call.host().and_then(|host| host.address(id, &range));
     let address = in_host.map_or_else(|| call.forward(), |address| address as usize);

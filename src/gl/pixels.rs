@@ -99,7 +99,6 @@ pub fn pack(call: &mut Call) -> Outcome {
         call.objects()
             .gpu_writes(id, |size| transfer.map_or(offset.min(size)..size, |transfer| transfer.rows.extent()));
     } else if call.model().bound[Target::PixelPack as usize] == BufferId::NONE {
-        // Reading into client memory waits for the GPU.
         sync::finish_all(call);
     }
     call.finish()

@@ -21,8 +21,8 @@ fn pipeline_usage(profile: &Profile, shaders: &mut Shaders, pipeline: u32) -> Op
     let mut whole = Usage::default();
     for (stage, name) in reflect::pipeline_stages(profile, pipeline) {
         let part = program_usage(profile, shaders, name)?.0;
-        let blocks = part.blocks.iter().filter(|block| block.stages & stage != 0);
-        whole.blocks.extend(blocks.map(|block| Block { stages: stage, ..block.clone() }));
+        let blocks = part.blocks.iter().filter(|block| block.stages & stage != 0 || block.stages == 0);
+        whole.blocks.extend(blocks.map(|block| Block { stages: block.stages & stage, ..block.clone() }));
         whole.texels.extend(part.texels.iter().filter(|uniform| uniform.stages & stage != 0).cloned());
         if stage == GL_VERTEX_SHADER_BIT {
             (whole.attributes, whole.attribute_names) = (part.attributes, part.attribute_names.clone());
@@ -139,7 +139,8 @@ fn replace(call: &mut Call, name: GLuint, sources: Vec<String>) -> Outcome {
 
 pub fn glLinkProgram(call: &mut Call, name: GLuint) -> Outcome {
     forward(call);
-    let wanted = call.inner().strict && !call.is_driverless();
+    let wanted = !call.is_driverless()
+        && [Feature::StorageBuffers, Feature::AtomicCounters].iter().any(|&feature| call.profile().has(feature));
     let sources =
         wanted.then(|| reflect::Program::new(call.profile(), name)).flatten().map(|program| program.sources());
     replace(call, name, sources.unwrap_or_default())
@@ -147,7 +148,7 @@ pub fn glLinkProgram(call: &mut Call, name: GLuint) -> Outcome {
 
 pub fn glCreateShaderProgramv(call: &mut Call, _: GLenum, count: GLsizei, strings: In<usize>) -> Outcome<usize> {
     let name = forward(call) as GLuint;
-    let source = (name != 0 && call.inner().strict).then(|| strings.texts(count.max(0) as u32).collect());
+    let source = (name != 0).then(|| strings.texts(count.max(0) as u32).collect());
     replace(call, name, source.into_iter().collect()).and(Ok(name as usize))
 }
 

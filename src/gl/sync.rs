@@ -17,7 +17,8 @@ fn finish(call: &mut Call, moment: Moment) {
     call.report_earlier(findings);
 }
 
-/// Every command of this context so far is about to have finished.
+/// Every command of this context so far is about to have finished. A read into client memory counts as that too,
+/// since it waits for whichever of them it depends on.
 pub(super) fn finish_all(call: &mut Call) {
     if call.inner().strict {
         let moment = now(call);

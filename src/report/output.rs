@@ -67,7 +67,7 @@ impl Output {
             self.log_failed = true;
             note(&format!("cannot write to BINDERY_LOG, {}: {error}; using standard error", path.display()));
         }
-        to_stderr(&text(text::stderr_has_colour()));
+        to_stderr(&text(text::has_colour(&std::io::stderr())));
     }
 
     /// Whether a report can be written now. A pipe or a device can take only the last one.

@@ -20,7 +20,8 @@ struct Entry {
 #[derive(Default)]
 pub struct Suppressions(Vec<Entry>);
 
-fn decode(bytes: &[u8]) -> String {
+/// Text in UTF-8, or in UTF-16 of either order. Any byte order mark stays.
+pub fn decode(bytes: &[u8]) -> String {
     let wide = |unit: fn([u8; 2]) -> u16| {
         String::from_utf16_lossy(&bytes.as_chunks().0.iter().map(|&pair| unit(pair)).collect::<Vec<_>>())
     };

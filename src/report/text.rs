@@ -4,9 +4,9 @@ use super::format::{Finding, Frame};
 use std::collections::BTreeMap;
 use std::io::IsTerminal;
 
-pub fn stderr_has_colour() -> bool {
+pub fn has_colour(stream: &impl IsTerminal) -> bool {
     let unset = |name| std::env::var_os(name).is_none_or(|value| value.is_empty());
-    std::io::stderr().is_terminal() && unset("NO_COLOR") && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+    stream.is_terminal() && unset("NO_COLOR") && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
 }
 
 /// Escapes control characters, so that a name from the program cannot act on a terminal or forge a line.

@@ -139,7 +139,7 @@ mod tests {
             assert_eq!(bits(set.gaps(&range)), asked & !mask);
             assert_eq!(bits(set.within(&range)), asked & mask);
             assert_eq!(set.covers(&range), asked & !mask == 0);
-            assert_eq!(set.prefix(), mask.trailing_ones().into());
+            assert_eq!(set.prefix(), u64::from(mask.trailing_ones()));
             if seed >> 63 == 0 {
                 set.insert(range);
                 mask |= asked;

@@ -55,7 +55,7 @@ pub struct Usage {
 #[derive(Default)]
 pub struct Shaders {
     pub usages: BTreeMap<u32, Arc<Usage>>,
-    /// The source that each program was linked from, kept in `strict` mode until it is analysed.
+    /// The source that each program was linked from, if it may write to a buffer.
     pub sources: BTreeMap<u32, Vec<String>>,
     /// The buffer and range behind each buffer texture.
     pub textures: BTreeMap<u32, (BufferId, ByteRange)>,

@@ -86,6 +86,7 @@ pub enum Rejection {
     Mapped {
         buffer: BufferId,
     },
+    LongStride { stride: i32, limit: u32 },
     NoVertexArray,
     /// An array in client memory where the API allows only buffers.
     ClientArray {
@@ -119,7 +120,7 @@ impl Rejection {
             | Misaligned { code, .. }
             | BadMapping { code, .. } => code,
             BadTarget { .. } => Code::Enum,
-            OutsideBuffer { .. } | BadRange { .. } | CopyOverlap { .. } => Code::Value,
+            OutsideBuffer { .. } | BadRange { .. } | CopyOverlap { .. } | LongStride { .. } => Code::Value,
             Immutable { .. } | Mapped { .. } | NoVertexArray | ClientArray { .. } => Code::Operation,
             Overrun { .. } | FeedbackState { .. } => Code::Operation,
         })

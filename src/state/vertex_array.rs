@@ -183,7 +183,7 @@ impl Model {
     pub fn check_stride(&self, stride: i32) -> Verdict {
         require_argument(stride >= 0, Code::Value, "has a negative stride")?;
         let within = stride as u32 <= self.profile.limit(Limit::Stride) || !self.profile.has(Feature::StrideLimit);
-        require_argument(within, Code::Value, "has a stride over GL_MAX_VERTEX_ATTRIB_STRIDE")
+        require(within, Rejection::LongStride { stride, limit: self.profile.limit(Limit::Stride) })
     }
 
     /// Validates where a pointer call's data is. Only the default vertex array can hold client memory.

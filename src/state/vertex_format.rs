@@ -119,6 +119,12 @@ impl Profile {
         let bit = describe(component).0;
         let known = types & bit != 0 && (bit == FLOAT || self.has_component(bit));
         require_argument(known, Code::Enum, "has a type that this array cannot take")?;
+        if bit == PACKED && kind == ArrayKind::Normal {
+            self.quirk("packed-normal")?;
+        }
+        if size == GL_BGRA as i32 && self.api == Api::Es {
+            self.quirk("bgra-in-es")?;
+        }
         if size == GL_BGRA as i32 && takes_bgra && self.has(Feature::Bgra) {
             let why = "uses GL_BGRA with data that is not normalized bytes or packed";
             require_argument(bit & (UBYTE | PACKED) != 0 && normalized, Code::Operation, why)?;

@@ -1,1 +1,67 @@
-fn main() {}
+//! The `bindery` command: runs programs under the library, and presents their reports.
+
+mod cli;
+#[path = "../../report/format.rs"]
+mod format;
+mod html;
+mod library;
+mod program;
+mod reports;
+mod rules;
+mod run;
+mod sarif;
+#[path = "../../report/suppress.rs"]
+#[allow(dead_code, reason = "only the library matches findings against suppressions")]
+mod suppress;
+#[path = "../../report/text.rs"]
+mod text;
+
+use clap::{CommandFactory, Parser};
+use cli::{Cli, Command};
+use std::io::Write;
+use std::process::ExitCode;
+
+/// Why the launcher gives up, and with what status. As with `env`, 125 is its own failure, 126 a program that cannot
+/// be run, and 127 one that is not there.
+pub struct Failure(pub u8, pub String);
+
+impl From<String> for Failure {
+    fn from(message: String) -> Self {
+        Self(125, message)
+    }
+}
+
+pub fn say(message: &str) {
+    writeln!(std::io::stderr(), "bindery: {message}").ok();
+}
+
+/// A reader that has gone away, as `head` does, is no failure.
+fn print(text: &[u8]) -> Result<u8, Failure> {
+    match std::io::stdout().write_all(text) {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(format!("cannot write the output: {error}").into())
+        }
+        _ => Ok(0),
+    }
+}
+
+fn execute(command: Command) -> Result<u8, Failure> {
+    let mut generated = Vec::new();
+    match command {
+        Command::Run(options) => return run::run(&options),
+        Command::Report(options) => generated = reports::present(&options)?.into(),
+        Command::Explain { rule } => generated = rules::explain(rule.as_deref())?.into(),
+        Command::Completions { shell } => {
+            clap_complete::generate(shell, &mut Cli::command(), "bindery", &mut generated)
+        }
+        Command::Man => cli::man_page(&mut generated).map_err(|error| error.to_string())?,
+    }
+    print(&generated)
+}
+
+fn main() -> ExitCode {
+    ExitCode::from(execute(Cli::parse().command).unwrap_or_else(|Failure(status, message)| {
+        say(&text::printable(&message));
+        status
+    }))
+}

@@ -24,6 +24,11 @@ fn sync_name<T: Default>(containers: &mut Containers<T>, name: u32, exists: bool
     believed
 }
 
+/// Mesa gives only the low half of an offset or size, so a known value with that low half is taken for it.
+fn widen<const N: usize>(given: u64, known: [u64; N]) -> u64 {
+    known.into_iter().find(|&known| known as u32 == given as u32).unwrap_or(given)
+}
+
 impl Reconciler<'_> {
     fn compare<T: PartialEq + std::fmt::Debug>(&mut self, what: impl FnOnce() -> String, believed: T, actual: T) {
         if believed != actual {
@@ -45,6 +50,9 @@ impl Reconciler<'_> {
 
     fn name(&mut self, kind: Kind, name: u32, freed: bool) {
         if name == 0 {
+            return;
+        }
+        if kind == Kind::VertexArray && self.sure {
             return;
         }
         let exists = ask::exists(&self.model.profile, kind, name);
@@ -124,6 +132,7 @@ impl Reconciler<'_> {
             let Some((name, offset, size)) = ask::slot(&self.model.profile, target, index) else { return };
             let (held, what) =
                 (self.model.slot(target, index), || format!("{} binding {index}", enum_name(target.value())));
+            let (offset, size) = (widen(offset, [held.offset]), widen(size, [held.size]));
             let slot = Slot::new(self.identify(what, held.buffer, name), Some((offset as i64, size as i64)));
             if held.buffer == slot.buffer {
                 self.compare(what, (held.offset, held.size), (slot.offset, slot.size));
@@ -175,7 +184,8 @@ impl Reconciler<'_> {
         match ask::vertex_binding(&self.model.profile, place, &attribute) {
             Some((name, actual)) => {
                 let what = || format!("vertex binding {place}");
-                let actual = VertexBinding { buffer: self.identify(what, binding.buffer, name), ..actual };
+                let offset = widen(actual.offset, [binding.offset, attribute.given.1]);
+                let actual = VertexBinding { buffer: self.identify(what, binding.buffer, name), offset, ..actual };
                 if binding.buffer == actual.buffer {
                     self.compare(what, binding, actual);
                 }

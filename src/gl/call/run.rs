@@ -13,7 +13,7 @@ use crate::interpose::{
 };
 use crate::registry::{Class, Command, Family, enum_name, enums::*};
 use crate::report;
-use crate::state::{Code, Rejection, lock};
+use crate::state::{Code, Kind, Rejection, Target, lock};
 use std::collections::BTreeSet;
 use std::sync::{Mutex, atomic::Ordering::Relaxed};
 
@@ -87,12 +87,14 @@ pub fn no_context(command: Command, frame: Frame, thread: &Thread) {
 }
 
 /// A rejection on which Mesa departs from the specification, by the name under which the report counts it.
-fn known_leniency(rejection: Rejection) -> Option<&'static str> {
+fn known_leniency(command: Command, rejection: Rejection) -> Option<&'static str> {
     match rejection {
-        Rejection::BadRange { offset: ..0, .. } => Some("negative-offset"),
-        Rejection::BadTarget { target, wanted: None } if crate::state::Target::from_value(target).is_some() => {
-            Some("early-target")
+        Rejection::LongStride { .. } => Some("stride-limit"),
+        Rejection::NeverBound { kind: Kind::VertexArray, .. } => Some("never-bound-vertex-array"),
+        Rejection::BadRange { offset: ..0, .. } if command.class() == Class::Tracked(Family::Bind) => {
+            Some("negative-offset")
         }
+        Rejection::BadTarget { target, wanted: None } if Target::from_value(target).is_some() => Some("early-target"),
         _ => None,
     }
 }
@@ -185,7 +187,15 @@ impl Call<'_> {
         if let Rejection::Unknown(cause) = rejection {
             report::count_unknown(cause);
         }
-        let sure = rejection.code().is_some();
+        // Mesa raises the error of a pointer call with a bad stride, buffer or vertex array, and then applies it.
+        let name = self.command.name();
+        let halfway = rejection.code().is_some()
+            && (name.contains("Pointer") || name.contains("Offset"))
+            && !name.starts_with("glGet");
+        if halfway {
+            report::count_unknown("failed-pointer-call");
+        }
+        let sure = rejection.code().is_some() && !halfway && known_leniency(self.command, rejection).is_none();
         let touched = self.touched(sure);
         self.flush_all();
         self.write_back_guards(&touched, sure);
@@ -249,6 +259,11 @@ impl Call<'_> {
         let (error, predicted) =
             (ask::take_errors(), rejection.map_or(Some(GL_NO_ERROR), |r| r.code().map(|code| code as u32)));
         self.raise(error);
+        // On Mesa, a call that fails may still create the objects that it names.
+        let named = touched.iter().copied().filter(|part| rejection.is_some() && matches!(part, Touched::Name(..)));
+        if !self.reconcile(named.collect(), true).is_empty() {
+            report::count_unknown("failed-call-creates-object");
+        }
         let mut differences = self.reconcile(touched, true);
         // Where a call has several faults, any one of their errors may be given.
         let excused = self.unpredictable && (predicted == Some(GL_NO_ERROR) || error != GL_NO_ERROR)
@@ -259,7 +274,7 @@ impl Call<'_> {
             let name = |error| if error == GL_NO_ERROR { "no error".into() } else { enum_name(error) };
             differences.insert(0, format!("the model predicts {}; the driver gives {}", name(predicted), name(error)));
         }
-        match rejection.and_then(known_leniency) {
+        match rejection.and_then(|rejection| known_leniency(self.command, rejection)) {
             _ if differences.is_empty() => {}
             Some(quirk) => report::count_unknown(quirk),
             None if rejection.is_some() && self.profile().no_error => report::count_unknown("no-error"),

@@ -93,7 +93,7 @@ impl Call<'_> {
         let (array, feedback) = (self.name_argument("vaobj"), self.name_argument("xfb"));
         let bound_array = self.name_argument("array").filter(|_| name.starts_with("glBindVertexArray"));
         let bound_feedback = self.name_argument("id").filter(|_| name.starts_with("glBindTransformFeedback"));
-        touched.extend(array.or(bound_array).map(|name| Touched::Name(Kind::VertexArray, name)));
+        // Whether a vertex array exists is not asked: after glIsVertexArray, Mesa accepts one that was never bound.
         touched.extend(feedback.or(bound_feedback).map(|name| Touched::Name(Kind::Feedback, name)));
         let switches_matter = self.name_argument("cap").is_none_or(crate::gl::switches::is_followed);
         let model = self.model();

@@ -1,0 +1,100 @@
+PREFIX ?= /usr/local
+LIBDIR ?= $(PREFIX)/lib
+CARGO ?= cargo
+OUT := $(or $(CARGO_TARGET_DIR),target)/release
+VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+# The system's libraries that the directory lib/bindery stands in for.
+REPLACED := libGL.so.1 libEGL.so.1 libGLESv2.so.2 libGLESv1_CM.so.1 libOpenGL.so.0
+WITH_DISPLAY := xvfb-run -a -s '-screen 0 1280x1024x24 -noreset'
+SOURCES := $(shell find src build -type f) build.rs Cargo.toml Cargo.lock cbindgen.toml docs/rules.md
+
+.PHONY: all demo test lint conformance differential programs bench headers install uninstall deb clean
+
+all: $(OUT)/libbindery.so.0
+
+# Only changed sources call cargo, so that `sudo make install` works where root has none.
+$(OUT)/libbindery.so $(OUT)/bindery &: $(SOURCES)
+	$(CARGO) build --release
+	@touch $(OUT)/libbindery.so $(OUT)/bindery
+
+$(OUT)/libbindery.so.0: $(OUT)/libbindery.so $(OUT)/bindery
+	ln -sf libbindery.so $@
+
+demo:
+	@tools/need demo
+	@$(MAKE) --no-print-directory all
+	$(CC) -g -Wall -Wextra -Werror examples/terrain.c -o $(OUT)/terrain -lEGL -lGL
+	$(OUT)/bindery run --html $(OUT)/terrain.html -- $(OUT)/terrain
+	@echo "The same as a page: $(OUT)/terrain.html"
+
+test:
+	@tools/need test
+	@$(MAKE) --no-print-directory all
+	$(WITH_DISPLAY) $(CARGO) test
+	$(WITH_DISPLAY) tools/conformance.py --library $(OUT)/libbindery.so --every 4 fast verify check
+
+lint:
+	@tools/need lint
+	$(CARGO) fmt --check
+	$(CARGO) clippy --all-targets -- -D warnings
+	shellcheck tools/need .ci/run
+	flake8 --max-line-length 120 tools tests-c
+	mypy --strict --cache-dir $(OUT)/../mypy tools
+
+conformance: all
+	@tools/need test
+	$(WITH_DISPLAY) tools/conformance.py --library $(OUT)/libbindery.so $(or $(ARGS),fast verify check strict)
+
+differential: all
+	@tools/need test
+	DIFFERENTIAL_CALLS=$(or $(CALLS),10000000) $(CARGO) test --test suite differential -- --nocapture $(ARGS)
+
+programs: all
+	@tools/need programs
+	$(WITH_DISPLAY) tools/programs.py --library $(OUT)/libbindery.so $(ARGS)
+
+bench: all
+	@tools/need programs
+	$(CARGO) test --release --lib bench_ -- --ignored --nocapture
+	$(WITH_DISPLAY) tools/bench.py --library $(OUT)/libbindery.so $(ARGS)
+
+headers: all
+	cp "$$(dirname "$$(ls -t $(OUT)/build/bindery-*/out/bindery.h | head -n 1)")"/*.h include/
+
+ROOT = $(DESTDIR)$(PREFIX)
+LIB = $(DESTDIR)$(LIBDIR)
+FILL = sed 's|@PREFIX@|$(PREFIX)|; s|@LIBDIR@|$(LIBDIR)|; s|@VERSION@|$(VERSION)|'
+COMPLETIONS = bash:bash-completion/completions/bindery zsh:zsh/site-functions/_bindery fish:fish/vendor_completions.d/bindery.fish
+
+install: all
+	install -Dm755 $(OUT)/bindery "$(ROOT)/bin/bindery"
+	install -Dm644 $(OUT)/libbindery.so "$(LIB)/libbindery.so.$(VERSION)"
+	install -d "$(LIB)/bindery"
+	ln -sf libbindery.so.$(VERSION) "$(LIB)/libbindery.so.0"
+	ln -sf libbindery.so.0 "$(LIB)/libbindery.so"
+	for name in $(REPLACED); do ln -sf ../libbindery.so.0 "$(LIB)/bindery/$$name"; ln -sf $$name "$(LIB)/bindery/$${name%.*}"; done
+	install -Dm644 -t "$(ROOT)/include" include/bindery.h include/bindery_gl.h
+	install -Dm644 -t "$(ROOT)/share/doc/bindery" README.md docs/*.md LICENSE-*
+	$(FILL) packaging/bindery.pc.in | install -Dm644 /dev/stdin "$(LIB)/pkgconfig/bindery.pc"
+	for name in config config-version; do \
+		$(FILL) packaging/bindery-$$name.cmake.in | install -Dm644 /dev/stdin "$(LIB)/cmake/bindery/bindery-$$name.cmake"; done
+	$(OUT)/bindery man | install -Dm644 /dev/stdin "$(ROOT)/share/man/man1/bindery.1"
+	for pair in $(COMPLETIONS); do \
+		$(OUT)/bindery completions $${pair%%:*} | install -Dm644 /dev/stdin "$(ROOT)/share/$${pair#*:}"; done
+
+uninstall:
+	rm -f "$(ROOT)/bin/bindery" "$(ROOT)/include/bindery.h" "$(ROOT)/include/bindery_gl.h" "$(ROOT)/share/man/man1/bindery.1"
+	rm -f "$(LIB)/libbindery.so" "$(LIB)/libbindery.so.0" "$(LIB)/libbindery.so.$(VERSION)" "$(LIB)/pkgconfig/bindery.pc"
+	rm -rf "$(LIB)/bindery" "$(LIB)/cmake/bindery" "$(ROOT)/share/doc/bindery"
+	for pair in $(COMPLETIONS); do rm -f "$(ROOT)/share/$${pair#*:}"; done
+
+deb: all
+	rm -rf $(OUT)/deb
+	$(MAKE) --no-print-directory install DESTDIR="$(abspath $(OUT)/deb)" PREFIX=/usr LIBDIR=/usr/lib
+	glibc=$$(objdump -T $(OUT)/libbindery.so $(OUT)/bindery | grep -v ' w ' | grep -o 'GLIBC_[0-9.]*' | sort -V | tail -n 1); \
+		$(FILL) packaging/control.in | sed "s/@GLIBC@/$${glibc#*_}/" | install -Dm644 /dev/stdin $(OUT)/deb/DEBIAN/control
+	echo 'activate-noawait ldconfig' | install -m644 /dev/stdin $(OUT)/deb/DEBIAN/triggers
+	dpkg-deb --root-owner-group --build $(OUT)/deb $(OUT)/../bindery_$(VERSION)_amd64.deb
+
+clean:
+	$(CARGO) clean

@@ -1,0 +1,116 @@
+//! The command line.
+
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
+use std::ffi::OsString;
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+/// Finds OpenGL buffer mistakes, and names the buffer and the source line.
+#[derive(Parser)]
+#[command(name = "bindery", version, after_help = "Example: bindery run --error-exitcode 1 -- ./game --level 2")]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Run a program under Bindery
+    Run(Run),
+    /// Turn JSON reports into an HTML page, SARIF or text
+    Report(Present),
+    /// Explain a rule, or list them all
+    Explain { rule: Option<String> },
+    /// Print a shell's completion script
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page
+    Man,
+}
+
+/// Files to make from a report.
+#[derive(Args)]
+pub struct Exports {
+    /// Write a self-contained HTML page
+    #[arg(long, value_name = "FILE")]
+    pub html: Option<PathBuf>,
+    /// Write SARIF 2.1.0, for code scanning
+    #[arg(long, value_name = "FILE")]
+    pub sarif: Option<PathBuf>,
+    /// Write a suppression for each finding, to standard error or added to FILE
+    #[arg(long, value_name = "FILE", num_args = 0..=1, default_missing_value = "-")]
+    pub gen_suppressions: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Run {
+    /// How much to check (BINDERY_MODE) [default: check]
+    #[arg(long, value_parser = ["fast", "check", "strict"], ignore_case = true)]
+    pub mode: Option<String>,
+    /// Exit with N if there is an error finding, or if no GL context was seen
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..))]
+    pub error_exitcode: Option<u8>,
+    /// Write the JSON report of all the processes together (BINDERY_REPORT)
+    #[arg(long, value_name = "FILE")]
+    pub report: Option<PathBuf>,
+    /// Write findings here, not to standard error (BINDERY_LOG)
+    #[arg(long, value_name = "FILE")]
+    pub log: Option<PathBuf>,
+    /// What to do at an error finding (BINDERY_ON_ERROR) [default: continue]
+    #[arg(long, value_name = "ACTION", value_parser = ["continue", "skip", "trap", "abort"], ignore_case = true)]
+    pub on_error: Option<String>,
+    /// Leave out the findings that this file lists (BINDERY_SUPPRESS)
+    #[arg(long, value_name = "FILE", visible_alias = "suppressions")]
+    pub suppress: Option<PathBuf>,
+    /// Forward every call at once (BINDERY_DEFER=0)
+    #[arg(long)]
+    pub no_defer: bool,
+    /// Hold the model against the driver after each call (BINDERY_VERIFY=1)
+    #[arg(long)]
+    pub verify: bool,
+    #[command(flatten)]
+    pub exports: Exports,
+    /// Use this libbindery.so (BINDERY_LIBRARY)
+    #[arg(long, value_name = "FILE")]
+    pub library: Option<PathBuf>,
+    /// Print no closing summary
+    #[arg(long, short)]
+    pub quiet: bool,
+    /// The program and its arguments
+    #[arg(required = true, trailing_var_arg = true, value_name = "PROGRAM", value_hint = ValueHint::CommandWithArguments)]
+    pub program: Vec<OsString>,
+}
+
+#[derive(Args)]
+#[command(
+    after_help = "With no option, prints the findings and writes the page beside the first report, as NAME.html."
+)]
+pub struct Present {
+    /// Reports to read; several are merged
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    #[command(flatten)]
+    pub exports: Exports,
+}
+
+pub fn man_page(out: &mut Vec<u8>) -> io::Result<()> {
+    let page = clap_mangen::Man::new(Cli::command());
+    page.render_title(out)?;
+    page.render_name_section(out)?;
+    page.render_synopsis_section(out)?;
+    for command in Cli::command().get_subcommands() {
+        writeln!(
+            out,
+            ".SH \"BINDERY {}\"\n{}.",
+            command.get_name().to_uppercase(),
+            command.get_about().unwrap_or_default()
+        )?;
+        let mut options = Vec::new();
+        clap_mangen::Man::new(command.clone().disable_help_flag(true)).render_options_section(&mut options)?;
+        String::from_utf8_lossy(&options)
+            .lines()
+            .filter(|line| !line.starts_with(".SH"))
+            .try_for_each(|line| writeln!(out, "{line}"))?;
+    }
+    writeln!(out, ".SH \"EXIT STATUS\"\nThat of the program, or the value of \\fB\\-\\-error\\-exitcode\\fR.")?;
+    writeln!(out, "125 if bindery itself fails, 126 if the program cannot be run, and 127 if it is not found.")
+}

@@ -1,0 +1,123 @@
+//! A report as one self-contained page. It has no script, and all text from the program is escaped.
+
+use crate::format::{Finding, Frame, Report, Sample};
+use crate::reports::{binds_saved, bytes};
+use crate::text::{self, plural};
+
+const STYLE: &str = include_str!("page.css");
+/// A chart's plot: its left edge, top edge, width and height.
+const PLOT: (f64, f64, f64, f64) = (90.0, 12.0, 850.0, 150.0);
+
+fn escape(text: &str) -> String {
+    text::printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
+
+fn stack(frames: &[Frame]) -> String {
+    let item = |frame: &Frame| {
+        let path = if frame.file.is_empty() { &frame.module } else { &frame.file };
+        format!("<li title=\"{}\">at {}</li>", escape(path), escape(&frame.describe()))
+    };
+    format!("<ol>{}</ol>", frames.iter().map(item).collect::<String>())
+}
+
+fn finding(finding: &Finding) -> String {
+    let class = if finding.severity == "error" { "error" } else { "warning" };
+    let details: String = finding.details.iter().map(|detail| format!("<p>{}</p>", escape(detail))).collect();
+    let history = finding.history.iter().map(|event| {
+        format!("<details><summary>{}</summary>{}</details>", escape(&event.message), stack(&event.backtrace))
+    });
+    format!(
+        "<article class=\"{class}\"><h3><span>{class}[{}]</span> <small>{}</small></h3><p><code>{}</code></p>{details}{}{}\
+         <p><b>Help:</b> {}</p></article>\n",
+        escape(&finding.rule),
+        plural(finding.count, "time"),
+        escape(&finding.message),
+        stack(&finding.backtrace),
+        history.collect::<String>(),
+        escape(&finding.help)
+    )
+}
+
+/// A line's name, and its value in a sample.
+type Series = (&'static str, fn(&Sample) -> f64);
+
+fn chart(title: &str, samples: &[Sample], series: &[Series], label: fn(f64) -> String) -> String {
+    if samples.is_empty() {
+        return format!("<h2>{title}</h2><p class=\"faint\">The program swapped no frames.</p>\n");
+    }
+    let (left, top, width, height) = PLOT;
+    let frames = samples.iter().map(|sample| sample.frames as f64).sum::<f64>().max(1.0);
+    let highest = series.iter().flat_map(|(_, value)| samples.iter().map(value)).fold(1.0, f64::max);
+    let (right, y) = (left + width, |value: f64| top + height * (1.0 - value / highest));
+    let (mut drawing, mut legend) = (String::new(), String::new());
+    for value in [0.0, highest / 2.0, highest] {
+        let (y, label) = (y(value), label(value));
+        drawing += &format!("<line x1=\"{left}\" x2=\"{right}\" y1=\"{y}\" y2=\"{y}\"/>");
+        drawing += &format!("<text x=\"{}\" y=\"{}\" text-anchor=\"end\">{label}</text>", left - 8.0, y + 4.0);
+    }
+    for ((name, value), class) in series.iter().zip(["first", "second"]) {
+        let steps = samples.iter().scan(left, |x, sample| {
+            let (from, y) = (std::mem::replace(x, *x + width * sample.frames as f64 / frames), y(value(sample)));
+            Some(format!("{from:.1},{y:.1} {x:.1},{y:.1} "))
+        });
+        drawing += &format!("<polyline class=\"{class}\" points=\"{}\"/>", steps.collect::<String>());
+        legend += &format!("<span class=\"{class}\">&#9632;</span> {name} ");
+    }
+    let below = top + height + 20.0;
+    format!(
+        "<h2>{title}</h2><p>{legend}</p><svg viewBox=\"0 0 950 190\" role=\"img\" aria-label=\"{title}\">{drawing}\
+         <text x=\"{left}\" y=\"{below}\">frame 0</text><text x=\"{right}\" y=\"{below}\" text-anchor=\"end\">frame {frames}</text></svg>\n"
+    )
+}
+
+fn largest(report: &Report) -> String {
+    let rows = report.largest.iter().map(|buffer| {
+        let made = if buffer.backtrace.is_empty() {
+            "not recorded".into()
+        } else {
+            stack(&buffer.backtrace[..buffer.backtrace.len().min(3)])
+        };
+        format!(
+            "<tr><td>{}</td><td>{}</td><td>{}</td><td>{made}</td></tr>\n",
+            buffer.name,
+            escape(&buffer.label),
+            bytes(buffer.bytes)
+        )
+    });
+    format!(
+        "<h2>Largest buffers</h2><table><tr><th>Name</th><th>Label</th><th>Size</th><th>Made</th></tr>\n{}</table>\n",
+        rows.collect::<String>()
+    )
+}
+
+pub fn page(report: &Report) -> String {
+    let (name, held, (saved, share)) = (escape(text::base_name(&report.program)), report.buffers, binds_saved(report));
+    let figures = [
+        ("Frames", report.frames.to_string()),
+        ("Draws", report.calls.draws.to_string()),
+        ("Binds saved", format!("{saved} ({share:.0}%)")),
+        ("Buffers at peak", format!("{}, {}", held.peak, bytes(held.peak_bytes))),
+        ("Buffers at exit", format!("{}, {}", held.at_exit, bytes(held.bytes_at_exit))),
+    ];
+    let figures: String =
+        figures.iter().map(|(name, value)| format!("<div><dt>{name}</dt><dd>{value}</dd></div>")).collect();
+    let mut findings: Vec<_> = report.findings.iter().collect();
+    findings.sort_by_key(|finding| finding.severity != "error");
+    let binds: [Series; 2] = [
+        ("made by the program", |sample| sample.binds as f64 / sample.frames.max(1) as f64),
+        ("forwarded to the driver", |sample| sample.binds_forwarded as f64 / sample.frames.max(1) as f64),
+    ];
+    [
+        "<!doctype html>\n<html lang=\"en\"><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width\">\n".into(),
+        "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n".into(),
+        format!("<title>Bindery: {name}</title><style>\n{STYLE}</style>\n<h1>Bindery: {name}</h1>"),
+        format!("<p class=\"faint\">{}, in {} mode</p><dl>{figures}</dl>\n", escape(&report.program), escape(&report.mode)),
+        format!("<h2>Findings</h2><p>{}</p>\n", escape(crate::reports::summary(report)[0].trim_start_matches("findings: "))),
+        findings.into_iter().map(finding).collect(),
+        chart("Buffer memory", &report.timeline, &[("in all buffers", |sample| sample.bytes as f64)], |value| bytes(value as u64)),
+        chart("Binds per frame", &report.timeline, &binds, |value| format!("{:.*}", usize::from(value < 10.0), value)),
+        largest(report),
+        "</html>\n".into(),
+    ]
+    .concat()
+}

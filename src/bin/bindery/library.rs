@@ -1,0 +1,53 @@
+//! Finds `libbindery.so`, and puts it in `LD_PRELOAD`.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+const SYSTEM: [&str; 4] = ["/usr/local/lib", "/usr/lib", "/usr/lib/x86_64-linux-gnu", "/usr/lib64"];
+
+/// Looks beside the launcher, as in a build tree, then in its prefix, and then on the library path.
+pub fn find(chosen: Option<&Path>) -> Result<PathBuf, String> {
+    if let Some(path) = chosen
+        .map(Path::to_owned)
+        .or(std::env::var_os("BINDERY_LIBRARY").filter(|path| !path.is_empty()).map(PathBuf::from))
+    {
+        let found =
+            path.canonicalize().map_err(|error| format!("cannot use the library {}: {error}", path.display()))?;
+        return crate::program::is_elf(&found)
+            .then_some(found)
+            .ok_or(format!("{} is not a shared library", path.display()));
+    }
+    let launcher = std::env::current_exe().unwrap_or_default();
+    let near = ["", "../lib", "../lib/x86_64-linux-gnu", "../lib64"]
+        .map(|relative| launcher.with_file_name("").join(relative));
+    let listed: Vec<_> = std::env::split_paths(&std::env::var_os("LD_LIBRARY_PATH").unwrap_or_default())
+        .filter(|d| d.is_absolute())
+        .collect();
+    let directories = near.into_iter().chain(listed).chain(SYSTEM.map(PathBuf::from));
+    let mut files =
+        directories.flat_map(|directory| ["libbindery.so.0", "libbindery.so"].map(|name| directory.join(name)));
+    files.find_map(|file| file.canonicalize().ok()).ok_or_else(|| {
+        "cannot find libbindery.so, which `cargo install` does not install: run `make install` in Bindery's source or \
+         install its .deb, or name a built library with --library or BINDERY_LIBRARY"
+            .into()
+    })
+}
+
+/// The new value of `LD_PRELOAD`. The library goes before whatever was there, so that it sees every call.
+pub fn preload(library: &Path, scratch: &Path) -> Result<OsString, String> {
+    let splits = |path: &Path| path.to_string_lossy().contains([' ', ':', '$']);
+    // LD_PRELOAD has no quoting.
+    let library = if splits(library) {
+        let link = scratch.join("libbindery.so");
+        std::os::unix::fs::symlink(library, &link).ok().filter(|()| !splits(&link)).map(|()| link).ok_or_else(|| {
+            format!(
+                "LD_PRELOAD cannot hold the space or colon in {}, and no link to it can be made in TMPDIR",
+                library.display()
+            )
+        })?
+    } else {
+        library.into()
+    };
+    let inherited = std::env::var_os("LD_PRELOAD").filter(|inherited| !inherited.is_empty());
+    Ok([library.into()].into_iter().chain(inherited).collect::<Vec<OsString>>().join(&OsString::from(":")))
+}

@@ -1,0 +1,204 @@
+//! Reads, merges, sums up and exports JSON reports.
+
+use crate::cli::{Exports, Present};
+use crate::format::{self, Finding, Report};
+use crate::text::{self, plural};
+use crate::{html, sarif, say};
+use serde::{Deserialize, de::IgnoredAny};
+use std::collections::{BTreeMap, BTreeSet};
+use std::io::{Read, Write};
+use std::path::Path;
+
+const SIZE_LIMIT: u64 = 256 << 20;
+const LARGEST: usize = 10;
+
+/// What every version of the format has.
+#[derive(Deserialize)]
+struct Outline {
+    version: Option<serde_json::Value>,
+    findings: Option<IgnoredAny>,
+}
+
+fn parse(bytes: &[u8]) -> Result<Report, String> {
+    let foreign = |cause: &dyn std::fmt::Display| format!("it is not a Bindery report: {cause}");
+    let text = crate::suppress::decode(bytes);
+    let text = text.trim_start_matches('\u{feff}').trim_start();
+    if !text.starts_with('{') {
+        return Err(if text.is_empty() { "it is empty".into() } else { foreign(&"it is not a JSON object") });
+    }
+    let outline: Outline = serde_json::from_str(text).map_err(|error| match error.is_eof() {
+        true => format!("it is truncated: the JSON breaks off after {} bytes", bytes.len()),
+        false => foreign(&error),
+    })?;
+    match (outline.version.and_then(|version| version.as_u64()), outline.findings) {
+        (Some(format::VERSION), Some(_)) => {
+            serde_json::from_str(text).map_err(|error| format!("it is damaged: {error}"))
+        }
+        (Some(version), _) if version > format::VERSION => Err(format!(
+            "it has format version {version}, newer than version {} that this bindery reads; upgrade Bindery",
+            format::VERSION
+        )),
+        _ => Err(foreign(&"it lacks a format version or a list of findings")),
+    }
+}
+
+pub fn read(path: &Path) -> Result<Report, String> {
+    let load = || {
+        let (file, mut bytes) = (std::fs::File::open(path).map_err(|error| error.to_string())?, Vec::new());
+        let fits = file.metadata().is_ok_and(|about| about.len() <= SIZE_LIMIT)
+            && file.take(SIZE_LIMIT + 1).read_to_end(&mut bytes).map_err(|error| error.to_string())? as u64
+                <= SIZE_LIMIT;
+        if fits { parse(&bytes) } else { Err("it is larger than 256 MiB".into()) }
+    };
+    load().map_err(|cause| format!("cannot read {}: {cause}", path.display()))
+}
+
+/// Adds up the processes' figures. The program and the timeline are those of the one that drew most frames.
+pub fn merge(reports: Vec<Report>) -> Report {
+    let mut whole = Report { version: format::VERSION, ..Report::default() };
+    if let Some(main) = reports.iter().rev().max_by_key(|report| (report.frames, report.calls.draws)) {
+        (whole.mode, whole.program, whole.pid) = (main.mode.clone(), main.program.clone(), main.pid);
+        whole.timeline.clone_from(&main.timeline);
+    }
+    let mut places = BTreeMap::new();
+    for (number, part) in reports.into_iter().enumerate() {
+        let (held, add) = (&mut whole.buffers, |sum: &mut u64, more: u64| *sum = sum.saturating_add(more));
+        add(&mut whole.frames, part.frames);
+        add(&mut whole.contexts, part.contexts);
+        add(&mut whole.untracked_contexts, part.untracked_contexts);
+        add(&mut whole.suppressed, part.suppressed);
+        add(&mut whole.omitted, part.omitted);
+        add(&mut held.at_exit, part.buffers.at_exit);
+        add(&mut held.bytes_at_exit, part.buffers.bytes_at_exit);
+        add(&mut held.peak, part.buffers.peak);
+        add(&mut held.peak_bytes, part.buffers.peak_bytes);
+        whole.calls = whole.calls.combine(part.calls, u64::saturating_add);
+        part.unknown.into_iter().for_each(|(cause, count)| add(whole.unknown.entry(cause).or_default(), count));
+        whole.largest.extend(part.largest);
+        for finding in part.findings {
+            let site = finding
+                .backtrace
+                .first()
+                .map(|frame| (frame.module.clone(), frame.offset, frame.file.clone(), frame.line));
+            let (from, place) = *places
+                .entry((finding.rule.clone(), finding.function.clone(), site))
+                .or_insert((number, whole.findings.len()));
+            match whole.findings.get_mut(place).filter(|_| from != number) {
+                Some(same) => add(&mut same.count, finding.count),
+                None => whole.findings.push(finding),
+            }
+        }
+    }
+    whole.largest.sort_by_key(|buffer| std::cmp::Reverse(buffer.bytes));
+    whole.largest.truncate(LARGEST);
+    whole
+}
+
+pub fn bytes(count: u64) -> String {
+    let unit = (count.max(1).ilog2() / 10).min(4) as usize;
+    let name = ["B", "KiB", "MiB", "GiB", "TiB"][unit];
+    format!("{:.*} {name}", unit.min(1), count as f64 / (1u64 << (10 * unit)) as f64)
+}
+
+/// How many binds never reached the driver, and their share in per cent.
+pub fn binds_saved(report: &Report) -> (u64, f64) {
+    let saved = report.calls.binds.saturating_sub(report.calls.binds_forwarded);
+    (saved, 100.0 * saved as f64 / report.calls.binds.max(1) as f64)
+}
+
+pub fn summary(report: &Report) -> [String; 3] {
+    let (held, (saved, share)) = (report.buffers, binds_saved(report));
+    let findings = if report.mode == "fast" && report.findings.is_empty() {
+        "not looked for in fast mode".into()
+    } else {
+        text::summary(&report.findings)
+    };
+    let left_out = [(report.suppressed, "suppressed"), (report.omitted, "more from further call sites")];
+    let left_out: String =
+        left_out.iter().filter(|(count, _)| *count > 0).map(|(count, why)| format!("; {count} {why}")).collect();
+    [
+        format!("findings: {findings}{left_out}"),
+        format!(
+            "buffers:  peak {} ({}), at exit {} ({})",
+            held.peak,
+            bytes(held.peak_bytes),
+            held.at_exit,
+            bytes(held.bytes_at_exit)
+        ),
+        format!(
+            "calls:    {}, {}, {}, {saved} saved ({share:.0}%)",
+            plural(report.frames, "frame"),
+            plural(report.calls.draws, "draw"),
+            plural(report.calls.binds, "bind")
+        ),
+    ]
+}
+
+/// The narrowest entry that outlives a rebuild: by function, or without symbols by module.
+fn suppression(finding: &Finding) -> String {
+    let literal = |text: &str| text.replace(|c: char| c == '*' || c == '#' || c.is_control(), "?");
+    let pattern = match finding.backtrace.first() {
+        Some(frame) if !frame.function.is_empty() => format!(" function:{}", literal(&frame.function)),
+        Some(frame) if !frame.module.is_empty() => format!(" module:{}", literal(text::base_name(&frame.module))),
+        _ if finding.function.is_empty() => String::new(),
+        _ => format!(" function:{}", literal(&finding.function)),
+    };
+    literal(&finding.rule) + &pattern
+}
+
+/// Adds to the file, which may hold entries written by hand, those that it lacks.
+fn add_suppressions(path: &Path, report: &Report) -> std::io::Result<()> {
+    let to_stderr = path == Path::new("-");
+    let old = if to_stderr || !path.is_file() { String::new() } else { crate::suppress::decode(&std::fs::read(path)?) };
+    let mut seen: BTreeSet<String> = old.lines().map(|line| line.trim().into()).collect();
+    let mut new = if old.is_empty() || old.ends_with('\n') { old.clone() } else { format!("{old}\n") };
+    for finding in report.findings.iter().filter(|finding| seen.insert(suppression(finding))) {
+        new += &format!("# {}\n{}\n", text::printable(&finding.message), suppression(finding));
+    }
+    if to_stderr { std::io::stderr().write_all(new.as_bytes()) } else { format::replace(path, new.as_bytes()) }
+}
+
+fn written(path: &Path, outcome: std::io::Result<()>) -> Result<(), String> {
+    outcome.map_err(|error| format!("cannot write {}: {error}", path.display()))
+}
+
+pub fn save_json(path: &Path, value: &impl serde::Serialize) -> Result<(), String> {
+    written(path, format::replace(path, (serde_json::to_string_pretty(value).unwrap_or_default() + "\n").as_bytes()))
+}
+
+fn save_page(path: &Path, report: &Report) -> Result<(), String> {
+    written(path, format::replace(path, html::page(report).as_bytes()))
+}
+
+/// Writes every file that can be written, and gives the first failure.
+pub fn export(report: &Report, exports: &Exports) -> Result<(), String> {
+    let outcomes = [
+        exports.html.as_ref().map(|path| save_page(path, report)),
+        exports.sarif.as_ref().map(|path| save_json(path, &sarif::log(report))),
+        exports.gen_suppressions.as_ref().map(|path| written(path, add_suppressions(path, report))),
+    ];
+    outcomes.into_iter().flatten().collect()
+}
+
+/// `bindery report`. Returns what to print.
+pub fn present(Present { files, exports }: &Present) -> Result<String, String> {
+    let report = merge(files.iter().map(|path| read(path)).collect::<Result<_, _>>()?);
+    let mut outputs = [&exports.html, &exports.sarif, &exports.gen_suppressions].into_iter().flatten().peekable();
+    let is_input = |path: &Path| {
+        path.canonicalize()
+            .is_ok_and(|path| files.iter().any(|file| file.canonicalize().is_ok_and(|file| file == path)))
+    };
+    if outputs.peek().is_some() {
+        return match outputs.find(|path| is_input(path)) {
+            Some(path) => Err(format!("will not write over the report {}", path.display())),
+            None => export(&report, exports).map(|()| String::new()),
+        };
+    }
+    let page = files[0].with_extension(if is_input(&files[0].with_extension("html")) { "html.html" } else { "html" });
+    // The text is still worth having from a pipe, or from a directory that cannot be written to.
+    if files[0].is_file() {
+        say(&save_page(&page, &report).map_or_else(|failure| failure, |()| format!("wrote {}", page.display())));
+    }
+    let findings = report.findings.iter().map(|finding| text::render(finding, text::has_colour(&std::io::stdout())));
+    Ok(findings.chain(summary(&report).map(|line| format!("bindery: {line}\n"))).collect())
+}

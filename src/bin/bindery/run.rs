@@ -1,0 +1,192 @@
+//! `bindery run`.
+
+use crate::cli::Run;
+use crate::format::Report;
+use crate::{Failure, library, program, reports, rules, say, suppress::Suppressions, text};
+use std::ffi::{CString, OsString};
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitStatus};
+
+const FORWARDED: [i32; 6] = [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGTERM, libc::SIGUSR1, libc::SIGUSR2];
+
+/// A private directory for the processes' reports.
+struct Scratch(PathBuf);
+
+impl Scratch {
+    fn new() -> Result<Self, String> {
+        let parent = std::path::absolute(std::env::temp_dir()).unwrap_or("/tmp".into());
+        let mut template = CString::new(parent.join("bindery-XXXXXX").as_os_str().as_bytes())
+            .unwrap_or_default()
+            .into_bytes_with_nul();
+        // SAFETY: the template is a C string that mkdtemp may change.
+        if unsafe { libc::mkdtemp(template.as_mut_ptr().cast()) }.is_null() {
+            return Err(format!(
+                "cannot make a directory in {}: {}",
+                parent.display(),
+                std::io::Error::last_os_error()
+            ));
+        }
+        template.pop();
+        Ok(Self(OsString::from_vec(template).into()))
+    }
+
+    /// A process that is still running may be replacing its report, so only finished files are read.
+    fn reports(&self) -> Result<Vec<Report>, String> {
+        let paths = std::fs::read_dir(&self.0).into_iter().flatten().flatten().map(|entry| entry.path());
+        let mut reports = paths
+            .filter(|path| path.extension().is_some_and(|end| end == "json"))
+            .map(|path| reports::read(&path))
+            .collect::<Result<Vec<_>, _>>()?;
+        reports.sort_by_key(|report| report.pid);
+        Ok(reports)
+    }
+}
+
+impl Drop for Scratch {
+    fn drop(&mut self) {
+        std::fs::remove_dir_all(&self.0).ok();
+    }
+}
+
+fn inherited(name: &str) -> Option<PathBuf> {
+    std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from)
+}
+
+fn command(options: &Run, scratch: &Path) -> Result<Command, String> {
+    let mut command = Command::new(&options.program[0]);
+    command.args(&options.program[1..]);
+    command.env("LD_PRELOAD", library::preload(&library::find(options.library.as_deref())?, scratch)?);
+    command.env("BINDERY_REPORT", scratch.join("%p.json"));
+    // AddressSanitizer stops a program in which it is not the first library, lest that one replace malloc.
+    let mut sanitizer = OsString::from("verify_asan_link_order=0:");
+    sanitizer.extend(std::env::var_os("ASAN_OPTIONS"));
+    command.env("ASAN_OPTIONS", sanitizer);
+    let choices = [("BINDERY_MODE", options.mode.as_deref()), ("BINDERY_ON_ERROR", options.on_error.as_deref())];
+    let switches =
+        [("BINDERY_DEFER", options.no_defer.then_some("0")), ("BINDERY_VERIFY", options.verify.then_some("1"))];
+    command.envs(choices.into_iter().chain(switches).filter_map(|(name, value)| Some((name, value?))));
+    // A child may start in another directory.
+    for (name, path) in [("BINDERY_LOG", &options.log), ("BINDERY_SUPPRESS", &options.suppress)] {
+        command.envs(
+            path.clone().or(inherited(name)).and_then(|path| std::path::absolute(path).ok()).map(|path| (name, path)),
+        );
+    }
+    Ok(command)
+}
+
+/// Runs the program to its end, passing on the signals that are sent to the launcher.
+fn supervise(command: &mut Command) -> std::io::Result<(u32, ExitStatus)> {
+    // SAFETY: these are plain calls on local values, and sigprocmask may be called between fork and exec.
+    unsafe {
+        let (mut watched, mut original, mut info) = std::mem::zeroed();
+        libc::sigemptyset(&mut watched);
+        FORWARDED.into_iter().chain([libc::SIGCHLD]).for_each(|signal| _ = libc::sigaddset(&mut watched, signal));
+        libc::signal(libc::SIGCHLD, libc::SIG_DFL);
+        libc::sigprocmask(libc::SIG_BLOCK, &watched, &mut original);
+        command.pre_exec(move || {
+            libc::sigprocmask(libc::SIG_SETMASK, &original, std::ptr::null_mut());
+            Ok(())
+        });
+        let mut child = command.spawn()?;
+        loop {
+            if let Some(status) = child.try_wait()? {
+                return Ok((child.id(), status));
+            }
+            let signal = libc::sigwaitinfo(&watched, &mut info);
+            // What the terminal sends, it has sent to the program as well.
+            if FORWARDED.contains(&signal) && info.si_code != libc::SI_KERNEL {
+                libc::kill(child.id() as i32, signal);
+            }
+        }
+    }
+}
+
+/// Ends by the signal that ended the program, so that whoever waits sees the same, without a second core dump.
+fn die_by(signal: i32) -> u8 {
+    // SAFETY: these are plain calls on local values.
+    unsafe {
+        let mut only = std::mem::zeroed();
+        libc::setrlimit(libc::RLIMIT_CORE, &libc::rlimit { rlim_cur: 0, rlim_max: 0 });
+        libc::signal(signal, libc::SIG_DFL);
+        libc::sigemptyset(&mut only);
+        libc::sigaddset(&mut only, signal);
+        libc::sigprocmask(libc::SIG_UNBLOCK, &only, std::ptr::null_mut());
+        libc::raise(signal);
+    }
+    128 + signal as u8
+}
+
+fn explain_no_context(report: &Report, obstacle: Option<String>) {
+    say("no GL context was seen, so nothing was checked");
+    let causes = match obstacle {
+        Some(obstacle) => vec![obstacle],
+        None if report.untracked_contexts > 0 => {
+            vec!["a context was made current behind Bindery's back: through another preloaded library, OSMesa, or a GL library of the program's own".into()]
+        }
+        None => vec![
+            "the program ended before it made a context: is there a display, and a driver?".into(),
+            "it draws with Vulkan, in software, or through a bundled GL such as ANGLE".into(),
+            "it handed over to a running instance, or to a process that is 32-bit, static, setuid or sandboxed, or clears LD_PRELOAD".into(),
+        ],
+    };
+    causes.iter().for_each(|cause| say(&format!("  - {}", text::printable(cause))));
+}
+
+/// Refuses what would spoil the run, before it starts rather than after.
+fn check_files(options: &Run, report: Option<&Path>) -> Result<(), String> {
+    if let Some(path) = options.suppress.clone().or(inherited("BINDERY_SUPPRESS")) {
+        let mut faults = Suppressions::load(&path, &rules::all().map(|rule| rule.name).collect::<Vec<_>>()).1;
+        if let Some(last) = faults.pop() {
+            faults.iter().for_each(|fault| say(&text::printable(fault)));
+            return Err(last);
+        }
+    }
+    let exports = &options.exports;
+    let outputs = [&exports.html, &exports.sarif, &exports.gen_suppressions, &options.log]
+        .into_iter()
+        .flatten()
+        .map(PathBuf::as_path);
+    outputs.chain(report).try_for_each(|path| {
+        let directory = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let cause = if path.is_dir() { "it is a directory" } else { "there is no such directory" };
+        (directory.is_dir() && !path.is_dir()).then_some(()).ok_or(format!("cannot write {}: {cause}", path.display()))
+    })
+}
+
+pub fn run(options: &Run) -> Result<u8, Failure> {
+    let (path, report_path) =
+        (program::locate(&options.program[0])?, options.report.clone().or(inherited("BINDERY_REPORT")));
+    check_files(options, report_path.as_deref())?;
+    // It is run all the same: the processes that it starts may be fine.
+    let obstacle = program::obstacle(&path).map(|obstacle| format!("{} {obstacle}", path.display()));
+    let scratch = Scratch::new()?;
+    let cannot_run = |error| {
+        Failure(126, obstacle.iter().fold(format!("cannot run {}: {error}", path.display()), |a, b| a + "; " + b))
+    };
+    let (pid, status) = supervise(&mut command(options, &scratch.0)?).map_err(cannot_run)?;
+    let mut report = reports::merge(scratch.reports()?);
+    drop(scratch);
+    if report.pid == 0 {
+        (report.program, report.pid) = (path.to_string_lossy().into(), pid);
+        report.mode = options.mode.clone().or(std::env::var("BINDERY_MODE").ok()).unwrap_or("check".into());
+    }
+
+    if report.contexts == 0 {
+        explain_no_context(&report, obstacle);
+    }
+    if !options.quiet && (report.contexts > 0 || !report.findings.is_empty()) {
+        reports::summary(&report).iter().for_each(|line| say(line));
+    }
+    let report_path = report_path.map(|path| PathBuf::from(path.to_string_lossy().replace("%p", &pid.to_string())));
+    let saved = report_path.map_or(Ok(()), |path| reports::save_json(&path, &report));
+    saved.and(reports::export(&report, &options.exports))?;
+
+    let failed = report.contexts == 0 || report.findings.iter().any(|finding| finding.severity == "error");
+    Ok(match (options.error_exitcode.filter(|_| failed), status.signal()) {
+        (Some(code), _) => code,
+        (None, Some(signal)) => die_by(signal),
+        (None, None) => status.code().unwrap_or(0) as u8,
+    })
+}

@@ -1,0 +1,71 @@
+//! A report as SARIF 2.1.0.
+
+use crate::format::{Finding, Frame, Report};
+use crate::rules;
+use serde_json::{Value, json};
+use std::path::Path;
+
+/// Code scanning matches files by their path in the repository, so those under the current directory are relative.
+fn uri(file: &str) -> String {
+    let relative =
+        std::env::current_dir().ok().and_then(|here| Some(Path::new(file).strip_prefix(here).ok()?.to_owned()));
+    let path = relative.as_deref().unwrap_or(Path::new(file));
+    let encode = |&byte: &u8| match byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte) {
+        true => char::from(byte).to_string(),
+        false => format!("%{byte:02X}"),
+    };
+    let scheme = if path.is_absolute() { "file://" } else { "" };
+    scheme.to_owned() + &path.as_os_str().as_encoded_bytes().iter().map(encode).collect::<String>()
+}
+
+fn location(frame: &Frame) -> Value {
+    let mut location = json!({});
+    if let Some(file) = [&frame.file, &frame.module].into_iter().find(|file| !file.is_empty()) {
+        location["physicalLocation"] = json!({"artifactLocation": {"uri": uri(file)}});
+    }
+    if !frame.file.is_empty() && frame.line > 0 {
+        location["physicalLocation"]["region"] = json!({"startLine": frame.line});
+    }
+    if !frame.function.is_empty() {
+        location["logicalLocations"] = json!([{"name": frame.function, "kind": "function"}]);
+    }
+    location
+}
+
+/// In a SARIF message, braces are placeholders and brackets are links.
+fn message(text: &str) -> Value {
+    json!({"text": text.replace('{', "{{").replace('}', "}}").replace('[', "\\[").replace(']', "\\]")})
+}
+
+fn result(finding: &Finding) -> Value {
+    let in_source = |stack: &[Frame]| stack.iter().find(|frame| !frame.file.is_empty()).or(stack.first()).map(location);
+    let related = finding.history.iter().zip(0..).filter_map(|(event, id)| {
+        let mut location = in_source(&event.backtrace)?;
+        (location["id"], location["message"]) = (id.into(), message(&event.message));
+        Some(location)
+    });
+    let lines = [&finding.message].into_iter().chain(&finding.details).chain([&finding.help]).map(String::as_str);
+    json!({
+        "ruleId": finding.rule,
+        "level": if finding.severity == "error" { "error" } else { "warning" },
+        "message": message(lines.collect::<Vec<_>>().join("\n").trim_end()),
+        "occurrenceCount": finding.count.max(1),
+        "locations": Vec::from_iter(in_source(&finding.backtrace)),
+        "relatedLocations": related.collect::<Vec<_>>(),
+        "stacks": [{"frames": Vec::from_iter(finding.backtrace.iter().map(|frame| json!({"location": location(frame)})))}],
+    })
+}
+
+pub fn log(report: &Report) -> Value {
+    let rules = rules::all().map(|rule| {
+        json!({"id": rule.name, "shortDescription": {"text": rule.summary()}, "help": {"text": rule.text, "markdown": rule.text}})
+    });
+    json!({
+        "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
+        "version": "2.1.0",
+        "runs": [{
+            "tool": {"driver": {"name": "Bindery", "version": env!("CARGO_PKG_VERSION"), "rules": rules.collect::<Vec<_>>()}},
+            "results": report.findings.iter().map(result).collect::<Vec<_>>(),
+        }],
+    })
+}

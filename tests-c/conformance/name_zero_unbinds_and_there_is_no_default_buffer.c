@@ -1,0 +1,11 @@
+#include "harness.h"
+
+void test(void) {
+    filled(GL_ARRAY_BUFFER, 1);
+    glBindBuffer(GL_ARRAY_BUFFER, 0);
+    EXPECT(integer(GL_ARRAY_BUFFER_BINDING), 0);
+    EXPECT(glIsBuffer(0), GL_FALSE);
+    EXPECT_ERROR(glBufferData(GL_ARRAY_BUFFER, 4, ZEROS, GL_STATIC_DRAW), GL_INVALID_OPERATION);
+    EXPECT_ERROR(glBufferSubData(GL_ARRAY_BUFFER, 0, 4, ZEROS), GL_INVALID_OPERATION);
+    EXPECT_ERROR(parameter(GL_ARRAY_BUFFER, GL_BUFFER_SIZE), GL_INVALID_OPERATION);
+}

@@ -1,0 +1,141 @@
+//! Random call sequences must give the same names, errors, answers and bytes as on the bare driver.
+//! `DIFFERENTIAL_CALLS` sets how many calls each test makes, `DIFFERENTIAL_SEED` its first seed, and
+//! `DIFFERENTIAL_API` keeps it to one API.
+
+use crate::support::*;
+
+const STEPS: usize = 2000;
+const EPISODES_AT_ONCE: u64 = 10;
+
+struct Trial<'a> {
+    api: &'a str,
+    /// Variables for both sides.
+    driver: &'a str,
+    /// Variables for the side with the library, or `None` to run that side driverless.
+    shim: Option<&'a str>,
+}
+
+fn setting(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |value| value.parse().expect(name))
+}
+
+impl Trial<'_> {
+    /// The bare driver's output, and the library's. A fault in the library counts as output.
+    fn outputs(&self, arguments: &str) -> [String; 2] {
+        let flags = if self.shim.is_some() { "all" } else { "portable" };
+        let run = |link| {
+            Run::new(build(&["differential"], link), &format!("{} {flags} {arguments}", self.api)).with(self.driver)
+        };
+        let ours = match self.shim {
+            Some(variables) => run(Link::System).with(variables).preloaded(),
+            None => run(Link::Driverless)
+                .env("LIMITS", Run::new(build(&["differential"], Link::System), self.api).arg("limits").pass().stdout),
+        };
+        let ours = ours.with("BINDERY_REPORT= BINDERY_SUPPRESS=suppress");
+        let mistakes = include_str!("../../docs/rules.md").lines().filter_map(|line| line.strip_prefix("### "));
+        let mistakes: Vec<_> = mistakes.filter(|rule| !["model-mismatch", "internal-error"].contains(rule)).collect();
+        std::fs::write(ours.directory.join("suppress"), mistakes.join("\n")).unwrap();
+        [run(Link::System).run(), ours.run()].map(|ran| {
+            let faults = if ran.rules().is_empty() { "" } else { &ran.stderr };
+            format!("{}{faults}{}\n", ran.stdout, ran.status)
+        })
+    }
+
+    fn transcripts(&self, seed: u64, steps: &[usize]) -> [String; 2] {
+        self.outputs(&steps.iter().fold(format!("{seed} 1"), |text, step| format!("{text} {step}")))
+    }
+
+    /// Leaves out ever smaller runs of steps, as long as the two sides still differ.
+    fn shrink(&self, seed: u64) -> String {
+        let (mut steps, mut length): (Vec<usize>, _) = ((0..STEPS).collect(), STEPS / 2);
+        while length > 0 {
+            for start in (0..steps.len()).step_by(length).rev() {
+                let fewer = [&steps[..start], &steps[(start + length).min(steps.len())..]].concat();
+                if !fewer.is_empty() && matches!(self.transcripts(seed, &fewer), [bare, ours] if bare != ours) {
+                    steps = fewer;
+                }
+            }
+            length /= 2;
+        }
+        let [bare, ours] = self.transcripts(seed, &steps);
+        let same = bare.lines().zip(ours.lines()).take_while(|(a, b)| a == b).count();
+        let from = |text: &str, skip, take| text.lines().skip(skip).take(take).collect::<Vec<_>>().join("\n");
+        format!(
+            "steps {steps:?}\n{}\n--- bare driver\n{}\n--- Bindery\n{}",
+            from(&bare, 0, same),
+            from(&bare, same, 8),
+            from(&ours, same, 8)
+        )
+    }
+
+    /// Returns the number of calls made.
+    fn run(&self, seed: u64) -> u64 {
+        let [bare, ours] = self.outputs(&format!("{seed} {EPISODES_AT_ONCE}"));
+        if bare != ours {
+            let differs = |seed: &u64| matches!(self.outputs(&format!("{seed} 1")), [bare, ours] if bare != ours);
+            let seed =
+                (seed..seed + EPISODES_AT_ONCE).find(differs).unwrap_or_else(|| panic!("unstable:\n{bare}\n{ours}"));
+            panic!("{} {} {:?} differs at seed {seed}: {}", self.api, self.driver, self.shim, self.shrink(seed));
+        }
+        // Some illegal sequences crash Mesa itself, with the library as without. The episodes before that count.
+        bare.lines()
+            .filter_map(|line| line.split(' ').nth(1)?.parse::<u64>().ok().filter(|_| !line.contains(':')))
+            .sum()
+    }
+}
+
+fn compare(shim: Option<&str>, apis: &[&str]) {
+    let drivers: &[&str] = if shim.is_some() { &["", "force_gl_names_reuse=true"] } else { &[""] };
+    let only = std::env::var("DIFFERENTIAL_API");
+    let apis: Vec<_> = apis.iter().filter(|&api| only.as_ref().map_or(true, |only| only == api)).collect();
+    let (wanted, mut seed, mut calls) = (setting("DIFFERENTIAL_CALLS", 1), setting("DIFFERENTIAL_SEED", 1), 0);
+    while calls < wanted {
+        let before = calls;
+        for (api, driver) in apis.iter().flat_map(|api| drivers.iter().map(move |driver| (api, driver))) {
+            let older = match **api {
+                "compat21" => "MESA_GL_VERSION_OVERRIDE=2.1",
+                "es20" => "MESA_GLES_VERSION_OVERRIDE=2.0",
+                _ => "",
+            };
+            calls += Trial { api, driver: &format!("{driver} {older}"), shim }.run(seed);
+            seed += EPISODES_AT_ONCE;
+        }
+        assert!(calls > before, "no episode ran to its end");
+    }
+    println!("{}: {calls} calls, no difference", shim.unwrap_or("driverless"));
+}
+
+#[test]
+fn fast_mode_equals_the_bare_driver() {
+    compare(Some("BINDERY_MODE=fast"), &APIS);
+}
+
+#[test]
+fn check_mode_equals_the_bare_driver() {
+    compare(Some("BINDERY_MODE=check"), &APIS);
+}
+
+#[test]
+fn strict_mode_equals_the_bare_driver() {
+    compare(Some("BINDERY_MODE=strict"), &APIS);
+}
+
+#[test]
+fn verification_finds_no_mismatch_and_changes_nothing() {
+    compare(Some("BINDERY_VERIFY=1"), &APIS);
+}
+
+#[test]
+fn forwarding_at_once_equals_the_bare_driver() {
+    compare(Some("BINDERY_DEFER=0"), &["compat"]);
+}
+
+#[test]
+fn old_versions_equal_the_bare_driver() {
+    compare(Some("BINDERY_MODE=check"), &["compat21", "es20", "es11"]);
+}
+
+#[test]
+fn a_driverless_context_equals_mesa() {
+    compare(None, &APIS);
+}
