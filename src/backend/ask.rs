@@ -169,7 +169,11 @@ pub fn storage(profile: &Profile, via: Via) -> Option<(Storage, Option<Mapping>)
     let (size, usage) = (parameter(GL_BUFFER_SIZE), parameter(GL_BUFFER_USAGE) as u16);
     let immutable = profile.has(Feature::BufferStorage) && parameter(GL_BUFFER_IMMUTABLE_STORAGE) != 0;
     // A buffer that never had storage has no flags.
-    let flags = if immutable || size == 0 && profile.has(Feature::BufferStorage) { parameter(GL_BUFFER_STORAGE_FLAGS) as u32 } else { MUTABLE_FLAGS } as u16;
+    let flags = if immutable || size == 0 && profile.has(Feature::BufferStorage) {
+        parameter(GL_BUFFER_STORAGE_FLAGS) as u32
+    } else {
+        MUTABLE_FLAGS
+    } as u16;
     let storage = Storage { size, usage, flags, immutable };
     if !profile.has(Feature::MapBuffer) || parameter(GL_BUFFER_MAPPED) == 0 {
         return Some((storage, None));

@@ -59,7 +59,7 @@ pub fn glDeleteBuffers(call: &mut Call, n: GLsizei, names: In<GLuint>) -> Outcom
         }
     }
     call.forward_deletes(&names);
-    if !call.is_driverless() && (!indexed.is_empty() || !call.objects().names.complete) {
+    if !call.is_driverless() && (!indexed.is_empty() || call.model().doubted || !call.objects().names.complete) {
         // Mesa also clears the generic point of a target on which the buffer held an indexed slot.
         report::count_unknown("delete-of-indexed-buffer");
         call.unpredictable();

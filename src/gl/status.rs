@@ -1,7 +1,6 @@
 //! Errors, lost contexts, and the strings that describe a context.
 
 use super::prelude::*;
-use crate::backend::ask;
 use std::collections::BTreeSet;
 use std::ffi::CString;
 use std::sync::Mutex;
@@ -10,13 +9,15 @@ use std::sync::Mutex;
 const EXTENSION: &str = "GL_BINDERY_driverless";
 
 pub fn glGetError(call: &mut Call) -> Outcome<usize> {
+    let fresh = call.forward() as u32;
     // Inside glBegin and glEnd this call is itself an error, and returns none.
-    let kept = if call.inner().blind.is_some() { GL_NO_ERROR } else { std::mem::take(&mut call.inner().error) };
-    if kept != GL_NO_ERROR && !call.is_driverless() {
-        // Like Mesa's one flag, the first error stands for any later ones.
-        ask::take_errors();
-    }
-    let error = if kept == GL_NO_ERROR { call.forward() as u32 } else { kept };
+    let kept = if call.inner().blind.is_some() && fresh == GL_NO_ERROR {
+        fresh
+    } else {
+        std::mem::take(&mut call.inner().error)
+    };
+    // As with Mesa's one flag, the first error stands for any later ones.
+    let error = if kept == GL_NO_ERROR { fresh } else { kept };
     match error {
         GL_NO_ERROR => {}
         GL_CONTEXT_LOST => call.context.group.abandon(),

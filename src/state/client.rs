@@ -110,7 +110,9 @@ impl Model {
         }
         if let Some(mut saved) = saved.arrays.filter(|saved| self.arrays.exists(saved.name)) {
             self.bind_array(saved.name)?;
-            saved.array.replace_buffers(surviving);
+            if !self.profile.driverless {
+                saved.array.replace_buffers(surviving);
+            }
             *self.arrays.current_mut() = saved.array;
             (self.client.texture, self.client.restart) = (Some(saved.texture), saved.restart);
             restored.extend(ARRAY_TARGETS.into_iter().zip(saved.bound));

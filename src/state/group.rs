@@ -244,6 +244,13 @@ impl Objects {
         Some(buffer)
     }
 
+    /// Any of the deleted objects that had `name` may have changed.
+    pub fn forget_deleted(&mut self, name: u32) {
+        for id in self.recent_deletes.iter().copied().filter(|id| id.name() == name).collect::<Vec<_>>() {
+            self.adopt_storage(id, None);
+        }
+    }
+
     pub fn hold(&mut self, id: BufferId, context: u32) {
         if let Some(holders) = &mut self.holders {
             holders.entry(id.serial()).or_default().insert(context);

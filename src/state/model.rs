@@ -79,6 +79,8 @@ pub struct Model {
     pub feedbacks: Containers<Feedback>,
     pub client: Client,
     pub programs: Programs,
+    /// Some slot may hold an object that the model does not know it to, so a delete may unbind more than it expects.
+    pub doubted: bool,
     /// The `changes` epoch and the program at which the indexed bindings were last found right.
     pub blocks_cleared: (u64, u64),
     /// For each bit of `glMemoryBarrier`, the tick of the last barrier that had it.
@@ -100,6 +102,7 @@ impl Model {
             feedbacks: Containers::new(Kind::Feedback),
             client: Client::default(),
             programs: Programs::default(),
+            doubted: false,
             blocks_cleared: (0, 0),
             barriers: [0; 16],
         }

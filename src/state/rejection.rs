@@ -86,7 +86,10 @@ pub enum Rejection {
     Mapped {
         buffer: BufferId,
     },
-    LongStride { stride: i32, limit: u32 },
+    LongStride {
+        stride: i32,
+        limit: u32,
+    },
     NoVertexArray,
     /// An array in client memory where the API allows only buffers.
     ClientArray {

@@ -214,6 +214,9 @@ impl Model {
 
     pub fn set_format(&mut self, which: Which, index: u32, format: Verdict<Format>, offset: u32) -> Verdict {
         let (array, place, format) = (self.select(which)?, self.attribute_place(index)?, format?);
+        if self.profile.api == Api::Es && u32::from(format.component) == crate::registry::enums::GL_FIXED {
+            self.profile.quirk("fixed-format-in-es")?;
+        }
         let why = "has an offset over GL_MAX_VERTEX_ATTRIB_RELATIVE_OFFSET";
         require_argument(offset <= self.profile.limit(Limit::RelativeOffset), Code::Value, why)?;
         let attribute = &mut self.array(array)?.edit(place).0;

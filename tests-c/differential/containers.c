@@ -55,7 +55,10 @@ void step_on_arrays(void) {
         if (extension) return CALL(glVertexArrayBindVertexBufferEXT, array, binding, name, offset, stride);
         return named ? CALL(glVertexArrayVertexBuffer, array, binding, name, offset, stride) : CALL(glBindVertexBuffer, binding, name, offset, stride);
     case 9:
+        /* Of several faults in one call, a driver may report any. */
+        if (relative > 4 || type == GL_FIXED) size = 4, type = relative > 4 ? GL_FLOAT : type;
         if (named) return CALL(glVertexArrayAttribFormat, array, index, size, type, normalized, relative);
+        if (portable && api == ES && type == GL_FIXED) return;
         return CALL(glVertexAttribFormat, index, size, type, normalized, relative);
     case 10:
         return named ? CALL(glVertexArrayAttribBinding, array, index, binding) : CALL(glVertexAttribBinding, index, binding);
@@ -93,8 +96,8 @@ void step_on_feedback(void) {
     case 7:
         return CALL(glResumeTransformFeedback, );
     case 8:
-        if (!desktop_form(1)) return;
-        return one_in(2) ? CALL(glTransformFeedbackBufferBase, name, index, target) : CALL(glTransformFeedbackBufferRange, name, index, target, offset, size);
+        if (!desktop_form(1) || (portable && ((name && !glIsTransformFeedback(name)) || (target && !glIsBuffer(target))))) return;
+        return one_in(2) || (portable && !target) ? CALL(glTransformFeedbackBufferBase, name, index, target) : CALL(glTransformFeedbackBufferRange, name, index, target, offset, size);
     default:
         return CALL(glEndTransformFeedback, );
     }
@@ -112,6 +115,14 @@ static void enclosed_steps(void) {
     }
     if (begins && (mode == GL_POINTS || mode == GL_TRIANGLES || one_in(2))) CALL(glEnd, );
     if (listed) CALL(glEndList, );
+}
+
+/* Mesa restores these bindings by name, which differs from the specification only for a deleted buffer. */
+static void rebind_by_name(void) {
+    glBindBuffer(GL_ARRAY_BUFFER, integer(GL_ARRAY_BUFFER_BINDING));
+    glBindBuffer(GL_ELEMENT_ARRAY_BUFFER, integer(GL_ELEMENT_ARRAY_BUFFER_BINDING));
+    glBindBuffer(GL_PIXEL_PACK_BUFFER, integer(GL_PIXEL_PACK_BUFFER_BINDING));
+    glBindBuffer(GL_PIXEL_UNPACK_BUFFER, integer(GL_PIXEL_UNPACK_BUFFER_BINDING));
 }
 
 void step_on_legacy(void) {
@@ -132,6 +143,7 @@ void step_on_legacy(void) {
         if (!portable) CALL_WITH(glInterleavedArrays, (format, stride), pointer), glDisableClientState(GL_VERTEX_ARRAY);
         return;
     case 4:
+        if (portable) rebind_by_name();
         CALL(glPushClientAttrib, mask);
         if (portable) CALL(glBindBuffer, GL_PIXEL_PACK_BUFFER, 0), CALL(glPopClientAttrib, );
         return;

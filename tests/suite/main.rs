@@ -2,4 +2,13 @@
 
 mod conformance;
 mod differential;
+mod driverless;
+mod hard_life;
+mod install;
+mod interposing;
+mod launcher;
+mod mistakes;
+mod presenting;
+mod programs;
+mod reporting;
 mod support;

@@ -71,7 +71,7 @@ pub fn words(text: &str) -> Vec<String> {
 /// The C files at `path` in `tests-c/`: one, or a directory of them.
 pub fn sources(path: &str) -> Vec<String> {
     let Ok(entries) = std::fs::read_dir(root().join("tests-c").join(path)) else {
-        return vec![format!("tests-c/{path}.c")];
+        return vec![Path::new("tests-c").join(format!("{path}.c")).display().to_string()];
     };
     let mut files: Vec<_> =
         entries.map(|entry| format!("tests-c/{path}/{}", entry.unwrap().file_name().display())).collect();
@@ -220,4 +220,23 @@ impl std::fmt::Display for Ran {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         write!(f, "{}\n{}\n{}{}", self.command, self.status, self.stdout, self.stderr)
     }
+}
+
+/// A scenario of `tests-c/life/scenarios.c`: its name, its API, and any further arguments.
+pub fn scenario(arguments: &str) -> Run {
+    Run::new(build(&["life/scenarios"], Link::System), arguments)
+}
+
+/// A case of `tests-c/mistakes/`: its name, its API, and `bug` or `fixed`.
+pub fn mistake(arguments: &str) -> Run {
+    Run::new(build(&["mistakes"], Link::System), arguments)
+}
+
+pub fn launcher(arguments: &str) -> Run {
+    Run::new(release().join("bindery"), arguments).env("BINDERY_REPORT", "")
+}
+
+/// The code blocks of a page of the manual that are in C.
+pub fn c_examples(page: &str) -> impl Iterator<Item = &str> {
+    page.split("```c\n").skip(1).filter_map(|block| block.split("```").next())
 }

@@ -44,6 +44,9 @@ impl Reconciler<'_> {
         if name == 0 || self.sure && held.name() == name {
             return if name == 0 { BufferId::NONE } else { held };
         }
+        self.model.doubted = true;
+        // Popping client attributes on Mesa binds a deleted buffer's name again, which makes a new object.
+        self.quietly(|this| this.name(Kind::Buffer, name, false));
         let objects = self.model.group.lock();
         objects.id(name).filter(|&id| id == held || objects.last_deleted(name).is_none()).unwrap_or(BufferId::UNKNOWN)
     }
@@ -128,6 +131,7 @@ impl Reconciler<'_> {
     }
 
     fn slots(&mut self, target: Target) {
+        self.model.doubted |= !self.sure;
         for index in (0..self.model.slot_count(target)).take_while(|_| Target::INDEXED.contains(&target)) {
             let Some((name, offset, size)) = ask::slot(&self.model.profile, target, index) else { return };
             let (held, what) =
@@ -145,6 +149,7 @@ impl Reconciler<'_> {
 
     fn feedback(&mut self, name: u32) {
         let current = name == self.model.feedbacks.current_name();
+        self.model.doubted |= !self.sure;
         let Ok(container) = self.model.feedbacks.generated(name) else { return };
         container.stale = !current && (container.stale || !self.sure);
         if current {
@@ -239,6 +244,11 @@ impl Reconciler<'_> {
             Touched::Feedback(name) => self.feedback(name),
             Touched::Named(name) => self.buffer(named(self.model, name)),
             Touched::Buffer(id) => self.buffer(id),
+            Touched::Behind(target) => {
+                let name = target.query().map_or(0, ask::integer);
+                self.model.group.lock().forget_deleted(name);
+                self.buffer(named(self.model, name));
+            }
             Touched::Volatile(id, name) => {
                 let id = if name == 0 { id } else { named(self.model, name) };
                 self.model.group.lock().get_mut(id).into_iter().for_each(|buffer| buffer.volatile = true);

@@ -89,6 +89,10 @@ pub fn no_context(command: Command, frame: Frame, thread: &Thread) {
 /// A rejection on which Mesa departs from the specification, by the name under which the report counts it.
 fn known_leniency(command: Command, rejection: Rejection) -> Option<&'static str> {
     match rejection {
+        Rejection::NeverBound { kind: Kind::Feedback, .. } => Some("never-bound-in-feedback-call"),
+        Rejection::NeverBound { .. } if command.class() == Class::Tracked(Family::Feedback) => {
+            Some("never-bound-in-feedback-call")
+        }
         Rejection::LongStride { .. } => Some("stride-limit"),
         Rejection::NeverBound { kind: Kind::VertexArray, .. } => Some("never-bound-vertex-array"),
         Rejection::BadRange { offset: ..0, .. } if command.class() == Class::Tracked(Family::Bind) => {

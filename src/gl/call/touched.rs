@@ -22,6 +22,8 @@ pub enum Touched {
     /// The storage and contents of the buffer with this name.
     Named(u32),
     Buffer(BufferId),
+    /// The same of the buffer on a target whose binding is not known.
+    Behind(Target),
     /// Bytes of the buffer will go on changing unseen.
     Volatile(BufferId, u32),
     Program,
@@ -30,6 +32,12 @@ pub enum Touched {
     Client,
     /// Whether a display list is being compiled.
     List,
+}
+
+impl Touched {
+    fn on(target: Target, id: BufferId) -> Self {
+        id.known().map_or(Self::Behind(target), Self::Buffer)
+    }
 }
 
 /// More names than this in one call are not read back.
@@ -63,7 +71,7 @@ impl Call<'_> {
         if let Some(target) = target {
             let id = self.model().bound[target as usize];
             touched.extend(self.argument("index").or(self.argument("first")).map(|_| Touched::Slots(target)));
-            touched.extend(changes_data.then_some(Touched::Buffer(id)));
+            touched.extend(changes_data.then_some(Touched::on(target, id)));
             touched.extend(family.is_none().then_some(Touched::Volatile(id, 0)));
         }
         // A driver may accept a target that it does not advertise, and then calls on it are not followed.
@@ -98,7 +106,7 @@ impl Call<'_> {
         let switches_matter = self.name_argument("cap").is_none_or(crate::gl::switches::is_followed);
         let model = self.model();
         let (array, bound) = (Touched::Array(array.unwrap_or(model.arrays.current_name())), model.bound);
-        let written = |target: Target| [Touched::Buffer(bound[target as usize])];
+        let written = |target: Target| [Touched::on(target, bound[target as usize])];
         match family {
             Some(Attributes | FixedFunction) => touched.push(array),
             Some(VertexArray) => {

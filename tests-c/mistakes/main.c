@@ -1,0 +1,26 @@
+#include "mistakes.h"
+
+static struct {
+    const char *name, *apis, *rule, *mode;
+    void (*run)(bool bug);
+} cases[256];
+static size_t count;
+
+void add_case(const char *name, const char *apis, const char *rule, const char *mode, void (*run)(bool bug)) {
+    cases[count++] = (__typeof__(*cases)){name, apis, rule, mode, run};
+}
+
+int main(int argc, char **argv) {
+    for (size_t i = 0; i < count; i++) {
+        if (argc == 2) printf("%s %s %s %s\n", cases[i].name, cases[i].rule, cases[i].mode, cases[i].apis);
+        if (argc != 4 || strcmp(argv[1], cases[i].name)) continue;
+        bool bug = !strcmp(argv[3], "bug");
+        choose_api(argv[2]);
+        start();
+        cases[i].run(bug);
+        glFinish();
+        if (!bug) EXPECT(glGetError(), GL_NO_ERROR);
+        finish("pass");
+    }
+    return argc == 2 ? 0 : 2;
+}

@@ -1,0 +1,22 @@
+/* Small GL programs that each hold one mistake, with its correction, and legal ones that look like mistakes.
+ *
+ *   mistakes list                   one line a case: its name, its rule ("-" if it is legal), its mode and its APIs
+ *   mistakes NAME API bug|fixed     runs one
+ */
+#ifndef MISTAKES_H
+#define MISTAKES_H
+
+#include "harness.h"
+
+void add_case(const char *name, const char *apis, const char *rule, const char *mode, void (*run)(bool bug));
+
+#define CASE(name, apis, rule, mode)                                                                     \
+    static void name(bool bug);                                                                          \
+    __attribute__((constructor)) static void add_##name(void) { add_case(#name, apis, rule, mode, name); } \
+    static void name(__attribute__((unused)) bool bug)
+
+#define LEGAL(name, apis) CASE(name, apis, "-", "strict")
+#define ALL "core,compat,es"
+#define DESKTOP "core,compat"
+
+#endif

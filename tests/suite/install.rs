@@ -1,0 +1,98 @@
+//! `make install`, the package, and each way of using what they install.
+
+use crate::support::*;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+fn make(arguments: &[String]) {
+    release();
+    succeed(Command::new("make").arg("-C").arg(root()).args(arguments));
+}
+
+fn installed() -> PathBuf {
+    let prefix = scratch();
+    make(&["install".into(), format!("PREFIX={}", prefix.display())]);
+    prefix
+}
+
+fn sources_of_the_cases() -> Vec<String> {
+    let files =
+        ["mistakes/main", "mistakes/reported", "harness/harness", "harness/window"].into_iter().flat_map(sources);
+    files.map(|file| root().join(file).display().to_string()).collect()
+}
+
+fn finds_the_mistake(run: Run) {
+    let ran = words("count_in_floats core bug").into_iter().fold(run, Run::arg).pass();
+    assert_eq!(ran.says("at count_in_floats (reported.c:").rules(), ["vertex-overrun"]);
+}
+
+fn every_route_works(prefix: &Path) {
+    let (cases, replacement) = (build(&["mistakes"], Link::System), prefix.join("lib/bindery"));
+    finds_the_mistake(Run::new(prefix.join("bin/bindery"), "run").arg(&cases));
+    for platform in ["egl", "glx"] {
+        finds_the_mistake(Run::new(&cases, "").env("LD_LIBRARY_PATH", &replacement).env("PLATFORM", platform));
+    }
+
+    let flags =
+        Run::new("pkg-config", "--cflags --libs bindery").arg(format!("--define-variable=prefix={}", prefix.display()));
+    let flags = flags.env("PKG_CONFIG_PATH", prefix.join("lib/pkgconfig")).pass().stdout;
+    finds_the_mistake(Run::new(cc("cases", &[words(&flags), sources_of_the_cases(), words("-lX11")].concat()), ""));
+
+    let project = scratch();
+    let lists = format!(
+        "cmake_minimum_required(VERSION 3.16)\nproject(cases C)\nfind_package(bindery 0.1 REQUIRED)\nadd_executable(cases {})\n\
+         target_include_directories(cases PRIVATE {}/tests-c/harness)\ntarget_link_libraries(cases bindery::bindery X11)\n",
+        sources_of_the_cases().join(" "),
+        root().display()
+    );
+    std::fs::write(project.join("CMakeLists.txt"), lists).unwrap();
+    succeed(
+        Command::new("cmake")
+            .args([".", "-DCMAKE_BUILD_TYPE=Debug"])
+            .env("CMAKE_PREFIX_PATH", prefix)
+            .current_dir(&project),
+    );
+    succeed(Command::new("cmake").args(["--build", "."]).current_dir(&project));
+    finds_the_mistake(Run::new(project.join("cases"), ""));
+}
+
+#[test]
+fn an_install_works_by_every_route_and_uninstalls_cleanly() {
+    let prefix = installed();
+    every_route_works(&prefix);
+    assert!(std::fs::read_to_string(prefix.join("share/man/man1/bindery.1")).unwrap().contains(r"\-\-error\-exitcode"));
+    make(&["uninstall".into(), format!("PREFIX={}", prefix.display())]);
+    assert_eq!(succeed(Command::new("find").arg(&prefix).args(["!", "-type", "d"])), "");
+}
+
+#[test]
+fn the_package_works_by_every_route() {
+    let unpacked = scratch();
+    make(&["deb".into()]);
+    let package = release().with_file_name(concat!("bindery_", env!("CARGO_PKG_VERSION"), "_amd64.deb"));
+    succeed(Command::new("dpkg-deb").arg("-x").arg(package).arg(&unpacked));
+    every_route_works(&unpacked.join("usr"));
+}
+
+#[test]
+fn toolkit_programs_get_their_finding_preloaded_and_on_the_replacement() {
+    let replacement = installed().join("lib/bindery");
+    let runs: [(fn() -> Run, &str); 3] = [
+        (|| Run::new(cc("glfw", &words("tests-c/life/toolkit.c -lglfw")), ""), "range-outside-buffer"),
+        (|| Run::new(cc("sdl", &words("-DUSE_SDL tests-c/life/toolkit.c -lSDL2")), ""), "range-outside-buffer"),
+        (|| Run::new("/usr/bin/python3", "").arg(root().join("tests-c/life/pyopengl.py")), "vertex-overrun"),
+    ];
+    for (run, rule) in runs {
+        assert_eq!(run().preloaded().pass().rules(), [rule]);
+        assert_eq!(run().env("LD_LIBRARY_PATH", &replacement).pass().rules(), [rule]);
+    }
+}
+
+#[test]
+fn real_programs_run_on_the_replacement() {
+    let replacement = installed().join("lib/bindery");
+    for program in ["glxgears", "es2gears_x11", "/usr/games/neverball"] {
+        let report = crate::programs::after_some_frames(Run::new(program, "").env("LD_LIBRARY_PATH", &replacement));
+        assert_eq!(report["findings"], serde_json::json!([]), "{program}");
+    }
+}

@@ -1,0 +1,139 @@
+//! The form of findings, the variables, and the library's own report.
+
+use crate::support::*;
+use std::os::unix::process::ExitStatusExt;
+
+fn mistakes(repeats: u32) -> Run {
+    scenario(&format!("mistakes core {repeats}")).preloaded()
+}
+
+#[test]
+fn a_finding_has_the_call_the_numbers_the_label_both_stacks_and_help() {
+    let source = include_str!("../../examples/terrain.c");
+    let line = |text| source.lines().position(|line| line.contains(text)).unwrap() + 1;
+    let ran = Run::new(cc("terrain", &words("examples/terrain.c -lEGL -lGL")), "").preloaded().pass();
+    let expected = format!(
+        "bindery: error[vertex-overrun]: glDrawArrays(GL_TRIANGLES, 0, 12) reads past the end of buffer 1 \"terrain\"
+  the vertex array (4 x GL_FLOAT, stride 16, offset 0) needs 192 bytes for vertex 11; the buffer has 48
+    at draw_terrain (terrain.c:{})
+    at main (terrain.c:{})
+  the buffer was sized by glBufferData
+    at load_terrain (terrain.c:{})
+    at main (terrain.c:{})
+  help: the buffer holds 3 vertices; count is in vertices, not floats or bytes
+",
+        line("glDrawArrays"),
+        line("draw_terrain(terrain)"),
+        line("glBufferData"),
+        line("= load_terrain")
+    );
+    assert_eq!(ran.stderr, format!("{expected}bindery: summary: 1 error, 0 warnings: vertex-overrun (60 times)\n"));
+    assert!(include_str!("../../README.md").contains(&expected), "the README shows this finding");
+    let report = ran.report();
+    assert_eq!((&report["version"], &report["mode"], &report["frames"]), (&1.into(), &"check".into(), &60.into()));
+    assert_eq!((ran.calls("binds"), ran.calls("draws")), (121, 60));
+    assert_eq!(report["findings"][0]["backtrace"][0]["line"], line("glDrawArrays"));
+    assert_eq!(report["largest"][0]["label"], "terrain");
+}
+
+#[test]
+fn without_debug_information_a_frame_has_its_module_and_offset() {
+    Run::new(cc("terrain", &words("examples/terrain.c -s -lEGL -lGL")), "")
+        .preloaded()
+        .pass()
+        .says("\n    at terrain+0x");
+}
+
+#[test]
+fn a_million_repeats_are_one_finding_with_a_count() {
+    let ran = mistakes(1_000_000).with("BINDERY_ON_ERROR=skip").pass();
+    assert_eq!(ran.rules(), ["vertex-overrun"; 2]);
+    assert_eq!(ran.report()["findings"][0]["count"], 1_000_000);
+}
+
+#[test]
+fn a_label_with_control_characters_stays_text() {
+    let ran = mistakes(0).pass();
+    assert!(ran.rules() == ["vertex-overrun"] && !ran.stderr.contains('\x1b'));
+    ran.says(r#""<b>\u{1b}[2J\nbindery: error[leak]: ""#);
+}
+
+#[test]
+fn colour_is_for_a_terminal_and_honours_no_color() {
+    let spawn = "import pty, sys; pty.spawn(sys.argv[1:])";
+    let on_terminal = |variables| {
+        let program = build(&["life/scenarios"], Link::System);
+        let run = Run::new("python3", "-c").arg(spawn).arg(program).arg("mistakes").arg("core");
+        run.with("TERM=xterm NO_COLOR=").with(variables).preloaded().pass().stdout
+    };
+    assert!(on_terminal("").contains("bindery: \x1b[1;31merror[vertex-overrun]"));
+    assert!(on_terminal("NO_COLOR=1").contains("bindery: error[vertex-overrun]"));
+}
+
+#[test]
+fn findings_go_to_the_log_or_back_to_standard_error_if_it_cannot_be_written() {
+    let ran = mistakes(0).with("BINDERY_LOG=log").pass_silently();
+    assert!(
+        std::fs::read_to_string(ran.directory.join("log")).unwrap().starts_with("bindery: error[vertex-overrun]: ")
+    );
+    assert_eq!(mistakes(0).with("BINDERY_LOG=no/log").pass().says("cannot write to BINDERY_LOG").rules().len(), 1);
+}
+
+#[test]
+fn an_error_can_trap_or_abort_but_a_warning_cannot() {
+    for (action, signal) in [("trap", libc::SIGTRAP), ("abort", libc::SIGABRT)] {
+        let ran = mistakes(0).env("BINDERY_ON_ERROR", action).run();
+        assert_eq!((ran.status.signal(), &ran.report()["findings"][0]["count"]), (Some(signal), &1.into()));
+        mistake("bind_after_delete compat bug").env("BINDERY_ON_ERROR", action).preloaded().pass();
+    }
+}
+
+#[test]
+fn a_value_that_is_not_understood_gets_one_line_and_the_default() {
+    let ran = scenario("nothing core").with("BINDERY_MODE=quick").preloaded().pass();
+    assert_eq!(ran.stderr, "bindery: BINDERY_MODE=\"quick\" is not one of check, fast, strict; using check\n");
+    assert_eq!(ran.report()["mode"], "check");
+}
+
+#[test]
+fn a_report_that_cannot_be_written_gets_one_line() {
+    let ran = scenario("swap_buffers core").with("BINDERY_REPORT=no/report.json").preloaded().pass();
+    assert_eq!(ran.says("no/report.json: No such file or directory").stderr.lines().count(), 1);
+}
+
+#[test]
+fn deferral_saves_binds_unless_it_is_turned_off() {
+    let counts = |variables| {
+        let ran = mistakes(0).with(variables).pass();
+        (ran.calls("binds") - ran.calls("binds_forwarded"), ran.calls("queries_answered"))
+    };
+    assert_eq!(counts("BINDERY_MODE=fast BINDERY_DEFER=0"), (0, 0));
+    assert_eq!(counts("BINDERY_MODE=fast"), (40, 2));
+}
+
+fn suppressed(file: &[u8]) -> Ran {
+    let run = mistakes(3).with("BINDERY_SUPPRESS=known");
+    std::fs::write(run.directory.join("known"), file).unwrap();
+    run.pass()
+}
+
+#[test]
+fn a_suppression_applies_by_rule_function_or_module() {
+    for (file, left) in
+        [("vertex-overrun", 0), ("* function:overrun", 1), ("vertex-overrun module:scen*", 0), ("leak", 2)]
+    {
+        assert_eq!(suppressed(file.as_bytes()).rules().len(), left, "{file}");
+    }
+    assert_eq!(suppressed(include_bytes!("../fixtures/suppressions-1.txt")).report()["suppressed"], 4);
+}
+
+#[test]
+fn a_bad_suppression_gets_its_file_line_and_cause_and_a_huge_file_is_refused() {
+    assert!(
+        suppressed(b"\nvertex-overun\nvertex-overrun")
+            .says("known:2: \"vertex-overun\" is not a rule")
+            .rules()
+            .is_empty()
+    );
+    assert_eq!(suppressed(&b"vertex-overrun\n".repeat(70_000)).says("larger than 1 MiB").rules().len(), 2);
+}
