@@ -100,9 +100,7 @@ impl Inspection<'_> {
         let available = range.end - range.start;
         if available < block.needed {
             self.found(self.too_small(block, slot, available));
-        } else if let Some(finding) =
-            self.strict.and_then(|_| portability::block(&self.model.profile, block, available))
-        {
+        } else if let Some(finding) = self.strict.and_then(|_| portability::block(&self.model.profile, block)) {
             self.found(finding);
         }
         let sized = range.start..range.end.min(range.start.saturating_add(block.size));

@@ -56,20 +56,12 @@ pub fn slot(profile: &Profile, target: Target, index: u32) -> Option<Finding> {
     })
 }
 
-pub fn block(profile: &Profile, block: &Block, available: u64) -> Option<Finding> {
+pub fn block(profile: &Profile, block: &Block) -> Option<Finding> {
     let limit = if block.target == Target::Uniform { Limit::UniformBlockSize } else { Limit::StorageBlockSize };
     let (floor, size) = (floor(profile, limit), block.size);
-    if size > floor.into() {
+    (size > floor.into()).then(|| {
         let help = format!("make the block smaller, or check {}", enum_name(limit.query()));
-        return Some(unportable(
-            format!("uses {} of {size} bytes, but a driver need allow only {floor}", describe(block)),
-            help,
-        ));
-    }
-    (available < size).then(|| {
-        let headline =
-            format!("gives {} {available} bytes, which hold its members but not its padding", describe(block));
-        unportable(headline, format!("bind at least {size} bytes: some drivers refuse to draw with fewer"))
+        unportable(format!("uses {} of {size} bytes, but a driver need allow only {floor}", describe(block)), help)
     })
 }
 

@@ -1,7 +1,6 @@
 //! The fast paths. Each settles the ordinary, valid case of a frequent call, and leaves everything else, with no
 //! state changed, to the handler of the same name. None may panic, since no panic boundary surrounds them.
 
-use super::attributes::Given;
 use super::context::{Context, Inner};
 use super::prelude::*;
 use super::{data, switches};
@@ -28,7 +27,10 @@ macro_rules! or_slow {
     ($option:expr) => {
         match $option {
             Some(value) => value,
-            None => return Next::Slow,
+            None => {
+                std::hint::cold_path();
+                return Next::Slow;
+            }
         }
     };
 }
@@ -86,14 +88,27 @@ impl Hot<'_> {
     }
 
     #[inline(always)]
-    fn bind_slot(&mut self, target: GLenum, index: GLuint, name: GLuint, extent: Extent) -> Next {
-        let target = or_slow!(Target::from_value(target));
-        let (defers, model) = (self.published.defers(target), &mut self.inner().model);
-        let id = or_slow!(if defers { model.live.get(name) } else { model.cached(name) });
-        or_slow!(extent.map_or(Ok(()), |(offset, size)| model.check_extent(target, offset, size)).ok());
+    fn bind_slot_of(&mut self, target: Target, index: GLuint, name: GLuint, extent: Extent) -> Next {
+        let model = &mut self.inner().model;
+        let id = or_slow!(model.cached(name));
+        if let Some((offset, size)) = extent {
+            let alignment = model.profile.range_alignment(target);
+            // The second test shows that the alignment is a power of two, for which a mask will do.
+            let mask = alignment.wrapping_sub(1);
+            or_slow!((offset >= 0 && size > 0 && (offset as u32 | alignment) & mask == 0).then_some(()));
+        }
         match or_slow!(model.replace_slot(target, index, Slot::new(id, extent))) {
-            false if defers => self.defer_bind(target, id),
+            false if self.published.defers(target) => self.defer_bind(target, id),
             _ => self.forward_bind(target, id),
+        }
+    }
+
+    #[inline(always)]
+    fn bind_slot(&mut self, target: GLenum, index: GLuint, name: GLuint, extent: Extent) -> Next {
+        match target {
+            GL_UNIFORM_BUFFER => self.bind_slot_of(Target::Uniform, index, name, extent),
+            GL_SHADER_STORAGE_BUFFER => self.bind_slot_of(Target::Storage, index, name, extent),
+            _ => Next::Slow,
         }
     }
 
@@ -111,12 +126,13 @@ impl Hot<'_> {
 #[inline(always)]
 pub fn glBindBuffer(hot: &mut Hot, target: GLenum, name: GLuint) -> Next {
     let target = or_slow!(Target::from_value(target));
+    let id = or_slow!(hot.inner().model.live.get(name));
     if hot.published.defers(target) {
-        let id = or_slow!(hot.inner().model.live.get(name));
         return hot.defer_bind(target, id);
     }
+    std::hint::cold_path();
     let (elides, Inner { model, sent, .. }) = (hot.published.elides(), hot.inner());
-    let id = or_slow!(model.cached(name).filter(|_| model.profile.has(target.feature())));
+    or_slow!((model.is_cache_current() && model.profile.has(target.feature())).then_some(()));
     if elides && sent.has(target, id) { hot.defer_bind(target, id) } else { hot.forward_bind(target, id) }
 }
 
@@ -144,10 +160,7 @@ pub fn glBindVertexArray(hot: &mut Hot, name: GLuint) -> Next {
     }
     let (published, Inner { model, sent, .. }) = (hot.published, hot.inner());
     let element = Target::Element;
-    or_slow!(
-        model.arrays.names.get(name).filter(|array| !array.stale && sent.has(element, model.bound[element as usize]))
-    );
-    or_slow!(model.bind_array(name).ok());
+    or_slow!(sent.has(element, model.bound[element as usize]).then(|| model.switch_array(name)).flatten());
     sent.record(published, element, model.bound[element as usize]);
     Next::Driver
 }
@@ -169,14 +182,8 @@ pub fn glVertexAttribPointer(
     stride: GLsizei,
     pointer: In<u8>,
 ) -> Next {
-    let model = &mut hot.inner().model;
-    let format = or_slow!(Given(ArrayKind::Float, size, kind, normalized != 0).check(model).ok());
-    or_slow!(
-        model
-            .attribute_place(index)
-            .and_then(|place| model.set_pointer(place, Ok(format), stride, pointer.address() as u64))
-            .ok()
-    );
+    let format = or_slow!(Format::usual(size, kind, normalized != 0));
+    or_slow!(hot.inner().model.set_usual_pointer(index, format, stride, pointer.address() as u64));
     hot.flush(Target::Array);
     Next::Driver
 }

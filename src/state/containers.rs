@@ -15,7 +15,7 @@ pub struct Container<T> {
 pub struct Containers<T> {
     pub names: NameTable<Container<T>>,
     /// Always in `names`.
-    current: u32,
+    pub(super) current: u32,
     kind: Kind,
 }
 

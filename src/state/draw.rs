@@ -131,8 +131,8 @@ impl Profile {
 impl Model {
     /// Whether the draw lies within the current vertex array's clearance, and so needs no check.
     #[inline(always)]
-    pub fn is_cleared(&self, draw: &Draw) -> bool {
-        let Some(container) = self.arrays.names.get(self.arrays.current_name()) else { return false };
+    pub fn is_cleared(&mut self, draw: &Draw) -> bool {
+        let Some(container) = self.arrays.names.get_dense(self.arrays.current_name()) else { return false };
         let clearance = &container.object.clearance;
         let now = (self.epochs.changes.get(), self.programs.stamp);
         let within = match draw.vertices {

@@ -101,6 +101,10 @@ impl Objects {
         self.next_context
     }
 
+    pub fn is_shared(&self) -> bool {
+        self.next_context > 1
+    }
+
     /// Makes every context check its next draw in full.
     #[inline]
     pub fn changed(&self) {

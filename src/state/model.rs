@@ -16,10 +16,8 @@ impl LiveNames {
     /// Right as it stands in a context that shares with none; others call `Model::cached`.
     #[inline(always)]
     pub fn get(&self, name: u32) -> Option<BufferId> {
-        if name == 0 {
-            return Some(BufferId::NONE);
-        }
-        self.rows.get(name as usize & self.rows.len().wrapping_sub(1)).copied().filter(|id| id.name() == name)
+        let row = *self.rows.get(name as usize & self.rows.len().wrapping_sub(1))?;
+        Some(std::hint::select_unpredictable(name == 0, BufferId::NONE, row)).filter(|id| id.name() == name)
     }
 
     fn row(&mut self, id: BufferId) -> &mut BufferId {
@@ -109,9 +107,14 @@ impl Model {
     }
 
     /// The object behind `name`, if this context knows it without asking the group.
-    #[inline]
+    #[inline(always)]
     pub fn cached(&self, name: u32) -> Option<BufferId> {
-        self.live.get(name).filter(|_| self.epochs.deletes.get() == self.live.deletes_seen)
+        self.live.get(name).filter(|_| self.is_cache_current())
+    }
+
+    #[inline(always)]
+    pub fn is_cache_current(&self) -> bool {
+        self.epochs.deletes.get() == self.live.deletes_seen
     }
 
     /// Whether `name` may be used in this way. Changes nothing.

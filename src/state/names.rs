@@ -33,20 +33,23 @@ impl<T> Default for NameTable<T> {
 }
 
 impl<T> NameTable<T> {
+    /// Misses sparse names, and in return calls nothing.
     #[inline(always)]
-    pub fn get(&self, name: u32) -> Option<&T> {
-        match self.pages.get(name as usize / PAGE) {
-            Some(page) => page.as_ref()?.slots[name as usize % PAGE].as_deref(),
-            None => self.sparse.get(&name).map(Box::as_ref),
-        }
+    pub fn get_dense(&mut self, name: u32) -> Option<&mut T> {
+        self.pages.get_mut(name as usize / PAGE)?.as_mut()?.slots[name as usize % PAGE].as_deref_mut()
     }
 
-    #[inline(always)]
-    pub fn get_mut(&mut self, name: u32) -> Option<&mut T> {
-        match self.pages.get_mut(name as usize / PAGE) {
-            Some(page) => page.as_mut()?.slots[name as usize % PAGE].as_deref_mut(),
-            None => self.sparse.get_mut(&name).map(Box::as_mut),
+    #[inline]
+    pub fn get(&self, name: u32) -> Option<&T> {
+        if name >= DENSE_NAMES {
+            return self.sparse.get(&name).map(Box::as_ref);
         }
+        self.pages.get(name as usize / PAGE)?.as_ref()?.slots[name as usize % PAGE].as_deref()
+    }
+
+    #[inline]
+    pub fn get_mut(&mut self, name: u32) -> Option<&mut T> {
+        if name >= DENSE_NAMES { self.sparse.get_mut(&name).map(Box::as_mut) } else { self.get_dense(name) }
     }
 
     pub fn insert(&mut self, name: u32, value: T) -> &mut T {

@@ -86,6 +86,12 @@ impl VertexArray {
         *binding = VertexBinding { buffer, offset: pointer, stride, divisor: binding.divisor };
     }
 
+    /// The same, for a place that has been set before.
+    #[inline(always)]
+    pub fn point_again(&mut self, place: u32, format: Format, stride: i32, buffer: BufferId, pointer: u64) -> Option<()> {
+        ((place as usize) < self.places.len()).then(|| self.point(place, format, stride, buffer, pointer))
+    }
+
     pub fn buffers(&self) -> impl Iterator<Item = BufferId> {
         self.places.iter().map(|(_, binding)| binding.buffer).chain([self.element])
     }
@@ -146,6 +152,29 @@ impl Model {
         let container = self.arrays.bind(name)?;
         self.bound[Target::Element as usize] = std::mem::take(&mut container.object.element);
         Ok(container.stale)
+    }
+
+    /// The same for an array that exists and is not stale, calling nothing; `None` for any other.
+    #[inline(always)]
+    pub fn switch_array(&mut self, name: u32) -> Option<()> {
+        let element = &mut self.bound[Target::Element as usize];
+        let (old, current) = (*element, self.arrays.current_name());
+        let new = self.arrays.names.get_dense(name).filter(|new| new.exists && !new.stale)?.object.element;
+        self.arrays.names.get_dense(current)?.object.element = old;
+        self.arrays.names.get_dense(name)?.object.element = BufferId::NONE;
+        (*element, self.arrays.current) = (new, name);
+        Some(())
+    }
+
+    /// A pointer call on a generic attribute in its commonest valid forms, calling nothing; `None` for any other.
+    #[inline(always)]
+    pub fn set_usual_pointer(&mut self, index: u32, format: Format, stride: i32, pointer: u64) -> Option<()> {
+        const USUAL_STRIDE: u32 = 2048;
+        let (array, buffer) = (self.arrays.current_name(), self.bound[Target::Array as usize]);
+        let placed = if array == 0 { self.profile.api != Api::Core } else { buffer != BufferId::NONE };
+        let fits = index < self.profile.limit(Limit::Attributes).min(place::GENERIC) && stride as u32 <= USUAL_STRIDE;
+        (placed && fits && buffer != BufferId::UNKNOWN).then_some(())?;
+        self.arrays.names.get_dense(array)?.object.point_again(index, format, stride, buffer, pointer)
     }
 
     pub fn delete_array(&mut self, name: u32) -> Verdict {

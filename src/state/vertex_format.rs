@@ -89,6 +89,17 @@ impl Format {
         Self { size: size as u16, component: component as u16, normalized, kind, width }
     }
 
+    /// The formats of a generic attribute that every version has; `None` for any other.
+    #[inline(always)]
+    pub fn usual(size: i32, component: u32, normalized: bool) -> Option<Self> {
+        let width = match component {
+            GL_FLOAT => 4,
+            GL_BYTE..=GL_UNSIGNED_SHORT => 1 + (component - GL_BYTE) as u8 / 2,
+            _ => return None,
+        };
+        (1..=4).contains(&size).then(|| Self::new(ArrayKind::Float, size, component, normalized, width * size as u8))
+    }
+
     /// A format that is known to be valid.
     #[inline(always)]
     pub fn of(kind: ArrayKind, size: i32, component: u32, normalized: bool) -> Self {

@@ -19,6 +19,7 @@ void test(void) {
     doomed = filled(GL_ARRAY_BUFFER, 3);
     filled(GL_ARRAY_BUFFER, 4);
     glBindBuffer(GL_ARRAY_BUFFER, doomed);
+    glFinish();
     pthread_create(&thread, NULL, on_other_thread, sharer);
     pthread_join(thread, NULL);
     destroy_context(sharer);

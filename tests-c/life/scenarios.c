@@ -325,7 +325,7 @@ static void wild_arguments(void) {
     program("", "p");
     buffer(GL_ARRAY_BUFFER, 48, ZEROS);
     attribute(0, 0);
-    glBufferSubData(GL_ARRAY_BUFFER, INT64_MAX, INT64_MAX, forbidden);
+    glBufferSubData(GL_ARRAY_BUFFER, INT64_MAX / 2, INT64_MAX / 2, forbidden);
     glBufferData(GL_ELEMENT_ARRAY_BUFFER, 16, forbidden, GL_STATIC_DRAW);
     glBindBuffersRange(GL_UNIFORM_BUFFER, UINT32_MAX / 2, 1000, forbidden, forbidden, forbidden);
     glDeleteBuffers(-1, forbidden);

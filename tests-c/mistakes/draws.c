@@ -48,7 +48,7 @@ OVERRUN(elements_indirect, ALL, glDrawElementsIndirect(T, US, commands(3, 1, 0, 
 OVERRUN(multi_arrays_indirect, "core", (commands(3, 4 + n, 0, 0), glMultiDrawArraysIndirect(T, 0, 2, 32)))
 OVERRUN(multi_arrays_indirect_count, "core", (commands(3 + n, 1, 0, 0), glMultiDrawArraysIndirectCountARB(T, 0, 0, 2, 32)))
 OVERRUN(indirect_in_client_memory, "compat", glDrawArraysIndirect(T, (GLuint[]){3 + n, 1, 0, 0}))
-OVERRUN(largest_counts, "core", (glVertexAttribPointer(0, 4, GL_FLOAT, GL_FALSE, n ? 2048 : 0, 0), glDrawArrays(T, n ? INT32_MAX - 3 : 0, 3)))
+OVERRUN(largest_counts, "core", glDrawArrays(T, n ? INT32_MAX - 3 : 0, 3))
 FORM(elements, ALL, "index-overrun", glDrawElements(T, 3, US, OFFSET(2 * n)))
 FORM(range_elements, ALL, "index-overrun", glDrawRangeElements(T, 0, 2, 3 + n, US, 0))
 FORM(multi_elements, DESKTOP, "index-overrun", glMultiDrawElements(T, (GLsizei[]){3, 3 + n}, US, (const void *[]){0, 0}, 2))

@@ -147,7 +147,7 @@ LEGAL(storage_block_that_is_only_read, ALL) {
 
 CASE(high_binding_index, "core", "unportable", "strict") { glBindBufferBase(GL_SHADER_STORAGE_BUFFER, 7 + bug, generated()); }
 CASE(target_beyond_the_version, "es20", "unportable", "strict") { glBindBuffer(bug ? GL_UNIFORM_BUFFER : GL_PIXEL_PACK_BUFFER, generated()); }
-CASE(call_beyond_the_version, "es20", "unportable", "strict") { bug ? vertex_array() : generated(); }
+CASE(call_beyond_the_version, "es20", "unportable", "strict") { bug ? glIsVertexArray(1) : glIsBuffer(1); }
 CASE(invented_name, "compat,es", "unportable", "strict") { glBindBuffer(GL_ARRAY_BUFFER, bug ? 42 : generated()); }
 
 CASE(element_buffer_with_no_vertex_array, "core", "unportable", "strict") {

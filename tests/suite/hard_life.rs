@@ -49,7 +49,7 @@ fn a_debug_callback_may_call_gl() {
 
 #[test]
 fn a_no_error_context_works() {
-    survives("display_lists compat", "MESA_NO_ERROR=1", None);
+    survives("threads_in_one_share_group compat", "MESA_NO_ERROR=1", None);
 }
 
 #[test]

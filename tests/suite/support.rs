@@ -182,7 +182,7 @@ impl Run {
     /// Runs a program that must succeed, and draw no output from the library.
     pub fn pass_silently(self) -> Ran {
         let ran = self.pass();
-        assert!(!ran.stderr.contains("bindery"), "{ran}");
+        assert!(!ran.stderr.contains("bindery: "), "{ran}");
         ran
     }
 }

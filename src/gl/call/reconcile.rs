@@ -55,7 +55,8 @@ impl Reconciler<'_> {
         if name == 0 {
             return;
         }
-        if kind == Kind::VertexArray && self.sure {
+        // Another thread may have been given a freed name already.
+        if self.sure && (kind == Kind::VertexArray || freed && self.model.group.lock().is_shared()) {
             return;
         }
         let exists = ask::exists(&self.model.profile, kind, name);

@@ -254,7 +254,7 @@ impl Call<'_> {
             return self.judged().0;
         }
         self.raise(ask::take_errors());
-        let touched = self.touched(true);
+        let mut touched = self.touched(true);
         let (result, rejection) = self.judged();
         if self.inner().blind.is_some() || self.context.group.abandoned.load(Relaxed) {
             return result;
@@ -268,6 +268,7 @@ impl Call<'_> {
         if !self.reconcile(named.collect(), true).is_empty() {
             report::count_unknown("failed-call-creates-object");
         }
+        touched.push(Touched::Bindings);
         let mut differences = self.reconcile(touched, true);
         // Where a call has several faults, any one of their errors may be given.
         let excused = self.unpredictable && (predicted == Some(GL_NO_ERROR) || error != GL_NO_ERROR)

@@ -39,7 +39,10 @@ impl Call<'_> {
         if self.inner().blind.is_some() {
             return;
         }
-        let (group, reused) = (&self.context.group, self.argument("buffer").map(|name| name as u32));
+        let (group, reused) = (
+            &self.context.group,
+            self.argument("buffer").filter(|_| !self.command.name().starts_with("glIs")).map(|name| name as u32),
+        );
         let model = self.model();
         let slots = Target::INDEXED.into_iter().flat_map(|target| model.slots(target)).map(|slot| slot.buffer);
         let held: Vec<u32> =

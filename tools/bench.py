@@ -1,0 +1,130 @@
+#!/usr/bin/env python3
+"""Benchmarks. Setups take turns, each keeps its best time, and what is printed is their ratio."""
+
+import argparse
+import os
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import programs
+from programs import MODES, ROOT, shimmed
+
+Figures = dict[str, float]
+Setups = dict[str, dict[str, str]]
+TRACER = {"LD_PRELOAD": "/usr/lib/x86_64-linux-gnu/apitrace/wrappers/egltrace.so", "TRACE_FILE": os.devnull}
+
+
+class Bench:
+    def __init__(self, library: Path, scratch: str, rounds: int) -> None:
+        self.library, self.scratch, self.rounds = library.resolve(strict=True), scratch, rounds
+
+    def setups(self, modes: list[str]) -> Setups:
+        return {"bare": {}} | {mode: shimmed(self.library, mode) for mode in modes}
+
+    def build(self, name: str, platform: str = "window") -> str:
+        output = f"{self.scratch}/{name}-{platform}"
+        sources = [f"bench/{name}.c", "harness/harness.c", f"harness/{platform}.c"]
+        libraries = ["-lEGL", "-lGL", "-lX11"]
+        if platform == "driverless":
+            libraries = [str(self.library), f"-Wl,-rpath,{self.library.parent}"]
+        flags = ["-O2", "-Wall", "-Wextra", "-Werror", "-pthread", "-Iharness", "-I../include", "-o", output]
+        subprocess.run(["cc", *flags, *sources, *libraries], cwd=ROOT / "tests-c", check=True)
+        return output
+
+    def calls(self) -> None:
+        program, setups = self.build("calls"), self.setups(MODES) | {"apitrace": TRACER}
+
+        def measure(variables: dict[str, str]) -> Figures:
+            slow = variables.get("BINDERY_MODE") == "strict" or len(variables.keys() - {"BINDERY_MODE"}) > 1
+            return figures([program, "10" if slow or threaded else "1"], variables)
+
+        for threaded in (False, True):
+            driver = {"mesa_glthread": str(threaded).lower()} if threaded else {}
+            times = best({name: setup | driver for name, setup in setups.items()}, measure, self.rounds)
+            print_ratios(f"calls{', with mesa_glthread=true' * threaded} (bare ns)", times)
+
+    def scale(self) -> None:
+        program, setups = self.build("scale"), self.setups(MODES[:2])
+        many = best(setups, lambda variables: figures([program, "buffers"], variables), 3)
+        churn = best(setups, lambda variables: figures([program, "churn"], variables), 1)
+        print("\nfrom 100,000 to 1,000,000 buffers")
+        for name, own in many.items():
+            growth = (f"{c} {own[f'{c}-100000']:.0f} -> {own[f'{c}-1000000']:.0f} ns" for c in ("bind", "upload"))
+            held = own["bytes-a-buffer"] - many["bare"]["bytes-a-buffer"]
+            grown = churn[name]["bytes-grown"] - churn["bare"]["bytes-grown"]
+            print(f"{name:6} {', '.join(growth)}; {held:.0f} bytes a buffer; {grown:.0f} bytes after a million cycles")
+
+    def threads(self) -> None:
+        program = self.build("scale")
+        times = best(self.setups(MODES[:2]), lambda variables: figures([program, "threads"], variables), self.rounds)
+        print("\nthe rate of each of two threads in one share group, over that of one")
+        for name, own in times.items():
+            rates = (f"{k} {own[f'{k}-1'] / own[f'{k}-2']:.2f} ({own[f'{k}-1']:.1f} ns alone)" for k in ("same", "changing"))
+            print(f"{name:6} {', '.join(rates)}")
+
+    def contexts(self) -> None:
+        built = {platform: {"PROGRAM": self.build("scale", platform)} for platform in ("window", "driverless")}
+        times = best(built, lambda setup: figures([setup["PROGRAM"], "contexts"], {}), 5)
+        mesa, ours = (times[platform]["context"] / 1000 for platform in built)
+        print(f"\ncreate, use and destroy a context: Mesa {mesa:.0f} us, driverless {ours:.1f} us, {mesa / ours:.0f} times")
+
+    def startup(self) -> None:
+        def measure(variables: dict[str, str]) -> Figures:
+            env, start = os.environ | variables, time.perf_counter()
+            os.waitpid(os.posix_spawn("/bin/true", ["true"], env), 0)
+            return {"ms": (time.perf_counter() - start) * 1000}
+
+        bare, ours = (own["ms"] for own in best(self.setups(["check"]), measure, 500).values())
+        print(f"\na process that never uses GL: {bare:.2f} ms bare, {ours - bare:.2f} ms more with the library")
+
+    def replays(self) -> None:
+        times: dict[str, Figures] = {}
+        for name in programs.PROGRAMS:
+            def measure(variables: dict[str, str], name: str = name) -> Figures:
+                return {name: programs.replay_seconds(name, variables)}
+
+            for setup, own in best(self.setups(MODES) | {"bare again": {}}, measure, self.rounds // 3).items():
+                times.setdefault(setup, {}).update(own)
+        print_ratios("replays (bare s)", times)
+
+
+def figures(command: list[str], variables: dict[str, str]) -> Figures:
+    output = subprocess.run(command, env=os.environ | variables, check=True, capture_output=True, text=True).stdout
+    return {name: float(value) for name, value in map(str.split, output.splitlines())}
+
+
+def best(setups: Setups, measure: Callable[[dict[str, str]], Figures], rounds: int) -> dict[str, Figures]:
+    lowest: dict[str, Figures] = {name: {} for name in setups}
+    for _ in range(max(rounds, 1)):
+        for name, variables in setups.items():
+            for figure, value in measure(variables).items():
+                lowest[name][figure] = min(value, lowest[name].get(figure, value))
+    return lowest
+
+
+def print_ratios(title: str, times: dict[str, Figures]) -> None:
+    bare = times.pop("bare")
+    print(f"\n{title}\n{'':16}{'bare':>10}" + "".join(f"{name:>11}" for name in times))
+    for figure, value in bare.items():
+        print(f"{figure:16}{value:10.2f}" + "".join(f"{own[figure] / value:11.3f}" for own in times.values()), flush=True)
+
+
+def main() -> None:
+    parts = ["calls", "scale", "threads", "contexts", "startup", "replays"]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=parts, metavar="PART", help=", ".join(parts))
+    parser.add_argument("--library", type=Path, default=ROOT / "target/release/libbindery.so")
+    parser.add_argument("--rounds", type=int, default=15)
+    options = parser.parse_args()
+    if unknown := set(options.parts) - set(parts):
+        parser.error(f"no such part: {', '.join(unknown)}")
+    with tempfile.TemporaryDirectory() as scratch:
+        for part in options.parts:
+            getattr(Bench(options.library, scratch, options.rounds), part)()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,134 @@
+#!/usr/bin/env python3
+"""Run real programs under the library, and replay their recordings with it and without."""
+
+import argparse
+import json
+import os
+import re
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parent.parent
+RECORDINGS = ROOT / "target/recordings"
+MODES = ["fast", "check", "strict"]
+QUIET = {"SDL_AUDIODRIVER": "dummy", "ALSOFT_DRIVERS": "null"}
+MINETEST = "bind_address = 127.0.0.1\nipv6_server = false\nscreen_w = 640\nscreen_h = 480\nenable_sound = false\n"
+
+
+@dataclass
+class Program:
+    command: str
+    seconds: float  # it is stopped after this long
+
+
+PROGRAMS = {
+    "glmark2": Program("glmark2 -s 400x300 -b :duration=0.15", 60),
+    "neverball": Program("/usr/games/neverball", 10),
+    "love": Program(f"love {ROOT}/tools/love", 30),
+    "mpv": Program("mpv --no-config --vo=gpu --gpu-sw --gpu-context=x11egl --ao=null --frames=60 av://lavfi:testsrc", 30),
+    "supertuxkart": Program(
+        "/usr/games/supertuxkart --no-start-screen --no-sound --screensize=640x480 --windowed --track=lighthouse "
+        "--numkarts=3 --profile-time=5 --disable-addon-karts --disable-addon-tracks --disable-polling",
+        60,
+    ),
+    "openarena": Program(
+        "/usr/games/openarena +set net_enabled 0 +set s_initsound 0 +set r_fullscreen 0 +set r_mode 3 "
+        "+set cl_renderer opengl2 +map oa_dm1",
+        20,
+    ),
+    "minetest": Program("/usr/games/minetest --config minetest.conf --go --world world --gameid devtest --name t", 25),
+}
+
+
+def play(program: Program, variables: dict[str, str], prefix: list[str]) -> list[dict[str, Any]]:
+    """Runs a program in a home of its own, and returns the library's reports."""
+    with tempfile.TemporaryDirectory() as home:
+        Path(home, "minetest.conf").write_text(MINETEST)
+        env = os.environ | QUIET | variables | {"HOME": home, "BINDERY_REPORT": f"{home}/report-%p.json"}
+        command, quiet = prefix + program.command.split(), subprocess.DEVNULL
+        with subprocess.Popen(command, env=env, cwd=home, stdout=quiet, stderr=quiet, start_new_session=True) as child:
+            for seconds, stop in ((program.seconds, signal.SIGTERM), (10, signal.SIGKILL)):
+                try:
+                    child.wait(seconds)
+                except subprocess.TimeoutExpired:
+                    os.killpg(child.pid, stop)
+        return [json.loads(path.read_text()) for path in Path(home).glob("report-*.json")]
+
+
+def recording(name: str) -> Path:
+    path = RECORDINGS / f"{name}.trace"
+    if not path.exists():
+        RECORDINGS.mkdir(parents=True, exist_ok=True)
+        api = "egl" if name == "mpv" else "gl"
+        play(PROGRAMS[name], {}, ["apitrace", "trace", "--api", api, "--output", str(path)])
+    return path
+
+
+def replay(name: str, variables: dict[str, str], flags: list[str]) -> str:
+    command = ["eglretrace" if name == "mpv" else "glretrace", *flags, str(recording(name))]
+    env = os.environ | variables | {"BINDERY_LOG": os.devnull}
+    return subprocess.run(command, env=env, capture_output=True, text=True, errors="replace", check=True).stdout
+
+
+def replay_seconds(name: str, variables: dict[str, str]) -> float:
+    recording(name)
+    start = time.perf_counter()
+    replay(name, variables, ["--benchmark"])
+    return time.perf_counter() - start
+
+
+def shimmed(library: Path, mode: str) -> dict[str, str]:
+    return {"LD_PRELOAD": str(library.resolve(strict=True)), "BINDERY_MODE": mode}
+
+
+def run_live(name: str, library: Path, modes: list[str]) -> bool:
+    worked = True
+    for mode in modes:
+        report = max(play(PROGRAMS[name], shimmed(library, mode), []), key=lambda r: int(r["frames"]), default=None)
+        if not report or not report["frames"]:
+            print(f"{name} {mode}: drew no frame")
+            worked = False
+            continue
+        calls = report["calls"]
+        saved = 1 - calls["binds_forwarded"] / calls["binds"] if calls["binds"] else 0
+        print(f"{name} {mode}: {report['frames']} frames, {calls['draws']} draws, {calls['binds']} binds", end="")
+        print(f", {saved:.0%} saved; unknown: {report['unknown']}")
+        for finding in report["findings"]:
+            print(f"  {finding['rule']} ({finding['count']}): {finding['message']}", *finding["details"], sep="\n    ")
+    return worked
+
+
+def run_replays(name: str, library: Path, modes: list[str]) -> bool:
+    def hashes(variables: dict[str, str]) -> list[str]:
+        return re.findall(r"^[0-9A-F]{32}$", replay(name, variables, ["--snapshot-format=MD5", "-s", "-"]), re.M)
+
+    bare = hashes({})
+    same = {mode: hashes(shimmed(library, mode)) == bare for mode in modes}
+    verdicts = ", ".join(f"{mode} {'identical' if equal else 'DIFFERS'}" for mode, equal in same.items())
+    print(f"{name} replay: {len(bare)} frames ({len(set(bare))} distinct); {verdicts}")
+    return bool(bare) and all(same.values())
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", default=list(PROGRAMS), metavar="PROGRAM", help=", ".join(PROGRAMS))
+    parser.add_argument("--library", type=Path, default=ROOT / "target/release/libbindery.so")
+    parser.add_argument("--live", default="check,strict", metavar="MODES", help="modes to run each program in")
+    parser.add_argument("--replay", default=",".join(MODES), metavar="MODES", help="modes to replay it in")
+    options = parser.parse_args()
+    failed = 0
+    for name in options.names:
+        for step, modes in ((run_live, options.live), (run_replays, options.replay)):
+            failed += bool(modes) and not step(name, options.library, modes.split(","))
+            sys.stdout.flush()
+    return int(failed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
