@@ -63,7 +63,7 @@ fn hot_export(command: &Command, function: &str, number: usize) -> String {
             let Some(mut entry) = Hot::enter(Command::{name}) else {{ return slow({arguments}) }};
             match hot::{function}(&mut entry{decoded}) {{
                 Next::Return => {{}}
-                Next::Driver => transmute::<usize, unsafe extern \"C\" fn{signature}>(entry.driver())({arguments}),
+                Next::Driver => transmute::<usize, unsafe extern \"C\" fn{signature}>(driver::resolved(Command::{name}))({arguments}),
                 Next::Slow => slow({arguments}),
             }}
         }}\n"

@@ -1,7 +1,7 @@
 //! Writes the command and enum tables. Strings are spans of one text, so that loading needs no relocations.
 
 use crate::classify::{Class, Handlers};
-use crate::registry::{Parameter, Registry};
+use crate::registry::{Command, Parameter, Registry};
 use std::collections::BTreeMap;
 
 #[derive(Default)]
@@ -54,8 +54,12 @@ pub fn commands(registry: &Registry, handlers: &Handlers) -> String {
         );
         constants += &format!("pub const {}: Self = Self({number});\n", command.name);
     }
+    let is_hot = |command: &&Command| matches!(handlers.classify(command), Class::Tracked { function, .. } if handlers.is_hot(function));
+    let hot: String =
+        registry.commands.iter().filter(is_hot).map(|command| format!("Command::{},", command.name)).collect();
     format!(
-        "pub const COUNT: usize = {};\nstatic TEXT: &str = {:?};\nstatic ROWS: [Row; COUNT] = [{rows}];\n\
+        "/// The commands that have a fast path.\npub const HOT: &[Command] = &[{hot}];\n\
+         pub const COUNT: usize = {};\nstatic TEXT: &str = {:?};\nstatic ROWS: [Row; COUNT] = [{rows}];\n\
          #[allow(non_upper_case_globals, dead_code)]\nimpl Command {{ {constants} }}\n",
         registry.commands.len(),
         text.0

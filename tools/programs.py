@@ -28,21 +28,21 @@ class Program:
 
 
 PROGRAMS = {
-    "glmark2": Program("glmark2 -s 400x300 -b :duration=0.15", 60),
-    "neverball": Program("/usr/games/neverball", 10),
+    "glmark2": Program("glmark2 -s 400x300 -b :nframes=20", 60),
+    "neverball": Program("/usr/games/neverball", 6),
     "love": Program(f"love {ROOT}/tools/love", 30),
     "mpv": Program("mpv --no-config --vo=gpu --gpu-sw --gpu-context=x11egl --ao=null --frames=60 av://lavfi:testsrc", 30),
     "supertuxkart": Program(
         "/usr/games/supertuxkart --no-start-screen --no-sound --screensize=640x480 --windowed --track=lighthouse "
-        "--numkarts=3 --profile-time=5 --disable-addon-karts --disable-addon-tracks --disable-polling",
-        60,
+        "--numkarts=3 --race-now --disable-dynamic-lights --disable-polling",
+        25,
     ),
     "openarena": Program(
         "/usr/games/openarena +set net_enabled 0 +set s_initsound 0 +set r_fullscreen 0 +set r_mode 3 "
         "+set cl_renderer opengl2 +map oa_dm1",
-        20,
+        12,
     ),
-    "minetest": Program("/usr/games/minetest --config minetest.conf --go --world world --gameid devtest --name t", 25),
+    "minetest": Program("/usr/games/minetest --config minetest.conf --go --world world --gameid devtest --name t", 15),
 }
 
 
@@ -50,10 +50,12 @@ def play(program: Program, variables: dict[str, str], prefix: list[str]) -> list
     """Runs a program in a home of its own, and returns the library's reports."""
     with tempfile.TemporaryDirectory() as home:
         Path(home, "minetest.conf").write_text(MINETEST)
+        Path(home, "world").mkdir()
+        Path(home, "world/world.mt").write_text("gameid = devtest\n")
         env = os.environ | QUIET | variables | {"HOME": home, "BINDERY_REPORT": f"{home}/report-%p.json"}
         command, quiet = prefix + program.command.split(), subprocess.DEVNULL
         with subprocess.Popen(command, env=env, cwd=home, stdout=quiet, stderr=quiet, start_new_session=True) as child:
-            for seconds, stop in ((program.seconds, signal.SIGTERM), (10, signal.SIGKILL)):
+            for seconds, stop in ((program.seconds, signal.SIGTERM), (3, signal.SIGKILL)):
                 try:
                     child.wait(seconds)
                 except subprocess.TimeoutExpired:

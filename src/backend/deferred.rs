@@ -1,6 +1,8 @@
 //! Deferred binds: the model holds what the program wants on each target, and this holds what the driver has.
 
-use super::driver::gl;
+use super::driver;
+use crate::interpose::arch;
+use crate::registry::Command;
 use crate::state::{BufferId, Target};
 use once_cell::race::OnceBox;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering::*};
@@ -43,7 +45,7 @@ pub struct Published {
     next: OnceBox<Published>,
     /// One bit for each target whose binds may wait. Cleared for good when the context gains a sharer.
     pub deferring: AtomicU32,
-    /// The name that waits on each target, or 0.
+    /// The name that was last deferred on each target, until it is flushed.
     pub waiting: [AtomicU32; Target::COUNT],
     pub binds: Counter,
     pub binds_forwarded: Counter,
@@ -82,6 +84,12 @@ impl Published {
         self.deferring.load(Relaxed) != 0
     }
 
+    /// The program now wants `name` on `target`; the driver is not told yet.
+    #[inline(always)]
+    pub fn defer(&self, target: Target, name: u32) {
+        self.waiting[target as usize].store(name, Relaxed);
+    }
+
     pub fn is_waiting(&self, name: u32) -> bool {
         name != 0 && self.waiting.iter().any(|waiting| waiting.load(Relaxed) == name)
     }
@@ -91,12 +99,6 @@ impl Published {
 pub struct Sent([BufferId; Target::COUNT]);
 
 impl Sent {
-    /// The program now wants `id` on `target`; the driver is not told yet.
-    #[inline(always)]
-    pub fn defer(&self, published: &Published, target: Target, id: BufferId) {
-        published.waiting[target as usize].store(if self.has(target, id) { 0 } else { id.name() }, Relaxed);
-    }
-
     #[inline(always)]
     pub fn has(&self, target: Target, id: BufferId) -> bool {
         self.0[target as usize] == id
@@ -110,18 +112,33 @@ impl Sent {
     }
 
     #[inline(always)]
-    pub fn flush(&mut self, published: &Published, target: Target, wanted: BufferId) {
+    fn send(&mut self, published: &Published, target: Target, wanted: BufferId, name: u32) {
         if !self.has(target, wanted) {
             published.binds_forwarded.add(1);
-            // SAFETY: glBindBuffer takes two integers.
-            unsafe { gl!(glBindBuffer, target.value(), wanted.name()) };
             self.record(published, target, wanted);
+            // SAFETY: a context is followed only if its glBindBuffer was found, and that takes two integers.
+            unsafe {
+                arch::call(driver::resolved(Command::glBindBuffer), &[target.value() as usize, name as usize], &[])
+            };
         }
+    }
+
+    #[inline]
+    pub fn flush(&mut self, published: &Published, target: Target, wanted: BufferId) {
+        self.send(published, target, wanted, wanted.name());
+    }
+
+    /// The same between calls, when only a deferred bind can have left the driver behind. Its name is then at hand
+    /// without waiting for the look-up that found its object.
+    #[inline(always)]
+    pub fn flush_deferred(&mut self, published: &Published, target: Target, wanted: BufferId) {
+        self.send(published, target, wanted, published.waiting[target as usize].load(Relaxed));
     }
 
     pub fn flush_all(&mut self, published: &Published, wanted: &[BufferId; Target::COUNT]) {
         for target in DEFERRABLE {
             self.flush(published, target, wanted[target as usize]);
+            published.defer(target, 0);
         }
     }
 }

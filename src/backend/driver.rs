@@ -136,6 +136,12 @@ pub fn function(command: Command) -> Option<usize> {
         .or_else(|| resolve(command).inspect(|&found| slot.store(found, Relaxed)))
 }
 
+/// The function of a command for which `function` has already found one.
+#[inline(always)]
+pub fn resolved(command: Command) -> usize {
+    FUNCTIONS[command.number()].load(Relaxed)
+}
+
 /// Calls the driver, which is taken to return zero where it lacks the function.
 ///
 /// # Safety

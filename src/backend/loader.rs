@@ -121,24 +121,70 @@ pub fn own() -> &'static Module {
     OWN.get_or_init(|| Box::new(Module::at(own as *const () as usize).expect("this code is in a module")))
 }
 
-/// Whether some module was linked against `soname`.
-pub fn is_needed(soname: &CStr) -> bool {
-    const DT_NEEDED: usize = 1;
-    const DT_STRTAB: usize = 5;
+/// A module's dynamic section, which lasts while the module is loaded.
+pub struct Imports {
+    base: usize,
+    tags: &'static [[usize; 2]],
+    /// The pages that the loader made read-only once it had filled them in.
+    pub sealed: std::ops::Range<usize>,
+}
+
+impl Imports {
+    const NEEDED: usize = 1;
+    const STRINGS: usize = 5;
+    const SYMBOLS: usize = 6;
+    /// The tags of the address and the size of each table of relocations.
+    const RELOCATIONS: [[usize; 2]; 2] = [[7, 8], [23, 2]];
+
+    fn values(&self, tag: usize) -> impl Iterator<Item = usize> {
+        self.tags.iter().take_while(|pair| pair[0] != 0).filter(move |pair| pair[0] == tag).map(|pair| pair[1])
+    }
+
+    /// The loader relocates these, unless the section is read-only.
+    fn address(&self, tag: usize) -> Option<usize> {
+        self.values(tag).next().map(|at| if at < self.base { at + self.base } else { at })
+    }
+
+    fn string(&self, offset: usize) -> Option<&CStr> {
+        // SAFETY: the offset is one that the module gives for its own string table.
+        Some(unsafe { CStr::from_ptr((self.address(Self::STRINGS)? + offset) as *const c_char) })
+    }
+
+    /// The name and the address of each entry that a relocation of one of `kinds` fills in.
+    pub fn entries(&self, kinds: &[u32]) -> impl Iterator<Item = (&CStr, usize)> {
+        let table = |[at, size]: [usize; 2]| {
+            let (at, count) = (self.address(at)?, self.values(size).next()? / size_of::<[usize; 3]>());
+            // SAFETY: a table holds an offset, a kind with a symbol's number, and an addend for each relocation.
+            Some(unsafe { std::slice::from_raw_parts(at as *const [usize; 3], count) })
+        };
+        let relocations = Self::RELOCATIONS.into_iter().filter_map(table).flatten();
+        relocations.filter(|[_, about, _]| kinds.contains(&(*about as u32))).filter_map(|[offset, about, _]| {
+            // SAFETY: the number is one that the module gives for its own symbol table.
+            let symbol = unsafe { &*(self.address(Self::SYMBOLS)? as *const libc::Elf64_Sym).add(about >> 32) };
+            Some((self.string(symbol.st_name as usize).filter(|_| symbol.st_shndx == 0)?, self.base + offset))
+        })
+    }
+}
+
+/// The modules that were linked against `soname`.
+pub fn dependents(soname: &CStr) -> Vec<Imports> {
+    let mut found = Vec::new();
     find_module(|info, headers, _| {
-        let header = headers.iter().find(|header| header.p_type == libc::PT_DYNAMIC)?;
-        let start = (info.dlpi_addr + header.p_vaddr) as *const [usize; 2];
+        let base = info.dlpi_addr as usize;
+        let segment = |kind| {
+            let header = headers.iter().find(|header| header.p_type == kind)?;
+            Some(base + header.p_vaddr as usize..base + (header.p_vaddr + header.p_memsz) as usize)
+        };
+        let (dynamic, sealed) = (segment(libc::PT_DYNAMIC)?, segment(libc::PT_GNU_RELRO).unwrap_or_default());
         // SAFETY: the dynamic segment is mapped, and is an array of pairs of words.
-        let entries = unsafe { std::slice::from_raw_parts(start, header.p_memsz as usize / size_of::<[usize; 2]>()) };
-        let values = |tag| entries.iter().take_while(|entry| entry[0] != 0).filter(move |e| e[0] == tag).map(|e| e[1]);
-        // The loader relocates this entry, unless the segment is read-only.
-        let strings = values(DT_STRTAB)
-            .next()
-            .map(|at| if at < info.dlpi_addr as usize { at + info.dlpi_addr as usize } else { at })?;
-        // SAFETY: a DT_NEEDED value is the offset of a C string in the string table.
-        values(DT_NEEDED).find(|offset| unsafe { CStr::from_ptr((strings + offset) as *const c_char) } == soname)
-    })
-    .is_some()
+        let tags = unsafe { std::slice::from_raw_parts(dynamic.start as *const _, dynamic.len() / size_of::<[usize; 2]>()) };
+        let imports = Imports { base, tags, sealed: sealed.start..sealed.end & !(super::process::PAGE - 1) };
+        if imports.values(Imports::NEEDED).any(|offset| imports.string(offset) == Some(soname)) {
+            found.push(imports);
+        }
+        None::<()>
+    });
+    found
 }
 
 /// Every file called `soname` on the loader's search path, in order. The loader itself only ever offers the first.

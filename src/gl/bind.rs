@@ -16,8 +16,11 @@ pub fn glBindBuffer(call: &mut Call, target: GLenum, name: GLuint) -> Outcome {
     // The first bind creates the object, so it never waits.
     let (id, creates) = call.resolve(name)?;
     call.model().bound[target as usize] = id;
-    if !creates && (published.defers(target) || published.elides() && call.inner().sent.has(target, id)) {
-        call.inner().sent.defer(published, target, id);
+    if !creates && published.defers(target) {
+        published.defer(target, name);
+        return Ok(());
+    }
+    if published.elides() && call.inner().sent.has(target, id) {
         return Ok(());
     }
     call.mark_sent(target);

@@ -1,12 +1,13 @@
 //! A context and a share group as the shim keeps them: the model, with its back end's side of things.
 
 use super::call::{Call, Touched};
+use super::hot::UNIVERSAL;
 use crate::backend::deferred::{DEFERRABLE, Published, Sent};
-use crate::backend::{guard, memory::Host};
+use crate::backend::{driver, guard, memory::Host};
 use crate::checks::leaks;
 use crate::config::{self, Mode};
 use crate::interpose::{arch::Frame, thread::Thread};
-use crate::registry::{COUNT, Class, Command};
+use crate::registry::{COUNT, Class, Command, HOT};
 use crate::report::{self, Occasion};
 use crate::state::{Limit, Model, Objects, Profile, ShareGroup, lock};
 use std::cell::UnsafeCell;
@@ -166,10 +167,12 @@ impl Context {
         let mut offered = [0; COUNT.div_ceil(64)];
         let tracked =
             Command::all().take_while(|_| !driverless).filter(|command| matches!(command.class(), Class::Tracked(_)));
-        for command in tracked.filter(|&command| profile.offers(command)) {
+        // The fast paths take it that their functions have been found.
+        let found = |command| !HOT.contains(&command) || driver::function(command).is_some();
+        for command in tracked.filter(|&command| profile.offers(command) && found(command)) {
             offered[command.number() / 64] |= 1 << (command.number() % 64);
         }
-        let answers = config.defer && exclusive && !driverless;
+        let answers = config.defer && exclusive && !driverless && UNIVERSAL.into_iter().all(found);
         {
             let mut members = lock(&group.members);
             members.published.push(published);

@@ -4,10 +4,8 @@
 use super::context::{Context, Inner};
 use super::prelude::*;
 use super::{data, switches};
-use crate::backend::{deferred::Published, driver::FUNCTIONS};
 use crate::interpose::thread::Thread;
 use crate::registry::Command;
-use std::sync::atomic::Ordering::Relaxed;
 
 pub enum Next {
     Return,
@@ -18,9 +16,16 @@ pub enum Next {
 
 pub struct Hot<'a> {
     context: &'a Context,
-    published: &'static Published,
-    driver: usize,
 }
+
+/// The commands with a fast path that a hot context always has.
+pub(super) const UNIVERSAL: [Command; 5] = [
+    Command::glBindBuffer,
+    Command::glGetIntegerv,
+    Command::glBufferSubData,
+    Command::glDrawArrays,
+    Command::glDrawElements,
+];
 
 /// `?` for a fast path.
 macro_rules! or_slow {
@@ -38,22 +43,10 @@ macro_rules! or_slow {
 impl Hot<'_> {
     #[inline(always)]
     pub fn enter(command: Command) -> Option<Self> {
-        let universal = matches!(
-            command,
-            Command::glBindBuffer
-                | Command::glGetIntegerv
-                | Command::glBufferSubData
-                | Command::glDrawArrays
-                | Command::glDrawElements
-        );
-        let (context, driver) = (Thread::hot()?, FUNCTIONS[command.number()].load(Relaxed));
-        let mut hot = Self { context, published: context.published, driver };
-        (driver != 0 && (universal || hot.inner().driver_offers(command))).then_some(hot)
-    }
-
-    #[inline(always)]
-    pub fn driver(&self) -> usize {
-        self.driver
+        let mut hot = Self { context: Thread::hot()? };
+        // These are tested one by one so that the test folds away.
+        let [a, b, c, d, e] = UNIVERSAL.map(|universal| universal == command);
+        (a || b || c || d || e || hot.inner().driver_offers(command)).then_some(hot)
     }
 
     #[inline(always)]
@@ -64,13 +57,13 @@ impl Hot<'_> {
 
     #[inline(always)]
     fn flush(&mut self, target: Target) {
-        let (published, Inner { model, sent, .. }) = (self.published, self.inner());
-        sent.flush(published, target, model.bound[target as usize]);
+        let (published, Inner { model, sent, .. }) = (self.context.published, self.inner());
+        sent.flush_deferred(published, target, model.bound[target as usize]);
     }
 
     #[inline(always)]
     fn forward_bind(&mut self, target: Target, id: BufferId) -> Next {
-        let (published, inner) = (self.published, self.inner());
+        let (published, inner) = (self.context.published, self.inner());
         inner.model.bound[target as usize] = id;
         inner.sent.record(published, target, id);
         published.binds.add(1);
@@ -79,36 +72,27 @@ impl Hot<'_> {
     }
 
     #[inline(always)]
-    fn defer_bind(&mut self, target: Target, id: BufferId) -> Next {
-        let (published, inner) = (self.published, self.inner());
+    fn defer_bind(&mut self, target: Target, name: GLuint, id: BufferId) -> Next {
+        let (published, inner) = (self.context.published, self.inner());
         inner.model.bound[target as usize] = id;
-        inner.sent.defer(published, target, id);
+        published.defer(target, name);
         published.binds.add(1);
         Next::Return
     }
 
     #[inline(always)]
-    fn bind_slot_of(&mut self, target: Target, index: GLuint, name: GLuint, extent: Extent) -> Next {
+    fn bind_slot(&mut self, target: Target, index: GLuint, name: GLuint, extent: Extent) -> Next {
         let model = &mut self.inner().model;
-        let id = or_slow!(model.cached(name));
         if let Some((offset, size)) = extent {
+            // This also shows that the alignment is a power of two, for which a mask will do.
             let alignment = model.profile.range_alignment(target);
-            // The second test shows that the alignment is a power of two, for which a mask will do.
-            let mask = alignment.wrapping_sub(1);
-            or_slow!((offset >= 0 && size > 0 && (offset as u32 | alignment) & mask == 0).then_some(()));
+            let aligned = (offset as u32 | alignment) & alignment.wrapping_sub(1) == 0;
+            or_slow!((aligned && offset >= 0 && size > 0 && name != 0).then_some(()));
         }
-        match or_slow!(model.replace_slot(target, index, Slot::new(id, extent))) {
-            false if self.published.defers(target) => self.defer_bind(target, id),
-            _ => self.forward_bind(target, id),
-        }
-    }
-
-    #[inline(always)]
-    fn bind_slot(&mut self, target: GLenum, index: GLuint, name: GLuint, extent: Extent) -> Next {
-        match target {
-            GL_UNIFORM_BUFFER => self.bind_slot_of(Target::Uniform, index, name, extent),
-            GL_SHADER_STORAGE_BUFFER => self.bind_slot_of(Target::Storage, index, name, extent),
-            _ => Next::Slow,
+        let (buffer, (offset, size)) = (or_slow!(model.cached(name)), extent.unwrap_or_default());
+        match or_slow!(model.replace_slot(target, index, Slot { buffer, offset: offset as u64, size: size as u64 })) {
+            false if self.context.published.defers(target) => self.defer_bind(target, name, buffer),
+            _ => self.forward_bind(target, buffer),
         }
     }
 
@@ -118,27 +102,49 @@ impl Hot<'_> {
         if *checks && !draw(&model.profile).is_ok_and(|draw| model.is_cleared(&draw)) {
             return Next::Slow;
         }
-        self.published.draws.add(1);
+        self.context.published.draws.add(1);
         Next::Driver
     }
 }
 
 #[inline(always)]
-pub fn glBindBuffer(hot: &mut Hot, target: GLenum, name: GLuint) -> Next {
-    let target = or_slow!(Target::from_value(target));
+fn bind(hot: &mut Hot, target: Target, name: GLuint) -> Next {
     let id = or_slow!(hot.inner().model.live.get(name));
-    if hot.published.defers(target) {
-        return hot.defer_bind(target, id);
+    if hot.context.published.defers(target) {
+        return hot.defer_bind(target, name, id);
     }
     std::hint::cold_path();
-    let (elides, Inner { model, sent, .. }) = (hot.published.elides(), hot.inner());
+    let (elides, Inner { model, sent, .. }) = (hot.context.published.elides(), hot.inner());
     or_slow!((model.is_cache_current() && model.profile.has(target.feature())).then_some(()));
-    if elides && sent.has(target, id) { hot.defer_bind(target, id) } else { hot.forward_bind(target, id) }
+    if !elides || !sent.has(target, id) || model.bound[target as usize] != id {
+        return hot.forward_bind(target, id);
+    }
+    hot.context.published.binds.add(1);
+    Next::Return
+}
+
+/// Runs `$body` with a copy of its own for the commonest target. With the target a constant, the processor knows the
+/// address of each store at once, and the driver's loads after it need not wait.
+macro_rules! with_target {
+    ($value:expr, |$target:ident| $body:expr) => {
+        if $value == GL_ARRAY_BUFFER {
+            let $target = Target::Array;
+            $body
+        } else {
+            let $target = or_slow!(Target::from_value($value));
+            $body
+        }
+    };
+}
+
+#[inline(always)]
+pub fn glBindBuffer(hot: &mut Hot, target: GLenum, name: GLuint) -> Next {
+    with_target!(target, |target| bind(hot, target, name))
 }
 
 #[inline(always)]
 pub fn glBindBufferBase(hot: &mut Hot, target: GLenum, index: GLuint, name: GLuint) -> Next {
-    hot.bind_slot(target, index, name, None)
+    hot.bind_slot(or_slow!(Target::from_value(target)), index, name, None)
 }
 
 #[inline(always)]
@@ -150,15 +156,16 @@ pub fn glBindBufferRange(
     offset: GLintptr,
     size: GLsizeiptr,
 ) -> Next {
-    hot.bind_slot(target, index, name, Some((offset, size)))
+    or_slow!((target == GL_UNIFORM_BUFFER).then_some(()));
+    hot.bind_slot(Target::Uniform, index, name, Some((offset, size)))
 }
 
 #[inline(always)]
 pub fn glBindVertexArray(hot: &mut Hot, name: GLuint) -> Next {
     if name == hot.inner().model.arrays.current_name() {
-        return if hot.published.elides() { Next::Return } else { Next::Driver };
+        return if hot.context.published.elides() { Next::Return } else { Next::Driver };
     }
-    let (published, Inner { model, sent, .. }) = (hot.published, hot.inner());
+    let (published, Inner { model, sent, .. }) = (hot.context.published, hot.inner());
     let element = Target::Element;
     or_slow!(sent.has(element, model.bound[element as usize]).then(|| model.switch_array(name)).flatten());
     sent.record(published, element, model.bound[element as usize]);
@@ -168,10 +175,11 @@ pub fn glBindVertexArray(hot: &mut Hot, name: GLuint) -> Next {
 #[inline(always)]
 pub fn glGetIntegerv(hot: &mut Hot, query: GLenum, out: Out<GLint>) -> Next {
     out.set(0, or_slow!(hot.inner().model.binding_query(query).filter(|_| out.address() != 0)));
-    hot.published.queries_answered.add(1);
+    hot.context.published.queries_answered.add(1);
     Next::Return
 }
 
+/// Only checks and verification look at attributes.
 #[inline(always)]
 pub fn glVertexAttribPointer(
     hot: &mut Hot,
@@ -182,8 +190,10 @@ pub fn glVertexAttribPointer(
     stride: GLsizei,
     pointer: In<u8>,
 ) -> Next {
-    let format = or_slow!(Format::usual(size, kind, normalized != 0));
-    or_slow!(hot.inner().model.set_usual_pointer(index, format, stride, pointer.address() as u64));
+    if hot.inner().checks {
+        let format = or_slow!(Format::usual(size, kind, normalized != 0));
+        or_slow!(hot.inner().model.set_usual_pointer(index, format, stride, pointer.address() as u64));
+    }
     hot.flush(Target::Array);
     Next::Driver
 }
@@ -198,17 +208,26 @@ pub fn glDisableVertexAttribArray(hot: &mut Hot, index: GLuint) -> Next {
     hot.inner().model.enable_attribute(Which::Current, index, false).map_or(Next::Slow, |()| Next::Driver)
 }
 
+#[inline(never)]
+fn record_upload(model: &Model, target: Target, offset: GLintptr, size: GLsizeiptr, data: In<u8>) -> Option<()> {
+    let (id, shadowed) = (model.bound[target as usize], data::is_shadowed(Buf::Bound(target.value())));
+    let mut objects = model.group.lock();
+    if !shadowed && objects.takes_plain_upload(id, offset, size) {
+        return Some(());
+    }
+    (!data.is_null()).then(|| objects.upload(id, offset, size, shadowed, || data.bytes(size as u64)).ok())?
+}
+
 /// Valid or not, an upload changes nothing that `fast` mode follows.
 #[inline(always)]
 pub fn glBufferSubData(hot: &mut Hot, value: GLenum, offset: GLintptr, size: GLsizeiptr, data: In<u8>) -> Next {
-    let (target, Inner { checks, model, .. }) = (or_slow!(Target::from_value(value)), hot.inner());
-    if *checks {
-        let (id, shadowed) =
-            (or_slow!((!data.is_null()).then_some(model.bound[target as usize])), data::is_shadowed(Buf::Bound(value)));
-        or_slow!(model.group.lock().upload(id, offset, size, shadowed, || data.bytes(size as u64)).ok());
-    }
-    hot.flush(target);
-    Next::Driver
+    with_target!(value, |target| {
+        if hot.inner().checks {
+            or_slow!(record_upload(&hot.inner().model, target, offset, size, data));
+        }
+        hot.flush(target);
+        Next::Driver
+    })
 }
 
 #[inline(always)]
@@ -218,8 +237,7 @@ pub fn glDrawArrays(hot: &mut Hot, _: GLenum, first: GLint, count: GLsizei) -> N
 
 #[inline(always)]
 pub fn glDrawElements(hot: &mut Hot, _: GLenum, count: GLsizei, kind: GLenum, indices: In<u8>) -> Next {
-    let Inner { model, sent, .. } = hot.inner();
-    or_slow!(sent.has(Target::Element, model.bound[Target::Element as usize]).then_some(()));
+    hot.flush(Target::Element);
     hot.draw(|profile| Draw::elements(profile, count, kind, indices.address(), 0))
 }
 

@@ -7,6 +7,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 /// The oldest symbol version of the C library on this architecture.
 pub const BASE_VERSION: &CStr = c"GLIBC_2.2.5";
+/// The relocations that fill in a function's address: `R_X86_64_GLOB_DAT` and `R_X86_64_JUMP_SLOT`.
+pub const IMPORT_RELOCATIONS: [u32; 2] = [6, 7];
 pub const LIBRARY_DIRECTORIES: [&str; 3] = ["/usr/lib/x86_64-linux-gnu", "/usr/lib64", "/usr/lib"];
 
 // `thread_local!` in a shared library calls `__tls_get_addr`. The initial-exec model is one load from the thread

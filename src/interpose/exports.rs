@@ -3,6 +3,7 @@
 #![allow(clippy::missing_safety_doc, clippy::too_many_arguments, clippy::unnecessary_cast)]
 
 use super::arch::{dlsym_stub, enter_stub, pass_through_stub};
+use crate::backend::driver;
 use crate::gl::hot::{self, Hot, Next};
 use crate::gl::{In, Out, types::*};
 use crate::registry::Command;

@@ -78,9 +78,10 @@ fn next_dlsym() -> usize {
 
 /// Whether the program has GL through this library on purpose: linked to it, or to a library that it replaces.
 fn stands_in() -> bool {
+    let is_needed = |soname: &CStr| !loader::dependents(soname).is_empty();
     let replaces =
-        |soname: &CStr| loader::open(soname, RTLD_NOLOAD).is_some_and(driver::is_bindery) && loader::is_needed(soname);
-    loader::is_needed(c"libbindery.so.0") || driver::SONAMES.into_iter().any(replaces)
+        |soname: &CStr| loader::open(soname, RTLD_NOLOAD).is_some_and(driver::is_bindery) && is_needed(soname);
+    is_needed(c"libbindery.so.0") || driver::SONAMES.into_iter().any(replaces)
 }
 
 /// A lookup through the global scope has found our export. Without the shim, it might have found nothing.

@@ -9,6 +9,7 @@ mod exports;
 pub mod faults;
 #[cfg(not(test))]
 mod lifetime;
+mod link_order;
 mod lookup;
 pub mod thread;
 mod window;

@@ -106,7 +106,7 @@ fn followed_context(system: System, handle: usize) -> Option<Arc<Context>> {
         Record { context: Some(context), .. } => return Some(context.clone()),
         Record { group, requested, .. } => (group.clone(), *requested),
     };
-    let mut profile = ask::profile()?;
+    let mut profile = ask::profile().filter(|_| driver::function(Command::glBindBuffer).is_some())?;
     profile.requested = requested.filter(|&version| version < profile.version);
     let context = Arc::new(Context::new(system, profile, group, !driver::is_behind_a_layer()));
     lock(&RECORDS).get_mut(&(system, handle)).into_iter().for_each(|record| record.context = Some(context.clone()));

@@ -55,6 +55,7 @@ impl Model {
     }
 
     /// Sets a slot that has been set before, and so is known to be valid, and returns whether that changed it.
+    /// Transform feedback slots have rules of their own, and give `None` too.
     #[inline(always)]
     pub fn replace_slot(&mut self, target: Target, index: u32, slot: Slot) -> Option<bool> {
         let held =

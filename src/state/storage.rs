@@ -105,6 +105,19 @@ impl Objects {
         Ok((buffer, range))
     }
 
+    /// Whether `glBufferSubData` is valid and changes nothing that the model holds, as most are.
+    #[inline(always)]
+    pub fn takes_plain_upload(&mut self, id: BufferId, offset: i64, size: i64) -> bool {
+        self.names.get_dense(id.name()).is_some_and(|buffer| {
+            let plain = buffer.serial == id.serial() && buffer.extras.is_none() && !buffer.opaque;
+            let room =
+                buffer.storage.filter(|storage| storage.allows(GL_DYNAMIC_STORAGE_BIT)).map(|storage| storage.size);
+            plain
+                && offset | size >= 0
+                && room.is_some_and(|room| offset as u64 + size as u64 <= room.min(buffer.written.prefix()))
+        })
+    }
+
     /// Validates and applies `glBufferSubData`. More defined bytes spoil no clearance, but other indices do.
     #[inline]
     pub fn upload<'a>(

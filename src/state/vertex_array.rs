@@ -88,7 +88,14 @@ impl VertexArray {
 
     /// The same, for a place that has been set before.
     #[inline(always)]
-    pub fn point_again(&mut self, place: u32, format: Format, stride: i32, buffer: BufferId, pointer: u64) -> Option<()> {
+    pub fn point_again(
+        &mut self,
+        place: u32,
+        format: Format,
+        stride: i32,
+        buffer: BufferId,
+        pointer: u64,
+    ) -> Option<()> {
         ((place as usize) < self.places.len()).then(|| self.point(place, format, stride, buffer, pointer))
     }
 

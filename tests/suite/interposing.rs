@@ -24,6 +24,15 @@ fn dlsym_and_both_get_proc_addresses_lead_into_the_library() {
 }
 
 #[test]
+fn linking_after_the_systems_libraries_works_too() {
+    for flags in ["-lEGL", "-Wl,-z,now,--no-as-needed -lEGL -lGL", "-fno-plt -lEGL"] {
+        let program = cc("terrain", &[words(&format!("examples/terrain.c {flags}")), link_flags()].concat());
+        let ran = Run::new(program, "").pass();
+        assert_eq!((ran.rules(), ran.calls("draws")), (vec!["vertex-overrun"], 60), "{flags}");
+    }
+}
+
+#[test]
 fn the_library_can_itself_be_opened_and_closed() {
     assert_eq!(loader("gl").arg(library()).pass_silently().calls("binds"), 13);
 }

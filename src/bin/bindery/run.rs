@@ -144,6 +144,9 @@ fn check_files(options: &Run, report: Option<&Path>) -> Result<(), String> {
         }
     }
     let exports = &options.exports;
+    if let Some(path) = exports.gen_suppressions.as_ref().filter(|path| program::is_elf(path)) {
+        return Err(format!("{} is a program, not a suppressions file: put -- before it", path.display()));
+    }
     let outputs = [&exports.html, &exports.sarif, &exports.gen_suppressions, &options.log]
         .into_iter()
         .flatten()

@@ -43,6 +43,8 @@ impl Call<'_> {
             &self.context.group,
             self.argument("buffer").filter(|_| !self.command.name().starts_with("glIs")).map(|name| name as u32),
         );
+        let array = Touched::Array(self.model().arrays.current_name());
+        self.reconcile(vec![array], true);
         let model = self.model();
         let slots = Target::INDEXED.into_iter().flat_map(|target| model.slots(target)).map(|slot| slot.buffer);
         let held: Vec<u32> =
@@ -58,7 +60,6 @@ impl Call<'_> {
         if !due.is_empty() {
             // SAFETY: `due` has that many names.
             unsafe { gl!(glDeleteBuffers, due.len(), due.as_ptr()) };
-            let array = Touched::Array(self.model().arrays.current_name());
             self.reconcile(
                 [Touched::Bindings, array].into_iter().chain(Target::INDEXED.map(Touched::Slots)).collect(),
                 true,
