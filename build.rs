@@ -27,6 +27,6 @@ fn main() {
     for path in ["build", "src/gl", "src/interpose/api.rs", "cbindgen.toml"] {
         println!("cargo::rerun-if-changed={path}");
     }
-    // -Bsymbolic: a program's same-named symbols must not pre-empt ours. nodelete: calls outlive dlclose.
-    println!("cargo::rustc-link-arg-cdylib=-Wl,-soname,libbindery.so.0,-Bsymbolic,-z,nodelete");
+    // -Bsymbolic-functions: a program's same-named symbols must not pre-empt ours. nodelete: calls outlive dlclose.
+    println!("cargo::rustc-link-arg-cdylib=-Wl,-soname,libbindery.so.0,-Bsymbolic-functions,-z,nodelete");
 }

@@ -177,7 +177,8 @@ pub fn dependents(soname: &CStr) -> Vec<Imports> {
         };
         let (dynamic, sealed) = (segment(libc::PT_DYNAMIC)?, segment(libc::PT_GNU_RELRO).unwrap_or_default());
         // SAFETY: the dynamic segment is mapped, and is an array of pairs of words.
-        let tags = unsafe { std::slice::from_raw_parts(dynamic.start as *const _, dynamic.len() / size_of::<[usize; 2]>()) };
+        let tags =
+            unsafe { std::slice::from_raw_parts(dynamic.start as *const _, dynamic.len() / size_of::<[usize; 2]>()) };
         let imports = Imports { base, tags, sealed: sealed.start..sealed.end & !(super::process::PAGE - 1) };
         if imports.values(Imports::NEEDED).any(|offset| imports.string(offset) == Some(soname)) {
             found.push(imports);

@@ -12,10 +12,11 @@ fn bad_target(model: &Model, target: u32, wanted: Option<&str>) -> Finding {
             (format!("is given {name}, which is not a buffer target"), "check the order of the arguments".into())
         }
         (None, Some(feature)) => {
-            let version = feature.since(profile.api).map(|version| format!("version {version}"));
-            let ways: Vec<_> =
-                version.into_iter().chain(feature.extensions().map(|name| format!("GL_{name}"))).collect();
-            (format!("uses {name}, which {profile} lacks"), format!("the target comes with {}", ways.join(" or ")))
+            let since = feature.since(profile.api).map(|version| format!("version {version}, or with "));
+            (
+                format!("uses {name}, which {profile} lacks"),
+                format!("the target comes with {}an extension", since.unwrap_or_default()),
+            )
         }
     };
     Finding::new(Rule::BadTarget, headline, help)

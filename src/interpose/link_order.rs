@@ -25,7 +25,9 @@ fn redirect(imports: &Imports, entry: usize, function: usize) {
 pub fn correct() {
     for imports in loader::dependents(c"libbindery.so.0") {
         for (name, entry) in imports.entries(&arch::IMPORT_RELOCATIONS) {
-            let Some(command) = Command::from_name(name).filter(|command| command.class() != Class::PassThrough) else { continue };
+            let Some(command) = Command::from_name(name).filter(|command| command.class() != Class::PassThrough) else {
+                continue;
+            };
             let first = Module::at(loader::symbol(libc::RTLD_DEFAULT, name));
             if first.is_some_and(|module| module.base != loader::own().base && driver::is_system(&module)) {
                 redirect(&imports, entry, lookup::export(command));
