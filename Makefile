@@ -40,6 +40,7 @@ lint:
 	shellcheck tools/need .ci/run
 	flake8 --max-line-length 120 tools tests-c
 	mypy --strict --cache-dir $(OUT)/../mypy tools
+	luacheck --quiet --std luajit+love tools/love
 
 conformance: all
 	@tools/need test

@@ -10,7 +10,7 @@
 
 typedef enum bindery_api {
   /**
-   * OpenGL 3.1 to 4.6, core profile.
+   * OpenGL 1.5 to 4.6, core profile. As in GLX and EGL, versions before 3.1 have no profiles and lose nothing.
    */
   BINDERY_API_CORE,
   /**

@@ -40,11 +40,17 @@ pub struct Config {
 }
 
 static CONFIG: OnceCell<Config> = OnceCell::new();
-/// Relative paths count from where the program started, since many change directory before they use GL.
-static START_DIRECTORY: OnceCell<PathBuf> = OnceCell::new();
 
-pub fn start_directory() -> &'static PathBuf {
-    START_DIRECTORY.get_or_init(|| std::env::current_dir().unwrap_or_default())
+/// The process as it was when the library was loaded.
+pub struct Start {
+    /// Relative paths count from here, since many programs change directory before they use GL.
+    directory: PathBuf,
+    pub pid: u32,
+}
+
+pub fn start() -> &'static Start {
+    static START: OnceCell<Start> = OnceCell::new();
+    START.get_or_init(|| Start { directory: std::env::current_dir().unwrap_or_default(), pid: std::process::id() })
 }
 
 fn variable(name: &str) -> Option<std::ffi::OsString> {
@@ -66,7 +72,7 @@ fn choice<T: Copy>(name: &str, choices: &[(&str, T)]) -> T {
 impl Config {
     fn read() -> Self {
         use OnError::*;
-        let path = |name| variable(name).map(|path| start_directory().join(path));
+        let path = |name| variable(name).map(|path| start().directory.join(path));
         let command = |name: std::ffi::OsString| Command::all().find(|command| name == command.name());
         Self {
             mode: choice("BINDERY_MODE", &MODES),

@@ -22,7 +22,7 @@ class Bench:
         self.library, self.scratch, self.rounds = library.resolve(strict=True), scratch, rounds
 
     def setups(self, modes: list[str]) -> Setups:
-        return {"bare": {}} | {mode: shimmed(self.library, mode) for mode in modes}
+        return {mode: {} if mode == "bare" else shimmed(self.library, mode) for mode in ["bare", *modes]}
 
     def build(self, name: str, platform: str = "window") -> str:
         output = f"{self.scratch}/{name}-{platform}"
@@ -38,11 +38,11 @@ class Bench:
         program, setups = self.build("calls"), self.setups(MODES) | {"apitrace": TRACER}
 
         def measure(variables: dict[str, str]) -> Figures:
-            slow = variables.get("BINDERY_MODE") == "strict" or len(variables.keys() - {"BINDERY_MODE"}) > 1
-            return figures([program, "10" if slow or threaded else "1"], variables)
+            slow = variables.keys() & {"TRACE_FILE", "mesa_glthread"}
+            return figures([program, "10" if slow else "1"], variables)
 
         for threaded in (False, True):
-            driver = {"mesa_glthread": str(threaded).lower()} if threaded else {}
+            driver = {"mesa_glthread": "true"} if threaded else {}
             times = best({name: setup | driver for name, setup in setups.items()}, measure, self.rounds)
             print_ratios(f"calls{', with mesa_glthread=true' * threaded} (bare ns)", times)
 
@@ -62,14 +62,15 @@ class Bench:
         times = best(self.setups(MODES[:2]), lambda variables: figures([program, "threads"], variables), self.rounds)
         print("\nthe rate of each of two threads in one share group, over that of one")
         for name, own in times.items():
-            rates = (f"{k} {own[f'{k}-1'] / own[f'{k}-2']:.2f} ({own[f'{k}-1']:.1f} ns alone)" for k in ("same", "changing"))
+            pairs = ((kind, own[f"{kind}-1"], own[f"{kind}-2"]) for kind in ("same", "changing"))
+            rates = (f"{kind} {one / two:.2f} ({one:.1f} ns alone)" for kind, one, two in pairs)
             print(f"{name:6} {', '.join(rates)}")
 
     def contexts(self) -> None:
         built = {platform: {"PROGRAM": self.build("scale", platform)} for platform in ("window", "driverless")}
         times = best(built, lambda setup: figures([setup["PROGRAM"], "contexts"], {}), 5)
         mesa, ours = (times[platform]["context"] / 1000 for platform in built)
-        print(f"\ncreate, use and destroy a context: Mesa {mesa:.0f} us, driverless {ours:.1f} us, {mesa / ours:.0f} times")
+        print(f"\na context's whole life: Mesa {mesa:.0f} us, driverless {ours:.1f} us, {mesa / ours:.0f} times")
 
     def startup(self) -> None:
         def measure(variables: dict[str, str]) -> Figures:
@@ -109,7 +110,7 @@ def print_ratios(title: str, times: dict[str, Figures]) -> None:
     bare = times.pop("bare")
     print(f"\n{title}\n{'':16}{'bare':>10}" + "".join(f"{name:>11}" for name in times))
     for figure, value in bare.items():
-        print(f"{figure:16}{value:10.2f}" + "".join(f"{own[figure] / value:11.3f}" for own in times.values()), flush=True)
+        print(f"{figure:16}{value:10.2f}" + "".join(f"{own[figure] / value:11.3f}" for own in times.values()))
 
 
 def main() -> None:

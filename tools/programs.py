@@ -31,7 +31,7 @@ PROGRAMS = {
     "glmark2": Program("glmark2 -s 400x300 -b :nframes=20", 60),
     "neverball": Program("/usr/games/neverball", 6),
     "love": Program(f"love {ROOT}/tools/love", 30),
-    "mpv": Program("mpv --no-config --vo=gpu --gpu-sw --gpu-context=x11egl --ao=null --frames=60 av://lavfi:testsrc", 30),
+    "mpv": Program("mpv --no-config --vo=gpu --gpu-sw --gpu-context=x11egl --frames=60 av://lavfi:testsrc", 30),
     "supertuxkart": Program(
         "/usr/games/supertuxkart --no-start-screen --no-sound --screensize=640x480 --windowed --track=lighthouse "
         "--numkarts=3 --race-now --disable-dynamic-lights --disable-polling",
@@ -108,7 +108,9 @@ def run_live(name: str, library: Path, modes: list[str]) -> bool:
 
 def run_replays(name: str, library: Path, modes: list[str]) -> bool:
     def hashes(variables: dict[str, str]) -> list[str]:
-        return re.findall(r"^[0-9A-F]{32}$", replay(name, variables, ["--snapshot-format=MD5", "-s", "-"]), re.M)
+        # Some first frames show memory that was never drawn to, so the allocator is made to fill it the same.
+        output = replay(name, variables | {"MALLOC_PERTURB_": "255"}, ["--snapshot-format=MD5", "-s", "-"])
+        return re.findall(r"^[0-9A-F]{32}$", output, re.MULTILINE)
 
     bare = hashes({})
     same = {mode: hashes(shimmed(library, mode)) == bare for mode in modes}

@@ -173,10 +173,7 @@ pub fn is_behind_a_layer() -> bool {
     let first = |name| Module::at(loader::symbol(libc::RTLD_DEFAULT, name));
     let behind = names.into_iter().filter_map(first).any(|module| !module.is_program() && !module.is_bindery())
         || first(c"dlsym").is_some_and(|module| {
-            !module.is_bindery()
-                && !module.is_program()
-                && !module.defines(c"gnu_get_libc_version")
-                && !module.defines(c"__asan_init")
+            !module.is_bindery() && !module.is_program() && !module.is_libc() && !module.defines(c"__asan_init")
         });
     loader::clear_error();
     behind

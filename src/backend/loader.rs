@@ -93,6 +93,10 @@ impl Module {
         Path::new(OsStr::from_bytes(self.path.to_bytes()))
     }
 
+    pub fn is_libc(&self) -> bool {
+        self.file().ends_with("libc.so.6")
+    }
+
     pub fn is_program(&self) -> bool {
         self.rank == 0
     }

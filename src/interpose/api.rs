@@ -19,7 +19,7 @@ pub struct bindery_context;
 #[repr(C)]
 #[allow(dead_code)]
 pub enum bindery_api {
-    /// OpenGL 3.1 to 4.6, core profile.
+    /// OpenGL 1.5 to 4.6, core profile. As in GLX and EGL, versions before 3.1 have no profiles and lose nothing.
     BINDERY_API_CORE,
     /// OpenGL 1.5 to 4.6, compatibility profile.
     BINDERY_API_COMPAT,
@@ -121,14 +121,15 @@ pub extern "C" fn bindery_context_create(
     minor: c_int,
     share: *mut bindery_context,
 ) -> *mut bindery_context {
+    const GL_VERSIONS: &str = "OpenGL contexts have versions 1.5, 2.0, 2.1, 3.0 to 3.3 and 4.0 to 4.6";
     static HANDLES: AtomicUsize = AtomicUsize::new(0);
     // C may pass any integer for an enum.
     // SAFETY: the enum has the size of a C int.
     let api = unsafe { (&raw const api).cast::<c_int>().read_volatile() };
     let created = attempt(|_| {
         let (api, offered) = match api {
-            0 => (Api::Core, "core contexts have versions 3.1 to 3.3 and 4.0 to 4.6"),
-            1 => (Api::Compatibility, "compatibility contexts have versions 1.5, 2.0, 2.1, 3.0 to 3.3 and 4.0 to 4.6"),
+            0 if (major, minor) >= (3, 1) => (Api::Core, GL_VERSIONS),
+            0 | 1 => (Api::Compatibility, GL_VERSIONS),
             2 => (Api::Es, "ES contexts have versions 2.0 and 3.0 to 3.2"),
             other => return Err(format!("{other} is not a bindery_api")),
         };

@@ -1,7 +1,7 @@
 //! The `SIGSEGV` handler of `strict` mode. A fault that is not on a guarded mapping goes to the program's handler.
 
 use super::{arch, dispatch::guarded, thread::Thread};
-use crate::backend::guard;
+use crate::backend::{guard, loader::Module};
 use crate::report::{self, Occasion, sites};
 use crate::state::lock;
 use libc::{SIGSEGV, c_int, c_void, sigaction, siginfo_t};
@@ -86,9 +86,14 @@ extern "C" fn handle(_: c_int, info: *mut siginfo_t, context: *mut c_void) {
     // instruction itself, where the others are just past theirs.
     let mut stack = sites::stack(instruction, sites::FINDING_DEPTH);
     stack[0] += 1;
+    // A fault in memcpy belongs to whoever called it.
+    let caller = stack
+        .iter()
+        .copied()
+        .find(|&address| !Module::at(address).is_some_and(|module| module.is_libc()))
+        .unwrap_or(instruction);
     let report = || {
-        let occasion =
-            Occasion { function: "", subject: &|| "the program".into(), caller: instruction, stack: &|| stack.clone() };
+        let occasion = Occasion { function: "", subject: &|| "the program".into(), caller, stack: &|| stack.clone() };
         arch::on_large_stack(|| guard::fault(address, write).map(|finding| report::emit(finding, &occasion)))
     };
     let thread = Thread::get();

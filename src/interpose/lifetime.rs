@@ -47,7 +47,7 @@ pub fn watch_forks() {
 
 #[ctor::ctor]
 fn load() {
-    crate::config::start_directory();
+    crate::config::start();
     // A panic is reported once, as a finding. This hook is private to the library's own copy of std.
     std::panic::set_hook(Box::new(|_| ()));
     std::panic::catch_unwind(super::link_order::correct).ok();

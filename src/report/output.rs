@@ -43,7 +43,9 @@ fn is_ancestor(pid: u32) -> bool {
 fn belongs_to_ancestor(path: &Path) -> bool {
     let plausible = path.metadata().is_ok_and(|about| about.is_file() && about.len() < 64 << 20);
     let report = || serde_json::from_slice::<Report>(&std::fs::read(path).ok()?).ok();
-    plausible && report().is_some_and(|report| is_ancestor(report.pid))
+    // The process that loaded the library may have forked and ended since.
+    let started_this = |pid| pid != std::process::id() && (pid == crate::config::start().pid || is_ancestor(pid));
+    plausible && report().is_some_and(|report| started_this(report.pid))
 }
 
 pub struct Output {
@@ -72,13 +74,10 @@ impl Output {
 
     /// Whether a report can be written now. A pipe or a device can take only the last one.
     pub fn takes_report(&mut self, pattern: &Path, last: bool) -> bool {
-        let path = self.report_path.get_or_insert_with(|| {
-            let mut path = expand(pattern);
-            if path == pattern && (self.forked || belongs_to_ancestor(&path)) {
-                path.as_mut_os_string().push(format!(".{}", std::process::id()));
-            }
-            path
-        });
+        let path = self.report_path.get_or_insert_with(|| expand(pattern));
+        if path == pattern && (self.forked || belongs_to_ancestor(path)) {
+            path.as_mut_os_string().push(format!(".{}", std::process::id()));
+        }
         !self.report_failed && (last || path.metadata().map_or(true, |about| about.is_file()))
     }
 

@@ -82,14 +82,14 @@ impl Symbolizer {
         if self.0.len() > CACHED_ADDRESSES {
             self.0.clear();
         }
+        let mut in_program = false;
         for &address in stack {
             // A return address is just past its call, and may belong to the next line.
             let call = address.wrapping_sub(1);
             let module = Module::at(call);
-            let starts_thread = module.as_ref().is_some_and(|module| module.file().ends_with("libc.so.6"));
-            if frames.last().is_some_and(|frame| frame.function == "main")
-                || starts_thread && frames.iter().any(|f| !f.module.ends_with("libc.so.6"))
-            {
+            let in_libc = module.as_ref().is_some_and(Module::is_libc);
+            in_program |= !in_libc;
+            if frames.last().is_some_and(|frame| frame.function == "main") || in_libc && in_program {
                 break;
             }
             frames.extend_from_slice(self.0.entry(address).or_insert_with(|| {

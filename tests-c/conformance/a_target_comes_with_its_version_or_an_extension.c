@@ -22,8 +22,8 @@ void test(void) {
     for (size_t i = 0; i < COUNT(TARGETS); i++) {
         bool present = at_least(TARGETS[i].gl, TARGETS[i].es);
         for (int e = 0; e < 2; e++) present |= TARGETS[i].extensions[e] && has_extension(TARGETS[i].extensions[e]);
-        /* Mesa takes these early, in ES versions that do not advertise them. */
-        if (!present && !driverless && api == ES && (TARGETS[i].gl == 21 || TARGETS[i].target == GL_TEXTURE_BUFFER)) continue;
+        /* In its older ES versions Mesa takes targets that it does not advertise. */
+        if (!present && !driverless && api == ES && version < 32) continue;
         EXPECT_ERROR(glBindBuffer(TARGETS[i].target, name), present ? GL_NO_ERROR : GL_INVALID_ENUM);
         if (present) EXPECT(integer(TARGETS[i].query), name);
         EXPECT_ERROR(parameter(TARGETS[i].target, GL_BUFFER_SIZE), present ? GL_NO_ERROR : GL_INVALID_ENUM);

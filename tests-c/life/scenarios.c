@@ -243,6 +243,18 @@ static void forks(void) {
     in_child(run_again);
 }
 
+/* The child uses GL first, and ends last. */
+static void fork_before_any_gl(void) {
+    int started[2], ended[2];
+    char byte;
+    EXPECT(pipe(started) || pipe(ended), 0);
+    if (fork()) return close(started[1]), (void)!read(started[0], &byte, 1);
+    choose_api("es");
+    start();
+    close(started[1]), close(ended[1]);
+    exit(read(ended[0], &byte, 1));
+}
+
 static void at_the_end(void) { if (first_context && getenv("EARLY_AND_LATE")) expect_working(); }
 __attribute__((destructor)) static void destructor(void) { at_the_end(); }
 
@@ -362,6 +374,7 @@ static const struct {
 int main(int argc, char **argv) {
     for (size_t i = 0; argc > 2 && i < COUNT(SCENARIOS); i++) {
         if (strcmp(argv[1], SCENARIOS[i].name)) continue;
+        if (getenv("FORK_FIRST")) fork_before_any_gl();
         repeats = argc > 3 ? atoi(argv[3]) : 0;
         choose_api(argv[2]);
         start();

@@ -115,6 +115,7 @@ fn a_child_never_overwrites_its_parents_report_and_writes_one_only_if_it_uses_gl
         std::fs::read_dir(&ran.directory).unwrap().map(|entry| json(&entry.unwrap().path())).collect();
     assert_eq!((reports.len(), &ran.report()["findings"]), (3, &serde_json::json!([])));
     assert!(reports.iter().any(|report| report["calls"]["binds"] == 1));
+    assert_eq!(scenario("nothing core").with("FORK_FIRST=1").preloaded().pass().calls("binds"), 3);
 }
 
 #[test]

@@ -77,7 +77,8 @@ fn the_package_works_by_every_route() {
 #[test]
 fn toolkit_programs_get_their_finding_preloaded_and_on_the_replacement() {
     let replacement = installed().join("lib/bindery");
-    let runs: [(fn() -> Run, &str); 3] = [
+    type Planted = (fn() -> Run, &'static str);
+    let runs: [Planted; 3] = [
         (|| Run::new(cc("glfw", &words("tests-c/life/toolkit.c -lglfw")), ""), "range-outside-buffer"),
         (|| Run::new(cc("sdl", &words("-DUSE_SDL tests-c/life/toolkit.c -lSDL2")), ""), "range-outside-buffer"),
         (|| Run::new("/usr/bin/python3", "").arg(root().join("tests-c/life/pyopengl.py")), "vertex-overrun"),
