@@ -12,22 +12,14 @@ macro_rules! scanner {
             /// The least `low(index)` and the greatest `high(index)`.
             #[inline(always)]
             fn extremes(bytes: &[u8], low: impl Fn($int) -> $int, high: impl Fn($int) -> $int) -> ($int, $int) {
-                const LANES: usize = 128 / WIDTH;
                 let indices = bytes.as_chunks::<WIDTH>().0;
-                let (blocks, rest) = indices.as_chunks::<LANES>();
+                // Starting on a cache line keeps every wide load within one.
+                let (head, body) = indices.split_at((bytes.as_ptr().align_offset(64) / WIDTH).min(indices.len()));
                 let (mut least, mut greatest) = (<$int>::MAX, 0);
-                if !blocks.is_empty() {
-                    let (mut lows, mut highs) = ([least; LANES], [greatest; LANES]);
-                    for block in blocks {
-                        for lane in 0..LANES {
-                            let index = <$int>::from_ne_bytes(block[lane]);
-                            (lows[lane], highs[lane]) = (lows[lane].min(low(index)), highs[lane].max(high(index)));
-                        }
+                for part in [head, body] {
+                    for index in part.iter().map(|&index| <$int>::from_ne_bytes(index)) {
+                        (least, greatest) = (least.min(low(index)), greatest.max(high(index)));
                     }
-                    (least, greatest) = (lows.into_iter().fold(least, Ord::min), highs.into_iter().fold(0, Ord::max));
-                }
-                for index in rest.iter().map(|&index| <$int>::from_ne_bytes(index)) {
-                    (least, greatest) = (least.min(low(index)), greatest.max(high(index)));
                 }
                 (least, greatest)
             }

@@ -237,7 +237,9 @@ pub fn glDrawArrays(hot: &mut Hot, _: GLenum, first: GLint, count: GLsizei) -> N
 
 #[inline(always)]
 pub fn glDrawElements(hot: &mut Hot, _: GLenum, count: GLsizei, kind: GLenum, indices: In<u8>) -> Next {
-    hot.flush(Target::Element);
+    // Leaving a waiting bind to the slow path keeps this one free of calls, and so of saved registers.
+    let Inner { model, sent, .. } = hot.inner();
+    or_slow!(sent.has(Target::Element, model.bound[Target::Element as usize]).then_some(()));
     hot.draw(|profile| Draw::elements(profile, count, kind, indices.address(), 0))
 }
 

@@ -179,7 +179,8 @@ impl Model {
     /// Every object that this context can still reach.
     pub fn held(&self) -> BTreeSet<u32> {
         let slots = self.indexed.iter().chain(self.feedbacks.objects().map(|feedback| &feedback.slots));
-        let attached = self.arrays.objects().flat_map(VertexArray::buffers);
+        let others = self.arrays.objects().filter(|&array| !std::ptr::eq(array, self.arrays.current()));
+        let attached = self.arrays.objects().flat_map(VertexArray::buffers).chain(others.map(|array| array.element));
         let all = slots.flatten().map(|slot| slot.buffer).chain(self.bound).chain(attached);
         all.chain(self.client.saved_buffers()).map(BufferId::serial).collect()
     }

@@ -37,7 +37,7 @@ pub struct VertexBinding {
 
 #[derive(Clone, Default)]
 pub struct VertexArray {
-    /// `BufferId::NONE` while the array is current: see `Model::bound`.
+    /// Out of date while the array is current: see `Model::bound`.
     pub element: BufferId,
     /// One bit for each place.
     pub enabled: u64,
@@ -99,8 +99,9 @@ impl VertexArray {
         ((place as usize) < self.places.len()).then(|| self.point(place, format, stride, buffer, pointer))
     }
 
+    /// Without the element buffer.
     pub fn buffers(&self) -> impl Iterator<Item = BufferId> {
-        self.places.iter().map(|(_, binding)| binding.buffer).chain([self.element])
+        self.places.iter().map(|(_, binding)| binding.buffer)
     }
 
     pub fn replace_buffers(&mut self, replacement: impl Fn(BufferId) -> BufferId) {
@@ -157,7 +158,7 @@ impl Model {
         self.arrays.generated(name)?;
         self.arrays.current_mut().element = self.bound[Target::Element as usize];
         let container = self.arrays.bind(name)?;
-        self.bound[Target::Element as usize] = std::mem::take(&mut container.object.element);
+        self.bound[Target::Element as usize] = container.object.element;
         Ok(container.stale)
     }
 
@@ -166,9 +167,8 @@ impl Model {
     pub fn switch_array(&mut self, name: u32) -> Option<()> {
         let element = &mut self.bound[Target::Element as usize];
         let (old, current) = (*element, self.arrays.current_name());
-        let new = self.arrays.names.get_dense(name).filter(|new| new.exists && !new.stale)?.object.element;
         self.arrays.names.get_dense(current)?.object.element = old;
-        self.arrays.names.get_dense(name)?.object.element = BufferId::NONE;
+        let new = self.arrays.names.get_dense(name).filter(|new| new.exists && !new.stale)?.object.element;
         (*element, self.arrays.current) = (new, name);
         Some(())
     }
