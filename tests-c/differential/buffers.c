@@ -40,6 +40,8 @@ void step_on_bindings(void) {
         if (!glIsBuffer(names[i]) || offsets[i] < 0) names[i] = 0, offsets[i] = 0, sizes[i] = 16;
     name = names[0];
     if (desktop_form(4)) {
+        /* Mesa keeps a slot's deleted buffer when it is given that buffer's old name again. */
+        if (portable) glBindBuffersBase(target, index % 2000, count, NULL);
         NOTE(entries, names[0], names[1], names[2], offsets[0], offsets[1], offsets[2], sizes[0], sizes[1], sizes[2]);
         if (one_in(2)) CALL_WITH(glBindBuffersBase, (target, index % 2000, count), one_in(6) ? NULL : names);
         else CALL_WITH(glBindBuffersRange, (target, index % 2000, count), names, offsets, sizes);

@@ -52,6 +52,7 @@ void step_on_arrays(void) {
         if (named) return one_in(2) ? CALL(glEnableVertexArrayAttrib, array, index) : CALL(glDisableVertexArrayAttrib, array, index);
         return one_in(3) ? CALL(glDisableVertexAttribArray, index) : CALL(glEnableVertexAttribArray, index);
     case 8:
+        if (portable) named ? glVertexArrayVertexBuffer(array, binding, 0, offset, stride) : glBindVertexBuffer(binding, 0, offset, stride);
         if (extension) return CALL(glVertexArrayBindVertexBufferEXT, array, binding, name, offset, stride);
         return named ? CALL(glVertexArrayVertexBuffer, array, binding, name, offset, stride) : CALL(glBindVertexBuffer, binding, name, offset, stride);
     case 9:
@@ -70,6 +71,7 @@ void step_on_arrays(void) {
         return;
     default:
         if (!desktop_form(1)) return;
+        if (portable) glBindVertexBuffers(binding % 100, 2, NULL, NULL, NULL);
         NOTE(entries, name, offset, stride);
         CALL_WITH(glBindVertexBuffers, (binding % 100, 2), one_in(5) ? NULL : (GLuint[]){name, 0}, (GLintptr[]){offset, 8}, (GLsizei[]){stride, 8});
     }
