@@ -37,6 +37,7 @@ lint:
 	@tools/need lint
 	$(CARGO) fmt --check
 	$(CARGO) clippy --all-targets -- -D warnings
+	clang-format --dry-run --Werror $$(find tests-c examples -name '*.[ch]')
 	shellcheck tools/need .ci/run
 	flake8 --max-line-length 120 tools tests-c
 	mypy --strict --cache-dir $(OUT)/../mypy tools
@@ -48,7 +49,7 @@ conformance: all
 
 differential: all
 	@tools/need test
-	DIFFERENTIAL_CALLS=$(or $(CALLS),10000000) $(CARGO) test --test suite differential -- --nocapture $(ARGS)
+	DIFFERENTIAL_CALLS=$(or $(CALLS),10000000) $(CARGO) test --test suite -- --nocapture $(or $(ARGS),differential)
 
 programs: all
 	@tools/need programs

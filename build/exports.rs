@@ -63,7 +63,10 @@ fn hot_export(command: &Command, function: &str, number: usize) -> String {
             let Some(mut entry) = Hot::enter(Command::{name}) else {{ return slow({arguments}) }};
             match hot::{function}(&mut entry{decoded}) {{
                 Next::Return => {{}}
-                Next::Driver => transmute::<usize, unsafe extern \"C\" fn{signature}>(driver::resolved(Command::{name}))({arguments}),
+                Next::Driver => {{
+                    let function: unsafe extern \"C\" fn{signature} = transmute(driver::resolved(Command::{name}));
+                    function({arguments})
+                }}
                 Next::Slow => slow({arguments}),
             }}
         }}\n"
@@ -77,7 +80,8 @@ pub fn exports(registry: &Registry, handlers: &Handlers) -> String {
         text += &match handlers.classify(command) {
             Class::Tracked { function, .. } if handlers.is_hot(function) => hot_export(command, function, number),
             Class::Tracked { .. } | Class::Pixels(_) => format!(
-                "#[unsafe(naked)] #[unsafe(no_mangle)] pub unsafe extern \"C\" fn {name}{} {{ enter_stub!({number}) }}\n",
+                "#[unsafe(naked)] #[unsafe(no_mangle)] pub unsafe extern \"C\" fn {name}{} \
+                    {{ enter_stub!({number}) }}\n",
                 signature(command)
             ),
             Class::Flush | Class::Window => format!("untyped!({name}, enter_stub, {number});\n"),

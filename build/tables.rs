@@ -54,7 +54,10 @@ pub fn commands(registry: &Registry, handlers: &Handlers) -> String {
         );
         constants += &format!("pub const {}: Self = Self({number});\n", command.name);
     }
-    let is_hot = |command: &&Command| matches!(handlers.classify(command), Class::Tracked { function, .. } if handlers.is_hot(function));
+    let is_hot = |command: &&Command| match handlers.classify(command) {
+        Class::Tracked { function, .. } => handlers.is_hot(function),
+        _ => false,
+    };
     let hot: String =
         registry.commands.iter().filter(is_hot).map(|command| format!("Command::{},", command.name)).collect();
     format!(

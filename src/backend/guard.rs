@@ -117,7 +117,9 @@ impl Region {
         };
         for run in runs.iter().map(span) {
             real[run.clone()].copy_from_slice(&copy[run.clone()]);
-            self.snapshot.iter_mut().for_each(|snapshot| snapshot[run.clone()].copy_from_slice(&copy[run.clone()]));
+            if let Some(snapshot) = &mut self.snapshot {
+                snapshot[run.clone()].copy_from_slice(&copy[run]);
+            }
         }
         let start = self.mapping.range.start;
         runs.into_iter().map(|run| start + run.start..start + run.end).collect()

@@ -120,6 +120,16 @@ impl Module {
     }
 }
 
+/// Whether the path of some loaded module contains one of `parts`.
+pub fn has_module(parts: &[&str]) -> bool {
+    find_module(|info, _, _| {
+        // SAFETY: the loader names every module with a C string.
+        let path = unsafe { CStr::from_ptr(info.dlpi_name) }.to_string_lossy();
+        parts.iter().find(|&&part| path.contains(part))
+    })
+    .is_some()
+}
+
 pub fn own() -> &'static Module {
     static OWN: once_cell::race::OnceBox<Module> = once_cell::race::OnceBox::new();
     OWN.get_or_init(|| Box::new(Module::at(own as *const () as usize).expect("this code is in a module")))

@@ -71,7 +71,9 @@ impl Host {
         // The data may be a mapping of the old store, which must outlive the copy.
         let _old = self.stores.insert(id.serial(), store);
         self.used = used;
-        data().inspect(|data| self.write(id, 0, data));
+        if let Some(data) = data() {
+            self.write(id, 0, data);
+        }
         true
     }
 

@@ -1,6 +1,6 @@
 //! Checks the uniform, storage and atomic counter blocks of a draw or dispatch, and notes what its shaders write.
 
-use super::{Finding, Inspection, Reader, Rule, mappings, portability, quoted};
+use super::{Finding, Inspection, Reader, Rule, portability, quoted};
 use crate::registry::{enum_name, enums::GL_COMPUTE_SHADER_BIT};
 use crate::state::*;
 
@@ -108,7 +108,7 @@ impl Inspection<'_> {
             // Members that no shader reads are often left unwritten, so only a block with nothing in it counts.
             let undefined = self.objects.get(id).map(|buffer| buffer.undefined(&sized)).unwrap_or_default();
             if undefined.contains(&sized) {
-                self.found(mappings::undefined(self.objects, id, &sized, &describe(block)));
+                self.found_undefined(id, &sized, &describe(block));
             }
             return self.gpu_reads(id, Strided::solid(&sized), Reader::Block(block.target));
         }

@@ -103,7 +103,9 @@ impl Inspection<'_> {
         }
         shadow(self.objects, id).and_then(|shadow| shadow.cached(&key)).or_else(|| {
             let range = self.with_indices(bytes, |bytes| index_range(bytes, *kind, restart))?;
-            shadow(self.objects, id).into_iter().for_each(|shadow| shadow.cache(key, range));
+            if let Some(shadow) = shadow(self.objects, id) {
+                shadow.cache(key, range);
+            }
             Some(range)
         })
     }

@@ -7,6 +7,8 @@ use crate::state::*;
 /// What checks may ask of the process and of the back end.
 pub trait World {
     fn is_readable(&self, address: u64) -> bool;
+    /// Whether the process has a compute API, which can write to GL buffers with no GL call.
+    fn has_interop(&self) -> bool;
     /// Client memory that the call hands to GL, unless it is plainly not there.
     fn client_bytes(&self, address: u64, length: u64) -> Option<&[u8]>;
     /// The bytes of `range`, if `mapping` covers it.
@@ -140,7 +142,15 @@ impl<'a> Inspection<'a> {
     pub(super) fn check_defined(&mut self, id: BufferId, bytes: Strided, reader: &str) -> bool {
         let parts = self.objects.get(id).map(|buffer| buffer.undefined(&bytes.extent())).unwrap_or_default();
         let undefined = parts.iter().find_map(|part| bytes.first_in(part));
-        undefined.map(|range| self.found(mappings::undefined(self.objects, id, &range, reader))).is_none()
+        undefined.map(|range| self.found_undefined(id, &range, reader)).is_none()
+    }
+
+    pub(super) fn found_undefined(&mut self, id: BufferId, range: &ByteRange, reader: &str) {
+        if self.world.has_interop() {
+            self.objects.make_volatile(id);
+        } else {
+            self.found(mappings::undefined(self.objects, id, range, reader));
+        }
     }
 
     /// Hands `read` the bytes of `range`: from the shadow copy, or else from the back end. Bytes that the GPU or a

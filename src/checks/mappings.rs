@@ -14,7 +14,8 @@ pub fn undefined(objects: &Objects, id: BufferId, bytes: &ByteRange, reader: &st
     let (title, detail) = (objects.title(id), format!("{reader} reads bytes {} to {}", bytes.start, bytes.end - 1));
     match unflushed.filter(|(set, _)| !set.within(bytes).is_empty()) {
         Some(&(_, mapped_at)) => {
-            let help = "with GL_MAP_FLUSH_EXPLICIT_BIT, call glFlushMappedBufferRange on all that was written before unmapping";
+            let help = "with GL_MAP_FLUSH_EXPLICIT_BIT, call glFlushMappedBufferRange \
+                on all that was written before unmapping";
             Finding::new(
                 Rule::UnflushedMapping,
                 format!("reads bytes of {title} that were mapped and never flushed"),
@@ -24,7 +25,8 @@ pub fn undefined(objects: &Objects, id: BufferId, bytes: &ByteRange, reader: &st
             .after("the buffer was mapped by", mapped_at)
         }
         None => {
-            let help = "upload all that the call reads; sizes are in bytes, and reallocating or invalidating discards the contents";
+            let help = "upload all that the call reads; sizes are in bytes, and reallocating \
+                or invalidating discards the contents";
             Finding::new(Rule::UninitializedRead, format!("reads bytes of {title} that were never written"), help)
                 .detail(detail)
                 .about(objects, id)

@@ -15,7 +15,8 @@ fn deleted(objects: &Objects, name: u32) -> Finding {
     let orphan = objects.last_deleted(name);
     let label = orphan.and_then(|orphan| orphan.buffer.label()).map(|label| format!(" {}", super::quoted(label)));
     let headline = format!("uses buffer {name}{}, which was deleted", label.unwrap_or_default());
-    Finding::new(Rule::DeletedName, headline, "set a name to 0 when deleting it; a copy of an object that deletes its buffer in a destructor is a common cause")
+    let help = "set a name to 0 when deleting it; copying an object whose destructor deletes it is a common cause";
+    Finding::new(Rule::DeletedName, headline, help)
         .after("the buffer was deleted by", orphan.and_then(|orphan| orphan.deleted))
         .after("the buffer was created by", orphan.and_then(|orphan| orphan.buffer.created))
 }
@@ -39,6 +40,7 @@ pub fn revived(objects: &Objects, name: u32) -> Option<Finding> {
 }
 
 pub fn no_context() -> Finding {
-    let help = "make a context current on this thread first; destructors and finalizers often run on the wrong thread, or too late";
+    let help = "make a context current on this thread first; destructors and finalizers \
+        often run on the wrong thread, or too late";
     Finding::new(Rule::NoContext, "is called on a thread with no current context, and does nothing", help)
 }

@@ -71,7 +71,8 @@ pub fn explain(rejection: Rejection, model: &Model, objects: &Objects, world: &d
                 true => ("mapping", "a flush's offset counts from the start of the mapping, not of the buffer"),
                 false => (
                     "buffer",
-                    "check the size, and that this is the buffer you mean: glBindBufferBase and Range also change the target's binding",
+                    "check the size, and that this is the buffer you mean: \
+                        glBindBufferBase and Range also change the target's binding",
                 ),
             };
             Finding::new(Rule::RangeOutsideBuffer, format!("goes past the end of {}", title(buffer)), help)

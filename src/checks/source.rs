@@ -41,11 +41,11 @@ fn tokens(mut rest: &str) -> Vec<&str> {
 fn past_selectors<'a>(mut rest: &'a [&'a str]) -> &'a [&'a str] {
     let mut depth = 0;
     loop {
-        rest = match rest {
-            ["[", after @ ..] => (depth += 1, after).1,
-            ["]", after @ ..] if depth > 0 => (depth -= 1, after).1,
-            [_, after @ ..] if depth > 0 => after,
-            [".", _, after @ ..] => after,
+        (rest, depth) = match rest {
+            ["[", after @ ..] => (after, depth + 1),
+            ["]", after @ ..] if depth > 0 => (after, depth - 1),
+            [_, after @ ..] if depth > 0 => (after, depth),
+            [".", _, after @ ..] => (after, depth),
             _ => return rest,
         };
     }

@@ -29,7 +29,7 @@ fn allocate(call: &mut Call, buffer: Buf, data: In<u8>, storage: impl FnOnce(&Pr
     let (id, storage) = (call.buffer(buffer)?, storage(call.profile())?);
     call.objects().check_mutable(id)?;
     if matches!(buffer, Bound(GL_EXTERNAL_VIRTUAL_MEMORY_BUFFER_AMD)) {
-        call.objects().get_mut(id).into_iter().for_each(|buffer| buffer.volatile = true);
+        call.objects().make_volatile(id);
         return Err(Rejection::Unknown("pinned-memory").into());
     }
     allocate_in_host(call, id, storage.size, data)?;
@@ -140,7 +140,9 @@ fn download(call: &mut Call, buffer: Buf, offset: GLintptr, size: GLsizeiptr, da
     let id = call.buffer(buffer)?;
     let range = touch(call, id, Some((offset, size)), Touch::Download)?;
     sync::finish_all(call);
-    call.host().and_then(|host| host.read(id, &range)).inspect(|bytes| data.fill(bytes));
+    if let Some(bytes) = call.host().and_then(|host| host.read(id, &range)) {
+        data.fill(&bytes);
+    }
     call.finish()
 }
 
@@ -182,7 +184,9 @@ fn copy(call: &mut Call, source: Buf, destination: Buf, from: GLintptr, to: GLin
         inspection.check_barrier(destination, Strided::solid(&to), Reader::Update);
     })?;
     call.objects().copy(source, &from, destination, &to);
-    call.host().inspect(|host| host.copy(source, &from, destination, &to));
+    if let Some(host) = call.host() {
+        host.copy(source, &from, destination, &to);
+    }
     call.finish()
 }
 

@@ -30,7 +30,7 @@ pub(super) fn unless_listed(call: &mut Call, effect: u8) -> Verdict {
 
 fn shaders_may_run(call: &mut Call) {
     if call.inner().checks {
-        [Target::Storage, Target::Atomic].into_iter().for_each(|target| call.model().gpu_may_write(target));
+        call.model().shaders_may_write();
     }
 }
 
@@ -46,7 +46,9 @@ pub fn glBegin(call: &mut Call, mode: GLenum) -> Outcome {
         unmodelled("glBegin");
     } else if mode <= GL_PATCHES {
         call.context.published.draws.add(1);
-        call.inner().list.iter_mut().for_each(|list| list.in_primitive = true);
+        if let Some(list) = &mut call.inner().list {
+            list.in_primitive = true;
+        }
         shaders_may_run(call);
         go_blind(call);
     }
@@ -138,7 +140,7 @@ pub fn glPushClientAttrib(call: &mut Call, mask: GLbitfield) -> Outcome {
 pub fn glPopClientAttrib(call: &mut Call) -> Outcome {
     call.flush_all();
     call.model().pop_client()?;
-    Target::ALL.into_iter().for_each(|target| call.mark_sent(target));
+    call.mark_all_sent();
     call.unpredictable();
     call.forward();
     let array = Touched::Array(call.model().arrays.current_name());

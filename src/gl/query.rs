@@ -137,7 +137,9 @@ fn buffer_pointer(call: &mut Call, buffer: Buf, query: GLenum, out: Out<usize>) 
     answer(call, out, |model| {
         Ok(model.group.lock().known(id)?.0.mapping().map_or(0, |mapping| mapping.address as i64))
     })?;
-    out.written().get(0).inspect(|&address| out.set(0, mapping::program_address(call, id, address)));
+    if let Some(address) = out.written().get(0) {
+        out.set(0, mapping::program_address(call, id, address));
+    }
     Ok(())
 }
 
@@ -155,7 +157,10 @@ pub fn glGetNamedBufferPointervEXT(call: &mut Call, name: GLuint, query: GLenum,
 
 fn attribute<T: Value>(call: &mut Call, index: GLuint, query: GLenum, out: Out<T>) -> Outcome {
     answer(call, out, |model| match query {
-        GL_CURRENT_VERTEX_ATTRIB => (unmodelled("the query of GL_CURRENT_VERTEX_ATTRIB"), Ok(0)).1,
+        GL_CURRENT_VERTEX_ATTRIB => {
+            unmodelled("the query of GL_CURRENT_VERTEX_ATTRIB");
+            Ok(0)
+        }
         _ => model.attribute_parameter(model.arrays.current_name(), index, query),
     })
 }

@@ -16,7 +16,10 @@ fn result_to_buffer(call: &mut Call, id: BufferId, offset: i64, width: u64) -> O
 fn query_result<T: Copy + Default>(call: &mut Call, query: GLenum, out: Out<T>) -> Outcome {
     let id = call.model().bound[Target::Query as usize];
     match id {
-        BufferId::NONE if call.is_driverless() => (unmodelled(call.command.name()), out.set(0, T::default())).1,
+        BufferId::NONE if call.is_driverless() => {
+            unmodelled(call.command.name());
+            out.set(0, T::default());
+        }
         BufferId::NONE if query == GL_QUERY_RESULT => sync::finish_all(call),
         BufferId::NONE => {}
         id => return result_to_buffer(call, id, out.address() as i64, size_of::<T>() as u64),

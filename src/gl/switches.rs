@@ -31,7 +31,8 @@ fn enable(call: &mut Call, capability: GLenum, on: bool) -> Outcome {
             fixed_function::enable(call, Which::Current, capability, None, on)
         }
         _ if call.is_driverless() => {
-            (super::unmodelled(&format!("the capability {}", crate::registry::enum_name(capability))), Ok(())).1
+            super::unmodelled(&format!("the capability {}", crate::registry::enum_name(capability)));
+            Ok(())
         }
         _ => call.finish(),
     }

@@ -35,7 +35,9 @@ impl Call<'_> {
 
 fn signalled(call: &mut Call, fence: usize) {
     let moment = call.objects().timeline.fences.get(&fence).copied();
-    moment.into_iter().for_each(|moment| finish(call, moment));
+    if let Some(moment) = moment {
+        finish(call, moment);
+    }
 }
 
 pub fn glFlush(call: &mut Call) -> Outcome {

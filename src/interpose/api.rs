@@ -108,8 +108,12 @@ fn switch(thread: &Thread, context: Option<Arc<Context>>) {
     });
     // SAFETY: the value only says whether the destructor is to run.
     unsafe { libc::pthread_setspecific(*KEY, std::ptr::without_provenance(context.is_some().into())) };
-    Current::of(thread).inspect(Current::leave);
-    thread.set_driverless_context(context).inspect(|previous| previous.release());
+    if let Some(current) = Current::of(thread) {
+        current.leave();
+    }
+    if let Some(previous) = thread.set_driverless_context(context) {
+        previous.release();
+    }
 }
 
 /// Creates a driverless context, sharing buffers with `share` unless that is null.

@@ -30,7 +30,8 @@ pub fn thread() -> *const Thread {
     let address;
     // SAFETY: reads the thread pointer and the offset that the loader stored.
     unsafe {
-        asm!("mov {0}, fs:0", "add {0}, [rip + bindery_thread@GOTTPOFF]", out(reg) address, options(pure, readonly, nostack));
+        asm!("mov {0}, fs:0", "add {0}, [rip + bindery_thread@GOTTPOFF]",
+            out(reg) address, options(pure, readonly, nostack));
     }
     address
 }
@@ -41,7 +42,8 @@ pub fn first_thread_word() -> usize {
     let word;
     // SAFETY: reads this thread's own record.
     unsafe {
-        asm!("mov {0}, [rip + bindery_thread@GOTTPOFF]", "mov {0}, fs:[{0}]", out(reg) word, options(pure, readonly, nostack));
+        asm!("mov {0}, [rip + bindery_thread@GOTTPOFF]", "mov {0}, fs:[{0}]",
+            out(reg) word, options(pure, readonly, nostack));
     }
     word
 }
@@ -181,7 +183,8 @@ pub unsafe extern "C" fn enter() {
         "mov rbp, rsp",
         ".cfi_def_cfa_register rbp",
         "sub rsp, 112",
-        "mov [rsp], rdi; mov [rsp + 8], rsi; mov [rsp + 16], rdx; mov [rsp + 24], rcx; mov [rsp + 32], r8; mov [rsp + 40], r9",
+        "mov [rsp], rdi; mov [rsp + 8], rsi; mov [rsp + 16], rdx",
+        "mov [rsp + 24], rcx; mov [rsp + 32], r8; mov [rsp + 40], r9",
         ".irp n, 0, 1, 2, 3, 4, 5, 6, 7; movsd [rsp + 48 + 8 * \\n], xmm\\n; .endr",
         "mov edi, r11d",
         "mov rsi, rsp",
@@ -198,7 +201,8 @@ pub unsafe extern "C" fn enter() {
         "ret",
         ".cfi_restore_state",
         "2: lea rsp, [rbp - 112]",
-        "mov rdi, [rsp]; mov rsi, [rsp + 8]; mov rdx, [rsp + 16]; mov rcx, [rsp + 24]; mov r8, [rsp + 32]; mov r9, [rsp + 40]",
+        "mov rdi, [rsp]; mov rsi, [rsp + 8]; mov rdx, [rsp + 16]",
+        "mov rcx, [rsp + 24]; mov r8, [rsp + 32]; mov r9, [rsp + 40]",
         ".irp n, 0, 1, 2, 3, 4, 5, 6, 7; movsd xmm\\n, [rsp + 48 + 8 * \\n]; .endr",
         "leave",
         ".cfi_def_cfa rsp, 8",

@@ -32,7 +32,9 @@ fn flush(thread: &Thread) {
 
 #[cold]
 fn give_up(thread: &Thread) {
-    thread.current().inspect(|context| context.group.abandon());
+    if let Some(context) = thread.current() {
+        context.group.abandon();
+    }
     flush(thread);
 }
 

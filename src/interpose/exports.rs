@@ -1,6 +1,7 @@
 //! The exported GL, GLX and EGL functions, which `build.rs` writes, and the `dlsym` hook.
 #![allow(non_snake_case, unused_variables, unsafe_op_in_unsafe_fn)]
 #![allow(clippy::missing_safety_doc, clippy::too_many_arguments, clippy::unnecessary_cast)]
+#![allow(clippy::missing_transmute_annotations)]
 
 use super::arch::{dlsym_stub, enter_stub, pass_through_stub};
 use crate::backend::driver;

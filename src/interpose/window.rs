@@ -109,7 +109,9 @@ fn followed_context(system: System, handle: usize) -> Option<Arc<Context>> {
     let mut profile = ask::profile().filter(|_| driver::function(Command::glBindBuffer).is_some())?;
     profile.requested = requested.filter(|&version| version < profile.version);
     let context = Arc::new(Context::new(system, profile, group, !driver::is_behind_a_layer()));
-    lock(&RECORDS).get_mut(&(system, handle)).into_iter().for_each(|record| record.context = Some(context.clone()));
+    if let Some(record) = lock(&RECORDS).get_mut(&(system, handle)) {
+        record.context = Some(context.clone());
+    }
     Some(context)
 }
 
@@ -133,7 +135,9 @@ fn made_current(system: System, thread: &Thread, before: usize) {
         report::count_context(false);
     }
     let [previous, _] = thread.set_driver_context(context);
-    previous.inspect(|context| context.release());
+    if let Some(context) = previous {
+        context.release();
+    }
 }
 
 /// `forwarded` is set as soon as the driver has had the call.
@@ -181,7 +185,9 @@ pub fn run(command: Command, frame: Frame, thread: &Thread, forwarded: &mut Opti
             Exit::to(Some(function))
         }
         Role::Copy => {
-            lock(&RECORDS).get(&(system, frame.word(2))).inspect(|record| record.group.abandon());
+            if let Some(record) = lock(&RECORDS).get(&(system, frame.word(2))) {
+                record.group.abandon();
+            }
             Exit::to(Some(function))
         }
         Role::GetProcAddress => Exit::with(lookup::proc_address(frame, forward())),

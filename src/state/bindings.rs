@@ -67,6 +67,21 @@ impl Model {
         Some(changed)
     }
 
+    /// Counts all that the slots of `target` expose as written by the GPU, since how much it writes is not known.
+    pub fn gpu_may_write(&self, target: Target) {
+        let mut slots = self.slots(target).iter().filter(|slot| slot.buffer != BufferId::NONE).peekable();
+        if slots.peek().is_some() {
+            let mut objects = self.group.lock();
+            slots.for_each(|slot| objects.gpu_writes(slot.buffer, |size| slot.range(size)));
+        }
+    }
+
+    /// Shaders of which nothing is known are about to run.
+    pub fn shaders_may_write(&self) {
+        self.gpu_may_write(Target::Storage);
+        self.gpu_may_write(Target::Atomic);
+    }
+
     pub fn slot_count(&self, target: Target) -> u32 {
         self.profile.limit(self.profile.slot_limit(target))
     }

@@ -35,7 +35,9 @@ impl ByteSet {
     #[inline]
     pub fn insert(&mut self, range: ByteRange) {
         if range.is_empty() || range.end <= self.prefix {
-        } else if range.start <= self.prefix && self.rest.is_none() {
+            return;
+        }
+        if range.start <= self.prefix && self.rest.is_none() {
             self.prefix = range.end;
         } else {
             self.edit(|set| set.insert(range));
@@ -44,7 +46,9 @@ impl ByteSet {
 
     pub fn remove(&mut self, range: ByteRange) {
         if range.is_empty() {
-        } else if range.end >= self.prefix && self.rest.is_none() {
+            return;
+        }
+        if range.end >= self.prefix && self.rest.is_none() {
             self.prefix = self.prefix.min(range.start);
         } else {
             self.edit(|set| set.remove(range));

@@ -59,7 +59,9 @@ impl<T: Default> Containers<T> {
 
     pub fn mark_others_stale(&mut self) {
         self.names.values_mut().for_each(|container| container.stale = true);
-        self.names.get_mut(self.current).into_iter().for_each(|container| container.stale = false);
+        if let Some(container) = self.names.get_mut(self.current) {
+            container.stale = false;
+        }
     }
 
     /// The container of a generated name.

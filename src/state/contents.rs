@@ -134,7 +134,9 @@ impl Buffer {
         self.write(range.clone());
         let size = self.size().unwrap_or(0);
         let Some(shadow) = (if shadowed { Some(self.start_shadow()) } else { self.shadow() }) else { return false };
-        (range.end <= SHADOW_LIMIT).then(bytes).flatten().inspect(|bytes| shadow.store(range.start, bytes, size));
+        if let Some(bytes) = (range.end <= SHADOW_LIMIT).then(bytes).flatten() {
+            shadow.store(range.start, bytes, size);
+        }
         true
     }
 

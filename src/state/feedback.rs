@@ -97,13 +97,4 @@ impl Model {
         *grown(&mut self.feedbacks.generated(feedback)?.object.slots, index) = slot;
         Ok(())
     }
-
-    /// Counts all that the slots of `target` expose as written by the GPU, since how much it writes is not known.
-    pub fn gpu_may_write(&self, target: Target) {
-        let mut slots = self.slots(target).iter().filter(|slot| slot.buffer != BufferId::NONE).peekable();
-        if slots.peek().is_some() {
-            let mut objects = self.group.lock();
-            slots.for_each(|slot| objects.gpu_writes(slot.buffer, |size| slot.range(size)));
-        }
-    }
 }

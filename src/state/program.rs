@@ -83,7 +83,7 @@ impl Objects {
     pub fn expose_texture(&mut self, texture: u32) {
         self.shaders.writable.insert(texture);
         if let Some(&(id, _)) = self.shaders.textures.get(&texture) {
-            self.change(id, |buffer| buffer.volatile = true);
+            self.make_volatile(id);
         }
     }
 }

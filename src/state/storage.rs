@@ -138,7 +138,14 @@ impl Objects {
     /// Changes a buffer's contents in a way that may spoil a clearance.
     pub fn change(&mut self, id: BufferId, change: impl FnOnce(&mut Buffer)) {
         self.changed();
-        self.get_mut(id).map(change);
+        if let Some(buffer) = self.get_mut(id) {
+            change(buffer);
+        }
+    }
+
+    /// The buffer's bytes can change unseen from now on.
+    pub fn make_volatile(&mut self, id: BufferId) {
+        self.change(id, |buffer| buffer.volatile = true);
     }
 
     /// Validates a copy, and returns the source and destination ranges.
@@ -246,12 +253,12 @@ impl Objects {
         self.changed();
         let Some(buffer) = self.get_mut(id) else { return };
         let Some(mapping) = buffer.extras().mapping.take() else { return };
-        if !mapping.has(GL_MAP_WRITE_BIT) {
-        } else if mapping.has(GL_MAP_PERSISTENT_BIT) {
+        let writes = mapping.has(GL_MAP_WRITE_BIT);
+        if writes && mapping.has(GL_MAP_PERSISTENT_BIT) {
             buffer.write_unseen(mapping.range);
-        } else if !mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT) {
+        } else if writes && !mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT) {
             buffer.write(mapping.range);
-        } else if mapping.place.is_some() {
+        } else if writes && mapping.place.is_some() {
             // After some flush, the rest may have been left alone on purpose: only bytes with no value count.
             let left = if mapping.flushed { buffer.written.gaps(&mapping.range) } else { vec![mapping.range] };
             left.into_iter().for_each(|range| buffer.leave_unflushed(range, mapping.place));

@@ -13,7 +13,8 @@ static void many_buffers(void) {
         printf("bind-%d", count);
         TIME("", 5, 200000, glBindBuffer(GL_ARRAY_BUFFER, names[i * 7919u % count]));
         printf("upload-%d", count);
-        TIME("", 5, 200000, glBindBuffer(GL_ARRAY_BUFFER, names[i * 7919u % count]); glBufferSubData(GL_ARRAY_BUFFER, 0, 16, ZEROS));
+        TIME("", 5, 200000, glBindBuffer(GL_ARRAY_BUFFER, names[i * 7919u % count]);
+             glBufferSubData(GL_ARRAY_BUFFER, 0, 16, ZEROS));
     }
     printf("bytes-a-buffer %.1f\n", heap() / made);
 }
@@ -53,9 +54,11 @@ static void threads(void) {
     for (int mask = 0; mask < 64; mask += 63) {
         for (int count = 1; count <= 2; count++) {
             pthread_barrier_init(&together, NULL, count);
-            for (int i = 0; i < count; i++) workers[i].mask = mask, pthread_create(&running[i], NULL, bind_own_buffers, &workers[i]);
+            for (int i = 0; i < count; i++)
+                workers[i].mask = mask, pthread_create(&running[i], NULL, bind_own_buffers, &workers[i]);
             for (int i = 0; i < count; i++) pthread_join(running[i], NULL);
-            printf("%s-%d %.2f\n", mask ? "changing" : "same", count, workers[0].each > workers[count - 1].each ? workers[0].each : workers[count - 1].each);
+            printf("%s-%d %.2f\n", mask ? "changing" : "same", count,
+                   workers[0].each > workers[count - 1].each ? workers[0].each : workers[count - 1].each);
         }
     }
 }

@@ -11,17 +11,19 @@ static inline double nanoseconds(void) {
 }
 
 /* Prints `name` and the nanoseconds that one round of `body` takes, with `i` counting: the best of several runs. */
-#define TIME(name, runs, rounds, body)                       \
-    do {                                                     \
-        double best = 1e18;                                  \
-        for (int run = 0; run < (runs); run++) {             \
-            double start = nanoseconds();                    \
-            for (int i = 0; i < (rounds); i++) { body; }     \
-            glFinish();                                      \
+#define TIME(name, runs, rounds, body)                        \
+    do {                                                      \
+        double best = 1e18;                                   \
+        for (int run = 0; run < (runs); run++) {              \
+            double start = nanoseconds();                     \
+            for (int i = 0; i < (rounds); i++) {              \
+                body;                                         \
+            }                                                 \
+            glFinish();                                       \
             double each = (nanoseconds() - start) / (rounds); \
-            if (each < best) best = each;                    \
-        }                                                    \
-        printf("%s %.2f\n", name, best);                     \
+            if (each < best) best = each;                     \
+        }                                                     \
+        printf("%s %.2f\n", name, best);                      \
     } while (0)
 
 #endif

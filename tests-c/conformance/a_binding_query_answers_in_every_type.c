@@ -13,5 +13,6 @@ void test(void) {
     glGetInteger64v(GL_ARRAY_BUFFER_BINDING, wide), glGetInteger64i_v(GL_UNIFORM_BUFFER_BINDING, 3, wide + 1);
     glGetFloatv(GL_ARRAY_BUFFER_BINDING, single), glGetFloati_v(GL_UNIFORM_BUFFER_BINDING, 3, single + 1);
     glGetDoublev(GL_ARRAY_BUFFER_BINDING, twice), glGetDoublei_v(GL_UNIFORM_BUFFER_BINDING, 3, twice + 1);
-    for (int i = 0; i < 2; i++) EXPECT(boolean[i] == GL_TRUE && wide[i] == name && single[i] == name && twice[i] == name, true);
+    for (int i = 0; i < 2; i++)
+        EXPECT(boolean[i] == GL_TRUE && wide[i] == name && single[i] == name && twice[i] == name, true);
 }

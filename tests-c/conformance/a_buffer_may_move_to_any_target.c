@@ -3,7 +3,7 @@
 void test(void) {
     needs(31, 30);
     vertex_array();
-    GLenum targets[] = {GL_ARRAY_BUFFER, GL_ELEMENT_ARRAY_BUFFER, GL_COPY_READ_BUFFER, GL_COPY_WRITE_BUFFER,
+    GLenum targets[] = {GL_ARRAY_BUFFER,   GL_ELEMENT_ARRAY_BUFFER,      GL_COPY_READ_BUFFER,  GL_COPY_WRITE_BUFFER,
                         GL_UNIFORM_BUFFER, GL_TRANSFORM_FEEDBACK_BUFFER, GL_PIXEL_PACK_BUFFER, GL_PIXEL_UNPACK_BUFFER};
     GLuint one = filled(GL_ARRAY_BUFFER, 1), two = filled(GL_ARRAY_BUFFER, 2);
     for (size_t i = 0; i < COUNT(targets); i++) {

@@ -2,7 +2,8 @@
 
 void test(void) {
     needs(44, NEVER);
-    GLuint names[] = {filled(GL_UNIFORM_BUFFER, 1), generated(), filled(GL_UNIFORM_BUFFER, 2)}, generic = filled(GL_UNIFORM_BUFFER, 3);
+    GLuint names[] = {filled(GL_UNIFORM_BUFFER, 1), generated(), filled(GL_UNIFORM_BUFFER, 2)},
+           generic = filled(GL_UNIFORM_BUFFER, 3);
     GLintptr offsets[] = {0, 0, 1};
     GLsizeiptr sizes[] = {16, 16, 16};
     EXPECT_ERROR(glBindBuffersBase(GL_UNIFORM_BUFFER, 1, 3, names), GL_INVALID_OPERATION);
@@ -14,5 +15,6 @@ void test(void) {
     glBindBuffersBase(GL_UNIFORM_BUFFER, 1, 3, NULL);
     EXPECT(indexed(GL_UNIFORM_BUFFER_BINDING, 3), 0);
     EXPECT(byte_at(GL_UNIFORM_BUFFER, 0), 3);
-    EXPECT_ERROR(glBindBuffersBase(GL_UNIFORM_BUFFER, integer(GL_MAX_UNIFORM_BUFFER_BINDINGS) - 2, 3, names), GL_INVALID_OPERATION);
+    EXPECT_ERROR(glBindBuffersBase(GL_UNIFORM_BUFFER, integer(GL_MAX_UNIFORM_BUFFER_BINDINGS) - 2, 3, names),
+                 GL_INVALID_OPERATION);
 }

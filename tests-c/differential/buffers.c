@@ -1,7 +1,8 @@
 /* Steps on buffers: names, bindings, data and mappings. */
 #include "random.h"
 
-static const GLenum INDEXED[] = {GL_UNIFORM_BUFFER, GL_SHADER_STORAGE_BUFFER, GL_ATOMIC_COUNTER_BUFFER, GL_TRANSFORM_FEEDBACK_BUFFER};
+static const GLenum INDEXED[] = {GL_UNIFORM_BUFFER, GL_SHADER_STORAGE_BUFFER, GL_ATOMIC_COUNTER_BUFFER,
+                                 GL_TRANSFORM_FEEDBACK_BUFFER};
 
 static const void *random_bytes(void) {
     static uint8_t bytes[1024];
@@ -54,10 +55,18 @@ void step_on_bindings(void) {
 
 static void clear(GLenum target, GLuint name, GLintptr offset, GLsizeiptr size) {
     static const GLenum FORMATS[][3] = {
-        {GL_R8, GL_RED, GL_UNSIGNED_BYTE}, {GL_RGBA8, GL_BGRA, GL_UNSIGNED_BYTE}, {GL_RG16, GL_RG, GL_UNSIGNED_BYTE},
-        {GL_R32UI, GL_RED_INTEGER, GL_UNSIGNED_INT}, {GL_RGBA32I, GL_RG_INTEGER, GL_SHORT}, {GL_R8I, GL_RED_INTEGER, GL_INT},
-        {GL_RGB32F, GL_RGB, GL_FLOAT}, {GL_RGBA8, GL_RGBA, GL_UNSIGNED_INT_8_8_8_8}, {GL_RGBA8, GL_RGBA, GL_UNSIGNED_SHORT_4_4_4_4},
-        {GL_R32UI, GL_RED, GL_UNSIGNED_INT}, {GL_RGB8, GL_RGB, GL_UNSIGNED_BYTE}, {GL_R8, GL_DEPTH_COMPONENT, GL_FLOAT},
+        {GL_R8, GL_RED, GL_UNSIGNED_BYTE},
+        {GL_RGBA8, GL_BGRA, GL_UNSIGNED_BYTE},
+        {GL_RG16, GL_RG, GL_UNSIGNED_BYTE},
+        {GL_R32UI, GL_RED_INTEGER, GL_UNSIGNED_INT},
+        {GL_RGBA32I, GL_RG_INTEGER, GL_SHORT},
+        {GL_R8I, GL_RED_INTEGER, GL_INT},
+        {GL_RGB32F, GL_RGB, GL_FLOAT},
+        {GL_RGBA8, GL_RGBA, GL_UNSIGNED_INT_8_8_8_8},
+        {GL_RGBA8, GL_RGBA, GL_UNSIGNED_SHORT_4_4_4_4},
+        {GL_R32UI, GL_RED, GL_UNSIGNED_INT},
+        {GL_RGB8, GL_RGB, GL_UNSIGNED_BYTE},
+        {GL_R8, GL_DEPTH_COMPONENT, GL_FLOAT},
     };
     const GLenum *format = FORMATS[below(COUNT(FORMATS))];
     const void *value = one_in(5) ? NULL : random_bytes();
@@ -121,11 +130,13 @@ void step_on_mappings(void) {
     if (desktop_form(8)) {
         observe("mapped", !!CALL(glMapBuffer, target, legacy));
     } else if (!one_in(3)) {
-        void *mapped = named ? CALL(glMapNamedBufferRange, name, offset, size, access) : CALL(glMapBufferRange, target, offset, size, access);
+        void *mapped = named ? CALL(glMapNamedBufferRange, name, offset, size, access)
+                             : CALL(glMapBufferRange, target, offset, size, access);
         observe("alignment", mapped ? (long long)((uintptr_t)mapped % 64) : -1);
         if (mapped && access & GL_MAP_READ_BIT) observe_bytes(mapped, size);
         if (mapped && access & GL_MAP_WRITE_BIT) memcpy(mapped, random_bytes(), size);
-        if (mapped && access & GL_MAP_FLUSH_EXPLICIT_BIT) named ? glFlushMappedNamedBufferRange(name, 0, size) : glFlushMappedBufferRange(target, 0, size);
+        if (mapped && access & GL_MAP_FLUSH_EXPLICIT_BIT)
+            named ? glFlushMappedNamedBufferRange(name, 0, size) : glFlushMappedBufferRange(target, 0, size);
     }
     if (!one_in(5)) observe("unmapped", named ? CALL(glUnmapNamedBuffer, name) : CALL(glUnmapBuffer, target));
 }

@@ -6,8 +6,9 @@ static GLint any_size(void) { return one_in(10) ? PICK(0, 5, portable && api == 
 static GLsizei any_stride(void) { return one_in(15) ? PICK(-4, portable ? -1 : 4000) : PICK(0, 0, 16, 24); }
 
 static GLenum any_type(void) {
-    return one_in(2) ? GL_FLOAT : PICK(GL_UNSIGNED_BYTE, GL_SHORT, GL_INT, GL_HALF_FLOAT, GL_DOUBLE, GL_FIXED, GL_INT_2_10_10_10_REV,
-                                       GL_UNSIGNED_INT_10F_11F_11F_REV, GL_RGBA);
+    return one_in(2) ? GL_FLOAT
+                     : PICK(GL_UNSIGNED_BYTE, GL_SHORT, GL_INT, GL_HALF_FLOAT, GL_DOUBLE, GL_FIXED,
+                            GL_INT_2_10_10_10_REV, GL_UNSIGNED_INT_10F_11F_11F_REV, GL_RGBA);
 }
 
 /* Mesa applies some pointer calls for which it raises an error. */
@@ -40,21 +41,26 @@ void step_on_arrays(void) {
     bool named = desktop_form(3), extension = named && !portable && one_in(3);
     if (portable && !glIsBuffer(name)) name = 0;
     switch (below(14)) {
-    case 0 ... 3:
-        return step_on_array_names();
+    case 0 ... 3: return step_on_array_names();
     case 4 ... 6:
-        if (extension) return CALL(glVertexArrayVertexAttribOffsetEXT, array, name, index, size, type, normalized, stride, offset);
+        if (extension)
+            return CALL(glVertexArrayVertexAttribOffsetEXT, array, name, index, size, type, normalized, stride, offset);
         if (portable && fails_halfway(stride, offset)) return;
         NOTE(offset, offset);
         if (one_in(4)) return CALL_WITH(glVertexAttribIPointer, (index, size, type, stride), OFFSET(offset));
         return CALL_WITH(glVertexAttribPointer, (index, size, type, normalized, stride), OFFSET(offset));
     case 7:
-        if (named) return one_in(2) ? CALL(glEnableVertexArrayAttrib, array, index) : CALL(glDisableVertexArrayAttrib, array, index);
+        if (named)
+            return one_in(2) ? CALL(glEnableVertexArrayAttrib, array, index)
+                             : CALL(glDisableVertexArrayAttrib, array, index);
         return one_in(3) ? CALL(glDisableVertexAttribArray, index) : CALL(glEnableVertexAttribArray, index);
     case 8:
-        if (portable) named ? glVertexArrayVertexBuffer(array, binding, 0, offset, stride) : glBindVertexBuffer(binding, 0, offset, stride);
+        if (portable)
+            named ? glVertexArrayVertexBuffer(array, binding, 0, offset, stride)
+                  : glBindVertexBuffer(binding, 0, offset, stride);
         if (extension) return CALL(glVertexArrayBindVertexBufferEXT, array, binding, name, offset, stride);
-        return named ? CALL(glVertexArrayVertexBuffer, array, binding, name, offset, stride) : CALL(glBindVertexBuffer, binding, name, offset, stride);
+        return named ? CALL(glVertexArrayVertexBuffer, array, binding, name, offset, stride)
+                     : CALL(glBindVertexBuffer, binding, name, offset, stride);
     case 9:
         /* Of several faults in one call, a driver may report any. */
         if (relative > 4 || type == GL_FIXED) size = 4, type = relative > 4 ? GL_FLOAT : type;
@@ -62,7 +68,8 @@ void step_on_arrays(void) {
         if (portable && api == ES && type == GL_FIXED) return;
         return CALL(glVertexAttribFormat, index, size, type, normalized, relative);
     case 10:
-        return named ? CALL(glVertexArrayAttribBinding, array, index, binding) : CALL(glVertexAttribBinding, index, binding);
+        return named ? CALL(glVertexArrayAttribBinding, array, index, binding)
+                     : CALL(glVertexAttribBinding, index, binding);
     case 11:
         if (named) return CALL(glVertexArrayBindingDivisor, array, binding, divisor);
         return one_in(2) ? CALL(glVertexAttribDivisor, index, divisor) : CALL(glVertexBindingDivisor, binding, divisor);
@@ -73,12 +80,14 @@ void step_on_arrays(void) {
         if (!desktop_form(1)) return;
         if (portable) glBindVertexBuffers(binding % 100, 2, NULL, NULL, NULL);
         NOTE(entries, name, offset, stride);
-        CALL_WITH(glBindVertexBuffers, (binding % 100, 2), one_in(5) ? NULL : (GLuint[]){name, 0}, (GLintptr[]){offset, 8}, (GLsizei[]){stride, 8});
+        CALL_WITH(glBindVertexBuffers, (binding % 100, 2), one_in(5) ? NULL : (GLuint[]){name, 0},
+                  (GLintptr[]){offset, 8}, (GLsizei[]){stride, 8});
     }
 }
 
 void step_on_feedback(void) {
-    GLuint name = any_name(&feedbacks), *slot = &feedbacks.names[below(8)], target = any_name(&buffers), index = PICK(0, 0, 1, 9);
+    GLuint name = any_name(&feedbacks), *slot = &feedbacks.names[below(8)], target = any_name(&buffers),
+           index = PICK(0, 0, 1, 9);
     GLintptr offset = any_offset(), size = any_offset();
     switch (below(12)) {
     case 0:
@@ -89,30 +98,31 @@ void step_on_feedback(void) {
     case 1:
         if (one_in(3)) NOTE(glDeleteTransformFeedbacks, name), glDeleteTransformFeedbacks(1, &name);
         return;
-    case 2 ... 3:
-        return CALL(glBindTransformFeedback, GL_TRANSFORM_FEEDBACK, name);
-    case 4 ... 5:
-        return CALL(glBeginTransformFeedback, GL_POINTS);
-    case 6:
-        return CALL(glPauseTransformFeedback, );
-    case 7:
-        return CALL(glResumeTransformFeedback, );
+    case 2 ... 3: return CALL(glBindTransformFeedback, GL_TRANSFORM_FEEDBACK, name);
+    case 4 ... 5: return CALL(glBeginTransformFeedback, GL_POINTS);
+    case 6: return CALL(glPauseTransformFeedback, );
+    case 7: return CALL(glResumeTransformFeedback, );
     case 8:
-        if (!desktop_form(1) || (portable && ((name && !glIsTransformFeedback(name)) || (target && !glIsBuffer(target))))) return;
-        return one_in(2) || (portable && !target) ? CALL(glTransformFeedbackBufferBase, name, index, target) : CALL(glTransformFeedbackBufferRange, name, index, target, offset, size);
-    default:
-        return CALL(glEndTransformFeedback, );
+        if (!desktop_form(1) ||
+            (portable && ((name && !glIsTransformFeedback(name)) || (target && !glIsBuffer(target)))))
+            return;
+        return one_in(2) || (portable && !target)
+                   ? CALL(glTransformFeedbackBufferBase, name, index, target)
+                   : CALL(glTransformFeedbackBufferRange, name, index, target, offset, size);
+    default: return CALL(glEndTransformFeedback, );
     }
 }
 
 /* Calls between glBegin and glEnd, in a display list, or both. */
 static void enclosed_steps(void) {
-    GLenum mode = PICK(GL_POINTS, GL_POINTS, GL_TRIANGLES, GL_PATCHES, GL_FLOAT), how = PICK(GL_COMPILE, GL_COMPILE_AND_EXECUTE);
+    GLenum mode = PICK(GL_POINTS, GL_POINTS, GL_TRIANGLES, GL_PATCHES, GL_FLOAT),
+           how = PICK(GL_COMPILE, GL_COMPILE_AND_EXECUTE);
     bool listed = one_in(3), begins = !listed;
     if (listed) CALL(glNewList, 1, how);
     if (begins) CALL(glBegin, mode);
     for (int i = below(3); i >= 0; i--) {
-        void (*const steps[])(void) = {step_on_bindings, step_on_feedback, step_on_arrays, step_on_data, step_on_queries, step_on_names};
+        void (*const steps[])(void) = {step_on_bindings, step_on_feedback, step_on_arrays,
+                                       step_on_data,     step_on_queries,  step_on_names};
         steps[below(listed || !one_in(10) ? 5 : 6)]();
     }
     if (begins && (mode == GL_POINTS || mode == GL_TRIANGLES || one_in(2))) CALL(glEnd, );
@@ -135,12 +145,13 @@ void step_on_legacy(void) {
     if (api != COMPAT) return one_in(10) ? swap_buffers() : step_on_bindings();
     if (portable && fails_halfway(stride, (GLintptr)pointer)) stride = 0, pointer = NULL;
     switch (below(10)) {
-    case 0:
-        return CALL_WITH(glVertexPointer, (size, type, stride), pointer);
+    case 0: return CALL_WITH(glVertexPointer, (size, type, stride), pointer);
     case 1:
-        return one_in(2) ? CALL_WITH(glColorPointer, (size, type, stride), pointer) : CALL_WITH(glNormalPointer, (portable ? GL_SHORT : type, stride), pointer);
+        return one_in(2) ? CALL_WITH(glColorPointer, (size, type, stride), pointer)
+                         : CALL_WITH(glNormalPointer, (portable ? GL_SHORT : type, stride), pointer);
     case 2:
-        return one_in(2) ? CALL(glClientActiveTexture, unit) : CALL_WITH(glTexCoordPointer, (size, type, stride), pointer);
+        return one_in(2) ? CALL(glClientActiveTexture, unit)
+                         : CALL_WITH(glTexCoordPointer, (size, type, stride), pointer);
     case 3:
         if (!portable) CALL_WITH(glInterleavedArrays, (format, stride), pointer), glDisableClientState(GL_VERTEX_ARRAY);
         return;
@@ -149,8 +160,7 @@ void step_on_legacy(void) {
         CALL(glPushClientAttrib, mask);
         if (portable) CALL(glBindBuffer, GL_PIXEL_PACK_BUFFER, 0), CALL(glPopClientAttrib, );
         return;
-    case 5 ... 6:
-        return CALL(glPopClientAttrib, );
+    case 5 ... 6: return CALL(glPopClientAttrib, );
     case 7:
         if (!portable) CALL(glCallList, 1);
         return;
@@ -162,19 +172,26 @@ void step_on_legacy(void) {
 /* Mesa crashes on the client pointers that these steps make, so a draw with vertices needs every array in a buffer. */
 static bool can_fetch(void) {
     for (GLuint i = 0; i < 3; i++)
-        if (attribute_parameter(i, GL_VERTEX_ATTRIB_ARRAY_ENABLED) && !attribute_parameter(i, GL_VERTEX_ATTRIB_ARRAY_BUFFER_BINDING)) return false;
+        if (attribute_parameter(i, GL_VERTEX_ATTRIB_ARRAY_ENABLED) &&
+            !attribute_parameter(i, GL_VERTEX_ATTRIB_ARRAY_BUFFER_BINDING))
+            return false;
     return integer(GL_ELEMENT_ARRAY_BUFFER_BINDING) && !integer(GL_TRANSFORM_FEEDBACK_ACTIVE);
 }
 
 void step_on_draws(void) {
-    GLenum mode = one_in(20) ? GL_FLOAT : GL_POINTS, type = one_in(20) && integer(GL_VERTEX_ARRAY_BINDING) ? GL_FLOAT : GL_UNSIGNED_BYTE;
-    GLsizei count = one_in(20) ? -1 : !portable && one_in(60) && can_fetch() ? 3 : 0, side = below(5), alignment = PICK(1, 4, 8, 3);
+    GLenum mode = one_in(20) ? GL_FLOAT : GL_POINTS,
+           type = one_in(20) && integer(GL_VERTEX_ARRAY_BINDING) ? GL_FLOAT : GL_UNSIGNED_BYTE;
+    GLsizei count = one_in(20)                               ? -1
+                    : !portable && one_in(60) && can_fetch() ? 3
+                                                             : 0,
+            side = below(5), alignment = PICK(1, 4, 8, 3);
     GLintptr offset = any_offset() & 0xfff;
     NOTE(offset, offset);
     if (one_in(4)) {
         CALL(glPixelStorei, GL_UNPACK_ALIGNMENT, alignment);
         if (integer(GL_PIXEL_UNPACK_BUFFER_BINDING) > 0)
-            CALL_WITH(glTexImage2D, (GL_TEXTURE_2D, 0, GL_RGB, side + 1, 3, 0, GL_RGB, GL_UNSIGNED_BYTE), OFFSET(offset));
+            CALL_WITH(glTexImage2D, (GL_TEXTURE_2D, 0, GL_RGB, side + 1, 3, 0, GL_RGB, GL_UNSIGNED_BYTE),
+                      OFFSET(offset));
     } else if (one_in(2)) {
         CALL(glDrawArrays, mode, 0, count);
     } else {

@@ -36,27 +36,33 @@ void note_call(const char *function, const long long *arguments, size_t count) {
     calls++;
     if (!verbose) return;
     printf("%s(", function);
-    for (size_t i = 1; i < count; i++) printf(arguments[i] > 999 ? "%s%#llx" : "%s%lld", i > 1 ? ", " : "", arguments[i]);
+    for (size_t i = 1; i < count; i++)
+        printf(arguments[i] > 999 ? "%s%#llx" : "%s%lld", i > 1 ? ", " : "", arguments[i]);
     puts(")");
     fflush(stdout);
 }
 
-GLuint any_name(const struct pool *pool) { return one_in(8) ? 0 : one_in(40) ? PICK(900, 901, 5000000) : pool->names[below(8)]; }
+GLuint any_name(const struct pool *pool) {
+    return one_in(8) ? 0 : one_in(40) ? PICK(900, 901, 5000000) : pool->names[below(8)];
+}
 
 GLenum indexed_target(void) {
-    return one_in(40) ? GL_ARRAY_BUFFER : PICK(GL_UNIFORM_BUFFER, GL_UNIFORM_BUFFER, GL_SHADER_STORAGE_BUFFER,
-                                               GL_ATOMIC_COUNTER_BUFFER, GL_TRANSFORM_FEEDBACK_BUFFER);
+    return one_in(40) ? GL_ARRAY_BUFFER
+                      : PICK(GL_UNIFORM_BUFFER, GL_UNIFORM_BUFFER, GL_SHADER_STORAGE_BUFFER, GL_ATOMIC_COUNTER_BUFFER,
+                             GL_TRANSFORM_FEEDBACK_BUFFER);
 }
 
 GLenum any_target(void) {
     if (one_in(2)) return PICK(GL_ARRAY_BUFFER, GL_ELEMENT_ARRAY_BUFFER);
     if (one_in(3)) return indexed_target();
-    return PICK(GL_COPY_READ_BUFFER, GL_COPY_WRITE_BUFFER, GL_PIXEL_PACK_BUFFER, GL_PIXEL_UNPACK_BUFFER, GL_TEXTURE_BUFFER,
-                GL_DRAW_INDIRECT_BUFFER, GL_DISPATCH_INDIRECT_BUFFER, GL_QUERY_BUFFER,
+    return PICK(GL_COPY_READ_BUFFER, GL_COPY_WRITE_BUFFER, GL_PIXEL_PACK_BUFFER, GL_PIXEL_UNPACK_BUFFER,
+                GL_TEXTURE_BUFFER, GL_DRAW_INDIRECT_BUFFER, GL_DISPATCH_INDIRECT_BUFFER, GL_QUERY_BUFFER,
                 portable ? GL_TEXTURE_2D : GL_PARAMETER_BUFFER, GL_COPY_READ_BUFFER, GL_TEXTURE_2D);
 }
 
-GLintptr any_offset(void) { return one_in(12) ? PICK(-4, 1, 6, 500, 1ll << (portable ? 20 : 40)) : PICK(0, 0, 4, 16, 16, 32, 48, 64); }
+GLintptr any_offset(void) {
+    return one_in(12) ? PICK(-4, 1, 6, 500, 1ll << (portable ? 20 : 40)) : PICK(0, 0, 4, 16, 16, 32, 48, 64);
+}
 bool desktop_form(uint32_t times) { return one_in(times) && (api != ES || (!portable && one_in(50))); }
 
 static void *context_with_program(void *share) {
@@ -67,9 +73,10 @@ static void *context_with_program(void *share) {
 }
 
 static void episode(uint64_t seed, const bool *kept) {
-    static void (*const KINDS[])(void) = {step_on_names, step_on_bindings, step_on_bindings, step_on_bindings, step_on_data,
-                                          step_on_data, step_on_mappings, step_on_arrays, step_on_arrays, step_on_feedback,
-                                          step_on_legacy, step_on_draws, step_on_queries, step_on_queries, step_on_queries};
+    static void (*const KINDS[])(void) = {step_on_names,   step_on_bindings, step_on_bindings, step_on_bindings,
+                                          step_on_data,    step_on_data,     step_on_mappings, step_on_arrays,
+                                          step_on_arrays,  step_on_feedback, step_on_legacy,   step_on_draws,
+                                          step_on_queries, step_on_queries,  step_on_queries};
     /* Binds are deferred only until the second context exists, which in half the episodes is late. */
     int sharer_from = seed % 2 ? 0 : STEPS * 3 / 4, current = 0;
     void *contexts[2] = {context_with_program(NULL), NULL};
@@ -91,7 +98,8 @@ static void episode(uint64_t seed, const bool *kept) {
         KINDS[below(COUNT(KINDS))]();
         if (!one_in(10)) observe("error", glGetError());
     }
-    if (!verbose) printf("%llu %llu %llx\n", (unsigned long long)seed, (unsigned long long)calls, (unsigned long long)hash);
+    if (!verbose)
+        printf("%llu %llu %llx\n", (unsigned long long)seed, (unsigned long long)calls, (unsigned long long)hash);
     fflush(stdout);
     make_current(NULL);
     for (int i = 0; i < 2; i++)
@@ -99,10 +107,16 @@ static void episode(uint64_t seed, const bool *kept) {
 }
 
 static void print_limits(void) {
-    GLenum limits[] = {GL_MAX_VERTEX_ATTRIBS, GL_MAX_VERTEX_ATTRIB_BINDINGS, GL_MAX_VERTEX_ATTRIB_RELATIVE_OFFSET,
-                       GL_MAX_VERTEX_ATTRIB_STRIDE, GL_MAX_UNIFORM_BUFFER_BINDINGS, GL_UNIFORM_BUFFER_OFFSET_ALIGNMENT,
-                       GL_MAX_SHADER_STORAGE_BUFFER_BINDINGS, GL_SHADER_STORAGE_BUFFER_OFFSET_ALIGNMENT,
-                       GL_MAX_ATOMIC_COUNTER_BUFFER_BINDINGS, GL_MAX_TRANSFORM_FEEDBACK_SEPARATE_ATTRIBS};
+    GLenum limits[] = {GL_MAX_VERTEX_ATTRIBS,
+                       GL_MAX_VERTEX_ATTRIB_BINDINGS,
+                       GL_MAX_VERTEX_ATTRIB_RELATIVE_OFFSET,
+                       GL_MAX_VERTEX_ATTRIB_STRIDE,
+                       GL_MAX_UNIFORM_BUFFER_BINDINGS,
+                       GL_UNIFORM_BUFFER_OFFSET_ALIGNMENT,
+                       GL_MAX_SHADER_STORAGE_BUFFER_BINDINGS,
+                       GL_SHADER_STORAGE_BUFFER_OFFSET_ALIGNMENT,
+                       GL_MAX_ATOMIC_COUNTER_BUFFER_BINDINGS,
+                       GL_MAX_TRANSFORM_FEEDBACK_SEPARATE_ATTRIBS};
     start();
     for (size_t i = 0; i < COUNT(limits); i++) printf("%u %d ", limits[i], integer(limits[i]));
 }

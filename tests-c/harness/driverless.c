@@ -10,7 +10,8 @@ void *create_context(void *share) {
     if (!context) puts(bindery_last_error()), finish("fail");
     unsigned query, value;
     int used;
-    for (const char *limits = getenv("LIMITS"); limits && sscanf(limits, "%u %u%n", &query, &value, &used) == 2; limits += used)
+    for (const char *limits = getenv("LIMITS"); limits && sscanf(limits, "%u %u%n", &query, &value, &used) == 2;
+         limits += used)
         EXPECT(bindery_context_set_limit(context, query, value), true);
     return context;
 }

@@ -129,8 +129,8 @@ GLuint link_and_use(GLuint program) {
 GLuint program(const char *declarations, const char *position) {
     if (driverless) return 0;
     char vertex[1024];
-    snprintf(vertex, sizeof vertex, "layout(location=0) in vec4 p; %s void main() { gl_Position = %s; }",
-             declarations, position);
+    snprintf(vertex, sizeof vertex, "layout(location=0) in vec4 p; %s void main() { gl_Position = %s; }", declarations,
+             position);
     GLuint name = glCreateProgram();
     attach(name, GL_VERTEX_SHADER, vertex);
     attach(name, GL_FRAGMENT_SHADER, "out vec4 c; void main() { c = vec4(1); }");

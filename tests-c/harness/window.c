@@ -20,9 +20,15 @@ static _Thread_local struct context *current;
 
 static void create_egl(struct context *context, void *share) {
     EGLint found, size[] = {EGL_WIDTH, 16, EGL_HEIGHT, 16, EGL_NONE};
-    EGLint wanted[] = {EGL_SURFACE_TYPE, EGL_PBUFFER_BIT, EGL_RENDERABLE_TYPE, EGL_OPENGL_BIT, EGL_RED_SIZE, 8, EGL_NONE};
-    EGLint attributes[] = {EGL_CONTEXT_MAJOR_VERSION, version / 10, EGL_CONTEXT_MINOR_VERSION, version % 10,
-                           api == ES ? EGL_NONE : EGL_CONTEXT_OPENGL_PROFILE_MASK, api == CORE ? 1 : 2, EGL_NONE};
+    EGLint wanted[] = {EGL_SURFACE_TYPE, EGL_PBUFFER_BIT, EGL_RENDERABLE_TYPE, EGL_OPENGL_BIT, EGL_RED_SIZE, 8,
+                       EGL_NONE};
+    EGLint attributes[] = {EGL_CONTEXT_MAJOR_VERSION,
+                           version / 10,
+                           EGL_CONTEXT_MINOR_VERSION,
+                           version % 10,
+                           api == ES ? EGL_NONE : EGL_CONTEXT_OPENGL_PROFILE_MASK,
+                           api == CORE ? 1 : 2,
+                           EGL_NONE};
     EGLConfig config;
     if (!display) eglInitialize(display = eglGetPlatformDisplay(EGL_PLATFORM_SURFACELESS_MESA, NULL, NULL), NULL, NULL);
     eglBindAPI(api == ES ? EGL_OPENGL_ES_API : EGL_OPENGL_API);
@@ -34,8 +40,13 @@ static void create_egl(struct context *context, void *share) {
 static void create_glx(struct context *context, void *share) {
     int found, size[] = {GLX_PBUFFER_WIDTH, 16, GLX_PBUFFER_HEIGHT, 16, None};
     int wanted[] = {GLX_DRAWABLE_TYPE, GLX_PBUFFER_BIT, GLX_RED_SIZE, 8, GLX_DOUBLEBUFFER, False, None};
-    int attributes[] = {GLX_CONTEXT_MAJOR_VERSION_ARB, version / 10, GLX_CONTEXT_MINOR_VERSION_ARB, version % 10,
-                        GLX_CONTEXT_PROFILE_MASK_ARB, 1 << api, None};
+    int attributes[] = {GLX_CONTEXT_MAJOR_VERSION_ARB,
+                        version / 10,
+                        GLX_CONTEXT_MINOR_VERSION_ARB,
+                        version % 10,
+                        GLX_CONTEXT_PROFILE_MASK_ARB,
+                        1 << api,
+                        None};
     if (!x_display) XInitThreads(), x_display = XOpenDisplay(NULL);
     EXPECT(x_display != NULL, true);
     GLXFBConfig *configs = glXChooseFBConfig(x_display, DefaultScreen(x_display), wanted, &found);
@@ -49,7 +60,8 @@ static void create_glx(struct context *context, void *share) {
 void *create_context(void *share) {
     const char *platform = getenv("PLATFORM");
     struct context *context = calloc(1, sizeof *context);
-    (platform && !strcmp(platform, "glx") ? create_glx : create_egl)(context, share ? ((struct context *)share)->handle : NULL);
+    (platform && !strcmp(platform, "glx") ? create_glx : create_egl)(context,
+                                                                     share ? ((struct context *)share)->handle : NULL);
     EXPECT(context->handle != NULL, true);
     return context;
 }

@@ -2,7 +2,9 @@
 #include "harness.h"
 #include <bindery.h>
 
-static void count_finding(const bindery_finding *finding, void *count) { *(int *)count += !strcmp(finding->rule, "vertex-overrun"); }
+static void count_finding(const bindery_finding *finding, void *count) {
+    *(int *)count += !strcmp(finding->rule, "vertex-overrun");
+}
 
 void test(void) {
     int findings = 0;

@@ -40,7 +40,8 @@ static void limits(void) {
     EXPECT(bindery_context_set_limit(first_context, GL_UNIFORM_BUFFER_OFFSET_ALIGNMENT, 48), true);
     EXPECT_ERROR(glBindBufferRange(GL_UNIFORM_BUFFER, 0, generated(), 48, 16), GL_NO_ERROR);
     EXPECT_FAILURE(bindery_context_set_limit(first_context, GL_MAX_VERTEX_ATTRIBS, 0), "from 1 to 32");
-    EXPECT_FAILURE(bindery_context_set_limit(first_context, GL_MAX_SHADER_STORAGE_BUFFER_BINDINGS, 9), "version has no");
+    EXPECT_FAILURE(bindery_context_set_limit(first_context, GL_MAX_SHADER_STORAGE_BUFFER_BINDINGS, 9),
+                   "version has no");
 }
 
 static void memory(void) {
@@ -61,7 +62,9 @@ static void memory(void) {
 static void functions(void) {
     EXPECT(bindery_get_proc_address("glBindBuffer"), glBindBuffer);
     EXPECT(bindery_get_proc_address("glClear") != NULL, true);
-    EXPECT(bindery_get_proc_address("glBufferStorage") || bindery_get_proc_address("glBegin") || bindery_get_proc_address(NULL), false);
+    EXPECT(bindery_get_proc_address("glBufferStorage") || bindery_get_proc_address("glBegin") ||
+               bindery_get_proc_address(NULL),
+           false);
     EXPECT(strncmp((const char *)glGetString(GL_VERSION), "3.3 ", 4), 0);
     EXPECT(strcmp((const char *)glGetString(GL_SHADING_LANGUAGE_VERSION), "3.30"), 0);
     for (int i = 0; i < 2; i++) EXPECT(glCreateShader(GL_VERTEX_SHADER), 0);

@@ -42,7 +42,8 @@ int main(int argc, char **argv) {
     EGLDisplay display = FROM(egl, eglGetPlatformDisplay)(EGL_PLATFORM_SURFACELESS_MESA, NULL, NULL);
     if (!display) return puts("no display"), 3;
     FROM(egl, eglInitialize)(display, NULL, NULL);
-    EGLContext context = FROM(egl, eglCreateContext)(display, NULL, NULL, (EGLint[]){EGL_CONTEXT_MAJOR_VERSION, 3, EGL_NONE});
+    EGLContext context =
+        FROM(egl, eglCreateContext)(display, NULL, NULL, (EGLint[]){EGL_CONTEXT_MAJOR_VERSION, 3, EGL_NONE});
     assert(FROM(egl, eglMakeCurrent)(display, NULL, NULL, context));
 
     assert(!dlsym(gl, "glNoSuchFunction") && dlerror());
@@ -57,7 +58,8 @@ int main(int argc, char **argv) {
     if (argc > 2) dlclose(egl), dlclose(gl);
 
     GLint size;
-    for (int name = 1; name <= 2; name++) glBindBuffer(GL_ARRAY_BUFFER, name), data(GL_ARRAY_BUFFER, 10 * name, NULL, GL_STATIC_DRAW);
+    for (int name = 1; name <= 2; name++)
+        glBindBuffer(GL_ARRAY_BUFFER, name), data(GL_ARRAY_BUFFER, 10 * name, NULL, GL_STATIC_DRAW);
     for (int i = 0; i < 10; i++) glBindBuffer(GL_ARRAY_BUFFER, 2 - i % 2);
     parameter(GL_ARRAY_BUFFER, GL_BUFFER_SIZE, &size);
     glBindBuffer(GL_ARRAY_BUFFER, 2);

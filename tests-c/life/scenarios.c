@@ -145,7 +145,11 @@ static void calls_between_begin_and_end(void) {
     glEnd();
     EXPECT(glGetError(), GL_INVALID_OPERATION);
     EXPECT(integer(GL_ARRAY_BUFFER_BINDING), name);
-    glBindFramebuffer(GL_FRAMEBUFFER, ({ GLuint incomplete; glGenFramebuffers(1, &incomplete); incomplete; }));
+    glBindFramebuffer(GL_FRAMEBUFFER, ({
+                          GLuint incomplete;
+                          glGenFramebuffers(1, &incomplete);
+                          incomplete;
+                      }));
     glBegin(GL_POINTS);
     glBindBuffer(GL_ARRAY_BUFFER, other);
     EXPECT(integer(GL_ARRAY_BUFFER_BINDING), other);
@@ -204,7 +208,8 @@ static void lost_context(void) {
     finish("pass");
 }
 
-static void call_gl_in_callback(GLenum source, GLenum type, GLuint id, GLenum severity, GLsizei length, const char *text, const void *calls) {
+static void call_gl_in_callback(GLenum source, GLenum type, GLuint id, GLenum severity, GLsizei length,
+                                const char *text, const void *calls) {
     (void)source, (void)type, (void)id, (void)severity, (void)length, (void)text;
     ++*(int *)calls;
     EXPECT(byte_at(GL_ARRAY_BUFFER, 0), 1);
@@ -255,7 +260,9 @@ static void fork_before_any_gl(void) {
     exit(read(ended[0], &byte, 1));
 }
 
-static void at_the_end(void) { if (first_context && getenv("EARLY_AND_LATE")) expect_working(); }
+static void at_the_end(void) {
+    if (first_context && getenv("EARLY_AND_LATE")) expect_working();
+}
 __attribute__((destructor)) static void destructor(void) { at_the_end(); }
 
 __attribute__((constructor)) static void constructor(void) {
@@ -292,7 +299,9 @@ static void defer_to_displaced(int signal, siginfo_t *info, void *context) {
     else displaced.sa_handler(signal);
 }
 
-static void map_and_unmap(void) { glMapBufferRange(GL_ARRAY_BUFFER, 0, 16, GL_MAP_WRITE_BIT), glUnmapBuffer(GL_ARRAY_BUFFER); }
+static void map_and_unmap(void) {
+    glMapBufferRange(GL_ARRAY_BUFFER, 0, 16, GL_MAP_WRITE_BIT), glUnmapBuffer(GL_ARRAY_BUFFER);
+}
 
 static void faults_of_the_programs_own(void) {
     volatile char *forbidden = mmap(NULL, 4096, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
@@ -301,7 +310,9 @@ static void faults_of_the_programs_own(void) {
     map_and_unmap();
     for (volatile int round = 0; round < 3; round++) {
         if (!sigsetjmp(recovery, 1)) *forbidden = 1, finish("fail");
-        if (!round) sigaction(SIGSEGV, &(struct sigaction){.sa_sigaction = defer_to_displaced, .sa_flags = SA_SIGINFO}, &displaced);
+        if (!round)
+            sigaction(SIGSEGV, &(struct sigaction){.sa_sigaction = defer_to_displaced, .sa_flags = SA_SIGINFO},
+                      &displaced);
         map_and_unmap();
     }
     signal(SIGSEGV, SIG_DFL);
@@ -310,7 +321,8 @@ static void faults_of_the_programs_own(void) {
 }
 
 static void many_mappings(void) {
-    for (int i = 0; i < 4200; i++) filled(GL_ARRAY_BUFFER, 1), *(char *)glMapBufferRange(GL_ARRAY_BUFFER, 0, 1, GL_MAP_WRITE_BIT) = 2;
+    for (int i = 0; i < 4200; i++)
+        filled(GL_ARRAY_BUFFER, 1), *(char *)glMapBufferRange(GL_ARRAY_BUFFER, 0, 1, GL_MAP_WRITE_BIT) = 2;
     glUnmapBuffer(GL_ARRAY_BUFFER);
     EXPECT(byte_at(GL_ARRAY_BUFFER, 0), 2);
 }
@@ -342,7 +354,11 @@ static void wild_arguments(void) {
     glBindBuffersRange(GL_UNIFORM_BUFFER, UINT32_MAX / 2, 1000, forbidden, forbidden, forbidden);
     glDeleteBuffers(-1, forbidden);
     glMultiDrawArrays(GL_POINTS, forbidden, forbidden, -1);
-    glBindFramebuffer(GL_FRAMEBUFFER, ({ GLuint incomplete; glGenFramebuffers(1, &incomplete); incomplete; }));
+    glBindFramebuffer(GL_FRAMEBUFFER, ({
+                          GLuint incomplete;
+                          glGenFramebuffers(1, &incomplete);
+                          incomplete;
+                      }));
     glDrawElements(GL_POINTS, 9, GL_UNSIGNED_INT, forbidden);
     glVertexAttribPointer(0, 4, GL_FLOAT, GL_FALSE, 2048, OFFSET(INT64_MAX));
     glDrawArraysInstancedBaseInstance(GL_POINTS, INT32_MAX, INT32_MAX, INT32_MAX, UINT32_MAX);
@@ -355,19 +371,36 @@ static void wild_arguments(void) {
     EXPECT(glGetError() != GL_NO_ERROR, true);
 }
 
-#define SCENARIO(name) {#name, name}
+#define SCENARIO(name) \
+    { #name, name }
 static const struct {
     const char *name;
     void (*run)(void);
 } SCENARIOS[] = {
-    SCENARIO(nothing), SCENARIO(threads_in_one_share_group), SCENARIO(sharer_made_while_a_bind_waits),
-    SCENARIO(context_moves_and_is_destroyed_while_current), SCENARIO(terminated_while_current),
-    SCENARIO(failed_switch_keeps_the_context_and_its_error), SCENARIO(recycled_name), SCENARIO(rebinding_in_a_shared_group),
-    SCENARIO(deleting_an_indexed_buffer_clears_the_generic_point), SCENARIO(failed_range_creates_the_object),
-    SCENARIO(generic_feedback_point_stays_with_the_context), SCENARIO(calls_between_begin_and_end), SCENARIO(display_lists),
-    SCENARIO(pinned_memory), SCENARIO(allocation_that_fails), SCENARIO(lost_context), SCENARIO(debug_callback_that_calls_gl),
-    SCENARIO(forks), SCENARIO(context_made_behind_the_shims_back), SCENARIO(some_calls_go_round_the_shim),
-    SCENARIO(faults_of_the_programs_own), SCENARIO(many_mappings), SCENARIO(mistakes), SCENARIO(wild_arguments),
+    SCENARIO(nothing),
+    SCENARIO(threads_in_one_share_group),
+    SCENARIO(sharer_made_while_a_bind_waits),
+    SCENARIO(context_moves_and_is_destroyed_while_current),
+    SCENARIO(terminated_while_current),
+    SCENARIO(failed_switch_keeps_the_context_and_its_error),
+    SCENARIO(recycled_name),
+    SCENARIO(rebinding_in_a_shared_group),
+    SCENARIO(deleting_an_indexed_buffer_clears_the_generic_point),
+    SCENARIO(failed_range_creates_the_object),
+    SCENARIO(generic_feedback_point_stays_with_the_context),
+    SCENARIO(calls_between_begin_and_end),
+    SCENARIO(display_lists),
+    SCENARIO(pinned_memory),
+    SCENARIO(allocation_that_fails),
+    SCENARIO(lost_context),
+    SCENARIO(debug_callback_that_calls_gl),
+    SCENARIO(forks),
+    SCENARIO(context_made_behind_the_shims_back),
+    SCENARIO(some_calls_go_round_the_shim),
+    SCENARIO(faults_of_the_programs_own),
+    SCENARIO(many_mappings),
+    SCENARIO(mistakes),
+    SCENARIO(wild_arguments),
     SCENARIO(swap_buffers),
 };
 

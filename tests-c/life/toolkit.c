@@ -3,12 +3,16 @@
 #ifdef USE_SDL
 #include <SDL2/SDL.h>
 #define LOAD SDL_GL_GetProcAddress
-static int open_window(void) { return !SDL_Init(SDL_INIT_VIDEO) && SDL_GL_CreateContext(SDL_CreateWindow("", 0, 0, 16, 16, SDL_WINDOW_OPENGL)); }
+static int open_window(void) {
+    return !SDL_Init(SDL_INIT_VIDEO) && SDL_GL_CreateContext(SDL_CreateWindow("", 0, 0, 16, 16, SDL_WINDOW_OPENGL));
+}
 #else
 #define GLFW_INCLUDE_NONE
 #include <GLFW/glfw3.h>
 #define LOAD glfwGetProcAddress
-static int open_window(void) { return glfwInit() && (glfwMakeContextCurrent(glfwCreateWindow(16, 16, "", NULL, NULL)), glfwGetCurrentContext()); }
+static int open_window(void) {
+    return glfwInit() && (glfwMakeContextCurrent(glfwCreateWindow(16, 16, "", NULL, NULL)), glfwGetCurrentContext());
+}
 #endif
 
 int main(void) {

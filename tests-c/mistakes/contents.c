@@ -4,16 +4,16 @@
 static const GLbitfield PERSISTENT = GL_MAP_WRITE_BIT | GL_MAP_PERSISTENT_BIT | GL_MAP_COHERENT_BIT;
 
 /* Draws with good indices, has `change` make the last one `*last`, and draws again. */
-#define CHANGED(name, apis, mode, change)                                        \
-    CASE(name, apis, "vertex-overrun", mode) {                                   \
-        const GLushort last[] = {bug ? 3 : 2, 0}, all[] = {0, 1, *last, 0};      \
-        triangle();                                                              \
-        buffer(GL_COPY_READ_BUFFER, sizeof all, all);                            \
-        GLuint indices = buffer(GL_ELEMENT_ARRAY_BUFFER, 8, ZEROS);              \
-        glBindBuffer(GL_COPY_WRITE_BUFFER, indices);                             \
-        draw_indexed(3), draw_indexed(3), glFinish();                            \
-        change;                                                                  \
-        draw_indexed(3);                                                         \
+#define CHANGED(name, apis, mode, change)                                   \
+    CASE(name, apis, "vertex-overrun", mode) {                              \
+        const GLushort last[] = {bug ? 3 : 2, 0}, all[] = {0, 1, *last, 0}; \
+        triangle();                                                         \
+        buffer(GL_COPY_READ_BUFFER, sizeof all, all);                       \
+        GLuint indices = buffer(GL_ELEMENT_ARRAY_BUFFER, 8, ZEROS);         \
+        glBindBuffer(GL_COPY_WRITE_BUFFER, indices);                        \
+        draw_indexed(3), draw_indexed(3), glFinish();                       \
+        change;                                                             \
+        draw_indexed(3);                                                    \
     }
 
 static void through_mapping(GLbitfield access, const GLushort *last) {
@@ -24,7 +24,10 @@ static void through_mapping(GLbitfield access, const GLushort *last) {
 
 static void through_shader(GLuint indices, GLushort last) {
     GLint drawing = integer(GL_CURRENT_PROGRAM);
-    glUniform1ui((compute("layout(local_size_x=1) in; layout(location=0) uniform uint u; layout(std430) buffer B { uint n[2]; }; void main() { n[1] = u; }"), 0), last);
+    glUniform1ui((compute("layout(local_size_x=1) in; layout(location=0) uniform uint u; layout(std430) buffer B { "
+                          "uint n[2]; }; void main() { n[1] = u; }"),
+                  0),
+                 last);
     glBindBufferBase(GL_SHADER_STORAGE_BUFFER, 0, indices);
     glDispatchCompute(1, 1, 1);
     glMemoryBarrier(GL_ELEMENT_ARRAY_BARRIER_BIT);
@@ -34,13 +37,16 @@ static void through_shader(GLuint indices, GLushort last) {
 CHANGED(indices_uploaded, ALL, "check", glBufferSubData(GL_COPY_WRITE_BUFFER, 4, 2, last))
 CHANGED(indices_reallocated, ALL, "check", glBufferData(GL_COPY_WRITE_BUFFER, sizeof all, all, GL_STATIC_DRAW))
 CHANGED(indices_copied, ALL, "check", glCopyBufferSubData(GL_COPY_READ_BUFFER, GL_COPY_WRITE_BUFFER, 4, 4, 2))
-CHANGED(indices_cleared, "core", "check", glClearNamedBufferData(indices, GL_R16UI, GL_RED_INTEGER, GL_UNSIGNED_SHORT, last))
+CHANGED(indices_cleared, "core", "check",
+        glClearNamedBufferData(indices, GL_R16UI, GL_RED_INTEGER, GL_UNSIGNED_SHORT, last))
 CHANGED(indices_mapped, ALL, "check", through_mapping(0, last))
 CHANGED(indices_flushed, ALL, "check", through_mapping(GL_MAP_FLUSH_EXPLICIT_BIT, last))
-CHANGED(indices_from_another_buffer, ALL, "check", glBindBuffer(GL_ELEMENT_ARRAY_BUFFER, integer(GL_COPY_READ_BUFFER_BINDING)))
+CHANGED(indices_from_another_buffer, ALL, "check",
+        glBindBuffer(GL_ELEMENT_ARRAY_BUFFER, integer(GL_COPY_READ_BUFFER_BINDING)))
 CHANGED(indices_from_a_shader, ALL, "strict", through_shader(indices, *last))
 CHANGED(indices_from_a_persistent_mapping, "core", "strict",
-        (glBufferStorage(GL_COPY_WRITE_BUFFER, 8, NULL, PERSISTENT), memcpy(glMapBufferRange(GL_COPY_WRITE_BUFFER, 0, 8, PERSISTENT), all, 8)))
+        (glBufferStorage(GL_COPY_WRITE_BUFFER, 8, NULL, PERSISTENT),
+         memcpy(glMapBufferRange(GL_COPY_WRITE_BUFFER, 0, 8, PERSISTENT), all, 8)))
 
 LEGAL(bad_indices_that_a_shader_replaces, ALL) {
     triangle();
@@ -67,12 +73,12 @@ CASE(restart_turned_off, DESKTOP, "vertex-overrun", "check") {
 }
 
 /* Has `change` leave some of the triangle without a value when `bug` is set. */
-#define UNWRITTEN(name, apis, change)                                       \
-    CASE(name, apis, "uninitialized-read", "check") {                       \
-        __attribute__((unused)) GLuint vertices = triangle();               \
-        draw();                                                             \
-        change;                                                             \
-        draw();                                                             \
+#define UNWRITTEN(name, apis, change)                         \
+    CASE(name, apis, "uninitialized-read", "check") {         \
+        __attribute__((unused)) GLuint vertices = triangle(); \
+        draw();                                               \
+        change;                                               \
+        draw();                                               \
     }
 #define ORPHAN glBufferData(GL_ARRAY_BUFFER, 48, NULL, GL_STREAM_DRAW)
 
@@ -83,15 +89,21 @@ static void map_and_write(GLsizeiptr length, GLbitfield access) {
 
 UNWRITTEN(invalidated, "core", glInvalidateBufferSubData(vertices, 47, bug))
 UNWRITTEN(invalidated_by_mapping, ALL, map_and_write(48 - bug, GL_MAP_INVALIDATE_BUFFER_BIT))
-UNWRITTEN(partly_cleared, "core", (ORPHAN, glClearBufferSubData(GL_ARRAY_BUFFER, GL_R8, bug, 48 - bug, GL_RED, GL_UNSIGNED_BYTE, NULL)))
+UNWRITTEN(partly_cleared, "core",
+          (ORPHAN, glClearBufferSubData(GL_ARRAY_BUFFER, GL_R8, bug, 48 - bug, GL_RED, GL_UNSIGNED_BYTE, NULL)))
 UNWRITTEN(copied_from_unwritten, ALL,
-          (buffer(GL_COPY_READ_BUFFER, 48, bug ? NULL : ZEROS), glCopyBufferSubData(GL_COPY_READ_BUFFER, GL_ARRAY_BUFFER, 0, 0, 48)))
-UNWRITTEN(partly_packed, ALL, (ORPHAN, glBindBuffer(GL_PIXEL_PACK_BUFFER, vertices), glReadPixels(0, 0, 12 - bug, 1, GL_RGBA, GL_UNSIGNED_BYTE, 0)))
+          (buffer(GL_COPY_READ_BUFFER, 48, bug ? NULL : ZEROS),
+           glCopyBufferSubData(GL_COPY_READ_BUFFER, GL_ARRAY_BUFFER, 0, 0, 48)))
+UNWRITTEN(partly_packed, ALL,
+          (ORPHAN, glBindBuffer(GL_PIXEL_PACK_BUFFER, vertices),
+           glReadPixels(0, 0, 12 - bug, 1, GL_RGBA, GL_UNSIGNED_BYTE, 0)))
 UNWRITTEN(unwritten_indices, ALL, (buffer(GL_ELEMENT_ARRAY_BUFFER, 6, bug ? NULL : INDICES), draw_indexed(3)))
 UNWRITTEN(unwritten_block, ALL,
-          (program("layout(std140) uniform B { vec4 w; };", "p + w"), glBindBufferBase(GL_UNIFORM_BUFFER, 0, buffer(GL_UNIFORM_BUFFER, 16, bug ? NULL : ZEROS))))
+          (program("layout(std140) uniform B { vec4 w; };", "p + w"),
+           glBindBufferBase(GL_UNIFORM_BUFFER, 0, buffer(GL_UNIFORM_BUFFER, 16, bug ? NULL : ZEROS))))
 UNWRITTEN(unwritten_image, ALL,
-          (buffer(GL_PIXEL_UNPACK_BUFFER, 16, bug ? NULL : ZEROS), glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA, 2, 2, 0, GL_RGBA, GL_UNSIGNED_BYTE, 0)))
+          (buffer(GL_PIXEL_UNPACK_BUFFER, 16, bug ? NULL : ZEROS),
+           glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA, 2, 2, 0, GL_RGBA, GL_UNSIGNED_BYTE, 0)))
 
 CASE(vertex_that_only_some_indices_name, ALL, "uninitialized-read", "check") {
     triangle();
@@ -112,7 +124,9 @@ CASE(gaps_between_attributes, ALL, "uninitialized-read", "check") {
 
 CASE(flush_of_too_little, ALL, "unflushed-mapping", "check") {
     triangle();
-    memcpy(glMapBufferRange(GL_ARRAY_BUFFER, 0, 48, GL_MAP_WRITE_BIT | GL_MAP_INVALIDATE_RANGE_BIT | GL_MAP_FLUSH_EXPLICIT_BIT), TRIANGLE, 48);
+    memcpy(glMapBufferRange(GL_ARRAY_BUFFER, 0, 48,
+                            GL_MAP_WRITE_BIT | GL_MAP_INVALIDATE_RANGE_BIT | GL_MAP_FLUSH_EXPLICIT_BIT),
+           TRIANGLE, 48);
     glFlushMappedBufferRange(GL_ARRAY_BUFFER, 0, bug ? 12 : 48);
     glUnmapBuffer(GL_ARRAY_BUFFER);
     draw();
@@ -143,13 +157,16 @@ static void frames(int count, void (*each)(int frame)) {
 }
 
 static void make_array(int frame) { (void)frame, vertex_array(); }
-static void load_for_a_while(int frame) { if (frame < 400) buffer(GL_ARRAY_BUFFER, 16, ZEROS); }
+static void load_for_a_while(int frame) {
+    if (frame < 400) buffer(GL_ARRAY_BUFFER, 16, ZEROS);
+}
 static void remake_array(int frame) { (void)frame, glDeleteVertexArrays(1, (GLuint[]){vertex_array()}); }
 
 static void grow_the_scene(int frame) {
     static GLuint names[300];
     names[frame] = buffer(GL_ARRAY_BUFFER, 48, ZEROS);
-    for (int i = 0; i <= frame && frame % 10 == 9; i++) glBindBuffer(GL_ARRAY_BUFFER, names[i]), attribute(0, 0), draw();
+    for (int i = 0; i <= frame && frame % 10 == 9; i++)
+        glBindBuffer(GL_ARRAY_BUFFER, names[i]), attribute(0, 0), draw();
 }
 
 CASE(vertex_array_every_frame, "core", "leak", "check") { frames(1300, bug ? make_array : remake_array); }

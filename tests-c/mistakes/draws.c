@@ -21,13 +21,13 @@ static void *commands(GLuint count, GLuint instances, GLuint first, GLuint fourt
 }
 
 /* `call` is right while `n` is 0, and one over when it is 1. */
-#define FORM(name, apis, rule, call)                          \
-    CASE(name, apis, rule, "check") {                         \
-        instanced_triangle();                                 \
-        for (int round = 0; round < 3; round++) {             \
-            int n = bug && round == 2;                        \
-            call;                                             \
-        }                                                     \
+#define FORM(name, apis, rule, call)              \
+    CASE(name, apis, rule, "check") {             \
+        instanced_triangle();                     \
+        for (int round = 0; round < 3; round++) { \
+            int n = bug && round == 2;            \
+            call;                                 \
+        }                                         \
     }
 #define OVERRUN(name, apis, call) FORM(name, apis, "vertex-overrun", call)
 
@@ -42,18 +42,23 @@ OVERRUN(elements_base_instance, "core", glDrawElementsInstancedBaseInstance(T, 3
 OVERRUN(elements_both_bases, "core", glDrawElementsInstancedBaseVertexBaseInstance(T, 3, US, 0, 1, 0, 1 + n))
 OVERRUN(range_elements_base_vertex, ALL, glDrawRangeElementsBaseVertex(T, 0, 99, 3, US, 0, n))
 OVERRUN(multi_arrays, DESKTOP, glMultiDrawArrays(T, (GLint[]){0, n}, (GLsizei[]){3, 3}, 2))
-OVERRUN(multi_elements_base_vertex, "core", glMultiDrawElementsBaseVertex(T, (GLsizei[]){3, 3}, US, (const void *[]){0, 0}, 2, (GLint[]){0, n}))
+OVERRUN(multi_elements_base_vertex, "core",
+        glMultiDrawElementsBaseVertex(T, (GLsizei[]){3, 3}, US, (const void *[]){0, 0}, 2, (GLint[]){0, n}))
 OVERRUN(arrays_indirect, ALL, glDrawArraysIndirect(T, commands(3, 1, n, 0)))
 OVERRUN(elements_indirect, ALL, glDrawElementsIndirect(T, US, commands(3, 1, 0, n)))
 OVERRUN(multi_arrays_indirect, "core", (commands(3, 4 + n, 0, 0), glMultiDrawArraysIndirect(T, 0, 2, 32)))
-OVERRUN(multi_arrays_indirect_count, "core", (commands(3 + n, 1, 0, 0), glMultiDrawArraysIndirectCountARB(T, 0, 0, 2, 32)))
+OVERRUN(multi_arrays_indirect_count, "core",
+        (commands(3 + n, 1, 0, 0), glMultiDrawArraysIndirectCountARB(T, 0, 0, 2, 32)))
 OVERRUN(indirect_in_client_memory, "compat", glDrawArraysIndirect(T, (GLuint[]){3 + n, 1, 0, 0}))
 OVERRUN(largest_counts, "core", glDrawArrays(T, n ? INT32_MAX - 3 : 0, 3))
 FORM(elements, ALL, "index-overrun", glDrawElements(T, 3, US, OFFSET(2 * n)))
 FORM(range_elements, ALL, "index-overrun", glDrawRangeElements(T, 0, 2, 3 + n, US, 0))
-FORM(multi_elements, DESKTOP, "index-overrun", glMultiDrawElements(T, (GLsizei[]){3, 3 + n}, US, (const void *[]){0, 0}, 2))
-FORM(multi_elements_indirect, "core", "index-overrun", (commands(3, 1, n, 0), glMultiDrawElementsIndirect(T, US, 0, 2, 32)))
-FORM(multi_elements_indirect_count, "core", "indirect-overrun", (commands(3, 1, 0, 0), glMultiDrawElementsIndirectCountARB(T, US, 0, 4 * n, 2, 32)))
+FORM(multi_elements, DESKTOP, "index-overrun",
+     glMultiDrawElements(T, (GLsizei[]){3, 3 + n}, US, (const void *[]){0, 0}, 2))
+FORM(multi_elements_indirect, "core", "index-overrun",
+     (commands(3, 1, n, 0), glMultiDrawElementsIndirect(T, US, 0, 2, 32)))
+FORM(multi_elements_indirect_count, "core", "indirect-overrun",
+     (commands(3, 1, 0, 0), glMultiDrawElementsIndirectCountARB(T, US, 0, 4 * n, 2, 32)))
 FORM(too_many_commands, "core", "indirect-overrun", (commands(3, 1, 0, 0), glMultiDrawArraysIndirect(T, 0, 2 + n, 32)))
 FORM(index_offset_in_indices, "core", "misaligned-offset", glDrawElements(GL_POINTS, 1, US, OFFSET(2 - n)))
 FORM(client_indices_with_buffer_bound, "es", "pointer-as-offset", glDrawElements(T, 3, US, n ? INDICES : NULL))
@@ -75,7 +80,8 @@ CASE(dispatch, ALL, "block-unbound", "check") {
 }
 
 CASE(dispatch_indirect, "core", "block-too-small", "check") {
-    compute("layout(local_size_x=1) in; layout(binding=0, offset=4) uniform atomic_uint n; void main() { atomicCounterIncrement(n); }");
+    compute("layout(local_size_x=1) in; layout(binding=0, offset=4) uniform atomic_uint n; void main() { "
+            "atomicCounterIncrement(n); }");
     glBindBufferBase(GL_ATOMIC_COUNTER_BUFFER, 0, buffer(GL_ATOMIC_COUNTER_BUFFER, bug ? 4 : 8, ZEROS));
     buffer(GL_DISPATCH_INDIRECT_BUFFER, 12, (GLuint[]){1, 1, 1});
     glDispatchComputeIndirect(0);
@@ -188,8 +194,10 @@ CASE(relinking_uses_another_attribute, ALL, "vertex-overrun", "check") {
 }
 
 CASE(pipeline_stage_changes, "core", "vertex-overrun", "check") {
-    const char *sources[] = {"#version 450\nlayout(location=0) in vec4 p; out gl_PerVertex { vec4 gl_Position; }; void main() { gl_Position = p; }",
-                             "#version 450\nlayout(location=1) in vec4 p; out gl_PerVertex { vec4 gl_Position; }; void main() { gl_Position = p; }"};
+    const char *sources[] = {"#version 450\nlayout(location=0) in vec4 p; out gl_PerVertex { vec4 gl_Position; }; void "
+                             "main() { gl_Position = p; }",
+                             "#version 450\nlayout(location=1) in vec4 p; out gl_PerVertex { vec4 gl_Position; }; void "
+                             "main() { gl_Position = p; }"};
     GLuint pipeline;
     triangle();
     attribute(1, OFFSET(16));
@@ -197,7 +205,8 @@ CASE(pipeline_stage_changes, "core", "vertex-overrun", "check") {
     glGenProgramPipelines(1, &pipeline);
     glBindProgramPipeline(pipeline);
     for (int round = 0; round < 2; round++) {
-        glUseProgramStages(pipeline, GL_VERTEX_SHADER_BIT, glCreateShaderProgramv(GL_VERTEX_SHADER, 1, &sources[round && bug]));
+        glUseProgramStages(pipeline, GL_VERTEX_SHADER_BIT,
+                           glCreateShaderProgramv(GL_VERTEX_SHADER, 1, &sources[round && bug]));
         draw();
     }
 }
@@ -226,7 +235,8 @@ CASE(block_range_changes, ALL, "block-too-small", "check") {
     triangle();
     program("layout(std140) uniform B { mat4 m; };", "m * p");
     GLuint name = buffer(GL_UNIFORM_BUFFER, 512, ZEROS);
-    for (int round = 0; round < 3; round++) glBindBufferRange(GL_UNIFORM_BUFFER, 0, name, 256, round == 2 && bug ? 60 : 64), draw();
+    for (int round = 0; round < 3; round++)
+        glBindBufferRange(GL_UNIFORM_BUFFER, 0, name, 256, round == 2 && bug ? 60 : 64), draw();
 }
 
 LEGAL(blocks_that_no_shader_refers_to, ALL) {

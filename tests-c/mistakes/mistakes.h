@@ -10,8 +10,8 @@
 
 void add_case(const char *name, const char *apis, const char *rule, const char *mode, void (*run)(bool bug));
 
-#define CASE(name, apis, rule, mode)                                                                     \
-    static void name(bool bug);                                                                          \
+#define CASE(name, apis, rule, mode)                                                                       \
+    static void name(bool bug);                                                                            \
     __attribute__((constructor)) static void add_##name(void) { add_case(#name, apis, rule, mode, name); } \
     static void name(__attribute__((unused)) bool bug)
 

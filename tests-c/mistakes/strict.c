@@ -8,11 +8,11 @@ static volatile char *mapped(GLintptr offset, GLsizeiptr length, GLbitfield acce
     return glMapBufferRange(GL_ARRAY_BUFFER, offset, length, access);
 }
 
-#define OVERRUN(name, offset, length, access, at)                    \
-    CASE(name, ALL, "mapping-overrun", "strict") {                   \
-        volatile char *bytes = mapped(offset, length, access);       \
-        if (bug) bytes[at] = 0;                                      \
-        glUnmapBuffer(GL_ARRAY_BUFFER);                              \
+#define OVERRUN(name, offset, length, access, at)              \
+    CASE(name, ALL, "mapping-overrun", "strict") {             \
+        volatile char *bytes = mapped(offset, length, access); \
+        if (bug) bytes[at] = 0;                                \
+        glUnmapBuffer(GL_ARRAY_BUFFER);                        \
     }
 
 OVERRUN(one_byte_after, 3, 10, GL_MAP_WRITE_BIT, 10)
@@ -37,9 +37,12 @@ static void ring(char *persistent, bool fenced) {
     GLsync fences[3] = {0};
     for (int frame = 0; frame < 9; frame++) {
         int segment = frame % 3;
-        if (fences[segment] && fenced) glClientWaitSync(fences[segment], GL_SYNC_FLUSH_COMMANDS_BIT, GL_TIMEOUT_IGNORED);
+        if (fences[segment] && fenced)
+            glClientWaitSync(fences[segment], GL_SYNC_FLUSH_COMMANDS_BIT, GL_TIMEOUT_IGNORED);
         glDeleteSync(fences[segment]);
-        memset(persistent ? persistent + 48 * segment : glMapBufferRange(GL_ARRAY_BUFFER, 48 * segment, 48, GL_MAP_WRITE_BIT | GL_MAP_UNSYNCHRONIZED_BIT),
+        memset(persistent
+                   ? persistent + 48 * segment
+                   : glMapBufferRange(GL_ARRAY_BUFFER, 48 * segment, 48, GL_MAP_WRITE_BIT | GL_MAP_UNSYNCHRONIZED_BIT),
                persistent ? frame : 0, 48);
         if (!persistent) glUnmapBuffer(GL_ARRAY_BUFFER);
         glDrawArrays(GL_TRIANGLES, 3 * segment, 3);
@@ -92,8 +95,10 @@ CASE(source_of_a_copy, ALL, "unsynchronized-write", "strict") {
 
 static GLuint written_by_shader(const char *statement) {
     char source[256];
-    snprintf(source, sizeof source, "layout(local_size_x=1) in; layout(std430, binding=0) buffer B { uint n[12]; };"
-                                    "layout(std430, binding=1) buffer C { uint other; }; void main() { %s }", statement);
+    snprintf(source, sizeof source,
+             "layout(local_size_x=1) in; layout(std430, binding=0) buffer B { uint n[12]; };"
+             "layout(std430, binding=1) buffer C { uint other; }; void main() { %s }",
+             statement);
     GLuint name = buffer(GL_SHADER_STORAGE_BUFFER, 48, ZEROS);
     compute(source);
     glBindBufferBase(GL_SHADER_STORAGE_BUFFER, 0, name);
@@ -103,26 +108,33 @@ static GLuint written_by_shader(const char *statement) {
 }
 
 /* `use` needs `bit`, and no other will do. */
-#define BARRIER(name, bit, use)                               \
-    CASE(name, "core", "missing-barrier", "strict") {         \
-        GLuint written = written_by_shader("n[0] = 0u;");     \
+#define BARRIER(name, bit, use)                                  \
+    CASE(name, "core", "missing-barrier", "strict") {            \
+        GLuint written = written_by_shader("n[0] = 0u;");        \
         glMemoryBarrier(bug ? GL_ALL_BARRIER_BITS & ~bit : bit); \
-        triangle();                                           \
-        use;                                                  \
+        triangle();                                              \
+        use;                                                     \
     }
 
 static void as_texture(GLuint name) { glTexBuffer(GL_TEXTURE_BUFFER, GL_R32F, name); }
 
-BARRIER(barrier_for_indices, GL_ELEMENT_ARRAY_BARRIER_BIT, (glBindBuffer(GL_ELEMENT_ARRAY_BUFFER, written), draw_indexed(3)))
-BARRIER(barrier_for_commands, GL_COMMAND_BARRIER_BIT, (glBindBuffer(GL_DRAW_INDIRECT_BUFFER, written), glDrawArraysIndirect(GL_POINTS, 0)))
+BARRIER(barrier_for_indices, GL_ELEMENT_ARRAY_BARRIER_BIT,
+        (glBindBuffer(GL_ELEMENT_ARRAY_BUFFER, written), draw_indexed(3)))
+BARRIER(barrier_for_commands, GL_COMMAND_BARRIER_BIT,
+        (glBindBuffer(GL_DRAW_INDIRECT_BUFFER, written), glDrawArraysIndirect(GL_POINTS, 0)))
 BARRIER(barrier_for_uniforms, GL_UNIFORM_BARRIER_BIT,
-        (program("layout(std140) uniform B { vec4 w; };", "p + w"), glBindBufferBase(GL_UNIFORM_BUFFER, 0, written), draw()))
+        (program("layout(std140) uniform B { vec4 w; };", "p + w"), glBindBufferBase(GL_UNIFORM_BUFFER, 0, written),
+         draw()))
 BARRIER(barrier_for_storage, GL_SHADER_STORAGE_BARRIER_BIT,
-        (program("layout(std430) buffer B { vec4 w; };", "p + w"), glBindBufferBase(GL_SHADER_STORAGE_BUFFER, 0, written), draw()))
-BARRIER(barrier_for_a_sampler, GL_TEXTURE_FETCH_BARRIER_BIT, (program("uniform samplerBuffer s;", "p + texelFetch(s, 0)"), as_texture(written), draw()))
-BARRIER(barrier_for_a_copy, GL_BUFFER_UPDATE_BARRIER_BIT, glCopyNamedBufferSubData(written, filled(GL_COPY_WRITE_BUFFER, 0), 0, 0, 4))
+        (program("layout(std430) buffer B { vec4 w; };", "p + w"),
+         glBindBufferBase(GL_SHADER_STORAGE_BUFFER, 0, written), draw()))
+BARRIER(barrier_for_a_sampler, GL_TEXTURE_FETCH_BARRIER_BIT,
+        (program("uniform samplerBuffer s;", "p + texelFetch(s, 0)"), as_texture(written), draw()))
+BARRIER(barrier_for_a_copy, GL_BUFFER_UPDATE_BARRIER_BIT,
+        glCopyNamedBufferSubData(written, filled(GL_COPY_WRITE_BUFFER, 0), 0, 0, 4))
 BARRIER(barrier_for_pixels, GL_PIXEL_BUFFER_BARRIER_BIT,
-        (glBindBuffer(GL_PIXEL_UNPACK_BUFFER, written), glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA, 1, 1, 0, GL_RGBA, GL_UNSIGNED_BYTE, 0)))
+        (glBindBuffer(GL_PIXEL_UNPACK_BUFFER, written),
+         glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA, 1, 1, 0, GL_RGBA, GL_UNSIGNED_BYTE, 0)))
 
 CASE(barrier_after_an_image_store, "core", "missing-barrier", "strict") {
     GLuint texture, vertices = triangle(), drawing = integer(GL_CURRENT_PROGRAM);
@@ -130,7 +142,8 @@ CASE(barrier_after_an_image_store, "core", "missing-barrier", "strict") {
     glCreateTextures(GL_TEXTURE_BUFFER, 1, &texture);
     glTextureBuffer(texture, GL_RGBA32F, vertices);
     glBindImageTexture(1, texture, 0, GL_FALSE, 0, GL_WRITE_ONLY, GL_RGBA32F);
-    compute("layout(local_size_x=3) in; layout(binding=1, rgba32f) uniform imageBuffer i; void main() { imageStore(i, int(gl_LocalInvocationIndex), vec4(1)); }");
+    compute("layout(local_size_x=3) in; layout(binding=1, rgba32f) uniform imageBuffer i; void main() { imageStore(i, "
+            "int(gl_LocalInvocationIndex), vec4(1)); }");
     glDispatchCompute(1, 1, 1);
     if (!bug) glMemoryBarrier(GL_VERTEX_ATTRIB_ARRAY_BARRIER_BIT);
     glUseProgram(drawing);
@@ -145,8 +158,12 @@ LEGAL(storage_block_that_is_only_read, ALL) {
     draw();
 }
 
-CASE(high_binding_index, "core", "unportable", "strict") { glBindBufferBase(GL_SHADER_STORAGE_BUFFER, 7 + bug, generated()); }
-CASE(target_beyond_the_version, "es20", "unportable", "strict") { glBindBuffer(bug ? GL_UNIFORM_BUFFER : GL_PIXEL_PACK_BUFFER, generated()); }
+CASE(high_binding_index, "core", "unportable", "strict") {
+    glBindBufferBase(GL_SHADER_STORAGE_BUFFER, 7 + bug, generated());
+}
+CASE(target_beyond_the_version, "es20", "unportable", "strict") {
+    glBindBuffer(bug ? GL_UNIFORM_BUFFER : GL_PIXEL_PACK_BUFFER, generated());
+}
 CASE(call_beyond_the_version, "es20", "unportable", "strict") { bug ? glIsVertexArray(1) : glIsBuffer(1); }
 CASE(invented_name, "compat,es", "unportable", "strict") { glBindBuffer(GL_ARRAY_BUFFER, bug ? 42 : generated()); }
 
@@ -157,7 +174,8 @@ CASE(element_buffer_with_no_vertex_array, "core", "unportable", "strict") {
 
 CASE(large_uniform_block, "core", "unportable", "strict") {
     triangle();
-    program(bug ? "layout(std140) uniform B { vec4 w[1025]; };" : "layout(std140) uniform B { vec4 w[1024]; };", "p + w[gl_VertexID]");
+    program(bug ? "layout(std140) uniform B { vec4 w[1025]; };" : "layout(std140) uniform B { vec4 w[1024]; };",
+            "p + w[gl_VertexID]");
     glBindBufferBase(GL_UNIFORM_BUFFER, 0, buffer(GL_UNIFORM_BUFFER, 1025 * 16, NULL));
     glBufferSubData(GL_UNIFORM_BUFFER, 0, 48, ZEROS);
     draw();

@@ -63,6 +63,7 @@ fn the_suite_passes_on_old_versions_of_mesa() {
 #[test]
 fn the_suite_passes_driverless_in_every_version() {
     let versions = "compat15 compat20 compat21 compat30 compat31 compat32 compat33 compat40 compat41 compat42 compat43 \
-        compat44 compat45 compat46 core31 core32 core33 core40 core41 core42 core43 core44 core45 core46 es20 es30 es31 es32";
+        compat44 compat45 compat46 core31 core32 core33 core40 core41 core42 core43 \
+            core44 core45 core46 es20 es30 es31 es32";
     run_suite(Link::Driverless, &versions.split(' ').map(|api| (api, "")).collect::<Vec<_>>(), false);
 }

@@ -40,8 +40,10 @@ fn every_route_works(prefix: &Path) {
 
     let project = scratch();
     let lists = format!(
-        "cmake_minimum_required(VERSION 3.16)\nproject(cases C)\nfind_package(bindery 0.1 REQUIRED)\nadd_executable(cases {})\n\
-         target_include_directories(cases PRIVATE {}/tests-c/harness)\ntarget_link_libraries(cases bindery::bindery X11)\n",
+        "cmake_minimum_required(VERSION 3.16)\nproject(cases C)\nfind_package(bindery 0.1 REQUIRED)\n\
+            add_executable(cases {})\n\
+         target_include_directories(cases PRIVATE {}/tests-c/harness)\n\
+             target_link_libraries(cases bindery::bindery X11)\n",
         sources_of_the_cases().join(" "),
         root().display()
     );

@@ -28,7 +28,8 @@ fn only_error_findings_fail_a_build() {
 #[test]
 fn each_flag_sets_its_variable_and_ld_preload_keeps_what_it_had() {
     let flags = "--mode strict --on-error skip --log log --suppress /dev/null --no-defer --verify";
-    let script = "echo $BINDERY_MODE $BINDERY_ON_ERROR ${BINDERY_LOG##*/} $BINDERY_SUPPRESS $BINDERY_DEFER $BINDERY_VERIFY $LD_PRELOAD";
+    let script = "echo $BINDERY_MODE $BINDERY_ON_ERROR ${BINDERY_LOG##*/} $BINDERY_SUPPRESS \
+        $BINDERY_DEFER $BINDERY_VERIFY $LD_PRELOAD";
     let ran = shell(flags, script).env("LD_PRELOAD", "libm.so.6").pass();
     assert_eq!(
         ran.stdout,

@@ -48,6 +48,13 @@ fn check_mode_is_silent_on_what_only_strict_mode_can_know() {
 }
 
 #[test]
+fn unwritten_bytes_are_no_mistake_where_a_compute_api_may_have_written_them() {
+    let compute = cc("libcuda.so.1", &words("-shared -fPIC tests-c/life/next_layer.c"));
+    let preload = format!("{} {}", library().display(), compute.display());
+    mistake("draw_from_unwritten_bytes core bug").env("LD_PRELOAD", preload).pass_silently();
+}
+
+#[test]
 fn fast_mode_reports_nothing() {
     mistake("count_in_floats core bug").with("BINDERY_MODE=fast").preloaded().pass_silently();
 }

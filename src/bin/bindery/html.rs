@@ -27,7 +27,8 @@ fn finding(finding: &Finding) -> String {
         format!("<details><summary>{}</summary>{}</details>", escape(&event.message), stack(&event.backtrace))
     });
     format!(
-        "<article class=\"{class}\"><h3><span>{class}[{}]</span> <small>{}</small></h3><p><code>{}</code></p>{details}{}{}\
+        "<article class=\"{class}\"><h3><span>{class}[{}]</span> <small>{}</small></h3>\
+            <p><code>{}</code></p>{details}{}{}\
          <p><b>Help:</b> {}</p></article>\n",
         escape(&finding.rule),
         plural(finding.count, "time"),
@@ -66,7 +67,8 @@ fn chart(title: &str, samples: &[Sample], series: &[Series], label: fn(f64) -> S
     let below = top + height + 20.0;
     format!(
         "<h2>{title}</h2><p>{legend}</p><svg viewBox=\"0 0 950 190\" role=\"img\" aria-label=\"{title}\">{drawing}\
-         <text x=\"{left}\" y=\"{below}\">frame 0</text><text x=\"{right}\" y=\"{below}\" text-anchor=\"end\">frame {frames}</text></svg>\n"
+         <text x=\"{left}\" y=\"{below}\">frame 0</text>\
+             <text x=\"{right}\" y=\"{below}\" text-anchor=\"end\">frame {frames}</text></svg>\n"
     )
 }
 
@@ -108,13 +110,26 @@ pub fn page(report: &Report) -> String {
         ("forwarded to the driver", |sample| sample.binds_forwarded as f64 / sample.frames.max(1) as f64),
     ];
     [
-        "<!doctype html>\n<html lang=\"en\"><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width\">\n".into(),
-        "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n".into(),
+        "<!doctype html>\n<html lang=\"en\"><meta charset=\"utf-8\">\
+            <meta name=\"viewport\" content=\"width=device-width\">\n"
+            .into(),
+        "<meta http-equiv=\"Content-Security-Policy\" \
+            content=\"default-src 'none'; style-src 'unsafe-inline'\">\n"
+            .into(),
         format!("<title>Bindery: {name}</title><style>\n{STYLE}</style>\n<h1>Bindery: {name}</h1>"),
-        format!("<p class=\"faint\">{}, in {} mode</p><dl>{figures}</dl>\n", escape(&report.program), escape(&report.mode)),
-        format!("<h2>Findings</h2><p>{}</p>\n", escape(crate::reports::summary(report)[0].trim_start_matches("findings: "))),
+        format!(
+            "<p class=\"faint\">{}, in {} mode</p><dl>{figures}</dl>\n",
+            escape(&report.program),
+            escape(&report.mode)
+        ),
+        format!(
+            "<h2>Findings</h2><p>{}</p>\n",
+            escape(crate::reports::summary(report)[0].trim_start_matches("findings: "))
+        ),
         findings.into_iter().map(finding).collect(),
-        chart("Buffer memory", &report.timeline, &[("in all buffers", |sample| sample.bytes as f64)], |value| bytes(value as u64)),
+        chart("Buffer memory", &report.timeline, &[("in all buffers", |sample| sample.bytes as f64)], |value| {
+            bytes(value as u64)
+        }),
         chart("Binds per frame", &report.timeline, &binds, |value| format!("{:.*}", usize::from(value < 10.0), value)),
         largest(report),
         "</html>\n".into(),

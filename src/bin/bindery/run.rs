@@ -123,12 +123,18 @@ fn explain_no_context(report: &Report, obstacle: Option<String>) {
     let causes = match obstacle {
         Some(obstacle) => vec![obstacle],
         None if report.untracked_contexts > 0 => {
-            vec!["a context was made current behind Bindery's back: through another preloaded library, OSMesa, or a GL library of the program's own".into()]
+            vec![
+                "a context was made current behind Bindery's back: \
+                through another preloaded library, OSMesa, or a GL library of the program's own"
+                    .into(),
+            ]
         }
         None => vec![
             "the program ended before it made a context: is there a display, and a driver?".into(),
             "it draws with Vulkan, in software, or through a bundled GL such as ANGLE".into(),
-            "it handed over to a running instance, or to a process that is 32-bit, static, setuid or sandboxed, or clears LD_PRELOAD".into(),
+            "it handed over to a running instance, or to a process that is \
+                32-bit, static, setuid or sandboxed, or clears LD_PRELOAD"
+                .into(),
         ],
     };
     causes.iter().for_each(|cause| say(&format!("  - {}", text::printable(cause))));

@@ -44,6 +44,7 @@ fn result(finding: &Finding) -> Value {
         (location["id"], location["message"]) = (id.into(), message(&event.message));
         Some(location)
     });
+    let frames: Vec<_> = finding.backtrace.iter().map(|frame| json!({"location": location(frame)})).collect();
     let lines = [&finding.message].into_iter().chain(&finding.details).chain([&finding.help]).map(String::as_str);
     json!({
         "ruleId": finding.rule,
@@ -52,19 +53,21 @@ fn result(finding: &Finding) -> Value {
         "occurrenceCount": finding.count.max(1),
         "locations": Vec::from_iter(in_source(&finding.backtrace)),
         "relatedLocations": related.collect::<Vec<_>>(),
-        "stacks": [{"frames": Vec::from_iter(finding.backtrace.iter().map(|frame| json!({"location": location(frame)})))}],
+        "stacks": [{"frames": frames}],
     })
 }
 
 pub fn log(report: &Report) -> Value {
     let rules = rules::all().map(|rule| {
-        json!({"id": rule.name, "shortDescription": {"text": rule.summary()}, "help": {"text": rule.text, "markdown": rule.text}})
+        let help = json!({"text": rule.text, "markdown": rule.text});
+        json!({"id": rule.name, "shortDescription": {"text": rule.summary()}, "help": help})
     });
+    let rules: Vec<_> = rules.collect();
     json!({
         "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
         "version": "2.1.0",
         "runs": [{
-            "tool": {"driver": {"name": "Bindery", "version": env!("CARGO_PKG_VERSION"), "rules": rules.collect::<Vec<_>>()}},
+            "tool": {"driver": {"name": "Bindery", "version": env!("CARGO_PKG_VERSION"), "rules": rules}},
             "results": report.findings.iter().map(result).collect::<Vec<_>>(),
         }],
     })

@@ -152,6 +152,12 @@ impl<'a> Call<'a> {
         inner.sent.record(published, target, inner.model.bound[target as usize]);
     }
 
+    pub(super) fn mark_all_sent(&mut self) {
+        for target in Target::ALL {
+            self.mark_sent(target);
+        }
+    }
+
     /// Where the call was made, in the modes that record that.
     pub(super) fn place(&mut self) -> Place {
         self.inner().checks.then(|| sites::site(self.command, sites::in_program(self.frame.return_address())))
@@ -275,6 +281,8 @@ impl<'a> Call<'a> {
         let Inner { model, swept, .. } = self.inner();
         *swept = model.epochs.deletes.get();
         let freed = model.group.lock().release(model.number, &model.held(), false);
-        self.host().into_iter().for_each(|mut host| host.free(&freed));
+        if let Some(mut host) = self.host() {
+            host.free(&freed);
+        }
     }
 }

@@ -20,7 +20,9 @@ fn sync_name<T: Default>(containers: &mut Containers<T>, name: u32, exists: bool
     if exists && containers.names.get(name).is_none() {
         containers.insert(name, None).stale = true;
     }
-    containers.generated(name).into_iter().for_each(|container| container.exists |= exists);
+    if let Some(container) = containers.names.get_mut(name) {
+        container.exists |= exists;
+    }
     believed
 }
 
@@ -252,7 +254,7 @@ impl Reconciler<'_> {
             }
             Touched::Volatile(id, name) => {
                 let id = if name == 0 { id } else { named(self.model, name) };
-                self.model.group.lock().get_mut(id).into_iter().for_each(|buffer| buffer.volatile = true);
+                self.model.group.lock().make_volatile(id);
             }
             Touched::Program => {
                 self.model.programs.forget_current();
@@ -296,7 +298,7 @@ impl Call<'_> {
         let mut reconciler = Reconciler { model: self.model(), sure, differences: Vec::new() };
         touched.into_iter().for_each(|part| reconciler.read(part));
         let differences = reconciler.differences;
-        Target::ALL.into_iter().for_each(|target| self.mark_sent(target));
+        self.mark_all_sent();
         for id in guarded {
             if self.objects().get(id).is_none_or(|buffer| buffer.mapping().is_none_or(|mapping| mapping.address == 0)) {
                 guard::close(self.context.group.key(id.serial()), None);

@@ -125,9 +125,7 @@ impl Call<'_> {
             Some(QueryObject) => touched.extend(written(Target::Query)),
             Some(Program) => touched.push(Touched::Program),
             Some(Switches) if switches_matter => touched.push(Touched::Switches),
-            Some(Draw) | None => {
-                [Target::Storage, Target::Atomic].into_iter().for_each(|target| model.gpu_may_write(target))
-            }
+            Some(Draw) | None => model.shaders_may_write(),
             _ => {}
         }
         touched

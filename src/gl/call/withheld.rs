@@ -15,7 +15,7 @@ impl Call<'_> {
         let needed = |name: &u32| members.published.iter().any(|published| published.is_waiting(*name));
         if !names.iter().any(needed) {
             drop(members);
-            Target::ALL.into_iter().for_each(|target| self.mark_sent(target));
+            self.mark_all_sent();
             self.forward();
             return;
         }

@@ -1,6 +1,6 @@
 //! Answers the checks' questions from the process and the back end.
 
-use crate::backend::{ask, memory::Host, process::is_readable};
+use crate::backend::{ask, loader, memory::Host, process::is_readable};
 use crate::checks::World;
 use crate::state::*;
 use std::sync::Mutex;
@@ -13,6 +13,10 @@ pub struct Surroundings<'a> {
 impl World for Surroundings<'_> {
     fn is_readable(&self, address: u64) -> bool {
         is_readable(address)
+    }
+
+    fn has_interop(&self) -> bool {
+        loader::has_module(&["/libcuda.so", "/libOpenCL.so", "/libamdhip64.so"])
     }
 
     fn client_bytes(&self, address: u64, length: u64) -> Option<&[u8]> {
