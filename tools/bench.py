@@ -87,7 +87,7 @@ class Bench:
             def measure(variables: dict[str, str], name: str = name) -> Figures:
                 return {name: programs.replay_seconds(name, variables)}
 
-            for setup, own in best(self.setups(MODES) | {"bare again": {}}, measure, self.rounds // 3).items():
+            for setup, own in best(self.setups(MODES), measure, self.rounds // 3).items():
                 times.setdefault(setup, {}).update(own)
         print_ratios("replays (bare s)", times)
 

@@ -20,6 +20,8 @@ ROOT = Path(__file__).resolve().parent.parent
 PIGLIT = Path(os.environ.get("PIGLIT_DIR", "/usr/lib/x86_64-linux-gnu/piglit"))
 PLATFORM = "mixed_glx_egl"
 REPEATS = 5
+# Some tests crash or not by where memory lies, which preloading any library changes. This one is empty.
+CONTROL = {"LD_PRELOAD": "libanl.so.1"}
 SETUPS = {
     "fast": {"BINDERY_MODE": "fast"},
     "verify": {"BINDERY_MODE": "fast", "BINDERY_VERIFY": "1"},
@@ -94,12 +96,12 @@ def run_all(tests: dict[str, list[str]], setup: dict[str, str], time_limit: floa
 def differs(command: list[str], setup: dict[str, str], bare: str, shimmed: str, time_limit: float) -> bool:
     """Some tests are unstable on the bare driver: a difference counts when no repeat makes the two sides meet."""
     bare_seen, shimmed_seen = {bare}, {shimmed}
-    for _ in range(REPEATS):
+    for repeat in range(REPEATS):
         if bare_seen & shimmed_seen:
             return False
         shimmed_seen.add(run(command, setup, time_limit).verdict)
         if not bare_seen & shimmed_seen:
-            bare_seen.add(run(command, {}, time_limit).verdict)
+            bare_seen.add(run(command, CONTROL if repeat % 2 else {}, time_limit).verdict)
     return not bare_seen & shimmed_seen
 
 

@@ -49,8 +49,9 @@ pub struct Orphan {
 
 pub struct Objects {
     pub names: NameTable<Buffer>,
-    /// Every name that `glGenBuffers` ever returned.
+    /// Every name that `glGenBuffers` ever returned. Those that it counted up from 1, as drivers do, are `counted`.
     generated: RangeInclusiveSet<u32>,
+    counted: u32,
     orphans: BTreeMap<u32, Orphan>,
     recent_deletes: VecDeque<BufferId>,
     /// Without a driver: for each object, the contexts that may hold it. It outlives its name until they let go.
@@ -71,6 +72,7 @@ impl ShareGroup {
         let objects = Objects {
             names: NameTable::default(),
             generated: RangeInclusiveSet::new(),
+            counted: 0,
             orphans: BTreeMap::new(),
             recent_deletes: VecDeque::new(),
             holders: driverless.then(BTreeMap::new),
@@ -159,7 +161,7 @@ impl Objects {
     }
 
     pub fn was_generated(&self, name: u32) -> bool {
-        self.generated.contains(&name)
+        (1..=self.counted).contains(&name) || self.generated.contains(&name)
     }
 
     /// The deleted object that last had `name`, if it is still remembered.
@@ -179,7 +181,11 @@ impl Objects {
     /// `glGenBuffers` returned `name`.
     pub fn reserve(&mut self, name: u32, place: Place) {
         self.delete(name, None);
-        self.generated.insert(name..=name);
+        match name.saturating_sub(self.counted) {
+            0 => {}
+            1 => self.counted = name,
+            _ => self.generated.insert(name..=name),
+        }
         self.census.made(Kind::Buffer, place);
         self.names.insert(name, Buffer { created: place, ..Buffer::default() });
     }

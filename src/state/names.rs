@@ -20,6 +20,8 @@ struct Page<T> {
 /// Empty pages are freed, so memory stays flat under a driver that never reuses a name.
 pub struct NameTable<T> {
     pages: Vec<Option<Box<Page<T>>>>,
+    /// The last page that was emptied, for a program that makes and deletes one object after another.
+    spare: Option<Box<Page<T>>>,
     sparse: BTreeMap<u32, Box<T>>,
     highest: u32,
     /// False once names may have been made unseen: an absent name then proves nothing.
@@ -28,7 +30,7 @@ pub struct NameTable<T> {
 
 impl<T> Default for NameTable<T> {
     fn default() -> Self {
-        Self { pages: Vec::new(), sparse: BTreeMap::new(), highest: 0, complete: true }
+        Self { pages: Vec::new(), spare: None, sparse: BTreeMap::new(), highest: 0, complete: true }
     }
 }
 
@@ -62,7 +64,8 @@ impl<T> NameTable<T> {
         if number >= self.pages.len() {
             self.pages.resize_with(number + 1, || None);
         }
-        let page = self.pages[number].get_or_insert_with(|| Box::new(Page { used: 0, slots: [const { None }; PAGE] }));
+        let empty = || Box::new(Page { used: 0, slots: [const { None }; PAGE] });
+        let page = self.pages[number].get_or_insert_with(|| self.spare.take().unwrap_or_else(empty));
         page.used += usize::from(page.slots[name as usize % PAGE].is_none());
         page.slots[name as usize % PAGE].insert(Box::new(value))
     }
@@ -73,7 +76,7 @@ impl<T> NameTable<T> {
         let value = page.slots[name as usize % PAGE].take()?;
         page.used -= 1;
         if page.used == 0 {
-            *entry = None;
+            self.spare = entry.take();
         }
         Some(value)
     }
