@@ -164,7 +164,8 @@ mod tests {
                 (Kind::Enum, "target" | "readTarget") => name.contains("Buffer"),
                 (Kind::Unsigned, "buffer" | "readBuffer" | "vaobj" | "xfb") | (Kind::Pointer, "buffers") => true,
                 (Kind::Pointer, "pointer" | "indirect" | "pixels") => true,
-                (Kind::Pointer, "indices") => name.contains("Draw"),
+                // The indices of `glDrawBuffersIndexedEXT` select a framebuffer's views.
+                (Kind::Pointer, "indices") => name.contains("Draw") && !name.starts_with("glDrawBuffers"),
                 (Kind::Pointer, _) => name.contains("Pointer"),
                 _ => false,
             })
