@@ -51,10 +51,10 @@ pub fn succeed(command: &mut Command) -> String {
     stdout
 }
 
-/// Runs the C compiler once for each distinct list of arguments, and returns the file that it made.
+/// Runs the C compiler once for each name and list of arguments, and returns the file that it made.
 pub fn cc(name: &str, arguments: &[String]) -> PathBuf {
     static MADE: Mutex<BTreeMap<Vec<String>, Arc<OnceLock<PathBuf>>>> = Mutex::new(BTreeMap::new());
-    let cell = MADE.lock().unwrap().entry(arguments.to_vec()).or_default().clone();
+    let cell = MADE.lock().unwrap().entry([&[name.into()], arguments].concat()).or_default().clone();
     let compile = || {
         let output = scratch().join(name);
         let flags = "-g -Wall -Wextra -Werror -Iinclude -Itests-c/harness -pthread -o".split(' ');
