@@ -1,5 +1,6 @@
 //! Finds `libbindery.so`, and puts it in `LD_PRELOAD`.
 
+use crate::inherited;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
@@ -7,10 +8,7 @@ const SYSTEM: [&str; 4] = ["/usr/local/lib", "/usr/lib", "/usr/lib/x86_64-linux-
 
 /// Looks beside the launcher, as in a build tree, then in its prefix, and then on the library path.
 pub fn find(chosen: Option<&Path>) -> Result<PathBuf, String> {
-    if let Some(path) = chosen
-        .map(Path::to_owned)
-        .or(std::env::var_os("BINDERY_LIBRARY").filter(|path| !path.is_empty()).map(PathBuf::from))
-    {
+    if let Some(path) = chosen.map(Path::to_owned).or(inherited("BINDERY_LIBRARY")) {
         let found =
             path.canonicalize().map_err(|error| format!("cannot use the library {}: {error}", path.display()))?;
         return crate::program::is_elf(&found)
@@ -48,6 +46,6 @@ pub fn preload(library: &Path, scratch: &Path) -> Result<OsString, String> {
     } else {
         library.into()
     };
-    let inherited = std::env::var_os("LD_PRELOAD").filter(|inherited| !inherited.is_empty());
-    Ok([library.into()].into_iter().chain(inherited).collect::<Vec<OsString>>().join(&OsString::from(":")))
+    let libraries = [library].into_iter().chain(inherited("LD_PRELOAD")).map(OsString::from);
+    Ok(libraries.collect::<Vec<_>>().join(&OsString::from(":")))
 }

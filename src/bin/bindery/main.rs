@@ -19,6 +19,7 @@ mod text;
 use clap::{CommandFactory, Parser};
 use cli::{Cli, Command};
 use std::io::Write;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 /// Why the launcher gives up, and with what status. As with `env`, 125 is its own failure, 126 a program that cannot
@@ -33,6 +34,11 @@ impl From<String> for Failure {
 
 pub fn say(message: &str) {
     writeln!(std::io::stderr(), "bindery: {message}").ok();
+}
+
+/// An environment variable, unless it is empty.
+pub fn inherited(name: &str) -> Option<PathBuf> {
+    std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from)
 }
 
 /// A reader that has gone away, as `head` does, is no failure.

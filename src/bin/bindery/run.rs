@@ -2,7 +2,7 @@
 
 use crate::cli::Run;
 use crate::format::Report;
-use crate::{Failure, library, program, reports, rules, say, suppress::Suppressions, text};
+use crate::{Failure, inherited, library, program, reports, rules, say, suppress::Suppressions, text};
 use std::ffi::{CString, OsString};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
@@ -48,10 +48,6 @@ impl Drop for Scratch {
     fn drop(&mut self) {
         std::fs::remove_dir_all(&self.0).ok();
     }
-}
-
-fn inherited(name: &str) -> Option<PathBuf> {
-    std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from)
 }
 
 fn command(options: &Run, scratch: &Path) -> Result<Command, String> {
