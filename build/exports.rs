@@ -60,7 +60,7 @@ fn hot_export(command: &Command, function: &str, number: usize) -> String {
     format!(
         "#[unsafe(no_mangle)] pub unsafe extern \"C\" fn {name}{signature} {{
             #[unsafe(naked)] unsafe extern \"C\" fn slow{signature} {{ enter_stub!({number}) }}
-            let Some(mut entry) = Hot::enter(Command::{name}) else {{ return slow({arguments}) }};
+            let Some(mut entry) = FastPath::enter(Command::{name}) else {{ return slow({arguments}) }};
             match hot::{function}(&mut entry{decoded}) {{
                 Next::Return => {{}}
                 Next::Driver => {{

@@ -42,7 +42,7 @@ pub enum Family {
 
 /// How a parameter is passed and printed.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Kind {
+pub enum ParameterKind {
     Pointer,
     Enum,
     Mask,
@@ -53,7 +53,7 @@ pub enum Kind {
     Word,
 }
 
-impl Kind {
+impl ParameterKind {
     fn from_letter(letter: &str) -> Self {
         match letter {
             "p" => Self::Pointer,
@@ -129,9 +129,9 @@ impl Command {
         self.row().words.into()
     }
 
-    pub fn parameters(self) -> impl Iterator<Item = (Kind, &'static str)> {
+    pub fn parameters(self) -> impl Iterator<Item = (ParameterKind, &'static str)> {
         let list = self.row().parameters.of(TEXT).split_ascii_whitespace();
-        list.map(|parameter| (Kind::from_letter(&parameter[..1]), &parameter[1..]))
+        list.map(|parameter| (ParameterKind::from_letter(&parameter[..1]), &parameter[1..]))
     }
 
     /// The first version with this command in core, compatibility, ES 1 and later ES, as 45 for 4.5; 0 for none.
@@ -161,12 +161,13 @@ mod tests {
         let sees_buffers = |command: Command| {
             let name = command.name();
             command.parameters().any(|(kind, parameter)| match (kind, parameter) {
-                (Kind::Enum, "target" | "readTarget") => name.contains("Buffer"),
-                (Kind::Unsigned, "buffer" | "readBuffer" | "vaobj" | "xfb") | (Kind::Pointer, "buffers") => true,
-                (Kind::Pointer, "pointer" | "indirect" | "pixels") => true,
+                (ParameterKind::Enum, "target" | "readTarget") => name.contains("Buffer"),
+                (ParameterKind::Unsigned, "buffer" | "readBuffer" | "vaobj" | "xfb")
+                | (ParameterKind::Pointer, "buffers") => true,
+                (ParameterKind::Pointer, "pointer" | "indirect" | "pixels") => true,
                 // The indices of `glDrawBuffersIndexedEXT` select a framebuffer's views.
-                (Kind::Pointer, "indices") => name.contains("Draw") && !name.starts_with("glDrawBuffers"),
-                (Kind::Pointer, _) => name.contains("Pointer"),
+                (ParameterKind::Pointer, "indices") => name.contains("Draw") && !name.starts_with("glDrawBuffers"),
+                (ParameterKind::Pointer, _) => name.contains("Pointer"),
                 _ => false,
             })
         };

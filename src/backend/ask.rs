@@ -47,18 +47,18 @@ pub fn take_errors() -> u32 {
     first
 }
 
-pub fn exists(profile: &Profile, kind: Kind, name: u32) -> bool {
+pub fn exists(profile: &Profile, kind: ObjectKind, name: u32) -> bool {
     // SAFETY: each takes an integer.
     let answer = unsafe {
         match kind {
-            Kind::Buffer => gl!(glIsBuffer, name),
-            Kind::VertexArray if !profile.has(Feature::VertexArrays) => 0,
-            Kind::VertexArray if profile.api == Api::Es && !profile.has(Feature::Version3) => {
+            ObjectKind::Buffer => gl!(glIsBuffer, name),
+            ObjectKind::VertexArray if !profile.has(Feature::VertexArrays) => 0,
+            ObjectKind::VertexArray if profile.api == Api::Es && !profile.has(Feature::Version3) => {
                 gl!(glIsVertexArrayOES, name)
             }
-            Kind::VertexArray => gl!(glIsVertexArray, name),
-            Kind::Feedback if !profile.has(Feature::FeedbackObjects) => 0,
-            Kind::Feedback => gl!(glIsTransformFeedback, name),
+            ObjectKind::VertexArray => gl!(glIsVertexArray, name),
+            ObjectKind::Feedback if !profile.has(Feature::FeedbackObjects) => 0,
+            ObjectKind::Feedback => gl!(glIsTransformFeedback, name),
         }
     };
     answer as u8 != 0
@@ -181,7 +181,7 @@ pub fn storage(profile: &Profile, via: Via) -> Option<(Storage, Option<Mapping>)
     profile.has(Feature::MapRange).then(|| {
         let (start, access) = (parameter(GL_BUFFER_MAP_OFFSET), parameter(GL_BUFFER_ACCESS_FLAGS) as u32);
         let range = start..start + parameter(GL_BUFFER_MAP_LENGTH);
-        (storage, Some(Mapping { range, access, address: 0, flushed: true, place: None }))
+        (storage, Some(Mapping { range, access, address: 0, flushed: true, origin: None }))
     })
 }
 
@@ -284,18 +284,18 @@ fn is_textured(profile: &Profile, unit: u32) -> bool {
     textured && !generated
 }
 
-/// Whether the fixed-function pipeline certainly reads the array at `place`.
-pub fn reads_fixed_function(profile: &Profile, place: u32) -> bool {
+/// Whether the fixed-function pipeline certainly reads the array at `location`.
+pub fn reads_fixed_function(profile: &Profile, location: u32) -> bool {
     let assembly = profile.has(Feature::AssemblyVertex) && is_enabled(GL_VERTEX_PROGRAM_ARB)
         || profile.has(Feature::AssemblyFragment) && is_enabled(GL_FRAGMENT_PROGRAM_ARB);
-    match place {
-        0 | place::VERTEX => true,
+    match location {
+        0 | location::VERTEX => true,
         _ if assembly => false,
-        place::NORMAL => is_enabled(GL_LIGHTING),
-        place::COLOR => !is_enabled(GL_LIGHTING) || is_enabled(GL_COLOR_MATERIAL),
-        place::SECONDARY_COLOR => !is_enabled(GL_LIGHTING) && is_enabled(GL_COLOR_SUM),
-        place::FOG => is_enabled(GL_FOG) && integer(GL_FOG_COORD_SRC) == GL_FOG_COORD,
-        place::TEXTURE.. => is_textured(profile, place - place::TEXTURE),
+        location::NORMAL => is_enabled(GL_LIGHTING),
+        location::COLOR => !is_enabled(GL_LIGHTING) || is_enabled(GL_COLOR_MATERIAL),
+        location::SECONDARY_COLOR => !is_enabled(GL_LIGHTING) && is_enabled(GL_COLOR_SUM),
+        location::FOG => is_enabled(GL_FOG) && integer(GL_FOG_COORD_SRC) == GL_FOG_COORD,
+        location::TEXTURE.. => is_textured(profile, location - location::TEXTURE),
         _ => false,
     }
 }

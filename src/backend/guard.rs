@@ -6,7 +6,7 @@
 use super::process::PAGE;
 use crate::checks::{Finding, mappings::Guarded, races::differences};
 use crate::registry::enums::*;
-use crate::state::{ByteRange, Mapping, Place, lock, span};
+use crate::state::{ByteRange, Mapping, Origin, lock, span};
 use libc::{PROT_NONE, PROT_READ, PROT_WRITE};
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Mutex;
@@ -61,7 +61,7 @@ struct Region {
     snapshot: Option<Vec<u8>>,
     /// A fault was reported, and the region has been open since.
     faulted: bool,
-    ended: Option<Place>,
+    ended: Option<Origin>,
 }
 
 /// Varies from byte to byte, and avoids the values that programs write most.
@@ -157,7 +157,7 @@ pub fn open(key: Key, mapping: &Mapping, alignment: usize, title: String) -> Opt
     let pages = (regions.live.len() < LIVE_REGIONS).then(|| regions.evict(room).or_else(|| Pages::new(room)))??;
     let last = pages.start + room - length;
     let copy = last - (last - mapping.address % alignment) % alignment;
-    let about = Guarded { title, length: length as u64, mapped_at: mapping.place };
+    let about = Guarded { title, length: length as u64, mapped_at: mapping.origin };
     let mut region =
         Region { pages, copy, mapping: mapping.clone(), about, snapshot: None, faulted: false, ended: None };
     region.pages.protect(false, PROT_READ | PROT_WRITE).then_some(())?;
@@ -201,11 +201,11 @@ pub fn flush(key: Key, range: Option<&ByteRange>) -> Option<Outcome> {
 }
 
 /// Ends a guarded mapping without touching the driver's, and returns any overrun not yet reported.
-pub fn close(key: Key, place: Place) -> Option<Finding> {
+pub fn close(key: Key, origin: Origin) -> Option<Finding> {
     let mut regions = lock(&REGIONS);
     let mut region = regions.live.remove(&key)?;
     let overrun = region.check_margins();
-    (region.ended, region.snapshot, region.faulted) = (Some(place), None, false);
+    (region.ended, region.snapshot, region.faulted) = (Some(origin), None, false);
     region.pages.protect(true, PROT_NONE);
     regions.evict(region.pages.length);
     regions.quarantined_bytes += region.pages.length;
@@ -239,7 +239,7 @@ pub fn fault(address: usize, write: bool) -> Option<Finding> {
         region.faulted = true;
         let at = address as i64 - region.copy as i64;
         Some(match region.ended {
-            Some(place) => region.about.stale(if write { "writes to" } else { "reads" }, at, place),
+            Some(origin) => region.about.stale(if write { "writes to" } else { "reads" }, at, origin),
             None if (0..region.length() as i64).contains(&at) => region.about.read_only(at),
             None => region.about.overrun(if write { "writes" } else { "reads" }, at),
         })

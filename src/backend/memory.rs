@@ -37,7 +37,7 @@ impl Drop for Store {
 }
 
 /// The stores of one share group, by their buffers' serial numbers.
-pub struct Host {
+pub struct HostMemory {
     stores: BTreeMap<u32, Store>,
     used: u64,
     pub limit: u64,
@@ -45,13 +45,13 @@ pub struct Host {
     garbage: u64,
 }
 
-impl Default for Host {
+impl Default for HostMemory {
     fn default() -> Self {
         Self { stores: BTreeMap::new(), used: 0, limit: DEFAULT_LIMIT, garbage: 0 }
     }
 }
 
-impl Host {
+impl HostMemory {
     fn size(&self, serial: u32) -> u64 {
         self.stores.get(&serial).map_or(0, |store| store.size as u64)
     }

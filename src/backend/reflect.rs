@@ -59,14 +59,14 @@ fn shape(kind: u32) -> (u64, u64, u64) {
     }
 }
 
-fn built_in_place(name: &str) -> Option<u32> {
+fn built_in_location(name: &str) -> Option<u32> {
     Some(match name {
-        "gl_Vertex" => place::VERTEX,
-        "gl_Normal" => place::NORMAL,
-        "gl_Color" => place::COLOR,
-        "gl_SecondaryColor" => place::SECONDARY_COLOR,
-        "gl_FogCoord" => place::FOG,
-        _ => place::TEXTURE + name.strip_prefix("gl_MultiTexCoord")?.parse::<u32>().ok().filter(|&unit| unit < 8)?,
+        "gl_Vertex" => location::VERTEX,
+        "gl_Normal" => location::NORMAL,
+        "gl_Color" => location::COLOR,
+        "gl_SecondaryColor" => location::SECONDARY_COLOR,
+        "gl_FogCoord" => location::FOG,
+        _ => location::TEXTURE + name.strip_prefix("gl_MultiTexCoord")?.parse::<u32>().ok().filter(|&unit| unit < 8)?,
     })
 }
 
@@ -104,7 +104,7 @@ impl<'a> Program<'a> {
         shaders.iter().map(source).collect()
     }
 
-    fn attributes(&self, usage: &mut Usage) {
+    fn attributes(&self, usage: &mut ProgramUsage) {
         for index in 0..self.parameter(GL_ACTIVE_ATTRIBUTES) {
             let (mut elements, mut kind) = (0u32, 0u32);
             // SAFETY: see `Program`.
@@ -112,15 +112,15 @@ impl<'a> Program<'a> {
                 gl!(glGetActiveAttrib, self.name, index, NAME_LENGTH, 0, &raw mut elements, &raw mut kind, out)
             });
             if name.starts_with("gl_") {
-                usage.attributes |= built_in_place(&name).map_or(0, |place| 1 << place);
+                usage.attributes |= built_in_location(&name).map_or(0, |location| 1 << location);
                 continue;
             }
             let terminated = format!("{name}\0");
             // SAFETY: the name is a C string.
             let first = unsafe { gl!(glGetAttribLocation, self.name, terminated.as_ptr()) } as u32;
-            for place in (first..place::GENERIC).take(elements as usize * shape(kind).0 as usize) {
-                usage.attributes |= 1 << place;
-                usage.attribute_names.insert(place, name.clone());
+            for location in (first..location::GENERIC).take(elements as usize * shape(kind).0 as usize) {
+                usage.attributes |= 1 << location;
+                usage.attribute_names.insert(location, name.clone());
             }
         }
     }
@@ -232,11 +232,11 @@ impl<'a> Program<'a> {
     }
 
     /// `None` if the last link failed: the driver still runs the one before, but no longer describes it.
-    pub fn usage(&self, sources: &[String]) -> Option<Usage> {
+    pub fn usage(&self, sources: &[String]) -> Option<ProgramUsage> {
         if self.parameter(GL_LINK_STATUS) == 0 {
             return None;
         }
-        let (mut usage, sources) = (Usage::default(), Sources::new(sources));
+        let (mut usage, sources) = (ProgramUsage::default(), Sources::new(sources));
         self.attributes(&mut usage);
         if self.profile.has(Feature::ProgramInterface) {
             let kinds = [

@@ -5,8 +5,8 @@ use crate::state::{BufferId, ByteRange, ShaderWrite, Strided, Target};
 
 impl Inspection<'_> {
     pub(super) fn record_write(&mut self, id: BufferId, range: ByteRange) {
-        if let (Some((at, place)), Some(buffer)) = (self.strict, self.objects.get_mut(id)) {
-            buffer.start_hazards().add_write(ShaderWrite { range, at, place });
+        if let (Some((at, origin)), Some(buffer)) = (self.strict, self.objects.get_mut(id)) {
+            buffer.start_hazards().add_write(ShaderWrite { range, at, origin });
         }
     }
 
@@ -19,14 +19,14 @@ impl Inspection<'_> {
             let earlier = write.at.context == now.context && (covered_until..now.tick).contains(&write.at.tick);
             earlier && bytes.first_in(&write.range).is_some()
         });
-        let Some(place) = exposed.map(|write| write.place) else { return };
+        let Some(origin) = exposed.map(|write| write.origin) else { return };
         let headline = format!("uses {}, which a shader wrote, with no {name} since", self.objects.title(id));
         let help = format!("call glMemoryBarrier({name}) in between; the bit names the later use, not the write");
         // One shader may well keep to other bytes of the range than another did.
         let uncertain = matches!(reader, Reader::Block(Target::Storage) | Reader::Image);
         self.found(
             Finding::new(Rule::MissingBarrier, headline, help)
-                .after("the shader was run by", place)
+                .after("the shader was run by", origin)
                 .warning_if(uncertain),
         );
     }

@@ -18,7 +18,7 @@ impl Inspection<'_> {
     }
 
     /// Drivers call every element of an array of storage blocks used if one is. So one is enough to be bound.
-    fn may_be_spare(&self, usage: &Usage, block: &Block) -> bool {
+    fn may_be_spare(&self, usage: &ProgramUsage, block: &Block) -> bool {
         let Some((array, _)) = block.name.split_once('[').filter(|_| block.target == Target::Storage) else {
             return false;
         };
@@ -125,7 +125,7 @@ impl Inspection<'_> {
     }
 
     fn follow_texels(&mut self, uniform: &TexelUniform) {
-        let texture = self.world.texture_of(uniform);
+        let texture = self.environment.texture_of(uniform);
         let Some(&(id, ref range)) = texture.and_then(|texture| self.objects.shaders.textures.get(&texture)) else {
             return;
         };

@@ -1,6 +1,6 @@
 //! Findings, the rules that they come under, and how they name buffers.
 
-use crate::state::{BufferId, Objects, Place, Site};
+use crate::state::{BufferId, Objects, Origin, Site};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Severity {
@@ -92,8 +92,8 @@ impl Finding {
         self
     }
 
-    pub fn after(mut self, what: &'static str, place: Place) -> Self {
-        self.history.extend(place.map(|site| (what, site)));
+    pub fn after(mut self, what: &'static str, origin: Origin) -> Self {
+        self.history.extend(origin.map(|site| (what, site)));
         self
     }
 
@@ -115,7 +115,7 @@ impl Finding {
     }
 
     pub fn mapped(self, objects: &Objects, id: BufferId) -> Self {
-        self.after("the buffer was mapped by", objects.get(id).and_then(|buffer| buffer.mapping()?.place))
+        self.after("the buffer was mapped by", objects.get(id).and_then(|buffer| buffer.mapping()?.origin))
     }
 }
 

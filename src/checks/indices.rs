@@ -32,7 +32,7 @@ impl Inspection<'_> {
 
     fn with_indices<T>(&mut self, bytes: &ByteRange, read: impl FnOnce(&[u8]) -> T) -> Option<T> {
         match self.element_buffer() {
-            BufferId::NONE => self.world.client_bytes(bytes.start, bytes.end - bytes.start).map(read),
+            BufferId::NONE => self.environment.client_bytes(bytes.start, bytes.end - bytes.start).map(read),
             _ => self.fetch(Target::Element, bytes, read),
         }
     }
@@ -40,7 +40,7 @@ impl Inspection<'_> {
     fn outside(&self, id: BufferId, size: u64, draw: &Draw, Indices { kind, bytes, .. }: &Indices) -> Option<Finding> {
         let width = kind.width();
         if bytes.end > size {
-            let address = pointers::pointer_as_offset(self.objects, self.world, Target::Element, id, bytes.start);
+            let address = pointers::pointer_as_offset(self.objects, self.environment, Target::Element, id, bytes.start);
             let help = format!(
                 "the buffer holds {} indices of this type; count is in indices, and the offset in bytes",
                 size / width
@@ -71,7 +71,7 @@ impl Inspection<'_> {
     pub(super) fn check_indices(&mut self, draw: &Draw, scan: bool) -> Fetched {
         let (Some(indices), id) = (Indices::of(draw), self.element_buffer()) else { return Fetched::Unknown };
         if id == BufferId::NONE {
-            if pointers::is_offset(self.world, indices.bytes.start) {
+            if pointers::is_offset(self.environment, indices.bytes.start) {
                 self.found(pointers::offset_as_pointer(Target::Element, indices.bytes.start));
                 return Fetched::Nothing;
             }

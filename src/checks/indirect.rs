@@ -21,10 +21,10 @@ impl Inspection<'_> {
     fn commands(&mut self, target: Target, commands: Strided) -> Option<Vec<u8>> {
         let (id, extent) = (self.model.bound[target as usize], commands.extent());
         if id == BufferId::NONE {
-            if pointers::is_offset(self.world, extent.start) {
+            if pointers::is_offset(self.environment, extent.start) {
                 self.found(pointers::offset_as_pointer(target, extent.start));
             }
-            return self.world.client_bytes(extent.start, extent.end - extent.start).map(<[u8]>::to_vec);
+            return self.environment.client_bytes(extent.start, extent.end - extent.start).map(<[u8]>::to_vec);
         }
         self.objects.mark_used(id);
         self.gpu_reads(id, commands, Reader::Commands);

@@ -5,7 +5,7 @@ use crate::registry::enums::*;
 use crate::state::*;
 
 /// What checks may ask of the process and of the back end.
-pub trait World {
+pub trait Environment {
     fn is_readable(&self, address: u64) -> bool;
     /// Whether the process has a compute API, which can write to GL buffers with no GL call.
     fn has_interop(&self) -> bool;
@@ -15,8 +15,8 @@ pub trait World {
     fn mapped_bytes(&self, mapping: &Mapping, range: &ByteRange) -> Option<&[u8]>;
     /// The bytes of `range` in the buffer that is bound to `target`.
     fn read_back(&self, target: Target, id: BufferId, buffer: &Buffer, range: &ByteRange) -> Option<Vec<u8>>;
-    /// Whether the fixed-function pipeline, as it is set now, reads the array at `place`.
-    fn reads_fixed_function(&self, place: u32) -> bool;
+    /// Whether the fixed-function pipeline, as it is set now, reads the array at `location`.
+    fn reads_fixed_function(&self, location: u32) -> bool;
     /// The texture that a buffer image or sampler is attached to.
     fn texture_of(&self, uniform: &TexelUniform) -> Option<u32>;
 }
@@ -58,11 +58,11 @@ const WHOLE_READ_BACK: u64 = 1 << 20;
 pub struct Inspection<'a> {
     pub(super) model: &'a Model,
     pub(super) objects: &'a mut Objects,
-    pub(super) world: &'a dyn World,
-    /// In `strict` mode, the call's place in its context's stream and in the program.
-    pub(super) strict: Option<(Moment, Place)>,
+    pub(super) environment: &'a dyn Environment,
+    /// In `strict` mode, when and where the call is made.
+    pub(super) strict: Option<(Moment, Origin)>,
     /// Set for a draw or dispatch.
-    pub(super) usage: Option<&'a Usage>,
+    pub(super) usage: Option<&'a ProgramUsage>,
     pub(super) draws: bool,
     pub(super) blocks_checked: bool,
     /// The limits found so far; `None` until a draw is checked, or if the next one must be checked in full too.
@@ -72,12 +72,17 @@ pub struct Inspection<'a> {
 }
 
 impl<'a> Inspection<'a> {
-    pub fn new(model: &'a Model, objects: &'a mut Objects, world: &'a dyn World, strict: Option<Place>) -> Self {
-        let strict = strict.map(|place| (objects.timeline.advance(model.number), place));
+    pub fn new(
+        model: &'a Model,
+        objects: &'a mut Objects,
+        environment: &'a dyn Environment,
+        strict: Option<Origin>,
+    ) -> Self {
+        let strict = strict.map(|origin| (objects.timeline.advance(model.number), origin));
         Self {
             model,
             objects,
-            world,
+            environment,
             strict,
             usage: model.programs.usage.as_deref(),
             draws: false,
@@ -146,7 +151,7 @@ impl<'a> Inspection<'a> {
     }
 
     pub(super) fn found_undefined(&mut self, id: BufferId, range: &ByteRange, reader: &str) {
-        if self.world.has_interop() {
+        if self.environment.has_interop() {
             self.objects.make_volatile(id);
         } else {
             self.found(mappings::undefined(self.objects, id, range, reader));
@@ -159,14 +164,17 @@ impl<'a> Inspection<'a> {
         let id = self.model.bound[target as usize];
         let buffer = self.objects.get_mut(id)?;
         if buffer.is_unseen() {
-            return self.strict.and_then(|_| self.world.read_back(target, id, buffer, range)).map(|bytes| read(&bytes));
+            return self
+                .strict
+                .and_then(|_| self.environment.read_back(target, id, buffer, range))
+                .map(|bytes| read(&bytes));
         }
         let (size, first_use) = (buffer.size()?, buffer.shadow().is_none());
         if let Some(bytes) = buffer.start_shadow().get(range) {
             return Some(read(bytes));
         }
         let wanted = if first_use && size <= WHOLE_READ_BACK { 0..size } else { range.clone() };
-        let bytes = self.world.read_back(target, id, buffer, &wanted)?;
+        let bytes = self.environment.read_back(target, id, buffer, &wanted)?;
         buffer.start_shadow().store(wanted.start, &bytes, size);
         Some(read(&bytes[span(&(range.start - wanted.start..range.end - wanted.start))]))
     }

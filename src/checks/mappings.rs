@@ -1,7 +1,7 @@
 //! Mistakes with mapped memory.
 
 use super::{Finding, Rule};
-use crate::state::{BufferId, ByteRange, Objects, Place};
+use crate::state::{BufferId, ByteRange, Objects, Origin};
 
 pub fn in_use(objects: &Objects, id: BufferId) -> Finding {
     let help = "call glUnmapBuffer first, or map with GL_MAP_PERSISTENT_BIT";
@@ -39,7 +39,7 @@ pub fn undefined(objects: &Objects, id: BufferId, bytes: &ByteRange, reader: &st
 pub struct Guarded {
     pub title: String,
     pub length: u64,
-    pub mapped_at: Place,
+    pub mapped_at: Origin,
 }
 
 impl Guarded {
@@ -61,7 +61,7 @@ impl Guarded {
         self.finding(Rule::MappingOverrun, headline, at, "map with GL_MAP_WRITE_BIT to write")
     }
 
-    pub fn stale(&self, lead: &str, at: i64, ended_at: Place) -> Finding {
+    pub fn stale(&self, lead: &str, at: i64, ended_at: Origin) -> Finding {
         let help = "a mapped pointer dies when the buffer is unmapped, reallocated or deleted";
         self.finding(Rule::StaleMapping, format!("{lead} a mapping of {} that has ended", self.title), at, help)
             .after("the mapping was ended by", ended_at)

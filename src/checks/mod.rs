@@ -19,4 +19,4 @@ mod transfers;
 mod vertices;
 
 pub use finding::{Finding, Rule, Severity, quoted};
-pub use inspection::{Inspection, Reader, World};
+pub use inspection::{Environment, Inspection, Reader};

@@ -1,13 +1,13 @@
 //! Mistakes with names and contexts: `unknown-name`, `deleted-name` and `no-context`.
 
 use super::{Finding, Rule};
-use crate::state::{Kind, Objects};
+use crate::state::{ObjectKind, Objects};
 
-pub fn noun(kind: Kind) -> &'static str {
+pub fn noun(kind: ObjectKind) -> &'static str {
     match kind {
-        Kind::Buffer => "buffer",
-        Kind::VertexArray => "vertex array",
-        Kind::Feedback => "transform feedback object",
+        ObjectKind::Buffer => "buffer",
+        ObjectKind::VertexArray => "vertex array",
+        ObjectKind::Feedback => "transform feedback object",
     }
 }
 
@@ -22,12 +22,14 @@ fn deleted(objects: &Objects, name: u32) -> Finding {
 }
 
 /// GL rejects a name that has no object.
-pub fn unknown(objects: &Objects, kind: Kind, name: u32) -> Finding {
-    if kind == Kind::Buffer && objects.was_generated(name) {
+pub fn unknown(objects: &Objects, kind: ObjectKind, name: u32) -> Finding {
+    if kind == ObjectKind::Buffer && objects.was_generated(name) {
         return Finding { severity: super::Severity::Error, ..deleted(objects, name) };
     }
     let help = match kind {
-        Kind::Buffer => "names come from glGenBuffers or glCreateBuffers, in this context or one that shares with it",
+        ObjectKind::Buffer => {
+            "names come from glGenBuffers or glCreateBuffers, in this context or one that shares with it"
+        }
         _ => "it was never generated, was deleted, or is another context's: contexts do not share these objects",
     };
     Finding::new(Rule::UnknownName, format!("uses {} {name}, which this context does not have", noun(kind)), help)

@@ -1,6 +1,6 @@
 //! Pointers taken for offsets, and offsets taken for pointers.
 
-use super::{Finding, Rule, World};
+use super::{Environment, Finding, Rule};
 use crate::registry::enum_name;
 use crate::state::{BufferId, Objects, Target};
 
@@ -8,8 +8,8 @@ use crate::state::{BufferId, Objects, Target};
 const LARGEST_OFFSET: u64 = u32::MAX as u64;
 
 /// Whether `pointer`, used with no buffer bound, can only have been meant as an offset.
-pub fn is_offset(world: &dyn World, pointer: u64) -> bool {
-    pointer <= LARGEST_OFFSET && !world.is_readable(pointer)
+pub fn is_offset(environment: &dyn Environment, pointer: u64) -> bool {
+    pointer <= LARGEST_OFFSET && !environment.is_readable(pointer)
 }
 
 pub fn offset_as_pointer(target: Target, pointer: u64) -> Finding {
@@ -27,13 +27,13 @@ pub fn offset_as_pointer(target: Target, pointer: u64) -> Finding {
 /// The finding for an offset past a buffer's end that is the address of something in the program.
 pub fn pointer_as_offset(
     objects: &Objects,
-    world: &dyn World,
+    environment: &dyn Environment,
     target: Target,
     id: BufferId,
     offset: u64,
 ) -> Option<Finding> {
     let size = objects.get(id)?.size()?;
-    (offset > size && world.is_readable(offset)).then(|| {
+    (offset > size && environment.is_readable(offset)).then(|| {
         let headline = format!("takes the address {offset:#x} as an offset into {}", objects.title(id));
         let help = format!("bind 0 to {} before passing client memory", enum_name(target.value()));
         Finding::new(Rule::PointerAsOffset, headline, help)

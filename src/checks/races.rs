@@ -1,12 +1,12 @@
 //! `unsynchronized-write`: the CPU writes bytes that an unfinished command reads.
 
-use super::{Finding, Inspection, Rule, World};
+use super::{Environment, Finding, Inspection, Rule};
 use crate::state::*;
 
 /// The most that is kept of one read from a persistent mapping.
 const SNAPSHOT_LIMIT: u64 = 64 << 10;
 
-fn race(objects: &Objects, id: BufferId, at: u64, reader: Place) -> Finding {
+fn race(objects: &Objects, id: BufferId, at: u64, reader: Origin) -> Finding {
     let headline =
         format!("finds that the program wrote to {} while an earlier command may be reading it", objects.title(id));
     let help = "wait for a fence made after that command, write to other bytes, or orphan the buffer first";
@@ -23,7 +23,7 @@ fn unfinished(objects: &Objects, id: BufferId) -> impl Iterator<Item = &PendingR
 
 /// The program wrote `runs` through a mapping that GL does not synchronize.
 pub fn wrote(objects: &Objects, id: BufferId, runs: &[ByteRange]) -> Option<Finding> {
-    let hit = |read: &PendingRead| runs.iter().find_map(|run| Some((read.bytes.first_in(run)?.start, read.place)));
+    let hit = |read: &PendingRead| runs.iter().find_map(|run| Some((read.bytes.first_in(run)?.start, read.origin)));
     unfinished(objects, id).find_map(hit).map(|(at, reader)| race(objects, id, at, reader))
 }
 
@@ -42,8 +42,8 @@ pub fn differences(old: &[u8], new: &[u8], start: u64) -> Vec<ByteRange> {
     for (number, (old, new)) in
         old.chunks(CHUNK).zip(new.chunks(CHUNK)).enumerate().filter(|(_, (old, new))| old != new)
     {
-        for place in (0..old.len().min(new.len())).filter(|&place| old[place] != new[place]) {
-            let at = start + (number * CHUNK + place) as u64;
+        for position in (0..old.len().min(new.len())).filter(|&position| old[position] != new[position]) {
+            let at = start + (number * CHUNK + position) as u64;
             match runs.last_mut() {
                 Some(run) if run.end == at => run.end += 1,
                 _ => runs.push(at..at + 1),
@@ -56,15 +56,15 @@ pub fn differences(old: &[u8], new: &[u8], start: u64) -> Vec<ByteRange> {
 /// Holds a persistent mapping against the snapshots of those unfinished reads that `chosen` picks.
 pub fn audit(
     objects: &mut Objects,
-    world: &dyn World,
+    environment: &dyn Environment,
     id: BufferId,
     chosen: impl Fn(&PendingRead) -> bool,
 ) -> Option<Finding> {
     let mapping = objects.get(id)?.live_mapping()?;
     let changed = |read: &PendingRead| {
         let (snapshot, start) = (read.snapshot.as_ref()?, read.bytes.start);
-        let now = world.mapped_bytes(mapping, &(start..start + snapshot.len() as u64))?;
-        Some((differences(snapshot, now, start).iter().find_map(|run| read.bytes.first_in(run))?, read.place))
+        let now = environment.mapped_bytes(mapping, &(start..start + snapshot.len() as u64))?;
+        Some((differences(snapshot, now, start).iter().find_map(|run| read.bytes.first_in(run))?, read.origin))
     };
     let (bytes, reader) = unfinished(objects, id).filter(|read| chosen(read)).find_map(changed)?;
     objects.get_mut(id)?.hazards()?.overwritten(&bytes);
@@ -72,25 +72,25 @@ pub fn audit(
 }
 
 /// Audits every watched buffer's reads up to `moment`, which is about to count as finished.
-pub fn audit_all(objects: &mut Objects, world: &dyn World, moment: Moment) -> Vec<Finding> {
+pub fn audit_all(objects: &mut Objects, environment: &dyn Environment, moment: Moment) -> Vec<Finding> {
     let ends = |read: &PendingRead| read.at.context == moment.context && read.at.tick <= moment.tick;
-    objects.timeline.watched.clone().into_iter().filter_map(|id| audit(objects, world, id, ends)).collect()
+    objects.timeline.watched.clone().into_iter().filter_map(|id| audit(objects, environment, id, ends)).collect()
 }
 
 impl Inspection<'_> {
     pub(super) fn record_read(&mut self, id: BufferId, bytes: Strided) {
-        let Some((at, place)) = self.strict else { return };
+        let Some((at, origin)) = self.strict else { return };
         let extent = bytes.extent();
         let overlaps = |read: &PendingRead| overlap(&read.bytes.extent(), &extent).is_some();
-        if let Some(finding) = audit(self.objects, self.world, id, overlaps) {
+        if let Some(finding) = audit(self.objects, self.environment, id, overlaps) {
             self.found(finding);
         }
         let Some(buffer) = self.objects.get_mut(id) else { return };
         let kept = extent.start..extent.end.min(extent.start.saturating_add(SNAPSHOT_LIMIT));
         let mapping = buffer.live_mapping().filter(|_| !buffer.opaque && !buffer.volatile);
-        let snapshot = mapping.and_then(|mapping| self.world.mapped_bytes(mapping, &kept)).map(Box::from);
+        let snapshot = mapping.and_then(|mapping| self.environment.mapped_bytes(mapping, &kept)).map(Box::from);
         let watched = snapshot.is_some();
-        buffer.start_hazards().add_read(PendingRead { bytes, at, place, snapshot });
+        buffer.start_hazards().add_read(PendingRead { bytes, at, origin, snapshot });
         if watched {
             self.objects.timeline.watched.insert(id);
         }

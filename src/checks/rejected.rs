@@ -1,8 +1,8 @@
 //! Explains the calls that GL rejects.
 
-use super::{Finding, Rule, World, names, pointers};
+use super::{Environment, Finding, Rule, names, pointers};
 use crate::registry::enum_name;
-use crate::state::{Api, BufferId, Kind, Model, Objects, Rejection, Target};
+use crate::state::{Api, BufferId, Model, ObjectKind, Objects, Rejection, Target};
 
 fn bad_target(model: &Model, target: u32, wanted: Option<&str>) -> Finding {
     let (name, profile) = (enum_name(target), &model.profile);
@@ -36,7 +36,12 @@ fn overrun(objects: &Objects, target: Target, id: BufferId, offset: u64, length:
         .about(objects, id)
 }
 
-pub fn explain(rejection: Rejection, model: &Model, objects: &Objects, world: &dyn World) -> Option<Finding> {
+pub fn explain(
+    rejection: Rejection,
+    model: &Model,
+    objects: &Objects,
+    environment: &dyn Environment,
+) -> Option<Finding> {
     use Rejection::*;
     let title = |id| objects.title(id);
     let finding = match rejection {
@@ -46,7 +51,8 @@ pub fn explain(rejection: Rejection, model: &Model, objects: &Objects, world: &d
         UnknownName { kind, name, .. } => names::unknown(objects, kind, name),
         NeverBound { kind, name, .. } => {
             let help = "glGen* only reserves a name: bind it once, or make it with glCreate*";
-            let created = objects.names.get(name).filter(|_| kind == Kind::Buffer).and_then(|buffer| buffer.created);
+            let created =
+                objects.names.get(name).filter(|_| kind == ObjectKind::Buffer).and_then(|buffer| buffer.created);
             Finding::new(
                 Rule::UnknownName,
                 format!("uses {} {name}, which has never been bound", names::noun(kind)),
@@ -121,7 +127,9 @@ pub fn explain(rejection: Rejection, model: &Model, objects: &Objects, world: &d
             let help = format!("{what} cannot use vertex array 0: call glGenVertexArrays and glBindVertexArray first");
             Finding::new(Rule::NoVertexArray, "needs a vertex array object, and has none", help)
         }
-        ClientArray { pointer, target } if !world.is_readable(pointer) => pointers::offset_as_pointer(target, pointer),
+        ClientArray { pointer, target } if !environment.is_readable(pointer) => {
+            pointers::offset_as_pointer(target, pointer)
+        }
         ClientArray { pointer, .. } => {
             let help = "upload the data to a buffer, bind it to GL_ARRAY_BUFFER and pass an offset";
             Finding::new(
@@ -131,7 +139,7 @@ pub fn explain(rejection: Rejection, model: &Model, objects: &Objects, world: &d
             )
         }
         Overrun { target, buffer, offset, length, size } => {
-            pointers::pointer_as_offset(objects, world, target, buffer, offset)
+            pointers::pointer_as_offset(objects, environment, target, buffer, offset)
                 .unwrap_or_else(|| overrun(objects, target, buffer, offset, length, size))
         }
         FeedbackState { why } => {

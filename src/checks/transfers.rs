@@ -6,7 +6,7 @@ use crate::state::{BufferId, Strided, Target};
 impl Inspection<'_> {
     /// A transfer through client memory at `pointer`, whose first byte, after any that it skips, is at `start`.
     pub fn client_pixels(&mut self, target: Target, pointer: u64, start: u64) {
-        if pointers::is_offset(self.world, start) {
+        if pointers::is_offset(self.environment, start) {
             self.found(pointers::offset_as_pointer(target, pointer));
         }
     }

@@ -7,7 +7,7 @@ use crate::state::*;
 
 /// An enabled array that the program reads.
 struct Source {
-    place: u32,
+    location: u32,
     format: Format,
     binding: VertexBinding,
     /// All its elements; `count` is not set.
@@ -19,7 +19,7 @@ impl Source {
         Strided { start: self.bytes.element(first).start, count, ..self.bytes }
     }
 
-    fn describe(&self, usage: &Usage) -> String {
+    fn describe(&self, usage: &ProgramUsage) -> String {
         const ARRAYS: [&str; 8] = [
             "vertex",
             "normal",
@@ -30,11 +30,14 @@ impl Source {
             "edge flag",
             "point size",
         ];
-        let name = usage.attribute_names.get(&self.place).map(|name| format!(" {}", quoted(name))).unwrap_or_default();
-        let what = match self.place {
-            ..place::GENERIC => format!("attribute {}{name}", self.place),
-            place::GENERIC..place::TEXTURE => format!("the {} array", ARRAYS[(self.place - place::GENERIC) as usize]),
-            place::TEXTURE.. => format!("texture coordinate array {}", self.place - place::TEXTURE),
+        let name =
+            usage.attribute_names.get(&self.location).map(|name| format!(" {}", quoted(name))).unwrap_or_default();
+        let what = match self.location {
+            ..location::GENERIC => format!("attribute {}{name}", self.location),
+            location::GENERIC..location::TEXTURE => {
+                format!("the {} array", ARRAYS[(self.location - location::GENERIC) as usize])
+            }
+            location::TEXTURE.. => format!("texture coordinate array {}", self.location - location::TEXTURE),
         };
         let size = if u32::from(self.format.size) == GL_BGRA { "GL_BGRA".into() } else { self.format.size.to_string() };
         let Strided { start, stride, .. } = self.bytes;
@@ -47,20 +50,21 @@ impl Source {
     }
 }
 
-fn sources<'a>(model: &'a Model, usage: &Usage) -> impl Iterator<Item = Source> + use<'a> {
+fn sources<'a>(model: &'a Model, usage: &ProgramUsage) -> impl Iterator<Item = Source> + use<'a> {
     let array = model.arrays.current();
     // In compatibility contexts attribute 0 and the vertex array are one input, and attribute 0 wins.
-    let position = 1 | 1 << place::VERTEX;
-    let mut places = array.enabled & (usage.attributes | if usage.attributes & position != 0 { position } else { 0 });
-    places &= !((places & 1) << place::VERTEX);
+    let position = 1 | 1 << location::VERTEX;
+    let mut locations =
+        array.enabled & (usage.attributes | if usage.attributes & position != 0 { position } else { 0 });
+    locations &= !((locations & 1) << location::VERTEX);
     std::iter::from_fn(move || {
-        let place = (places != 0).then(|| places.trailing_zeros())?;
-        places &= places - 1;
-        let attribute = array.get(place).0;
+        let location = (locations != 0).then(|| locations.trailing_zeros())?;
+        locations &= locations - 1;
+        let attribute = array.get(location).0;
         let binding = array.get(attribute.binding).1;
         let start = binding.offset.saturating_add(attribute.relative_offset.into());
         let bytes = Strided { start, stride: binding.stride.into(), width: attribute.format.width.into(), count: 0 };
-        Some(Source { place, format: attribute.format, binding, bytes })
+        Some(Source { location, format: attribute.format, binding, bytes })
     })
 }
 
@@ -69,7 +73,7 @@ impl Inspection<'_> {
     fn safe_elements(&mut self, source: &Source) -> u64 {
         let id = source.binding.buffer;
         if id == BufferId::NONE {
-            return if pointers::is_offset(self.world, source.bytes.start) { 0 } else { u64::MAX };
+            return if pointers::is_offset(self.environment, source.bytes.start) { 0 } else { u64::MAX };
         }
         self.objects.mark_used(id);
         match self.objects.get(id) {
@@ -79,7 +83,7 @@ impl Inspection<'_> {
         }
     }
 
-    fn limits(&mut self, usage: &Usage) -> Clearance {
+    fn limits(&mut self, usage: &ProgramUsage) -> Clearance {
         let changes = self.model.epochs.changes.get();
         let mut limits = Clearance {
             changes,
@@ -141,30 +145,36 @@ impl Inspection<'_> {
         }
     }
 
-    fn report_source(&mut self, usage: &Usage, source: &Source, finding: Option<Finding>) {
+    fn report_source(&mut self, usage: &ProgramUsage, source: &Source, finding: Option<Finding>) {
         if let Some(finding) =
-            finding.filter(|_| !usage.fixed_function || self.world.reads_fixed_function(source.place))
+            finding.filter(|_| !usage.fixed_function || self.environment.reads_fixed_function(source.location))
         {
             self.found(finding);
         }
     }
 
     /// A mistake in where the array is, whichever elements are read. `first` is the first of them, if known.
-    fn misplaced(&self, usage: &Usage, source: &Source, first: Option<u64>) -> Option<Finding> {
+    fn misplaced(&self, usage: &ProgramUsage, source: &Source, first: Option<u64>) -> Option<Finding> {
         let (id, start) = (source.binding.buffer, source.bytes.start);
         let finding = if id == BufferId::NONE {
-            let wild = |address| pointers::is_offset(self.world, address);
+            let wild = |address| pointers::is_offset(self.environment, address);
             let wrong = wild(start) && first.is_none_or(|first| wild(source.bytes.element(first).start));
             wrong.then(|| pointers::offset_as_pointer(Target::Array, start))?
         } else if self.objects.get(id)?.blocking_mapping().is_some() {
             mappings::in_use(self.objects, id)
         } else {
-            pointers::pointer_as_offset(self.objects, self.world, Target::Array, id, start)?
+            pointers::pointer_as_offset(self.objects, self.environment, Target::Array, id, start)?
         };
         Some(finding.detail(format!("the array is {}", source.describe(usage))))
     }
 
-    fn overrun(&self, usage: &Usage, source: &Source, draw: &Draw, (first, last): (i64, i64)) -> Option<Finding> {
+    fn overrun(
+        &self,
+        usage: &ProgramUsage,
+        source: &Source,
+        draw: &Draw,
+        (first, last): (i64, i64),
+    ) -> Option<Finding> {
         let id = source.binding.buffer;
         let (size, title) = (self.objects.get(id)?.size()?, || self.objects.title(id));
         let finding = if first < 0 {
@@ -206,7 +216,7 @@ impl Inspection<'_> {
     /// `runs` keeps, between the sources of one draw, the runs of vertices that its indices name.
     fn check_source(
         &mut self,
-        usage: &Usage,
+        usage: &ProgramUsage,
         source: &Source,
         draw: &Draw,
         vertices: Option<(i64, i64)>,
@@ -228,7 +238,7 @@ impl Inspection<'_> {
         let whole = first as u64..last as u64 + 1;
         let doubtful = !buffer.undefined(&source.elements(whole.start, whole.end - whole.start).extent()).is_empty();
         if !doubtful && self.strict.is_none() && !self.is_capturing()
-            || usage.fixed_function && !self.world.reads_fixed_function(source.place)
+            || usage.fixed_function && !self.environment.reads_fixed_function(source.location)
         {
             return;
         }

@@ -1,12 +1,12 @@
 //! Generic vertex attributes: pointers, formats, bindings, divisors and enables.
 
 use super::legacy;
-use super::prelude::{ArrayKind::*, Which::*, *};
+use super::prelude::{ArrayKind::*, WhichArray::*, *};
 
 /// A format as a call gives it: the kind of array, the size, the type, and whether it is normalized.
-pub(super) struct Given(pub ArrayKind, pub GLint, pub GLenum, pub bool);
+pub(super) struct GivenFormat(pub ArrayKind, pub GLint, pub GLenum, pub bool);
 
-impl Given {
+impl GivenFormat {
     #[inline(always)]
     pub fn check(self, model: &Model) -> Verdict<Format> {
         model.profile.format(self.0, self.1, self.2, self.3)
@@ -14,9 +14,9 @@ impl Given {
 }
 
 /// A pointer call, which captures the array binding.
-pub(super) fn point(call: &mut Call, place: u32, given: Given, stride: GLsizei, pointer: In<u8>) -> Outcome {
+pub(super) fn point(call: &mut Call, location: u32, given: GivenFormat, stride: GLsizei, pointer: In<u8>) -> Outcome {
     let model = call.model();
-    model.set_pointer(place, given.check(model), stride, pointer.address() as u64)?;
+    model.set_pointer(location, given.check(model), stride, pointer.address() as u64)?;
     call.flush(Target::Array);
     call.finish()
 }
@@ -26,24 +26,24 @@ pub(super) fn point_named(
     call: &mut Call,
     array: GLuint,
     name: GLuint,
-    place: Verdict<u32>,
-    given: Given,
+    location: Verdict<u32>,
+    given: GivenFormat,
     stride: GLsizei,
     offset: GLintptr,
 ) -> Outcome {
     let array = call.model().select(NamedExt(array))?;
     let id = call.resolve(name)?.0;
     require(name == 0 || offset >= 0, Rejection::BadRange { offset, length: 0 })?;
-    let (model, place) = (call.model(), place?);
+    let (model, location) = (call.model(), location?);
     model.check_source(array, stride, id, offset as u64)?;
     let format = given.check(model)?;
-    model.array(array)?.point(place, format, stride, id, offset as u64);
+    model.array(array)?.point(location, format, stride, id, offset as u64);
     call.finish()
 }
 
-fn point_generic(call: &mut Call, index: GLuint, given: Given, stride: GLsizei, pointer: In<u8>) -> Outcome {
-    let place = call.model().attribute_place(index)?;
-    point(call, place, given, stride, pointer)
+fn point_generic(call: &mut Call, index: GLuint, given: GivenFormat, stride: GLsizei, pointer: In<u8>) -> Outcome {
+    let location = call.model().attribute_location(index)?;
+    point(call, location, given, stride, pointer)
 }
 
 pub fn glVertexAttribPointer(
@@ -55,7 +55,7 @@ pub fn glVertexAttribPointer(
     stride: GLsizei,
     pointer: In<u8>,
 ) -> Outcome {
-    point_generic(call, index, Given(Float, size, kind, normalized != 0), stride, pointer)
+    point_generic(call, index, GivenFormat(Float, size, kind, normalized != 0), stride, pointer)
 }
 
 pub fn glVertexAttribIPointer(
@@ -66,7 +66,7 @@ pub fn glVertexAttribIPointer(
     stride: GLsizei,
     pointer: In<u8>,
 ) -> Outcome {
-    point_generic(call, index, Given(Integer, size, kind, false), stride, pointer)
+    point_generic(call, index, GivenFormat(Integer, size, kind, false), stride, pointer)
 }
 
 pub fn glVertexAttribLPointer(
@@ -77,7 +77,7 @@ pub fn glVertexAttribLPointer(
     stride: GLsizei,
     pointer: In<u8>,
 ) -> Outcome {
-    point_generic(call, index, Given(Double, size, kind, false), stride, pointer)
+    point_generic(call, index, GivenFormat(Double, size, kind, false), stride, pointer)
 }
 
 pub fn glVertexArrayVertexAttribOffsetEXT(
@@ -91,8 +91,8 @@ pub fn glVertexArrayVertexAttribOffsetEXT(
     stride: GLsizei,
     offset: GLintptr,
 ) -> Outcome {
-    let place = call.model().attribute_place(index);
-    point_named(call, array, name, place, Given(Float, size, kind, normalized != 0), stride, offset)
+    let location = call.model().attribute_location(index);
+    point_named(call, array, name, location, GivenFormat(Float, size, kind, normalized != 0), stride, offset)
 }
 
 pub fn glVertexArrayVertexAttribIOffsetEXT(
@@ -105,8 +105,8 @@ pub fn glVertexArrayVertexAttribIOffsetEXT(
     stride: GLsizei,
     offset: GLintptr,
 ) -> Outcome {
-    let place = call.model().attribute_place(index);
-    point_named(call, array, name, place, Given(Integer, size, kind, false), stride, offset)
+    let location = call.model().attribute_location(index);
+    point_named(call, array, name, location, GivenFormat(Integer, size, kind, false), stride, offset)
 }
 
 pub fn glVertexArrayVertexAttribLOffsetEXT(
@@ -119,11 +119,11 @@ pub fn glVertexArrayVertexAttribLOffsetEXT(
     stride: GLsizei,
     offset: GLintptr,
 ) -> Outcome {
-    let place = call.model().attribute_place(index);
-    point_named(call, array, name, place, Given(Double, size, kind, false), stride, offset)
+    let location = call.model().attribute_location(index);
+    point_named(call, array, name, location, GivenFormat(Double, size, kind, false), stride, offset)
 }
 
-fn format(call: &mut Call, which: Which, index: GLuint, given: Given, offset: GLuint) -> Outcome {
+fn format(call: &mut Call, which: WhichArray, index: GLuint, given: GivenFormat, offset: GLuint) -> Outcome {
     let model = call.model();
     model.set_format(which, index, given.check(model), offset)?;
     call.finish()
@@ -137,15 +137,15 @@ pub fn glVertexAttribFormat(
     normalized: GLboolean,
     offset: GLuint,
 ) -> Outcome {
-    format(call, Separate, index, Given(Float, size, kind, normalized != 0), offset)
+    format(call, Separate, index, GivenFormat(Float, size, kind, normalized != 0), offset)
 }
 
 pub fn glVertexAttribIFormat(call: &mut Call, index: GLuint, size: GLint, kind: GLenum, offset: GLuint) -> Outcome {
-    format(call, Separate, index, Given(Integer, size, kind, false), offset)
+    format(call, Separate, index, GivenFormat(Integer, size, kind, false), offset)
 }
 
 pub fn glVertexAttribLFormat(call: &mut Call, index: GLuint, size: GLint, kind: GLenum, offset: GLuint) -> Outcome {
-    format(call, Separate, index, Given(Double, size, kind, false), offset)
+    format(call, Separate, index, GivenFormat(Double, size, kind, false), offset)
 }
 
 pub fn glVertexArrayAttribFormat(
@@ -157,7 +157,7 @@ pub fn glVertexArrayAttribFormat(
     normalized: GLboolean,
     offset: GLuint,
 ) -> Outcome {
-    format(call, Named(array), index, Given(Float, size, kind, normalized != 0), offset)
+    format(call, Named(array), index, GivenFormat(Float, size, kind, normalized != 0), offset)
 }
 
 pub fn glVertexArrayAttribIFormat(
@@ -168,7 +168,7 @@ pub fn glVertexArrayAttribIFormat(
     kind: GLenum,
     offset: GLuint,
 ) -> Outcome {
-    format(call, Named(array), index, Given(Integer, size, kind, false), offset)
+    format(call, Named(array), index, GivenFormat(Integer, size, kind, false), offset)
 }
 
 pub fn glVertexArrayAttribLFormat(
@@ -179,7 +179,7 @@ pub fn glVertexArrayAttribLFormat(
     kind: GLenum,
     offset: GLuint,
 ) -> Outcome {
-    format(call, Named(array), index, Given(Double, size, kind, false), offset)
+    format(call, Named(array), index, GivenFormat(Double, size, kind, false), offset)
 }
 
 pub fn glVertexArrayVertexAttribFormatEXT(
@@ -191,7 +191,7 @@ pub fn glVertexArrayVertexAttribFormatEXT(
     normalized: GLboolean,
     offset: GLuint,
 ) -> Outcome {
-    format(call, NamedExt(array), index, Given(Float, size, kind, normalized != 0), offset)
+    format(call, NamedExt(array), index, GivenFormat(Float, size, kind, normalized != 0), offset)
 }
 
 pub fn glVertexArrayVertexAttribIFormatEXT(
@@ -202,7 +202,7 @@ pub fn glVertexArrayVertexAttribIFormatEXT(
     kind: GLenum,
     offset: GLuint,
 ) -> Outcome {
-    format(call, NamedExt(array), index, Given(Integer, size, kind, false), offset)
+    format(call, NamedExt(array), index, GivenFormat(Integer, size, kind, false), offset)
 }
 
 pub fn glVertexArrayVertexAttribLFormatEXT(
@@ -213,13 +213,14 @@ pub fn glVertexArrayVertexAttribLFormatEXT(
     kind: GLenum,
     offset: GLuint,
 ) -> Outcome {
-    format(call, NamedExt(array), index, Given(Double, size, kind, false), offset)
+    format(call, NamedExt(array), index, GivenFormat(Double, size, kind, false), offset)
 }
 
-fn attach(call: &mut Call, which: Which, index: GLuint, binding: GLuint) -> Outcome {
+fn attach(call: &mut Call, which: WhichArray, index: GLuint, binding: GLuint) -> Outcome {
     let model = call.model();
-    let (array, place, binding) = (model.select(which)?, model.attribute_place(index)?, model.binding_place(binding)?);
-    model.array(array)?.edit(place).0.binding = binding;
+    let (array, location, binding) =
+        (model.select(which)?, model.attribute_location(index)?, model.binding_location(binding)?);
+    model.array(array)?.edit(location).0.binding = binding;
     call.finish()
 }
 
@@ -235,10 +236,10 @@ pub fn glVertexArrayVertexAttribBindingEXT(call: &mut Call, array: GLuint, index
     attach(call, NamedExt(array), index, binding)
 }
 
-fn divide_binding(call: &mut Call, which: Which, binding: GLuint, divisor: GLuint) -> Outcome {
+fn divide_binding(call: &mut Call, which: WhichArray, binding: GLuint, divisor: GLuint) -> Outcome {
     let model = call.model();
-    let (array, place) = (model.select(which)?, model.binding_place(binding)?);
-    model.array(array)?.edit(place).1.divisor = divisor;
+    let (array, location) = (model.select(which)?, model.binding_location(binding)?);
+    model.array(array)?.edit(location).1.divisor = divisor;
     call.finish()
 }
 
@@ -259,12 +260,12 @@ pub fn glVertexArrayVertexBindingDivisorEXT(
     divide_binding(call, NamedExt(array), binding, divisor)
 }
 
-fn divide_attribute(call: &mut Call, which: Which, index: GLuint, divisor: GLuint) -> Outcome {
+fn divide_attribute(call: &mut Call, which: WhichArray, index: GLuint, divisor: GLuint) -> Outcome {
     legacy::unless_listed(call, legacy::LIST_BINDINGS)?;
     let model = call.model();
-    let (array, place) = (model.select(which)?, model.attribute_place(index)?);
-    let (attribute, binding) = model.array(array)?.edit(place);
-    (attribute.binding, binding.divisor) = (place, divisor);
+    let (array, location) = (model.select(which)?, model.attribute_location(index)?);
+    let (attribute, binding) = model.array(array)?.edit(location);
+    (attribute.binding, binding.divisor) = (location, divisor);
     call.finish()
 }
 
@@ -276,7 +277,7 @@ pub fn glVertexArrayVertexAttribDivisorEXT(call: &mut Call, array: GLuint, index
     divide_attribute(call, NamedExt(array), index, divisor)
 }
 
-fn enable(call: &mut Call, which: Which, index: GLuint, on: bool) -> Outcome {
+fn enable(call: &mut Call, which: WhichArray, index: GLuint, on: bool) -> Outcome {
     call.model().enable_attribute(which, index, on)?;
     call.finish()
 }

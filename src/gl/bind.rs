@@ -20,7 +20,7 @@ pub fn glBindBuffer(call: &mut Call, target: GLenum, name: GLuint) -> Outcome {
         published.defer(target, name);
         return Ok(());
     }
-    if published.elides() && call.inner().sent.has(target, id) {
+    if published.elides() && call.state().sent.has(target, id) {
         return Ok(());
     }
     call.mark_sent(target);

@@ -3,7 +3,7 @@
 use super::call::{Call, Touched};
 use super::hot::UNIVERSAL;
 use crate::backend::deferred::{DEFERRABLE, Published, Sent};
-use crate::backend::{driver, guard, memory::Host};
+use crate::backend::{driver, guard, memory::HostMemory};
 use crate::checks::leaks;
 use crate::config::{self, Mode};
 use crate::interpose::{arch::Frame, thread::Thread};
@@ -34,7 +34,7 @@ pub(super) struct Members {
 pub struct Group {
     pub model: Arc<ShareGroup>,
     /// The bytes of a driverless group.
-    pub host: Option<Mutex<Host>>,
+    pub host: Option<Mutex<HostMemory>>,
     pub(super) members: Mutex<Members>,
     pub(super) withholds: AtomicBool,
     /// What the group's display lists may do: a mask of the `LIST_*` bits.
@@ -120,16 +120,16 @@ pub(super) struct List {
 }
 
 /// What only the thread on which the context is current may touch.
-pub(super) struct Inner {
+pub(super) struct ContextState {
     pub model: Model,
     pub sent: Sent,
     pub checks: bool,
     pub strict: bool,
     pub verifies: bool,
     /// Binding queries are answered from the model. Unset when calls may be going round the shim.
-    pub answers: bool,
+    pub answers_queries: bool,
     /// Set from `glBegin` on, when the driver cannot be asked anything. It holds what to read again afterwards.
-    pub blind: Option<Vec<Touched>>,
+    pub in_begin_end: Option<Vec<Touched>>,
     pub list: Option<List>,
     /// A driverless context's error flag, or an error that verification took from the driver.
     pub error: u32,
@@ -137,10 +137,10 @@ pub(super) struct Inner {
     pub swept: u64,
     /// One bit for each tracked command that a driver's context has.
     offered: [u64; COUNT.div_ceil(64)],
-    can_be_hot: bool,
+    has_fast_paths: bool,
 }
 
-impl Inner {
+impl ContextState {
     #[inline(always)]
     pub fn driver_offers(&self, command: Command) -> bool {
         self.offered[command.number() / 64] >> (command.number() % 64) & 1 != 0
@@ -148,7 +148,7 @@ impl Inner {
 }
 
 pub struct Context {
-    inner: UnsafeCell<Inner>,
+    state: UnsafeCell<ContextState>,
     pub(super) published: &'static Published,
     pub group: Arc<Group>,
     pub system: System,
@@ -156,7 +156,7 @@ pub struct Context {
     claimed: AtomicBool,
 }
 
-// SAFETY: `inner` is used only by the one thread on which the context is current, and making a context current
+// SAFETY: `state` is used only by the one thread on which the context is current, and making a context current
 // synchronizes with the thread that had it before.
 unsafe impl Sync for Context {}
 
@@ -172,30 +172,33 @@ impl Context {
         for command in tracked.filter(|&command| profile.offers(command) && found(command)) {
             offered[command.number() / 64] |= 1 << (command.number() % 64);
         }
-        let answers = config.defer && exclusive && !driverless && UNIVERSAL.into_iter().all(found);
+        let answers_queries = config.defer && exclusive && !driverless && UNIVERSAL.into_iter().all(found);
         {
             let mut members = lock(&group.members);
             members.published.push(published);
-            let defers = answers && !members.shared && !NEVER_DEFER.load(Relaxed);
+            let defers = answers_queries && !members.shared && !NEVER_DEFER.load(Relaxed);
             let targets = DEFERRABLE.into_iter().filter(|target| defers && profile.has(target.feature()));
             published.deferring.store(targets.fold(0, |mask, target| mask | 1 << target as u32), Relaxed);
         }
-        let inner = Inner {
+        let state = ContextState {
             model: Model::new(profile, group.model.clone()),
             sent: Sent::default(),
             checks: config.mode >= Mode::Check,
             strict: config.mode == Mode::Strict,
             verifies: config.verify && !driverless,
-            answers,
-            blind: None,
+            answers_queries,
+            in_begin_end: None,
             list: None,
             error: 0,
             swept: 0,
             offered,
-            can_be_hot: answers && config.mode != Mode::Strict && !config.verify && config.panic_in.is_none(),
+            has_fast_paths: answers_queries
+                && config.mode != Mode::Strict
+                && !config.verify
+                && config.panic_in.is_none(),
         };
         report::count_context(true);
-        Self { inner: UnsafeCell::new(inner), published, group, system, claimed: AtomicBool::new(false) }
+        Self { state: UnsafeCell::new(state), published, group, system, claimed: AtomicBool::new(false) }
     }
 
     /// Takes the context for this thread, unless another has it.
@@ -211,40 +214,40 @@ impl Context {
     /// The context must be current on this thread or on none, and no other such borrow may be alive.
     #[inline(always)]
     #[allow(clippy::mut_from_ref)]
-    pub(super) unsafe fn inner(&self) -> &mut Inner {
+    pub(super) unsafe fn state(&self) -> &mut ContextState {
         // SAFETY: passed on to the caller.
-        unsafe { &mut *self.inner.get() }
+        unsafe { &mut *self.state.get() }
     }
 
     /// Returns false if the context's version has no such limit.
     ///
     /// # Safety
-    /// As for `inner`.
+    /// As for `state`.
     pub unsafe fn set_limit(&self, limit: Limit, value: u32) -> bool {
         // SAFETY: passed on to the caller.
-        let profile = unsafe { &mut self.inner().model.profile };
+        let profile = unsafe { &mut self.state().model.profile };
         profile.has(limit.feature()).then(|| profile.set_limit(limit, value)).is_some()
     }
 
     /// Whether the fast paths may run. Called only on the context's thread, between borrows.
     #[inline(always)]
-    pub fn is_hot(&self) -> bool {
+    pub fn allows_fast_paths(&self) -> bool {
         // SAFETY: see above.
-        let inner = unsafe { &*self.inner.get() };
-        inner.can_be_hot && inner.blind.is_none() && !self.group.abandoned.load(Relaxed)
+        let state = unsafe { &*self.state.get() };
+        state.has_fast_paths && state.in_begin_end.is_none() && !self.group.abandoned.load(Relaxed)
     }
 }
 
 /// The thread's context, for work outside any GL command: the thread is busy, and so nothing else borrows it.
-pub struct Current<'a>(&'a Context);
+pub struct CurrentContext<'a>(&'a Context);
 
-impl<'a> Current<'a> {
+impl<'a> CurrentContext<'a> {
     pub fn of(thread: &'a Thread) -> Option<Self> {
         thread.current().filter(|_| thread.busy.get()).map(Self)
     }
 
     fn call(&self) -> Call<'a> {
-        // SAFETY: see `Current`. The work below reads no argument.
+        // SAFETY: see `CurrentContext`. The work below reads no argument.
         unsafe { Call::new(Command::glFlush, Frame::NONE, self.0) }
     }
 
@@ -272,7 +275,7 @@ impl Drop for Context {
         lock(&self.group.members).published.retain(|&other| !std::ptr::eq(other, self.published));
         self.published.release();
         if let Some(host) = &self.group.host {
-            let freed = self.group.model.lock().release(self.inner.get_mut().model.number, &BTreeSet::new(), true);
+            let freed = self.group.model.lock().release(self.state.get_mut().model.number, &BTreeSet::new(), true);
             lock(host).free(&freed);
         }
     }

@@ -1,6 +1,6 @@
 //! A buffer's storage and bytes: allocating, uploading, downloading, copying, clearing and invalidating.
 
-use super::prelude::{Buf::*, *};
+use super::prelude::{WhichBuffer::*, *};
 use super::{mapping, sync};
 use crate::checks::Reader;
 use crate::report::{self, Large};
@@ -10,7 +10,7 @@ const MAY_FAIL: u64 = 256 << 20;
 
 /// Whether an upload through this target is worth a copy for the checks of indices and indirect commands.
 #[inline(always)]
-pub(super) fn is_shadowed(buffer: Buf) -> bool {
+pub(super) fn is_shadowed(buffer: WhichBuffer) -> bool {
     matches!(buffer, Bound(GL_ELEMENT_ARRAY_BUFFER | GL_DRAW_INDIRECT_BUFFER))
 }
 
@@ -20,12 +20,17 @@ fn allocate_in_host(call: &mut Call, id: BufferId, size: u64, data: In<u8>) -> O
         |call: &mut Call| call.host().is_none_or(|mut host| host.allocate(id, size, alignment, || data.bytes(size)));
     if !attempt(call) {
         call.sweep();
-        require(attempt(call), Rejection::Unrelated(Code::OutOfMemory))?;
+        require(attempt(call), Rejection::Unrelated(ErrorCode::OutOfMemory))?;
     }
     Ok(())
 }
 
-fn allocate(call: &mut Call, buffer: Buf, data: In<u8>, storage: impl FnOnce(&Profile) -> Verdict<Storage>) -> Outcome {
+fn allocate(
+    call: &mut Call,
+    buffer: WhichBuffer,
+    data: In<u8>,
+    storage: impl FnOnce(&Profile) -> Verdict<Storage>,
+) -> Outcome {
     let (id, storage) = (call.buffer(buffer)?, storage(call.profile())?);
     call.objects().check_mutable(id)?;
     if matches!(buffer, Bound(GL_EXTERNAL_VIRTUAL_MEMORY_BUFFER_AMD)) {
@@ -34,15 +39,15 @@ fn allocate(call: &mut Call, buffer: Buf, data: In<u8>, storage: impl FnOnce(&Pr
     }
     allocate_in_host(call, id, storage.size, data)?;
     mapping::end_guard(call, id);
-    let (place, checks, key) = (call.place(), call.inner().checks, call.context.group.key(id.serial()));
+    let (origin, checks, key) = (call.origin(), call.state().checks, call.context.group.key(id.serial()));
     if let Some(object) = call.objects().set_storage(id, Some(storage)) {
-        object.sized = place;
+        object.sized = origin;
         if !data.is_null() {
             object.upload(0..storage.size, checks && is_shadowed(buffer), || data.bytes(storage.size));
         }
         if report::is_large(storage.size) {
             let (name, label, bytes) = (id.name(), object.label().unwrap_or("").into(), storage.size);
-            report::list_large(Large { key, name, label, bytes, place: object.created.or(place) });
+            report::list_large(Large { key, name, label, bytes, origin: object.created.or(origin) });
         }
     }
     call.forward();
@@ -90,18 +95,18 @@ pub fn glNamedBufferStorageEXT(
 }
 
 /// Validates a call on a range, and in `strict` mode checks that shader writes to it are visible.
-fn touch(call: &mut Call, id: BufferId, extent: Extent, how: Touch) -> Outcome<ByteRange> {
+fn touch(call: &mut Call, id: BufferId, extent: Extent, how: RangeUse) -> Outcome<ByteRange> {
     let range = call.objects().check_range(id, extent, how)?.1;
-    if call.inner().strict {
+    if call.state().strict {
         call.inspect(|inspection| inspection.check_barrier(id, Strided::solid(&range), Reader::Update))?;
     }
     Ok(range)
 }
 
-fn upload(call: &mut Call, buffer: Buf, offset: GLintptr, size: GLsizeiptr, data: In<u8>) -> Outcome {
+fn upload(call: &mut Call, buffer: WhichBuffer, offset: GLintptr, size: GLsizeiptr, data: In<u8>) -> Outcome {
     let id = call.buffer(buffer)?;
-    touch(call, id, Some((offset, size)), Touch::Upload)?;
-    let shadowed = call.inner().checks && is_shadowed(buffer);
+    touch(call, id, Some((offset, size)), RangeUse::Upload)?;
+    let shadowed = call.state().checks && is_shadowed(buffer);
     if !data.is_null() {
         call.objects().upload(id, offset, size, shadowed, || data.bytes(size as u64))?;
         call.host()
@@ -136,9 +141,9 @@ pub fn glNamedBufferSubDataEXT(
     upload(call, NamedExt(name), offset, size, data)
 }
 
-fn download(call: &mut Call, buffer: Buf, offset: GLintptr, size: GLsizeiptr, data: Out<u8>) -> Outcome {
+fn download(call: &mut Call, buffer: WhichBuffer, offset: GLintptr, size: GLsizeiptr, data: Out<u8>) -> Outcome {
     let id = call.buffer(buffer)?;
-    let range = touch(call, id, Some((offset, size)), Touch::Download)?;
+    let range = touch(call, id, Some((offset, size)), RangeUse::Download)?;
     sync::finish_all(call);
     if let Some(bytes) = call.host().and_then(|host| host.read(id, &range)) {
         data.fill(&bytes);
@@ -176,7 +181,14 @@ pub fn glGetNamedBufferSubDataEXT(
     download(call, NamedExt(name), offset, size, data)
 }
 
-fn copy(call: &mut Call, source: Buf, destination: Buf, from: GLintptr, to: GLintptr, size: GLsizeiptr) -> Outcome {
+fn copy(
+    call: &mut Call,
+    source: WhichBuffer,
+    destination: WhichBuffer,
+    from: GLintptr,
+    to: GLintptr,
+    size: GLsizeiptr,
+) -> Outcome {
     let (source, destination) = (call.buffer(source)?, call.buffer(destination)?);
     let [from, to] = call.objects().check_copy([(source, from), (destination, to)], size)?;
     call.inspect(|inspection| {
@@ -224,9 +236,9 @@ pub fn glNamedCopyBufferSubDataEXT(
 }
 
 /// `formats` are the internal format, and the format and type of `data`.
-fn clear(call: &mut Call, buffer: Buf, extent: Extent, formats: [GLenum; 3], data: In<u8>) -> Outcome {
-    let id = call.buffer_or(buffer, Code::Value)?;
-    let range = touch(call, id, extent, Touch::Replace)?;
+fn clear(call: &mut Call, buffer: WhichBuffer, extent: Extent, formats: [GLenum; 3], data: In<u8>) -> Outcome {
+    let id = call.buffer_or(buffer, ErrorCode::Value)?;
+    let range = touch(call, id, extent, RangeUse::Replace)?;
     let texel = call.profile().texel_format(formats[0])?;
     let source = texel.check_source(formats[1], formats[2])?;
     require_aligned("offset", range.start as i64, texel.width())?;
@@ -313,8 +325,8 @@ pub fn glClearNamedBufferSubDataEXT(
 
 fn invalidate(call: &mut Call, name: GLuint, extent: Extent) -> Outcome {
     let mut objects = call.objects();
-    let id = objects.existing(name, Code::Value)?;
-    let range = objects.check_range(id, extent, Touch::Replace)?.1;
+    let id = objects.existing(name, ErrorCode::Value)?;
+    let range = objects.check_range(id, extent, RangeUse::Replace)?.1;
     objects.change(id, |buffer| {
         // Invalidating all of a buffer orphans it.
         if Some(range.end - range.start) == buffer.size() && buffer.mapping().is_none() {

@@ -7,11 +7,11 @@ use crate::checks::Inspection;
 /// Inspects a valid draw or dispatch and forwards it. The driver may still refuse it, for its program or framebuffer.
 fn submit(call: &mut Call, inspect: impl FnOnce(&mut Inspection)) -> Outcome {
     call.flush(Target::Element);
-    if call.inner().checks {
+    if call.state().checks {
         program::prepare(call);
         call.model().mark_array_used();
         if let Some(clearance) = call.inspect(inspect)? {
-            call.model().clear(clearance);
+            call.model().keep_clearance(clearance);
         }
     }
     call.finish()
@@ -20,7 +20,7 @@ fn submit(call: &mut Call, inspect: impl FnOnce(&mut Inspection)) -> Outcome {
 /// A draw that is only compiled into a display list has its error, and its program, when the list runs.
 fn begin(call: &mut Call) -> Outcome {
     call.unpredictable();
-    Ok(require(call.inner().list.is_none_or(|list| list.executes), Rejection::Unknown("display-list"))?)
+    Ok(require(call.state().list.is_none_or(|list| list.executes), Rejection::Unknown("display-list"))?)
 }
 
 fn draw(call: &mut Call, mode: GLenum, draw: Verdict<Draw>) -> Outcome {
@@ -154,7 +154,7 @@ pub fn glDrawRangeElementsBaseVertex(
     draw(
         call,
         mode,
-        require_argument(start <= end, Code::Value, "has a range that ends before it starts").and(elements),
+        require_argument(start <= end, ErrorCode::Value, "has a range that ends before it starts").and(elements),
     )
 }
 
@@ -168,7 +168,7 @@ fn multi_draw(
     begin(call)?;
     let draws = count(draws)?;
     call.model().check_draw(mode)?;
-    let judged = call.inner().checks || call.inner().verifies || call.is_driverless();
+    let judged = call.state().checks || call.state().verifies || call.is_driverless();
     let draws = (0..draws)
         .take_while(|_| judged)
         .map_while(|index| each(call.profile(), index))
@@ -325,7 +325,7 @@ pub fn glDrawTransformFeedbackStreamInstanced(
     begin(call)?;
     call.model().check_draw(mode)?;
     let known = call.model().feedbacks.exists(feedback) || !call.model().feedbacks.names.complete;
-    require(known, Rejection::UnknownName { code: Code::Value, kind: Kind::Feedback, name: feedback })?;
+    require(known, Rejection::UnknownName { code: ErrorCode::Value, kind: ObjectKind::Feedback, name: feedback })?;
     let instances = count(instances)?;
     submit(call, |inspection| inspection.draw_captured(instances))
 }

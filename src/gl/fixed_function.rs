@@ -1,12 +1,14 @@
 //! The fixed-function arrays of compatibility and ES 1 contexts.
 
-use super::attributes::{Given, point, point_named};
+use super::attributes::{GivenFormat, point, point_named};
 use super::prelude::{ArrayKind::*, *};
 use crate::backend::ask;
 
-/// The place of the texture coordinate array for a unit's number.
-fn texture_place(unit: u32) -> Verdict<u32> {
-    (unit < place::END - place::TEXTURE).then(|| place::TEXTURE + unit).ok_or(Rejection::Unknown("texture-unit"))
+/// The location of the texture coordinate array for a unit's number.
+fn texture_location(unit: u32) -> Verdict<u32> {
+    (unit < location::END - location::TEXTURE)
+        .then(|| location::TEXTURE + unit)
+        .ok_or(Rejection::Unknown("texture-unit"))
 }
 
 fn client_texture(call: &mut Call) -> Verdict<u32> {
@@ -15,12 +17,12 @@ fn client_texture(call: &mut Call) -> Verdict<u32> {
         .client
         .texture
         .get_or_insert_with(|| ask::integer(GL_CLIENT_ACTIVE_TEXTURE).wrapping_sub(GL_TEXTURE0));
-    texture_place(*unit)
+    texture_location(*unit)
 }
 
 pub fn glClientActiveTexture(call: &mut Call, unit: GLenum) -> Outcome {
     let (number, driverless) = (unit.wrapping_sub(GL_TEXTURE0), call.is_driverless());
-    require(!driverless || texture_place(number).is_ok(), Rejection::Unrelated(Code::Enum))?;
+    require(!driverless || texture_location(number).is_ok(), Rejection::Unrelated(ErrorCode::Enum))?;
     // Every driver has two units. Whether it takes a higher one is asked when that matters.
     call.model().client.texture = (number < 2 || driverless).then_some(number);
     call.unpredictable();
@@ -28,15 +30,15 @@ pub fn glClientActiveTexture(call: &mut Call, unit: GLenum) -> Outcome {
 }
 
 pub fn glVertexPointer(call: &mut Call, size: GLint, kind: GLenum, stride: GLsizei, pointer: In<u8>) -> Outcome {
-    point(call, place::VERTEX, Given(Vertex, size, kind, false), stride, pointer)
+    point(call, location::VERTEX, GivenFormat(Vertex, size, kind, false), stride, pointer)
 }
 
 pub fn glNormalPointer(call: &mut Call, kind: GLenum, stride: GLsizei, pointer: In<u8>) -> Outcome {
-    point(call, place::NORMAL, Given(Normal, 3, kind, true), stride, pointer)
+    point(call, location::NORMAL, GivenFormat(Normal, 3, kind, true), stride, pointer)
 }
 
 pub fn glColorPointer(call: &mut Call, size: GLint, kind: GLenum, stride: GLsizei, pointer: In<u8>) -> Outcome {
-    point(call, place::COLOR, Given(Color, size, kind, true), stride, pointer)
+    point(call, location::COLOR, GivenFormat(Color, size, kind, true), stride, pointer)
 }
 
 pub fn glSecondaryColorPointer(
@@ -46,28 +48,28 @@ pub fn glSecondaryColorPointer(
     stride: GLsizei,
     pointer: In<u8>,
 ) -> Outcome {
-    point(call, place::SECONDARY_COLOR, Given(SecondaryColor, size, kind, true), stride, pointer)
+    point(call, location::SECONDARY_COLOR, GivenFormat(SecondaryColor, size, kind, true), stride, pointer)
 }
 
 pub fn glFogCoordPointer(call: &mut Call, kind: GLenum, stride: GLsizei, pointer: In<u8>) -> Outcome {
-    point(call, place::FOG, Given(Fog, 1, kind, false), stride, pointer)
+    point(call, location::FOG, GivenFormat(Fog, 1, kind, false), stride, pointer)
 }
 
 pub fn glIndexPointer(call: &mut Call, kind: GLenum, stride: GLsizei, pointer: In<u8>) -> Outcome {
-    point(call, place::INDEX, Given(Index, 1, kind, false), stride, pointer)
+    point(call, location::INDEX, GivenFormat(Index, 1, kind, false), stride, pointer)
 }
 
 pub fn glEdgeFlagPointer(call: &mut Call, stride: GLsizei, pointer: In<u8>) -> Outcome {
-    point(call, place::EDGE_FLAG, Given(EdgeFlag, 1, GL_UNSIGNED_BYTE, false), stride, pointer)
+    point(call, location::EDGE_FLAG, GivenFormat(EdgeFlag, 1, GL_UNSIGNED_BYTE, false), stride, pointer)
 }
 
 pub fn glPointSizePointerOES(call: &mut Call, kind: GLenum, stride: GLsizei, pointer: In<u8>) -> Outcome {
-    point(call, place::POINT_SIZE, Given(PointSize, 1, kind, false), stride, pointer)
+    point(call, location::POINT_SIZE, GivenFormat(PointSize, 1, kind, false), stride, pointer)
 }
 
 pub fn glTexCoordPointer(call: &mut Call, size: GLint, kind: GLenum, stride: GLsizei, pointer: In<u8>) -> Outcome {
-    let place = client_texture(call)?;
-    point(call, place, Given(TexCoord, size, kind, false), stride, pointer)
+    let location = client_texture(call)?;
+    point(call, location, GivenFormat(TexCoord, size, kind, false), stride, pointer)
 }
 
 pub fn glMultiTexCoordPointerEXT(
@@ -78,7 +80,13 @@ pub fn glMultiTexCoordPointerEXT(
     stride: GLsizei,
     pointer: In<u8>,
 ) -> Outcome {
-    point(call, texture_place(unit.wrapping_sub(GL_TEXTURE0))?, Given(TexCoord, size, kind, false), stride, pointer)
+    point(
+        call,
+        texture_location(unit.wrapping_sub(GL_TEXTURE0))?,
+        GivenFormat(TexCoord, size, kind, false),
+        stride,
+        pointer,
+    )
 }
 
 pub fn glVertexArrayVertexOffsetEXT(
@@ -90,7 +98,7 @@ pub fn glVertexArrayVertexOffsetEXT(
     stride: GLsizei,
     offset: GLintptr,
 ) -> Outcome {
-    point_named(call, array, name, Ok(place::VERTEX), Given(Vertex, size, kind, false), stride, offset)
+    point_named(call, array, name, Ok(location::VERTEX), GivenFormat(Vertex, size, kind, false), stride, offset)
 }
 
 pub fn glVertexArrayNormalOffsetEXT(
@@ -101,7 +109,7 @@ pub fn glVertexArrayNormalOffsetEXT(
     stride: GLsizei,
     offset: GLintptr,
 ) -> Outcome {
-    point_named(call, array, name, Ok(place::NORMAL), Given(Normal, 3, kind, true), stride, offset)
+    point_named(call, array, name, Ok(location::NORMAL), GivenFormat(Normal, 3, kind, true), stride, offset)
 }
 
 pub fn glVertexArrayColorOffsetEXT(
@@ -113,7 +121,7 @@ pub fn glVertexArrayColorOffsetEXT(
     stride: GLsizei,
     offset: GLintptr,
 ) -> Outcome {
-    point_named(call, array, name, Ok(place::COLOR), Given(Color, size, kind, true), stride, offset)
+    point_named(call, array, name, Ok(location::COLOR), GivenFormat(Color, size, kind, true), stride, offset)
 }
 
 pub fn glVertexArraySecondaryColorOffsetEXT(
@@ -125,7 +133,15 @@ pub fn glVertexArraySecondaryColorOffsetEXT(
     stride: GLsizei,
     offset: GLintptr,
 ) -> Outcome {
-    point_named(call, array, name, Ok(place::SECONDARY_COLOR), Given(SecondaryColor, size, kind, true), stride, offset)
+    point_named(
+        call,
+        array,
+        name,
+        Ok(location::SECONDARY_COLOR),
+        GivenFormat(SecondaryColor, size, kind, true),
+        stride,
+        offset,
+    )
 }
 
 pub fn glVertexArrayFogCoordOffsetEXT(
@@ -136,7 +152,7 @@ pub fn glVertexArrayFogCoordOffsetEXT(
     stride: GLsizei,
     offset: GLintptr,
 ) -> Outcome {
-    point_named(call, array, name, Ok(place::FOG), Given(Fog, 1, kind, false), stride, offset)
+    point_named(call, array, name, Ok(location::FOG), GivenFormat(Fog, 1, kind, false), stride, offset)
 }
 
 pub fn glVertexArrayIndexOffsetEXT(
@@ -147,7 +163,7 @@ pub fn glVertexArrayIndexOffsetEXT(
     stride: GLsizei,
     offset: GLintptr,
 ) -> Outcome {
-    point_named(call, array, name, Ok(place::INDEX), Given(Index, 1, kind, false), stride, offset)
+    point_named(call, array, name, Ok(location::INDEX), GivenFormat(Index, 1, kind, false), stride, offset)
 }
 
 pub fn glVertexArrayEdgeFlagOffsetEXT(
@@ -157,7 +173,15 @@ pub fn glVertexArrayEdgeFlagOffsetEXT(
     stride: GLsizei,
     offset: GLintptr,
 ) -> Outcome {
-    point_named(call, array, name, Ok(place::EDGE_FLAG), Given(EdgeFlag, 1, GL_UNSIGNED_BYTE, false), stride, offset)
+    point_named(
+        call,
+        array,
+        name,
+        Ok(location::EDGE_FLAG),
+        GivenFormat(EdgeFlag, 1, GL_UNSIGNED_BYTE, false),
+        stride,
+        offset,
+    )
 }
 
 pub fn glVertexArrayTexCoordOffsetEXT(
@@ -169,8 +193,8 @@ pub fn glVertexArrayTexCoordOffsetEXT(
     stride: GLsizei,
     offset: GLintptr,
 ) -> Outcome {
-    let place = client_texture(call);
-    point_named(call, array, name, place, Given(TexCoord, size, kind, false), stride, offset)
+    let location = client_texture(call);
+    point_named(call, array, name, location, GivenFormat(TexCoord, size, kind, false), stride, offset)
 }
 
 pub fn glVertexArrayMultiTexCoordOffsetEXT(
@@ -183,8 +207,8 @@ pub fn glVertexArrayMultiTexCoordOffsetEXT(
     stride: GLsizei,
     offset: GLintptr,
 ) -> Outcome {
-    let place = texture_place(unit.wrapping_sub(GL_TEXTURE0));
-    point_named(call, array, name, place, Given(TexCoord, size, kind, false), stride, offset)
+    let location = texture_location(unit.wrapping_sub(GL_TEXTURE0));
+    point_named(call, array, name, location, GivenFormat(TexCoord, size, kind, false), stride, offset)
 }
 
 /// For each of the formats from `GL_V2F` on, the components of its texture coordinate, colour, normal and vertex.
@@ -207,13 +231,17 @@ const INTERLEAVED: [[i32; 4]; 14] = [
 ];
 
 pub fn glInterleavedArrays(call: &mut Call, format: GLenum, stride: GLsizei, pointer: In<u8>) -> Outcome {
-    let places =
-        [(client_texture(call)?, TexCoord), (place::COLOR, Color), (place::NORMAL, Normal), (place::VERTEX, Vertex)];
+    let locations = [
+        (client_texture(call)?, TexCoord),
+        (location::COLOR, Color),
+        (location::NORMAL, Normal),
+        (location::VERTEX, Vertex),
+    ];
     let model = call.model();
     let (name, id, mut at) =
         (model.arrays.current_name(), model.bound[Target::Array as usize], pointer.address() as u64);
     model.check_stride(stride)?;
-    let sizes = INTERLEAVED.get(format.wrapping_sub(GL_V2F) as usize).ok_or(Rejection::Unrelated(Code::Enum))?;
+    let sizes = INTERLEAVED.get(format.wrapping_sub(GL_V2F) as usize).ok_or(Rejection::Unrelated(ErrorCode::Enum))?;
     // A driver sets the arrays one by one, and may stop part of the way.
     if model.check_source(name, stride, id, 1).is_err() {
         model.profile.quirk("interleaved-arrays")?;
@@ -221,14 +249,14 @@ pub fn glInterleavedArrays(call: &mut Call, format: GLenum, stride: GLsizei, poi
     }
     let stride = if stride > 0 { stride } else { sizes.iter().map(|&size| if size < 0 { 4 } else { 4 * size }).sum() };
     let array = model.array(name)?;
-    [place::EDGE_FLAG, place::INDEX, place::SECONDARY_COLOR, place::FOG]
+    [location::EDGE_FLAG, location::INDEX, location::SECONDARY_COLOR, location::FOG]
         .into_iter()
-        .for_each(|place| array.enable(place, false));
-    for ((place, kind), &size) in places.into_iter().zip(sizes) {
-        array.enable(place, size != 0);
+        .for_each(|location| array.enable(location, false));
+    for ((location, kind), &size) in locations.into_iter().zip(sizes) {
+        array.enable(location, size != 0);
         if size != 0 {
             let format = Format::of(kind, size.abs(), if size < 0 { GL_UNSIGNED_BYTE } else { GL_FLOAT }, size < 0);
-            array.point(place, format, stride, id, at);
+            array.point(location, format, stride, id, at);
             at = at.wrapping_add(format.width.into());
         }
     }
@@ -236,33 +264,35 @@ pub fn glInterleavedArrays(call: &mut Call, format: GLenum, stride: GLsizei, poi
     call.finish()
 }
 
-/// The place of the array that a capability names; for texture coordinates, that of unit 0.
+/// The location of the array that a capability names; for texture coordinates, that of unit 0.
 #[inline(always)]
-pub(super) fn array_place(capability: GLenum) -> Option<u32> {
+pub(super) fn array_location(capability: GLenum) -> Option<u32> {
     Some(match capability {
-        GL_VERTEX_ARRAY => place::VERTEX,
-        GL_NORMAL_ARRAY => place::NORMAL,
-        GL_COLOR_ARRAY => place::COLOR,
-        GL_SECONDARY_COLOR_ARRAY => place::SECONDARY_COLOR,
-        GL_FOG_COORD_ARRAY => place::FOG,
-        GL_INDEX_ARRAY => place::INDEX,
-        GL_EDGE_FLAG_ARRAY => place::EDGE_FLAG,
-        GL_POINT_SIZE_ARRAY_OES => place::POINT_SIZE,
-        GL_TEXTURE_COORD_ARRAY => place::TEXTURE,
+        GL_VERTEX_ARRAY => location::VERTEX,
+        GL_NORMAL_ARRAY => location::NORMAL,
+        GL_COLOR_ARRAY => location::COLOR,
+        GL_SECONDARY_COLOR_ARRAY => location::SECONDARY_COLOR,
+        GL_FOG_COORD_ARRAY => location::FOG,
+        GL_INDEX_ARRAY => location::INDEX,
+        GL_EDGE_FLAG_ARRAY => location::EDGE_FLAG,
+        GL_POINT_SIZE_ARRAY_OES => location::POINT_SIZE,
+        GL_TEXTURE_COORD_ARRAY => location::TEXTURE,
         _ => return None,
     })
 }
 
-pub(super) fn enable(call: &mut Call, which: Which, capability: GLenum, unit: Option<u32>, on: bool) -> Outcome {
+pub(super) fn enable(call: &mut Call, which: WhichArray, capability: GLenum, unit: Option<u32>, on: bool) -> Outcome {
     let array = call.model().select(which)?;
-    let place = match (array_place(capability), capability) {
-        (Some(place::TEXTURE), _) => Some(unit.map_or_else(|| client_texture(call), texture_place)?),
-        (None, GL_TEXTURE0..=GL_TEXTURE31) if which != Which::Current => Some(texture_place(capability - GL_TEXTURE0)?),
-        (place, _) => place.filter(|_| unit.is_none()),
+    let location = match (array_location(capability), capability) {
+        (Some(location::TEXTURE), _) => Some(unit.map_or_else(|| client_texture(call), texture_location)?),
+        (None, GL_TEXTURE0..=GL_TEXTURE31) if which != WhichArray::Current => {
+            Some(texture_location(capability - GL_TEXTURE0)?)
+        }
+        (location, _) => location.filter(|_| unit.is_none()),
     };
-    match place {
-        Some(place) => call.model().array(array)?.enable(place, on),
-        None if call.is_driverless() => return Err(Rejection::Unrelated(Code::Enum).into()),
+    match location {
+        Some(location) => call.model().array(array)?.enable(location, on),
+        None if call.is_driverless() => return Err(Rejection::Unrelated(ErrorCode::Enum).into()),
         None if capability == GL_PRIMITIVE_RESTART_NV => call.model().change_restart(|restart| restart.enabled = on),
         None => {}
     }
@@ -271,19 +301,19 @@ pub(super) fn enable(call: &mut Call, which: Which, capability: GLenum, unit: Op
 }
 
 pub fn glEnableClientState(call: &mut Call, capability: GLenum) -> Outcome {
-    enable(call, Which::Current, capability, None, true)
+    enable(call, WhichArray::Current, capability, None, true)
 }
 
 pub fn glDisableClientState(call: &mut Call, capability: GLenum) -> Outcome {
-    enable(call, Which::Current, capability, None, false)
+    enable(call, WhichArray::Current, capability, None, false)
 }
 
 pub fn glEnableClientStateiEXT(call: &mut Call, capability: GLenum, unit: GLuint) -> Outcome {
-    enable(call, Which::Current, capability, Some(unit), true)
+    enable(call, WhichArray::Current, capability, Some(unit), true)
 }
 
 pub fn glDisableClientStateiEXT(call: &mut Call, capability: GLenum, unit: GLuint) -> Outcome {
-    enable(call, Which::Current, capability, Some(unit), false)
+    enable(call, WhichArray::Current, capability, Some(unit), false)
 }
 
 pub fn glEnableClientStateIndexedEXT(call: &mut Call, capability: GLenum, unit: GLuint) -> Outcome {
@@ -295,9 +325,9 @@ pub fn glDisableClientStateIndexedEXT(call: &mut Call, capability: GLenum, unit:
 }
 
 pub fn glEnableVertexArrayEXT(call: &mut Call, array: GLuint, capability: GLenum) -> Outcome {
-    enable(call, Which::NamedExt(array), capability, None, true)
+    enable(call, WhichArray::NamedExt(array), capability, None, true)
 }
 
 pub fn glDisableVertexArrayEXT(call: &mut Call, array: GLuint, capability: GLenum) -> Outcome {
-    enable(call, Which::NamedExt(array), capability, None, false)
+    enable(call, WhichArray::NamedExt(array), capability, None, false)
 }

@@ -21,7 +21,7 @@ fn lists_may(call: &Call, effect: u8) {
 /// Leaves a call to the driver if it is going into a display list, and notes what calling lists may do from now on.
 #[inline]
 pub(super) fn unless_listed(call: &mut Call, effect: u8) -> Verdict {
-    if call.inner().list.is_none() {
+    if call.state().list.is_none() {
         return Ok(());
     }
     lists_may(call, effect);
@@ -29,15 +29,15 @@ pub(super) fn unless_listed(call: &mut Call, effect: u8) -> Verdict {
 }
 
 fn shaders_may_run(call: &mut Call) {
-    if call.inner().checks {
+    if call.state().checks {
         call.model().shaders_may_write();
     }
 }
 
 /// Whether `glBegin` worked cannot be asked: between it and `glEnd`, even `glGetError` is an error.
-fn go_blind(call: &mut Call) {
+fn enter_begin_end(call: &mut Call) {
     call.flush_all();
-    call.inner().blind.get_or_insert_default();
+    call.state().in_begin_end.get_or_insert_default();
 }
 
 pub fn glBegin(call: &mut Call, mode: GLenum) -> Outcome {
@@ -46,11 +46,11 @@ pub fn glBegin(call: &mut Call, mode: GLenum) -> Outcome {
         unmodelled("glBegin");
     } else if mode <= GL_PATCHES {
         call.context.published.draws.add(1);
-        if let Some(list) = &mut call.inner().list {
+        if let Some(list) = &mut call.state().list {
             list.in_primitive = true;
         }
         shaders_may_run(call);
-        go_blind(call);
+        enter_begin_end(call);
     }
     call.finish()
 }
@@ -58,10 +58,10 @@ pub fn glBegin(call: &mut Call, mode: GLenum) -> Outcome {
 pub fn glEnd(call: &mut Call) -> Outcome {
     call.unpredictable();
     call.forward();
-    if call.inner().list.as_mut().is_some_and(|list| !std::mem::take(&mut list.in_primitive)) {
+    if call.state().list.as_mut().is_some_and(|list| !std::mem::take(&mut list.in_primitive)) {
         lists_may(call, LIST_SPLIT);
     }
-    call.regain_sight();
+    call.leave_begin_end();
     Ok(())
 }
 
@@ -84,7 +84,7 @@ pub(super) fn current_list() -> Option<List> {
 }
 
 pub fn glNewList(call: &mut Call, _: GLuint, _: GLenum) -> Outcome {
-    if call.inner().blind.is_some() {
+    if call.state().in_begin_end.is_some() {
         // Nothing that goes into this list will be seen.
         lists_may(call, u8::MAX);
     }
@@ -92,11 +92,11 @@ pub fn glNewList(call: &mut Call, _: GLuint, _: GLenum) -> Outcome {
 }
 
 pub fn glEndList(call: &mut Call) -> Outcome {
-    if let Some(List { executes, in_primitive: true }) = call.inner().list {
+    if let Some(List { executes, in_primitive: true }) = call.state().list {
         lists_may(call, LIST_SPLIT);
         // The glBegin was only compiled.
         if !executes {
-            call.regain_sight();
+            call.leave_begin_end();
         }
     }
     follow_list(call)
@@ -107,7 +107,7 @@ pub fn glCallList(call: &mut Call, _: GLuint) -> Outcome {
     call.unpredictable();
     shaders_may_run(call);
     if effects & LIST_SPLIT != 0 {
-        go_blind(call);
+        enter_begin_end(call);
     }
     call.forward();
     if effects & LIST_SWITCHES != 0 {

@@ -1,7 +1,7 @@
 //! Mapping, flushing and unmapping, with the guarded copies of `strict` mode.
 
 use super::data::is_shadowed;
-use super::prelude::{Buf::*, *};
+use super::prelude::{WhichBuffer::*, *};
 use super::sync;
 use crate::backend::guard;
 use crate::checks::{Reader, races};
@@ -17,7 +17,7 @@ fn guard_key(call: &Call, id: BufferId) -> guard::Key {
 
 /// The address that the program has for a mapping.
 pub(super) fn program_address(call: &mut Call, id: BufferId, address: usize) -> usize {
-    call.inner().strict.then(|| guard::address(guard_key(call, id))).flatten().unwrap_or(address)
+    call.state().strict.then(|| guard::address(guard_key(call, id))).flatten().unwrap_or(address)
 }
 
 fn guarded(call: &mut Call, id: BufferId, mapping: &Mapping) -> usize {
@@ -31,10 +31,10 @@ fn guarded(call: &mut Call, id: BufferId, mapping: &Mapping) -> usize {
     })
 }
 
-fn map(call: &mut Call, buffer: Buf, extent: Extent, access: GLbitfield) -> Outcome<usize> {
+fn map(call: &mut Call, buffer: WhichBuffer, extent: Extent, access: GLbitfield) -> Outcome<usize> {
     let id = call.buffer(buffer)?;
     let range = call.with_objects(|profile, objects| objects.check_map(profile, id, extent, access))?;
-    let guards = call.inner().strict && access & GL_MAP_PERSISTENT_BIT == 0;
+    let guards = call.state().strict && access & GL_MAP_PERSISTENT_BIT == 0;
     if guards && access & GL_MAP_READ_BIT != 0 {
         call.inspect(|inspection| inspection.check_barrier(id, Strided::solid(&range), Reader::Update))?;
         sync::finish_all(call);
@@ -42,12 +42,12 @@ fn map(call: &mut Call, buffer: Buf, extent: Extent, access: GLbitfield) -> Outc
     let in_host = call.host().and_then(|host| host.address(id, &range));
     let address = in_host.map_or_else(|| call.forward(), |address| address as usize);
     require(address != 0, Rejection::Unknown("failed-mapping"))?;
-    let mapping = Mapping { range, access, address, flushed: false, place: call.place() };
+    let mapping = Mapping { range, access, address, flushed: false, origin: call.origin() };
     call.objects().map(id, mapping.clone());
     Ok(if guards { guarded(call, id, &mapping) } else { address })
 }
 
-fn map_whole(call: &mut Call, buffer: Buf, access: GLenum) -> Outcome<usize> {
+fn map_whole(call: &mut Call, buffer: WhichBuffer, access: GLenum) -> Outcome<usize> {
     let access = call.profile().map_access(access)?;
     map(call, buffer, None, access)
 }
@@ -97,13 +97,13 @@ pub fn glMapNamedBufferRangeEXT(
 /// In `strict` mode, gives the driver `flushed` or all that the program changed, and reports overruns and races.
 /// Returns the runs that were given.
 fn hand_over(call: &mut Call, id: BufferId, mapping: &Mapping, flushed: Option<&ByteRange>) -> Vec<ByteRange> {
-    if !call.inner().strict {
+    if !call.state().strict {
         return Vec::new();
     }
     let guard::Outcome { written, overrun } = guard::flush(guard_key(call, id), flushed).unwrap_or_default();
-    let race = call.with_world(|_, objects, world| {
+    let race = call.with_environment(|_, objects, environment| {
         if mapping.has(GL_MAP_PERSISTENT_BIT) {
-            return races::audit(objects, world, id, |_| true);
+            return races::audit(objects, environment, id, |_| true);
         }
         // Writing the same values again leaves no trace, but a mapping of nothing but bytes in use has no right use.
         let hopeless = !mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT) && races::all_in_use(objects, id, &mapping.range);
@@ -115,17 +115,17 @@ fn hand_over(call: &mut Call, id: BufferId, mapping: &Mapping, flushed: Option<&
 }
 
 /// Copies bytes that the program has just written into the buffer's shadow, which spares a read-back.
-fn capture(call: &mut Call, buffer: Buf, id: BufferId, mapping: &Mapping, range: ByteRange) {
-    if call.inner().checks && !mapping.has(GL_MAP_PERSISTENT_BIT) && range.end - range.start <= CAPTURED_BYTES {
-        call.with_world(|_, objects, world| {
-            objects
-                .get_mut(id)
-                .map(|object| object.upload(range.clone(), is_shadowed(buffer), || world.mapped_bytes(mapping, &range)))
+fn capture(call: &mut Call, buffer: WhichBuffer, id: BufferId, mapping: &Mapping, range: ByteRange) {
+    if call.state().checks && !mapping.has(GL_MAP_PERSISTENT_BIT) && range.end - range.start <= CAPTURED_BYTES {
+        call.with_environment(|_, objects, environment| {
+            objects.get_mut(id).map(|object| {
+                object.upload(range.clone(), is_shadowed(buffer), || environment.mapped_bytes(mapping, &range))
+            })
         });
     }
 }
 
-fn flush(call: &mut Call, buffer: Buf, offset: GLintptr, length: GLsizeiptr) -> Outcome {
+fn flush(call: &mut Call, buffer: WhichBuffer, offset: GLintptr, length: GLsizeiptr) -> Outcome {
     let id = call.buffer(buffer)?;
     let (mapping, range) = call.objects().check_flush(id, offset, length)?;
     hand_over(call, id, &mapping, Some(&range));
@@ -153,21 +153,21 @@ pub fn glFlushMappedNamedBufferRangeEXT(
 
 /// Ends the buffer's guarded copy, if it has one: it is being unmapped, reallocated or deleted.
 pub(super) fn end_guard(call: &mut Call, id: BufferId) {
-    if call.inner().strict && call.objects().get(id).is_some_and(|buffer| buffer.mapping().is_some()) {
-        let race = call.with_world(|_, objects, world| races::audit(objects, world, id, |_| true));
+    if call.state().strict && call.objects().get(id).is_some_and(|buffer| buffer.mapping().is_some()) {
+        let race = call.with_environment(|_, objects, environment| races::audit(objects, environment, id, |_| true));
         faults::watch();
-        let overrun = guard::close(guard_key(call, id), call.place());
+        let overrun = guard::close(guard_key(call, id), call.origin());
         call.report_earlier(overrun.into_iter().chain(race));
     }
 }
 
 pub(super) fn end_guard_of_name(call: &mut Call, name: GLuint) {
-    if let Some(id) = call.inner().strict.then(|| call.objects().id(name)).flatten() {
+    if let Some(id) = call.state().strict.then(|| call.objects().id(name)).flatten() {
         end_guard(call, id);
     }
 }
 
-fn unmap(call: &mut Call, buffer: Buf) -> Outcome<bool> {
+fn unmap(call: &mut Call, buffer: WhichBuffer) -> Outcome<bool> {
     let id = call.buffer(buffer)?;
     let mapping = call.objects().mapping(id, "unmaps a buffer that is not mapped")?;
     let changed = hand_over(call, id, &mapping, None);
@@ -175,7 +175,7 @@ fn unmap(call: &mut Call, buffer: Buf) -> Outcome<bool> {
     call.objects().unmap(id);
     if mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT) {
         call.objects()
-            .change(id, |buffer| changed.into_iter().for_each(|run| buffer.leave_unflushed(run, mapping.place)));
+            .change(id, |buffer| changed.into_iter().for_each(|run| buffer.leave_unflushed(run, mapping.origin)));
     } else if mapping.has(GL_MAP_WRITE_BIT) {
         capture(call, buffer, id, &mapping, mapping.range.clone());
     }

@@ -27,12 +27,12 @@ pub mod types;
 mod vertex_array;
 
 pub use call::{Call, is_followed, no_context, unmodelled};
-pub use context::{Context, Current, Group, System};
+pub use context::{Context, CurrentContext, Group, System};
 pub use pointer::{In, Out};
 
 /// What every entry point file needs.
 mod prelude {
-    pub use super::call::{Buf, Call, Outcome, Touched};
+    pub use super::call::{Call, Outcome, Touched, WhichBuffer};
     pub use super::pointer::{In, Out};
     pub use super::types::*;
     pub use crate::registry::enums::*;

@@ -12,9 +12,9 @@ pub(super) fn generate(
     n: GLsizei,
     names: Out<GLuint>,
     fresh: fn(&Model) -> u32,
-    register: impl Fn(&mut Model, u32, Place),
+    register: impl Fn(&mut Model, u32, Origin),
 ) -> Outcome {
-    let (n, place) = (count(n)?, call.place());
+    let (n, origin) = (count(n)?, call.origin());
     call.forward();
     for index in (0..n).take_while(|_| names.address() != 0) {
         if call.is_driverless() {
@@ -23,9 +23,9 @@ pub(super) fn generate(
             let _only_one = group.host.as_ref().map(lock);
             let name = fresh(call.model());
             names.set(index, name);
-            register(call.model(), name, place);
+            register(call.model(), name, origin);
         } else if let Some(name @ 1..) = names.written().get(index) {
-            register(call.model(), name, place);
+            register(call.model(), name, origin);
         }
     }
     Ok(())
@@ -36,30 +36,31 @@ fn fresh_buffer(model: &Model) -> u32 {
 }
 
 pub fn glGenBuffers(call: &mut Call, n: GLsizei, names: Out<GLuint>) -> Outcome {
-    generate(call, n, names, fresh_buffer, |model, name, place| model.group.lock().reserve(name, place))
+    generate(call, n, names, fresh_buffer, |model, name, origin| model.group.lock().reserve(name, origin))
 }
 
 pub fn glCreateBuffers(call: &mut Call, n: GLsizei, names: Out<GLuint>) -> Outcome {
-    generate(call, n, names, fresh_buffer, |model, name, place| {
-        model.group.lock().reserve(name, place);
-        model.resolve(name, place);
+    generate(call, n, names, fresh_buffer, |model, name, origin| {
+        model.group.lock().reserve(name, origin);
+        model.resolve(name, origin);
     })
 }
 
 /// The model frees each name before the driver does, since another thread may be given it at once.
 pub fn glDeleteBuffers(call: &mut Call, n: GLsizei, names: In<GLuint>) -> Outcome {
-    let (names, place): (Vec<_>, _) = (names.iter(count(n)?).collect(), call.place());
+    let (names, origin): (Vec<_>, _) = (names.iter(count(n)?).collect(), call.origin());
     let (mut indexed, mut sweep) = (Vec::new(), false);
     call.flush_all();
     for &name in &names {
         mapping::end_guard_of_name(call, name);
-        if let Some((id, targets)) = call.model().delete_buffer(name, place) {
+        if let Some((id, targets)) = call.model().delete_buffer(name, origin) {
             indexed.extend(targets.into_iter().map(Touched::Slots));
             sweep |= call.host().is_some_and(|mut host| host.deleted(id));
         }
     }
     call.forward_deletes(&names);
-    if !call.is_driverless() && (!indexed.is_empty() || call.model().doubted || !call.objects().names.complete) {
+    if !call.is_driverless() && (!indexed.is_empty() || call.model().may_hold_unknown || !call.objects().names.complete)
+    {
         // Mesa also clears the generic point of a target on which the buffer held an indexed slot.
         report::count_unknown("delete-of-indexed-buffer");
         call.unpredictable();

@@ -60,7 +60,7 @@ fn check(call: &mut Call, target: Target) -> Outcome<Option<(BufferId, Option<Tr
     call.unpredictable();
     // A null image only allocates, and a high address needs no closer look.
     let plain = id == BufferId::NONE && (pointer > u32::MAX.into() || pointer == 0 && allocates(call));
-    if plain || !call.inner().checks && !call.is_driverless() || is_proxy(call) {
+    if plain || !call.state().checks && !call.is_driverless() || is_proxy(call) {
         return Ok(None);
     }
     let transfer = transfer(call, usize::from(target == Target::PixelUnpack), pointer);

@@ -5,7 +5,7 @@ use super::{legacy, unmodelled};
 use crate::backend::{ask, reflect};
 use std::sync::Arc;
 
-fn program_usage(profile: &Profile, shaders: &mut Shaders, name: u32) -> Option<(Arc<Usage>, bool)> {
+fn program_usage(profile: &Profile, shaders: &mut Shaders, name: u32) -> Option<(Arc<ProgramUsage>, bool)> {
     if let Some(usage) = shaders.usages.get(&name) {
         return Some((usage.clone(), true));
     }
@@ -17,8 +17,8 @@ fn program_usage(profile: &Profile, shaders: &mut Shaders, name: u32) -> Option<
     Some((usage, lasts))
 }
 
-fn pipeline_usage(profile: &Profile, shaders: &mut Shaders, pipeline: u32) -> Option<Usage> {
-    let mut whole = Usage::default();
+fn pipeline_usage(profile: &Profile, shaders: &mut Shaders, pipeline: u32) -> Option<ProgramUsage> {
+    let mut whole = ProgramUsage::default();
     for (stage, name) in reflect::pipeline_stages(profile, pipeline) {
         let part = program_usage(profile, shaders, name)?.0;
         let blocks = part.blocks.iter().filter(|block| block.stages & stage != 0 || block.stages == 0);
@@ -35,13 +35,17 @@ fn pipeline_usage(profile: &Profile, shaders: &mut Shaders, pipeline: u32) -> Op
 }
 
 /// The usage for a program and pipeline, and whether it may be cached under them.
-fn usage(profile: &Profile, shaders: &mut Shaders, key: (u32, u32)) -> Option<(Arc<Usage>, bool)> {
+fn usage(profile: &Profile, shaders: &mut Shaders, key: (u32, u32)) -> Option<(Arc<ProgramUsage>, bool)> {
     let usage = match key {
-        _ if profile.driverless => Usage { attributes: u64::MAX, feedback_slots: u32::MAX, ..Usage::default() },
-        (0, 0) if profile.has_fixed_function() => {
-            Usage { attributes: u64::MAX << place::GENERIC | 1, fixed_function: true, ..Usage::default() }
+        _ if profile.driverless => {
+            ProgramUsage { attributes: u64::MAX, feedback_slots: u32::MAX, ..ProgramUsage::default() }
         }
-        (0, 0) => Usage::default(),
+        (0, 0) if profile.has_fixed_function() => ProgramUsage {
+            attributes: u64::MAX << location::GENERIC | 1,
+            fixed_function: true,
+            ..ProgramUsage::default()
+        },
+        (0, 0) => ProgramUsage::default(),
         (0, pipeline) => pipeline_usage(profile, shaders, pipeline)?,
         (program, _) => return program_usage(profile, shaders, program),
     };

@@ -1,6 +1,6 @@
 //! Queries. With a driver only bindings are answered here; without one, everything that the model holds.
 
-use super::prelude::{Buf::*, *};
+use super::prelude::{WhichBuffer::*, *};
 use super::{mapping, unmodelled};
 use crate::registry::enum_name;
 
@@ -41,17 +41,17 @@ fn answer<T: Value>(call: &mut Call, out: Out<T>, ask: impl FnOnce(&mut Model) -
 }
 
 fn state<T: Value>(call: &mut Call, query: GLenum, index: Option<GLuint>, out: Out<T>) -> Outcome {
-    let Some(local) =
-        call.inner().answers.then(|| call.model()).filter(|_| out.address() != 0).and_then(|model| match index {
+    let Some(local) = call.state().answers_queries.then(|| call.model()).filter(|_| out.address() != 0).and_then(
+        |model| match index {
             Some(index) => model.slot_query(query, index),
             None => model.binding_query(query),
-        })
-    else {
+        },
+    ) else {
         return answer(call, out, |model| {
             index.map_or_else(|| model.integer(query), |index| model.indexed_integer(query, index)).unwrap_or_else(
                 || {
                     let name = enum_name(query);
-                    require(name.starts_with("GL_"), Rejection::Unrelated(Code::Enum))?;
+                    require(name.starts_with("GL_"), Rejection::Unrelated(ErrorCode::Enum))?;
                     unmodelled(&format!("the query of {name}"));
                     Ok(0)
                 },
@@ -103,7 +103,7 @@ pub fn glGetDoublei_v(call: &mut Call, query: GLenum, index: GLuint, out: Out<GL
     state(call, query, Some(index), out)
 }
 
-fn buffer_parameter<T: Value>(call: &mut Call, buffer: Buf, query: GLenum, out: Out<T>) -> Outcome {
+fn buffer_parameter<T: Value>(call: &mut Call, buffer: WhichBuffer, query: GLenum, out: Out<T>) -> Outcome {
     let id = call.buffer(buffer)?;
     answer(call, out, |model| {
         let mut objects = model.group.lock();
@@ -131,8 +131,8 @@ pub fn glGetNamedBufferParameterivEXT(call: &mut Call, name: GLuint, query: GLen
     buffer_parameter(call, NamedExt(name), query, out)
 }
 
-fn buffer_pointer(call: &mut Call, buffer: Buf, query: GLenum, out: Out<usize>) -> Outcome {
-    require(query == GL_BUFFER_MAP_POINTER, Rejection::Unrelated(Code::Enum))?;
+fn buffer_pointer(call: &mut Call, buffer: WhichBuffer, query: GLenum, out: Out<usize>) -> Outcome {
+    require(query == GL_BUFFER_MAP_POINTER, Rejection::Unrelated(ErrorCode::Enum))?;
     let id = call.buffer(buffer)?;
     answer(call, out, |model| {
         Ok(model.group.lock().known(id)?.0.mapping().map_or(0, |mapping| mapping.address as i64))
@@ -187,15 +187,15 @@ pub fn glGetVertexAttribIuiv(call: &mut Call, index: GLuint, query: GLenum, out:
 
 pub fn glGetVertexAttribPointerv(call: &mut Call, index: GLuint, query: GLenum, out: Out<usize>) -> Outcome {
     answer(call, out, |model| {
-        let place = model.attribute_place(index)?;
-        require(query == GL_VERTEX_ATTRIB_ARRAY_POINTER, Rejection::Unrelated(Code::Enum))?;
-        Ok(model.arrays.current().get(place).0.given.1 as i64)
+        let location = model.attribute_location(index)?;
+        require(query == GL_VERTEX_ATTRIB_ARRAY_POINTER, Rejection::Unrelated(ErrorCode::Enum))?;
+        Ok(model.arrays.current().get(location).0.given.1 as i64)
     })
 }
 
 pub fn glGetVertexArrayiv(call: &mut Call, array: GLuint, query: GLenum, out: Out<GLint>) -> Outcome {
-    let array = call.model().select(Which::Named(array))?;
-    require(query == GL_ELEMENT_ARRAY_BUFFER_BINDING, Rejection::Unrelated(Code::Enum))?;
+    let array = call.model().select(WhichArray::Named(array))?;
+    require(query == GL_ELEMENT_ARRAY_BUFFER_BINDING, Rejection::Unrelated(ErrorCode::Enum))?;
     answer(call, out, |model| Ok(model.element_of(array)?.name().into()))
 }
 
@@ -206,7 +206,7 @@ pub fn glGetVertexArrayIndexediv(
     query: GLenum,
     out: Out<GLint>,
 ) -> Outcome {
-    let array = call.model().select(Which::Named(array))?;
+    let array = call.model().select(WhichArray::Named(array))?;
     answer(call, out, |model| model.attribute_parameter(array, index, query))
 }
 
@@ -217,10 +217,10 @@ pub fn glGetVertexArrayIndexed64iv(
     query: GLenum,
     out: Out<GLint64>,
 ) -> Outcome {
-    let array = call.model().select(Which::Named(array))?;
-    require(query == GL_VERTEX_BINDING_OFFSET, Rejection::Unrelated(Code::Enum))?;
+    let array = call.model().select(WhichArray::Named(array))?;
+    require(query == GL_VERTEX_BINDING_OFFSET, Rejection::Unrelated(ErrorCode::Enum))?;
     answer(call, out, |model| {
-        model.binding_place(index).and_then(|place| Ok(model.array(array)?.get(place).1.offset as i64))
+        model.binding_location(index).and_then(|location| Ok(model.array(array)?.get(location).1.offset as i64))
     })
 }
 
@@ -229,7 +229,7 @@ pub fn glGetTransformFeedbackiv(call: &mut Call, feedback: GLuint, query: GLenum
     answer(call, out, |model| match (query, model.feedbacks.generated(feedback)?.object.capture) {
         (GL_TRANSFORM_FEEDBACK_ACTIVE, capture) => Ok((capture != Capture::Idle).into()),
         (GL_TRANSFORM_FEEDBACK_PAUSED, capture) => Ok((capture == Capture::Paused).into()),
-        _ => Err(Rejection::Unrelated(Code::Enum)),
+        _ => Err(Rejection::Unrelated(ErrorCode::Enum)),
     })
 }
 
@@ -249,7 +249,7 @@ fn feedback_slot<T: Value>(
         model
             .slot_field(Target::Feedback, &slots, query, index)
             .filter(|_| fits)
-            .ok_or(Rejection::Unrelated(Code::Enum))?
+            .ok_or(Rejection::Unrelated(ErrorCode::Enum))?
     })
 }
 

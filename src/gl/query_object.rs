@@ -1,6 +1,6 @@
 //! Results of query objects, which go to a buffer when one is bound for them.
 
-use super::prelude::{Buf::Named, *};
+use super::prelude::{WhichBuffer::Named, *};
 use super::{sync, unmodelled};
 
 /// A query object's result of `width` bytes goes to `offset` in a buffer.

@@ -11,17 +11,17 @@ const EXTENSION: &str = "GL_BINDERY_driverless";
 pub fn glGetError(call: &mut Call) -> Outcome<usize> {
     let fresh = call.forward() as u32;
     // Inside glBegin and glEnd this call is itself an error, and returns none.
-    let kept = if call.inner().blind.is_some() && fresh == GL_NO_ERROR {
+    let kept = if call.state().in_begin_end.is_some() && fresh == GL_NO_ERROR {
         fresh
     } else {
-        std::mem::take(&mut call.inner().error)
+        std::mem::take(&mut call.state().error)
     };
     // As with Mesa's one flag, the first error stands for any later ones.
     let error = if kept == GL_NO_ERROR { fresh } else { kept };
     match error {
         GL_NO_ERROR => {}
         GL_CONTEXT_LOST => call.context.group.abandon(),
-        _ => call.regain_sight(),
+        _ => call.leave_begin_end(),
     }
     Ok(error as usize)
 }
@@ -75,7 +75,7 @@ pub fn glGetString(call: &mut Call, name: GLenum) -> Outcome<usize> {
     if !call.is_driverless() {
         return Ok(call.forward());
     }
-    Ok(lasting(string(call.profile(), name).ok_or(Rejection::Unrelated(Code::Enum))?))
+    Ok(lasting(string(call.profile(), name).ok_or(Rejection::Unrelated(ErrorCode::Enum))?))
 }
 
 pub fn glGetStringi(call: &mut Call, name: GLenum, index: GLuint) -> Outcome<usize> {
@@ -83,7 +83,7 @@ pub fn glGetStringi(call: &mut Call, name: GLenum, index: GLuint) -> Outcome<usi
     if !call.is_driverless() {
         return Ok(call.forward());
     }
-    require(name == GL_EXTENSIONS, Rejection::Unrelated(Code::Enum))?;
-    require(index == 0, Rejection::Unrelated(Code::Value))?;
+    require(name == GL_EXTENSIONS, Rejection::Unrelated(ErrorCode::Enum))?;
+    require(index == 0, Rejection::Unrelated(ErrorCode::Value))?;
     Ok(lasting(EXTENSION.into()))
 }

@@ -6,14 +6,14 @@ use super::{fixed_function, legacy};
 #[inline(always)]
 pub(super) fn is_followed(capability: GLenum) -> bool {
     matches!(capability, GL_PRIMITIVE_RESTART | GL_PRIMITIVE_RESTART_FIXED_INDEX)
-        || fixed_function::array_place(capability).is_some()
+        || fixed_function::array_location(capability).is_some()
 }
 
 fn change_restart(call: &mut Call, feature: Option<Feature>, change: impl FnOnce(&mut Restart)) -> Outcome {
     legacy::unless_listed(call, legacy::LIST_SWITCHES)?;
     if feature.is_some_and(|feature| !call.profile().has(feature)) {
         call.profile().quirk("capability")?;
-        return Err(Rejection::Unrelated(Code::Enum).into());
+        return Err(Rejection::Unrelated(ErrorCode::Enum).into());
     }
     call.model().change_restart(change);
     call.finish()
@@ -28,7 +28,7 @@ fn enable(call: &mut Call, capability: GLenum, on: bool) -> Outcome {
         }
         // Mesa takes the client arrays here too.
         _ if is_followed(capability) && call.profile().has_fixed_function() => {
-            fixed_function::enable(call, Which::Current, capability, None, on)
+            fixed_function::enable(call, WhichArray::Current, capability, None, on)
         }
         _ if call.is_driverless() => {
             super::unmodelled(&format!("the capability {}", crate::registry::enum_name(capability)));

@@ -9,8 +9,8 @@ fn now(call: &mut Call) -> Moment {
 }
 
 fn finish(call: &mut Call, moment: Moment) {
-    let findings = call.with_world(|_, objects, world| {
-        let findings = races::audit_all(objects, world, moment);
+    let findings = call.with_environment(|_, objects, environment| {
+        let findings = races::audit_all(objects, environment, moment);
         objects.timeline.finish(moment);
         findings
     });
@@ -20,7 +20,7 @@ fn finish(call: &mut Call, moment: Moment) {
 /// Every command of this context so far is about to have finished. A read into client memory counts as that too,
 /// since it waits for whichever of them it depends on.
 pub(super) fn finish_all(call: &mut Call) {
-    if call.inner().strict {
+    if call.state().strict {
         let moment = now(call);
         finish(call, moment);
     }
@@ -56,8 +56,8 @@ pub fn glFinishFenceNV(call: &mut Call, _: GLuint) -> Outcome {
 }
 
 pub fn glFenceSync(call: &mut Call, condition: GLenum, flags: GLbitfield) -> Outcome<usize> {
-    require(condition == GL_SYNC_GPU_COMMANDS_COMPLETE, Rejection::Unrelated(Code::Enum))?;
-    require(flags == 0, Rejection::Unrelated(Code::Value))?;
+    require(condition == GL_SYNC_GPU_COMMANDS_COMPLETE, Rejection::Unrelated(ErrorCode::Enum))?;
+    require(flags == 0, Rejection::Unrelated(ErrorCode::Value))?;
     let moment = now(call);
     let fence = if call.is_driverless() { moment.tick as usize } else { call.forward() };
     call.objects().timeline.fences.insert(fence, moment);
@@ -68,13 +68,13 @@ pub fn glFenceSync(call: &mut Call, condition: GLenum, flags: GLbitfield) -> Out
 fn forward_on(call: &mut Call, fence: GLsync) -> Outcome<usize> {
     call.unpredictable();
     let exists = !call.is_driverless() || call.objects().timeline.fences.contains_key(&(fence as usize));
-    require(exists, Rejection::Unrelated(Code::Value))?;
+    require(exists, Rejection::Unrelated(ErrorCode::Value))?;
     Ok(call.forward())
 }
 
 pub fn glClientWaitSync(call: &mut Call, fence: GLsync, _: GLbitfield, _: GLuint64) -> Outcome<usize> {
     let Ok(status) = forward_on(call, fence) else {
-        call.raise(Code::Value as u32);
+        call.raise(ErrorCode::Value as u32);
         return Ok(GL_WAIT_FAILED as usize);
     };
     let status = if call.is_driverless() { GL_ALREADY_SIGNALED } else { status as u32 };
@@ -109,7 +109,7 @@ pub fn glGetSynciv(
 pub fn glDeleteSync(call: &mut Call, fence: GLsync) -> Outcome {
     // The driver may give another thread the same handle as soon as it has the call.
     let existed = call.objects().timeline.fences.remove(&(fence as usize)).is_some();
-    require(existed || fence.is_null() || !call.is_driverless(), Rejection::Unrelated(Code::Value))?;
+    require(existed || fence.is_null() || !call.is_driverless(), Rejection::Unrelated(ErrorCode::Value))?;
     call.unpredictable();
     call.finish()
 }

@@ -15,7 +15,7 @@ fn attach(
 ) -> Outcome {
     call.unpredictable();
     require(target == GL_TEXTURE_BUFFER, Rejection::BadTarget { target, wanted: Some("GL_TEXTURE_BUFFER") })?;
-    call.model().admit(name, Naming::Existing(Code::Operation))?;
+    call.model().admit(name, Naming::Existing(ErrorCode::Operation))?;
     let id = call.resolve(name)?.0;
     let mut range = 0..u64::MAX;
     if let Some((offset, size)) = extent.filter(|_| name != 0) {
@@ -26,7 +26,7 @@ fn attach(
         call.strictly(|model| portability::offset(&model.profile, Target::Texture, offset))?;
     }
     call.profile().texel_format(internal)?;
-    if call.inner().checks && !call.is_driverless() {
+    if call.state().checks && !call.is_driverless() {
         let bound = call.profile().has(Feature::Images) && call.profile().has(Feature::TextureBuffers);
         let texture = texture.or_else(|| bound.then(|| ask::integer(GL_TEXTURE_BINDING_BUFFER)));
         call.objects().attach_texture(texture.unwrap_or(0), id, range);
@@ -90,7 +90,7 @@ pub fn glBindImageTexture(
     access: GLenum,
     _: GLenum,
 ) -> Outcome {
-    if access != GL_READ_ONLY && call.inner().checks {
+    if access != GL_READ_ONLY && call.state().checks {
         call.objects().expose_texture(texture);
     }
     call.unpredictable();
@@ -106,7 +106,7 @@ pub fn glBindImageTextures(call: &mut Call, first: GLuint, count: GLsizei, textu
         count,
         if call.is_driverless() { UNITS } else { ask::integer(GL_MAX_IMAGE_UNITS) },
     );
-    if call.inner().checks {
+    if call.state().checks {
         textures.iter(read.unwrap_or(0)).for_each(|texture| call.objects().expose_texture(texture));
     }
     call.unpredictable();

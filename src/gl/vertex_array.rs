@@ -9,9 +9,9 @@ fn generate_arrays(call: &mut Call, n: GLsizei, names: Out<GLuint>, exists: bool
         n,
         names,
         |model| model.arrays.names.fresh_name(),
-        |model, name, place| {
-            model.arrays.insert(name, place).exists = exists;
-            model.group.lock().census.made(Kind::VertexArray, place);
+        |model, name, origin| {
+            model.arrays.insert(name, origin).exists = exists;
+            model.group.lock().census.made(ObjectKind::VertexArray, origin);
         },
     )
 }
@@ -49,34 +49,34 @@ pub fn glIsVertexArray(call: &mut Call, name: GLuint) -> Outcome<bool> {
 }
 
 pub fn glVertexArrayElementBuffer(call: &mut Call, array: GLuint, name: GLuint) -> Outcome {
-    let array = call.model().select(Which::Named(array))?;
-    call.model().admit(name, Naming::Existing(Code::Operation))?;
+    let array = call.model().select(WhichArray::Named(array))?;
+    call.model().admit(name, Naming::Existing(ErrorCode::Operation))?;
     let id = call.resolve(name)?.0;
     switch(call, |model| model.element_of(array).map(|element| *element = id))
 }
 
 fn bind_vertex_buffer(
     call: &mut Call,
-    which: Which,
+    which: WhichArray,
     index: GLuint,
     name: GLuint,
     offset: GLintptr,
     stride: GLsizei,
 ) -> Outcome {
     let model = call.model();
-    let (array, place) = (model.select(which)?, model.binding_place(index)?);
+    let (array, location) = (model.select(which)?, model.binding_location(index)?);
     model.check_vertex_buffer(offset, stride)?;
-    let held = model.array(array)?.get(place).1.buffer;
+    let held = model.array(array)?.get(location).1.buffer;
     model.check_rebind(name, held)?;
     // Unlike glBindBuffer, this takes only generated names in ES too.
     model.admit(name, if model.profile.api == Api::Es { Naming::Generated } else { Naming::Bind })?;
     let id = call.resolve(name)?.0;
-    call.model().set_vertex_buffer(array, place, id, offset, stride)?;
+    call.model().set_vertex_buffer(array, location, id, offset, stride)?;
     call.finish()
 }
 
 pub fn glBindVertexBuffer(call: &mut Call, index: GLuint, name: GLuint, offset: GLintptr, stride: GLsizei) -> Outcome {
-    bind_vertex_buffer(call, Which::Separate, index, name, offset, stride)
+    bind_vertex_buffer(call, WhichArray::Separate, index, name, offset, stride)
 }
 
 pub fn glVertexArrayVertexBuffer(
@@ -87,7 +87,7 @@ pub fn glVertexArrayVertexBuffer(
     offset: GLintptr,
     stride: GLsizei,
 ) -> Outcome {
-    bind_vertex_buffer(call, Which::Named(array), index, name, offset, stride)
+    bind_vertex_buffer(call, WhichArray::Named(array), index, name, offset, stride)
 }
 
 pub fn glVertexArrayBindVertexBufferEXT(
@@ -98,12 +98,12 @@ pub fn glVertexArrayBindVertexBufferEXT(
     offset: GLintptr,
     stride: GLsizei,
 ) -> Outcome {
-    bind_vertex_buffer(call, Which::NamedExt(array), index, name, offset, stride)
+    bind_vertex_buffer(call, WhichArray::NamedExt(array), index, name, offset, stride)
 }
 
 fn bind_vertex_buffers(
     call: &mut Call,
-    which: Which,
+    which: WhichArray,
     first: GLuint,
     count: GLsizei,
     names: In<GLuint>,
@@ -116,11 +116,11 @@ fn bind_vertex_buffers(
     let bind = |entry: u32| {
         let given =
             names.get(entry).map(|name| (name, offsets.get(entry).unwrap_or(0), strides.get(entry).unwrap_or(0)));
-        let ((name, offset, stride), place) = (given.unwrap_or((0, 0, 16)), model.binding_place(first + entry)?);
+        let ((name, offset, stride), location) = (given.unwrap_or((0, 0, 16)), model.binding_location(first + entry)?);
         model.check_vertex_buffer(offset, stride)?;
-        let held = model.array(array)?.get(place).1.buffer;
+        let held = model.array(array)?.get(location).1.buffer;
         let id = model.resolve_entry(name, held)?;
-        model.set_vertex_buffer(array, place, id, offset, stride)
+        model.set_vertex_buffer(array, location, id, offset, stride)
     };
     (0..entries).map(bind).fold(Ok(()), first_fault)?;
     call.finish()
@@ -134,7 +134,7 @@ pub fn glBindVertexBuffers(
     offsets: In<GLintptr>,
     strides: In<GLsizei>,
 ) -> Outcome {
-    bind_vertex_buffers(call, Which::Bound, first, count, names, offsets, strides)
+    bind_vertex_buffers(call, WhichArray::Bound, first, count, names, offsets, strides)
 }
 
 pub fn glVertexArrayVertexBuffers(
@@ -146,5 +146,5 @@ pub fn glVertexArrayVertexBuffers(
     offsets: In<GLintptr>,
     strides: In<GLsizei>,
 ) -> Outcome {
-    bind_vertex_buffers(call, Which::Named(array), first, count, names, offsets, strides)
+    bind_vertex_buffers(call, WhichArray::Named(array), first, count, names, offsets, strides)
 }

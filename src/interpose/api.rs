@@ -2,7 +2,7 @@
 #![allow(non_camel_case_types, clippy::missing_safety_doc)]
 
 use super::{dispatch, lookup, thread::Thread};
-use crate::gl::{Context, Current, Group, System};
+use crate::gl::{Context, CurrentContext, Group, System};
 use crate::registry::{Command, enum_name};
 use crate::report;
 use crate::state::{Api, Limit, Profile, Version, lock};
@@ -108,7 +108,7 @@ fn switch(thread: &Thread, context: Option<Arc<Context>>) {
     });
     // SAFETY: the value only says whether the destructor is to run.
     unsafe { libc::pthread_setspecific(*KEY, std::ptr::without_provenance(context.is_some().into())) };
-    if let Some(current) = Current::of(thread) {
+    if let Some(current) = CurrentContext::of(thread) {
         current.leave();
     }
     if let Some(previous) = thread.set_driverless_context(context) {
@@ -217,7 +217,7 @@ pub extern "C" fn bindery_context_set_memory_limit(context: *mut bindery_context
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_end_frame() {
     attempt(|thread| {
-        Current::of(thread).ok_or("no context is current")?.end_frame();
+        CurrentContext::of(thread).ok_or("no context is current")?.end_frame();
         report::count_frame();
         Ok(())
     });
@@ -231,7 +231,7 @@ pub unsafe extern "C" fn bindery_get_proc_address(name: *const c_char) -> *mut c
     let command = (!name.is_null()).then(|| Command::from_name(unsafe { CStr::from_ptr(name) })).flatten();
     let found = attempt(|thread| {
         let offered = |command: &Command| {
-            !thread.driverless.get() || Current::of(thread).is_some_and(|context| context.offers(*command))
+            !thread.driverless.get() || CurrentContext::of(thread).is_some_and(|context| context.offers(*command))
         };
         command.filter(offered).map(lookup::export).ok_or("the context has no such function".into())
     });
@@ -251,8 +251,8 @@ pub unsafe extern "C" fn bindery_set_finding_callback(callback: bindery_finding_
     let user = user as usize;
     report::set_callback(callback.map(|callback| -> report::Callback {
         Arc::new(move |finding, text| {
-            let place = finding.backtrace.first().cloned().unwrap_or_default();
-            let strings = [&finding.rule, &finding.severity, &finding.function, &finding.message, text, &place.file]
+            let frame = finding.backtrace.first().cloned().unwrap_or_default();
+            let strings = [&finding.rule, &finding.severity, &finding.function, &finding.message, text, &frame.file]
                 .map(c_string);
             let [rule, severity, function, message, text, file] = strings.each_ref().map(|string| string.as_ptr());
             let finding = bindery_finding {
@@ -262,7 +262,7 @@ pub unsafe extern "C" fn bindery_set_finding_callback(callback: bindery_finding_
                 message,
                 text,
                 file,
-                line: place.line,
+                line: frame.line,
                 count: finding.count,
             };
             // SAFETY: the program gave this function for this purpose.

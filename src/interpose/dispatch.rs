@@ -4,7 +4,7 @@ use super::arch::{Exit, Frame};
 use super::thread::Thread;
 use super::{lookup, window};
 use crate::backend::driver;
-use crate::gl::{self, Call, Current};
+use crate::gl::{self, Call, CurrentContext};
 use crate::registry::{COUNT, Class, Command};
 use crate::report;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -27,7 +27,7 @@ pub fn guarded<T>(thread: &Thread, work: impl FnOnce() -> T) -> Result<T, String
 
 /// Sends the driver the binds that it is owed.
 fn flush(thread: &Thread) {
-    guarded(thread, || Current::of(thread).inspect(Current::flush)).ok();
+    guarded(thread, || CurrentContext::of(thread).inspect(CurrentContext::flush)).ok();
 }
 
 #[cold]

@@ -5,7 +5,7 @@
 
 use super::arch::{dlsym_stub, enter_stub, pass_through_stub};
 use crate::backend::driver;
-use crate::gl::hot::{self, Hot, Next};
+use crate::gl::hot::{self, FastPath, Next};
 use crate::gl::{In, Out, types::*};
 use crate::registry::Command;
 use std::ffi::{c_char, c_void};

@@ -2,7 +2,7 @@
 
 use super::{dispatch::guarded, thread::Thread, window};
 use crate::gl::Group;
-use crate::report::{self, Sink, sites};
+use crate::report::{self, Collector, sites};
 use crate::state::lock;
 use std::any::Any;
 use std::cell::UnsafeCell;
@@ -10,7 +10,7 @@ use std::sync::{MutexGuard, Weak};
 
 /// The process-wide locks, held across a fork so that the child finds none of them taken.
 struct Held(UnsafeCell<Option<Locks>>);
-type Locks = (MutexGuard<'static, Option<Sink>>, Box<dyn Any>);
+type Locks = (MutexGuard<'static, Option<Collector>>, Box<dyn Any>);
 
 // SAFETY: only the thread that holds the locks inside touches it.
 unsafe impl Sync for Held {}
@@ -19,7 +19,7 @@ static HELD: Held = Held(UnsafeCell::new(None));
 
 extern "C" fn before_fork() {
     let others = (lock(&window::RECORDS), lock(Group::all()), lock(&sites::CALLERS));
-    let held = (lock(&report::SINK), Box::new(others) as Box<dyn Any>);
+    let held = (lock(&report::COLLECTOR), Box::new(others) as Box<dyn Any>);
     // SAFETY: see `Held`.
     unsafe { *HELD.0.get() = Some(held) };
 }
@@ -31,8 +31,8 @@ extern "C" fn in_parent() {
 
 extern "C" fn in_child() {
     // SAFETY: see `Held`.
-    if let Some((mut sink, _others)) = unsafe { (*HELD.0.get()).take() } {
-        Sink::restart_in_child(&mut sink);
+    if let Some((mut collector, _others)) = unsafe { (*HELD.0.get()).take() } {
+        Collector::restart_in_child(&mut collector);
     }
 }
 
@@ -61,7 +61,7 @@ fn exit() {
         groups.iter().filter_map(|group| group.model.try_lock()).for_each(|objects| Group::report_leaks(objects, true));
         report::finish();
     };
-    if !Thread::get().busy.get() || report::SINK.try_lock().is_ok() {
+    if !Thread::get().busy.get() || report::COLLECTOR.try_lock().is_ok() {
         guarded(Thread::get(), || report::is_active().then(finish)).ok();
     }
 }

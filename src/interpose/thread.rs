@@ -59,7 +59,9 @@ impl Thread {
     #[inline(always)]
     pub fn end(&self) {
         self.busy.set(false);
-        self.hot.set(self.current().filter(|context| context.is_hot()).map_or(std::ptr::null(), std::ptr::from_ref));
+        self.hot.set(
+            self.current().filter(|context| context.allows_fast_paths()).map_or(std::ptr::null(), std::ptr::from_ref),
+        );
     }
 
     /// Makes a driver's context current, or none. Returns what was current, of either kind.

@@ -1,7 +1,7 @@
 //! The report's figures over time: frames, and the largest buffers. Both take bounded memory.
 
 use super::format::Sample;
-use crate::state::Place;
+use crate::state::Origin;
 
 const SAMPLES: usize = 512;
 const LARGEST: usize = 10;
@@ -40,7 +40,7 @@ pub struct Large {
     pub name: u32,
     pub label: String,
     pub bytes: u64,
-    pub place: Place,
+    pub origin: Origin,
 }
 
 /// The largest buffers that the process has had, largest first.

@@ -44,10 +44,10 @@ pub struct Occasion<'a> {
     pub stack: &'a dyn Fn() -> Vec<usize>,
 }
 
-pub struct Sink {
+pub struct Collector {
     report: Report,
     /// Where each rule and call site is in the report's findings.
-    places: BTreeMap<(Rule, usize, String), usize>,
+    positions: BTreeMap<(Rule, usize, String), usize>,
     suppressions: Option<suppress::Suppressions>,
     judged: BTreeMap<(Rule, Vec<usize>), bool>,
     symbols: symbols::Symbolizer,
@@ -62,10 +62,10 @@ pub struct Sink {
     callback: Option<Callback>,
 }
 
-pub static SINK: Mutex<Option<Sink>> = Mutex::new(None);
+pub static COLLECTOR: Mutex<Option<Collector>> = Mutex::new(None);
 
-fn with_sink<T>(work: impl FnOnce(&mut Sink) -> T) -> T {
-    work(lock(&SINK).get_or_insert_with(|| Sink::new(false, Calls::default())))
+fn with_collector<T>(work: impl FnOnce(&mut Collector) -> T) -> T {
+    work(lock(&COLLECTOR).get_or_insert_with(|| Collector::new(false, Calls::default())))
 }
 
 fn all_calls() -> Calls {
@@ -81,11 +81,11 @@ fn all_calls() -> Calls {
     })
 }
 
-impl Sink {
+impl Collector {
     fn new(forked: bool, inherited: Calls) -> Self {
         Self {
             report: Report::default(),
-            places: BTreeMap::new(),
+            positions: BTreeMap::new(),
             suppressions: None,
             judged: BTreeMap::new(),
             symbols: symbols::Symbolizer::new(),
@@ -101,12 +101,12 @@ impl Sink {
     }
 
     /// A child starts a report of its own, and writes it only if it uses GL itself.
-    pub fn restart_in_child(sink: &mut Option<Self>) {
+    pub fn restart_in_child(collector: &mut Option<Self>) {
         ACTIVE.store(false, Relaxed);
         SMALLEST_LISTED.store(0, Relaxed);
         let (callback, suppressions) =
-            sink.take().map_or((None, None), |parent| (parent.callback, parent.suppressions));
-        *sink = Some(Self { callback, suppressions, ..Self::new(true, all_calls()) });
+            collector.take().map_or((None, None), |parent| (parent.callback, parent.suppressions));
+        *collector = Some(Self { callback, suppressions, ..Self::new(true, all_calls()) });
     }
 
     fn update_figures(&mut self) {
@@ -124,8 +124,8 @@ impl Sink {
         }
         self.update_figures();
         arch::on_large_stack(|| {
-            let largest = self.largest.0.iter().map(|Large { name, label, bytes, place, .. }| {
-                let backtrace = place.map(|site| self.symbols.frames(&site.stack)).unwrap_or_default();
+            let largest = self.largest.0.iter().map(|Large { name, label, bytes, origin, .. }| {
+                let backtrace = origin.map(|site| self.symbols.frames(&site.stack)).unwrap_or_default();
                 format::LargeBuffer { name: *name, label: label.clone(), bytes: *bytes, backtrace }
             });
             self.report.largest = largest.collect();
@@ -178,11 +178,11 @@ impl Sink {
     fn record(&mut self, finding: Finding, occasion: &Occasion) -> Option<format::Finding> {
         self.occurrences[finding.severity as usize] += 1;
         let key = (finding.rule, occasion.caller, occasion.function.to_owned());
-        let count = if let Some(&place) = self.places.get(&key) {
-            self.report.findings[place].count += 1;
+        let count = if let Some(&position) = self.positions.get(&key) {
+            self.report.findings[position].count += 1;
             self.write_if_due();
-            self.report.findings[place].count
-        } else if self.places.len() == DISTINCT_FINDINGS {
+            self.report.findings[position].count
+        } else if self.positions.len() == DISTINCT_FINDINGS {
             self.report.omitted += 1;
             1
         } else {
@@ -190,7 +190,7 @@ impl Sink {
             if self.callback.is_none() || log.is_some() {
                 self.output.log(log, |colour| text::render(&described, colour));
             }
-            self.places.insert(key, self.report.findings.len());
+            self.positions.insert(key, self.report.findings.len());
             self.report.findings.push(described.clone());
             self.write(false);
             return Some(described);
@@ -207,11 +207,11 @@ pub fn activate() {
         #[cfg(not(test))]
         crate::interpose::watch_forks();
         let path = config::get().suppress.as_ref();
-        with_sink(|sink| {
-            if let Some(path) = path.filter(|_| sink.suppressions.is_none()) {
+        with_collector(|collector| {
+            if let Some(path) = path.filter(|_| collector.suppressions.is_none()) {
                 let (suppressions, faults) = suppress::Suppressions::load(path, &Rule::names().collect::<Vec<_>>());
                 faults.iter().for_each(|fault| note(fault));
-                sink.suppressions = Some(suppressions);
+                collector.suppressions = Some(suppressions);
             }
         });
         ACTIVE.store(true, Relaxed);
@@ -225,10 +225,10 @@ pub fn activate() {
 pub fn emit(finding: Finding, occasion: &Occasion) -> bool {
     activate();
     let is_error = finding.severity == Severity::Error;
-    let recorded = with_sink(|sink| {
-        let suppressed = sink.is_suppressed(finding.rule, occasion);
-        sink.report.suppressed += u64::from(suppressed);
-        (!suppressed).then(|| sink.record(finding, occasion).zip(sink.callback.clone()))
+    let recorded = with_collector(|collector| {
+        let suppressed = collector.is_suppressed(finding.rule, occasion);
+        collector.report.suppressed += u64::from(suppressed);
+        (!suppressed).then(|| collector.record(finding, occasion).zip(collector.callback.clone()))
     });
     let Some(for_callback) = recorded else { return false };
     if let Some((described, callback)) = for_callback {
@@ -244,41 +244,41 @@ pub fn emit(finding: Finding, occasion: &Occasion) -> bool {
 }
 
 pub fn set_callback(callback: Option<Callback>) {
-    with_sink(|sink| sink.callback = callback);
+    with_collector(|collector| collector.callback = callback);
 }
 
 /// The figures so far, with the number of errors and of warnings.
 pub fn counters() -> (Calls, format::Buffers, u64, [u64; 2]) {
-    with_sink(|sink| {
-        sink.update_figures();
-        (sink.report.calls, sink.report.buffers, sink.report.frames, sink.occurrences)
+    with_collector(|collector| {
+        collector.update_figures();
+        (collector.report.calls, collector.report.buffers, collector.report.frames, collector.occurrences)
     })
 }
 
 pub fn count_unknown(cause: &str) {
-    with_sink(|sink| *sink.report.unknown.entry(cause.into()).or_default() += 1);
+    with_collector(|collector| *collector.report.unknown.entry(cause.into()).or_default() += 1);
 }
 
 pub fn count_context(tracked: bool) {
     activate();
-    with_sink(|sink| {
-        let count = if tracked { &mut sink.report.contexts } else { &mut sink.report.untracked_contexts };
+    with_collector(|collector| {
+        let count = if tracked { &mut collector.report.contexts } else { &mut collector.report.untracked_contexts };
         *count += 1;
         if *count == 1 {
-            sink.write(false);
+            collector.write(false);
         }
     });
 }
 
 pub fn count_frame() {
-    with_sink(|sink| {
-        sink.report.frames += 1;
+    with_collector(|collector| {
+        collector.report.frames += 1;
         if config::get().report.is_some() {
             let now = all_calls();
             let Calls { binds, binds_forwarded, .. } =
-                now.combine(std::mem::replace(&mut sink.framed, now), u64::wrapping_sub);
-            sink.timeline.add(Sample { frames: 1, binds, binds_forwarded, bytes: METER.bytes.now.load(Relaxed) });
-            sink.write_if_due();
+                now.combine(std::mem::replace(&mut collector.framed, now), u64::wrapping_sub);
+            collector.timeline.add(Sample { frames: 1, binds, binds_forwarded, bytes: METER.bytes.now.load(Relaxed) });
+            collector.write_if_due();
         }
     });
 }
@@ -290,31 +290,35 @@ pub fn is_large(bytes: u64) -> bool {
 }
 
 pub fn list_large(buffer: Large) {
-    with_sink(|sink| SMALLEST_LISTED.store(sink.largest.offer(buffer), Relaxed));
+    with_collector(|collector| SMALLEST_LISTED.store(collector.largest.offer(buffer), Relaxed));
 }
 
 pub fn label_large(key: (usize, u32), label: &str) {
-    with_sink(|sink| {
-        sink.largest.0.iter_mut().filter(|listed| listed.key == key).for_each(|listed| listed.label = label.into())
+    with_collector(|collector| {
+        collector.largest.0.iter_mut().filter(|listed| listed.key == key).for_each(|listed| listed.label = label.into())
     });
 }
 
 /// Whether the process has used GL itself, rather than before a fork.
 pub fn is_active() -> bool {
-    ACTIVE.load(Relaxed) || lock(&SINK).as_ref().is_some_and(|sink| all_calls() != sink.inherited)
+    ACTIVE.load(Relaxed) || lock(&COLLECTOR).as_ref().is_some_and(|collector| all_calls() != collector.inherited)
 }
 
 /// Writes the summary and the last report.
 pub fn finish() {
-    with_sink(|sink| {
+    with_collector(|collector| {
         let log = config::get().log.as_deref();
-        if !sink.report.findings.is_empty() && (sink.callback.is_none() || log.is_some()) {
-            let omitted =
-                Some(sink.report.omitted).filter(|&n| n > 0).map(|n| format!("; {n} more from further call sites"));
-            let line =
-                format!("bindery: summary: {}{}\n", text::summary(&sink.report.findings), omitted.unwrap_or_default());
-            sink.output.log(log, |_| line.clone());
+        if !collector.report.findings.is_empty() && (collector.callback.is_none() || log.is_some()) {
+            let omitted = Some(collector.report.omitted)
+                .filter(|&n| n > 0)
+                .map(|n| format!("; {n} more from further call sites"));
+            let line = format!(
+                "bindery: summary: {}{}\n",
+                text::summary(&collector.report.findings),
+                omitted.unwrap_or_default()
+            );
+            collector.output.log(log, |_| line.clone());
         }
-        sink.write(true);
+        collector.write(true);
     });
 }

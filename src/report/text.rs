@@ -21,11 +21,11 @@ pub fn base_name(path: &str) -> &str {
 impl Frame {
     /// `draw (main.c:31)`, or without debug information `draw (game+0x1234)`.
     pub fn describe(&self) -> String {
-        let place = match self.file.as_str() {
+        let source = match self.file.as_str() {
             "" => format!("{}+{:#x}", base_name(&self.module), self.offset),
             file => format!("{}:{}", base_name(file), self.line),
         };
-        printable(&if self.function.is_empty() { place } else { format!("{} ({place})", self.function) })
+        printable(&if self.function.is_empty() { source } else { format!("{} ({source})", self.function) })
     }
 }
 

@@ -138,7 +138,7 @@ impl Model {
 
     pub fn resolve_entry(&mut self, name: u32, held: BufferId) -> Verdict<BufferId> {
         self.check_rebind(name, held)?;
-        self.admit(name, Naming::Existing(Code::Operation))?;
+        self.admit(name, Naming::Existing(ErrorCode::Operation))?;
         Ok(self.resolve(name, None))
     }
 
@@ -154,7 +154,7 @@ impl Model {
 pub fn check_run(what: &'static str, first: u32, entries: i32, limit: u32) -> Verdict<u32> {
     let end = u64::from(first) + u64::from(count(entries)?);
     let index = end.saturating_sub(1).max(first.into());
-    require(end <= limit.into(), Rejection::BadIndex { code: Code::Operation, what, index, limit })?;
+    require(end <= limit.into(), Rejection::BadIndex { code: ErrorCode::Operation, what, index, limit })?;
     Ok(entries as u32)
 }
 

@@ -41,8 +41,8 @@ pub struct Site {
     pub stack: Box<[usize]>,
 }
 
-/// Sites are interned and never freed. `fast` mode records none.
-pub type Place = Option<&'static Site>;
+/// The call that made a piece of state. Sites are interned and never freed. `fast` mode records none.
+pub type Origin = Option<&'static Site>;
 
 #[derive(Clone, Debug)]
 pub struct Mapping {
@@ -51,7 +51,7 @@ pub struct Mapping {
     /// Where the back end put the first mapped byte.
     pub address: usize,
     pub flushed: bool,
-    pub place: Place,
+    pub origin: Origin,
 }
 
 impl Mapping {
@@ -93,8 +93,8 @@ pub struct Buffer {
     /// `None` when unknown.
     pub storage: Option<Storage>,
     pub written: ByteSet,
-    pub created: Place,
-    pub sized: Place,
+    pub created: Origin,
+    pub sized: Origin,
     pub extras: Option<Box<Extras>>,
 }
 

@@ -1,6 +1,6 @@
 //! Counts objects: for the report's totals, and by call site to find those that pile up unused.
 
-use super::{Kind, Place, Site};
+use super::{ObjectKind, Origin, Site};
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -38,7 +38,7 @@ pub const WINDOW_FRAMES: u64 = 30;
 
 /// The objects of one kind that one call site made.
 pub struct Tally {
-    pub kind: Kind,
+    pub kind: ObjectKind,
     pub site: &'static Site,
     pub live: u64,
     /// Live objects that a draw used in this window.
@@ -54,7 +54,7 @@ pub struct Tally {
 #[derive(Default)]
 pub struct Census {
     pub frame: u64,
-    pub tallies: BTreeMap<(usize, Kind), Tally>,
+    pub tallies: BTreeMap<(usize, ObjectKind), Tally>,
 }
 
 impl Census {
@@ -63,12 +63,12 @@ impl Census {
         (self.frame / WINDOW_FRAMES % u64::from(u16::MAX)) as u16 + 1
     }
 
-    fn tally(&mut self, kind: Kind, place: Place) -> Option<&mut Tally> {
-        self.tallies.get_mut(&(place?.stack[0], kind))
+    fn tally(&mut self, kind: ObjectKind, origin: Origin) -> Option<&mut Tally> {
+        self.tallies.get_mut(&(origin?.stack[0], kind))
     }
 
-    pub fn made(&mut self, kind: Kind, place: Place) {
-        let Some(site) = place else { return };
+    pub fn made(&mut self, kind: ObjectKind, origin: Origin) {
+        let Some(site) = origin else { return };
         let fresh = Tally { kind, site, live: 0, used: 0, idle: 0, streak: 0, last_made: 0, reported: false };
         let tally = self.tallies.entry((site.stack[0], kind)).or_insert(fresh);
         tally.live += 1;
@@ -79,18 +79,18 @@ impl Census {
     }
 
     #[inline]
-    pub fn used(&mut self, kind: Kind, place: Place, used_in: &mut u16) {
+    pub fn used(&mut self, kind: ObjectKind, origin: Origin, used_in: &mut u16) {
         let window = self.window();
         if std::mem::replace(used_in, window) != window
-            && let Some(tally) = self.tally(kind, place)
+            && let Some(tally) = self.tally(kind, origin)
         {
             tally.used += 1;
         }
     }
 
-    pub fn deleted(&mut self, kind: Kind, place: Place, used_in: u16) {
+    pub fn deleted(&mut self, kind: ObjectKind, origin: Origin, used_in: u16) {
         let window = self.window();
-        if let Some(tally) = self.tally(kind, place) {
+        if let Some(tally) = self.tally(kind, origin) {
             tally.live = tally.live.saturating_sub(1);
             tally.used = tally.used.saturating_sub((used_in == window).into());
         }

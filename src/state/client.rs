@@ -78,7 +78,7 @@ impl Model {
     pub fn push_client(&mut self, mask: u32) -> Verdict {
         if self.client.stack.len() == STACK_DEPTH {
             self.profile.quirk("client-stack")?;
-            return Err(Rejection::Unrelated(Code::StackOverflow));
+            return Err(Rejection::Unrelated(ErrorCode::StackOverflow));
         }
         let arrays = (mask & GL_CLIENT_VERTEX_ARRAY_BIT != 0).then(|| SavedArrays {
             name: self.arrays.current_name(),
@@ -96,7 +96,7 @@ impl Model {
     pub fn pop_client(&mut self) -> Verdict {
         let Some(saved) = self.client.stack.pop() else {
             self.profile.quirk("client-stack")?;
-            return Err(Rejection::Unrelated(Code::StackUnderflow));
+            return Err(Rejection::Unrelated(ErrorCode::StackUnderflow));
         };
         let (group, lost) =
             (self.group.clone(), if self.profile.driverless { BufferId::NONE } else { BufferId::UNKNOWN });

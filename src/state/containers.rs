@@ -1,6 +1,6 @@
 //! The names of vertex arrays and feedback objects, which belong to one context and have a default object 0.
 
-use super::{Census, Code, Kind, NameTable, Place, Rejection, Verdict};
+use super::{Census, ErrorCode, NameTable, ObjectKind, Origin, Rejection, Verdict};
 
 pub struct Container<T> {
     pub object: T,
@@ -9,24 +9,24 @@ pub struct Container<T> {
     /// The object may have changed unseen, and is read again when next bound.
     pub stale: bool,
     pub used_in: u16,
-    pub created: Place,
+    pub created: Origin,
 }
 
 pub struct Containers<T> {
     pub names: NameTable<Container<T>>,
     /// Always in `names`.
     pub(super) current: u32,
-    kind: Kind,
+    kind: ObjectKind,
 }
 
 impl<T: Default> Containers<T> {
-    pub fn new(kind: Kind) -> Self {
+    pub fn new(kind: ObjectKind) -> Self {
         let mut containers = Self { names: NameTable::default(), current: 0, kind };
         containers.insert(0, None).exists = true;
         containers
     }
 
-    pub fn insert(&mut self, name: u32, created: Place) -> &mut Container<T> {
+    pub fn insert(&mut self, name: u32, created: Origin) -> &mut Container<T> {
         self.names.insert(name, Container { object: T::default(), exists: false, stale: false, used_in: 0, created })
     }
 
@@ -67,14 +67,14 @@ impl<T: Default> Containers<T> {
     /// The container of a generated name.
     #[inline(always)]
     pub fn generated(&mut self, name: u32) -> Verdict<&mut Container<T>> {
-        let unknown = Rejection::UnknownName { code: Code::Operation, kind: self.kind, name };
+        let unknown = Rejection::UnknownName { code: ErrorCode::Operation, kind: self.kind, name };
         let rejection = if self.names.complete { unknown } else { Rejection::Unknown("name") };
         self.names.get_mut(name).ok_or(rejection)
     }
 
     /// Checks that `name` has an object, as direct state access needs.
     pub fn existing(&mut self, name: u32) -> Verdict<u32> {
-        let never_bound = Rejection::NeverBound { code: Code::Operation, kind: self.kind, name };
+        let never_bound = Rejection::NeverBound { code: ErrorCode::Operation, kind: self.kind, name };
         self.generated(name)?.exists.then_some(name).ok_or(never_bound)
     }
 

@@ -1,6 +1,6 @@
 //! What is known of a buffer's bytes: which were written, and a copy of those that hold indices or draw commands.
 
-use super::{Buffer, ByteRange, ByteSet, Hazards, IndexRange, IndexType, Mapping, Place, span};
+use super::{Buffer, ByteRange, ByteSet, Hazards, IndexRange, IndexType, Mapping, Origin, span};
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -19,7 +19,7 @@ pub struct Extras {
     pub label: Option<Box<str>>,
     pub shadow: Option<Box<Shadow>>,
     /// Bytes that an explicit-flush mapping left undefined, and that mapping's call.
-    pub unflushed: Option<Box<(ByteSet, Place)>>,
+    pub unflushed: Option<Box<(ByteSet, Origin)>>,
     pub hazards: Option<Box<Hazards>>,
 }
 
@@ -98,7 +98,7 @@ impl Buffer {
         self.extras().shadow.get_or_insert_default()
     }
 
-    pub fn unflushed(&self) -> Option<&(ByteSet, Place)> {
+    pub fn unflushed(&self) -> Option<&(ByteSet, Origin)> {
         self.extras.as_ref()?.unflushed.as_deref()
     }
 
@@ -158,7 +158,7 @@ impl Buffer {
     }
 
     /// An explicit-flush mapping ended without flushing these bytes.
-    pub fn leave_unflushed(&mut self, range: ByteRange, mapped_at: Place) {
+    pub fn leave_unflushed(&mut self, range: ByteRange, mapped_at: Origin) {
         let unflushed = self.extras().unflushed.get_or_insert_default();
         if unflushed.0.runs() > WRITTEN_RUNS {
             unflushed.0 = ByteSet::default();

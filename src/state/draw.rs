@@ -57,8 +57,8 @@ pub struct Draw {
 impl Draw {
     #[inline(always)]
     pub fn arrays(first: i32, vertices: i32) -> Verdict<Self> {
-        let first =
-            u64::try_from(first).or(Err(Rejection::BadArgument { code: Code::Value, why: "has a negative first" }))?;
+        let first = u64::try_from(first)
+            .or(Err(Rejection::BadArgument { code: ErrorCode::Value, why: "has a negative first" }))?;
         Ok(Self { vertices: Vertices::From(first), count: count(vertices)?, instances: 1, base_instance: 0 })
     }
 
@@ -111,7 +111,9 @@ impl Profile {
             GL_UNSIGNED_SHORT => Ok(IndexType::Short),
             GL_UNSIGNED_INT if self.has(Feature::IntIndices) => Ok(IndexType::Int),
             GL_UNSIGNED_BYTE => Ok(IndexType::Byte),
-            _ => Err(Rejection::BadArgument { code: Code::Enum, why: "has an index type that this context lacks" }),
+            _ => {
+                Err(Rejection::BadArgument { code: ErrorCode::Enum, why: "has an index type that this context lacks" })
+            }
         }
     }
 
@@ -124,7 +126,7 @@ impl Profile {
             GL_PATCHES => self.has(Feature::Tessellation),
             _ => false,
         };
-        require(known, Rejection::Unrelated(Code::Enum))
+        require(known, Rejection::Unrelated(ErrorCode::Enum))
     }
 }
 
@@ -152,7 +154,7 @@ impl Model {
     }
 
     /// Keeps the limits of a draw that was found right, with the current blocks.
-    pub fn clear(&mut self, clearance: Clearance) {
+    pub fn keep_clearance(&mut self, clearance: Clearance) {
         self.blocks_cleared = (clearance.changes, clearance.program);
         self.arrays.current_mut().clearance = clearance;
     }
@@ -167,13 +169,13 @@ impl Model {
     /// The errors that any draw can earn.
     pub fn check_draw(&mut self, mode: u32) -> Verdict {
         self.profile.check_mode(mode)?;
-        self.select(Which::Bound).map(drop)
+        self.select(WhichArray::Bound).map(drop)
     }
 
     /// Validates commands of `width` bytes at `offset` in the buffer on `target`.
     pub fn check_commands(&self, target: Target, commands: Strided) -> Verdict {
         require_aligned("offset", commands.start as i64, 4)?;
-        let id = self.buffer_on(target, Code::Operation)?;
+        let id = self.buffer_on(target, ErrorCode::Operation)?;
         let mut objects = self.group.lock();
         let (buffer, Storage { size, .. }) = objects.known(id)?;
         require(buffer.blocking_mapping().is_none(), Rejection::Mapped { buffer: id })?;
@@ -183,10 +185,10 @@ impl Model {
     }
 
     pub fn check_indirect(&mut self, mode: u32, indirect: &Indirect) -> Verdict {
-        self.select(Which::Separate)?;
+        self.select(WhichArray::Separate)?;
         self.profile.check_mode(mode)?;
         if indirect.indexed.is_some() {
-            self.buffer_on(Target::Element, Code::Operation)?;
+            self.buffer_on(Target::Element, ErrorCode::Operation)?;
         }
         let in_client_memory = self.bound[Target::DrawIndirect as usize] == BufferId::NONE;
         if !(in_client_memory && self.profile.api == Api::Compatibility && indirect.count_at.is_none()) {

@@ -39,12 +39,12 @@ impl Model {
 
     /// A driver can still refuse this because of its program, so the state is read back from it afterwards.
     pub fn begin_feedback(&mut self, mode: u32) -> Verdict {
-        require(matches!(mode, GL_POINTS | GL_LINES | GL_TRIANGLES), Rejection::Unrelated(Code::Enum))?;
+        require(matches!(mode, GL_POINTS | GL_LINES | GL_TRIANGLES), Rejection::Unrelated(ErrorCode::Enum))?;
         self.feedbacks.current().require_idle()?;
         // A program's first output can be sent to a later slot, so only having none at all is certainly wrong.
         let slots = self.slots(Target::Feedback);
         let first = if self.profile.driverless { &slots[..slots.len().min(1)] } else { slots };
-        let unbound = Rejection::NoBufferBound { code: Code::Operation, target: Target::Feedback };
+        let unbound = Rejection::NoBufferBound { code: ErrorCode::Operation, target: Target::Feedback };
         require(first.iter().any(|slot| slot.buffer != BufferId::NONE), unbound)?;
         self.change_capture(&[Capture::Idle], "", Capture::Active)
     }
@@ -86,7 +86,7 @@ impl Model {
     /// `glTransformFeedbackBufferBase` and `Range`, which leave the generic point alone.
     pub fn attach_to_feedback(&mut self, feedback: u32, index: u32, name: u32, extent: Extent) -> Verdict {
         self.feedbacks.existing(feedback)?;
-        self.admit(name, Naming::Existing(Code::Value))?;
+        self.admit(name, Naming::Existing(ErrorCode::Value))?;
         require(!self.feedbacks.generated(feedback)?.stale, Rejection::Unknown("feedback"))?;
         self.feedbacks.generated(feedback)?.object.require_idle()?;
         require_index("binding index", index, self.slot_count(Target::Feedback))?;

@@ -1,6 +1,8 @@
 //! A share group: the buffer names and objects that its contexts have in common.
 
-use super::{Buffer, BufferId, Census, Code, Kind, Meter, NameTable, Place, Rejection, Shaders, Storage, Timeline};
+use super::{
+    Buffer, BufferId, Census, ErrorCode, Meter, NameTable, ObjectKind, Origin, Rejection, Shaders, Storage, Timeline,
+};
 use super::{Verdict, lock};
 use rangemap::RangeInclusiveSet;
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
@@ -44,7 +46,7 @@ pub struct ShareGroup {
 /// A deleted buffer, which lives on without its name.
 pub struct Orphan {
     pub buffer: Box<Buffer>,
-    pub deleted: Place,
+    pub deleted: Origin,
 }
 
 pub struct Objects {
@@ -141,7 +143,7 @@ impl Objects {
     #[inline]
     pub fn mark_used(&mut self, id: BufferId) {
         if let Some(buffer) = self.names.get_mut(id.name()).filter(|buffer| buffer.serial == id.serial()) {
-            self.census.used(Kind::Buffer, buffer.created, &mut buffer.used_in);
+            self.census.used(ObjectKind::Buffer, buffer.created, &mut buffer.used_in);
         }
     }
 
@@ -151,8 +153,8 @@ impl Objects {
     }
 
     /// The object behind a name that must already have one; `code` is the error if it has not.
-    pub fn existing(&self, name: u32, code: Code) -> Verdict<BufferId> {
-        let kind = Kind::Buffer;
+    pub fn existing(&self, name: u32, code: ErrorCode) -> Verdict<BufferId> {
+        let kind = ObjectKind::Buffer;
         self.id(name).ok_or(match self.names.get(name) {
             Some(_) => Rejection::NeverBound { code, kind, name },
             None if self.names.complete || name == 0 => Rejection::UnknownName { code, kind, name },
@@ -179,25 +181,25 @@ impl Objects {
     }
 
     /// `glGenBuffers` returned `name`.
-    pub fn reserve(&mut self, name: u32, place: Place) {
+    pub fn reserve(&mut self, name: u32, origin: Origin) {
         self.delete(name, None);
         match name.saturating_sub(self.counted) {
             0 => {}
             1 => self.counted = name,
             _ => self.generated.insert(name..=name),
         }
-        self.census.made(Kind::Buffer, place);
-        self.names.insert(name, Buffer { created: place, ..Buffer::default() });
+        self.census.made(ObjectKind::Buffer, origin);
+        self.names.insert(name, Buffer { created: origin, ..Buffer::default() });
     }
 
     /// Gives `name` its object, as a first bind does. Another thread may just have done so.
-    pub fn create(&mut self, name: u32, place: Place) -> BufferId {
+    pub fn create(&mut self, name: u32, origin: Origin) -> BufferId {
         if let Some(id) = self.id(name) {
             return id;
         }
         if self.names.get(name).is_none() {
-            self.census.made(Kind::Buffer, place);
-            self.names.insert(name, Buffer { created: place, ..Buffer::default() });
+            self.census.made(ObjectKind::Buffer, origin);
+            self.names.insert(name, Buffer { created: origin, ..Buffer::default() });
         }
         self.next_serial = self.next_serial % (u32::MAX - 1) + 1;
         if let Some(buffer) = self.names.get_mut(name) {
@@ -208,9 +210,9 @@ impl Objects {
     }
 
     /// Frees the name, and returns the object that it had.
-    pub fn delete(&mut self, name: u32, place: Place) -> Option<BufferId> {
+    pub fn delete(&mut self, name: u32, origin: Origin) -> Option<BufferId> {
         let mut buffer = self.names.remove(name)?;
-        self.census.deleted(Kind::Buffer, buffer.created, buffer.used_in);
+        self.census.deleted(ObjectKind::Buffer, buffer.created, buffer.used_in);
         let id = Some(BufferId::new(name, buffer.serial)).filter(|id| id.serial() != 0)?;
         self.meter.buffers.change(1, 0);
         self.meter.bytes.change(buffer.size().unwrap_or(0), 0);
@@ -218,7 +220,7 @@ impl Objects {
             (extras.mapping, extras.shadow, extras.hazards) = (None, None, None);
         }
         self.timeline.watched.remove(&id);
-        self.orphans.insert(id.serial(), Orphan { buffer, deleted: place });
+        self.orphans.insert(id.serial(), Orphan { buffer, deleted: origin });
         self.recent_deletes.push_back(id);
         if self.recent_deletes.len() > RECENT_DELETES
             && let Some(oldest) = self.recent_deletes.pop_front()

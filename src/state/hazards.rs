@@ -1,6 +1,6 @@
 //! The order of reads, shader writes, fences and barriers, which `strict` mode judges in place of timing.
 
-use super::{Buffer, BufferId, ByteRange, Place, Strided, overlap};
+use super::{Buffer, BufferId, ByteRange, Origin, Strided, overlap};
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 /// The reads and shader writes remembered for one buffer. Older ones are forgotten.
@@ -17,7 +17,7 @@ pub struct Moment {
 pub struct PendingRead {
     pub bytes: Strided,
     pub at: Moment,
-    pub place: Place,
+    pub origin: Origin,
     /// What a persistent mapping held over the read's extent when the command was issued.
     pub snapshot: Option<Box<[u8]>>,
 }
@@ -25,7 +25,7 @@ pub struct PendingRead {
 pub struct ShaderWrite {
     pub range: ByteRange,
     pub at: Moment,
-    pub place: Place,
+    pub origin: Origin,
 }
 
 #[derive(Default)]

@@ -60,7 +60,7 @@ pub enum Naming {
     /// Creates it from a generated name only.
     Generated,
     /// Refuses it with this error.
-    Existing(Code),
+    Existing(ErrorCode),
 }
 
 pub struct Model {
@@ -78,7 +78,7 @@ pub struct Model {
     pub client: Client,
     pub programs: Programs,
     /// Some slot may hold an object that the model does not know it to, so a delete may unbind more than it expects.
-    pub doubted: bool,
+    pub may_hold_unknown: bool,
     /// The `changes` epoch and the program at which the indexed bindings were last found right.
     pub blocks_cleared: (u64, u64),
     /// For each bit of `glMemoryBarrier`, the tick of the last barrier that had it.
@@ -96,11 +96,11 @@ impl Model {
             group,
             number,
             indexed: Default::default(),
-            arrays: Containers::new(Kind::VertexArray),
-            feedbacks: Containers::new(Kind::Feedback),
+            arrays: Containers::new(ObjectKind::VertexArray),
+            feedbacks: Containers::new(ObjectKind::Feedback),
             client: Client::default(),
             programs: Programs::default(),
-            doubted: false,
+            may_hold_unknown: false,
             blocks_cleared: (0, 0),
             barriers: [0; 16],
         }
@@ -122,7 +122,7 @@ impl Model {
         if self.cached(name).is_some() || name == 0 {
             return Ok(());
         }
-        let code = if let Naming::Existing(code) = naming { code } else { Code::Operation };
+        let code = if let Naming::Existing(code) = naming { code } else { ErrorCode::Operation };
         match (self.group.lock().existing(name, code), naming) {
             (Err(Rejection::NeverBound { .. }), Naming::Bind | Naming::Generated) => Ok(()),
             (Err(Rejection::UnknownName { .. }), Naming::Bind) if self.profile.api != Api::Core => Ok(()),
@@ -131,7 +131,7 @@ impl Model {
     }
 
     /// The object behind an admitted name, made now if this is its first use.
-    pub fn resolve(&mut self, name: u32, place: Place) -> BufferId {
+    pub fn resolve(&mut self, name: u32, origin: Origin) -> BufferId {
         if let Some(id) = self.cached(name) {
             return id;
         }
@@ -140,7 +140,7 @@ impl Model {
         if name == 0 {
             return BufferId::NONE;
         }
-        let id = objects.create(name, place);
+        let id = objects.create(name, origin);
         objects.hold(id, self.number);
         self.live.insert(id);
         id
@@ -148,7 +148,7 @@ impl Model {
 
     /// The buffer on `target`, for a call that needs one; `code` is the error when there is none.
     #[inline]
-    pub fn buffer_on(&self, target: Target, code: Code) -> Verdict<BufferId> {
+    pub fn buffer_on(&self, target: Target, code: ErrorCode) -> Verdict<BufferId> {
         match self.bound[target as usize] {
             BufferId::NONE => Err(Rejection::NoBufferBound { code, target }),
             id => id.known().ok_or(Rejection::Unknown("binding")),
@@ -157,10 +157,10 @@ impl Model {
 
     /// Frees a name, and unbinds its object from this context, its vertex array and its feedback object only.
     /// Returns the object and the targets on which it held an indexed slot.
-    pub fn delete_buffer(&mut self, name: u32, place: Place) -> Option<(BufferId, Vec<Target>)> {
+    pub fn delete_buffer(&mut self, name: u32, origin: Origin) -> Option<(BufferId, Vec<Target>)> {
         let id = {
             let mut objects = self.group.lock();
-            let id = objects.delete(name, place);
+            let id = objects.delete(name, origin);
             self.live.catch_up(&objects, self.epochs.deletes.get());
             id?
         };

@@ -55,7 +55,7 @@ impl PixelStore {
 }
 
 impl Profile {
-    /// Where a storage parameter is kept: the direction, and its place in a `PixelStore`.
+    /// Where a storage parameter is kept: the direction, and its position in a `PixelStore`.
     pub fn pixel_parameter(&self, name: u32) -> Option<(usize, usize)> {
         let find = |row: &[(u32, Feature); 6]| row.iter().position(|&(n, feature)| n == name && self.has(feature));
         PIXEL_PARAMETERS.iter().enumerate().find_map(|(direction, row)| Some((direction, find(row)?)))
@@ -65,13 +65,13 @@ impl Profile {
 impl Model {
     /// Parameters that do not bear on an image's size are left to the driver.
     pub fn set_pixel_store(&mut self, name: u32, value: i32) -> Verdict {
-        let Some((direction, place)) = self.profile.pixel_parameter(name) else { return Ok(()) };
+        let Some((direction, position)) = self.profile.pixel_parameter(name) else { return Ok(()) };
         require(
-            if place == 0 { matches!(value, 1 | 2 | 4 | 8) } else { value >= 0 },
-            Rejection::Unrelated(Code::Value),
+            if position == 0 { matches!(value, 1 | 2 | 4 | 8) } else { value >= 0 },
+            Rejection::Unrelated(ErrorCode::Value),
         )?;
         if let Some(stores) = &mut self.client.pixel_store {
-            stores[direction].0[place] = value as u32;
+            stores[direction].0[position] = value as u32;
         }
         Ok(())
     }
@@ -83,7 +83,7 @@ impl Objects {
         let (buffer, Storage { size, .. }) = self.known(id)?;
         require(end <= size, Rejection::Overrun { target, buffer: id, offset, length: end - offset, size })?;
         let misaligned =
-            Rejection::Misaligned { code: Code::Operation, what: "offset", value: offset as i64, alignment: unit };
+            Rejection::Misaligned { code: ErrorCode::Operation, what: "offset", value: offset as i64, alignment: unit };
         require(offset.is_multiple_of(unit.into()), misaligned)?;
         require(buffer.blocking_mapping().is_none(), Rejection::Mapped { buffer: id })
     }

@@ -169,7 +169,7 @@ impl Limit {
     /// The most that the model can hold.
     pub fn ceiling(self) -> u32 {
         match self {
-            Self::Attributes | Self::AttributeBindings => super::place::GENERIC,
+            Self::Attributes | Self::AttributeBindings => super::location::GENERIC,
             Self::Stride
             | Self::RelativeOffset
             | Self::UniformBlockSize

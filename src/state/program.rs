@@ -37,10 +37,10 @@ pub struct TexelUniform {
 }
 
 #[derive(Clone, Default, Debug)]
-pub struct Usage {
+pub struct ProgramUsage {
     /// Different for every usage in a group, and never 0.
     pub stamp: u64,
-    /// One bit for each place in a vertex array that is read.
+    /// One bit for each location in a vertex array that is read.
     pub attributes: u64,
     pub attribute_names: BTreeMap<u32, String>,
     /// There is no program: which arrays are read depends on lighting, fog and texturing.
@@ -54,7 +54,7 @@ pub struct Usage {
 /// A share group's knowledge of programs and buffer textures.
 #[derive(Default)]
 pub struct Shaders {
-    pub usages: BTreeMap<u32, Arc<Usage>>,
+    pub usages: BTreeMap<u32, Arc<ProgramUsage>>,
     /// The source that each program was linked from, if it may write to a buffer.
     pub sources: BTreeMap<u32, Vec<String>>,
     /// The buffer and range behind each buffer texture.
@@ -65,9 +65,9 @@ pub struct Shaders {
 }
 
 impl Shaders {
-    pub fn stamp(&mut self, usage: Usage) -> Arc<Usage> {
+    pub fn stamp(&mut self, usage: ProgramUsage) -> Arc<ProgramUsage> {
         self.stamps += 1;
-        Arc::new(Usage { stamp: self.stamps, ..usage })
+        Arc::new(ProgramUsage { stamp: self.stamps, ..usage })
     }
 }
 
@@ -94,11 +94,11 @@ impl Objects {
 pub struct Programs {
     /// The stamp of `usage`, or 0.
     pub stamp: u64,
-    pub usage: Option<Arc<Usage>>,
+    pub usage: Option<Arc<ProgramUsage>>,
     pub program: Option<u32>,
     pub pipeline: Option<u32>,
     /// By program, and for program 0 by pipeline.
-    pub cache: BTreeMap<(u32, u32), Arc<Usage>>,
+    pub cache: BTreeMap<(u32, u32), Arc<ProgramUsage>>,
     pub epoch: u64,
 }
 
@@ -108,7 +108,7 @@ impl Programs {
         Some((program, if program == 0 { self.pipeline? } else { 0 }))
     }
 
-    pub fn set_usage(&mut self, usage: Option<Arc<Usage>>) {
+    pub fn set_usage(&mut self, usage: Option<Arc<ProgramUsage>>) {
         self.stamp = usage.as_ref().map_or(0, |usage| usage.stamp);
         self.usage = usage;
     }

@@ -3,17 +3,17 @@
 use super::*;
 use crate::registry::enums::*;
 
-const UNKNOWN_QUERY: Rejection = Rejection::Unrelated(Code::Enum);
+const UNKNOWN_QUERY: Rejection = Rejection::Unrelated(ErrorCode::Enum);
 
 /// The buffer query of each fixed-function array.
 const ARRAY_QUERIES: [(u32, u32); 7] = [
-    (GL_VERTEX_ARRAY_BUFFER_BINDING, place::VERTEX),
-    (GL_NORMAL_ARRAY_BUFFER_BINDING, place::NORMAL),
-    (GL_COLOR_ARRAY_BUFFER_BINDING, place::COLOR),
-    (GL_SECONDARY_COLOR_ARRAY_BUFFER_BINDING, place::SECONDARY_COLOR),
-    (GL_FOG_COORD_ARRAY_BUFFER_BINDING, place::FOG),
-    (GL_INDEX_ARRAY_BUFFER_BINDING, place::INDEX),
-    (GL_EDGE_FLAG_ARRAY_BUFFER_BINDING, place::EDGE_FLAG),
+    (GL_VERTEX_ARRAY_BUFFER_BINDING, location::VERTEX),
+    (GL_NORMAL_ARRAY_BUFFER_BINDING, location::NORMAL),
+    (GL_COLOR_ARRAY_BUFFER_BINDING, location::COLOR),
+    (GL_SECONDARY_COLOR_ARRAY_BUFFER_BINDING, location::SECONDARY_COLOR),
+    (GL_FOG_COORD_ARRAY_BUFFER_BINDING, location::FOG),
+    (GL_INDEX_ARRAY_BUFFER_BINDING, location::INDEX),
+    (GL_EDGE_FLAG_ARRAY_BUFFER_BINDING, location::EDGE_FLAG),
 ];
 
 impl Profile {
@@ -69,8 +69,8 @@ impl Model {
     pub fn integer(&self, query: u32) -> Option<Verdict<i64>> {
         let profile = &self.profile;
         let (restart, capture) = (self.client.restart?, self.feedbacks.current().capture);
-        let array_buffer = |place| {
-            let buffer = self.arrays.current().get(place).1.buffer;
+        let array_buffer = |location| {
+            let buffer = self.arrays.current().get(location).1.buffer;
             profile.has_fixed_function().then_some(buffer.name().into()).ok_or(UNKNOWN_QUERY)
         };
         Some(match query {
@@ -88,14 +88,14 @@ impl Model {
             GL_PRIMITIVE_RESTART => profile.gate(Feature::Restart, restart.enabled),
             GL_PRIMITIVE_RESTART_INDEX => profile.gate(Feature::Restart, restart.index),
             GL_PRIMITIVE_RESTART_FIXED_INDEX => profile.gate(Feature::FixedRestart, restart.fixed),
-            GL_TEXTURE_COORD_ARRAY_BUFFER_BINDING => array_buffer(place::TEXTURE + self.client.texture?),
+            GL_TEXTURE_COORD_ARRAY_BUFFER_BINDING => array_buffer(location::TEXTURE + self.client.texture?),
             _ => {
                 if let Some(target) = Target::from_query(query) {
                     profile.gate(target.feature(), self.bound[target as usize].name())
                 } else if let Some(limit) = Limit::from_query(query) {
                     profile.gate(limit.feature(), profile.limit(limit))
-                } else if let Some((direction, place)) = profile.pixel_parameter(query) {
-                    Ok(self.client.pixel_store?[direction].0[place].into())
+                } else if let Some((direction, position)) = profile.pixel_parameter(query) {
+                    Ok(self.client.pixel_store?[direction].0[position].into())
                 } else {
                     array_buffer(ARRAY_QUERIES.iter().find(|row| row.0 == query)?.1)
                 }
@@ -123,13 +123,13 @@ impl Model {
             GL_VERTEX_BINDING_DIVISOR => binding.divisor.into(),
             _ => return Target::INDEXED.into_iter().find_map(|t| self.slot_field(t, self.slots(t), query, index)),
         };
-        Some(self.profile.gate(Feature::AttributeBindings, value).and(self.binding_place(index)).and(Ok(value)))
+        Some(self.profile.gate(Feature::AttributeBindings, value).and(self.binding_location(index)).and(Ok(value)))
     }
 
     pub fn attribute_parameter(&mut self, array: u32, index: u32, query: u32) -> Verdict<i64> {
-        let place = self.attribute_place(index)?;
+        let location = self.attribute_location(index)?;
         let array = self.array(array)?;
-        let (attribute, enabled) = (array.get(place).0, array.enabled >> place & 1);
+        let (attribute, enabled) = (array.get(location).0, array.enabled >> location & 1);
         let (binding, format, profile) = (array.get(attribute.binding).1, attribute.format, &self.profile);
         match query {
             GL_VERTEX_ATTRIB_ARRAY_ENABLED => Ok(enabled as i64),

@@ -1,12 +1,12 @@
 //! Why GL refuses a call, with the numbers that show it and the error code that it earns.
 
-use super::{BufferId, Kind, Target};
+use super::{BufferId, ObjectKind, Target};
 use crate::registry::enums::*;
 
 pub type Verdict<T = ()> = Result<T, Rejection>;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Code {
+pub enum ErrorCode {
     Enum = GL_INVALID_ENUM as isize,
     Value = GL_INVALID_VALUE as isize,
     Operation = GL_INVALID_OPERATION as isize,
@@ -20,9 +20,9 @@ pub enum Rejection {
     /// The model cannot judge the call. The text names the cause, and is counted in the report.
     Unknown(&'static str),
     /// An error that has nothing to do with buffers, and draws no finding.
-    Unrelated(Code),
+    Unrelated(ErrorCode),
     BadArgument {
-        code: Code,
+        code: ErrorCode,
         why: &'static str,
     },
     BadTarget {
@@ -30,18 +30,18 @@ pub enum Rejection {
         wanted: Option<&'static str>,
     },
     UnknownName {
-        code: Code,
-        kind: Kind,
+        code: ErrorCode,
+        kind: ObjectKind,
         name: u32,
     },
     /// The name is reserved, but no bind has created its object.
     NeverBound {
-        code: Code,
-        kind: Kind,
+        code: ErrorCode,
+        kind: ObjectKind,
         name: u32,
     },
     NoBufferBound {
-        code: Code,
+        code: ErrorCode,
         target: Target,
     },
     /// `limit` is the size of the buffer, or of its mapping when `mapping` is set.
@@ -63,13 +63,13 @@ pub enum Rejection {
         length: i64,
     },
     BadIndex {
-        code: Code,
+        code: ErrorCode,
         what: &'static str,
         index: u64,
         limit: u32,
     },
     Misaligned {
-        code: Code,
+        code: ErrorCode,
         what: &'static str,
         value: i64,
         alignment: u32,
@@ -79,7 +79,7 @@ pub enum Rejection {
         why: &'static str,
     },
     BadMapping {
-        code: Code,
+        code: ErrorCode,
         buffer: BufferId,
         why: &'static str,
     },
@@ -110,7 +110,7 @@ pub enum Rejection {
 }
 
 impl Rejection {
-    pub fn code(self) -> Option<Code> {
+    pub fn code(self) -> Option<ErrorCode> {
         use Rejection::*;
         Some(match self {
             Unknown(_) => return None,
@@ -122,10 +122,10 @@ impl Rejection {
             | BadIndex { code, .. }
             | Misaligned { code, .. }
             | BadMapping { code, .. } => code,
-            BadTarget { .. } => Code::Enum,
-            OutsideBuffer { .. } | BadRange { .. } | CopyOverlap { .. } | LongStride { .. } => Code::Value,
-            Immutable { .. } | Mapped { .. } | NoVertexArray | ClientArray { .. } => Code::Operation,
-            Overrun { .. } | FeedbackState { .. } => Code::Operation,
+            BadTarget { .. } => ErrorCode::Enum,
+            OutsideBuffer { .. } | BadRange { .. } | CopyOverlap { .. } | LongStride { .. } => ErrorCode::Value,
+            Immutable { .. } | Mapped { .. } | NoVertexArray | ClientArray { .. } => ErrorCode::Operation,
+            Overrun { .. } | FeedbackState { .. } => ErrorCode::Operation,
         })
     }
 }
@@ -137,26 +137,26 @@ pub fn require(holds: bool, rejection: Rejection) -> Verdict {
 }
 
 #[inline(always)]
-pub fn require_argument(holds: bool, code: Code, why: &'static str) -> Verdict {
+pub fn require_argument(holds: bool, code: ErrorCode, why: &'static str) -> Verdict {
     require(holds, Rejection::BadArgument { code, why })
 }
 
 #[inline(always)]
 pub fn require_index(what: &'static str, index: u32, limit: u32) -> Verdict {
-    require(index < limit, Rejection::BadIndex { code: Code::Value, what, index: index.into(), limit })
+    require(index < limit, Rejection::BadIndex { code: ErrorCode::Value, what, index: index.into(), limit })
 }
 
 #[inline(always)]
 pub fn require_aligned(what: &'static str, value: i64, alignment: u32) -> Verdict {
     let mask = i64::from(alignment.max(1)) - 1;
     let aligned = if mask & (mask + 1) == 0 { value & mask == 0 } else { value % (mask + 1) == 0 };
-    require(aligned, Rejection::Misaligned { code: Code::Value, what, value, alignment })
+    require(aligned, Rejection::Misaligned { code: ErrorCode::Value, what, value, alignment })
 }
 
 /// A count that GL takes as a signed integer.
 #[inline(always)]
 pub fn count(value: i32) -> Verdict<u32> {
-    u32::try_from(value).or(Err(Rejection::BadArgument { code: Code::Value, why: "has a negative count" }))
+    u32::try_from(value).or(Err(Rejection::BadArgument { code: ErrorCode::Value, why: "has a negative count" }))
 }
 
 /// The verdict on a call of several entries: its first error, unless some entry cannot be judged.

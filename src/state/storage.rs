@@ -18,7 +18,7 @@ impl Profile {
             GL_DYNAMIC_READ | GL_DYNAMIC_COPY => self.has(Feature::AllUsages),
             _ => false,
         };
-        require_argument(known, Code::Enum, "has a usage that this context lacks")?;
+        require_argument(known, ErrorCode::Enum, "has a usage that this context lacks")?;
         Ok(Storage { size: size as u64, usage: usage as u16, flags: MUTABLE_FLAGS as u16, immutable: false })
     }
 
@@ -26,7 +26,7 @@ impl Profile {
     pub fn immutable_storage(&self, size: i64, flags: u32) -> Verdict<Storage> {
         let has = |bits| flags & bits != 0;
         let sparse = if self.has(Feature::SparseBuffers) { GL_SPARSE_STORAGE_BIT_ARB } else { 0 };
-        let refuse = |wrong: bool, why| require_argument(!wrong, Code::Value, why);
+        let refuse = |wrong: bool, why| require_argument(!wrong, ErrorCode::Value, why);
         require(size > 0, Rejection::BadRange { offset: 0, length: size })?;
         refuse(has(!(MUTABLE_FLAGS | LASTING | GL_CLIENT_STORAGE_BIT | sparse)), "has an unknown flag")?;
         if has(sparse) && has(READ_WRITE) {
@@ -48,9 +48,10 @@ impl Profile {
         if optional {
             self.quirk("texel-format")?;
         }
-        format
-            .filter(|_| !optional)
-            .ok_or(Rejection::BadArgument { code: Code::Enum, why: "has an internal format that buffers cannot hold" })
+        format.filter(|_| !optional).ok_or(Rejection::BadArgument {
+            code: ErrorCode::Enum,
+            why: "has an internal format that buffers cannot hold",
+        })
     }
 
     /// The access bits that `glMapBuffer`'s enum stands for.
@@ -59,7 +60,11 @@ impl Profile {
             GL_WRITE_ONLY => Ok(GL_MAP_WRITE_BIT),
             GL_READ_ONLY if self.api != Api::Es => Ok(GL_MAP_READ_BIT),
             GL_READ_WRITE if self.api != Api::Es => Ok(READ_WRITE),
-            _ => Err(Rejection::BadMapping { code: Code::Enum, buffer: BufferId::NONE, why: "has an unknown access" }),
+            _ => Err(Rejection::BadMapping {
+                code: ErrorCode::Enum,
+                buffer: BufferId::NONE,
+                why: "has an unknown access",
+            }),
         }
     }
 }
@@ -75,7 +80,7 @@ pub fn inside(buffer: BufferId, offset: i64, length: i64, limit: u64, mapping: b
 
 /// What a call on a range of a buffer does to it.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Touch {
+pub enum RangeUse {
     /// `glBufferSubData`.
     Upload,
     /// A clear or an invalidation.
@@ -92,15 +97,15 @@ impl Objects {
 
     /// Validates a call on part of a buffer, or with no `extent` on all of it.
     #[inline]
-    pub fn check_range(&mut self, id: BufferId, extent: Extent, touch: Touch) -> Verdict<(&mut Buffer, ByteRange)> {
+    pub fn check_range(&mut self, id: BufferId, extent: Extent, touch: RangeUse) -> Verdict<(&mut Buffer, ByteRange)> {
         let (buffer, storage) = self.known(id)?;
         let (offset, length) = extent.unwrap_or((0, storage.size as i64));
         let range = inside(id, offset, length, storage.size, false)?;
         if let Some(mapping) = buffer.blocking_mapping() {
             let crosses = range.start < mapping.range.end && range.end > mapping.range.start;
-            require(!crosses && touch != Touch::Download, Rejection::Mapped { buffer: id })?;
+            require(!crosses && touch != RangeUse::Download, Rejection::Mapped { buffer: id })?;
         }
-        let frozen = touch == Touch::Upload && storage.immutable && !storage.allows(GL_DYNAMIC_STORAGE_BIT);
+        let frozen = touch == RangeUse::Upload && storage.immutable && !storage.allows(GL_DYNAMIC_STORAGE_BIT);
         require(!frozen, Rejection::Immutable { buffer: id, why: "uploads without GL_DYNAMIC_STORAGE_BIT to" })?;
         Ok((buffer, range))
     }
@@ -128,7 +133,7 @@ impl Objects {
         shadowed: bool,
         bytes: impl FnOnce() -> Option<&'a [u8]>,
     ) -> Verdict {
-        let (buffer, range) = self.check_range(id, Some((offset, size)), Touch::Upload)?;
+        let (buffer, range) = self.check_range(id, Some((offset, size)), RangeUse::Upload)?;
         if buffer.upload(range, shadowed, bytes) {
             self.changed();
         }
@@ -192,18 +197,18 @@ impl Objects {
         let lasting = if profile.has(Feature::BufferStorage) { LASTING } else { 0 };
         let refuse = |wrong: bool, code, why| require(!wrong, Rejection::BadMapping { code, buffer: id, why });
         require(offset >= 0 && length >= 0, Rejection::BadRange { offset, length })?;
-        refuse(length == 0, Code::Operation, "maps no bytes")?;
+        refuse(length == 0, ErrorCode::Operation, "maps no bytes")?;
         let known = READ_WRITE | DISCARDING | GL_MAP_FLUSH_EXPLICIT_BIT | lasting;
-        refuse(has(!known), Code::Value, "has an unknown access bit")?;
-        refuse(!has(READ_WRITE), Code::Operation, "asks for neither reading nor writing")?;
+        refuse(has(!known), ErrorCode::Value, "has an unknown access bit")?;
+        refuse(!has(READ_WRITE), ErrorCode::Operation, "asks for neither reading nor writing")?;
         let why = "combines reading with an invalidate or unsynchronized bit";
-        refuse(has(GL_MAP_READ_BIT) && has(DISCARDING), Code::Operation, why)?;
+        refuse(has(GL_MAP_READ_BIT) && has(DISCARDING), ErrorCode::Operation, why)?;
         let why = "asks for explicit flushes without GL_MAP_WRITE_BIT";
-        refuse(has(GL_MAP_FLUSH_EXPLICIT_BIT) && !has(GL_MAP_WRITE_BIT), Code::Operation, why)?;
+        refuse(has(GL_MAP_FLUSH_EXPLICIT_BIT) && !has(GL_MAP_WRITE_BIT), ErrorCode::Operation, why)?;
         let why = "asks for access that the storage was not created with";
-        refuse(!storage.allows(access & (READ_WRITE | LASTING)), Code::Operation, why)?;
+        refuse(!storage.allows(access & (READ_WRITE | LASTING)), ErrorCode::Operation, why)?;
         let range = inside(id, offset, length, storage.size, false)?;
-        refuse(buffer.mapping().is_some(), Code::Operation, "maps a buffer that is already mapped")?;
+        refuse(buffer.mapping().is_some(), ErrorCode::Operation, "maps a buffer that is already mapped")?;
         Ok(range)
     }
 
@@ -222,7 +227,7 @@ impl Objects {
     }
 
     pub fn mapping(&mut self, id: BufferId, why: &'static str) -> Verdict<Mapping> {
-        let not_mapped = Rejection::BadMapping { code: Code::Operation, buffer: id, why };
+        let not_mapped = Rejection::BadMapping { code: ErrorCode::Operation, buffer: id, why };
         self.known(id)?.0.mapping().cloned().ok_or(not_mapped)
     }
 
@@ -231,7 +236,7 @@ impl Objects {
         require(offset >= 0 && length >= 0, Rejection::BadRange { offset, length })?;
         let mapping = self.mapping(id, "flushes a buffer that is not mapped")?;
         let why = "flushes a mapping made without GL_MAP_FLUSH_EXPLICIT_BIT";
-        let implicit = Rejection::BadMapping { code: Code::Operation, buffer: id, why };
+        let implicit = Rejection::BadMapping { code: ErrorCode::Operation, buffer: id, why };
         require(mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT), implicit)?;
         let start = mapping.range.start;
         let range = inside(id, offset, length, mapping.range.end - start, true)?;
@@ -258,10 +263,10 @@ impl Objects {
             buffer.write_unseen(mapping.range);
         } else if writes && !mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT) {
             buffer.write(mapping.range);
-        } else if writes && mapping.place.is_some() {
+        } else if writes && mapping.origin.is_some() {
             // After some flush, the rest may have been left alone on purpose: only bytes with no value count.
             let left = if mapping.flushed { buffer.written.gaps(&mapping.range) } else { vec![mapping.range] };
-            left.into_iter().for_each(|range| buffer.leave_unflushed(range, mapping.place));
+            left.into_iter().for_each(|range| buffer.leave_unflushed(range, mapping.origin));
         }
         buffer.extras.take_if(|extras| {
             let Extras { label, shadow, unflushed, hazards, .. } = &**extras;

@@ -1,6 +1,6 @@
 //! Pixel formats in client memory, the texel formats of buffers, and the conversion that a buffer clear makes.
 
-use super::{Code, Verdict, require_argument};
+use super::{ErrorCode, Verdict, require_argument};
 use crate::registry::enums::*;
 use half::f16;
 
@@ -162,9 +162,9 @@ impl TexelFormat {
     /// The format of the value that a clear to this format is given.
     pub fn check_source(&self, format: u32, kind: u32) -> Verdict<PixelFormat> {
         let integer = channels(format).is_some_and(|(_, integer)| integer);
-        require_argument(integer == self.integer, Code::Operation, "mixes integer and non-integer formats")?;
+        require_argument(integer == self.integer, ErrorCode::Operation, "mixes integer and non-integer formats")?;
         let colour = PixelFormat::new(format, kind).filter(|pixel| pixel.channels != [4]);
-        colour.ok_or(super::Rejection::BadArgument { code: Code::Value, why: "has an unknown format and type" })
+        colour.ok_or(super::Rejection::BadArgument { code: ErrorCode::Value, why: "has an unknown format and type" })
     }
 
     pub fn convert(&self, source: &PixelFormat, pixel: &[u8]) -> Vec<u8> {

@@ -2,8 +2,8 @@
 
 use super::*;
 
-/// Places in a vertex array. Generic attributes come first; each fixed-function array has a place after them.
-pub mod place {
+/// Locations in a vertex array. Generic attributes come first; each fixed-function array has a location after them.
+pub mod location {
     pub const GENERIC: u32 = 32;
     pub const VERTEX: u32 = 32;
     pub const NORMAL: u32 = 33;
@@ -39,74 +39,74 @@ pub struct VertexBinding {
 pub struct VertexArray {
     /// Out of date while the array is current: see `Model::bound`.
     pub element: BufferId,
-    /// One bit for each place.
+    /// One bit for each location.
     pub enabled: u64,
     pub clearance: Clearance,
-    /// Up to the highest place ever set.
-    places: Vec<(Attribute, VertexBinding)>,
+    /// Up to the highest location ever set.
+    locations: Vec<(Attribute, VertexBinding)>,
 }
 
-fn initial(place: u32) -> (Attribute, VertexBinding) {
-    let attribute = Attribute { format: Format::DEFAULT, relative_offset: 0, binding: place, given: (0, 0) };
+fn initial(location: u32) -> (Attribute, VertexBinding) {
+    let attribute = Attribute { format: Format::DEFAULT, relative_offset: 0, binding: location, given: (0, 0) };
     (attribute, VertexBinding { buffer: BufferId::NONE, offset: 0, stride: 16, divisor: 0 })
 }
 
 impl VertexArray {
     #[inline]
-    pub fn get(&self, place: u32) -> (Attribute, VertexBinding) {
-        self.places.get(place as usize).copied().unwrap_or_else(|| initial(place))
+    pub fn get(&self, location: u32) -> (Attribute, VertexBinding) {
+        self.locations.get(location as usize).copied().unwrap_or_else(|| initial(location))
     }
 
     #[inline(always)]
-    pub fn edit(&mut self, place: u32) -> &mut (Attribute, VertexBinding) {
+    pub fn edit(&mut self, location: u32) -> &mut (Attribute, VertexBinding) {
         self.clearance.changes = 0;
-        if place as usize >= self.places.len() {
-            self.grow(place);
+        if location as usize >= self.locations.len() {
+            self.grow(location);
         }
-        &mut self.places[place as usize]
+        &mut self.locations[location as usize]
     }
 
     #[cold]
-    fn grow(&mut self, place: u32) {
-        self.places.extend((self.places.len() as u32..=place).map(initial));
+    fn grow(&mut self, location: u32) {
+        self.locations.extend((self.locations.len() as u32..=location).map(initial));
     }
 
     #[inline(always)]
-    pub fn enable(&mut self, place: u32, on: bool) {
+    pub fn enable(&mut self, location: u32, on: bool) {
         self.clearance.changes = 0;
-        self.enabled = self.enabled & !(1 << place) | u64::from(on) << place;
+        self.enabled = self.enabled & !(1 << location) | u64::from(on) << location;
     }
 
     /// What every pointer call does: sets the format, and points the attribute at the binding of its own number.
     #[inline(always)]
-    pub fn point(&mut self, place: u32, format: Format, stride: i32, buffer: BufferId, pointer: u64) {
-        let (attribute, binding) = self.edit(place);
-        *attribute = Attribute { format, relative_offset: 0, binding: place, given: (stride, pointer) };
+    pub fn point(&mut self, location: u32, format: Format, stride: i32, buffer: BufferId, pointer: u64) {
+        let (attribute, binding) = self.edit(location);
+        *attribute = Attribute { format, relative_offset: 0, binding: location, given: (stride, pointer) };
         let stride = if stride == 0 { format.width.into() } else { stride as u32 };
         *binding = VertexBinding { buffer, offset: pointer, stride, divisor: binding.divisor };
     }
 
-    /// The same, for a place that has been set before.
+    /// The same, for a location that has been set before.
     #[inline(always)]
     pub fn point_again(
         &mut self,
-        place: u32,
+        location: u32,
         format: Format,
         stride: i32,
         buffer: BufferId,
         pointer: u64,
     ) -> Option<()> {
-        ((place as usize) < self.places.len()).then(|| self.point(place, format, stride, buffer, pointer))
+        ((location as usize) < self.locations.len()).then(|| self.point(location, format, stride, buffer, pointer))
     }
 
     /// Without the element buffer.
     pub fn buffers(&self) -> impl Iterator<Item = BufferId> {
-        self.places.iter().map(|(_, binding)| binding.buffer)
+        self.locations.iter().map(|(_, binding)| binding.buffer)
     }
 
     pub fn replace_buffers(&mut self, replacement: impl Fn(BufferId) -> BufferId) {
         self.clearance.changes = 0;
-        self.places.iter_mut().for_each(|(_, binding)| binding.buffer = replacement(binding.buffer));
+        self.locations.iter_mut().for_each(|(_, binding)| binding.buffer = replacement(binding.buffer));
     }
 
     pub(super) fn detach(&mut self, id: BufferId) {
@@ -116,7 +116,7 @@ impl VertexArray {
 
 /// How a call names its vertex array.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Which {
+pub enum WhichArray {
     /// The current one, whichever that is.
     Current,
     /// The current one, which may not be the default in core.
@@ -131,16 +131,16 @@ pub enum Which {
 impl Model {
     /// The name of the vertex array that a call means.
     #[inline(always)]
-    pub fn select(&mut self, which: Which) -> Verdict<u32> {
+    pub fn select(&mut self, which: WhichArray) -> Verdict<u32> {
         let (current, api) = (self.arrays.current_name(), self.profile.api);
         match which {
-            Which::Bound if current == 0 && api == Api::Core => Err(Rejection::NoVertexArray),
-            Which::Separate if current == 0 && api != Api::Compatibility => Err(Rejection::NoVertexArray),
-            Which::Current | Which::Bound | Which::Separate => Ok(current),
-            Which::Named(0) if api == Api::Core => Err(Rejection::NoVertexArray),
-            Which::NamedExt(0) => Err(Rejection::NoVertexArray),
-            Which::Named(name) => self.arrays.existing(name),
-            Which::NamedExt(name) => {
+            WhichArray::Bound if current == 0 && api == Api::Core => Err(Rejection::NoVertexArray),
+            WhichArray::Separate if current == 0 && api != Api::Compatibility => Err(Rejection::NoVertexArray),
+            WhichArray::Current | WhichArray::Bound | WhichArray::Separate => Ok(current),
+            WhichArray::Named(0) if api == Api::Core => Err(Rejection::NoVertexArray),
+            WhichArray::NamedExt(0) => Err(Rejection::NoVertexArray),
+            WhichArray::Named(name) => self.arrays.existing(name),
+            WhichArray::NamedExt(name) => {
                 self.arrays.generated(name)?.exists = true;
                 Ok(name)
             }
@@ -179,7 +179,8 @@ impl Model {
         const USUAL_STRIDE: u32 = 2048;
         let (array, buffer) = (self.arrays.current_name(), self.bound[Target::Array as usize]);
         let placed = if array == 0 { self.profile.api != Api::Core } else { buffer != BufferId::NONE };
-        let fits = index < self.profile.limit(Limit::Attributes).min(place::GENERIC) && stride as u32 <= USUAL_STRIDE;
+        let fits =
+            index < self.profile.limit(Limit::Attributes).min(location::GENERIC) && stride as u32 <= USUAL_STRIDE;
         (placed && fits && buffer != BufferId::UNKNOWN).then_some(())?;
         self.arrays.names.get_dense(array)?.object.point_again(index, format, stride, buffer, pointer)
     }
@@ -200,24 +201,24 @@ impl Model {
     }
 
     #[inline(always)]
-    fn place_under(&self, what: &'static str, index: u32, limit: Limit) -> Verdict<u32> {
+    fn location_under(&self, what: &'static str, index: u32, limit: Limit) -> Verdict<u32> {
         require_index(what, index, self.profile.limit(limit))?;
-        require(index < place::GENERIC, Rejection::Unknown("attribute"))?;
+        require(index < location::GENERIC, Rejection::Unknown("attribute"))?;
         Ok(index)
     }
 
     #[inline(always)]
-    pub fn attribute_place(&self, index: u32) -> Verdict<u32> {
-        self.place_under("attribute", index, Limit::Attributes)
+    pub fn attribute_location(&self, index: u32) -> Verdict<u32> {
+        self.location_under("attribute", index, Limit::Attributes)
     }
 
-    pub fn binding_place(&self, index: u32) -> Verdict<u32> {
-        self.place_under("vertex binding", index, Limit::AttributeBindings)
+    pub fn binding_location(&self, index: u32) -> Verdict<u32> {
+        self.location_under("vertex binding", index, Limit::AttributeBindings)
     }
 
     #[inline(always)]
     pub fn check_stride(&self, stride: i32) -> Verdict {
-        require_argument(stride >= 0, Code::Value, "has a negative stride")?;
+        require_argument(stride >= 0, ErrorCode::Value, "has a negative stride")?;
         let within = stride as u32 <= self.profile.limit(Limit::Stride) || !self.profile.has(Feature::StrideLimit);
         require(within, Rejection::LongStride { stride, limit: self.profile.limit(Limit::Stride) })
     }
@@ -233,29 +234,29 @@ impl Model {
 
     /// A pointer call, which captures the array binding. `format` is judged last, as drivers do.
     #[inline(always)]
-    pub fn set_pointer(&mut self, place: u32, format: Verdict<Format>, stride: i32, pointer: u64) -> Verdict {
-        let (array, buffer) = (self.select(Which::Bound)?, self.bound[Target::Array as usize]);
+    pub fn set_pointer(&mut self, location: u32, format: Verdict<Format>, stride: i32, pointer: u64) -> Verdict {
+        let (array, buffer) = (self.select(WhichArray::Bound)?, self.bound[Target::Array as usize]);
         self.check_source(array, stride, buffer, pointer)?;
         let format = format?;
-        self.array(array)?.point(place, format, stride, buffer, pointer);
+        self.array(array)?.point(location, format, stride, buffer, pointer);
         Ok(())
     }
 
     #[inline(always)]
-    pub fn enable_attribute(&mut self, which: Which, index: u32, on: bool) -> Verdict {
-        let (array, place) = (self.select(which)?, self.attribute_place(index)?);
-        self.array(array)?.enable(place, on);
+    pub fn enable_attribute(&mut self, which: WhichArray, index: u32, on: bool) -> Verdict {
+        let (array, location) = (self.select(which)?, self.attribute_location(index)?);
+        self.array(array)?.enable(location, on);
         Ok(())
     }
 
-    pub fn set_format(&mut self, which: Which, index: u32, format: Verdict<Format>, offset: u32) -> Verdict {
-        let (array, place, format) = (self.select(which)?, self.attribute_place(index)?, format?);
+    pub fn set_format(&mut self, which: WhichArray, index: u32, format: Verdict<Format>, offset: u32) -> Verdict {
+        let (array, location, format) = (self.select(which)?, self.attribute_location(index)?, format?);
         if self.profile.api == Api::Es && u32::from(format.component) == crate::registry::enums::GL_FIXED {
             self.profile.quirk("fixed-format-in-es")?;
         }
         let why = "has an offset over GL_MAX_VERTEX_ATTRIB_RELATIVE_OFFSET";
-        require_argument(offset <= self.profile.limit(Limit::RelativeOffset), Code::Value, why)?;
-        let attribute = &mut self.array(array)?.edit(place).0;
+        require_argument(offset <= self.profile.limit(Limit::RelativeOffset), ErrorCode::Value, why)?;
+        let attribute = &mut self.array(array)?.edit(location).0;
         (attribute.format, attribute.relative_offset) = (format, offset);
         Ok(())
     }
@@ -265,8 +266,15 @@ impl Model {
         self.check_stride(stride)
     }
 
-    pub fn set_vertex_buffer(&mut self, array: u32, place: u32, buffer: BufferId, offset: i64, stride: i32) -> Verdict {
-        let binding = &mut self.array(array)?.edit(place).1;
+    pub fn set_vertex_buffer(
+        &mut self,
+        array: u32,
+        location: u32,
+        buffer: BufferId,
+        offset: i64,
+        stride: i32,
+    ) -> Verdict {
+        let binding = &mut self.array(array)?.edit(location).1;
         *binding = VertexBinding { buffer, offset: offset as u64, stride: stride as u32, divisor: binding.divisor };
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! Vertex formats: which sizes and types each kind of array takes, and how many bytes an element has.
 
-use super::{Api, Code, Feature, Profile, Verdict, require_argument};
+use super::{Api, ErrorCode, Feature, Profile, Verdict, require_argument};
 use crate::registry::enums::*;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -129,7 +129,7 @@ impl Profile {
         let (least, greatest, takes_bgra, types) = kind.rules(self.is_es1());
         let bit = describe(component).0;
         let known = types & bit != 0 && (bit == FLOAT || self.has_component(bit));
-        require_argument(known, Code::Enum, "has a type that this array cannot take")?;
+        require_argument(known, ErrorCode::Enum, "has a type that this array cannot take")?;
         if bit == PACKED && kind == ArrayKind::Normal {
             self.quirk("packed-normal")?;
         }
@@ -138,13 +138,13 @@ impl Profile {
         }
         if size == GL_BGRA as i32 && takes_bgra && self.has(Feature::Bgra) {
             let why = "uses GL_BGRA with data that is not normalized bytes or packed";
-            require_argument(bit & (UBYTE | PACKED) != 0 && normalized, Code::Operation, why)?;
+            require_argument(bit & (UBYTE | PACKED) != 0 && normalized, ErrorCode::Operation, why)?;
         } else {
             let why = "has a size that this array cannot take; it counts components, not bytes";
-            require_argument((least..=greatest).contains(&size), Code::Value, why)?;
+            require_argument((least..=greatest).contains(&size), ErrorCode::Value, why)?;
             let fits =
                 if bit == PACKED { size == 4 || kind == ArrayKind::Normal } else { bit != PACKED_FLOAT || size == 3 };
-            require_argument(fits, Code::Operation, "has a size that does not fit its packed type")?;
+            require_argument(fits, ErrorCode::Operation, "has a size that does not fit its packed type")?;
         }
         Ok(Format::of(kind, size, component, normalized))
     }

@@ -3,7 +3,7 @@
 use super::Call;
 use crate::checks::Finding;
 use crate::interpose::arch::Frame;
-use crate::registry::{Command, Kind, enum_name};
+use crate::registry::{Command, ParameterKind, enum_name};
 use crate::report::{self, Occasion, sites};
 
 const PRIMITIVES: &str = "POINTS LINES LINE_LOOP LINE_STRIP TRIANGLES TRIANGLE_STRIP TRIANGLE_FAN QUADS QUAD_STRIP \
@@ -21,19 +21,19 @@ fn buffer_bits(mask: u32) -> String {
     named.chain((others != 0).then(|| format!("{others:#x}"))).reduce(|a, b| a + " | " + &b).unwrap_or("0".into())
 }
 
-fn argument(command: Command, kind: Kind, name: &str, word: usize) -> String {
+fn argument(command: Command, kind: ParameterKind, name: &str, word: usize) -> String {
     let narrow = word as u32;
     match (kind, name) {
-        (Kind::Enum, "mode" | "primitiveMode") if narrow < 15 => {
+        (ParameterKind::Enum, "mode" | "primitiveMode") if narrow < 15 => {
             format!("GL_{}", PRIMITIVES.split(' ').nth(narrow as usize).unwrap_or(""))
         }
-        (Kind::Enum, _) | (Kind::Signed, "internalformat") => enum_name(narrow),
-        (Kind::Mask, _) if command.name().contains("Buffer") => buffer_bits(narrow),
-        (Kind::Mask, _) => format!("{narrow:#x}"),
-        (Kind::Boolean, _) => (if word as u8 == 0 { "GL_FALSE" } else { "GL_TRUE" }).into(),
-        (Kind::Signed, _) => (narrow as i32).to_string(),
-        (Kind::Unsigned, _) => narrow.to_string(),
-        (Kind::Pointer, _) if word > 0xffff => format!("{word:#x}"),
+        (ParameterKind::Enum, _) | (ParameterKind::Signed, "internalformat") => enum_name(narrow),
+        (ParameterKind::Mask, _) if command.name().contains("Buffer") => buffer_bits(narrow),
+        (ParameterKind::Mask, _) => format!("{narrow:#x}"),
+        (ParameterKind::Boolean, _) => (if word as u8 == 0 { "GL_FALSE" } else { "GL_TRUE" }).into(),
+        (ParameterKind::Signed, _) => (narrow as i32).to_string(),
+        (ParameterKind::Unsigned, _) => narrow.to_string(),
+        (ParameterKind::Pointer, _) if word > 0xffff => format!("{word:#x}"),
         _ => (word as isize).to_string(),
     }
 }
@@ -42,7 +42,7 @@ fn argument(command: Command, kind: Kind, name: &str, word: usize) -> String {
 fn decode(command: Command, frame: Frame) -> String {
     let (mut words, mut floats) = (0.., 0..);
     let arguments = command.parameters().map(|(kind, name)| match kind {
-        Kind::Float => frame.float(floats.next().unwrap_or(0)).to_string(),
+        ParameterKind::Float => frame.float(floats.next().unwrap_or(0)).to_string(),
         _ => argument(command, kind, name, frame.word(words.next().unwrap_or(0))),
     });
     format!("{}({})", command.name(), arguments.collect::<Vec<_>>().join(", "))
@@ -61,7 +61,7 @@ pub fn emit(command: Command, frame: Frame, finding: Finding) -> bool {
 impl Call<'_> {
     /// The integer or pointer argument of that name in the registry, if the command has one.
     pub(in crate::gl) fn argument(&self, name: &str) -> Option<usize> {
-        let mut words = self.command.parameters().filter(|&(kind, _)| kind != Kind::Float);
+        let mut words = self.command.parameters().filter(|&(kind, _)| kind != ParameterKind::Float);
         words.position(|(_, parameter)| parameter == name).map(|index| self.frame.word(index))
     }
 

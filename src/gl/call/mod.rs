@@ -1,19 +1,19 @@
 //! A call in progress: what handlers use to reach the model, the back end and the report.
 
 mod describe;
+mod environment;
 mod reconcile;
 mod run;
 mod touched;
 mod withheld;
-mod world;
 
 pub use run::{is_followed, no_context, unmodelled};
 pub use touched::Touched;
 
-use super::context::{Context, Inner};
+use super::context::{Context, ContextState};
 use super::types::{GLenum, GLuint};
-use crate::backend::{driver, memory::Host};
-use crate::checks::{self, Finding, Inspection, World, portability};
+use crate::backend::{driver, memory::HostMemory};
+use crate::checks::{self, Environment, Finding, Inspection, portability};
 use crate::interpose::{arch::Frame, thread::Thread};
 use crate::registry::Command;
 use crate::report::sites;
@@ -36,7 +36,7 @@ pub type Outcome<T = ()> = Result<T, Stop>;
 
 /// How a call names its buffer.
 #[derive(Clone, Copy)]
-pub enum Buf {
+pub enum WhichBuffer {
     Bound(GLenum),
     Named(GLuint),
     /// `EXT_direct_state_access` creates the object, as a bind does.
@@ -64,14 +64,14 @@ impl<'a> Call<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn inner(&mut self) -> &mut Inner {
+    pub(super) fn state(&mut self) -> &mut ContextState {
         // SAFETY: see `new` and the comment on `Call`.
-        unsafe { self.context.inner() }
+        unsafe { self.context.state() }
     }
 
     #[inline(always)]
     pub(super) fn model(&mut self) -> &mut Model {
-        &mut self.inner().model
+        &mut self.state().model
     }
 
     #[inline(always)]
@@ -90,7 +90,7 @@ impl<'a> Call<'a> {
         work(&model.profile, &mut model.group.lock())
     }
 
-    pub(super) fn host(&mut self) -> Option<MutexGuard<'_, Host>> {
+    pub(super) fn host(&mut self) -> Option<MutexGuard<'_, HostMemory>> {
         self.context.group.host.as_ref().map(lock)
     }
 
@@ -133,23 +133,23 @@ impl<'a> Call<'a> {
     #[inline]
     pub(super) fn flush(&mut self, target: Target) {
         if !self.is_driverless() {
-            let (published, inner) = (self.context.published, self.inner());
-            inner.sent.flush(published, target, inner.model.bound[target as usize]);
+            let (published, state) = (self.context.published, self.state());
+            state.sent.flush(published, target, state.model.bound[target as usize]);
         }
     }
 
     pub fn flush_all(&mut self) {
         if !self.is_driverless() {
-            let (published, inner) = (self.context.published, self.inner());
-            inner.sent.flush_all(published, &inner.model.bound);
+            let (published, state) = (self.context.published, self.state());
+            state.sent.flush_all(published, &state.model.bound);
         }
     }
 
     /// The driver has, or is about to have, what the model has on `target`.
     #[inline]
     pub(super) fn mark_sent(&mut self, target: Target) {
-        let (published, inner) = (self.context.published, self.inner());
-        inner.sent.record(published, target, inner.model.bound[target as usize]);
+        let (published, state) = (self.context.published, self.state());
+        state.sent.record(published, target, state.model.bound[target as usize]);
     }
 
     pub(super) fn mark_all_sent(&mut self) {
@@ -159,15 +159,15 @@ impl<'a> Call<'a> {
     }
 
     /// Where the call was made, in the modes that record that.
-    pub(super) fn place(&mut self) -> Place {
-        self.inner().checks.then(|| sites::site(self.command, sites::in_program(self.frame.return_address())))
+    pub(super) fn origin(&mut self) -> Origin {
+        self.state().checks.then(|| sites::site(self.command, sites::in_program(self.frame.return_address())))
     }
 
     /// Reports the findings, and stops the call if one of them is to be skipped.
     pub(super) fn report(&mut self, findings: impl IntoIterator<Item = Finding>) -> Outcome {
         let mut skip = false;
         for finding in findings {
-            skip |= self.inner().checks && self.is_in_step() && describe::emit(self.command, self.frame, finding);
+            skip |= self.state().checks && self.is_in_step() && describe::emit(self.command, self.frame, finding);
         }
         if skip { Err(Stop::Skipped) } else { Ok(()) }
     }
@@ -180,7 +180,7 @@ impl<'a> Call<'a> {
     /// Applies a rule of `strict` mode.
     #[inline]
     pub(super) fn strictly(&mut self, rule: impl FnOnce(&Model) -> Option<Finding>) -> Outcome {
-        if !self.inner().strict {
+        if !self.state().strict {
             return Ok(());
         }
         let finding = rule(self.model());
@@ -188,24 +188,24 @@ impl<'a> Call<'a> {
     }
 
     /// Runs checks that need the back end or the process's memory.
-    pub(super) fn with_world<T>(&mut self, work: impl FnOnce(&Model, &mut Objects, &dyn World) -> T) -> T {
+    pub(super) fn with_environment<T>(&mut self, work: impl FnOnce(&Model, &mut Objects, &dyn Environment) -> T) -> T {
         let group = &*self.context.group;
         let model = &*self.model();
         work(
             model,
             &mut model.group.lock(),
-            &world::Surroundings { profile: &model.profile, host: group.host.as_ref() },
+            &environment::LiveEnvironment { profile: &model.profile, host: group.host.as_ref() },
         )
     }
 
     /// Inspects a use of buffers, and returns the limits within which the same again is right.
     pub(super) fn inspect(&mut self, work: impl FnOnce(&mut Inspection)) -> Outcome<Option<Clearance>> {
-        if !self.inner().checks {
+        if !self.state().checks {
             return Ok(None);
         }
-        let strict = self.inner().strict.then(|| self.place());
-        let (clearance, findings) = self.with_world(|model, objects, world| {
-            let mut inspection = Inspection::new(model, objects, world, strict);
+        let strict = self.state().strict.then(|| self.origin());
+        let (clearance, findings) = self.with_environment(|model, objects, environment| {
+            let mut inspection = Inspection::new(model, objects, environment, strict);
             work(&mut inspection);
             (inspection.cleared(), inspection.findings)
         });
@@ -224,7 +224,7 @@ impl<'a> Call<'a> {
         if let Some(id) = self.model().cached(name) {
             return Ok((id, false));
         }
-        let strict = self.inner().strict;
+        let strict = self.state().strict;
         let objects = self.objects();
         let (reserved, creates) =
             (name == 0 || objects.names.get(name).is_some(), name != 0 && objects.id(name).is_none());
@@ -232,35 +232,35 @@ impl<'a> Call<'a> {
         let finding = if reserved { None } else { checks::names::revived(&objects, name).or_else(invented) };
         drop(objects);
         self.report(finding)?;
-        let place = if reserved { None } else { self.place() };
-        Ok((self.model().resolve(name, place), creates))
+        let origin = if reserved { None } else { self.origin() };
+        Ok((self.model().resolve(name, origin), creates))
     }
 
     /// The buffer that a call acts on, with its binding flushed; `unbound` is the error for an empty target.
     #[inline]
-    pub(super) fn buffer_or(&mut self, buffer: Buf, unbound: Code) -> Outcome<BufferId> {
+    pub(super) fn buffer_or(&mut self, buffer: WhichBuffer, unbound: ErrorCode) -> Outcome<BufferId> {
         let (name, naming) = match buffer {
-            Buf::Bound(target) => {
+            WhichBuffer::Bound(target) => {
                 let target = self.target(target)?;
                 self.flush(target);
                 return Ok(self.model().buffer_on(target, unbound)?);
             }
-            Buf::Named(name) => (name, Naming::Existing(Code::Operation)),
-            Buf::NamedExt(name) => (name, Naming::Bind),
+            WhichBuffer::Named(name) => (name, Naming::Existing(ErrorCode::Operation)),
+            WhichBuffer::NamedExt(name) => (name, Naming::Bind),
         };
-        require(name != 0, Rejection::UnknownName { code: Code::Operation, kind: Kind::Buffer, name })?;
+        require(name != 0, Rejection::UnknownName { code: ErrorCode::Operation, kind: ObjectKind::Buffer, name })?;
         self.model().admit(name, naming)?;
         Ok(self.resolve(name)?.0)
     }
 
     #[inline]
-    pub(super) fn buffer(&mut self, buffer: Buf) -> Outcome<BufferId> {
-        self.buffer_or(buffer, Code::Operation)
+    pub(super) fn buffer(&mut self, buffer: WhichBuffer) -> Outcome<BufferId> {
+        self.buffer_or(buffer, ErrorCode::Operation)
     }
 
     /// Ends a frame: every deferred bind reaches the driver, and the census moves on.
     pub fn end_frame(&mut self) {
-        self.regain_sight();
+        self.leave_begin_end();
         self.flush_all();
         let mut objects = self.objects();
         if objects.census.end_frame() {
@@ -271,14 +271,14 @@ impl<'a> Call<'a> {
     }
 
     pub(super) fn sweep_if_deleted(&mut self) {
-        if self.is_driverless() && self.inner().swept != self.model().epochs.deletes.get() {
+        if self.is_driverless() && self.state().swept != self.model().epochs.deletes.get() {
             self.sweep();
         }
     }
 
     /// Frees the bytes of deleted buffers that no driverless context holds any more.
     pub(super) fn sweep(&mut self) {
-        let Inner { model, swept, .. } = self.inner();
+        let ContextState { model, swept, .. } = self.state();
         *swept = model.epochs.deletes.get();
         let freed = model.group.lock().release(model.number, &model.held(), false);
         if let Some(mut host) = self.host() {

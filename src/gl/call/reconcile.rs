@@ -6,7 +6,7 @@ use crate::registry::{enum_name, enums::*};
 use crate::state::*;
 
 /// A context that gathers more than this while it cannot ask the driver is given up.
-const BLIND_LIMIT: usize = 4096;
+const UNREAD_LIMIT: usize = 4096;
 
 struct Reconciler<'a> {
     model: &'a mut Model,
@@ -46,38 +46,38 @@ impl Reconciler<'_> {
         if name == 0 || self.sure && held.name() == name {
             return if name == 0 { BufferId::NONE } else { held };
         }
-        self.model.doubted = true;
+        self.model.may_hold_unknown = true;
         // Popping client attributes on Mesa binds a deleted buffer's name again, which makes a new object.
-        self.quietly(|this| this.name(Kind::Buffer, name, false));
+        self.quietly(|this| this.name(ObjectKind::Buffer, name, false));
         let objects = self.model.group.lock();
         objects.id(name).filter(|&id| id == held || objects.last_deleted(name).is_none()).unwrap_or(BufferId::UNKNOWN)
     }
 
-    fn name(&mut self, kind: Kind, name: u32, freed: bool) {
+    fn name(&mut self, kind: ObjectKind, name: u32, freed: bool) {
         if name == 0 {
             return;
         }
         // Another thread may have been given a freed name already.
-        if self.sure && (kind == Kind::VertexArray || freed && self.model.group.lock().is_shared()) {
+        if self.sure && (kind == ObjectKind::VertexArray || freed && self.model.group.lock().is_shared()) {
             return;
         }
         let exists = ask::exists(&self.model.profile, kind, name);
         let believed = match kind {
-            Kind::Buffer => self.model.group.lock().id(name).is_some(),
-            Kind::VertexArray => sync_name(&mut self.model.arrays, name, exists),
-            Kind::Feedback => sync_name(&mut self.model.feedbacks, name, exists),
+            ObjectKind::Buffer => self.model.group.lock().id(name).is_some(),
+            ObjectKind::VertexArray => sync_name(&mut self.model.arrays, name, exists),
+            ObjectKind::Feedback => sync_name(&mut self.model.feedbacks, name, exists),
         };
         self.compare(|| format!("whether {kind:?} {name} exists"), believed, exists);
-        if kind == Kind::Buffer && exists && !believed {
+        if kind == ObjectKind::Buffer && exists && !believed {
             let id = self.model.resolve(name, None);
             self.model.group.lock().adopt_storage(id, None);
         }
         // A reserved name leaves no trace in the driver, so whether it was freed stays open.
         if !exists && (believed || freed && !self.sure) {
             match kind {
-                Kind::Buffer => drop(self.model.delete_buffer(name, None)),
-                Kind::VertexArray => drop(self.model.delete_array(name)),
-                Kind::Feedback => {
+                ObjectKind::Buffer => drop(self.model.delete_buffer(name, None)),
+                ObjectKind::VertexArray => drop(self.model.delete_array(name)),
+                ObjectKind::Feedback => {
                     self.model
                         .feedbacks
                         .generated(name)
@@ -92,11 +92,11 @@ impl Reconciler<'_> {
         }
     }
 
-    fn generated(&mut self, kind: Kind) {
+    fn generated(&mut self, kind: ObjectKind) {
         match kind {
-            Kind::Buffer => self.model.group.lock().names.complete = false,
-            Kind::VertexArray => self.model.arrays.names.complete = false,
-            Kind::Feedback => self.model.feedbacks.names.complete = false,
+            ObjectKind::Buffer => self.model.group.lock().names.complete = false,
+            ObjectKind::VertexArray => self.model.arrays.names.complete = false,
+            ObjectKind::Feedback => self.model.feedbacks.names.complete = false,
         }
     }
 
@@ -134,7 +134,7 @@ impl Reconciler<'_> {
     }
 
     fn slots(&mut self, target: Target) {
-        self.model.doubted |= !self.sure;
+        self.model.may_hold_unknown |= !self.sure;
         for index in (0..self.model.slot_count(target)).take_while(|_| Target::INDEXED.contains(&target)) {
             let Some((name, offset, size)) = ask::slot(&self.model.profile, target, index) else { return };
             let (held, what) =
@@ -152,7 +152,7 @@ impl Reconciler<'_> {
 
     fn feedback(&mut self, name: u32) {
         let current = name == self.model.feedbacks.current_name();
-        self.model.doubted |= !self.sure;
+        self.model.may_hold_unknown |= !self.sure;
         let Ok(container) = self.model.feedbacks.generated(name) else { return };
         container.stale = !current && (container.stale || !self.sure);
         if current {
@@ -175,23 +175,25 @@ impl Reconciler<'_> {
         let Ok(container) = self.model.arrays.generated(name) else { return };
         container.stale = !current && (container.stale || !self.sure);
         if !self.sure && self.model.profile.has_fixed_function() {
-            (place::GENERIC..place::END).for_each(|place| container.object.edit(place).1.buffer = BufferId::UNKNOWN);
+            (location::GENERIC..location::END)
+                .for_each(|location| container.object.edit(location).1.buffer = BufferId::UNKNOWN);
         }
-        for place in (0..self.model.profile.limit(Limit::Attributes).min(place::GENERIC)).take_while(|_| current) {
-            self.attribute(place);
+        for location in (0..self.model.profile.limit(Limit::Attributes).min(location::GENERIC)).take_while(|_| current)
+        {
+            self.attribute(location);
         }
     }
 
-    fn attribute(&mut self, place: u32) {
-        let (enabled, mut attribute) = ask::attribute(&self.model.profile, place);
+    fn attribute(&mut self, location: u32) {
+        let (enabled, mut attribute) = ask::attribute(&self.model.profile, location);
         let array = self.model.arrays.current();
-        let ((held, mut binding), was_enabled) = (array.get(place), array.enabled >> place & 1 != 0);
+        let ((held, mut binding), was_enabled) = (array.get(location), array.enabled >> location & 1 != 0);
         let shown = |enabled, a: &Attribute| (enabled, a.format.size, a.format.component, a.relative_offset, a.binding);
-        self.compare(|| format!("attribute {place}"), shown(was_enabled, &held), shown(enabled, &attribute));
-        attribute.binding = attribute.binding.min(place::END - 1);
-        match ask::vertex_binding(&self.model.profile, place, &attribute) {
+        self.compare(|| format!("attribute {location}"), shown(was_enabled, &held), shown(enabled, &attribute));
+        attribute.binding = attribute.binding.min(location::END - 1);
+        match ask::vertex_binding(&self.model.profile, location, &attribute) {
             Some((name, actual)) => {
-                let what = || format!("vertex binding {place}");
+                let what = || format!("vertex binding {location}");
                 let offset = widen(actual.offset, [binding.offset, attribute.given.1]);
                 let actual = VertexBinding { buffer: self.identify(what, binding.buffer, name), offset, ..actual };
                 if binding.buffer == actual.buffer {
@@ -203,8 +205,8 @@ impl Reconciler<'_> {
             None => binding.buffer = BufferId::UNKNOWN,
         }
         let array = self.model.arrays.current_mut();
-        *array.edit(place) = (attribute, binding);
-        array.enable(place, enabled);
+        *array.edit(location) = (attribute, binding);
+        array.enable(location, enabled);
     }
 
     fn buffer(&mut self, id: BufferId) {
@@ -277,10 +279,10 @@ impl Call<'_> {
     /// Brings the model into line with the driver, which has had every deferred bind. While the driver cannot be
     /// asked, the work is put off.
     pub(in crate::gl) fn reconcile(&mut self, mut touched: Vec<Touched>, sure: bool) -> Vec<String> {
-        if let Some(pending) = &mut self.inner().blind {
+        if let Some(pending) = &mut self.state().in_begin_end {
             touched.retain(|part| !pending.contains(part));
             pending.extend(touched);
-            if pending.len() > BLIND_LIMIT {
+            if pending.len() > UNREAD_LIMIT {
                 self.context.group.abandon();
             }
             return Vec::new();
@@ -292,7 +294,7 @@ impl Call<'_> {
         touched.sort_unstable();
         touched.dedup();
         if touched.contains(&Touched::List) {
-            self.inner().list = crate::gl::legacy::current_list();
+            self.state().list = crate::gl::legacy::current_list();
         }
         let guarded = self.guarded(&touched);
         let mut reconciler = Reconciler { model: self.model(), sure, differences: Vec::new() };
@@ -308,19 +310,19 @@ impl Call<'_> {
     }
 
     /// The context is known to be outside `glBegin` and `glEnd` again.
-    pub(in crate::gl) fn regain_sight(&mut self) {
-        if let Some(pending) = self.inner().blind.take() {
+    pub(in crate::gl) fn leave_begin_end(&mut self) {
+        if let Some(pending) = self.state().in_begin_end.take() {
             self.reconcile(pending, false);
         }
     }
 
     /// The touched buffers, in `strict` mode, where any of them may have a guarded mapping.
     fn guarded(&mut self, touched: &[Touched]) -> Vec<BufferId> {
-        let strict = self.inner().strict;
+        let strict = self.state().strict;
         let objects = self.objects();
         let id = |part: &Touched| match *part {
             Touched::Buffer(id) => Some(id),
-            Touched::Named(name) | Touched::Freed(Kind::Buffer, name) => objects.id(name),
+            Touched::Named(name) | Touched::Freed(ObjectKind::Buffer, name) => objects.id(name),
             _ => None,
         };
         touched.iter().filter(|_| strict).filter_map(id).collect()

@@ -13,7 +13,7 @@ use crate::interpose::{
 };
 use crate::registry::{Class, Command, Family, enum_name, enums::*};
 use crate::report;
-use crate::state::{Code, Kind, Rejection, Target, lock};
+use crate::state::{ErrorCode, ObjectKind, Rejection, Target, lock};
 use std::collections::BTreeSet;
 use std::sync::{Mutex, atomic::Ordering::Relaxed};
 
@@ -89,12 +89,12 @@ pub fn no_context(command: Command, frame: Frame, thread: &Thread) {
 /// A rejection on which Mesa departs from the specification, by the name under which the report counts it.
 fn known_leniency(command: Command, rejection: Rejection) -> Option<&'static str> {
     match rejection {
-        Rejection::NeverBound { kind: Kind::Feedback, .. } => Some("never-bound-in-feedback-call"),
+        Rejection::NeverBound { kind: ObjectKind::Feedback, .. } => Some("never-bound-in-feedback-call"),
         Rejection::NeverBound { .. } if command.class() == Class::Tracked(Family::Feedback) => {
             Some("never-bound-in-feedback-call")
         }
         Rejection::LongStride { .. } => Some("stride-limit"),
-        Rejection::NeverBound { kind: Kind::VertexArray, .. } => Some("never-bound-vertex-array"),
+        Rejection::NeverBound { kind: ObjectKind::VertexArray, .. } => Some("never-bound-vertex-array"),
         Rejection::BadRange { offset: ..0, .. } if command.class() == Class::Tracked(Family::Bind) => {
             Some("negative-offset")
         }
@@ -129,10 +129,10 @@ impl Call<'_> {
             }
         }
         let Class::Tracked(family) = command.class() else { return self.run_unmodelled(function) };
-        if self.inner().blind.is_some() && !self.watches_for_sight(family) {
-            return Exit::with(self.run_blind());
+        if self.state().in_begin_end.is_some() && !self.watches_for_sight(family) {
+            return Exit::with(self.run_in_begin_end());
         }
-        Exit::with(if self.inner().verifies { self.run_verified() } else { self.judged().0 })
+        Exit::with(if self.state().verifies { self.run_verified() } else { self.judged().0 })
     }
 
     /// The handler's result, and the rejection if there was one.
@@ -140,7 +140,7 @@ impl Call<'_> {
     fn judged(&mut self) -> (usize, Option<Rejection>) {
         let command = self.command;
         assert!(config::get().panic_in != Some(command), "BINDERY_TEST_PANIC asks for this");
-        let outcome = if self.is_driverless() || self.inner().driver_offers(command) {
+        let outcome = if self.is_driverless() || self.state().driver_offers(command) {
             self.strictly(|model| portability::command(&model.profile, command)).and_then(|()| handle(self))
         } else {
             Err(Rejection::Unknown("function").into())
@@ -153,8 +153,8 @@ impl Call<'_> {
     }
 
     pub(in crate::gl) fn raise(&mut self, error: u32) {
-        if self.inner().error == GL_NO_ERROR {
-            self.inner().error = error;
+        if self.state().error == GL_NO_ERROR {
+            self.state().error = error;
         }
     }
 
@@ -164,7 +164,7 @@ impl Call<'_> {
         if self.profile().offers(command) && matches!(command.class(), Class::Tracked(_)) {
             return self.judged().0;
         } else if in_some_version && !self.profile().offers(command) {
-            self.raise(Code::Operation as u32);
+            self.raise(ErrorCode::Operation as u32);
             let (since, profile) = (self.profile().since(command), self.profile().to_string());
             let help = since.map_or("it belongs to another API or profile".into(), |since| {
                 format!("it comes with version {since}")
@@ -179,13 +179,14 @@ impl Call<'_> {
     /// The model finds the call invalid or cannot judge it. The driver has it anyway, and is then asked what changed.
     #[cold]
     fn reject(&mut self, rejection: Rejection) -> usize {
-        let explained = self
-            .inner()
-            .checks
-            .then(|| self.with_world(|model, objects, world| rejected::explain(rejection, model, objects, world)));
+        let explained = self.state().checks.then(|| {
+            self.with_environment(|model, objects, environment| {
+                rejected::explain(rejection, model, objects, environment)
+            })
+        });
         let skip = self.report(explained.flatten()).is_err();
         if self.is_driverless() {
-            self.raise(rejection.code().unwrap_or(Code::Operation) as u32);
+            self.raise(rejection.code().unwrap_or(ErrorCode::Operation) as u32);
             return 0;
         }
         if let Rejection::Unknown(cause) = rejection {
@@ -208,7 +209,7 @@ impl Call<'_> {
         }
         let result = self.forwarded.unwrap_or_else(|| if skip { 0 } else { self.forward() });
         // Verification compares before it adopts, so it reads back for itself.
-        if !self.inner().verifies || !sure || skip {
+        if !self.state().verifies || !sure || skip {
             self.reconcile(touched, sure);
         }
         result
@@ -218,13 +219,13 @@ impl Call<'_> {
         self.flush_all();
         if self.command.name().contains("AddressRange") {
             // Vertices and uniforms now come from GPU addresses, of which the model knows nothing.
-            self.inner().checks = false;
+            self.state().checks = false;
         }
         if self.touched(false).is_empty() {
             return Exit::to(function);
         }
-        Exit::with(if self.inner().blind.is_some() {
-            self.run_blind()
+        Exit::with(if self.state().in_begin_end.is_some() {
+            self.run_in_begin_end()
         } else {
             self.reject(Rejection::Unknown("function"))
         })
@@ -236,7 +237,7 @@ impl Call<'_> {
 
     /// After `glBegin`, which may or may not have failed, a call may or may not be an error.
     #[cold]
-    fn run_blind(&mut self) -> usize {
+    fn run_in_begin_end(&mut self) -> usize {
         let touched = self.touched(false);
         if !touched.is_empty() {
             report::count_unknown("begin-end");
@@ -250,13 +251,13 @@ impl Call<'_> {
 
     #[cold]
     fn run_verified(&mut self) -> usize {
-        if self.inner().blind.is_some() || self.command == Command::glGetError {
+        if self.state().in_begin_end.is_some() || self.command == Command::glGetError {
             return self.judged().0;
         }
         self.raise(ask::take_errors());
         let mut touched = self.touched(true);
         let (result, rejection) = self.judged();
-        if self.inner().blind.is_some() || self.context.group.abandoned.load(Relaxed) {
+        if self.state().in_begin_end.is_some() || self.context.group.abandoned.load(Relaxed) {
             return result;
         }
         self.flush_all();
@@ -294,8 +295,12 @@ impl Call<'_> {
 
     /// Where calls may be going round the shim, a finding is believed only if the driver has the model's bindings.
     pub(super) fn is_in_step(&mut self) -> bool {
-        let inner = self.inner();
-        if inner.answers || inner.model.profile.driverless || inner.blind.is_some() || self.forwarded.is_some() {
+        let state = self.state();
+        if state.answers_queries
+            || state.model.profile.driverless
+            || state.in_begin_end.is_some()
+            || self.forwarded.is_some()
+        {
             return true;
         }
         let array = Touched::Array(self.model().arrays.current_name());

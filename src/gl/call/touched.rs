@@ -3,17 +3,17 @@
 use super::Call;
 use crate::gl::pointer::In;
 use crate::registry::{Class, Family};
-use crate::state::{BufferId, Kind, Target};
+use crate::state::{BufferId, ObjectKind, Target};
 
 /// A part of the state, in the order in which the parts are read back.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
 pub enum Touched {
     /// Names of this kind may have been generated.
-    Generated(Kind),
+    Generated(ObjectKind),
     /// The name may have been freed.
-    Freed(Kind, u32),
+    Freed(ObjectKind, u32),
     /// The name may have gained an object.
-    Name(Kind, u32),
+    Name(ObjectKind, u32),
     /// The current vertex array and feedback object, and the generic binding points.
     Bindings,
     Slots(Target),
@@ -50,7 +50,9 @@ impl Call<'_> {
 
     fn touched_names(&mut self, touched: &mut Vec<Touched>, sure: bool) {
         let (name, count) = (self.command.name(), self.name_argument("n").filter(|&count| count <= NAMES));
-        for (parameter, kind) in [("buffers", Kind::Buffer), ("arrays", Kind::VertexArray), ("ids", Kind::Feedback)] {
+        for (parameter, kind) in
+            [("buffers", ObjectKind::Buffer), ("arrays", ObjectKind::VertexArray), ("ids", ObjectKind::Feedback)]
+        {
             let Some((address, count)) = self.argument(parameter).zip(count) else { continue };
             if name.starts_with("glDelete") {
                 // SAFETY: an argument of this call, which reads that many names.
@@ -79,7 +81,7 @@ impl Call<'_> {
         for name in
             ["buffer", "readBuffer", "writeBuffer"].into_iter().filter_map(|parameter| self.name_argument(parameter))
         {
-            touched.extend([Touched::Name(Kind::Buffer, name), Touched::Bindings]);
+            touched.extend([Touched::Name(ObjectKind::Buffer, name), Touched::Bindings]);
             touched.extend(changes_data.then_some(Touched::Named(name)));
             touched.extend(unfollowed.then_some(Touched::Volatile(BufferId::NONE, name)));
         }
@@ -102,7 +104,7 @@ impl Call<'_> {
         let bound_array = self.name_argument("array").filter(|_| name.starts_with("glBindVertexArray"));
         let bound_feedback = self.name_argument("id").filter(|_| name.starts_with("glBindTransformFeedback"));
         // Whether a vertex array exists is not asked: after glIsVertexArray, Mesa accepts one that was never bound.
-        touched.extend(feedback.or(bound_feedback).map(|name| Touched::Name(Kind::Feedback, name)));
+        touched.extend(feedback.or(bound_feedback).map(|name| Touched::Name(ObjectKind::Feedback, name)));
         let switches_matter = self.name_argument("cap").is_none_or(crate::gl::switches::is_followed);
         let model = self.model();
         let (array, bound) = (Touched::Array(array.unwrap_or(model.arrays.current_name())), model.bound);

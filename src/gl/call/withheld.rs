@@ -36,7 +36,7 @@ impl Call<'_> {
     /// Makes the deletes that need wait no longer. A delete unbinds in the context that makes it, so one that holds
     /// the buffer leaves it to another, unless this call uses the name afresh.
     pub(super) fn settle_withheld(&mut self) {
-        if self.inner().blind.is_some() {
+        if self.state().in_begin_end.is_some() {
             return;
         }
         let (group, reused) = (

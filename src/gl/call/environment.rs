@@ -1,16 +1,16 @@
 //! Answers the checks' questions from the process and the back end.
 
-use crate::backend::{ask, loader, memory::Host, process::is_readable};
-use crate::checks::World;
+use crate::backend::{ask, loader, memory::HostMemory, process::is_readable};
+use crate::checks::Environment;
 use crate::state::*;
 use std::sync::Mutex;
 
-pub struct Surroundings<'a> {
+pub struct LiveEnvironment<'a> {
     pub profile: &'a Profile,
-    pub host: Option<&'a Mutex<Host>>,
+    pub host: Option<&'a Mutex<HostMemory>>,
 }
 
-impl World for Surroundings<'_> {
+impl Environment for LiveEnvironment<'_> {
     fn is_readable(&self, address: u64) -> bool {
         is_readable(address)
     }
@@ -47,8 +47,8 @@ impl World for Surroundings<'_> {
         })
     }
 
-    fn reads_fixed_function(&self, place: u32) -> bool {
-        ask::reads_fixed_function(self.profile, place)
+    fn reads_fixed_function(&self, location: u32) -> bool {
+        ask::reads_fixed_function(self.profile, location)
     }
 
     fn texture_of(&self, uniform: &TexelUniform) -> Option<u32> {
