@@ -21,7 +21,7 @@ pub enum Class<'a> {
 #[derive(Default)]
 pub struct Handlers {
     modules: BTreeMap<String, String>,
-    hot: BTreeSet<String>,
+    fast_paths: BTreeSet<String>,
 }
 
 impl Handlers {
@@ -33,8 +33,8 @@ impl Handlers {
             for rest in fs::read_to_string(&path).expect("readable").lines().filter_map(|l| l.strip_prefix("pub fn gl"))
             {
                 let name = format!("gl{}", rest.split('(').next().unwrap_or(rest));
-                if module == "hot" {
-                    handlers.hot.insert(name);
+                if let Some(handler) = name.strip_suffix("_fast") {
+                    handlers.fast_paths.insert(handler.into());
                 } else {
                     handlers.modules.insert(name, module.to_string());
                 }
@@ -43,8 +43,8 @@ impl Handlers {
         handlers
     }
 
-    pub fn is_hot(&self, function: &str) -> bool {
-        self.hot.contains(function)
+    pub fn has_fast_path(&self, function: &str) -> bool {
+        self.fast_paths.contains(function)
     }
 
     pub fn classify(&self, command: &Command) -> Class<'_> {

@@ -42,9 +42,9 @@ pub fn handlers(registry: &Registry, handlers: &Handlers) -> String {
     for command in &registry.commands {
         let call = match handlers.classify(command) {
             Class::Tracked { module, function } => {
-                format!("{module}::{function}(call{})", decode_all(command, |i, _| format!("frame.word({i})")))
+                format!("super::{module}::{function}(call{})", decode_all(command, |i, _| format!("frame.word({i})")))
             }
-            Class::Pixels(direction) => format!("pixels::{direction}(call)"),
+            Class::Pixels(direction) => format!("super::pixels::{direction}(call)"),
             _ => continue,
         };
         arms += &format!("Command::{} => {call}.map(Word::into_word),\n", command.name);
@@ -52,8 +52,8 @@ pub fn handlers(registry: &Registry, handlers: &Handlers) -> String {
     format!("match call.command {{ {arms} _ => unreachable!(\"only tracked commands have handlers\") }}")
 }
 
-/// An export that tries `hot::{function}` first. Every branch ends in a tail call, which keeps the return address.
-fn hot_export(command: &Command, function: &str, number: usize) -> String {
+/// An export that tries `{function}_fast` first. Every branch ends in a tail call, which keeps the return address.
+fn fast_export(command: &Command, module: &str, function: &str, number: usize) -> String {
     let (name, signature) = (&command.name, signature(command));
     let arguments = command.parameters.iter().map(rust_name).collect::<Vec<_>>().join(", ");
     let decoded = decode_all(command, |_, p| format!("{} as usize", rust_name(p)));
@@ -61,7 +61,7 @@ fn hot_export(command: &Command, function: &str, number: usize) -> String {
         "#[unsafe(no_mangle)] pub unsafe extern \"C\" fn {name}{signature} {{
             #[unsafe(naked)] unsafe extern \"C\" fn slow{signature} {{ enter_stub!({number}) }}
             let Some(mut entry) = FastPath::enter(Command::{name}) else {{ return slow({arguments}) }};
-            match hot::{function}(&mut entry{decoded}) {{
+            match gl::{module}::{function}_fast(&mut entry{decoded}) {{
                 Next::Return => {{}}
                 Next::Driver => {{
                     let function: unsafe extern \"C\" fn{signature} = transmute(driver::resolved(Command::{name}));
@@ -78,7 +78,9 @@ pub fn exports(registry: &Registry, handlers: &Handlers) -> String {
     for (number, command) in registry.commands.iter().enumerate() {
         let name = &command.name;
         text += &match handlers.classify(command) {
-            Class::Tracked { function, .. } if handlers.is_hot(function) => hot_export(command, function, number),
+            Class::Tracked { module, function } if handlers.has_fast_path(function) => {
+                fast_export(command, module, function, number)
+            }
             Class::Tracked { .. } | Class::Pixels(_) => format!(
                 "#[unsafe(naked)] #[unsafe(no_mangle)] pub unsafe extern \"C\" fn {name}{} \
                     {{ enter_stub!({number}) }}\n",

@@ -54,14 +54,14 @@ pub fn commands(registry: &Registry, handlers: &Handlers) -> String {
         );
         constants += &format!("pub const {}: Self = Self({number});\n", command.name);
     }
-    let is_hot = |command: &&Command| match handlers.classify(command) {
-        Class::Tracked { function, .. } => handlers.is_hot(function),
+    let has_fast_path = |command: &&Command| match handlers.classify(command) {
+        Class::Tracked { function, .. } => handlers.has_fast_path(function),
         _ => false,
     };
-    let hot: String =
-        registry.commands.iter().filter(is_hot).map(|command| format!("Command::{},", command.name)).collect();
+    let fast: String =
+        registry.commands.iter().filter(has_fast_path).map(|command| format!("Command::{},", command.name)).collect();
     format!(
-        "/// The commands that have a fast path.\npub const HOT: &[Command] = &[{hot}];\n\
+        "/// The commands that have a fast path.\npub const FAST_PATHS: &[Command] = &[{fast}];\n\
          pub const COUNT: usize = {};\nstatic TEXT: &str = {:?};\nstatic ROWS: [Row; COUNT] = [{rows}];\n\
          #[allow(non_upper_case_globals, dead_code)]\nimpl Command {{ {constants} }}\n",
         registry.commands.len(),

@@ -1,6 +1,7 @@
 //! The `BINDERY_*` environment variables, read once, when the process first uses GL.
 
 use crate::registry::Command;
+use crate::sys::note;
 use once_cell::sync::OnceCell;
 use std::path::PathBuf;
 
@@ -64,7 +65,7 @@ fn choice<T: Copy>(name: &str, choices: &[(&str, T)]) -> T {
     let chosen = choices.iter().find(|choice| choice.0.eq_ignore_ascii_case(value.trim()));
     chosen.map(|choice| choice.1).unwrap_or_else(|| {
         let names: Vec<_> = choices.iter().map(|choice| choice.0).collect();
-        crate::report::note(&format!("{name}={value:?} is not one of {}; using {}", names.join(", "), names[0]));
+        note(&format!("{name}={value:?} is not one of {}; using {}", names.join(", "), names[0]));
         choices[0].1
     })
 }

@@ -5,7 +5,7 @@
 #![cfg_attr(test, allow(dead_code, unused_imports, unused_macros))]
 
 #[cfg(not(all(target_arch = "x86_64", target_os = "linux", target_env = "gnu")))]
-compile_error!("Bindery supports x86-64 Linux with glibc; src/interpose/arch.rs is the file to port");
+compile_error!("Bindery supports x86-64 Linux with glibc; src/sys/x86_64.rs is the file to port");
 
 mod backend;
 mod checks;
@@ -14,5 +14,6 @@ mod gl;
 mod interpose;
 mod registry;
 mod report;
-mod scan;
+mod runtime;
 mod state;
+mod sys;

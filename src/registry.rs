@@ -124,6 +124,11 @@ impl Command {
         self.row().class
     }
 
+    /// The file in `src/gl/` that handles the command, if it is tracked.
+    pub fn family(self) -> Option<Family> {
+        if let Class::Tracked(family) = self.class() { Some(family) } else { None }
+    }
+
     /// How many arguments are integers or pointers.
     pub fn words(self) -> usize {
         self.row().words.into()

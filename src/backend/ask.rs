@@ -3,7 +3,11 @@
 
 use super::driver::gl;
 use crate::registry::enums::*;
-use crate::state::*;
+use crate::state::{
+    Api, ArrayKind, Attribute, Buffer, BufferId, ByteRange, Capture, Feature, Format, Limit, MUTABLE_FLAGS, Mapping,
+    ObjectKind, PIXEL_PARAMETERS, PixelStore, Profile, Restart, SHADOW_LIMIT, Storage, Target, TexelUniform, Version,
+    VertexBinding, location,
+};
 use std::ffi::{CStr, c_char};
 
 pub fn integer(query: u32) -> u32 {
@@ -140,6 +144,19 @@ pub fn restart(profile: &Profile) -> Restart {
 pub fn pixel_store(profile: &Profile) -> [PixelStore; 2] {
     PIXEL_PARAMETERS
         .map(|row| PixelStore(row.map(|(query, feature)| if profile.has(feature) { integer(query) } else { 0 })))
+}
+
+/// A display list that is being compiled.
+#[derive(Clone, Copy)]
+pub struct DisplayList {
+    pub executes: bool,
+    /// It has a `glBegin` that no `glEnd` has followed yet.
+    pub in_primitive: bool,
+}
+
+pub fn display_list() -> Option<DisplayList> {
+    (integer(GL_LIST_INDEX) != 0)
+        .then(|| DisplayList { executes: integer(GL_LIST_MODE) != GL_COMPILE, in_primitive: false })
 }
 
 /// How a buffer can be asked about.

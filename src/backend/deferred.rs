@@ -1,11 +1,13 @@
 //! Deferred binds: the model holds what the program wants on each target, and this holds what the driver has.
 
 use super::driver;
-use crate::interpose::arch;
 use crate::registry::Command;
+use crate::report::CallCounters;
 use crate::state::{BufferId, Target};
+use crate::sys::arch;
 use once_cell::race::OnceBox;
-use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering::*};
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicBool, AtomicU32};
 
 /// Targets that only calls naming them, pointer calls and draws consume. The others change the meaning of calls
 /// such as `glTexImage2D`, and are bound at once.
@@ -20,68 +22,41 @@ pub const DEFERRABLE: [Target; 8] = [
     Target::Texture,
 ];
 
-/// A count that one thread raises and any may read.
+/// Which of a context's binds may wait, and which do. Any thread may look, and may end the deferral.
 #[derive(Default)]
-pub struct Counter(AtomicU64);
-
-impl Counter {
-    #[inline(always)]
-    pub fn add(&self, amount: u64) {
-        self.0.store(self.get().wrapping_add(amount), Relaxed);
-    }
-
-    #[inline(always)]
-    pub fn get(&self) -> u64 {
-        self.0.load(Relaxed)
-    }
-}
-
-/// The part of a context that other threads may look at. Records are reused and never freed, so their counts add
-/// up over all the contexts that the process has had.
-#[derive(Default)]
-#[repr(align(128))]
-pub struct Published {
-    in_use: AtomicBool,
-    next: OnceBox<Published>,
-    /// One bit for each target whose binds may wait. Cleared for good when the context gains a sharer.
-    pub deferring: AtomicU32,
+pub struct Deferral {
+    /// One bit for each target whose binds may wait.
+    targets: AtomicU32,
     /// The name that was last deferred on each target, until it is flushed.
-    pub waiting: [AtomicU32; Target::COUNT],
-    pub binds: Counter,
-    pub binds_forwarded: Counter,
-    pub queries_answered: Counter,
-    pub draws: Counter,
+    waiting: [AtomicU32; Target::COUNT],
 }
 
-static FIRST: OnceBox<Published> = OnceBox::new();
-
-impl Published {
-    pub fn all() -> impl Iterator<Item = &'static Self> {
-        std::iter::successors(FIRST.get(), |record| record.next.get())
+impl Deferral {
+    pub fn start(&self, targets: impl Iterator<Item = Target>) {
+        self.targets.store(targets.fold(0, |mask, target| mask | 1 << target as u32), Relaxed);
     }
 
-    pub fn acquire() -> &'static Self {
-        let mut record = FIRST.get_or_init(Box::default);
-        while record.in_use.swap(true, Acquire) {
-            record = record.next.get_or_init(Box::default);
+    /// No further bind waits. Those that do are sent by the context's next call.
+    pub fn stop(&self) {
+        self.targets.store(0, Relaxed);
+    }
+
+    /// Stops the deferral of every context.
+    pub fn stop_all() {
+        for record in std::iter::successors(FIRST.get(), |record| record.next.get()) {
+            record.deferral.stop();
         }
-        record
-    }
-
-    pub fn release(&self) {
-        self.waiting.iter().chain([&self.deferring]).for_each(|word| word.store(0, Relaxed));
-        self.in_use.store(false, Release);
     }
 
     #[inline(always)]
-    pub fn defers(&self, target: Target) -> bool {
-        self.deferring.load(Relaxed) >> target as u32 & 1 != 0
+    pub fn covers(&self, target: Target) -> bool {
+        self.targets.load(Relaxed) >> target as u32 & 1 != 0
     }
 
-    /// Whether the context may skip a call that changes nothing.
+    /// While this holds, the context may also skip a call that changes nothing.
     #[inline(always)]
-    pub fn elides(&self) -> bool {
-        self.deferring.load(Relaxed) != 0
+    pub fn is_on(&self) -> bool {
+        self.targets.load(Relaxed) != 0
     }
 
     /// The program now wants `name` on `target`; the driver is not told yet.
@@ -90,55 +65,105 @@ impl Published {
         self.waiting[target as usize].store(name, Relaxed);
     }
 
+    #[inline(always)]
+    fn clear(&self, target: Target) {
+        self.waiting[target as usize].store(0, Relaxed);
+    }
+
     pub fn is_waiting(&self, name: u32) -> bool {
         name != 0 && self.waiting.iter().any(|waiting| waiting.load(Relaxed) == name)
     }
 }
 
+/// What other threads may read of a context, in one allocation so that a fast path needs one pointer. Records are
+/// reused and never freed, so their counts add up over all the contexts that the process has had.
 #[derive(Default)]
-pub struct Sent([BufferId; Target::COUNT]);
+#[repr(align(128))]
+struct Record {
+    in_use: AtomicBool,
+    next: OnceBox<Record>,
+    deferral: Deferral,
+    calls: CallCounters,
+}
 
-impl Sent {
+static FIRST: OnceBox<Record> = OnceBox::new();
+
+/// The buffer that the driver has on each target of one context.
+pub struct DriverBindings {
+    bound: [BufferId; Target::COUNT],
+    record: &'static Record,
+}
+
+impl DriverBindings {
+    pub fn new() -> Self {
+        let mut record = FIRST.get_or_init(Box::default);
+        while record.in_use.swap(true, Acquire) {
+            record = record.next.get_or_init(Box::default);
+        }
+        record.calls.enlist();
+        Self { bound: [BufferId::NONE; Target::COUNT], record }
+    }
+
+    #[inline(always)]
+    pub fn deferral(&self) -> &'static Deferral {
+        &self.record.deferral
+    }
+
+    #[inline(always)]
+    pub fn calls(&self) -> &'static CallCounters {
+        &self.record.calls
+    }
+
     #[inline(always)]
     pub fn has(&self, target: Target, id: BufferId) -> bool {
-        self.0[target as usize] == id
+        self.bound[target as usize] == id
     }
 
     /// The driver has `id` on `target`, by some call that was forwarded.
     #[inline(always)]
-    pub fn record(&mut self, published: &Published, target: Target, id: BufferId) {
-        self.0[target as usize] = id;
-        published.waiting[target as usize].store(0, Relaxed);
+    pub fn mark_sent(&mut self, target: Target, id: BufferId) {
+        self.deferral().clear(target);
+        self.bound[target as usize] = id;
     }
 
     #[inline(always)]
-    fn send(&mut self, published: &Published, target: Target, wanted: BufferId, name: u32) {
+    fn send(&mut self, target: Target, wanted: BufferId, name: u32) {
         if !self.has(target, wanted) {
-            published.binds_forwarded.add(1);
-            self.record(published, target, wanted);
+            let (function, arguments) =
+                (driver::resolved(Command::glBindBuffer), [target.value() as usize, name as usize]);
+            self.calls().binds_forwarded.raise();
+            self.mark_sent(target, wanted);
             // SAFETY: a context is followed only if its glBindBuffer was found, and that takes two integers.
-            unsafe {
-                arch::call(driver::resolved(Command::glBindBuffer), &[target.value() as usize, name as usize], &[])
-            };
+            unsafe { arch::call(function, &arguments, &[]) };
         }
     }
 
     #[inline]
-    pub fn flush(&mut self, published: &Published, target: Target, wanted: BufferId) {
-        self.send(published, target, wanted, wanted.name());
+    pub fn flush(&mut self, target: Target, wanted: BufferId) {
+        self.send(target, wanted, wanted.name());
     }
 
     /// The same between calls, when only a deferred bind can have left the driver behind. Its name is then at hand
     /// without waiting for the look-up that found its object.
     #[inline(always)]
-    pub fn flush_deferred(&mut self, published: &Published, target: Target, wanted: BufferId) {
-        self.send(published, target, wanted, published.waiting[target as usize].load(Relaxed));
+    pub fn flush_deferred(&mut self, target: Target, wanted: BufferId) {
+        self.send(target, wanted, self.deferral().waiting[target as usize].load(Relaxed));
     }
 
-    pub fn flush_all(&mut self, published: &Published, wanted: &[BufferId; Target::COUNT]) {
+    pub fn flush_all(&mut self, wanted: &[BufferId; Target::COUNT]) {
         for target in DEFERRABLE {
-            self.flush(published, target, wanted[target as usize]);
-            published.defer(target, 0);
+            self.flush(target, wanted[target as usize]);
+            self.deferral().clear(target);
         }
+    }
+}
+
+impl Drop for DriverBindings {
+    fn drop(&mut self) {
+        self.deferral().stop();
+        for target in Target::ALL {
+            self.deferral().clear(target);
+        }
+        self.record.in_use.store(false, Release);
     }
 }

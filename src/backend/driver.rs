@@ -1,13 +1,14 @@
 //! Finds the system's GL, and the function that each command is forwarded to.
 
-use super::loader::{self, Module};
-use crate::interpose::arch;
 use crate::registry::{COUNT, Class, Command};
+use crate::sys::loader::{self, Module};
+use crate::sys::{arch, lock, note};
 use libc::{RTLD_NEXT, RTLD_NOLOAD, c_void};
 use std::ffi::{CStr, CString};
 use std::os::unix::ffi::OsStrExt;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 /// Where each command goes; 0 until it is first needed. The pass-through stubs read this too.
 pub static FUNCTIONS: [AtomicUsize; COUNT] = [const { AtomicUsize::new(0) }; COUNT];
@@ -27,7 +28,7 @@ pub fn is_bindery(handle: *mut c_void) -> bool {
 /// Whether `module` is one of the system's GL libraries, and not a program's private one of the same name.
 pub fn is_system(module: &Module) -> bool {
     static SEEN: Mutex<Vec<(CString, bool)>> = Mutex::new(Vec::new());
-    if let Some(&(_, verdict)) = crate::state::lock(&SEEN).iter().find(|seen| seen.0 == module.path) {
+    if let Some(&(_, verdict)) = lock(&SEEN).iter().find(|seen| seen.0 == module.path) {
         return verdict;
     }
     let (file, name) =
@@ -36,7 +37,7 @@ pub fn is_system(module: &Module) -> bool {
     let sonames = SONAMES.iter().filter_map(|soname| soname.to_str().ok()).filter(|soname| soname.starts_with(stem));
     let mut installed = sonames.filter(|_| stem.ends_with(".so")).flat_map(loader::search);
     let verdict = installed.any(|path| path.canonicalize().ok() == file) && !module.is_bindery();
-    crate::state::lock(&SEEN).push((module.path.clone(), verdict));
+    lock(&SEEN).push((module.path.clone(), verdict));
     verdict
 }
 
@@ -74,10 +75,9 @@ fn window_library(egl: bool) -> Option<*mut c_void> {
             |error| loader::open(GLX, RTLD_NOLOAD).filter(|&h| !egl && !is_bindery(h)).map(|h| h as usize).ok_or(error);
         match load(if egl { EGL } else { GL }, entry).or_else(glx_alone) {
             Ok(handle) => opened.store(handle, Relaxed),
-            Err(cause) if !failed.swap(true, Relaxed) => crate::report::note(&format!(
-                "no GL driver, so {} calls return zero: {cause}",
-                if egl { "EGL" } else { "GLX" }
-            )),
+            Err(cause) if !failed.swap(true, Relaxed) => {
+                note(&format!("no GL driver, so {} calls return zero: {cause}", if egl { "EGL" } else { "GLX" }))
+            }
             Err(_) => {}
         }
     }

@@ -3,10 +3,13 @@
 //! A region is `[no access][canary | the copy | canary][no access]`. The copy ends as near to the last page's end as
 //! GL's alignment allows. A region that has ended stays in quarantine, with no access at all.
 
-use super::process::PAGE;
-use crate::checks::{Finding, mappings::Guarded, races::differences};
+use crate::checks::Finding;
+use crate::checks::mappings::Guarded;
+use crate::checks::races::differences;
 use crate::registry::enums::*;
-use crate::state::{ByteRange, Mapping, Origin, lock, span};
+use crate::state::{BufferKey, ByteRange, Mapping, Origin, span};
+use crate::sys::lock;
+use crate::sys::memory::PAGE;
 use libc::{PROT_NONE, PROT_READ, PROT_WRITE};
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Mutex;
@@ -16,9 +19,6 @@ const QUARANTINED_REGIONS: usize = 256;
 const QUARANTINED_BYTES: usize = 64 << 20;
 /// Each region takes three of the kernel's mappings, of which the program needs its share.
 const LIVE_REGIONS: usize = 4096;
-
-/// A share group's address and a buffer's serial number.
-pub type Key = (usize, u32);
 
 /// Pages with a fence on each side.
 struct Pages {
@@ -127,7 +127,7 @@ impl Region {
 }
 
 struct Regions {
-    live: BTreeMap<Key, Region>,
+    live: BTreeMap<BufferKey, Region>,
     quarantine: VecDeque<Region>,
     quarantined_bytes: usize,
 }
@@ -150,7 +150,7 @@ impl Regions {
 }
 
 /// Makes a guarded copy of a mapping and returns its address, or `None` when guard pages have run out.
-pub fn open(key: Key, mapping: &Mapping, alignment: usize, title: String) -> Option<usize> {
+pub fn open(key: BufferKey, mapping: &Mapping, alignment: usize, title: String) -> Option<usize> {
     let (length, alignment) = (span(&mapping.range).len(), alignment.max(64));
     let mut regions = lock(&REGIONS);
     let room = (length + alignment).next_multiple_of(PAGE);
@@ -179,7 +179,7 @@ pub fn open(key: Key, mapping: &Mapping, alignment: usize, title: String) -> Opt
 }
 
 /// The address that the program was given for a guarded mapping.
-pub fn address(key: Key) -> Option<usize> {
+pub fn address(key: BufferKey) -> Option<usize> {
     lock(&REGIONS).live.get(&key).map(|region| region.copy)
 }
 
@@ -192,7 +192,7 @@ pub struct Outcome {
 }
 
 /// Gives the driver `range` of the buffer, or with `None` all that has changed.
-pub fn flush(key: Key, range: Option<&ByteRange>) -> Option<Outcome> {
+pub fn flush(key: BufferKey, range: Option<&ByteRange>) -> Option<Outcome> {
     let mut regions = lock(&REGIONS);
     let region = regions.live.get_mut(&key)?;
     let start = region.mapping.range.start;
@@ -201,7 +201,7 @@ pub fn flush(key: Key, range: Option<&ByteRange>) -> Option<Outcome> {
 }
 
 /// Ends a guarded mapping without touching the driver's, and returns any overrun not yet reported.
-pub fn close(key: Key, origin: Origin) -> Option<Finding> {
+pub fn close(key: BufferKey, origin: Origin) -> Option<Finding> {
     let mut regions = lock(&REGIONS);
     let mut region = regions.live.remove(&key)?;
     let overrun = region.check_margins();
@@ -215,8 +215,11 @@ pub fn close(key: Key, origin: Origin) -> Option<Finding> {
 
 /// Ends all the guarded mappings of a share group that is gone.
 pub fn close_group(group: usize) {
-    let keys: Vec<Key> = lock(&REGIONS).live.range((group, 0)..=(group, u32::MAX)).map(|(&key, _)| key).collect();
-    keys.into_iter().for_each(|key| drop(close(key, None)));
+    let whole = BufferKey { group, serial: 0 }..=BufferKey { group, serial: u32::MAX };
+    let keys: Vec<_> = lock(&REGIONS).live.range(whole).map(|(&key, _)| key).collect();
+    for key in keys {
+        close(key, None);
+    }
 }
 
 fn with_region<T>(address: usize, work: impl FnOnce(&mut Region) -> Option<T>) -> Option<T> {

@@ -4,7 +4,7 @@ pub mod ask;
 pub mod deferred;
 pub mod driver;
 pub mod guard;
-pub mod loader;
+
 pub mod memory;
-pub mod process;
+
 pub mod reflect;

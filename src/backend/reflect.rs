@@ -2,8 +2,9 @@
 
 use super::driver::gl;
 use crate::checks::source::Sources;
-use crate::registry::{enum_name, enums::*};
-use crate::state::*;
+use crate::registry::enum_name;
+use crate::registry::enums::*;
+use crate::state::{Access, Block, Feature, Profile, ProgramUsage, Target, TexelUniform, Version, location};
 use std::ffi::CStr;
 
 const NAME_LENGTH: usize = 256;

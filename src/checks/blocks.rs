@@ -1,8 +1,9 @@
 //! Checks the uniform, storage and atomic counter blocks of a draw or dispatch, and notes what its shaders write.
 
 use super::{Finding, Inspection, Reader, Rule, portability, quoted};
-use crate::registry::{enum_name, enums::GL_COMPUTE_SHADER_BIT};
-use crate::state::*;
+use crate::registry::enum_name;
+use crate::registry::enums::GL_COMPUTE_SHADER_BIT;
+use crate::state::{Block, BufferId, ProgramUsage, Slot, Strided, Target, TexelUniform};
 
 pub(super) fn describe(block: &Block) -> String {
     match block.target {

@@ -1,8 +1,10 @@
 //! Checks a draw's indices, and finds the vertices that they name.
 
 use super::{Finding, Inspection, Reader, Rule, pointers};
-use crate::scan::index_range;
-use crate::state::*;
+use crate::state::{
+    BufferId, ByteRange, ClearedIndices, Draw, IndexRange, IndexType, Objects, Shadow, Strided, Target, Vertices,
+    index_range,
+};
 
 pub(super) enum Fetched {
     /// The first and last vertex, with the base vertex added.

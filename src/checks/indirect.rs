@@ -1,7 +1,7 @@
 //! Checks draws and dispatches whose parameters are in a buffer.
 
 use super::{Inspection, Reader, pointers};
-use crate::state::*;
+use crate::state::{BufferId, Draw, IndexType, Indirect, Strided, Target, Vertices, span};
 
 /// The commands of one call that are looked at.
 const CHECKED_COMMANDS: u64 = 1 << 16;

@@ -2,7 +2,10 @@
 
 use super::{Finding, Rule, mappings};
 use crate::registry::enums::*;
-use crate::state::*;
+use crate::state::{
+    Buffer, BufferId, ByteRange, Capture, Clearance, Mapping, Model, Moment, Objects, Origin, ProgramUsage, Strided,
+    Target, TexelUniform, span,
+};
 
 /// What checks may ask of the process and of the back end.
 pub trait Environment {

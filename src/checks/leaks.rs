@@ -10,12 +10,19 @@ const FRAMES_AT_END: u64 = 150;
 /// Growth is still going on if the site made an object within this many frames.
 const RECENT_FRAMES: u64 = 10;
 
+/// How far the share group's life has got.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Stage {
+    Running,
+    Ended,
+}
+
 /// The leaks not yet reported, each with the site that makes the objects.
-pub fn find(census: &mut Census, at_end: bool) -> Vec<(Finding, &'static Site)> {
+pub fn find(census: &mut Census, stage: Stage) -> Vec<(Finding, &'static Site)> {
     let frame = census.frame;
     let leaks = census.tallies.values_mut().filter_map(|tally| {
         let frames = tally.streak * WINDOW_FRAMES;
-        let unfinished = at_end && frames >= FRAMES_AT_END && frame - tally.last_made <= RECENT_FRAMES;
+        let unfinished = stage == Stage::Ended && frames >= FRAMES_AT_END && frame - tally.last_made <= RECENT_FRAMES;
         if tally.reported || frames < FRAMES_WHILE_RUNNING && !unfinished {
             return None;
         }

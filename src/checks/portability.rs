@@ -1,8 +1,9 @@
 //! `unportable`: calls that work here only because this driver is more generous than it has to be.
 
-use super::{Finding, Rule, blocks::describe};
+use super::blocks::describe;
+use super::{Finding, Rule};
 use crate::registry::{Command, enum_name};
-use crate::state::*;
+use crate::state::{Api, Block, Limit, Model, Profile, Target, Version};
 
 fn unportable(headline: String, help: impl Into<String>) -> Finding {
     Finding::new(Rule::Unportable, headline, help)

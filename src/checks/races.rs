@@ -1,7 +1,7 @@
 //! `unsynchronized-write`: the CPU writes bytes that an unfinished command reads.
 
 use super::{Environment, Finding, Inspection, Rule};
-use crate::state::*;
+use crate::state::{BufferId, ByteRange, ByteSet, Moment, Objects, Origin, PendingRead, Strided, overlap};
 
 /// The most that is kept of one read from a persistent mapping.
 const SNAPSHOT_LIMIT: u64 = 64 << 10;

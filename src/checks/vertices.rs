@@ -2,8 +2,12 @@
 
 use super::indices::Fetched;
 use super::{Finding, Inspection, Reader, Rule, mappings, pointers, quoted};
-use crate::registry::{enum_name, enums::GL_BGRA};
-use crate::state::*;
+use crate::registry::enum_name;
+use crate::registry::enums::GL_BGRA;
+use crate::state::{
+    BufferId, ByteRange, Clearance, Draw, Format, Model, ProgramUsage, Strided, Target, VertexBinding, Vertices,
+    location,
+};
 
 /// An enabled array that the program reads.
 struct Source {

@@ -32,7 +32,7 @@ pub(super) fn point_named(
     offset: GLintptr,
 ) -> Outcome {
     let array = call.model().select(NamedExt(array))?;
-    let id = call.resolve(name)?.0;
+    let id = call.resolve(name)?;
     require(name == 0 || offset >= 0, Rejection::BadRange { offset, length: 0 })?;
     let (model, location) = (call.model(), location?);
     model.check_source(array, stride, id, offset as u64)?;
@@ -56,6 +56,25 @@ pub fn glVertexAttribPointer(
     pointer: In<u8>,
 ) -> Outcome {
     point_generic(call, index, GivenFormat(Float, size, kind, normalized != 0), stride, pointer)
+}
+
+/// Only checks and verification look at attributes.
+#[inline(always)]
+pub fn glVertexAttribPointer_fast(
+    fast: &mut FastPath,
+    index: GLuint,
+    size: GLint,
+    kind: GLenum,
+    normalized: GLboolean,
+    stride: GLsizei,
+    pointer: In<u8>,
+) -> Next {
+    if fast.state().checks {
+        let format = or_slow!(Format::usual(size, kind, normalized != 0));
+        or_slow!(fast.model().set_usual_pointer(index, format, stride, pointer.address() as u64));
+    }
+    fast.flush(Target::Array);
+    Next::Driver
 }
 
 pub fn glVertexAttribIPointer(
@@ -286,8 +305,20 @@ pub fn glEnableVertexAttribArray(call: &mut Call, index: GLuint) -> Outcome {
     enable(call, Current, index, true)
 }
 
+#[inline(always)]
+pub fn glEnableVertexAttribArray_fast(fast: &mut FastPath, index: GLuint) -> Next {
+    or_slow!(fast.model().enable_attribute(Current, index, true).ok());
+    Next::Driver
+}
+
 pub fn glDisableVertexAttribArray(call: &mut Call, index: GLuint) -> Outcome {
     enable(call, Current, index, false)
+}
+
+#[inline(always)]
+pub fn glDisableVertexAttribArray_fast(fast: &mut FastPath, index: GLuint) -> Next {
+    or_slow!(fast.model().enable_attribute(Current, index, false).ok());
+    Next::Driver
 }
 
 pub fn glEnableVertexArrayAttrib(call: &mut Call, array: GLuint, index: GLuint) -> Outcome {

@@ -5,49 +5,123 @@ use crate::checks::portability;
 
 /// Counts a bind that reaches the driver as this call.
 fn forward_bind(call: &mut Call) -> Outcome {
-    call.context.published.binds_forwarded.add((!call.is_driverless()).into());
+    if !call.is_driverless() {
+        call.calls().binds_forwarded.raise();
+    }
     call.finish()
 }
 
 pub fn glBindBuffer(call: &mut Call, target: GLenum, name: GLuint) -> Outcome {
-    let (target, published) = (call.target(target)?, call.context.published);
+    let (target, deferral) = (call.target(target)?, call.state().driver.deferral());
     call.model().admit(name, Naming::Bind)?;
     call.strictly(|model| portability::element_binding(model, target, name))?;
     // The first bind creates the object, so it never waits.
-    let (id, creates) = call.resolve(name)?;
+    let creates = call.model().lacks_object(name);
+    let id = call.resolve(name)?;
     call.model().bound[target as usize] = id;
-    if !creates && published.defers(target) {
-        published.defer(target, name);
+    if !creates && deferral.covers(target) {
+        deferral.defer(target, name);
         return Ok(());
     }
-    if published.elides() && call.state().sent.has(target, id) {
+    if deferral.is_on() && call.state().driver.has(target, id) {
         return Ok(());
     }
     call.mark_sent(target);
     forward_bind(call)
 }
 
+#[inline(always)]
+pub fn glBindBuffer_fast(fast: &mut FastPath, target: GLenum, name: GLuint) -> Next {
+    with_target!(target, |target| bind_fast(fast, target, name))
+}
+
+#[inline(always)]
+fn bind_fast(fast: &mut FastPath, target: Target, name: GLuint) -> Next {
+    let ContextState { model, driver, .. } = fast.state();
+    let id = or_slow!(model.live.get(name));
+    if driver.deferral().covers(target) {
+        return defer_fast(fast, target, name, id);
+    }
+    std::hint::cold_path();
+    if !(model.is_cache_current() && model.profile.has(target.feature())) {
+        return slow();
+    }
+    if !driver.deferral().is_on() || !driver.has(target, id) || model.bound[target as usize] != id {
+        return forward_fast(fast, target, id);
+    }
+    driver.calls().binds.raise();
+    Next::Return
+}
+
+#[inline(always)]
+fn forward_fast(fast: &mut FastPath, target: Target, id: BufferId) -> Next {
+    let ContextState { model, driver, .. } = fast.state();
+    let calls = driver.calls();
+    model.bound[target as usize] = id;
+    driver.mark_sent(target, id);
+    calls.binds.raise();
+    calls.binds_forwarded.raise();
+    Next::Driver
+}
+
+#[inline(always)]
+fn defer_fast(fast: &mut FastPath, target: Target, name: GLuint, id: BufferId) -> Next {
+    let ContextState { model, driver, .. } = fast.state();
+    let (deferral, calls) = (driver.deferral(), driver.calls());
+    model.bound[target as usize] = id;
+    deferral.defer(target, name);
+    calls.binds.raise();
+    Next::Return
+}
+
 fn check_portable(call: &mut Call, target: Target, index: GLuint, name: GLuint, extent: Extent) -> Outcome {
+    if name == 0 {
+        return Ok(());
+    }
     call.strictly(|Model { profile, .. }| {
-        let offset = || portability::offset(profile, target, extent?.0);
-        (name != 0).then(|| {
-            portability::target(profile, target).or_else(|| portability::slot(profile, target, index)).or_else(offset)
-        })?
+        portability::target(profile, target)
+            .or_else(|| portability::slot(profile, target, index))
+            .or_else(|| portability::offset(profile, target, extent?.0))
     })
 }
 
 fn bind_slot(call: &mut Call, target: GLenum, index: GLuint, name: GLuint, extent: Extent) -> Outcome {
     let target = call.model().check_slot(target, index, name, extent)?;
     check_portable(call, target, index, name, extent)?;
-    let id = call.resolve(name)?.0;
+    let id = call.resolve(name)?;
     call.model().set_slot(target, index, Slot::new(id, extent));
     call.model().bound[target as usize] = id;
     call.mark_sent(target);
     forward_bind(call)
 }
 
+#[inline(always)]
+fn bind_slot_fast(fast: &mut FastPath, target: Target, index: GLuint, name: GLuint, extent: Extent) -> Next {
+    let ContextState { model, driver, .. } = fast.state();
+    if let Some((offset, size)) = extent {
+        // This also shows that the alignment is a power of two, for which a mask will do.
+        let alignment = model.profile.range_alignment(target);
+        let aligned = (offset as u32 | alignment) & alignment.wrapping_sub(1) == 0;
+        if !(aligned && offset >= 0 && size > 0 && name != 0) {
+            return slow();
+        }
+    }
+    let (buffer, (offset, size)) = (or_slow!(model.cached(name)), extent.unwrap_or_default());
+    let changed =
+        or_slow!(model.replace_slot(target, index, Slot { buffer, offset: offset as u64, size: size as u64 }));
+    if !changed && driver.deferral().covers(target) {
+        return defer_fast(fast, target, name, buffer);
+    }
+    forward_fast(fast, target, buffer)
+}
+
 pub fn glBindBufferBase(call: &mut Call, target: GLenum, index: GLuint, name: GLuint) -> Outcome {
     bind_slot(call, target, index, name, None)
+}
+
+#[inline(always)]
+pub fn glBindBufferBase_fast(fast: &mut FastPath, target: GLenum, index: GLuint, name: GLuint) -> Next {
+    bind_slot_fast(fast, or_slow!(Target::from_value(target)), index, name, None)
 }
 
 pub fn glBindBufferRange(
@@ -59,6 +133,21 @@ pub fn glBindBufferRange(
     size: GLsizeiptr,
 ) -> Outcome {
     bind_slot(call, target, index, name, Some((offset, size)))
+}
+
+#[inline(always)]
+pub fn glBindBufferRange_fast(
+    fast: &mut FastPath,
+    target: GLenum,
+    index: GLuint,
+    name: GLuint,
+    offset: GLintptr,
+    size: GLsizeiptr,
+) -> Next {
+    if target != GL_UNIFORM_BUFFER {
+        return slow();
+    }
+    bind_slot_fast(fast, Target::Uniform, index, name, Some((offset, size)))
 }
 
 /// Skips the bad entries, applies the rest, and ends with the first one's error.

@@ -1,7 +1,7 @@
 //! A buffer's storage and bytes: allocating, uploading, downloading, copying, clearing and invalidating.
 
+use super::mapping;
 use super::prelude::{WhichBuffer::*, *};
-use super::{mapping, sync};
 use crate::checks::Reader;
 use crate::report::{self, Large};
 
@@ -35,11 +35,11 @@ fn allocate(
     call.objects().check_mutable(id)?;
     if matches!(buffer, Bound(GL_EXTERNAL_VIRTUAL_MEMORY_BUFFER_AMD)) {
         call.objects().make_volatile(id);
-        return Err(Rejection::Unknown("pinned-memory").into());
+        return Err(Rejection::Unknown(Unknown::PinnedMemory).into());
     }
     allocate_in_host(call, id, storage.size, data)?;
     mapping::end_guard(call, id);
-    let (origin, checks, key) = (call.origin(), call.state().checks, call.context.group.key(id.serial()));
+    let (origin, checks, key) = (call.origin(), call.state().checks, call.context.group.key(id));
     if let Some(object) = call.objects().set_storage(id, Some(storage)) {
         object.sized = origin;
         if !data.is_null() {
@@ -53,7 +53,7 @@ fn allocate(
     call.forward();
     if storage.size >= MAY_FAIL {
         call.unpredictable();
-        call.reconcile(vec![Touched::Buffer(id)], true);
+        call.reconcile(vec![Touched::Buffer(id)], Effect::Known);
     }
     Ok(())
 }
@@ -121,6 +121,35 @@ pub fn glBufferSubData(call: &mut Call, target: GLenum, offset: GLintptr, size: 
     upload(call, Bound(target), offset, size, data)
 }
 
+/// Valid or not, an upload changes nothing that `fast` mode follows.
+#[inline(always)]
+pub fn glBufferSubData_fast(
+    fast: &mut FastPath,
+    value: GLenum,
+    offset: GLintptr,
+    size: GLsizeiptr,
+    data: In<u8>,
+) -> Next {
+    with_target!(value, |target| {
+        if fast.state().checks && !record_upload(fast.model(), target, offset, size, data) {
+            return slow();
+        }
+        fast.flush(target);
+        Next::Driver
+    })
+}
+
+/// Returns false, with nothing changed, for an upload that needs the handler.
+#[inline(never)]
+fn record_upload(model: &Model, target: Target, offset: GLintptr, size: GLsizeiptr, data: In<u8>) -> bool {
+    let (id, shadowed) = (model.bound[target as usize], is_shadowed(Bound(target.value())));
+    let mut objects = model.group.lock();
+    if !shadowed && objects.takes_plain_upload(id, offset, size) {
+        return true;
+    }
+    !data.is_null() && objects.upload(id, offset, size, shadowed, || data.bytes(size as u64)).is_ok()
+}
+
 pub fn glNamedBufferSubData(
     call: &mut Call,
     name: GLuint,
@@ -144,7 +173,7 @@ pub fn glNamedBufferSubDataEXT(
 fn download(call: &mut Call, buffer: WhichBuffer, offset: GLintptr, size: GLsizeiptr, data: Out<u8>) -> Outcome {
     let id = call.buffer(buffer)?;
     let range = touch(call, id, Some((offset, size)), RangeUse::Download)?;
-    sync::finish_all(call);
+    call.finish_all();
     if let Some(bytes) = call.host().and_then(|host| host.read(id, &range)) {
         data.fill(&bytes);
     }

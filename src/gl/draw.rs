@@ -20,7 +20,7 @@ fn submit(call: &mut Call, inspect: impl FnOnce(&mut Inspection)) -> Outcome {
 /// A draw that is only compiled into a display list has its error, and its program, when the list runs.
 fn begin(call: &mut Call) -> Outcome {
     call.unpredictable();
-    Ok(require(call.state().list.is_none_or(|list| list.executes), Rejection::Unknown("display-list"))?)
+    Ok(require(call.state().list.is_none_or(|list| list.executes), Rejection::Unknown(Unknown::DisplayList))?)
 }
 
 fn draw(call: &mut Call, mode: GLenum, draw: Verdict<Draw>) -> Outcome {
@@ -34,12 +34,27 @@ fn draw(call: &mut Call, mode: GLenum, draw: Verdict<Draw>) -> Outcome {
     submit(call, |inspection| inspection.draw(&draw))
 }
 
+#[inline(always)]
+fn draw_fast(fast: &mut FastPath, draw: impl FnOnce(&Profile) -> Verdict<Draw>) -> Next {
+    let ContextState { checks, model, driver, .. } = fast.state();
+    if *checks && !draw(&model.profile).is_ok_and(|draw| model.is_cleared(&draw)) {
+        return Next::Slow;
+    }
+    driver.calls().draws.raise();
+    Next::Driver
+}
+
 fn elements(call: &mut Call, count: GLsizei, kind: GLenum, indices: In<u8>, base: GLint) -> Verdict<Draw> {
     Draw::elements(call.profile(), count, kind, indices.address(), base)
 }
 
 pub fn glDrawArrays(call: &mut Call, mode: GLenum, first: GLint, count: GLsizei) -> Outcome {
     draw(call, mode, Draw::arrays(first, count))
+}
+
+#[inline(always)]
+pub fn glDrawArrays_fast(fast: &mut FastPath, _: GLenum, first: GLint, count: GLsizei) -> Next {
+    draw_fast(fast, |_| Draw::arrays(first, count))
 }
 
 pub fn glDrawArraysInstanced(
@@ -65,6 +80,15 @@ pub fn glDrawArraysInstancedBaseInstance(
 
 pub fn glDrawElements(call: &mut Call, mode: GLenum, count: GLsizei, kind: GLenum, indices: In<u8>) -> Outcome {
     glDrawElementsBaseVertex(call, mode, count, kind, indices, 0)
+}
+
+#[inline(always)]
+pub fn glDrawElements_fast(fast: &mut FastPath, _: GLenum, count: GLsizei, kind: GLenum, indices: In<u8>) -> Next {
+    // Leaving a waiting bind to the handler keeps this path free of calls, and so of saved registers.
+    if !fast.is_sent(Target::Element) {
+        return slow();
+    }
+    draw_fast(fast, |profile| Draw::elements(profile, count, kind, indices.address(), 0))
 }
 
 pub fn glDrawElementsBaseVertex(
@@ -237,7 +261,7 @@ fn indirect(
     begin(call)?;
     let (count, width) = (count(draws)?.into(), if kind.is_some() { 20 } else { 16 });
     require_aligned("stride", stride.into(), 4)?;
-    require(stride >= 0, Rejection::Unknown("negative-stride"))?;
+    require(stride >= 0, Rejection::Unknown(Unknown::NegativeStride))?;
     let commands =
         Strided { start: at.address() as u64, stride: if stride == 0 { width } else { stride as u64 }, width, count };
     let indexed = kind.map(|kind| call.profile().index_type(kind)).transpose()?;

@@ -25,7 +25,7 @@ pub fn glCreateTransformFeedbacks(call: &mut Call, n: GLsizei, names: Out<GLuint
 /// Forwards a call that may switch the object. Drivers differ on whether the generic binding goes with it.
 fn switched(call: &mut Call) -> Outcome {
     call.forward();
-    call.reconcile(vec![Touched::Bindings], true);
+    call.reconcile(vec![Touched::Bindings], Effect::Known);
     Ok(())
 }
 

@@ -8,7 +8,7 @@ use crate::backend::ask;
 fn texture_location(unit: u32) -> Verdict<u32> {
     (unit < location::END - location::TEXTURE)
         .then(|| location::TEXTURE + unit)
-        .ok_or(Rejection::Unknown("texture-unit"))
+        .ok_or(Rejection::Unknown(Unknown::TextureUnit))
 }
 
 fn client_texture(call: &mut Call) -> Verdict<u32> {
@@ -244,7 +244,7 @@ pub fn glInterleavedArrays(call: &mut Call, format: GLenum, stride: GLsizei, poi
     let sizes = INTERLEAVED.get(format.wrapping_sub(GL_V2F) as usize).ok_or(Rejection::Unrelated(ErrorCode::Enum))?;
     // A driver sets the arrays one by one, and may stop part of the way.
     if model.check_source(name, stride, id, 1).is_err() {
-        model.profile.quirk("interleaved-arrays")?;
+        model.profile.leave_to_driver(Unknown::InterleavedArrays)?;
         model.check_source(name, stride, id, at.max(1))?;
     }
     let stride = if stride > 0 { stride } else { sizes.iter().map(|&size| if size < 0 { 4 } else { 4 * size }).sum() };
@@ -264,26 +264,9 @@ pub fn glInterleavedArrays(call: &mut Call, format: GLenum, stride: GLsizei, poi
     call.finish()
 }
 
-/// The location of the array that a capability names; for texture coordinates, that of unit 0.
-#[inline(always)]
-pub(super) fn array_location(capability: GLenum) -> Option<u32> {
-    Some(match capability {
-        GL_VERTEX_ARRAY => location::VERTEX,
-        GL_NORMAL_ARRAY => location::NORMAL,
-        GL_COLOR_ARRAY => location::COLOR,
-        GL_SECONDARY_COLOR_ARRAY => location::SECONDARY_COLOR,
-        GL_FOG_COORD_ARRAY => location::FOG,
-        GL_INDEX_ARRAY => location::INDEX,
-        GL_EDGE_FLAG_ARRAY => location::EDGE_FLAG,
-        GL_POINT_SIZE_ARRAY_OES => location::POINT_SIZE,
-        GL_TEXTURE_COORD_ARRAY => location::TEXTURE,
-        _ => return None,
-    })
-}
-
 pub(super) fn enable(call: &mut Call, which: WhichArray, capability: GLenum, unit: Option<u32>, on: bool) -> Outcome {
     let array = call.model().select(which)?;
-    let location = match (array_location(capability), capability) {
+    let location = match (location::of_capability(capability), capability) {
         (Some(location::TEXTURE), _) => Some(unit.map_or_else(|| client_texture(call), texture_location)?),
         (None, GL_TEXTURE0..=GL_TEXTURE31) if which != WhichArray::Current => {
             Some(texture_location(capability - GL_TEXTURE0)?)

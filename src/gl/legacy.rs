@@ -1,10 +1,9 @@
 //! The compatibility profile's ways of changing state behind the model's back: `glBegin`, display lists and the
 //! client attribute stack.
 
-use super::context::List;
 use super::prelude::*;
-use super::unmodelled;
-use crate::backend::ask;
+use crate::backend::ask::DisplayList;
+use crate::runtime::unmodelled;
 use std::sync::atomic::Ordering::Relaxed;
 
 /// A list changes the program or primitive restart.
@@ -25,7 +24,7 @@ pub(super) fn unless_listed(call: &mut Call, effect: u8) -> Verdict {
         return Ok(());
     }
     lists_may(call, effect);
-    Err(Rejection::Unknown("display-list"))
+    Err(Rejection::Unknown(Unknown::DisplayList))
 }
 
 fn shaders_may_run(call: &mut Call) {
@@ -45,7 +44,7 @@ pub fn glBegin(call: &mut Call, mode: GLenum) -> Outcome {
     if call.is_driverless() {
         unmodelled("glBegin");
     } else if mode <= GL_PATCHES {
-        call.context.published.draws.add(1);
+        call.calls().draws.raise();
         if let Some(list) = &mut call.state().list {
             list.in_primitive = true;
         }
@@ -72,15 +71,9 @@ fn follow_list(call: &mut Call) -> Outcome {
     if call.is_driverless() {
         unmodelled(call.command.name());
     } else {
-        call.reconcile(vec![Touched::List], true);
+        call.reconcile(vec![Touched::List], Effect::Known);
     }
     Ok(())
-}
-
-/// The list that the driver is compiling.
-pub(super) fn current_list() -> Option<List> {
-    (ask::integer(GL_LIST_INDEX) != 0)
-        .then(|| List { executes: ask::integer(GL_LIST_MODE) != GL_COMPILE, in_primitive: false })
 }
 
 pub fn glNewList(call: &mut Call, _: GLuint, _: GLenum) -> Outcome {
@@ -92,7 +85,7 @@ pub fn glNewList(call: &mut Call, _: GLuint, _: GLenum) -> Outcome {
 }
 
 pub fn glEndList(call: &mut Call) -> Outcome {
-    if let Some(List { executes, in_primitive: true }) = call.state().list {
+    if let Some(DisplayList { executes, in_primitive: true }) = call.state().list {
         lists_may(call, LIST_SPLIT);
         // The glBegin was only compiled.
         if !executes {
@@ -111,14 +104,14 @@ pub fn glCallList(call: &mut Call, _: GLuint) -> Outcome {
     }
     call.forward();
     if effects & LIST_SWITCHES != 0 {
-        call.reconcile(vec![Touched::Program, Touched::Switches], true);
+        call.reconcile(vec![Touched::Program, Touched::Switches], Effect::Known);
     }
     if effects & LIST_BINDINGS != 0 {
         let model = call.model();
         let current = [Touched::Array(model.arrays.current_name()), Touched::Feedback(model.feedbacks.current_name())];
         call.reconcile(
             [Touched::Bindings, Touched::Slots(Target::Feedback)].into_iter().chain(current).collect(),
-            true,
+            Effect::Known,
         );
         call.model().feedbacks.mark_others_stale();
         call.model().gpu_may_write(Target::Feedback);
@@ -144,6 +137,6 @@ pub fn glPopClientAttrib(call: &mut Call) -> Outcome {
     call.unpredictable();
     call.forward();
     let array = Touched::Array(call.model().arrays.current_name());
-    call.reconcile(vec![Touched::Bindings, array, Touched::Switches], true);
+    call.reconcile(vec![Touched::Bindings, array, Touched::Switches], Effect::Known);
     Ok(())
 }

@@ -1,23 +1,19 @@
 //! Mapping, flushing and unmapping, with the guarded copies of `strict` mode.
 
 use super::data::is_shadowed;
-use super::prelude::{WhichBuffer::*, *};
-use super::sync;
+use super::prelude::WhichBuffer::*;
+use super::prelude::*;
 use crate::backend::guard;
 use crate::checks::{Reader, races};
-use crate::interpose::faults;
-use crate::report;
+use crate::runtime::faults;
+use crate::sys::note;
 
 /// Reading a write-only mapping is slow on real GPUs, so more than this is read back later instead, if needed.
 const CAPTURED_BYTES: u64 = 64 << 10;
 
-fn guard_key(call: &Call, id: BufferId) -> guard::Key {
-    call.context.group.key(id.serial())
-}
-
 /// The address that the program has for a mapping.
 pub(super) fn program_address(call: &mut Call, id: BufferId, address: usize) -> usize {
-    call.state().strict.then(|| guard::address(guard_key(call, id))).flatten().unwrap_or(address)
+    call.state().strict.then(|| guard::address(call.key(id))).flatten().unwrap_or(address)
 }
 
 fn guarded(call: &mut Call, id: BufferId, mapping: &Mapping) -> usize {
@@ -25,8 +21,8 @@ fn guarded(call: &mut Call, id: BufferId, mapping: &Mapping) -> usize {
     let (title, alignment) =
         call.with_objects(|profile, objects| (objects.title(id), profile.limit(Limit::MapAlignment)));
     faults::watch();
-    guard::open(guard_key(call, id), mapping, alignment as usize, title).unwrap_or_else(|| {
-        OUT_OF_PAGES.call_once(|| report::note("out of guard pages: some mappings go unguarded"));
+    guard::open(call.key(id), mapping, alignment as usize, title).unwrap_or_else(|| {
+        OUT_OF_PAGES.call_once(|| note("out of guard pages: some mappings go unguarded"));
         mapping.address
     })
 }
@@ -37,11 +33,11 @@ fn map(call: &mut Call, buffer: WhichBuffer, extent: Extent, access: GLbitfield)
     let guards = call.state().strict && access & GL_MAP_PERSISTENT_BIT == 0;
     if guards && access & GL_MAP_READ_BIT != 0 {
         call.inspect(|inspection| inspection.check_barrier(id, Strided::solid(&range), Reader::Update))?;
-        sync::finish_all(call);
+        call.finish_all();
     }
     let in_host = call.host().and_then(|host| host.address(id, &range));
     let address = in_host.map_or_else(|| call.forward(), |address| address as usize);
-    require(address != 0, Rejection::Unknown("failed-mapping"))?;
+    require(address != 0, Rejection::Unknown(Unknown::FailedMapping))?;
     let mapping = Mapping { range, access, address, flushed: false, origin: call.origin() };
     call.objects().map(id, mapping.clone());
     Ok(if guards { guarded(call, id, &mapping) } else { address })
@@ -100,7 +96,7 @@ fn hand_over(call: &mut Call, id: BufferId, mapping: &Mapping, flushed: Option<&
     if !call.state().strict {
         return Vec::new();
     }
-    let guard::Outcome { written, overrun } = guard::flush(guard_key(call, id), flushed).unwrap_or_default();
+    let guard::Outcome { written, overrun } = guard::flush(call.key(id), flushed).unwrap_or_default();
     let race = call.with_environment(|_, objects, environment| {
         if mapping.has(GL_MAP_PERSISTENT_BIT) {
             return races::audit(objects, environment, id, |_| true);
@@ -156,7 +152,7 @@ pub(super) fn end_guard(call: &mut Call, id: BufferId) {
     if call.state().strict && call.objects().get(id).is_some_and(|buffer| buffer.mapping().is_some()) {
         let race = call.with_environment(|_, objects, environment| races::audit(objects, environment, id, |_| true));
         faults::watch();
-        let overrun = guard::close(guard_key(call, id), call.origin());
+        let overrun = guard::close(call.key(id), call.origin());
         call.report_earlier(overrun.into_iter().chain(race));
     }
 }

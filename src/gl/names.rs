@@ -3,6 +3,7 @@
 use super::mapping;
 use super::prelude::*;
 use crate::report;
+use crate::sys::lock;
 
 const LABEL_LENGTH: u32 = 128;
 
@@ -62,10 +63,10 @@ pub fn glDeleteBuffers(call: &mut Call, n: GLsizei, names: In<GLuint>) -> Outcom
     if !call.is_driverless() && (!indexed.is_empty() || call.model().may_hold_unknown || !call.objects().names.complete)
     {
         // Mesa also clears the generic point of a target on which the buffer held an indexed slot.
-        report::count_unknown("delete-of-indexed-buffer");
+        report::count_unknown(Quirk::DeleteOfIndexedBuffer.into());
         call.unpredictable();
         indexed.push(Touched::Bindings);
-        call.reconcile(indexed, true);
+        call.reconcile(indexed, Effect::Known);
     }
     if sweep {
         call.sweep();
@@ -90,7 +91,7 @@ fn label(call: &mut Call, is_buffer: bool, name: GLuint, length: Option<u32>, te
         && let Some(buffer) = call.objects().names.get_mut(name)
     {
         let text = text.text(length.unwrap_or(LABEL_LENGTH).min(LABEL_LENGTH));
-        report::label_large(group.key(buffer.serial), &text);
+        report::label_large(group.key(BufferId::new(name, buffer.serial)), &text);
         buffer.extras().label = (!text.is_empty()).then(|| text.into());
     }
     call.finish()

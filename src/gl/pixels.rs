@@ -1,7 +1,6 @@
 //! Pixel transfers. They differ only in which arguments they have, so two handlers find those by name.
 
 use super::prelude::*;
-use super::sync;
 use crate::backend::ask;
 use crate::checks::Reader;
 
@@ -99,7 +98,7 @@ pub fn pack(call: &mut Call) -> Outcome {
         call.objects()
             .gpu_writes(id, |size| transfer.map_or(offset.min(size)..size, |transfer| transfer.rows.extent()));
     } else if call.model().bound[Target::PixelPack as usize] == BufferId::NONE {
-        sync::finish_all(call);
+        call.finish_all();
     }
     call.finish()
 }

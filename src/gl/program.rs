@@ -1,8 +1,9 @@
 //! Follows the current program, to know which attributes and blocks a draw uses.
 
+use super::legacy;
 use super::prelude::*;
-use super::{legacy, unmodelled};
 use crate::backend::{ask, reflect};
+use crate::runtime::unmodelled;
 use std::sync::Arc;
 
 fn program_usage(profile: &Profile, shaders: &mut Shaders, name: u32) -> Option<(Arc<ProgramUsage>, bool)> {

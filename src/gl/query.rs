@@ -1,8 +1,10 @@
 //! Queries. With a driver only bindings are answered here; without one, everything that the model holds.
 
-use super::prelude::{WhichBuffer::*, *};
-use super::{mapping, unmodelled};
+use super::mapping;
+use super::prelude::WhichBuffer::*;
+use super::prelude::*;
 use crate::registry::enum_name;
+use crate::runtime::unmodelled;
 
 /// A type that a query can return its integer as.
 trait Value: Copy {
@@ -33,7 +35,7 @@ values! {
 fn answer<T: Value>(call: &mut Call, out: Out<T>, ask: impl FnOnce(&mut Model) -> Verdict<i64>) -> Outcome {
     if call.is_driverless() {
         out.set(0, T::of(ask(call.model())?));
-        call.context.published.queries_answered.add(1);
+        call.calls().queries_answered.raise();
     }
     call.unpredictable();
     call.flush_all();
@@ -59,7 +61,7 @@ fn state<T: Value>(call: &mut Call, query: GLenum, index: Option<GLuint>, out: O
         });
     };
     out.set(0, T::of(local.into()));
-    call.context.published.queries_answered.add(1);
+    call.calls().queries_answered.raise();
     Ok(())
 }
 
@@ -69,6 +71,17 @@ pub fn glGetBooleanv(call: &mut Call, query: GLenum, out: Out<GLboolean>) -> Out
 
 pub fn glGetIntegerv(call: &mut Call, query: GLenum, out: Out<GLint>) -> Outcome {
     state(call, query, None, out)
+}
+
+#[inline(always)]
+pub fn glGetIntegerv_fast(fast: &mut FastPath, query: GLenum, out: Out<GLint>) -> Next {
+    let name = or_slow!(fast.model().binding_query(query));
+    if out.is_null() {
+        return slow();
+    }
+    out.set(0, name);
+    fast.state().driver.calls().queries_answered.raise();
+    Next::Return
 }
 
 pub fn glGetInteger64v(call: &mut Call, query: GLenum, out: Out<GLint64>) -> Outcome {

@@ -1,7 +1,8 @@
 //! Results of query objects, which go to a buffer when one is bound for them.
 
-use super::prelude::{WhichBuffer::Named, *};
-use super::{sync, unmodelled};
+use super::prelude::WhichBuffer::Named;
+use super::prelude::*;
+use crate::runtime::unmodelled;
 
 /// A query object's result of `width` bytes goes to `offset` in a buffer.
 fn result_to_buffer(call: &mut Call, id: BufferId, offset: i64, width: u64) -> Outcome {
@@ -20,7 +21,7 @@ fn query_result<T: Copy + Default>(call: &mut Call, query: GLenum, out: Out<T>) 
             unmodelled(call.command.name());
             out.set(0, T::default());
         }
-        BufferId::NONE if query == GL_QUERY_RESULT => sync::finish_all(call),
+        BufferId::NONE if query == GL_QUERY_RESULT => call.finish_all(),
         BufferId::NONE => {}
         id => return result_to_buffer(call, id, out.address() as i64, size_of::<T>() as u64),
     }

@@ -1,6 +1,7 @@
 //! Errors, lost contexts, and the strings that describe a context.
 
 use super::prelude::*;
+use crate::sys::lock;
 use std::collections::BTreeSet;
 use std::ffi::CString;
 use std::sync::Mutex;

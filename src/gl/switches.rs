@@ -2,17 +2,13 @@
 
 use super::prelude::*;
 use super::{fixed_function, legacy};
-
-#[inline(always)]
-pub(super) fn is_followed(capability: GLenum) -> bool {
-    matches!(capability, GL_PRIMITIVE_RESTART | GL_PRIMITIVE_RESTART_FIXED_INDEX)
-        || fixed_function::array_location(capability).is_some()
-}
+use crate::registry::enum_name;
+use crate::runtime::unmodelled;
 
 fn change_restart(call: &mut Call, feature: Option<Feature>, change: impl FnOnce(&mut Restart)) -> Outcome {
     legacy::unless_listed(call, legacy::LIST_SWITCHES)?;
     if feature.is_some_and(|feature| !call.profile().has(feature)) {
-        call.profile().quirk("capability")?;
+        call.profile().leave_to_driver(Unknown::Capability)?;
         return Err(Rejection::Unrelated(ErrorCode::Enum).into());
     }
     call.model().change_restart(change);
@@ -27,11 +23,11 @@ fn enable(call: &mut Call, capability: GLenum, on: bool) -> Outcome {
             change_restart(call, Some(Feature::FixedRestart), |restart| restart.fixed = on)
         }
         // Mesa takes the client arrays here too.
-        _ if is_followed(capability) && call.profile().has_fixed_function() => {
+        _ if is_modelled_capability(capability) && call.profile().has_fixed_function() => {
             fixed_function::enable(call, WhichArray::Current, capability, None, on)
         }
         _ if call.is_driverless() => {
-            super::unmodelled(&format!("the capability {}", crate::registry::enum_name(capability)));
+            unmodelled(&format!("the capability {}", enum_name(capability)));
             Ok(())
         }
         _ => call.finish(),
@@ -42,8 +38,18 @@ pub fn glEnable(call: &mut Call, capability: GLenum) -> Outcome {
     enable(call, capability, true)
 }
 
+#[inline(always)]
+pub fn glEnable_fast(_: &mut FastPath, capability: GLenum) -> Next {
+    if is_modelled_capability(capability) { Next::Slow } else { Next::Driver }
+}
+
 pub fn glDisable(call: &mut Call, capability: GLenum) -> Outcome {
     enable(call, capability, false)
+}
+
+#[inline(always)]
+pub fn glDisable_fast(fast: &mut FastPath, capability: GLenum) -> Next {
+    glEnable_fast(fast, capability)
 }
 
 pub fn glPrimitiveRestartIndex(call: &mut Call, index: GLuint) -> Outcome {

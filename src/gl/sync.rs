@@ -1,42 +1,11 @@
 //! Fences and barriers, from which `strict` mode knows what has finished and what is visible.
 
 use super::prelude::*;
-use crate::checks::races;
-
-fn now(call: &mut Call) -> Moment {
-    let context = call.model().number;
-    call.objects().timeline.advance(context)
-}
-
-fn finish(call: &mut Call, moment: Moment) {
-    let findings = call.with_environment(|_, objects, environment| {
-        let findings = races::audit_all(objects, environment, moment);
-        objects.timeline.finish(moment);
-        findings
-    });
-    call.report_earlier(findings);
-}
-
-/// Every command of this context so far is about to have finished. A read into client memory counts as that too,
-/// since it waits for whichever of them it depends on.
-pub(super) fn finish_all(call: &mut Call) {
-    if call.state().strict {
-        let moment = now(call);
-        finish(call, moment);
-    }
-}
-
-impl Call<'_> {
-    /// The window system waited for this context.
-    pub fn finished(&mut self) {
-        finish_all(self);
-    }
-}
 
 fn signalled(call: &mut Call, fence: usize) {
     let moment = call.objects().timeline.fences.get(&fence).copied();
     if let Some(moment) = moment {
-        finish(call, moment);
+        call.wait_for(moment);
     }
 }
 
@@ -45,7 +14,7 @@ pub fn glFlush(call: &mut Call) -> Outcome {
 }
 
 pub fn glFinish(call: &mut Call) -> Outcome {
-    finish_all(call);
+    call.finish_all();
     call.finish()
 }
 
@@ -58,7 +27,7 @@ pub fn glFinishFenceNV(call: &mut Call, _: GLuint) -> Outcome {
 pub fn glFenceSync(call: &mut Call, condition: GLenum, flags: GLbitfield) -> Outcome<usize> {
     require(condition == GL_SYNC_GPU_COMMANDS_COMPLETE, Rejection::Unrelated(ErrorCode::Enum))?;
     require(flags == 0, Rejection::Unrelated(ErrorCode::Value))?;
-    let moment = now(call);
+    let moment = call.now();
     let fence = if call.is_driverless() { moment.tick as usize } else { call.forward() };
     call.objects().timeline.fences.insert(fence, moment);
     Ok(fence)
@@ -115,7 +84,7 @@ pub fn glDeleteSync(call: &mut Call, fence: GLsync) -> Outcome {
 }
 
 pub fn glMemoryBarrier(call: &mut Call, bits: GLbitfield) -> Outcome {
-    let tick = now(call).tick;
+    let tick = call.now().tick;
     let barriers = call.model().barriers.iter_mut().zip(0..).filter(|(_, bit)| bits >> bit & 1 != 0);
     barriers.for_each(|(barrier, _)| *barrier = tick);
     call.unpredictable();

@@ -16,7 +16,7 @@ fn attach(
     call.unpredictable();
     require(target == GL_TEXTURE_BUFFER, Rejection::BadTarget { target, wanted: Some("GL_TEXTURE_BUFFER") })?;
     call.model().admit(name, Naming::Existing(ErrorCode::Operation))?;
-    let id = call.resolve(name)?.0;
+    let id = call.resolve(name)?;
     let mut range = 0..u64::MAX;
     if let Some((offset, size)) = extent.filter(|_| name != 0) {
         let limit = call.objects().known(id)?.1.size;

@@ -31,13 +31,27 @@ fn switch(call: &mut Call, change: impl FnOnce(&mut Model) -> Verdict) -> Outcom
     call.mark_sent(Target::Element);
     call.forward();
     if call.model().arrays.is_current_stale() {
-        call.reconcile(vec![Touched::Bindings], true);
+        call.reconcile(vec![Touched::Bindings], Effect::Known);
     }
     Ok(())
 }
 
 pub fn glBindVertexArray(call: &mut Call, name: GLuint) -> Outcome {
     switch(call, |model| model.bind_array(name).map(drop))
+}
+
+#[inline(always)]
+pub fn glBindVertexArray_fast(fast: &mut FastPath, name: GLuint) -> Next {
+    if name == fast.model().arrays.current_name() {
+        return if fast.state().driver.deferral().is_on() { Next::Return } else { Next::Driver };
+    }
+    if !fast.is_sent(Target::Element) {
+        return slow();
+    }
+    let ContextState { model, driver, .. } = fast.state();
+    or_slow!(model.switch_array(name));
+    driver.mark_sent(Target::Element, model.bound[Target::Element as usize]);
+    Next::Driver
 }
 
 pub fn glDeleteVertexArrays(call: &mut Call, n: GLsizei, names: In<GLuint>) -> Outcome {
@@ -51,7 +65,7 @@ pub fn glIsVertexArray(call: &mut Call, name: GLuint) -> Outcome<bool> {
 pub fn glVertexArrayElementBuffer(call: &mut Call, array: GLuint, name: GLuint) -> Outcome {
     let array = call.model().select(WhichArray::Named(array))?;
     call.model().admit(name, Naming::Existing(ErrorCode::Operation))?;
-    let id = call.resolve(name)?.0;
+    let id = call.resolve(name)?;
     switch(call, |model| model.element_of(array).map(|element| *element = id))
 }
 
@@ -70,7 +84,7 @@ fn bind_vertex_buffer(
     model.check_rebind(name, held)?;
     // Unlike glBindBuffer, this takes only generated names in ES too.
     model.admit(name, if model.profile.api == Api::Es { Naming::Generated } else { Naming::Bind })?;
-    let id = call.resolve(name)?.0;
+    let id = call.resolve(name)?;
     call.model().set_vertex_buffer(array, location, id, offset, stride)?;
     call.finish()
 }

@@ -1,16 +1,18 @@
 //! The C API of `include/bindery.h`: driverless contexts, findings and counters.
 #![allow(non_camel_case_types, clippy::missing_safety_doc)]
 
-use super::{dispatch, lookup, thread::Thread};
-use crate::gl::{Context, CurrentContext, Group, System};
+use super::{lifetime, lookup};
 use crate::registry::{Command, enum_name};
 use crate::report;
-use crate::state::{Api, Limit, Profile, Version, lock};
+use crate::runtime::{Context, CurrentContext, Group, System, Thread};
+use crate::state::{Api, Limit, Profile, Version};
+use crate::sys::lock;
 use once_cell::sync::Lazy;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::ffi::{CStr, CString, c_char, c_int, c_void};
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 
 /// A GL context that has no driver: Bindery is its implementation.
@@ -78,11 +80,19 @@ fn c_string(text: &str) -> CString {
 /// Runs an API function, and keeps the reason if it fails.
 fn attempt<T>(work: impl FnOnce(&Thread) -> Result<T, String>) -> Option<T> {
     let thread = Thread::get();
-    let outcome = match thread.busy.get() {
-        true => Err("this cannot be called from a finding callback".into()),
-        false => dispatch::guarded(thread, || work(thread)).and_then(|outcome| outcome),
+    let outcome = if thread.busy.get() {
+        Err("this cannot be called from a finding callback".into())
+    } else {
+        thread.guarded(|| work(thread)).flatten()
     };
-    outcome.map_err(|reason| LAST_ERROR.try_with(|last| last.replace(c_string(&reason)))).ok()
+    if let Err(reason) = &outcome {
+        LAST_ERROR.try_with(|last| last.replace(c_string(reason))).ok();
+    }
+    outcome.ok()
+}
+
+fn find_unless_null(handle: *const bindery_context) -> Result<Option<(Arc<Context>, Api)>, String> {
+    if handle.is_null() { Ok(None) } else { find(handle).map(Some) }
 }
 
 fn find(handle: *const bindery_context) -> Result<(Arc<Context>, Api), String> {
@@ -141,16 +151,17 @@ pub extern "C" fn bindery_context_create(
         let mut profile =
             Profile::new(api, version.ok_or_else(|| format!("there is no version {major}.{minor}: {offered}"))?, []);
         profile.driverless = true;
-        let group = match (!share.is_null()).then(|| find(share)).transpose()? {
+        let group = match find_unless_null(share)? {
             Some((_, other)) if (other == Api::Es) != (api == Api::Es) => {
                 return Err("OpenGL and OpenGL ES contexts cannot share".into());
             }
             Some((other, _)) => other.group.clone(),
-            None => Group::new(true),
+            None => Group::driverless(),
         };
-        let (handle, context) =
-            (HANDLES.fetch_add(1, Relaxed) + 1, Context::new(System::Driverless, profile, group, true));
-        lock(&CONTEXTS).insert(handle, (Arc::new(context), api));
+        lifetime::activate();
+        let context = Arc::new(Context::new(System::Driverless, profile, group));
+        let handle = HANDLES.fetch_add(1, Relaxed) + 1;
+        lock(&CONTEXTS).insert(handle, (context, api));
         Ok(handle)
     });
     std::ptr::without_provenance_mut(created.unwrap_or(0))
@@ -161,7 +172,7 @@ pub extern "C" fn bindery_context_create(
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_make_current(context: *mut bindery_context) -> bool {
     let switched = attempt(|thread| {
-        match (!context.is_null()).then(|| find(context)).transpose()? {
+        match find_unless_null(context)? {
             Some((context, _)) if is_current(thread, &context) => {}
             Some((context, _)) if !context.claim() => return Err("the context is current on another thread".into()),
             found => switch(thread, found.map(|(context, _)| context)),
@@ -201,7 +212,7 @@ pub extern "C" fn bindery_context_set_limit(context: *mut bindery_context, query
         if !current {
             context.release();
         }
-        set.then_some(()).ok_or(format!("the context's version has no {name}"))
+        if set { Ok(()) } else { Err(format!("the context's version has no {name}")) }
     });
     set.is_some()
 }
@@ -209,8 +220,13 @@ pub extern "C" fn bindery_context_set_limit(context: *mut bindery_context, query
 /// Sets how many bytes of buffers the context's share group may hold; at first, 2 GiB.
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_context_set_memory_limit(context: *mut bindery_context, bytes: u64) -> bool {
-    attempt(|_| find(context).map(|(context, _)| context.group.host.iter().for_each(|host| lock(host).limit = bytes)))
-        .is_some()
+    let set = attempt(|_| {
+        if let Some(host) = &find(context)?.0.group.host {
+            lock(host).limit = bytes;
+        }
+        Ok(())
+    });
+    set.is_some()
 }
 
 /// Ends a frame of the current context, as a buffer swap does.
@@ -228,7 +244,7 @@ pub extern "C" fn bindery_end_frame() {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bindery_get_proc_address(name: *const c_char) -> *mut c_void {
     // SAFETY: the caller passes a C string or null.
-    let command = (!name.is_null()).then(|| Command::from_name(unsafe { CStr::from_ptr(name) })).flatten();
+    let command = if name.is_null() { None } else { Command::from_name(unsafe { CStr::from_ptr(name) }) };
     let found = attempt(|thread| {
         let offered = |command: &Command| {
             !thread.driverless.get() || CurrentContext::of(thread).is_some_and(|context| context.offers(*command))
@@ -273,17 +289,15 @@ pub unsafe extern "C" fn bindery_set_finding_callback(callback: bindery_finding_
 
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_get_counters() -> bindery_counters {
-    let (report::format::Calls { binds, binds_forwarded, queries_answered, draws }, held, frames, [errors, warnings]) =
-        report::counters();
-    let (buffers, buffer_bytes) = (held.at_exit, held.bytes_at_exit);
+    let report::Totals { calls, buffers, frames, errors, warnings } = report::totals();
     bindery_counters {
-        binds,
-        binds_forwarded,
-        queries_answered,
-        draws,
+        binds: calls.binds,
+        binds_forwarded: calls.binds_forwarded,
+        queries_answered: calls.queries_answered,
+        draws: calls.draws,
         frames,
-        buffers,
-        buffer_bytes,
+        buffers: buffers.at_exit,
+        buffer_bytes: buffers.bytes_at_exit,
         errors,
         warnings,
     }

@@ -1,33 +1,21 @@
-//! The slow path's way in, and the one panic boundary.
+//! The slow path's way in, and what happens after a panic.
 
-use super::arch::{Exit, Frame};
-use super::thread::Thread;
-use super::{lookup, window};
+use super::{lifetime, lookup, window};
 use crate::backend::driver;
-use crate::gl::{self, Call, CurrentContext};
+use crate::gl;
 use crate::registry::{COUNT, Class, Command};
-use crate::report;
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use crate::runtime::{self, Call, CurrentContext, Thread};
+use crate::sys::arch::{Exit, Frame};
+use std::panic::catch_unwind;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// The shim has panicked, and only forwards from then on.
 static FAILED: AtomicBool = AtomicBool::new(false);
 
-/// Runs `work` with nested calls shut out. A panic in it gives its cause.
-#[inline(always)]
-pub fn guarded<T>(thread: &Thread, work: impl FnOnce() -> T) -> Result<T, String> {
-    thread.begin();
-    let outcome = catch_unwind(AssertUnwindSafe(work)).map_err(|panic| {
-        let cause = panic.downcast_ref::<&str>().map(|&cause| cause.into()).or(panic.downcast_ref::<String>().cloned());
-        cause.unwrap_or_default()
-    });
-    thread.end();
-    outcome
-}
-
 /// Sends the driver the binds that it is owed.
 fn flush(thread: &Thread) {
-    guarded(thread, || CurrentContext::of(thread).inspect(CurrentContext::flush)).ok();
+    thread.guarded(|| CurrentContext::of(thread).inspect(CurrentContext::flush)).ok();
 }
 
 #[cold]
@@ -55,21 +43,21 @@ pub extern "C" fn dispatch(number: u32, frame: Frame) -> Exit {
         return bypass(command, thread);
     }
     let (mut forwarded, mut call) = (None, None);
-    let outcome = guarded(thread, || {
-        report::activate();
+    let outcome = thread.guarded(|| {
+        lifetime::activate();
         match thread.current() {
             _ if command.class() == Class::Window => window::run(command, frame, thread, &mut forwarded),
             // SAFETY: the context is current, the thread is busy, and the frame is this command's.
-            Some(context) => call.insert(unsafe { Call::new(command, frame, context) }).run(),
+            Some(context) => call.insert(unsafe { Call::new(command, frame, context) }).run(gl::handle),
             None => {
-                gl::no_context(command, frame, thread);
+                runtime::no_context(command, frame, thread);
                 Exit::to(driver::function(command))
             }
         }
     });
     outcome.unwrap_or_else(|cause| {
         if !FAILED.swap(true, Relaxed) {
-            guarded(thread, || Call::report_panic(command, frame, &cause)).ok();
+            thread.guarded(|| runtime::report_panic(command, frame, &cause)).ok();
         }
         give_up(thread);
         forwarded.or(call.and_then(|call| call.forwarded)).map_or_else(|| bypass(command, thread), Exit::with)

@@ -3,11 +3,12 @@
 #![allow(clippy::missing_safety_doc, clippy::too_many_arguments, clippy::unnecessary_cast)]
 #![allow(clippy::missing_transmute_annotations)]
 
-use super::arch::{dlsym_stub, enter_stub, pass_through_stub};
+use super::stubs::{enter_stub, pass_through_stub};
 use crate::backend::driver;
-use crate::gl::hot::{self, FastPath, Next};
-use crate::gl::{In, Out, types::*};
+use crate::gl::{self, types::*};
 use crate::registry::Command;
+use crate::runtime::{FastPath, In, Next, Out};
+use crate::sys::arch::dlsym_stub;
 use std::ffi::{c_char, c_void};
 use std::mem::transmute;
 

@@ -1,9 +1,10 @@
 //! Loading, forking and exiting. Nothing here is needed for a call to work: calls may come before and after.
 
-use super::{dispatch::guarded, thread::Thread, window};
-use crate::gl::Group;
+use super::window;
+use crate::checks::leaks::Stage;
 use crate::report::{self, Collector, sites};
-use crate::state::lock;
+use crate::runtime::{Group, Thread};
+use crate::sys::lock;
 use std::any::Any;
 use std::cell::UnsafeCell;
 use std::sync::{MutexGuard, Weak};
@@ -36,8 +37,17 @@ extern "C" fn in_child() {
     }
 }
 
-/// Called when the process first uses GL, so that one that never does forks exactly as it would have.
-pub fn watch_forks() {
+/// Notes that the process uses GL. One that never does forks exactly as it would have, and writes nothing.
+#[inline]
+pub fn activate() {
+    if !report::is_activated() {
+        watch_forks();
+        report::activate();
+    }
+}
+
+#[cold]
+fn watch_forks() {
     static ONCE: std::sync::Once = std::sync::Once::new();
     // SAFETY: the handlers stay loaded, since the library is never unloaded.
     ONCE.call_once(|| unsafe {
@@ -45,6 +55,7 @@ pub fn watch_forks() {
     });
 }
 
+#[cfg(not(test))]
 #[ctor::ctor]
 fn load() {
     crate::config::start();
@@ -53,15 +64,21 @@ fn load() {
     std::panic::catch_unwind(super::link_order::correct).ok();
 }
 
+#[cfg(not(test))]
 #[ctor::dtor]
 fn exit() {
     let finish = || {
+        if !report::is_active() {
+            return;
+        }
         let groups: Vec<_> = lock(Group::all()).iter().filter_map(Weak::upgrade).collect();
         // Another thread may be in the middle of a call, and may never finish it.
-        groups.iter().filter_map(|group| group.model.try_lock()).for_each(|objects| Group::report_leaks(objects, true));
+        for objects in groups.iter().filter_map(|group| group.model.try_lock()) {
+            Group::report_leaks(objects, Stage::Ended);
+        }
         report::finish();
     };
     if !Thread::get().busy.get() || report::COLLECTOR.try_lock().is_ok() {
-        guarded(Thread::get(), || report::is_active().then(finish)).ok();
+        Thread::get().guarded(finish).ok();
     }
 }

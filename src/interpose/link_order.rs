@@ -2,10 +2,12 @@
 //! the system's GL libraries, has that library's functions in its import table, and its contexts would go unseen.
 //! Those entries are pointed at our exports when the library is loaded.
 
-use super::{arch, lookup};
-use crate::backend::loader::{self, Imports, Module};
-use crate::backend::{driver, process::PAGE};
+use super::lookup;
+use crate::backend::driver;
 use crate::registry::{Class, Command};
+use crate::sys::arch;
+use crate::sys::loader::{self, Imports, Module};
+use crate::sys::memory::PAGE;
 
 fn redirect(imports: &Imports, entry: usize, function: usize) {
     let page = (entry & !(PAGE - 1)) as *mut libc::c_void;

@@ -1,16 +1,18 @@
 //! Decides what `dlsym` and GetProcAddress return for GL names.
 
-use super::arch::{self, Exit, Frame};
-use super::{thread::Thread, window};
+use super::stubs::{SPARE_STUBS, spare_stub};
+use super::window;
 use crate::backend::driver;
-use crate::backend::loader::{self, Module};
-use crate::gl;
 use crate::registry::{Class, Command};
+use crate::runtime::{self, Group, Thread};
+use crate::sys::arch::{Exit, Frame};
+use crate::sys::loader::{self, Module};
 use libc::{RTLD_DEFAULT, RTLD_NEXT, RTLD_NOLOAD, c_char, c_void};
 use once_cell::race::OnceNonZeroUsize;
 use std::ffi::CStr;
 use std::num::NonZeroUsize;
-use std::sync::atomic::{AtomicUsize, Ordering::*};
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::{AcqRel, Acquire};
 
 /// The address of our own export, which no symbol of the program's can pre-empt.
 pub fn export(command: Command) -> usize {
@@ -22,10 +24,10 @@ pub fn export(command: Command) -> usize {
 }
 
 fn is_followed(command: Command) -> bool {
-    if command.class() == Class::Window { window::is_followed(command) } else { gl::is_followed(command) }
+    if command.class() == Class::Window { window::is_followed(command) } else { runtime::is_followed(command) }
 }
 
-static SPARE_TARGETS: [AtomicUsize; arch::SPARE_STUBS] = [const { AtomicUsize::new(0) }; arch::SPARE_STUBS];
+static SPARE_TARGETS: [AtomicUsize; SPARE_STUBS] = [const { AtomicUsize::new(0) }; SPARE_STUBS];
 
 pub fn spare_target(index: usize) -> Option<usize> {
     SPARE_TARGETS.get(index).map(|target| target.load(Acquire))
@@ -36,8 +38,8 @@ fn flushing_stub(function: usize) -> usize {
     let takes = |target: &AtomicUsize| {
         target.compare_exchange(0, function, AcqRel, Acquire).err().is_none_or(|held| held == function)
     };
-    SPARE_TARGETS.iter().position(takes).map(arch::spare_stub).unwrap_or_else(|| {
-        gl::Group::stop_deferring();
+    SPARE_TARGETS.iter().position(takes).map(spare_stub).unwrap_or_else(|| {
+        Group::stop_deferring();
         function
     })
 }

@@ -2,17 +2,13 @@
 
 #[cfg(not(test))]
 mod api;
-pub mod arch;
+
 mod dispatch;
 #[cfg(not(test))]
 mod exports;
-pub mod faults;
-#[cfg(not(test))]
+
 mod lifetime;
 mod link_order;
 mod lookup;
-pub mod thread;
+mod stubs;
 mod window;
-
-#[cfg(not(test))]
-pub use lifetime::watch_forks;

@@ -1,17 +1,18 @@
 //! Follows GLX and EGL: which contexts exist, what they share, and which is current.
 
-use super::arch::{Exit, Frame};
-use super::{lookup, thread::Thread};
+use super::lookup;
 use crate::backend::{ask, driver};
 use crate::config::{self, Mode};
-use crate::gl::{Call, Context, Group, In, System};
 use crate::registry::Command;
 use crate::report;
-use crate::state::{Version, lock};
+use crate::runtime::{Call, Context, Group, In, System, Thread};
+use crate::state::Version;
+use crate::sys::arch::{Exit, Frame};
+use crate::sys::lock;
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
-/// What a window-system call means to the shim. The numbers are places among its arguments.
+/// What a window-system call means to the shim. The numbers are positions among its arguments.
 #[derive(Clone, Copy)]
 enum Role {
     Create {
@@ -84,7 +85,7 @@ fn create(
     forward: impl FnOnce() -> usize,
 ) -> usize {
     let group = match frame.word(share) {
-        0 => Some(Group::new(false)),
+        0 => Some(Group::on_driver()),
         share => lock(&RECORDS).get(&(system, share)).map(|record| record.group.clone()).inspect(|group| group.share()),
     };
     let handle = forward();
@@ -108,7 +109,7 @@ fn followed_context(system: System, handle: usize) -> Option<Arc<Context>> {
     };
     let mut profile = ask::profile().filter(|_| driver::function(Command::glBindBuffer).is_some())?;
     profile.requested = requested.filter(|&version| version < profile.version);
-    let context = Arc::new(Context::new(system, profile, group, !driver::is_behind_a_layer()));
+    let context = Arc::new(Context::new(system, profile, group));
     if let Some(record) = lock(&RECORDS).get_mut(&(system, handle)) {
         record.context = Some(context.clone());
     }
@@ -132,11 +133,10 @@ fn made_current(system: System, thread: &Thread, before: usize) {
     let context = (handle != 0).then(|| followed_context(system, handle)).flatten();
     thread.foreign.set(handle != 0 && context.is_none());
     if thread.foreign.get() {
-        report::count_context(false);
+        report::count_untracked_context();
     }
-    let [previous, _] = thread.set_driver_context(context);
-    if let Some(context) = previous {
-        context.release();
+    if let Some(previous) = thread.set_driver_context(context) {
+        previous.release();
     }
 }
 
@@ -151,7 +151,7 @@ pub fn run(command: Command, frame: Frame, thread: &Thread, forwarded: &mut Opti
         let mut call = unsafe { Call::new(command, frame, context) };
         match role {
             Role::Swap => call.end_frame(),
-            Role::Wait => call.finished(),
+            Role::Wait => call.finish_all(),
             _ => call.flush_all(),
         }
     }

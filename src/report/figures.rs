@@ -1,7 +1,7 @@
 //! The report's figures over time: frames, and the largest buffers. Both take bounded memory.
 
 use super::format::Sample;
-use crate::state::Origin;
+use crate::state::{BufferKey, Origin};
 
 const SAMPLES: usize = 512;
 const LARGEST: usize = 10;
@@ -35,8 +35,7 @@ impl Timeline {
 }
 
 pub struct Large {
-    /// The share group's address and the buffer's serial number.
-    pub key: (usize, u32),
+    pub key: BufferKey,
     pub name: u32,
     pub label: String,
     pub bytes: u64,

@@ -1,5 +1,6 @@
 //! Gathers the process's findings and figures, and writes them as text and JSON.
 
+mod counters;
 mod figures;
 pub mod format;
 mod output;
@@ -8,17 +9,18 @@ mod suppress;
 mod symbols;
 mod text;
 
+pub use counters::CallCounters;
 pub use figures::Large;
-pub use output::note;
 
-use crate::backend::deferred::Published;
 use crate::checks::{Finding, Rule, Severity};
 use crate::config::{self, OnError};
-use crate::interpose::arch;
-use crate::state::{Gauge, Meter, lock};
+use crate::state::{BufferKey, Gauge, Meter, Unknown};
+use crate::sys::{arch, lock, note};
+use counters::all_calls;
 use format::{Calls, Report, Sample};
 use std::collections::BTreeMap;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
@@ -66,19 +68,6 @@ pub static COLLECTOR: Mutex<Option<Collector>> = Mutex::new(None);
 
 fn with_collector<T>(work: impl FnOnce(&mut Collector) -> T) -> T {
     work(lock(&COLLECTOR).get_or_insert_with(|| Collector::new(false, Calls::default())))
-}
-
-fn all_calls() -> Calls {
-    Published::all().fold(Calls::default(), |sum, record| {
-        let (binds, binds_forwarded) = (record.binds.get(), record.binds_forwarded.get());
-        let calls = Calls {
-            binds,
-            binds_forwarded,
-            queries_answered: record.queries_answered.get(),
-            draws: record.draws.get(),
-        };
-        sum.combine(calls, u64::wrapping_add)
-    })
 }
 
 impl Collector {
@@ -204,21 +193,27 @@ impl Collector {
 pub fn activate() {
     #[cold]
     fn start() {
-        #[cfg(not(test))]
-        crate::interpose::watch_forks();
-        let path = config::get().suppress.as_ref();
         with_collector(|collector| {
-            if let Some(path) = path.filter(|_| collector.suppressions.is_none()) {
+            if let Some(path) = &config::get().suppress
+                && collector.suppressions.is_none()
+            {
                 let (suppressions, faults) = suppress::Suppressions::load(path, &Rule::names().collect::<Vec<_>>());
-                faults.iter().for_each(|fault| note(fault));
+                for fault in &faults {
+                    note(fault);
+                }
                 collector.suppressions = Some(suppressions);
             }
         });
         ACTIVE.store(true, Relaxed);
     }
-    if !ACTIVE.load(Relaxed) {
+    if !is_activated() {
         start();
     }
+}
+
+#[inline]
+pub fn is_activated() -> bool {
+    ACTIVE.load(Relaxed)
 }
 
 /// Reports a finding and applies `BINDERY_ON_ERROR`. Returns whether the call is to be skipped.
@@ -247,22 +242,40 @@ pub fn set_callback(callback: Option<Callback>) {
     with_collector(|collector| collector.callback = callback);
 }
 
-/// The figures so far, with the number of errors and of warnings.
-pub fn counters() -> (Calls, format::Buffers, u64, [u64; 2]) {
+/// The figures so far. Findings count with their repeats.
+pub struct Totals {
+    pub calls: Calls,
+    pub buffers: format::Buffers,
+    pub frames: u64,
+    pub errors: u64,
+    pub warnings: u64,
+}
+
+pub fn totals() -> Totals {
     with_collector(|collector| {
         collector.update_figures();
-        (collector.report.calls, collector.report.buffers, collector.report.frames, collector.occurrences)
+        let (Report { calls, buffers, frames, .. }, [errors, warnings]) = (&collector.report, collector.occurrences);
+        Totals { calls: *calls, buffers: *buffers, frames: *frames, errors, warnings }
     })
 }
 
-pub fn count_unknown(cause: &str) {
-    with_collector(|collector| *collector.report.unknown.entry(cause.into()).or_default() += 1);
+pub fn count_unknown(cause: Unknown) {
+    with_collector(|collector| *collector.report.unknown.entry(cause.name().into()).or_default() += 1);
 }
 
-pub fn count_context(tracked: bool) {
+pub fn count_context() {
+    count_and_write_first(|report| &mut report.contexts);
+}
+
+pub fn count_untracked_context() {
+    count_and_write_first(|report| &mut report.untracked_contexts);
+}
+
+/// The first context of each kind is written at once, so that a crash leaves word of it.
+fn count_and_write_first(counter: fn(&mut Report) -> &mut u64) {
     activate();
     with_collector(|collector| {
-        let count = if tracked { &mut collector.report.contexts } else { &mut collector.report.untracked_contexts };
+        let count = counter(&mut collector.report);
         *count += 1;
         if *count == 1 {
             collector.write(false);
@@ -293,9 +306,11 @@ pub fn list_large(buffer: Large) {
     with_collector(|collector| SMALLEST_LISTED.store(collector.largest.offer(buffer), Relaxed));
 }
 
-pub fn label_large(key: (usize, u32), label: &str) {
+pub fn label_large(key: BufferKey, label: &str) {
     with_collector(|collector| {
-        collector.largest.0.iter_mut().filter(|listed| listed.key == key).for_each(|listed| listed.label = label.into())
+        for listed in collector.largest.0.iter_mut().filter(|listed| listed.key == key) {
+            listed.label = label.into();
+        }
     });
 }
 

@@ -2,24 +2,11 @@
 
 use super::format::{self, Report};
 use super::text;
+use crate::sys::{note, to_stderr};
 use std::ffi::OsString;
 use std::io::Write;
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::{Path, PathBuf};
-
-/// One line on standard error about Bindery itself.
-pub fn note(message: &str) {
-    to_stderr(&format!("bindery: {}\n", text::printable(message)));
-}
-
-/// Goes round `std::io::stderr`, whose lock a fork could leave held.
-fn to_stderr(text: &str) {
-    let mut rest = text.as_bytes();
-    // SAFETY: the pointer and length are those of `rest`.
-    while let Ok(written @ 1..) = usize::try_from(unsafe { libc::write(2, rest.as_ptr().cast(), rest.len()) }) {
-        rest = &rest[written..];
-    }
-}
 
 /// Puts the process id in place of each `%p`.
 fn expand(path: &Path) -> PathBuf {

@@ -1,7 +1,7 @@
 //! Turns return addresses into functions, files and lines.
 
 use super::format::Frame;
-use crate::backend::loader::Module;
+use crate::sys::loader::Module;
 use object::{Object, ObjectSymbol, SymbolKind};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};

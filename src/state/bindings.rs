@@ -1,6 +1,9 @@
 //! Indexed binding points: `glBindBufferBase`, `glBindBufferRange` and multi-bind.
 
-use super::*;
+use super::{
+    BufferId, ByteRange, ErrorCode, Model, Naming, Quirk, Rejection, Target, Verdict, count, require, require_aligned,
+    require_index,
+};
 
 /// One indexed binding point. A size of 0 is the whole buffer, whatever its size is at the time of use.
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
@@ -113,7 +116,7 @@ impl Model {
     /// The specification ignores the range that comes with buffer 0; Mesa checks it.
     pub fn check_bound_extent(&self, target: Target, name: u32, offset: i64, size: i64) -> Verdict {
         match self.check_extent(target, offset, size) {
-            Err(_) if name == 0 => self.profile.quirk("range-of-buffer-0"),
+            Err(_) if name == 0 => self.profile.leave_to_driver(Quirk::RangeOfBufferZero),
             verdict => verdict,
         }
     }
@@ -146,7 +149,7 @@ impl Model {
     pub fn check_rebind(&self, name: u32, held: BufferId) -> Verdict {
         let same_name = name != 0 && (held.name() == name || held == BufferId::UNKNOWN);
         let deleted = same_name && self.cached(name).or_else(|| self.group.lock().id(name)) != Some(held);
-        if deleted { self.profile.quirk("rebind-of-deleted-name") } else { Ok(()) }
+        if deleted { self.profile.leave_to_driver(Quirk::RebindOfDeletedName) } else { Ok(()) }
     }
 }
 

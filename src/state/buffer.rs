@@ -33,6 +33,14 @@ impl BufferId {
     }
 }
 
+/// Tells a buffer from all others in the process.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct BufferKey {
+    /// The address of its share group.
+    pub group: usize,
+    pub serial: u32,
+}
+
 /// A place in the program that called GL. Addresses become names only when a finding is printed.
 #[derive(Debug)]
 pub struct Site {

@@ -1,6 +1,8 @@
 //! Client state besides vertex arrays: primitive restart, pixel storage, and the stack that saves them.
 
-use super::*;
+use super::{
+    BufferId, ErrorCode, IndexType, Model, PixelStore, Rejection, Target, Unknown, Verdict, VertexArray, location,
+};
 use crate::registry::enums::*;
 
 const STACK_DEPTH: usize = 16;
@@ -16,6 +18,13 @@ impl Restart {
     pub fn value(self, kind: IndexType) -> Option<u32> {
         if self.fixed { Some(kind.max()) } else { Some(self.index).filter(|&i| self.enabled && i <= kind.max()) }
     }
+}
+
+/// Whether `glEnable` with this capability changes something that the model holds.
+#[inline(always)]
+pub fn is_modelled_capability(capability: u32) -> bool {
+    matches!(capability, GL_PRIMITIVE_RESTART | GL_PRIMITIVE_RESTART_FIXED_INDEX)
+        || location::of_capability(capability).is_some()
 }
 
 struct SavedArrays {
@@ -77,7 +86,7 @@ impl Model {
 
     pub fn push_client(&mut self, mask: u32) -> Verdict {
         if self.client.stack.len() == STACK_DEPTH {
-            self.profile.quirk("client-stack")?;
+            self.profile.leave_to_driver(Unknown::ClientStack)?;
             return Err(Rejection::Unrelated(ErrorCode::StackOverflow));
         }
         let arrays = (mask & GL_CLIENT_VERTEX_ARRAY_BIT != 0).then(|| SavedArrays {
@@ -95,7 +104,7 @@ impl Model {
     /// Drivers differ over objects deleted since the push, so a driver's bindings are read back afterwards.
     pub fn pop_client(&mut self) -> Verdict {
         let Some(saved) = self.client.stack.pop() else {
-            self.profile.quirk("client-stack")?;
+            self.profile.leave_to_driver(Unknown::ClientStack)?;
             return Err(Rejection::Unrelated(ErrorCode::StackUnderflow));
         };
         let (group, lost) =

@@ -1,6 +1,6 @@
 //! The names of vertex arrays and feedback objects, which belong to one context and have a default object 0.
 
-use super::{Census, ErrorCode, NameTable, ObjectKind, Origin, Rejection, Verdict};
+use super::{Census, ErrorCode, NameTable, ObjectKind, Origin, Rejection, Unknown, Verdict};
 
 pub struct Container<T> {
     pub object: T,
@@ -68,7 +68,7 @@ impl<T: Default> Containers<T> {
     #[inline(always)]
     pub fn generated(&mut self, name: u32) -> Verdict<&mut Container<T>> {
         let unknown = Rejection::UnknownName { code: ErrorCode::Operation, kind: self.kind, name };
-        let rejection = if self.names.complete { unknown } else { Rejection::Unknown("name") };
+        let rejection = if self.names.complete { unknown } else { Rejection::Unknown(Unknown::Name) };
         self.names.get_mut(name).ok_or(rejection)
     }
 

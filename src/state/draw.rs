@@ -1,6 +1,9 @@
 //! Draws: their parameters, the errors that GL gives them, and what is remembered of one that was found right.
 
-use super::*;
+use super::{
+    Api, BufferId, ByteRange, ErrorCode, Feature, Model, Profile, Rejection, Storage, Strided, Target, Verdict,
+    WhichArray, count, require, require_aligned,
+};
 use crate::registry::enums::*;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug, Default)]

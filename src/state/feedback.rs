@@ -1,6 +1,9 @@
 //! Transform feedback objects and their begin, pause, resume and end.
 
-use super::*;
+use super::{
+    BufferId, ErrorCode, Extent, Model, Naming, Rejection, Slot, Target, Unknown, Verdict, grown, require,
+    require_index,
+};
 use crate::registry::enums::*;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
@@ -20,7 +23,7 @@ pub struct Feedback {
 
 impl Feedback {
     fn require(&self, allowed: &[Capture], why: &'static str) -> Verdict {
-        require(self.capture != Capture::Unknown, Rejection::Unknown("feedback"))?;
+        require(self.capture != Capture::Unknown, Rejection::Unknown(Unknown::Feedback))?;
         require(allowed.contains(&self.capture), Rejection::FeedbackState { why })
     }
 
@@ -74,7 +77,7 @@ impl Model {
 
     pub fn delete_feedback(&mut self, name: u32) -> Verdict {
         let Some(container) = self.feedbacks.names.get(name).filter(|_| name != 0) else { return Ok(()) };
-        require(!container.stale, Rejection::Unknown("feedback"))?;
+        require(!container.stale, Rejection::Unknown(Unknown::Feedback))?;
         container.object.require_idle()?;
         if name == self.feedbacks.current_name() {
             self.feedbacks.bind(0)?;
@@ -87,7 +90,7 @@ impl Model {
     pub fn attach_to_feedback(&mut self, feedback: u32, index: u32, name: u32, extent: Extent) -> Verdict {
         self.feedbacks.existing(feedback)?;
         self.admit(name, Naming::Existing(ErrorCode::Value))?;
-        require(!self.feedbacks.generated(feedback)?.stale, Rejection::Unknown("feedback"))?;
+        require(!self.feedbacks.generated(feedback)?.stale, Rejection::Unknown(Unknown::Feedback))?;
         self.feedbacks.generated(feedback)?.object.require_idle()?;
         require_index("binding index", index, self.slot_count(Target::Feedback))?;
         if let Some((offset, size)) = extent {

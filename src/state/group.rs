@@ -2,11 +2,13 @@
 
 use super::{
     Buffer, BufferId, Census, ErrorCode, Meter, NameTable, ObjectKind, Origin, Rejection, Shaders, Storage, Timeline,
+    Unknown, Verdict,
 };
-use super::{Verdict, lock};
+use crate::sys::lock;
 use rangemap::RangeInclusiveSet;
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, MutexGuard};
 
 /// How many deleted buffers are remembered, for contexts that still use them and for findings that name them.
@@ -49,6 +51,9 @@ pub struct Orphan {
     pub deleted: Origin,
 }
 
+/// The numbers of contexts, by the serial number of a buffer.
+type Holders = BTreeMap<u32, BTreeSet<u32>>;
+
 pub struct Objects {
     pub names: NameTable<Buffer>,
     /// Every name that `glGenBuffers` ever returned. Those that it counted up from 1, as drivers do, are `counted`.
@@ -57,7 +62,7 @@ pub struct Objects {
     orphans: BTreeMap<u32, Orphan>,
     recent_deletes: VecDeque<BufferId>,
     /// Without a driver: for each object, the contexts that may hold it. It outlives its name until they let go.
-    holders: Option<BTreeMap<u32, BTreeSet<u32>>>,
+    holders: Option<Holders>,
     next_serial: u32,
     next_context: u32,
     epochs: Arc<Epochs>,
@@ -68,7 +73,15 @@ pub struct Objects {
 }
 
 impl ShareGroup {
-    pub fn new(meter: &'static Meter, driverless: bool) -> Self {
+    pub fn on_driver(meter: &'static Meter) -> Self {
+        Self::new(meter, None)
+    }
+
+    pub fn driverless(meter: &'static Meter) -> Self {
+        Self::new(meter, Some(BTreeMap::new()))
+    }
+
+    fn new(meter: &'static Meter, holders: Option<Holders>) -> Self {
         let epochs = Arc::<Epochs>::default();
         epochs.changes.raise();
         let objects = Objects {
@@ -77,7 +90,7 @@ impl ShareGroup {
             counted: 0,
             orphans: BTreeMap::new(),
             recent_deletes: VecDeque::new(),
-            holders: driverless.then(BTreeMap::new),
+            holders,
             next_serial: 0,
             next_context: 0,
             epochs: epochs.clone(),
@@ -136,7 +149,7 @@ impl Objects {
     #[inline]
     pub fn known(&mut self, id: BufferId) -> Verdict<(&mut Buffer, Storage)> {
         let known = self.get_mut(id).and_then(|buffer| buffer.storage.map(|storage| (buffer, storage)));
-        known.ok_or(Rejection::Unknown("storage"))
+        known.ok_or(Rejection::Unknown(Unknown::Storage))
     }
 
     /// Notes for the census that a draw used the buffer.
@@ -158,7 +171,7 @@ impl Objects {
         self.id(name).ok_or(match self.names.get(name) {
             Some(_) => Rejection::NeverBound { code, kind, name },
             None if self.names.complete || name == 0 => Rejection::UnknownName { code, kind, name },
-            None => Rejection::Unknown("name"),
+            None => Rejection::Unknown(Unknown::Name),
         })
     }
 
@@ -273,16 +286,26 @@ impl Objects {
         self.holders.as_ref().is_some_and(|holders| holders.contains_key(&serial))
     }
 
-    /// `context` holds no object but those in `kept`. Returns the deleted objects that nothing holds any more.
-    pub fn release(&mut self, context: u32, kept: &BTreeSet<u32>, leaving: bool) -> Vec<u32> {
+    /// `context` is gone. Returns the deleted objects that nothing holds any more.
+    pub fn leave(&mut self, context: u32) -> Vec<u32> {
+        for contexts in self.holders.iter_mut().flat_map(Holders::values_mut) {
+            contexts.remove(&context);
+        }
+        self.release(context, &BTreeSet::new())
+    }
+
+    /// `context` holds no deleted object but those in `kept`. Returns those that nothing holds any more.
+    pub fn release(&mut self, context: u32, kept: &BTreeSet<u32>) -> Vec<u32> {
         let Some(holders) = &mut self.holders else { return Vec::new() };
         let mut freed = Vec::new();
         holders.retain(|serial, contexts| {
             let deleted = self.orphans.contains_key(serial);
-            if (deleted || leaving) && !kept.contains(serial) {
+            if deleted && !kept.contains(serial) {
                 contexts.remove(&context);
             }
-            freed.extend((deleted && contexts.is_empty()).then_some(*serial));
+            if deleted && contexts.is_empty() {
+                freed.push(*serial);
+            }
             !contexts.is_empty()
         });
         let recent: BTreeSet<_> = self.recent_deletes.iter().map(|id| id.serial()).collect();

@@ -20,19 +20,37 @@ mod profile;
 mod program;
 mod query;
 mod rejection;
+mod scan;
 mod storage;
 mod target;
 mod texel;
+mod unknown;
 mod vertex_array;
 mod vertex_format;
 
-pub use {
-    bindings::*, buffer::*, bytes::*, census::*, client::*, containers::*, contents::*, draw::*, feedback::*, group::*,
-    hazards::*, model::*, names::*, pixels::*, profile::*, program::*, rejection::*, storage::*, target::*, texel::*,
-    vertex_array::*, vertex_format::*,
+pub use bindings::{Extent, Slot, check_run, grown};
+pub use buffer::{Buffer, BufferId, BufferKey, MUTABLE_FLAGS, Mapping, Origin, Site, Storage};
+pub use bytes::{ByteRange, ByteSet, Strided, overlap, span};
+pub use census::{Census, Gauge, Meter, WINDOW_FRAMES};
+pub use client::{Client, Restart, is_modelled_capability};
+pub use containers::Containers;
+pub use contents::{Extras, SHADOW_LIMIT, Shadow};
+pub use draw::{Clearance, ClearedIndices, Draw, IndexRange, IndexType, Indirect, Vertices};
+pub use feedback::{Capture, Feedback};
+pub use group::{Epochs, Objects, ShareGroup};
+pub use hazards::{Hazards, Moment, PendingRead, ShaderWrite, Timeline};
+pub use model::{Model, Naming};
+pub use names::{NameTable, ObjectKind};
+pub use pixels::{Image, PIXEL_PARAMETERS, PixelStore};
+pub use profile::{Api, Feature, Limit, Profile, Version};
+pub use program::{Access, Block, ProgramUsage, Programs, Shaders, TexelUniform};
+pub use rejection::{
+    ErrorCode, Rejection, Verdict, count, first_fault, require, require_aligned, require_argument, require_index,
 };
-
-/// Locks a mutex even after a panic under it: the shim then stops using the model, but still writes its report.
-pub fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
-}
+pub use scan::index_range;
+pub use storage::{RangeUse, inside};
+pub use target::Target;
+pub use texel::{PixelFormat, TexelFormat};
+pub use unknown::{Quirk, Unknown};
+pub use vertex_array::{Attribute, VertexArray, VertexBinding, WhichArray, location};
+pub use vertex_format::{ArrayKind, Format};

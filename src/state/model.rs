@@ -1,6 +1,9 @@
 //! One context's state, and how it turns buffer names into objects.
 
-use super::*;
+use super::{
+    Api, BufferId, Client, Containers, Epochs, ErrorCode, Feedback, ObjectKind, Objects, Origin, Profile, Programs,
+    Rejection, ShareGroup, Slot, Target, Unknown, Verdict, VertexArray,
+};
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -117,6 +120,12 @@ impl Model {
         self.epochs.deletes.get() == self.live.deletes_seen
     }
 
+    /// Whether a bind of `name` would create an object.
+    #[inline]
+    pub fn lacks_object(&self, name: u32) -> bool {
+        name != 0 && self.cached(name).is_none() && self.group.lock().id(name).is_none()
+    }
+
     /// Whether `name` may be used in this way. Changes nothing.
     pub fn admit(&self, name: u32, naming: Naming) -> Verdict {
         if self.cached(name).is_some() || name == 0 {
@@ -151,7 +160,7 @@ impl Model {
     pub fn buffer_on(&self, target: Target, code: ErrorCode) -> Verdict<BufferId> {
         match self.bound[target as usize] {
             BufferId::NONE => Err(Rejection::NoBufferBound { code, target }),
-            id => id.known().ok_or(Rejection::Unknown("binding")),
+            id => id.known().ok_or(Rejection::Unknown(Unknown::Binding)),
         }
     }
 

@@ -1,6 +1,9 @@
 //! Pixel transfers: the storage parameters, and the bytes that an image takes under them.
 
-use super::*;
+use super::{
+    BufferId, ErrorCode, Feature, Model, Objects, PixelFormat, Profile, Rejection, Storage, Strided, Target, Verdict,
+    require,
+};
 use crate::registry::enums::*;
 
 /// Alignment, row length, skipped rows, skipped pixels, image height and skipped images.

@@ -1,8 +1,10 @@
 //! What a context offers: its API, version, features and limits. Differences between versions are the two tables here.
 
-use super::{Rejection, Verdict};
-use crate::registry::{Command, enums::*};
-use std::{collections::BTreeSet, fmt};
+use super::{Rejection, Unknown, Verdict};
+use crate::registry::Command;
+use crate::registry::enums::*;
+use std::collections::BTreeSet;
+use std::fmt;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Api {
@@ -275,8 +277,8 @@ impl Profile {
     }
 
     /// Marks a case that drivers treat in different ways: a driver judges it, and without one the specification does.
-    pub fn quirk(&self, name: &'static str) -> Verdict {
-        if self.driverless { Ok(()) } else { Err(Rejection::Unknown(name)) }
+    pub fn leave_to_driver(&self, cause: impl Into<Unknown>) -> Verdict {
+        if self.driverless { Ok(()) } else { Err(Rejection::Unknown(cause.into())) }
     }
 }
 

@@ -1,6 +1,9 @@
 //! What GL's queries return, according to the model.
 
-use super::*;
+use super::{
+    Api, ArrayKind, Buffer, Capture, ErrorCode, Feature, Limit, Model, Profile, Rejection, Slot, Storage, Target,
+    Verdict, Version, location, require_index,
+};
 use crate::registry::enums::*;
 
 const UNKNOWN_QUERY: Rejection = Rejection::Unrelated(ErrorCode::Enum);

@@ -1,7 +1,8 @@
 //! Why GL refuses a call, with the numbers that show it and the error code that it earns.
 
-use super::{BufferId, ObjectKind, Target};
+use super::{BufferId, ObjectKind, Quirk, Target, Unknown};
 use crate::registry::enums::*;
+use crate::registry::{Command, Family};
 
 pub type Verdict<T = ()> = Result<T, Rejection>;
 
@@ -17,8 +18,8 @@ pub enum ErrorCode {
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Rejection {
-    /// The model cannot judge the call. The text names the cause, and is counted in the report.
-    Unknown(&'static str),
+    /// The model cannot judge the call. The report counts the cause.
+    Unknown(Unknown),
     /// An error that has nothing to do with buffers, and draws no finding.
     Unrelated(ErrorCode),
     BadArgument {
@@ -111,21 +112,39 @@ pub enum Rejection {
 
 impl Rejection {
     pub fn code(self) -> Option<ErrorCode> {
-        use Rejection::*;
         Some(match self {
-            Unknown(_) => return None,
-            Unrelated(code)
-            | BadArgument { code, .. }
-            | UnknownName { code, .. }
-            | NeverBound { code, .. }
-            | NoBufferBound { code, .. }
-            | BadIndex { code, .. }
-            | Misaligned { code, .. }
-            | BadMapping { code, .. } => code,
-            BadTarget { .. } => ErrorCode::Enum,
-            OutsideBuffer { .. } | BadRange { .. } | CopyOverlap { .. } | LongStride { .. } => ErrorCode::Value,
-            Immutable { .. } | Mapped { .. } | NoVertexArray | ClientArray { .. } => ErrorCode::Operation,
-            Overrun { .. } | FeedbackState { .. } => ErrorCode::Operation,
+            Self::Unknown(_) => return None,
+            Self::Unrelated(code)
+            | Self::BadArgument { code, .. }
+            | Self::UnknownName { code, .. }
+            | Self::NeverBound { code, .. }
+            | Self::NoBufferBound { code, .. }
+            | Self::BadIndex { code, .. }
+            | Self::Misaligned { code, .. }
+            | Self::BadMapping { code, .. } => code,
+            Self::BadTarget { .. } => ErrorCode::Enum,
+            Self::OutsideBuffer { .. } | Self::BadRange { .. } | Self::CopyOverlap { .. } | Self::LongStride { .. } => {
+                ErrorCode::Value
+            }
+            Self::Immutable { .. }
+            | Self::Mapped { .. }
+            | Self::NoVertexArray
+            | Self::ClientArray { .. }
+            | Self::Overrun { .. }
+            | Self::FeedbackState { .. } => ErrorCode::Operation,
+        })
+    }
+
+    /// The quirk by which Mesa may accept a call to `command` that the specification refuses in this way.
+    pub fn leniency(self, command: Command) -> Option<Quirk> {
+        Some(match (self, command.family()) {
+            (Self::NeverBound { kind: ObjectKind::Feedback, .. }, _)
+            | (Self::NeverBound { .. }, Some(Family::Feedback)) => Quirk::NeverBoundInFeedbackCall,
+            (Self::NeverBound { kind: ObjectKind::VertexArray, .. }, _) => Quirk::NeverBoundVertexArray,
+            (Self::LongStride { .. }, _) => Quirk::StrideLimit,
+            (Self::BadRange { offset: ..0, .. }, Some(Family::Bind)) => Quirk::NegativeOffset,
+            (Self::BadTarget { target, wanted: None }, _) if Target::from_value(target).is_some() => Quirk::EarlyTarget,
+            _ => return None,
         })
     }
 }

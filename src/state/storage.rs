@@ -1,6 +1,9 @@
 //! The rules for a buffer's storage: allocating, updating, copying, clearing, invalidating and mapping.
 
-use super::*;
+use super::{
+    Api, Buffer, BufferId, ByteRange, ErrorCode, Extent, Extras, Feature, MUTABLE_FLAGS, Mapping, Objects, Profile,
+    Rejection, Storage, TexelFormat, Unknown, Verdict, overlap, require, require_argument,
+};
 use crate::registry::enums::*;
 
 const READ_WRITE: u32 = GL_MAP_READ_BIT | GL_MAP_WRITE_BIT;
@@ -30,7 +33,7 @@ impl Profile {
         require(size > 0, Rejection::BadRange { offset: 0, length: size })?;
         refuse(has(!(MUTABLE_FLAGS | LASTING | GL_CLIENT_STORAGE_BIT | sparse)), "has an unknown flag")?;
         if has(sparse) && has(READ_WRITE) {
-            self.quirk("mappable-sparse-storage")?;
+            self.leave_to_driver(Unknown::MappableSparseStorage)?;
         }
         refuse(has(GL_MAP_PERSISTENT_BIT) && !has(READ_WRITE), "asks for persistent mapping with no access")?;
         refuse(has(GL_MAP_COHERENT_BIT) && !has(GL_MAP_PERSISTENT_BIT), "asks for coherent without persistent")?;
@@ -42,11 +45,11 @@ impl Profile {
         let format = TexelFormat::new(internal);
         // Compatibility contexts add luminance and intensity formats, and ES has those of 16 bits by extension only.
         if format.is_none() && self.api == Api::Compatibility {
-            self.quirk("texel-format")?;
+            self.leave_to_driver(Unknown::TexelFormat)?;
         }
         let optional = self.api == Api::Es && matches!(internal, GL_R16 | GL_RG16 | GL_RGBA16);
         if optional {
-            self.quirk("texel-format")?;
+            self.leave_to_driver(Unknown::TexelFormat)?;
         }
         format.filter(|_| !optional).ok_or(Rejection::BadArgument {
             code: ErrorCode::Enum,

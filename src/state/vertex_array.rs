@@ -1,6 +1,9 @@
 //! Vertex arrays: attributes, the buffer bindings that they read through, and the element buffer.
 
-use super::*;
+use super::{
+    Api, BufferId, Clearance, ErrorCode, Feature, Format, Limit, Model, Quirk, Rejection, Target, Unknown, Verdict,
+    require, require_argument, require_index,
+};
 
 /// Locations in a vertex array. Generic attributes come first; each fixed-function array has a location after them.
 pub mod location {
@@ -15,6 +18,24 @@ pub mod location {
     pub const POINT_SIZE: u32 = 39;
     pub const TEXTURE: u32 = 40;
     pub const END: u32 = 48;
+
+    /// The location of the array that a capability names; for texture coordinates, that of unit 0.
+    #[inline(always)]
+    pub fn of_capability(capability: u32) -> Option<u32> {
+        use crate::registry::enums::*;
+        Some(match capability {
+            GL_VERTEX_ARRAY => VERTEX,
+            GL_NORMAL_ARRAY => NORMAL,
+            GL_COLOR_ARRAY => COLOR,
+            GL_SECONDARY_COLOR_ARRAY => SECONDARY_COLOR,
+            GL_FOG_COORD_ARRAY => FOG,
+            GL_INDEX_ARRAY => INDEX,
+            GL_EDGE_FLAG_ARRAY => EDGE_FLAG,
+            GL_POINT_SIZE_ARRAY_OES => POINT_SIZE,
+            GL_TEXTURE_COORD_ARRAY => TEXTURE,
+            _ => return None,
+        })
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -203,7 +224,7 @@ impl Model {
     #[inline(always)]
     fn location_under(&self, what: &'static str, index: u32, limit: Limit) -> Verdict<u32> {
         require_index(what, index, self.profile.limit(limit))?;
-        require(index < location::GENERIC, Rejection::Unknown("attribute"))?;
+        require(index < location::GENERIC, Rejection::Unknown(Unknown::Attribute))?;
         Ok(index)
     }
 
@@ -227,7 +248,7 @@ impl Model {
     #[inline(always)]
     pub fn check_source(&self, array: u32, stride: i32, buffer: BufferId, pointer: u64) -> Verdict {
         self.check_stride(stride)?;
-        require(buffer != BufferId::UNKNOWN, Rejection::Unknown("binding"))?;
+        require(buffer != BufferId::UNKNOWN, Rejection::Unknown(Unknown::Binding))?;
         let allowed = buffer != BufferId::NONE || pointer == 0 || array == 0;
         require(allowed, Rejection::ClientArray { pointer, target: Target::Array })
     }
@@ -252,7 +273,7 @@ impl Model {
     pub fn set_format(&mut self, which: WhichArray, index: u32, format: Verdict<Format>, offset: u32) -> Verdict {
         let (array, location, format) = (self.select(which)?, self.attribute_location(index)?, format?);
         if self.profile.api == Api::Es && u32::from(format.component) == crate::registry::enums::GL_FIXED {
-            self.profile.quirk("fixed-format-in-es")?;
+            self.profile.leave_to_driver(Quirk::FixedFormatInEs)?;
         }
         let why = "has an offset over GL_MAX_VERTEX_ATTRIB_RELATIVE_OFFSET";
         require_argument(offset <= self.profile.limit(Limit::RelativeOffset), ErrorCode::Value, why)?;

@@ -1,6 +1,6 @@
 //! Vertex formats: which sizes and types each kind of array takes, and how many bytes an element has.
 
-use super::{Api, ErrorCode, Feature, Profile, Verdict, require_argument};
+use super::{Api, ErrorCode, Feature, Profile, Quirk, Verdict, require_argument};
 use crate::registry::enums::*;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -131,10 +131,10 @@ impl Profile {
         let known = types & bit != 0 && (bit == FLOAT || self.has_component(bit));
         require_argument(known, ErrorCode::Enum, "has a type that this array cannot take")?;
         if bit == PACKED && kind == ArrayKind::Normal {
-            self.quirk("packed-normal")?;
+            self.leave_to_driver(Quirk::PackedNormal)?;
         }
         if size == GL_BGRA as i32 && self.api == Api::Es {
-            self.quirk("bgra-in-es")?;
+            self.leave_to_driver(Quirk::BgraInEs)?;
         }
         if size == GL_BGRA as i32 && takes_bgra && self.has(Feature::Bgra) {
             let why = "uses GL_BGRA with data that is not normalized bytes or packed";

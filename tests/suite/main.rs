@@ -7,6 +7,7 @@ mod hard_life;
 mod install;
 mod interposing;
 mod launcher;
+mod layers;
 mod mistakes;
 mod presenting;
 mod programs;

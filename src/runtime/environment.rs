@@ -1,8 +1,11 @@
 //! Answers the checks' questions from the process and the back end.
 
-use crate::backend::{ask, loader, memory::HostMemory, process::is_readable};
+use crate::backend::ask;
+use crate::backend::memory::HostMemory;
 use crate::checks::Environment;
-use crate::state::*;
+use crate::state::{Buffer, BufferId, ByteRange, Mapping, Profile, SHADOW_LIMIT, Target, TexelUniform, span};
+use crate::sys::memory::{self, is_readable};
+use crate::sys::{loader, lock};
 use std::sync::Mutex;
 
 pub struct LiveEnvironment<'a> {
@@ -20,7 +23,7 @@ impl Environment for LiveEnvironment<'_> {
     }
 
     fn client_bytes(&self, address: u64, length: u64) -> Option<&[u8]> {
-        const PAGE: u64 = crate::backend::process::PAGE as u64;
+        const PAGE: u64 = memory::PAGE as u64;
         // The driver may yet refuse the call for a reason of its own, and then it would never read these bytes.
         let last = address.checked_add(length.checked_sub(1).filter(|&length| length < SHADOW_LIMIT)?)?;
         let present = (address / PAGE..=last / PAGE).all(|page| is_readable(page * PAGE));

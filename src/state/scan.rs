@@ -1,7 +1,7 @@
 //! Finds the least and greatest index of a draw. The loops are plain Rust, shaped for the vectorizer.
 
-use crate::interpose::arch;
-use crate::state::{IndexRange, IndexType};
+use super::{IndexRange, IndexType};
+use crate::sys::arch;
 
 macro_rules! scanner {
     ($name:ident, $int:ty) => {
@@ -102,8 +102,7 @@ mod tests {
                 (0..(256 << 20) / size).for_each(|_| work());
                 start.elapsed().as_secs_f64()
             };
-            // SAFETY: the pointer and length are those of `bytes`.
-            let memchr = || assert!(unsafe { libc::memchr(black_box(bytes.as_ptr()).cast(), 9, size) }.is_null());
+            let memchr = || assert!(!crate::sys::memory::contains(black_box(&bytes), 9));
             for kind in KINDS {
                 let ratios = [None, Some(kind.max())].map(|restart| {
                     let scan = || assert!(index_range(black_box(&bytes), kind, restart).is_some());

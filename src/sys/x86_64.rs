@@ -1,6 +1,5 @@
 //! Everything that depends on the architecture: x86-64 with the System V calling convention.
 
-use super::thread::Thread;
 use std::arch::{asm, global_asm, naked_asm};
 use std::ffi::CStr;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -10,6 +9,8 @@ pub const BASE_VERSION: &CStr = c"GLIBC_2.2.5";
 /// The relocations that fill in a function's address: `R_X86_64_GLOB_DAT` and `R_X86_64_JUMP_SLOT`.
 pub const IMPORT_RELOCATIONS: [u32; 2] = [6, 7];
 pub const LIBRARY_DIRECTORIES: [&str; 3] = ["/usr/lib/x86_64-linux-gnu", "/usr/lib64", "/usr/lib"];
+
+pub const THREAD_RECORD_BYTES: usize = 64;
 
 // `thread_local!` in a shared library calls `__tls_get_addr`. The initial-exec model is one load from the thread
 // pointer, needs no constructor, and is never torn down.
@@ -21,12 +22,12 @@ global_asm!(
     ".type bindery_thread, @object",
     "bindery_thread: .zero {size}",
     ".popsection",
-    size = const size_of::<Thread>(),
+    size = const THREAD_RECORD_BYTES,
 );
 
 /// This thread's record, which starts as all zeros.
 #[inline(always)]
-pub fn thread() -> *const Thread {
+pub fn thread_record() -> *const u8 {
     let address;
     // SAFETY: reads the thread pointer and the offset that the loader stored.
     unsafe {
@@ -48,7 +49,7 @@ pub fn first_thread_word() -> usize {
     word
 }
 
-/// A call's argument registers, as `enter` saves them, and the stack above them.
+/// A call's argument registers, as `saving_entry!` saves them, and the stack above them.
 #[repr(C)]
 pub struct Registers {
     words: [usize; 6],
@@ -69,7 +70,7 @@ impl Frame {
     pub const NONE: Self = Self(&raw const NO_ARGUMENTS);
 
     fn registers(&self) -> &Registers {
-        // SAFETY: a frame is static, or made by `enter` and outlives the dispatch.
+        // SAFETY: a frame is static, or made by `saving_entry!` and outlives the dispatch.
         unsafe { &*self.0 }
     }
 
@@ -172,10 +173,10 @@ impl Exit {
     }
 }
 
-/// Saves the arguments, calls `dispatch` with the number in `r11d`, and then returns or jumps as it says.
-#[unsafe(naked)]
-pub unsafe extern "C" fn enter() {
-    naked_asm!(
+/// The body of a naked function that saves the arguments, calls `$dispatch` with the number from `numbered_jump!` and
+/// the `Frame`, and then returns or jumps as its `Exit` says.
+macro_rules! saving_entry {
+    ($dispatch:path) => { std::arch::naked_asm!(
         ".cfi_startproc",
         "push rbp",
         ".cfi_def_cfa_offset 16",
@@ -208,60 +209,58 @@ pub unsafe extern "C" fn enter() {
         ".cfi_def_cfa rsp, 8",
         "jmp r11",
         ".cfi_endproc",
-        dispatch = sym super::dispatch::dispatch,
-    )
-}
-
-/// The body of a naked function that goes to `enter` with `number`.
-macro_rules! enter_stub {
-    ($number:expr) => {
-        std::arch::naked_asm!("mov r11d, {}", "jmp {}", const $number, sym $crate::interpose::arch::enter)
+        dispatch = sym $dispatch,
+        )
     };
 }
 
-/// The body of a naked function that jumps to the driver, unless that is not yet found or the thread is driverless.
-macro_rules! pass_through_stub {
-    ($number:expr) => {
+/// The body of a naked function that goes to `$entry` with `$number`.
+macro_rules! numbered_jump {
+    ($number:expr, $entry:path) => {
+        std::arch::naked_asm!("mov r11d, {}", "jmp {}", const $number, sym $entry)
+    };
+}
+
+/// The body of a naked function that jumps to `$table[$number]`. If that is 0, or the byte at `$detour` in the thread
+/// record is set, it is a `numbered_jump!` instead.
+macro_rules! table_jump {
+    ($number:expr, $table:path, $detour:expr, $entry:path) => {
         std::arch::naked_asm!(
             "mov rax, [rip + bindery_thread@GOTTPOFF]",
-            "cmp byte ptr fs:[rax + {driverless}], 0",
+            "cmp byte ptr fs:[rax + {detour}], 0",
             "jne 2f",
-            "mov rax, [rip + {functions} + 8 * {number}]",
+            "mov rax, [rip + {table} + 8 * {number}]",
             "test rax, rax",
             "jz 2f",
             "jmp rax",
             "2: mov r11d, {number}",
-            "jmp {enter}",
-            driverless = const std::mem::offset_of!($crate::interpose::thread::Thread, driverless),
-            functions = sym $crate::backend::driver::FUNCTIONS,
+            "jmp {entry}",
+            detour = const $detour,
+            table = sym $table,
             number = const $number,
-            enter = sym $crate::interpose::arch::enter,
+            entry = sym $entry,
         )
     };
 }
-pub(crate) use {enter_stub, pass_through_stub};
 
-pub const SPARE_STUBS: usize = 2048;
-const SPARE_STUB_BYTES: usize = 11;
+pub const NUMBERED_JUMP_BYTES: usize = 11;
 
-/// A stub for a function that the registry lacks. It enters with the number `registry::COUNT + index`.
-pub fn spare_stub(index: usize) -> usize {
-    #[unsafe(naked)]
-    unsafe extern "C" fn stubs() {
+/// `$count` numbered jumps in a row, numbered from `$first`, each of `NUMBERED_JUMP_BYTES`.
+macro_rules! numbered_jumps {
+    ($first:expr, $count:expr, $entry:path) => {
         // The jump is spelled out so that the assembler cannot shorten it.
-        naked_asm!(
+        std::arch::naked_asm!(
             ".set .Lbindery_spare, {first}",
             ".rept {count}",
             ".byte 0x41, 0xbb; .long .Lbindery_spare",
-            ".byte 0xe9; .long {enter} - . - 4",
+            ".byte 0xe9; .long {entry} - . - 4",
             ".set .Lbindery_spare, .Lbindery_spare + 1",
             ".endr",
-            first = const crate::registry::COUNT,
-            count = const SPARE_STUBS,
-            enter = sym enter,
+            first = const $first,
+            count = const $count,
+            entry = sym $entry,
         )
-    }
-    stubs as *const () as usize + index * SPARE_STUB_BYTES
+    };
 }
 
 /// The body of the `dlsym` hook. It must end in a jump, since `RTLD_NEXT` is judged by the return address.
@@ -284,7 +283,7 @@ macro_rules! dlsym_stub {
         )
     };
 }
-pub(crate) use dlsym_stub;
+pub(crate) use {dlsym_stub, numbered_jump, numbered_jumps, saving_entry, table_jump};
 
 /// Runs `work` on a stack of its own: reading debug information needs more than a signal or fiber stack has.
 pub fn on_large_stack<T>(work: impl FnOnce() -> T) -> T {

@@ -24,3 +24,10 @@ pub fn is_readable(address: u64) -> bool {
         readable
     }
 }
+
+/// The C library's `memchr`, which the benchmark of index scans is held against.
+#[cfg(test)]
+pub fn contains(bytes: &[u8], value: u8) -> bool {
+    // SAFETY: the pointer and length are those of `bytes`.
+    !unsafe { libc::memchr(bytes.as_ptr().cast(), value.into(), bytes.len()) }.is_null()
+}

@@ -1,15 +1,16 @@
-//! What the shim keeps for each thread.
+//! What the shim keeps in each thread's record, and the panic boundary.
 
-use super::arch;
-use crate::gl::Context;
+use super::Context;
+use crate::sys;
 use std::cell::Cell;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 /// Valid as all zeros.
 #[repr(C)]
 pub struct Thread {
     /// `current` while the fast paths may use it, and otherwise null. Must come first.
-    hot: Cell<*const Context>,
+    fast: Cell<*const Context>,
     /// One counted reference.
     current: Cell<*const Context>,
     /// A driver's context, with one counted reference, while a driverless one is current over it.
@@ -31,15 +32,15 @@ fn exchange(slot: &Cell<*const Context>, context: Option<Arc<Context>>) -> Optio
 impl Thread {
     #[inline(always)]
     pub fn get() -> &'static Self {
-        // SAFETY: the record lasts as long as the thread, and `Cell` keeps the reference from leaving it.
-        unsafe { &*arch::thread() }
+        // SAFETY: the type is valid as all zeros, and is the only one that the record is used as.
+        unsafe { sys::thread::record() }
     }
 
     /// The context, if the fast paths may use it. The reference is good until the current context changes.
     #[inline(always)]
-    pub fn hot<'a>() -> Option<&'a Context> {
-        // SAFETY: `hot` is null or equal to `current`, which holds a reference.
-        unsafe { (arch::first_thread_word() as *const Context).as_ref() }
+    pub fn fast_context<'a>() -> Option<&'a Context> {
+        // SAFETY: `fast` is null or equal to `current`, which holds a reference.
+        unsafe { (sys::thread::first_word() as *const Context).as_ref() }
     }
 
     /// The reference is good until the current context changes.
@@ -53,21 +54,35 @@ impl Thread {
     #[inline(always)]
     pub fn begin(&self) {
         self.busy.set(true);
-        self.hot.set(std::ptr::null());
+        self.fast.set(std::ptr::null());
     }
 
     #[inline(always)]
     pub fn end(&self) {
         self.busy.set(false);
-        self.hot.set(
+        self.fast.set(
             self.current().filter(|context| context.allows_fast_paths()).map_or(std::ptr::null(), std::ptr::from_ref),
         );
     }
 
+    /// Runs `work` with nested calls shut out. A panic in it gives its cause.
+    #[inline(always)]
+    pub fn guarded<T>(&self, work: impl FnOnce() -> T) -> Result<T, String> {
+        self.begin();
+        let outcome = catch_unwind(AssertUnwindSafe(work));
+        self.end();
+        outcome.map_err(|panic| match panic.downcast_ref::<&str>() {
+            Some(&cause) => cause.into(),
+            None => panic.downcast_ref::<String>().cloned().unwrap_or_default(),
+        })
+    }
+
     /// Makes a driver's context current, or none. Returns what was current, of either kind.
-    pub fn set_driver_context(&self, context: Option<Arc<Context>>) -> [Option<Arc<Context>>; 2] {
+    pub fn set_driver_context(&self, context: Option<Arc<Context>>) -> Option<Arc<Context>> {
         self.driverless.set(false);
-        [exchange(&self.current, context), exchange(&self.covered, None)]
+        let previous = exchange(&self.current, context);
+        exchange(&self.covered, None);
+        previous
     }
 
     /// Makes a driverless context current, or goes back to the driver's. Returns the driverless one that was current.

@@ -1,5 +1,6 @@
 //! The dynamic loader: the C library's own `dlsym` and `dlopen`, loaded modules, and the library search path.
 
+use super::arch;
 use libc::{RTLD_LAZY, RTLD_NEXT, RTLD_NOLOAD, c_char, c_int, c_void, dl_phdr_info};
 use once_cell::race::OnceNonZeroUsize;
 use std::ffi::{CStr, CString, OsStr};
@@ -10,11 +11,10 @@ use std::path::{Path, PathBuf};
 /// A function of the C library itself. Asking by version passes over every unversioned hook, ours included.
 fn in_libc(cell: &OnceNonZeroUsize, name: &CStr) -> usize {
     // SAFETY: both strings end in a NUL.
-    let find = || unsafe { libc::dlvsym(RTLD_NEXT, name.as_ptr(), crate::interpose::arch::BASE_VERSION.as_ptr()) };
+    let find = || unsafe { libc::dlvsym(RTLD_NEXT, name.as_ptr(), arch::BASE_VERSION.as_ptr()) };
     // When this library comes after the C library in the search order, nothing is next.
     // SAFETY: as above.
-    let find_first =
-        || unsafe { libc::dlvsym(libc::RTLD_DEFAULT, name.as_ptr(), crate::interpose::arch::BASE_VERSION.as_ptr()) };
+    let find_first = || unsafe { libc::dlvsym(libc::RTLD_DEFAULT, name.as_ptr(), arch::BASE_VERSION.as_ptr()) };
     let found = || NonZeroUsize::new(find() as usize).or_else(|| NonZeroUsize::new(find_first() as usize));
     cell.get_or_init(|| found().unwrap_or_else(|| std::process::abort())).get()
 }
@@ -193,7 +193,7 @@ pub fn dependents(soname: &CStr) -> Vec<Imports> {
         // SAFETY: the dynamic segment is mapped, and is an array of pairs of words.
         let tags =
             unsafe { std::slice::from_raw_parts(dynamic.start as *const _, dynamic.len() / size_of::<[usize; 2]>()) };
-        let imports = Imports { base, tags, sealed: sealed.start..sealed.end & !(super::process::PAGE - 1) };
+        let imports = Imports { base, tags, sealed: sealed.start..sealed.end & !(super::memory::PAGE - 1) };
         if imports.values(Imports::NEEDED).any(|offset| imports.string(offset) == Some(soname)) {
             found.push(imports);
         }
@@ -207,8 +207,7 @@ pub fn search(soname: &str) -> Vec<PathBuf> {
     let variable = std::env::var_os("LD_LIBRARY_PATH").unwrap_or_default();
     let cache = std::fs::read("/etc/ld.so.cache").unwrap_or_default();
     let cached = cache.split(|&byte| byte == 0).map(|text| Path::new(OsStr::from_bytes(text)));
-    let defaults =
-        crate::interpose::arch::LIBRARY_DIRECTORIES.iter().map(|directory| Path::new(directory).join(soname));
+    let defaults = arch::LIBRARY_DIRECTORIES.iter().map(|directory| Path::new(directory).join(soname));
     let listed =
         std::env::split_paths(&variable).filter(|_| !variable.is_empty()).map(|directory| directory.join(soname));
     let cached = cached.filter(|path| path.is_absolute() && path.ends_with(soname)).map(Path::to_owned);

@@ -2,17 +2,17 @@
 //! sharer at any moment and delete a buffer whose bind is still waiting. The driver then keeps that buffer until
 //! the bind has reached it.
 
-use super::{Call, Touched};
+use super::{Call, Effect, Touched};
 use crate::backend::driver::gl;
-use crate::interpose::arch;
-use crate::state::{Target, lock};
+use crate::state::Target;
+use crate::sys::{arch, lock};
 use std::sync::atomic::Ordering::Relaxed;
 
 impl Call<'_> {
     /// Forwards `glDeleteBuffers`, without the names that another context's deferred binds still need.
-    pub(in crate::gl) fn forward_deletes(&mut self, names: &[u32]) {
+    pub fn forward_deletes(&mut self, names: &[u32]) {
         let mut members = lock(&self.context.group.members);
-        let needed = |name: &u32| members.published.iter().any(|published| published.is_waiting(*name));
+        let needed = |name: &u32| members.is_waiting(*name);
         if !names.iter().any(needed) {
             drop(members);
             self.mark_all_sent();
@@ -24,18 +24,20 @@ impl Call<'_> {
         self.context.group.withholds.store(true, Relaxed);
         drop(members);
         // The driver will not unbind what it is not asked to delete.
-        Target::ALL.into_iter().for_each(|target| self.flush(target));
+        for target in Target::ALL {
+            self.flush(target);
+        }
         // SAFETY: the function is the driver's glDeleteBuffers, and `freed` has that many names.
         self.forward_with(|function| unsafe { arch::call(function, &[freed.len(), freed.as_ptr() as usize], &[]) });
     }
 
-    pub(in crate::gl) fn is_withheld(&self, name: u32) -> bool {
+    pub fn is_withheld(&self, name: u32) -> bool {
         self.context.group.withholds.load(Relaxed) && lock(&self.context.group.members).withheld.contains(&name)
     }
 
     /// Makes the deletes that need wait no longer. A delete unbinds in the context that makes it, so one that holds
     /// the buffer leaves it to another, unless this call uses the name afresh.
-    pub(super) fn settle_withheld(&mut self) {
+    pub fn settle_withheld(&mut self) {
         if self.state().in_begin_end.is_some() {
             return;
         }
@@ -44,26 +46,23 @@ impl Call<'_> {
             self.argument("buffer").filter(|_| !self.command.name().starts_with("glIs")).map(|name| name as u32),
         );
         let array = Touched::Array(self.model().arrays.current_name());
-        self.reconcile(vec![array], true);
+        self.reconcile(vec![array], Effect::Known);
         let model = self.model();
         let slots = Target::INDEXED.into_iter().flat_map(|target| model.slots(target)).map(|slot| slot.buffer);
         let held: Vec<u32> =
             slots.chain(model.bound).chain(model.arrays.current().buffers()).map(|id| id.name()).collect();
         let mut members = lock(&group.members);
-        let published = members.published.clone();
-        let is_due = |name: &mut u32| {
-            reused == Some(*name) || !held.contains(name) && !published.iter().any(|p| p.is_waiting(*name))
-        };
-        let due: Vec<u32> = members.withheld.extract_if(.., is_due).collect();
+        let is_due = |&name: &u32| reused == Some(name) || !held.contains(&name) && !members.is_waiting(name);
+        let (due, kept): (Vec<u32>, Vec<u32>) = members.withheld.iter().copied().partition(is_due);
+        members.withheld = kept;
         group.withholds.store(!members.withheld.is_empty(), Relaxed);
         drop(members);
         if !due.is_empty() {
             // SAFETY: `due` has that many names.
             unsafe { gl!(glDeleteBuffers, due.len(), due.as_ptr()) };
-            self.reconcile(
-                [Touched::Bindings, array].into_iter().chain(Target::INDEXED.map(Touched::Slots)).collect(),
-                true,
-            );
+            let mut touched = vec![Touched::Bindings, array];
+            touched.extend(Target::INDEXED.map(Touched::Slots));
+            self.reconcile(touched, Effect::Known);
         }
     }
 }

@@ -2,19 +2,39 @@
 
 use super::{Call, Touched};
 use crate::backend::{ask, guard};
-use crate::registry::{enum_name, enums::*};
-use crate::state::*;
+use crate::registry::enum_name;
+use crate::registry::enums::*;
+use crate::state::{
+    Attribute, BufferId, ByteRange, Capture, Containers, Feature, Limit, Mapping, Model, ObjectKind, Slot, Storage,
+    Target, VertexBinding, location,
+};
 
 /// A context that gathers more than this while it cannot ask the driver is given up.
 const UNREAD_LIMIT: usize = 4096;
 
+/// Whether the model knows what a call did.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Effect {
+    /// What the driver confirms is kept, and so is what it cannot be asked.
+    Known,
+    /// Only what the driver says counts.
+    Unknown,
+}
+
 struct Reconciler<'a> {
     model: &'a mut Model,
-    /// The model knew the call's outcome, so what the driver confirms is kept.
-    sure: bool,
+    /// The call's effect is known.
+    trusts_model: bool,
     differences: Vec<String>,
 }
 
+/// Whether a name has an object, according to the model and to the driver.
+struct Existence {
+    believed: bool,
+    actual: bool,
+}
+
+/// Brings a container's name into line with the driver, and returns whether the model had it as existing.
 fn sync_name<T: Default>(containers: &mut Containers<T>, name: u32, exists: bool) -> bool {
     let believed = containers.exists(name);
     if exists && containers.names.get(name).is_none() {
@@ -31,6 +51,12 @@ fn widen<const N: usize>(given: u64, known: [u64; N]) -> u64 {
     known.into_iter().find(|&known| known as u32 == given as u32).unwrap_or(given)
 }
 
+/// What GL's queries can show of a buffer.
+fn queryable(storage: Storage, mapping: &Option<Mapping>) -> (Storage, Option<(ByteRange, u32)>) {
+    let flags = if storage.immutable { storage.flags } else { 0 };
+    (Storage { flags, ..storage }, mapping.as_ref().map(|mapping| (mapping.range.clone(), mapping.access)))
+}
+
 impl Reconciler<'_> {
     fn compare<T: PartialEq + std::fmt::Debug>(&mut self, what: impl FnOnce() -> String, believed: T, actual: T) {
         if believed != actual {
@@ -43,24 +69,53 @@ impl Reconciler<'_> {
         if held != BufferId::UNKNOWN {
             self.compare(what, held.name(), name);
         }
-        if name == 0 || self.sure && held.name() == name {
-            return if name == 0 { BufferId::NONE } else { held };
+        if name == 0 {
+            return BufferId::NONE;
+        }
+        if self.trusts_model && held.name() == name {
+            return held;
         }
         self.model.may_hold_unknown = true;
         // Popping client attributes on Mesa binds a deleted buffer's name again, which makes a new object.
-        self.quietly(|this| this.name(ObjectKind::Buffer, name, false));
+        self.quietly(|this| this.used_name(ObjectKind::Buffer, name));
         let objects = self.model.group.lock();
         objects.id(name).filter(|&id| id == held || objects.last_deleted(name).is_none()).unwrap_or(BufferId::UNKNOWN)
     }
 
-    fn name(&mut self, kind: ObjectKind, name: u32, freed: bool) {
+    /// A name that the call may have given an object.
+    fn used_name(&mut self, kind: ObjectKind, name: u32) {
+        if name == 0 || self.trusts_model && kind == ObjectKind::VertexArray {
+            return;
+        }
+        if let Existence { believed: true, actual: false } = self.existence(kind, name) {
+            self.forget(kind, name);
+        }
+    }
+
+    /// A name that the call may have freed.
+    fn freed_name(&mut self, kind: ObjectKind, name: u32) {
+        if self.trusts_model {
+            // Another thread may have been given the name already.
+            if !self.model.group.lock().is_shared() {
+                self.used_name(kind, name);
+            }
+            return;
+        }
         if name == 0 {
             return;
         }
-        // Another thread may have been given a freed name already.
-        if self.sure && (kind == ObjectKind::VertexArray || freed && self.model.group.lock().is_shared()) {
-            return;
+        let Existence { believed, actual } = self.existence(kind, name);
+        if !actual {
+            self.forget(kind, name);
+            // A reserved name leaves no trace in the driver, so whether it was freed stays open.
+            if !believed {
+                self.generated(kind);
+            }
         }
+    }
+
+    /// Asks whether `name` has an object, and adopts one that the model lacks.
+    fn existence(&mut self, kind: ObjectKind, name: u32) -> Existence {
         let exists = ask::exists(&self.model.profile, kind, name);
         let believed = match kind {
             ObjectKind::Buffer => self.model.group.lock().id(name).is_some(),
@@ -72,22 +127,23 @@ impl Reconciler<'_> {
             let id = self.model.resolve(name, None);
             self.model.group.lock().adopt_storage(id, None);
         }
-        // A reserved name leaves no trace in the driver, so whether it was freed stays open.
-        if !exists && (believed || freed && !self.sure) {
-            match kind {
-                ObjectKind::Buffer => drop(self.model.delete_buffer(name, None)),
-                ObjectKind::VertexArray => drop(self.model.delete_array(name)),
-                ObjectKind::Feedback => {
-                    self.model
-                        .feedbacks
-                        .generated(name)
-                        .into_iter()
-                        .for_each(|container| (container.stale, container.object.capture) = (false, Capture::Idle));
-                    self.model.delete_feedback(name).ok();
-                }
+        Existence { believed, actual: exists }
+    }
+
+    fn forget(&mut self, kind: ObjectKind, name: u32) {
+        match kind {
+            ObjectKind::Buffer => {
+                self.model.delete_buffer(name, None);
             }
-            if !believed {
-                self.generated(kind);
+            ObjectKind::VertexArray => {
+                self.model.delete_array(name).ok();
+            }
+            ObjectKind::Feedback => {
+                if let Ok(container) = self.model.feedbacks.generated(name) {
+                    container.stale = false;
+                    container.object.capture = Capture::Idle;
+                }
+                self.model.delete_feedback(name).ok();
             }
         }
     }
@@ -122,7 +178,7 @@ impl Reconciler<'_> {
             let held = self.model.bound[target as usize];
             self.model.bound[target as usize] = match target.query() {
                 Some(query) => self.identify(|| enum_name(query), held, ask::integer(query)),
-                None if self.sure => held,
+                None if self.trusts_model => held,
                 None => BufferId::UNKNOWN,
             };
         }
@@ -130,12 +186,15 @@ impl Reconciler<'_> {
 
     /// Reads state of which the model knew nothing, so that no difference counts.
     fn quietly(&mut self, read: impl FnOnce(&mut Reconciler)) {
-        read(&mut Reconciler { model: self.model, sure: false, differences: Vec::new() });
+        read(&mut Reconciler { model: self.model, trusts_model: false, differences: Vec::new() });
     }
 
     fn slots(&mut self, target: Target) {
-        self.model.may_hold_unknown |= !self.sure;
-        for index in (0..self.model.slot_count(target)).take_while(|_| Target::INDEXED.contains(&target)) {
+        self.model.may_hold_unknown |= !self.trusts_model;
+        if !Target::INDEXED.contains(&target) {
+            return;
+        }
+        for index in 0..self.model.slot_count(target) {
             let Some((name, offset, size)) = ask::slot(&self.model.profile, target, index) else { return };
             let (held, what) =
                 (self.model.slot(target, index), || format!("{} binding {index}", enum_name(target.value())));
@@ -152,15 +211,15 @@ impl Reconciler<'_> {
 
     fn feedback(&mut self, name: u32) {
         let current = name == self.model.feedbacks.current_name();
-        self.model.may_hold_unknown |= !self.sure;
+        self.model.may_hold_unknown |= !self.trusts_model;
         let Ok(container) = self.model.feedbacks.generated(name) else { return };
-        container.stale = !current && (container.stale || !self.sure);
+        container.stale = !current && (container.stale || !self.trusts_model);
         if current {
             let (believed, actual) = (container.object.capture, ask::capture(&self.model.profile));
             if believed != Capture::Unknown && actual != Capture::Unknown {
                 self.compare(|| "transform feedback".into(), believed, actual);
             }
-            if actual != Capture::Unknown || !self.sure {
+            if actual != Capture::Unknown || !self.trusts_model {
                 self.model.feedbacks.current_mut().capture = actual;
             }
             self.slots(Target::Feedback);
@@ -173,13 +232,16 @@ impl Reconciler<'_> {
     fn array(&mut self, name: u32) {
         let current = name == self.model.arrays.current_name();
         let Ok(container) = self.model.arrays.generated(name) else { return };
-        container.stale = !current && (container.stale || !self.sure);
-        if !self.sure && self.model.profile.has_fixed_function() {
-            (location::GENERIC..location::END)
-                .for_each(|location| container.object.edit(location).1.buffer = BufferId::UNKNOWN);
+        container.stale = !current && (container.stale || !self.trusts_model);
+        if !self.trusts_model && self.model.profile.has_fixed_function() {
+            for location in location::GENERIC..location::END {
+                container.object.edit(location).1.buffer = BufferId::UNKNOWN;
+            }
         }
-        for location in (0..self.model.profile.limit(Limit::Attributes).min(location::GENERIC)).take_while(|_| current)
-        {
+        if !current {
+            return;
+        }
+        for location in 0..self.model.profile.limit(Limit::Attributes).min(location::GENERIC) {
             self.attribute(location);
         }
     }
@@ -201,7 +263,7 @@ impl Reconciler<'_> {
                 }
                 binding = actual;
             }
-            None if self.sure => {}
+            None if self.trusts_model => {}
             None => binding.buffer = BufferId::UNKNOWN,
         }
         let array = self.model.arrays.current_mut();
@@ -218,20 +280,18 @@ impl Reconciler<'_> {
         let named = (profile.has(Feature::DirectAccess) && objects.id(id.name()) == Some(id))
             .then_some(ask::Via::Name(id.name()));
         let actual = bound.or(named).and_then(|via| ask::storage(profile, via));
-        let shown = |storage: Storage, mapping: &Option<Mapping>| {
-            let flags = if storage.immutable { storage.flags } else { 0 };
-            (Storage { flags, ..storage }, mapping.as_ref().map(|mapping| (mapping.range.clone(), mapping.access)))
-        };
-        let both = believed
-            .map(|storage| shown(storage, &mapping))
-            .zip(actual.as_ref().map(|(storage, mapping)| shown(*storage, mapping)));
-        let same = both.as_ref().is_some_and(|(believed, actual)| believed == actual);
-        both.into_iter()
-            .for_each(|(believed, actual)| self.compare(|| format!("buffer {}", id.name()), believed, actual));
-        if !self.sure || actual.is_some() && !same {
+        let mut same = false;
+        if let (Some(believed), Some((actual, actual_mapping))) = (believed, &actual) {
+            let (believed, actual) = (queryable(believed, &mapping), queryable(*actual, actual_mapping));
+            same = believed == actual;
+            self.compare(|| format!("buffer {}", id.name()), believed, actual);
+        }
+        if !self.trusts_model || actual.is_some() && !same {
             let (storage, actual_mapping) = actual.unzip();
             let mapping = if same { mapping } else { actual_mapping.flatten() };
-            if let Some(buffer) = objects.adopt_storage(id, storage).filter(|_| mapping.is_some()) {
+            if let Some(buffer) = objects.adopt_storage(id, storage)
+                && mapping.is_some()
+            {
                 buffer.extras().mapping = mapping;
             }
         }
@@ -241,8 +301,8 @@ impl Reconciler<'_> {
         let named = |model: &Model, name| model.group.lock().id(name).unwrap_or_default();
         match touched {
             Touched::Generated(kind) => self.generated(kind),
-            Touched::Freed(kind, name) => self.name(kind, name, true),
-            Touched::Name(kind, name) => self.name(kind, name, false),
+            Touched::Freed(kind, name) => self.freed_name(kind, name),
+            Touched::Name(kind, name) => self.used_name(kind, name),
             Touched::Bindings => self.bindings(),
             Touched::Slots(target) => self.slots(target),
             Touched::Array(name) => self.array(name),
@@ -269,7 +329,7 @@ impl Reconciler<'_> {
                 self.model.group.lock().changed();
             }
             Touched::List => {}
-            Touched::Client if self.sure => {}
+            Touched::Client if self.trusts_model => {}
             Touched::Client => self.model.client.forget(),
         }
     }
@@ -278,7 +338,7 @@ impl Reconciler<'_> {
 impl Call<'_> {
     /// Brings the model into line with the driver, which has had every deferred bind. While the driver cannot be
     /// asked, the work is put off.
-    pub(in crate::gl) fn reconcile(&mut self, mut touched: Vec<Touched>, sure: bool) -> Vec<String> {
+    pub fn reconcile(&mut self, mut touched: Vec<Touched>, effect: Effect) -> Vec<String> {
         if let Some(pending) = &mut self.state().in_begin_end {
             touched.retain(|part| !pending.contains(part));
             pending.extend(touched);
@@ -294,44 +354,49 @@ impl Call<'_> {
         touched.sort_unstable();
         touched.dedup();
         if touched.contains(&Touched::List) {
-            self.state().list = crate::gl::legacy::current_list();
+            self.state().list = ask::display_list();
         }
         let guarded = self.guarded(&touched);
-        let mut reconciler = Reconciler { model: self.model(), sure, differences: Vec::new() };
-        touched.into_iter().for_each(|part| reconciler.read(part));
+        let mut reconciler =
+            Reconciler { model: self.model(), trusts_model: effect == Effect::Known, differences: Vec::new() };
+        for part in touched {
+            reconciler.read(part);
+        }
         let differences = reconciler.differences;
         self.mark_all_sent();
         for id in guarded {
             if self.objects().get(id).is_none_or(|buffer| buffer.mapping().is_none_or(|mapping| mapping.address == 0)) {
-                guard::close(self.context.group.key(id.serial()), None);
+                guard::close(self.key(id), None);
             }
         }
         differences
     }
 
     /// The context is known to be outside `glBegin` and `glEnd` again.
-    pub(in crate::gl) fn leave_begin_end(&mut self) {
+    pub fn leave_begin_end(&mut self) {
         if let Some(pending) = self.state().in_begin_end.take() {
-            self.reconcile(pending, false);
+            self.reconcile(pending, Effect::Unknown);
         }
     }
 
     /// The touched buffers, in `strict` mode, where any of them may have a guarded mapping.
     fn guarded(&mut self, touched: &[Touched]) -> Vec<BufferId> {
-        let strict = self.state().strict;
+        if !self.state().strict {
+            return Vec::new();
+        }
         let objects = self.objects();
         let id = |part: &Touched| match *part {
             Touched::Buffer(id) => Some(id),
             Touched::Named(name) | Touched::Freed(ObjectKind::Buffer, name) => objects.id(name),
             _ => None,
         };
-        touched.iter().filter(|_| strict).filter_map(id).collect()
+        touched.iter().filter_map(id).collect()
     }
 
     /// A call that the model cannot judge may flush or unmap, so the driver gets what guarded copies hold first.
-    pub(super) fn write_back_guards(&mut self, touched: &[Touched], sure: bool) {
-        for id in self.guarded(touched).into_iter().filter(|_| !sure) {
-            guard::flush(self.context.group.key(id.serial()), None);
+    pub fn write_back_guards(&mut self, touched: &[Touched]) {
+        for id in self.guarded(touched) {
+            guard::flush(self.key(id), None);
         }
     }
 }

@@ -1,12 +1,14 @@
 //! The `SIGSEGV` handler of `strict` mode. A fault that is not on a guarded mapping goes to the program's handler.
 
-use super::{arch, dispatch::guarded, thread::Thread};
-use crate::backend::{guard, loader::Module};
+use super::Thread;
+use crate::backend::guard;
 use crate::report::{self, Occasion, sites};
-use crate::state::lock;
+use crate::sys::loader::Module;
+use crate::sys::{arch, lock, unwind};
 use libc::{SIGSEGV, c_int, c_void, sigaction, siginfo_t};
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicPtr, AtomicUsize, Ordering::*};
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicPtr, AtomicUsize};
 
 /// A handler that ours replaced, and the one that ours had replaced before that. Never freed.
 struct Displaced {
@@ -84,7 +86,7 @@ extern "C" fn handle(_: c_int, info: *mut siginfo_t, context: *mut c_void) {
     }
     // The unwinder cannot leave the large stack, so the program's is walked first. Its first address is that of the
     // instruction itself, where the others are just past theirs.
-    let mut stack = sites::stack(instruction, sites::FINDING_DEPTH);
+    let mut stack = unwind::stack(instruction, sites::FINDING_DEPTH);
     stack[0] += 1;
     // A fault in memcpy belongs to whoever called it.
     let caller = stack
@@ -100,6 +102,6 @@ extern "C" fn handle(_: c_int, info: *mut siginfo_t, context: *mut c_void) {
     if thread.busy.get() {
         std::panic::catch_unwind(report).ok()
     } else {
-        guarded(thread, report).ok()
+        thread.guarded(report).ok()
     };
 }

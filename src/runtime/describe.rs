@@ -1,10 +1,11 @@
 //! Decodes a call's arguments by what the registry says of its parameters.
 
 use super::Call;
-use crate::checks::Finding;
-use crate::interpose::arch::Frame;
+use crate::checks::{Finding, Rule};
 use crate::registry::{Command, ParameterKind, enum_name};
 use crate::report::{self, Occasion, sites};
+use crate::sys::arch::Frame;
+use crate::sys::unwind;
 
 const PRIMITIVES: &str = "POINTS LINES LINE_LOOP LINE_STRIP TRIANGLES TRIANGLE_STRIP TRIANGLE_FAN QUADS QUAD_STRIP \
     POLYGON LINES_ADJACENCY LINE_STRIP_ADJACENCY TRIANGLES_ADJACENCY TRIANGLE_STRIP_ADJACENCY PATCHES";
@@ -51,21 +52,27 @@ fn decode(command: Command, frame: Frame) -> String {
 /// Reports a finding at this call, and returns whether the call is to be skipped.
 pub fn emit(command: Command, frame: Frame, finding: Finding) -> bool {
     let caller = sites::in_program(frame.return_address());
-    let stack = || sites::stack(caller, sites::FINDING_DEPTH);
+    let stack = || unwind::stack(caller, sites::FINDING_DEPTH);
     report::emit(
         finding,
         &Occasion { function: command.name(), subject: &|| decode(command, frame), caller, stack: &stack },
     )
 }
 
+/// Says that the shim has failed, at this call.
+pub fn report_panic(command: Command, frame: Frame, cause: &str) {
+    let help = "this is a fault in Bindery, not in the program; every call is now forwarded unchecked";
+    emit(command, frame, Finding::new(Rule::InternalError, "made Bindery fail", help).detail(cause));
+}
+
 impl Call<'_> {
     /// The integer or pointer argument of that name in the registry, if the command has one.
-    pub(in crate::gl) fn argument(&self, name: &str) -> Option<usize> {
+    pub fn argument(&self, name: &str) -> Option<usize> {
         let mut words = self.command.parameters().filter(|&(kind, _)| kind != ParameterKind::Float);
         words.position(|(_, parameter)| parameter == name).map(|index| self.frame.word(index))
     }
 
-    pub(in crate::gl) fn last_argument(&self) -> usize {
+    pub fn last_argument(&self) -> usize {
         self.command.words().checked_sub(1).map_or(0, |last| self.frame.word(last))
     }
 }

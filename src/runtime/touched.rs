@@ -1,9 +1,8 @@
 //! Works out what a call may change, from its family and the names of its parameters.
 
-use super::Call;
-use crate::gl::pointer::In;
+use super::{Call, Effect, In};
 use crate::registry::{Class, Family};
-use crate::state::{BufferId, ObjectKind, Target};
+use crate::state::{BufferId, ObjectKind, Target, is_modelled_capability};
 
 /// A part of the state, in the order in which the parts are read back.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
@@ -48,7 +47,7 @@ impl Call<'_> {
         self.argument(name).map(|word| word as u32)
     }
 
-    fn touched_names(&mut self, touched: &mut Vec<Touched>, sure: bool) {
+    fn touched_names(&mut self, touched: &mut Vec<Touched>, effect: Effect) {
         let (name, count) = (self.command.name(), self.name_argument("n").filter(|&count| count <= NAMES));
         for (parameter, kind) in
             [("buffers", ObjectKind::Buffer), ("arrays", ObjectKind::VertexArray), ("ids", ObjectKind::Feedback)]
@@ -59,7 +58,7 @@ impl Call<'_> {
                 touched.extend(unsafe { In::<u32>::new(address) }.iter(count).map(|name| Touched::Freed(kind, name)));
                 touched.extend([Touched::Bindings, Touched::Array(self.model().arrays.current_name())]);
                 touched.extend(Target::INDEXED.map(Touched::Slots));
-            } else if !sure {
+            } else if effect == Effect::Unknown {
                 touched.push(Touched::Generated(kind));
             }
         }
@@ -88,7 +87,7 @@ impl Call<'_> {
     }
 
     /// `sure` says that the model knows the call's outcome, so that only state that can be compared is wanted.
-    pub(super) fn touched(&mut self, sure: bool) -> Vec<Touched> {
+    pub fn touched(&mut self, effect: Effect) -> Vec<Touched> {
         use Family::*;
         let (name, mut touched) = (self.command.name(), Vec::new());
         let family = if let Class::Tracked(family) = self.command.class() { Some(family) } else { None };
@@ -98,14 +97,14 @@ impl Call<'_> {
         {
             return touched;
         }
-        self.touched_names(&mut touched, sure);
+        self.touched_names(&mut touched, effect);
         self.touched_buffers(&mut touched, family);
         let (array, feedback) = (self.name_argument("vaobj"), self.name_argument("xfb"));
         let bound_array = self.name_argument("array").filter(|_| name.starts_with("glBindVertexArray"));
         let bound_feedback = self.name_argument("id").filter(|_| name.starts_with("glBindTransformFeedback"));
         // Whether a vertex array exists is not asked: after glIsVertexArray, Mesa accepts one that was never bound.
         touched.extend(feedback.or(bound_feedback).map(|name| Touched::Name(ObjectKind::Feedback, name)));
-        let switches_matter = self.name_argument("cap").is_none_or(crate::gl::switches::is_followed);
+        let switches_matter = self.name_argument("cap").is_none_or(is_modelled_capability);
         let model = self.model();
         let (array, bound) = (Touched::Array(array.unwrap_or(model.arrays.current_name())), model.bound);
         let written = |target: Target| [Touched::on(target, bound[target as usize])];
@@ -120,7 +119,7 @@ impl Call<'_> {
             _ if name.contains("ClientAttrib") => touched.extend([Touched::Bindings, array, Touched::Client]),
             None if name.contains("Pointer") => touched.push(array),
             None if bound_array.or(bound_feedback).is_some() => touched.push(Touched::Bindings),
-            _ if sure => {}
+            _ if effect == Effect::Known => {}
             Some(Pixels) if name.starts_with("glGet") || name.starts_with("glRead") => {
                 touched.extend(written(Target::PixelPack))
             }

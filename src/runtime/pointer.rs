@@ -72,6 +72,11 @@ impl<T: Copy> Out<T> {
         self.0
     }
 
+    #[inline(always)]
+    pub fn is_null(self) -> bool {
+        self.0 == 0
+    }
+
     /// What the call has written.
     pub fn written(self) -> In<T> {
         In(self.0, PhantomData)

@@ -1,0 +1,177 @@
+//! A context as the shim keeps it: the model, what the driver has been sent, and what the mode asks for.
+
+use super::{Group, Touched};
+use crate::backend::ask::DisplayList;
+use crate::backend::deferred::{DEFERRABLE, DriverBindings};
+use crate::backend::driver;
+use crate::config::{self, Mode};
+use crate::registry::{COUNT, Class, Command, FAST_PATHS};
+use crate::report;
+use crate::state::{Limit, Model, Profile};
+use crate::sys::lock;
+use std::cell::UnsafeCell;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::{Acquire, Release};
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum System {
+    Glx,
+    Egl,
+    Driverless,
+}
+
+/// The commands with a fast path that a context must have before any fast path runs, so that these need not ask.
+pub(super) const UNIVERSAL: [Command; 5] = [
+    Command::glBindBuffer,
+    Command::glGetIntegerv,
+    Command::glBufferSubData,
+    Command::glDrawArrays,
+    Command::glDrawElements,
+];
+
+/// One bit for each command.
+struct CommandSet([u64; COUNT.div_ceil(64)]);
+
+impl CommandSet {
+    /// The tracked commands that a driver's context has. The fast paths take it that their functions were found.
+    fn offered_by_driver(profile: &Profile) -> Self {
+        let mut set = Self([0; _]);
+        if profile.driverless {
+            return set;
+        }
+        for command in Command::all().filter(|command| matches!(command.class(), Class::Tracked(_))) {
+            if profile.offers(command) && (!FAST_PATHS.contains(&command) || driver::function(command).is_some()) {
+                set.0[command.number() / 64] |= 1 << (command.number() % 64);
+            }
+        }
+        set
+    }
+}
+
+/// What only the thread on which the context is current may touch.
+pub struct ContextState {
+    pub model: Model,
+    pub driver: DriverBindings,
+    pub checks: bool,
+    pub strict: bool,
+    pub verifies: bool,
+    /// Binding queries are answered from the model. Unset when calls may be going round the shim.
+    pub answers_queries: bool,
+    /// Set from `glBegin` on, when the driver cannot be asked anything. It holds what to read back afterwards.
+    pub in_begin_end: Option<Vec<Touched>>,
+    /// The display list being compiled.
+    pub list: Option<DisplayList>,
+    /// A driverless context's error flag, or an error that verification took from the driver.
+    pub error: u32,
+    /// The group's count of deletes when a driverless context last looked for garbage.
+    pub swept: u64,
+    offered: CommandSet,
+    has_fast_paths: bool,
+}
+
+impl ContextState {
+    #[inline(always)]
+    pub fn driver_offers(&self, command: Command) -> bool {
+        self.offered.0[command.number() / 64] >> (command.number() % 64) & 1 != 0
+    }
+}
+
+pub struct Context {
+    state: UnsafeCell<ContextState>,
+    pub group: Arc<Group>,
+    pub system: System,
+    /// A driverless context is current on some thread. For the others, the driver keeps track.
+    claimed: AtomicBool,
+}
+
+// SAFETY: `state` is used only by the one thread on which the context is current, and making a context current
+// synchronizes with the thread that had it before.
+unsafe impl Sync for Context {}
+
+impl Context {
+    pub fn new(system: System, profile: Profile, group: Arc<Group>) -> Self {
+        let (config, driverless) = (config::get(), profile.driverless);
+        let answers_queries = config.defer
+            && !driverless
+            && !driver::is_behind_a_layer()
+            && UNIVERSAL.into_iter().all(|command| driver::function(command).is_some());
+        let driver = DriverBindings::new();
+        let mut members = lock(&group.members);
+        members.deferrals.push(driver.deferral());
+        if answers_queries && members.may_defer() {
+            driver.deferral().start(DEFERRABLE.into_iter().filter(|target| profile.has(target.feature())));
+        }
+        drop(members);
+        let state = ContextState {
+            offered: CommandSet::offered_by_driver(&profile),
+            model: Model::new(profile, group.model.clone()),
+            driver,
+            checks: config.mode >= Mode::Check,
+            strict: config.mode == Mode::Strict,
+            verifies: config.verify && !driverless,
+            answers_queries,
+            in_begin_end: None,
+            list: None,
+            error: 0,
+            swept: 0,
+            has_fast_paths: answers_queries
+                && config.mode != Mode::Strict
+                && !config.verify
+                && config.panic_in.is_none(),
+        };
+        report::count_context();
+        Self { state: UnsafeCell::new(state), group, system, claimed: AtomicBool::new(false) }
+    }
+
+    /// Takes the context for this thread, unless another has it.
+    pub fn claim(&self) -> bool {
+        !self.claimed.swap(true, Acquire)
+    }
+
+    pub fn release(&self) {
+        self.claimed.store(false, Release);
+    }
+
+    /// # Safety
+    /// The context must be current on this thread or on none, and no other such borrow may be alive.
+    #[inline(always)]
+    #[allow(clippy::mut_from_ref)]
+    pub(super) unsafe fn state(&self) -> &mut ContextState {
+        // SAFETY: passed on to the caller.
+        unsafe { &mut *self.state.get() }
+    }
+
+    /// Returns false if the context's version has no such limit.
+    ///
+    /// # Safety
+    /// As for `state`.
+    pub unsafe fn set_limit(&self, limit: Limit, value: u32) -> bool {
+        // SAFETY: passed on to the caller.
+        let profile = unsafe { &mut self.state().model.profile };
+        if !profile.has(limit.feature()) {
+            return false;
+        }
+        profile.set_limit(limit, value);
+        true
+    }
+
+    /// Called only on the context's thread, between borrows.
+    #[inline(always)]
+    pub(super) fn allows_fast_paths(&self) -> bool {
+        // SAFETY: see above.
+        let state = unsafe { &*self.state.get() };
+        state.has_fast_paths && state.in_begin_end.is_none() && !self.group.is_abandoned()
+    }
+}
+
+impl Drop for Context {
+    fn drop(&mut self) {
+        let state = self.state.get_mut();
+        lock(&self.group.members).deferrals.retain(|&other| !std::ptr::eq(other, state.driver.deferral()));
+        if let Some(host) = &self.group.host {
+            let freed = self.group.model.lock().leave(state.model.number);
+            lock(host).free(&freed);
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! A share group as the shim keeps it: the model's, with what its contexts need in common to reach their back end.
+
+use crate::backend::deferred::Deferral;
+use crate::backend::guard;
+use crate::backend::memory::HostMemory;
+use crate::checks::leaks::{self, Stage};
+use crate::report::{self, Occasion};
+use crate::state::{BufferId, BufferKey, Objects, ShareGroup};
+use crate::sys::lock;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU8};
+use std::sync::{Arc, Mutex, MutexGuard, Weak};
+
+#[derive(Default)]
+pub struct Members {
+    /// One for each context.
+    pub deferrals: Vec<&'static Deferral>,
+    /// The group has, or once had, more than one context.
+    shared: bool,
+    /// Deleted names that the driver must keep a while, since another thread's deferred bind needs them.
+    pub withheld: Vec<u32>,
+}
+
+impl Members {
+    pub fn may_defer(&self) -> bool {
+        !self.shared && !NEVER_DEFER.load(Relaxed)
+    }
+
+    /// Whether some context has a deferred bind of `name`.
+    pub fn is_waiting(&self, name: u32) -> bool {
+        self.deferrals.iter().any(|deferral| deferral.is_waiting(name))
+    }
+}
+
+pub struct Group {
+    pub model: Arc<ShareGroup>,
+    /// The bytes of a driverless group.
+    pub host: Option<Mutex<HostMemory>>,
+    pub(super) members: Mutex<Members>,
+    pub(super) withholds: AtomicBool,
+    /// What the group's display lists may do: a mask of the `LIST_*` bits.
+    pub list_effects: AtomicU8,
+    /// The model has lost track of some context, so every call of every one is only forwarded.
+    abandoned: AtomicBool,
+}
+
+static NEVER_DEFER: AtomicBool = AtomicBool::new(false);
+
+impl Group {
+    /// Every group alive, for the check of leaks at exit.
+    pub fn all() -> &'static Mutex<Vec<Weak<Self>>> {
+        static ALL: Mutex<Vec<Weak<Group>>> = Mutex::new(Vec::new());
+        &ALL
+    }
+
+    pub fn on_driver() -> Arc<Self> {
+        Self::new(ShareGroup::on_driver(&report::METER), None)
+    }
+
+    pub fn driverless() -> Arc<Self> {
+        Self::new(ShareGroup::driverless(&report::METER), Some(Mutex::default()))
+    }
+
+    fn new(model: ShareGroup, host: Option<Mutex<HostMemory>>) -> Arc<Self> {
+        let group = Arc::new(Self {
+            model: Arc::new(model),
+            host,
+            members: Mutex::default(),
+            withholds: AtomicBool::new(false),
+            list_effects: AtomicU8::new(0),
+            abandoned: AtomicBool::new(false),
+        });
+        lock(Self::all()).push(Arc::downgrade(&group));
+        group
+    }
+
+    /// Another context is about to join, and could delete what a deferred bind names. No bind waits from now on.
+    pub fn share(&self) {
+        let mut members = lock(&self.members);
+        members.shared = true;
+        for deferral in &members.deferrals {
+            deferral.stop();
+        }
+    }
+
+    /// Ends deferral in every context, now and to come.
+    pub fn stop_deferring() {
+        NEVER_DEFER.store(true, Relaxed);
+        Deferral::stop_all();
+    }
+
+    pub fn abandon(&self) {
+        self.share();
+        self.abandoned.store(true, Relaxed);
+    }
+
+    #[inline(always)]
+    pub fn is_abandoned(&self) -> bool {
+        self.abandoned.load(Relaxed)
+    }
+
+    fn address(&self) -> usize {
+        std::ptr::from_ref(self) as usize
+    }
+
+    pub fn key(&self, id: BufferId) -> BufferKey {
+        BufferKey { group: self.address(), serial: id.serial() }
+    }
+
+    /// Reports leaks, after letting go of the lock that `objects` holds.
+    pub fn report_leaks(mut objects: MutexGuard<Objects>, stage: Stage) {
+        let leaks = leaks::find(&mut objects.census, stage);
+        drop(objects);
+        for (finding, site) in leaks {
+            let (function, caller) = (site.command.name(), site.stack[0]);
+            report::emit(
+                finding,
+                &Occasion { function, subject: &|| function.into(), caller, stack: &|| site.stack.to_vec() },
+            );
+        }
+    }
+}
+
+impl Drop for Group {
+    fn drop(&mut self) {
+        let mut all = lock(Self::all());
+        all.retain(|group| group.strong_count() > 0);
+        all.shrink_to_fit();
+        drop(all);
+        guard::close_group(self.address());
+        Self::report_leaks(self.model.lock(), Stage::Ended);
+    }
+}

@@ -1,0 +1,215 @@
+//! Runs a call from start to end: its handler, and then whatever its verdict calls for.
+
+use super::{Call, Effect, Outcome, Stop, Thread, describe};
+use crate::backend::driver;
+use crate::checks::{self, Finding, Rule, portability, rejected};
+use crate::config::{self, Mode};
+use crate::registry::enums::GL_NO_ERROR;
+use crate::registry::{Class, Command, Family};
+use crate::report;
+use crate::state::{ErrorCode, Quirk, Rejection, Unknown};
+use crate::sys::arch::{Exit, Frame};
+use crate::sys::{lock, note};
+use std::collections::BTreeSet;
+use std::sync::Mutex;
+use std::sync::atomic::Ordering::Relaxed;
+
+/// Decodes the arguments of any tracked command, and runs its entry point.
+pub type Handler = fn(&mut Call) -> Outcome<usize>;
+
+/// Whether a driver's context needs the shim to see this command at all, in the mode that the process runs in.
+#[inline]
+pub fn is_followed(command: Command) -> bool {
+    match command.class() {
+        Class::Tracked(Family::Sync) => config::get().mode == Mode::Strict,
+        Class::Tracked(Family::Program | Family::Switches) => config::get().mode >= Mode::Check || config::get().verify,
+        class => class != Class::PassThrough,
+    }
+}
+
+/// Says once that a driverless context does not model `what`.
+pub fn unmodelled(what: &str) {
+    static SAID: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    let mut said = lock(&SAID);
+    if !said.contains(what) && said.insert(what.into()) {
+        note(&format!("{what} is not modelled in a driverless context, and returns zero"));
+    }
+}
+
+/// A call on a thread for which the shim knows no context.
+pub fn no_context(command: Command, frame: Frame, thread: &Thread) {
+    let about_buffers = match command.class() {
+        Class::Tracked(Family::Query | Family::QueryObject) => command.name().contains("Buffer"),
+        Class::Tracked(
+            Family::Legacy | Family::Pixels | Family::Program | Family::Status | Family::Switches | Family::Sync,
+        ) => false,
+        class => matches!(class, Class::Tracked(_)),
+    };
+    if !about_buffers || thread.foreign.get() {
+        return;
+    }
+    if driver::has_current_context() {
+        thread.foreign.set(true);
+        report::count_untracked_context();
+    } else if config::get().mode >= Mode::Check {
+        describe::emit(command, frame, checks::names::no_context());
+    }
+}
+
+impl Call<'_> {
+    #[inline]
+    pub fn run(&mut self, handler: Handler) -> Exit {
+        let (command, group) = (self.command, &self.context.group);
+        match command.class() {
+            Class::Tracked(Family::Bind) => self.calls().binds.raise(),
+            Class::Tracked(Family::Draw) => self.calls().draws.raise(),
+            _ => {}
+        }
+        if self.is_driverless() {
+            return Exit::with(self.run_driverless(handler));
+        }
+        let function = driver::function(command);
+        if !is_followed(command) {
+            return Exit::to(function);
+        }
+        if !self.state().driver.deferral().is_on() {
+            self.flush_all();
+            if group.is_abandoned() {
+                return Exit::to(function);
+            }
+            if group.withholds.load(Relaxed) {
+                self.settle_withheld();
+            }
+        }
+        let Class::Tracked(family) = command.class() else { return self.run_unmodelled(function) };
+        if self.state().in_begin_end.is_some() && !self.watches_for_sight(family) {
+            return Exit::with(self.run_in_begin_end());
+        }
+        Exit::with(if self.state().verifies { self.run_verified(handler) } else { self.judged(handler).0 })
+    }
+
+    /// The handler's result, and the rejection if there was one.
+    #[inline]
+    pub(super) fn judged(&mut self, handler: Handler) -> (usize, Option<Rejection>) {
+        let command = self.command;
+        assert!(config::get().panic_in != Some(command), "BINDERY_TEST_PANIC asks for this");
+        let outcome = if self.is_driverless() || self.state().driver_offers(command) {
+            self.strictly(|model| portability::command(&model.profile, command)).and_then(|()| handler(self))
+        } else {
+            Err(Rejection::Unknown(Unknown::Function).into())
+        };
+        match outcome {
+            Ok(result) => (result, None),
+            Err(Stop::Skipped) => (0, None),
+            Err(Stop::Rejected(rejection)) => (self.reject(rejection), Some(rejection)),
+        }
+    }
+
+    pub fn raise(&mut self, error: u32) {
+        if self.state().error == GL_NO_ERROR {
+            self.state().error = error;
+        }
+    }
+
+    fn run_driverless(&mut self, handler: Handler) -> usize {
+        let command = self.command;
+        let in_some_version = command.since() != [0; 4];
+        if self.profile().offers(command) && matches!(command.class(), Class::Tracked(_)) {
+            return self.judged(handler).0;
+        } else if in_some_version && !self.profile().offers(command) {
+            self.raise(ErrorCode::Operation as u32);
+            let (since, profile) = (self.profile().since(command), self.profile().to_string());
+            let help = since.map_or("it belongs to another API or profile".into(), |since| {
+                format!("it comes with version {since}")
+            });
+            self.report_earlier([Finding::new(Rule::MissingFunction, format!("is not a function of {profile}"), help)]);
+        } else {
+            unmodelled(command.name());
+        }
+        0
+    }
+
+    /// The model finds the call invalid or cannot judge it. The driver has it anyway, and is then asked what changed.
+    #[cold]
+    fn reject(&mut self, rejection: Rejection) -> usize {
+        let mut finding = None;
+        if self.state().checks {
+            finding = self.with_environment(|model, objects, environment| {
+                rejected::explain(rejection, model, objects, environment)
+            });
+        }
+        let skip = self.report(finding).is_err();
+        if self.is_driverless() {
+            self.raise(rejection.code().unwrap_or(ErrorCode::Operation) as u32);
+            return 0;
+        }
+        if let Rejection::Unknown(cause) = rejection {
+            report::count_unknown(cause);
+        }
+
+        let name = self.command.name();
+        let halfway = rejection.code().is_some()
+            && (name.contains("Pointer") || name.contains("Offset"))
+            && !name.starts_with("glGet");
+        if halfway {
+            report::count_unknown(Quirk::FailedPointerCall.into());
+        }
+        let predicted = rejection.code().is_some() && !halfway && rejection.leniency(self.command).is_none();
+        let effect = if predicted { Effect::Known } else { Effect::Unknown };
+        let touched = self.touched(effect);
+        self.flush_all();
+        if !predicted {
+            self.write_back_guards(&touched);
+        }
+        if !skip {
+            self.count_if_bind();
+        }
+        let result = self.forwarded.unwrap_or_else(|| if skip { 0 } else { self.forward() });
+        // Verification compares before it adopts, so it reads back for itself.
+        if !self.state().verifies || !predicted || skip {
+            self.reconcile(touched, effect);
+        }
+        result
+    }
+
+    /// Counts a bind that reaches the driver without its handler's help.
+    fn count_if_bind(&mut self) {
+        if self.command.family() == Some(Family::Bind) {
+            self.calls().binds_forwarded.raise();
+        }
+    }
+
+    fn run_unmodelled(&mut self, function: Option<usize>) -> Exit {
+        self.flush_all();
+        if self.command.name().contains("AddressRange") {
+            // Vertices and uniforms now come from GPU addresses, of which the model knows nothing.
+            self.state().checks = false;
+        }
+        if self.touched(Effect::Unknown).is_empty() {
+            return Exit::to(function);
+        }
+        Exit::with(if self.state().in_begin_end.is_some() {
+            self.run_in_begin_end()
+        } else {
+            self.reject(Rejection::Unknown(Unknown::Function))
+        })
+    }
+
+    fn watches_for_sight(&self, family: Family) -> bool {
+        family == Family::Status || family == Family::Legacy && !self.command.name().contains("Attrib")
+    }
+
+    /// After `glBegin`, which may or may not have failed, a call may or may not be an error.
+    #[cold]
+    fn run_in_begin_end(&mut self) -> usize {
+        let touched = self.touched(Effect::Unknown);
+        if !touched.is_empty() {
+            report::count_unknown(Unknown::BeginEnd);
+        }
+        self.write_back_guards(&touched);
+        self.count_if_bind();
+        let result = self.forward();
+        self.reconcile(touched, Effect::Unknown);
+        result
+    }
+}

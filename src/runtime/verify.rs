@@ -1,0 +1,89 @@
+//! Holds the model against the driver: after each call under `BINDERY_VERIFY`, and before a finding is believed.
+
+use super::{Call, Effect, Handler, Touched, describe};
+use crate::backend::ask;
+use crate::checks::{Finding, Rule};
+use crate::registry::enums::{GL_CONTEXT_LOST, GL_NO_ERROR, GL_OUT_OF_MEMORY};
+use crate::registry::{Command, enum_name};
+use crate::report;
+use crate::state::{Quirk, Rejection, Unknown};
+
+fn error_name(error: u32) -> String {
+    if error == GL_NO_ERROR { "no error".into() } else { enum_name(error) }
+}
+
+impl Call<'_> {
+    #[cold]
+    pub(super) fn run_verified(&mut self, handler: Handler) -> usize {
+        if self.state().in_begin_end.is_some() || self.command == Command::glGetError {
+            return self.judged(handler).0;
+        }
+        self.raise(ask::take_errors());
+        let mut touched = self.touched(Effect::Known);
+        let (result, rejection) = self.judged(handler);
+        if self.state().in_begin_end.is_some() || self.context.group.is_abandoned() {
+            return result;
+        }
+        self.flush_all();
+        let error = ask::take_errors();
+        self.raise(error);
+        if rejection.is_some() {
+            let named = touched.iter().copied().filter(|part| matches!(part, Touched::Name(..)));
+            if !self.reconcile(named.collect(), Effect::Known).is_empty() {
+                report::count_unknown(Quirk::FailedCallCreatesObject.into());
+            }
+        }
+        touched.push(Touched::Bindings);
+        let mut differences = self.reconcile(touched, Effect::Known);
+        if let Some(difference) = self.compare_errors(rejection, error) {
+            differences.insert(0, difference);
+        }
+        if !differences.is_empty() {
+            self.report_mismatch(rejection, differences);
+        }
+        result
+    }
+
+    fn compare_errors(&mut self, rejection: Option<Rejection>, error: u32) -> Option<String> {
+        let predicted = match rejection {
+            Some(rejection) => rejection.code()? as u32,
+            None => GL_NO_ERROR,
+        };
+        // Where a call has several faults, any one of their errors may be given.
+        let excused = self.unpredictable && (predicted == GL_NO_ERROR || error != GL_NO_ERROR)
+            || matches!(error, GL_OUT_OF_MEMORY | GL_CONTEXT_LOST)
+            || self.profile().no_error
+            || rejection.is_some() && self.forwarded.is_none();
+        if predicted == error || excused {
+            return None;
+        }
+        Some(format!("the model predicts {}; the driver gives {}", error_name(predicted), error_name(error)))
+    }
+
+    fn report_mismatch(&mut self, rejection: Option<Rejection>, differences: Vec<String>) {
+        if let Some(quirk) = rejection.and_then(|rejection| rejection.leniency(self.command)) {
+            return report::count_unknown(quirk.into());
+        }
+        if rejection.is_some() && self.profile().no_error {
+            return report::count_unknown(Unknown::NoError);
+        }
+        let help = "either some calls go round Bindery, or its model is wrong for this driver";
+        let finding = Finding::new(Rule::ModelMismatch, "leaves the model and the driver at odds", help);
+        describe::emit(self.command, self.frame, Finding { details: differences, ..finding });
+    }
+
+    /// Where calls may be going round the shim, a finding is believed only if the driver has the model's bindings.
+    pub(super) fn is_in_step(&mut self) -> bool {
+        let state = self.state();
+        let cannot_ask = state.model.profile.driverless || state.in_begin_end.is_some();
+        if state.answers_queries || cannot_ask || self.forwarded.is_some() {
+            return true;
+        }
+        let array = Touched::Array(self.model().arrays.current_name());
+        if !self.reconcile(vec![Touched::Bindings, array], Effect::Known).is_empty() {
+            self.context.group.abandon();
+            report::count_untracked_context();
+        }
+        !self.context.group.is_abandoned()
+    }
+}
