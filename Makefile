@@ -8,7 +8,7 @@ REPLACED := libGL.so.1 libEGL.so.1 libGLESv2.so.2 libGLESv1_CM.so.1 libOpenGL.so
 WITH_DISPLAY := xvfb-run -a -s '-screen 0 1280x1024x24 -noreset'
 SOURCES := $(shell find src build -type f) build.rs Cargo.toml Cargo.lock cbindgen.toml docs/rules.md
 
-.PHONY: all demo test lint conformance differential programs bench headers install uninstall deb clean
+.PHONY: all demo test lint conformance differential programs bench headers command-table install uninstall deb clean
 
 all: $(OUT)/libbindery.so.0
 
@@ -62,6 +62,9 @@ bench: all
 
 headers: all
 	cp "$$(dirname "$$(ls -t $(OUT)/build/bindery-*/out/bindery.h | head -n 1)")"/*.h include/
+
+command-table: all
+	cp "$$(ls -t $(OUT)/build/bindery-*/out/commands.txt | head -n 1)" build/
 
 ROOT = $(DESTDIR)$(PREFIX)
 LIB = $(DESTDIR)$(LIBDIR)

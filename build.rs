@@ -2,6 +2,8 @@
 
 #[path = "build/classify.rs"]
 mod classify;
+#[path = "build/describe.rs"]
+mod describe;
 #[path = "build/exports.rs"]
 mod exports;
 #[path = "build/headers.rs"]
@@ -10,6 +12,8 @@ mod headers;
 mod registry;
 #[path = "build/tables.rs"]
 mod tables;
+#[path = "src/registry/vocabulary.rs"]
+mod vocabulary;
 
 use std::{env, fs, path::PathBuf};
 
@@ -19,6 +23,7 @@ fn main() {
     let handlers = classify::Handlers::scan("src/gl");
     let write = |name: &str, text: String| fs::write(out.join(name), text).expect("OUT_DIR is writable");
     write("commands.rs", tables::commands(&registry, &handlers));
+    write("commands.txt", tables::readable(&registry, &handlers));
     write("enums.rs", tables::enums(&registry));
     write("handlers.rs", exports::handlers(&registry, &handlers));
     write("exports.rs", exports::exports(&registry, &handlers));

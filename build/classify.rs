@@ -10,11 +10,12 @@ pub enum Class<'a> {
         module: &'a str,
         function: &'a str,
     },
-    /// Handled by `unpack` or `pack` in `src/gl/pixels.rs`, which find their arguments by name.
+    /// Handled by `unpack` or `pack` in `src/gl/pixels.rs`, which find their arguments by role.
     Pixels(&'static str),
     Flush,
     PassThrough,
-    Window,
+    Glx,
+    Egl,
 }
 
 /// The entry points written in `src/gl/`: each `pub fn glName` handles that command and its aliases.
@@ -49,8 +50,10 @@ impl Handlers {
 
     pub fn classify(&self, command: &Command) -> Class<'_> {
         let mut names = [Some(&command.name), command.alias.as_ref()].into_iter().flatten();
-        if command.name.starts_with("glX") || command.name.starts_with("egl") {
-            Class::Window
+        if command.name.starts_with("glX") {
+            Class::Glx
+        } else if command.name.starts_with("egl") {
+            Class::Egl
         } else if let Some((function, module)) = names.find_map(|name| self.modules.get_key_value(name)) {
             Class::Tracked { module, function }
         } else if let Some(direction) = pixel_direction(command) {

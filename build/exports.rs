@@ -86,7 +86,7 @@ pub fn exports(registry: &Registry, handlers: &Handlers) -> String {
                     {{ enter_stub!({number}) }}\n",
                 signature(command)
             ),
-            Class::Flush | Class::Window => format!("untyped!({name}, enter_stub, {number});\n"),
+            Class::Flush | Class::Glx | Class::Egl => format!("untyped!({name}, enter_stub, {number});\n"),
             Class::PassThrough => format!("untyped!({name}, pass_through_stub, {number});\n"),
         };
     }

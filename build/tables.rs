@@ -1,7 +1,10 @@
-//! Writes the command and enum tables. Strings are spans of one text, so that loading needs no relocations.
+//! Writes the command and enum tables: as Rust, and as text for people. In the Rust, strings and lists are spans of one
+//! long one, so that loading needs no relocations.
 
 use crate::classify::{Class, Handlers};
-use crate::registry::{Command, Parameter, Registry};
+use crate::describe::{self, parameter_kind};
+use crate::registry::{Command, Registry};
+use crate::vocabulary::{Meaning, ParameterKind, ROLES};
 use std::collections::BTreeMap;
 
 #[derive(Default)]
@@ -15,77 +18,122 @@ impl Text {
     }
 }
 
-/// The letter that `registry::Kind::from_letter` reads.
-fn kind(parameter: &Parameter) -> char {
-    match parameter.base.as_str() {
-        _ if parameter.pointers > 0 => 'p',
-        "GLenum" => 'e',
-        "GLbitfield" => 'm',
-        "GLboolean" => 'b',
-        "GLint" | "GLsizei" => 'i',
-        "GLuint" | "GLhandleARB" => 'u',
-        "GLfloat" | "GLdouble" | "GLclampf" | "GLclampd" => 'f',
-        _ => 'w',
-    }
-}
-
 fn camel_case(module: &str) -> String {
     module.split('_').map(|word| word[..1].to_uppercase() + &word[1..]).collect()
 }
 
-pub fn commands(registry: &Registry, handlers: &Handlers) -> String {
-    let (mut text, mut rows, mut constants) = (Text::default(), String::new(), String::new());
-    for (number, command) in registry.commands.iter().enumerate() {
-        let class = match handlers.classify(command) {
-            Class::Tracked { module, .. } => format!("Tracked(Family::{})", camel_case(module)),
-            Class::Pixels(_) => "Tracked(Family::Pixels)".into(),
-            Class::Flush => "Flush".into(),
-            Class::PassThrough => "PassThrough".into(),
-            Class::Window => "Window".into(),
-        };
-        let parameters: Vec<_> = command.parameters.iter().map(|p| format!("{}{}", kind(p), p.name)).collect();
-        rows += &format!(
-            "Row {{ name: {}, parameters: {}, extensions: {}, words: {}, since: {:?}, class: Class::{class} }},\n",
-            text.span(&format!("{}\0", command.name)),
-            text.span(&parameters.join(" ")),
-            text.span(&command.extensions.join(" ")),
-            command.parameters.iter().filter(|p| kind(p) != 'f').count(),
-            command.since,
-        );
-        constants += &format!("pub const {}: Self = Self({number});\n", command.name);
+/// How many of the first `parameters` are integers or pointers.
+fn words(command: &Command, parameters: usize) -> usize {
+    command.parameters[..parameters].iter().filter(|p| parameter_kind(command, p) != ParameterKind::Float).count()
+}
+
+fn class_in_rust(class: &Class) -> String {
+    match class {
+        Class::Tracked { module, .. } => format!("Tracked(Family::{})", camel_case(module)),
+        Class::Pixels(_) => "Tracked(Family::Pixels)".into(),
+        Class::Flush => "Flush".into(),
+        Class::PassThrough => "PassThrough".into(),
+        Class::Glx => "Window(WindowSystem::Glx)".into(),
+        Class::Egl => "Window(WindowSystem::Egl)".into(),
     }
-    let has_fast_path = |command: &&Command| match handlers.classify(command) {
-        Class::Tracked { function, .. } => handlers.has_fast_path(function),
-        _ => false,
-    };
-    let fast: String =
-        registry.commands.iter().filter(has_fast_path).map(|command| format!("Command::{},", command.name)).collect();
+}
+
+pub fn commands(registry: &Registry, handlers: &Handlers) -> String {
+    let (mut text, mut kinds) = (Text::default(), Vec::new());
+    let (mut rows, mut constants, mut fast_paths) = (String::new(), String::new(), String::new());
+    for (number, command) in registry.commands.iter().enumerate() {
+        let (name, class) = (&command.name, handlers.classify(command));
+        let description = describe::command(command, &class);
+        let properties = description.properties.iter().fold(0u32, |mask, &property| mask | 1 << property as u32);
+        let mut roles = [u8::MAX; ROLES];
+        for (role, parameter) in description.roles {
+            roles[role as usize] = words(command, parameter) as u8;
+        }
+        let first_kind = kinds.len();
+        kinds.extend(command.parameters.iter().map(|p| format!("ParameterKind::{:?}", parameter_kind(command, p))));
+        rows += &format!(
+            "Row {{ name: {}, parameters: Span({first_kind}, {}), extensions: {}, words: {}, since: {:?}, \
+                class: Class::{}, properties: {properties}, roles: {roles:?} }},\n",
+            text.span(&format!("{name}\0")),
+            kinds.len(),
+            text.span(&command.extensions.join(" ")),
+            words(command, command.parameters.len()),
+            command.since,
+            class_in_rust(&class),
+        );
+        constants += &format!("pub const {name}: Self = Self({number});\n");
+        if matches!(class, Class::Tracked { function, .. } if handlers.has_fast_path(function)) {
+            fast_paths += &format!("Command::{name},");
+        }
+    }
     format!(
-        "/// The commands that have a fast path.\npub const FAST_PATHS: &[Command] = &[{fast}];\n\
+        "/// The commands that have a fast path.\npub const FAST_PATHS: &[Command] = &[{fast_paths}];\n\
          pub const COUNT: usize = {};\nstatic TEXT: &str = {:?};\nstatic ROWS: [Row; COUNT] = [{rows}];\n\
+         static PARAMETERS: &[ParameterKind] = &[{}];\n\
          #[allow(non_upper_case_globals, dead_code)]\nimpl Command {{ {constants} }}\n",
         registry.commands.len(),
-        text.0
+        text.0,
+        kinds.join(","),
     )
 }
 
-pub fn enums(registry: &Registry) -> String {
-    let (mut constants, mut names) = (String::new(), BTreeMap::<u32, &str>::new());
+/// The name that is printed for each value. Of several, the shortest is the one without a vendor suffix.
+fn printed_names(registry: &Registry) -> BTreeMap<u32, &str> {
+    let mut names = BTreeMap::<u32, &str>::new();
     for (name, value) in &registry.enums {
-        constants += &format!("pub const {name}: u32 = {value:#x};\n");
         if (0x200..0x1_0000).contains(value) && !name.contains("_BIT") {
-            // Of the names for one value, the shortest is the one without a vendor suffix.
             let best = names.entry(*value).or_insert(name);
             if name.len() < best.len() {
                 *best = name;
             }
         }
     }
-    let mut text = Text::default();
-    let rows: String = names.iter().map(|(value, name)| format!("({value:#x}, {}),\n", text.span(name))).collect();
+    names
+}
+
+pub fn enums(registry: &Registry) -> String {
+    let (mut text, mut constants, mut rows) = (Text::default(), String::new(), String::new());
+    for (name, value) in &registry.enums {
+        constants += &format!("pub const {name}: u32 = {value:#x};\n");
+    }
+    for (value, name) in printed_names(registry) {
+        let (span, meaning) = (text.span(name), describe::meaning(name));
+        rows += &format!("EnumRow {{ value: {value:#x}, name: {span}, meaning: Meaning::{meaning:?} }},\n");
+    }
     format!(
         "#[allow(non_upper_case_globals, dead_code)]\npub mod enums {{ {constants} }}\n\
-         static ENUM_TEXT: &str = {:?};\nstatic ENUM_NAMES: &[(u32, Span)] = &[{rows}];\n",
+         static ENUM_TEXT: &str = {:?};\nstatic ENUMS: &[EnumRow] = &[{rows}];\n",
         text.0
     )
+}
+
+/// The contents of `build/commands.txt`.
+pub fn readable(registry: &Registry, handlers: &Handlers) -> String {
+    let mut text = String::from(
+        "# Generated by `make command-table`: what the build takes each GL command to do. The terms are those of\n\
+         # src/registry/vocabulary.rs. A GL command that is not listed passes through to the driver.\n\
+         #\n# command | its handler, or flush | properties | roles of its parameters\n",
+    );
+    for command in &registry.commands {
+        let class = handlers.classify(command);
+        let handler = match class {
+            Class::Tracked { module, function } if function == command.name => format!("{module}.rs"),
+            Class::Tracked { module, function } => format!("{module}.rs, as {function}"),
+            Class::Pixels(direction) => format!("pixels.rs, as {direction}"),
+            Class::Flush => "flush".into(),
+            Class::PassThrough | Class::Glx | Class::Egl => continue,
+        };
+        let description = describe::command(command, &class);
+        let properties: Vec<_> = description.properties.iter().map(|property| format!("{property:?}")).collect();
+        let role = |&(role, number): &(_, usize)| format!("{}={role:?}", command.parameters[number].name);
+        let roles: Vec<_> = description.roles.iter().map(role).collect();
+        let line = format!("{} | {handler} | {} | {}", command.name, properties.join(" "), roles.join(" "));
+        text += line.trim_end_matches([' ', '|']);
+        text.push('\n');
+    }
+    text += "\n# enum | meaning\n";
+    for name in printed_names(registry).into_values().filter(|name| describe::meaning(name) != Meaning::Other) {
+        text += &format!("{name} | {:?}\n", describe::meaning(name));
+    }
+    text
 }

@@ -1,6 +1,11 @@
 //! What the Khronos registry says about each command and enum, as tables made by `build.rs`.
 
+mod vocabulary;
+
+pub use vocabulary::{Meaning, ParameterKind, Property, Role, Shape};
+
 use std::ffi::CStr;
+use std::ops::Range;
 
 /// A GL, GLX or EGL function. Each alias is a command of its own, so that it is forwarded under its own name.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
@@ -13,8 +18,13 @@ pub enum Class {
     /// Not modelled, but it may see a binding: deferred binds reach the driver first.
     Flush,
     PassThrough,
-    /// GLX or EGL.
-    Window,
+    Window(WindowSystem),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
+pub enum WindowSystem {
+    Glx,
+    Egl,
 }
 
 /// The file in `src/gl/` that handles a tracked command.
@@ -40,40 +50,16 @@ pub enum Family {
     VertexArray,
 }
 
-/// How a parameter is passed and printed.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum ParameterKind {
-    Pointer,
-    Enum,
-    Mask,
-    Boolean,
-    Signed,
-    Unsigned,
-    Float,
-    Word,
-}
-
-impl ParameterKind {
-    fn from_letter(letter: &str) -> Self {
-        match letter {
-            "p" => Self::Pointer,
-            "e" => Self::Enum,
-            "m" => Self::Mask,
-            "b" => Self::Boolean,
-            "i" => Self::Signed,
-            "u" => Self::Unsigned,
-            "f" => Self::Float,
-            _ => Self::Word,
-        }
-    }
-}
-
 #[derive(Clone, Copy)]
 struct Span(u32, u32);
 
 impl Span {
+    fn range(self) -> Range<usize> {
+        self.0 as usize..self.1 as usize
+    }
+
     fn of(self, text: &'static str) -> &'static str {
-        &text[self.0 as usize..self.1 as usize]
+        &text[self.range()]
     }
 }
 
@@ -85,6 +71,16 @@ struct Row {
     words: u8,
     since: [u8; 4],
     class: Class,
+    /// One bit for each `Property`.
+    properties: u32,
+    /// For each `Role`, its number among the integer and pointer arguments, or `u8::MAX`.
+    roles: [u8; vocabulary::ROLES],
+}
+
+struct EnumRow {
+    value: u32,
+    name: Span,
+    meaning: Meaning,
 }
 
 include!(concat!(env!("OUT_DIR"), "/commands.rs"));
@@ -134,9 +130,24 @@ impl Command {
         self.row().words.into()
     }
 
-    pub fn parameters(self) -> impl Iterator<Item = (ParameterKind, &'static str)> {
-        let list = self.row().parameters.of(TEXT).split_ascii_whitespace();
-        list.map(|parameter| (ParameterKind::from_letter(&parameter[..1]), &parameter[1..]))
+    pub fn parameters(self) -> &'static [ParameterKind] {
+        &PARAMETERS[self.row().parameters.range()]
+    }
+
+    pub fn has(self, property: Property) -> bool {
+        self.row().properties >> property as u32 & 1 != 0
+    }
+
+    /// Which of the integer and pointer arguments plays `role`, if any does.
+    pub fn position(self, role: Role) -> Option<usize> {
+        match self.row().roles[role as usize] {
+            u8::MAX => None,
+            position => Some(position.into()),
+        }
+    }
+
+    pub fn window_system(self) -> Option<WindowSystem> {
+        if let Class::Window(system) = self.class() { Some(system) } else { None }
     }
 
     /// The first version with this command in core, compatibility, ES 1 and later ES, as 45 for 4.5; 0 for none.
@@ -149,23 +160,53 @@ impl Command {
     }
 }
 
+fn find_enum(value: u32) -> Option<&'static EnumRow> {
+    ENUMS.binary_search_by_key(&value, |row| row.value).ok().map(|found| &ENUMS[found])
+}
+
+pub fn is_enum(value: u32) -> bool {
+    find_enum(value).is_some()
+}
+
 /// The name of an enum, or its value in hexadecimal.
 pub fn enum_name(value: u32) -> String {
-    match ENUM_NAMES.binary_search_by_key(&value, |&(value, _)| value) {
-        Ok(found) => ENUM_NAMES[found].1.of(ENUM_TEXT).into(),
-        Err(_) => format!("{value:#x}"),
-    }
+    find_enum(value).map_or_else(|| format!("{value:#x}"), |row| row.name.of(ENUM_TEXT).into())
+}
+
+pub fn enum_meaning(value: u32) -> Meaning {
+    find_enum(value).map_or(Meaning::Other, |row| row.meaning)
 }
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use super::{Class, Command, Family, ParameterKind};
+    use std::collections::BTreeMap;
+
+    /// The names of each GL command's parameters, read from the registry without the build's help.
+    fn parameter_names() -> BTreeMap<String, Vec<String>> {
+        let registry = roxmltree::Document::parse(str::from_utf8(khronos_api::GL_XML).unwrap()).unwrap();
+        let mut commands = BTreeMap::new();
+        for prototype in registry.descendants().filter(|node| node.has_tag_name("proto")) {
+            let names = prototype.parent().unwrap().descendants().filter(|node| node.has_tag_name("name"));
+            let mut names = names.map(|node| node.text().unwrap().to_owned());
+            commands.insert(names.next().unwrap(), names.collect());
+        }
+        commands
+    }
+
+    #[test]
+    fn the_readable_table_is_current() {
+        let generated = include_str!(concat!(env!("OUT_DIR"), "/commands.txt"));
+        assert!(include_str!("../build/commands.txt") == generated, "run `make command-table`, and read the diff");
+    }
 
     #[test]
     fn no_command_that_takes_a_buffer_target_name_or_array_pointer_passes_through() {
+        let names = parameter_names();
         let sees_buffers = |command: Command| {
             let name = command.name();
-            command.parameters().any(|(kind, parameter)| match (kind, parameter) {
+            let mut parameters = command.parameters().iter().zip(names.get(name).into_iter().flatten());
+            parameters.any(|(kind, parameter)| match (kind, parameter.as_str()) {
                 (ParameterKind::Enum, "target" | "readTarget") => name.contains("Buffer"),
                 (ParameterKind::Unsigned, "buffer" | "readBuffer" | "vaobj" | "xfb")
                 | (ParameterKind::Pointer, "buffers") => true,

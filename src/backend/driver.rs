@@ -1,6 +1,6 @@
 //! Finds the system's GL, and the function that each command is forwarded to.
 
-use crate::registry::{COUNT, Class, Command};
+use crate::registry::{COUNT, Command, WindowSystem};
 use crate::sys::loader::{self, Module};
 use crate::sys::{arch, lock, note};
 use libc::{RTLD_NEXT, RTLD_NOLOAD, c_void};
@@ -58,19 +58,19 @@ fn load(soname: &CStr, entry: &CStr) -> Result<usize, String> {
     real.map(|handle| handle as usize).ok_or(format!("the only {name} on the library path is Bindery's own"))
 }
 
-fn is_egl(command: Command) -> bool {
-    command.name().starts_with("egl")
+fn get_proc_address(system: WindowSystem) -> Command {
+    match system {
+        WindowSystem::Glx => Command::glXGetProcAddressARB,
+        WindowSystem::Egl => Command::eglGetProcAddress,
+    }
 }
 
-fn get_proc_address(egl: bool) -> Command {
-    if egl { Command::eglGetProcAddress } else { Command::glXGetProcAddressARB }
-}
-
-fn window_library(egl: bool) -> Option<*mut c_void> {
+fn window_library(system: WindowSystem) -> Option<*mut c_void> {
+    let egl = system == WindowSystem::Egl;
     static FAILED: [AtomicBool; 2] = [const { AtomicBool::new(false) }; 2];
-    let (opened, failed) = (&OPENED[usize::from(egl)], &FAILED[usize::from(egl)]);
+    let (opened, failed) = (&OPENED[system as usize], &FAILED[system as usize]);
     if opened.load(Relaxed) == 0 && !failed.load(Relaxed) {
-        let entry = get_proc_address(egl).c_name();
+        let entry = get_proc_address(system).c_name();
         let glx_alone =
             |error| loader::open(GLX, RTLD_NOLOAD).filter(|&h| !egl && !is_bindery(h)).map(|h| h as usize).ok_or(error);
         match load(if egl { EGL } else { GL }, entry).or_else(glx_alone) {
@@ -118,12 +118,12 @@ fn ask(get_proc_address: usize, name: &CStr) -> Option<usize> {
 #[cold]
 fn resolve(command: Command) -> Option<usize> {
     let name = command.c_name();
-    if command.class() != Class::Window {
-        return present(name)
-            .or_else(|| [true, false].into_iter().find_map(|egl| ask(present(get_proc_address(egl).c_name())?, name)));
-    }
-    let getter = get_proc_address(is_egl(command));
-    let found = next(name).or_else(|| foreign(loader::symbol(window_library(is_egl(command))?, name)));
+    let Some(system) = command.window_system() else {
+        let through = |system| ask(present(get_proc_address(system).c_name())?, name);
+        return present(name).or_else(|| through(WindowSystem::Egl)).or_else(|| through(WindowSystem::Glx));
+    };
+    let getter = get_proc_address(system);
+    let found = next(name).or_else(|| foreign(loader::symbol(window_library(system)?, name)));
     loader::clear_error();
     found.or_else(|| ask(Some(getter).filter(|&getter| getter != command).and_then(function)?, name))
 }

@@ -2,8 +2,8 @@
 
 use super::driver::gl;
 use crate::checks::source::Sources;
-use crate::registry::enum_name;
 use crate::registry::enums::*;
+use crate::registry::{Meaning, Shape, enum_meaning};
 use crate::state::{Access, Block, Feature, Profile, ProgramUsage, Target, TexelUniform, Version, location};
 use std::ffi::CStr;
 
@@ -38,25 +38,10 @@ fn name(ask: impl FnOnce(*mut u8) -> usize) -> String {
     CStr::from_bytes_until_nul(&bytes).unwrap_or_default().to_string_lossy().into_owned()
 }
 
-/// A GLSL type's columns, rows and bytes in a component, read from its enum's name: `GL_DOUBLE_MAT2x3`.
-fn shape(kind: u32) -> (u64, u64, u64) {
-    let name = enum_name(kind);
-    let scalar = if name.contains("DOUBLE") || name.contains("INT64") {
-        8
-    } else if name.contains("16") {
-        2
-    } else {
-        4
-    };
-    let digits = |marker| {
-        name.split_once(marker)
-            .map(|(_, rest)| rest.chars().filter_map(|c| c.to_digit(10)).map(u64::from).collect::<Vec<_>>())
-    };
-    match (digits("_MAT").as_deref(), digits("_VEC").as_deref()) {
-        (Some(&[columns, rows]), _) => (columns, rows, scalar),
-        (Some(&[side]), _) => (side, side, scalar),
-        (_, Some(&[rows])) => (1, rows, scalar),
-        _ => (1, 1, scalar),
+fn shape(kind: u32) -> Shape {
+    match enum_meaning(kind) {
+        Meaning::GlslType(shape) => shape,
+        _ => Shape { columns: 1, rows: 1, scalar: 4 },
     }
 }
 
@@ -119,7 +104,7 @@ impl<'a> Program<'a> {
             let terminated = format!("{name}\0");
             // SAFETY: the name is a C string.
             let first = unsafe { gl!(glGetAttribLocation, self.name, terminated.as_ptr()) } as u32;
-            for location in (first..location::GENERIC).take(elements as usize * shape(kind).0 as usize) {
+            for location in (first..location::GENERIC).take(elements as usize * shape(kind).columns as usize) {
                 usage.attributes |= 1 << location;
                 usage.attribute_names.insert(location, name.clone());
             }
@@ -152,7 +137,8 @@ impl<'a> Program<'a> {
 
     fn member_end(&self, members: u32, index: u32) -> u64 {
         let get = |property| u64::try_from(self.property(members, index, property) as i32).unwrap_or(0);
-        let (columns, rows, scalar) = shape(get(GL_TYPE) as u32);
+        let shape = shape(get(GL_TYPE) as u32);
+        let [columns, rows, scalar] = [shape.columns, shape.rows, shape.scalar].map(u64::from);
         let (vectors, length) =
             if columns > 1 && get(GL_IS_ROW_MAJOR) != 0 { (rows, columns) } else { (columns, rows) };
         let last_element = get(GL_ARRAY_SIZE).saturating_sub(1) * get(GL_ARRAY_STRIDE);
@@ -214,10 +200,12 @@ impl<'a> Program<'a> {
     }
 
     fn texel_uniform(&self, index: u32, sources: &Sources) -> Option<TexelUniform> {
-        let kind = enum_name(self.property(GL_UNIFORM, index, GL_TYPE));
-        let image = kind.ends_with("IMAGE_BUFFER");
-        let location = (image || kind.ends_with("SAMPLER_BUFFER"))
-            .then(|| self.property(GL_UNIFORM, index, GL_LOCATION) as i32)?;
+        let image = match enum_meaning(self.property(GL_UNIFORM, index, GL_TYPE)) {
+            Meaning::BufferImage => true,
+            Meaning::BufferSampler => false,
+            _ => return None,
+        };
+        let location = self.property(GL_UNIFORM, index, GL_LOCATION) as i32;
         let access = if image {
             sources.image(&self.resource_name(GL_UNIFORM, index))
         } else {

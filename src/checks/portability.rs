@@ -2,7 +2,7 @@
 
 use super::blocks::describe;
 use super::{Finding, Rule};
-use crate::registry::{Command, enum_name};
+use crate::registry::{Command, Property, enum_name};
 use crate::state::{Api, Block, Limit, Model, Profile, Target, Version};
 
 fn unportable(headline: String, help: impl Into<String>) -> Finding {
@@ -22,9 +22,10 @@ fn beyond_version(profile: &Profile, what: &str, since: Option<Version>, request
 }
 
 pub fn command(profile: &Profile, command: Command) -> Option<Finding> {
-    // Programs call these to find out what they were given.
-    let probes = command.name().starts_with("glGetString");
-    let requested = profile.requested.filter(|&requested| !probes && !profile.offered(command, requested))?;
+    if command.has(Property::ProbesVersion) {
+        return None;
+    }
+    let requested = profile.requested.filter(|&requested| !profile.offered(command, requested))?;
     Some(beyond_version(profile, "a function", profile.since(command), requested))
 }
 

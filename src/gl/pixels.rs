@@ -1,8 +1,9 @@
-//! Pixel transfers. They differ only in which arguments they have, so two handlers find those by name.
+//! Pixel transfers. They differ only in which arguments they have, so two handlers find those by role.
 
 use super::prelude::*;
 use crate::backend::ask;
 use crate::checks::Reader;
+use crate::registry::{Meaning, Property, Role, enum_meaning};
 
 /// The bytes that a transfer uses.
 struct Transfer {
@@ -13,38 +14,46 @@ struct Transfer {
     unit: u32,
 }
 
-fn integer(call: &Call, name: &str) -> Option<i32> {
-    call.argument(name).map(|word| word as i32)
+fn integer(call: &Call, role: Role) -> Option<i32> {
+    call.argument(role).map(|word| word as i32)
 }
 
 fn is_proxy(call: &Call) -> bool {
-    integer(call, "target").is_some_and(|target| crate::registry::enum_name(target as u32).contains("PROXY"))
+    integer(call, Role::ImageTarget).is_some_and(|target| enum_meaning(target as u32) == Meaning::ProxyTarget)
+}
+
+/// The address of the image, or its offset in a buffer.
+fn pointer(call: &Call) -> u64 {
+    call.argument(Role::Pixels).unwrap_or(0) as u64
 }
 
 /// The image's width, height and depth, from the arguments or else from the texture that is read.
 fn dimensions(call: &mut Call) -> Option<(i32, i32, Option<i32>)> {
-    if let Some(width) = integer(call, "width") {
-        return Some((width, integer(call, "height").unwrap_or(1), integer(call, "depth")));
+    if let Some(width) = integer(call, Role::Width) {
+        return Some((width, integer(call, Role::Height).unwrap_or(1), integer(call, Role::Depth)));
     }
-    let by_target = call.argument("texture").or(call.argument("texunit")).is_none() && !call.is_driverless();
-    let (target, level) = (integer(call, "target").filter(|_| by_target)? as u32, integer(call, "level")?);
+    if call.argument(Role::Texture).is_some() || call.is_driverless() {
+        return None;
+    }
+    let (target, level) = (integer(call, Role::ImageTarget)? as u32, integer(call, Role::Level)?);
     // Every driver has these levels of these targets.
-    let [width, height, depth] = (matches!(target, GL_TEXTURE_1D | GL_TEXTURE_2D | GL_TEXTURE_3D)
-        && (0..5).contains(&level))
-    .then(|| ask::texture_size(target, level).map(|side| side as i32))?;
+    if !matches!(target, GL_TEXTURE_1D | GL_TEXTURE_2D | GL_TEXTURE_3D) || !(0..5).contains(&level) {
+        return None;
+    }
+    let [width, height, depth] = ask::texture_size(target, level).map(|side| side as i32);
     Some((width, height, (target == GL_TEXTURE_3D).then_some(depth)))
 }
 
 /// `None` where the size is not known, or the arguments are wrong in a way that has nothing to do with buffers.
 fn transfer(call: &mut Call, direction: usize, offset: u64) -> Option<Transfer> {
-    if let Some(size) = integer(call, "imageSize") {
+    if let Some(size) = integer(call, Role::ImageSize) {
         return Some(Transfer {
             rows: Strided::solid(&(offset..offset.saturating_add(size.try_into().ok()?))),
             exact: true,
             unit: 1,
         });
     }
-    let pixel = PixelFormat::new(integer(call, "format")? as u32, integer(call, "type")? as u32)?;
+    let pixel = PixelFormat::new(integer(call, Role::PixelFormat)? as u32, integer(call, Role::PixelType)? as u32)?;
     let (width, height, depth) = dimensions(call)?;
     let depth = depth.map(u32::try_from).transpose().ok()?;
     let image = Image { width: width.try_into().ok()?, height: height.try_into().ok()?, depth, pixel };
@@ -55,10 +64,11 @@ fn transfer(call: &mut Call, direction: usize, offset: u64) -> Option<Transfer> 
 
 /// Validates a transfer through `target`. Returns the buffer, unless it is through client memory or moves nothing.
 fn check(call: &mut Call, target: Target) -> Outcome<Option<(BufferId, Option<Transfer>)>> {
-    let (id, pointer) = (call.model().bound[target as usize], call.last_argument() as u64);
+    let (id, pointer) = (call.model().bound[target as usize], pointer(call));
     call.unpredictable();
     // A null image only allocates, and a high address needs no closer look.
-    let plain = id == BufferId::NONE && (pointer > u32::MAX.into() || pointer == 0 && allocates(call));
+    let plain = id == BufferId::NONE
+        && (pointer > u32::MAX.into() || pointer == 0 && call.command.has(Property::AcceptsNullImage));
     if plain || !call.state().checks && !call.is_driverless() || is_proxy(call) {
         return Ok(None);
     }
@@ -66,7 +76,8 @@ fn check(call: &mut Call, target: Target) -> Outcome<Option<(BufferId, Option<Tr
     match &transfer {
         Some(Transfer { rows, .. }) if rows.width == 0 || rows.count == 0 => Ok(None),
         Some(Transfer { rows, .. }) if id == BufferId::NONE => {
-            call.inspect(|i| i.client_pixels(target, pointer, rows.start)).and(Ok(None))
+            call.inspect(|inspection| inspection.client_pixels(target, pointer, rows.start))?;
+            Ok(None)
         }
         Some(Transfer { rows, unit, .. }) => {
             call.objects().check_transfer(target, id, pointer, rows.extent().end, *unit)?;
@@ -74,12 +85,6 @@ fn check(call: &mut Call, target: Target) -> Outcome<Option<(BufferId, Option<Tr
         }
         None => Ok((id != BufferId::NONE).then_some((id, None))),
     }
-}
-
-/// Mesa also ignores a null image in the calls that update a texture.
-fn allocates(call: &Call) -> bool {
-    let name = call.command.name();
-    name.contains("Image") && !name.starts_with("glGet")
 }
 
 pub fn unpack(call: &mut Call) -> Outcome {
@@ -91,7 +96,7 @@ pub fn unpack(call: &mut Call) -> Outcome {
 
 pub fn pack(call: &mut Call) -> Outcome {
     if let Some((id, transfer)) = check(call, Target::PixelPack)? {
-        let offset = call.last_argument() as u64;
+        let offset = pointer(call);
         if let Some(Transfer { rows, .. }) = transfer {
             call.inspect(|inspection| inspection.check_barrier(id, rows, Reader::Pixels))?;
         }

@@ -3,7 +3,7 @@
 use super::mapping;
 use super::prelude::WhichBuffer::*;
 use super::prelude::*;
-use crate::registry::enum_name;
+use crate::registry::{enum_name, is_enum};
 use crate::runtime::unmodelled;
 
 /// A type that a query can return its integer as.
@@ -43,26 +43,28 @@ fn answer<T: Value>(call: &mut Call, out: Out<T>, ask: impl FnOnce(&mut Model) -
 }
 
 fn state<T: Value>(call: &mut Call, query: GLenum, index: Option<GLuint>, out: Out<T>) -> Outcome {
-    let Some(local) = call.state().answers_queries.then(|| call.model()).filter(|_| out.address() != 0).and_then(
-        |model| match index {
-            Some(index) => model.slot_query(query, index),
-            None => model.binding_query(query),
-        },
-    ) else {
-        return answer(call, out, |model| {
-            index.map_or_else(|| model.integer(query), |index| model.indexed_integer(query, index)).unwrap_or_else(
-                || {
-                    let name = enum_name(query);
-                    require(name.starts_with("GL_"), Rejection::Unrelated(ErrorCode::Enum))?;
-                    unmodelled(&format!("the query of {name}"));
-                    Ok(0)
-                },
-            )
-        });
-    };
-    out.set(0, T::of(local.into()));
-    call.calls().queries_answered.raise();
-    Ok(())
+    if call.state().answers_queries && !out.is_null() {
+        let binding = match index {
+            Some(index) => call.model().slot_query(query, index),
+            None => call.model().binding_query(query),
+        };
+        if let Some(name) = binding {
+            out.set(0, T::of(name.into()));
+            call.calls().queries_answered.raise();
+            return Ok(());
+        }
+    }
+    answer(call, out, |model| {
+        let modelled = match index {
+            Some(index) => model.indexed_integer(query, index),
+            None => model.integer(query),
+        };
+        modelled.unwrap_or_else(|| {
+            require(is_enum(query), Rejection::Unrelated(ErrorCode::Enum))?;
+            unmodelled(&format!("the query of {}", enum_name(query)));
+            Ok(0)
+        })
+    })
 }
 
 pub fn glGetBooleanv(call: &mut Call, query: GLenum, out: Out<GLboolean>) -> Outcome {

@@ -3,7 +3,7 @@
 use super::{lifetime, lookup, window};
 use crate::backend::driver;
 use crate::gl;
-use crate::registry::{COUNT, Class, Command};
+use crate::registry::{COUNT, Command};
 use crate::runtime::{self, Call, CurrentContext, Thread};
 use crate::sys::arch::{Exit, Frame};
 use std::panic::catch_unwind;
@@ -46,7 +46,7 @@ pub extern "C" fn dispatch(number: u32, frame: Frame) -> Exit {
     let outcome = thread.guarded(|| {
         lifetime::activate();
         match thread.current() {
-            _ if command.class() == Class::Window => window::run(command, frame, thread, &mut forwarded),
+            _ if command.window_system().is_some() => window::run(command, frame, thread, &mut forwarded),
             // SAFETY: the context is current, the thread is busy, and the frame is this command's.
             Some(context) => call.insert(unsafe { Call::new(command, frame, context) }).run(gl::handle),
             None => {
@@ -67,6 +67,6 @@ pub extern "C" fn dispatch(number: u32, frame: Frame) -> Exit {
 /// Goes straight to the driver.
 #[cold]
 fn bypass(command: Command, thread: &Thread) -> Exit {
-    let reaches_driver = !thread.driverless.get() || command.class() == Class::Window;
+    let reaches_driver = !thread.driverless.get() || command.window_system().is_some();
     Exit::to(catch_unwind(|| driver::function(command)).ok().flatten().filter(|_| reaches_driver))
 }

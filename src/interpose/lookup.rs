@@ -3,7 +3,7 @@
 use super::stubs::{SPARE_STUBS, spare_stub};
 use super::window;
 use crate::backend::driver;
-use crate::registry::{Class, Command};
+use crate::registry::Command;
 use crate::runtime::{self, Group, Thread};
 use crate::sys::arch::{Exit, Frame};
 use crate::sys::loader::{self, Module};
@@ -24,7 +24,7 @@ pub fn export(command: Command) -> usize {
 }
 
 fn is_followed(command: Command) -> bool {
-    if command.class() == Class::Window { window::is_followed(command) } else { runtime::is_followed(command) }
+    if command.window_system().is_some() { window::is_followed(command) } else { runtime::is_followed(command) }
 }
 
 static SPARE_TARGETS: [AtomicUsize; SPARE_STUBS] = [const { AtomicUsize::new(0) }; SPARE_STUBS];

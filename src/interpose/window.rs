@@ -3,7 +3,7 @@
 use super::lookup;
 use crate::backend::{ask, driver};
 use crate::config::{self, Mode};
-use crate::registry::Command;
+use crate::registry::{Command, WindowSystem};
 use crate::report;
 use crate::runtime::{Call, Context, Group, In, System, Thread};
 use crate::state::Version;
@@ -145,7 +145,7 @@ pub fn run(command: Command, frame: Frame, thread: &Thread, forwarded: &mut Opti
     let (Some(role), Some(function)) = (role(command), driver::function(command)) else {
         return Exit::to(driver::function(command));
     };
-    let system = if command.name().starts_with("egl") { System::Egl } else { System::Glx };
+    let system = if command.window_system() == Some(WindowSystem::Egl) { System::Egl } else { System::Glx };
     if let Some(context) = thread.current() {
         // SAFETY: the context is current, the thread is busy, and the frame is this command's.
         let mut call = unsafe { Call::new(command, frame, context) };

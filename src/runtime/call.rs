@@ -5,7 +5,7 @@ use crate::backend::driver;
 use crate::backend::memory::HostMemory;
 use crate::checks::leaks::Stage;
 use crate::checks::{self, Environment, Finding, Inspection, portability};
-use crate::registry::Command;
+use crate::registry::{Command, Role};
 use crate::report::{CallCounters, sites};
 use crate::state::{
     BufferId, BufferKey, Clearance, ErrorCode, Model, Naming, ObjectKind, Objects, Origin, Profile, Rejection, Target,
@@ -88,6 +88,11 @@ impl<'a> Call<'a> {
     #[inline(always)]
     pub fn calls(&mut self) -> &'static CallCounters {
         self.state().driver.calls()
+    }
+
+    /// The integer or pointer argument that plays `role`, if the command has one.
+    pub fn argument(&self, role: Role) -> Option<usize> {
+        self.command.position(role).map(|position| self.frame.word(position))
     }
 
     pub fn key(&self, id: BufferId) -> BufferKey {

@@ -1,6 +1,5 @@
-//! Decodes a call's arguments by what the registry says of its parameters.
+//! Reports findings at a call, with its arguments decoded.
 
-use super::Call;
 use crate::checks::{Finding, Rule};
 use crate::registry::{Command, ParameterKind, enum_name};
 use crate::report::{self, Occasion, sites};
@@ -13,38 +12,43 @@ const BUFFER_BITS: &str = "MAP_READ MAP_WRITE MAP_INVALIDATE_RANGE MAP_INVALIDAT
     MAP_UNSYNCHRONIZED MAP_PERSISTENT MAP_COHERENT DYNAMIC_STORAGE CLIENT_STORAGE";
 
 fn buffer_bits(mask: u32) -> String {
-    let named = BUFFER_BITS
-        .split(' ')
-        .zip(0..)
-        .filter(|(_, bit)| mask >> bit & 1 != 0)
-        .map(|(name, _)| format!("GL_{name}_BIT"));
-    let others = mask & u32::MAX << BUFFER_BITS.split(' ').count();
-    named.chain((others != 0).then(|| format!("{others:#x}"))).reduce(|a, b| a + " | " + &b).unwrap_or("0".into())
+    let (mut parts, mut others) = (Vec::new(), mask);
+    for (bit, name) in BUFFER_BITS.split(' ').enumerate() {
+        if mask >> bit & 1 != 0 {
+            parts.push(format!("GL_{name}_BIT"));
+            others &= !(1 << bit);
+        }
+    }
+    if others != 0 {
+        parts.push(format!("{others:#x}"));
+    }
+    if parts.is_empty() { "0".into() } else { parts.join(" | ") }
 }
 
-fn argument(command: Command, kind: ParameterKind, name: &str, word: usize) -> String {
+fn argument(kind: ParameterKind, word: usize) -> String {
     let narrow = word as u32;
-    match (kind, name) {
-        (ParameterKind::Enum, "mode" | "primitiveMode") if narrow < 15 => {
-            format!("GL_{}", PRIMITIVES.split(' ').nth(narrow as usize).unwrap_or(""))
-        }
-        (ParameterKind::Enum, _) | (ParameterKind::Signed, "internalformat") => enum_name(narrow),
-        (ParameterKind::Mask, _) if command.name().contains("Buffer") => buffer_bits(narrow),
-        (ParameterKind::Mask, _) => format!("{narrow:#x}"),
-        (ParameterKind::Boolean, _) => (if word as u8 == 0 { "GL_FALSE" } else { "GL_TRUE" }).into(),
-        (ParameterKind::Signed, _) => (narrow as i32).to_string(),
-        (ParameterKind::Unsigned, _) => narrow.to_string(),
-        (ParameterKind::Pointer, _) if word > 0xffff => format!("{word:#x}"),
-        _ => (word as isize).to_string(),
+    match kind {
+        ParameterKind::Primitive => match PRIMITIVES.split(' ').nth(narrow as usize) {
+            Some(name) => format!("GL_{name}"),
+            None => enum_name(narrow),
+        },
+        ParameterKind::Enum => enum_name(narrow),
+        ParameterKind::BufferBits => buffer_bits(narrow),
+        ParameterKind::Mask => format!("{narrow:#x}"),
+        ParameterKind::Boolean => (if word as u8 == 0 { "GL_FALSE" } else { "GL_TRUE" }).into(),
+        ParameterKind::Signed => (narrow as i32).to_string(),
+        ParameterKind::Unsigned => narrow.to_string(),
+        ParameterKind::Pointer if word > 0xffff => format!("{word:#x}"),
+        ParameterKind::Pointer | ParameterKind::Word | ParameterKind::Float => (word as isize).to_string(),
     }
 }
 
 /// `glDrawArrays(GL_TRIANGLES, 0, 12)`.
 fn decode(command: Command, frame: Frame) -> String {
     let (mut words, mut floats) = (0.., 0..);
-    let arguments = command.parameters().map(|(kind, name)| match kind {
+    let arguments = command.parameters().iter().map(|&kind| match kind {
         ParameterKind::Float => frame.float(floats.next().unwrap_or(0)).to_string(),
-        _ => argument(command, kind, name, frame.word(words.next().unwrap_or(0))),
+        _ => argument(kind, frame.word(words.next().unwrap_or(0))),
     });
     format!("{}({})", command.name(), arguments.collect::<Vec<_>>().join(", "))
 }
@@ -63,16 +67,4 @@ pub fn emit(command: Command, frame: Frame, finding: Finding) -> bool {
 pub fn report_panic(command: Command, frame: Frame, cause: &str) {
     let help = "this is a fault in Bindery, not in the program; every call is now forwarded unchecked";
     emit(command, frame, Finding::new(Rule::InternalError, "made Bindery fail", help).detail(cause));
-}
-
-impl Call<'_> {
-    /// The integer or pointer argument of that name in the registry, if the command has one.
-    pub fn argument(&self, name: &str) -> Option<usize> {
-        let mut words = self.command.parameters().filter(|&(kind, _)| kind != ParameterKind::Float);
-        words.position(|(_, parameter)| parameter == name).map(|index| self.frame.word(index))
-    }
-
-    pub fn last_argument(&self) -> usize {
-        self.command.words().checked_sub(1).map_or(0, |last| self.frame.word(last))
-    }
 }

@@ -314,8 +314,9 @@ impl Reconciler<'_> {
                 self.model.group.lock().forget_deleted(name);
                 self.buffer(named(self.model, name));
             }
-            Touched::Volatile(id, name) => {
-                let id = if name == 0 { id } else { named(self.model, name) };
+            Touched::Volatile(id) => self.model.group.lock().make_volatile(id),
+            Touched::NamedVolatile(name) => {
+                let id = named(self.model, name);
                 self.model.group.lock().make_volatile(id);
             }
             Touched::Program => {

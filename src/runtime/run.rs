@@ -5,7 +5,7 @@ use crate::backend::driver;
 use crate::checks::{self, Finding, Rule, portability, rejected};
 use crate::config::{self, Mode};
 use crate::registry::enums::GL_NO_ERROR;
-use crate::registry::{Class, Command, Family};
+use crate::registry::{Class, Command, Family, Property};
 use crate::report;
 use crate::state::{ErrorCode, Quirk, Rejection, Unknown};
 use crate::sys::arch::{Exit, Frame};
@@ -38,14 +38,7 @@ pub fn unmodelled(what: &str) {
 
 /// A call on a thread for which the shim knows no context.
 pub fn no_context(command: Command, frame: Frame, thread: &Thread) {
-    let about_buffers = match command.class() {
-        Class::Tracked(Family::Query | Family::QueryObject) => command.name().contains("Buffer"),
-        Class::Tracked(
-            Family::Legacy | Family::Pixels | Family::Program | Family::Status | Family::Switches | Family::Sync,
-        ) => false,
-        class => matches!(class, Class::Tracked(_)),
-    };
-    if !about_buffers || thread.foreign.get() {
+    if !command.has(Property::UsesBuffers) || thread.foreign.get() {
         return;
     }
     if driver::has_current_context() {
@@ -81,8 +74,10 @@ impl Call<'_> {
                 self.settle_withheld();
             }
         }
-        let Class::Tracked(family) = command.class() else { return self.run_unmodelled(function) };
-        if self.state().in_begin_end.is_some() && !self.watches_for_sight(family) {
+        if command.family().is_none() {
+            return self.run_unmodelled(function);
+        }
+        if self.state().in_begin_end.is_some() && !command.has(Property::RunsInBeginEnd) {
             return Exit::with(self.run_in_begin_end());
         }
         Exit::with(if self.state().verifies { self.run_verified(handler) } else { self.judged(handler).0 })
@@ -147,10 +142,7 @@ impl Call<'_> {
             report::count_unknown(cause);
         }
 
-        let name = self.command.name();
-        let halfway = rejection.code().is_some()
-            && (name.contains("Pointer") || name.contains("Offset"))
-            && !name.starts_with("glGet");
+        let halfway = rejection.code().is_some() && self.command.has(Property::SetsPointer);
         if halfway {
             report::count_unknown(Quirk::FailedPointerCall.into());
         }
@@ -181,7 +173,7 @@ impl Call<'_> {
 
     fn run_unmodelled(&mut self, function: Option<usize>) -> Exit {
         self.flush_all();
-        if self.command.name().contains("AddressRange") {
+        if self.command.has(Property::UsesGpuAddresses) {
             // Vertices and uniforms now come from GPU addresses, of which the model knows nothing.
             self.state().checks = false;
         }
@@ -193,10 +185,6 @@ impl Call<'_> {
         } else {
             self.reject(Rejection::Unknown(Unknown::Function))
         })
-    }
-
-    fn watches_for_sight(&self, family: Family) -> bool {
-        family == Family::Status || family == Family::Legacy && !self.command.name().contains("Attrib")
     }
 
     /// After `glBegin`, which may or may not have failed, a call may or may not be an error.

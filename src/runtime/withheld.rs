@@ -4,6 +4,7 @@
 
 use super::{Call, Effect, Touched};
 use crate::backend::driver::gl;
+use crate::registry::{Property, Role};
 use crate::state::Target;
 use crate::sys::{arch, lock};
 use std::sync::atomic::Ordering::Relaxed;
@@ -41,10 +42,9 @@ impl Call<'_> {
         if self.state().in_begin_end.is_some() {
             return;
         }
-        let (group, reused) = (
-            &self.context.group,
-            self.argument("buffer").filter(|_| !self.command.name().starts_with("glIs")).map(|name| name as u32),
-        );
+        let group = &self.context.group;
+        let used = if self.command.has(Property::TestsName) { None } else { self.argument(Role::Buffer) };
+        let reused = used.map(|name| name as u32);
         let array = Touched::Array(self.model().arrays.current_name());
         self.reconcile(vec![array], Effect::Known);
         let model = self.model();

@@ -1,0 +1,217 @@
+//! Works out what each command does, and what its arguments are, from how the registry spells them. This is
+//! guesswork, so the result is checked in as `commands.txt`, where a wrong guess shows.
+
+use crate::classify::Class;
+use crate::registry::{Command, Parameter};
+use crate::vocabulary::{Meaning, ParameterKind, Property, Role, Shape};
+
+#[derive(Default)]
+pub struct Description {
+    pub properties: Vec<Property>,
+    /// Each with the number of its parameter.
+    pub roles: Vec<(Role, usize)>,
+}
+
+pub fn parameter_kind(command: &Command, parameter: &Parameter) -> ParameterKind {
+    match (parameter.base.as_str(), parameter.name.as_str()) {
+        _ if parameter.pointers > 0 => ParameterKind::Pointer,
+        ("GLenum", "mode" | "primitiveMode") => ParameterKind::Primitive,
+        ("GLenum", _) | ("GLint", "internalformat") => ParameterKind::Enum,
+        ("GLbitfield", _) if command.name.contains("Buffer") => ParameterKind::BufferBits,
+        ("GLbitfield", _) => ParameterKind::Mask,
+        ("GLboolean", _) => ParameterKind::Boolean,
+        ("GLint" | "GLsizei", _) => ParameterKind::Signed,
+        ("GLuint" | "GLhandleARB", _) => ParameterKind::Unsigned,
+        ("GLfloat" | "GLdouble" | "GLclampf" | "GLclampd", _) => ParameterKind::Float,
+        _ => ParameterKind::Word,
+    }
+}
+
+/// A command, and the file in `src/gl/` that handles it; `None` if it is not tracked.
+struct Describer<'a> {
+    command: &'a Command,
+    family: Option<&'a str>,
+    description: Description,
+}
+
+impl Describer<'_> {
+    fn starts(&self, prefixes: &[&str]) -> bool {
+        prefixes.iter().any(|prefix| self.command.name.starts_with(prefix))
+    }
+
+    fn mentions(&self, word: &str) -> bool {
+        self.command.name.contains(word)
+    }
+
+    fn is_in(&self, families: &[&str]) -> bool {
+        self.family.is_some_and(|family| families.contains(&family))
+    }
+
+    fn has(&mut self, property: Property) {
+        self.description.properties.push(property);
+    }
+
+    /// Gives `role` to the first of `names` that is a parameter, and returns whether one is.
+    fn assign(&mut self, role: Role, names: &[&str]) -> bool {
+        let position = |name: &&str| self.command.parameters.iter().position(|parameter| parameter.name == *name);
+        let Some(number) = names.iter().find_map(position) else { return false };
+        self.description.roles.push((role, number));
+        true
+    }
+
+    fn takes(&self, name: &str) -> bool {
+        self.command.parameters.iter().any(|parameter| parameter.name == name)
+    }
+
+    fn general(&mut self) {
+        let uses_buffers = match self.family {
+            None | Some("legacy" | "pixels" | "program" | "status" | "switches" | "sync") => false,
+            Some("query" | "query_object") => self.mentions("Buffer"),
+            Some(_) => true,
+        };
+        let candidates = [
+            (Property::UsesBuffers, uses_buffers),
+            (Property::SetsPointer, (self.mentions("Pointer") || self.mentions("Offset")) && !self.starts(&["glGet"])),
+            (Property::UsesGpuAddresses, self.mentions("AddressRange")),
+            (Property::RunsInBeginEnd, self.is_in(&["status", "legacy"]) && !self.mentions("Attrib")),
+            (Property::ProbesVersion, self.starts(&["glGetString"])),
+            (Property::TestsName, self.starts(&["glIs"])),
+        ];
+        for (property, applies) in candidates {
+            if applies {
+                self.has(property);
+            }
+        }
+    }
+
+    fn name_lists(&mut self) {
+        if !self.takes("n") {
+            return;
+        }
+        let listed = self.assign(Role::BufferNames, &["buffers"])
+            || self.assign(Role::VertexArrayNames, &["arrays"])
+            || self.assign(Role::FeedbackNames, &["ids"]);
+        if listed {
+            self.assign(Role::NameCount, &["n"]);
+            if self.starts(&["glDelete"]) {
+                self.has(Property::DeletesNames);
+            }
+        }
+    }
+
+    fn buffers(&mut self) {
+        let by_target = self.mentions("Buffer") && self.assign(Role::BufferTarget, &["writeTarget", "target"]);
+        if by_target {
+            self.assign(Role::BindingIndex, &["index", "first"]);
+        }
+        let by_name = self.assign(Role::Buffer, &["buffer"])
+            | self.assign(Role::ReadBuffer, &["readBuffer"])
+            | self.assign(Role::WriteBuffer, &["writeBuffer"]);
+        if (by_target || by_name) && matches!(self.family, None | Some("data" | "mapping" | "query_object")) {
+            self.has(Property::ChangesContents);
+        }
+    }
+
+    fn other_state(&mut self) {
+        self.assign(Role::VertexArray, &["vaobj"]);
+        self.assign(Role::Feedback, &["xfb"]);
+        self.assign(Role::Capability, &["cap"]);
+        let binds_array = self.starts(&["glBindVertexArray"]);
+        let binds_feedback = self.starts(&["glBindTransformFeedback"]) && self.assign(Role::BoundFeedback, &["id"]);
+        let changes: &[Property] = match self.family {
+            Some("attributes" | "fixed_function") => &[Property::ChangesVertexArray],
+            Some("vertex_array") if !binds_array => &[Property::ChangesBindings, Property::ChangesVertexArray],
+            Some("vertex_array" | "bind") => &[Property::ChangesBindings],
+            Some("feedback") => &[Property::ChangesBindings, Property::ChangesFeedback],
+            _ if self.mentions("ClientAttrib") => {
+                &[Property::ChangesBindings, Property::ChangesVertexArray, Property::ChangesClientState]
+            }
+            Some("pixels") if self.starts(&["glGet", "glRead"]) => &[Property::WritesPackBuffer],
+            Some("query_object") => &[Property::WritesQueryBuffer],
+            Some("program") => &[Property::ChangesProgram],
+            Some("switches") => &[Property::ChangesSwitches],
+            Some("draw") => &[Property::RunsShaders],
+            Some(_) => &[],
+            None if self.mentions("Pointer") => &[Property::ChangesVertexArray],
+            None if binds_array || binds_feedback => &[Property::ChangesBindings],
+            None => &[Property::RunsShaders],
+        };
+        self.description.properties.extend(changes);
+    }
+
+    fn image(&mut self) {
+        self.assign(Role::ImageTarget, &["target"]);
+        self.assign(Role::Texture, &["texture", "texunit"]);
+        self.assign(Role::Level, &["level"]);
+        self.assign(Role::Width, &["width"]);
+        self.assign(Role::Height, &["height"]);
+        self.assign(Role::Depth, &["depth"]);
+        self.assign(Role::PixelFormat, &["format"]);
+        self.assign(Role::PixelType, &["type"]);
+        self.assign(Role::ImageSize, &["imageSize"]);
+        self.description.roles.push((Role::Pixels, self.command.parameters.len() - 1));
+        // Mesa also ignores a null image in the calls that update a texture.
+        if self.mentions("Image") && !self.starts(&["glGet"]) {
+            self.has(Property::AcceptsNullImage);
+        }
+    }
+}
+
+pub fn command(command: &Command, class: &Class) -> Description {
+    let family = match *class {
+        Class::PassThrough | Class::Glx | Class::Egl => return Description::default(),
+        Class::Tracked { module, .. } => Some(module),
+        Class::Pixels(_) => Some("pixels"),
+        Class::Flush => None,
+    };
+    let mut describer = Describer { command, family, description: Description::default() };
+    describer.general();
+    let only_reads = describer.starts(&["glGet", "glIs"]) && !describer.is_in(&["pixels", "query_object"]);
+    if only_reads {
+        describer.has(Property::OnlyReads);
+        describer.assign(Role::Buffer, &["buffer"]);
+    } else if family.is_some() || !command.parameters.is_empty() {
+        describer.name_lists();
+        describer.buffers();
+        describer.other_state();
+    }
+    if family == Some("pixels") {
+        describer.image();
+    }
+    describer.description
+}
+
+/// The shape of a GLSL type, from a name such as `GL_DOUBLE_MAT2x3`.
+fn shape(name: &str) -> Option<Shape> {
+    let words: Vec<&str> = name.split('_').skip(1).collect();
+    let scalar = match words[..] {
+        ["DOUBLE" | "INT64", ..] | ["UNSIGNED", "INT64", ..] => 8,
+        ["FLOAT16" | "INT16", ..] | ["UNSIGNED", "INT16", ..] => 2,
+        ["FLOAT" | "INT" | "INT8" | "BOOL", ..] | ["UNSIGNED", "INT" | "INT8", ..] => 4,
+        _ => return None,
+    };
+    let digits = |prefix| {
+        let sides = words.iter().find_map(|word| word.strip_prefix(prefix))?;
+        sides.split('x').map(|side| side.parse().ok()).collect::<Option<Vec<u8>>>()
+    };
+    let (columns, rows) = match (digits("MAT").as_deref(), digits("VEC").as_deref()) {
+        (Some(&[columns, rows]), _) => (columns, rows),
+        (Some(&[side]), _) => (side, side),
+        (_, Some(&[rows])) => (1, rows),
+        _ if scalar != 4 && !name.contains("BUFFER") => (1, 1),
+        _ => return None,
+    };
+    Some(Shape { columns, rows, scalar })
+}
+
+pub fn meaning(enum_name: &str) -> Meaning {
+    if enum_name.contains("PROXY") {
+        Meaning::ProxyTarget
+    } else if enum_name.ends_with("IMAGE_BUFFER") {
+        Meaning::BufferImage
+    } else if enum_name.ends_with("SAMPLER_BUFFER") {
+        Meaning::BufferSampler
+    } else {
+        shape(enum_name).map_or(Meaning::Other, Meaning::GlslType)
+    }
+}

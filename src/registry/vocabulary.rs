@@ -1,0 +1,118 @@
+//! The terms in which commands are described. `build/describe.rs` compiles this file too, and works out which apply
+//! to each command; `build/commands.txt` shows the result.
+
+/// Something that a command is or does.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Property {
+    /// It works on buffers or vertex arrays, so that calling it with no context is a finding.
+    UsesBuffers,
+    /// It changes nothing that the model holds.
+    OnlyReads,
+    /// It frees the names in its list. Any other command with such a list makes them.
+    DeletesNames,
+    /// It may change the storage or the bytes of the buffers that it is given.
+    ChangesContents,
+    /// It may change generic binding points, or which vertex array or feedback object is bound.
+    ChangesBindings,
+    /// It may change the vertex array that it is given, or else the current one.
+    ChangesVertexArray,
+    /// It may change the feedback object that it is given, or else the current one.
+    ChangesFeedback,
+    /// It pushes or pops client state.
+    ChangesClientState,
+    ChangesProgram,
+    /// It may change primitive restart or pixel storage.
+    ChangesSwitches,
+    WritesPackBuffer,
+    WritesQueryBuffer,
+    /// It may run shaders, which write to whatever they can reach.
+    RunsShaders,
+    /// It sets an array's source, which Mesa does even when it raises an error.
+    SetsPointer,
+    /// It makes draws take vertices or uniforms from GPU addresses.
+    UsesGpuAddresses,
+    /// Its handler runs between `glBegin` and `glEnd` too, since it may show where that stretch starts or ends.
+    RunsInBeginEnd,
+    /// A null image, with no buffer bound, only allocates or is ignored.
+    AcceptsNullImage,
+    /// Programs call it to find out which version they were given.
+    ProbesVersion,
+    /// It only asks whether a name has an object.
+    TestsName,
+}
+
+/// What an argument is to the shim.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Role {
+    /// The length of the list of names.
+    NameCount,
+    BufferNames,
+    VertexArrayNames,
+    FeedbackNames,
+    /// The buffer target that the command binds or writes to.
+    BufferTarget,
+    /// The first indexed binding point.
+    BindingIndex,
+    Buffer,
+    ReadBuffer,
+    WriteBuffer,
+    /// The object that the command works on.
+    VertexArray,
+    Feedback,
+    /// The feedback object that the command binds.
+    BoundFeedback,
+    Capability,
+    /// The target of a pixel transfer.
+    ImageTarget,
+    /// A texture's name or unit, given in place of the one that is bound.
+    Texture,
+    Level,
+    Width,
+    Height,
+    Depth,
+    PixelFormat,
+    PixelType,
+    /// The size of a compressed image.
+    ImageSize,
+    Pixels,
+}
+
+pub const ROLES: usize = Role::Pixels as usize + 1;
+
+/// How a parameter is passed and printed.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum ParameterKind {
+    Pointer,
+    Enum,
+    /// `GL_TRIANGLES` and its like, whose small values other enums share.
+    Primitive,
+    Mask,
+    /// The access bits of a mapping, or the flags of a buffer's storage.
+    BufferBits,
+    Boolean,
+    Signed,
+    Unsigned,
+    Float,
+    /// A signed integer as wide as a pointer.
+    Word,
+}
+
+/// A GLSL type as a buffer holds it.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct Shape {
+    pub columns: u8,
+    pub rows: u8,
+    /// Bytes in one component.
+    pub scalar: u8,
+}
+
+/// What an enum stands for, where the shim needs to know.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Meaning {
+    Other,
+    /// A target that only tests whether an image would fit.
+    ProxyTarget,
+    GlslType(Shape),
+    BufferImage,
+    BufferSampler,
+}
