@@ -12,11 +12,13 @@ pub enum Mode {
     Strict,
 }
 
-const MODES: [(&str, Mode); 3] = [("check", Mode::Check), ("fast", Mode::Fast), ("strict", Mode::Strict)];
-
 impl Mode {
     pub fn name(self) -> &'static str {
-        MODES.iter().find(|mode| mode.1 == self).map_or("", |mode| mode.0)
+        match self {
+            Self::Fast => "fast",
+            Self::Check => "check",
+            Self::Strict => "strict",
+        }
     }
 }
 
@@ -60,23 +62,24 @@ fn variable(name: &str) -> Option<std::ffi::OsString> {
 
 /// The first choice is the default.
 fn choice<T: Copy>(name: &str, choices: &[(&str, T)]) -> T {
-    let Some(value) = variable(name) else { return choices[0].1 };
+    let (default_name, default) = choices[0];
+    let Some(value) = variable(name) else { return default };
     let value = value.to_string_lossy();
-    let chosen = choices.iter().find(|choice| choice.0.eq_ignore_ascii_case(value.trim()));
-    chosen.map(|choice| choice.1).unwrap_or_else(|| {
-        let names: Vec<_> = choices.iter().map(|choice| choice.0).collect();
-        note(&format!("{name}={value:?} is not one of {}; using {}", names.join(", "), names[0]));
-        choices[0].1
-    })
+    if let Some(&(_, chosen)) = choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(value.trim())) {
+        return chosen;
+    }
+    let names: Vec<_> = choices.iter().map(|&(name, _)| name).collect();
+    note(&format!("{name}={value:?} is not one of {}; using {default_name}", names.join(", ")));
+    default
 }
 
 impl Config {
     fn read() -> Self {
-        use OnError::*;
+        use OnError::{Abort, Continue, Skip, Trap};
         let path = |name| variable(name).map(|path| start().directory.join(path));
         let command = |name: std::ffi::OsString| Command::all().find(|command| name == command.name());
         Self {
-            mode: choice("BINDERY_MODE", &MODES),
+            mode: choice("BINDERY_MODE", &[Mode::Check, Mode::Fast, Mode::Strict].map(|mode| (mode.name(), mode))),
             on_error: choice(
                 "BINDERY_ON_ERROR",
                 &[("continue", Continue), ("skip", Skip), ("trap", Trap), ("abort", Abort)],

@@ -47,7 +47,13 @@ pub fn error() -> u32 {
 /// Takes all the error flags, and returns the first. A lost context never runs out of them.
 pub fn take_errors() -> u32 {
     let first = error();
-    std::iter::repeat_with(error).take(if first == GL_NO_ERROR { 0 } else { 8 }).find(|&next| next == GL_NO_ERROR);
+    if first != GL_NO_ERROR {
+        for _ in 0..8 {
+            if error() == GL_NO_ERROR {
+                break;
+            }
+        }
+    }
     first
 }
 
@@ -120,19 +126,24 @@ pub fn slot(profile: &Profile, target: Target, index: u32) -> Option<(u32, u64, 
 }
 
 pub fn capture(profile: &Profile) -> Capture {
-    match profile.has(Feature::FeedbackObjects) {
-        false => Capture::Unknown,
-        true if integer(GL_TRANSFORM_FEEDBACK_ACTIVE) == 0 => Capture::Idle,
-        true if integer(GL_TRANSFORM_FEEDBACK_PAUSED) == 0 => Capture::Active,
-        true => Capture::Paused,
+    if !profile.has(Feature::FeedbackObjects) {
+        Capture::Unknown
+    } else if integer(GL_TRANSFORM_FEEDBACK_ACTIVE) == 0 {
+        Capture::Idle
+    } else if integer(GL_TRANSFORM_FEEDBACK_PAUSED) == 0 {
+        Capture::Active
+    } else {
+        Capture::Paused
     }
 }
 
 pub fn restart(profile: &Profile) -> Restart {
-    let (enabled, index) = match (profile.has(Feature::Restart), profile.has(Feature::RestartNv)) {
-        (true, _) => (is_enabled(GL_PRIMITIVE_RESTART), integer(GL_PRIMITIVE_RESTART_INDEX)),
-        (_, true) => (is_enabled(GL_PRIMITIVE_RESTART_NV), integer(GL_PRIMITIVE_RESTART_INDEX_NV)),
-        _ => (false, 0),
+    let (enabled, index) = if profile.has(Feature::Restart) {
+        (is_enabled(GL_PRIMITIVE_RESTART), integer(GL_PRIMITIVE_RESTART_INDEX))
+    } else if profile.has(Feature::RestartNv) {
+        (is_enabled(GL_PRIMITIVE_RESTART_NV), integer(GL_PRIMITIVE_RESTART_INDEX_NV))
+    } else {
+        (false, 0)
     };
     Restart {
         enabled,
@@ -215,7 +226,8 @@ pub fn attribute(profile: &Profile, index: u32) -> (bool, Attribute) {
         format: Format::of(kind, size, value(GL_VERTEX_ATTRIB_ARRAY_TYPE), normalized),
         relative_offset: gated(Feature::AttributeBindings, GL_VERTEX_ATTRIB_RELATIVE_OFFSET).unwrap_or(0),
         binding: gated(Feature::AttributeBindings, GL_VERTEX_ATTRIB_BINDING).unwrap_or(index),
-        given: (value(GL_VERTEX_ATTRIB_ARRAY_STRIDE) as i32, pointer),
+        given_stride: value(GL_VERTEX_ATTRIB_ARRAY_STRIDE) as i32,
+        given_pointer: pointer,
     };
     (value(GL_VERTEX_ATTRIB_ARRAY_ENABLED) != 0, attribute)
 }
@@ -240,7 +252,7 @@ pub fn vertex_binding(profile: &Profile, index: u32, attribute: &Attribute) -> O
     (!profile.has(Feature::AttributeBindings)).then(|| {
         let divisor =
             if profile.has(Feature::Divisors) { attribute_value(index, GL_VERTEX_ATTRIB_ARRAY_DIVISOR) } else { 0 };
-        let (stride, offset) = attribute.given;
+        let (stride, offset) = (attribute.given_stride, attribute.given_pointer);
         let stride = if stride == 0 { attribute.format.width.into() } else { stride as u32 };
         (
             attribute_value(index, GL_VERTEX_ATTRIB_ARRAY_BUFFER_BINDING),
@@ -321,9 +333,11 @@ pub fn texture_of(profile: &Profile, uniform: &TexelUniform) -> Option<u32> {
     let mut unit = 0u32;
     // SAFETY: the uniform is one image or sampler, whose value is one integer.
     unsafe { gl!(glGetUniformiv, uniform.program, uniform.location, &raw mut unit) };
-    match uniform.image {
-        true => Some(indexed(GL_IMAGE_BINDING_NAME, unit)),
-        false if integer(GL_ACTIVE_TEXTURE) == GL_TEXTURE0 + unit => Some(integer(GL_TEXTURE_BINDING_BUFFER)),
-        false => profile.has(Feature::DirectAccess).then(|| indexed(GL_TEXTURE_BINDING_BUFFER, unit)),
+    if uniform.image {
+        Some(indexed(GL_IMAGE_BINDING_NAME, unit))
+    } else if integer(GL_ACTIVE_TEXTURE) == GL_TEXTURE0 + unit {
+        Some(integer(GL_TEXTURE_BINDING_BUFFER))
+    } else {
+        profile.has(Feature::DirectAccess).then(|| indexed(GL_TEXTURE_BINDING_BUFFER, unit))
     }
 }

@@ -65,7 +65,10 @@ impl HostMemory {
         data: impl FnOnce() -> Option<&'a [u8]>,
     ) -> bool {
         let used = (self.used - self.size(id.serial())).saturating_add(size);
-        let Some(store) = (used <= self.limit).then(|| Store::new(size as usize, alignment as usize)).flatten() else {
+        if used > self.limit {
+            return false;
+        }
+        let Some(store) = Store::new(size as usize, alignment as usize) else {
             return false;
         };
         // The data may be a mapping of the old store, which must outlive the copy.

@@ -9,19 +9,35 @@ use std::ffi::CStr;
 
 const NAME_LENGTH: usize = 256;
 
-/// Each stage with its bit, the property that says whether it refers to a resource, and the feature that brings it.
-const STAGES: [(u32, u32, u32, Feature); 6] = [
-    (GL_VERTEX_SHADER, GL_VERTEX_SHADER_BIT, GL_REFERENCED_BY_VERTEX_SHADER, Feature::Shaders),
-    (GL_TESS_CONTROL_SHADER, GL_TESS_CONTROL_SHADER_BIT, GL_REFERENCED_BY_TESS_CONTROL_SHADER, Feature::Tessellation),
-    (
+struct Stage {
+    shader: u32,
+    bit: u32,
+    /// The property that says whether the stage refers to a resource.
+    refers: u32,
+    feature: Feature,
+}
+
+const fn stage(shader: u32, bit: u32, refers: u32, feature: Feature) -> Stage {
+    Stage { shader, bit, refers, feature }
+}
+
+const STAGES: [Stage; 6] = [
+    stage(GL_VERTEX_SHADER, GL_VERTEX_SHADER_BIT, GL_REFERENCED_BY_VERTEX_SHADER, Feature::Shaders),
+    stage(
+        GL_TESS_CONTROL_SHADER,
+        GL_TESS_CONTROL_SHADER_BIT,
+        GL_REFERENCED_BY_TESS_CONTROL_SHADER,
+        Feature::Tessellation,
+    ),
+    stage(
         GL_TESS_EVALUATION_SHADER,
         GL_TESS_EVALUATION_SHADER_BIT,
         GL_REFERENCED_BY_TESS_EVALUATION_SHADER,
         Feature::Tessellation,
     ),
-    (GL_GEOMETRY_SHADER, GL_GEOMETRY_SHADER_BIT, GL_REFERENCED_BY_GEOMETRY_SHADER, Feature::Geometry),
-    (GL_FRAGMENT_SHADER, GL_FRAGMENT_SHADER_BIT, GL_REFERENCED_BY_FRAGMENT_SHADER, Feature::Shaders),
-    (GL_COMPUTE_SHADER, GL_COMPUTE_SHADER_BIT, GL_REFERENCED_BY_COMPUTE_SHADER, Feature::Compute),
+    stage(GL_GEOMETRY_SHADER, GL_GEOMETRY_SHADER_BIT, GL_REFERENCED_BY_GEOMETRY_SHADER, Feature::Geometry),
+    stage(GL_FRAGMENT_SHADER, GL_FRAGMENT_SHADER_BIT, GL_REFERENCED_BY_FRAGMENT_SHADER, Feature::Shaders),
+    stage(GL_COMPUTE_SHADER, GL_COMPUTE_SHADER_BIT, GL_REFERENCED_BY_COMPUTE_SHADER, Feature::Compute),
 ];
 
 /// The one integer that `ask` has the driver write.
@@ -129,10 +145,9 @@ impl<'a> Program<'a> {
     }
 
     fn stages(&self, interface: u32, index: u32) -> u32 {
-        let refers = |stage: &&(u32, u32, u32, Feature)| {
-            self.profile.has(stage.3) && self.property(interface, index, stage.2) != 0
-        };
-        STAGES.iter().filter(refers).fold(0, |stages, stage| stages | stage.1)
+        let refers =
+            |stage: &&Stage| self.profile.has(stage.feature) && self.property(interface, index, stage.refers) != 0;
+        STAGES.iter().filter(refers).fold(0, |stages, stage| stages | stage.bit)
     }
 
     fn member_end(&self, members: u32, index: u32) -> u64 {
@@ -254,6 +269,7 @@ impl<'a> Program<'a> {
 pub fn pipeline_stages(profile: &Profile, pipeline: u32) -> Vec<(u32, u32)> {
     // SAFETY: the query has one value.
     let program = |stage: u32| value(|out| unsafe { gl!(glGetProgramPipelineiv, pipeline, stage, out) });
-    let stages = STAGES.iter().filter(|stage| profile.has(stage.3)).map(|stage| (stage.1, program(stage.0)));
+    let stages =
+        STAGES.iter().filter(|stage| profile.has(stage.feature)).map(|stage| (stage.bit, program(stage.shader)));
     stages.filter(|&(_, program)| program != 0).collect()
 }

@@ -1,17 +1,18 @@
 //! `missing-barrier`: a use of bytes that a shader wrote, with no `glMemoryBarrier` for that kind of use since.
 
+use super::inspection::Issued;
 use super::{Finding, Inspection, Reader, Rule};
 use crate::state::{BufferId, ByteRange, ShaderWrite, Strided, Target};
 
 impl Inspection<'_> {
     pub(super) fn record_write(&mut self, id: BufferId, range: ByteRange) {
-        if let (Some((at, origin)), Some(buffer)) = (self.strict, self.objects.get_mut(id)) {
+        if let (Some(Issued { at, origin }), Some(buffer)) = (self.strict, self.objects.get_mut(id)) {
             buffer.start_hazards().add_write(ShaderWrite { range, at, origin });
         }
     }
 
     pub fn check_barrier(&mut self, id: BufferId, bytes: Strided, reader: Reader) {
-        let Some((now, _)) = self.strict else { return };
+        let Some(Issued { at: now, .. }) = self.strict else { return };
         let Some(hazards) = self.objects.get_mut(id).and_then(|buffer| buffer.hazards()) else { return };
         let (bit, name) = reader.barrier();
         let covered_until = self.model.barriers[bit.trailing_zeros() as usize];

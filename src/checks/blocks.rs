@@ -20,7 +20,7 @@ impl Inspection<'_> {
 
     /// Drivers call every element of an array of storage blocks used if one is. So one is enough to be bound.
     fn may_be_spare(&self, usage: &ProgramUsage, block: &Block) -> bool {
-        let Some((array, _)) = block.name.split_once('[').filter(|_| block.target == Target::Storage) else {
+        let (Target::Storage, Some((array, _))) = (block.target, block.name.split_once('[')) else {
             return false;
         };
         let is_bound = |block: &Block| self.model.slot(block.target, block.binding).buffer != BufferId::NONE;
@@ -35,9 +35,10 @@ impl Inspection<'_> {
     }
 
     pub(super) fn check_blocks(&mut self) {
-        if std::mem::replace(&mut self.blocks_checked, true) {
+        if self.blocks_checked {
             return;
         }
+        self.blocks_checked = true;
         if self.usage.is_none() || self.model.profile.driverless {
             // Any shader may be running, and may write wherever it can.
             for slot in [Target::Storage, Target::Atomic].into_iter().flat_map(|target| self.model.slots(target)) {
@@ -101,7 +102,9 @@ impl Inspection<'_> {
         let available = range.end - range.start;
         if available < block.needed {
             self.found(self.too_small(block, slot, available));
-        } else if let Some(finding) = self.strict.and_then(|_| portability::block(&self.model.profile, block)) {
+        } else if self.strict.is_some()
+            && let Some(finding) = portability::block(&self.model.profile, block)
+        {
             self.found(finding);
         }
         let sized = range.start..range.end.min(range.start.saturating_add(block.size));

@@ -61,11 +61,12 @@ rules! {
 
 impl Rule {
     pub fn names() -> impl Iterator<Item = &'static str> {
-        RULES.iter().map(|rule| rule.0)
+        RULES.iter().map(|&(name, _)| name)
     }
 
     pub fn name(self) -> &'static str {
-        RULES[self as usize].0
+        let (name, _) = RULES[self as usize];
+        name
     }
 }
 
@@ -83,7 +84,7 @@ pub struct Finding {
 
 impl Finding {
     pub fn new(rule: Rule, headline: impl Into<String>, help: impl Into<String>) -> Self {
-        let severity = RULES[rule as usize].1;
+        let (_, severity) = RULES[rule as usize];
         Self { rule, severity, headline: headline.into(), details: Vec::new(), history: Vec::new(), help: help.into() }
     }
 
@@ -93,7 +94,9 @@ impl Finding {
     }
 
     pub fn after(mut self, what: &'static str, origin: Origin) -> Self {
-        self.history.extend(origin.map(|site| (what, site)));
+        if let Some(site) = origin {
+            self.history.push((what, site));
+        }
         self
     }
 

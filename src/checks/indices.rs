@@ -2,8 +2,8 @@
 
 use super::{Finding, Inspection, Reader, Rule, pointers};
 use crate::state::{
-    BufferId, ByteRange, ClearedIndices, Draw, IndexRange, IndexType, Objects, Shadow, Strided, Target, Vertices,
-    index_range,
+    BufferId, ByteRange, ClearedIndices, Draw, IndexRange, IndexType, Objects, ScanKey, Shadow, Strided, Target,
+    Vertices, index_range,
 };
 
 pub(super) enum Fetched {
@@ -25,6 +25,29 @@ impl Indices {
         let Vertices::Indexed { kind, pointer, base } = draw.vertices else { return None };
         Some(Self { kind, bytes: pointer..pointer.saturating_add(u64::from(draw.count) * kind.width()), base })
     }
+}
+
+/// The runs that up to `count` vertices, all within `whole`, make.
+fn runs_of(vertices: impl Iterator<Item = u64>, whole: &ByteRange, count: u32) -> Vec<ByteRange> {
+    let sorted: Vec<u64> = if whole.end - whole.start <= 4 * u64::from(count) {
+        let mut seen = vec![false; (whole.end - whole.start) as usize];
+        for vertex in vertices {
+            seen[(vertex - whole.start) as usize] = true;
+        }
+        whole.clone().filter(|vertex| seen[(vertex - whole.start) as usize]).collect()
+    } else {
+        let mut vertices: Vec<_> = vertices.collect();
+        vertices.sort_unstable();
+        vertices
+    };
+    let mut runs: Vec<ByteRange> = Vec::new();
+    for vertex in sorted {
+        match runs.last_mut() {
+            Some(run) if vertex <= run.end => run.end = vertex + 1,
+            _ => runs.push(vertex..vertex + 1),
+        }
+    }
+    runs
 }
 
 impl Inspection<'_> {
@@ -88,7 +111,10 @@ impl Inspection<'_> {
             }
             self.gpu_reads(id, Strided::solid(&indices.bytes), Reader::Indices);
         }
-        match scan.then(|| self.scan(&indices)).flatten() {
+        if !scan {
+            return Fetched::Unknown;
+        }
+        match self.scan(&indices) {
             Some(Some(IndexRange { min, max })) => {
                 Fetched::Range(i64::from(min) + i64::from(indices.base), i64::from(max) + i64::from(indices.base))
             }
@@ -99,7 +125,7 @@ impl Inspection<'_> {
 
     fn scan(&mut self, Indices { kind, bytes, .. }: &Indices) -> Option<Option<IndexRange>> {
         let (id, restart) = (self.element_buffer(), self.model.client.restart?.value(*kind));
-        let key = (bytes.start, bytes.end, *kind, restart);
+        let key = ScanKey { start: bytes.start, end: bytes.end, kind: *kind, restart };
         fn shadow(objects: &mut Objects, id: BufferId) -> Option<&mut Shadow> {
             objects.get_mut(id).filter(|buffer| !buffer.is_unseen())?.shadow()
         }
@@ -121,8 +147,8 @@ impl Inspection<'_> {
         // A write to a buffer raises the epoch only if it has a shadow, so give it one. Client memory has no epoch.
         let Some(indices) = self.objects.get_mut(buffer) else { return };
         indices.start_shadow();
-        let same = (old.changes, old.program, old.indices.buffer, old.indices.kind, old.indices.base)
-            == (new.changes, new.program, buffer, kind, base);
+        let same =
+            (old.stamp, old.indices.buffer, old.indices.kind, old.indices.base) == (new.stamp, buffer, kind, base);
         if same && bytes.start <= old.indices.bytes.end && old.indices.bytes.start <= bytes.end {
             bytes = bytes.start.min(old.indices.bytes.start)..bytes.end.max(old.indices.bytes.end);
         }
@@ -137,24 +163,10 @@ impl Inspection<'_> {
         };
         let restart = restart.value(kind);
         let vertex = |index: u32| (i64::from(index) + i64::from(base)) as u64;
-        let mut runs: Vec<ByteRange> = Vec::new();
-        let mut add = |vertex: u64| match runs.last_mut() {
-            Some(run) if vertex <= run.end => run.end = vertex + 1,
-            _ => runs.push(vertex..vertex + 1),
-        };
-        self.with_indices(&bytes, |bytes| {
-            let named =
-                kind.values(bytes).filter(|&index| Some(index) != restart).map(vertex).filter(|v| whole.contains(v));
-            if whole.end - whole.start <= 4 * u64::from(draw.count) {
-                let mut seen = vec![false; (whole.end - whole.start) as usize];
-                named.for_each(|vertex| seen[(vertex - whole.start) as usize] = true);
-                whole.clone().zip(seen).filter(|&(_, seen)| seen).for_each(|(vertex, _)| add(vertex));
-            } else {
-                let mut sorted: Vec<_> = named.collect();
-                sorted.sort_unstable();
-                sorted.into_iter().for_each(add);
-            }
+        let runs = self.with_indices(&bytes, |bytes| {
+            let named = kind.values(bytes).filter(|&index| Some(index) != restart).map(vertex);
+            runs_of(named.filter(|vertex| whole.contains(vertex)), whole, draw.count)
         });
-        runs
+        runs.unwrap_or_default()
     }
 }

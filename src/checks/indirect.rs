@@ -28,7 +28,10 @@ impl Inspection<'_> {
         }
         self.objects.mark_used(id);
         self.gpu_reads(id, commands, Reader::Commands);
-        self.check_defined(id, commands, "the indirect command").then(|| self.fetch(target, &extent, <[u8]>::to_vec))?
+        if !self.check_defined(id, commands, "the indirect command") {
+            return None;
+        }
+        self.fetch(target, &extent, <[u8]>::to_vec)
     }
 
     fn decoded(&mut self, indirect: &Indirect) -> Option<Vec<Draw>> {
@@ -45,7 +48,11 @@ impl Inspection<'_> {
     pub fn draw_indirect(&mut self, indirect: &Indirect) {
         self.draws = true;
         match self.decoded(indirect) {
-            Some(draws) => draws.iter().for_each(|draw| self.draw(draw)),
+            Some(draws) => {
+                for draw in &draws {
+                    self.draw(draw);
+                }
+            }
             None => {
                 if indirect.indexed.is_some() {
                     let id = self.model.bound[Target::Element as usize];

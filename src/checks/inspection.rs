@@ -58,12 +58,19 @@ impl Reader {
 /// A buffer of up to this size is read back whole the first time that its bytes are needed.
 const WHOLE_READ_BACK: u64 = 1 << 20;
 
+/// When and where the inspected call is made.
+#[derive(Clone, Copy)]
+pub(super) struct Issued {
+    pub at: Moment,
+    pub origin: Origin,
+}
+
 pub struct Inspection<'a> {
     pub(super) model: &'a Model,
     pub(super) objects: &'a mut Objects,
     pub(super) environment: &'a dyn Environment,
-    /// In `strict` mode, when and where the call is made.
-    pub(super) strict: Option<(Moment, Origin)>,
+    /// Set in `strict` mode only.
+    pub(super) strict: Option<Issued>,
     /// Set for a draw or dispatch.
     pub(super) usage: Option<&'a ProgramUsage>,
     pub(super) draws: bool,
@@ -81,7 +88,7 @@ impl<'a> Inspection<'a> {
         environment: &'a dyn Environment,
         strict: Option<Origin>,
     ) -> Self {
-        let strict = strict.map(|origin| (objects.timeline.advance(model.number), origin));
+        let strict = strict.map(|origin| Issued { at: objects.timeline.advance(model.number), origin });
         Self {
             model,
             objects,
@@ -106,7 +113,7 @@ impl<'a> Inspection<'a> {
 
     /// The limits within which the same state needs no further check.
     pub fn cleared(&mut self) -> Option<Clearance> {
-        self.clearance.take().filter(|_| self.repeatable)
+        if self.repeatable { self.clearance.take() } else { None }
     }
 
     /// Checks that a draw may use the buffer at all, and returns its size if so.
@@ -149,8 +156,9 @@ impl<'a> Inspection<'a> {
     /// Whether every byte that is read has a value.
     pub(super) fn check_defined(&mut self, id: BufferId, bytes: Strided, reader: &str) -> bool {
         let parts = self.objects.get(id).map(|buffer| buffer.undefined(&bytes.extent())).unwrap_or_default();
-        let undefined = parts.iter().find_map(|part| bytes.first_in(part));
-        undefined.map(|range| self.found_undefined(id, &range, reader)).is_none()
+        let Some(undefined) = parts.iter().find_map(|part| bytes.first_in(part)) else { return true };
+        self.found_undefined(id, &undefined, reader);
+        false
     }
 
     pub(super) fn found_undefined(&mut self, id: BufferId, range: &ByteRange, reader: &str) {
@@ -167,10 +175,8 @@ impl<'a> Inspection<'a> {
         let id = self.model.bound[target as usize];
         let buffer = self.objects.get_mut(id)?;
         if buffer.is_unseen() {
-            return self
-                .strict
-                .and_then(|_| self.environment.read_back(target, id, buffer, range))
-                .map(|bytes| read(&bytes));
+            self.strict?;
+            return Some(read(&self.environment.read_back(target, id, buffer, range)?));
         }
         let (size, first_use) = (buffer.size()?, buffer.shadow().is_none());
         if let Some(bytes) = buffer.start_shadow().get(range) {

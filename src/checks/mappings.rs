@@ -1,7 +1,7 @@
 //! Mistakes with mapped memory.
 
 use super::{Finding, Rule};
-use crate::state::{BufferId, ByteRange, Objects, Origin};
+use crate::state::{BufferId, ByteRange, Objects, Origin, Unflushed};
 
 pub fn in_use(objects: &Objects, id: BufferId) -> Finding {
     let help = "call glUnmapBuffer first, or map with GL_MAP_PERSISTENT_BIT";
@@ -12,8 +12,8 @@ pub fn in_use(objects: &Objects, id: BufferId) -> Finding {
 pub fn undefined(objects: &Objects, id: BufferId, bytes: &ByteRange, reader: &str) -> Finding {
     let unflushed = objects.get(id).and_then(|buffer| buffer.unflushed());
     let (title, detail) = (objects.title(id), format!("{reader} reads bytes {} to {}", bytes.start, bytes.end - 1));
-    match unflushed.filter(|(set, _)| !set.within(bytes).is_empty()) {
-        Some(&(_, mapped_at)) => {
+    match unflushed.filter(|unflushed| !unflushed.bytes.within(bytes).is_empty()) {
+        Some(&Unflushed { mapped_at, .. }) => {
             let help = "with GL_MAP_FLUSH_EXPLICIT_BIT, call glFlushMappedBufferRange \
                 on all that was written before unmapping";
             Finding::new(

@@ -1,5 +1,6 @@
 //! `unsynchronized-write`: the CPU writes bytes that an unfinished command reads.
 
+use super::inspection::Issued;
 use super::{Environment, Finding, Inspection, Rule};
 use crate::state::{BufferId, ByteRange, ByteSet, Moment, Objects, Origin, PendingRead, Strided, overlap};
 
@@ -30,8 +31,9 @@ pub fn wrote(objects: &Objects, id: BufferId, runs: &[ByteRange]) -> Option<Find
 /// Whether unfinished commands read every byte of `range`, so that any write to it at all is a race.
 pub fn all_in_use(objects: &Objects, id: BufferId, range: &ByteRange) -> bool {
     let mut used = ByteSet::default();
-    let solid = unfinished(objects, id).filter(|read| read.bytes.stride <= read.bytes.width);
-    solid.for_each(|read| used.insert(read.bytes.extent()));
+    for read in unfinished(objects, id).filter(|read| read.bytes.stride <= read.bytes.width) {
+        used.insert(read.bytes.extent());
+    }
     used.covers(range)
 }
 
@@ -79,7 +81,7 @@ pub fn audit_all(objects: &mut Objects, environment: &dyn Environment, moment: M
 
 impl Inspection<'_> {
     pub(super) fn record_read(&mut self, id: BufferId, bytes: Strided) {
-        let Some((at, origin)) = self.strict else { return };
+        let Some(Issued { at, origin }) = self.strict else { return };
         let extent = bytes.extent();
         let overlaps = |read: &PendingRead| overlap(&read.bytes.extent(), &extent).is_some();
         if let Some(finding) = audit(self.objects, self.environment, id, overlaps) {
@@ -87,7 +89,7 @@ impl Inspection<'_> {
         }
         let Some(buffer) = self.objects.get_mut(id) else { return };
         let kept = extent.start..extent.end.min(extent.start.saturating_add(SNAPSHOT_LIMIT));
-        let mapping = buffer.live_mapping().filter(|_| !buffer.opaque && !buffer.volatile);
+        let mapping = if buffer.opaque || buffer.volatile { None } else { buffer.live_mapping() };
         let snapshot = mapping.and_then(|mapping| self.environment.mapped_bytes(mapping, &kept)).map(Box::from);
         let watched = snapshot.is_some();
         buffer.start_hazards().add_read(PendingRead { bytes, at, origin, snapshot });

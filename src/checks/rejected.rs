@@ -2,7 +2,7 @@
 
 use super::{Environment, Finding, Rule, names, pointers};
 use crate::registry::enum_name;
-use crate::state::{Api, BufferId, Model, ObjectKind, Objects, Rejection, Target};
+use crate::state::{Api, Bounds, BufferId, Model, ObjectKind, Objects, Rejection, Target};
 
 fn bad_target(model: &Model, target: u32, wanted: Option<&str>) -> Finding {
     let (name, profile) = (enum_name(target), &model.profile);
@@ -42,17 +42,18 @@ pub fn explain(
     objects: &Objects,
     environment: &dyn Environment,
 ) -> Option<Finding> {
-    use Rejection::*;
     let title = |id| objects.title(id);
     let finding = match rejection {
-        Unknown(_) | Unrelated(_) => return None,
-        BadArgument { why, .. } => Finding::new(Rule::BadArgument, why, "check the arguments and their order"),
-        BadTarget { target, wanted } => bad_target(model, target, wanted),
-        UnknownName { kind, name, .. } => names::unknown(objects, kind, name),
-        NeverBound { kind, name, .. } => {
+        Rejection::Unknown(_) | Rejection::Unrelated(_) => return None,
+        Rejection::BadArgument { why, .. } => {
+            Finding::new(Rule::BadArgument, why, "check the arguments and their order")
+        }
+        Rejection::BadTarget { target, wanted } => bad_target(model, target, wanted),
+        Rejection::UnknownName { kind, name, .. } => names::unknown(objects, kind, name),
+        Rejection::NeverBound { kind, name, .. } => {
             let help = "glGen* only reserves a name: bind it once, or make it with glCreate*";
-            let created =
-                objects.names.get(name).filter(|_| kind == ObjectKind::Buffer).and_then(|buffer| buffer.created);
+            let buffer = if kind == ObjectKind::Buffer { objects.names.get(name) } else { None };
+            let created = buffer.and_then(|buffer| buffer.created);
             Finding::new(
                 Rule::UnknownName,
                 format!("uses {} {name}, which has never been bound", names::noun(kind)),
@@ -60,7 +61,7 @@ pub fn explain(
             )
             .after("the name was reserved by", created)
         }
-        NoBufferBound { target, .. } => {
+        Rejection::NoBufferBound { target, .. } => {
             let help = match target {
                 Target::Element => "bind one first; the element binding changes with the vertex array",
                 Target::Feedback => "bind one first; capture needs glBindBufferBase or glBindBufferRange",
@@ -72,10 +73,12 @@ pub fn explain(
                 help,
             )
         }
-        OutsideBuffer { buffer, offset, length, limit, mapping } => {
-            let (what, help) = match mapping {
-                true => ("mapping", "a flush's offset counts from the start of the mapping, not of the buffer"),
-                false => (
+        Rejection::OutsideBuffer { buffer, offset, length, limit, bounds } => {
+            let (what, help) = match bounds {
+                Bounds::Mapping => {
+                    ("mapping", "a flush's offset counts from the start of the mapping, not of the buffer")
+                }
+                Bounds::Buffer => (
                     "buffer",
                     "check the size, and that this is the buffer you mean: \
                         glBindBufferBase and Range also change the target's binding",
@@ -85,52 +88,53 @@ pub fn explain(
                 .detail(format!("it covers {length} bytes at offset {offset}; the {what} has {limit}"))
                 .about(objects, buffer)
         }
-        BadRange { offset, length } => {
+        Rejection::BadRange { offset, length } => {
             let help = "an offset or size cannot be negative, and a bound range or immutable storage cannot be empty";
             Finding::new(Rule::RangeOutsideBuffer, format!("gives {length} bytes at offset {offset}"), help)
         }
-        CopyOverlap { buffer, from, to, length } => Finding::new(
+        Rejection::CopyOverlap { buffer, from, to, length } => Finding::new(
             Rule::RangeOutsideBuffer,
             format!("copies {} onto itself", title(buffer)),
             "copy by way of a second buffer",
         )
         .detail(format!("{length} bytes at offset {from} overlap those at offset {to}")),
-        BadIndex { what, index, limit, .. } => {
+        Rejection::BadIndex { what, index, limit, .. } => {
             let headline = format!("uses {what} {index}, but this context has only {limit}");
-            let help = match index == u64::from(u32::MAX) {
-                true => "this is -1 or GL_INVALID_INDEX: the shader lacks that name, or does not use it",
-                false => "numbers start at 0; check that this is not a buffer's name",
+            let help = if index == u64::from(u32::MAX) {
+                "this is -1 or GL_INVALID_INDEX: the shader lacks that name, or does not use it"
+            } else {
+                "numbers start at 0; check that this is not a buffer's name"
             };
             Finding::new(Rule::BadBindingIndex, headline, help)
         }
-        Misaligned { what, value, alignment, .. } => {
+        Rejection::Misaligned { what, value, alignment, .. } => {
             let headline = format!("has {what} {value}, which is not a multiple of {alignment}");
             Finding::new(Rule::MisalignedOffset, headline, format!("round the {what} up to a multiple of {alignment}"))
         }
-        Immutable { buffer, why } => {
+        Rejection::Immutable { buffer, why } => {
             let help = "glBufferStorage fixes the size for good, and allows uploads only with GL_DYNAMIC_STORAGE_BIT";
             Finding::new(Rule::ImmutableStorage, format!("{why} {}, whose storage is immutable", title(buffer)), help)
                 .about(objects, buffer)
         }
-        BadMapping { buffer, why, .. } => {
+        Rejection::BadMapping { buffer, why, .. } => {
             let help = "a buffer has one mapping at a time, with access that its storage allows";
             let finding = Finding::new(Rule::BadMappingCall, why, help).mapped(objects, buffer).about(objects, buffer);
             if buffer == BufferId::NONE { finding } else { finding.detail(format!("the buffer is {}", title(buffer))) }
         }
-        Mapped { buffer } => super::mappings::in_use(objects, buffer),
-        LongStride { stride, limit } => {
+        Rejection::Mapped { buffer } => super::mappings::in_use(objects, buffer),
+        Rejection::LongStride { stride, limit } => {
             let help = "the stride is the bytes from one vertex to the next, not the size of the array";
             Finding::new(Rule::BadArgument, format!("has stride {stride}, over this context's limit of {limit}"), help)
         }
-        NoVertexArray => {
+        Rejection::NoVertexArray => {
             let what = if model.profile.api == Api::Core { "a core context" } else { "this call" };
             let help = format!("{what} cannot use vertex array 0: call glGenVertexArrays and glBindVertexArray first");
             Finding::new(Rule::NoVertexArray, "needs a vertex array object, and has none", help)
         }
-        ClientArray { pointer, target } if !environment.is_readable(pointer) => {
+        Rejection::ClientArray { pointer, target } if !environment.is_readable(pointer) => {
             pointers::offset_as_pointer(target, pointer)
         }
-        ClientArray { pointer, .. } => {
+        Rejection::ClientArray { pointer, .. } => {
             let help = "upload the data to a buffer, bind it to GL_ARRAY_BUFFER and pass an offset";
             Finding::new(
                 Rule::NoBufferBound,
@@ -138,11 +142,11 @@ pub fn explain(
                 help,
             )
         }
-        Overrun { target, buffer, offset, length, size } => {
+        Rejection::Overrun { target, buffer, offset, length, size } => {
             pointers::pointer_as_offset(objects, environment, target, buffer, offset)
                 .unwrap_or_else(|| overrun(objects, target, buffer, offset, length, size))
         }
-        FeedbackState { why } => {
+        Rejection::FeedbackState { why } => {
             Finding::new(Rule::BadFeedbackCall, why, "the order is bind, begin, any pauses and resumes, end")
         }
     };

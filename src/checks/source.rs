@@ -16,8 +16,11 @@ fn tokens(mut rest: &str) -> Vec<&str> {
         let (length, counts) = match first {
             '#' => {
                 let directive = rest[1..].trim_start();
-                conditional = (conditional + usize::from(directive.starts_with("if")))
-                    .saturating_sub(directive.starts_with("endif").into());
+                if directive.starts_with("if") {
+                    conditional += 1;
+                } else if directive.starts_with("endif") {
+                    conditional = conditional.saturating_sub(1);
+                }
                 (line().map(|(at, _)| at), false)
             }
             '/' if rest.starts_with("//") => (line().map(|(at, _)| at), false),
@@ -31,7 +34,9 @@ fn tokens(mut rest: &str) -> Vec<&str> {
             }
         };
         let (token, after) = rest.split_at(length.unwrap_or(rest.len()));
-        tokens.extend((counts && conditional == 0).then_some(token));
+        if counts && conditional == 0 {
+            tokens.push(token);
+        }
         rest = after;
     }
     tokens

@@ -5,7 +5,7 @@ use super::{Finding, Inspection, Reader, Rule, mappings, pointers, quoted};
 use crate::registry::enum_name;
 use crate::registry::enums::GL_BGRA;
 use crate::state::{
-    BufferId, ByteRange, Clearance, Draw, Format, Model, ProgramUsage, Strided, Target, VertexBinding, Vertices,
+    BufferId, ByteRange, Clearance, Draw, Format, Model, ProgramUsage, Stamp, Strided, Target, VertexBinding, Vertices,
     location,
 };
 
@@ -60,12 +60,17 @@ fn sources<'a>(model: &'a Model, usage: &ProgramUsage) -> impl Iterator<Item = S
     let position = 1 | 1 << location::VERTEX;
     let mut locations =
         array.enabled & (usage.attributes | if usage.attributes & position != 0 { position } else { 0 });
-    locations &= !((locations & 1) << location::VERTEX);
+    if locations & 1 != 0 {
+        locations &= !(1 << location::VERTEX);
+    }
     std::iter::from_fn(move || {
-        let location = (locations != 0).then(|| locations.trailing_zeros())?;
+        if locations == 0 {
+            return None;
+        }
+        let location = locations.trailing_zeros();
         locations &= locations - 1;
-        let attribute = array.get(location).0;
-        let binding = array.get(attribute.binding).1;
+        let attribute = array.attribute(location);
+        let binding = array.binding(attribute.binding);
         let start = binding.offset.saturating_add(attribute.relative_offset.into());
         let bytes = Strided { start, stride: binding.stride.into(), width: attribute.format.width.into(), count: 0 };
         Some(Source { location, format: attribute.format, binding, bytes })
@@ -90,8 +95,7 @@ impl Inspection<'_> {
     fn limits(&mut self, usage: &ProgramUsage) -> Clearance {
         let changes = self.model.epochs.changes.get();
         let mut limits = Clearance {
-            changes,
-            program: usage.stamp,
+            stamp: Stamp { changes, program: usage.stamp },
             vertices: u64::MAX,
             instances: u64::MAX,
             ..Clearance::default()
@@ -133,9 +137,13 @@ impl Inspection<'_> {
             self.clear_indices(draw);
         }
         let instances_safe = u64::from(draw.instances) + u64::from(draw.base_instance) <= instances;
-        if let Some(usage) = self.usage.filter(|_| thorough || !vertices_safe || !instances_safe) {
+        if (thorough || !vertices_safe || !instances_safe)
+            && let Some(usage) = self.usage
+        {
             let mut runs = None;
-            sources(self.model, usage).for_each(|source| self.check_source(usage, &source, draw, fetched, &mut runs));
+            for source in sources(self.model, usage) {
+                self.check_source(usage, &source, draw, fetched, &mut runs);
+            }
         }
     }
 
@@ -149,12 +157,9 @@ impl Inspection<'_> {
         }
     }
 
-    fn report_source(&mut self, usage: &ProgramUsage, source: &Source, finding: Option<Finding>) {
-        if let Some(finding) =
-            finding.filter(|_| !usage.fixed_function || self.environment.reads_fixed_function(source.location))
-        {
-            self.found(finding);
-        }
+    /// The fixed-function pipeline passes over arrays that its lighting, fog and texturing have no use for.
+    fn is_read(&self, usage: &ProgramUsage, source: &Source) -> bool {
+        !usage.fixed_function || self.environment.reads_fixed_function(source.location)
     }
 
     /// A mistake in where the array is, whichever elements are read. `first` is the first of them, if known.
@@ -163,7 +168,10 @@ impl Inspection<'_> {
         let finding = if id == BufferId::NONE {
             let wild = |address| pointers::is_offset(self.environment, address);
             let wrong = wild(start) && first.is_none_or(|first| wild(source.bytes.element(first).start));
-            wrong.then(|| pointers::offset_as_pointer(Target::Array, start))?
+            if !wrong {
+                return None;
+            }
+            pointers::offset_as_pointer(Target::Array, start)
         } else if self.objects.get(id)?.blocking_mapping().is_some() {
             mappings::in_use(self.objects, id)
         } else {
@@ -185,12 +193,16 @@ impl Inspection<'_> {
             // A base vertex may step back over an array's own offset.
             let back = first.unsigned_abs().saturating_mul(source.bytes.stride);
             let help = "the base vertex is added to every index, and the sum cannot be negative";
-            (back > source.bytes.start)
-                .then(|| Finding::new(Rule::VertexOverrun, format!("reads before the start of {}", title()), help))?
+            if back <= source.bytes.start {
+                return None;
+            }
+            Finding::new(Rule::VertexOverrun, format!("reads before the start of {}", title()), help)
                 .detail(format!("{} is read at vertex {first}", source.describe(usage)))
         } else {
-            let (needed, holds) =
-                (Some(source.bytes.element(last as u64).end).filter(|&end| end > size)?, source.bytes.fitting(size));
+            let (needed, holds) = (source.bytes.element(last as u64).end, source.bytes.fitting(size));
+            if needed <= size {
+                return None;
+            }
             let (unit, help) = match draw.vertices {
                 _ if source.binding.divisor > 0 => (
                     "element",
@@ -235,15 +247,16 @@ impl Inspection<'_> {
         let fetched = per_instance.or(vertices);
         let misplaced = self.misplaced(usage, source, fetched.map(|(first, _)| first.max(0) as u64));
         let finding = misplaced.or_else(|| self.overrun(usage, source, draw, fetched?));
-        if finding.is_some() {
-            return self.report_source(usage, source, finding);
+        if let Some(finding) = finding {
+            if self.is_read(usage, source) {
+                self.found(finding);
+            }
+            return;
         }
         let (Some((first @ 0.., last)), Some(buffer)) = (fetched, self.objects.get(id)) else { return };
         let whole = first as u64..last as u64 + 1;
         let doubtful = !buffer.undefined(&source.elements(whole.start, whole.end - whole.start).extent()).is_empty();
-        if !doubtful && self.strict.is_none() && !self.is_capturing()
-            || usage.fixed_function && !self.environment.reads_fixed_function(source.location)
-        {
+        if !doubtful && self.strict.is_none() && !self.is_capturing() || !self.is_read(usage, source) {
             return;
         }
         let runs = match draw.vertices {
@@ -255,9 +268,15 @@ impl Inspection<'_> {
         let read = |run: &ByteRange| source.elements(run.start, run.end - run.start);
         if doubtful {
             let reader = source.describe(usage);
-            runs.iter().all(|run| self.check_defined(id, read(run), &reader));
+            for run in runs {
+                if !self.check_defined(id, read(run), &reader) {
+                    break;
+                }
+            }
         }
-        runs.iter().take(FOLLOWED_RUNS).for_each(|run| self.gpu_reads(id, read(run), Reader::Vertices));
+        for run in runs.iter().take(FOLLOWED_RUNS) {
+            self.gpu_reads(id, read(run), Reader::Vertices);
+        }
     }
 }
 

@@ -1,15 +1,34 @@
 //! Generic vertex attributes: pointers, formats, bindings, divisors and enables.
 
 use super::legacy;
-use super::prelude::{ArrayKind::*, WhichArray::*, *};
+use super::prelude::*;
+use ArrayKind::{Double, Integer};
+use WhichArray::{Current, Named, NamedExt, Separate};
 
-/// A format as a call gives it: the kind of array, the size, the type, and whether it is normalized.
-pub(super) struct GivenFormat(pub ArrayKind, pub GLint, pub GLenum, pub bool);
+/// A format as a call gives it.
+pub(super) struct GivenFormat {
+    array: ArrayKind,
+    size: GLint,
+    kind: GLenum,
+    normalized: bool,
+}
 
 impl GivenFormat {
+    pub fn plain(array: ArrayKind, size: GLint, kind: GLenum) -> Self {
+        Self { array, size, kind, normalized: false }
+    }
+
+    pub fn normalized(array: ArrayKind, size: GLint, kind: GLenum) -> Self {
+        Self { array, size, kind, normalized: true }
+    }
+
+    fn float(size: GLint, kind: GLenum, normalized: GLboolean) -> Self {
+        Self { array: ArrayKind::Float, size, kind, normalized: normalized != 0 }
+    }
+
     #[inline(always)]
-    pub fn check(self, model: &Model) -> Verdict<Format> {
-        model.profile.format(self.0, self.1, self.2, self.3)
+    fn check(self, model: &Model) -> Verdict<Format> {
+        model.profile.format(self.array, self.size, self.kind, self.normalized)
     }
 }
 
@@ -55,7 +74,7 @@ pub fn glVertexAttribPointer(
     stride: GLsizei,
     pointer: In<u8>,
 ) -> Outcome {
-    point_generic(call, index, GivenFormat(Float, size, kind, normalized != 0), stride, pointer)
+    point_generic(call, index, GivenFormat::float(size, kind, normalized), stride, pointer)
 }
 
 /// Only checks and verification look at attributes.
@@ -85,7 +104,7 @@ pub fn glVertexAttribIPointer(
     stride: GLsizei,
     pointer: In<u8>,
 ) -> Outcome {
-    point_generic(call, index, GivenFormat(Integer, size, kind, false), stride, pointer)
+    point_generic(call, index, GivenFormat::plain(Integer, size, kind), stride, pointer)
 }
 
 pub fn glVertexAttribLPointer(
@@ -96,7 +115,7 @@ pub fn glVertexAttribLPointer(
     stride: GLsizei,
     pointer: In<u8>,
 ) -> Outcome {
-    point_generic(call, index, GivenFormat(Double, size, kind, false), stride, pointer)
+    point_generic(call, index, GivenFormat::plain(Double, size, kind), stride, pointer)
 }
 
 pub fn glVertexArrayVertexAttribOffsetEXT(
@@ -111,7 +130,7 @@ pub fn glVertexArrayVertexAttribOffsetEXT(
     offset: GLintptr,
 ) -> Outcome {
     let location = call.model().attribute_location(index);
-    point_named(call, array, name, location, GivenFormat(Float, size, kind, normalized != 0), stride, offset)
+    point_named(call, array, name, location, GivenFormat::float(size, kind, normalized), stride, offset)
 }
 
 pub fn glVertexArrayVertexAttribIOffsetEXT(
@@ -125,7 +144,7 @@ pub fn glVertexArrayVertexAttribIOffsetEXT(
     offset: GLintptr,
 ) -> Outcome {
     let location = call.model().attribute_location(index);
-    point_named(call, array, name, location, GivenFormat(Integer, size, kind, false), stride, offset)
+    point_named(call, array, name, location, GivenFormat::plain(Integer, size, kind), stride, offset)
 }
 
 pub fn glVertexArrayVertexAttribLOffsetEXT(
@@ -139,7 +158,7 @@ pub fn glVertexArrayVertexAttribLOffsetEXT(
     offset: GLintptr,
 ) -> Outcome {
     let location = call.model().attribute_location(index);
-    point_named(call, array, name, location, GivenFormat(Double, size, kind, false), stride, offset)
+    point_named(call, array, name, location, GivenFormat::plain(Double, size, kind), stride, offset)
 }
 
 fn format(call: &mut Call, which: WhichArray, index: GLuint, given: GivenFormat, offset: GLuint) -> Outcome {
@@ -156,15 +175,15 @@ pub fn glVertexAttribFormat(
     normalized: GLboolean,
     offset: GLuint,
 ) -> Outcome {
-    format(call, Separate, index, GivenFormat(Float, size, kind, normalized != 0), offset)
+    format(call, Separate, index, GivenFormat::float(size, kind, normalized), offset)
 }
 
 pub fn glVertexAttribIFormat(call: &mut Call, index: GLuint, size: GLint, kind: GLenum, offset: GLuint) -> Outcome {
-    format(call, Separate, index, GivenFormat(Integer, size, kind, false), offset)
+    format(call, Separate, index, GivenFormat::plain(Integer, size, kind), offset)
 }
 
 pub fn glVertexAttribLFormat(call: &mut Call, index: GLuint, size: GLint, kind: GLenum, offset: GLuint) -> Outcome {
-    format(call, Separate, index, GivenFormat(Double, size, kind, false), offset)
+    format(call, Separate, index, GivenFormat::plain(Double, size, kind), offset)
 }
 
 pub fn glVertexArrayAttribFormat(
@@ -176,7 +195,7 @@ pub fn glVertexArrayAttribFormat(
     normalized: GLboolean,
     offset: GLuint,
 ) -> Outcome {
-    format(call, Named(array), index, GivenFormat(Float, size, kind, normalized != 0), offset)
+    format(call, Named(array), index, GivenFormat::float(size, kind, normalized), offset)
 }
 
 pub fn glVertexArrayAttribIFormat(
@@ -187,7 +206,7 @@ pub fn glVertexArrayAttribIFormat(
     kind: GLenum,
     offset: GLuint,
 ) -> Outcome {
-    format(call, Named(array), index, GivenFormat(Integer, size, kind, false), offset)
+    format(call, Named(array), index, GivenFormat::plain(Integer, size, kind), offset)
 }
 
 pub fn glVertexArrayAttribLFormat(
@@ -198,7 +217,7 @@ pub fn glVertexArrayAttribLFormat(
     kind: GLenum,
     offset: GLuint,
 ) -> Outcome {
-    format(call, Named(array), index, GivenFormat(Double, size, kind, false), offset)
+    format(call, Named(array), index, GivenFormat::plain(Double, size, kind), offset)
 }
 
 pub fn glVertexArrayVertexAttribFormatEXT(
@@ -210,7 +229,7 @@ pub fn glVertexArrayVertexAttribFormatEXT(
     normalized: GLboolean,
     offset: GLuint,
 ) -> Outcome {
-    format(call, NamedExt(array), index, GivenFormat(Float, size, kind, normalized != 0), offset)
+    format(call, NamedExt(array), index, GivenFormat::float(size, kind, normalized), offset)
 }
 
 pub fn glVertexArrayVertexAttribIFormatEXT(
@@ -221,7 +240,7 @@ pub fn glVertexArrayVertexAttribIFormatEXT(
     kind: GLenum,
     offset: GLuint,
 ) -> Outcome {
-    format(call, NamedExt(array), index, GivenFormat(Integer, size, kind, false), offset)
+    format(call, NamedExt(array), index, GivenFormat::plain(Integer, size, kind), offset)
 }
 
 pub fn glVertexArrayVertexAttribLFormatEXT(
@@ -232,14 +251,14 @@ pub fn glVertexArrayVertexAttribLFormatEXT(
     kind: GLenum,
     offset: GLuint,
 ) -> Outcome {
-    format(call, NamedExt(array), index, GivenFormat(Double, size, kind, false), offset)
+    format(call, NamedExt(array), index, GivenFormat::plain(Double, size, kind), offset)
 }
 
 fn attach(call: &mut Call, which: WhichArray, index: GLuint, binding: GLuint) -> Outcome {
     let model = call.model();
     let (array, location, binding) =
         (model.select(which)?, model.attribute_location(index)?, model.binding_location(binding)?);
-    model.array(array)?.edit(location).0.binding = binding;
+    model.array(array)?.attribute_mut(location).binding = binding;
     call.finish()
 }
 
@@ -258,7 +277,7 @@ pub fn glVertexArrayVertexAttribBindingEXT(call: &mut Call, array: GLuint, index
 fn divide_binding(call: &mut Call, which: WhichArray, binding: GLuint, divisor: GLuint) -> Outcome {
     let model = call.model();
     let (array, location) = (model.select(which)?, model.binding_location(binding)?);
-    model.array(array)?.edit(location).1.divisor = divisor;
+    model.array(array)?.binding_mut(location).divisor = divisor;
     call.finish()
 }
 
@@ -283,8 +302,9 @@ fn divide_attribute(call: &mut Call, which: WhichArray, index: GLuint, divisor: 
     legacy::unless_listed(call, legacy::LIST_BINDINGS)?;
     let model = call.model();
     let (array, location) = (model.select(which)?, model.attribute_location(index)?);
-    let (attribute, binding) = model.array(array)?.edit(location);
-    (attribute.binding, binding.divisor) = (location, divisor);
+    let array = model.array(array)?;
+    array.attribute_mut(location).binding = location;
+    array.binding_mut(location).divisor = divisor;
     call.finish()
 }
 
@@ -296,13 +316,13 @@ pub fn glVertexArrayVertexAttribDivisorEXT(call: &mut Call, array: GLuint, index
     divide_attribute(call, NamedExt(array), index, divisor)
 }
 
-fn enable(call: &mut Call, which: WhichArray, index: GLuint, on: bool) -> Outcome {
+fn set_enabled(call: &mut Call, which: WhichArray, index: GLuint, on: bool) -> Outcome {
     call.model().enable_attribute(which, index, on)?;
     call.finish()
 }
 
 pub fn glEnableVertexAttribArray(call: &mut Call, index: GLuint) -> Outcome {
-    enable(call, Current, index, true)
+    set_enabled(call, Current, index, true)
 }
 
 #[inline(always)]
@@ -312,7 +332,7 @@ pub fn glEnableVertexAttribArray_fast(fast: &mut FastPath, index: GLuint) -> Nex
 }
 
 pub fn glDisableVertexAttribArray(call: &mut Call, index: GLuint) -> Outcome {
-    enable(call, Current, index, false)
+    set_enabled(call, Current, index, false)
 }
 
 #[inline(always)]
@@ -322,17 +342,17 @@ pub fn glDisableVertexAttribArray_fast(fast: &mut FastPath, index: GLuint) -> Ne
 }
 
 pub fn glEnableVertexArrayAttrib(call: &mut Call, array: GLuint, index: GLuint) -> Outcome {
-    enable(call, Named(array), index, true)
+    set_enabled(call, Named(array), index, true)
 }
 
 pub fn glDisableVertexArrayAttrib(call: &mut Call, array: GLuint, index: GLuint) -> Outcome {
-    enable(call, Named(array), index, false)
+    set_enabled(call, Named(array), index, false)
 }
 
 pub fn glEnableVertexArrayAttribEXT(call: &mut Call, array: GLuint, index: GLuint) -> Outcome {
-    enable(call, NamedExt(array), index, true)
+    set_enabled(call, NamedExt(array), index, true)
 }
 
 pub fn glDisableVertexArrayAttribEXT(call: &mut Call, array: GLuint, index: GLuint) -> Outcome {
-    enable(call, NamedExt(array), index, false)
+    set_enabled(call, NamedExt(array), index, false)
 }

@@ -1,9 +1,10 @@
 //! A buffer's storage and bytes: allocating, uploading, downloading, copying, clearing and invalidating.
 
 use super::mapping;
-use super::prelude::{WhichBuffer::*, *};
+use super::prelude::*;
 use crate::checks::Reader;
 use crate::report::{self, Large};
+use WhichBuffer::{Bound, Named, NamedExt};
 
 /// An allocation this large may fail unseen, so its outcome is read back.
 const MAY_FAIL: u64 = 256 << 20;
@@ -96,7 +97,7 @@ pub fn glNamedBufferStorageEXT(
 
 /// Validates a call on a range, and in `strict` mode checks that shader writes to it are visible.
 fn touch(call: &mut Call, id: BufferId, extent: Extent, how: RangeUse) -> Outcome<ByteRange> {
-    let range = call.objects().check_range(id, extent, how)?.1;
+    let (_, range) = call.objects().check_range(id, extent, how)?;
     if call.state().strict {
         call.inspect(|inspection| inspection.check_barrier(id, Strided::solid(&range), Reader::Update))?;
     }
@@ -109,10 +110,9 @@ fn upload(call: &mut Call, buffer: WhichBuffer, offset: GLintptr, size: GLsizeip
     let shadowed = call.state().checks && is_shadowed(buffer);
     if !data.is_null() {
         call.objects().upload(id, offset, size, shadowed, || data.bytes(size as u64))?;
-        call.host()
-            .zip(data.bytes(size as u64))
-            .into_iter()
-            .for_each(|(host, bytes)| host.write(id, offset as u64, bytes));
+        if let (Some(host), Some(bytes)) = (call.host(), data.bytes(size as u64)) {
+            host.write(id, offset as u64, bytes);
+        }
     }
     call.finish()
 }
@@ -264,15 +264,23 @@ pub fn glNamedCopyBufferSubDataEXT(
     copy(call, NamedExt(source), NamedExt(destination), from, to, size)
 }
 
-/// `formats` are the internal format, and the format and type of `data`.
-fn clear(call: &mut Call, buffer: WhichBuffer, extent: Extent, formats: [GLenum; 3], data: In<u8>) -> Outcome {
+/// `format` and `kind` describe `data`.
+fn clear(
+    call: &mut Call,
+    buffer: WhichBuffer,
+    extent: Extent,
+    [internal, format, kind]: [GLenum; 3],
+    data: In<u8>,
+) -> Outcome {
     let id = call.buffer_or(buffer, ErrorCode::Value)?;
     let range = touch(call, id, extent, RangeUse::Replace)?;
-    let texel = call.profile().texel_format(formats[0])?;
-    let source = texel.check_source(formats[1], formats[2])?;
+    let texel = call.profile().texel_format(internal)?;
+    let source = texel.check_source(format, kind)?;
     require_aligned("offset", range.start as i64, texel.width())?;
     require_aligned("size", (range.end - range.start) as i64, texel.width())?;
-    if let Some(host) = call.host().filter(|_| !range.is_empty()) {
+    if !range.is_empty()
+        && let Some(host) = call.host()
+    {
         let value = data.bytes(source.width()).map(|pixel| texel.convert(&source, pixel));
         host.fill(id, &range, &value.unwrap_or(vec![0]));
     }
@@ -355,7 +363,7 @@ pub fn glClearNamedBufferSubDataEXT(
 fn invalidate(call: &mut Call, name: GLuint, extent: Extent) -> Outcome {
     let mut objects = call.objects();
     let id = objects.existing(name, ErrorCode::Value)?;
-    let range = objects.check_range(id, extent, RangeUse::Replace)?.1;
+    let (_, range) = objects.check_range(id, extent, RangeUse::Replace)?;
     objects.change(id, |buffer| {
         // Invalidating all of a buffer orphans it.
         if Some(range.end - range.start) == buffer.size() && buffer.mapping().is_none() {

@@ -193,11 +193,18 @@ fn multi_draw(
     let draws = count(draws)?;
     call.model().check_draw(mode)?;
     let judged = call.state().checks || call.state().verifies || call.is_driverless();
-    let draws = (0..draws)
-        .take_while(|_| judged)
-        .map_while(|index| each(call.profile(), index))
-        .collect::<Verdict<Vec<_>>>()?;
-    submit(call, |inspection| draws.iter().for_each(|draw| inspection.draw(draw)))
+    let mut decoded = Vec::new();
+    if judged {
+        for index in 0..draws {
+            let Some(draw) = each(call.profile(), index) else { break };
+            decoded.push(draw?);
+        }
+    }
+    submit(call, |inspection| {
+        for draw in &decoded {
+            inspection.draw(draw);
+        }
+    })
 }
 
 pub fn glMultiDrawArrays(
@@ -243,7 +250,8 @@ fn multi_draw_elements(
     base: impl Fn(u32) -> GLint,
 ) -> Outcome {
     begin(call)?;
-    count(draws).and(call.profile().index_type(kind))?;
+    count(draws)?;
+    call.profile().index_type(kind)?;
     multi_draw(call, mode, draws, |profile, index| {
         Some(Draw::elements(profile, counts.get(index)?, kind, indices.get(index)?, base(index)))
     })

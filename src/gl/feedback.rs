@@ -1,25 +1,26 @@
 //! Transform feedback objects, and starting and stopping capture.
 
 use super::legacy::{LIST_BINDINGS, unless_listed};
-use super::names::generate;
+use super::names::{Birth, generate};
 use super::prelude::*;
+use crate::backend::ask;
 
-fn generate_feedbacks(call: &mut Call, n: GLsizei, names: Out<GLuint>, exists: bool) -> Outcome {
+fn generate_feedbacks(call: &mut Call, n: GLsizei, names: Out<GLuint>, birth: Birth) -> Outcome {
     generate(
         call,
         n,
         names,
         |model| model.feedbacks.names.fresh_name(),
-        |model, name, _| model.feedbacks.insert(name, None).exists = exists,
+        |model, name, _| model.feedbacks.insert(name, None).exists = birth == Birth::AtOnce,
     )
 }
 
 pub fn glGenTransformFeedbacks(call: &mut Call, n: GLsizei, names: Out<GLuint>) -> Outcome {
-    generate_feedbacks(call, n, names, false)
+    generate_feedbacks(call, n, names, Birth::AtFirstBind)
 }
 
 pub fn glCreateTransformFeedbacks(call: &mut Call, n: GLsizei, names: Out<GLuint>) -> Outcome {
-    generate_feedbacks(call, n, names, true)
+    generate_feedbacks(call, n, names, Birth::AtOnce)
 }
 
 /// Forwards a call that may switch the object. Drivers differ on whether the generic binding goes with it.
@@ -36,7 +37,9 @@ pub fn glBindTransformFeedback(call: &mut Call, target: GLenum, name: GLuint) ->
 }
 
 pub fn glDeleteTransformFeedbacks(call: &mut Call, n: GLsizei, names: In<GLuint>) -> Outcome {
-    names.iter(count(n)?).try_for_each(|name| call.model().delete_feedback(name))?;
+    for name in names.iter(count(n)?) {
+        call.model().delete_feedback(name)?;
+    }
     switched(call)
 }
 
@@ -70,7 +73,7 @@ fn start(call: &mut Call, change: impl FnOnce(&mut Model) -> Verdict) -> Outcome
     call.forward();
     if !call.is_driverless() {
         let model = call.model();
-        model.feedbacks.current_mut().capture = crate::backend::ask::capture(&model.profile);
+        model.feedbacks.current_mut().capture = ask::capture(&model.profile);
     }
     Ok(())
 }

@@ -1,14 +1,14 @@
 //! The fixed-function arrays of compatibility and ES 1 contexts.
 
 use super::attributes::{GivenFormat, point, point_named};
-use super::prelude::{ArrayKind::*, *};
+use super::prelude::*;
 use crate::backend::ask;
+use ArrayKind::{Color, EdgeFlag, Fog, Index, Normal, PointSize, SecondaryColor, TexCoord, Vertex};
 
 /// The location of the texture coordinate array for a unit's number.
 fn texture_location(unit: u32) -> Verdict<u32> {
-    (unit < location::END - location::TEXTURE)
-        .then(|| location::TEXTURE + unit)
-        .ok_or(Rejection::Unknown(Unknown::TextureUnit))
+    require(unit < location::END - location::TEXTURE, Rejection::Unknown(Unknown::TextureUnit))?;
+    Ok(location::TEXTURE + unit)
 }
 
 fn client_texture(call: &mut Call) -> Verdict<u32> {
@@ -30,15 +30,15 @@ pub fn glClientActiveTexture(call: &mut Call, unit: GLenum) -> Outcome {
 }
 
 pub fn glVertexPointer(call: &mut Call, size: GLint, kind: GLenum, stride: GLsizei, pointer: In<u8>) -> Outcome {
-    point(call, location::VERTEX, GivenFormat(Vertex, size, kind, false), stride, pointer)
+    point(call, location::VERTEX, GivenFormat::plain(Vertex, size, kind), stride, pointer)
 }
 
 pub fn glNormalPointer(call: &mut Call, kind: GLenum, stride: GLsizei, pointer: In<u8>) -> Outcome {
-    point(call, location::NORMAL, GivenFormat(Normal, 3, kind, true), stride, pointer)
+    point(call, location::NORMAL, GivenFormat::normalized(Normal, 3, kind), stride, pointer)
 }
 
 pub fn glColorPointer(call: &mut Call, size: GLint, kind: GLenum, stride: GLsizei, pointer: In<u8>) -> Outcome {
-    point(call, location::COLOR, GivenFormat(Color, size, kind, true), stride, pointer)
+    point(call, location::COLOR, GivenFormat::normalized(Color, size, kind), stride, pointer)
 }
 
 pub fn glSecondaryColorPointer(
@@ -48,28 +48,28 @@ pub fn glSecondaryColorPointer(
     stride: GLsizei,
     pointer: In<u8>,
 ) -> Outcome {
-    point(call, location::SECONDARY_COLOR, GivenFormat(SecondaryColor, size, kind, true), stride, pointer)
+    point(call, location::SECONDARY_COLOR, GivenFormat::normalized(SecondaryColor, size, kind), stride, pointer)
 }
 
 pub fn glFogCoordPointer(call: &mut Call, kind: GLenum, stride: GLsizei, pointer: In<u8>) -> Outcome {
-    point(call, location::FOG, GivenFormat(Fog, 1, kind, false), stride, pointer)
+    point(call, location::FOG, GivenFormat::plain(Fog, 1, kind), stride, pointer)
 }
 
 pub fn glIndexPointer(call: &mut Call, kind: GLenum, stride: GLsizei, pointer: In<u8>) -> Outcome {
-    point(call, location::INDEX, GivenFormat(Index, 1, kind, false), stride, pointer)
+    point(call, location::INDEX, GivenFormat::plain(Index, 1, kind), stride, pointer)
 }
 
 pub fn glEdgeFlagPointer(call: &mut Call, stride: GLsizei, pointer: In<u8>) -> Outcome {
-    point(call, location::EDGE_FLAG, GivenFormat(EdgeFlag, 1, GL_UNSIGNED_BYTE, false), stride, pointer)
+    point(call, location::EDGE_FLAG, GivenFormat::plain(EdgeFlag, 1, GL_UNSIGNED_BYTE), stride, pointer)
 }
 
 pub fn glPointSizePointerOES(call: &mut Call, kind: GLenum, stride: GLsizei, pointer: In<u8>) -> Outcome {
-    point(call, location::POINT_SIZE, GivenFormat(PointSize, 1, kind, false), stride, pointer)
+    point(call, location::POINT_SIZE, GivenFormat::plain(PointSize, 1, kind), stride, pointer)
 }
 
 pub fn glTexCoordPointer(call: &mut Call, size: GLint, kind: GLenum, stride: GLsizei, pointer: In<u8>) -> Outcome {
     let location = client_texture(call)?;
-    point(call, location, GivenFormat(TexCoord, size, kind, false), stride, pointer)
+    point(call, location, GivenFormat::plain(TexCoord, size, kind), stride, pointer)
 }
 
 pub fn glMultiTexCoordPointerEXT(
@@ -83,7 +83,7 @@ pub fn glMultiTexCoordPointerEXT(
     point(
         call,
         texture_location(unit.wrapping_sub(GL_TEXTURE0))?,
-        GivenFormat(TexCoord, size, kind, false),
+        GivenFormat::plain(TexCoord, size, kind),
         stride,
         pointer,
     )
@@ -98,7 +98,7 @@ pub fn glVertexArrayVertexOffsetEXT(
     stride: GLsizei,
     offset: GLintptr,
 ) -> Outcome {
-    point_named(call, array, name, Ok(location::VERTEX), GivenFormat(Vertex, size, kind, false), stride, offset)
+    point_named(call, array, name, Ok(location::VERTEX), GivenFormat::plain(Vertex, size, kind), stride, offset)
 }
 
 pub fn glVertexArrayNormalOffsetEXT(
@@ -109,7 +109,7 @@ pub fn glVertexArrayNormalOffsetEXT(
     stride: GLsizei,
     offset: GLintptr,
 ) -> Outcome {
-    point_named(call, array, name, Ok(location::NORMAL), GivenFormat(Normal, 3, kind, true), stride, offset)
+    point_named(call, array, name, Ok(location::NORMAL), GivenFormat::normalized(Normal, 3, kind), stride, offset)
 }
 
 pub fn glVertexArrayColorOffsetEXT(
@@ -121,7 +121,7 @@ pub fn glVertexArrayColorOffsetEXT(
     stride: GLsizei,
     offset: GLintptr,
 ) -> Outcome {
-    point_named(call, array, name, Ok(location::COLOR), GivenFormat(Color, size, kind, true), stride, offset)
+    point_named(call, array, name, Ok(location::COLOR), GivenFormat::normalized(Color, size, kind), stride, offset)
 }
 
 pub fn glVertexArraySecondaryColorOffsetEXT(
@@ -138,7 +138,7 @@ pub fn glVertexArraySecondaryColorOffsetEXT(
         array,
         name,
         Ok(location::SECONDARY_COLOR),
-        GivenFormat(SecondaryColor, size, kind, true),
+        GivenFormat::normalized(SecondaryColor, size, kind),
         stride,
         offset,
     )
@@ -152,7 +152,7 @@ pub fn glVertexArrayFogCoordOffsetEXT(
     stride: GLsizei,
     offset: GLintptr,
 ) -> Outcome {
-    point_named(call, array, name, Ok(location::FOG), GivenFormat(Fog, 1, kind, false), stride, offset)
+    point_named(call, array, name, Ok(location::FOG), GivenFormat::plain(Fog, 1, kind), stride, offset)
 }
 
 pub fn glVertexArrayIndexOffsetEXT(
@@ -163,7 +163,7 @@ pub fn glVertexArrayIndexOffsetEXT(
     stride: GLsizei,
     offset: GLintptr,
 ) -> Outcome {
-    point_named(call, array, name, Ok(location::INDEX), GivenFormat(Index, 1, kind, false), stride, offset)
+    point_named(call, array, name, Ok(location::INDEX), GivenFormat::plain(Index, 1, kind), stride, offset)
 }
 
 pub fn glVertexArrayEdgeFlagOffsetEXT(
@@ -178,7 +178,7 @@ pub fn glVertexArrayEdgeFlagOffsetEXT(
         array,
         name,
         Ok(location::EDGE_FLAG),
-        GivenFormat(EdgeFlag, 1, GL_UNSIGNED_BYTE, false),
+        GivenFormat::plain(EdgeFlag, 1, GL_UNSIGNED_BYTE),
         stride,
         offset,
     )
@@ -194,7 +194,7 @@ pub fn glVertexArrayTexCoordOffsetEXT(
     offset: GLintptr,
 ) -> Outcome {
     let location = client_texture(call);
-    point_named(call, array, name, location, GivenFormat(TexCoord, size, kind, false), stride, offset)
+    point_named(call, array, name, location, GivenFormat::plain(TexCoord, size, kind), stride, offset)
 }
 
 pub fn glVertexArrayMultiTexCoordOffsetEXT(
@@ -208,7 +208,7 @@ pub fn glVertexArrayMultiTexCoordOffsetEXT(
     offset: GLintptr,
 ) -> Outcome {
     let location = texture_location(unit.wrapping_sub(GL_TEXTURE0));
-    point_named(call, array, name, location, GivenFormat(TexCoord, size, kind, false), stride, offset)
+    point_named(call, array, name, location, GivenFormat::plain(TexCoord, size, kind), stride, offset)
 }
 
 /// For each of the formats from `GL_V2F` on, the components of its texture coordinate, colour, normal and vertex.
@@ -249,9 +249,9 @@ pub fn glInterleavedArrays(call: &mut Call, format: GLenum, stride: GLsizei, poi
     }
     let stride = if stride > 0 { stride } else { sizes.iter().map(|&size| if size < 0 { 4 } else { 4 * size }).sum() };
     let array = model.array(name)?;
-    [location::EDGE_FLAG, location::INDEX, location::SECONDARY_COLOR, location::FOG]
-        .into_iter()
-        .for_each(|location| array.enable(location, false));
+    for location in [location::EDGE_FLAG, location::INDEX, location::SECONDARY_COLOR, location::FOG] {
+        array.enable(location, false);
+    }
     for ((location, kind), &size) in locations.into_iter().zip(sizes) {
         array.enable(location, size != 0);
         if size != 0 {
@@ -264,14 +264,21 @@ pub fn glInterleavedArrays(call: &mut Call, format: GLenum, stride: GLsizei, poi
     call.finish()
 }
 
-pub(super) fn enable(call: &mut Call, which: WhichArray, capability: GLenum, unit: Option<u32>, on: bool) -> Outcome {
+pub(super) fn set_enabled(
+    call: &mut Call,
+    which: WhichArray,
+    capability: GLenum,
+    unit: Option<u32>,
+    on: bool,
+) -> Outcome {
     let array = call.model().select(which)?;
     let location = match (location::of_capability(capability), capability) {
         (Some(location::TEXTURE), _) => Some(unit.map_or_else(|| client_texture(call), texture_location)?),
         (None, GL_TEXTURE0..=GL_TEXTURE31) if which != WhichArray::Current => {
             Some(texture_location(capability - GL_TEXTURE0)?)
         }
-        (location, _) => location.filter(|_| unit.is_none()),
+        _ if unit.is_some() => None,
+        (location, _) => location,
     };
     match location {
         Some(location) => call.model().array(array)?.enable(location, on),
@@ -284,19 +291,19 @@ pub(super) fn enable(call: &mut Call, which: WhichArray, capability: GLenum, uni
 }
 
 pub fn glEnableClientState(call: &mut Call, capability: GLenum) -> Outcome {
-    enable(call, WhichArray::Current, capability, None, true)
+    set_enabled(call, WhichArray::Current, capability, None, true)
 }
 
 pub fn glDisableClientState(call: &mut Call, capability: GLenum) -> Outcome {
-    enable(call, WhichArray::Current, capability, None, false)
+    set_enabled(call, WhichArray::Current, capability, None, false)
 }
 
 pub fn glEnableClientStateiEXT(call: &mut Call, capability: GLenum, unit: GLuint) -> Outcome {
-    enable(call, WhichArray::Current, capability, Some(unit), true)
+    set_enabled(call, WhichArray::Current, capability, Some(unit), true)
 }
 
 pub fn glDisableClientStateiEXT(call: &mut Call, capability: GLenum, unit: GLuint) -> Outcome {
-    enable(call, WhichArray::Current, capability, Some(unit), false)
+    set_enabled(call, WhichArray::Current, capability, Some(unit), false)
 }
 
 pub fn glEnableClientStateIndexedEXT(call: &mut Call, capability: GLenum, unit: GLuint) -> Outcome {
@@ -308,9 +315,9 @@ pub fn glDisableClientStateIndexedEXT(call: &mut Call, capability: GLenum, unit:
 }
 
 pub fn glEnableVertexArrayEXT(call: &mut Call, array: GLuint, capability: GLenum) -> Outcome {
-    enable(call, WhichArray::NamedExt(array), capability, None, true)
+    set_enabled(call, WhichArray::NamedExt(array), capability, None, true)
 }
 
 pub fn glDisableVertexArrayEXT(call: &mut Call, array: GLuint, capability: GLenum) -> Outcome {
-    enable(call, WhichArray::NamedExt(array), capability, None, false)
+    set_enabled(call, WhichArray::NamedExt(array), capability, None, false)
 }

@@ -1,19 +1,19 @@
 //! Mapping, flushing and unmapping, with the guarded copies of `strict` mode.
 
 use super::data::is_shadowed;
-use super::prelude::WhichBuffer::*;
 use super::prelude::*;
 use crate::backend::guard;
 use crate::checks::{Reader, races};
 use crate::runtime::faults;
 use crate::sys::note;
+use WhichBuffer::{Bound, Named, NamedExt};
 
 /// Reading a write-only mapping is slow on real GPUs, so more than this is read back later instead, if needed.
 const CAPTURED_BYTES: u64 = 64 << 10;
 
 /// The address that the program has for a mapping.
 pub(super) fn program_address(call: &mut Call, id: BufferId, address: usize) -> usize {
-    call.state().strict.then(|| guard::address(call.key(id))).flatten().unwrap_or(address)
+    if call.state().strict { guard::address(call.key(id)).unwrap_or(address) } else { address }
 }
 
 fn guarded(call: &mut Call, id: BufferId, mapping: &Mapping) -> usize {
@@ -101,10 +101,13 @@ fn hand_over(call: &mut Call, id: BufferId, mapping: &Mapping, flushed: Option<&
         if mapping.has(GL_MAP_PERSISTENT_BIT) {
             return races::audit(objects, environment, id, |_| true);
         }
+        if !mapping.has(GL_MAP_UNSYNCHRONIZED_BIT) {
+            return None;
+        }
         // Writing the same values again leaves no trace, but a mapping of nothing but bytes in use has no right use.
         let hopeless = !mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT) && races::all_in_use(objects, id, &mapping.range);
         let runs = if hopeless { std::slice::from_ref(&mapping.range) } else { &written };
-        races::wrote(objects, id, runs).filter(|_| mapping.has(GL_MAP_UNSYNCHRONIZED_BIT))
+        races::wrote(objects, id, runs)
     });
     call.report_earlier(overrun.into_iter().chain(race));
     written
@@ -114,9 +117,9 @@ fn hand_over(call: &mut Call, id: BufferId, mapping: &Mapping, flushed: Option<&
 fn capture(call: &mut Call, buffer: WhichBuffer, id: BufferId, mapping: &Mapping, range: ByteRange) {
     if call.state().checks && !mapping.has(GL_MAP_PERSISTENT_BIT) && range.end - range.start <= CAPTURED_BYTES {
         call.with_environment(|_, objects, environment| {
-            objects.get_mut(id).map(|object| {
-                object.upload(range.clone(), is_shadowed(buffer), || environment.mapped_bytes(mapping, &range))
-            })
+            if let Some(object) = objects.get_mut(id) {
+                object.upload(range.clone(), is_shadowed(buffer), || environment.mapped_bytes(mapping, &range));
+            }
         });
     }
 }
@@ -158,7 +161,11 @@ pub(super) fn end_guard(call: &mut Call, id: BufferId) {
 }
 
 pub(super) fn end_guard_of_name(call: &mut Call, name: GLuint) {
-    if let Some(id) = call.state().strict.then(|| call.objects().id(name)).flatten() {
+    if !call.state().strict {
+        return;
+    }
+    let id = call.objects().id(name);
+    if let Some(id) = id {
         end_guard(call, id);
     }
 }
@@ -170,8 +177,11 @@ fn unmap(call: &mut Call, buffer: WhichBuffer) -> Outcome<bool> {
     end_guard(call, id);
     call.objects().unmap(id);
     if mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT) {
-        call.objects()
-            .change(id, |buffer| changed.into_iter().for_each(|run| buffer.leave_unflushed(run, mapping.origin)));
+        call.objects().change(id, |buffer| {
+            for run in changed {
+                buffer.leave_unflushed(run, mapping.origin);
+            }
+        });
     } else if mapping.has(GL_MAP_WRITE_BIT) {
         capture(call, buffer, id, &mapping, mapping.range.clone());
     }

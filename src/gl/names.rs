@@ -7,6 +7,13 @@ use crate::sys::lock;
 
 const LABEL_LENGTH: u32 = 128;
 
+/// When a new name gets its object: `glGen*` only reserves it, and `glCreate*` does not wait.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Birth {
+    AtFirstBind,
+    AtOnce,
+}
+
 /// Gives `register` each of `n` new names: the driver's, or without one those that `fresh` makes.
 pub(super) fn generate(
     call: &mut Call,
@@ -17,7 +24,10 @@ pub(super) fn generate(
 ) -> Outcome {
     let (n, origin) = (count(n)?, call.origin());
     call.forward();
-    for index in (0..n).take_while(|_| names.address() != 0) {
+    if names.is_null() {
+        return Ok(());
+    }
+    for index in 0..n {
         if call.is_driverless() {
             // Another thread must not pick the same name in between.
             let group = call.context.group.clone();
@@ -82,31 +92,32 @@ pub fn glIsBuffer(call: &mut Call, name: GLuint) -> Outcome<bool> {
     })
 }
 
-fn label(call: &mut Call, is_buffer: bool, name: GLuint, length: Option<u32>, text: In<u8>) -> Outcome {
-    call.unpredictable();
-    let group = call.context.group.clone();
+/// `length` is `None` for a text that ends in a NUL.
+fn label_buffer(call: &mut Call, name: GLuint, length: Option<u32>, text: In<u8>) {
     // A driver may refuse a longer label without reading it.
-    if is_buffer
-        && length.is_none_or(|length| length < 256)
-        && let Some(buffer) = call.objects().names.get_mut(name)
-    {
+    if length.is_some_and(|length| length >= 256) {
+        return;
+    }
+    let group = call.context.group.clone();
+    if let Some(buffer) = call.objects().names.get_mut(name) {
         let text = text.text(length.unwrap_or(LABEL_LENGTH).min(LABEL_LENGTH));
         report::label_large(group.key(BufferId::new(name, buffer.serial)), &text);
         buffer.extras().label = (!text.is_empty()).then(|| text.into());
     }
-    call.finish()
 }
 
 pub fn glObjectLabel(call: &mut Call, kind: GLenum, name: GLuint, length: GLsizei, text: In<u8>) -> Outcome {
-    label(call, kind == GL_BUFFER, name, length.try_into().ok(), text)
+    if kind == GL_BUFFER {
+        label_buffer(call, name, length.try_into().ok(), text);
+    }
+    call.unpredictable();
+    call.finish()
 }
 
 pub fn glLabelObjectEXT(call: &mut Call, kind: GLenum, name: GLuint, length: GLsizei, text: In<u8>) -> Outcome {
-    label(
-        call,
-        kind == GL_BUFFER_OBJECT_EXT && length >= 0,
-        name,
-        Some(length as u32).filter(|&length| length > 0),
-        text,
-    )
+    if kind == GL_BUFFER_OBJECT_EXT && length >= 0 {
+        label_buffer(call, name, (length > 0).then_some(length as u32), text);
+    }
+    call.unpredictable();
+    call.finish()
 }

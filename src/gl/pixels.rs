@@ -83,7 +83,8 @@ fn check(call: &mut Call, target: Target) -> Outcome<Option<(BufferId, Option<Tr
             call.objects().check_transfer(target, id, pointer, rows.extent().end, *unit)?;
             Ok(Some((id, transfer)))
         }
-        None => Ok((id != BufferId::NONE).then_some((id, None))),
+        None if id == BufferId::NONE => Ok(None),
+        None => Ok(Some((id, None))),
     }
 }
 

@@ -6,22 +6,30 @@ use crate::backend::{ask, reflect};
 use crate::runtime::unmodelled;
 use std::sync::Arc;
 
-fn program_usage(profile: &Profile, shaders: &mut Shaders, name: u32) -> Option<(Arc<ProgramUsage>, bool)> {
+/// What the driver says that some shaders use.
+struct Reflected {
+    usage: Arc<ProgramUsage>,
+    /// False for a deleted program, whose name is freed, unseen, when it is no longer in use.
+    may_be_cached: bool,
+}
+
+fn program_usage(profile: &Profile, shaders: &mut Shaders, name: u32) -> Option<Reflected> {
     if let Some(usage) = shaders.usages.get(&name) {
-        return Some((usage.clone(), true));
+        return Some(Reflected { usage: usage.clone(), may_be_cached: true });
     }
     let program = reflect::Program::new(profile, name)?;
     let usage = shaders.stamp(program.usage(shaders.sources.get(&name).map_or(&[], Vec::as_slice))?);
-    // A deleted program's name is freed, unseen, when it is no longer in use.
-    let lasts = program.parameter(GL_DELETE_STATUS) == 0;
-    shaders.usages.extend(lasts.then(|| (name, usage.clone())));
-    Some((usage, lasts))
+    let may_be_cached = program.parameter(GL_DELETE_STATUS) == 0;
+    if may_be_cached {
+        shaders.usages.insert(name, usage.clone());
+    }
+    Some(Reflected { usage, may_be_cached })
 }
 
 fn pipeline_usage(profile: &Profile, shaders: &mut Shaders, pipeline: u32) -> Option<ProgramUsage> {
     let mut whole = ProgramUsage::default();
     for (stage, name) in reflect::pipeline_stages(profile, pipeline) {
-        let part = program_usage(profile, shaders, name)?.0;
+        let part = program_usage(profile, shaders, name)?.usage;
         let blocks = part.blocks.iter().filter(|block| block.stages & stage != 0 || block.stages == 0);
         whole.blocks.extend(blocks.map(|block| Block { stages: block.stages & stage, ..block.clone() }));
         whole.texels.extend(part.texels.iter().filter(|uniform| uniform.stages & stage != 0).cloned());
@@ -35,22 +43,21 @@ fn pipeline_usage(profile: &Profile, shaders: &mut Shaders, pipeline: u32) -> Op
     Some(whole)
 }
 
-/// The usage for a program and pipeline, and whether it may be cached under them.
-fn usage(profile: &Profile, shaders: &mut Shaders, key: (u32, u32)) -> Option<(Arc<ProgramUsage>, bool)> {
-    let usage = match key {
+fn usage(profile: &Profile, shaders: &mut Shaders, selection: Selection) -> Option<Reflected> {
+    let usage = match selection {
         _ if profile.driverless => {
             ProgramUsage { attributes: u64::MAX, feedback_slots: u32::MAX, ..ProgramUsage::default() }
         }
-        (0, 0) if profile.has_fixed_function() => ProgramUsage {
+        Selection::Nothing if profile.has_fixed_function() => ProgramUsage {
             attributes: u64::MAX << location::GENERIC | 1,
             fixed_function: true,
             ..ProgramUsage::default()
         },
-        (0, 0) => ProgramUsage::default(),
-        (0, pipeline) => pipeline_usage(profile, shaders, pipeline)?,
-        (program, _) => return program_usage(profile, shaders, program),
+        Selection::Nothing => ProgramUsage::default(),
+        Selection::Pipeline(pipeline) => pipeline_usage(profile, shaders, pipeline)?,
+        Selection::Program(program) => return program_usage(profile, shaders, program),
     };
-    Some((shaders.stamp(usage), true))
+    Some(Reflected { usage: shaders.stamp(usage), may_be_cached: true })
 }
 
 /// Asks the driver for whatever the checks of a draw need and the model does not know.
@@ -65,10 +72,13 @@ pub(super) fn prepare(call: &mut Call) {
     if *programs.program.get_or_insert_with(|| asked(Feature::Shaders, GL_CURRENT_PROGRAM)) == 0 {
         programs.pipeline.get_or_insert_with(|| asked(Feature::Pipelines, GL_PROGRAM_PIPELINE_BINDING));
     }
-    let Some(key) = programs.key() else { return };
-    let cached = programs.cache.get(&key).map(|usage| (usage.clone(), true));
-    if let Some((usage, lasts)) = cached.or_else(|| usage(profile, &mut group.lock().shaders, key)) {
-        programs.cache.extend(lasts.then(|| (key, usage.clone())));
+    let Some(selection) = programs.selection() else { return };
+    if let Some(usage) = programs.cache.get(&selection) {
+        programs.set_usage(Some(usage.clone()));
+    } else if let Some(Reflected { usage, may_be_cached }) = usage(profile, &mut group.lock().shaders, selection) {
+        if may_be_cached {
+            programs.cache.insert(selection, usage.clone());
+        }
         programs.set_usage(Some(usage));
     }
 }
@@ -109,7 +119,7 @@ pub fn glBindProgramPipelineEXT(call: &mut Call, name: GLuint) -> Outcome {
 fn pipeline_changed(call: &mut Call) -> Outcome {
     select(call, |_| ())?;
     let programs = &mut call.model().programs;
-    programs.cache.retain(|&(_, pipeline), _| pipeline == 0);
+    programs.cache.retain(|selection, _| !matches!(selection, Selection::Pipeline(_)));
     programs.forget_current();
     Ok(())
 }
@@ -137,7 +147,9 @@ fn replace(call: &mut Call, name: GLuint, sources: Vec<String>) -> Outcome {
     objects.shaders.sources.remove(&name);
     // Only source that declares something to be written is of use.
     let writes = |source: &String| ["buffer", "Buffer", "atomic"].iter().any(|word| source.contains(word));
-    objects.shaders.sources.extend(sources.iter().any(writes).then_some((name, sources)));
+    if sources.iter().any(writes) {
+        objects.shaders.sources.insert(name, sources);
+    }
     objects.programs_changed();
     Ok(())
 }
@@ -146,15 +158,16 @@ pub fn glLinkProgram(call: &mut Call, name: GLuint) -> Outcome {
     forward(call);
     let wanted = !call.is_driverless()
         && [Feature::StorageBuffers, Feature::AtomicCounters].iter().any(|&feature| call.profile().has(feature));
-    let sources =
-        wanted.then(|| reflect::Program::new(call.profile(), name)).flatten().map(|program| program.sources());
-    replace(call, name, sources.unwrap_or_default())
+    let program = if wanted { reflect::Program::new(call.profile(), name) } else { None };
+    let sources = program.map(|program| program.sources()).unwrap_or_default();
+    replace(call, name, sources)
 }
 
 pub fn glCreateShaderProgramv(call: &mut Call, _: GLenum, count: GLsizei, strings: In<usize>) -> Outcome<usize> {
     let name = forward(call) as GLuint;
-    let source = (name != 0).then(|| strings.texts(count.max(0) as u32).collect());
-    replace(call, name, source.into_iter().collect()).and(Ok(name as usize))
+    let sources = if name == 0 { Vec::new() } else { vec![strings.texts(count.max(0) as u32).collect()] };
+    replace(call, name, sources)?;
+    Ok(name as usize)
 }
 
 pub fn glDeleteProgram(call: &mut Call, name: GLuint) -> Outcome {

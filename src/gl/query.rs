@@ -1,10 +1,10 @@
 //! Queries. With a driver only bindings are answered here; without one, everything that the model holds.
 
 use super::mapping;
-use super::prelude::WhichBuffer::*;
 use super::prelude::*;
 use crate::registry::{enum_name, is_enum};
 use crate::runtime::unmodelled;
+use WhichBuffer::{Bound, Named, NamedExt};
 
 /// A type that a query can return its integer as.
 trait Value: Copy {
@@ -150,7 +150,9 @@ fn buffer_pointer(call: &mut Call, buffer: WhichBuffer, query: GLenum, out: Out<
     require(query == GL_BUFFER_MAP_POINTER, Rejection::Unrelated(ErrorCode::Enum))?;
     let id = call.buffer(buffer)?;
     answer(call, out, |model| {
-        Ok(model.group.lock().known(id)?.0.mapping().map_or(0, |mapping| mapping.address as i64))
+        let mut objects = model.group.lock();
+        let (buffer, _) = objects.known(id)?;
+        Ok(buffer.mapping().map_or(0, |mapping| mapping.address as i64))
     })?;
     if let Some(address) = out.written().get(0) {
         out.set(0, mapping::program_address(call, id, address));
@@ -204,7 +206,7 @@ pub fn glGetVertexAttribPointerv(call: &mut Call, index: GLuint, query: GLenum, 
     answer(call, out, |model| {
         let location = model.attribute_location(index)?;
         require(query == GL_VERTEX_ATTRIB_ARRAY_POINTER, Rejection::Unrelated(ErrorCode::Enum))?;
-        Ok(model.arrays.current().get(location).0.given.1 as i64)
+        Ok(model.arrays.current().attribute(location).given_pointer as i64)
     })
 }
 
@@ -235,7 +237,7 @@ pub fn glGetVertexArrayIndexed64iv(
     let array = call.model().select(WhichArray::Named(array))?;
     require(query == GL_VERTEX_BINDING_OFFSET, Rejection::Unrelated(ErrorCode::Enum))?;
     answer(call, out, |model| {
-        model.binding_location(index).and_then(|location| Ok(model.array(array)?.get(location).1.offset as i64))
+        model.binding_location(index).and_then(|location| Ok(model.array(array)?.binding(location).offset as i64))
     })
 }
 
@@ -261,10 +263,8 @@ fn feedback_slot<T: Value>(
     answer(call, out, |model| {
         require_index("binding index", index, model.slot_count(Target::Feedback))?;
         let slots = model.feedbacks.generated(feedback)?.object.slots.clone();
-        model
-            .slot_field(Target::Feedback, &slots, query, index)
-            .filter(|_| fits)
-            .ok_or(Rejection::Unrelated(ErrorCode::Enum))?
+        require(fits, Rejection::Unrelated(ErrorCode::Enum))?;
+        model.slot_field(Target::Feedback, &slots, query, index).ok_or(Rejection::Unrelated(ErrorCode::Enum))?
     })
 }
 

@@ -15,7 +15,7 @@ fn change_restart(call: &mut Call, feature: Option<Feature>, change: impl FnOnce
     call.finish()
 }
 
-fn enable(call: &mut Call, capability: GLenum, on: bool) -> Outcome {
+fn set_enabled(call: &mut Call, capability: GLenum, on: bool) -> Outcome {
     call.unpredictable();
     match capability {
         GL_PRIMITIVE_RESTART => change_restart(call, Some(Feature::Restart), |restart| restart.enabled = on),
@@ -24,7 +24,7 @@ fn enable(call: &mut Call, capability: GLenum, on: bool) -> Outcome {
         }
         // Mesa takes the client arrays here too.
         _ if is_modelled_capability(capability) && call.profile().has_fixed_function() => {
-            fixed_function::enable(call, WhichArray::Current, capability, None, on)
+            fixed_function::set_enabled(call, WhichArray::Current, capability, None, on)
         }
         _ if call.is_driverless() => {
             unmodelled(&format!("the capability {}", enum_name(capability)));
@@ -35,7 +35,7 @@ fn enable(call: &mut Call, capability: GLenum, on: bool) -> Outcome {
 }
 
 pub fn glEnable(call: &mut Call, capability: GLenum) -> Outcome {
-    enable(call, capability, true)
+    set_enabled(call, capability, true)
 }
 
 #[inline(always)]
@@ -44,7 +44,7 @@ pub fn glEnable_fast(_: &mut FastPath, capability: GLenum) -> Next {
 }
 
 pub fn glDisable(call: &mut Call, capability: GLenum) -> Outcome {
-    enable(call, capability, false)
+    set_enabled(call, capability, false)
 }
 
 #[inline(always)]

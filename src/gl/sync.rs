@@ -85,8 +85,11 @@ pub fn glDeleteSync(call: &mut Call, fence: GLsync) -> Outcome {
 
 pub fn glMemoryBarrier(call: &mut Call, bits: GLbitfield) -> Outcome {
     let tick = call.now().tick;
-    let barriers = call.model().barriers.iter_mut().zip(0..).filter(|(_, bit)| bits >> bit & 1 != 0);
-    barriers.for_each(|(barrier, _)| *barrier = tick);
+    for (bit, barrier) in call.model().barriers.iter_mut().enumerate() {
+        if bits >> bit & 1 != 0 {
+            *barrier = tick;
+        }
+    }
     call.unpredictable();
     call.finish()
 }

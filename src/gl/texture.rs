@@ -18,10 +18,12 @@ fn attach(
     call.model().admit(name, Naming::Existing(ErrorCode::Operation))?;
     let id = call.resolve(name)?;
     let mut range = 0..u64::MAX;
-    if let Some((offset, size)) = extent.filter(|_| name != 0) {
-        let limit = call.objects().known(id)?.1.size;
+    if name != 0
+        && let Some((offset, size)) = extent
+    {
+        let (_, Storage { size: limit, .. }) = call.objects().known(id)?;
         require(size > 0, Rejection::BadRange { offset, length: size })?;
-        range = inside(id, offset, size, limit, false)?;
+        range = inside(id, offset, size, limit)?;
         call.model().check_extent(Target::Texture, offset, size)?;
         call.strictly(|model| portability::offset(&model.profile, Target::Texture, offset))?;
     }
@@ -107,7 +109,9 @@ pub fn glBindImageTextures(call: &mut Call, first: GLuint, count: GLsizei, textu
         if call.is_driverless() { UNITS } else { ask::integer(GL_MAX_IMAGE_UNITS) },
     );
     if call.state().checks {
-        textures.iter(read.unwrap_or(0)).for_each(|texture| call.objects().expose_texture(texture));
+        for texture in textures.iter(read.unwrap_or(0)) {
+            call.objects().expose_texture(texture);
+        }
     }
     call.unpredictable();
     call.finish()

@@ -1,27 +1,27 @@
 //! Vertex array objects, and the buffers attached to them.
 
-use super::names::generate;
+use super::names::{Birth, generate};
 use super::prelude::*;
 
-fn generate_arrays(call: &mut Call, n: GLsizei, names: Out<GLuint>, exists: bool) -> Outcome {
+fn generate_arrays(call: &mut Call, n: GLsizei, names: Out<GLuint>, birth: Birth) -> Outcome {
     generate(
         call,
         n,
         names,
         |model| model.arrays.names.fresh_name(),
         |model, name, origin| {
-            model.arrays.insert(name, origin).exists = exists;
+            model.arrays.insert(name, origin).exists = birth == Birth::AtOnce;
             model.group.lock().census.made(ObjectKind::VertexArray, origin);
         },
     )
 }
 
 pub fn glGenVertexArrays(call: &mut Call, n: GLsizei, names: Out<GLuint>) -> Outcome {
-    generate_arrays(call, n, names, false)
+    generate_arrays(call, n, names, Birth::AtFirstBind)
 }
 
 pub fn glCreateVertexArrays(call: &mut Call, n: GLsizei, names: Out<GLuint>) -> Outcome {
-    generate_arrays(call, n, names, true)
+    generate_arrays(call, n, names, Birth::AtOnce)
 }
 
 /// Makes a change that may switch the vertex array. The element binding must first reach the array that has it now.
@@ -37,7 +37,7 @@ fn switch(call: &mut Call, change: impl FnOnce(&mut Model) -> Verdict) -> Outcom
 }
 
 pub fn glBindVertexArray(call: &mut Call, name: GLuint) -> Outcome {
-    switch(call, |model| model.bind_array(name).map(drop))
+    switch(call, |model| model.bind_array(name))
 }
 
 #[inline(always)]
@@ -55,7 +55,12 @@ pub fn glBindVertexArray_fast(fast: &mut FastPath, name: GLuint) -> Next {
 }
 
 pub fn glDeleteVertexArrays(call: &mut Call, n: GLsizei, names: In<GLuint>) -> Outcome {
-    switch(call, |model| names.iter(count(n)?).filter(|&name| name != 0).try_for_each(|name| model.delete_array(name)))
+    switch(call, |model| {
+        for name in names.iter(count(n)?).filter(|&name| name != 0) {
+            model.delete_array(name)?;
+        }
+        Ok(())
+    })
 }
 
 pub fn glIsVertexArray(call: &mut Call, name: GLuint) -> Outcome<bool> {
@@ -66,7 +71,10 @@ pub fn glVertexArrayElementBuffer(call: &mut Call, array: GLuint, name: GLuint) 
     let array = call.model().select(WhichArray::Named(array))?;
     call.model().admit(name, Naming::Existing(ErrorCode::Operation))?;
     let id = call.resolve(name)?;
-    switch(call, |model| model.element_of(array).map(|element| *element = id))
+    switch(call, |model| {
+        *model.element_of(array)? = id;
+        Ok(())
+    })
 }
 
 fn bind_vertex_buffer(
@@ -80,7 +88,7 @@ fn bind_vertex_buffer(
     let model = call.model();
     let (array, location) = (model.select(which)?, model.binding_location(index)?);
     model.check_vertex_buffer(offset, stride)?;
-    let held = model.array(array)?.get(location).1.buffer;
+    let held = model.array(array)?.binding(location).buffer;
     model.check_rebind(name, held)?;
     // Unlike glBindBuffer, this takes only generated names in ES too.
     model.admit(name, if model.profile.api == Api::Es { Naming::Generated } else { Naming::Bind })?;
@@ -127,16 +135,20 @@ fn bind_vertex_buffers(
     let model = call.model();
     let array = model.select(which)?;
     let entries = check_run("vertex binding", first, count, model.profile.limit(Limit::AttributeBindings))?;
-    let bind = |entry: u32| {
+    let mut bind = |entry: u32| {
         let given =
             names.get(entry).map(|name| (name, offsets.get(entry).unwrap_or(0), strides.get(entry).unwrap_or(0)));
         let ((name, offset, stride), location) = (given.unwrap_or((0, 0, 16)), model.binding_location(first + entry)?);
         model.check_vertex_buffer(offset, stride)?;
-        let held = model.array(array)?.get(location).1.buffer;
+        let held = model.array(array)?.binding(location).buffer;
         let id = model.resolve_entry(name, held)?;
         model.set_vertex_buffer(array, location, id, offset, stride)
     };
-    (0..entries).map(bind).fold(Ok(()), first_fault)?;
+    let mut verdict = Ok(());
+    for entry in 0..entries {
+        verdict = first_fault(verdict, bind(entry));
+    }
+    verdict?;
     call.finish()
 }
 

@@ -18,11 +18,13 @@ use crate::state::{BufferKey, Gauge, Meter, Unknown};
 use crate::sys::{arch, lock, note};
 use counters::all_calls;
 use format::{Calls, Report, Sample};
+use output::{Edition, Output};
 use std::collections::BTreeMap;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
+use text::Style;
 
 const DISTINCT_FINDINGS: usize = 1000;
 const JUDGED_STACKS: usize = 4096;
@@ -53,7 +55,7 @@ pub struct Collector {
     suppressions: Option<suppress::Suppressions>,
     judged: BTreeMap<(Rule, Vec<usize>), bool>,
     symbols: symbols::Symbolizer,
-    output: output::Output,
+    output: Output,
     timeline: figures::Timeline,
     largest: figures::Largest,
     /// The calls made before a fork, and those up to the last frame.
@@ -67,18 +69,18 @@ pub struct Collector {
 pub static COLLECTOR: Mutex<Option<Collector>> = Mutex::new(None);
 
 fn with_collector<T>(work: impl FnOnce(&mut Collector) -> T) -> T {
-    work(lock(&COLLECTOR).get_or_insert_with(|| Collector::new(false, Calls::default())))
+    work(lock(&COLLECTOR).get_or_insert_with(|| Collector::new(Output::default(), Calls::default())))
 }
 
 impl Collector {
-    fn new(forked: bool, inherited: Calls) -> Self {
+    fn new(output: Output, inherited: Calls) -> Self {
         Self {
             report: Report::default(),
             positions: BTreeMap::new(),
             suppressions: None,
             judged: BTreeMap::new(),
             symbols: symbols::Symbolizer::new(),
-            output: output::Output::new(forked),
+            output,
             timeline: figures::Timeline::new(),
             largest: figures::Largest(Vec::new()),
             inherited,
@@ -95,7 +97,7 @@ impl Collector {
         SMALLEST_LISTED.store(0, Relaxed);
         let (callback, suppressions) =
             collector.take().map_or((None, None), |parent| (parent.callback, parent.suppressions));
-        *collector = Some(Self { callback, suppressions, ..Self::new(true, all_calls()) });
+        *collector = Some(Self { callback, suppressions, ..Self::new(Output::of_forked_child(), all_calls()) });
     }
 
     fn update_figures(&mut self) {
@@ -105,10 +107,10 @@ impl Collector {
         self.report.buffers = format::Buffers { peak, peak_bytes, at_exit, bytes_at_exit };
     }
 
-    fn write(&mut self, last: bool) {
+    fn write(&mut self, edition: Edition) {
         let config = config::get();
         self.written = Some(Instant::now());
-        if !config.report.as_ref().is_some_and(|pattern| self.output.takes_report(pattern, last)) {
+        if !config.report.as_ref().is_some_and(|pattern| self.output.takes_report(pattern, edition)) {
             return;
         }
         self.update_figures();
@@ -128,7 +130,7 @@ impl Collector {
 
     fn write_if_due(&mut self) {
         if self.written.is_none_or(|written| written.elapsed() >= WRITE_INTERVAL) {
-            self.write(false);
+            self.write(Edition::Interim);
         }
     }
 
@@ -177,11 +179,11 @@ impl Collector {
         } else {
             let (described, log) = (self.describe(finding, occasion, 1), config::get().log.as_deref());
             if self.callback.is_none() || log.is_some() {
-                self.output.log(log, |colour| text::render(&described, colour));
+                self.output.log(log, |style| text::render(&described, style));
             }
             self.positions.insert(key, self.report.findings.len());
             self.report.findings.push(described.clone());
-            self.write(false);
+            self.write(Edition::Interim);
             return Some(described);
         };
         self.callback.is_some().then(|| self.describe(finding, occasion, count))
@@ -227,7 +229,7 @@ pub fn emit(finding: Finding, occasion: &Occasion) -> bool {
     });
     let Some(for_callback) = recorded else { return false };
     if let Some((described, callback)) = for_callback {
-        callback(&described, &text::render(&described, false));
+        callback(&described, &text::render(&described, Style::Plain));
     }
     match config::get().on_error {
         // SAFETY: raise has no preconditions.
@@ -278,7 +280,7 @@ fn count_and_write_first(counter: fn(&mut Report) -> &mut u64) {
         let count = counter(&mut collector.report);
         *count += 1;
         if *count == 1 {
-            collector.write(false);
+            collector.write(Edition::Interim);
         }
     });
 }
@@ -334,6 +336,6 @@ pub fn finish() {
             );
             collector.output.log(log, |_| line.clone());
         }
-        collector.write(true);
+        collector.write(Edition::Last);
     });
 }

@@ -1,7 +1,7 @@
 //! Where text and reports go.
 
 use super::format::{self, Report};
-use super::text;
+use super::text::Style;
 use crate::sys::{note, to_stderr};
 use std::ffi::OsString;
 use std::io::Write;
@@ -35,37 +35,46 @@ fn belongs_to_ancestor(path: &Path) -> bool {
     plausible && report().is_some_and(|report| started_this(report.pid))
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Edition {
+    Interim,
+    Last,
+}
+
+#[derive(Default)]
 pub struct Output {
     /// This process is a fork of one that uses the same variables.
-    pub forked: bool,
+    forked: bool,
     report_path: Option<PathBuf>,
     report_failed: bool,
     log_failed: bool,
 }
 
 impl Output {
-    pub const fn new(forked: bool) -> Self {
-        Self { forked, report_path: None, report_failed: false, log_failed: false }
+    pub fn of_forked_child() -> Self {
+        Self { forked: true, ..Self::default() }
     }
 
-    /// `text` makes the text, with colour or without.
-    pub fn log(&mut self, path: Option<&Path>, text: impl Fn(bool) -> String) {
-        if let Some(path) = path.filter(|_| !self.log_failed).map(expand) {
+    /// `text` makes the text in the style that suits where it goes.
+    pub fn log(&mut self, path: Option<&Path>, text: impl Fn(Style) -> String) {
+        if !self.log_failed
+            && let Some(path) = path.map(expand)
+        {
             let file = std::fs::File::options().append(true).create(true).open(&path);
-            let Err(error) = file.and_then(|mut file| file.write_all(text(false).as_bytes())) else { return };
+            let Err(error) = file.and_then(|mut file| file.write_all(text(Style::Plain).as_bytes())) else { return };
             self.log_failed = true;
             note(&format!("cannot write to BINDERY_LOG, {}: {error}; using standard error", path.display()));
         }
-        to_stderr(&text(text::has_colour(&std::io::stderr())));
+        to_stderr(&text(Style::of(&std::io::stderr())));
     }
 
     /// Whether a report can be written now. A pipe or a device can take only the last one.
-    pub fn takes_report(&mut self, pattern: &Path, last: bool) -> bool {
+    pub fn takes_report(&mut self, pattern: &Path, edition: Edition) -> bool {
         let path = self.report_path.get_or_insert_with(|| expand(pattern));
         if path == pattern && (self.forked || belongs_to_ancestor(path)) {
             path.as_mut_os_string().push(format!(".{}", std::process::id()));
         }
-        !self.report_failed && (last || path.metadata().map_or(true, |about| about.is_file()))
+        !self.report_failed && (edition == Edition::Last || path.metadata().map_or(true, |about| about.is_file()))
     }
 
     pub fn write_report(&mut self, report: &Report) {

@@ -4,9 +4,18 @@ use super::format::{Finding, Frame};
 use std::collections::BTreeMap;
 use std::io::IsTerminal;
 
-pub fn has_colour(stream: &impl IsTerminal) -> bool {
-    let unset = |name| std::env::var_os(name).is_none_or(|value| value.is_empty());
-    stream.is_terminal() && unset("NO_COLOR") && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Style {
+    Plain,
+    Coloured,
+}
+
+impl Style {
+    pub fn of(stream: &impl IsTerminal) -> Self {
+        let declined = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
+        let dumb = std::env::var_os("TERM").is_some_and(|term| term == "dumb");
+        if stream.is_terminal() && !declined && !dumb { Self::Coloured } else { Self::Plain }
+    }
 }
 
 /// Escapes control characters, so that a name from the program cannot act on a terminal or forge a line.
@@ -29,8 +38,10 @@ impl Frame {
     }
 }
 
-pub fn render(finding: &Finding, colour: bool) -> String {
-    let paint = |code: &str, text: &str| if colour { format!("\x1b[{code}m{text}\x1b[0m") } else { text.into() };
+pub fn render(finding: &Finding, style: Style) -> String {
+    let paint = |code: &str, text: &str| {
+        if style == Style::Coloured { format!("\x1b[{code}m{text}\x1b[0m") } else { text.into() }
+    };
     let stack =
         |frames: &[Frame]| frames.iter().map(|frame| format!("    at {}\n", frame.describe())).collect::<String>();
     let kind = printable(&format!("{}[{}]", finding.severity, finding.rule));

@@ -41,13 +41,18 @@ impl Environment for LiveEnvironment<'_> {
     }
 
     fn read_back(&self, target: Target, id: BufferId, buffer: &Buffer, range: &ByteRange) -> Option<Vec<u8>> {
-        let mapped = || self.mapped_bytes(buffer.live_mapping().filter(|_| !buffer.opaque)?, range).map(<[u8]>::to_vec);
-        mapped().or_else(|| match self.host {
+        if !buffer.opaque
+            && let Some(mapping) = buffer.live_mapping()
+            && let Some(bytes) = self.mapped_bytes(mapping, range)
+        {
+            return Some(bytes.to_vec());
+        }
+        match self.host {
             // Nothing runs shaders here, so what they would have written is not there.
             Some(_) if buffer.opaque || buffer.volatile => None,
             Some(host) => lock(host).read(id, range),
             None => ask::read_back(self.profile, target, buffer, range),
-        })
+        }
     }
 
     fn reads_fixed_function(&self, location: u32) -> bool {

@@ -34,16 +34,14 @@ struct Existence {
     actual: bool,
 }
 
-/// Brings a container's name into line with the driver, and returns whether the model had it as existing.
-fn sync_name<T: Default>(containers: &mut Containers<T>, name: u32, exists: bool) -> bool {
-    let believed = containers.exists(name);
-    if exists && containers.names.get(name).is_none() {
+/// The driver has an object under `name`. One that the model lacks is read when it is next bound.
+fn adopt_container<T: Default>(containers: &mut Containers<T>, name: u32) {
+    if containers.names.get(name).is_none() {
         containers.insert(name, None).stale = true;
     }
     if let Some(container) = containers.names.get_mut(name) {
-        container.exists |= exists;
+        container.exists = true;
     }
-    believed
 }
 
 /// Mesa gives only the low half of an offset or size, so a known value with that low half is taken for it.
@@ -119,15 +117,25 @@ impl Reconciler<'_> {
         let exists = ask::exists(&self.model.profile, kind, name);
         let believed = match kind {
             ObjectKind::Buffer => self.model.group.lock().id(name).is_some(),
-            ObjectKind::VertexArray => sync_name(&mut self.model.arrays, name, exists),
-            ObjectKind::Feedback => sync_name(&mut self.model.feedbacks, name, exists),
+            ObjectKind::VertexArray => self.model.arrays.exists(name),
+            ObjectKind::Feedback => self.model.feedbacks.exists(name),
         };
         self.compare(|| format!("whether {kind:?} {name} exists"), believed, exists);
-        if kind == ObjectKind::Buffer && exists && !believed {
-            let id = self.model.resolve(name, None);
-            self.model.group.lock().adopt_storage(id, None);
+        if exists && !believed {
+            self.adopt(kind, name);
         }
         Existence { believed, actual: exists }
+    }
+
+    fn adopt(&mut self, kind: ObjectKind, name: u32) {
+        match kind {
+            ObjectKind::Buffer => {
+                let id = self.model.resolve(name, None);
+                self.model.group.lock().adopt_storage(id, None);
+            }
+            ObjectKind::VertexArray => adopt_container(&mut self.model.arrays, name),
+            ObjectKind::Feedback => adopt_container(&mut self.model.feedbacks, name),
+        }
     }
 
     fn forget(&mut self, kind: ObjectKind, name: u32) {
@@ -160,8 +168,8 @@ impl Reconciler<'_> {
         if self.model.profile.has(Feature::VertexArrays) {
             let name = ask::integer(GL_VERTEX_ARRAY_BINDING);
             self.compare(|| "the vertex array".into(), self.model.arrays.current_name(), name);
-            sync_name(&mut self.model.arrays, name, true);
-            if self.model.bind_array(name) == Ok(true) {
+            adopt_container(&mut self.model.arrays, name);
+            if self.model.bind_array(name).is_ok() && self.model.arrays.is_current_stale() {
                 self.quietly(|this| this.array(name));
                 self.model.bound[Target::Element as usize] = BufferId::UNKNOWN;
             }
@@ -169,7 +177,7 @@ impl Reconciler<'_> {
         if self.model.profile.has(Feature::FeedbackObjects) {
             let name = ask::integer(GL_TRANSFORM_FEEDBACK_BINDING);
             self.compare(|| "the feedback object".into(), self.model.feedbacks.current_name(), name);
-            sync_name(&mut self.model.feedbacks, name, true);
+            adopt_container(&mut self.model.feedbacks, name);
             if self.model.feedbacks.bind(name).is_ok_and(|container| container.stale) {
                 self.quietly(|this| this.feedback(name));
             }
@@ -235,7 +243,7 @@ impl Reconciler<'_> {
         container.stale = !current && (container.stale || !self.trusts_model);
         if !self.trusts_model && self.model.profile.has_fixed_function() {
             for location in location::GENERIC..location::END {
-                container.object.edit(location).1.buffer = BufferId::UNKNOWN;
+                container.object.binding_mut(location).buffer = BufferId::UNKNOWN;
             }
         }
         if !current {
@@ -249,14 +257,15 @@ impl Reconciler<'_> {
     fn attribute(&mut self, location: u32) {
         let (enabled, mut attribute) = ask::attribute(&self.model.profile, location);
         let array = self.model.arrays.current();
-        let ((held, mut binding), was_enabled) = (array.get(location), array.enabled >> location & 1 != 0);
+        let (held, mut binding) = (array.attribute(location), array.binding(location));
+        let was_enabled = array.enabled >> location & 1 != 0;
         let shown = |enabled, a: &Attribute| (enabled, a.format.size, a.format.component, a.relative_offset, a.binding);
         self.compare(|| format!("attribute {location}"), shown(was_enabled, &held), shown(enabled, &attribute));
         attribute.binding = attribute.binding.min(location::END - 1);
         match ask::vertex_binding(&self.model.profile, location, &attribute) {
             Some((name, actual)) => {
                 let what = || format!("vertex binding {location}");
-                let offset = widen(actual.offset, [binding.offset, attribute.given.1]);
+                let offset = widen(actual.offset, [binding.offset, attribute.given_pointer]);
                 let actual = VertexBinding { buffer: self.identify(what, binding.buffer, name), offset, ..actual };
                 if binding.buffer == actual.buffer {
                     self.compare(what, binding, actual);
@@ -267,7 +276,8 @@ impl Reconciler<'_> {
             None => binding.buffer = BufferId::UNKNOWN,
         }
         let array = self.model.arrays.current_mut();
-        *array.edit(location) = (attribute, binding);
+        *array.attribute_mut(location) = attribute;
+        *array.binding_mut(location) = binding;
         array.enable(location, enabled);
     }
 

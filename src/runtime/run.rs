@@ -17,6 +17,13 @@ use std::sync::atomic::Ordering::Relaxed;
 /// Decodes the arguments of any tracked command, and runs its entry point.
 pub type Handler = fn(&mut Call) -> Outcome<usize>;
 
+/// A call that has been made.
+pub(super) struct Judged {
+    pub result: usize,
+    /// Why the model refused it or could not judge it.
+    pub rejection: Option<Rejection>,
+}
+
 /// Whether a driver's context needs the shim to see this command at all, in the mode that the process runs in.
 #[inline]
 pub fn is_followed(command: Command) -> bool {
@@ -80,12 +87,11 @@ impl Call<'_> {
         if self.state().in_begin_end.is_some() && !command.has(Property::RunsInBeginEnd) {
             return Exit::with(self.run_in_begin_end());
         }
-        Exit::with(if self.state().verifies { self.run_verified(handler) } else { self.judged(handler).0 })
+        Exit::with(if self.state().verifies { self.run_verified(handler) } else { self.judged(handler).result })
     }
 
-    /// The handler's result, and the rejection if there was one.
     #[inline]
-    pub(super) fn judged(&mut self, handler: Handler) -> (usize, Option<Rejection>) {
+    pub(super) fn judged(&mut self, handler: Handler) -> Judged {
         let command = self.command;
         assert!(config::get().panic_in != Some(command), "BINDERY_TEST_PANIC asks for this");
         let outcome = if self.is_driverless() || self.state().driver_offers(command) {
@@ -94,9 +100,9 @@ impl Call<'_> {
             Err(Rejection::Unknown(Unknown::Function).into())
         };
         match outcome {
-            Ok(result) => (result, None),
-            Err(Stop::Skipped) => (0, None),
-            Err(Stop::Rejected(rejection)) => (self.reject(rejection), Some(rejection)),
+            Ok(result) => Judged { result, rejection: None },
+            Err(Stop::Skipped) => Judged { result: 0, rejection: None },
+            Err(Stop::Rejected(rejection)) => Judged { result: self.reject(rejection), rejection: Some(rejection) },
         }
     }
 
@@ -110,7 +116,7 @@ impl Call<'_> {
         let command = self.command;
         let in_some_version = command.since() != [0; 4];
         if self.profile().offers(command) && matches!(command.class(), Class::Tracked(_)) {
-            return self.judged(handler).0;
+            return self.judged(handler).result;
         } else if in_some_version && !self.profile().offers(command) {
             self.raise(ErrorCode::Operation as u32);
             let (since, profile) = (self.profile().since(command), self.profile().to_string());

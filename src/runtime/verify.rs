@@ -1,5 +1,6 @@
 //! Holds the model against the driver: after each call under `BINDERY_VERIFY`, and before a finding is believed.
 
+use super::run::Judged;
 use super::{Call, Effect, Handler, Touched, describe};
 use crate::backend::ask;
 use crate::checks::{Finding, Rule};
@@ -16,11 +17,11 @@ impl Call<'_> {
     #[cold]
     pub(super) fn run_verified(&mut self, handler: Handler) -> usize {
         if self.state().in_begin_end.is_some() || self.command == Command::glGetError {
-            return self.judged(handler).0;
+            return self.judged(handler).result;
         }
         self.raise(ask::take_errors());
         let mut touched = self.touched(Effect::Known);
-        let (result, rejection) = self.judged(handler);
+        let Judged { result, rejection } = self.judged(handler);
         if self.state().in_begin_end.is_some() || self.context.group.is_abandoned() {
             return result;
         }

@@ -19,7 +19,7 @@ pub type Extent = Option<(i64, i64)>;
 impl Slot {
     #[inline(always)]
     pub fn new(buffer: BufferId, extent: Extent) -> Self {
-        let (offset, size) = extent.filter(|_| buffer != BufferId::NONE).unwrap_or_default();
+        let (offset, size) = if buffer == BufferId::NONE { (0, 0) } else { extent.unwrap_or_default() };
         Self { buffer, offset: offset as u64, size: size as u64 }
     }
 
@@ -42,7 +42,7 @@ impl Model {
 
     #[inline(always)]
     pub fn slots_mut(&mut self, target: Target) -> &mut Vec<Slot> {
-        self.blocks_cleared.0 = 0;
+        self.blocks_cleared.changes = 0;
         match self.indexed.get_mut((target as usize).wrapping_sub(Target::Uniform as usize)) {
             Some(slots) => slots,
             None => &mut self.feedbacks.current_mut().slots,
@@ -65,17 +65,16 @@ impl Model {
             self.indexed.get_mut((target as usize).wrapping_sub(Target::Uniform as usize))?.get_mut(index as usize)?;
         let changed = *held != slot;
         if changed {
-            (*held, self.blocks_cleared.0) = (slot, 0);
+            *held = slot;
+            self.blocks_cleared.changes = 0;
         }
         Some(changed)
     }
 
     /// Counts all that the slots of `target` expose as written by the GPU, since how much it writes is not known.
     pub fn gpu_may_write(&self, target: Target) {
-        let mut slots = self.slots(target).iter().filter(|slot| slot.buffer != BufferId::NONE).peekable();
-        if slots.peek().is_some() {
-            let mut objects = self.group.lock();
-            slots.for_each(|slot| objects.gpu_writes(slot.buffer, |size| slot.range(size)));
+        for slot in self.slots(target).iter().filter(|slot| slot.buffer != BufferId::NONE) {
+            self.group.lock().gpu_writes(slot.buffer, |size| slot.range(size));
         }
     }
 

@@ -80,7 +80,10 @@ impl ByteSet {
 
     /// The parts of `range` that are in the set, in order.
     pub fn within(&self, range: &ByteRange) -> Vec<ByteRange> {
-        let rest = self.rest.iter().filter(|_| !range.is_empty()).flat_map(|rest| rest.overlapping(range)).cloned();
+        if range.is_empty() {
+            return Vec::new();
+        }
+        let rest = self.rest.iter().flat_map(|rest| rest.overlapping(range)).cloned();
         std::iter::once(0..self.prefix).chain(rest).filter_map(|run| overlap(&run, range)).collect()
     }
 
@@ -116,15 +119,17 @@ impl Strided {
 
     /// The first bytes of an element that lie in `range`.
     pub fn first_in(&self, range: &ByteRange) -> Option<ByteRange> {
-        let behind = range.start.checked_sub(self.start.saturating_add(self.width));
-        let index = behind.map_or(Some(0), |behind| Some(behind.checked_div(self.stride)?.saturating_add(1)))?;
-        overlap(&self.element(index), range).filter(|_| index < self.count)
+        let index = match range.start.checked_sub(self.start.saturating_add(self.width)) {
+            Some(past_first) => past_first.checked_div(self.stride)?.saturating_add(1),
+            None => 0,
+        };
+        if index < self.count { overlap(&self.element(index), range) } else { None }
     }
 
     /// How many elements, from the first, end at or before `end`. Ignores `count`.
     pub fn fitting(&self, end: u64) -> u64 {
-        let room = end.checked_sub(self.start.saturating_add(self.width));
-        room.map_or(0, |room| room.checked_div(self.stride).map_or(u64::MAX, |more| more.saturating_add(1)))
+        let Some(room) = end.checked_sub(self.start.saturating_add(self.width)) else { return 0 };
+        room.checked_div(self.stride).map_or(u64::MAX, |more| more.saturating_add(1))
     }
 }
 

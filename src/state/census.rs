@@ -81,9 +81,11 @@ impl Census {
     #[inline]
     pub fn used(&mut self, kind: ObjectKind, origin: Origin, used_in: &mut u16) {
         let window = self.window();
-        if std::mem::replace(used_in, window) != window
-            && let Some(tally) = self.tally(kind, origin)
-        {
+        if *used_in == window {
+            return;
+        }
+        *used_in = window;
+        if let Some(tally) = self.tally(kind, origin) {
             tally.used += 1;
         }
     }
@@ -92,19 +94,23 @@ impl Census {
         let window = self.window();
         if let Some(tally) = self.tally(kind, origin) {
             tally.live = tally.live.saturating_sub(1);
-            tally.used = tally.used.saturating_sub((used_in == window).into());
+            if used_in == window {
+                tally.used = tally.used.saturating_sub(1);
+            }
         }
     }
 
     /// Counts a frame, and says whether it closed a window.
     pub fn end_frame(&mut self) -> bool {
         self.frame += 1;
-        let closed = self.frame.is_multiple_of(WINDOW_FRAMES);
-        for tally in self.tallies.values_mut().filter(|_| closed) {
+        if !self.frame.is_multiple_of(WINDOW_FRAMES) {
+            return false;
+        }
+        for tally in self.tallies.values_mut() {
             let idle = tally.live.saturating_sub(std::mem::take(&mut tally.used));
             tally.streak = if idle > tally.idle { tally.streak + 1 } else { 0 };
             tally.idle = idle;
         }
-        closed
+        true
     }
 }

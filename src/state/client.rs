@@ -35,9 +35,14 @@ struct SavedArrays {
     restart: Option<Restart>,
 }
 
+struct SavedPixels {
+    store: Option<[PixelStore; 2]>,
+    bound: [BufferId; 2],
+}
+
 struct Saved {
     arrays: Option<SavedArrays>,
-    pixels: Option<(Option<[PixelStore; 2]>, [BufferId; 2])>,
+    pixels: Option<SavedPixels>,
 }
 
 /// `None` stands for state that must be read from the driver before use.
@@ -60,7 +65,7 @@ impl Default for Client {
 impl Client {
     pub fn saved_buffers(&self) -> impl Iterator<Item = BufferId> {
         let arrays = self.stack.iter().flat_map(|saved| &saved.arrays);
-        let pixels = self.stack.iter().flat_map(|saved| &saved.pixels).flat_map(|(_, bound)| *bound);
+        let pixels = self.stack.iter().flat_map(|saved| &saved.pixels).flat_map(|saved| saved.bound);
         arrays.flat_map(|saved| saved.array.buffers().chain(saved.bound)).chain(pixels)
     }
 
@@ -96,8 +101,11 @@ impl Model {
             texture: self.client.texture.unwrap_or(0),
             restart: self.client.restart,
         });
-        let pixels = (self.client.pixel_store, PIXEL_TARGETS.map(|target| self.bound[target as usize]));
-        self.client.stack.push(Saved { arrays, pixels: (mask & GL_CLIENT_PIXEL_STORE_BIT != 0).then_some(pixels) });
+        let pixels = (mask & GL_CLIENT_PIXEL_STORE_BIT != 0).then(|| SavedPixels {
+            store: self.client.pixel_store,
+            bound: PIXEL_TARGETS.map(|target| self.bound[target as usize]),
+        });
+        self.client.stack.push(Saved { arrays, pixels });
         Ok(())
     }
 
@@ -113,7 +121,7 @@ impl Model {
         let surviving =
             |id: BufferId| if id == BufferId::NONE || objects.id(id.name()) == Some(id) { id } else { lost };
         let mut restored = Vec::new();
-        if let Some((store, bound)) = saved.pixels {
+        if let Some(SavedPixels { store, bound }) = saved.pixels {
             self.client.pixel_store = store;
             restored.extend(PIXEL_TARGETS.into_iter().zip(bound));
         }
@@ -126,7 +134,9 @@ impl Model {
             (self.client.texture, self.client.restart) = (Some(saved.texture), saved.restart);
             restored.extend(ARRAY_TARGETS.into_iter().zip(saved.bound));
         }
-        restored.into_iter().for_each(|(target, id)| self.bound[target as usize] = surviving(id));
+        for (target, id) in restored {
+            self.bound[target as usize] = surviving(id);
+        }
         objects.changed();
         Ok(())
     }

@@ -58,7 +58,9 @@ impl<T: Default> Containers<T> {
     }
 
     pub fn mark_others_stale(&mut self) {
-        self.names.values_mut().for_each(|container| container.stale = true);
+        for container in self.names.values_mut() {
+            container.stale = true;
+        }
         if let Some(container) = self.names.get_mut(self.current) {
             container.stale = false;
         }
@@ -75,7 +77,7 @@ impl<T: Default> Containers<T> {
     /// Checks that `name` has an object, as direct state access needs.
     pub fn existing(&mut self, name: u32) -> Verdict<u32> {
         let never_bound = Rejection::NeverBound { code: ErrorCode::Operation, kind: self.kind, name };
-        self.generated(name)?.exists.then_some(name).ok_or(never_bound)
+        if self.generated(name)?.exists { Ok(name) } else { Err(never_bound) }
     }
 
     #[inline(always)]

@@ -18,13 +18,25 @@ pub struct Extras {
     pub mapping: Option<Mapping>,
     pub label: Option<Box<str>>,
     pub shadow: Option<Box<Shadow>>,
-    /// Bytes that an explicit-flush mapping left undefined, and that mapping's call.
-    pub unflushed: Option<Box<(ByteSet, Origin)>>,
+    pub unflushed: Option<Box<Unflushed>>,
     pub hazards: Option<Box<Hazards>>,
 }
 
-/// The start and end of the indices, their type, and the restart index.
-pub type ScanKey = (u64, u64, IndexType, Option<u32>);
+/// Bytes that an explicit-flush mapping left undefined.
+#[derive(Default)]
+pub struct Unflushed {
+    pub bytes: ByteSet,
+    pub mapped_at: Origin,
+}
+
+/// The indices that a cached range was found in.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct ScanKey {
+    pub start: u64,
+    pub end: u64,
+    pub kind: IndexType,
+    pub restart: Option<u32>,
+}
 
 /// A copy of the bytes that draws read on the CPU's behalf, and the index ranges found in them.
 #[derive(Default)]
@@ -41,7 +53,7 @@ fn charge(bytes: u64) -> bool {
 
 impl Shadow {
     pub fn get(&self, range: &ByteRange) -> Option<&[u8]> {
-        self.bytes.get(span(range)).filter(|_| self.valid.covers(range))
+        if self.valid.covers(range) { self.bytes.get(span(range)) } else { None }
     }
 
     /// Keeps `bytes` as those at `offset` of a buffer of `size`, if the limit allows.
@@ -98,7 +110,7 @@ impl Buffer {
         self.extras().shadow.get_or_insert_default()
     }
 
-    pub fn unflushed(&self) -> Option<&(ByteSet, Origin)> {
+    pub fn unflushed(&self) -> Option<&Unflushed> {
         self.extras.as_ref()?.unflushed.as_deref()
     }
 
@@ -108,7 +120,7 @@ impl Buffer {
             shadow.forget(range);
         }
         if let Some(unflushed) = &mut extras.unflushed {
-            unflushed.0.remove(range.clone());
+            unflushed.bytes.remove(range.clone());
         }
         if let Some(hazards) = &mut extras.hazards {
             hazards.overwritten(range);
@@ -134,7 +146,9 @@ impl Buffer {
         self.write(range.clone());
         let size = self.size().unwrap_or(0);
         let Some(shadow) = (if shadowed { Some(self.start_shadow()) } else { self.shadow() }) else { return false };
-        if let Some(bytes) = (range.end <= SHADOW_LIMIT).then(bytes).flatten() {
+        if range.end <= SHADOW_LIMIT
+            && let Some(bytes) = bytes()
+        {
             shadow.store(range.start, bytes, size);
         }
         true
@@ -160,11 +174,11 @@ impl Buffer {
     /// An explicit-flush mapping ended without flushing these bytes.
     pub fn leave_unflushed(&mut self, range: ByteRange, mapped_at: Origin) {
         let unflushed = self.extras().unflushed.get_or_insert_default();
-        if unflushed.0.runs() > WRITTEN_RUNS {
-            unflushed.0 = ByteSet::default();
+        if unflushed.bytes.runs() > WRITTEN_RUNS {
+            unflushed.bytes = ByteSet::default();
         }
-        unflushed.0.insert(range);
-        unflushed.1 = mapped_at;
+        unflushed.bytes.insert(range);
+        unflushed.mapped_at = mapped_at;
     }
 
     /// The parts of `range` whose values are undefined.
@@ -172,7 +186,7 @@ impl Buffer {
         if self.volatile || self.live_mapping().is_some() {
             return Vec::new();
         }
-        let mut parts = self.unflushed().map_or_else(Vec::new, |(bytes, _)| bytes.within(range));
+        let mut parts = self.unflushed().map_or_else(Vec::new, |unflushed| unflushed.bytes.within(range));
         parts.extend(self.written.gaps(range));
         parts
     }
@@ -183,7 +197,7 @@ impl Buffer {
         if self.extras.is_none() && !self.volatile {
             return self.written.prefix().min(size);
         }
-        let unflushed = self.unflushed().and_then(|(bytes, _)| Some(bytes.within(&(0..size)).first()?.start));
+        let unflushed = self.unflushed().and_then(|unflushed| Some(unflushed.bytes.within(&(0..size)).first()?.start));
         let always = self.volatile || self.live_mapping().is_some();
         if always { size } else { self.written.prefix().min(unflushed.unwrap_or(size)) }
     }

@@ -95,13 +95,19 @@ pub struct ClearedIndices {
     pub bytes: ByteRange,
 }
 
-/// The limits within which draws from one vertex array are right, worked out when a draw is checked in full.
-/// They hold until the array, the program or the group's `changes` epoch differs.
-#[derive(Clone, Default)]
-pub struct Clearance {
-    /// 0 when there is no clearance.
+/// The share group's `changes` epoch and the program with which something was found right.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Stamp {
+    /// 0, which no epoch has, when nothing was.
     pub changes: u64,
     pub program: u64,
+}
+
+/// The limits within which draws from one vertex array are right, worked out when a draw is checked in full.
+/// They hold until the array changes or the stamp differs.
+#[derive(Clone, Default)]
+pub struct Clearance {
+    pub stamp: Stamp,
     pub vertices: u64,
     pub instances: u64,
     pub indices: ClearedIndices,
@@ -139,7 +145,7 @@ impl Model {
     pub fn is_cleared(&mut self, draw: &Draw) -> bool {
         let Some(container) = self.arrays.names.get_dense(self.arrays.current_name()) else { return false };
         let clearance = &container.object.clearance;
-        let now = (self.epochs.changes.get(), self.programs.stamp);
+        let now = Stamp { changes: self.epochs.changes.get(), program: self.programs.stamp };
         let within = match draw.vertices {
             Vertices::From(first) => first + u64::from(draw.count) <= clearance.vertices,
             Vertices::Indexed { kind, pointer, base } => {
@@ -151,14 +157,14 @@ impl Model {
             }
         };
         within
-            && (clearance.changes, clearance.program) == now
+            && clearance.stamp == now
             && self.blocks_cleared == now
             && u64::from(draw.instances) + u64::from(draw.base_instance) <= clearance.instances
     }
 
     /// Keeps the limits of a draw that was found right, with the current blocks.
     pub fn keep_clearance(&mut self, clearance: Clearance) {
-        self.blocks_cleared = (clearance.changes, clearance.program);
+        self.blocks_cleared = clearance.stamp;
         self.arrays.current_mut().clearance = clearance;
     }
 
@@ -172,7 +178,8 @@ impl Model {
     /// The errors that any draw can earn.
     pub fn check_draw(&mut self, mode: u32) -> Verdict {
         self.profile.check_mode(mode)?;
-        self.select(WhichArray::Bound).map(drop)
+        self.select(WhichArray::Bound)?;
+        Ok(())
     }
 
     /// Validates commands of `width` bytes at `offset` in the buffer on `target`.
@@ -197,7 +204,9 @@ impl Model {
         if !(in_client_memory && self.profile.api == Api::Compatibility && indirect.count_at.is_none()) {
             self.check_commands(Target::DrawIndirect, indirect.commands)?;
         }
-        let count_at = indirect.count_at.map(|at| Strided::solid(&(at..at.saturating_add(4))));
-        count_at.map_or(Ok(()), |count| self.check_commands(Target::Parameter, count))
+        if let Some(at) = indirect.count_at {
+            self.check_commands(Target::Parameter, Strided::solid(&(at..at.saturating_add(4))))?;
+        }
+        Ok(())
     }
 }

@@ -71,12 +71,15 @@ impl Model {
         let why = "is called while transform feedback is running";
         self.feedbacks.current().require(&[Capture::Idle, Capture::Paused], why)?;
         self.feedbacks.bind(name)?;
-        self.blocks_cleared.0 = 0;
+        self.blocks_cleared.changes = 0;
         Ok(())
     }
 
     pub fn delete_feedback(&mut self, name: u32) -> Verdict {
-        let Some(container) = self.feedbacks.names.get(name).filter(|_| name != 0) else { return Ok(()) };
+        if name == 0 {
+            return Ok(());
+        }
+        let Some(container) = self.feedbacks.names.get(name) else { return Ok(()) };
         require(!container.stale, Rejection::Unknown(Unknown::Feedback))?;
         container.object.require_idle()?;
         if name == self.feedbacks.current_name() {

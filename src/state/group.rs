@@ -249,9 +249,9 @@ impl Objects {
     /// Replaces the storage, which ends any mapping and leaves every byte undefined.
     pub fn set_storage(&mut self, id: BufferId, storage: Option<Storage>) -> Option<&mut Buffer> {
         self.changed();
-        let meter = (self.id(id.name()) == Some(id)).then_some(self.meter);
+        let (meter, is_live) = (self.meter, self.id(id.name()) == Some(id));
         let buffer = self.get_mut(id)?;
-        if let Some(meter) = meter {
+        if is_live {
             meter.bytes.change(buffer.size().unwrap_or(0), storage.map_or(0, |storage| storage.size));
         }
         buffer.storage = storage;
@@ -318,9 +318,9 @@ impl Objects {
 
 impl Drop for Objects {
     fn drop(&mut self) {
-        let live = self.names.values().filter(|buffer| buffer.serial != 0);
-        let (count, bytes) = live.fold((0, 0u64), |(n, sum), b| (n + 1, sum.wrapping_add(b.size().unwrap_or(0))));
-        self.meter.buffers.change(count, 0);
-        self.meter.bytes.change(bytes, 0);
+        for buffer in self.names.values().filter(|buffer| buffer.serial != 0) {
+            self.meter.buffers.change(1, 0);
+            self.meter.bytes.change(buffer.size().unwrap_or(0), 0);
+        }
     }
 }

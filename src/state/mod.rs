@@ -34,8 +34,8 @@ pub use bytes::{ByteRange, ByteSet, Strided, overlap, span};
 pub use census::{Census, Gauge, Meter, WINDOW_FRAMES};
 pub use client::{Client, Restart, is_modelled_capability};
 pub use containers::Containers;
-pub use contents::{Extras, SHADOW_LIMIT, Shadow};
-pub use draw::{Clearance, ClearedIndices, Draw, IndexRange, IndexType, Indirect, Vertices};
+pub use contents::{Extras, SHADOW_LIMIT, ScanKey, Shadow, Unflushed};
+pub use draw::{Clearance, ClearedIndices, Draw, IndexRange, IndexType, Indirect, Stamp, Vertices};
 pub use feedback::{Capture, Feedback};
 pub use group::{Epochs, Objects, ShareGroup};
 pub use hazards::{Hazards, Moment, PendingRead, ShaderWrite, Timeline};
@@ -43,9 +43,10 @@ pub use model::{Model, Naming};
 pub use names::{NameTable, ObjectKind};
 pub use pixels::{Image, PIXEL_PARAMETERS, PixelStore};
 pub use profile::{Api, Feature, Limit, Profile, Version};
-pub use program::{Access, Block, ProgramUsage, Programs, Shaders, TexelUniform};
+pub use program::{Access, Block, ProgramUsage, Programs, Selection, Shaders, TexelUniform};
 pub use rejection::{
-    ErrorCode, Rejection, Verdict, count, first_fault, require, require_aligned, require_argument, require_index,
+    Bounds, ErrorCode, Rejection, Verdict, count, first_fault, require, require_aligned, require_argument,
+    require_index,
 };
 pub use scan::index_range;
 pub use storage::{RangeUse, inside};

@@ -2,7 +2,7 @@
 
 use super::{
     Api, BufferId, Client, Containers, Epochs, ErrorCode, Feedback, ObjectKind, Objects, Origin, Profile, Programs,
-    Rejection, ShareGroup, Slot, Target, Unknown, Verdict, VertexArray,
+    Rejection, ShareGroup, Slot, Stamp, Target, Unknown, Verdict, VertexArray,
 };
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -35,21 +35,25 @@ impl LiveNames {
                 *self.row(old) = old;
             }
         }
-        self.filled += usize::from(std::mem::replace(self.row(id), id) == BufferId::NONE);
+        if *self.row(id) == BufferId::NONE {
+            self.filled += 1;
+        }
+        *self.row(id) = id;
     }
 
     /// Drops the names deleted since the last time, by any context.
     fn catch_up(&mut self, objects: &Objects, deletes: u64) {
-        match objects.last_deletes(deletes - std::mem::replace(&mut self.deletes_seen, deletes)) {
-            Some(deleted) => deleted.for_each(|id| {
-                if *self.row(id) == id {
-                    *self.row(id) = BufferId::NONE;
-                    self.filled -= 1;
-                }
-            }),
-            None => {
-                self.rows.fill(BufferId::NONE);
-                self.filled = 0;
+        let missed = deletes - self.deletes_seen;
+        self.deletes_seen = deletes;
+        let Some(deleted) = objects.last_deletes(missed) else {
+            self.rows.fill(BufferId::NONE);
+            self.filled = 0;
+            return;
+        };
+        for id in deleted {
+            if *self.row(id) == id {
+                *self.row(id) = BufferId::NONE;
+                self.filled -= 1;
             }
         }
     }
@@ -82,8 +86,8 @@ pub struct Model {
     pub programs: Programs,
     /// Some slot may hold an object that the model does not know it to, so a delete may unbind more than it expects.
     pub may_hold_unknown: bool,
-    /// The `changes` epoch and the program at which the indexed bindings were last found right.
-    pub blocks_cleared: (u64, u64),
+    /// When the indexed bindings were last found right.
+    pub blocks_cleared: Stamp,
     /// For each bit of `glMemoryBarrier`, the tick of the last barrier that had it.
     pub barriers: [u64; 16],
 }
@@ -104,7 +108,7 @@ impl Model {
             client: Client::default(),
             programs: Programs::default(),
             may_hold_unknown: false,
-            blocks_cleared: (0, 0),
+            blocks_cleared: Stamp::default(),
             barriers: [0; 16],
         }
     }
@@ -112,7 +116,7 @@ impl Model {
     /// The object behind `name`, if this context knows it without asking the group.
     #[inline(always)]
     pub fn cached(&self, name: u32) -> Option<BufferId> {
-        self.live.get(name).filter(|_| self.is_cache_current())
+        if self.is_cache_current() { self.live.get(name) } else { None }
     }
 
     #[inline(always)]
@@ -133,9 +137,9 @@ impl Model {
         }
         let code = if let Naming::Existing(code) = naming { code } else { ErrorCode::Operation };
         match (self.group.lock().existing(name, code), naming) {
-            (Err(Rejection::NeverBound { .. }), Naming::Bind | Naming::Generated) => Ok(()),
+            (Ok(_), _) | (Err(Rejection::NeverBound { .. }), Naming::Bind | Naming::Generated) => Ok(()),
             (Err(Rejection::UnknownName { .. }), Naming::Bind) if self.profile.api != Api::Core => Ok(()),
-            (verdict, _) => verdict.map(drop),
+            (Err(rejection), _) => Err(rejection),
         }
     }
 
@@ -173,7 +177,9 @@ impl Model {
             self.live.catch_up(&objects, self.epochs.deletes.get());
             id?
         };
-        self.bound.iter_mut().filter(|bound| **bound == id).for_each(|bound| *bound = BufferId::NONE);
+        for bound in self.bound.iter_mut().filter(|bound| **bound == id) {
+            *bound = BufferId::NONE;
+        }
         self.arrays.current_mut().detach(id);
         let mut indexed = Vec::new();
         for target in Target::INDEXED {

@@ -39,11 +39,19 @@ impl fmt::Display for Version {
     }
 }
 
+struct FeatureRow {
+    feature: Feature,
+    since_gl: u8,
+    since_es: u8,
+    extensions: &'static str,
+}
+
 macro_rules! features {
     ($($name:ident: $gl:expr, $es:expr, $extensions:expr;)*) => {
         #[derive(Clone, Copy, PartialEq, Eq, Debug)]
         pub enum Feature { $($name),* }
-        const FEATURES: &[(Feature, u8, u8, &str)] = &[$((Feature::$name, $gl, $es, $extensions)),*];
+        const FEATURES: &[FeatureRow] =
+            &[$(FeatureRow { feature: Feature::$name, since_gl: $gl, since_es: $es, extensions: $extensions }),*];
     };
 }
 
@@ -110,24 +118,35 @@ features! {
 impl Feature {
     /// The first version of `api` with this feature.
     pub fn since(self, api: Api) -> Option<Version> {
-        let (_, gl, es, _) = FEATURES[self as usize];
-        Some(Version(if api == Api::Es { es } else { gl })).filter(|version| version.0 != NEVER)
+        let row = &FEATURES[self as usize];
+        match if api == Api::Es { row.since_es } else { row.since_gl } {
+            NEVER => None,
+            since => Some(Version(since)),
+        }
     }
 
     pub fn extensions(self) -> impl Iterator<Item = &'static str> {
-        FEATURES[self as usize].3.split_ascii_whitespace()
+        FEATURES[self as usize].extensions.split_ascii_whitespace()
     }
 }
 
 /// Pairs of a version and the least generous value that the specification allows from that version on.
 type Floors = &'static [(u8, u32)];
 
+struct LimitRow {
+    limit: Limit,
+    query: u32,
+    feature: Feature,
+    gl: Floors,
+    es: Floors,
+}
+
 macro_rules! limits {
     ($($name:ident: $query:expr, $feature:ident, $gl:expr, $es:expr;)*) => {
         #[derive(Clone, Copy, PartialEq, Eq, Debug)]
         pub enum Limit { $($name),* }
-        const LIMITS: &[(Limit, u32, Feature, Floors, Floors)] =
-            &[$((Limit::$name, $query, Feature::$feature, &$gl, &$es)),*];
+        const LIMITS: &[LimitRow] =
+            &[$(LimitRow { limit: Limit::$name, query: $query, feature: Feature::$feature, gl: &$gl, es: &$es }),*];
     };
 }
 
@@ -153,7 +172,7 @@ limits! {
 
 impl Limit {
     pub fn all() -> impl Iterator<Item = Self> {
-        LIMITS.iter().map(|row| row.0)
+        LIMITS.iter().map(|row| row.limit)
     }
 
     pub fn from_query(query: u32) -> Option<Self> {
@@ -161,11 +180,11 @@ impl Limit {
     }
 
     pub fn query(self) -> u32 {
-        LIMITS[self as usize].1
+        LIMITS[self as usize].query
     }
 
     pub fn feature(self) -> Feature {
-        LIMITS[self as usize].2
+        LIMITS[self as usize].feature
     }
 
     /// The most that the model can hold.
@@ -183,7 +202,7 @@ impl Limit {
 
     /// The least generous value that the specification allows.
     pub fn floor(self, api: Api, version: Version) -> u32 {
-        let (.., gl, es) = LIMITS[self as usize];
+        let LimitRow { gl, es, .. } = LIMITS[self as usize];
         let floors = if api == Api::Es { es } else { gl };
         floors.iter().rfind(|(since, _)| *since <= version.0).map_or(0, |&(_, value)| value)
     }
@@ -219,8 +238,10 @@ impl Profile {
             limits: [0; LIMITS.len()],
             extensions: extensions.into_iter().map(|name| name.trim_start_matches("GL_").into()).collect(),
         };
-        for &(feature, ..) in FEATURES {
-            profile.features |= u64::from(profile.had(feature, version)) << feature as u32;
+        for &FeatureRow { feature, .. } in FEATURES {
+            if profile.had(feature, version) {
+                profile.features |= 1 << feature as u32;
+            }
         }
         for limit in Limit::all() {
             profile.set_limit(limit, if profile.has(limit.feature()) { limit.floor(api, version) } else { 0 });
@@ -244,7 +265,8 @@ impl Profile {
         let column = match self.api {
             Api::Core if self.version >= Version(31) => 0,
             Api::Core | Api::Compatibility => 1,
-            Api::Es => 2 + usize::from(self.version >= Version(20)),
+            Api::Es if self.is_es1() => 2,
+            Api::Es => 3,
         };
         Some(Version(command.since()[column])).filter(|since| since.0 != 0)
     }

@@ -88,6 +88,14 @@ impl Objects {
     }
 }
 
+/// Where a draw's shaders come from. A pipeline counts only while no program is in use.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Selection {
+    Nothing,
+    Program(u32),
+    Pipeline(u32),
+}
+
 /// A context's current program, and its own cache of the group's usages. A `None` is asked of the driver at the
 /// next draw: `glUseProgram` is believed only of a program that has been seen to work.
 #[derive(Default)]
@@ -97,15 +105,21 @@ pub struct Programs {
     pub usage: Option<Arc<ProgramUsage>>,
     pub program: Option<u32>,
     pub pipeline: Option<u32>,
-    /// By program, and for program 0 by pipeline.
-    pub cache: BTreeMap<(u32, u32), Arc<ProgramUsage>>,
+    pub cache: BTreeMap<Selection, Arc<ProgramUsage>>,
     pub epoch: u64,
 }
 
 impl Programs {
-    pub fn key(&self) -> Option<(u32, u32)> {
-        let program = self.program?;
-        Some((program, if program == 0 { self.pipeline? } else { 0 }))
+    pub fn selection(&self) -> Option<Selection> {
+        Some(match self.program? {
+            0 if self.pipeline? == 0 => Selection::Nothing,
+            0 => Selection::Pipeline(self.pipeline?),
+            program => Selection::Program(program),
+        })
+    }
+
+    fn take_usage_from_cache(&mut self) {
+        self.set_usage(self.selection().and_then(|selection| self.cache.get(&selection).cloned()));
     }
 
     pub fn set_usage(&mut self, usage: Option<Arc<ProgramUsage>>) {
@@ -115,14 +129,14 @@ impl Programs {
 
     pub fn use_program(&mut self, name: u32) {
         if self.program != Some(name) {
-            self.program = Some(name).filter(|&name| name == 0 || self.cache.contains_key(&(name, 0)));
-            self.set_usage(self.key().and_then(|key| self.cache.get(&key).cloned()));
+            self.program = Some(name).filter(|&name| name == 0 || self.cache.contains_key(&Selection::Program(name)));
+            self.take_usage_from_cache();
         }
     }
 
     pub fn bind_pipeline(&mut self, name: u32) {
-        self.pipeline = Some(name).filter(|&name| name == 0 || self.cache.contains_key(&(0, name)));
-        self.set_usage(self.key().and_then(|key| self.cache.get(&key).cloned()));
+        self.pipeline = Some(name).filter(|&name| name == 0 || self.cache.contains_key(&Selection::Pipeline(name)));
+        self.take_usage_from_cache();
     }
 
     pub fn forget_current(&mut self) {
@@ -132,7 +146,8 @@ impl Programs {
 
     /// Drops all that is cached if a program of the group has changed since.
     pub fn catch_up(&mut self, epoch: u64) {
-        if std::mem::replace(&mut self.epoch, epoch) != epoch {
+        if self.epoch != epoch {
+            self.epoch = epoch;
             self.cache.clear();
             self.forget_current();
         }

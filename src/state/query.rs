@@ -2,7 +2,7 @@
 
 use super::{
     Api, ArrayKind, Buffer, Capture, ErrorCode, Feature, Limit, Model, Profile, Rejection, Slot, Storage, Target,
-    Verdict, Version, location, require_index,
+    Verdict, Version, location, require, require_index,
 };
 use crate::registry::enums::*;
 
@@ -21,7 +21,8 @@ const ARRAY_QUERIES: [(u32, u32); 7] = [
 
 impl Profile {
     fn gate(&self, feature: Feature, value: impl Into<i64>) -> Verdict<i64> {
-        self.has(feature).then(|| value.into()).ok_or(UNKNOWN_QUERY)
+        require(self.has(feature), UNKNOWN_QUERY)?;
+        Ok(value.into())
     }
 
     pub fn buffer_parameter(&self, buffer: &Buffer, storage: Storage, query: u32) -> Verdict<i64> {
@@ -65,7 +66,10 @@ impl Model {
     /// The same for an indexed binding point.
     pub fn slot_query(&self, query: u32, index: u32) -> Option<i32> {
         let target = self.profile.indexed_target(Target::from_query(query)?.value()).ok()?;
-        self.slot(target, index).buffer.known().filter(|_| index < self.slot_count(target))?.name().try_into().ok()
+        if index >= self.slot_count(target) {
+            return None;
+        }
+        self.slot(target, index).buffer.known()?.name().try_into().ok()
     }
 
     /// Any query that the model covers; `None` for the others.
@@ -73,8 +77,8 @@ impl Model {
         let profile = &self.profile;
         let (restart, capture) = (self.client.restart?, self.feedbacks.current().capture);
         let array_buffer = |location| {
-            let buffer = self.arrays.current().get(location).1.buffer;
-            profile.has_fixed_function().then_some(buffer.name().into()).ok_or(UNKNOWN_QUERY)
+            require(profile.has_fixed_function(), UNKNOWN_QUERY)?;
+            Ok(self.arrays.current().binding(location).buffer.name().into())
         };
         Some(match query {
             GL_MAJOR_VERSION => profile.gate(Feature::Version3, profile.version.0 / 10),
@@ -100,7 +104,8 @@ impl Model {
                 } else if let Some((direction, position)) = profile.pixel_parameter(query) {
                     Ok(self.client.pixel_store?[direction].0[position].into())
                 } else {
-                    array_buffer(ARRAY_QUERIES.iter().find(|row| row.0 == query)?.1)
+                    let (_, location) = ARRAY_QUERIES.into_iter().find(|&(name, _)| name == query)?;
+                    array_buffer(location)
                 }
             }
         })
@@ -110,7 +115,7 @@ impl Model {
     pub fn slot_field(&self, target: Target, slots: &[Slot], query: u32, index: u32) -> Option<Verdict<i64>> {
         let ([start, size], slot) = (target.range_queries()?, slots.get(index as usize).copied().unwrap_or_default());
         let fields = [(target.query()?, slot.buffer.name().into()), (start, slot.offset), (size, slot.size)];
-        let (_, value) = fields.into_iter().find(|field| field.0 == query)?;
+        let (_, value) = fields.into_iter().find(|&(name, _)| name == query)?;
         Some(self.profile.gate(target.feature(), value as i64).and_then(|value| {
             require_index("binding index", index, self.slot_count(target))?;
             Ok(value)
@@ -118,7 +123,7 @@ impl Model {
     }
 
     pub fn indexed_integer(&self, query: u32, index: u32) -> Option<Verdict<i64>> {
-        let binding = self.arrays.current().get(index).1;
+        let binding = self.arrays.current().binding(index);
         let value = match query {
             GL_VERTEX_BINDING_BUFFER => binding.buffer.name().into(),
             GL_VERTEX_BINDING_OFFSET => binding.offset as i64,
@@ -126,18 +131,21 @@ impl Model {
             GL_VERTEX_BINDING_DIVISOR => binding.divisor.into(),
             _ => return Target::INDEXED.into_iter().find_map(|t| self.slot_field(t, self.slots(t), query, index)),
         };
-        Some(self.profile.gate(Feature::AttributeBindings, value).and(self.binding_location(index)).and(Ok(value)))
+        Some(self.profile.gate(Feature::AttributeBindings, value).and_then(|value| {
+            self.binding_location(index)?;
+            Ok(value)
+        }))
     }
 
     pub fn attribute_parameter(&mut self, array: u32, index: u32, query: u32) -> Verdict<i64> {
         let location = self.attribute_location(index)?;
         let array = self.array(array)?;
-        let (attribute, enabled) = (array.get(location).0, array.enabled >> location & 1);
-        let (binding, format, profile) = (array.get(attribute.binding).1, attribute.format, &self.profile);
+        let (attribute, enabled) = (array.attribute(location), array.enabled >> location & 1);
+        let (binding, format, profile) = (array.binding(attribute.binding), attribute.format, &self.profile);
         match query {
             GL_VERTEX_ATTRIB_ARRAY_ENABLED => Ok(enabled as i64),
             GL_VERTEX_ATTRIB_ARRAY_SIZE => Ok(format.size.into()),
-            GL_VERTEX_ATTRIB_ARRAY_STRIDE => Ok(attribute.given.0.into()),
+            GL_VERTEX_ATTRIB_ARRAY_STRIDE => Ok(attribute.given_stride.into()),
             GL_VERTEX_ATTRIB_ARRAY_TYPE => Ok(format.component.into()),
             GL_VERTEX_ATTRIB_ARRAY_NORMALIZED => Ok(format.normalized.into()),
             GL_VERTEX_ATTRIB_ARRAY_BUFFER_BINDING => Ok(binding.buffer.name().into()),

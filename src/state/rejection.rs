@@ -16,6 +16,13 @@ pub enum ErrorCode {
     OutOfMemory = GL_OUT_OF_MEMORY as isize,
 }
 
+/// What a range must lie within.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Bounds {
+    Buffer,
+    Mapping,
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Rejection {
     /// The model cannot judge the call. The report counts the cause.
@@ -45,13 +52,13 @@ pub enum Rejection {
         code: ErrorCode,
         target: Target,
     },
-    /// `limit` is the size of the buffer, or of its mapping when `mapping` is set.
+    /// `limit` is the size of what `bounds` names.
     OutsideBuffer {
         buffer: BufferId,
         offset: i64,
         length: i64,
         limit: u64,
-        mapping: bool,
+        bounds: Bounds,
     },
     BadRange {
         offset: i64,

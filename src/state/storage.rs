@@ -1,8 +1,8 @@
 //! The rules for a buffer's storage: allocating, updating, copying, clearing, invalidating and mapping.
 
 use super::{
-    Api, Buffer, BufferId, ByteRange, ErrorCode, Extent, Extras, Feature, MUTABLE_FLAGS, Mapping, Objects, Profile,
-    Rejection, Storage, TexelFormat, Unknown, Verdict, overlap, require, require_argument,
+    Api, Bounds, Buffer, BufferId, ByteRange, ErrorCode, Extent, Extras, Feature, MUTABLE_FLAGS, Mapping, Objects,
+    Profile, Rejection, Storage, TexelFormat, Unknown, Verdict, overlap, require, require_argument,
 };
 use crate::registry::enums::*;
 
@@ -51,10 +51,13 @@ impl Profile {
         if optional {
             self.leave_to_driver(Unknown::TexelFormat)?;
         }
-        format.filter(|_| !optional).ok_or(Rejection::BadArgument {
-            code: ErrorCode::Enum,
-            why: "has an internal format that buffers cannot hold",
-        })
+        match format {
+            Some(format) if !optional => Ok(format),
+            _ => Err(Rejection::BadArgument {
+                code: ErrorCode::Enum,
+                why: "has an internal format that buffers cannot hold",
+            }),
+        }
     }
 
     /// The access bits that `glMapBuffer`'s enum stands for.
@@ -72,12 +75,17 @@ impl Profile {
     }
 }
 
-/// `offset..offset + length`, if that lies within `limit` bytes.
+/// `offset..offset + length`, if that lies within a buffer of `size` bytes.
 #[inline]
-pub fn inside(buffer: BufferId, offset: i64, length: i64, limit: u64, mapping: bool) -> Verdict<ByteRange> {
+pub fn inside(buffer: BufferId, offset: i64, length: i64, size: u64) -> Verdict<ByteRange> {
+    bounded(buffer, offset, length, size, Bounds::Buffer)
+}
+
+#[inline]
+fn bounded(buffer: BufferId, offset: i64, length: i64, limit: u64, bounds: Bounds) -> Verdict<ByteRange> {
     require(offset >= 0 && length >= 0, Rejection::BadRange { offset, length })?;
     let end = offset as u64 + length as u64;
-    require(end <= limit, Rejection::OutsideBuffer { buffer, offset, length, limit, mapping })?;
+    require(end <= limit, Rejection::OutsideBuffer { buffer, offset, length, limit, bounds })?;
     Ok(offset as u64..end)
 }
 
@@ -95,7 +103,8 @@ pub enum RangeUse {
 impl Objects {
     pub fn check_mutable(&mut self, id: BufferId) -> Verdict {
         let why = "reallocates";
-        require(!self.known(id)?.1.immutable, Rejection::Immutable { buffer: id, why })
+        let (_, storage) = self.known(id)?;
+        require(!storage.immutable, Rejection::Immutable { buffer: id, why })
     }
 
     /// Validates a call on part of a buffer, or with no `extent` on all of it.
@@ -103,7 +112,7 @@ impl Objects {
     pub fn check_range(&mut self, id: BufferId, extent: Extent, touch: RangeUse) -> Verdict<(&mut Buffer, ByteRange)> {
         let (buffer, storage) = self.known(id)?;
         let (offset, length) = extent.unwrap_or((0, storage.size as i64));
-        let range = inside(id, offset, length, storage.size, false)?;
+        let range = inside(id, offset, length, storage.size)?;
         if let Some(mapping) = buffer.blocking_mapping() {
             let crosses = range.start < mapping.range.end && range.end > mapping.range.start;
             require(!crosses && touch != RangeUse::Download, Rejection::Mapped { buffer: id })?;
@@ -165,8 +174,7 @@ impl Objects {
             *size = storage.size;
         }
         let [(source, from), (destination, to)] = ends;
-        let ranges =
-            [inside(source, from, length, sizes[0], false)?, inside(destination, to, length, sizes[1], false)?];
+        let ranges = [inside(source, from, length, sizes[0])?, inside(destination, to, length, sizes[1])?];
         let apart = source != destination || overlap(&ranges[0], &ranges[1]).is_none();
         require(apart, Rejection::CopyOverlap { buffer: source, from, to, length })?;
         Ok(ranges)
@@ -210,7 +218,7 @@ impl Objects {
         refuse(has(GL_MAP_FLUSH_EXPLICIT_BIT) && !has(GL_MAP_WRITE_BIT), ErrorCode::Operation, why)?;
         let why = "asks for access that the storage was not created with";
         refuse(!storage.allows(access & (READ_WRITE | LASTING)), ErrorCode::Operation, why)?;
-        let range = inside(id, offset, length, storage.size, false)?;
+        let range = inside(id, offset, length, storage.size)?;
         refuse(buffer.mapping().is_some(), ErrorCode::Operation, "maps a buffer that is already mapped")?;
         Ok(range)
     }
@@ -231,7 +239,8 @@ impl Objects {
 
     pub fn mapping(&mut self, id: BufferId, why: &'static str) -> Verdict<Mapping> {
         let not_mapped = Rejection::BadMapping { code: ErrorCode::Operation, buffer: id, why };
-        self.known(id)?.0.mapping().cloned().ok_or(not_mapped)
+        let (buffer, _) = self.known(id)?;
+        buffer.mapping().cloned().ok_or(not_mapped)
     }
 
     /// Validates a flush, whose offset counts from the mapping, and returns its range in the buffer.
@@ -242,7 +251,7 @@ impl Objects {
         let implicit = Rejection::BadMapping { code: ErrorCode::Operation, buffer: id, why };
         require(mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT), implicit)?;
         let start = mapping.range.start;
-        let range = inside(id, offset, length, mapping.range.end - start, true)?;
+        let range = bounded(id, offset, length, mapping.range.end - start, Bounds::Mapping)?;
         Ok((mapping, start + range.start..start + range.end))
     }
 
@@ -269,11 +278,13 @@ impl Objects {
         } else if writes && mapping.origin.is_some() {
             // After some flush, the rest may have been left alone on purpose: only bytes with no value count.
             let left = if mapping.flushed { buffer.written.gaps(&mapping.range) } else { vec![mapping.range] };
-            left.into_iter().for_each(|range| buffer.leave_unflushed(range, mapping.origin));
+            for range in left {
+                buffer.leave_unflushed(range, mapping.origin);
+            }
         }
-        buffer.extras.take_if(|extras| {
-            let Extras { label, shadow, unflushed, hazards, .. } = &**extras;
-            label.is_none() && shadow.is_none() && unflushed.is_none() && hazards.is_none()
-        });
+        let Extras { label, shadow, unflushed, hazards, .. } = buffer.extras();
+        if label.is_none() && shadow.is_none() && unflushed.is_none() && hazards.is_none() {
+            buffer.extras = None;
+        }
     }
 }

@@ -43,12 +43,16 @@ fn channels(format: u32) -> Option<(&'static [usize], bool)> {
     match format {
         GL_ABGR_EXT => Some((&[3, 2, 1, 0], false)),
         GL_DEPTH_COMPONENT | GL_STENCIL_INDEX | GL_COLOR_INDEX | GL_DEPTH_STENCIL => Some((&[4], false)),
-        _ => FORMATS.iter().find(|row| format == row.0 || format == row.1).map(|row| (row.2, format == row.1)),
+        _ => {
+            let &(_, integer, channels) =
+                FORMATS.iter().find(|&&(plain, integer, _)| format == plain || format == integer)?;
+            Some((channels, format == integer))
+        }
     }
 }
 
 fn encoding(kind: u32) -> Option<(Encoding, u32)> {
-    use Encoding::*;
+    use Encoding::{Float, Other, Packed, Signed, Unsigned};
     Some(match kind {
         GL_UNSIGNED_BYTE => (Unsigned, 1),
         GL_BYTE => (Signed, 1),
@@ -136,7 +140,7 @@ pub struct TexelFormat {
 
 impl TexelFormat {
     pub fn new(internal: u32) -> Option<Self> {
-        use Encoding::*;
+        use Encoding::{Float, Signed, Unsigned};
         /// Each row has the formats with one to four components; 0 where there is none.
         const FORMATS: &[([u32; 4], bool, Encoding, usize)] = &[
             ([GL_R8, GL_RG8, 0, GL_RGBA8], false, Unsigned, 1),
@@ -150,7 +154,10 @@ impl TexelFormat {
             ([GL_R16UI, GL_RG16UI, 0, GL_RGBA16UI], true, Unsigned, 2),
             ([GL_R32UI, GL_RG32UI, GL_RGB32UI, GL_RGBA32UI], true, Unsigned, 4),
         ];
-        FORMATS.iter().filter(|_| internal != 0).find_map(|&(names, integer, encoding, unit)| {
+        if internal == 0 {
+            return None;
+        }
+        FORMATS.iter().find_map(|&(names, integer, encoding, unit)| {
             Some(Self { components: names.iter().position(|&name| name == internal)? + 1, integer, encoding, unit })
         })
     }

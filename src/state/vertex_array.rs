@@ -5,6 +5,8 @@ use super::{
     require, require_argument, require_index,
 };
 
+use crate::registry::enums::GL_FIXED;
+
 /// Locations in a vertex array. Generic attributes come first; each fixed-function array has a location after them.
 pub mod location {
     pub const GENERIC: u32 = 32;
@@ -43,8 +45,9 @@ pub struct Attribute {
     pub format: Format,
     pub relative_offset: u32,
     pub binding: u32,
-    /// The stride and pointer as last given to a pointer call, for queries.
-    pub given: (i32, u64),
+    /// As last given to a pointer call, for queries.
+    pub given_stride: i32,
+    pub given_pointer: u64,
 }
 
 /// With no buffer, `offset` is an address in client memory.
@@ -64,23 +67,58 @@ pub struct VertexArray {
     pub enabled: u64,
     pub clearance: Clearance,
     /// Up to the highest location ever set.
-    locations: Vec<(Attribute, VertexBinding)>,
+    locations: Vec<Entry>,
 }
 
-fn initial(location: u32) -> (Attribute, VertexBinding) {
-    let attribute = Attribute { format: Format::DEFAULT, relative_offset: 0, binding: location, given: (0, 0) };
-    (attribute, VertexBinding { buffer: BufferId::NONE, offset: 0, stride: 16, divisor: 0 })
+/// The attribute and the vertex binding that have the same number. The attribute may read through another binding.
+#[derive(Clone, Copy)]
+struct Entry {
+    attribute: Attribute,
+    binding: VertexBinding,
+}
+
+impl Entry {
+    fn initial(location: u32) -> Self {
+        Self {
+            attribute: Attribute {
+                format: Format::DEFAULT,
+                relative_offset: 0,
+                binding: location,
+                given_stride: 0,
+                given_pointer: 0,
+            },
+            binding: VertexBinding { buffer: BufferId::NONE, offset: 0, stride: 16, divisor: 0 },
+        }
+    }
 }
 
 impl VertexArray {
     #[inline]
-    pub fn get(&self, location: u32) -> (Attribute, VertexBinding) {
-        self.locations.get(location as usize).copied().unwrap_or_else(|| initial(location))
+    fn entry(&self, location: u32) -> Entry {
+        self.locations.get(location as usize).copied().unwrap_or_else(|| Entry::initial(location))
+    }
+
+    #[inline]
+    pub fn attribute(&self, location: u32) -> Attribute {
+        self.entry(location).attribute
+    }
+
+    #[inline]
+    pub fn binding(&self, location: u32) -> VertexBinding {
+        self.entry(location).binding
+    }
+
+    pub fn attribute_mut(&mut self, location: u32) -> &mut Attribute {
+        &mut self.edit(location).attribute
+    }
+
+    pub fn binding_mut(&mut self, location: u32) -> &mut VertexBinding {
+        &mut self.edit(location).binding
     }
 
     #[inline(always)]
-    pub fn edit(&mut self, location: u32) -> &mut (Attribute, VertexBinding) {
-        self.clearance.changes = 0;
+    fn edit(&mut self, location: u32) -> &mut Entry {
+        self.clearance.stamp.changes = 0;
         if location as usize >= self.locations.len() {
             self.grow(location);
         }
@@ -89,45 +127,35 @@ impl VertexArray {
 
     #[cold]
     fn grow(&mut self, location: u32) {
-        self.locations.extend((self.locations.len() as u32..=location).map(initial));
+        self.locations.extend((self.locations.len() as u32..=location).map(Entry::initial));
     }
 
     #[inline(always)]
     pub fn enable(&mut self, location: u32, on: bool) {
-        self.clearance.changes = 0;
+        self.clearance.stamp.changes = 0;
         self.enabled = self.enabled & !(1 << location) | u64::from(on) << location;
     }
 
     /// What every pointer call does: sets the format, and points the attribute at the binding of its own number.
     #[inline(always)]
     pub fn point(&mut self, location: u32, format: Format, stride: i32, buffer: BufferId, pointer: u64) {
-        let (attribute, binding) = self.edit(location);
-        *attribute = Attribute { format, relative_offset: 0, binding: location, given: (stride, pointer) };
+        let Entry { attribute, binding } = self.edit(location);
+        *attribute =
+            Attribute { format, relative_offset: 0, binding: location, given_stride: stride, given_pointer: pointer };
         let stride = if stride == 0 { format.width.into() } else { stride as u32 };
         *binding = VertexBinding { buffer, offset: pointer, stride, divisor: binding.divisor };
     }
 
-    /// The same, for a location that has been set before.
-    #[inline(always)]
-    pub fn point_again(
-        &mut self,
-        location: u32,
-        format: Format,
-        stride: i32,
-        buffer: BufferId,
-        pointer: u64,
-    ) -> Option<()> {
-        ((location as usize) < self.locations.len()).then(|| self.point(location, format, stride, buffer, pointer))
-    }
-
     /// Without the element buffer.
     pub fn buffers(&self) -> impl Iterator<Item = BufferId> {
-        self.locations.iter().map(|(_, binding)| binding.buffer)
+        self.locations.iter().map(|entry| entry.binding.buffer)
     }
 
     pub fn replace_buffers(&mut self, replacement: impl Fn(BufferId) -> BufferId) {
-        self.clearance.changes = 0;
-        self.locations.iter_mut().for_each(|(_, binding)| binding.buffer = replacement(binding.buffer));
+        self.clearance.stamp.changes = 0;
+        for Entry { binding, .. } in &mut self.locations {
+            binding.buffer = replacement(binding.buffer);
+        }
     }
 
     pub(super) fn detach(&mut self, id: BufferId) {
@@ -173,14 +201,13 @@ impl Model {
         Ok(&mut self.arrays.generated(name)?.object)
     }
 
-    /// Returns whether the array is stale.
     #[inline(always)]
-    pub fn bind_array(&mut self, name: u32) -> Verdict<bool> {
+    pub fn bind_array(&mut self, name: u32) -> Verdict {
         self.arrays.generated(name)?;
         self.arrays.current_mut().element = self.bound[Target::Element as usize];
         let container = self.arrays.bind(name)?;
         self.bound[Target::Element as usize] = container.object.element;
-        Ok(container.stale)
+        Ok(())
     }
 
     /// The same for an array that exists and is not stale, calling nothing; `None` for any other.
@@ -199,11 +226,18 @@ impl Model {
     pub fn set_usual_pointer(&mut self, index: u32, format: Format, stride: i32, pointer: u64) -> Option<()> {
         const USUAL_STRIDE: u32 = 2048;
         let (array, buffer) = (self.arrays.current_name(), self.bound[Target::Array as usize]);
-        let placed = if array == 0 { self.profile.api != Api::Core } else { buffer != BufferId::NONE };
+        let has_source = if array == 0 { self.profile.api != Api::Core } else { buffer != BufferId::NONE };
         let fits =
             index < self.profile.limit(Limit::Attributes).min(location::GENERIC) && stride as u32 <= USUAL_STRIDE;
-        (placed && fits && buffer != BufferId::UNKNOWN).then_some(())?;
-        self.arrays.names.get_dense(array)?.object.point_again(index, format, stride, buffer, pointer)
+        if !(has_source && fits && buffer != BufferId::UNKNOWN) {
+            return None;
+        }
+        let array = &mut self.arrays.names.get_dense(array)?.object;
+        if index as usize >= array.locations.len() {
+            return None;
+        }
+        array.point(index, format, stride, buffer, pointer);
+        Some(())
     }
 
     pub fn delete_array(&mut self, name: u32) -> Verdict {
@@ -272,12 +306,12 @@ impl Model {
 
     pub fn set_format(&mut self, which: WhichArray, index: u32, format: Verdict<Format>, offset: u32) -> Verdict {
         let (array, location, format) = (self.select(which)?, self.attribute_location(index)?, format?);
-        if self.profile.api == Api::Es && u32::from(format.component) == crate::registry::enums::GL_FIXED {
+        if self.profile.api == Api::Es && u32::from(format.component) == GL_FIXED {
             self.profile.leave_to_driver(Quirk::FixedFormatInEs)?;
         }
         let why = "has an offset over GL_MAX_VERTEX_ATTRIB_RELATIVE_OFFSET";
         require_argument(offset <= self.profile.limit(Limit::RelativeOffset), ErrorCode::Value, why)?;
-        let attribute = &mut self.array(array)?.edit(location).0;
+        let attribute = self.array(array)?.attribute_mut(location);
         (attribute.format, attribute.relative_offset) = (format, offset);
         Ok(())
     }
@@ -295,7 +329,7 @@ impl Model {
         offset: i64,
         stride: i32,
     ) -> Verdict {
-        let binding = &mut self.array(array)?.edit(location).1;
+        let binding = self.array(array)?.binding_mut(location);
         *binding = VertexBinding { buffer, offset: offset as u64, stride: stride as u32, divisor: binding.divisor };
         Ok(())
     }

@@ -107,10 +107,9 @@ pub fn man_page(out: &mut Vec<u8>) -> io::Result<()> {
         )?;
         let mut options = Vec::new();
         clap_mangen::Man::new(command.clone().disable_help_flag(true)).render_options_section(&mut options)?;
-        String::from_utf8_lossy(&options)
-            .lines()
-            .filter(|line| !line.starts_with(".SH"))
-            .try_for_each(|line| writeln!(out, "{line}"))?;
+        for line in String::from_utf8_lossy(&options).lines().filter(|line| !line.starts_with(".SH")) {
+            writeln!(out, "{line}")?;
+        }
     }
     writeln!(out, ".SH \"EXIT STATUS\"\nThat of the program, or the value of \\fB\\-\\-error\\-exitcode\\fR.")?;
     writeln!(out, "125 if bindery itself fails, 126 if the program cannot be run, and 127 if it is not found.")

@@ -11,9 +11,10 @@ pub fn find(chosen: Option<&Path>) -> Result<PathBuf, String> {
     if let Some(path) = chosen.map(Path::to_owned).or(inherited("BINDERY_LIBRARY")) {
         let found =
             path.canonicalize().map_err(|error| format!("cannot use the library {}: {error}", path.display()))?;
-        return crate::program::is_elf(&found)
-            .then_some(found)
-            .ok_or(format!("{} is not a shared library", path.display()));
+        if !crate::program::is_elf(&found) {
+            return Err(format!("{} is not a shared library", path.display()));
+        }
+        return Ok(found);
     }
     let launcher = std::env::current_exe().unwrap_or_default();
     let near = ["", "../lib", "../lib/x86_64-linux-gnu", "../lib64"]
@@ -37,12 +38,13 @@ pub fn preload(library: &Path, scratch: &Path) -> Result<OsString, String> {
     // LD_PRELOAD has no quoting.
     let library = if splits(library) {
         let link = scratch.join("libbindery.so");
-        std::os::unix::fs::symlink(library, &link).ok().filter(|()| !splits(&link)).map(|()| link).ok_or_else(|| {
-            format!(
+        if splits(&link) || std::os::unix::fs::symlink(library, &link).is_err() {
+            return Err(format!(
                 "LD_PRELOAD cannot hold the space or colon in {}, and no link to it can be made in TMPDIR",
                 library.display()
-            )
-        })?
+            ));
+        }
+        link
     } else {
         library.into()
     };

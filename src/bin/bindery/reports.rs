@@ -26,9 +26,12 @@ fn parse(bytes: &[u8]) -> Result<Report, String> {
     if !text.starts_with('{') {
         return Err(if text.is_empty() { "it is empty".into() } else { foreign(&"it is not a JSON object") });
     }
-    let outline: Outline = serde_json::from_str(text).map_err(|error| match error.is_eof() {
-        true => format!("it is truncated: the JSON breaks off after {} bytes", bytes.len()),
-        false => foreign(&error),
+    let outline: Outline = serde_json::from_str(text).map_err(|error| {
+        if error.is_eof() {
+            format!("it is truncated: the JSON breaks off after {} bytes", bytes.len())
+        } else {
+            foreign(&error)
+        }
     })?;
     match (outline.version.and_then(|version| version.as_u64()), outline.findings) {
         (Some(format::VERSION), Some(_)) => {
@@ -60,7 +63,7 @@ pub fn merge(reports: Vec<Report>) -> Report {
         (whole.mode, whole.program, whole.pid) = (main.mode.clone(), main.program.clone(), main.pid);
         whole.timeline.clone_from(&main.timeline);
     }
-    let mut places = BTreeMap::new();
+    let mut first_seen = BTreeMap::new();
     for (number, part) in reports.into_iter().enumerate() {
         let (held, add) = (&mut whole.buffers, |sum: &mut u64, more: u64| *sum = sum.saturating_add(more));
         add(&mut whole.frames, part.frames);
@@ -73,19 +76,22 @@ pub fn merge(reports: Vec<Report>) -> Report {
         add(&mut held.peak, part.buffers.peak);
         add(&mut held.peak_bytes, part.buffers.peak_bytes);
         whole.calls = whole.calls.combine(part.calls, u64::saturating_add);
-        part.unknown.into_iter().for_each(|(cause, count)| add(whole.unknown.entry(cause).or_default(), count));
+        for (cause, count) in part.unknown {
+            add(whole.unknown.entry(cause).or_default(), count);
+        }
         whole.largest.extend(part.largest);
         for finding in part.findings {
             let site = finding
                 .backtrace
                 .first()
                 .map(|frame| (frame.module.clone(), frame.offset, frame.file.clone(), frame.line));
-            let (from, place) = *places
+            let (from, position) = *first_seen
                 .entry((finding.rule.clone(), finding.function.clone(), site))
                 .or_insert((number, whole.findings.len()));
-            match whole.findings.get_mut(place).filter(|_| from != number) {
-                Some(same) => add(&mut same.count, finding.count),
-                None => whole.findings.push(finding),
+            if from == number {
+                whole.findings.push(finding);
+            } else {
+                add(&mut whole.findings[position].count, finding.count);
             }
         }
     }
@@ -199,6 +205,6 @@ pub fn present(Present { files, exports }: &Present) -> Result<String, String> {
     if files[0].is_file() {
         say(&save_page(&page, &report).map_or_else(|failure| failure, |()| format!("wrote {}", page.display())));
     }
-    let findings = report.findings.iter().map(|finding| text::render(finding, text::has_colour(&std::io::stdout())));
+    let findings = report.findings.iter().map(|finding| text::render(finding, text::Style::of(&std::io::stdout())));
     Ok(findings.chain(summary(&report).map(|line| format!("bindery: {line}\n"))).collect())
 }

@@ -34,9 +34,15 @@ pub fn explain(wanted: Option<&str>) -> Result<String, String> {
         let hint = if near.is_empty() { String::new() } else { format!(" (did you mean {}?)", near.join(" or ")) };
         format!("there is no rule {wanted:?}{hint}; `bindery explain` lists them")
     })?;
-    let parts = rule.text.split("```").zip([false, true].into_iter().cycle()).map(|(part, is_code)| match is_code {
-        true => part.lines().skip(1).map(|line| format!("    {line}")).collect::<Vec<_>>().join("\n"),
-        false => part.replacen('*', "", if part.starts_with('*') { 2 } else { 0 }),
-    });
-    Ok(format!("{}\n\n{}\n", rule.name, parts.collect::<String>()))
+    let mut text = String::new();
+    for (number, part) in rule.text.split("```").enumerate() {
+        if number % 2 == 1 {
+            text += &part.lines().skip(1).map(|line| format!("    {line}")).collect::<Vec<_>>().join("\n");
+        } else if part.starts_with('*') {
+            text += &part.replacen('*', "", 2);
+        } else {
+            text += part;
+        }
+    }
+    Ok(format!("{}\n\n{text}\n", rule.name))
 }

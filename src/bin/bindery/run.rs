@@ -59,15 +59,23 @@ fn command(options: &Run, scratch: &Path) -> Result<Command, String> {
     let mut sanitizer = OsString::from("verify_asan_link_order=0:");
     sanitizer.extend(std::env::var_os("ASAN_OPTIONS"));
     command.env("ASAN_OPTIONS", sanitizer);
-    let choices = [("BINDERY_MODE", options.mode.as_deref()), ("BINDERY_ON_ERROR", options.on_error.as_deref())];
-    let switches =
-        [("BINDERY_DEFER", options.no_defer.then_some("0")), ("BINDERY_VERIFY", options.verify.then_some("1"))];
-    command.envs(choices.into_iter().chain(switches).filter_map(|(name, value)| Some((name, value?))));
+    if let Some(mode) = &options.mode {
+        command.env("BINDERY_MODE", mode);
+    }
+    if let Some(action) = &options.on_error {
+        command.env("BINDERY_ON_ERROR", action);
+    }
+    if options.no_defer {
+        command.env("BINDERY_DEFER", "0");
+    }
+    if options.verify {
+        command.env("BINDERY_VERIFY", "1");
+    }
     // A child may start in another directory.
     for (name, path) in [("BINDERY_LOG", &options.log), ("BINDERY_SUPPRESS", &options.suppress)] {
-        command.envs(
-            path.clone().or(inherited(name)).and_then(|path| std::path::absolute(path).ok()).map(|path| (name, path)),
-        );
+        if let Some(Ok(path)) = path.clone().or(inherited(name)).map(std::path::absolute) {
+            command.env(name, path);
+        }
     }
     Ok(command)
 }
@@ -78,7 +86,9 @@ fn supervise(command: &mut Command) -> std::io::Result<(u32, ExitStatus)> {
     unsafe {
         let (mut watched, mut original, mut info) = std::mem::zeroed();
         libc::sigemptyset(&mut watched);
-        FORWARDED.into_iter().chain([libc::SIGCHLD]).for_each(|signal| _ = libc::sigaddset(&mut watched, signal));
+        for signal in FORWARDED.into_iter().chain([libc::SIGCHLD]) {
+            libc::sigaddset(&mut watched, signal);
+        }
         libc::signal(libc::SIGCHLD, libc::SIG_DFL);
         libc::sigprocmask(libc::SIG_BLOCK, &watched, &mut original);
         command.pre_exec(move || {
@@ -133,15 +143,19 @@ fn explain_no_context(report: &Report, obstacle: Option<String>) {
                 .into(),
         ],
     };
-    causes.iter().for_each(|cause| say(&format!("  - {}", text::printable(cause))));
+    for cause in &causes {
+        say(&format!("  - {}", text::printable(cause)));
+    }
 }
 
 /// Refuses what would spoil the run, before it starts rather than after.
 fn check_files(options: &Run, report: Option<&Path>) -> Result<(), String> {
     if let Some(path) = options.suppress.clone().or(inherited("BINDERY_SUPPRESS")) {
-        let mut faults = Suppressions::load(&path, &rules::all().map(|rule| rule.name).collect::<Vec<_>>()).1;
+        let (_, mut faults) = Suppressions::load(&path, &rules::all().map(|rule| rule.name).collect::<Vec<_>>());
         if let Some(last) = faults.pop() {
-            faults.iter().for_each(|fault| say(&text::printable(fault)));
+            for fault in &faults {
+                say(&text::printable(fault));
+            }
             return Err(last);
         }
     }
@@ -153,11 +167,16 @@ fn check_files(options: &Run, report: Option<&Path>) -> Result<(), String> {
         .into_iter()
         .flatten()
         .map(PathBuf::as_path);
-    outputs.chain(report).try_for_each(|path| {
+    for path in outputs.chain(report) {
         let directory = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let cause = if path.is_dir() { "it is a directory" } else { "there is no such directory" };
-        (directory.is_dir() && !path.is_dir()).then_some(()).ok_or(format!("cannot write {}: {cause}", path.display()))
-    })
+        if path.is_dir() {
+            return Err(format!("cannot write {}: it is a directory", path.display()));
+        }
+        if !directory.is_dir() {
+            return Err(format!("cannot write {}: there is no such directory", path.display()));
+        }
+    }
+    Ok(())
 }
 
 pub fn run(options: &Run) -> Result<u8, Failure> {
@@ -182,16 +201,20 @@ pub fn run(options: &Run) -> Result<u8, Failure> {
         explain_no_context(&report, obstacle);
     }
     if !options.quiet && (report.contexts > 0 || !report.findings.is_empty()) {
-        reports::summary(&report).iter().for_each(|line| say(line));
+        for line in reports::summary(&report) {
+            say(&line);
+        }
     }
     let report_path = report_path.map(|path| PathBuf::from(path.to_string_lossy().replace("%p", &pid.to_string())));
     let saved = report_path.map_or(Ok(()), |path| reports::save_json(&path, &report));
-    saved.and(reports::export(&report, &options.exports))?;
+    // Each file is written even if another cannot be.
+    let exported = reports::export(&report, &options.exports);
+    saved.and(exported)?;
 
     let failed = report.contexts == 0 || report.findings.iter().any(|finding| finding.severity == "error");
-    Ok(match (options.error_exitcode.filter(|_| failed), status.signal()) {
-        (Some(code), _) => code,
-        (None, Some(signal)) => die_by(signal),
-        (None, None) => status.code().unwrap_or(0) as u8,
+    Ok(match (options.error_exitcode, status.signal()) {
+        (Some(code), _) if failed => code,
+        (_, Some(signal)) => die_by(signal),
+        (_, None) => status.code().unwrap_or(0) as u8,
     })
 }

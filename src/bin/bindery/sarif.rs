@@ -10,9 +10,12 @@ fn uri(file: &str) -> String {
     let relative =
         std::env::current_dir().ok().and_then(|here| Some(Path::new(file).strip_prefix(here).ok()?.to_owned()));
     let path = relative.as_deref().unwrap_or(Path::new(file));
-    let encode = |&byte: &u8| match byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte) {
-        true => char::from(byte).to_string(),
-        false => format!("%{byte:02X}"),
+    let encode = |&byte: &u8| {
+        if byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte) {
+            char::from(byte).to_string()
+        } else {
+            format!("%{byte:02X}")
+        }
     };
     let scheme = if path.is_absolute() { "file://" } else { "" };
     scheme.to_owned() + &path.as_os_str().as_encoded_bytes().iter().map(encode).collect::<String>()
