@@ -19,14 +19,14 @@ pub struct Frame {
 }
 
 /// An earlier call that bears on a finding.
-#[derive(Serialize, Deserialize, Clone, Default)]
+#[derive(Serialize, Deserialize, Clone, Default, PartialEq, Debug)]
 #[serde(default)]
 pub struct Event {
     pub message: String,
     pub backtrace: Vec<Frame>,
 }
 
-#[derive(Serialize, Deserialize, Clone, Default)]
+#[derive(Serialize, Deserialize, Clone, Default, PartialEq, Debug)]
 #[serde(default)]
 pub struct Finding {
     pub rule: String,
@@ -40,7 +40,7 @@ pub struct Finding {
     pub help: String,
 }
 
-#[derive(Serialize, Deserialize, Clone, Copy, Default, PartialEq)]
+#[derive(Serialize, Deserialize, Clone, Copy, Default, PartialEq, Debug)]
 #[serde(default)]
 pub struct Calls {
     pub binds: u64,
@@ -49,7 +49,7 @@ pub struct Calls {
     pub draws: u64,
 }
 
-#[derive(Serialize, Deserialize, Clone, Copy, Default)]
+#[derive(Serialize, Deserialize, Clone, Copy, Default, PartialEq, Debug)]
 #[serde(default)]
 pub struct Buffers {
     pub peak: u64,
@@ -58,7 +58,7 @@ pub struct Buffers {
     pub bytes_at_exit: u64,
 }
 
-#[derive(Serialize, Deserialize, Clone, Default)]
+#[derive(Serialize, Deserialize, Clone, Default, PartialEq, Debug)]
 #[serde(default)]
 pub struct LargeBuffer {
     pub name: u32,
@@ -77,7 +77,7 @@ pub struct Sample {
     pub bytes: u64,
 }
 
-#[derive(Serialize, Deserialize, Clone, Default)]
+#[derive(Serialize, Deserialize, Clone, Default, PartialEq, Debug)]
 #[serde(default)]
 pub struct Report {
     pub version: u64,

@@ -4,6 +4,8 @@ mod counters;
 mod figures;
 pub mod format;
 mod output;
+#[cfg(test)]
+mod properties;
 pub mod sites;
 mod suppress;
 mod symbols;

@@ -61,7 +61,7 @@ fn parse_line(line: &str, rules: &[&str]) -> Result<Entry, String> {
 
 impl Suppressions {
     /// Also returns a message for each line that is not understood. The other lines apply.
-    fn parse(bytes: &[u8], rules: &[&str]) -> (Self, Vec<String>) {
+    pub(super) fn parse(bytes: &[u8], rules: &[&str]) -> (Self, Vec<String>) {
         let (mut entries, mut faults) = (Vec::new(), Vec::new());
         let text = decode(bytes).replace(['\u{feff}', '\u{1a}'], "").replace("\r\n", "\n");
         for (number, line) in (1..).zip(text.split(['\n', '\r'])) {

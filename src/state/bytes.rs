@@ -138,28 +138,6 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_byte_set_agrees_with_a_bit_mask() {
-        let (mut set, mut mask, mut seed) = (ByteSet::default(), 0u64, 1u64);
-        let bits = |ranges: Vec<ByteRange>| ranges.into_iter().flatten().fold(0u64, |mask, byte| mask | 1 << byte);
-        for _ in 0..20_000 {
-            seed = seed.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-            let range = (seed >> 20) % 24..(seed >> 20) % 24 + (seed >> 40) % 12;
-            let asked = bits(vec![range.clone()]);
-            assert_eq!(bits(set.gaps(&range)), asked & !mask);
-            assert_eq!(bits(set.within(&range)), asked & mask);
-            assert_eq!(set.covers(&range), asked & !mask == 0);
-            assert_eq!(set.prefix(), u64::from(mask.trailing_ones()));
-            if seed >> 63 == 0 {
-                set.insert(range);
-                mask |= asked;
-            } else {
-                set.remove(range);
-                mask &= !asked;
-            }
-        }
-    }
-
-    #[test]
     fn gaps_between_strided_elements_are_not_read() {
         let array = Strided { start: 4, stride: 16, width: 8, count: 3 };
         assert_eq!(array.extent(), 4..44);

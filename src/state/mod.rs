@@ -18,6 +18,8 @@ mod names;
 mod pixels;
 mod profile;
 mod program;
+#[cfg(test)]
+pub mod properties;
 mod query;
 mod rejection;
 mod scan;

@@ -99,15 +99,20 @@ mod tests {
             let bytes = vec![1u8; size];
             let time = |work: &dyn Fn()| {
                 let start = Instant::now();
-                (0..(256 << 20) / size).for_each(|_| work());
+                for _ in 0..(256 << 20) / size {
+                    work();
+                }
                 start.elapsed().as_secs_f64()
             };
             let memchr = || assert!(!crate::sys::memory::contains(black_box(&bytes), 9));
             for kind in KINDS {
                 let ratios = [None, Some(kind.max())].map(|restart| {
                     let scan = || assert!(index_range(black_box(&bytes), kind, restart).is_some());
-                    let rounds = (0..15).map(|_| (time(&memchr), time(&scan)));
-                    let (theirs, ours) = rounds.fold((f64::MAX, f64::MAX), |a, b| (a.0.min(b.0), a.1.min(b.1)));
+                    let (mut theirs, mut ours) = (f64::MAX, f64::MAX);
+                    for _ in 0..15 {
+                        theirs = theirs.min(time(&memchr));
+                        ours = ours.min(time(&scan));
+                    }
                     theirs / ours
                 });
                 println!(

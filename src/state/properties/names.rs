@@ -1,0 +1,53 @@
+//! Name tables, and the contexts' caches of them, against plain maps.
+
+use super::seeded;
+use crate::state::{Api, BufferId, Meter, Model, NameTable, Profile, ShareGroup, Version};
+use proptest::collection::vec;
+use proptest::prelude::{Strategy, any, prop_assert, prop_assert_eq, prop_oneof, proptest};
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+/// Names at the edges of pages, of the dense part and of 32 bits, and names that share a row of a cache.
+fn name() -> impl Strategy<Value = u32> {
+    prop_oneof![1..4u32, 62..67u32, (1..200u32).prop_map(|n| n * 32), (1u32 << 22) - 2..(1 << 22) + 2, u32::MAX - 1..]
+}
+
+proptest! {
+    #![proptest_config(seeded())]
+
+    #[test]
+    fn a_name_table_is_a_map(steps in vec((name(), any::<Option<u8>>()), 0..40)) {
+        let (mut table, mut naive) = (NameTable::default(), BTreeMap::new());
+        for (name, value) in steps {
+            prop_assert_eq!(table.get(name), naive.get(&name));
+            if let Some(value) = value {
+                table.insert(name, value);
+                naive.insert(name, value);
+            } else {
+                prop_assert_eq!(table.remove(name).map(|held| *held), naive.remove(&name));
+            }
+            prop_assert_eq!(table.get_mut(name), naive.get_mut(&name));
+            prop_assert!(table.fresh_name() != 0 && !naive.contains_key(&table.fresh_name()));
+        }
+        prop_assert!(table.values().eq(naive.values()));
+    }
+
+    #[test]
+    fn no_context_takes_a_reused_name_for_the_old_object(steps in vec((0..2usize, name(), any::<bool>()), 0..120)) {
+        let group = Arc::new(ShareGroup::on_driver(Box::leak(Box::<Meter>::default())));
+        let mut contexts = [(); 2].map(|()| Model::new(Profile::new(Api::Compatibility, Version(45), []), group.clone()));
+        let (mut live, mut ever) = (BTreeMap::<u32, BufferId>::new(), BTreeSet::new());
+        for (which, name, binds) in steps {
+            if binds {
+                let id = contexts[which].resolve(name, None);
+                prop_assert_eq!(ever.insert(id), !live.contains_key(&name));
+                prop_assert_eq!(*live.entry(name).or_insert(id), id);
+            } else {
+                prop_assert_eq!(contexts[which].delete_buffer(name, None).map(|(id, _)| id), live.remove(&name));
+            }
+            for context in &contexts {
+                prop_assert!(context.cached(name).is_none_or(|id| live.get(&name) == Some(&id)));
+            }
+        }
+    }
+}
