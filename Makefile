@@ -37,7 +37,7 @@ lint:
 	@tools/need lint
 	$(CARGO) fmt --check
 	$(CARGO) clippy --all-targets -- -D warnings
-	clang-format --dry-run --Werror $$(find tests-c examples -name '*.[ch]')
+	clang-format --dry-run --Werror $$(find tests-c examples -name '*.[ch]' -o -name '*.cc')
 	shellcheck tools/need .ci/run
 	flake8 --max-line-length 120 tools tests-c
 	mypy --strict --cache-dir $(OUT)/../mypy tools

@@ -58,7 +58,7 @@ impl Handlers {
             Class::Tracked { module, function }
         } else if let Some(direction) = pixel_direction(command) {
             Class::Pixels(direction)
-        } else if may_see_bindings(command) {
+        } else if may_see_bindings(command) || may_wait(command) {
             Class::Flush
         } else {
             Class::PassThrough
@@ -76,11 +76,17 @@ fn pixel_direction(command: &Command) -> Option<&'static str> {
     (transfers && !excepted).then_some(if last.constant { "unpack" } else { "pack" })
 }
 
+pub fn may_wait(command: &Command) -> bool {
+    const WORDS: &str = "TestFence GetFence FinishFence FinishObject TestObject SignalSemaphore SignalVk \
+        GetOcclusionQuery FinishAsync PollAsync ReleaseKeyedMutex";
+    WORDS.split_whitespace().any(|word| command.name.contains(word))
+}
+
 /// Errs towards yes: a needless flush costs nanoseconds, a missing one changes the program.
 fn may_see_bindings(command: &Command) -> bool {
     const WORDS: &str = "Pointer VertexArray ClientAttrib ClientState DrawArrays DrawElement DrawRange DrawMesh \
         DrawCommands Dispatch TransformFeedback AddressRange glGetBoolean glGetInteger glGetFloat glGetDouble \
-        glGetFixed glGetUnsignedByte";
+        glGetFixed glGetUnsignedByte glRect EvalMesh CopyPixels GetImageHandle";
     let takes = |test: fn(&str) -> bool| {
         let mut parameters = command.parameters.iter();
         parameters.any(|p| test(&p.name.to_lowercase()) && (p.base != "GLenum" || command.name.contains("Buffer")))

@@ -1,7 +1,7 @@
 //! Works out what each command does, and what its arguments are, from how the registry spells them. This is
 //! guesswork, so the result is checked in as `commands.txt`, where a wrong guess shows.
 
-use crate::classify::Class;
+use crate::classify::{Class, may_wait};
 use crate::registry::{Command, Parameter};
 use crate::vocabulary::{Meaning, ParameterKind, Property, Role, Shape};
 
@@ -53,7 +53,10 @@ impl Describer<'_> {
 
     /// Gives `role` to the first of `names` that is a parameter, and returns whether one is.
     fn assign(&mut self, role: Role, names: &[&str]) -> bool {
-        let position = |name: &&str| self.command.parameters.iter().position(|parameter| parameter.name == *name);
+        let is_list = matches!(role, Role::BufferNames | Role::VertexArrayNames | Role::FeedbackNames);
+        // The `buffer` of glSelectBuffer is client memory, not a name.
+        let fits = |parameter: &Parameter, name: &str| parameter.name == name && is_list == (parameter.pointers > 0);
+        let position = |name: &&str| self.command.parameters.iter().position(|parameter| fits(parameter, name));
         let Some(number) = names.iter().find_map(position) else { return false };
         self.description.roles.push((role, number));
         true
@@ -76,6 +79,8 @@ impl Describer<'_> {
             (Property::RunsInBeginEnd, self.is_in(&["status", "legacy"]) && !self.mentions("Attrib")),
             (Property::ProbesVersion, self.starts(&["glGetString"])),
             (Property::TestsName, self.starts(&["glIs"])),
+            (Property::DoesAnything, !self.command.registered && !self.starts(&["glGet", "glIs"])),
+            (Property::MayWait, self.family.is_none() && may_wait(self.command)),
         ];
         for (property, applies) in candidates {
             if applies {
@@ -134,6 +139,7 @@ impl Describer<'_> {
             Some(_) => &[],
             None if self.mentions("Pointer") => &[Property::ChangesVertexArray],
             None if binds_array || binds_feedback => &[Property::ChangesBindings],
+            None if may_wait(self.command) => &[],
             None => &[Property::RunsShaders],
         };
         self.description.properties.extend(changes);
@@ -174,6 +180,9 @@ pub fn command(command: &Command, class: &Class) -> Description {
         describer.name_lists();
         describer.buffers();
         describer.other_state();
+    }
+    if describer.starts(&["glGetImageHandle"]) {
+        describer.assign(Role::ExposedTexture, &["texture"]);
     }
     if family == Some("pixels") {
         describer.image();

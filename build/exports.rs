@@ -58,13 +58,13 @@ fn fast_export(command: &Command, module: &str, function: &str, number: usize) -
     let arguments = command.parameters.iter().map(rust_name).collect::<Vec<_>>().join(", ");
     let decoded = decode_all(command, |_, p| format!("{} as usize", rust_name(p)));
     format!(
-        "#[unsafe(no_mangle)] pub unsafe extern \"C\" fn {name}{signature} {{
-            #[unsafe(naked)] unsafe extern \"C\" fn slow{signature} {{ enter_stub!({number}) }}
+        "#[unsafe(no_mangle)] pub unsafe extern \"C-unwind\" fn {name}{signature} {{
+            #[unsafe(naked)] unsafe extern \"C-unwind\" fn slow{signature} {{ enter_stub!({number}) }}
             let Some(mut entry) = FastPath::enter(Command::{name}) else {{ return slow({arguments}) }};
             match gl::{module}::{function}_fast(&mut entry{decoded}) {{
                 Next::Return => {{}}
                 Next::Driver => {{
-                    let function: unsafe extern \"C\" fn{signature} = transmute(driver::resolved(Command::{name}));
+                    let function: unsafe extern \"C-unwind\" fn{signature} = transmute(driver::resolved(Command::{name}));
                     function({arguments})
                 }}
                 Next::Slow => slow({arguments}),

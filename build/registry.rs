@@ -1,7 +1,7 @@
 //! Reads commands and enums from the Khronos XML registry.
 
 use roxmltree::{Document, Node};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 pub struct Parameter {
     pub name: String,
@@ -28,6 +28,8 @@ pub struct Registry {
     /// Sorted by name. A command's place is its number at run time.
     pub commands: Vec<Command>,
     pub enums: Vec<(String, u32)>,
+    /// The values of the enums that some version of GL or ES has.
+    pub core_enums: BTreeSet<u32>,
 }
 
 fn children<'a, 'x>(node: Node<'a, 'x>, tag: &'static str) -> impl Iterator<Item = Node<'a, 'x>> {
@@ -122,6 +124,10 @@ impl Registry {
         for name in include_str!("unregistered.txt").lines().filter(|line| !line.starts_with('#')) {
             commands.entry(name.into()).or_insert_with(|| Command { name: name.into(), ..Command::default() });
         }
-        Self { commands: commands.into_values().collect(), enums: read_enums(gl.root_element()) }
+        let enums = read_enums(gl.root_element());
+        let required = children(gl.root_element(), "feature").flat_map(|feature| feature.descendants());
+        let names: BTreeSet<_> = required.filter(|node| node.has_tag_name("enum")).map(name_of).collect();
+        let core_enums = enums.iter().filter(|(name, _)| names.contains(&**name)).map(|&(_, value)| value).collect();
+        Self { commands: commands.into_values().collect(), enums, core_enums }
     }
 }

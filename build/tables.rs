@@ -98,7 +98,10 @@ pub fn enums(registry: &Registry) -> String {
     }
     for (value, name) in printed_names(registry) {
         let (span, meaning) = (text.span(name), describe::meaning(name));
-        rows += &format!("EnumRow {{ value: {value:#x}, name: {span}, meaning: Meaning::{meaning:?} }},\n");
+        let is_core = registry.core_enums.contains(&value);
+        rows += &format!(
+            "EnumRow {{ value: {value:#x}, name: {span}, is_core: {is_core}, meaning: Meaning::{meaning:?} }},\n"
+        );
     }
     format!(
         "#[allow(non_upper_case_globals, dead_code)]\npub mod enums {{ {constants} }}\n\

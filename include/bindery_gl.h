@@ -1892,6 +1892,10 @@ void glVertexBindingDivisor(GLuint bindingindex, GLuint divisor);
 
 void glVertexPointer(GLint size, GLenum type, GLsizei stride, const void *pointer);
 
+void glWaitSync(GLsync sync, GLbitfield flags, GLuint64 timeout);
+
+void glWaitSyncAPPLE(GLsync sync, GLbitfield flags, GLuint64 timeout);
+
 #ifdef __cplusplus
 }  // extern "C"
 #endif  // __cplusplus

@@ -78,14 +78,16 @@ impl Config {
         use OnError::{Abort, Continue, Skip, Trap};
         let path = |name| variable(name).map(|path| start().directory.join(path));
         let command = |name: std::ffi::OsString| Command::all().find(|command| name == command.name());
+        let mode = choice("BINDERY_MODE", &[Mode::Check, Mode::Fast, Mode::Strict].map(|mode| (mode.name(), mode)));
+        let (on, off) = (("1", true), ("0", false));
         Self {
-            mode: choice("BINDERY_MODE", &[Mode::Check, Mode::Fast, Mode::Strict].map(|mode| (mode.name(), mode))),
+            mode,
             on_error: choice(
                 "BINDERY_ON_ERROR",
                 &[("continue", Continue), ("skip", Skip), ("trap", Trap), ("abort", Abort)],
             ),
-            defer: choice("BINDERY_DEFER", &[("1", true), ("0", false)]),
-            verify: choice("BINDERY_VERIFY", &[("0", false), ("1", true)]),
+            defer: choice("BINDERY_DEFER", &if mode == Mode::Fast { [on, off] } else { [off, on] }),
+            verify: choice("BINDERY_VERIFY", &[off, on]),
             report: path("BINDERY_REPORT"),
             log: path("BINDERY_LOG"),
             suppress: path("BINDERY_SUPPRESS"),

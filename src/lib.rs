@@ -11,6 +11,7 @@ mod backend;
 mod checks;
 mod config;
 mod gl;
+mod glsl;
 mod interpose;
 mod registry;
 mod report;

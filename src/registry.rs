@@ -80,6 +80,7 @@ struct Row {
 struct EnumRow {
     value: u32,
     name: Span,
+    is_core: bool,
     meaning: Meaning,
 }
 
@@ -166,6 +167,12 @@ fn find_enum(value: u32) -> Option<&'static EnumRow> {
 
 pub fn is_enum(value: u32) -> bool {
     find_enum(value).is_some()
+}
+
+/// Whether `value` may mean something to a driver that no version of GL gives it: it is an extension's, or lies where
+/// new ones are allotted.
+pub fn may_be_vendors(value: u32) -> bool {
+    find_enum(value).map_or((0x8000..0xa000).contains(&value), |row| !row.is_core)
 }
 
 /// The name of an enum, or its value in hexadecimal.

@@ -1,8 +1,9 @@
 //! Queries of the current driver context. Each is made only where the context's features say that it is valid,
 //! so none raises an error.
 
-use super::driver::gl;
+use super::driver::{self, gl};
 use crate::registry::enums::*;
+use crate::registry::{Command, WindowSystem};
 use crate::state::{
     Api, ArrayKind, Attribute, Buffer, BufferId, ByteRange, Capture, Feature, Format, Limit, MUTABLE_FLAGS, Mapping,
     ObjectKind, PIXEL_PARAMETERS, PixelStore, Profile, Restart, SHADOW_LIMIT, Storage, Target, TexelUniform, Version,
@@ -79,8 +80,13 @@ fn text(address: usize) -> Option<String> {
     (address != 0).then(|| unsafe { CStr::from_ptr(address as *const c_char) }.to_string_lossy().into_owned())
 }
 
+/// What it takes to learn which other functions a context has.
+const FIRST_QUERIES: [Command; 4] =
+    [Command::glGetString, Command::glGetStringi, Command::glGetIntegerv, Command::glGetError];
+
 /// Describes a context that has just been made current for the first time; `None` if it has no buffers.
-pub fn profile() -> Option<Profile> {
+pub fn profile(system: WindowSystem) -> Option<Profile> {
+    driver::find_all(system, |command| FIRST_QUERIES.contains(&command));
     // SAFETY: it takes an integer.
     let string = |name| text(unsafe { gl!(glGetString, name) });
     let description = string(GL_VERSION)?;
@@ -116,7 +122,9 @@ pub fn profile() -> Option<Profile> {
     }
     // The program has made no call yet, so any error here is from a driver that advertises more than it has.
     take_errors();
-    profile.has(Feature::Buffers).then_some(profile)
+    // The shim asks by a function's core name, even where the context has it by an extension.
+    driver::find_all(system, |command| command.since() != [0; 4] || profile.offers(command));
+    (profile.has(Feature::Buffers) && driver::function(Command::glBindBuffer).is_some()).then_some(profile)
 }
 
 /// The name, offset and size in an indexed slot.

@@ -1,6 +1,6 @@
 //! Deferred binds: the model holds what the program wants on each target, and this holds what the driver has.
 
-use super::driver;
+use super::driver::{self, gl};
 use crate::registry::Command;
 use crate::report::CallCounters;
 use crate::state::{BufferId, Target};
@@ -25,20 +25,34 @@ pub const DEFERRABLE: [Target; 8] = [
 /// Which of a context's binds may wait, and which do. Any thread may look, and may end the deferral.
 #[derive(Default)]
 pub struct Deferral {
-    /// One bit for each target whose binds may wait.
+    /// One bit for each target whose binds may wait, and `ANSWERS`.
     targets: AtomicU32,
     /// The name that was last deferred on each target, until it is flushed.
     waiting: [AtomicU32; Target::COUNT],
 }
 
+/// Binding queries are answered from the model.
+const ANSWERS: u32 = 1 << 31;
+
 impl Deferral {
+    /// Answers queries from now on, and lets the binds of `targets` wait.
     pub fn start(&self, targets: impl Iterator<Item = Target>) {
-        self.targets.store(targets.fold(0, |mask, target| mask | 1 << target as u32), Relaxed);
+        self.targets.store(targets.fold(ANSWERS, |mask, target| mask | 1 << target as u32), Relaxed);
     }
 
     /// No further bind waits. Those that do are sent by the context's next call.
+    pub fn stop_binds(&self) {
+        self.targets.fetch_and(ANSWERS, Relaxed);
+    }
+
+    /// The same, and the driver answers queries too.
     pub fn stop(&self) {
         self.targets.store(0, Relaxed);
+    }
+
+    #[inline(always)]
+    pub fn answers_queries(&self) -> bool {
+        self.targets.load(Relaxed) & ANSWERS != 0
     }
 
     /// Stops the deferral of every context.
@@ -56,7 +70,7 @@ impl Deferral {
     /// While this holds, the context may also skip a call that changes nothing.
     #[inline(always)]
     pub fn is_on(&self) -> bool {
-        self.targets.load(Relaxed) != 0
+        self.targets.load(Relaxed) & !ANSWERS != 0
     }
 
     /// The program now wants `name` on `target`; the driver is not told yet.
@@ -127,27 +141,33 @@ impl DriverBindings {
     }
 
     #[inline(always)]
-    fn send(&mut self, target: Target, wanted: BufferId, name: u32) {
-        if !self.has(target, wanted) {
-            let (function, arguments) =
-                (driver::resolved(Command::glBindBuffer), [target.value() as usize, name as usize]);
-            self.calls().binds_forwarded.raise();
-            self.mark_sent(target, wanted);
-            // SAFETY: a context is followed only if its glBindBuffer was found, and that takes two integers.
-            unsafe { arch::call(function, &arguments, &[]) };
+    fn must_send(&mut self, target: Target, wanted: BufferId) -> bool {
+        if self.has(target, wanted) {
+            return false;
         }
+        self.calls().binds_forwarded.raise();
+        self.mark_sent(target, wanted);
+        true
     }
 
     #[inline]
     pub fn flush(&mut self, target: Target, wanted: BufferId) {
-        self.send(target, wanted, wanted.name());
+        if self.must_send(target, wanted) {
+            // SAFETY: it takes two integers.
+            unsafe { gl!(glBindBuffer, target.value(), wanted.name()) };
+        }
     }
 
-    /// The same between calls, when only a deferred bind can have left the driver behind. Its name is then at hand
+    /// The same for a fast path, when only a deferred bind can have left the driver behind. Its name is then at hand
     /// without waiting for the look-up that found its object.
     #[inline(always)]
     pub fn flush_deferred(&mut self, target: Target, wanted: BufferId) {
-        self.send(target, wanted, self.deferral().waiting[target as usize].load(Relaxed));
+        let name = self.deferral().waiting[target as usize].load(Relaxed);
+        let function = driver::resolved(Command::glBindBuffer);
+        if self.must_send(target, wanted) {
+            // SAFETY: a context has fast paths only if its glBindBuffer was found, and that takes two integers.
+            unsafe { arch::call(function, &[target.value() as usize, name as usize], &[]) };
+        }
     }
 
     pub fn flush_all(&mut self, wanted: &[BufferId; Target::COUNT]) {

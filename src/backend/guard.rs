@@ -7,12 +7,17 @@ use crate::checks::Finding;
 use crate::checks::mappings::Guarded;
 use crate::checks::races::differences;
 use crate::registry::enums::*;
+use crate::registry::{Command, Property};
 use crate::state::{BufferKey, ByteRange, Mapping, Origin, span};
 use crate::sys::lock;
 use crate::sys::memory::PAGE;
 use libc::{PROT_NONE, PROT_READ, PROT_WRITE};
 use std::collections::{BTreeMap, VecDeque};
-use std::sync::Mutex;
+use std::ops::Range;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::{Mutex, TryLockError};
+use std::time::Duration;
 
 const FENCE: usize = 64 << 10;
 const QUARANTINED_REGIONS: usize = 256;
@@ -34,14 +39,18 @@ impl Pages {
         (base != libc::MAP_FAILED).then(|| Self { start: base as usize + FENCE, length })
     }
 
-    fn whole(&self) -> std::ops::Range<usize> {
+    fn whole(&self) -> Range<usize> {
         self.start - FENCE..self.start + self.length + FENCE
     }
 
-    fn protect(&self, with_fences: bool, access: i32) -> bool {
-        let range = if with_fences { self.whole() } else { self.start..self.start + self.length };
+    fn protect(&self, access: i32) -> bool {
         // SAFETY: the range is this mapping's own.
-        unsafe { libc::mprotect(range.start as *mut _, range.len(), access) == 0 }
+        unsafe { libc::mprotect(self.start as *mut _, self.length, access) == 0 }
+    }
+
+    fn protect_with_fences(&self, access: i32) -> bool {
+        // SAFETY: the range is this mapping's own.
+        unsafe { libc::mprotect(self.whole().start as *mut _, self.whole().len(), access) == 0 }
     }
 }
 
@@ -52,13 +61,43 @@ impl Drop for Pages {
     }
 }
 
+/// The addresses of all regions, for the fault handler. It runs for the program's own faults too, and must not wait.
+static WATCHED: [[AtomicUsize; 2]; LIVE_REGIONS + QUARANTINED_REGIONS] =
+    [const { [const { AtomicUsize::new(0) }; 2] }; LIVE_REGIONS + QUARANTINED_REGIONS];
+/// No later row of `WATCHED` has been used.
+static WATCHED_ROWS: AtomicUsize = AtomicUsize::new(0);
+/// How many regions are open, for calls that would otherwise take the lock for nothing.
+static LIVE: AtomicUsize = AtomicUsize::new(0);
+
+/// A row of `WATCHED`. Rows are taken and given back under the lock of the regions.
+struct Watch(&'static [AtomicUsize; 2]);
+
+impl Watch {
+    fn new(range: Range<usize>) -> Option<Self> {
+        let number = WATCHED.iter().position(|[_, end]| end.load(Relaxed) == 0)?;
+        let [start, end] = &WATCHED[number];
+        start.store(range.start, Relaxed);
+        end.store(range.end, Release);
+        WATCHED_ROWS.fetch_max(number + 1, Release);
+        Some(Self(&WATCHED[number]))
+    }
+}
+
+impl Drop for Watch {
+    fn drop(&mut self) {
+        let [_, end] = self.0;
+        end.store(0, Release);
+    }
+}
+
 struct Region {
     pages: Pages,
     copy: usize,
     mapping: Mapping,
     about: Guarded,
-    /// The copy as the driver last had it, where it matters which bytes the program changed.
-    snapshot: Option<Vec<u8>>,
+    /// The copy as the driver last had it; empty for a mapping that cannot be written.
+    snapshot: Vec<u8>,
+    _watch: Watch,
     /// A fault was reported, and the region has been open since.
     faulted: bool,
     ended: Option<Origin>,
@@ -79,7 +118,7 @@ fn canary() -> &'static [u8; PAGE + 256] {
 
 /// # Safety
 /// The bytes must be accessible, and not otherwise in use.
-unsafe fn bytes<'a>(range: std::ops::Range<usize>) -> &'a mut [u8] {
+unsafe fn bytes<'a>(range: Range<usize>) -> &'a mut [u8] {
     // SAFETY: passed on to the caller.
     unsafe { std::slice::from_raw_parts_mut(range.start as *mut u8, range.len()) }
 }
@@ -89,13 +128,16 @@ impl Region {
         self.about.length as usize
     }
 
-    fn margins(&self) -> impl Iterator<Item = std::ops::Range<usize>> {
+    fn margins(&self) -> impl Iterator<Item = Range<usize>> {
         let margins = [self.copy + self.length()..self.pages.start + self.pages.length, self.pages.start..self.copy];
         margins.into_iter().flat_map(|margin| margin.clone().step_by(PAGE).map(move |at| at..margin.end.min(at + PAGE)))
     }
 
     fn check_margins(&mut self) -> Option<Finding> {
-        let spoiled = self.margins().filter(|_| !self.faulted).find_map(|margin| {
+        if self.faulted {
+            return None;
+        }
+        let spoiled = self.margins().find_map(|margin| {
             // SAFETY: the margins of a live region can be read.
             let runs = differences(canary(), unsafe { bytes(margin.clone()) }, margin.start as u64);
             Some(if margin.start < self.copy { runs.last()?.end - 1 } else { runs.first()?.start })
@@ -104,25 +146,34 @@ impl Region {
         Some(self.about.overrun("finds that the program wrote", spoiled as i64 - self.copy as i64))
     }
 
-    /// Gives the driver `part` of the copy, or with `all` unset only what changed in it. Returns the runs given.
-    fn write_back(&mut self, part: ByteRange, all: bool) -> Vec<ByteRange> {
+    /// The runs of the copy that differ from what the driver has.
+    fn changes(&self) -> Vec<ByteRange> {
+        // SAFETY: the region is live.
+        differences(&self.snapshot, unsafe { bytes(self.copy..self.copy + self.snapshot.len()) }, 0)
+    }
+
+    /// Gives the driver these runs of the copy, and returns them as ranges of the buffer.
+    fn write_back(&mut self, runs: Vec<ByteRange>) -> Vec<ByteRange> {
         if !self.mapping.has(GL_MAP_WRITE_BIT) {
             return Vec::new();
         }
-        // SAFETY: the region is live, and the driver's mapping is as long as the copy and still open.
-        let [copy, real] = [self.copy, self.mapping.address].map(|at| unsafe { bytes(at..at + self.length()) });
-        let runs = match &self.snapshot {
-            Some(snapshot) if !all => differences(&snapshot[span(&part)], &copy[span(&part)], part.start),
-            _ => vec![part],
-        };
         for run in runs.iter().map(span) {
-            real[run.clone()].copy_from_slice(&copy[run.clone()]);
-            if let Some(snapshot) = &mut self.snapshot {
-                snapshot[run.clone()].copy_from_slice(&copy[run]);
+            // SAFETY: the region is live. The driver's mapping is as long as the copy, and is open if the model says so
+            // or the program has written to it. The snapshot goes first, since another thread may still be writing.
+            unsafe {
+                self.snapshot[run.clone()].copy_from_slice(bytes(self.copy + run.start..self.copy + run.end));
+                bytes(self.mapping.address + run.start..self.mapping.address + run.end)
+                    .copy_from_slice(&self.snapshot[run]);
             }
         }
         let start = self.mapping.range.start;
         runs.into_iter().map(|run| start + run.start..start + run.end).collect()
+    }
+
+    /// Whether bytes that the program has not changed must be left alone, as the GPU may be using them.
+    fn writes_changes_only(&self) -> bool {
+        let discarded = self.mapping.has(GL_MAP_INVALIDATE_RANGE_BIT | GL_MAP_INVALIDATE_BUFFER_BIT);
+        self.mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT) || self.mapping.has(GL_MAP_UNSYNCHRONIZED_BIT) && !discarded
     }
 }
 
@@ -142,8 +193,9 @@ impl Regions {
         while self.quarantine.len() >= QUARANTINED_REGIONS || self.quarantined_bytes + length > QUARANTINED_BYTES {
             let Some(Region { pages, .. }) = self.quarantine.pop_front() else { break };
             self.quarantined_bytes -= pages.length;
-            reusable =
-                Some(pages).filter(|pages| pages.length == length && pages.protect(true, PROT_NONE)).or(reusable);
+            if pages.length == length && pages.protect_with_fences(PROT_NONE) {
+                reusable = Some(pages);
+            }
         }
         reusable
     }
@@ -154,27 +206,42 @@ pub fn open(key: BufferKey, mapping: &Mapping, alignment: usize, title: String) 
     let (length, alignment) = (span(&mapping.range).len(), alignment.max(64));
     let mut regions = lock(&REGIONS);
     let room = (length + alignment).next_multiple_of(PAGE);
-    let pages = (regions.live.len() < LIVE_REGIONS).then(|| regions.evict(room).or_else(|| Pages::new(room)))??;
+    if regions.live.len() == LIVE_REGIONS {
+        return None;
+    }
+    let pages = regions.evict(room).or_else(|| Pages::new(room))?;
+    let _watch = Watch::new(pages.whole())?;
     let last = pages.start + room - length;
     let copy = last - (last - mapping.address % alignment) % alignment;
     let about = Guarded { title, length: length as u64, mapped_at: mapping.origin };
-    let mut region =
-        Region { pages, copy, mapping: mapping.clone(), about, snapshot: None, faulted: false, ended: None };
-    region.pages.protect(false, PROT_READ | PROT_WRITE).then_some(())?;
+    let mut region = Region {
+        pages,
+        copy,
+        mapping: mapping.clone(),
+        about,
+        snapshot: Vec::new(),
+        _watch,
+        faulted: false,
+        ended: None,
+    };
+    if !region.pages.protect(PROT_READ | PROT_WRITE) {
+        return None;
+    }
     // SAFETY: the pages were just opened, and the driver has just mapped `length` bytes at its address.
     let initial = unsafe {
-        region.margins().for_each(|margin| bytes(margin.clone()).copy_from_slice(&canary()[..margin.len()]));
+        for margin in region.margins() {
+            bytes(margin.clone()).copy_from_slice(&canary()[..margin.len()]);
+        }
         bytes(copy..copy + length).copy_from_slice(bytes(mapping.address..mapping.address + length));
         bytes(copy..copy + length)
     };
-    let discarded = mapping.has(GL_MAP_INVALIDATE_RANGE_BIT | GL_MAP_INVALIDATE_BUFFER_BIT);
-    if mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT) || mapping.has(GL_MAP_UNSYNCHRONIZED_BIT) && !discarded {
-        region.snapshot = Some(initial.to_vec());
-    }
-    if !mapping.has(GL_MAP_WRITE_BIT) {
-        region.pages.protect(false, PROT_READ);
+    if mapping.has(GL_MAP_WRITE_BIT) {
+        region.snapshot = initial.to_vec();
+    } else {
+        region.pages.protect(PROT_READ);
     }
     regions.live.insert(key, region);
+    LIVE.store(regions.live.len(), Relaxed);
     Some(copy)
 }
 
@@ -196,17 +263,51 @@ pub fn flush(key: BufferKey, range: Option<&ByteRange>) -> Option<Outcome> {
     let mut regions = lock(&REGIONS);
     let region = regions.live.get_mut(&key)?;
     let start = region.mapping.range.start;
-    let part = range.map_or(0..region.about.length, |range| range.start - start..range.end - start);
-    Some(Outcome { written: region.write_back(part, range.is_some()), overrun: region.check_margins() })
+    let runs = match range {
+        Some(range) => Vec::from([range.start - start..range.end - start; 1]),
+        None if region.writes_changes_only() => region.changes(),
+        None => Vec::from([0..region.about.length; 1]),
+    };
+    Some(Outcome { written: region.write_back(runs), overrun: region.check_margins() })
+}
+
+/// Gives the driver what the program has changed in one copy.
+pub fn save(key: BufferKey) {
+    if let Some(region) = lock(&REGIONS).live.get_mut(&key) {
+        region.write_back(region.changes());
+    }
+}
+
+/// The same for all copies. This is safe even if the driver has ended a mapping unseen, since a correct program has not
+/// written to that one since.
+pub fn save_all() {
+    if LIVE.load(Relaxed) > 0 {
+        for region in lock(&REGIONS).live.values_mut() {
+            region.write_back(region.changes());
+        }
+    }
+}
+
+/// `command` is about to reach the driver with an effect that the model does not know.
+pub fn save_before(command: Command) {
+    if [Property::ChangesContents, Property::DeletesNames, Property::DoesAnything]
+        .into_iter()
+        .any(|what| command.has(what))
+    {
+        save_all();
+    }
 }
 
 /// Ends a guarded mapping without touching the driver's, and returns any overrun not yet reported.
 pub fn close(key: BufferKey, origin: Origin) -> Option<Finding> {
     let mut regions = lock(&REGIONS);
     let mut region = regions.live.remove(&key)?;
+    LIVE.store(regions.live.len(), Relaxed);
     let overrun = region.check_margins();
-    (region.ended, region.snapshot, region.faulted) = (Some(origin), None, false);
-    region.pages.protect(true, PROT_NONE);
+    region.ended = Some(origin);
+    region.snapshot = Vec::new();
+    region.faulted = false;
+    region.pages.protect_with_fences(PROT_NONE);
     regions.evict(region.pages.length);
     regions.quarantined_bytes += region.pages.length;
     regions.quarantine.push_back(region);
@@ -224,21 +325,32 @@ pub fn close_group(group: usize) {
 
 fn with_region<T>(address: usize, work: impl FnOnce(&mut Region) -> Option<T>) -> Option<T> {
     // Another thread holds the lock briefly; this one holds it for good if the fault is in the code above.
-    let attempt = || REGIONS.try_lock().inspect_err(|_| std::thread::sleep(std::time::Duration::from_millis(1))).ok();
-    let mut regions = std::iter::repeat_with(attempt).take(1000).flatten().next()?;
+    let attempt = |_| match REGIONS.try_lock() {
+        Ok(regions) => Some(regions),
+        Err(TryLockError::Poisoned(regions)) => Some(regions.into_inner()),
+        Err(TryLockError::WouldBlock) => {
+            std::thread::sleep(Duration::from_millis(1));
+            None
+        }
+    };
+    let mut regions = (0..1000).find_map(attempt)?;
     let Regions { live, quarantine, .. } = &mut *regions;
     work(live.values_mut().chain(quarantine).find(|region| region.pages.whole().contains(&address))?)
 }
 
-/// Whether a page fault at `address` is on a guarded mapping. Allocates nothing.
+/// Whether a page fault at `address` is on a guarded mapping. Takes no lock.
 pub fn covers(address: usize) -> bool {
-    with_region(address, |_| Some(())).is_some()
+    WATCHED[..WATCHED_ROWS.load(Acquire)]
+        .iter()
+        .any(|[start, end]| address < end.load(Acquire) && start.load(Relaxed) <= address)
 }
 
 /// Explains a page fault and opens the region, so that the program can go on.
 pub fn fault(address: usize, write: bool) -> Option<Finding> {
     with_region(address, |region| {
-        region.pages.protect(true, PROT_READ | PROT_WRITE).then_some(())?;
+        if !region.pages.protect_with_fences(PROT_READ | PROT_WRITE) {
+            return None;
+        }
         region.faulted = true;
         let at = address as i64 - region.copy as i64;
         Some(match region.ended {

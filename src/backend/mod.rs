@@ -8,3 +8,4 @@ pub mod guard;
 pub mod memory;
 
 pub mod reflect;
+pub mod system;

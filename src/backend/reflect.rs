@@ -1,10 +1,10 @@
 //! Asks the driver which attributes, blocks and buffer textures a program uses.
 
 use super::driver::gl;
-use crate::checks::source::Sources;
+use crate::glsl::Sources;
 use crate::registry::enums::*;
 use crate::registry::{Meaning, Shape, enum_meaning};
-use crate::state::{Access, Block, Feature, Profile, ProgramUsage, Target, TexelUniform, Version, location};
+use crate::state::{Array, Block, Feature, Member, Profile, ProgramUsage, Target, TexelUniform, Version, location};
 use std::ffi::CStr;
 
 const NAME_LENGTH: usize = 256;
@@ -70,6 +70,38 @@ fn built_in_location(name: &str) -> Option<u32> {
         "gl_FogCoord" => location::FOG,
         _ => location::TEXTURE + name.strip_prefix("gl_MultiTexCoord")?.parse::<u32>().ok().filter(|&unit| unit < 8)?,
     })
+}
+
+/// What lays a member out, as a resource's property and as a uniform's parameter.
+const LAYOUT: [(u32, u32); 6] = [
+    (GL_TYPE, GL_UNIFORM_TYPE),
+    (GL_OFFSET, GL_UNIFORM_OFFSET),
+    (GL_IS_ROW_MAJOR, GL_UNIFORM_IS_ROW_MAJOR),
+    (GL_MATRIX_STRIDE, GL_UNIFORM_MATRIX_STRIDE),
+    (GL_ARRAY_STRIDE, GL_UNIFORM_ARRAY_STRIDE),
+    (GL_ARRAY_SIZE, GL_UNIFORM_SIZE),
+];
+
+/// GL gives 0 or -1 for what does not apply.
+fn positive(value: u32) -> Option<u64> {
+    (value as i32 > 0).then_some(value.into())
+}
+
+fn array(stride: u32, length: u32) -> Option<Array> {
+    Some(Array { stride: positive(stride)?, length: positive(length) })
+}
+
+fn member(name: String, [kind, offset, row_major, matrix_stride, array_stride, array_size]: [u32; 6]) -> Member {
+    let shape = shape(kind);
+    let [columns, rows, scalar] = [shape.columns, shape.rows, shape.scalar].map(u64::from);
+    let (vectors, length) = if columns > 1 && row_major != 0 { (rows, columns) } else { (columns, rows) };
+    let width = (vectors - 1) * positive(matrix_stride).unwrap_or(0) + length * scalar;
+    Member { name, offset: positive(offset).unwrap_or(0), width, inner: array(array_stride, array_size), outer: None }
+}
+
+/// Where a block's last member ends. Only padding to 16 bytes can follow it.
+fn needed(members: &[Member], size: u64) -> u64 {
+    members.iter().map(Member::end).max().unwrap_or(0).clamp(size.saturating_sub(15), size)
 }
 
 /// A program that exists. Every unsafe block below gives the driver room for all that its query writes.
@@ -150,14 +182,27 @@ impl<'a> Program<'a> {
         STAGES.iter().filter(refers).fold(0, |stages, stage| stages | stage.bit)
     }
 
-    fn member_end(&self, members: u32, index: u32) -> u64 {
-        let get = |property| u64::try_from(self.property(members, index, property) as i32).unwrap_or(0);
-        let shape = shape(get(GL_TYPE) as u32);
-        let [columns, rows, scalar] = [shape.columns, shape.rows, shape.scalar].map(u64::from);
-        let (vectors, length) =
-            if columns > 1 && get(GL_IS_ROW_MAJOR) != 0 { (rows, columns) } else { (columns, rows) };
-        let last_element = get(GL_ARRAY_SIZE).saturating_sub(1) * get(GL_ARRAY_STRIDE);
-        get(GL_OFFSET) + last_element + (vectors - 1) * get(GL_MATRIX_STRIDE) + length * scalar
+    /// `interface` is `GL_UNIFORM` or `GL_BUFFER_VARIABLE`.
+    fn member(&self, interface: u32, index: u32) -> Member {
+        let get = |property| self.property(interface, index, property);
+        let mut member = member(self.resource_name(interface, index), LAYOUT.map(|(property, _)| get(property)));
+        if interface == GL_BUFFER_VARIABLE {
+            member.outer = array(get(GL_TOP_LEVEL_ARRAY_STRIDE), get(GL_TOP_LEVEL_ARRAY_SIZE));
+        }
+        member
+    }
+
+    /// The same for a uniform, in a context without `ARB_program_interface_query`.
+    fn early_member(&self, index: u32) -> Member {
+        // SAFETY: see `Program`.
+        let get =
+            |query: u32| value(|out| unsafe { gl!(glGetActiveUniformsiv, self.name, 1, &raw const index, query, out) });
+        let (mut length, mut kind) = (0u32, 0u32);
+        // SAFETY: see `Program`.
+        let name = name(|out| unsafe {
+            gl!(glGetActiveUniform, self.name, index, NAME_LENGTH, 0, &raw mut length, &raw mut kind, out)
+        });
+        member(name, LAYOUT.map(|(_, query)| get(query)))
     }
 
     fn block(&self, target: Target, interface: u32, index: u32, sources: &Sources) -> Block {
@@ -180,22 +225,25 @@ impl<'a> Program<'a> {
             )
         };
         let kind = if target == Target::Storage { GL_BUFFER_VARIABLE } else { GL_UNIFORM };
-        let (size, end) =
-            (u64::from(get(GL_BUFFER_DATA_SIZE)), members.iter().map(|&member| self.member_end(kind, member)).max());
-        let access = match target {
-            Target::Storage => sources.storage_block(&name),
-            Target::Atomic => sources.atomic_counters(),
-            _ => Access::default(),
+        let members: Vec<_> = members.into_iter().map(|member| self.member(kind, member)).collect();
+        let footprint = if target == Target::Atomic {
+            sources.atomic_counters(&members)
+        } else {
+            sources.block(target, &name, &members)
         };
         // Mesa says that no stage refers to a storage block that is only written to.
         let stages = Some(self.stages(interface, index)).filter(|&stages| stages != 0);
-        let stages = stages.unwrap_or(if access.writes && target == Target::Storage { GL_ALL_SHADER_BITS } else { 0 });
-        let needed = end.unwrap_or(0).clamp(size.saturating_sub(15), size);
-        Block { target, name, binding: get(GL_BUFFER_BINDING), size, needed, stages, access }
+        let stages = stages.unwrap_or(if !footprint.writes.is_empty() && target == Target::Storage {
+            GL_ALL_SHADER_BITS
+        } else {
+            0
+        });
+        let size = u64::from(get(GL_BUFFER_DATA_SIZE));
+        Block { target, name, binding: get(GL_BUFFER_BINDING), size, needed: needed(&members, size), stages, footprint }
     }
 
     /// A uniform block of a context without `ARB_program_interface_query`.
-    fn early_block(&self, index: u32) -> Block {
+    fn early_block(&self, index: u32, sources: &Sources) -> Block {
         // SAFETY: see `Program`.
         let get = |query: u32| value(|out| unsafe { gl!(glGetActiveUniformBlockiv, self.name, index, query, out) });
         // SAFETY: see `Program`.
@@ -203,15 +251,20 @@ impl<'a> Program<'a> {
         let stages = (get(GL_UNIFORM_BLOCK_REFERENCED_BY_VERTEX_SHADER) * GL_VERTEX_SHADER_BIT)
             | (get(GL_UNIFORM_BLOCK_REFERENCED_BY_FRAGMENT_SHADER) * GL_FRAGMENT_SHADER_BIT);
         let (size, binding) = (u64::from(get(GL_UNIFORM_BLOCK_DATA_SIZE)), get(GL_UNIFORM_BLOCK_BINDING));
-        Block {
-            target: Target::Uniform,
-            name,
-            binding,
-            size,
-            needed: size.saturating_sub(15),
-            stages,
-            access: Access::default(),
-        }
+        let mut members = vec![0u32; get(GL_UNIFORM_BLOCK_ACTIVE_UNIFORMS) as usize];
+        // SAFETY: see `Program`.
+        unsafe {
+            gl!(
+                glGetActiveUniformBlockiv,
+                self.name,
+                index,
+                GL_UNIFORM_BLOCK_ACTIVE_UNIFORM_INDICES,
+                members.as_mut_ptr()
+            )
+        };
+        let members: Vec<_> = members.into_iter().map(|member| self.early_member(member)).collect();
+        let footprint = sources.block(Target::Uniform, &name, &members);
+        Block { target: Target::Uniform, name, binding, size, needed: needed(&members, size), stages, footprint }
     }
 
     fn texel_uniform(&self, index: u32, sources: &Sources) -> Option<TexelUniform> {
@@ -221,17 +274,13 @@ impl<'a> Program<'a> {
             _ => return None,
         };
         let location = self.property(GL_UNIFORM, index, GL_LOCATION) as i32;
-        let access = if image {
-            sources.image(&self.resource_name(GL_UNIFORM, index))
-        } else {
-            Access { reads: true, writes: false }
-        };
+
         (location >= 0).then(|| TexelUniform {
             program: self.name,
             location,
             image,
             stages: self.stages(GL_UNIFORM, index),
-            access,
+            footprint: sources.texels(&self.resource_name(GL_UNIFORM, index)),
         })
     }
 
@@ -255,7 +304,8 @@ impl<'a> Program<'a> {
             }
             usage.texels = self.resources(GL_UNIFORM).filter_map(|index| self.texel_uniform(index, &sources)).collect();
         } else if self.profile.has(Feature::UniformBuffers) {
-            usage.blocks = (0..self.parameter(GL_ACTIVE_UNIFORM_BLOCKS)).map(|index| self.early_block(index)).collect();
+            usage.blocks =
+                (0..self.parameter(GL_ACTIVE_UNIFORM_BLOCKS)).map(|index| self.early_block(index, &sources)).collect();
         }
         if self.profile.has(Feature::Feedback) {
             let separate = self.parameter(GL_TRANSFORM_FEEDBACK_BUFFER_MODE) == GL_SEPARATE_ATTRIBS;

@@ -2,14 +2,17 @@
 
 use super::inspection::Issued;
 use super::{Finding, Inspection, Reader, Rule};
-use crate::state::{BufferId, ByteRange, ShaderWrite, Strided, Target};
+use crate::state::{BufferId, ShaderWrite, Strided, Target};
 
 impl Inspection<'_> {
-    pub(super) fn record_write(&mut self, id: BufferId, range: ByteRange) {
-        if let (Some(Issued { at, origin }), Some(buffer)) = (self.strict, self.objects.get_mut(id)) {
-            buffer.start_hazards().add_write(ShaderWrite { range, at, origin });
+    pub(super) fn record_writes(&mut self, id: BufferId, writes: Vec<Vec<Strided>>) {
+        let (Some(Issued { at, origin }), Some(buffer)) = (self.strict, self.objects.get_mut(id)) else { return };
+        for places in writes {
+            buffer.start_hazards().add_write(ShaderWrite { places, at, origin });
         }
     }
+
+    /// Which element a shader wrote is seldom known, so the use must touch all those that it could have been.
 
     pub fn check_barrier(&mut self, id: BufferId, bytes: Strided, reader: Reader) {
         let Some(Issued { at: now, .. }) = self.strict else { return };
@@ -18,12 +21,12 @@ impl Inspection<'_> {
         let covered_until = self.model.barriers[bit.trailing_zeros() as usize];
         let exposed = hazards.writes.iter().find(|write| {
             let earlier = write.at.context == now.context && (covered_until..now.tick).contains(&write.at.tick);
-            earlier && bytes.first_in(&write.range).is_some()
+            earlier && write.places.iter().all(|place| place.is_all_touched_by(&bytes))
         });
         let Some(origin) = exposed.map(|write| write.origin) else { return };
         let headline = format!("uses {}, which a shader wrote, with no {name} since", self.objects.title(id));
         let help = format!("call glMemoryBarrier({name}) in between; the bit names the later use, not the write");
-        // One shader may well keep to other bytes of the range than another did.
+        // Shaders may order their own accesses, through coherent memory and atomics.
         let uncertain = matches!(reader, Reader::Block(Target::Storage) | Reader::Image);
         self.found(
             Finding::new(Rule::MissingBarrier, headline, help)

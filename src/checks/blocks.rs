@@ -3,7 +3,12 @@
 use super::{Finding, Inspection, Reader, Rule, portability, quoted};
 use crate::registry::enum_name;
 use crate::registry::enums::GL_COMPUTE_SHADER_BIT;
-use crate::state::{Block, BufferId, ProgramUsage, Slot, Strided, Target, TexelUniform};
+use crate::state::{
+    Block, Buffer, BufferId, ByteRange, Footprint, ProgramUsage, Slot, Strided, Target, TexelUniform, Texels,
+};
+
+/// Of the members that a shader reads in one block, this many are followed for races and barriers.
+const FOLLOWED_READS: usize = 8;
 
 pub(super) fn describe(block: &Block) -> String {
     match block.target {
@@ -109,36 +114,48 @@ impl Inspection<'_> {
         }
         let sized = range.start..range.end.min(range.start.saturating_add(block.size));
         if block.target == Target::Uniform {
-            // Members that no shader reads are often left unwritten, so only a block with nothing in it counts.
-            let undefined = self.objects.get(id).map(|buffer| buffer.undefined(&sized)).unwrap_or_default();
-            if undefined.contains(&sized) {
-                self.found_undefined(id, &sized, &describe(block));
-            }
-            return self.gpu_reads(id, Strided::solid(&sized), Reader::Block(block.target));
+            return self.read_uniforms(id, block, &sized);
         }
-        // Which bytes of a storage block a shader uses is not known, so these reads are not held against writes.
         let range = if block.target == Target::Atomic { sized } else { range };
-        if block.access.reads {
-            self.check_barrier(id, Strided::solid(&range), Reader::Block(block.target));
-        }
+        self.follow_footprint(id, &block.footprint, &range, 1, Reader::Block(block.target));
         self.repeatable = false;
-        self.objects.gpu_writes(id, |_| range.clone());
-        if block.access.writes {
-            self.record_write(id, range);
+        self.objects.gpu_writes(id, |_| range);
+    }
+
+    fn read_uniforms(&mut self, id: BufferId, block: &Block, range: &ByteRange) {
+        if block.footprint.reads.is_empty() {
+            return;
+        }
+        // Members that no shader reads are often left unwritten, so only a block with nothing in it counts.
+        if self.objects.get(id).is_some_and(|buffer| buffer.undefined(range).contains(range)) {
+            self.found_undefined(id, range, &describe(block));
+        }
+        if self.strict.is_some() || self.is_capturing() {
+            for read in block.footprint.within(range, 1).reads.iter().take(FOLLOWED_READS) {
+                self.gpu_reads(id, Strided::solid(read), Reader::Block(Target::Uniform));
+            }
         }
     }
 
+    /// In `strict` mode, holds a shader's reads against earlier writes, and notes its own.
+    fn follow_footprint(&mut self, id: BufferId, footprint: &Footprint, range: &ByteRange, unit: u64, reader: Reader) {
+        if self.strict.is_none() {
+            return;
+        }
+        let Footprint { reads, writes } = footprint.within(range, unit);
+        for read in reads.iter().take(FOLLOWED_READS) {
+            self.check_barrier(id, Strided::solid(read), reader);
+        }
+        self.record_writes(id, writes);
+    }
+
     fn follow_texels(&mut self, uniform: &TexelUniform) {
-        let texture = self.environment.texture_of(uniform);
-        let Some(&(id, ref range)) = texture.and_then(|texture| self.objects.shaders.textures.get(&texture)) else {
+        let Some(texture) = self.environment.texture_of(uniform) else { return };
+        let Some(Texels { buffer, range, width }) = self.objects.shaders.textures.get(&texture).cloned() else {
             return;
         };
-        let range = range.clone();
-        if uniform.access.reads {
-            self.check_barrier(id, Strided::solid(&range), if uniform.image { Reader::Image } else { Reader::Sampler });
-        }
-        if uniform.access.writes {
-            self.record_write(id, range);
-        }
+        let Some(size) = self.objects.get(buffer).and_then(Buffer::size) else { return };
+        let reader = if uniform.image { Reader::Image } else { Reader::Sampler };
+        self.follow_footprint(buffer, &uniform.footprint, &(range.start..range.end.min(size)), width, reader);
     }
 }

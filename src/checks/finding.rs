@@ -80,12 +80,22 @@ pub struct Finding {
     /// Earlier calls that bear on this one, each with words that the call's name completes.
     pub history: Vec<(&'static str, &'static Site)>,
     pub help: String,
+    /// Set where one decision of the program's is behind many calls, which then make one finding.
+    pub cause: Option<String>,
 }
 
 impl Finding {
     pub fn new(rule: Rule, headline: impl Into<String>, help: impl Into<String>) -> Self {
         let (_, severity) = RULES[rule as usize];
-        Self { rule, severity, headline: headline.into(), details: Vec::new(), history: Vec::new(), help: help.into() }
+        Self {
+            rule,
+            severity,
+            headline: headline.into(),
+            details: Vec::new(),
+            history: Vec::new(),
+            help: help.into(),
+            cause: None,
+        }
     }
 
     pub fn detail(mut self, detail: impl Into<String>) -> Self {
@@ -98,6 +108,10 @@ impl Finding {
             self.history.push((what, site));
         }
         self
+    }
+
+    pub fn caused_by(self, cause: impl Into<String>) -> Self {
+        Self { cause: Some(cause.into()), ..self }
     }
 
     pub fn warning_if(mut self, mild: bool) -> Self {

@@ -27,6 +27,15 @@ impl Indices {
     }
 }
 
+fn wraps(index: u32, base: i32) -> bool {
+    i64::from(index) + i64::from(base) > u32::MAX.into()
+}
+
+/// The vertex that an index names. GL wraps the sum at 32 bits, and leaves a negative one undefined.
+fn vertex(index: u32, base: i32) -> i64 {
+    if wraps(index, base) { index.wrapping_add_signed(base).into() } else { i64::from(index) + i64::from(base) }
+}
+
 /// The runs that up to `count` vertices, all within `whole`, make.
 fn runs_of(vertices: impl Iterator<Item = u64>, whole: &ByteRange, count: u32) -> Vec<ByteRange> {
     let sorted: Vec<u64> = if whole.end - whole.start <= 4 * u64::from(count) {
@@ -115,12 +124,23 @@ impl Inspection<'_> {
             return Fetched::Unknown;
         }
         match self.scan(&indices) {
-            Some(Some(IndexRange { min, max })) => {
-                Fetched::Range(i64::from(min) + i64::from(indices.base), i64::from(max) + i64::from(indices.base))
+            Some(Some(IndexRange { min, max })) if wraps(min, indices.base) != wraps(max, indices.base) => {
+                self.scan_wrapping(&indices).map_or(Fetched::Unknown, |(first, last)| Fetched::Range(first, last))
             }
+            Some(Some(IndexRange { min, max })) => Fetched::Range(vertex(min, indices.base), vertex(max, indices.base)),
             Some(None) => Fetched::Nothing,
             None => Fetched::Unknown,
         }
+    }
+
+    /// The first and last vertex of indices that wrap when the base vertex is added, and others that do not.
+    fn scan_wrapping(&mut self, Indices { kind, bytes, base }: &Indices) -> Option<(i64, i64)> {
+        let restart = self.model.client.restart?.value(*kind);
+        self.with_indices(bytes, |bytes| {
+            let vertices =
+                || kind.values(bytes).filter(|&index| Some(index) != restart).map(|index| vertex(index, *base));
+            vertices().min().zip(vertices().max())
+        })?
     }
 
     fn scan(&mut self, Indices { kind, bytes, .. }: &Indices) -> Option<Option<IndexRange>> {
@@ -162,7 +182,7 @@ impl Inspection<'_> {
             return Vec::new();
         };
         let restart = restart.value(kind);
-        let vertex = |index: u32| (i64::from(index) + i64::from(base)) as u64;
+        let vertex = |index: u32| vertex(index, base) as u64;
         let runs = self.with_indices(&bytes, |bytes| {
             let named = kind.values(bytes).filter(|&index| Some(index) != restart).map(vertex);
             runs_of(named.filter(|vertex| whole.contains(vertex)), whole, draw.count)

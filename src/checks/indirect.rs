@@ -55,9 +55,7 @@ impl Inspection<'_> {
             }
             None => {
                 if indirect.indexed.is_some() {
-                    let id = self.model.bound[Target::Element as usize];
-                    let size = self.usable(id).unwrap_or(0);
-                    self.check_barrier(id, Strided::solid(&(0..size)), Reader::Indices);
+                    self.usable(self.model.bound[Target::Element as usize]);
                 }
                 self.draw_unknown(0);
             }

@@ -7,15 +7,17 @@ use crate::state::{
     Target, TexelUniform, span,
 };
 
-/// What checks may ask of the process and of the back end.
-pub trait Environment {
-    fn is_readable(&self, address: u64) -> bool;
-    /// Whether the process has a compute API, which can write to GL buffers with no GL call.
-    fn has_interop(&self) -> bool;
-    /// Client memory that the call hands to GL, unless it is plainly not there.
-    fn client_bytes(&self, address: u64, length: u64) -> Option<&[u8]>;
+pub trait MappedMemory {
     /// The bytes of `range`, if `mapping` covers it.
     fn mapped_bytes(&self, mapping: &Mapping, range: &ByteRange) -> Option<&[u8]>;
+}
+
+/// What checks may ask of the process and of the back end.
+pub trait Environment: MappedMemory {
+    fn is_readable(&self, address: u64) -> bool;
+
+    /// Client memory that the call hands to GL, unless it is plainly not there.
+    fn client_bytes(&self, address: u64, length: u64) -> Option<&[u8]>;
     /// The bytes of `range` in the buffer that is bound to `target`.
     fn read_back(&self, target: Target, id: BufferId, buffer: &Buffer, range: &ByteRange) -> Option<Vec<u8>>;
     /// Whether the fixed-function pipeline, as it is set now, reads the array at `location`.
@@ -162,11 +164,7 @@ impl<'a> Inspection<'a> {
     }
 
     pub(super) fn found_undefined(&mut self, id: BufferId, range: &ByteRange, reader: &str) {
-        if self.environment.has_interop() {
-            self.objects.make_volatile(id);
-        } else {
-            self.found(mappings::undefined(self.objects, id, range, reader));
-        }
+        self.found(mappings::undefined(self.objects, id, range, reader));
     }
 
     /// Hands `read` the bytes of `range`: from the shadow copy, or else from the back end. Bytes that the GPU or a

@@ -14,9 +14,9 @@ mod pointers;
 pub mod portability;
 pub mod races;
 pub mod rejected;
-pub mod source;
+
 mod transfers;
 mod vertices;
 
 pub use finding::{Finding, Rule, Severity, quoted};
-pub use inspection::{Environment, Inspection, Reader};
+pub use inspection::{Environment, Inspection, MappedMemory, Reader};

@@ -46,3 +46,10 @@ pub fn no_context() -> Finding {
         often run on the wrong thread, or too late";
     Finding::new(Rule::NoContext, "is called on a thread with no current context, and does nothing", help)
 }
+
+/// Buffers are deleted after the last context has gone, and taken them with it.
+pub fn late_delete() -> Finding {
+    let help = "this does no harm, since the objects went with their context; delete them before it, or not at all";
+    Finding::new(Rule::NoContext, "is called when the process has no context left, and does nothing", help)
+        .warning_if(true)
+}

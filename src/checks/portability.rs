@@ -2,16 +2,50 @@
 
 use super::blocks::describe;
 use super::{Finding, Rule};
+use crate::registry::enums::*;
 use crate::registry::{Command, Property, enum_name};
 use crate::state::{Api, Block, Limit, Model, Profile, Target, Version};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU32};
+
+/// One bit for each limit that the program has asked for, in any context: many ask in one made for the purpose.
+static ASKED_LIMITS: AtomicU32 = AtomicU32::new(0);
+/// The program has read the version or the extensions, and so may well have checked for what it uses.
+static ASKED_VERSION: AtomicBool = AtomicBool::new(false);
+
+/// The program asks GL for `query`.
+pub fn note_query(query: u32) {
+    let limits: &[Limit] = match query {
+        GL_VERSION | GL_MAJOR_VERSION | GL_MINOR_VERSION | GL_SHADING_LANGUAGE_VERSION | GL_EXTENSIONS => {
+            return ASKED_VERSION.store(true, Relaxed);
+        }
+        // There are at least as many bindings as blocks.
+        GL_MAX_COMBINED_UNIFORM_BLOCKS => &[Limit::UniformBindings],
+        GL_MAX_COMBINED_SHADER_STORAGE_BLOCKS => &[Limit::StorageBindings],
+        GL_MAX_COMBINED_ATOMIC_COUNTER_BUFFERS => &[Limit::AtomicBindings],
+        GL_MAX_TRANSFORM_FEEDBACK_BUFFERS | GL_MAX_TRANSFORM_FEEDBACK_SEPARATE_ATTRIBS => {
+            &[Limit::FeedbackBuffers, Limit::SeparateFeedback]
+        }
+        _ => &Vec::from_iter(Limit::from_query(query)),
+    };
+    for &limit in limits {
+        ASKED_LIMITS.fetch_or(1 << limit as u32, Relaxed);
+    }
+}
+
+/// The version that the program asked for, if it has no way of knowing that it got a later one.
+fn counted_on(profile: &Profile) -> Option<Version> {
+    if ASKED_VERSION.load(Relaxed) { None } else { profile.requested }
+}
 
 fn unportable(headline: String, help: impl Into<String>) -> Finding {
     Finding::new(Rule::Unportable, headline, help)
 }
 
-/// What every driver must offer at the version that the program counts on.
-fn floor(profile: &Profile, limit: Limit) -> u32 {
-    limit.floor(profile.api, profile.requested.unwrap_or(profile.version))
+/// What every driver must offer at the version that the program counts on; `None` if it has asked what this one does.
+fn floor(profile: &Profile, limit: Limit) -> Option<u32> {
+    let is_asked = ASKED_LIMITS.load(Relaxed) >> limit as u32 & 1 != 0;
+    (!is_asked).then(|| limit.floor(profile.api, counted_on(profile).unwrap_or(profile.version)))
 }
 
 fn beyond_version(profile: &Profile, what: &str, since: Option<Version>, requested: Version) -> Finding {
@@ -19,18 +53,19 @@ fn beyond_version(profile: &Profile, what: &str, since: Option<Version>, request
     let help = format!("ask for {needs} when creating the context");
     unportable(format!("uses {what} of {needs}, but the program asked for {requested}"), help)
         .detail(format!("this driver gave it {profile}; another may give only what was asked for"))
+        .caused_by(format!("version {requested}"))
 }
 
 pub fn command(profile: &Profile, command: Command) -> Option<Finding> {
     if command.has(Property::ProbesVersion) {
         return None;
     }
-    let requested = profile.requested.filter(|&requested| !profile.offered(command, requested))?;
+    let requested = counted_on(profile).filter(|&requested| !profile.offered(command, requested))?;
     Some(beyond_version(profile, "a function", profile.since(command), requested))
 }
 
 pub fn target(profile: &Profile, target: Target) -> Option<Finding> {
-    let requested = profile.requested.filter(|&requested| !profile.had(target.feature(), requested))?;
+    let requested = counted_on(profile).filter(|&requested| !profile.had(target.feature(), requested))?;
     Some(beyond_version(profile, "a target", target.feature().since(profile.api), requested))
 }
 
@@ -41,35 +76,39 @@ pub fn offset(profile: &Profile, target: Target, offset: i64) -> Option<Finding>
         Target::Texture => Limit::TextureAlignment,
         _ => return None,
     };
-    let (here, worst) = (profile.limit(limit), floor(profile, limit));
+    let (here, worst) = (profile.limit(limit), floor(profile, limit)?);
     (offset % i64::from(worst) != 0).then(|| {
         let help = format!("align offsets to {worst}, unless they are worked out from {}", enum_name(limit.query()));
         unportable(format!("has offset {offset}, which is not a multiple of {worst}"), help)
             .detail(format!("this driver needs a multiple of {here}; others need one of {worst}"))
+            .caused_by(enum_name(limit.query()))
     })
 }
 
 pub fn slot(profile: &Profile, target: Target, index: u32) -> Option<Finding> {
     let limit = profile.slot_limit(target);
-    let floor = floor(profile, limit);
+    let floor = floor(profile, limit)?;
     (index >= floor).then(|| {
         let help = format!("use a lower binding, or check {}", enum_name(limit.query()));
         unportable(format!("uses binding index {index}, but a driver need have only {floor}"), help)
+            .caused_by(enum_name(limit.query()))
     })
 }
 
 pub fn block(profile: &Profile, block: &Block) -> Option<Finding> {
     let limit = if block.target == Target::Uniform { Limit::UniformBlockSize } else { Limit::StorageBlockSize };
-    let (floor, size) = (floor(profile, limit), block.size);
+    let (floor, size) = (floor(profile, limit)?, block.size);
     (size > floor.into()).then(|| {
         let help = format!("make the block smaller, or check {}", enum_name(limit.query()));
         unportable(format!("uses {} of {size} bytes, but a driver need allow only {floor}", describe(block)), help)
+            .caused_by(enum_name(limit.query()))
     })
 }
 
 pub fn ungenerated(name: u32) -> Finding {
     let help = "take names from glGenBuffers: a core context refuses any other";
     unportable(format!("uses buffer {name}, a name that was never generated"), help)
+        .caused_by("names of the program's own")
 }
 
 pub fn element_binding(model: &Model, target: Target, name: u32) -> Option<Finding> {

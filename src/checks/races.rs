@@ -1,7 +1,7 @@
 //! `unsynchronized-write`: the CPU writes bytes that an unfinished command reads.
 
 use super::inspection::Issued;
-use super::{Environment, Finding, Inspection, Rule};
+use super::{Finding, Inspection, MappedMemory, Rule};
 use crate::state::{BufferId, ByteRange, ByteSet, Moment, Objects, Origin, PendingRead, Strided, overlap};
 
 /// The most that is kept of one read from a persistent mapping.
@@ -24,6 +24,9 @@ fn unfinished(objects: &Objects, id: BufferId) -> impl Iterator<Item = &PendingR
 
 /// The program wrote `runs` through a mapping that GL does not synchronize.
 pub fn wrote(objects: &Objects, id: BufferId, runs: &[ByteRange]) -> Option<Finding> {
+    if objects.has_unseen_writers() {
+        return None;
+    }
     let hit = |read: &PendingRead| runs.iter().find_map(|run| Some((read.bytes.first_in(run)?.start, read.origin)));
     unfinished(objects, id).find_map(hit).map(|(at, reader)| race(objects, id, at, reader))
 }
@@ -58,7 +61,7 @@ pub fn differences(old: &[u8], new: &[u8], start: u64) -> Vec<ByteRange> {
 /// Holds a persistent mapping against the snapshots of those unfinished reads that `chosen` picks.
 pub fn audit(
     objects: &mut Objects,
-    environment: &dyn Environment,
+    environment: &dyn MappedMemory,
     id: BufferId,
     chosen: impl Fn(&PendingRead) -> bool,
 ) -> Option<Finding> {
@@ -74,7 +77,7 @@ pub fn audit(
 }
 
 /// Audits every watched buffer's reads up to `moment`, which is about to count as finished.
-pub fn audit_all(objects: &mut Objects, environment: &dyn Environment, moment: Moment) -> Vec<Finding> {
+pub fn audit_all(objects: &mut Objects, environment: &dyn MappedMemory, moment: Moment) -> Vec<Finding> {
     let ends = |read: &PendingRead| read.at.context == moment.context && read.at.tick <= moment.tick;
     objects.timeline.watched.clone().into_iter().filter_map(|id| audit(objects, environment, id, ends)).collect()
 }

@@ -153,7 +153,6 @@ impl Inspection<'_> {
         let draw = Draw { vertices: Vertices::From(0), count: 0, instances, base_instance: 0 };
         for source in sources(self.model, usage) {
             self.check_source(usage, &source, &draw, None, &mut None);
-            self.check_barrier(source.binding.buffer, source.elements(0, u64::MAX), Reader::Vertices);
         }
     }
 

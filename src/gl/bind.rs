@@ -42,7 +42,7 @@ fn bind_fast(fast: &mut FastPath, target: Target, name: GLuint) -> Next {
     if driver.deferral().covers(target) {
         return defer_fast(fast, target, name, id);
     }
-    std::hint::cold_path();
+
     if !(model.is_cache_current() && model.profile.has(target.feature())) {
         return slow();
     }

@@ -4,6 +4,7 @@ use super::mapping;
 use super::prelude::*;
 use crate::checks::Reader;
 use crate::report::{self, Large};
+use crate::sys::KeptErrno;
 use WhichBuffer::{Bound, Named, NamedExt};
 
 /// An allocation this large may fail unseen, so its outcome is read back.
@@ -147,6 +148,7 @@ fn record_upload(model: &Model, target: Target, offset: GLintptr, size: GLsizeip
     if !shadowed && objects.takes_plain_upload(id, offset, size) {
         return true;
     }
+    let _errno = KeptErrno::new();
     !data.is_null() && objects.upload(id, offset, size, shadowed, || data.bytes(size as u64)).is_ok()
 }
 
@@ -275,6 +277,10 @@ fn clear(
     let id = call.buffer_or(buffer, ErrorCode::Value)?;
     let range = touch(call, id, extent, RangeUse::Replace)?;
     let texel = call.profile().texel_format(internal)?;
+    if PixelFormat::new(format, kind).is_none() {
+        call.profile().allow_for_vendor(format)?;
+        call.profile().allow_for_vendor(kind)?;
+    }
     let source = texel.check_source(format, kind)?;
     require_aligned("offset", range.start as i64, texel.width())?;
     require_aligned("size", (range.end - range.start) as i64, texel.width())?;

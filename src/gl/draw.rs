@@ -35,9 +35,9 @@ fn draw(call: &mut Call, mode: GLenum, draw: Verdict<Draw>) -> Outcome {
 }
 
 #[inline(always)]
-fn draw_fast(fast: &mut FastPath, draw: impl FnOnce(&Profile) -> Verdict<Draw>) -> Next {
+fn draw_fast(fast: &mut FastPath, draw: impl FnOnce(&Profile) -> Option<Draw>) -> Next {
     let ContextState { checks, model, driver, .. } = fast.state();
-    if *checks && !draw(&model.profile).is_ok_and(|draw| model.is_cleared(&draw)) {
+    if *checks && !draw(&model.profile).is_some_and(|draw| model.is_cleared(&draw)) {
         return Next::Slow;
     }
     driver.calls().draws.raise();
@@ -54,7 +54,7 @@ pub fn glDrawArrays(call: &mut Call, mode: GLenum, first: GLint, count: GLsizei)
 
 #[inline(always)]
 pub fn glDrawArrays_fast(fast: &mut FastPath, _: GLenum, first: GLint, count: GLsizei) -> Next {
-    draw_fast(fast, |_| Draw::arrays(first, count))
+    draw_fast(fast, |_| Draw::arrays(first, count).ok())
 }
 
 pub fn glDrawArraysInstanced(
@@ -88,7 +88,7 @@ pub fn glDrawElements_fast(fast: &mut FastPath, _: GLenum, count: GLsizei, kind:
     if !fast.is_sent(Target::Element) {
         return slow();
     }
-    draw_fast(fast, |profile| Draw::elements(profile, count, kind, indices.address(), 0))
+    draw_fast(fast, |profile| Draw::indexed(count, profile.known_index_type(kind)?, indices.address(), 0).ok())
 }
 
 pub fn glDrawElementsBaseVertex(

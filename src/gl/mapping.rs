@@ -2,7 +2,7 @@
 
 use super::data::is_shadowed;
 use super::prelude::*;
-use crate::backend::guard;
+use crate::backend::{guard, system};
 use crate::checks::{Reader, races};
 use crate::runtime::faults;
 use crate::sys::note;
@@ -30,7 +30,8 @@ fn guarded(call: &mut Call, id: BufferId, mapping: &Mapping) -> usize {
 fn map(call: &mut Call, buffer: WhichBuffer, extent: Extent, access: GLbitfield) -> Outcome<usize> {
     let id = call.buffer(buffer)?;
     let range = call.with_objects(|profile, objects| objects.check_map(profile, id, extent, access))?;
-    let guards = call.state().strict && access & GL_MAP_PERSISTENT_BIT == 0;
+    // A call that goes round the shim could end the mapping, and the copy's bytes would never arrive.
+    let guards = call.state().strict && access & GL_MAP_PERSISTENT_BIT == 0 && !system::is_bypassed();
     if guards && access & GL_MAP_READ_BIT != 0 {
         call.inspect(|inspection| inspection.check_barrier(id, Strided::solid(&range), Reader::Update))?;
         call.finish_all();
@@ -96,6 +97,11 @@ fn hand_over(call: &mut Call, id: BufferId, mapping: &Mapping, flushed: Option<&
     if !call.state().strict {
         return Vec::new();
     }
+    if mapping.address == 0 {
+        // The mapping was read back from the driver, and may not be the one that the copy was made of.
+        guard::save(call.key(id));
+        return Vec::new();
+    }
     let guard::Outcome { written, overrun } = guard::flush(call.key(id), flushed).unwrap_or_default();
     let race = call.with_environment(|_, objects, environment| {
         if mapping.has(GL_MAP_PERSISTENT_BIT) {
@@ -152,9 +158,12 @@ pub fn glFlushMappedNamedBufferRangeEXT(
 
 /// Ends the buffer's guarded copy, if it has one: it is being unmapped, reallocated or deleted.
 pub(super) fn end_guard(call: &mut Call, id: BufferId) {
-    if call.state().strict && call.objects().get(id).is_some_and(|buffer| buffer.mapping().is_some()) {
+    let may_be_mapped = |buffer: &Buffer| buffer.mapping().is_some() || buffer.storage.is_none();
+    if call.state().strict && call.objects().get(id).is_none_or(may_be_mapped) {
         let race = call.with_environment(|_, objects, environment| races::audit(objects, environment, id, |_| true));
         faults::watch();
+        // A deleted buffer lives on where it is attached, and an allocation may fail.
+        guard::save(call.key(id));
         let overrun = guard::close(call.key(id), call.origin());
         call.report_earlier(overrun.into_iter().chain(race));
     }

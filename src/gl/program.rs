@@ -2,7 +2,8 @@
 
 use super::legacy;
 use super::prelude::*;
-use crate::backend::{ask, reflect};
+use crate::backend::{ask, reflect, system};
+use crate::glsl;
 use crate::runtime::unmodelled;
 use std::sync::Arc;
 
@@ -65,6 +66,9 @@ pub(super) fn prepare(call: &mut Call) {
     let Model { programs, profile, client, group, epochs, .. } = call.model();
     client.restart.get_or_insert_with(|| ask::restart(profile));
     programs.catch_up(epochs.programs.get());
+    if system::is_bypassed() {
+        programs.forget_current();
+    }
     if programs.usage.is_some() {
         return;
     }
@@ -145,9 +149,7 @@ fn replace(call: &mut Call, name: GLuint, sources: Vec<String>) -> Outcome {
     let mut objects = call.objects();
     objects.shaders.usages.remove(&name);
     objects.shaders.sources.remove(&name);
-    // Only source that declares something to be written is of use.
-    let writes = |source: &String| ["buffer", "Buffer", "atomic"].iter().any(|word| source.contains(word));
-    if sources.iter().any(writes) {
+    if sources.iter().any(|source| glsl::mentions_buffers(source)) {
         objects.shaders.sources.insert(name, sources);
     }
     objects.programs_changed();
@@ -156,8 +158,7 @@ fn replace(call: &mut Call, name: GLuint, sources: Vec<String>) -> Outcome {
 
 pub fn glLinkProgram(call: &mut Call, name: GLuint) -> Outcome {
     forward(call);
-    let wanted = !call.is_driverless()
-        && [Feature::StorageBuffers, Feature::AtomicCounters].iter().any(|&feature| call.profile().has(feature));
+    let wanted = !call.is_driverless() && call.profile().has(Feature::UniformBuffers);
     let program = if wanted { reflect::Program::new(call.profile(), name) } else { None };
     let sources = program.map(|program| program.sources()).unwrap_or_default();
     replace(call, name, sources)

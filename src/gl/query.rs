@@ -2,6 +2,7 @@
 
 use super::mapping;
 use super::prelude::*;
+use crate::checks::portability;
 use crate::registry::{enum_name, is_enum};
 use crate::runtime::unmodelled;
 use WhichBuffer::{Bound, Named, NamedExt};
@@ -43,7 +44,10 @@ fn answer<T: Value>(call: &mut Call, out: Out<T>, ask: impl FnOnce(&mut Model) -
 }
 
 fn state<T: Value>(call: &mut Call, query: GLenum, index: Option<GLuint>, out: Out<T>) -> Outcome {
-    if call.state().answers_queries && !out.is_null() {
+    if call.state().strict {
+        portability::note_query(query);
+    }
+    if call.state().driver.deferral().answers_queries() && !out.is_null() {
         let binding = match index {
             Some(index) => call.model().slot_query(query, index),
             None => call.model().binding_query(query),
@@ -77,6 +81,10 @@ pub fn glGetIntegerv(call: &mut Call, query: GLenum, out: Out<GLint>) -> Outcome
 
 #[inline(always)]
 pub fn glGetIntegerv_fast(fast: &mut FastPath, query: GLenum, out: Out<GLint>) -> Next {
+    let ContextState { may_defer, driver, .. } = fast.state();
+    if !driver.deferral().answers_queries() {
+        return if *may_defer { slow() } else { Next::Driver };
+    }
     let name = or_slow!(fast.model().binding_query(query));
     if out.is_null() {
         return slow();

@@ -14,7 +14,7 @@ fn result_to_buffer(call: &mut Call, id: BufferId, offset: i64, width: u64) -> O
     call.finish()
 }
 
-fn query_result<T: Copy + Default>(call: &mut Call, query: GLenum, out: Out<T>) -> Outcome {
+fn query_result<T: Copy + Default + PartialEq>(call: &mut Call, query: GLenum, out: Out<T>) -> Outcome {
     let id = call.model().bound[Target::Query as usize];
     match id {
         BufferId::NONE if call.is_driverless() => {
@@ -22,6 +22,17 @@ fn query_result<T: Copy + Default>(call: &mut Call, query: GLenum, out: Out<T>) 
             out.set(0, T::default());
         }
         BufferId::NONE if query == GL_QUERY_RESULT => call.finish_all(),
+        BufferId::NONE
+            if matches!(query, GL_QUERY_RESULT_AVAILABLE | GL_QUERY_RESULT_NO_WAIT) && call.state().strict =>
+        {
+            call.unpredictable();
+            call.forward();
+            // A poll that succeeds is a wait. One that does not wait may leave the result as it was.
+            if query == GL_QUERY_RESULT_NO_WAIT || out.written().get(0).is_some_and(|result| result != T::default()) {
+                call.finish_all();
+            }
+            return Ok(());
+        }
         BufferId::NONE => {}
         id => return result_to_buffer(call, id, out.address() as i64, size_of::<T>() as u64),
     }

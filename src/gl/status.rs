@@ -1,6 +1,8 @@
 //! Errors, lost contexts, and the strings that describe a context.
 
 use super::prelude::*;
+use crate::checks::portability;
+use crate::report::Loss;
 use crate::sys::lock;
 use std::collections::BTreeSet;
 use std::ffi::CString;
@@ -21,7 +23,7 @@ pub fn glGetError(call: &mut Call) -> Outcome<usize> {
     let error = if kept == GL_NO_ERROR { fresh } else { kept };
     match error {
         GL_NO_ERROR => {}
-        GL_CONTEXT_LOST => call.context.group.abandon(),
+        GL_CONTEXT_LOST => call.context.group.abandon(Loss::Reset),
         _ => call.leave_begin_end(),
     }
     Ok(error as usize)
@@ -32,7 +34,7 @@ pub fn glGetGraphicsResetStatus(call: &mut Call) -> Outcome<usize> {
     call.unpredictable();
     let status = call.forward() as u32;
     if status != GL_NO_ERROR {
-        call.context.group.abandon();
+        call.context.group.abandon(Loss::Reset);
     }
     Ok(status as usize)
 }
@@ -72,6 +74,7 @@ fn string(profile: &Profile, name: GLenum) -> Option<String> {
 }
 
 pub fn glGetString(call: &mut Call, name: GLenum) -> Outcome<usize> {
+    portability::note_query(name);
     call.unpredictable();
     if !call.is_driverless() {
         return Ok(call.forward());
@@ -80,6 +83,7 @@ pub fn glGetString(call: &mut Call, name: GLenum) -> Outcome<usize> {
 }
 
 pub fn glGetStringi(call: &mut Call, name: GLenum, index: GLuint) -> Outcome<usize> {
+    portability::note_query(name);
     call.unpredictable();
     if !call.is_driverless() {
         return Ok(call.forward());

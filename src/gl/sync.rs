@@ -2,11 +2,19 @@
 
 use super::prelude::*;
 
-fn signalled(call: &mut Call, fence: usize) {
-    let moment = call.objects().timeline.fences.get(&fence).copied();
-    if let Some(moment) = moment {
-        call.wait_for(moment);
-    }
+use crate::runtime::waits::{self, Fence, FenceKey};
+
+fn key(call: &Call, sync: GLsync) -> FenceKey {
+    FenceKey::gl(&call.context.group, sync as usize)
+}
+
+/// The fence behind a handle, looked up before any wait, since another thread may delete it meanwhile. Without a
+/// driver, it must be one that was made.
+fn find(call: &mut Call, sync: GLsync) -> Verdict<Fence> {
+    call.unpredictable();
+    let fence = waits::find(key(call, sync));
+    require(fence.is_some() || !call.is_driverless(), Rejection::Unrelated(ErrorCode::Value))?;
+    Ok(fence.unwrap_or_default())
 }
 
 pub fn glFlush(call: &mut Call) -> Outcome {
@@ -27,58 +35,56 @@ pub fn glFinishFenceNV(call: &mut Call, _: GLuint) -> Outcome {
 pub fn glFenceSync(call: &mut Call, condition: GLenum, flags: GLbitfield) -> Outcome<usize> {
     require(condition == GL_SYNC_GPU_COMMANDS_COMPLETE, Rejection::Unrelated(ErrorCode::Enum))?;
     require(flags == 0, Rejection::Unrelated(ErrorCode::Value))?;
-    let moment = call.now();
-    let fence = if call.is_driverless() { moment.tick as usize } else { call.forward() };
-    call.objects().timeline.fences.insert(fence, moment);
-    Ok(fence)
+    let fence = call.fence();
+    let sync = if call.is_driverless() { call.now().tick as usize } else { call.forward() };
+    waits::insert(key(call, sync as GLsync), fence);
+    Ok(sync)
 }
 
-/// Forwards a call on a fence. Without a driver, the fence must be one that was made, and has finished.
-fn forward_on(call: &mut Call, fence: GLsync) -> Outcome<usize> {
-    call.unpredictable();
-    let exists = !call.is_driverless() || call.objects().timeline.fences.contains_key(&(fence as usize));
-    require(exists, Rejection::Unrelated(ErrorCode::Value))?;
-    Ok(call.forward())
+pub fn glWaitSync(call: &mut Call, sync: GLsync, _: GLbitfield, _: GLuint64) -> Outcome {
+    let fence = find(call, sync)?;
+    call.await_on_server(fence);
+    call.finish()
 }
 
-pub fn glClientWaitSync(call: &mut Call, fence: GLsync, _: GLbitfield, _: GLuint64) -> Outcome<usize> {
-    let Ok(status) = forward_on(call, fence) else {
+pub fn glClientWaitSync(call: &mut Call, sync: GLsync, _: GLbitfield, _: GLuint64) -> Outcome<usize> {
+    let Ok(fence) = find(call, sync) else {
         call.raise(ErrorCode::Value as u32);
         return Ok(GL_WAIT_FAILED as usize);
     };
-    let status = if call.is_driverless() { GL_ALREADY_SIGNALED } else { status as u32 };
+    let status = if call.is_driverless() { GL_ALREADY_SIGNALED } else { call.forward() as u32 };
     if matches!(status, GL_ALREADY_SIGNALED | GL_CONDITION_SATISFIED) {
-        signalled(call, fence as usize);
+        fence.reach(call.command, call.frame);
     }
     Ok(status as usize)
 }
 
 pub fn glGetSynciv(
     call: &mut Call,
-    fence: GLsync,
+    sync: GLsync,
     query: GLenum,
     room: GLsizei,
     length: Out<GLsizei>,
     values: Out<GLint>,
 ) -> Outcome {
-    forward_on(call, fence)?;
+    let fence = find(call, sync)?;
+    call.forward();
     if query == GL_SYNC_STATUS && room > 0 {
         if call.is_driverless() {
             length.set(0, 1);
             values.set(0, GL_SIGNALED as GLint);
         }
-        let known = call.objects().timeline.fences.contains_key(&(fence as usize));
-        if known && values.written().get(0) == Some(GL_SIGNALED as GLint) {
-            signalled(call, fence as usize);
+        if fence.is_known() && values.written().get(0) == Some(GL_SIGNALED as GLint) {
+            fence.reach(call.command, call.frame);
         }
     }
     Ok(())
 }
 
-pub fn glDeleteSync(call: &mut Call, fence: GLsync) -> Outcome {
+pub fn glDeleteSync(call: &mut Call, sync: GLsync) -> Outcome {
     // The driver may give another thread the same handle as soon as it has the call.
-    let existed = call.objects().timeline.fences.remove(&(fence as usize)).is_some();
-    require(existed || fence.is_null() || !call.is_driverless(), Rejection::Unrelated(ErrorCode::Value))?;
+    let existed = waits::remove(key(call, sync)).is_some();
+    require(existed || sync.is_null() || !call.is_driverless(), Rejection::Unrelated(ErrorCode::Value))?;
     call.unpredictable();
     call.finish()
 }

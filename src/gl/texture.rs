@@ -27,11 +27,11 @@ fn attach(
         call.model().check_extent(Target::Texture, offset, size)?;
         call.strictly(|model| portability::offset(&model.profile, Target::Texture, offset))?;
     }
-    call.profile().texel_format(internal)?;
+    let width = call.profile().texel_format(internal)?.width().into();
     if call.state().checks && !call.is_driverless() {
         let bound = call.profile().has(Feature::Images) && call.profile().has(Feature::TextureBuffers);
         let texture = texture.or_else(|| bound.then(|| ask::integer(GL_TEXTURE_BINDING_BUFFER)));
-        call.objects().attach_texture(texture.unwrap_or(0), id, range);
+        call.objects().attach_texture(texture.unwrap_or(0), Texels { buffer: id, range, width });
     }
     call.finish()
 }

@@ -1,10 +1,11 @@
 //! The C API of `include/bindery.h`: driverless contexts, findings and counters.
 #![allow(non_camel_case_types, clippy::missing_safety_doc)]
 
-use super::{lifetime, lookup};
+use super::{imports, lifetime, lookup};
+use crate::backend::driver;
 use crate::registry::{Command, enum_name};
 use crate::report;
-use crate::runtime::{Context, CurrentContext, Group, System, Thread};
+use crate::runtime::{Context, CurrentContext, Group, Interruption, Thread};
 use crate::state::{Api, Limit, Profile, Version};
 use crate::sys::lock;
 use once_cell::sync::Lazy;
@@ -83,7 +84,11 @@ fn attempt<T>(work: impl FnOnce(&Thread) -> Result<T, String>) -> Option<T> {
     let outcome = if thread.busy.get() {
         Err("this cannot be called from a finding callback".into())
     } else {
-        thread.guarded(|| work(thread)).flatten()
+        match thread.guarded(|| work(thread)) {
+            Ok(outcome) => outcome,
+            Err(Interruption::Panic(cause)) => Err(cause),
+            Err(Interruption::Exception(_)) => Err("a callback threw an exception".into()),
+        }
     };
     if let Err(reason) = &outcome {
         LAST_ERROR.try_with(|last| last.replace(c_string(reason))).ok();
@@ -159,7 +164,8 @@ pub extern "C" fn bindery_context_create(
             None => Group::driverless(),
         };
         lifetime::activate();
-        let context = Arc::new(Context::new(System::Driverless, profile, group));
+        imports::prepare_for_context();
+        let context = Arc::new(Context::new(None, profile, group));
         let handle = HANDLES.fetch_add(1, Relaxed) + 1;
         lock(&CONTEXTS).insert(handle, (context, api));
         Ok(handle)
@@ -282,7 +288,7 @@ pub unsafe extern "C" fn bindery_set_finding_callback(callback: bindery_finding_
                 count: finding.count,
             };
             // SAFETY: the program gave this function for this purpose.
-            unsafe { callback(&finding, user as *mut c_void) };
+            unsafe { driver::call_at(callback as usize, [&raw const finding as usize, user]) };
         })
     }));
 }

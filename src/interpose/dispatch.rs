@@ -1,72 +1,89 @@
-//! The slow path's way in, and what happens after a panic.
+//! The way in for every call that no fast path settles, and what happens when one is cut short.
 
-use super::{lifetime, lookup, window};
-use crate::backend::driver;
+use super::{contexts, lifetime, lookup, window};
+use crate::backend::{driver, guard};
 use crate::gl;
 use crate::registry::{COUNT, Command};
-use crate::runtime::{self, Call, CurrentContext, Thread};
+use crate::report::Loss;
+use crate::runtime::{self, Call, CurrentContext, Interruption, Thread};
 use crate::sys::arch::{Exit, Frame};
 use std::panic::catch_unwind;
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// The shim has panicked, and only forwards from then on.
 static FAILED: AtomicBool = AtomicBool::new(false);
 
-/// Sends the driver the binds that it is owed.
-fn flush(thread: &Thread) {
+/// Sends the driver the binds that it is owed, and stops following the thread's context.
+#[cold]
+fn give_up(thread: &Thread) {
+    let abandon = || {
+        if let Some(context) = thread.current() {
+            context.group.abandon(Loss::InternalError);
+        }
+    };
+    thread.guarded(abandon).ok();
     thread.guarded(|| CurrentContext::of(thread).inspect(CurrentContext::flush)).ok();
 }
 
-#[cold]
-fn give_up(thread: &Thread) {
-    if let Some(context) = thread.current() {
-        context.group.abandon();
+/// A function that the registry lacks.
+fn dispatch_unregistered(index: usize, thread: &Thread) -> Exit {
+    if thread.driverless.get() {
+        return Exit::with(0);
     }
-    flush(thread);
+    if !thread.busy.get() {
+        let prepare = || {
+            guard::save_all();
+            CurrentContext::of(thread).inspect(CurrentContext::expect_anything);
+        };
+        thread.guarded(prepare).ok();
+    }
+    Exit::to(lookup::spare_target(index))
 }
 
 /// `number` is a command's, or past those a spare stub's.
 pub extern "C" fn dispatch(number: u32, frame: Frame) -> Exit {
     let thread = Thread::get();
     let Some(command) = Command::from_number(number as usize) else {
-        // A function that the registry lacks is treated as any other that may see a binding.
-        if !thread.busy.get() {
-            flush(thread);
-        }
-        return Exit::to(lookup::spare_target(number as usize - COUNT).filter(|_| !thread.driverless.get()));
+        return dispatch_unregistered(number as usize - COUNT, thread);
     };
-    if thread.busy.get() || FAILED.load(Relaxed) {
-        if !thread.busy.get() {
-            give_up(thread);
-        }
+    if thread.busy.get() {
+        return bypass(command, thread);
+    }
+    if FAILED.load(Relaxed) {
+        give_up(thread);
         return bypass(command, thread);
     }
     let (mut forwarded, mut call) = (None, None);
     let outcome = thread.guarded(|| {
         lifetime::activate();
-        match thread.current() {
-            _ if command.window_system().is_some() => window::run(command, frame, thread, &mut forwarded),
+        match (command.window_system(), thread.current()) {
+            (Some(system), _) => window::run(command, system, frame, thread, &mut forwarded),
             // SAFETY: the context is current, the thread is busy, and the frame is this command's.
-            Some(context) => call.insert(unsafe { Call::new(command, frame, context) }).run(gl::handle),
-            None => {
-                runtime::no_context(command, frame, thread);
-                Exit::to(driver::function(command))
-            }
+            (None, Some(context)) => call.insert(unsafe { Call::new(command, frame, context) }).run(gl::handle),
+            (None, None) => runtime::run_without_context(command, frame, thread, contexts::any_is_left),
         }
     });
-    outcome.unwrap_or_else(|cause| {
-        if !FAILED.swap(true, Relaxed) {
-            thread.guarded(|| runtime::report_panic(command, frame, &cause)).ok();
+    match outcome {
+        Ok(exit) => exit,
+        Err(Interruption::Exception(exception)) => {
+            thread.guarded(|| call.as_mut().map(Call::cut_short)).ok();
+            exception.exit()
         }
-        give_up(thread);
-        forwarded.or(call.and_then(|call| call.forwarded)).map_or_else(|| bypass(command, thread), Exit::with)
-    })
+        Err(Interruption::Panic(cause)) => {
+            if !FAILED.swap(true, Relaxed) {
+                thread.guarded(|| runtime::report_panic(command, frame, &cause)).ok();
+            }
+            give_up(thread);
+            forwarded.or(call.and_then(|call| call.forwarded)).map_or_else(|| bypass(command, thread), Exit::with)
+        }
+    }
 }
 
 /// Goes straight to the driver.
 #[cold]
 fn bypass(command: Command, thread: &Thread) -> Exit {
-    let reaches_driver = !thread.driverless.get() || command.window_system().is_some();
-    Exit::to(catch_unwind(|| driver::function(command)).ok().flatten().filter(|_| reaches_driver))
+    if thread.driverless.get() && command.window_system().is_none() {
+        return Exit::with(0);
+    }
+    catch_unwind(|| runtime::forward_unseen(command)).unwrap_or_else(|_| Exit::to(Some(driver::resolved(command))))
 }

@@ -1,12 +1,17 @@
 //! Loading, forking and exiting. Nothing here is needed for a call to work: calls may come before and after.
 
-use super::window;
+use super::{contexts, imports};
+use crate::backend::system;
 use crate::checks::leaks::Stage;
 use crate::report::{self, Collector, sites};
+use crate::runtime;
 use crate::runtime::{Group, Thread};
-use crate::sys::lock;
+use crate::sys::arch::Exit;
+use crate::sys::modules::{self, Arrival};
+use crate::sys::{KeptErrno, lock};
 use std::any::Any;
 use std::cell::UnsafeCell;
+use std::panic::catch_unwind;
 use std::sync::{MutexGuard, Weak};
 
 /// The process-wide locks, held across a fork so that the child finds none of them taken.
@@ -19,7 +24,7 @@ unsafe impl Sync for Held {}
 static HELD: Held = Held(UnsafeCell::new(None));
 
 extern "C" fn before_fork() {
-    let others = (lock(&window::RECORDS), lock(Group::all()), lock(&sites::CALLERS));
+    let others = (lock(&contexts::CONTEXTS), lock(Group::all()), lock(&sites::CALLERS));
     let held = (lock(&report::COLLECTOR), Box::new(others) as Box<dyn Any>);
     // SAFETY: see `Held`.
     unsafe { *HELD.0.get() = Some(held) };
@@ -55,13 +60,34 @@ fn watch_forks() {
     });
 }
 
+/// The decision of the `__gmon_start__` hook, which goes on to any function of that name that ours hides.
+pub extern "C" fn module_is_starting(_: usize, _: usize, _: usize, caller: usize) -> Exit {
+    let _errno = KeptErrno::new();
+    let hidden = catch_unwind(|| {
+        imports::module_is_starting(caller);
+        let mut later = modules::from_the_start().filter(|module| module.rank > modules::own().rank);
+        later.find_map(|module| module.dynamic().function(c"__gmon_start__"))
+    });
+    Exit::to(hidden.unwrap_or(None))
+}
+
 #[cfg(not(test))]
 #[ctor::ctor]
 fn load() {
+    let _errno = KeptErrno::new();
     crate::config::start();
     // A panic is reported once, as a finding. This hook is private to the library's own copy of std.
     std::panic::set_hook(Box::new(|_| ()));
-    std::panic::catch_unwind(super::link_order::correct).ok();
+    catch_unwind(|| {
+        imports::module_is_starting(load as *const () as usize);
+        if system::is_behind_a_layer() {
+            runtime::note_bypass();
+        } else if modules::own().arrival == Arrival::Opened {
+            // The rest of the program has the C library's `dlsym`, and may find the system's GL with it.
+            Group::stop_deferring();
+        }
+    })
+    .ok();
 }
 
 #[cfg(not(test))]

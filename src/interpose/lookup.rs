@@ -1,30 +1,71 @@
 //! Decides what `dlsym` and GetProcAddress return for GL names.
 
+use super::imports::{self, Destination};
 use super::stubs::{SPARE_STUBS, spare_stub};
 use super::window;
 use crate::backend::driver;
-use crate::registry::Command;
-use crate::runtime::{self, Group, Thread};
-use crate::sys::arch::{Exit, Frame};
-use crate::sys::loader::{self, Module};
+use crate::backend::system::{self, Standing};
+use crate::registry::{Class, Command};
+use crate::runtime::{self, Thread};
+use crate::sys::arch::{self, Exit, Frame};
+use crate::sys::{KeptErrno, Module, loader, modules};
 use libc::{RTLD_DEFAULT, RTLD_NEXT, RTLD_NOLOAD, c_char, c_void};
 use once_cell::race::OnceNonZeroUsize;
 use std::ffi::CStr;
 use std::num::NonZeroUsize;
+use std::panic::catch_unwind;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::{AcqRel, Acquire};
 
 /// The address of our own export, which no symbol of the program's can pre-empt.
 pub fn export(command: Command) -> usize {
-    static HANDLE: OnceNonZeroUsize = OnceNonZeroUsize::new();
-    let open = || {
-        loader::open(&loader::own().path, RTLD_NOLOAD).and_then(|handle| NonZeroUsize::new(handle as usize)).ok_or(())
-    };
-    HANDLE.get_or_try_init(open).map_or(0, |handle| loader::symbol(handle.get() as *mut c_void, command.c_name()))
+    modules::own().dynamic().function(command.c_name()).unwrap_or(0)
+}
+
+/// Whether the shim needs to see the command in some mode. The variables are not read until the process uses GL.
+pub fn may_be_followed(command: Command) -> bool {
+    if command.window_system().is_some() {
+        window::may_be_followed(command)
+    } else {
+        command.class() != Class::PassThrough
+    }
 }
 
 fn is_followed(command: Command) -> bool {
     if command.window_system().is_some() { window::is_followed(command) } else { runtime::is_followed(command) }
+}
+
+/// Whether a C string starts as the names of GL, GLX and EGL do. It calls nothing, since allocators and sanitizers
+/// look symbols up while they start.
+///
+/// # Safety
+/// `name` must be a C string.
+unsafe fn looks_like_gl(name: *const c_char) -> bool {
+    // SAFETY: no byte is read past a NUL.
+    unsafe {
+        let rest = name.cast::<u8>().add(usize::from(*name as u8 == b'e'));
+        *rest == b'g' && *rest.add(1) == b'l' && (*rest.add(2)).is_ascii_uppercase()
+    }
+}
+
+/// # Safety
+/// `name` must be a C string.
+unsafe fn is_dlsym(name: *const c_char) -> bool {
+    // SAFETY: no byte is read past the first that differs.
+    b"dlsym\0".iter().enumerate().all(|(at, &byte)| unsafe { *name.add(at) } as u8 == byte)
+}
+
+pub fn command_named(name: &CStr) -> Option<Command> {
+    // SAFETY: it is a C string.
+    if unsafe { looks_like_gl(name.as_ptr()) } { Command::from_name(name) } else { None }
+}
+
+/// A name that the registry lacks may be any GL function.
+fn needs_the_shim(name: &CStr) -> bool {
+    match Command::from_name(name) {
+        Some(command) => is_followed(command),
+        None => name.to_bytes().starts_with(b"gl") && !name.to_bytes().starts_with(b"glX"),
+    }
 }
 
 static SPARE_TARGETS: [AtomicUsize; SPARE_STUBS] = [const { AtomicUsize::new(0) }; SPARE_STUBS];
@@ -33,31 +74,43 @@ pub fn spare_target(index: usize) -> Option<usize> {
     SPARE_TARGETS.get(index).map(|target| target.load(Acquire))
 }
 
-/// A stub that flushes and then jumps to `function`. Once they run out, nothing may be deferred any more.
-fn flushing_stub(function: usize) -> usize {
-    let takes = |target: &AtomicUsize| {
-        target.compare_exchange(0, function, AcqRel, Acquire).err().is_none_or(|held| held == function)
-    };
-    SPARE_TARGETS.iter().position(takes).map(spare_stub).unwrap_or_else(|| {
-        Group::stop_deferring();
-        function
-    })
+/// A stub that tells the shim of the call, and then jumps to `function`.
+fn stub_for_unregistered(function: usize) -> usize {
+    for (index, target) in SPARE_TARGETS.iter().enumerate() {
+        if target.compare_exchange(0, function, AcqRel, Acquire).err().is_none_or(|held| held == function) {
+            return spare_stub(index);
+        }
+    }
+    runtime::note_bypass();
+    function
 }
 
-/// Whether `caller` is in a layer that the shim forwards to, which must get the functions below itself.
+/// Whether `caller` may be something that the shim forwards to, which must get the functions below itself.
 fn is_below(caller: &Module) -> bool {
-    let offers_gl = || [c"glXGetProcAddressARB", c"eglGetProcAddress"].into_iter().any(|name| caller.defines(name));
-    caller.base == loader::own().base || caller.rank > loader::own().rank && offers_gl()
+    let is_after = caller.rank > modules::own().rank;
+    match system::standing(caller) {
+        Standing::Bindery | Standing::System => true,
+        // A layer may leave its work to a library that it opens.
+        standing @ (Standing::Layer | Standing::Application) if is_after => {
+            let offers = |name| caller.dynamic().function(name).is_some();
+            let offers_gl = offers(c"glXGetProcAddressARB") || offers(c"eglGetProcAddress");
+            if offers_gl && standing == Standing::Application {
+                runtime::note_bypass();
+            }
+            offers_gl || standing == Standing::Layer
+        }
+        Standing::Layer | Standing::Application => false,
+    }
 }
 
 /// What to hand out in place of the driver's `function` for `name`.
-fn substitute(name: &CStr, function: usize, caller: usize) -> usize {
-    let command = Command::from_name(name);
-    let is_gl = name.to_bytes().starts_with(b"gl") && !name.to_bytes().starts_with(b"glX");
-    if !command.map_or(is_gl, is_followed) || Module::at(caller).is_some_and(|caller| is_below(&caller)) {
+fn substitute(name: &CStr, function: usize, caller: Option<&Module>) -> usize {
+    if !needs_the_shim(name) || caller.is_some_and(is_below) {
         return function;
     }
-    command.map_or_else(|| flushing_stub(function), export)
+    let Some(command) = Command::from_name(name) else { return stub_for_unregistered(function) };
+    driver::learn(command, function);
+    export(command)
 }
 
 /// GetProcAddress's answer, given the driver's.
@@ -66,63 +119,102 @@ pub fn proc_address(frame: Frame, function: usize) -> usize {
         return 0;
     }
     // SAFETY: the driver has just read this argument as a C string.
-    let found = substitute(unsafe { CStr::from_ptr(frame.word(0) as *const c_char) }, function, frame.return_address());
-    loader::clear_error();
-    found
+    let name = unsafe { CStr::from_ptr(frame.word(0) as *const c_char) };
+    substitute(name, function, Module::at(frame.return_address()))
 }
 
 /// The `dlsym` after ours: another preloaded hook's, or the C library's.
 fn next_dlsym() -> usize {
     static NEXT: OnceNonZeroUsize = OnceNonZeroUsize::new();
-    NEXT.get_or_try_init(|| NonZeroUsize::new(loader::symbol(RTLD_NEXT, c"dlsym")).ok_or(()))
-        .map_or_else(|()| loader::libc_dlsym(), NonZeroUsize::get)
+    let find = || loader::symbol(RTLD_NEXT, c"dlsym").and_then(NonZeroUsize::new).ok_or(());
+    NEXT.get_or_try_init(find).map_or_else(|()| loader::libc_dlsym(), NonZeroUsize::get)
 }
 
-/// Whether the program has GL through this library on purpose: linked to it, or to a library that it replaces.
-fn stands_in() -> bool {
-    let is_needed = |soname: &CStr| !loader::dependents(soname).is_empty();
-    let replaces =
-        |soname: &CStr| loader::open(soname, RTLD_NOLOAD).is_some_and(driver::is_bindery) && is_needed(soname);
-    is_needed(c"libbindery.so.0") || driver::SONAMES.into_iter().any(replaces)
-}
-
-/// A lookup through the global scope has found our export. Without the shim, it might have found nothing.
-fn unless_only_preloaded(name: &CStr, ours: usize, caller: usize) -> usize {
-    let in_callers_scope = || Module::at(caller).is_some_and(|caller| caller.lookup(name) != 0);
-    if driver::next(name).is_some() || stands_in() || in_callers_scope() {
-        loader::clear_error();
-        return ours;
+/// A lookup through the global scope has found our export. `local` is what the caller's own scope has.
+fn past_our_export(name: &CStr, ours: usize, local: Destination) -> usize {
+    match Destination::past_the_shim(name, local) {
+        Destination::Private(address) if !imports::stands_in() => address,
+        // This lookup fails too, and leaves the error for dlerror.
+        Destination::Nowhere if !imports::stands_in() => loader::symbol(RTLD_NEXT, name).unwrap_or(0),
+        _ => ours,
     }
-    // This lookup fails too, and leaves the error for dlerror.
-    loader::symbol(RTLD_NEXT, name)
 }
 
+fn local_destination(name: &CStr, caller: Option<&'static Module>) -> Option<Destination> {
+    let caller = caller?;
+    modules::with_loaded(|loaded| Destination::among(&modules::scope(caller, loaded), name))
+}
+
+/// What `RTLD_NEXT` finds depends on the caller, so the loader itself must answer for all but the program.
+fn decide_next(name: &CStr, caller: &Module) -> Option<usize> {
+    if system::standing(caller) != Standing::Application {
+        return None;
+    }
+    if caller.is_program() && modules::own().arrival == modules::Arrival::Preloaded && !system::is_behind_a_layer() {
+        return Some(past_our_export(name, export(Command::from_name(name)?), Destination::Nowhere));
+    }
+    if needs_the_shim(name) && system::function(name).is_some() {
+        runtime::note_bypass();
+    }
+    None
+}
+
+/// `None` leaves the lookup to the loader.
 fn decide_gl(handle: *mut c_void, name: &CStr, caller: usize) -> Option<usize> {
-    let found = loader::symbol(handle, name);
-    let module = Module::at(found)?;
-    if module.base == loader::own().base {
-        let is_global = handle == RTLD_DEFAULT || loader::open(c"", RTLD_NOLOAD) == Some(handle);
-        return is_global.then(|| unless_only_preloaded(name, found, caller));
+    imports::catch_up();
+    let caller = Module::at(caller);
+    if handle == RTLD_NEXT {
+        return decide_next(name, caller?);
     }
-    let replaced =
-        (driver::is_system(&module) || driver::next(name) == Some(found)).then(|| substitute(name, found, caller));
-    loader::clear_error();
-    replaced.filter(|&replaced| replaced != found && replaced != 0)
+    let found = loader::symbol(handle, name)?;
+    let module = Module::at(found)?;
+    if module.is(modules::own()) {
+        if handle == RTLD_DEFAULT {
+            return Some(past_our_export(name, found, local_destination(name, caller).unwrap_or(Destination::Nowhere)));
+        }
+        let is_global = loader::open(c"", RTLD_NOLOAD) == Some(handle);
+        return is_global.then(|| past_our_export(name, found, Destination::Nowhere));
+    }
+    if system::standing(module) != Standing::System && system::next_function(name) != Some(found) {
+        return None;
+    }
+    Some(substitute(name, found, caller)).filter(|&replaced| replaced != found)
 }
 
-/// The `dlsym` hook's decision. For a name that is not GL's it touches no memory but the name's first bytes, since
-/// allocators and sanitizers call it while they start up.
-pub extern "C" fn decide(handle: *mut c_void, name: *const c_char, caller: usize) -> Exit {
-    // SAFETY: dlsym reads the name too, and no byte is read past a NUL.
-    let is_gl = !name.is_null()
-        && unsafe {
-            let rest = name.cast::<u8>().add(usize::from(*name as u8 == b'e'));
-            *rest == b'g' && *rest.add(1) == b'l' && (*rest.add(2)).is_ascii_uppercase()
-        };
-    if !is_gl || handle == RTLD_NEXT || Thread::get().busy.get() {
-        return Exit::to(Some(next_dlsym()));
+/// The application is about to get a function that goes round the shim.
+fn note_if_application(caller: usize) {
+    if !Thread::get().busy.get() && system::standing_at(caller) == Standing::Application {
+        catch_unwind(runtime::note_bypass).ok();
     }
-    // SAFETY: as above.
-    let decided = std::panic::catch_unwind(|| decide_gl(handle, unsafe { CStr::from_ptr(name) }, caller));
-    decided.ok().flatten().map_or_else(|| Exit::to(Some(next_dlsym())), Exit::with)
+}
+
+/// The `dlsym` hook's decision.
+pub extern "C" fn decide(handle: *mut c_void, name: *const c_char, _: usize, caller: usize) -> Exit {
+    // SAFETY: dlsym reads the name too.
+    let (is_gl, is_dlsym) = unsafe { (!name.is_null() && looks_like_gl(name), !name.is_null() && is_dlsym(name)) };
+    if is_dlsym && handle != RTLD_DEFAULT {
+        note_if_application(caller);
+    }
+    if is_gl && !Thread::get().busy.get() {
+        let _errno = KeptErrno::new();
+        // SAFETY: as above.
+        if let Ok(Some(decided)) = catch_unwind(|| decide_gl(handle, unsafe { CStr::from_ptr(name) }, caller)) {
+            return Exit::with(decided);
+        }
+    }
+    Exit::to(Some(next_dlsym()))
+}
+
+/// A program that asks by version means to get past hooks. It does, and the shim only takes note.
+extern "C" fn watch_versioned(_: *mut c_void, name: *const c_char, _: usize, caller: usize) -> Exit {
+    // SAFETY: dlvsym reads the name too.
+    if !name.is_null() && unsafe { is_dlsym(name) || looks_like_gl(name) } {
+        note_if_application(caller);
+    }
+    Exit::to(Some(libc::dlvsym as *const () as usize))
+}
+
+#[unsafe(naked)]
+pub unsafe extern "C" fn dlvsym_hook() {
+    arch::deciding_hook!(watch_versioned)
 }

@@ -3,12 +3,13 @@
 #[cfg(not(test))]
 mod api;
 
+mod contexts;
 mod dispatch;
 #[cfg(not(test))]
 mod exports;
 
+mod imports;
 mod lifetime;
-mod link_order;
 mod lookup;
 mod stubs;
 mod window;

@@ -1,20 +1,24 @@
-//! Follows GLX and EGL: which contexts exist, what they share, and which is current.
+//! The GLX and EGL calls that the shim follows.
 
+use super::contexts::{self, Handle, Request};
 use super::lookup;
-use crate::backend::{ask, driver};
+use crate::backend::driver;
 use crate::config::{self, Mode};
 use crate::registry::{Command, WindowSystem};
-use crate::report;
-use crate::runtime::{Call, Context, Group, In, System, Thread};
-use crate::state::Version;
+use crate::report::{self, Loss};
+use crate::runtime::waits::{self, FenceKey};
+use crate::runtime::{Call, In, Thread};
 use crate::sys::arch::{Exit, Frame};
-use crate::sys::lock;
-use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex};
+use crate::sys::exceptions;
+
+const EGL_SYNC_STATUS: u32 = 0x30f1;
+const EGL_SIGNALED: u32 = 0x30f2;
+const EGL_CONDITION_SATISFIED: u32 = 0x30f6;
 
 /// What a window-system call means to the shim. The numbers are positions among its arguments.
 #[derive(Clone, Copy)]
-enum Role {
+enum Meaning {
+    Initialize,
     Create {
         share: usize,
         attributes: Option<usize>,
@@ -23,178 +27,208 @@ enum Role {
     Terminate,
     MakeCurrent,
     Swap,
-    /// Waits for the context's commands.
-    Wait,
     /// Copies client state from one context to another, of which the model would know nothing.
     Copy,
     GetProcAddress,
+    Sync(Sync),
 }
 
-fn role(command: Command) -> Option<Role> {
+/// A call that bears on which commands have finished. Each number is the position of its fence.
+#[derive(Clone, Copy)]
+enum Sync {
+    /// Waits for all the context's commands.
+    Finish,
+    Create,
+    /// Puts an old fence into the stream again.
+    Insert(usize),
+    ClientWait(usize),
+    /// The attribute and the pointer to its value follow the fence.
+    Poll(usize),
+    ServerWait(usize),
+    /// Gives the program a way to wait that the shim cannot see.
+    Export(usize),
+    Destroy(usize),
+}
+
+fn meaning(command: Command) -> Option<Meaning> {
     Some(match command {
-        Command::glXCreateContext => Role::Create { share: 2, attributes: None },
+        Command::eglInitialize => Meaning::Initialize,
+        Command::glXCreateContext => Meaning::Create { share: 2, attributes: None },
         Command::glXCreateNewContext | Command::glXCreateContextWithConfigSGIX => {
-            Role::Create { share: 3, attributes: None }
+            Meaning::Create { share: 3, attributes: None }
         }
-        Command::glXCreateContextAttribsARB => Role::Create { share: 2, attributes: Some(4) },
-        Command::eglCreateContext => Role::Create { share: 2, attributes: Some(3) },
-        Command::glXDestroyContext | Command::eglDestroyContext => Role::Destroy,
-        Command::eglTerminate => Role::Terminate,
-        Command::glXMakeCurrent | Command::glXMakeContextCurrent | Command::glXMakeCurrentReadSGI => Role::MakeCurrent,
-        Command::eglMakeCurrent | Command::eglReleaseThread => Role::MakeCurrent,
-        Command::glXSwapBuffers | Command::glXSwapBuffersMscOML | Command::eglSwapBuffers => Role::Swap,
-        Command::eglSwapBuffersWithDamageKHR | Command::eglSwapBuffersWithDamageEXT => Role::Swap,
-        Command::glXWaitGL | Command::eglWaitGL | Command::eglWaitClient => Role::Wait,
-        Command::eglClientWaitSync | Command::eglClientWaitSyncKHR => Role::Wait,
-        Command::glXCopyContext => Role::Copy,
-        Command::glXGetProcAddress | Command::glXGetProcAddressARB | Command::eglGetProcAddress => Role::GetProcAddress,
+        Command::glXCreateContextAttribsARB => Meaning::Create { share: 2, attributes: Some(4) },
+        Command::eglCreateContext => Meaning::Create { share: 2, attributes: Some(3) },
+        Command::glXDestroyContext | Command::eglDestroyContext => Meaning::Destroy,
+        Command::eglTerminate => Meaning::Terminate,
+        Command::glXMakeCurrent | Command::glXMakeContextCurrent | Command::glXMakeCurrentReadSGI => {
+            Meaning::MakeCurrent
+        }
+        Command::eglMakeCurrent | Command::eglReleaseThread => Meaning::MakeCurrent,
+        Command::glXSwapBuffers | Command::glXSwapBuffersMscOML | Command::eglSwapBuffers => Meaning::Swap,
+        Command::eglSwapBuffersWithDamageKHR | Command::eglSwapBuffersWithDamageEXT => Meaning::Swap,
+        Command::glXCopyContext => Meaning::Copy,
+        Command::glXGetProcAddress | Command::glXGetProcAddressARB | Command::eglGetProcAddress => {
+            Meaning::GetProcAddress
+        }
+        _ => Meaning::Sync(sync_meaning(command)?),
+    })
+}
+
+fn sync_meaning(command: Command) -> Option<Sync> {
+    Some(match command {
+        Command::glXWaitGL | Command::glXWaitForSbcOML | Command::eglWaitGL | Command::eglWaitClient => Sync::Finish,
+        Command::eglCreateSync
+        | Command::eglCreateSyncKHR
+        | Command::eglCreateSync64KHR
+        | Command::eglCreateFenceSyncNV => Sync::Create,
+        Command::eglFenceNV => Sync::Insert(0),
+        Command::eglClientWaitSync | Command::eglClientWaitSyncKHR => Sync::ClientWait(1),
+        Command::eglClientWaitSyncNV => Sync::ClientWait(0),
+        Command::eglGetSyncAttrib | Command::eglGetSyncAttribKHR => Sync::Poll(1),
+        Command::eglGetSyncAttribNV => Sync::Poll(0),
+        Command::eglWaitSync | Command::eglWaitSyncKHR => Sync::ServerWait(1),
+        Command::eglDupNativeFenceFDANDROID => Sync::Export(1),
+        Command::eglDestroySync | Command::eglDestroySyncKHR => Sync::Destroy(1),
+        Command::eglDestroySyncNV => Sync::Destroy(0),
         _ => return None,
     })
 }
 
+/// Whether the shim needs to see the command in some mode.
+pub fn may_be_followed(command: Command) -> bool {
+    meaning(command).is_some()
+}
+
 pub fn is_followed(command: Command) -> bool {
-    role(command).is_some_and(|role| !matches!(role, Role::Wait) || config::get().mode == Mode::Strict)
+    meaning(command).is_some_and(|meaning| !matches!(meaning, Meaning::Sync(_)) || config::get().mode == Mode::Strict)
 }
 
-pub struct Record {
-    display: usize,
-    group: Arc<Group>,
-    requested: Option<Version>,
-    /// Made when the context is first current, since only then can the driver describe it.
-    context: Option<Arc<Context>>,
-}
-
-/// The contexts that were created through the shim and not yet destroyed, by handle.
-pub static RECORDS: Mutex<BTreeMap<(System, usize), Record>> = Mutex::new(BTreeMap::new());
-
-/// The version in a list of attributes that the driver has accepted.
-fn requested_version(system: System, attributes: In<i32>) -> Option<Version> {
-    let (end, major, minor) = if system == System::Egl { (0x3038, 0x3098, 0x30fb) } else { (0, 0x2091, 0x2092) };
-    let keys = (0..).step_by(2).map_while(|at| Some((attributes.get(at).filter(|&key| key != end)?, at)));
-    let value =
-        |wanted| keys.clone().filter(|&(key, _)| key == wanted).last().and_then(|(_, at)| attributes.get(at + 1));
-    // Asking for version 1.0, the default, is asking for whatever there is.
-    Version::new(value(major)?, value(minor).unwrap_or(0)).filter(|&version| version > Version(10))
-}
-
-fn create(
-    system: System,
+/// A GLX or EGL call in progress.
+struct WindowCall<'a> {
+    command: Command,
+    system: WindowSystem,
     frame: Frame,
-    share: usize,
-    attributes: Option<usize>,
-    forward: impl FnOnce() -> usize,
-) -> usize {
-    let group = match frame.word(share) {
-        0 => Some(Group::on_driver()),
-        share => lock(&RECORDS).get(&(system, share)).map(|record| record.group.clone()).inspect(|group| group.share()),
-    };
-    let handle = forward();
-    // A context that shares with an unknown one has unknown objects, and is not followed.
-    let record = group.filter(|_| handle != 0).map(|group| {
-        // SAFETY: an argument of this call.
-        let requested = attributes.and_then(|at| requested_version(system, unsafe { In::new(frame.word(at)) }));
-        Record { display: frame.word(0), group, requested, context: None }
-    });
-    let mut records = lock(&RECORDS);
-    let replaced = records.remove(&(system, handle));
-    records.extend(record.map(|record| ((system, handle), record)));
-    drop((records, replaced));
-    handle
+    function: usize,
+    thread: &'a Thread,
+    forwarded: &'a mut Option<usize>,
 }
 
-fn followed_context(system: System, handle: usize) -> Option<Arc<Context>> {
-    let (group, requested) = match lock(&RECORDS).get(&(system, handle))? {
-        Record { context: Some(context), .. } => return Some(context.clone()),
-        Record { group, requested, .. } => (group.clone(), *requested),
-    };
-    let mut profile = ask::profile().filter(|_| driver::function(Command::glBindBuffer).is_some())?;
-    profile.requested = requested.filter(|&version| version < profile.version);
-    let context = Arc::new(Context::new(system, profile, group));
-    if let Some(record) = lock(&RECORDS).get_mut(&(system, handle)) {
-        record.context = Some(context.clone());
+impl<'a> WindowCall<'a> {
+    /// The thread stays busy: the driver and the layers below the shim make GL calls of their own in here.
+    fn forward(&mut self) -> usize {
+        let (frame, function, words) = (self.frame, self.function, self.command.words());
+        self.thread.restore_errno();
+        // SAFETY: the function is the driver's for this very command.
+        let outcome = exceptions::catch(|| unsafe { frame.forward(function, words) });
+        self.thread.save_errno();
+        *self.forwarded.insert(outcome.unwrap_or_else(|thrown| thrown.raise()))
     }
-    Some(context)
-}
 
-fn current_handle(system: System) -> usize {
-    let getter = if system == System::Egl { Command::eglGetCurrentContext } else { Command::glXGetCurrentContext };
-    // SAFETY: it takes nothing.
-    unsafe { driver::call(getter, []) }
-}
+    fn on_context(&self) -> Option<Call<'a>> {
+        // SAFETY: the context is current, the thread is busy, and the frame is this command's.
+        self.thread.current().map(|context| unsafe { Call::new(self.command, self.frame, context) })
+    }
 
-/// Follows a call that may have changed the current context. One that failed may have too, or not.
-fn made_current(system: System, thread: &Thread, before: usize) {
-    let handle = current_handle(system);
-    let is_ours = thread.current().is_some_and(|context| context.system == system);
-    // A destroyed context has no record, but lives on while it stays current.
-    if handle == before && (is_ours || handle == 0) && (handle != 0 || !is_ours) {
-        return;
+    fn handle(&self, position: usize) -> Handle {
+        Handle { system: self.system, address: self.frame.word(position) }
     }
-    let context = (handle != 0).then(|| followed_context(system, handle)).flatten();
-    thread.foreign.set(handle != 0 && context.is_none());
-    if thread.foreign.get() {
-        report::count_untracked_context();
+
+    fn create(&mut self, share: usize, attributes: Option<usize>) -> usize {
+        let group = contexts::prepare(self.handle(share));
+        let address = self.forward();
+        if address != 0 {
+            // SAFETY: an argument of this call.
+            let request = attributes.map(|at| Request::read(self.system, unsafe { In::new(self.frame.word(at)) }));
+            contexts::created(
+                Handle { system: self.system, address },
+                self.frame.word(0),
+                group,
+                request.unwrap_or_default(),
+            );
+        }
+        address
     }
-    if let Some(previous) = thread.set_driver_context(context) {
-        previous.release();
+
+    fn make_current(&mut self) -> usize {
+        let before = contexts::current_handle(self.system);
+        let result = self.forward();
+        // Asking for the context would clear the error that a failed call leaves for eglGetError.
+        if result as u32 != 0 || self.system == WindowSystem::Glx {
+            contexts::made_current(self.thread, before);
+        }
+        result
+    }
+
+    fn synchronize(&mut self, sync: Sync) -> usize {
+        let frame = self.frame;
+        let key = |position| FenceKey::egl(frame.word(position));
+        // Another thread may destroy the fence during a wait.
+        let fence = match sync {
+            Sync::ClientWait(at) | Sync::Poll(at) | Sync::ServerWait(at) | Sync::Export(at) => waits::find(key(at)),
+            Sync::Finish | Sync::Create | Sync::Insert(_) => self.on_context().map(|mut call| call.fence()),
+            Sync::Destroy(at) => waits::remove(key(at)),
+        };
+        let result = self.forward();
+        let Some(fence) = fence else { return result };
+        let is_reached = match sync {
+            Sync::Finish | Sync::Export(_) => true,
+            Sync::ClientWait(_) => result as u32 == EGL_CONDITION_SATISFIED,
+            Sync::Poll(at) if result as u32 != 0 && frame.word(at + 1) as u32 == EGL_SYNC_STATUS => {
+                // SAFETY: the call has just written there, and the value's low half comes first.
+                unsafe { In::<u32>::new(frame.word(at + 2)) }.get(0) == Some(EGL_SIGNALED)
+            }
+            _ => false,
+        };
+        if is_reached {
+            fence.reach(self.command, frame);
+        }
+        match (sync, self.on_context()) {
+            (Sync::Create, _) if result != 0 => waits::insert(FenceKey::egl(result), fence),
+            (Sync::Insert(at), _) => waits::insert(key(at), fence),
+            (Sync::ServerWait(_), Some(mut call)) => call.await_on_server(fence),
+            _ => {}
+        }
+        result
+    }
+
+    fn run(&mut self, meaning: Meaning) -> usize {
+        match (self.on_context(), meaning) {
+            (Some(mut call), Meaning::Swap) => call.end_frame(),
+            (Some(mut call), _) => call.flush_all(),
+            (None, _) => {}
+        }
+        match meaning {
+            Meaning::Create { share, attributes } => return self.create(share, attributes),
+            Meaning::MakeCurrent => return self.make_current(),
+            Meaning::Sync(sync) => return self.synchronize(sync),
+            Meaning::GetProcAddress => return lookup::proc_address(self.frame, self.forward()),
+            Meaning::Initialize => contexts::display_initialized(self.frame.word(0)),
+            Meaning::Destroy => contexts::destroy(self.handle(1), self.frame.word(0)),
+            Meaning::Terminate => contexts::terminate_display(self.frame.word(0)),
+            Meaning::Swap => report::count_frame(),
+            Meaning::Copy => {
+                if let Some(group) = contexts::group_of(self.handle(2)) {
+                    group.abandon(Loss::CopiedState);
+                }
+            }
+        }
+        self.forward()
     }
 }
 
 /// `forwarded` is set as soon as the driver has had the call.
-pub fn run(command: Command, frame: Frame, thread: &Thread, forwarded: &mut Option<usize>) -> Exit {
-    let (Some(role), Some(function)) = (role(command), driver::function(command)) else {
-        return Exit::to(driver::function(command));
-    };
-    let system = if command.window_system() == Some(WindowSystem::Egl) { System::Egl } else { System::Glx };
-    if let Some(context) = thread.current() {
-        // SAFETY: the context is current, the thread is busy, and the frame is this command's.
-        let mut call = unsafe { Call::new(command, frame, context) };
-        match role {
-            Role::Swap => call.end_frame(),
-            Role::Wait => call.finish_all(),
-            _ => call.flush_all(),
+pub fn run(
+    command: Command,
+    system: WindowSystem,
+    frame: Frame,
+    thread: &Thread,
+    forwarded: &mut Option<usize>,
+) -> Exit {
+    match (meaning(command), driver::function(command)) {
+        (Some(meaning), Some(function)) if is_followed(command) => {
+            Exit::with(WindowCall { command, system, frame, function, thread, forwarded }.run(meaning))
         }
-    }
-    // The thread stays busy: the driver and the layers below the shim make GL calls of their own in here.
-    // SAFETY: the function is the driver's for this very command.
-    let mut forward = || *forwarded.insert(unsafe { frame.forward(function, command.words()) });
-    match role {
-        Role::Create { share, attributes } => Exit::with(create(system, frame, share, attributes, forward)),
-        Role::MakeCurrent => {
-            // Asking for the context afterwards would clear the error that a failed call leaves for eglGetError.
-            let (before, result) = (current_handle(system), forward());
-            if result as u32 != 0 || system == System::Glx {
-                made_current(system, thread, before);
-            }
-            Exit::with(result)
-        }
-        Role::Destroy | Role::Terminate => {
-            let (display, handle) = (frame.word(0), matches!(role, Role::Destroy).then(|| frame.word(1)));
-            let doomed = |key: &(System, usize), record: &Record| {
-                key.0 == system
-                    && handle.map_or(record.display == display, |h| {
-                        h == key.1 && (system == System::Glx || record.display == display)
-                    })
-            };
-            // The driver may give another thread the same handle as soon as it has the call.
-            let mut records = lock(&RECORDS);
-            let keys: Vec<_> =
-                records.iter().filter(|(key, record)| doomed(key, record)).map(|(&key, _)| key).collect();
-            let removed: Vec<_> = keys.iter().map(|key| records.remove(key)).collect();
-            drop((records, removed));
-            Exit::to(Some(function))
-        }
-        Role::Copy => {
-            if let Some(record) = lock(&RECORDS).get(&(system, frame.word(2))) {
-                record.group.abandon();
-            }
-            Exit::to(Some(function))
-        }
-        Role::GetProcAddress => Exit::with(lookup::proc_address(frame, forward())),
-        Role::Swap => {
-            report::count_frame();
-            Exit::with(forward())
-        }
-        Role::Wait => Exit::to(Some(function)),
+        (_, function) => Exit::to(function),
     }
 }

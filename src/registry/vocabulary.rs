@@ -27,6 +27,10 @@ pub enum Property {
     WritesQueryBuffer,
     /// It may run shaders, which write to whatever they can reach.
     RunsShaders,
+    /// The registry does not describe it.
+    DoesAnything,
+    /// It waits for earlier commands, or lets the program learn that they have finished, in a way that is not followed.
+    MayWait,
     /// It sets an array's source, which Mesa does even when it raises an error.
     SetsPointer,
     /// It makes draws take vertices or uniforms from GPU addresses.
@@ -62,6 +66,8 @@ pub enum Role {
     /// The feedback object that the command binds.
     BoundFeedback,
     Capability,
+    /// A texture that shaders can write to from now on, through a handle.
+    ExposedTexture,
     /// The target of a pixel transfer.
     ImageTarget,
     /// A texture's name or unit, given in place of the one that is bound.

@@ -3,6 +3,7 @@
 mod counters;
 mod figures;
 pub mod format;
+mod loss;
 mod output;
 #[cfg(test)]
 mod properties;
@@ -13,11 +14,12 @@ mod text;
 
 pub use counters::CallCounters;
 pub use figures::Large;
+pub use loss::Loss;
 
 use crate::checks::{Finding, Rule, Severity};
 use crate::config::{self, OnError};
 use crate::state::{BufferKey, Gauge, Meter, Unknown};
-use crate::sys::{arch, lock, note};
+use crate::sys::{NoCancellation, arch, lock, note};
 use counters::all_calls;
 use format::{Calls, Report, Sample};
 use output::{Edition, Output};
@@ -71,6 +73,7 @@ pub struct Collector {
 pub static COLLECTOR: Mutex<Option<Collector>> = Mutex::new(None);
 
 fn with_collector<T>(work: impl FnOnce(&mut Collector) -> T) -> T {
+    let _uninterrupted = NoCancellation::new();
     work(lock(&COLLECTOR).get_or_insert_with(|| Collector::new(Output::default(), Calls::default())))
 }
 
@@ -170,7 +173,10 @@ impl Collector {
     /// Counts a finding, and prints it if it is new. Returns its description where a callback wants that.
     fn record(&mut self, finding: Finding, occasion: &Occasion) -> Option<format::Finding> {
         self.occurrences[finding.severity as usize] += 1;
-        let key = (finding.rule, occasion.caller, occasion.function.to_owned());
+        let key = match &finding.cause {
+            Some(cause) => (finding.rule, 0, cause.clone()),
+            None => (finding.rule, occasion.caller, occasion.function.to_owned()),
+        };
         let count = if let Some(&position) = self.positions.get(&key) {
             self.report.findings[position].count += 1;
             self.write_if_due();
@@ -271,7 +277,14 @@ pub fn count_context() {
     count_and_write_first(|report| &mut report.contexts);
 }
 
-pub fn count_untracked_context() {
+/// Some calls go unchecked from now on. The first time, this says why.
+pub fn lose_track(loss: Loss) {
+    static SAID: AtomicBool = AtomicBool::new(false);
+    if let Some(reason) = loss.reason()
+        && !SAID.swap(true, Relaxed)
+    {
+        note(&format!("lost track of a context, whose calls go unchecked: {reason}"));
+    }
     count_and_write_first(|report| &mut report.untracked_contexts);
 }
 
@@ -327,15 +340,17 @@ pub fn is_active() -> bool {
 pub fn finish() {
     with_collector(|collector| {
         let log = config::get().log.as_deref();
-        if !collector.report.findings.is_empty() && (collector.callback.is_none() || log.is_some()) {
-            let omitted = Some(collector.report.omitted)
-                .filter(|&n| n > 0)
-                .map(|n| format!("; {n} more from further call sites"));
-            let line = format!(
-                "bindery: summary: {}{}\n",
-                text::summary(&collector.report.findings),
-                omitted.unwrap_or_default()
-            );
+        let report = &collector.report;
+        let is_partial = report.untracked_contexts > 0;
+        if (!report.findings.is_empty() || is_partial) && (collector.callback.is_none() || log.is_some()) {
+            let mut line = format!("bindery: summary: {}", text::summary(&report.findings));
+            if report.omitted > 0 {
+                line += &format!("; {} more from further call sites", report.omitted);
+            }
+            if is_partial {
+                line += text::NOT_FULLY_CHECKED;
+            }
+            line.push('\n');
             collector.output.log(log, |_| line.clone());
         }
         collector.write(Edition::Last);

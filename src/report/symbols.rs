@@ -1,7 +1,7 @@
 //! Turns return addresses into functions, files and lines.
 
 use super::format::Frame;
-use crate::sys::loader::Module;
+use crate::sys::Module;
 use object::{Object, ObjectSymbol, SymbolKind};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -87,7 +87,7 @@ impl Symbolizer {
             // A return address is just past its call, and may belong to the next line.
             let call = address.wrapping_sub(1);
             let module = Module::at(call);
-            let in_libc = module.as_ref().is_some_and(Module::is_libc);
+            let in_libc = module.is_some_and(Module::is_libc);
             in_program |= !in_libc;
             if frames.last().is_some_and(|frame| frame.function == "main") || in_libc && in_program {
                 break;

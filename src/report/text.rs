@@ -59,6 +59,9 @@ pub fn plural(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
+/// Ends the summary of a run in which Bindery lost track of a context.
+pub const NOT_FULLY_CHECKED: &str = "; the run was not fully checked";
+
 /// `1 error, 0 warnings: vertex-overrun (300 times)`.
 pub fn summary(findings: &[Finding]) -> String {
     let mut by_rule = BTreeMap::<&str, u64>::new();

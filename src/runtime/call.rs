@@ -1,8 +1,9 @@
 //! A call in progress: what handlers use to reach the model, the back end and the report.
 
-use super::{Context, ContextState, Group, Thread, describe, environment};
-use crate::backend::driver;
+use super::environment::LiveEnvironment;
+use super::{Context, ContextState, Group, Thread, describe};
 use crate::backend::memory::HostMemory;
+use crate::backend::{driver, system};
 use crate::checks::leaks::Stage;
 use crate::checks::{self, Environment, Finding, Inspection, portability};
 use crate::registry::{Command, Role};
@@ -12,7 +13,7 @@ use crate::state::{
     require,
 };
 use crate::sys::arch::Frame;
-use crate::sys::lock;
+use crate::sys::{exceptions, lock};
 use std::sync::MutexGuard;
 
 pub enum Stop {
@@ -117,20 +118,20 @@ impl<'a> Call<'a> {
     pub fn forward(&mut self) -> usize {
         let (frame, words) = (self.frame, self.command.words());
         // SAFETY: the function is the driver's for this very command.
-        self.forward_with(|function| unsafe { frame.forward(function, words) })
+        self.forward_with(move |function| unsafe { frame.forward(function, words) })
     }
 
     #[inline]
-    pub(super) fn forward_with(&mut self, call: impl FnOnce(usize) -> usize) -> usize {
+    pub(super) fn forward_with(&mut self, call: impl Fn(usize) -> usize + Copy) -> usize {
         if self.is_driverless() {
             return 0;
         }
         let Some(function) = driver::function(self.command) else { return 0 };
         let thread = Thread::get();
         thread.end();
-        let result = call(function);
+        let outcome = exceptions::catch(move || call(function));
         thread.begin();
-        *self.forwarded.insert(result)
+        *self.forwarded.insert(outcome.unwrap_or_else(|thrown| thrown.raise()))
     }
 
     /// Forwards a call that has no result, as a handler's last step.
@@ -170,7 +171,7 @@ impl<'a> Call<'a> {
 
     /// Where the call was made, in the modes that record that.
     pub fn origin(&mut self) -> Origin {
-        self.state().checks.then(|| sites::site(self.command, sites::in_program(self.frame.return_address())))
+        self.state().checks.then(|| sites::site(self.command, self.frame.caller()))
     }
 
     /// Reports the findings, and stops the call if one of them is to be skipped.
@@ -195,19 +196,29 @@ impl<'a> Call<'a> {
         if !self.state().strict {
             return Ok(());
         }
-        let finding = rule(self.model());
-        self.report(finding)
+        // These rules go by the call alone, so there is nothing to confirm with the driver.
+        let Some(finding) = rule(self.model()) else { return Ok(()) };
+        describe::emit(self.command, self.frame, finding);
+        Ok(())
     }
 
     /// Runs checks that need the back end or the process's memory.
     pub fn with_environment<T>(&mut self, work: impl FnOnce(&Model, &mut Objects, &dyn Environment) -> T) -> T {
         let group = &*self.context.group;
         let model = &*self.model();
-        work(
-            model,
-            &mut model.group.lock(),
-            &environment::LiveEnvironment { profile: &model.profile, host: group.host.as_ref() },
-        )
+        let mut objects = model.group.lock();
+        let environment =
+            LiveEnvironment { profile: &model.profile, host: group.host.as_ref(), is_shared: objects.is_shared() };
+        work(model, &mut objects, &environment)
+    }
+
+    /// Whether something in the process can write to buffers, and wait for commands, with no call that the shim sees.
+    fn notice_unseen_writers(&mut self) -> bool {
+        if system::has_compute_api() || system::is_bypassed() {
+            self.objects().distrust_contents();
+            return true;
+        }
+        self.state().ran_anything && self.objects().has_unseen_writers()
     }
 
     /// Inspects a use of buffers, and returns the limits within which the same again is right.
@@ -215,7 +226,8 @@ impl<'a> Call<'a> {
         if !self.state().checks {
             return Ok(None);
         }
-        let strict = self.state().strict.then(|| self.origin());
+        let has_unseen_writers = self.notice_unseen_writers();
+        let strict = (self.state().strict && !has_unseen_writers).then(|| self.origin());
         let (clearance, findings) = self.with_environment(|model, objects, environment| {
             let mut inspection = Inspection::new(model, objects, environment, strict);
             work(&mut inspection);

@@ -1,11 +1,12 @@
 //! A context as the shim keeps it: the model, what the driver has been sent, and what the mode asks for.
 
+use super::waits::Fence;
 use super::{Group, Touched};
 use crate::backend::ask::DisplayList;
 use crate::backend::deferred::{DEFERRABLE, DriverBindings};
 use crate::backend::driver;
 use crate::config::{self, Mode};
-use crate::registry::{COUNT, Class, Command, FAST_PATHS};
+use crate::registry::{COUNT, Class, Command, FAST_PATHS, WindowSystem};
 use crate::report;
 use crate::state::{Limit, Model, Profile};
 use crate::sys::lock;
@@ -13,13 +14,6 @@ use std::cell::UnsafeCell;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::{Acquire, Release};
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum System {
-    Glx,
-    Egl,
-    Driverless,
-}
 
 /// The commands with a fast path that a context must have before any fast path runs, so that these need not ask.
 pub(super) const UNIVERSAL: [Command; 5] = [
@@ -56,8 +50,14 @@ pub struct ContextState {
     pub checks: bool,
     pub strict: bool,
     pub verifies: bool,
-    /// Binding queries are answered from the model. Unset when calls may be going round the shim.
-    pub answers_queries: bool,
+    /// Some bind may have been deferred. Otherwise the driver has had every call as it was made.
+    pub may_defer: bool,
+    /// A command that may do anything has run.
+    pub ran_anything: bool,
+    /// What a call that was cut short may have changed.
+    pub unread: Vec<Touched>,
+    /// What the context's next commands wait for on the server.
+    pub(super) awaited: Fence,
     /// Set from `glBegin` on, when the driver cannot be asked anything. It holds what to read back afterwards.
     pub in_begin_end: Option<Vec<Touched>>,
     /// The display list being compiled.
@@ -80,7 +80,8 @@ impl ContextState {
 pub struct Context {
     state: UnsafeCell<ContextState>,
     pub group: Arc<Group>,
-    pub system: System,
+    /// `None` for a driverless context.
+    pub system: Option<WindowSystem>,
     /// A driverless context is current on some thread. For the others, the driver keeps track.
     claimed: AtomicBool,
 }
@@ -90,19 +91,12 @@ pub struct Context {
 unsafe impl Sync for Context {}
 
 impl Context {
-    pub fn new(system: System, profile: Profile, group: Arc<Group>) -> Self {
+    pub fn new(system: Option<WindowSystem>, profile: Profile, group: Arc<Group>) -> Self {
         let (config, driverless) = (config::get(), profile.driverless);
-        let answers_queries = config.defer
-            && !driverless
-            && !driver::is_behind_a_layer()
-            && UNIVERSAL.into_iter().all(|command| driver::function(command).is_some());
-        let driver = DriverBindings::new();
-        let mut members = lock(&group.members);
-        members.deferrals.push(driver.deferral());
-        if answers_queries && members.may_defer() {
-            driver.deferral().start(DEFERRABLE.into_iter().filter(|target| profile.has(target.feature())));
-        }
-        drop(members);
+        let is_complete = !driverless && UNIVERSAL.into_iter().all(|command| driver::function(command).is_some());
+        let (may_defer, driver) = (config.defer && is_complete, DriverBindings::new());
+        let targets = DEFERRABLE.into_iter().filter(|target| profile.has(target.feature()));
+        lock(&group.members).join(driver.deferral(), may_defer.then_some(targets));
         let state = ContextState {
             offered: CommandSet::offered_by_driver(&profile),
             model: Model::new(profile, group.model.clone()),
@@ -110,15 +104,15 @@ impl Context {
             checks: config.mode >= Mode::Check,
             strict: config.mode == Mode::Strict,
             verifies: config.verify && !driverless,
-            answers_queries,
+            may_defer,
+            ran_anything: false,
+            unread: Vec::new(),
+            awaited: Fence::default(),
             in_begin_end: None,
             list: None,
             error: 0,
             swept: 0,
-            has_fast_paths: answers_queries
-                && config.mode != Mode::Strict
-                && !config.verify
-                && config.panic_in.is_none(),
+            has_fast_paths: is_complete && config.mode != Mode::Strict && !config.verify && config.panic_in.is_none(),
         };
         report::count_context();
         Self { state: UnsafeCell::new(state), group, system, claimed: AtomicBool::new(false) }
@@ -161,7 +155,7 @@ impl Context {
     pub(super) fn allows_fast_paths(&self) -> bool {
         // SAFETY: see above.
         let state = unsafe { &*self.state.get() };
-        state.has_fast_paths && state.in_begin_end.is_none() && !self.group.is_abandoned()
+        state.has_fast_paths && state.in_begin_end.is_none() && state.unread.is_empty() && !self.group.is_abandoned()
     }
 }
 

@@ -1,6 +1,7 @@
 //! Work on the thread's context outside any GL command.
 
-use super::{Call, Context, Thread};
+use super::{Call, Context, Group, Thread};
+use crate::backend::system;
 use crate::registry::Command;
 use crate::sys::arch::Frame;
 
@@ -30,11 +31,25 @@ impl<'a> CurrentContext<'a> {
         self.call().sweep_if_deleted();
     }
 
+    pub fn expect_anything(&self) {
+        self.call().expect_anything();
+    }
+
     pub fn end_frame(&self) {
         self.call().end_frame();
     }
 
     pub fn offers(&self, command: Command) -> bool {
         self.call().profile().offers(command)
+    }
+}
+
+/// Part of the program may call the driver directly from now on, so the driver must have every bind.
+pub fn note_bypass() {
+    system::note_bypass();
+    Group::stop_deferring();
+    let thread = Thread::get();
+    if !thread.busy.get() {
+        thread.guarded(|| CurrentContext::of(thread).inspect(CurrentContext::flush)).ok();
     }
 }

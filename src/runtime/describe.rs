@@ -4,7 +4,6 @@ use crate::checks::{Finding, Rule};
 use crate::registry::{Command, ParameterKind, enum_name};
 use crate::report::{self, Occasion, sites};
 use crate::sys::arch::Frame;
-use crate::sys::unwind;
 
 const PRIMITIVES: &str = "POINTS LINES LINE_LOOP LINE_STRIP TRIANGLES TRIANGLE_STRIP TRIANGLE_FAN QUADS QUAD_STRIP \
     POLYGON LINES_ADJACENCY LINE_STRIP_ADJACENCY TRIANGLES_ADJACENCY TRIANGLE_STRIP_ADJACENCY PATCHES";
@@ -55,8 +54,8 @@ fn decode(command: Command, frame: Frame) -> String {
 
 /// Reports a finding at this call, and returns whether the call is to be skipped.
 pub fn emit(command: Command, frame: Frame, finding: Finding) -> bool {
-    let caller = sites::in_program(frame.return_address());
-    let stack = || unwind::stack(caller, sites::FINDING_DEPTH);
+    let caller = sites::stack(frame.caller(), 1)[0];
+    let stack = || sites::stack(frame.caller(), sites::FINDING_DEPTH);
     report::emit(
         finding,
         &Occasion { function: command.name(), subject: &|| decode(command, frame), caller, stack: &stack },

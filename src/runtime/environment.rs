@@ -1,25 +1,47 @@
 //! Answers the checks' questions from the process and the back end.
 
-use crate::backend::ask;
 use crate::backend::memory::HostMemory;
-use crate::checks::Environment;
-use crate::state::{Buffer, BufferId, ByteRange, Mapping, Profile, SHADOW_LIMIT, Target, TexelUniform, span};
+use crate::backend::{ask, system};
+use crate::checks::{Environment, MappedMemory};
+use crate::state::{Api, Buffer, BufferId, ByteRange, Mapping, Profile, SHADOW_LIMIT, Target, TexelUniform, span};
+use crate::sys::lock;
 use crate::sys::memory::{self, is_readable};
-use crate::sys::{loader, lock};
 use std::sync::Mutex;
 
 pub struct LiveEnvironment<'a> {
     pub profile: &'a Profile,
     pub host: Option<&'a Mutex<HostMemory>>,
+    /// Another context may be using the same buffers on another thread.
+    pub is_shared: bool,
+}
+
+/// The driver's mappings, which any thread can read.
+pub struct OpenMappings;
+
+impl MappedMemory for OpenMappings {
+    fn mapped_bytes(&self, mapping: &Mapping, range: &ByteRange) -> Option<&[u8]> {
+        let covered = mapping.address != 0 && mapping.range.start <= range.start && range.end <= mapping.range.end;
+        // If calls go round the shim, one of them may have ended the mapping.
+        if !covered || system::is_bypassed() {
+            return None;
+        }
+        // SAFETY: the back end keeps the mapping's bytes at its address while the model has the mapping.
+        Some(unsafe {
+            let start = (mapping.address as *const u8).add((range.start - mapping.range.start) as usize);
+            std::slice::from_raw_parts(start, span(range).len())
+        })
+    }
+}
+
+impl MappedMemory for LiveEnvironment<'_> {
+    fn mapped_bytes(&self, mapping: &Mapping, range: &ByteRange) -> Option<&[u8]> {
+        OpenMappings.mapped_bytes(mapping, range)
+    }
 }
 
 impl Environment for LiveEnvironment<'_> {
     fn is_readable(&self, address: u64) -> bool {
         is_readable(address)
-    }
-
-    fn has_interop(&self) -> bool {
-        loader::has_module(&["/libcuda.so", "/libOpenCL.so", "/libamdhip64.so"])
     }
 
     fn client_bytes(&self, address: u64, length: u64) -> Option<&[u8]> {
@@ -29,15 +51,6 @@ impl Environment for LiveEnvironment<'_> {
         let present = (address / PAGE..=last / PAGE).all(|page| is_readable(page * PAGE));
         // SAFETY: the program hands these bytes to GL, and every page of them can be read.
         present.then(|| unsafe { std::slice::from_raw_parts(address as *const u8, length as usize) })
-    }
-
-    fn mapped_bytes(&self, mapping: &Mapping, range: &ByteRange) -> Option<&[u8]> {
-        let covered = mapping.address != 0 && mapping.range.start <= range.start && range.end <= mapping.range.end;
-        // SAFETY: the back end keeps the mapping's bytes at its address while the model has the mapping.
-        covered.then(|| unsafe {
-            let start = (mapping.address as *const u8).add((range.start - mapping.range.start) as usize);
-            std::slice::from_raw_parts(start, span(range).len())
-        })
     }
 
     fn read_back(&self, target: Target, id: BufferId, buffer: &Buffer, range: &ByteRange) -> Option<Vec<u8>> {
@@ -51,6 +64,8 @@ impl Environment for LiveEnvironment<'_> {
             // Nothing runs shaders here, so what they would have written is not there.
             Some(_) if buffer.opaque || buffer.volatile => None,
             Some(host) => lock(host).read(id, range),
+            // ES can only read a buffer by mapping it, which another thread's calls would see and be refused for.
+            None if self.is_shared && self.profile.api == Api::Es => None,
             None => ask::read_back(self.profile, target, buffer, range),
         }
     }

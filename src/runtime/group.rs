@@ -1,14 +1,15 @@
 //! A share group as the shim keeps it: the model's, with what its contexts need in common to reach their back end.
 
+use super::waits;
 use crate::backend::deferred::Deferral;
 use crate::backend::guard;
 use crate::backend::memory::HostMemory;
 use crate::checks::leaks::{self, Stage};
-use crate::report::{self, Occasion};
-use crate::state::{BufferId, BufferKey, Objects, ShareGroup};
+use crate::report::{self, Loss, Occasion};
+use crate::state::{BufferId, BufferKey, Objects, ShareGroup, Target};
 use crate::sys::lock;
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU8};
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
+use std::sync::atomic::{AtomicBool, AtomicU8, fence};
 use std::sync::{Arc, Mutex, MutexGuard, Weak};
 
 #[derive(Default)]
@@ -22,8 +23,18 @@ pub struct Members {
 }
 
 impl Members {
-    pub fn may_defer(&self) -> bool {
-        !self.shared && !NEVER_DEFER.load(Relaxed)
+    /// Adds a context, which would like to defer binds on `targets`.
+    pub fn join(&mut self, deferral: &'static Deferral, targets: Option<impl Iterator<Item = Target>>) {
+        self.deferrals.push(deferral);
+        let Some(targets) = targets else { return };
+        deferral.start(targets);
+        // Either this sees the flag, or whoever sets it sees the start.
+        fence(SeqCst);
+        if NEVER_DEFER.load(Relaxed) {
+            deferral.stop();
+        } else if self.shared {
+            deferral.stop_binds();
+        }
     }
 
     /// Whether some context has a deferred bind of `name`.
@@ -53,6 +64,11 @@ impl Group {
         &ALL
     }
 
+    pub(super) fn any_is_driverless() -> bool {
+        let groups: Vec<_> = lock(Self::all()).iter().filter_map(Weak::upgrade).collect();
+        groups.iter().any(|group| group.host.is_some())
+    }
+
     pub fn on_driver() -> Arc<Self> {
         Self::new(ShareGroup::on_driver(&report::METER), None)
     }
@@ -79,19 +95,22 @@ impl Group {
         let mut members = lock(&self.members);
         members.shared = true;
         for deferral in &members.deferrals {
-            deferral.stop();
+            deferral.stop_binds();
         }
     }
 
     /// Ends deferral in every context, now and to come.
     pub fn stop_deferring() {
         NEVER_DEFER.store(true, Relaxed);
+        fence(SeqCst);
         Deferral::stop_all();
     }
 
-    pub fn abandon(&self) {
+    pub fn abandon(&self, loss: Loss) {
         self.share();
-        self.abandoned.store(true, Relaxed);
+        if !self.abandoned.swap(true, Relaxed) {
+            report::lose_track(loss);
+        }
     }
 
     #[inline(always)]
@@ -99,7 +118,7 @@ impl Group {
         self.abandoned.load(Relaxed)
     }
 
-    fn address(&self) -> usize {
+    pub(super) fn address(&self) -> usize {
         std::ptr::from_ref(self) as usize
     }
 
@@ -128,6 +147,9 @@ impl Drop for Group {
         all.shrink_to_fit();
         drop(all);
         guard::close_group(self.address());
-        Self::report_leaks(self.model.lock(), Stage::Ended);
+        waits::remove_all_of(self);
+        if !self.is_abandoned() {
+            Self::report_leaks(self.model.lock(), Stage::Ended);
+        }
     }
 }

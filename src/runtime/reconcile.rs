@@ -4,6 +4,7 @@ use super::{Call, Touched};
 use crate::backend::{ask, guard};
 use crate::registry::enum_name;
 use crate::registry::enums::*;
+use crate::report::Loss;
 use crate::state::{
     Attribute, BufferId, ByteRange, Capture, Containers, Feature, Limit, Mapping, Model, ObjectKind, Slot, Storage,
     Target, VertexBinding, location,
@@ -325,6 +326,7 @@ impl Reconciler<'_> {
                 self.buffer(named(self.model, name));
             }
             Touched::Volatile(id) => self.model.group.lock().make_volatile(id),
+            Touched::BehindVendorTarget => self.model.group.lock().forget_volatile_storage(),
             Touched::NamedVolatile(name) => {
                 let id = named(self.model, name);
                 self.model.group.lock().make_volatile(id);
@@ -354,7 +356,7 @@ impl Call<'_> {
             touched.retain(|part| !pending.contains(part));
             pending.extend(touched);
             if pending.len() > UNREAD_LIMIT {
-                self.context.group.abandon();
+                self.context.group.abandon(Loss::EndlessPrimitive);
             }
             return Vec::new();
         }
@@ -376,7 +378,8 @@ impl Call<'_> {
         let differences = reconciler.differences;
         self.mark_all_sent();
         for id in guarded {
-            if self.objects().get(id).is_none_or(|buffer| buffer.mapping().is_none_or(|mapping| mapping.address == 0)) {
+            // A mapping that the driver could not be asked about may still be open, and keeps its copy.
+            if self.objects().get(id).is_none_or(|buffer| buffer.storage.is_some() && buffer.mapping().is_none()) {
                 guard::close(self.key(id), None);
             }
         }
@@ -402,12 +405,5 @@ impl Call<'_> {
             _ => None,
         };
         touched.iter().filter_map(id).collect()
-    }
-
-    /// A call that the model cannot judge may flush or unmap, so the driver gets what guarded copies hold first.
-    pub fn write_back_guards(&mut self, touched: &[Touched]) {
-        for id in self.guarded(touched) {
-            guard::flush(self.key(id), None);
-        }
     }
 }

@@ -1,14 +1,14 @@
 //! Runs a call from start to end: its handler, and then whatever its verdict calls for.
 
-use super::{Call, Effect, Outcome, Stop, Thread, describe};
-use crate::backend::driver;
-use crate::checks::{self, Finding, Rule, portability, rejected};
+use super::{Call, Effect, Outcome, Stop, forward_unseen};
+use crate::backend::{driver, guard};
+use crate::checks::{Finding, Rule, portability, rejected};
 use crate::config::{self, Mode};
 use crate::registry::enums::GL_NO_ERROR;
-use crate::registry::{Class, Command, Family, Property};
-use crate::report;
+use crate::registry::{Class, Command, Family, Property, Role};
+use crate::report::{self, Loss};
 use crate::state::{ErrorCode, Quirk, Rejection, Unknown};
-use crate::sys::arch::{Exit, Frame};
+use crate::sys::arch::Exit;
 use crate::sys::{lock, note};
 use std::collections::BTreeSet;
 use std::sync::Mutex;
@@ -43,19 +43,6 @@ pub fn unmodelled(what: &str) {
     }
 }
 
-/// A call on a thread for which the shim knows no context.
-pub fn no_context(command: Command, frame: Frame, thread: &Thread) {
-    if !command.has(Property::UsesBuffers) || thread.foreign.get() {
-        return;
-    }
-    if driver::has_current_context() {
-        thread.foreign.set(true);
-        report::count_untracked_context();
-    } else if config::get().mode >= Mode::Check {
-        describe::emit(command, frame, checks::names::no_context());
-    }
-}
-
 impl Call<'_> {
     #[inline]
     pub fn run(&mut self, handler: Handler) -> Exit {
@@ -75,11 +62,15 @@ impl Call<'_> {
         if !self.state().driver.deferral().is_on() {
             self.flush_all();
             if group.is_abandoned() {
-                return Exit::to(function);
+                return forward_unseen(command);
             }
             if group.withholds.load(Relaxed) {
                 self.settle_withheld();
             }
+        }
+        if !self.state().unread.is_empty() {
+            let unread = std::mem::take(&mut self.state().unread);
+            self.reconcile(unread, Effect::Unknown);
         }
         if command.family().is_none() {
             return self.run_unmodelled(function);
@@ -157,7 +148,7 @@ impl Call<'_> {
         let touched = self.touched(effect);
         self.flush_all();
         if !predicted {
-            self.write_back_guards(&touched);
+            guard::save_before(self.command);
         }
         if !skip {
             self.count_if_bind();
@@ -170,6 +161,26 @@ impl Call<'_> {
         result
     }
 
+    /// The driver's call ended in an exception, and may have done any part of its work.
+    #[cold]
+    pub fn cut_short(&mut self) {
+        if !self.is_driverless() {
+            let touched = self.touched(Effect::Unknown);
+            self.state().unread.extend(touched);
+        }
+    }
+
+    /// A command that the registry does not describe is about to run. It may bind, write, wait or run shaders.
+    pub(super) fn expect_anything(&mut self) {
+        self.state().driver.deferral().stop();
+        self.flush_all();
+        self.state().ran_anything = true;
+        if self.state().checks {
+            self.finish_all();
+            self.objects().forget_contents();
+        }
+    }
+
     /// Counts a bind that reaches the driver without its handler's help.
     fn count_if_bind(&mut self) {
         if self.command.family() == Some(Family::Bind) {
@@ -179,9 +190,19 @@ impl Call<'_> {
 
     fn run_unmodelled(&mut self, function: Option<usize>) -> Exit {
         self.flush_all();
-        if self.command.has(Property::UsesGpuAddresses) {
-            // Vertices and uniforms now come from GPU addresses, of which the model knows nothing.
+        if self.command.has(Property::DoesAnything) {
+            guard::save_all();
+            self.expect_anything();
+        }
+        if self.command.has(Property::MayWait) {
+            self.finish_all();
+        }
+        if let Some(texture) = self.argument(Role::ExposedTexture) {
+            self.objects().expose_texture(texture as u32);
+        }
+        if self.command.has(Property::UsesGpuAddresses) && self.state().checks {
             self.state().checks = false;
+            report::lose_track(Loss::GpuAddresses);
         }
         if self.touched(Effect::Unknown).is_empty() {
             return Exit::to(function);
@@ -196,11 +217,14 @@ impl Call<'_> {
     /// After `glBegin`, which may or may not have failed, a call may or may not be an error.
     #[cold]
     fn run_in_begin_end(&mut self) -> usize {
-        let touched = self.touched(Effect::Unknown);
+        let mut touched = self.touched(Effect::Unknown);
+        if self.command.has(Property::ChangesContents) {
+            touched.extend(self.buffers_bound_since_begin());
+        }
         if !touched.is_empty() {
             report::count_unknown(Unknown::BeginEnd);
         }
-        self.write_back_guards(&touched);
+        guard::save_before(self.command);
         self.count_if_bind();
         let result = self.forward();
         self.reconcile(touched, Effect::Unknown);

@@ -2,6 +2,7 @@
 
 use super::Context;
 use crate::sys;
+use crate::sys::exceptions::Exception;
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -21,6 +22,15 @@ pub struct Thread {
     pub busy: Cell<bool>,
     /// The thread has had a context that the shim does not follow.
     pub foreign: Cell<bool>,
+    /// The program's `errno`, while the thread is busy.
+    errno: Cell<i32>,
+}
+
+/// What cut the shim's work short.
+pub enum Interruption {
+    Panic(String),
+    /// Something left the driver that must be thrown again.
+    Exception(Exception),
 }
 
 fn exchange(slot: &Cell<*const Context>, context: Option<Arc<Context>>) -> Option<Arc<Context>> {
@@ -50,30 +60,45 @@ impl Thread {
         unsafe { self.current.get().as_ref() }
     }
 
+    #[inline(always)]
+    pub fn save_errno(&self) {
+        self.errno.set(sys::errno());
+    }
+
+    #[inline(always)]
+    pub fn restore_errno(&self) {
+        sys::set_errno(self.errno.get());
+    }
+
     /// Shuts out the fast paths and nested calls.
     #[inline(always)]
     pub fn begin(&self) {
+        self.save_errno();
         self.busy.set(true);
         self.fast.set(std::ptr::null());
     }
 
     #[inline(always)]
     pub fn end(&self) {
+        self.restore_errno();
         self.busy.set(false);
         self.fast.set(
             self.current().filter(|context| context.allows_fast_paths()).map_or(std::ptr::null(), std::ptr::from_ref),
         );
     }
 
-    /// Runs `work` with nested calls shut out. A panic in it gives its cause.
+    /// Runs `work` with nested calls shut out. It leaves `errno` as the program or the driver did.
     #[inline(always)]
-    pub fn guarded<T>(&self, work: impl FnOnce() -> T) -> Result<T, String> {
+    pub fn guarded<T>(&self, work: impl FnOnce() -> T) -> Result<T, Interruption> {
         self.begin();
         let outcome = catch_unwind(AssertUnwindSafe(work));
         self.end();
-        outcome.map_err(|panic| match panic.downcast_ref::<&str>() {
-            Some(&cause) => cause.into(),
-            None => panic.downcast_ref::<String>().cloned().unwrap_or_default(),
+        outcome.map_err(|payload| match payload.downcast::<Exception>() {
+            Ok(exception) => Interruption::Exception(*exception),
+            Err(panic) => Interruption::Panic(match panic.downcast_ref::<&str>() {
+                Some(&cause) => cause.into(),
+                None => panic.downcast_ref::<String>().cloned().unwrap_or_default(),
+            }),
         })
     }
 

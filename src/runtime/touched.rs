@@ -1,7 +1,7 @@
 //! Works out what a call may change, from its command's properties and its arguments.
 
 use super::{Call, Effect, In};
-use crate::registry::{Property, Role};
+use crate::registry::{Property, Role, may_be_vendors};
 use crate::state::{BufferId, ObjectKind, Target, is_modelled_capability};
 
 /// A part of the state, in the order in which the parts are read back.
@@ -23,6 +23,8 @@ pub enum Touched {
     Buffer(BufferId),
     /// The same of the buffer on a target whose binding is not known.
     Behind(Target),
+    /// The same of the buffer on a target that the model lacks.
+    BehindVendorTarget,
     /// Bytes of the buffer will go on changing unseen.
     Volatile(BufferId),
     NamedVolatile(u32),
@@ -73,7 +75,8 @@ impl Call<'_> {
         let changes_contents = self.command.has(Property::ChangesContents);
         // A command that is not modelled may let something else write to the buffer from now on.
         let mut unfollowed = self.command.family().is_none();
-        if let Some(target) = self.narrow_argument(Role::BufferTarget).and_then(Target::from_value) {
+        let value = self.narrow_argument(Role::BufferTarget);
+        if let Some(target) = value.and_then(Target::from_value) {
             let id = self.model().bound[target as usize];
             if self.argument(Role::BindingIndex).is_some() {
                 touched.push(Touched::Slots(target));
@@ -86,6 +89,11 @@ impl Call<'_> {
             }
             // A driver may accept a target that it does not advertise, and then calls on it are not followed.
             unfollowed |= !self.profile().has(target.feature());
+        } else if value.is_some_and(may_be_vendors) {
+            unfollowed = true;
+            if changes_contents {
+                touched.push(Touched::BehindVendorTarget);
+            }
         }
         for role in [Role::Buffer, Role::ReadBuffer, Role::WriteBuffer] {
             let Some(name) = self.narrow_argument(role) else { continue };
@@ -139,6 +147,18 @@ impl Call<'_> {
         if self.command.has(Property::RunsShaders) {
             self.model().shaders_may_write();
         }
+    }
+
+    /// The buffers that this call's target may hold, if calls since `glBegin` have changed the bindings.
+    pub(super) fn buffers_bound_since_begin(&mut self) -> Vec<Touched> {
+        let target = self.narrow_argument(Role::BufferTarget).and_then(Target::from_value);
+        let (Some(target), Some(pending)) = (target, &self.state().in_begin_end) else { return Vec::new() };
+        let buffer = |part: &Touched| match *part {
+            Touched::Name(ObjectKind::Buffer, name) => Some(Touched::Named(name)),
+            Touched::Bindings => Some(Touched::Behind(target)),
+            _ => None,
+        };
+        pending.iter().filter_map(buffer).collect()
     }
 
     /// What this call may change. Where its effect is known, that is only the state that can be compared.

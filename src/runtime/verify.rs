@@ -2,12 +2,12 @@
 
 use super::run::Judged;
 use super::{Call, Effect, Handler, Touched, describe};
-use crate::backend::ask;
+use crate::backend::{ask, system};
 use crate::checks::{Finding, Rule};
 use crate::registry::enums::{GL_CONTEXT_LOST, GL_NO_ERROR, GL_OUT_OF_MEMORY};
 use crate::registry::{Command, enum_name};
-use crate::report;
-use crate::state::{Quirk, Rejection, Unknown};
+use crate::report::{self, Loss};
+use crate::state::{Quirk, Rejection, Target, Unknown};
 
 fn error_name(error: u32) -> String {
     if error == GL_NO_ERROR { "no error".into() } else { enum_name(error) }
@@ -73,17 +73,32 @@ impl Call<'_> {
         describe::emit(self.command, self.frame, Finding { details: differences, ..finding });
     }
 
-    /// Where calls may be going round the shim, a finding is believed only if the driver has the model's bindings.
+    /// The state that a finding may rest on. Slots and storage are asked for only where there is reason to doubt them.
+    fn evidence(&mut self) -> Vec<Touched> {
+        let is_doubtful = self.state().ran_anything || system::is_bypassed();
+        let model = self.model();
+        let mut parts = vec![Touched::Bindings, Touched::Array(model.arrays.current_name())];
+        if is_doubtful {
+            parts.extend(
+                Target::INDEXED.into_iter().filter(|target| model.profile.has(target.feature())).map(Touched::Slots),
+            );
+            let in_slots = Target::INDEXED.into_iter().flat_map(|target| model.slots(target)).map(|slot| slot.buffer);
+            parts.extend(in_slots.chain(model.bound).chain(model.arrays.current().buffers()).map(Touched::Buffer));
+        }
+        parts
+    }
+
+    /// Calls may be going round the shim, so a finding is believed only if the driver agrees with the model. That cannot
+    /// be asked while the model answers for the driver.
     pub(super) fn is_in_step(&mut self) -> bool {
         let state = self.state();
         let cannot_ask = state.model.profile.driverless || state.in_begin_end.is_some();
-        if state.answers_queries || cannot_ask || self.forwarded.is_some() {
+        if state.driver.deferral().answers_queries() || cannot_ask || self.forwarded.is_some() {
             return true;
         }
-        let array = Touched::Array(self.model().arrays.current_name());
-        if !self.reconcile(vec![Touched::Bindings, array], Effect::Known).is_empty() {
-            self.context.group.abandon();
-            report::count_untracked_context();
+        let evidence = self.evidence();
+        if !self.reconcile(evidence, Effect::Known).is_empty() {
+            self.context.group.abandon(Loss::Bypassed);
         }
         !self.context.group.is_abandoned()
     }

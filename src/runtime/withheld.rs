@@ -28,8 +28,9 @@ impl Call<'_> {
         for target in Target::ALL {
             self.flush(target);
         }
+        let arguments = [freed.len(), freed.as_ptr() as usize];
         // SAFETY: the function is the driver's glDeleteBuffers, and `freed` has that many names.
-        self.forward_with(|function| unsafe { arch::call(function, &[freed.len(), freed.as_ptr() as usize], &[]) });
+        self.forward_with(move |function| unsafe { arch::call(function, &arguments, &[]) });
     }
 
     pub fn is_withheld(&self, name: u32) -> bool {

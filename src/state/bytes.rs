@@ -126,6 +126,13 @@ impl Strided {
         if index < self.count { overlap(&self.element(index), range) } else { None }
     }
 
+    /// Whether some byte of each element is among `used`. Both repeat, so the first elements and the last decide.
+    pub fn is_all_touched_by(&self, used: &Self) -> bool {
+        const COMPARED: u64 = 256;
+        let mut compared = (0..self.count.min(COMPARED)).chain(self.count.checked_sub(1));
+        compared.all(|index| used.first_in(&self.element(index)).is_some())
+    }
+
     /// How many elements, from the first, end at or before `end`. Ignores `count`.
     pub fn fitting(&self, end: u64) -> u64 {
         let Some(room) = end.checked_sub(self.start.saturating_add(self.width)) else { return 0 };

@@ -67,9 +67,14 @@ impl Draw {
 
     #[inline(always)]
     pub fn elements(profile: &Profile, indices: i32, kind: u32, pointer: usize, base: i32) -> Verdict<Self> {
-        let count = count(indices)?;
-        let vertices = Vertices::Indexed { kind: profile.index_type(kind)?, pointer: pointer as u64, base };
-        Ok(Self { vertices, count, instances: 1, base_instance: 0 })
+        count(indices)?;
+        Self::indexed(indices, profile.index_type(kind)?, pointer, base)
+    }
+
+    #[inline(always)]
+    pub fn indexed(indices: i32, kind: IndexType, pointer: usize, base: i32) -> Verdict<Self> {
+        let vertices = Vertices::Indexed { kind, pointer: pointer as u64, base };
+        Ok(Self { vertices, count: count(indices)?, instances: 1, base_instance: 0 })
     }
 
     pub fn instanced(self, instances: i32, base_instance: u32) -> Verdict<Self> {
@@ -115,15 +120,22 @@ pub struct Clearance {
 
 impl Profile {
     #[inline(always)]
-    pub fn index_type(&self, kind: u32) -> Verdict<IndexType> {
+    pub fn known_index_type(&self, kind: u32) -> Option<IndexType> {
         match kind {
-            GL_UNSIGNED_SHORT => Ok(IndexType::Short),
-            GL_UNSIGNED_INT if self.has(Feature::IntIndices) => Ok(IndexType::Int),
-            GL_UNSIGNED_BYTE => Ok(IndexType::Byte),
-            _ => {
-                Err(Rejection::BadArgument { code: ErrorCode::Enum, why: "has an index type that this context lacks" })
-            }
+            GL_UNSIGNED_SHORT => Some(IndexType::Short),
+            GL_UNSIGNED_INT if self.has(Feature::IntIndices) => Some(IndexType::Int),
+            GL_UNSIGNED_BYTE => Some(IndexType::Byte),
+            _ => None,
         }
+    }
+
+    #[inline]
+    pub fn index_type(&self, kind: u32) -> Verdict<IndexType> {
+        if let Some(known) = self.known_index_type(kind) {
+            return Ok(known);
+        }
+        self.allow_for_vendor(kind)?;
+        Err(Rejection::BadArgument { code: ErrorCode::Enum, why: "has an index type that this context lacks" })
     }
 
     #[inline(always)]

@@ -14,6 +14,9 @@ use std::sync::{Arc, Mutex, MutexGuard};
 /// How many deleted buffers are remembered, for contexts that still use them and for findings that name them.
 const RECENT_DELETES: usize = 1024;
 
+/// Forgetting takes a pass over all the buffers, so a program that keeps calling for it gets no more than this.
+const FORGETTINGS: u32 = 64;
+
 /// A counter that is raised under the group's lock and read without it. Only the program's own synchronization
 /// orders the calls of two threads, and that orders this too.
 #[derive(Default)]
@@ -63,6 +66,8 @@ pub struct Objects {
     recent_deletes: VecDeque<BufferId>,
     /// Without a driver: for each object, the contexts that may hold it. It outlives its name until they let go.
     holders: Option<Holders>,
+    /// How often all contents have been forgotten. From `FORGETTINGS` on they are never trusted again.
+    forgettings: u32,
     next_serial: u32,
     next_context: u32,
     epochs: Arc<Epochs>,
@@ -91,6 +96,7 @@ impl ShareGroup {
             orphans: BTreeMap::new(),
             recent_deletes: VecDeque::new(),
             holders,
+            forgettings: 0,
             next_serial: 0,
             next_context: 0,
             epochs: epochs.clone(),
@@ -215,7 +221,9 @@ impl Objects {
             self.names.insert(name, Buffer { created: origin, ..Buffer::default() });
         }
         self.next_serial = self.next_serial % (u32::MAX - 1) + 1;
+        let volatile = self.has_unseen_writers();
         if let Some(buffer) = self.names.get_mut(name) {
+            buffer.volatile |= volatile;
             (buffer.serial, buffer.storage) = (self.next_serial, Some(Storage::EMPTY));
         }
         self.meter.buffers.change(0, 1);
@@ -267,6 +275,45 @@ impl Objects {
         let buffer = self.set_storage(id, storage)?;
         buffer.write_unseen(0..u64::MAX);
         Some(buffer)
+    }
+
+    fn buffers_mut(&mut self) -> impl Iterator<Item = &mut Buffer> {
+        self.names.values_mut().chain(self.orphans.values_mut().map(|orphan| &mut *orphan.buffer))
+    }
+
+    /// A command has run that may have written to any buffer, and been a wait or a barrier too.
+    pub fn forget_contents(&mut self) {
+        if self.has_unseen_writers() {
+            return;
+        }
+        self.forgettings += 1;
+        let for_good = self.has_unseen_writers();
+        for buffer in self.buffers_mut() {
+            buffer.write_unseen(0..u64::MAX);
+            buffer.volatile |= for_good;
+            if let Some(extras) = &mut buffer.extras {
+                extras.hazards = None;
+            }
+        }
+        self.changed();
+    }
+
+    /// The same can happen at any time from now on.
+    pub fn distrust_contents(&mut self) {
+        self.forgettings = self.forgettings.max(FORGETTINGS - 1);
+        self.forget_contents();
+    }
+
+    pub fn has_unseen_writers(&self) -> bool {
+        self.forgettings >= FORGETTINGS
+    }
+
+    /// A call through a target that the model lacks may have changed any buffer that has been out of its sight.
+    pub fn forget_volatile_storage(&mut self) {
+        let volatile = self.names.iter().filter(|(_, buffer)| buffer.volatile && buffer.storage.is_some());
+        for id in volatile.map(|(name, buffer)| BufferId::new(name, buffer.serial)).collect::<Vec<_>>() {
+            self.adopt_storage(id, None);
+        }
     }
 
     /// Any of the deleted objects that had `name` may have changed.

@@ -23,7 +23,8 @@ pub struct PendingRead {
 }
 
 pub struct ShaderWrite {
-    pub range: ByteRange,
+    /// Some element of these was written.
+    pub places: Vec<Strided>,
     pub at: Moment,
     pub origin: Origin,
 }
@@ -44,7 +45,7 @@ impl Hazards {
     }
 
     pub fn add_write(&mut self, write: ShaderWrite) {
-        self.writes.retain(|old| old.range != write.range);
+        self.writes.retain(|old| old.places != write.places);
         if self.writes.len() == REMEMBERED {
             self.writes.pop_front();
         }
@@ -81,7 +82,8 @@ impl Buffer {
 pub struct Timeline {
     tick: u64,
     finished: BTreeMap<u32, u64>,
-    pub fences: BTreeMap<usize, Moment>,
+    /// Every context has got at least this far.
+    all_finished: u64,
     /// Buffers whose reads hold snapshots.
     pub watched: BTreeSet<BufferId>,
 }
@@ -97,7 +99,11 @@ impl Timeline {
         *finished = moment.tick.max(*finished);
     }
 
+    pub fn finish_all(&mut self) {
+        self.all_finished = self.tick;
+    }
+
     pub fn is_finished(&self, moment: Moment) -> bool {
-        self.finished.get(&moment.context).is_some_and(|&tick| tick >= moment.tick)
+        moment.tick <= self.all_finished || self.finished.get(&moment.context).is_some_and(|&tick| tick >= moment.tick)
     }
 }

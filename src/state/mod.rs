@@ -45,7 +45,7 @@ pub use model::{Model, Naming};
 pub use names::{NameTable, ObjectKind};
 pub use pixels::{Image, PIXEL_PARAMETERS, PixelStore};
 pub use profile::{Api, Feature, Limit, Profile, Version};
-pub use program::{Access, Block, ProgramUsage, Programs, Selection, Shaders, TexelUniform};
+pub use program::{Array, Block, Footprint, Member, ProgramUsage, Programs, Selection, Shaders, TexelUniform, Texels};
 pub use rejection::{
     Bounds, ErrorCode, Rejection, Verdict, count, first_fault, require, require_aligned, require_argument,
     require_index,

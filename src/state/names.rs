@@ -81,6 +81,13 @@ impl<T> NameTable<T> {
         Some(value)
     }
 
+    pub fn iter(&self) -> impl Iterator<Item = (u32, &T)> {
+        let pages = (0..).step_by(PAGE).zip(&self.pages).filter_map(|(first, page)| Some((first, page.as_ref()?)));
+        let dense = pages.flat_map(|(first, page)| (first..).zip(&page.slots));
+        let dense = dense.filter_map(|(name, value)| Some((name, value.as_deref()?)));
+        dense.chain(self.sparse.iter().map(|(&name, value)| (name, &**value)))
+    }
+
     pub fn values(&self) -> impl Iterator<Item = &T> {
         let dense = self.pages.iter().flatten().flat_map(|page| page.slots.iter().flatten());
         dense.chain(self.sparse.values()).map(Box::as_ref)

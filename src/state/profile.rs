@@ -1,8 +1,8 @@
 //! What a context offers: its API, version, features and limits. Differences between versions are the two tables here.
 
 use super::{Rejection, Unknown, Verdict};
-use crate::registry::Command;
 use crate::registry::enums::*;
+use crate::registry::{Command, is_enum, may_be_vendors};
 use std::collections::BTreeSet;
 use std::fmt;
 
@@ -57,7 +57,7 @@ macro_rules! features {
 
 // The first GL version, the first ES version, and the extensions that bring the feature early.
 features! {
-    Buffers: 15, 10, "";
+    Buffers: 15, 10, "ARB_vertex_buffer_object";
     Desktop: 10, NEVER, "";
     AllUsages: 15, 30, "";
     MapBuffer: 15, 30, "OES_mapbuffer EXT_map_buffer_range";
@@ -296,6 +296,22 @@ impl Profile {
 
     pub fn has_fixed_function(&self) -> bool {
         self.api == Api::Compatibility || self.is_es1()
+    }
+
+    /// Call this before refusing an enum that the model does not know.
+    #[cold]
+    pub fn allow_for_vendor(&self, value: u32) -> Verdict {
+        if may_be_vendors(value) { self.leave_to_driver(Unknown::VendorEnum) } else { Ok(()) }
+    }
+
+    /// The same for bits. Vendors take theirs from the low ones, and an enum in place of a mask is a plain mistake.
+    #[cold]
+    pub fn allow_for_vendor_bits(&self, mask: u32) -> Verdict {
+        if mask < 0x8000 || mask < 0x1_0000 && !is_enum(mask) {
+            self.leave_to_driver(Unknown::VendorEnum)
+        } else {
+            Ok(())
+        }
     }
 
     /// Marks a case that drivers treat in different ways: a driver judges it, and without one the specification does.

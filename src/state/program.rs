@@ -1,6 +1,6 @@
 //! What the current program reads and writes, as far as buffers are concerned.
 
-use super::{BufferId, ByteRange, Objects, Target};
+use super::{BufferId, ByteRange, Objects, Strided, Target};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
@@ -16,14 +16,79 @@ pub struct Block {
     pub needed: u64,
     /// A mask of `GL_*_SHADER_BIT`.
     pub stages: u32,
-    pub access: Access,
+
+    pub footprint: Footprint,
 }
 
-/// What a shader's source shows it to do. Both are false where the source does not tell.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Debug)]
-pub struct Access {
-    pub reads: bool,
-    pub writes: bool,
+#[derive(Clone, Copy, Debug)]
+pub struct Array {
+    pub stride: u64,
+    /// `None` for as many as the buffer holds.
+    pub length: Option<u64>,
+}
+
+/// A scalar, vector or matrix in a block, or an array of one, as GL lists them.
+#[derive(Clone, Debug)]
+pub struct Member {
+    /// Such as `lights[0].colour`.
+    pub name: String,
+    pub offset: u64,
+    /// Of one element.
+    pub width: u64,
+    /// Set if it is an array itself.
+    pub inner: Option<Array>,
+    /// Set if it is in an array at the top of a storage block.
+    pub outer: Option<Array>,
+}
+
+impl Member {
+    /// Where its first instance ends.
+    pub fn end(&self) -> u64 {
+        self.offset
+            + self.inner.map_or(0, |array| array.length.unwrap_or(1).saturating_sub(1) * array.stride)
+            + self.width
+    }
+}
+
+/// What a program's source shows it to do to a block or a buffer texture. What is not here may still happen.
+#[derive(Clone, Default, PartialEq, Eq, Debug)]
+pub struct Footprint {
+    /// Each of these is read.
+    pub reads: Vec<ByteRange>,
+    /// Of each list, some element of some array is written.
+    pub writes: Vec<Vec<Strided>>,
+}
+
+impl Footprint {
+    pub fn add_write(&mut self, places: Vec<Strided>) {
+        if !places.is_empty() && !self.writes.contains(&places) {
+            self.writes.push(places);
+        }
+    }
+
+    /// The same in a buffer's own bytes, if the shader sees `range` of it in units of `unit` bytes.
+    pub fn within(&self, range: &ByteRange, unit: u64) -> Self {
+        let place = |bytes: Strided| {
+            let start = bytes.start.saturating_mul(unit).saturating_add(range.start);
+            let bytes = Strided { start, stride: bytes.stride * unit, width: bytes.width * unit, ..bytes };
+            Some(Strided { count: bytes.count.min(bytes.fitting(range.end)), ..bytes }).filter(|bytes| bytes.count > 0)
+        };
+        let reads = self.reads.iter().filter_map(|read| Some(place(Strided::solid(read))?.extent())).collect();
+        let mut footprint = Self { reads, writes: Vec::new() };
+        for places in &self.writes {
+            footprint.add_write(places.iter().copied().filter_map(place).collect());
+        }
+        footprint
+    }
+}
+
+/// The bytes behind a buffer texture.
+#[derive(Clone)]
+pub struct Texels {
+    pub buffer: BufferId,
+    pub range: ByteRange,
+    /// Bytes in one texel.
+    pub width: u64,
 }
 
 /// A buffer image or buffer sampler, whose unit is a uniform's value.
@@ -33,7 +98,8 @@ pub struct TexelUniform {
     pub location: i32,
     pub image: bool,
     pub stages: u32,
-    pub access: Access,
+    /// In texels.
+    pub footprint: Footprint,
 }
 
 #[derive(Clone, Default, Debug)]
@@ -55,10 +121,9 @@ pub struct ProgramUsage {
 #[derive(Default)]
 pub struct Shaders {
     pub usages: BTreeMap<u32, Arc<ProgramUsage>>,
-    /// The source that each program was linked from, if it may write to a buffer.
+    /// The source that each program was linked from, if it may use a buffer.
     pub sources: BTreeMap<u32, Vec<String>>,
-    /// The buffer and range behind each buffer texture.
-    pub textures: BTreeMap<u32, (BufferId, ByteRange)>,
+    pub textures: BTreeMap<u32, Texels>,
     /// Textures that have been bound as writable images.
     writable: BTreeSet<u32>,
     stamps: u64,
@@ -72,8 +137,8 @@ impl Shaders {
 }
 
 impl Objects {
-    pub fn attach_texture(&mut self, texture: u32, id: BufferId, range: ByteRange) {
-        self.shaders.textures.insert(texture, (id, range));
+    pub fn attach_texture(&mut self, texture: u32, texels: Texels) {
+        self.shaders.textures.insert(texture, texels);
         if self.shaders.writable.contains(&texture) {
             self.expose_texture(texture);
         }
@@ -82,7 +147,7 @@ impl Objects {
     /// Shaders can write to the texture from now on, and so at any time to its buffer.
     pub fn expose_texture(&mut self, texture: u32) {
         self.shaders.writable.insert(texture);
-        if let Some(&(id, _)) = self.shaders.textures.get(&texture) {
+        if let Some(&Texels { buffer: id, .. }) = self.shaders.textures.get(&texture) {
             self.make_volatile(id);
         }
     }

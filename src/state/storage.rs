@@ -10,6 +10,9 @@ const READ_WRITE: u32 = GL_MAP_READ_BIT | GL_MAP_WRITE_BIT;
 const LASTING: u32 = GL_MAP_PERSISTENT_BIT | GL_MAP_COHERENT_BIT;
 const DISCARDING: u32 = GL_MAP_INVALIDATE_RANGE_BIT | GL_MAP_INVALIDATE_BUFFER_BIT | GL_MAP_UNSYNCHRONIZED_BIT;
 
+/// The bits of storage flags and of access masks that no version of GL uses.
+const VENDOR_BITS: u32 = u32::MAX << 10;
+
 impl Profile {
     /// The storage that `glBufferData` asks for.
     pub fn mutable_storage(&self, size: i64, usage: u32) -> Verdict<Storage> {
@@ -21,6 +24,9 @@ impl Profile {
             GL_DYNAMIC_READ | GL_DYNAMIC_COPY => self.has(Feature::AllUsages),
             _ => false,
         };
+        if !known {
+            self.allow_for_vendor(usage)?;
+        }
         require_argument(known, ErrorCode::Enum, "has a usage that this context lacks")?;
         Ok(Storage { size: size as u64, usage: usage as u16, flags: MUTABLE_FLAGS as u16, immutable: false })
     }
@@ -31,7 +37,12 @@ impl Profile {
         let sparse = if self.has(Feature::SparseBuffers) { GL_SPARSE_STORAGE_BIT_ARB } else { 0 };
         let refuse = |wrong: bool, why| require_argument(!wrong, ErrorCode::Value, why);
         require(size > 0, Rejection::BadRange { offset: 0, length: size })?;
-        refuse(has(!(MUTABLE_FLAGS | LASTING | GL_CLIENT_STORAGE_BIT | sparse)), "has an unknown flag")?;
+        if has(!(MUTABLE_FLAGS | LASTING | GL_CLIENT_STORAGE_BIT | sparse)) {
+            if has(VENDOR_BITS) {
+                self.allow_for_vendor_bits(flags)?;
+            }
+            return Err(Rejection::BadArgument { code: ErrorCode::Value, why: "has an unknown flag" });
+        }
         if has(sparse) && has(READ_WRITE) {
             self.leave_to_driver(Unknown::MappableSparseStorage)?;
         }
@@ -46,6 +57,9 @@ impl Profile {
         // Compatibility contexts add luminance and intensity formats, and ES has those of 16 bits by extension only.
         if format.is_none() && self.api == Api::Compatibility {
             self.leave_to_driver(Unknown::TexelFormat)?;
+        }
+        if format.is_none() {
+            self.allow_for_vendor(internal)?;
         }
         let optional = self.api == Api::Es && matches!(internal, GL_R16 | GL_RG16 | GL_RGBA16);
         if optional {
@@ -210,6 +224,9 @@ impl Objects {
         require(offset >= 0 && length >= 0, Rejection::BadRange { offset, length })?;
         refuse(length == 0, ErrorCode::Operation, "maps no bytes")?;
         let known = READ_WRITE | DISCARDING | GL_MAP_FLUSH_EXPLICIT_BIT | lasting;
+        if has(VENDOR_BITS) {
+            profile.allow_for_vendor_bits(access)?;
+        }
         refuse(has(!known), ErrorCode::Value, "has an unknown access bit")?;
         refuse(!has(READ_WRITE), ErrorCode::Operation, "asks for neither reading nor writing")?;
         let why = "combines reading with an invalidate or unsynchronized bit";

@@ -121,8 +121,12 @@ impl Target {
 impl Profile {
     #[inline(always)]
     pub fn target(&self, value: u32) -> Verdict<Target> {
-        let target = Target::from_value(value).filter(|target| self.has(target.feature()));
-        target.ok_or(Rejection::BadTarget { target: value, wanted: None })
+        match Target::from_value(value) {
+            Some(target) if self.has(target.feature()) => return Ok(target),
+            Some(_) => {}
+            None => self.allow_for_vendor(value)?,
+        }
+        Err(Rejection::BadTarget { target: value, wanted: None })
     }
 
     #[inline(always)]

@@ -69,6 +69,7 @@ causes! {
     MappableSparseStorage: "mappable-sparse-storage", "Asks for sparse storage that can be mapped";
     NegativeStride: "negative-stride", "Is an indirect draw with a negative stride";
     TexelFormat: "texel-format", "Has a texel format that only some profiles or extensions have";
+    VendorEnum: "vendor-enum", "Has a target, type, usage, format or flag that may be a vendor's";
 }
 
 impl From<Quirk> for Unknown {

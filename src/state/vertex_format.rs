@@ -129,6 +129,9 @@ impl Profile {
         let (least, greatest, takes_bgra, types) = kind.rules(self.is_es1());
         let bit = describe(component).0;
         let known = types & bit != 0 && (bit == FLOAT || self.has_component(bit));
+        if bit == 0 {
+            self.allow_for_vendor(component)?;
+        }
         require_argument(known, ErrorCode::Enum, "has a type that this array cannot take")?;
         if bit == PACKED && kind == ArrayKind::Normal {
             self.leave_to_driver(Quirk::PackedNormal)?;

@@ -1,17 +1,37 @@
 //! The machine: its architecture, threads, loader, stacks, memory and standard error. Nothing here knows GL.
 
+pub mod elf;
+pub mod exceptions;
+mod list;
 pub mod loader;
 pub mod memory;
+pub mod modules;
+pub mod signals;
 mod stderr;
 pub mod thread;
+mod unseen;
 pub mod unwind;
 
 #[cfg_attr(target_arch = "x86_64", path = "x86_64.rs")]
 pub mod arch;
 
+pub use list::List;
+pub use modules::Module;
 pub use stderr::{note, to_stderr};
+pub use unseen::{KeptErrno, NoCancellation, errno, set_errno};
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// Locks a mutex even after a panic under it: the shim then stops using the model, but still writes its report.
-pub fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+#[inline]
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    #[cold]
+    fn wait<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+        let _errno = KeptErrno::new();
+        mutex.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+    mutex.try_lock().unwrap_or_else(|refusal| {
+        drop(refusal);
+        wait(mutex)
+    })
 }

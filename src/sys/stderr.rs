@@ -15,6 +15,7 @@ pub fn note(message: &str) {
 
 /// Goes round `std::io::stderr`, whose lock a fork could leave held.
 pub fn to_stderr(text: &str) {
+    let _uninterrupted = super::NoCancellation::new();
     let mut rest = text.as_bytes();
     // SAFETY: the pointer and length are those of `rest`.
     while let Ok(written @ 1..) = usize::try_from(unsafe { libc::write(2, rest.as_ptr().cast(), rest.len()) }) {

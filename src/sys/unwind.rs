@@ -1,29 +1,303 @@
-//! Walks this thread's stack.
+//! Walks this thread's stack by the modules' DWARF tables. It takes no lock, allocates nothing, and checks each read,
+//! so a stack that ends in rubbish, as a coroutine's or Wine's may, only ends the walk.
 
-use libc::{c_int, c_void};
+use super::arch::{self, Registers};
+use super::memory::{self, PAGE};
+use super::{Module, thread};
+use gimli::{BaseAddresses, CfaRule, EhFrame, EhFrameHdr, NativeEndian, Operation, Pointer, RegisterRule};
+use gimli::{UnwindContext, UnwindContextStorage, UnwindSection, UnwindTableRow};
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-unsafe extern "C" {
-    fn _Unwind_Backtrace(step: extern "C" fn(*mut c_void, *mut c_void) -> c_int, data: *mut c_void) -> c_int;
-    fn _Unwind_GetIP(context: *mut c_void) -> usize;
+const WORD: usize = size_of::<usize>();
+
+/// Where a frame ends, which is where its caller's stack pointer was.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+enum FrameEnd {
+    /// There is no caller, or no way to find it.
+    Unknown,
+    AboveStackPointer,
+    AboveFramePointer,
+    /// The frame was realigned, and keeps the address below its frame pointer.
+    SavedBelowFramePointer,
 }
 
-/// Up to `depth` return addresses, starting with `caller`, which is one of those on this thread's stack.
-pub fn stack(caller: usize, depth: usize) -> Vec<usize> {
-    struct Walk {
-        caller: usize,
-        depth: usize,
-        stack: Vec<usize>,
+/// How to get from a frame to its caller's. Distances are in words.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+struct Rule {
+    end: FrameEnd,
+    distance: u32,
+    /// How far below the frame's end the caller's frame pointer is kept; 0 if it is still in its register.
+    saved_frame_pointer: u8,
+}
+
+const INDEX_BITS: u32 = 14;
+const RULE_BITS: u32 = 30;
+const DISTANCE_BITS: u32 = 20;
+
+/// Rules by return address. The address's low bits choose the row, and the rest share a word with the rule, so that a
+/// row is read and written in one step.
+static RULES: [AtomicU64; 1 << INDEX_BITS] = [const { AtomicU64::new(0) }; 1 << INDEX_BITS];
+
+/// A module is gone, and other code may come to its addresses.
+pub(super) fn forget_rules() {
+    for row in RULES.iter().filter(|row| row.load(Relaxed) != 0) {
+        row.store(0, Relaxed);
     }
-    extern "C" fn step(context: *mut c_void, data: *mut c_void) -> c_int {
-        // SAFETY: the unwinder passes its own context, and the `Walk` from below.
-        let (address, walk) = unsafe { (_Unwind_GetIP(context), &mut *data.cast::<Walk>()) };
-        if address != 0 && (address == walk.caller || !walk.stack.is_empty()) {
-            walk.stack.push(address);
+}
+
+/// Room for gimli's work that needs no allocator.
+struct OnStack;
+
+impl UnwindContextStorage<usize> for OnStack {
+    type Rules = [(gimli::Register, RegisterRule<usize>); 32];
+    type Stack = [UnwindTableRow<usize, Self>; 3];
+}
+
+impl Rule {
+    const UNKNOWN: Self = Self { end: FrameEnd::Unknown, distance: 0, saved_frame_pointer: 0 };
+
+    fn pack(self) -> u64 {
+        self.end as u64 | u64::from(self.saved_frame_pointer) << 2 | u64::from(self.distance) << 10
+    }
+
+    #[inline(always)]
+    fn unpack(row: u64) -> Self {
+        let end = match row & 3 {
+            0 => FrameEnd::Unknown,
+            1 => FrameEnd::AboveStackPointer,
+            2 => FrameEnd::AboveFramePointer,
+            _ => FrameEnd::SavedBelowFramePointer,
+        };
+        Self { end, saved_frame_pointer: (row >> 2) as u8, distance: (row >> 10) as u32 & ((1 << DISTANCE_BITS) - 1) }
+    }
+
+    #[inline(always)]
+    fn of(return_address: usize) -> Self {
+        let (row, tag) = (&RULES[return_address % RULES.len()], return_address as u64 >> INDEX_BITS);
+        let held = row.load(Relaxed);
+        if held >> RULE_BITS == tag {
+            return Self::unpack(held);
         }
-        (walk.stack.len() >= walk.depth).into()
+        let rule = Self::read(return_address).unwrap_or(Self::UNKNOWN);
+        if tag >> (u64::BITS - RULE_BITS) == 0 {
+            row.store(tag << RULE_BITS | rule.pack(), Relaxed);
+        }
+        rule
     }
-    let mut walk = Walk { caller, depth, stack: Vec::with_capacity(depth) };
-    // SAFETY: `step` gets the type of data that it expects.
-    unsafe { _Unwind_Backtrace(step, (&raw mut walk).cast()) };
-    if walk.stack.is_empty() { vec![caller] } else { walk.stack }
+
+    #[cold]
+    fn read(return_address: usize) -> Option<Self> {
+        // A return address is just past its call, and may belong to the next function.
+        let address = return_address.checked_sub(1)?;
+        let module = Module::at(address)?;
+        let index = module.unwind_tables.clone()?;
+        // SAFETY: the module is loaded, and each table lies in the segment that ends there.
+        let from = |start: usize| unsafe { std::slice::from_raw_parts(start as *const u8, index.end - start) };
+        let bases = BaseAddresses::default().set_eh_frame_hdr(index.start as u64);
+        let header = EhFrameHdr::new(from(index.start), NativeEndian).parse(&bases, WORD as u8).ok()?;
+        let Pointer::Direct(start) = header.eh_frame_ptr() else { return None };
+        if !(module.span.start..index.end).contains(&(start as usize)) {
+            return None;
+        }
+        let (frames, bases) = (EhFrame::new(from(start as usize), NativeEndian), bases.set_eh_frame(start));
+        let entry = header.table()?.fde_for_address(&frames, &bases, address as u64, EhFrame::cie_from_offset).ok()?;
+        let mut context = UnwindContext::<usize, OnStack>::new_in();
+        let row = entry.unwind_info_for_address(&frames, &bases, &mut context, address as u64).ok()?;
+        if row.register(arch::RETURN_ADDRESS) != RegisterRule::Offset(-(WORD as i64)) {
+            return None;
+        }
+        let (end, bytes) = match *row.cfa() {
+            CfaRule::RegisterAndOffset { register: arch::STACK_POINTER, offset } => {
+                (FrameEnd::AboveStackPointer, offset)
+            }
+            CfaRule::RegisterAndOffset { register: arch::FRAME_POINTER, offset } => {
+                (FrameEnd::AboveFramePointer, offset)
+            }
+            CfaRule::RegisterAndOffset { .. } => return None,
+            CfaRule::Expression(expression) => {
+                let mut steps = expression.get(&frames).ok()?.operations(entry.cie().encoding());
+                let Operation::RegisterOffset { register: arch::FRAME_POINTER, offset, .. } = steps.next().ok()??
+                else {
+                    return None;
+                };
+                if !matches!((steps.next(), steps.next()), (Ok(Some(Operation::Deref { .. })), Ok(None))) {
+                    return None;
+                }
+                (FrameEnd::SavedBelowFramePointer, -offset)
+            }
+        };
+        let saved_frame_pointer = match row.register(arch::FRAME_POINTER) {
+            RegisterRule::Offset(offset) => u8::try_from(-offset / WORD as i64).ok()?,
+            _ => 0,
+        };
+        let distance = u32::try_from(bytes / WORD as i64).ok().filter(|&words| words < 1 << DISTANCE_BITS)?;
+        Some(Self { end, distance, saved_frame_pointer })
+    }
+}
+
+/// The stack memory that one walk may read.
+struct Readable(Range<usize>);
+
+impl Readable {
+    /// A frame this far above the last is taken for rubbish.
+    const LARGEST_STEP: usize = 8 << 20;
+
+    /// The thread's own stack lasts as long as the thread, so what is found out about it is kept. Any other, such as
+    /// a coroutine's, may be freed, and is probed afresh.
+    #[inline]
+    fn around(stack_pointer: usize) -> Self {
+        let machine = thread::machine();
+        if (machine.stack_bottom.get()..machine.stack_top.get()).contains(&stack_pointer) {
+            return Self(stack_pointer..machine.stack_top.get());
+        }
+        Self::explore(stack_pointer)
+    }
+
+    #[cold]
+    fn explore(stack_pointer: usize) -> Self {
+        let thread::Machine { stack_top: top, stack_bottom: bottom, stack_is_explored: explored, .. } =
+            thread::machine();
+        if top.get() == 0 {
+            top.set(memory::stack_top());
+            bottom.set(top.get() & !(PAGE - 1));
+        }
+        while !explored.get() && (1..Self::LARGEST_STEP).contains(&bottom.get().wrapping_sub(stack_pointer)) {
+            if memory::is_readable((bottom.get() - PAGE) as u64) {
+                bottom.set(bottom.get() - PAGE);
+            } else {
+                explored.set(true);
+            }
+        }
+        let is_own = (bottom.get()..top.get()).contains(&stack_pointer);
+        Self(stack_pointer..if is_own { top.get() } else { stack_pointer })
+    }
+
+    #[inline(always)]
+    fn word(&mut self, address: usize) -> Option<usize> {
+        if !address.is_multiple_of(WORD) || !self.0.contains(&address) && !self.extend_to(address) {
+            return None;
+        }
+        // SAFETY: the word is in a page that is known to be readable.
+        Some(unsafe { (address as *const usize).read_volatile() })
+    }
+
+    #[cold]
+    fn extend_to(&mut self, address: usize) -> bool {
+        if address.wrapping_sub(self.0.end) > Self::LARGEST_STEP {
+            return false;
+        }
+        while self.0.end <= address {
+            if !memory::is_readable(self.0.end as u64) {
+                return false;
+            }
+            self.0.end = (self.0.end | (PAGE - 1)) + 1;
+        }
+        true
+    }
+}
+
+#[inline(always)]
+fn step(frame: Registers, stack: &mut Readable) -> Option<Registers> {
+    let rule = Rule::of(frame.return_address);
+    let distance = rule.distance as usize * WORD;
+    let end = match rule.end {
+        FrameEnd::AboveStackPointer => frame.stack_pointer.wrapping_add(distance),
+        FrameEnd::AboveFramePointer => frame.frame_pointer.wrapping_add(distance),
+        FrameEnd::SavedBelowFramePointer => stack.word(frame.frame_pointer.wrapping_sub(distance))?,
+        FrameEnd::Unknown => return None,
+    };
+    if end <= frame.stack_pointer {
+        return None;
+    }
+    let frame_pointer = match rule.saved_frame_pointer {
+        _ if rule.end == FrameEnd::SavedBelowFramePointer => stack.word(frame.frame_pointer)?,
+        0 => frame.frame_pointer,
+        // In a function's last instructions the rule may still name a slot that has been popped.
+        words => stack.word(end.wrapping_sub(usize::from(words) * WORD)).unwrap_or(frame.frame_pointer),
+    };
+    Some(Registers { return_address: stack.word(end - WORD)?, stack_pointer: end, frame_pointer })
+}
+
+/// Fills `addresses` with return addresses, from `start`'s outwards, and returns those that it found.
+#[inline]
+pub fn walk(start: Registers, addresses: &mut [usize]) -> &[usize] {
+    let (mut frame, mut stack) = (start, Readable::around(start.stack_pointer));
+    for depth in 0..addresses.len() {
+        addresses[depth] = frame.return_address;
+        match step(frame, &mut stack) {
+            Some(caller) if caller.return_address >= PAGE => frame = caller,
+            _ => return &addresses[..=depth],
+        }
+    }
+    addresses
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{PAGE, Registers, arch, walk};
+    use crate::sys::modules;
+    use std::hint::black_box;
+
+    #[inline(never)]
+    fn nested<T>(depth: usize, work: &dyn Fn(Registers) -> T) -> T {
+        black_box(if depth == 0 { work(arch::registers_here()) } else { nested(black_box(depth - 1), work) })
+    }
+
+    fn stack_at(depth: usize) -> Vec<usize> {
+        modules::own();
+        nested(depth, &|start| walk(start, &mut [0; 200]).to_vec())
+    }
+
+    #[test]
+    fn each_call_adds_one_frame_and_the_walk_reaches_the_start_of_the_thread() {
+        let (shallow, deep) = (stack_at(1), stack_at(41));
+        assert_eq!(deep.len(), shallow.len() + 40);
+        assert!(deep[1..=41].iter().all(|&address| address == deep[1]));
+        assert!(modules::Module::at(deep[deep.len() - 1]).unwrap().is_libc());
+    }
+
+    #[test]
+    fn a_stack_of_rubbish_beside_a_hole_only_ends_the_walk() {
+        let (real, mut seed) = (stack_at(3), 1usize);
+        let mut pages = memmap2::MmapMut::map_anon(3 * PAGE).unwrap();
+        let start = pages.as_ptr() as usize;
+        // SAFETY: the last page is this mapping's own.
+        assert_eq!(unsafe { libc::mprotect((start + 2 * PAGE) as *mut _, PAGE, libc::PROT_NONE) }, 0);
+        let mut deepest = 0;
+        for _ in 0..300 {
+            let mut rubbish = || {
+                seed = seed.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+                let any = seed >> 20;
+                [seed, start + any % (3 * PAGE) / 8 * 8, real[any % real.len()], real[1]][seed >> 62]
+            };
+            for word in pages[..2 * PAGE].chunks_mut(8) {
+                word.copy_from_slice(&rubbish().to_ne_bytes());
+            }
+            let stack_pointer = start + 2 * PAGE - rubbish() % 512 / 8 * 8;
+            let frame = Registers { return_address: real[1], stack_pointer, frame_pointer: rubbish() };
+            deepest = deepest.max(walk(frame, &mut [0; 64]).len());
+        }
+        assert!(deepest > 2);
+    }
+
+    /// Run by `make bench`.
+    #[test]
+    #[ignore = "a benchmark"]
+    fn bench_walk_against_the_c_librarys_backtrace() {
+        let time = |work: &dyn Fn()| {
+            let start = std::time::Instant::now();
+            for _ in 0..100_000 {
+                work();
+            }
+            start.elapsed().as_secs_f64() * 1e4
+        };
+        modules::own();
+        let (ours, theirs) = nested(16, &|start| {
+            let ours = time(&|| assert_eq!(walk(black_box(start), &mut [0; 16]).len(), 16));
+            // SAFETY: the array has room for that many addresses.
+            (ours, time(&|| assert_eq!(unsafe { libc::backtrace([std::ptr::null_mut(); 16].as_mut_ptr(), 16) }, 16)))
+        });
+        println!("a stack of 16 frames: {ours:.0} ns, {:.3} of backtrace()'s time", ours / theirs);
+    }
 }

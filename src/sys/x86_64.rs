@@ -6,11 +6,17 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 /// The oldest symbol version of the C library on this architecture.
 pub const BASE_VERSION: &CStr = c"GLIBC_2.2.5";
-/// The relocations that fill in a function's address: `R_X86_64_GLOB_DAT` and `R_X86_64_JUMP_SLOT`.
-pub const IMPORT_RELOCATIONS: [u32; 2] = [6, 7];
+pub const RELOCATE_WORD: u32 = object::elf::R_X86_64_64;
+pub const RELOCATE_COPY: u32 = object::elf::R_X86_64_COPY;
+pub const RELOCATE_GLOBAL_DATA: u32 = object::elf::R_X86_64_GLOB_DAT;
+pub const RELOCATE_JUMP_SLOT: u32 = object::elf::R_X86_64_JUMP_SLOT;
+pub const STACK_POINTER: gimli::Register = gimli::X86_64::RSP;
+pub const FRAME_POINTER: gimli::Register = gimli::X86_64::RBP;
+pub const RETURN_ADDRESS: gimli::Register = gimli::X86_64::RA;
+pub const RESULT_REGISTER: i32 = gimli::X86_64::RAX.0 as i32;
 pub const LIBRARY_DIRECTORIES: [&str; 3] = ["/usr/lib/x86_64-linux-gnu", "/usr/lib64", "/usr/lib"];
 
-pub const THREAD_RECORD_BYTES: usize = 64;
+pub const THREAD_RECORD_BYTES: usize = 96;
 
 // `thread_local!` in a shared library calls `__tls_get_addr`. The initial-exec model is one load from the thread
 // pointer, needs no constructor, and is never torn down.
@@ -49,27 +55,48 @@ pub fn first_thread_word() -> usize {
     word
 }
 
+/// What it takes to walk the stack from a frame.
+#[derive(Clone, Copy)]
+pub struct Registers {
+    /// Just past the instruction that the frame is at.
+    pub return_address: usize,
+    pub stack_pointer: usize,
+    pub frame_pointer: usize,
+}
+
+#[cfg(test)]
+#[inline(always)]
+pub fn registers_here() -> Registers {
+    let (return_address, stack_pointer, frame_pointer);
+    // SAFETY: it only reads registers.
+    unsafe {
+        asm!("lea {}, [rip]", "mov {}, rsp", "mov {}, rbp",
+            out(reg) return_address, out(reg) stack_pointer, out(reg) frame_pointer, options(nomem, nostack));
+    }
+    Registers { return_address, stack_pointer, frame_pointer }
+}
+
 /// A call's argument registers, as `saving_entry!` saves them, and the stack above them.
 #[repr(C)]
-pub struct Registers {
+pub struct Saved {
     words: [usize; 6],
     floats: [f64; 8],
-    _frame_pointer: usize,
+    frame_pointer: usize,
     return_address: usize,
 }
 
 /// The arguments of a call in progress.
 #[derive(Clone, Copy)]
 #[repr(transparent)]
-pub struct Frame(*const Registers);
+pub struct Frame(*const Saved);
 
-static NO_ARGUMENTS: Registers = Registers { words: [0; 6], floats: [0.0; 8], _frame_pointer: 0, return_address: 0 };
+static NO_ARGUMENTS: Saved = Saved { words: [0; 6], floats: [0.0; 8], frame_pointer: 0, return_address: 0 };
 
 impl Frame {
     /// The frame of a call that has no arguments and comes from nowhere.
     pub const NONE: Self = Self(&raw const NO_ARGUMENTS);
 
-    fn registers(&self) -> &Registers {
+    fn registers(&self) -> &Saved {
         // SAFETY: a frame is static, or made by `saving_entry!` and outlives the dispatch.
         unsafe { &*self.0 }
     }
@@ -94,6 +121,13 @@ impl Frame {
 
     pub fn return_address(&self) -> usize {
         self.registers().return_address
+    }
+
+    /// The caller's frame.
+    #[inline]
+    pub fn caller(&self) -> Registers {
+        let Saved { return_address, frame_pointer, .. } = *self.registers();
+        Registers { return_address, stack_pointer: self.0 as usize + size_of::<Saved>(), frame_pointer }
     }
 
     /// Makes the same call, of `words` integer and pointer arguments, to `function`.
@@ -121,14 +155,14 @@ impl Frame {
 #[inline(always)]
 pub unsafe fn call(function: usize, words: &[usize], floats: &[f64]) -> usize {
     type W = usize;
-    type Short = unsafe extern "C" fn(W, W, W, W, W, W, f64, f64, f64, f64) -> W;
-    type Long = unsafe extern "C" fn(W, W, W, W, W, W, W, W, W, W, W, W, W, W, W, W) -> W;
+    type Short = unsafe extern "C-unwind" fn(W, W, W, W, W, W, f64, f64, f64, f64) -> W;
+    type Long = unsafe extern "C-unwind" fn(W, W, W, W, W, W, W, W, W, W, W, W, W, W, W, W) -> W;
     let (w, f) = (|i: usize| words.get(i).copied().unwrap_or(0), |i: usize| floats.get(i).copied().unwrap_or(0.0));
     // SAFETY: passed on to the caller.
     unsafe {
         match words.len() {
             ..=2 if floats.is_empty() => {
-                std::mem::transmute::<W, unsafe extern "C" fn(W, W) -> W>(function)(w(0), w(1))
+                std::mem::transmute::<W, unsafe extern "C-unwind" fn(W, W) -> W>(function)(w(0), w(1))
             }
             ..=6 => {
                 std::mem::transmute::<W, Short>(function)(w(0), w(1), w(2), w(3), w(4), w(5), f(0), f(1), f(2), f(3))
@@ -263,27 +297,71 @@ macro_rules! numbered_jumps {
     };
 }
 
-/// The body of the `dlsym` hook. It must end in a jump, since `RTLD_NEXT` is judged by the return address.
-macro_rules! dlsym_stub {
+/// The body of a naked function that `numbered_jump!` leads to, which goes on to `$function` with three arguments and
+/// the number.
+macro_rules! number_as_fourth_argument {
+    ($function:path) => {
+        std::arch::naked_asm!("mov ecx, r11d", "jmp {}", sym $function)
+    };
+}
+
+/// The body of a hook with up to three arguments. It calls `$decide` with them and the return address, and returns or
+/// jumps as the `Exit` says. A jump keeps the return address, by which the loader judges `RTLD_NEXT`.
+macro_rules! deciding_hook {
     ($decide:path) => {
         std::arch::naked_asm!(
             ".cfi_startproc",
-            "mov rdx, [rsp]",
-            "push rdi; push rsi; push rax",
+            "mov rcx, [rsp]",
+            "push rdi; push rsi; push rdx",
             ".cfi_adjust_cfa_offset 24",
             "call {}",
-            "pop rcx; pop rsi; pop rdi",
+            "mov r11, rdx",
+            "pop rdx; pop rsi; pop rdi",
             ".cfi_adjust_cfa_offset -24",
-            "test rdx, rdx",
+            "test r11, r11",
             "jz 2f",
-            "jmp rdx",
+            "jmp r11",
             "2: ret",
             ".cfi_endproc",
             sym $decide,
         )
     };
 }
-pub(crate) use {dlsym_stub, numbered_jump, numbered_jumps, saving_entry, table_jump};
+
+/// The body of a naked function that calls its second argument with its first, in a frame with this personality.
+macro_rules! call_with_personality {
+    ($personality:path) => {
+        std::arch::naked_asm!(
+            ".cfi_startproc",
+            ".cfi_personality 0x1b, {}",
+            "push rax",
+            ".cfi_adjust_cfa_offset 8",
+            "call rsi",
+            "pop rcx",
+            ".cfi_adjust_cfa_offset -8",
+            "ret",
+            ".cfi_endproc",
+            sym $personality,
+        )
+    };
+}
+
+pub(crate) use {
+    call_with_personality, deciding_hook, number_as_fourth_argument, numbered_jump, numbered_jumps, saving_entry,
+    table_jump,
+};
+
+/// Asks by Valgrind's client request, which on a real processor does nothing.
+pub fn is_under_valgrind() -> bool {
+    const RUNNING_ON_VALGRIND: usize = 0x1001;
+    let (request, mut answer) = ([RUNNING_ON_VALGRIND, 0, 0, 0, 0, 0], 0usize);
+    // SAFETY: the rotations add up to none, and the exchange changes nothing.
+    unsafe {
+        asm!("rol rdi, 3", "rol rdi, 13", "rol rdi, 61", "rol rdi, 51", "xchg rbx, rbx",
+            in("rax") request.as_ptr(), inout("rdx") answer, out("rdi") _, options(nostack, readonly));
+    }
+    answer != 0
+}
 
 /// Runs `work` on a stack of its own: reading debug information needs more than a signal or fiber stack has.
 pub fn on_large_stack<T>(work: impl FnOnce() -> T) -> T {
@@ -313,8 +391,17 @@ pub fn with_widest_vectors<T>(work: impl FnOnce() -> T) -> T {
     if is_x86_feature_detected!("avx2") { unsafe { avx2(work) } } else { work() }
 }
 
-/// The instruction that made a page fault, and whether it was writing.
-pub fn fault(context: &libc::ucontext_t) -> (usize, bool) {
-    let registers = &context.uc_mcontext.gregs;
-    (registers[libc::REG_RIP as usize] as usize, registers[libc::REG_ERR as usize] & 2 != 0)
+/// The frame that a signal interrupted.
+pub fn interrupted(context: &libc::ucontext_t) -> Registers {
+    let register = |number: i32| context.uc_mcontext.gregs[number as usize] as usize;
+    Registers {
+        return_address: register(libc::REG_RIP) + 1,
+        stack_pointer: register(libc::REG_RSP),
+        frame_pointer: register(libc::REG_RBP),
+    }
+}
+
+/// Whether a page fault was on a write.
+pub fn faulted_writing(context: &libc::ucontext_t) -> bool {
+    context.uc_mcontext.gregs[libc::REG_ERR as usize] & 2 != 0
 }

@@ -2,6 +2,7 @@
 
 enum api api;
 int version;
+bool robust;
 void *first_context;
 const float TRIANGLE[12] = {-1, -1, 0, 1, 1, -1, 0, 1, 0, 1, 0, 1};
 const GLushort INDICES[3] = {0, 1, 2};

@@ -22,6 +22,8 @@ enum api { CORE, COMPAT, ES };
 extern enum api api;
 extern int version;
 extern const bool driverless;
+/* Makes EGL contexts with robust buffer access. */
+extern bool robust;
 
 /* Supplied by the platform. $PLATFORM=glx chooses GLX over EGL. */
 void *create_context(void *share);

@@ -26,6 +26,8 @@ static void create_egl(struct context *context, void *share) {
                            version / 10,
                            EGL_CONTEXT_MINOR_VERSION,
                            version % 10,
+                           api == ES ? EGL_CONTEXT_OPENGL_ROBUST_ACCESS_EXT : EGL_CONTEXT_OPENGL_ROBUST_ACCESS,
+                           robust,
                            api == ES ? EGL_NONE : EGL_CONTEXT_OPENGL_PROFILE_MASK,
                            api == CORE ? 1 : 2,
                            EGL_NONE};

@@ -16,7 +16,9 @@ int main(int argc, char **argv) {
         if (argc != 4 || strcmp(argv[1], cases[i].name)) continue;
         bool bug = !strcmp(argv[3], "bug");
         choose_api(argv[2]);
-        start();
+        /* A case that names its version never asks which one it got. */
+        if (strpbrk(argv[2], "0123456789")) make_current(first_context = create_context(NULL));
+        else start();
         cases[i].run(bug);
         glFinish();
         if (!bug) EXPECT(glGetError(), GL_NO_ERROR);

@@ -57,7 +57,7 @@ fn the_suite_passes_linked_over_glx() {
 
 #[test]
 fn the_suite_passes_on_old_versions_of_mesa() {
-    run_suite(Link::System, &[&OLD_VERSIONS[..], &[("compat", "BINDERY_DEFER=0")]].concat(), true);
+    run_suite(Link::System, &[&OLD_VERSIONS[..], &[("compat", "BINDERY_DEFER=1")]].concat(), true);
 }
 
 #[test]

@@ -126,8 +126,8 @@ fn verification_finds_no_mismatch_and_changes_nothing() {
 }
 
 #[test]
-fn forwarding_at_once_equals_the_bare_driver() {
-    compare(Some("BINDERY_DEFER=0"), &["compat"]);
+fn checking_with_deferral_equals_the_bare_driver() {
+    compare(Some("BINDERY_DEFER=1"), &["compat"]);
 }
 
 #[test]

@@ -39,6 +39,16 @@ scenarios! {
     faults_of_the_programs_own: "core", "", None;
 }
 
+const LOST_TRACK: &str = "bindery: lost track of a context, whose calls go unchecked: ";
+const PARTIAL: &str = "bindery: summary: no findings; the run was not fully checked\n";
+
+#[test]
+fn a_context_that_cannot_be_followed_gets_one_line_and_a_word_in_the_summary() {
+    let program = build(&["life/scenarios"], Link::System);
+    let ran = launcher("run").arg(program).arg("context_made_behind_the_shims_back").arg("core").pass();
+    assert_eq!(ran.says("findings: no findings; the run was not fully checked").stderr.matches(LOST_TRACK).count(), 1);
+}
+
 #[test]
 fn a_debug_callback_may_call_gl() {
     scenario("debug_callback_that_calls_gl core").pass();
@@ -59,21 +69,32 @@ fn calls_may_come_from_constructors_and_exit_handlers() {
 
 #[test]
 fn a_rebind_reaches_the_driver_once_another_context_shares_the_buffer() {
-    assert!(scenario("rebinding_in_a_shared_group core").preloaded().pass().calls("binds_forwarded") > 100);
+    assert!(
+        scenario("rebinding_in_a_shared_group core")
+            .with("BINDERY_MODE=fast")
+            .preloaded()
+            .pass()
+            .calls("binds_forwarded")
+            > 100
+    );
 }
 
 #[test]
 fn a_lost_context_is_left_to_the_driver() {
     let lost = cc("liblost.so", &words("-shared -fPIC tests-c/life/lost_driver.c"));
-    scenario("lost_context core")
-        .env("LD_PRELOAD", format!("{} {}", library().display(), lost.display()))
-        .pass_silently();
+    let ran =
+        scenario("lost_context core").env("LD_PRELOAD", format!("{} {}", library().display(), lost.display())).pass();
+    assert_eq!(ran.stderr, format!("{LOST_TRACK}the driver has reset it\n{PARTIAL}"));
 }
 
 #[test]
-fn calls_that_go_round_the_shim_draw_no_false_finding_without_deferral_and_a_mismatch_under_verification() {
-    let run = || scenario("some_calls_go_round_the_shim core").with("BINDERY_DEFER=0").preloaded();
-    run().pass_silently();
+fn calls_that_go_round_the_shim_draw_no_false_finding_and_a_mismatch_under_verification() {
+    let run = || scenario("some_calls_go_round_the_shim core").preloaded();
+    run().with("BINDERY_MODE=fast").pass_silently();
+    assert_eq!(
+        run().pass().stderr,
+        format!("{LOST_TRACK}some calls reach the driver without passing through Bindery\n{PARTIAL}")
+    );
     let ran = run().with("BINDERY_VERIFY=1 BINDERY_MODE=fast").pass();
     assert_eq!(ran.says("GL_ARRAY_BUFFER_BINDING: the model has 0; the driver has 1").rules(), ["model-mismatch"]);
 }

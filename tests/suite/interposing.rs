@@ -18,7 +18,7 @@ fn both_orders(other: &str) -> [String; 2] {
 #[test]
 fn dlsym_and_both_get_proc_addresses_lead_into_the_library() {
     for route in ["gl", "gles", "egl", "glx"] {
-        let ran = loader(route).preloaded().pass_silently();
+        let ran = loader(route).with("BINDERY_MODE=fast").preloaded().pass_silently();
         assert_eq!((ran.calls("binds"), ran.calls("binds_forwarded")), (13, 4), "{route}");
     }
 }
@@ -84,7 +84,13 @@ fn a_shell_python_and_a_library_that_uses_rtld_next_behave_the_same_in_either_or
 fn works_stacked_with(layer: &str, variables: &str) {
     assert!(layer.split(':').all(|file| Path::new(file).exists()), "{layer} is missing");
     for (order, is_first) in both_orders(layer).into_iter().zip([true, false]) {
-        let stacked = |run: Run| run.with(variables).env("LD_PRELOAD", &order).pass_silently();
+        let stacked = |run: Run| {
+            let run = run.with(variables).env("LD_PRELOAD", &order);
+            // A layer in front may keep a context from the library, which then says so.
+            let ran = if is_first { run.pass_silently() } else { run.pass() };
+            assert!(ran.rules().is_empty(), "{ran}");
+            ran
+        };
         let linked = stacked(scenario("swap_buffers compat"));
         assert!(!is_first || linked.calls("binds") > 0);
         if variables.contains("glx") {
@@ -122,7 +128,10 @@ fn the_library_exports_all_that_the_systems_do_and_nothing_foreign() {
         assert_eq!(theirs.difference(&ours).collect::<Vec<_>>(), Vec::<&String>::new(), "{name}");
     }
     let declared = |name: &&String| include_str!("../../include/bindery.h").contains(&format!("{name}("));
-    assert_eq!(ours.iter().filter(|name| !is_gl(name) && !declared(name)).collect::<Vec<_>>(), ["dlsym"]);
+    assert_eq!(
+        ours.iter().filter(|name| !is_gl(name) && !declared(name)).collect::<Vec<_>>(),
+        ["__gmon_start__", "dlsym"]
+    );
     assert!(!exports(release().join("bindery")).iter().any(|name| is_gl(name) || name == "dlsym"));
     assert!(!succeed(Command::new("objdump").arg("-T").arg(library())).contains("GLIBC_PRIVATE"));
 }

@@ -41,8 +41,8 @@ fn the_gears_run() {
 }
 
 #[test]
-fn half_of_neverballs_binds_never_reach_the_driver() {
-    let report = after_some_frames(Run::new("/usr/games/neverball", "").preloaded());
+fn half_of_neverballs_binds_never_reach_the_driver_in_fast_mode() {
+    let report = after_some_frames(Run::new("/usr/games/neverball", "").with("BINDERY_MODE=fast").preloaded());
     assert_draws_from_buffers(&report);
     assert!(
         report["calls"]["binds_forwarded"].as_u64().map(|forwarded| 2 * forwarded) <= report["calls"]["binds"].as_u64()

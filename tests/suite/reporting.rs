@@ -102,13 +102,17 @@ fn a_report_that_cannot_be_written_gets_one_line() {
 }
 
 #[test]
-fn deferral_saves_binds_unless_it_is_turned_off() {
+fn only_fast_mode_defers_unless_it_is_asked_for() {
     let counts = |variables| {
         let ran = mistakes(0).with(variables).pass();
         (ran.calls("binds") - ran.calls("binds_forwarded"), ran.calls("queries_answered"))
     };
-    assert_eq!(counts("BINDERY_MODE=fast BINDERY_DEFER=0"), (0, 0));
-    assert_eq!(counts("BINDERY_MODE=fast"), (40, 2));
+    for watching in ["BINDERY_MODE=fast BINDERY_DEFER=0", "BINDERY_MODE=check", "BINDERY_MODE=strict"] {
+        assert_eq!(counts(watching), (0, 0), "{watching}");
+    }
+    for deferring in ["BINDERY_MODE=fast", "BINDERY_DEFER=1", "BINDERY_MODE=strict BINDERY_DEFER=1"] {
+        assert_eq!(counts(deferring), (40, 2), "{deferring}");
+    }
 }
 
 fn suppressed(file: &[u8]) -> Ran {

@@ -10,6 +10,8 @@ use std::sync::{Arc, LazyLock, Mutex, OnceLock};
 
 pub const APIS: [&str; 3] = ["core", "compat", "es"];
 
+pub const MODES: [&str; 3] = ["fast", "check", "strict"];
+
 pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }

@@ -120,10 +120,11 @@ pub fn summary(report: &Report) -> [String; 3] {
         text::summary(&report.findings)
     };
     let left_out = [(report.suppressed, "suppressed"), (report.omitted, "more from further call sites")];
+    let partial = if report.untracked_contexts > 0 { text::NOT_FULLY_CHECKED } else { "" };
     let left_out: String =
         left_out.iter().filter(|(count, _)| *count > 0).map(|(count, why)| format!("; {count} {why}")).collect();
     [
-        format!("findings: {findings}{left_out}"),
+        format!("findings: {findings}{left_out}{partial}"),
         format!(
             "buffers:  peak {} ({}), at exit {} ({})",
             held.peak,

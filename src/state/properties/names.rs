@@ -30,6 +30,7 @@ proptest! {
             prop_assert!(table.fresh_name() != 0 && !naive.contains_key(&table.fresh_name()));
         }
         prop_assert!(table.values().eq(naive.values()));
+        prop_assert!(table.iter().eq(naive.iter().map(|(&name, value)| (name, value))));
     }
 
     #[test]

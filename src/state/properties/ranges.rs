@@ -61,6 +61,12 @@ proptest! {
     }
 
     #[test]
+    fn an_array_is_all_touched_only_if_no_element_is_missed(array in strided(), used in strided()) {
+        let is_touched = |element| elements(used).any(|other| overlap(&element, &other).is_some());
+        prop_assert_eq!(array.is_all_touched_by(&used), elements(array).all(is_touched));
+    }
+
+    #[test]
     fn as_many_elements_fit_as_end_in_time(array in strided(), end in 0..80u64) {
         let fitting = elements(Strided { count: 100, ..array }).filter(|element| element.end <= end).count();
         prop_assert_eq!(array.fitting(end).min(100), fitting as u64);

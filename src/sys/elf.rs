@@ -1,0 +1,210 @@
+//! Reads a loaded module's dynamic section in place: what it needs, defines and imports. This takes no lock and
+//! leaves `dlerror` alone, which the loader's own functions do not.
+
+use super::arch;
+use libc::{Elf64_Sym, c_char};
+use std::ffi::CStr;
+
+const DT_NEEDED: usize = 1;
+const DT_PLTRELSZ: usize = 2;
+const DT_HASH: usize = 4;
+const DT_STRTAB: usize = 5;
+const DT_SYMTAB: usize = 6;
+const DT_RELA: usize = 7;
+const DT_RELASZ: usize = 8;
+const DT_SONAME: usize = 14;
+const DT_JMPREL: usize = 23;
+const DT_GNU_HASH: usize = 0x6fff_fef5;
+const DT_RELACOUNT: usize = 0x6fff_fff9;
+const STB_WEAK: u8 = 2;
+const STT_OBJECT: u8 = 1;
+const STT_GNU_IFUNC: u8 = 10;
+
+#[repr(C)]
+struct Tag {
+    kind: usize,
+    value: usize,
+}
+
+#[repr(C)]
+struct Relocation {
+    offset: usize,
+    kind: u32,
+    symbol: u32,
+    addend: usize,
+}
+
+/// How a module takes a symbol from elsewhere.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum ImportKind {
+    /// A word that holds its address.
+    Address,
+    /// The same for calls only, which the loader may not fill in until the first.
+    Call,
+    /// A copy of a variable of this many bytes.
+    Copy(usize),
+}
+
+pub struct Import<'a> {
+    pub name: &'a CStr,
+    pub kind: ImportKind,
+    /// Where the address or the copy goes.
+    pub entry: usize,
+    pub addend: usize,
+    /// The module can do without it.
+    pub weak: bool,
+}
+
+/// The tables of one module. Every unsafe block below reads within what the module itself describes.
+pub struct Dynamic {
+    base: usize,
+    tags: usize,
+    strings: usize,
+    symbols: usize,
+    gnu_hash: Option<usize>,
+    hash: Option<usize>,
+}
+
+fn gnu_hash(name: &CStr) -> u32 {
+    name.to_bytes().iter().fold(5381, |hash: u32, &byte| hash.wrapping_mul(33).wrapping_add(byte.into()))
+}
+
+fn sysv_hash(name: &CStr) -> u32 {
+    name.to_bytes().iter().fold(0, |hash: u32, &byte| {
+        let hash = (hash << 4).wrapping_add(byte.into());
+        (hash ^ (hash & 0xf000_0000) >> 24) & 0x0fff_ffff
+    })
+}
+
+impl Dynamic {
+    /// # Safety
+    /// `tags` must be the dynamic section of a module loaded at `base`, and still be whenever a method is called.
+    pub unsafe fn new(base: usize, tags: usize) -> Option<Self> {
+        let mut dynamic = Self { base, tags, strings: 0, symbols: 0, gnu_hash: None, hash: None };
+        dynamic.strings = dynamic.table(DT_STRTAB)?;
+        dynamic.symbols = dynamic.table(DT_SYMTAB)?;
+        dynamic.gnu_hash = dynamic.table(DT_GNU_HASH);
+        dynamic.hash = dynamic.table(DT_HASH);
+        Some(dynamic)
+    }
+
+    fn values(&self, kind: usize) -> impl Iterator<Item = usize> {
+        // SAFETY: see `Dynamic`. The list ends with a tag of kind 0.
+        let tags = (0..).map(|number| unsafe { &*(self.tags as *const Tag).add(number) });
+        tags.take_while(|tag| tag.kind != 0).filter(move |tag| tag.kind == kind).map(|tag| tag.value)
+    }
+
+    /// The loader relocates these addresses, unless the section is read-only.
+    fn table(&self, kind: usize) -> Option<usize> {
+        self.values(kind).next().map(|at| if at < self.base { at + self.base } else { at })
+    }
+
+    fn string(&self, offset: usize) -> &CStr {
+        // SAFETY: see `Dynamic`.
+        unsafe { CStr::from_ptr((self.strings + offset) as *const c_char) }
+    }
+
+    fn symbol(&self, number: u32) -> &Elf64_Sym {
+        // SAFETY: see `Dynamic`.
+        unsafe { &*(self.symbols as *const Elf64_Sym).add(number as usize) }
+    }
+
+    pub fn soname(&self) -> Option<&CStr> {
+        self.values(DT_SONAME).next().map(|offset| self.string(offset))
+    }
+
+    pub fn needed(&self) -> impl Iterator<Item = &CStr> {
+        self.values(DT_NEEDED).map(|offset| self.string(offset))
+    }
+
+    fn is_definition(&self, number: u32, name: &CStr) -> bool {
+        let symbol = self.symbol(number);
+        symbol.st_shndx != 0 && self.string(symbol.st_name as usize) == name
+    }
+
+    fn find_by_gnu_hash(&self, table: usize, name: &CStr) -> Option<u32> {
+        // SAFETY: see `Dynamic`.
+        let word = |number: u32| unsafe { (table as *const u32).add(number as usize).read() };
+        let (buckets, first_hashed, filter_words, hash) = (word(0), word(1), word(2), gnu_hash(name));
+        let first_bucket = 4 + 2 * filter_words;
+        let mut number = word(first_bucket + hash.checked_rem(buckets)?);
+        if number == 0 {
+            return None;
+        }
+        loop {
+            let link = word(first_bucket + buckets + number.checked_sub(first_hashed)?);
+            if link | 1 == hash | 1 && self.is_definition(number, name) {
+                return Some(number);
+            }
+            if link & 1 != 0 {
+                return None;
+            }
+            number += 1;
+        }
+    }
+
+    fn find_by_sysv_hash(&self, table: usize, name: &CStr) -> Option<u32> {
+        // SAFETY: see `Dynamic`.
+        let word = |number: u32| unsafe { (table as *const u32).add(number as usize).read() };
+        let first = word(2 + sysv_hash(name).checked_rem(word(0))?);
+        let chain = std::iter::successors(Some(first), |&number| Some(word(2 + word(0) + number)));
+        chain.take_while(|&number| number != 0).find(|&number| self.is_definition(number, name))
+    }
+
+    fn find(&self, name: &CStr) -> Option<&Elf64_Sym> {
+        let number = match self.gnu_hash {
+            Some(table) => self.find_by_gnu_hash(table, name),
+            None => self.find_by_sysv_hash(self.hash?, name),
+        };
+        Some(self.symbol(number?))
+    }
+
+    pub fn defines(&self, name: &CStr) -> bool {
+        self.find(name).is_some()
+    }
+
+    /// The address of the module's own function or variable `name`.
+    pub fn address_of(&self, name: &CStr) -> Option<usize> {
+        let symbol = self.find(name)?;
+        let address = self.base + symbol.st_value as usize;
+        if symbol.st_info & 0xf != STT_GNU_IFUNC {
+            return Some(address);
+        }
+        // SAFETY: such a symbol is a function that chooses the real one.
+        Some(unsafe { arch::call(address, &[], &[]) })
+    }
+
+    /// The same, unless it is a variable.
+    pub fn function(&self, name: &CStr) -> Option<usize> {
+        if self.find(name)?.st_info & 0xf == STT_OBJECT { None } else { self.address_of(name) }
+    }
+
+    fn relocations(&self, table: usize, size: usize) -> &[Relocation] {
+        let Some((at, size)) = self.table(table).zip(self.values(size).next()) else { return &[] };
+        // SAFETY: see `Dynamic`.
+        unsafe { std::slice::from_raw_parts(at as *const Relocation, size / size_of::<Relocation>()) }
+    }
+
+    /// Every reference that the loader binds by name, including those to the module's own symbols.
+    pub fn imports(&self) -> impl Iterator<Item = Import<'_>> {
+        // Most relocations have no symbol, and those come first.
+        let nameless = self.values(DT_RELACOUNT).next().unwrap_or(0);
+        let data = self.relocations(DT_RELA, DT_RELASZ).iter().skip(nameless);
+        data.chain(self.relocations(DT_JMPREL, DT_PLTRELSZ)).filter_map(|relocation| {
+            let symbol = self.symbol(relocation.symbol);
+            let kind = match relocation.kind {
+                arch::RELOCATE_WORD | arch::RELOCATE_GLOBAL_DATA => ImportKind::Address,
+                arch::RELOCATE_JUMP_SLOT => ImportKind::Call,
+                arch::RELOCATE_COPY => ImportKind::Copy(symbol.st_size as usize),
+                _ => return None,
+            };
+            Some(Import {
+                name: self.string(symbol.st_name as usize),
+                kind,
+                entry: self.base + relocation.offset,
+                addend: relocation.addend,
+                weak: symbol.st_info >> 4 == STB_WEAK,
+            })
+        })
+    }
+}

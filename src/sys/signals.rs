@@ -1,0 +1,194 @@
+//! Puts a `SIGSEGV` handler of ours in front of the program's, without changing what the program's does or sees.
+//!
+//! Each action that the program sets gets a front of its own, which stands for that action for good. So code that reads
+//! the kernel's handler, and later restores it or chains to it, gets the action that it meant. Code whose imports were
+//! bound to the functions here never sees a front at all.
+
+use super::{KeptErrno, arch};
+use libc::{SIGSEGV, c_int, c_void, sigaction, sighandler_t, siginfo_t, ucontext_t};
+use std::cell::UnsafeCell;
+use std::ffi::CStr;
+use std::mem::MaybeUninit;
+use std::sync::OnceLock;
+use std::sync::atomic::Ordering::{AcqRel, Acquire, Release};
+use std::sync::atomic::{AtomicBool, AtomicUsize};
+
+/// Deals with a fault at an address, and returns whether it was ours.
+pub type FaultHandler = fn(usize, &ucontext_t) -> bool;
+
+static HANDLER: OnceLock<FaultHandler> = OnceLock::new();
+
+/// A program that sets more different actions than this gets the further ones with no front.
+const FRONTS: usize = 256;
+
+/// An action of the program's. It is written once, before `ready` is set.
+struct Displaced {
+    ready: AtomicBool,
+    action: UnsafeCell<MaybeUninit<sigaction>>,
+}
+
+// SAFETY: see above.
+unsafe impl Sync for Displaced {}
+
+static DISPLACED: [Displaced; FRONTS] =
+    [const { Displaced { ready: AtomicBool::new(false), action: UnsafeCell::new(MaybeUninit::uninit()) } }; FRONTS];
+static USED: AtomicUsize = AtomicUsize::new(0);
+
+fn displaced(number: usize) -> Option<&'static sigaction> {
+    let slot = DISPLACED.get(number)?;
+    // SAFETY: see `Displaced`.
+    slot.ready.load(Acquire).then(|| unsafe { (*slot.action.get()).assume_init_ref() })
+}
+
+fn is_same(a: &sigaction, b: &sigaction) -> bool {
+    // SAFETY: both masks are valid.
+    let blocks = |action: &sigaction, signal| unsafe { libc::sigismember(&action.sa_mask, signal) };
+    (a.sa_sigaction, a.sa_flags) == (b.sa_sigaction, b.sa_flags)
+        && (1..=64).all(|signal| blocks(a, signal) == blocks(b, signal))
+}
+
+/// The number of the front for `action`.
+fn number_for(action: &sigaction) -> Option<usize> {
+    let known = (0..USED.load(Acquire)).find(|&number| displaced(number).is_some_and(|other| is_same(other, action)));
+    known.or_else(|| {
+        let number = USED.fetch_update(AcqRel, Acquire, |used| (used < FRONTS).then_some(used + 1)).ok()?;
+        // SAFETY: the slot is this thread's until it is ready.
+        unsafe { (*DISPLACED[number].action.get()).write(*action) };
+        DISPLACED[number].ready.store(true, Release);
+        Some(number)
+    })
+}
+
+fn front(number: usize) -> usize {
+    #[unsafe(naked)]
+    unsafe extern "C" fn entry() {
+        arch::number_as_fourth_argument!(handle)
+    }
+    #[unsafe(naked)]
+    unsafe extern "C" fn fronts() {
+        arch::numbered_jumps!(0, FRONTS, entry)
+    }
+    fronts as *const () as usize + number * arch::NUMBERED_JUMP_BYTES
+}
+
+/// The program's action, if `handler` is a front.
+fn behind(handler: sighandler_t) -> Option<&'static sigaction> {
+    displaced(handler.checked_sub(front(0))? / arch::NUMBERED_JUMP_BYTES)
+}
+
+/// Has `handler` see page faults first, from now on. Call it again whenever the program may have set a handler unseen.
+pub fn watch_faults(handler: FaultHandler) {
+    HANDLER.get_or_init(|| handler);
+    put_in_front();
+}
+
+fn put_in_front() {
+    if HANDLER.get().is_none() {
+        return;
+    }
+    // SAFETY: all zeros is a valid `sigaction`, and a front has the type that SA_SIGINFO asks for.
+    unsafe {
+        let mut action: sigaction = std::mem::zeroed();
+        libc::sigaction(SIGSEGV, std::ptr::null(), &mut action);
+        // That a signal is ignored is inherited by exec, which a handler in its place would undo.
+        if behind(action.sa_sigaction).is_some() || action.sa_sigaction == libc::SIG_IGN {
+            return;
+        }
+        let Some(number) = number_for(&action) else { return };
+        let (mut ours, mut replaced) = (action, action);
+        ours.sa_sigaction = front(number);
+        ours.sa_flags = action.sa_flags & !libc::SA_RESETHAND | libc::SA_SIGINFO;
+        libc::sigaction(SIGSEGV, &ours, &mut replaced);
+        if !is_same(&replaced, &action) && replaced.sa_sigaction != ours.sa_sigaction {
+            // Another thread set a handler in between.
+            libc::sigaction(SIGSEGV, &replaced, std::ptr::null_mut());
+        }
+    }
+}
+
+/// The program's handler may throw, as a language runtime's does.
+unsafe extern "C-unwind" fn handle(signal: c_int, info: *mut siginfo_t, context: *mut c_void, number: usize) {
+    let Some(action) = displaced(number) else { return };
+    // SAFETY: these are the kernel's records, or what a handler that chains to this one passes for them.
+    let (details, machine) = unsafe { (info.as_ref(), context.cast::<ucontext_t>().as_ref()) };
+    let is_fault = signal == SIGSEGV && details.is_some_and(|details| details.si_code > 0);
+    if is_fault && let (Some(details), Some(machine), Some(handler)) = (details, machine, HANDLER.get()) {
+        let _errno = KeptErrno::new();
+        // SAFETY: a fault has an address.
+        if handler(unsafe { details.si_addr() } as usize, machine) {
+            return;
+        }
+    }
+    // SAFETY: a handler has the type that its flags say, and the rest are plain calls.
+    unsafe {
+        if action.sa_sigaction == libc::SIG_DFL || action.sa_flags & libc::SA_RESETHAND != 0 {
+            libc::signal(signal, libc::SIG_DFL);
+        }
+        if action.sa_sigaction != libc::SIG_DFL {
+            arch::call(action.sa_sigaction, &[signal as usize, info as usize, context as usize], &[]);
+        } else if !is_fault {
+            // Returning repeats a real fault, which is then fatal.
+            libc::raise(signal);
+        }
+    }
+}
+
+/// `sigaction`, as the program would find it with no front.
+///
+/// # Safety
+/// As for `sigaction`.
+unsafe extern "C" fn masked_sigaction(signal: c_int, new: *const sigaction, old: *mut sigaction) -> c_int {
+    // SAFETY: passed on to the caller.
+    let result = unsafe { libc::sigaction(signal, new, old) };
+    if signal == SIGSEGV && result == 0 {
+        // SAFETY: it has just been written.
+        if let Some(old) = unsafe { old.as_mut() }
+            && let Some(action) = behind(old.sa_sigaction)
+        {
+            *old = *action;
+        }
+        if !new.is_null() {
+            put_in_front();
+        }
+    }
+    result
+}
+
+fn masked(signal: c_int, old: sighandler_t) -> sighandler_t {
+    if signal != SIGSEGV {
+        return old;
+    }
+    put_in_front();
+    behind(old).map_or(old, |action| action.sa_sigaction)
+}
+
+unsafe extern "C" fn masked_signal(signal: c_int, handler: sighandler_t) -> sighandler_t {
+    // SAFETY: the program's own call.
+    masked(signal, unsafe { libc::signal(signal, handler) })
+}
+
+/// What `signal` is in a program built for ISO C alone.
+unsafe extern "C" fn masked_sysv_signal(signal: c_int, handler: sighandler_t) -> sighandler_t {
+    // SAFETY: the program's own call.
+    masked(signal, unsafe { __sysv_signal(signal, handler) })
+}
+
+unsafe extern "C" {
+    fn __sysv_signal(signal: c_int, handler: sighandler_t) -> sighandler_t;
+}
+
+/// A function that hides the fronts, and the one that it stands for and calls.
+pub struct Replacement {
+    pub original: usize,
+    pub hook: usize,
+}
+
+pub fn replacement(name: &CStr) -> Option<Replacement> {
+    let (original, hook) = match name.to_bytes() {
+        b"sigaction" => (libc::sigaction as *const (), masked_sigaction as *const ()),
+        b"signal" => (libc::signal as *const (), masked_signal as *const ()),
+        b"__sysv_signal" => (__sysv_signal as *const (), masked_sysv_signal as *const ()),
+        _ => return None,
+    };
+    Some(Replacement { original: original as usize, hook: hook as usize })
+}

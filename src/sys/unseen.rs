@@ -1,0 +1,56 @@
+//! Keeps what our own work does to a thread from showing in the program.
+
+use libc::c_int;
+
+#[inline(always)]
+pub fn errno() -> c_int {
+    // SAFETY: the location is this thread's.
+    unsafe { *libc::__errno_location() }
+}
+
+#[inline(always)]
+pub fn set_errno(value: c_int) {
+    // SAFETY: the location is this thread's.
+    unsafe { *libc::__errno_location() = value };
+}
+
+/// Puts `errno` back when it is dropped.
+pub struct KeptErrno(c_int);
+
+impl KeptErrno {
+    #[inline]
+    pub fn new() -> Self {
+        Self(errno())
+    }
+}
+
+impl Drop for KeptErrno {
+    #[inline]
+    fn drop(&mut self) {
+        set_errno(self.0);
+    }
+}
+
+unsafe extern "C" {
+    fn pthread_setcancelstate(state: c_int, old: *mut c_int) -> c_int;
+}
+
+/// While this lives the thread cannot be cancelled, so that our own waits and writes are no cancellation points.
+pub struct NoCancellation(c_int);
+
+impl NoCancellation {
+    pub fn new() -> Self {
+        const PTHREAD_CANCEL_DISABLE: c_int = 1;
+        let mut old = 0;
+        // SAFETY: it writes only to `old`.
+        unsafe { pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &mut old) };
+        Self(old)
+    }
+}
+
+impl Drop for NoCancellation {
+    fn drop(&mut self) {
+        // SAFETY: the state is the one that the thread had.
+        unsafe { pthread_setcancelstate(self.0, &mut 0) };
+    }
+}
