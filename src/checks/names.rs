@@ -51,5 +51,6 @@ pub fn no_context() -> Finding {
 pub fn late_delete() -> Finding {
     let help = "this does no harm, since the objects went with their context; delete them before it, or not at all";
     Finding::new(Rule::NoContext, "is called when the process has no context left, and does nothing", help)
+        .caused_by("late deletes")
         .warning_if(true)
 }

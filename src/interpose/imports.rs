@@ -144,11 +144,13 @@ fn can_hook(module: &Module, import: &Import, function: usize) -> bool {
     !module.span.contains(&function) && module.binding(import).is_none_or(|bound| bound == function)
 }
 
-fn mask_signals(module: &Module, import: &Import) {
-    if let Some(signals::Replacement { original, hook }) = signals::replacement(import.name)
-        && can_hook(module, import, original)
-    {
-        bind(module, import, hook);
+fn mask_signals(module: &Module) {
+    for import in module.dynamic().imports(signals::INITIALS) {
+        if let Some(signals::Replacement { original, hook }) = signals::replacement(import.name)
+            && can_hook(module, &import, original)
+        {
+            bind(module, &import, hook);
+        }
     }
 }
 
@@ -173,14 +175,15 @@ fn bind_module(module: &'static Module, loaded: &[&'static Module], contested: &
     if module.needs(modules::own()) {
         STANDS_IN.store(true, Relaxed);
     }
+    if MASKS_SIGNALS.load(Relaxed) {
+        mask_signals(module);
+    }
     let mut scope = None;
-    for import in module.dynamic().imports() {
+    // GL, GLX, EGL, and the loader's own functions.
+    for import in module.dynamic().imports(b"ged") {
         let Some(command) = lookup::command_named(import.name) else {
-            if standing == Standing::Application {
+            if standing == Standing::Application && [c"dlsym", c"dlvsym"].contains(&import.name) {
                 hook_lookups(module, &import);
-            }
-            if MASKS_SIGNALS.load(Relaxed) {
-                mask_signals(module, &import);
             }
             continue;
         };
@@ -282,9 +285,7 @@ pub fn prepare_for_context() {
     }
     modules::with_loaded(|loaded| {
         for module in loaded.iter().filter(|module| module.handled.load(Relaxed) && !module.is(modules::own())) {
-            for import in module.dynamic().imports() {
-                mask_signals(module, &import);
-            }
+            mask_signals(module);
         }
     });
 }

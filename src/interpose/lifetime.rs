@@ -9,6 +9,7 @@ use crate::runtime::{Group, Thread};
 use crate::sys::arch::Exit;
 use crate::sys::modules::{self, Arrival};
 use crate::sys::{KeptErrno, lock};
+use once_cell::race::OnceBox;
 use std::any::Any;
 use std::cell::UnsafeCell;
 use std::panic::catch_unwind;
@@ -62,11 +63,15 @@ fn watch_forks() {
 
 /// The decision of the `__gmon_start__` hook, which goes on to any function of that name that ours hides.
 pub extern "C" fn module_is_starting(_: usize, _: usize, _: usize, caller: usize) -> Exit {
+    static HIDDEN: OnceBox<Option<usize>> = OnceBox::new();
     let _errno = KeptErrno::new();
     let hidden = catch_unwind(|| {
         imports::module_is_starting(caller);
-        let mut later = modules::from_the_start().filter(|module| module.rank > modules::own().rank);
-        later.find_map(|module| module.dynamic().function(c"__gmon_start__"))
+        let find = || {
+            let mut later = modules::from_the_start().filter(|module| module.rank > modules::own().rank);
+            later.find_map(|module| module.dynamic().function(c"__gmon_start__"))
+        };
+        *HIDDEN.get_or_init(|| Box::new(find()))
     });
     Exit::to(hidden.unwrap_or(None))
 }

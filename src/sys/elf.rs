@@ -185,13 +185,19 @@ impl Dynamic {
         unsafe { std::slice::from_raw_parts(at as *const Relocation, size / size_of::<Relocation>()) }
     }
 
-    /// Every reference that the loader binds by name, including those to the module's own symbols.
-    pub fn imports(&self) -> impl Iterator<Item = Import<'_>> {
+    /// The references that the loader binds by name, including those to the module's own symbols. Every process pays for
+    /// this at start-up, so only names with one of these first letters are looked at.
+    pub fn imports(&self, initials: &'static [u8]) -> impl Iterator<Item = Import<'_>> {
         // Most relocations have no symbol, and those come first.
         let nameless = self.values(DT_RELACOUNT).next().unwrap_or(0);
         let data = self.relocations(DT_RELA, DT_RELASZ).iter().skip(nameless);
         data.chain(self.relocations(DT_JMPREL, DT_PLTRELSZ)).filter_map(|relocation| {
             let symbol = self.symbol(relocation.symbol);
+            // SAFETY: see `Dynamic`.
+            let initial = unsafe { *((self.strings + symbol.st_name as usize) as *const u8) };
+            if !initials.contains(&initial) {
+                return None;
+            }
             let kind = match relocation.kind {
                 arch::RELOCATE_WORD | arch::RELOCATE_GLOBAL_DATA => ImportKind::Address,
                 arch::RELOCATE_JUMP_SLOT => ImportKind::Call,

@@ -183,6 +183,9 @@ pub struct Replacement {
     pub hook: usize,
 }
 
+/// The first letters of the names that have a replacement.
+pub const INITIALS: &[u8] = b"s_";
+
 pub fn replacement(name: &CStr) -> Option<Replacement> {
     let (original, hook) = match name.to_bytes() {
         b"sigaction" => (libc::sigaction as *const (), masked_sigaction as *const ()),
