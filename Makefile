@@ -40,7 +40,7 @@ lint:
 	clang-format --dry-run --Werror $$(find tests-c examples -name '*.[ch]' -o -name '*.cc')
 	shellcheck tools/need .ci/run
 	flake8 --max-line-length 120 tools tests-c
-	mypy --strict --cache-dir $(OUT)/../mypy tools
+	mypy --strict --ignore-missing-imports --cache-dir $(OUT)/../mypy tools
 	luacheck --quiet --std luajit+love tools/love
 
 conformance: all

@@ -25,6 +25,7 @@ MINETEST = "bind_address = 127.0.0.1\nipv6_server = false\nscreen_w = 640\nscree
 class Program:
     command: str
     seconds: float  # it is stopped after this long
+    replays: bool = True  # it is also recorded and replayed
 
 
 PROGRAMS = {
@@ -43,6 +44,11 @@ PROGRAMS = {
         12,
     ),
     "minetest": Program("/usr/games/minetest --config minetest.conf --go --world world --gameid devtest --name t", 15),
+    "godot": Program(f"godot3 --path {ROOT}/tools/godot --audio-driver Dummy", 15, replays=False),
+    "blender": Program(f"blender --factory-startup --python {ROOT}/tools/blender/scene.py", 30, replays=False),
+    "alacritty": Program("alacritty -e ls -lR /usr/include", 15, replays=False),
+    "kitty": Program(f"kitty --session {ROOT}/tools/kitty.session", 15, replays=False),
+    "extremetuxracer": Program("/usr/games/etr", 6, replays=False),
 }
 
 
@@ -128,7 +134,7 @@ def main() -> int:
     options = parser.parse_args()
     failed = 0
     for name in options.names:
-        for step, modes in ((run_live, options.live), (run_replays, options.replay)):
+        for step, modes in ((run_live, options.live), (run_replays, options.replay if PROGRAMS[name].replays else "")):
             failed += bool(modes) and not step(name, options.library, modes.split(","))
             sys.stdout.flush()
     return int(failed > 0)
