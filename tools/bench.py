@@ -83,7 +83,7 @@ class Bench:
 
     def replays(self) -> None:
         times: dict[str, Figures] = {}
-        for name in programs.PROGRAMS:
+        for name in (name for name, program in programs.PROGRAMS.items() if program.replays):
             def measure(variables: dict[str, str], name: str = name) -> Figures:
                 return {name: programs.replay_seconds(name, variables)}
 
