@@ -38,6 +38,8 @@ pub struct Config {
     pub report: Option<PathBuf>,
     pub log: Option<PathBuf>,
     pub suppress: Option<PathBuf>,
+    /// Where the launcher wants the running figures kept.
+    pub live: Option<PathBuf>,
     /// The command whose handler panics, to test the recovery from that.
     pub panic_in: Option<Command>,
 }
@@ -91,6 +93,7 @@ impl Config {
             report: path("BINDERY_REPORT"),
             log: path("BINDERY_LOG"),
             suppress: path("BINDERY_SUPPRESS"),
+            live: path("BINDERY_LIVE"),
             panic_in: variable("BINDERY_TEST_PANIC").and_then(command),
         }
     }

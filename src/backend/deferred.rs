@@ -4,8 +4,7 @@ use super::driver::{self, gl};
 use crate::registry::Command;
 use crate::report::CallCounters;
 use crate::state::{BufferId, Target};
-use crate::sys::arch;
-use once_cell::race::OnceBox;
+use crate::sys::{List, arch};
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicU32};
 
@@ -57,8 +56,8 @@ impl Deferral {
 
     /// Stops the deferral of every context.
     pub fn stop_all() {
-        for record in std::iter::successors(FIRST.get(), |record| record.next.get()) {
-            record.deferral.stop();
+        for pooled in POOL.iter() {
+            pooled.deferral.stop();
         }
     }
 
@@ -89,43 +88,38 @@ impl Deferral {
     }
 }
 
-/// What other threads may read of a context, in one allocation so that a fast path needs one pointer. Records are
-/// reused and never freed, so their counts add up over all the contexts that the process has had.
+/// Deferrals are reused and never freed, so that another thread can look at one at any time.
 #[derive(Default)]
 #[repr(align(128))]
-struct Record {
-    in_use: AtomicBool,
-    next: OnceBox<Record>,
+struct Pooled {
     deferral: Deferral,
-    calls: CallCounters,
+    in_use: AtomicBool,
 }
 
-static FIRST: OnceBox<Record> = OnceBox::new();
+static POOL: List<Pooled> = List::new();
 
 /// The buffer that the driver has on each target of one context.
 pub struct DriverBindings {
     bound: [BufferId; Target::COUNT],
-    record: &'static Record,
+    pooled: &'static Pooled,
+    calls: &'static CallCounters,
 }
 
 impl DriverBindings {
     pub fn new() -> Self {
-        let mut record = FIRST.get_or_init(Box::default);
-        while record.in_use.swap(true, Acquire) {
-            record = record.next.get_or_init(Box::default);
-        }
-        record.calls.enlist();
-        Self { bound: [BufferId::NONE; Target::COUNT], record }
+        let free = POOL.iter().find(|pooled| !pooled.in_use.swap(true, Acquire));
+        let pooled = free.unwrap_or_else(|| POOL.push(Pooled { in_use: AtomicBool::new(true), ..Pooled::default() }));
+        Self { bound: [BufferId::NONE; Target::COUNT], pooled, calls: CallCounters::acquire() }
     }
 
     #[inline(always)]
     pub fn deferral(&self) -> &'static Deferral {
-        &self.record.deferral
+        &self.pooled.deferral
     }
 
     #[inline(always)]
     pub fn calls(&self) -> &'static CallCounters {
-        &self.record.calls
+        self.calls
     }
 
     #[inline(always)]
@@ -184,6 +178,7 @@ impl Drop for DriverBindings {
         for target in Target::ALL {
             self.deferral().clear(target);
         }
-        self.record.in_use.store(false, Release);
+        self.calls.release();
+        self.pooled.in_use.store(false, Release);
     }
 }

@@ -1,6 +1,6 @@
 //! Findings, the rules that they come under, and how they name buffers.
 
-use crate::state::{BufferId, Objects, Origin, Site};
+use crate::state::{BufferId, ByteRange, Objects, Origin, Site};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Severity {
@@ -78,10 +78,19 @@ pub struct Finding {
     pub headline: String,
     pub details: Vec<String>,
     /// Earlier calls that bear on this one, each with words that the call's name completes.
-    pub history: Vec<(&'static str, &'static Site)>,
+    pub history: Vec<(String, Site)>,
     pub help: String,
     /// Set where one decision of the program's is behind many calls, which then make one finding.
     pub cause: Option<String>,
+    pub picture: Option<Picture>,
+}
+
+/// A buffer's bytes, and those that a call touches.
+#[derive(Debug)]
+pub struct Picture {
+    pub size: u64,
+    pub written: Vec<ByteRange>,
+    pub touched: ByteRange,
 }
 
 impl Finding {
@@ -95,6 +104,7 @@ impl Finding {
             history: Vec::new(),
             help: help.into(),
             cause: None,
+            picture: None,
         }
     }
 
@@ -103,9 +113,9 @@ impl Finding {
         self
     }
 
-    pub fn after(mut self, what: &'static str, origin: Origin) -> Self {
+    pub fn after(mut self, what: impl Into<String>, origin: Origin) -> Self {
         if let Some(site) = origin {
-            self.history.push((what, site));
+            self.history.push((what.into(), site));
         }
         self
     }

@@ -18,7 +18,7 @@ pub enum Stage {
 }
 
 /// The leaks not yet reported, each with the site that makes the objects.
-pub fn find(census: &mut Census, stage: Stage) -> Vec<(Finding, &'static Site)> {
+pub fn find(census: &mut Census, stage: Stage) -> Vec<(Finding, Site)> {
     let frame = census.frame;
     let leaks = census.tallies.values_mut().filter_map(|tally| {
         let frames = tally.streak * WINDOW_FRAMES;

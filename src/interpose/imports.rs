@@ -12,7 +12,7 @@ use crate::runtime;
 use crate::sys::elf::{Import, ImportKind};
 use crate::sys::loader::{self, Hold};
 use crate::sys::modules::{self, Arrival, Changes};
-use crate::sys::{Module, signals};
+use crate::sys::{Module, script, signals};
 use libc::{RTLD_DEFAULT, RTLD_NEXT};
 use std::ffi::CStr;
 use std::sync::atomic::AtomicBool;
@@ -232,6 +232,7 @@ fn bind_new_modules(chosen: impl Fn(&Module) -> bool) {
             }
         }
         for module in &new {
+            script::consider(module);
             if system::consider(module, loaded) == Newcomer::SecondWayIn {
                 runtime::note_bypass();
             }

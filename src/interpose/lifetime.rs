@@ -3,7 +3,7 @@
 use super::{contexts, imports};
 use crate::backend::system;
 use crate::checks::leaks::Stage;
-use crate::report::{self, Collector, sites};
+use crate::report::{self, Collector};
 use crate::runtime;
 use crate::runtime::{Group, Thread};
 use crate::sys::arch::Exit;
@@ -25,7 +25,7 @@ unsafe impl Sync for Held {}
 static HELD: Held = Held(UnsafeCell::new(None));
 
 extern "C" fn before_fork() {
-    let others = (lock(&contexts::CONTEXTS), lock(Group::all()), lock(&sites::CALLERS));
+    let others = (lock(&contexts::CONTEXTS), lock(Group::all()));
     let held = (lock(&report::COLLECTOR), Box::new(others) as Box<dyn Any>);
     // SAFETY: see `Held`.
     unsafe { *HELD.0.get() = Some(held) };
@@ -39,7 +39,7 @@ extern "C" fn in_parent() {
 extern "C" fn in_child() {
     // SAFETY: see `Held`.
     if let Some((mut collector, _others)) = unsafe { (*HELD.0.get()).take() } {
-        Collector::restart_in_child(&mut collector);
+        report::restart_in_child(&mut collector);
     }
 }
 

@@ -17,14 +17,17 @@ fn merge(a: Sample, b: Sample) -> Sample {
     Sample { frames: a.frames + b.frames, binds, binds_forwarded, bytes: a.bytes.max(b.bytes) }
 }
 
-impl Timeline {
-    pub const fn new() -> Self {
+impl Default for Timeline {
+    fn default() -> Self {
         Self { samples: Vec::new(), frames_each: 1 }
     }
+}
 
+impl Timeline {
     pub fn add(&mut self, frame: Sample) {
         if let Some(last) = self.samples.last_mut().filter(|last| last.frames < self.frames_each) {
-            return *last = merge(*last, frame);
+            *last = merge(*last, frame);
+            return;
         }
         if self.samples.len() == SAMPLES {
             self.samples = self.samples.chunks(2).map(|pair| merge(pair[0], pair[1])).collect();
@@ -43,6 +46,7 @@ pub struct Large {
 }
 
 /// The largest buffers that the process has had, largest first.
+#[derive(Default)]
 pub struct Largest(pub Vec<Large>);
 
 impl Largest {
@@ -64,7 +68,7 @@ mod tests {
 
     #[test]
     fn a_day_of_frames_fits_the_timeline_and_keeps_its_totals_and_peak() {
-        let (mut timeline, frames) = (Timeline::new(), 24 * 3600 * 60);
+        let (mut timeline, frames) = (Timeline::default(), 24 * 3600 * 60);
         for frame in 0..frames {
             timeline.add(Sample { frames: 1, binds: 3, binds_forwarded: 1, bytes: if frame == 77 { 900 } else { 5 } });
         }

@@ -7,6 +7,8 @@ use std::io;
 use std::path::Path;
 
 pub const VERSION: u64 = 1;
+/// A process lists this many findings, and only counts any further ones.
+pub const DISTINCT_FINDINGS: usize = 1000;
 
 #[derive(Serialize, Deserialize, Clone, Default, PartialEq, Debug)]
 #[serde(default)]
@@ -16,6 +18,31 @@ pub struct Frame {
     pub line: u32,
     pub module: String,
     pub offset: u64,
+    /// A few lines of the file around `line`, of which the first is `excerpt_line`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub excerpt: Vec<String>,
+    #[serde(skip_serializing_if = "is_zero")]
+    pub excerpt_line: u32,
+}
+
+fn is_zero(number: &u32) -> bool {
+    *number == 0
+}
+
+impl Frame {
+    /// What tells one frame from another: its line, or without one its address.
+    pub fn place(&self) -> (&str, u64) {
+        if self.line == 0 { (&self.module, self.offset) } else { (&self.file, self.line.into()) }
+    }
+}
+
+/// A buffer's bytes, and those that a call touches. Each range is its first byte and the one after its last.
+#[derive(Serialize, Deserialize, Clone, Default, PartialEq, Debug)]
+#[serde(default)]
+pub struct Picture {
+    pub size: u64,
+    pub written: Vec<[u64; 2]>,
+    pub touched: [u64; 2],
 }
 
 /// An earlier call that bears on a finding.
@@ -38,6 +65,8 @@ pub struct Finding {
     pub details: Vec<String>,
     pub history: Vec<Event>,
     pub help: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub picture: Option<Picture>,
 }
 
 #[derive(Serialize, Deserialize, Clone, Copy, Default, PartialEq, Debug)]
@@ -84,6 +113,9 @@ pub struct Report {
     pub mode: String,
     pub program: String,
     pub pid: u32,
+    /// The signal that ended the program. Only the launcher knows it.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub signal: u32,
     pub frames: u64,
     /// Contexts that the shim followed.
     pub contexts: u64,
@@ -99,6 +131,26 @@ pub struct Report {
     pub unknown: BTreeMap<String, u64>,
     pub largest: Vec<LargeBuffer>,
     pub timeline: Vec<Sample>,
+}
+
+pub const LIVE_CONTEXTS: usize = 128;
+
+/// One context's `Calls`, in order, on cache lines of their own.
+pub type LiveCalls = [u64; 16];
+
+/// The start of the file in which a process keeps its running figures for the launcher. Unlike the report, it is only
+/// ever read by the launcher of the same version.
+#[repr(C)]
+pub struct LiveFigures {
+    pub calls: [LiveCalls; LIVE_CONTEXTS],
+    /// Buffers now and at their peak, and the same of their bytes.
+    pub meter: [u64; 4],
+    pub frames: u64,
+    pub contexts: u64,
+    pub untracked_contexts: u64,
+    pub suppressed: u64,
+    pub omitted: u64,
+    pub repeats: [u64; DISTINCT_FINDINGS],
 }
 
 impl Calls {

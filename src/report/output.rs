@@ -9,7 +9,7 @@ use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::{Path, PathBuf};
 
 /// Puts the process id in place of each `%p`.
-fn expand(path: &Path) -> PathBuf {
+pub fn expand(path: &Path) -> PathBuf {
     let (mut rest, mut expanded) = (path.as_os_str().as_bytes(), Vec::new());
     while let Some(at) = rest.windows(2).position(|pair| pair == b"%p") {
         expanded.extend(rest[..at].iter().chain(std::process::id().to_string().as_bytes()));

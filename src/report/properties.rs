@@ -1,6 +1,6 @@
 //! Holds the suppressions parser against a naive matcher, and the report against its own JSON, on generated input.
 
-use super::format::{Buffers, Calls, Event, Finding, Frame, LargeBuffer, Report, Sample};
+use super::format::{Buffers, Calls, Event, Finding, Frame, LargeBuffer, Picture, Report, Sample};
 use super::suppress::Suppressions;
 use crate::state::properties::seeded;
 use proptest::collection::{btree_map, vec};
@@ -58,13 +58,25 @@ fn text() -> impl Strategy<Value = String> {
 
 fn stack() -> impl Strategy<Value = Vec<Frame>> {
     let frame = (text(), text(), any::<u32>(), text(), any::<u64>());
-    vec(frame.prop_map(|(function, file, line, module, offset)| Frame { function, file, line, module, offset }), 0..3)
+    vec(
+        frame.prop_map(|(function, file, line, module, offset)| Frame {
+            excerpt: vec![file.clone(); line as usize % 2],
+            excerpt_line: line / 2,
+            function,
+            file,
+            line,
+            module,
+            offset,
+        }),
+        0..3,
+    )
 }
 
 fn finding() -> impl Strategy<Value = Finding> {
     let history = vec((text(), stack()).prop_map(|(message, backtrace)| Event { message, backtrace }), 0..2);
     ([text(), text(), text(), text(), text()], any::<u64>(), stack(), vec(text(), 0..2), history).prop_map(
         |([rule, severity, function, message, help], count, backtrace, details, history)| Finding {
+            picture: (count % 2 == 0).then(|| Picture { size: count, written: vec![[1, count]], touched: [count, 2] }),
             rule,
             severity,
             function,
@@ -91,6 +103,7 @@ fn report() -> impl Strategy<Value = Report> {
         mode,
         program,
         pid: n[1] as u32,
+        signal: (n[1] >> 63) as u32,
         frames: n[2],
         contexts: n[3],
         untracked_contexts: n[4],

@@ -1,4 +1,4 @@
-//! Suppression files: one `RULE`, or `RULE [function:|module:|file:]PATTERN`, a line.
+//! Suppression files: one `RULE`, `RULE [function:|module:|file:]PATTERN` or `RULE stack:FRAME < FRAME...` a line.
 //! The launcher compiles this file too.
 
 use super::format::Frame;
@@ -8,13 +8,24 @@ use std::path::Path;
 use wildmatch::WildMatch;
 
 const SIZE_LIMIT: u64 = 1 << 20;
-const FIELDS: [&str; 3] = ["function", "module", "file"];
+const FIELDS: [&str; 4] = ["function", "module", "file", "stack"];
+/// Stands between a function and its caller in a `stack:` entry.
+pub const CALLED_BY: &str = " < ";
+
+enum Scope {
+    Everywhere,
+    /// Some frame matches, in one of `FIELDS` or with `None` in any.
+    Frame {
+        field: Option<&'static str>,
+        pattern: WildMatch,
+    },
+    /// The stack starts with frames that match these, as they are printed.
+    Stack(Vec<WildMatch>),
+}
 
 struct Entry {
     rule: WildMatch,
-    /// One of `FIELDS`, or `None` for any.
-    field: Option<&'static str>,
-    pattern: Option<WildMatch>,
+    scope: Scope,
 }
 
 #[derive(Default)]
@@ -56,7 +67,46 @@ fn parse_line(line: &str, rules: &[&str]) -> Result<Entry, String> {
             field => (field, tail.trim()),
         },
     };
-    Ok(Entry { rule, field, pattern: (!pattern.is_empty()).then(|| WildMatch::new_case_insensitive(pattern)) })
+    let scope = match field {
+        _ if pattern.is_empty() => Scope::Everywhere,
+        Some("stack") => {
+            let spaced = pattern.split_whitespace().collect::<Vec<_>>().join(" ");
+            Scope::Stack(spaced.split(CALLED_BY).map(WildMatch::new_case_insensitive).collect())
+        }
+        _ => Scope::Frame { field, pattern: WildMatch::new_case_insensitive(pattern) },
+    };
+    Ok(Entry { rule, scope })
+}
+
+impl Scope {
+    fn matches(&self, function: &str, stack: &[Frame]) -> bool {
+        match self {
+            Self::Everywhere => true,
+            Self::Frame { field, pattern } => {
+                let test = |name: &str, text: &str| {
+                    let short =
+                        if name == "function" { text.split('(').next().unwrap_or(text) } else { base_name(text) };
+                    field.is_none_or(|field| field == name)
+                        && !text.is_empty()
+                        && (pattern.matches(text) || pattern.matches(short))
+                };
+                test("function", function)
+                    || stack
+                        .iter()
+                        .any(|f| test("function", &f.function) || test("module", &f.module) || test("file", &f.file))
+            }
+            Self::Stack(patterns) => {
+                let mut frames = printed_frames(function, stack).into_iter();
+                patterns.iter().all(|pattern| frames.next().is_some_and(|frame| pattern.matches(&frame)))
+            }
+        }
+    }
+}
+
+/// What a `stack:` entry is held against: the GL function, if there is one, and then each frame.
+pub fn printed_frames(function: &str, stack: &[Frame]) -> Vec<String> {
+    let frames = std::iter::once(function.to_owned()).chain(stack.iter().map(Frame::describe));
+    frames.filter(|frame| !frame.is_empty()).collect()
 }
 
 impl Suppressions {
@@ -98,24 +148,12 @@ impl Suppressions {
 
     /// Whether the verdict on `rule` depends on the stack.
     pub fn looks_at_stack(&self, rule: &str) -> bool {
-        self.0.iter().any(|entry| entry.pattern.is_some() && entry.rule.matches(rule))
+        self.0.iter().any(|entry| !matches!(entry.scope, Scope::Everywhere) && entry.rule.matches(rule))
     }
 
     /// `function` is the GL function, which counts as the innermost frame.
     pub fn matches(&self, rule: &str, function: &str, stack: &[Frame]) -> bool {
-        self.0.iter().filter(|entry| entry.rule.matches(rule)).any(|Entry { field, pattern, .. }| {
-            let Some(pattern) = pattern else { return true };
-            let test = |name: &str, text: &str| {
-                let short = if name == "function" { text.split('(').next().unwrap_or(text) } else { base_name(text) };
-                field.is_none_or(|field| field == name)
-                    && !text.is_empty()
-                    && (pattern.matches(text) || pattern.matches(short))
-            };
-            test("function", function)
-                || stack
-                    .iter()
-                    .any(|f| test("function", &f.function) || test("module", &f.module) || test("file", &f.file))
-        })
+        self.0.iter().any(|entry| entry.rule.matches(rule) && entry.scope.matches(function, stack))
     }
 }
 
@@ -139,11 +177,19 @@ mod tests {
     #[test]
     fn an_entry_matches_by_rule_function_module_or_file() {
         let matching = "vertex-overrun|*|vertex-overrun function:Mesh::draw|vertex-overrun:Mesh::*|* module:libui.so*|\
-            Vertex_Overrun : FILE : mesh.cc # why|vertex-* glDraw*";
+            Vertex_Overrun : FILE : mesh.cc # why|vertex-* glDraw*|* stack:glDrawArrays  <	Mesh::draw(int) (mesh.cc:*)";
         for line in matching.split('|') {
             assert!(suppresses(line.as_bytes()), "{line}");
         }
-        for line in ["leak", "# vertex-overrun", "vertex-overrun module:Mesh*", "vertex-overrun draw", ""] {
+        for line in [
+            "leak",
+            "# vertex-overrun",
+            "vertex-overrun module:Mesh*",
+            "vertex-overrun draw",
+            "",
+            "* stack:Mesh*",
+            "* stack:* < * < *",
+        ] {
             assert!(!suppresses(line.as_bytes()), "{line}");
         }
     }
@@ -162,7 +208,10 @@ mod tests {
     fn a_bad_line_gets_its_number_and_cause_and_the_others_apply() {
         let (suppressions, faults) = Suppressions::parse(b"leek\n\nleak fun:main\nleak module:\nleak", &RULES);
         assert_eq!(faults[0], "1: \"leek\" is not a rule; `bindery explain` lists them");
-        assert_eq!(faults[1..], ["3: \"fun\" is not one of function, module, file", "4: no pattern after \"module:\""]);
+        assert_eq!(
+            faults[1..],
+            ["3: \"fun\" is not one of function, module, file, stack", "4: no pattern after \"module:\""]
+        );
         assert!(suppressions.matches("leak", "glGenBuffers", &[]));
     }
 }

@@ -1,7 +1,8 @@
 //! Turns return addresses into functions, files and lines.
 
 use super::format::Frame;
-use crate::sys::Module;
+use super::stacks::Stack;
+use crate::sys::{Module, script};
 use object::{Object, ObjectSymbol, SymbolKind};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -68,44 +69,60 @@ impl Reader {
     }
 }
 
-/// Frames are kept; debug information, which can be very large, is let go after each stack.
+/// The frames that addresses have been turned into.
+#[derive(Default)]
 pub struct Symbolizer(BTreeMap<usize, Vec<Frame>>);
 
-impl Symbolizer {
-    pub const fn new() -> Self {
-        Self(BTreeMap::new())
-    }
+/// Holds debug information, which can be very large, for as long as a few stacks need it.
+pub struct Session<'a> {
+    known: &'a mut BTreeMap<usize, Vec<Frame>>,
+    readers: BTreeMap<usize, Reader>,
+}
 
-    /// The frames of a stack, as far out as `main` or the start of the thread.
-    pub fn frames(&mut self, stack: &[usize]) -> Vec<Frame> {
-        let (mut readers, mut frames) = (BTreeMap::new(), Vec::<Frame>::new());
+impl Symbolizer {
+    pub fn session(&mut self) -> Session<'_> {
         if self.0.len() > CACHED_ADDRESSES {
             self.0.clear();
         }
-        let mut in_program = false;
-        for &address in stack {
+        Session { known: &mut self.0, readers: BTreeMap::new() }
+    }
+}
+
+impl Session<'_> {
+    fn frames_at(&mut self, call: usize, module: Option<&Module>) -> &[Frame] {
+        self.known.entry(call).or_insert_with(|| {
+            let Some(module) = module else { return vec![Frame { offset: call as u64, ..Frame::default() }] };
+            let path =
+                if module.is_program() { std::env::current_exe().unwrap_or_default() } else { module.file().into() };
+            let bare = Frame {
+                module: path.to_string_lossy().into(),
+                offset: (call - module.base) as u64,
+                ..Frame::default()
+            };
+            self.readers.entry(module.base).or_insert_with(|| Reader::new(&path)).frames(bare)
+        })
+    }
+
+    /// The frames of a stack, as far out as `main` or the start of the thread.
+    pub fn frames(&mut self, stack: &Stack) -> Vec<Frame> {
+        let (mut frames, mut in_program) = (Vec::new(), false);
+        for &address in stack.frames() {
+            if let Some(script::Line { function, file, line }) = script::line_of(address) {
+                frames.push(Frame { function, file, line, ..Frame::default() });
+                continue;
+            }
             // A return address is just past its call, and may belong to the next line.
             let call = address.wrapping_sub(1);
             let module = Module::at(call);
             let in_libc = module.is_some_and(Module::is_libc);
-            in_program |= !in_libc;
-            if frames.last().is_some_and(|frame| frame.function == "main") || in_libc && in_program {
+            if in_libc && in_program {
                 break;
             }
-            frames.extend_from_slice(self.0.entry(address).or_insert_with(|| {
-                let Some(module) = module else { return vec![Frame { offset: call as u64, ..Frame::default() }] };
-                let path = if module.is_program() {
-                    std::env::current_exe().unwrap_or_default()
-                } else {
-                    module.file().into()
-                };
-                let bare = Frame {
-                    module: path.to_string_lossy().into(),
-                    offset: (call - module.base) as u64,
-                    ..Frame::default()
-                };
-                readers.entry(module.base).or_insert_with(|| Reader::new(&path)).frames(bare)
-            }));
+            in_program |= !in_libc;
+            frames.extend_from_slice(self.frames_at(call, module));
+            if frames.last().is_some_and(|frame| frame.function == "main") {
+                break;
+            }
         }
         frames
     }

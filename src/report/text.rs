@@ -1,6 +1,6 @@
 //! Findings as text. The launcher compiles this file too.
 
-use super::format::{Finding, Frame};
+use super::format::{Finding, Frame, Report};
 use std::collections::BTreeMap;
 use std::io::IsTerminal;
 
@@ -38,12 +38,22 @@ impl Frame {
     }
 }
 
+fn stack(frames: &[Frame]) -> String {
+    let mut text = String::new();
+    for frame in frames {
+        text += &format!("    at {}\n", frame.describe());
+        if let Some(source) = frame.line.checked_sub(frame.excerpt_line).and_then(|at| frame.excerpt.get(at as usize)) {
+            text += &format!("    {:5} | {}\n", frame.line, printable(source));
+        }
+    }
+    text
+}
+
 pub fn render(finding: &Finding, style: Style) -> String {
     let paint = |code: &str, text: &str| {
         if style == Style::Coloured { format!("\x1b[{code}m{text}\x1b[0m") } else { text.into() }
     };
-    let stack =
-        |frames: &[Frame]| frames.iter().map(|frame| format!("    at {}\n", frame.describe())).collect::<String>();
+
     let kind = printable(&format!("{}[{}]", finding.severity, finding.rule));
     let tint = if finding.severity == "error" { "1;31" } else { "1;33" };
     let mut text = format!("bindery: {}: {}\n", paint(tint, &kind), paint("1", &printable(&finding.message)));
@@ -59,8 +69,19 @@ pub fn plural(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// Ends the summary of a run in which Bindery lost track of a context.
-pub const NOT_FULLY_CHECKED: &str = "; the run was not fully checked";
+/// What a summary of the report's findings leaves out.
+pub fn caveats(report: &Report) -> String {
+    let mut text = String::new();
+    for (count, why) in [(report.suppressed, "suppressed"), (report.omitted, "more from further call sites")] {
+        if count > 0 {
+            text += &format!("; {count} {why}");
+        }
+    }
+    if report.untracked_contexts > 0 {
+        text += "; the run was not fully checked";
+    }
+    text
+}
 
 /// `1 error, 0 warnings: vertex-overrun (300 times)`.
 pub fn summary(findings: &[Finding]) -> String {

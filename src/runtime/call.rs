@@ -7,7 +7,7 @@ use crate::backend::{driver, system};
 use crate::checks::leaks::Stage;
 use crate::checks::{self, Environment, Finding, Inspection, portability};
 use crate::registry::{Command, Role};
-use crate::report::{CallCounters, sites};
+use crate::report::{CallCounters, stacks};
 use crate::state::{
     BufferId, BufferKey, Clearance, ErrorCode, Model, Naming, ObjectKind, Objects, Origin, Profile, Rejection, Target,
     require,
@@ -171,7 +171,7 @@ impl<'a> Call<'a> {
 
     /// Where the call was made, in the modes that record that.
     pub fn origin(&mut self) -> Origin {
-        self.state().checks.then(|| sites::site(self.command, self.frame.caller()))
+        self.state().checks.then(|| stacks::site(self.command, self.frame.caller()))
     }
 
     /// Reports the findings, and stops the call if one of them is to be skipped.

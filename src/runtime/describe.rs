@@ -2,8 +2,10 @@
 
 use crate::checks::{Finding, Rule};
 use crate::registry::{Command, ParameterKind, enum_name};
-use crate::report::{self, Occasion, sites};
+use crate::report::stacks::Stack;
+use crate::report::{self, Occasion};
 use crate::sys::arch::Frame;
+use crate::sys::script;
 
 const PRIMITIVES: &str = "POINTS LINES LINE_LOOP LINE_STRIP TRIANGLES TRIANGLE_STRIP TRIANGLE_FAN QUADS QUAD_STRIP \
     POLYGON LINES_ADJACENCY LINE_STRIP_ADJACENCY TRIANGLES_ADJACENCY TRIANGLE_STRIP_ADJACENCY PATCHES";
@@ -54,11 +56,11 @@ fn decode(command: Command, frame: Frame) -> String {
 
 /// Reports a finding at this call, and returns whether the call is to be skipped.
 pub fn emit(command: Command, frame: Frame, finding: Finding) -> bool {
-    let caller = sites::stack(frame.caller(), 1)[0];
-    let stack = || sites::stack(frame.caller(), sites::FINDING_DEPTH);
+    let native_stack = Stack::native(frame.caller());
+    let stack = native_stack.in_users_terms(script::Moment::InCall);
     report::emit(
         finding,
-        &Occasion { function: command.name(), subject: &|| decode(command, frame), caller, stack: &stack },
+        &Occasion { function: command.name(), subject: &|| decode(command, frame), stack, native_stack },
     )
 }
 

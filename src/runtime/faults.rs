@@ -2,8 +2,9 @@
 
 use super::Thread;
 use crate::backend::guard;
-use crate::report::{self, Occasion, sites};
-use crate::sys::{Module, arch, signals};
+use crate::report::stacks::Stack;
+use crate::report::{self, Occasion};
+use crate::sys::{arch, script, signals};
 
 /// Makes sure that faults come here first.
 pub fn watch() {
@@ -18,11 +19,9 @@ fn handle(address: usize, context: &libc::ucontext_t) -> bool {
     }
     let (interrupted, writing) = (arch::interrupted(context), arch::faulted_writing(context));
     let report = || {
-        let stack = sites::stack(interrupted, sites::FINDING_DEPTH);
-        // A fault in memcpy belongs to whoever called it.
-        let is_in_libc = |address: usize| Module::at(address).is_some_and(Module::is_libc);
-        let caller = stack.iter().copied().find(|&address| !is_in_libc(address)).unwrap_or(stack[0]);
-        let occasion = Occasion { function: "", subject: &|| "the program".into(), caller, stack: &|| stack.clone() };
+        let native_stack = Stack::native(interrupted);
+        let stack = native_stack.in_users_terms(script::Moment::InSignalHandler);
+        let occasion = Occasion { function: "", subject: &|| "the program".into(), stack, native_stack };
         let Some(finding) = guard::fault(address, writing) else { return false };
         report::emit(finding, &occasion);
         true

@@ -5,6 +5,7 @@ use crate::backend::deferred::Deferral;
 use crate::backend::guard;
 use crate::backend::memory::HostMemory;
 use crate::checks::leaks::{self, Stage};
+use crate::report::stacks::Stack;
 use crate::report::{self, Loss, Occasion};
 use crate::state::{BufferId, BufferKey, Objects, ShareGroup, Target};
 use crate::sys::lock;
@@ -70,11 +71,11 @@ impl Group {
     }
 
     pub fn on_driver() -> Arc<Self> {
-        Self::new(ShareGroup::on_driver(&report::METER), None)
+        Self::new(ShareGroup::on_driver(&report::LIVE.meter), None)
     }
 
     pub fn driverless() -> Arc<Self> {
-        Self::new(ShareGroup::driverless(&report::METER), Some(Mutex::default()))
+        Self::new(ShareGroup::driverless(&report::LIVE.meter), Some(Mutex::default()))
     }
 
     fn new(model: ShareGroup, host: Option<Mutex<HostMemory>>) -> Arc<Self> {
@@ -131,11 +132,8 @@ impl Group {
         let leaks = leaks::find(&mut objects.census, stage);
         drop(objects);
         for (finding, site) in leaks {
-            let (function, caller) = (site.command.name(), site.stack[0]);
-            report::emit(
-                finding,
-                &Occasion { function, subject: &|| function.into(), caller, stack: &|| site.stack.to_vec() },
-            );
+            let (function, stack) = (site.command_name(), Stack::of_site(site));
+            report::emit(finding, &Occasion { function, subject: &|| function.into(), stack, native_stack: stack });
         }
     }
 }

@@ -1,7 +1,7 @@
 //! A buffer object: its identity, storage and mapping.
 
-use super::{ByteRange, ByteSet, Extras};
-use crate::registry::{Command, enums::*};
+use super::{ByteRange, ByteSet, Extras, Origin};
+use crate::registry::enums::*;
 
 /// An object, not a name: drivers reuse names, and a deleted buffer lives on wherever it is still bound.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug, Default)]
@@ -40,17 +40,6 @@ pub struct BufferKey {
     pub group: usize,
     pub serial: u32,
 }
-
-/// A place in the program that called GL. Addresses become names only when a finding is printed.
-#[derive(Debug)]
-pub struct Site {
-    pub command: Command,
-    /// Return addresses, innermost first. Never empty.
-    pub stack: Box<[usize]>,
-}
-
-/// The call that made a piece of state. Sites are interned and never freed. `fast` mode records none.
-pub type Origin = Option<&'static Site>;
 
 #[derive(Clone, Debug)]
 pub struct Mapping {

@@ -1,4 +1,4 @@
-//! Counts objects: for the report's totals, and by call site to find those that pile up unused.
+//! Counts objects: for the report's totals, and by stack to find those that pile up unused.
 
 use super::{ObjectKind, Origin, Site};
 use std::collections::BTreeMap;
@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// A quantity with its highest value so far.
 #[derive(Default)]
+#[repr(C)]
 pub struct Gauge {
     pub now: AtomicU64,
     pub peak: AtomicU64,
@@ -29,6 +30,7 @@ impl Gauge {
 
 /// Buffers and their bytes, over all the share groups that use this meter.
 #[derive(Default)]
+#[repr(C)]
 pub struct Meter {
     pub buffers: Gauge,
     pub bytes: Gauge,
@@ -36,10 +38,10 @@ pub struct Meter {
 
 pub const WINDOW_FRAMES: u64 = 30;
 
-/// The objects of one kind that one call site made.
+/// The objects of one kind that one stack made.
 pub struct Tally {
     pub kind: ObjectKind,
-    pub site: &'static Site,
+    pub site: Site,
     pub live: u64,
     /// Live objects that a draw used in this window.
     used: u64,
@@ -54,7 +56,7 @@ pub struct Tally {
 #[derive(Default)]
 pub struct Census {
     pub frame: u64,
-    pub tallies: BTreeMap<(usize, ObjectKind), Tally>,
+    pub tallies: BTreeMap<Site, Tally>,
 }
 
 impl Census {
@@ -63,36 +65,33 @@ impl Census {
         (self.frame / WINDOW_FRAMES % u64::from(u16::MAX)) as u16 + 1
     }
 
-    fn tally(&mut self, kind: ObjectKind, origin: Origin) -> Option<&mut Tally> {
-        self.tallies.get_mut(&(origin?.stack[0], kind))
+    fn tally(&mut self, origin: Origin) -> Option<&mut Tally> {
+        self.tallies.get_mut(&origin?)
     }
 
     pub fn made(&mut self, kind: ObjectKind, origin: Origin) {
         let Some(site) = origin else { return };
         let fresh = Tally { kind, site, live: 0, used: 0, idle: 0, streak: 0, last_made: 0, reported: false };
-        let tally = self.tallies.entry((site.stack[0], kind)).or_insert(fresh);
+        let tally = self.tallies.entry(site).or_insert(fresh);
         tally.live += 1;
         tally.last_made = self.frame;
-        if site.stack.len() > 1 {
-            tally.site = site;
-        }
     }
 
     #[inline]
-    pub fn used(&mut self, kind: ObjectKind, origin: Origin, used_in: &mut u16) {
+    pub fn used(&mut self, origin: Origin, used_in: &mut u16) {
         let window = self.window();
         if *used_in == window {
             return;
         }
         *used_in = window;
-        if let Some(tally) = self.tally(kind, origin) {
+        if let Some(tally) = self.tally(origin) {
             tally.used += 1;
         }
     }
 
-    pub fn deleted(&mut self, kind: ObjectKind, origin: Origin, used_in: u16) {
+    pub fn deleted(&mut self, origin: Origin, used_in: u16) {
         let window = self.window();
-        if let Some(tally) = self.tally(kind, origin) {
+        if let Some(tally) = self.tally(origin) {
             tally.live = tally.live.saturating_sub(1);
             if used_in == window {
                 tally.used = tally.used.saturating_sub(1);

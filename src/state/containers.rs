@@ -95,13 +95,13 @@ impl<T: Default> Containers<T> {
             && name != self.current
             && let Some(container) = self.names.remove(name)
         {
-            census.deleted(self.kind, container.created, container.used_in);
+            census.deleted(container.created, container.used_in);
         }
     }
 
     pub fn mark_used(&mut self, census: &mut Census) {
         if let Some(container) = self.names.get_mut(self.current) {
-            census.used(self.kind, container.created, &mut container.used_in);
+            census.used(container.created, &mut container.used_in);
         }
     }
 }

@@ -162,7 +162,7 @@ impl Objects {
     #[inline]
     pub fn mark_used(&mut self, id: BufferId) {
         if let Some(buffer) = self.names.get_mut(id.name()).filter(|buffer| buffer.serial == id.serial()) {
-            self.census.used(ObjectKind::Buffer, buffer.created, &mut buffer.used_in);
+            self.census.used(buffer.created, &mut buffer.used_in);
         }
     }
 
@@ -233,7 +233,7 @@ impl Objects {
     /// Frees the name, and returns the object that it had.
     pub fn delete(&mut self, name: u32, origin: Origin) -> Option<BufferId> {
         let mut buffer = self.names.remove(name)?;
-        self.census.deleted(ObjectKind::Buffer, buffer.created, buffer.used_in);
+        self.census.deleted(buffer.created, buffer.used_in);
         let id = Some(BufferId::new(name, buffer.serial)).filter(|id| id.serial() != 0)?;
         self.meter.buffers.change(1, 0);
         self.meter.bytes.change(buffer.size().unwrap_or(0), 0);

@@ -1,6 +1,10 @@
 //! Asks the kernel about the process's own memory.
 
 use super::{KeptErrno, arch};
+use std::fs::File;
+use std::io::{self, Write};
+use std::os::fd::AsRawFd;
+use std::path::Path;
 
 /// Nothing is mapped this low on any usual system.
 const LOWEST_ADDRESS: u64 = 0x1_0000;
@@ -44,6 +48,48 @@ pub(super) fn stack_top() -> usize {
     // Every thread but the first has its control block at the top of its stack, and all lie below the first one's.
     let here = (&raw const first_thread) as usize;
     if here < control_block && control_block < first_thread { control_block } else { first_thread }
+}
+
+/// Maps fresh pages over `value`.
+///
+/// # Safety
+/// `value` must have whole pages to itself.
+unsafe fn map_over<T>(value: &T, flags: i32, descriptor: i32) -> io::Result<()> {
+    let (address, access) = (std::ptr::from_ref(value).cast_mut().cast(), libc::PROT_READ | libc::PROT_WRITE);
+    // SAFETY: passed on to the caller.
+    let mapped = unsafe { libc::mmap(address, size_of::<T>(), access, flags | libc::MAP_FIXED, descriptor, 0) };
+    if mapped == libc::MAP_FAILED { Err(io::Error::last_os_error()) } else { Ok(()) }
+}
+
+fn bytes_of<T>(value: &T) -> Vec<u8> {
+    let start = std::ptr::from_ref(value).cast::<u8>();
+    // SAFETY: the bytes are the value's own.
+    (0..size_of::<T>()).map(|at| unsafe { start.add(at).read_volatile() }).collect()
+}
+
+/// Writes `value` to a new file, and from then on keeps it there, at the same address.
+///
+/// # Safety
+/// `value` must have whole pages to itself, and hold only atomics.
+pub unsafe fn move_to_file<T>(value: &'static T, path: &Path) -> io::Result<()> {
+    let mut file = File::options().read(true).write(true).create(true).truncate(true).open(path)?;
+    file.write_all(&bytes_of(value))?;
+    // SAFETY: passed on to the caller.
+    unsafe { map_over(value, libc::MAP_SHARED, file.as_raw_fd()) }
+}
+
+/// Undoes `move_to_file`, and leaves the file as it is.
+///
+/// # Safety
+/// As for that, and no other thread may be running.
+pub unsafe fn make_private<T>(value: &'static T) {
+    let bytes = bytes_of(value);
+    // SAFETY: passed on to the caller.
+    unsafe {
+        if map_over(value, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS, -1).is_ok() {
+            (std::ptr::from_ref(value).expose_provenance() as *mut u8).copy_from(bytes.as_ptr(), bytes.len());
+        }
+    }
 }
 
 /// The C library's `memchr`, which the benchmark of index scans is held against.

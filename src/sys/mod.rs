@@ -6,6 +6,7 @@ mod list;
 pub mod loader;
 pub mod memory;
 pub mod modules;
+pub mod script;
 pub mod signals;
 mod stderr;
 pub mod thread;

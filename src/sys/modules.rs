@@ -110,8 +110,13 @@ impl Module {
         MODULES.iter().find(|module| module.span.contains(&address) && module.is_still_there())
     }
 
+    /// The same without looking whether it is still there, for an address on the stack and a question about names.
+    pub(super) fn last_known_at(address: usize) -> Option<&'static Self> {
+        MODULES.iter().find(|module| module.span.contains(&address) && module.loaded.load(Relaxed))
+    }
+
     /// Nothing tells us of a `dlclose`, so a module that `dlopen` brought is looked for before it is read.
-    fn is_still_there(&self) -> bool {
+    pub(super) fn is_still_there(&self) -> bool {
         let (tags, expected) = self.fingerprint;
         self.arrival != Arrival::Opened
             || self.loaded.load(Relaxed) && memory::is_readable(tags as u64) && digest(tags) == expected

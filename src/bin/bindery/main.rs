@@ -5,6 +5,7 @@ mod cli;
 mod format;
 mod html;
 mod library;
+mod live;
 mod program;
 mod reports;
 mod rules;

@@ -3,7 +3,7 @@
 use crate::cli::{Exports, Present};
 use crate::format::{self, Finding, Report};
 use crate::text::{self, plural};
-use crate::{html, sarif, say};
+use crate::{html, sarif, say, suppress};
 use serde::{Deserialize, de::IgnoredAny};
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{Read, Write};
@@ -21,7 +21,7 @@ struct Outline {
 
 fn parse(bytes: &[u8]) -> Result<Report, String> {
     let foreign = |cause: &dyn std::fmt::Display| format!("it is not a Bindery report: {cause}");
-    let text = crate::suppress::decode(bytes);
+    let text = suppress::decode(bytes);
     let text = text.trim_start_matches('\u{feff}').trim_start();
     if !text.starts_with('{') {
         return Err(if text.is_empty() { "it is empty".into() } else { foreign(&"it is not a JSON object") });
@@ -61,6 +61,7 @@ pub fn merge(reports: Vec<Report>) -> Report {
     let mut whole = Report { version: format::VERSION, ..Report::default() };
     if let Some(main) = reports.iter().rev().max_by_key(|report| (report.frames, report.calls.draws)) {
         (whole.mode, whole.program, whole.pid) = (main.mode.clone(), main.program.clone(), main.pid);
+        whole.signal = main.signal;
         whole.timeline.clone_from(&main.timeline);
     }
     let mut first_seen = BTreeMap::new();
@@ -81,10 +82,8 @@ pub fn merge(reports: Vec<Report>) -> Report {
         }
         whole.largest.extend(part.largest);
         for finding in part.findings {
-            let site = finding
-                .backtrace
-                .first()
-                .map(|frame| (frame.module.clone(), frame.offset, frame.file.clone(), frame.line));
+            let site: Vec<_> =
+                finding.backtrace.iter().map(|frame| frame.place()).map(|(name, at)| (name.to_owned(), at)).collect();
             let (from, position) = *first_seen
                 .entry((finding.rule.clone(), finding.function.clone(), site))
                 .or_insert((number, whole.findings.len()));
@@ -112,6 +111,17 @@ pub fn binds_saved(report: &Report) -> (u64, f64) {
     (saved, 100.0 * saved as f64 / report.calls.binds.max(1) as f64)
 }
 
+/// How the program ended, if by a signal.
+pub fn ending(report: &Report) -> Option<String> {
+    let signal = i32::try_from(report.signal).ok().filter(|&signal| signal != 0)?;
+    let is_crash =
+        [libc::SIGSEGV, libc::SIGBUS, libc::SIGILL, libc::SIGFPE, libc::SIGABRT, libc::SIGTRAP, libc::SIGSYS]
+            .contains(&signal);
+    // SAFETY: strsignal returns a C string, which is copied at once.
+    let name = unsafe { std::ffi::CStr::from_ptr(libc::strsignal(signal)) }.to_string_lossy();
+    Some(format!("the program {}: signal {signal}, {name}", if is_crash { "crashed" } else { "was stopped" }))
+}
+
 pub fn summary(report: &Report) -> [String; 3] {
     let (held, (saved, share)) = (report.buffers, binds_saved(report));
     let findings = if report.mode == "fast" && report.findings.is_empty() {
@@ -119,12 +129,8 @@ pub fn summary(report: &Report) -> [String; 3] {
     } else {
         text::summary(&report.findings)
     };
-    let left_out = [(report.suppressed, "suppressed"), (report.omitted, "more from further call sites")];
-    let partial = if report.untracked_contexts > 0 { text::NOT_FULLY_CHECKED } else { "" };
-    let left_out: String =
-        left_out.iter().filter(|(count, _)| *count > 0).map(|(count, why)| format!("; {count} {why}")).collect();
     [
-        format!("findings: {findings}{left_out}{partial}"),
+        format!("findings: {findings}{}", text::caveats(report)),
         format!(
             "buffers:  peak {} ({}), at exit {} ({})",
             held.peak,
@@ -141,22 +147,34 @@ pub fn summary(report: &Report) -> [String; 3] {
     ]
 }
 
-/// The narrowest entry that outlives a rebuild: by function, or without symbols by module.
+/// An entry that hides this finding and no other: its whole stack, with its lines.
 fn suppression(finding: &Finding) -> String {
-    let literal = |text: &str| text.replace(|c: char| c == '*' || c == '#' || c.is_control(), "?");
-    let pattern = match finding.backtrace.first() {
-        Some(frame) if !frame.function.is_empty() => format!(" function:{}", literal(&frame.function)),
-        Some(frame) if !frame.module.is_empty() => format!(" module:{}", literal(text::base_name(&frame.module))),
-        _ if finding.function.is_empty() => String::new(),
-        _ => format!(" function:{}", literal(&finding.function)),
+    const LONGEST_FRAME: usize = 120;
+    let literal = |text: &str| text.replace(|c: char| "*#<".contains(c) || c.is_control(), "?").replace("  ", " *");
+    let pattern = |frame: &String| {
+        let characters: Vec<char> = literal(frame).chars().collect();
+        if frame.starts_with("+0x") {
+            // Generated code is in no module, and is somewhere else in each run.
+            "+0x*".into()
+        } else if characters.len() > LONGEST_FRAME {
+            let (head, tail) = (&characters[..LONGEST_FRAME / 2], &characters[characters.len() - LONGEST_FRAME / 2..]);
+            format!("{}*{}", String::from_iter(head), String::from_iter(tail))
+        } else {
+            String::from_iter(characters)
+        }
     };
-    literal(&finding.rule) + &pattern
+    let frames: Vec<_> = suppress::printed_frames(&finding.function, &finding.backtrace).iter().map(pattern).collect();
+    if frames.is_empty() {
+        literal(&finding.rule)
+    } else {
+        format!("{} stack:{}", literal(&finding.rule), frames.join(suppress::CALLED_BY))
+    }
 }
 
 /// Adds to the file, which may hold entries written by hand, those that it lacks.
 fn add_suppressions(path: &Path, report: &Report) -> std::io::Result<()> {
     let to_stderr = path == Path::new("-");
-    let old = if to_stderr || !path.is_file() { String::new() } else { crate::suppress::decode(&std::fs::read(path)?) };
+    let old = if to_stderr || !path.is_file() { String::new() } else { suppress::decode(&std::fs::read(path)?) };
     let mut seen: BTreeSet<String> = old.lines().map(|line| line.trim().into()).collect();
     let mut new = if old.is_empty() || old.ends_with('\n') { old.clone() } else { format!("{old}\n") };
     for finding in report.findings.iter().filter(|finding| seen.insert(suppression(finding))) {
@@ -207,5 +225,7 @@ pub fn present(Present { files, exports }: &Present) -> Result<String, String> {
         say(&save_page(&page, &report).map_or_else(|failure| failure, |()| format!("wrote {}", page.display())));
     }
     let findings = report.findings.iter().map(|finding| text::render(finding, text::Style::of(&std::io::stdout())));
-    Ok(findings.chain(summary(&report).map(|line| format!("bindery: {line}\n"))).collect())
+    Ok(findings
+        .chain(ending(&report).into_iter().chain(summary(&report)).map(|line| format!("bindery: {line}\n")))
+        .collect())
 }

@@ -2,7 +2,7 @@
 
 use crate::cli::Run;
 use crate::format::Report;
-use crate::{Failure, inherited, library, program, reports, rules, say, suppress::Suppressions, text};
+use crate::{Failure, inherited, library, live, program, reports, rules, say, suppress::Suppressions, text};
 use std::ffi::{CString, OsString};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
@@ -37,8 +37,8 @@ impl Scratch {
         let paths = std::fs::read_dir(&self.0).into_iter().flatten().flatten().map(|entry| entry.path());
         let mut reports = paths
             .filter(|path| path.extension().is_some_and(|end| end == "json"))
-            .map(|path| reports::read(&path))
-            .collect::<Result<Vec<_>, _>>()?;
+            .map(|path| Ok(live::bring_up_to_date(reports::read(&path)?, &path.with_extension("live"))))
+            .collect::<Result<Vec<_>, String>>()?;
         reports.sort_by_key(|report| report.pid);
         Ok(reports)
     }
@@ -55,6 +55,7 @@ fn command(options: &Run, scratch: &Path) -> Result<Command, String> {
     command.args(&options.program[1..]);
     command.env("LD_PRELOAD", library::preload(&library::find(options.library.as_deref())?, scratch)?);
     command.env("BINDERY_REPORT", scratch.join("%p.json"));
+    command.env("BINDERY_LIVE", scratch.join("%p.live"));
     // AddressSanitizer stops a program in which it is not the first library, lest that one replace malloc.
     let mut sanitizer = OsString::from("verify_asan_link_order=0:");
     sanitizer.extend(std::env::var_os("ASAN_OPTIONS"));
@@ -197,6 +198,12 @@ pub fn run(options: &Run) -> Result<u8, Failure> {
         report.mode = options.mode.clone().or(std::env::var("BINDERY_MODE").ok()).unwrap_or("check".into());
     }
 
+    report.signal = status.signal().unwrap_or(0) as u32;
+    if !options.quiet
+        && let Some(ending) = reports::ending(&report)
+    {
+        say(&ending);
+    }
     if report.contexts == 0 {
         explain_no_context(&report, obstacle);
     }

@@ -1,0 +1,136 @@
+//! The process's running figures. Under the launcher their pages are a shared mapping of a file, so the launcher reads
+//! true figures however the process ends, at no cost to a call.
+
+use super::format::{self, Calls, LiveCalls, LiveFigures};
+use crate::state::{Gauge, Meter};
+use crate::sys::{List, memory};
+use std::mem::offset_of;
+use std::path::Path;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicBool, AtomicU64};
+
+/// A count that one thread raises and any may read.
+#[repr(transparent)]
+pub struct Counter(AtomicU64);
+
+impl Counter {
+    const fn new() -> Self {
+        Self(AtomicU64::new(0))
+    }
+
+    #[inline(always)]
+    pub fn raise(&self) {
+        self.set(self.get().wrapping_add(1));
+    }
+
+    #[inline(always)]
+    pub fn get(&self) -> u64 {
+        self.0.load(Relaxed)
+    }
+
+    #[inline(always)]
+    pub(super) fn set(&self, value: u64) {
+        self.0.store(value, Relaxed);
+    }
+}
+
+/// One context's counts. They are reused and never reset, and so add up over all the contexts that the process has had.
+#[repr(C, align(128))]
+pub struct CallCounters {
+    pub binds: Counter,
+    pub binds_forwarded: Counter,
+    pub queries_answered: Counter,
+    pub draws: Counter,
+    in_use: AtomicBool,
+}
+
+/// Laid out as `format::LiveFigures` reads it. But for `calls` and `meter`, it changes only under the collector's lock.
+#[repr(C, align(4096))]
+pub struct Live {
+    calls: [CallCounters; format::LIVE_CONTEXTS],
+    pub meter: Meter,
+    pub(super) frames: Counter,
+    pub(super) contexts: Counter,
+    pub(super) untracked_contexts: Counter,
+    pub(super) suppressed: Counter,
+    pub(super) omitted: Counter,
+    /// For each finding in the report, how often it was made.
+    pub(super) repeats: [Counter; format::DISTINCT_FINDINGS],
+}
+
+const _: () = assert!(
+    align_of::<Live>() == memory::PAGE
+        && size_of::<CallCounters>() == size_of::<LiveCalls>()
+        && offset_of!(Live, frames) == offset_of!(LiveFigures, frames)
+        && offset_of!(Live, repeats) == offset_of!(LiveFigures, repeats)
+);
+
+pub static LIVE: Live = Live {
+    calls: [const { CallCounters::new() }; _],
+    meter: Meter { buffers: Gauge::new(), bytes: Gauge::new() },
+    frames: Counter::new(),
+    contexts: Counter::new(),
+    untracked_contexts: Counter::new(),
+    suppressed: Counter::new(),
+    omitted: Counter::new(),
+    repeats: [const { Counter::new() }; _],
+};
+
+/// For more contexts at once than `LIVE` has room for.
+static FURTHER: List<CallCounters> = List::new();
+static IS_PUBLISHED: AtomicBool = AtomicBool::new(false);
+
+impl CallCounters {
+    const fn new() -> Self {
+        let (binds, binds_forwarded, queries_answered, draws) =
+            (Counter::new(), Counter::new(), Counter::new(), Counter::new());
+        Self { binds, binds_forwarded, queries_answered, draws, in_use: AtomicBool::new(false) }
+    }
+
+    fn all() -> impl Iterator<Item = &'static Self> {
+        LIVE.calls.iter().chain(FURTHER.iter())
+    }
+
+    pub fn acquire() -> &'static Self {
+        let free = Self::all().find(|counters| !counters.in_use.swap(true, Acquire));
+        free.unwrap_or_else(|| FURTHER.push(Self { in_use: AtomicBool::new(true), ..Self::new() }))
+    }
+
+    pub fn release(&self) {
+        self.in_use.store(false, Release);
+    }
+}
+
+pub fn all_calls() -> Calls {
+    let calls = |counters: &CallCounters| Calls {
+        binds: counters.binds.get(),
+        binds_forwarded: counters.binds_forwarded.get(),
+        queries_answered: counters.queries_answered.get(),
+        draws: counters.draws.get(),
+    };
+    CallCounters::all().map(calls).fold(Calls::default(), |total, calls| total.combine(calls, u64::wrapping_add))
+}
+
+/// Moves the figures into the file at `path`. If that fails, the launcher has the report's.
+pub(super) fn publish(path: &Path) {
+    // SAFETY: `LIVE` has whole pages to itself, and holds only atomics.
+    if unsafe { memory::move_to_file(&LIVE, path) }.is_ok() {
+        IS_PUBLISHED.store(true, Relaxed);
+    }
+}
+
+/// A child's counts start from nothing, in memory of its own.
+pub(super) fn restart_in_child() {
+    if IS_PUBLISHED.swap(false, Relaxed) {
+        // SAFETY: as above.
+        unsafe { memory::make_private(&LIVE) };
+    }
+    for CallCounters { binds, binds_forwarded, queries_answered, draws, .. } in CallCounters::all() {
+        for counter in [binds, binds_forwarded, queries_answered, draws] {
+            counter.set(0);
+        }
+    }
+    for counter in [&LIVE.frames, &LIVE.contexts, &LIVE.untracked_contexts, &LIVE.suppressed, &LIVE.omitted] {
+        counter.set(0);
+    }
+}

@@ -1,0 +1,104 @@
+//! Takes stacks, and keeps one copy of each that an origin refers to.
+
+use crate::registry::Command;
+use crate::state::{Site, Whence};
+use crate::sys::arch::Registers;
+use crate::sys::{modules, script, unwind};
+use once_cell::race::OnceBox;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+const DEPTH: usize = 32;
+/// With `DEPTH`, this bounds their memory at 18 MiB. Later origins keep only their caller.
+const KEPT_STACKS: usize = 1 << 16;
+
+/// Return addresses, or a script's frames, from the innermost out. Never empty.
+#[derive(Clone, Copy)]
+pub struct Stack {
+    frames: [usize; DEPTH],
+    depth: usize,
+}
+
+impl Stack {
+    /// The machine's frames, from the program's call outwards.
+    #[inline]
+    pub fn native(start: Registers) -> Self {
+        let mut stack = Self { frames: [0; DEPTH], depth: 0 };
+        stack.depth = unwind::walk(start, &mut stack.frames).len();
+        // An unoptimized build makes no tail calls, and leaves frames of its own in between.
+        while cfg!(debug_assertions) && stack.depth > 1 && modules::own().span.contains(&stack.frames[0]) {
+            stack.frames.rotate_left(1);
+            stack.depth -= 1;
+        }
+        stack
+    }
+
+    /// The same with a script's own frames in place of its interpreter's.
+    #[inline]
+    pub fn in_users_terms(mut self, moment: script::Moment) -> Self {
+        self.depth = script::translate(&mut self.frames, self.depth, moment);
+        self
+    }
+
+    pub fn of_site(site: Site) -> Self {
+        let frames = match site.whence() {
+            Whence::Caller(address) => &[address][..],
+            Whence::Stack(number) => KEPT.get(number as usize).and_then(OnceBox::get).map_or(&[0][..], |kept| kept),
+        };
+        let mut stack = Self { frames: [0; DEPTH], depth: frames.len() };
+        stack.frames[..frames.len()].copy_from_slice(frames);
+        stack
+    }
+
+    pub fn frames(&self) -> &[usize] {
+        &self.frames[..self.depth]
+    }
+
+    /// What tells one mistake from another: the frames without those that recursion repeats.
+    pub fn identity(&self) -> Vec<usize> {
+        let mut distinct = Vec::with_capacity(self.depth);
+        for frame in self.frames() {
+            if !distinct.contains(frame) {
+                distinct.push(*frame);
+            }
+        }
+        distinct
+    }
+}
+
+/// A hash table that is never more than half full, and takes no lock.
+static KEPT: [OnceBox<Box<[usize]>>; 2 * KEPT_STACKS] = [const { OnceBox::new() }; 2 * KEPT_STACKS];
+static KEPT_COUNT: AtomicUsize = AtomicUsize::new(0);
+
+#[inline]
+fn keep(frames: &[usize]) -> Option<u32> {
+    let hash = frames.iter().fold(0, |hash: usize, &frame| hash.rotate_left(9) ^ frame);
+    let mut row = hash.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (usize::BITS - KEPT.len().ilog2());
+    loop {
+        if KEPT[row].get().is_none() && KEPT_COUNT.fetch_add(1, Relaxed) >= KEPT_STACKS {
+            return None;
+        }
+        if **KEPT[row].get_or_init(|| Box::new(frames.into())) == *frames {
+            return Some(row as u32);
+        }
+        row = (row + 1) % KEPT.len();
+    }
+}
+
+/// A call to `command` with its whole stack.
+pub fn site(command: Command, start: Registers) -> Site {
+    let stack = Stack::native(start).in_users_terms(script::Moment::InCall);
+    Site::new(command, keep(stack.frames()).map_or(Whence::Caller(start.return_address), Whence::Stack))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{KEPT_STACKS, keep};
+
+    #[test]
+    fn equal_stacks_are_kept_once_and_no_more_than_the_limit_are_kept() {
+        let stack = |number: usize| [0x1000, 0x2000 + number / 300, 0x9000 + number % 300];
+        let numbers: Vec<_> = (0..KEPT_STACKS + 500).map(|number| keep(&stack(number))).collect();
+        assert_eq!(numbers.iter().flatten().collect::<std::collections::BTreeSet<_>>().len(), KEPT_STACKS);
+        assert!(numbers.iter().enumerate().all(|(number, kept)| keep(&stack(number)) == *kept));
+    }
+}
