@@ -81,6 +81,8 @@ impl Describer<'_> {
             (Property::TestsName, self.starts(&["glIs"])),
             (Property::DoesAnything, !self.command.registered && !self.starts(&["glGet", "glIs"])),
             (Property::MayWait, self.family.is_none() && may_wait(self.command)),
+            (Property::AwaitsResults, self.is_in(&["sync"]) && self.starts(&["glFinish", "glClientWaitSync"])),
+            (Property::SetsState, self.is_in(SETTING_FAMILIES) && !self.starts(&["glIs"])),
         ];
         for (property, applies) in candidates {
             if applies {
@@ -224,3 +226,5 @@ pub fn meaning(enum_name: &str) -> Meaning {
         shape(enum_name).map_or(Meaning::Other, Meaning::GlslType)
     }
 }
+/// The families whose commands set bindings or arrays.
+pub const SETTING_FAMILIES: &[&str] = &["attributes", "bind", "feedback", "fixed_function", "vertex_array"];

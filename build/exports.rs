@@ -1,6 +1,7 @@
 //! Writes the exported symbols, and the match that decodes a call's arguments for its handler.
 
 use crate::classify::{Class, Handlers};
+use crate::describe::SETTING_FAMILIES;
 use crate::registry::{Command, Parameter, Registry};
 
 fn c_type(parameter: &Parameter) -> String {
@@ -53,14 +54,15 @@ pub fn handlers(registry: &Registry, handlers: &Handlers) -> String {
 }
 
 /// An export that tries `{function}_fast` first. Every branch ends in a tail call, which keeps the return address.
+/// One that sets state passes that address on as the origin, and has a twin for `fast` mode that does not.
 fn fast_export(command: &Command, module: &str, function: &str, number: usize) -> String {
     let (name, signature) = (&command.name, signature(command));
     let arguments = command.parameters.iter().map(rust_name).collect::<Vec<_>>().join(", ");
     let decoded = decode_all(command, |_, p| format!("{} as usize", rust_name(p)));
-    format!(
-        "#[unsafe(no_mangle)] pub unsafe extern \"C-unwind\" fn {name}{signature} {{
-            #[unsafe(naked)] unsafe extern \"C-unwind\" fn slow{signature} {{ enter_stub!({number}) }}
-            let Some(mut entry) = FastPath::enter(Command::{name}) else {{ return slow({arguments}) }};
+    let body = |entry: &str| {
+        format!(
+            "#[unsafe(naked)] unsafe extern \"C-unwind\" fn slow{signature} {{ enter_stub!({number}) }}
+            let Some(mut entry) = {entry} else {{ return slow({arguments}) }};
             match gl::{module}::{function}_fast(&mut entry{decoded}) {{
                 Next::Return => {{}}
                 Next::Driver => {{
@@ -68,17 +70,32 @@ fn fast_export(command: &Command, module: &str, function: &str, number: usize) -
                     function({arguments})
                 }}
                 Next::Slow => slow({arguments}),
-            }}
-        }}\n"
+            }}"
+        )
+    };
+    let export = format!("#[unsafe(no_mangle)] pub unsafe extern \"C-unwind\" fn {name}{signature}");
+    let anonymous = body(&format!("FastPath::enter(Command::{name})"));
+    if !SETTING_FAMILIES.contains(&module) {
+        return format!("{export} {{ {anonymous} }}\n");
+    }
+    format!(
+        "#[unsafe(naked)] {export} {{ jump_with_caller!({name}_from) }}
+        unsafe extern \"C-unwind\" fn {name}_from{} {{ {} }}
+        unsafe extern \"C-unwind\" fn {name}_anonymous{signature} {{ {anonymous} }}\n",
+        signature.replacen(')', ", caller: Caller)", 1),
+        body(&format!("FastPath::enter_from(Command::{name}, caller.address())"))
     )
 }
 
 pub fn exports(registry: &Registry, handlers: &Handlers) -> String {
-    let mut text = String::new();
+    let (mut text, mut twins) = (String::new(), String::new());
     for (number, command) in registry.commands.iter().enumerate() {
         let name = &command.name;
         text += &match handlers.classify(command) {
             Class::Tracked { module, function } if handlers.has_fast_path(function) => {
+                if SETTING_FAMILIES.contains(&module) {
+                    twins += &format!("Command::{name} => {name}_anonymous as *const (),\n");
+                }
                 fast_export(command, module, function, number)
             }
             Class::Tracked { .. } | Class::Pixels(_) => format!(
@@ -90,5 +107,9 @@ pub fn exports(registry: &Registry, handlers: &Handlers) -> String {
             Class::PassThrough => format!("untyped!({name}, pass_through_stub, {number});\n"),
         };
     }
-    text
+    text + &format!(
+        "pub(super) fn anonymous_twin(command: Command) -> Option<usize> {{
+            Some(match command {{ {twins} _ => return None }} as usize)
+        }}"
+    )
 }

@@ -96,7 +96,14 @@ fn member(name: String, [kind, offset, row_major, matrix_stride, array_stride, a
     let [columns, rows, scalar] = [shape.columns, shape.rows, shape.scalar].map(u64::from);
     let (vectors, length) = if columns > 1 && row_major != 0 { (rows, columns) } else { (columns, rows) };
     let width = (vectors - 1) * positive(matrix_stride).unwrap_or(0) + length * scalar;
-    Member { name, offset: positive(offset).unwrap_or(0), width, inner: array(array_stride, array_size), outer: None }
+    Member {
+        name,
+        offset: positive(offset).unwrap_or(0),
+        width,
+        packed_width: columns * rows * scalar,
+        inner: array(array_stride, array_size),
+        outer: None,
+    }
 }
 
 /// Where a block's last member ends. Only padding to 16 bytes can follow it.
@@ -120,6 +127,15 @@ impl<'a> Program<'a> {
     pub fn parameter(&self, query: u32) -> u32 {
         // SAFETY: see `Program`.
         value(|out| unsafe { gl!(glGetProgramiv, self.name, query, out) })
+    }
+
+    /// How many uniform or storage blocks it has.
+    pub fn block_count(&self, target: Target) -> u32 {
+        if target == Target::Storage {
+            self.resources(GL_SHADER_STORAGE_BLOCK).end
+        } else {
+            self.parameter(GL_ACTIVE_UNIFORM_BLOCKS)
+        }
     }
 
     /// The source of each attached shader.
@@ -239,7 +255,8 @@ impl<'a> Program<'a> {
             0
         });
         let size = u64::from(get(GL_BUFFER_DATA_SIZE));
-        Block { target, name, binding: get(GL_BUFFER_BINDING), size, needed: needed(&members, size), stages, footprint }
+        let (program, binding, needed) = (self.name, get(GL_BUFFER_BINDING), needed(&members, size));
+        Block { target, name, program, index, binding, members: members.into(), size, needed, stages, footprint }
     }
 
     /// A uniform block of a context without `ARB_program_interface_query`.
@@ -264,7 +281,8 @@ impl<'a> Program<'a> {
         };
         let members: Vec<_> = members.into_iter().map(|member| self.early_member(member)).collect();
         let footprint = sources.block(Target::Uniform, &name, &members);
-        Block { target: Target::Uniform, name, binding, size, needed: needed(&members, size), stages, footprint }
+        let (target, program, needed) = (Target::Uniform, self.name, needed(&members, size));
+        Block { target, name, program, index, binding, members: members.into(), size, needed, stages, footprint }
     }
 
     fn texel_uniform(&self, index: u32, sources: &Sources) -> Option<TexelUniform> {
@@ -313,6 +331,11 @@ impl<'a> Program<'a> {
         }
         Some(usage)
     }
+}
+
+pub fn is_shader(name: u32) -> bool {
+    // SAFETY: it takes an integer.
+    (unsafe { gl!(glIsShader, name) }) as u8 != 0
 }
 
 /// The bit and the program of each stage that a pipeline, which exists, has.

@@ -23,9 +23,13 @@ impl Inspection<'_> {
             let earlier = write.at.context == now.context && (covered_until..now.tick).contains(&write.at.tick);
             earlier && write.places.iter().all(|place| place.is_all_touched_by(&bytes))
         });
-        let Some(origin) = exposed.map(|write| write.origin) else { return };
+        let Some(&ShaderWrite { origin, at, .. }) = exposed else { return };
         let headline = format!("uses {}, which a shader wrote, with no {name} since", self.objects.title(id));
-        let help = format!("call glMemoryBarrier({name}) in between; the bit names the later use, not the write");
+        let help = if self.model.barriers.iter().any(|&barrier| barrier > at.tick) {
+            format!("the glMemoryBarrier in between lacks {name}; the bit names the later use, not the write")
+        } else {
+            format!("call glMemoryBarrier({name}) in between")
+        };
         // Shaders may order their own accesses, through coherent memory and atomics.
         let uncertain = matches!(reader, Reader::Block(Target::Storage) | Reader::Image);
         self.found(

@@ -1,7 +1,7 @@
 //! Checks the uniform, storage and atomic counter blocks of a draw or dispatch, and notes what its shaders write.
 
-use super::{Finding, Inspection, Reader, Rule, portability, quoted};
-use crate::registry::enum_name;
+use super::origins::Route;
+use super::{Inspection, Reader, portability, quoted};
 use crate::registry::enums::GL_COMPUTE_SHADER_BIT;
 use crate::state::{
     Block, Buffer, BufferId, ByteRange, Footprint, ProgramUsage, Slot, Strided, Target, TexelUniform, Texels,
@@ -59,44 +59,24 @@ impl Inspection<'_> {
                 self.may_write(self.model.slot(block.target, block.binding));
             }
         }
+        self.route = None;
         for uniform in &usage.texels {
             if self.strict.is_some() && self.runs(uniform.stages) {
                 self.follow_texels(uniform);
             }
         }
         if self.is_capturing() {
-            for slot in self.model.slots(Target::Feedback).iter().take(usage.feedback_slots as usize) {
+            for (index, slot) in (0..usage.feedback_slots).zip(self.model.slots(Target::Feedback)) {
+                self.route = Some(Route::Feedback(index));
                 self.usable(slot.buffer);
                 self.may_write(*slot);
             }
         }
     }
 
-    fn unbound(&self, block: &Block) -> Finding {
-        let (target, binding) = (enum_name(block.target.value()), block.binding);
-        let help =
-            format!("call glBindBufferBase({target}, {binding}, buffer); glBindBuffer does not reach the shader");
-        Finding::new(
-            Rule::BlockUnbound,
-            format!("uses {}, whose binding {binding} has no buffer", describe(block)),
-            help,
-        )
-    }
-
-    fn too_small(&self, block: &Block, slot: Slot, available: u64) -> Finding {
-        let help = "the block's layout pads its members: in std140 each array element takes at least 16 bytes";
-        let headline =
-            format!("uses {}, which is larger than its range of {}", describe(block), self.objects.title(slot.buffer));
-        Finding::new(Rule::BlockTooSmall, headline, help)
-            .detail(format!(
-                "the block takes {} bytes; binding {} has {available} at offset {}",
-                block.size, block.binding, slot.offset
-            ))
-            .about(self.objects, slot.buffer)
-            .warning_if(self.model.profile.robust)
-    }
-
     fn check_block(&mut self, block: &Block) {
+        let Block { target, program, index, binding, .. } = *block;
+        self.route = Some(Route::Block { target, program, index, binding });
         let slot = self.model.slot(block.target, block.binding);
         let id = slot.buffer;
         if id == BufferId::NONE {
@@ -106,7 +86,7 @@ impl Inspection<'_> {
         let range = slot.range(size);
         let available = range.end - range.start;
         if available < block.needed {
-            self.found(self.too_small(block, slot, available));
+            self.found(self.too_small(block, slot, size, available));
         } else if self.strict.is_some()
             && let Some(finding) = portability::block(&self.model.profile, block)
         {

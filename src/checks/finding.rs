@@ -1,6 +1,7 @@
 //! Findings, the rules that they come under, and how they name buffers.
 
-use crate::state::{BufferId, ByteRange, Objects, Origin, Site};
+use super::Environment;
+use crate::state::{BufferId, ByteRange, ByteSet, Objects, Origin, Site};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Severity {
@@ -120,6 +121,10 @@ impl Finding {
         self
     }
 
+    pub fn with_help(self, help: impl Into<String>) -> Self {
+        Self { help: help.into(), ..self }
+    }
+
     pub fn caused_by(self, cause: impl Into<String>) -> Self {
         Self { cause: Some(cause.into()), ..self }
     }
@@ -139,6 +144,29 @@ impl Finding {
             None => self.after("the buffer has no storage yet; it was created by", buffer.created),
         };
         finding.after("the buffer was deleted by", objects.orphan(id).and_then(|orphan| orphan.deleted))
+    }
+
+    /// Adds a picture of the buffer, and of the bytes that the call touches.
+    pub fn touching(mut self, objects: &Objects, id: BufferId, touched: ByteRange) -> Self {
+        /// Gaps between any further runs are drawn as written.
+        const DRAWN_RUNS: usize = 64;
+        let Some((buffer, size)) = objects.get(id).and_then(|buffer| Some((buffer, buffer.size()?))) else {
+            return self;
+        };
+        let mut written = ByteSet::default();
+        written.insert(0..size);
+        for gap in buffer.undefined(&(0..size)).into_iter().take(DRAWN_RUNS) {
+            written.remove(gap);
+        }
+        self.picture = Some(Picture { size, written: written.within(&(0..size)), touched });
+        self
+    }
+
+    /// All that is to be said of a buffer that is too small for `touched`.
+    pub fn overruns(self, objects: &Objects, environment: &dyn Environment, id: BufferId, touched: ByteRange) -> Self {
+        let finding = self.about(objects, id).touching(objects, id, touched);
+        let is_empty = objects.get(id).is_some_and(|buffer| buffer.sized.is_none() && buffer.size() == Some(0));
+        if is_empty { super::names::without_storage(finding, objects, environment, id) } else { finding }
     }
 
     pub fn mapped(self, objects: &Objects, id: BufferId) -> Self {

@@ -1,5 +1,7 @@
 //! Checks a draw's indices, and finds the vertices that they name.
 
+use super::origins::Route;
+use super::overrun_causes::{IndexOverrun, replaced_elements};
 use super::{Finding, Inspection, Reader, Rule, pointers};
 use crate::state::{
     BufferId, ByteRange, ClearedIndices, Draw, IndexRange, IndexType, Objects, ScanKey, Shadow, Strided, Target,
@@ -13,6 +15,9 @@ pub(super) enum Fetched {
     /// The indices are wrong in themselves, or are all the restart index.
     Nothing,
 }
+
+/// Longer lists of indices are not searched for the cause of a finding.
+const EXPLAINED_BYTES: u64 = 1 << 20;
 
 struct Indices {
     kind: IndexType,
@@ -64,6 +69,13 @@ impl Inspection<'_> {
         self.model.bound[Target::Element as usize]
     }
 
+    /// The bytes of a draw's indices, to explain a finding with.
+    pub(super) fn index_bytes(&mut self, draw: &Draw) -> Option<Vec<u8>> {
+        let bytes =
+            Indices::of(draw).filter(|indices| indices.bytes.end - indices.bytes.start <= EXPLAINED_BYTES)?.bytes;
+        self.with_indices(&bytes, <[u8]>::to_vec)
+    }
+
     fn with_indices<T>(&mut self, bytes: &ByteRange, read: impl FnOnce(&[u8]) -> T) -> Option<T> {
         match self.element_buffer() {
             BufferId::NONE => self.environment.client_bytes(bytes.start, bytes.end - bytes.start).map(read),
@@ -71,25 +83,36 @@ impl Inspection<'_> {
         }
     }
 
-    fn outside(&self, id: BufferId, size: u64, draw: &Draw, Indices { kind, bytes, .. }: &Indices) -> Option<Finding> {
-        let width = kind.width();
+    fn index_overrun(
+        &mut self,
+        id: BufferId,
+        size: u64,
+        draw: &Draw,
+        Indices { kind, bytes, .. }: &Indices,
+    ) -> Finding {
+        let count = draw.count;
+        let is_readable = (1..=EXPLAINED_BYTES).contains(&size);
+        let all = if is_readable { self.with_indices(&(0..size), <[u8]>::to_vec) } else { None };
+        let vertices = self.clearance.as_ref().map(|limits| limits.vertices).filter(|&limit| limit != u64::MAX);
+        let contents = all.as_deref().zip(vertices);
+        let overrun = IndexOverrun { kind: *kind, count: count.into(), offset: bytes.start, size, contents };
+        let help = replaced_elements(self.model, self.objects, draw).unwrap_or_else(|| overrun.help());
+        Finding::new(Rule::IndexOverrun, format!("reads indices past the end of {}", self.objects.title(id)), help)
+            .detail(format!(
+                "{count} indices of {} bytes at offset {} need {} bytes; the buffer has {size}",
+                kind.width(),
+                bytes.start,
+                bytes.end
+            ))
+            .overruns(self.objects, self.environment, id, bytes.clone())
+            .warning_if(self.model.profile.robust)
+    }
+
+    fn outside(&mut self, id: BufferId, size: u64, draw: &Draw, indices: &Indices) -> Option<Finding> {
+        let (width, bytes) = (indices.kind.width(), &indices.bytes);
         if bytes.end > size {
             let address = pointers::pointer_as_offset(self.objects, self.environment, Target::Element, id, bytes.start);
-            let help = format!(
-                "the buffer holds {} indices of this type; count is in indices, and the offset in bytes",
-                size / width
-            );
-            let detail = format!(
-                "{} indices of {width} bytes at offset {} need {} bytes; the buffer has {size}",
-                draw.count, bytes.start, bytes.end
-            );
-            let overrun = Finding::new(
-                Rule::IndexOverrun,
-                format!("reads indices past the end of {}", self.objects.title(id)),
-                help,
-            );
-            return address
-                .or(Some(overrun.detail(detail).about(self.objects, id).warning_if(self.model.profile.robust)));
+            return address.or_else(|| Some(self.index_overrun(id, size, draw, indices)));
         }
         (bytes.start % width != 0).then(|| {
             let headline = format!("reads indices of {width} bytes at offset {}", bytes.start);
@@ -104,9 +127,10 @@ impl Inspection<'_> {
     /// Checks the indices themselves, and if `scan` is set looks at their values.
     pub(super) fn check_indices(&mut self, draw: &Draw, scan: bool) -> Fetched {
         let (Some(indices), id) = (Indices::of(draw), self.element_buffer()) else { return Fetched::Unknown };
+        self.route = Some(Route::Bound(Target::Element));
         if id == BufferId::NONE {
             if pointers::is_offset(self.environment, indices.bytes.start) {
-                self.found(pointers::offset_as_pointer(Target::Element, indices.bytes.start));
+                self.found(pointers::offset_as_pointer(self.model, Target::Element, indices.bytes.start));
                 return Fetched::Nothing;
             }
         } else {

@@ -1,5 +1,6 @@
 //! Checks draws and dispatches whose parameters are in a buffer.
 
+use super::origins::Route;
 use super::{Inspection, Reader, pointers};
 use crate::state::{BufferId, Draw, IndexType, Indirect, Strided, Target, Vertices, span};
 
@@ -20,9 +21,10 @@ impl Inspection<'_> {
     /// The bytes over the extent of `commands`, if they can be known.
     fn commands(&mut self, target: Target, commands: Strided) -> Option<Vec<u8>> {
         let (id, extent) = (self.model.bound[target as usize], commands.extent());
+        self.route = Some(Route::Bound(target));
         if id == BufferId::NONE {
             if pointers::is_offset(self.environment, extent.start) {
-                self.found(pointers::offset_as_pointer(target, extent.start));
+                self.found(pointers::offset_as_pointer(self.model, target, extent.start));
             }
             return self.environment.client_bytes(extent.start, extent.end - extent.start).map(<[u8]>::to_vec);
         }
@@ -55,6 +57,7 @@ impl Inspection<'_> {
             }
             None => {
                 if indirect.indexed.is_some() {
+                    self.route = Some(Route::Bound(Target::Element));
                     self.usable(self.model.bound[Target::Element as usize]);
                 }
                 self.draw_unknown(0);

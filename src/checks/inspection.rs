@@ -1,10 +1,11 @@
 //! The inspection of one call that uses buffers, and the checks common to every such use.
 
+use super::origins::Route;
 use super::{Finding, Rule, mappings};
 use crate::registry::enums::*;
 use crate::state::{
-    Buffer, BufferId, ByteRange, Capture, Clearance, Mapping, Model, Moment, Objects, Origin, ProgramUsage, Strided,
-    Target, TexelUniform, span,
+    Buffer, BufferId, ByteRange, Capture, Clearance, Elsewhere, Mapping, Model, Moment, ObjectKind, Objects, Origin,
+    ProgramUsage, Strided, Target, TexelUniform, span,
 };
 
 pub trait MappedMemory {
@@ -20,6 +21,8 @@ pub trait Environment: MappedMemory {
     fn client_bytes(&self, address: u64, length: u64) -> Option<&[u8]>;
     /// The bytes of `range` in the buffer that is bound to `target`.
     fn read_back(&self, target: Target, id: BufferId, buffer: &Buffer, range: &ByteRange) -> Option<Vec<u8>>;
+    /// Another context that has or had `name`, which the context of the group `own` lacks.
+    fn elsewhere(&self, own: &Objects, kind: ObjectKind, name: u32) -> Option<Elsewhere>;
     /// Whether the fixed-function pipeline, as it is set now, reads the array at `location`.
     fn reads_fixed_function(&self, location: u32) -> bool;
     /// The texture that a buffer image or sampler is attached to.
@@ -75,6 +78,8 @@ pub struct Inspection<'a> {
     pub(super) strict: Option<Issued>,
     /// Set for a draw or dispatch.
     pub(super) usage: Option<&'a ProgramUsage>,
+    /// How the call reaches the buffer that is being checked.
+    pub(super) route: Option<Route>,
     pub(super) draws: bool,
     pub(super) blocks_checked: bool,
     /// The limits found so far; `None` until a draw is checked, or if the next one must be checked in full too.
@@ -97,6 +102,7 @@ impl<'a> Inspection<'a> {
             environment,
             strict,
             usage: model.programs.usage.as_deref(),
+            route: None,
             draws: false,
             blocks_checked: false,
             clearance: None,
@@ -109,13 +115,23 @@ impl<'a> Inspection<'a> {
     pub(super) fn found(&mut self, finding: Finding) {
         self.repeatable = false;
         if self.findings.iter().all(|earlier| earlier.rule != finding.rule) {
-            self.findings.push(finding);
+            self.findings.push(match self.route {
+                // A race is the fault of the write, which no binding leads to.
+                Some(route) if finding.rule != Rule::UnsynchronizedWrite => {
+                    finding.reached_by(route, self.model, self.objects)
+                }
+                _ => finding,
+            });
         }
     }
 
     /// The limits within which the same state needs no further check.
     pub fn cleared(&mut self) -> Option<Clearance> {
         if self.repeatable { self.clearance.take() } else { None }
+    }
+
+    pub fn mark_used(&mut self, id: BufferId) {
+        self.objects.mark_used(id);
     }
 
     /// Checks that a draw may use the buffer at all, and returns its size if so.
@@ -149,9 +165,15 @@ impl<'a> Inspection<'a> {
         if let Some(index) = slots.position(|slot| slot.buffer == id && bytes.first_in(&slot.range(u64::MAX)).is_some())
         {
             let headline = format!("reads {} while transform feedback writes to it", self.objects.title(id));
-            let finding = Finding::new(Rule::FeedbackLoop, headline, "capture into a second buffer, and swap the two")
-                .detail(format!("the buffer is on transform feedback binding {index}"));
-            self.found(finding.about(self.objects, id));
+            let help = match self.model.missed_feedback(index as u32) {
+                Some(_) => "each feedback object has its own bindings: bind the object first, and then the buffer",
+                None => "capture into a buffer, or a range, that the draw does not read",
+            };
+            let finding = Finding::new(Rule::FeedbackLoop, headline, help)
+                .detail(format!("the buffer is on transform feedback binding {index}"))
+                .touching(self.objects, id, bytes.extent())
+                .reached_by(Route::Feedback(index as u32), self.model, self.objects);
+            self.found(finding);
         }
     }
 

@@ -5,6 +5,8 @@ use crate::state::{Census, Site, WINDOW_FRAMES};
 
 /// Growth this long is reported at once. A level can take many seconds to load.
 const FRAMES_WHILE_RUNNING: u64 = 1200;
+/// The same with no swap, where a round of drawing and waiting may be one step in loading or baking a scene.
+const ROUNDS_WHILE_RUNNING: u64 = 20_000;
 /// Growth this long is reported if it is still going on when the program ends.
 const FRAMES_AT_END: u64 = 150;
 /// Growth is still going on if the site made an object within this many frames.
@@ -19,19 +21,22 @@ pub enum Stage {
 
 /// The leaks not yet reported, each with the site that makes the objects.
 pub fn find(census: &mut Census, stage: Stage) -> Vec<(Finding, Site)> {
-    let frame = census.frame;
+    let (frame, swaps) = (census.frame, census.swaps);
     let leaks = census.tallies.values_mut().filter_map(|tally| {
         let frames = tally.streak * WINDOW_FRAMES;
-        let unfinished = stage == Stage::Ended && frames >= FRAMES_AT_END && frame - tally.last_made <= RECENT_FRAMES;
-        if tally.reported || frames < FRAMES_WHILE_RUNNING && !unfinished {
+        // With no swap, a last pass over all that was loaded is too short to close a window.
+        let idle = if swaps { tally.idle } else { tally.idle.min(tally.live.saturating_sub(tally.used)) };
+        let is_growing = frames >= FRAMES_AT_END && frame - tally.last_made <= RECENT_FRAMES && idle * 2 > tally.idle;
+        let is_long = frames >= if swaps { FRAMES_WHILE_RUNNING } else { ROUNDS_WHILE_RUNNING };
+        if tally.reported || !(is_long || stage == Stage::Ended && is_growing) {
             return None;
         }
         tally.reported = true;
         let noun = noun(tally.kind);
         let help = format!("make the {noun} once and reuse it, or delete it when done");
-        let finding = Finding::new(Rule::Leak, format!("makes {noun}s that pile up, frame after frame"), help).detail(
-            format!("their number has grown for {frames} frames; {} are alive that no recent draw used", tally.idle),
-        );
+        let unit = if swaps { "frames" } else { "rounds of drawing and waiting" };
+        let finding = Finding::new(Rule::Leak, format!("makes {noun}s that pile up, frame after frame"), help)
+            .detail(format!("their number has grown for {frames} {unit}; {idle} are alive that no recent draw used"));
         Some((finding, tally.site))
     });
     leaks.collect()

@@ -23,13 +23,18 @@ pub fn undefined(objects: &Objects, id: BufferId, bytes: &ByteRange, reader: &st
             )
             .detail(detail)
             .after("the buffer was mapped by", mapped_at)
+            .touching(objects, id, bytes.clone())
         }
         None => {
-            let help = "upload all that the call reads; sizes are in bytes, and reallocating \
-                or invalidating discards the contents";
+            let help = match objects.get(id).map(|buffer| (buffer.written.runs(), buffer.written.prefix())) {
+                Some((0, _)) => "none of the buffer has been written since it was last sized or invalidated".into(),
+                Some((1, written @ 1..)) => format!("only the first {written} bytes of the buffer have been written"),
+                _ => String::from("write all that the call reads"),
+            };
             Finding::new(Rule::UninitializedRead, format!("reads bytes of {title} that were never written"), help)
                 .detail(detail)
                 .about(objects, id)
+                .touching(objects, id, bytes.clone())
         }
     }
 }

@@ -2,6 +2,7 @@
 #![forbid(unsafe_code)]
 
 mod barriers;
+mod block_causes;
 mod blocks;
 mod finding;
 mod indices;
@@ -10,6 +11,8 @@ mod inspection;
 pub mod leaks;
 pub mod mappings;
 pub mod names;
+mod origins;
+mod overrun_causes;
 mod pointers;
 pub mod portability;
 pub mod races;

@@ -1,6 +1,8 @@
 //! Checks the vertex attributes that a draw reads.
 
 use super::indices::Fetched;
+use super::origins::Route;
+use super::overrun_causes::{VertexOverrun, replaced_elements, replaced_source};
 use super::{Finding, Inspection, Reader, Rule, mappings, pointers, quoted};
 use crate::registry::enum_name;
 use crate::registry::enums::GL_BGRA;
@@ -170,7 +172,7 @@ impl Inspection<'_> {
             if !wrong {
                 return None;
             }
-            pointers::offset_as_pointer(Target::Array, start)
+            pointers::array_without_buffer(self.model, source.location, start)
         } else if self.objects.get(id)?.blocking_mapping().is_some() {
             mappings::in_use(self.objects, id)
         } else {
@@ -179,53 +181,63 @@ impl Inspection<'_> {
         Some(finding.detail(format!("the array is {}", source.describe(usage))))
     }
 
+    fn underrun(&self, usage: &ProgramUsage, source: &Source, first: i64) -> Option<Finding> {
+        let id = source.binding.buffer;
+        self.objects.get(id)?.size()?;
+        // A base vertex may step back over an array's own offset.
+        (first.unsigned_abs().saturating_mul(source.bytes.stride) > source.bytes.start).then(|| {
+            let help = "the base vertex is added to every index, and the sum cannot be negative";
+            Finding::new(Rule::VertexOverrun, format!("reads before the start of {}", self.objects.title(id)), help)
+                .detail(format!("{} is read at vertex {first}", source.describe(usage)))
+                .about(self.objects, id)
+        })
+    }
+
     fn overrun(
-        &self,
+        &mut self,
         usage: &ProgramUsage,
         source: &Source,
         draw: &Draw,
-        (first, last): (i64, i64),
+        first: u64,
+        last: u64,
     ) -> Option<Finding> {
-        let id = source.binding.buffer;
-        let (size, title) = (self.objects.get(id)?.size()?, || self.objects.title(id));
-        let finding = if first < 0 {
-            // A base vertex may step back over an array's own offset.
-            let back = first.unsigned_abs().saturating_mul(source.bytes.stride);
-            let help = "the base vertex is added to every index, and the sum cannot be negative";
-            if back <= source.bytes.start {
-                return None;
+        let Source { format, bytes, binding: VertexBinding { buffer: id, divisor, .. }, .. } = *source;
+        let (size, needed) = (self.objects.get(id)?.size()?, bytes.element(last).end);
+        if needed <= size {
+            return None;
+        }
+        let (indices, model) = (if divisor == 0 { self.index_bytes(draw) } else { None }, self.model);
+        let overrun = VertexOverrun { model, draw, format, bytes, divisor, size, last, indices: indices.as_deref() };
+        let help = replaced_elements(model, self.objects, draw).unwrap_or_else(|| overrun.help());
+        let headline = format!("reads past the end of {}", self.objects.title(id));
+        let unit = if divisor > 0 { "element" } else { "vertex" };
+        let mut finding = Finding::new(Rule::VertexOverrun, headline, help)
+            .detail(format!("{} needs {needed} bytes for {unit} {last}; the buffer has {size}", source.describe(usage)))
+            .overruns(self.objects, self.environment, id, bytes.element(first).start..needed);
+        finding.details.extend(replaced_source(model, self.objects, source.location, needed));
+        Some(match draw.vertices {
+            Vertices::Indexed { kind, base, .. } if divisor == 0 => {
+                self.with_indices_story(finding, last as i64 - i64::from(base) == i64::from(kind.max()))
             }
-            Finding::new(Rule::VertexOverrun, format!("reads before the start of {}", title()), help)
-                .detail(format!("{} is read at vertex {first}", source.describe(usage)))
-        } else {
-            let (needed, holds) = (source.bytes.element(last as u64).end, source.bytes.fitting(size));
-            if needed <= size {
-                return None;
-            }
-            let (unit, help) = match draw.vertices {
-                _ if source.binding.divisor > 0 => (
-                    "element",
-                    format!("the buffer holds {holds} elements, each for {} of the instances", source.binding.divisor),
-                ),
-                _ if holds == 0 => {
-                    ("vertex", "the buffer holds no whole vertex; sizeof a pointer is not the size of its array".into())
-                }
-                Vertices::From(_) => {
-                    ("vertex", format!("the buffer holds {holds} vertices; count is in vertices, not floats or bytes"))
-                }
-                Vertices::Indexed { .. } => (
-                    "vertex",
-                    format!(
-                        "the buffer holds {holds} vertices; indices start at 0, and their type must match the data"
-                    ),
-                ),
-            };
-            Finding::new(Rule::VertexOverrun, format!("reads past the end of {}", title()), help).detail(format!(
-                "{} needs {needed} bytes for {unit} {last}; the buffer has {size}",
-                source.describe(usage)
-            ))
-        };
-        Some(finding.about(self.objects, id).warning_if(self.model.profile.robust))
+            _ => finding,
+        })
+    }
+
+    /// Adds where a draw's indices came from, and how restart is set if they include its usual index.
+    fn with_indices_story(&self, mut finding: Finding, has_marker: bool) -> Finding {
+        let (model, id) = (self.model, self.model.bound[Target::Element as usize]);
+        if let Some(buffer) = self.objects.get(id) {
+            let title = self.objects.title(id);
+            finding = finding
+                .after(format!("the indices are in {title}, which was bound by"), model.past(Target::Element).set_by)
+                .after(format!("{title} was sized by"), buffer.sized);
+        }
+        if !has_marker {
+            return finding;
+        }
+        finding
+            .after("primitive restart was last switched by", model.history.restart_switched_by)
+            .after("the restart index was set by", model.history.restart_index_by)
     }
 
     /// `runs` keeps, between the sources of one draw, the runs of vertices that its indices name.
@@ -245,7 +257,14 @@ impl Inspection<'_> {
             .map(|last| (base, base + i64::from(last)));
         let fetched = per_instance.or(vertices);
         let misplaced = self.misplaced(usage, source, fetched.map(|(first, _)| first.max(0) as u64));
-        let finding = misplaced.or_else(|| self.overrun(usage, source, draw, fetched?));
+        self.route = Some(Route::Array(source.location));
+        let finding = misplaced.or_else(|| {
+            let outside = match fetched? {
+                (first @ ..0, _) => self.underrun(usage, source, first),
+                (first, last) => self.overrun(usage, source, draw, first as u64, last as u64),
+            };
+            Some(outside?.warning_if(self.model.profile.robust))
+        });
         if let Some(finding) = finding {
             if self.is_read(usage, source) {
                 self.found(finding);

@@ -56,7 +56,8 @@ pub(super) fn point_named(
     let (model, location) = (call.model(), location?);
     model.check_source(array, stride, id, offset as u64)?;
     let format = given.check(model)?;
-    model.array(array)?.point(location, format, stride, id, offset as u64);
+    let pointed = Pointed { buffer: id, captured: Past::default(), origin: model.origin };
+    model.array(array)?.point(location, format, stride, offset as u64, pointed);
     call.finish()
 }
 
@@ -90,7 +91,8 @@ pub fn glVertexAttribPointer_fast(
 ) -> Next {
     if fast.state().checks {
         let format = or_slow!(Format::usual(size, kind, normalized != 0));
-        or_slow!(fast.model().set_usual_pointer(index, format, stride, pointer.address() as u64));
+        let origin = fast.origin;
+        or_slow!(fast.model().set_usual_pointer(index, format, stride, pointer.address() as u64, origin));
     }
     fast.flush(Target::Array);
     Next::Driver
@@ -258,7 +260,7 @@ fn attach(call: &mut Call, which: WhichArray, index: GLuint, binding: GLuint) ->
     let model = call.model();
     let (array, location, binding) =
         (model.select(which)?, model.attribute_location(index)?, model.binding_location(binding)?);
-    model.array(array)?.attribute_mut(location).binding = binding;
+    model.attach_attribute(array, location, binding)?;
     call.finish()
 }
 
@@ -277,7 +279,7 @@ pub fn glVertexArrayVertexAttribBindingEXT(call: &mut Call, array: GLuint, index
 fn divide_binding(call: &mut Call, which: WhichArray, binding: GLuint, divisor: GLuint) -> Outcome {
     let model = call.model();
     let (array, location) = (model.select(which)?, model.binding_location(binding)?);
-    model.array(array)?.binding_mut(location).divisor = divisor;
+    model.set_divisor(array, location, divisor)?;
     call.finish()
 }
 
@@ -302,9 +304,8 @@ fn divide_attribute(call: &mut Call, which: WhichArray, index: GLuint, divisor: 
     legacy::unless_listed(call, legacy::LIST_BINDINGS)?;
     let model = call.model();
     let (array, location) = (model.select(which)?, model.attribute_location(index)?);
-    let array = model.array(array)?;
-    array.attribute_mut(location).binding = location;
-    array.binding_mut(location).divisor = divisor;
+    model.attach_attribute(array, location, location)?;
+    model.set_divisor(array, location, divisor)?;
     call.finish()
 }
 
@@ -327,7 +328,8 @@ pub fn glEnableVertexAttribArray(call: &mut Call, index: GLuint) -> Outcome {
 
 #[inline(always)]
 pub fn glEnableVertexAttribArray_fast(fast: &mut FastPath, index: GLuint) -> Next {
-    or_slow!(fast.model().enable_attribute(Current, index, true).ok());
+    let origin = fast.origin;
+    or_slow!(fast.model().enable_usual(index, true, origin));
     Next::Driver
 }
 
@@ -337,7 +339,7 @@ pub fn glDisableVertexAttribArray(call: &mut Call, index: GLuint) -> Outcome {
 
 #[inline(always)]
 pub fn glDisableVertexAttribArray_fast(fast: &mut FastPath, index: GLuint) -> Next {
-    or_slow!(fast.model().enable_attribute(Current, index, false).ok());
+    or_slow!(fast.model().enable_usual(index, false, None));
     Next::Driver
 }
 

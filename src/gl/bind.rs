@@ -18,7 +18,7 @@ pub fn glBindBuffer(call: &mut Call, target: GLenum, name: GLuint) -> Outcome {
     // The first bind creates the object, so it never waits.
     let creates = call.model().lacks_object(name);
     let id = call.resolve(name)?;
-    call.model().bound[target as usize] = id;
+    call.model().bind(target, id);
     if !creates && deferral.covers(target) {
         deferral.defer(target, name);
         return Ok(());
@@ -50,14 +50,21 @@ fn bind_fast(fast: &mut FastPath, target: Target, name: GLuint) -> Next {
         return forward_fast(fast, target, id);
     }
     driver.calls().binds.raise();
+    set_fast(fast, target, id);
     Next::Return
 }
 
 #[inline(always)]
+fn set_fast(fast: &mut FastPath, target: Target, id: BufferId) {
+    let origin = fast.origin;
+    fast.model().bind_by(target, id, origin);
+}
+
+#[inline(always)]
 fn forward_fast(fast: &mut FastPath, target: Target, id: BufferId) -> Next {
-    let ContextState { model, driver, .. } = fast.state();
+    set_fast(fast, target, id);
+    let driver = &mut fast.state().driver;
     let calls = driver.calls();
-    model.bound[target as usize] = id;
     driver.mark_sent(target, id);
     calls.binds.raise();
     calls.binds_forwarded.raise();
@@ -66,9 +73,9 @@ fn forward_fast(fast: &mut FastPath, target: Target, id: BufferId) -> Next {
 
 #[inline(always)]
 fn defer_fast(fast: &mut FastPath, target: Target, name: GLuint, id: BufferId) -> Next {
-    let ContextState { model, driver, .. } = fast.state();
+    set_fast(fast, target, id);
+    let driver = &fast.state().driver;
     let (deferral, calls) = (driver.deferral(), driver.calls());
-    model.bound[target as usize] = id;
     deferral.defer(target, name);
     calls.binds.raise();
     Next::Return
@@ -90,13 +97,14 @@ fn bind_slot(call: &mut Call, target: GLenum, index: GLuint, name: GLuint, exten
     check_portable(call, target, index, name, extent)?;
     let id = call.resolve(name)?;
     call.model().set_slot(target, index, Slot::new(id, extent));
-    call.model().bound[target as usize] = id;
+    call.model().bind(target, id);
     call.mark_sent(target);
     forward_bind(call)
 }
 
 #[inline(always)]
 fn bind_slot_fast(fast: &mut FastPath, target: Target, index: GLuint, name: GLuint, extent: Extent) -> Next {
+    let origin = fast.origin;
     let ContextState { model, driver, .. } = fast.state();
     if let Some((offset, size)) = extent {
         // This also shows that the alignment is a power of two, for which a mask will do.
@@ -107,8 +115,8 @@ fn bind_slot_fast(fast: &mut FastPath, target: Target, index: GLuint, name: GLui
         }
     }
     let (buffer, (offset, size)) = (or_slow!(model.cached(name)), extent.unwrap_or_default());
-    let changed =
-        or_slow!(model.replace_slot(target, index, Slot { buffer, offset: offset as u64, size: size as u64 }));
+    let slot = Slot { buffer, offset: offset as u64, size: size as u64, past: Past::default() };
+    let changed = or_slow!(model.replace_slot(target, index, slot, origin));
     if !changed && driver.deferral().covers(target) {
         return defer_fast(fast, target, name, buffer);
     }

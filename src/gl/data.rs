@@ -176,6 +176,8 @@ fn download(call: &mut Call, buffer: WhichBuffer, offset: GLintptr, size: GLsize
     let id = call.buffer(buffer)?;
     let range = touch(call, id, Some((offset, size)), RangeUse::Download)?;
     call.finish_all();
+    call.objects().mark_used(id);
+    call.end_round();
     if let Some(bytes) = call.host().and_then(|host| host.read(id, &range)) {
         data.fill(&bytes);
     }
@@ -223,6 +225,7 @@ fn copy(
     let (source, destination) = (call.buffer(source)?, call.buffer(destination)?);
     let [from, to] = call.objects().check_copy([(source, from), (destination, to)], size)?;
     call.inspect(|inspection| {
+        inspection.mark_used(source);
         inspection.gpu_reads(source, Strided::solid(&from), Reader::Update);
         inspection.check_barrier(destination, Strided::solid(&to), Reader::Update);
     })?;

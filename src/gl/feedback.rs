@@ -11,7 +11,11 @@ fn generate_feedbacks(call: &mut Call, n: GLsizei, names: Out<GLuint>, birth: Bi
         n,
         names,
         |model| model.feedbacks.names.fresh_name(),
-        |model, name, _| model.feedbacks.insert(name, None).exists = birth == Birth::AtOnce,
+        |model, name, origin| {
+            model.feedbacks.insert(name, origin).exists = birth == Birth::AtOnce;
+            let entry = origin.map(|site| ((ObjectKind::Feedback, name, model.number), site));
+            model.group.lock().containers.extend(entry);
+        },
     )
 }
 
@@ -37,6 +41,7 @@ pub fn glBindTransformFeedback(call: &mut Call, target: GLenum, name: GLuint) ->
 }
 
 pub fn glDeleteTransformFeedbacks(call: &mut Call, n: GLsizei, names: In<GLuint>) -> Outcome {
+    call.take_stack();
     for name in names.iter(count(n)?) {
         call.model().delete_feedback(name)?;
     }

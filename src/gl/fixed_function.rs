@@ -248,15 +248,16 @@ pub fn glInterleavedArrays(call: &mut Call, format: GLenum, stride: GLsizei, poi
         model.check_source(name, stride, id, at.max(1))?;
     }
     let stride = if stride > 0 { stride } else { sizes.iter().map(|&size| if size < 0 { 4 } else { 4 * size }).sum() };
+    let pointed = model.pointed();
     let array = model.array(name)?;
     for location in [location::EDGE_FLAG, location::INDEX, location::SECONDARY_COLOR, location::FOG] {
-        array.enable(location, false);
+        array.enable(location, false, pointed.origin);
     }
     for ((location, kind), &size) in locations.into_iter().zip(sizes) {
-        array.enable(location, size != 0);
+        array.enable(location, size != 0, pointed.origin);
         if size != 0 {
             let format = Format::of(kind, size.abs(), if size < 0 { GL_UNSIGNED_BYTE } else { GL_FLOAT }, size < 0);
-            array.point(location, format, stride, id, at);
+            array.point(location, format, stride, at, pointed);
             at = at.wrapping_add(format.width.into());
         }
     }
@@ -280,8 +281,9 @@ pub(super) fn set_enabled(
         _ if unit.is_some() => None,
         (location, _) => location,
     };
+    let origin = call.model().origin;
     match location {
-        Some(location) => call.model().array(array)?.enable(location, on),
+        Some(location) => call.model().array(array)?.enable(location, on, origin),
         None if call.is_driverless() => return Err(Rejection::Unrelated(ErrorCode::Enum).into()),
         None if capability == GL_PRIMITIVE_RESTART_NV => call.model().change_restart(|restart| restart.enabled = on),
         None => {}

@@ -36,6 +36,10 @@ fn map(call: &mut Call, buffer: WhichBuffer, extent: Extent, access: GLbitfield)
         call.inspect(|inspection| inspection.check_barrier(id, Strided::solid(&range), Reader::Update))?;
         call.finish_all();
     }
+    if access & GL_MAP_READ_BIT != 0 {
+        call.objects().mark_used(id);
+        call.end_round();
+    }
     let in_host = call.host().and_then(|host| host.address(id, &range));
     let address = in_host.map_or_else(|| call.forward(), |address| address as usize);
     require(address != 0, Rejection::Unknown(Unknown::FailedMapping))?;

@@ -93,30 +93,41 @@ pub fn glIsBuffer(call: &mut Call, name: GLuint) -> Outcome<bool> {
 }
 
 /// `length` is `None` for a text that ends in a NUL.
-fn label_buffer(call: &mut Call, name: GLuint, length: Option<u32>, text: In<u8>) {
+fn label(length: Option<u32>, text: In<u8>) -> Option<String> {
     // A driver may refuse a longer label without reading it.
-    if length.is_some_and(|length| length >= 256) {
-        return;
-    }
+    length.is_none_or(|length| length < 256).then(|| text.text(length.unwrap_or(LABEL_LENGTH).min(LABEL_LENGTH)))
+}
+
+fn label_buffer(call: &mut Call, name: GLuint, label: Option<String>) {
     let group = call.context.group.clone();
-    if let Some(buffer) = call.objects().names.get_mut(name) {
-        let text = text.text(length.unwrap_or(LABEL_LENGTH).min(LABEL_LENGTH));
+    if let (Some(buffer), Some(text)) = (call.objects().names.get_mut(name), label) {
         report::label_large(group.key(BufferId::new(name, buffer.serial)), &text);
         buffer.extras().label = (!text.is_empty()).then(|| text.into());
     }
 }
 
+fn label_array(call: &mut Call, name: GLuint, label: Option<String>) {
+    if let (Some(array), Some(text)) = (call.model().arrays.names.get_mut(name), label) {
+        array.label = (!text.is_empty()).then(|| text.into());
+    }
+}
+
 pub fn glObjectLabel(call: &mut Call, kind: GLenum, name: GLuint, length: GLsizei, text: In<u8>) -> Outcome {
-    if kind == GL_BUFFER {
-        label_buffer(call, name, length.try_into().ok(), text);
+    match kind {
+        GL_BUFFER => label_buffer(call, name, label(length.try_into().ok(), text)),
+        GL_VERTEX_ARRAY => label_array(call, name, label(length.try_into().ok(), text)),
+        _ => {}
     }
     call.unpredictable();
     call.finish()
 }
 
 pub fn glLabelObjectEXT(call: &mut Call, kind: GLenum, name: GLuint, length: GLsizei, text: In<u8>) -> Outcome {
-    if kind == GL_BUFFER_OBJECT_EXT && length >= 0 {
-        label_buffer(call, name, (length > 0).then_some(length as u32), text);
+    let label = || label((length != 0).then_some(length as u32), text);
+    match kind {
+        GL_BUFFER_OBJECT_EXT => label_buffer(call, name, label()),
+        GL_VERTEX_ARRAY_OBJECT_EXT => label_array(call, name, label()),
+        _ => {}
     }
     call.unpredictable();
     call.finish()

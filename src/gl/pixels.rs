@@ -80,7 +80,7 @@ fn check(call: &mut Call, target: Target) -> Outcome<Option<(BufferId, Option<Tr
             Ok(None)
         }
         Some(Transfer { rows, unit, .. }) => {
-            call.objects().check_transfer(target, id, pointer, rows.extent().end, *unit)?;
+            call.objects().check_transfer(target, id, pointer, *rows, *unit)?;
             Ok(Some((id, transfer)))
         }
         None if id == BufferId::NONE => Ok(None),
@@ -106,5 +106,6 @@ pub fn pack(call: &mut Call) -> Outcome {
     } else if call.model().bound[Target::PixelPack as usize] == BufferId::NONE {
         call.finish_all();
     }
+    call.end_round();
     call.finish()
 }

@@ -161,6 +161,10 @@ pub fn glLinkProgram(call: &mut Call, name: GLuint) -> Outcome {
     let wanted = !call.is_driverless() && call.profile().has(Feature::UniformBuffers);
     let program = if wanted { reflect::Program::new(call.profile(), name) } else { None };
     let sources = program.map(|program| program.sources()).unwrap_or_default();
+    if call.objects().shaders.block_bindings.contains_key(&name) {
+        let undone = BlockBindings { reset_by: call.origin(), ..BlockBindings::default() };
+        call.objects().shaders.block_bindings.insert(name, undone);
+    }
     replace(call, name, sources)
 }
 
@@ -173,6 +177,7 @@ pub fn glCreateShaderProgramv(call: &mut Call, _: GLenum, count: GLsizei, string
 
 pub fn glDeleteProgram(call: &mut Call, name: GLuint) -> Outcome {
     forward(call);
+    call.objects().shaders.block_bindings.remove(&name);
     replace(call, name, Vec::new())
 }
 
@@ -184,14 +189,35 @@ pub fn glProgramBinary(call: &mut Call, name: GLuint, _: GLenum, _: In<u8>, _: G
     glDeleteProgram(call, name)
 }
 
+fn check_block_binding(model: &Model, name: GLuint, target: Target, index: GLuint, binding: GLuint) -> Verdict {
+    let Some(program) = reflect::Program::new(&model.profile, name) else {
+        return Err(if reflect::is_shader(name) {
+            Rejection::BadArgument { code: ErrorCode::Operation, why: "is given a shader in place of a program" }
+        } else {
+            Rejection::BadArgument { code: ErrorCode::Value, why: "is given a name that is no program's" }
+        });
+    };
+    let blocks = program.block_count(target);
+    require(index < blocks, Rejection::NoSuchBlock { target, index, binding, blocks })?;
+    require_index("binding index", binding, model.slot_count(target))
+}
+
 /// Many programs repeat their block bindings before every draw, and then nothing need be asked again.
 fn bind_block(call: &mut Call, name: GLuint, target: Target, index: GLuint, binding: GLuint) -> Outcome {
     legacy::unless_listed(call, legacy::LIST_SWITCHES)?;
+    let is_this = |block: &Block| (block.target, block.index, block.binding) == (target, index, binding);
+    let is_repeat = call.objects().shaders.usages.get(&name).is_some_and(|usage| usage.blocks.iter().any(is_this));
+    if !is_repeat && !call.is_driverless() {
+        check_block_binding(call.model(), name, target, index, binding)?;
+    }
+    if !is_repeat || call.state().keeps_all_stacks {
+        call.take_stack();
+    }
     forward(call);
+    let origin = call.model().origin;
     let mut objects = call.objects();
-    let usage = objects.shaders.usages.get(&name);
-    let block = usage.and_then(|usage| usage.blocks.iter().filter(|block| block.target == target).nth(index as usize));
-    if block.is_none_or(|block| block.binding != binding) {
+    objects.shaders.block_bindings.entry(name).or_default().set_by.insert((target, index), origin);
+    if !is_repeat {
         objects.shaders.usages.remove(&name);
         objects.programs_changed();
     }

@@ -9,7 +9,7 @@ fn result_to_buffer(call: &mut Call, id: BufferId, offset: i64, width: u64) -> O
     call.unpredictable();
     require(offset >= 0, Rejection::BadRange { offset, length: width as i64 })?;
     let range = offset as u64..offset as u64 + width;
-    call.objects().check_transfer(Target::Query, id, range.start, range.end, 1)?;
+    call.objects().check_transfer(Target::Query, id, range.start, Strided::solid(&range), 1)?;
     call.objects().gpu_writes(id, |_| range);
     call.finish()
 }

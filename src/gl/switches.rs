@@ -11,7 +11,10 @@ fn change_restart(call: &mut Call, feature: Option<Feature>, change: impl FnOnce
         call.profile().leave_to_driver(Unknown::Capability)?;
         return Err(Rejection::Unrelated(ErrorCode::Enum).into());
     }
-    call.model().change_restart(change);
+    let model = call.model();
+    model.change_restart(change);
+    let history = &mut model.history;
+    *if feature.is_some() { &mut history.restart_switched_by } else { &mut history.restart_index_by } = model.origin;
     call.finish()
 }
 

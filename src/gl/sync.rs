@@ -23,6 +23,7 @@ pub fn glFlush(call: &mut Call) -> Outcome {
 
 pub fn glFinish(call: &mut Call) -> Outcome {
     call.finish_all();
+    call.end_round();
     call.finish()
 }
 
@@ -55,6 +56,7 @@ pub fn glClientWaitSync(call: &mut Call, sync: GLsync, _: GLbitfield, _: GLuint6
     let status = if call.is_driverless() { GL_ALREADY_SIGNALED } else { call.forward() as u32 };
     if matches!(status, GL_ALREADY_SIGNALED | GL_CONDITION_SATISFIED) {
         fence.reach(call.command, call.frame);
+        call.end_round();
     }
     Ok(status as usize)
 }

@@ -11,7 +11,9 @@ fn generate_arrays(call: &mut Call, n: GLsizei, names: Out<GLuint>, birth: Birth
         |model| model.arrays.names.fresh_name(),
         |model, name, origin| {
             model.arrays.insert(name, origin).exists = birth == Birth::AtOnce;
-            model.group.lock().census.made(ObjectKind::VertexArray, origin);
+            let mut objects = model.group.lock();
+            objects.census.made(ObjectKind::VertexArray, origin);
+            objects.containers.extend(origin.map(|site| ((ObjectKind::VertexArray, name, model.number), site)));
         },
     )
 }
@@ -42,19 +44,24 @@ pub fn glBindVertexArray(call: &mut Call, name: GLuint) -> Outcome {
 
 #[inline(always)]
 pub fn glBindVertexArray_fast(fast: &mut FastPath, name: GLuint) -> Next {
+    let origin = fast.origin;
     if name == fast.model().arrays.current_name() {
+        if name != 0 && origin.is_some() {
+            fast.model().arrays.bound_by = origin;
+        }
         return if fast.state().driver.deferral().is_on() { Next::Return } else { Next::Driver };
     }
     if !fast.is_sent(Target::Element) {
         return slow();
     }
     let ContextState { model, driver, .. } = fast.state();
-    or_slow!(model.switch_array(name));
+    or_slow!(model.switch_array(name, origin));
     driver.mark_sent(Target::Element, model.bound[Target::Element as usize]);
     Next::Driver
 }
 
 pub fn glDeleteVertexArrays(call: &mut Call, n: GLsizei, names: In<GLuint>) -> Outcome {
+    call.take_stack();
     switch(call, |model| {
         for name in names.iter(count(n)?).filter(|&name| name != 0) {
             model.delete_array(name)?;
@@ -71,10 +78,7 @@ pub fn glVertexArrayElementBuffer(call: &mut Call, array: GLuint, name: GLuint) 
     let array = call.model().select(WhichArray::Named(array))?;
     call.model().admit(name, Naming::Existing(ErrorCode::Operation))?;
     let id = call.resolve(name)?;
-    switch(call, |model| {
-        *model.element_of(array)? = id;
-        Ok(())
-    })
+    switch(call, |model| model.set_element_of(array, id))
 }
 
 fn bind_vertex_buffer(

@@ -5,7 +5,7 @@ use crate::backend::{ask, driver};
 use crate::registry::{Command, WindowSystem};
 use crate::report::{self, Loss};
 use crate::runtime::{Context, Group, In, Thread};
-use crate::state::Version;
+use crate::state::{Origin, Version};
 use crate::sys::lock;
 use crate::sys::modules::{self, Arrival};
 use std::collections::BTreeMap;
@@ -116,23 +116,27 @@ pub fn created(handle: Handle, display: usize, group: Option<Arc<Group>>, reques
     drop(replaced);
 }
 
-fn remove(is_doomed: impl Fn(&Handle, &Record) -> bool) {
+fn remove(origin: Origin, is_doomed: impl Fn(&Handle, &Record) -> bool) {
     let mut contexts = lock(&CONTEXTS);
     let removed: Vec<_> = contexts.records.extract_if(.., |handle, record| is_doomed(handle, record)).collect();
     drop(contexts);
-    drop(removed);
+    for (_, record) in removed {
+        record.group.model.lock().destroyed = origin;
+    }
 }
 
 /// Call this before the driver has the call, since it may give another thread the same handle at once.
-pub fn destroy(handle: Handle, display: usize) {
-    remove(|&other, record| other == handle && (handle.system == WindowSystem::Glx || record.display == display));
+pub fn destroy(handle: Handle, display: usize, origin: Origin) {
+    remove(origin, |&other, record| {
+        other == handle && (handle.system == WindowSystem::Glx || record.display == display)
+    });
 }
 
 pub fn display_initialized(display: usize) {
     *lock(&CONTEXTS).references.entry(display).or_default() += 1;
 }
 
-pub fn terminate_display(display: usize) {
+pub fn terminate_display(display: usize, origin: Origin) {
     let is_on_display =
         |handle: &Handle, record: &Record| handle.system == WindowSystem::Egl && record.display == display;
     let mut contexts = lock(&CONTEXTS);
@@ -145,7 +149,7 @@ pub fn terminate_display(display: usize) {
     }
     contexts.references.remove(&display);
     drop(contexts);
-    remove(is_on_display);
+    remove(origin, is_on_display);
 }
 
 /// The context that has just become current; `None` if it cannot be followed.

@@ -9,7 +9,7 @@ use crate::backend::driver;
 use crate::gl::{self, types::*};
 use crate::registry::Command;
 use crate::runtime::{FastPath, In, Next, Out};
-use crate::sys::arch::deciding_hook;
+use crate::sys::arch::{Caller, deciding_hook, jump_with_caller};
 use std::ffi::{c_char, c_void};
 use std::mem::transmute;
 

@@ -25,7 +25,7 @@ unsafe impl Sync for Held {}
 static HELD: Held = Held(UnsafeCell::new(None));
 
 extern "C" fn before_fork() {
-    let others = (lock(&contexts::CONTEXTS), lock(Group::all()));
+    let others = (lock(&contexts::CONTEXTS), lock(Group::all()), lock(&runtime::elsewhere::LOST));
     let held = (lock(&report::COLLECTOR), Box::new(others) as Box<dyn Any>);
     // SAFETY: see `Held`.
     unsafe { *HELD.0.get() = Some(held) };

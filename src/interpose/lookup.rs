@@ -5,6 +5,7 @@ use super::stubs::{SPARE_STUBS, spare_stub};
 use super::window;
 use crate::backend::driver;
 use crate::backend::system::{self, Standing};
+use crate::config::{self, Mode};
 use crate::registry::{Class, Command};
 use crate::runtime::{self, Thread};
 use crate::sys::arch::{self, Exit, Frame};
@@ -110,7 +111,8 @@ fn substitute(name: &CStr, function: usize, caller: Option<&Module>) -> usize {
     }
     let Some(command) = Command::from_name(name) else { return stub_for_unregistered(function) };
     driver::learn(command, function);
-    export(command)
+    let twin = if config::get().mode == Mode::Fast { super::exports::anonymous_twin(command) } else { None };
+    twin.unwrap_or_else(|| export(command))
 }
 
 /// GetProcAddress's answer, given the driver's.

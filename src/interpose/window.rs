@@ -5,9 +5,10 @@ use super::lookup;
 use crate::backend::driver;
 use crate::config::{self, Mode};
 use crate::registry::{Command, WindowSystem};
-use crate::report::{self, Loss};
+use crate::report::{self, Loss, stacks};
 use crate::runtime::waits::{self, FenceKey};
 use crate::runtime::{Call, In, Thread};
+use crate::state::Origin;
 use crate::sys::arch::{Exit, Frame};
 use crate::sys::exceptions;
 
@@ -130,6 +131,10 @@ impl<'a> WindowCall<'a> {
         self.thread.current().map(|context| unsafe { Call::new(self.command, self.frame, context) })
     }
 
+    fn origin(&self) -> Origin {
+        (config::get().mode >= Mode::Check).then(|| stacks::site(self.command, self.frame.caller()))
+    }
+
     fn handle(&self, position: usize) -> Handle {
         Handle { system: self.system, address: self.frame.word(position) }
     }
@@ -156,6 +161,9 @@ impl<'a> WindowCall<'a> {
         // Asking for the context would clear the error that a failed call leaves for eglGetError.
         if result as u32 != 0 || self.system == WindowSystem::Glx {
             contexts::made_current(self.thread, before);
+            if before.address != 0 && self.thread.current().is_none() {
+                self.thread.released_by.set(self.origin());
+            }
         }
         result
     }
@@ -204,8 +212,8 @@ impl<'a> WindowCall<'a> {
             Meaning::Sync(sync) => return self.synchronize(sync),
             Meaning::GetProcAddress => return lookup::proc_address(self.frame, self.forward()),
             Meaning::Initialize => contexts::display_initialized(self.frame.word(0)),
-            Meaning::Destroy => contexts::destroy(self.handle(1), self.frame.word(0)),
-            Meaning::Terminate => contexts::terminate_display(self.frame.word(0)),
+            Meaning::Destroy => contexts::destroy(self.handle(1), self.frame.word(0), self.origin()),
+            Meaning::Terminate => contexts::terminate_display(self.frame.word(0), self.origin()),
             Meaning::Swap => report::count_frame(),
             Meaning::Copy => {
                 if let Some(group) = contexts::group_of(self.handle(2)) {

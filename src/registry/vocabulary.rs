@@ -31,6 +31,10 @@ pub enum Property {
     DoesAnything,
     /// It waits for earlier commands, or lets the program learn that they have finished, in a way that is not followed.
     MayWait,
+    /// It blocks until earlier commands have finished, which in a program that never swaps ends a frame.
+    AwaitsResults,
+    /// Findings may show it as the origin of something that it set.
+    SetsState,
     /// It sets an array's source, which Mesa does even when it raises an error.
     SetsPointer,
     /// It makes draws take vertices or uniforms from GPU addresses.

@@ -9,8 +9,8 @@ use crate::checks::{self, Environment, Finding, Inspection, portability};
 use crate::registry::{Command, Role};
 use crate::report::{CallCounters, stacks};
 use crate::state::{
-    BufferId, BufferKey, Clearance, ErrorCode, Model, Naming, ObjectKind, Objects, Origin, Profile, Rejection, Target,
-    require,
+    BufferId, BufferKey, Census, Clearance, ErrorCode, Model, Naming, ObjectKind, Objects, Origin, Profile, Rejection,
+    Site, Target, Whence, require,
 };
 use crate::sys::arch::Frame;
 use crate::sys::{exceptions, lock};
@@ -127,10 +127,12 @@ impl<'a> Call<'a> {
             return 0;
         }
         let Some(function) = driver::function(self.command) else { return 0 };
-        let thread = Thread::get();
+        let (thread, origin) = (Thread::get(), self.model().origin);
         thread.end();
         let outcome = exceptions::catch(move || call(function));
         thread.begin();
+        // The program's debug callback may have made calls of its own.
+        self.model().origin = origin;
         *self.forwarded.insert(outcome.unwrap_or_else(|thrown| thrown.raise()))
     }
 
@@ -169,9 +171,24 @@ impl<'a> Call<'a> {
         }
     }
 
-    /// Where the call was made, in the modes that record that.
+    /// Makes the call the origin of all that it sets, in the modes that record that. Only its caller is kept.
+    #[inline]
+    pub(super) fn note_caller(&mut self) {
+        let site = Site::new(self.command, Whence::Caller(self.frame.return_address()));
+        self.model().origin = self.state().checks.then_some(site);
+    }
+
+    /// Keeps the call's whole stack instead.
+    pub fn take_stack(&mut self) {
+        if self.model().origin.is_some_and(|site| matches!(site.whence(), Whence::Caller(_))) {
+            self.model().origin = Some(stacks::site(self.command, self.frame.caller()));
+        }
+    }
+
+    /// The call with its whole stack.
     pub fn origin(&mut self) -> Origin {
-        self.state().checks.then(|| stacks::site(self.command, self.frame.caller()))
+        self.take_stack();
+        self.model().origin
     }
 
     /// Reports the findings, and stops the call if one of them is to be skipped.
@@ -256,12 +273,11 @@ impl<'a> Call<'a> {
             drop(objects);
             return Ok(self.model().resolve(name, None));
         }
-        let mut finding = checks::names::revived(&objects, name);
-        if finding.is_none() && strict && objects.names.complete {
-            finding = Some(portability::ungenerated(name));
-        }
+        let is_ungenerated = strict && objects.names.complete;
         drop(objects);
-        self.report(finding)?;
+        let revived = self
+            .with_environment(|model, objects, environment| checks::names::revived(model, objects, environment, name));
+        self.report(revived.or_else(|| is_ungenerated.then(|| portability::ungenerated(name))))?;
         let origin = self.origin();
         Ok(self.model().resolve(name, origin))
     }
@@ -292,8 +308,20 @@ impl<'a> Call<'a> {
     pub fn end_frame(&mut self) {
         self.leave_begin_end();
         self.flush_all();
+        self.move_census_on(Census::end_frame);
+    }
+
+    /// The program waits for results. In one that never swaps, that ends a frame if anything has been drawn.
+    pub fn end_round(&mut self) {
+        let draws = self.calls().draws.get();
+        if self.state().checks && std::mem::replace(&mut self.state().draws_at_round, draws) != draws {
+            self.move_census_on(Census::end_round);
+        }
+    }
+
+    fn move_census_on(&mut self, step: fn(&mut Census) -> bool) {
         let mut objects = self.objects();
-        if objects.census.end_frame() {
+        if step(&mut objects.census) {
             // The first draw from each vertex array in a window must take the slow path, which marks its buffers used.
             objects.changed();
             Group::report_leaks(objects, Stage::Running);

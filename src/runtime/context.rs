@@ -1,15 +1,15 @@
 //! A context as the shim keeps it: the model, what the driver has been sent, and what the mode asks for.
 
 use super::waits::Fence;
-use super::{Group, Touched};
+use super::{Group, Touched, elsewhere};
 use crate::backend::ask::DisplayList;
 use crate::backend::deferred::{DEFERRABLE, DriverBindings};
 use crate::backend::driver;
 use crate::config::{self, Mode};
 use crate::registry::{COUNT, Class, Command, FAST_PATHS, WindowSystem};
 use crate::report;
-use crate::state::{Limit, Model, Profile};
-use crate::sys::lock;
+use crate::state::{Limit, LostNames, Model, ObjectKind, Profile};
+use crate::sys::{lock, script};
 use std::cell::UnsafeCell;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -50,6 +50,10 @@ pub struct ContextState {
     pub checks: bool,
     pub strict: bool,
     pub verifies: bool,
+    /// Even frequent calls keep their whole stack: in `strict` mode, and where the caller is always an interpreter.
+    pub keeps_all_stacks: bool,
+    /// The count of draws when the program last waited for results.
+    pub(super) draws_at_round: u64,
     /// Some bind may have been deferred. Otherwise the driver has had every call as it was made.
     pub may_defer: bool,
     /// A command that may do anything has run.
@@ -97,7 +101,10 @@ impl Context {
         let (may_defer, driver) = (config.defer && is_complete, DriverBindings::new());
         let targets = DEFERRABLE.into_iter().filter(|target| profile.has(target.feature()));
         lock(&group.members).join(driver.deferral(), may_defer.then_some(targets));
+        let keeps_all_stacks = config.mode == Mode::Strict || config.mode == Mode::Check && script::program_is_python();
         let state = ContextState {
+            keeps_all_stacks,
+            draws_at_round: driver.calls().draws.get(),
             offered: CommandSet::offered_by_driver(&profile),
             model: Model::new(profile, group.model.clone()),
             driver,
@@ -112,7 +119,7 @@ impl Context {
             list: None,
             error: 0,
             swept: 0,
-            has_fast_paths: is_complete && config.mode != Mode::Strict && !config.verify && config.panic_in.is_none(),
+            has_fast_paths: is_complete && !keeps_all_stacks && !config.verify && config.panic_in.is_none(),
         };
         report::count_context();
         Self { state: UnsafeCell::new(state), group, system, claimed: AtomicBool::new(false) }
@@ -163,6 +170,15 @@ impl Drop for Context {
     fn drop(&mut self) {
         let state = self.state.get_mut();
         lock(&self.group.members).deferrals.retain(|&other| !std::ptr::eq(other, state.driver.deferral()));
+        if state.checks {
+            let (model, mut objects) = (&state.model, self.group.model.lock());
+            objects.containers.retain(|&(_, _, context), _| context != model.number);
+            let mut lost = LostNames::new(objects.destroyed);
+            drop(objects);
+            lost.add(ObjectKind::VertexArray, model.arrays.names.iter().map(|(name, _)| name));
+            lost.add(ObjectKind::Feedback, model.feedbacks.names.iter().map(|(name, _)| name));
+            elsewhere::remember(lost);
+        }
         if let Some(host) = &self.group.host {
             let freed = self.group.model.lock().leave(state.model.number);
             lock(host).free(&freed);

@@ -4,6 +4,7 @@ use crate::checks::{Finding, Rule};
 use crate::registry::{Command, ParameterKind, enum_name};
 use crate::report::stacks::Stack;
 use crate::report::{self, Occasion};
+use crate::state::Target;
 use crate::sys::arch::Frame;
 use crate::sys::script;
 
@@ -52,6 +53,13 @@ fn decode(command: Command, frame: Frame) -> String {
         _ => argument(kind, frame.word(words.next().unwrap_or(0))),
     });
     format!("{}({})", command.name(), arguments.collect::<Vec<_>>().join(", "))
+}
+
+/// The buffer targets among the call's arguments.
+pub fn targets(command: Command, frame: Frame) -> Vec<Target> {
+    let words = command.parameters().iter().filter(|&&kind| kind != ParameterKind::Float).enumerate();
+    let enums = words.filter(|&(_, &kind)| kind == ParameterKind::Enum);
+    enums.filter_map(|(position, _)| Target::from_value(frame.word(position) as u32)).collect()
 }
 
 /// Reports a finding at this call, and returns whether the call is to be skipped.

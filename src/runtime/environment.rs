@@ -3,7 +3,10 @@
 use crate::backend::memory::HostMemory;
 use crate::backend::{ask, system};
 use crate::checks::{Environment, MappedMemory};
-use crate::state::{Api, Buffer, BufferId, ByteRange, Mapping, Profile, SHADOW_LIMIT, Target, TexelUniform, span};
+use crate::state::{
+    Api, Buffer, BufferId, ByteRange, Elsewhere, Mapping, ObjectKind, Objects, Profile, SHADOW_LIMIT, Target,
+    TexelUniform, span,
+};
 use crate::sys::lock;
 use crate::sys::memory::{self, is_readable};
 use std::sync::Mutex;
@@ -68,6 +71,10 @@ impl Environment for LiveEnvironment<'_> {
             None if self.is_shared && self.profile.api == Api::Es => None,
             None => ask::read_back(self.profile, target, buffer, range),
         }
+    }
+
+    fn elsewhere(&self, own: &Objects, kind: ObjectKind, name: u32) -> Option<Elsewhere> {
+        super::elsewhere::find(own, kind, name)
     }
 
     fn reads_fixed_function(&self, location: u32) -> bool {

@@ -4,7 +4,7 @@
 use super::context::UNIVERSAL;
 use super::{Context, ContextState, Thread};
 use crate::registry::Command;
-use crate::state::{Model, Target};
+use crate::state::{Model, Origin, Site, Target, Whence};
 
 /// How a fast path ends.
 pub enum Next {
@@ -17,15 +17,23 @@ pub enum Next {
 
 pub struct FastPath<'a> {
     context: &'a Context,
+    /// Set where the call's origin is to be recorded. That is known at compile time, so tests of it fold away.
+    pub origin: Origin,
 }
 
 impl FastPath<'_> {
     #[inline(always)]
     pub fn enter(command: Command) -> Option<Self> {
-        let mut fast = Self { context: Thread::fast_context()? };
+        let mut fast = Self { context: Thread::fast_context()?, origin: None };
         // These are tested one by one so that the test folds away.
         let [a, b, c, d, e] = UNIVERSAL.map(|universal| universal == command);
         if a || b || c || d || e || fast.state().driver_offers(command) { Some(fast) } else { None }
+    }
+
+    /// The same for a command that sets state, with the return address of its call.
+    #[inline(always)]
+    pub fn enter_from(command: Command, caller: usize) -> Option<Self> {
+        Some(Self { origin: Some(Site::new(command, Whence::Caller(caller))), ..Self::enter(command)? })
     }
 
     #[inline(always)]

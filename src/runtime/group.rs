@@ -1,13 +1,13 @@
 //! A share group as the shim keeps it: the model's, with what its contexts need in common to reach their back end.
 
-use super::waits;
+use super::{elsewhere, waits};
 use crate::backend::deferred::Deferral;
 use crate::backend::guard;
 use crate::backend::memory::HostMemory;
 use crate::checks::leaks::{self, Stage};
 use crate::report::stacks::Stack;
 use crate::report::{self, Loss, Occasion};
-use crate::state::{BufferId, BufferKey, Objects, ShareGroup, Target};
+use crate::state::{BufferId, BufferKey, LostNames, ObjectKind, Objects, ShareGroup, Target};
 use crate::sys::lock;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::{AtomicBool, AtomicU8, fence};
@@ -146,8 +146,15 @@ impl Drop for Group {
         drop(all);
         guard::close_group(self.address());
         waits::remove_all_of(self);
+        let objects = self.model.lock();
+        let mut lost = LostNames::new(objects.destroyed);
+        lost.add(
+            ObjectKind::Buffer,
+            objects.names.iter().map(|(name, _)| name).filter(|&name| objects.was_generated(name)),
+        );
+        elsewhere::remember(lost);
         if !self.is_abandoned() {
-            Self::report_leaks(self.model.lock(), Stage::Ended);
+            Self::report_leaks(objects, Stage::Ended);
         }
     }
 }

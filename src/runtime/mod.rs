@@ -4,6 +4,7 @@ mod call;
 mod context;
 mod current;
 mod describe;
+pub mod elsewhere;
 mod environment;
 mod fast_path;
 pub mod faults;

@@ -6,8 +6,8 @@ use crate::registry::enum_name;
 use crate::registry::enums::*;
 use crate::report::Loss;
 use crate::state::{
-    Attribute, BufferId, ByteRange, Capture, Containers, Feature, Limit, Mapping, Model, ObjectKind, Slot, Storage,
-    Target, VertexBinding, location,
+    Attribute, BufferId, ByteRange, Capture, Containers, Feature, Limit, Mapping, Model, ObjectKind, Past, Slot,
+    Storage, Target, VertexBinding, location,
 };
 
 /// A context that gathers more than this while it cannot ask the driver is given up.
@@ -170,7 +170,8 @@ impl Reconciler<'_> {
             let name = ask::integer(GL_VERTEX_ARRAY_BINDING);
             self.compare(|| "the vertex array".into(), self.model.arrays.current_name(), name);
             adopt_container(&mut self.model.arrays, name);
-            if self.model.bind_array(name).is_ok() && self.model.arrays.is_current_stale() {
+            let is_bound = name == self.model.arrays.current_name() || self.model.bind_array(name).is_ok();
+            if is_bound && self.model.arrays.is_current_stale() {
                 self.quietly(|this| this.array(name));
                 self.model.bound[Target::Element as usize] = BufferId::UNKNOWN;
             }
@@ -185,11 +186,15 @@ impl Reconciler<'_> {
         }
         for target in self.model.profile.targets().collect::<Vec<_>>() {
             let held = self.model.bound[target as usize];
-            self.model.bound[target as usize] = match target.query() {
+            let actual = match target.query() {
                 Some(query) => self.identify(|| enum_name(query), held, ask::integer(query)),
                 None if self.trusts_model => held,
                 None => BufferId::UNKNOWN,
             };
+            if held == BufferId::UNKNOWN {
+                self.model.bound[target as usize] = actual;
+            }
+            self.model.rebind_if_changed(target, actual);
         }
     }
 
@@ -212,7 +217,7 @@ impl Reconciler<'_> {
             if held.buffer == slot.buffer {
                 self.compare(what, (held.offset, held.size), (slot.offset, slot.size));
             }
-            if held != slot {
+            if !held.is_same(&slot) {
                 self.model.set_slot(target, index, slot);
             }
         }
@@ -276,10 +281,16 @@ impl Reconciler<'_> {
             None if self.trusts_model => {}
             None => binding.buffer = BufferId::UNKNOWN,
         }
-        let array = self.model.arrays.current_mut();
+        let (array, origin) = (self.model.arrays.current_mut(), self.model.origin);
+        let before = std::mem::replace(array.binding_mut(location), binding);
+        if (before.buffer, before.offset) != (binding.buffer, binding.offset) {
+            let past = array.past_mut(location);
+            (past.source, past.captured) = (Past { set_by: origin, before: before.buffer }, Past::default());
+        }
         *array.attribute_mut(location) = attribute;
-        *array.binding_mut(location) = binding;
-        array.enable(location, enabled);
+        if enabled != was_enabled {
+            array.enable(location, enabled, origin);
+        }
     }
 
     fn buffer(&mut self, id: BufferId) {

@@ -1,6 +1,6 @@
 //! Runs a call from start to end: its handler, and then whatever its verdict calls for.
 
-use super::{Call, Effect, Outcome, Stop, forward_unseen};
+use super::{Call, Effect, Outcome, Stop, describe, forward_unseen};
 use crate::backend::{driver, guard};
 use crate::checks::{Finding, Rule, portability, rejected};
 use crate::config::{self, Mode};
@@ -28,6 +28,7 @@ pub(super) struct Judged {
 #[inline]
 pub fn is_followed(command: Command) -> bool {
     match command.class() {
+        Class::Tracked(Family::Sync) if command.has(Property::AwaitsResults) => config::get().mode >= Mode::Check,
         Class::Tracked(Family::Sync) => config::get().mode == Mode::Strict,
         Class::Tracked(Family::Program | Family::Switches) => config::get().mode >= Mode::Check || config::get().verify,
         class => class != Class::PassThrough,
@@ -51,6 +52,10 @@ impl Call<'_> {
             Class::Tracked(Family::Bind) => self.calls().binds.raise(),
             Class::Tracked(Family::Draw) => self.calls().draws.raise(),
             _ => {}
+        }
+        self.note_caller();
+        if self.state().keeps_all_stacks && command.has(Property::SetsState) {
+            self.take_stack();
         }
         if self.is_driverless() {
             return Exit::with(self.run_driverless(handler));
@@ -126,8 +131,9 @@ impl Call<'_> {
     fn reject(&mut self, rejection: Rejection) -> usize {
         let mut finding = None;
         if self.state().checks {
+            let targets = describe::targets(self.command, self.frame);
             finding = self.with_environment(|model, objects, environment| {
-                rejected::explain(rejection, model, objects, environment)
+                rejected::explain(rejection, &targets, model, objects, environment)
             });
         }
         let skip = self.report(finding).is_err();

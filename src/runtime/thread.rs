@@ -1,6 +1,7 @@
 //! What the shim keeps in each thread's record, and the panic boundary.
 
 use super::Context;
+use crate::state::Origin;
 use crate::sys;
 use crate::sys::exceptions::Exception;
 use std::cell::Cell;
@@ -22,6 +23,8 @@ pub struct Thread {
     pub busy: Cell<bool>,
     /// The thread has had a context that the shim does not follow.
     pub foreign: Cell<bool>,
+    /// The call that left the thread with no context.
+    pub released_by: Cell<Origin>,
     /// The program's `errno`, while the thread is busy.
     errno: Cell<i32>,
 }

@@ -1,6 +1,6 @@
 //! Calls that reach the driver with no model to follow them.
 
-use super::{Thread, describe, waits};
+use super::{Thread, describe, elsewhere, waits};
 use crate::backend::{driver, guard};
 use crate::checks::names;
 use crate::config::{self, Mode};
@@ -22,7 +22,12 @@ pub fn run_without_context(command: Command, frame: Frame, thread: &Thread, any_
             report::lose_track(Loss::UnknownContext);
         } else if config::get().mode >= Mode::Check {
             let is_late = command.has(Property::DeletesNames) && !any_is_left() && !super::Group::any_is_driverless();
-            describe::emit(command, frame, if is_late { names::late_delete() } else { names::no_context() });
+            let finding = if is_late {
+                names::late_delete(elsewhere::last_destruction())
+            } else {
+                names::no_context(thread.released_by.get())
+            };
+            describe::emit(command, frame, finding);
         }
     }
     if config::get().mode == Mode::Strict && command.family() == Some(Family::Sync) && driver::has_current_context() {

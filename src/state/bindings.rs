@@ -1,16 +1,17 @@
 //! Indexed binding points: `glBindBufferBase`, `glBindBufferRange` and multi-bind.
 
 use super::{
-    BufferId, ByteRange, ErrorCode, Model, Naming, Quirk, Rejection, Target, Verdict, count, require, require_aligned,
-    require_index,
+    BufferId, ByteRange, ErrorCode, Model, Naming, Origin, Past, Quirk, Rejection, Target, Verdict, count, require,
+    require_aligned, require_index,
 };
 
 /// One indexed binding point. A size of 0 is the whole buffer, whatever its size is at the time of use.
-#[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Slot {
     pub buffer: BufferId,
     pub offset: u64,
     pub size: u64,
+    pub past: Past,
 }
 
 /// An offset and a size as the program gave them; `None` for the whole buffer.
@@ -20,7 +21,20 @@ impl Slot {
     #[inline(always)]
     pub fn new(buffer: BufferId, extent: Extent) -> Self {
         let (offset, size) = if buffer == BufferId::NONE { (0, 0) } else { extent.unwrap_or_default() };
-        Self { buffer, offset: offset as u64, size: size as u64 }
+        Self { buffer, offset: offset as u64, size: size as u64, past: Past::default() }
+    }
+
+    #[inline(always)]
+    pub fn is_same(&self, other: &Self) -> bool {
+        (self.buffer, self.offset, self.size) == (other.buffer, other.offset, other.size)
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, new: Self, origin: Origin) {
+        if origin.is_some() {
+            self.past.note(self.buffer, new.buffer, origin);
+        }
+        (self.buffer, self.offset, self.size) = (new.buffer, new.offset, new.size);
     }
 
     /// The bytes that the slot exposes of a buffer of `size`.
@@ -54,19 +68,22 @@ impl Model {
     }
 
     pub fn set_slot(&mut self, target: Target, index: u32, slot: Slot) {
-        *grown(self.slots_mut(target), index) = slot;
+        let origin = self.origin;
+        grown(self.slots_mut(target), index).set(slot, origin);
     }
 
     /// Sets a slot that has been set before, and so is known to be valid, and returns whether that changed it.
     /// Transform feedback slots have rules of their own, and give `None` too.
     #[inline(always)]
-    pub fn replace_slot(&mut self, target: Target, index: u32, slot: Slot) -> Option<bool> {
+    pub fn replace_slot(&mut self, target: Target, index: u32, slot: Slot, origin: Origin) -> Option<bool> {
         let held =
             self.indexed.get_mut((target as usize).wrapping_sub(Target::Uniform as usize))?.get_mut(index as usize)?;
-        let changed = *held != slot;
+        let changed = !held.is_same(&slot);
         if changed {
-            *held = slot;
+            held.set(slot, origin);
             self.blocks_cleared.changes = 0;
+        } else if origin.is_some() && slot.buffer != BufferId::NONE {
+            held.past.set_by = origin;
         }
         Some(changed)
     }

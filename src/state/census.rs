@@ -44,7 +44,7 @@ pub struct Tally {
     pub site: Site,
     pub live: u64,
     /// Live objects that a draw used in this window.
-    used: u64,
+    pub used: u64,
     /// Live objects that no draw used in the last window.
     pub idle: u64,
     /// The number of windows in a row in which `idle` grew.
@@ -56,6 +56,8 @@ pub struct Tally {
 #[derive(Default)]
 pub struct Census {
     pub frame: u64,
+    /// A context of the group has swapped. Until then each round of drawing and waiting counts as a frame.
+    pub swaps: bool,
     pub tallies: BTreeMap<Site, Tally>,
 }
 
@@ -99,8 +101,23 @@ impl Census {
         }
     }
 
-    /// Counts a frame, and says whether it closed a window.
+    /// Counts a swap, and says whether it closed a window.
     pub fn end_frame(&mut self) -> bool {
+        if !std::mem::replace(&mut self.swaps, true) {
+            // What went before was loading.
+            for tally in self.tallies.values_mut() {
+                tally.streak = 0;
+            }
+        }
+        self.step()
+    }
+
+    /// The same for a wait for the results of some drawing.
+    pub fn end_round(&mut self) -> bool {
+        !self.swaps && self.step()
+    }
+
+    fn step(&mut self) -> bool {
         self.frame += 1;
         if !self.frame.is_multiple_of(WINDOW_FRAMES) {
             return false;

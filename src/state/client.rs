@@ -130,12 +130,13 @@ impl Model {
             if !self.profile.driverless {
                 saved.array.replace_buffers(surviving);
             }
+            saved.array.element_past = self.past(Target::Element);
             *self.arrays.current_mut() = saved.array;
             (self.client.texture, self.client.restart) = (Some(saved.texture), saved.restart);
             restored.extend(ARRAY_TARGETS.into_iter().zip(saved.bound));
         }
         for (target, id) in restored {
-            self.bound[target as usize] = surviving(id);
+            self.rebind_if_changed(target, surviving(id));
         }
         objects.changed();
         Ok(())

@@ -1,6 +1,9 @@
 //! The names of vertex arrays and feedback objects, which belong to one context and have a default object 0.
 
-use super::{Census, ErrorCode, NameTable, ObjectKind, Origin, Rejection, Unknown, Verdict};
+use super::{
+    Census, DeletedContainer, DeletedContainers, ErrorCode, NameTable, ObjectKind, Objects, Origin, Rejection, Unknown,
+    Verdict,
+};
 
 pub struct Container<T> {
     pub object: T,
@@ -10,24 +13,37 @@ pub struct Container<T> {
     pub stale: bool,
     pub used_in: u16,
     pub created: Origin,
+    pub label: Option<Box<str>>,
 }
 
 pub struct Containers<T> {
     pub names: NameTable<Container<T>>,
     /// Always in `names`.
     pub(super) current: u32,
+    /// The call that made it current.
+    pub bound_by: Origin,
+    pub deleted: DeletedContainers,
     kind: ObjectKind,
 }
 
 impl<T: Default> Containers<T> {
     pub fn new(kind: ObjectKind) -> Self {
-        let mut containers = Self { names: NameTable::default(), current: 0, kind };
+        let mut containers = Self {
+            names: NameTable::default(),
+            current: 0,
+            bound_by: None,
+            deleted: DeletedContainers::default(),
+            kind,
+        };
         containers.insert(0, None).exists = true;
         containers
     }
 
     pub fn insert(&mut self, name: u32, created: Origin) -> &mut Container<T> {
-        self.names.insert(name, Container { object: T::default(), exists: false, stale: false, used_in: 0, created })
+        self.names.insert(
+            name,
+            Container { object: T::default(), exists: false, stale: false, used_in: 0, created, label: None },
+        )
     }
 
     #[inline(always)]
@@ -90,12 +106,14 @@ impl<T: Default> Containers<T> {
     }
 
     /// Frees a name that is not bound.
-    pub fn delete(&mut self, name: u32, census: &mut Census) {
+    pub fn delete(&mut self, name: u32, context: u32, objects: &mut Objects, deleted: Origin) {
         if name != 0
             && name != self.current
             && let Some(container) = self.names.remove(name)
         {
-            census.deleted(container.created, container.used_in);
+            objects.census.deleted(container.created, container.used_in);
+            objects.containers.remove(&(self.kind, name, context));
+            self.deleted.add(DeletedContainer { name, created: container.created, deleted });
         }
     }
 

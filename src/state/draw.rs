@@ -203,7 +203,7 @@ impl Model {
         require(buffer.blocking_mapping().is_none(), Rejection::Mapped { buffer: id })?;
         let extent = commands.extent();
         let (offset, length) = (extent.start, extent.end - extent.start);
-        require(extent.end <= size, Rejection::Overrun { target, buffer: id, offset, length, size })
+        require(extent.end <= size, Rejection::Overrun { target, buffer: id, offset, length, unpadded: length, size })
     }
 
     pub fn check_indirect(&mut self, mode: u32, indirect: &Indirect) -> Verdict {

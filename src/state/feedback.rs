@@ -1,7 +1,7 @@
 //! Transform feedback objects and their begin, pause, resume and end.
 
 use super::{
-    BufferId, ErrorCode, Extent, Model, Naming, Rejection, Slot, Target, Unknown, Verdict, grown, require,
+    BufferId, ErrorCode, Extent, Model, Naming, Origin, Rejection, Slot, Target, Unknown, Verdict, grown, require,
     require_index,
 };
 use crate::registry::enums::*;
@@ -19,6 +19,7 @@ pub enum Capture {
 pub struct Feedback {
     pub slots: Vec<Slot>,
     pub capture: Capture,
+    pub captured_by: Origin,
 }
 
 impl Feedback {
@@ -35,7 +36,8 @@ impl Feedback {
 impl Model {
     fn change_capture(&mut self, from: &[Capture], why: &'static str, to: Capture) -> Verdict {
         self.feedbacks.current().require(from, why)?;
-        self.feedbacks.current_mut().capture = to;
+        let feedback = self.feedbacks.current_mut();
+        (feedback.capture, feedback.captured_by) = (to, self.origin);
         self.group.lock().changed();
         Ok(())
     }
@@ -71,6 +73,7 @@ impl Model {
         let why = "is called while transform feedback is running";
         self.feedbacks.current().require(&[Capture::Idle, Capture::Paused], why)?;
         self.feedbacks.bind(name)?;
+        self.feedbacks.bound_by = self.origin;
         self.blocks_cleared.changes = 0;
         Ok(())
     }
@@ -84,8 +87,9 @@ impl Model {
         container.object.require_idle()?;
         if name == self.feedbacks.current_name() {
             self.feedbacks.bind(0)?;
+            self.feedbacks.bound_by = self.origin;
         }
-        self.feedbacks.delete(name, &mut self.group.lock().census);
+        self.feedbacks.delete(name, self.number, &mut self.group.lock(), self.origin);
         Ok(())
     }
 
@@ -100,7 +104,7 @@ impl Model {
             self.check_extent(Target::Feedback, offset, size)?;
         }
         let slot = Slot::new(self.resolve(name, None), extent);
-        *grown(&mut self.feedbacks.generated(feedback)?.object.slots, index) = slot;
+        grown(&mut self.feedbacks.generated(feedback)?.object.slots, index).set(slot, self.origin);
         Ok(())
     }
 }

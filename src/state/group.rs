@@ -1,8 +1,8 @@
 //! A share group: the buffer names and objects that its contexts have in common.
 
 use super::{
-    Buffer, BufferId, Census, ErrorCode, Meter, NameTable, ObjectKind, Origin, Rejection, Shaders, Storage, Timeline,
-    Unknown, Verdict,
+    Buffer, BufferId, Census, ErrorCode, Meter, NameTable, ObjectKind, Origin, Rejection, Shaders, Site, Storage,
+    Timeline, Unknown, Verdict,
 };
 use crate::sys::lock;
 use rangemap::RangeInclusiveSet;
@@ -75,6 +75,10 @@ pub struct Objects {
     pub census: Census,
     pub timeline: Timeline,
     pub shaders: Shaders,
+    /// Where each context's vertex arrays and feedback objects were made, by kind, name and context.
+    pub containers: BTreeMap<(ObjectKind, u32, u32), Site>,
+    /// The last call that destroyed one of the group's contexts.
+    pub destroyed: Origin,
 }
 
 impl ShareGroup {
@@ -104,6 +108,8 @@ impl ShareGroup {
             census: Census::default(),
             timeline: Timeline::default(),
             shaders: Shaders::default(),
+            containers: BTreeMap::new(),
+            destroyed: None,
         };
         Self { objects: Mutex::new(objects), epochs }
     }
@@ -183,6 +189,14 @@ impl Objects {
 
     pub fn was_generated(&self, name: u32) -> bool {
         (1..=self.counted).contains(&name) || self.generated.contains(&name)
+    }
+
+    /// Where the living object of this kind and name was made, in any of the group's contexts.
+    pub fn creation_of(&self, kind: ObjectKind, name: u32) -> Option<Origin> {
+        if kind == ObjectKind::Buffer {
+            return self.names.get(name).filter(|_| self.was_generated(name)).map(|buffer| buffer.created);
+        }
+        self.containers.range((kind, name, 0)..=(kind, name, u32::MAX)).next().map(|(_, &site)| Some(site))
     }
 
     /// The deleted object that last had `name`, if it is still remembered.

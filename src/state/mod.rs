@@ -2,6 +2,7 @@
 //! It does no I/O and knows no driver.
 #![forbid(unsafe_code)]
 
+mod array_calls;
 mod bindings;
 mod buffer;
 mod bytes;
@@ -13,6 +14,8 @@ mod draw;
 mod feedback;
 mod group;
 mod hazards;
+mod history;
+mod lost;
 mod model;
 mod names;
 mod origin;
@@ -31,6 +34,7 @@ mod unknown;
 mod vertex_array;
 mod vertex_format;
 
+pub use array_calls::WhichArray;
 pub use bindings::{Extent, Slot, check_run, grown};
 pub use buffer::{Buffer, BufferId, BufferKey, MUTABLE_FLAGS, Mapping, Storage};
 pub use bytes::{ByteRange, ByteSet, Strided, overlap, span};
@@ -42,12 +46,16 @@ pub use draw::{Clearance, ClearedIndices, Draw, IndexRange, IndexType, Indirect,
 pub use feedback::{Capture, Feedback};
 pub use group::{Epochs, Objects, ShareGroup};
 pub use hazards::{Hazards, Moment, PendingRead, ShaderWrite, Timeline};
+pub use history::{ArrayPast, DeletedContainer, DeletedContainers, History, Past, StrayElements};
+pub use lost::{Elsewhere, LostNames};
 pub use model::{Model, Naming};
 pub use names::{NameTable, ObjectKind};
 pub use origin::{Origin, Site, Whence};
 pub use pixels::{Image, PIXEL_PARAMETERS, PixelStore};
 pub use profile::{Api, Feature, Limit, Profile, Version};
-pub use program::{Array, Block, Footprint, Member, ProgramUsage, Programs, Selection, Shaders, TexelUniform, Texels};
+pub use program::{
+    Array, Block, BlockBindings, Footprint, Member, ProgramUsage, Programs, Selection, Shaders, TexelUniform, Texels,
+};
 pub use rejection::{
     Bounds, ErrorCode, Rejection, Verdict, count, first_fault, require, require_aligned, require_argument,
     require_index,
@@ -57,5 +65,5 @@ pub use storage::{RangeUse, inside};
 pub use target::Target;
 pub use texel::{PixelFormat, TexelFormat};
 pub use unknown::{Quirk, Unknown};
-pub use vertex_array::{Attribute, VertexArray, VertexBinding, WhichArray, location};
+pub use vertex_array::{Attribute, Pointed, VertexArray, VertexBinding, location};
 pub use vertex_format::{ArrayKind, Format};

@@ -1,8 +1,8 @@
 //! One context's state, and how it turns buffer names into objects.
 
 use super::{
-    Api, BufferId, Client, Containers, Epochs, ErrorCode, Feedback, ObjectKind, Objects, Origin, Profile, Programs,
-    Rejection, ShareGroup, Slot, Stamp, Target, Unknown, Verdict, VertexArray,
+    Api, BufferId, Client, Containers, Epochs, ErrorCode, Feedback, History, ObjectKind, Objects, Origin, Profile,
+    Programs, Rejection, ShareGroup, Slot, Stamp, Target, Unknown, Verdict, VertexArray,
 };
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -74,6 +74,9 @@ pub struct Model {
     /// The generic binding points. The element binding of the current vertex array is kept here, not in the array.
     pub bound: [BufferId; Target::COUNT],
     pub live: LiveNames,
+    /// The call in progress, which becomes the origin of all that it sets.
+    pub origin: Origin,
+    pub history: History,
     pub profile: Profile,
     pub group: Arc<ShareGroup>,
     pub epochs: Arc<Epochs>,
@@ -98,6 +101,8 @@ impl Model {
         Self {
             bound: [BufferId::NONE; Target::COUNT],
             live: LiveNames { rows: vec![BufferId::NONE; 64], filled: 0, deletes_seen: group.epochs.deletes.get() },
+            origin: None,
+            history: History::default(),
             profile,
             epochs: group.epochs.clone(),
             group,
@@ -177,14 +182,16 @@ impl Model {
             self.live.catch_up(&objects, self.epochs.deletes.get());
             id?
         };
-        for bound in self.bound.iter_mut().filter(|bound| **bound == id) {
-            *bound = BufferId::NONE;
+        for target in Target::ALL {
+            if self.bound[target as usize] == id {
+                self.bind(target, BufferId::NONE);
+            }
         }
-        self.arrays.current_mut().detach(id);
+        self.arrays.current_mut().detach(id, origin);
         let mut indexed = Vec::new();
         for target in Target::INDEXED {
             for slot in self.slots_mut(target).iter_mut().filter(|slot| slot.buffer == id) {
-                *slot = Slot::default();
+                slot.set(Slot::default(), origin);
                 indexed.push(target);
             }
         }

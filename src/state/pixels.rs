@@ -73,6 +73,7 @@ impl Model {
             if position == 0 { matches!(value, 1 | 2 | 4 | 8) } else { value >= 0 },
             Rejection::Unrelated(ErrorCode::Value),
         )?;
+        self.history.pixel_store_by[direction] = self.origin;
         if let Some(stores) = &mut self.client.pixel_store {
             stores[direction].0[position] = value as u32;
         }
@@ -81,10 +82,11 @@ impl Model {
 }
 
 impl Objects {
-    /// Validates a transfer of `extent` to or from the buffer on `target`, whose offset is a multiple of `unit`.
-    pub fn check_transfer(&mut self, target: Target, id: BufferId, offset: u64, end: u64, unit: u32) -> Verdict {
+    /// Validates a transfer of `rows` to or from the buffer on `target`, whose offset is a multiple of `unit`.
+    pub fn check_transfer(&mut self, target: Target, id: BufferId, offset: u64, rows: Strided, unit: u32) -> Verdict {
+        let (end, unpadded) = (rows.extent().end, rows.width.saturating_mul(rows.count));
         let (buffer, Storage { size, .. }) = self.known(id)?;
-        require(end <= size, Rejection::Overrun { target, buffer: id, offset, length: end - offset, size })?;
+        require(end <= size, Rejection::Overrun { target, buffer: id, offset, length: end - offset, unpadded, size })?;
         let misaligned =
             Rejection::Misaligned { code: ErrorCode::Operation, what: "offset", value: offset as i64, alignment: unit };
         require(offset.is_multiple_of(unit.into()), misaligned)?;

@@ -1,6 +1,6 @@
 //! What the current program reads and writes, as far as buffers are concerned.
 
-use super::{BufferId, ByteRange, Objects, Strided, Target};
+use super::{BufferId, ByteRange, Objects, Origin, Strided, Target};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
@@ -9,7 +9,11 @@ use std::sync::Arc;
 pub struct Block {
     pub target: Target,
     pub name: String,
+    pub program: u32,
+    /// Among the program's blocks of its kind.
+    pub index: u32,
     pub binding: u32,
+    pub members: Arc<[Member]>,
     /// The size that GL reports, which includes padding at the end.
     pub size: u64,
     /// Where the last member ends.
@@ -35,6 +39,8 @@ pub struct Member {
     pub offset: u64,
     /// Of one element.
     pub width: u64,
+    /// The same without the padding between a matrix's vectors.
+    pub packed_width: u64,
     /// Set if it is an array itself.
     pub inner: Option<Array>,
     /// Set if it is in an array at the top of a storage block.
@@ -117,12 +123,22 @@ pub struct ProgramUsage {
     pub feedback_slots: u32,
 }
 
+/// The calls that gave a program's blocks their bindings.
+#[derive(Default)]
+pub struct BlockBindings {
+    /// By target and block index.
+    pub set_by: BTreeMap<(Target, u32), Origin>,
+    /// The link that undid earlier ones.
+    pub reset_by: Origin,
+}
+
 /// A share group's knowledge of programs and buffer textures.
 #[derive(Default)]
 pub struct Shaders {
     pub usages: BTreeMap<u32, Arc<ProgramUsage>>,
     /// The source that each program was linked from, if it may use a buffer.
     pub sources: BTreeMap<u32, Vec<String>>,
+    pub block_bindings: BTreeMap<u32, BlockBindings>,
     pub textures: BTreeMap<u32, Texels>,
     /// Textures that have been bound as writable images.
     writable: BTreeSet<u32>,

@@ -110,7 +110,16 @@ pub enum Rejection {
         buffer: BufferId,
         offset: u64,
         length: u64,
+        /// What the pixels take without the padding and skips of the pixel storage.
+        unpadded: u64,
         size: u64,
+    },
+    /// The program has only `blocks` blocks of the kind that `target` feeds.
+    NoSuchBlock {
+        target: Target,
+        index: u32,
+        binding: u32,
+        blocks: u32,
     },
     FeedbackState {
         why: &'static str,
@@ -130,9 +139,11 @@ impl Rejection {
             | Self::Misaligned { code, .. }
             | Self::BadMapping { code, .. } => code,
             Self::BadTarget { .. } => ErrorCode::Enum,
-            Self::OutsideBuffer { .. } | Self::BadRange { .. } | Self::CopyOverlap { .. } | Self::LongStride { .. } => {
-                ErrorCode::Value
-            }
+            Self::OutsideBuffer { .. }
+            | Self::BadRange { .. }
+            | Self::CopyOverlap { .. }
+            | Self::LongStride { .. }
+            | Self::NoSuchBlock { .. } => ErrorCode::Value,
             Self::Immutable { .. }
             | Self::Mapped { .. }
             | Self::NoVertexArray

@@ -255,6 +255,25 @@ macro_rules! numbered_jump {
     };
 }
 
+/// The body of a naked function with no floating-point argument that goes on to `$function`, which takes a `Caller`
+/// after the same arguments.
+macro_rules! jump_with_caller {
+    ($function:path) => {
+        std::arch::naked_asm!("movq xmm0, [rsp]", "jmp {}", sym $function)
+    };
+}
+
+/// A return address, in a register that the call has no other use for.
+#[repr(transparent)]
+pub struct Caller(f64);
+
+impl Caller {
+    #[inline(always)]
+    pub fn address(self) -> usize {
+        self.0.to_bits() as usize
+    }
+}
+
 /// The body of a naked function that jumps to `$table[$number]`. If that is 0, or the byte at `$detour` in the thread
 /// record is set, it is a `numbered_jump!` instead.
 macro_rules! table_jump {
@@ -347,8 +366,8 @@ macro_rules! call_with_personality {
 }
 
 pub(crate) use {
-    call_with_personality, deciding_hook, number_as_fourth_argument, numbered_jump, numbered_jumps, saving_entry,
-    table_jump,
+    call_with_personality, deciding_hook, jump_with_caller, number_as_fourth_argument, numbered_jump, numbered_jumps,
+    saving_entry, table_jump,
 };
 
 /// Asks by Valgrind's client request, which on a real processor does nothing.

@@ -92,6 +92,6 @@ proptest! {
     #[test]
     fn a_slot_exposes_the_part_of_its_range_that_the_buffer_has(offset in 0..20u64, size in 0..20u64, held in 0..30u64) {
         let exposed: Vec<_> = (offset..held).filter(|&byte| size == 0 || byte < offset + size).collect();
-        prop_assert_eq!(bytes_of([Slot { buffer: BufferId::new(1, 1), offset, size }.range(held)]), exposed);
+        prop_assert_eq!(bytes_of([Slot { buffer: BufferId::new(1, 1), offset, size, ..Slot::default() }.range(held)]), exposed);
     }
 }

@@ -1,0 +1,113 @@
+//! `block-unbound` and `block-too-small`, with the cause where the bindings or the layout single one out.
+
+use super::blocks::describe;
+use super::origins::{Route, is_by, is_delete};
+use super::overrun_causes::sizeof_mistake;
+use super::{Finding, Inspection, Rule, quoted};
+use crate::registry::enum_name;
+use crate::state::{Block, BufferId, Member, Slot, Target};
+
+fn packed_size(member: &Member) -> u64 {
+    member.packed_width * member.inner.and_then(|array| array.length).unwrap_or(1)
+}
+
+impl Inspection<'_> {
+    fn blocks(&self) -> impl Iterator<Item = &Block> {
+        self.usage.into_iter().flat_map(|usage| &usage.blocks)
+    }
+
+    fn is_read_through(&self, target: Target, binding: u32) -> bool {
+        self.blocks().any(|block| (block.target, block.binding) == (target, binding))
+    }
+
+    /// The slots of `target` that have a buffer which no block of the program reads.
+    fn idle_slots(&self, target: Target) -> impl Iterator<Item = (u32, &Slot)> {
+        let slots = (0..).zip(self.model.slots(target));
+        slots.filter(move |&(index, slot)| slot.buffer != BufferId::NONE && !self.is_read_through(target, index))
+    }
+
+    /// The help for a block that is on binding 0 only because it was never given another.
+    fn left_on_default(&self, block: &Block) -> Option<String> {
+        let bindings = self.objects.shaders.block_bindings.get(&block.program);
+        let is_given = bindings.is_some_and(|bindings| bindings.set_by.contains_key(&(block.target, block.index)));
+        let (index, _) = self.idle_slots(block.target).next().filter(|_| block.binding == 0 && !is_given)?;
+        let why = if bindings.is_some_and(|bindings| bindings.reset_by.is_some()) {
+            "linking reset the block's binding to 0"
+        } else {
+            "no call has moved the block from binding 0"
+        };
+        Some(format!("{why}, and binding {index} has a buffer that no block uses"))
+    }
+
+    pub(super) fn unbound(&self, block: &Block) -> Finding {
+        let (model, objects, target, binding) = (self.model, &*self.objects, block.target, block.binding);
+        let (past, name) = (model.slot(target, binding).past, enum_name(target.value()));
+        let headline = format!("uses {}, whose binding {binding} has no buffer", describe(block));
+        let finding = |help: String| Finding::new(Rule::BlockUnbound, headline, help);
+        let fix = format!("call glBindBufferBase({name}, {binding}, buffer)");
+        if past.set_by.is_some() {
+            return finding(if is_delete(past.set_by) { format!("deleting a buffer unbinds it; {fix}") } else { fix });
+        }
+        if let Some((index, slot)) = self.idle_slots(target).next() {
+            let mismatch = || format!("binding {index} has a buffer that no block uses, and the block is on {binding}");
+            let told = format!("{} was bound to binding {index} by", objects.title(slot.buffer));
+            return finding(self.left_on_default(block).unwrap_or_else(mismatch)).after(told, slot.past.set_by);
+        }
+        let other = if target == Target::Uniform { Target::Storage } else { Target::Uniform };
+        if let Some((_, slot)) = self.idle_slots(other).find(|&(index, _)| index == binding) {
+            let other = enum_name(other.value());
+            return finding(format!("binding {binding} of {other} has a buffer that no block uses; {fix}"))
+                .after(format!("{} was bound to {other} by", objects.title(slot.buffer)), slot.past.set_by);
+        }
+        let (generic, by) = (model.bound[target as usize], model.past(target).set_by);
+        let is_only_generic = generic != BufferId::NONE && !is_by(by, &["glBindBufferBase", "glBindBufferRange"]);
+        if is_only_generic && model.slots(target).iter().all(|slot| slot.buffer != generic) {
+            let finding = finding(format!("glBindBuffer does not reach the shader; {fix}"));
+            return finding.reached_by(Route::Bound(target), model, objects);
+        }
+        finding(fix)
+    }
+
+    fn why_too_small(&self, block: &Block, slot: Slot, size: u64, available: u64) -> Option<String> {
+        let is_neighbour = |other: &&Block| {
+            (other.target, other.binding) == (block.target, block.binding) && other.needed <= available
+        };
+        let packed: u64 = block.members.iter().map(packed_size).sum();
+        if let Some(other) = self.blocks().find(is_neighbour) {
+            Some(format!("{} is on the same binding, and fits: give each block its own", describe(other)))
+        } else if slot.size != 0 && slot.size < block.needed && size.saturating_sub(slot.offset) >= block.needed {
+            Some(format!("the buffer is large enough, but the range that was bound has only {} bytes", slot.size))
+        } else if slot.offset > 0 && size >= block.needed && slot.size >= block.needed {
+            Some(format!("the range at offset {} runs past the end of the buffer", slot.offset))
+        } else if packed <= available {
+            Some(format!(
+                "the members would fit if packed into {packed} bytes, but the block's layout pads them: lay the data out at the block's offsets"
+            ))
+        } else {
+            sizeof_mistake(size, u64::MAX)
+        }
+    }
+
+    pub(super) fn too_small(&self, block: &Block, slot: Slot, size: u64, available: u64) -> Finding {
+        let title = self.objects.title(slot.buffer);
+        let neutral = || format!("bind at least {} bytes to binding {}", block.size, block.binding);
+        let help = self.why_too_small(block, slot, size, available).unwrap_or_else(neutral);
+        let headline = format!("uses {}, which is larger than its range of {title}", describe(block));
+        let mut finding = Finding::new(Rule::BlockTooSmall, headline, help).detail(format!(
+            "the block takes {} bytes; binding {} has {available} at offset {}",
+            block.size, block.binding, slot.offset
+        ));
+        let outside = block.members.iter().filter(|member| member.end() > available);
+        if let Some(member) = outside.min_by_key(|member| member.offset) {
+            let (name, length) = (quoted(&member.name), member.end() - member.offset);
+            let stride = member.inner.map(|array| format!(", with elements {} bytes apart", array.stride));
+            finding = finding.detail(format!(
+                "the first member that does not fit is {name}: {length} bytes at offset {}{}",
+                member.offset,
+                stride.unwrap_or_default()
+            ));
+        }
+        let touched = slot.offset..slot.offset.saturating_add(block.needed);
+        finding.overruns(self.objects, self.environment, slot.buffer, touched).warning_if(self.model.profile.robust)
+    }
+}

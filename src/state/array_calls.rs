@@ -1,0 +1,238 @@
+//! The rules of the calls that bind vertex arrays and set their attributes.
+
+use super::vertex_array::Entry;
+use super::{
+    Api, BufferId, ErrorCode, Feature, Format, Limit, Model, Origin, Past, Pointed, Quirk, Rejection, Target, Unknown,
+    Verdict, VertexArray, VertexBinding, location, require, require_argument, require_index,
+};
+use crate::registry::enums::GL_FIXED;
+
+/// How a call names its vertex array.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum WhichArray {
+    /// The current one, whichever that is.
+    Current,
+    /// The current one, which may not be the default in core.
+    Bound,
+    /// The current one, which may not be the default in core or ES.
+    Separate,
+    Named(u32),
+    /// `EXT_direct_state_access` creates the object of a generated name.
+    NamedExt(u32),
+}
+
+impl Model {
+    /// The name of the vertex array that a call means.
+    #[inline(always)]
+    pub fn select(&mut self, which: WhichArray) -> Verdict<u32> {
+        let (current, api) = (self.arrays.current_name(), self.profile.api);
+        match which {
+            WhichArray::Bound if current == 0 && api == Api::Core => Err(Rejection::NoVertexArray),
+            WhichArray::Separate if current == 0 && api != Api::Compatibility => Err(Rejection::NoVertexArray),
+            WhichArray::Current | WhichArray::Bound | WhichArray::Separate => Ok(current),
+            WhichArray::Named(0) if api == Api::Core => Err(Rejection::NoVertexArray),
+            WhichArray::NamedExt(0) => Err(Rejection::NoVertexArray),
+            WhichArray::Named(name) => self.arrays.existing(name),
+            WhichArray::NamedExt(name) => {
+                self.arrays.generated(name)?.exists = true;
+                Ok(name)
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn array(&mut self, name: u32) -> Verdict<&mut VertexArray> {
+        Ok(&mut self.arrays.generated(name)?.object)
+    }
+
+    #[inline(always)]
+    pub fn bind_array(&mut self, name: u32) -> Verdict {
+        if !self.arrays.generated(name)?.exists {
+            let stray = self.stray_elements().filter(|stray| stray.array == self.arrays.current_name());
+            self.array(name)?.stray_elements = stray;
+        }
+        if name != 0 || self.arrays.current_name() != 0 {
+            self.arrays.bound_by = self.origin;
+        }
+        self.arrays.current_mut().element = self.bound[Target::Element as usize];
+        let container = self.arrays.bind(name)?;
+        self.bound[Target::Element as usize] = container.object.element;
+        Ok(())
+    }
+
+    /// The same for an array that exists and is not stale, calling nothing; `None` for any other.
+    #[inline(always)]
+    pub fn switch_array(&mut self, name: u32, origin: Origin) -> Option<()> {
+        let element = &mut self.bound[Target::Element as usize];
+        let (old, current) = (*element, self.arrays.current_name());
+        self.arrays.names.get_dense(current)?.object.element = old;
+        let new = self.arrays.names.get_dense(name).filter(|new| new.exists && !new.stale)?.object.element;
+        (*element, self.arrays.current, self.arrays.bound_by) = (new, name, origin);
+        Some(())
+    }
+
+    /// What a pointer call captures.
+    #[inline(always)]
+    pub fn pointed(&self) -> Pointed {
+        Pointed { buffer: self.bound[Target::Array as usize], captured: self.past(Target::Array), origin: self.origin }
+    }
+
+    /// Enables a generic attribute that has been set before, calling nothing; `None` for any other.
+    #[inline(always)]
+    pub fn enable_usual(&mut self, index: u32, on: bool, origin: Origin) -> Option<()> {
+        let location = self.attribute_location(index).ok()?;
+        let array = &mut self.arrays.names.get_dense(self.arrays.current_name())?.object;
+        if on && location as usize >= array.locations.len() {
+            return None;
+        }
+        array.enable(location, on, origin);
+        Some(())
+    }
+
+    /// A pointer call on a generic attribute in its commonest valid forms, calling nothing; `None` for any other.
+    #[inline(always)]
+    pub fn set_usual_pointer(
+        &mut self,
+        index: u32,
+        format: Format,
+        stride: i32,
+        pointer: u64,
+        origin: Origin,
+    ) -> Option<()> {
+        const USUAL_STRIDE: u32 = 2048;
+        let (array, buffer) = (self.arrays.current_name(), self.bound[Target::Array as usize]);
+        let has_source = if array == 0 { self.profile.api != Api::Core } else { buffer != BufferId::NONE };
+        let fits =
+            index < self.profile.limit(Limit::Attributes).min(location::GENERIC) && stride as u32 <= USUAL_STRIDE;
+        if !(has_source && fits && buffer != BufferId::UNKNOWN) {
+            return None;
+        }
+        let pointed = Pointed { origin, ..self.pointed() };
+        let array = &mut self.arrays.names.get_dense(array)?.object;
+        if index as usize >= array.locations.len() {
+            return None;
+        }
+        array.point(index, format, stride, pointer, pointed);
+        Some(())
+    }
+
+    pub fn delete_array(&mut self, name: u32) -> Verdict {
+        if name == self.arrays.current_name() {
+            self.bind_array(0)?;
+        }
+        self.arrays.delete(name, self.number, &mut self.group.lock(), self.origin);
+        Ok(())
+    }
+
+    pub fn set_element_of(&mut self, array: u32, id: BufferId) -> Verdict {
+        if array == self.arrays.current_name() {
+            self.bind(Target::Element, id);
+            return Ok(());
+        }
+        let object = &mut self.arrays.generated(array)?.object;
+        object.element_past.note(std::mem::replace(&mut object.element, id), id, self.origin);
+        Ok(())
+    }
+
+    pub fn element_of(&mut self, array: u32) -> Verdict<&mut BufferId> {
+        if array == self.arrays.current_name() {
+            return Ok(&mut self.bound[Target::Element as usize]);
+        }
+        Ok(&mut self.array(array)?.element)
+    }
+
+    #[inline(always)]
+    fn location_under(&self, what: &'static str, index: u32, limit: Limit) -> Verdict<u32> {
+        require_index(what, index, self.profile.limit(limit))?;
+        require(index < location::GENERIC, Rejection::Unknown(Unknown::Attribute))?;
+        Ok(index)
+    }
+
+    #[inline(always)]
+    pub fn attribute_location(&self, index: u32) -> Verdict<u32> {
+        self.location_under("attribute", index, Limit::Attributes)
+    }
+
+    pub fn binding_location(&self, index: u32) -> Verdict<u32> {
+        self.location_under("vertex binding", index, Limit::AttributeBindings)
+    }
+
+    #[inline(always)]
+    pub fn check_stride(&self, stride: i32) -> Verdict {
+        require_argument(stride >= 0, ErrorCode::Value, "has a negative stride")?;
+        let within = stride as u32 <= self.profile.limit(Limit::Stride) || !self.profile.has(Feature::StrideLimit);
+        require(within, Rejection::LongStride { stride, limit: self.profile.limit(Limit::Stride) })
+    }
+
+    /// Validates where a pointer call's data is. Only the default vertex array can hold client memory.
+    #[inline(always)]
+    pub fn check_source(&self, array: u32, stride: i32, buffer: BufferId, pointer: u64) -> Verdict {
+        self.check_stride(stride)?;
+        require(buffer != BufferId::UNKNOWN, Rejection::Unknown(Unknown::Binding))?;
+        let allowed = buffer != BufferId::NONE || pointer == 0 || array == 0;
+        require(allowed, Rejection::ClientArray { pointer, target: Target::Array })
+    }
+
+    /// A pointer call, which captures the array binding. `format` is judged last, as drivers do.
+    #[inline(always)]
+    pub fn set_pointer(&mut self, location: u32, format: Verdict<Format>, stride: i32, pointer: u64) -> Verdict {
+        let (array, buffer) = (self.select(WhichArray::Bound)?, self.bound[Target::Array as usize]);
+        self.check_source(array, stride, buffer, pointer)?;
+        let (format, pointed) = (format?, self.pointed());
+        self.array(array)?.point(location, format, stride, pointer, pointed);
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn enable_attribute(&mut self, which: WhichArray, index: u32, on: bool) -> Verdict {
+        let (array, location) = (self.select(which)?, self.attribute_location(index)?);
+        self.arrays.generated(array)?.object.enable(location, on, self.origin);
+        Ok(())
+    }
+
+    pub fn set_format(&mut self, which: WhichArray, index: u32, format: Verdict<Format>, offset: u32) -> Verdict {
+        let (array, location, format) = (self.select(which)?, self.attribute_location(index)?, format?);
+        if self.profile.api == Api::Es && u32::from(format.component) == GL_FIXED {
+            self.profile.leave_to_driver(Quirk::FixedFormatInEs)?;
+        }
+        let why = "has an offset over GL_MAX_VERTEX_ATTRIB_RELATIVE_OFFSET";
+        require_argument(offset <= self.profile.limit(Limit::RelativeOffset), ErrorCode::Value, why)?;
+        let Entry { attribute, past, .. } = self.arrays.generated(array)?.object.edit(location);
+        (attribute.format, attribute.relative_offset, past.format_by) = (format, offset, self.origin);
+        Ok(())
+    }
+
+    pub fn attach_attribute(&mut self, array: u32, location: u32, binding: u32) -> Verdict {
+        let Entry { attribute, past, .. } = self.arrays.generated(array)?.object.edit(location);
+        if attribute.binding != binding {
+            (attribute.binding, past.attached_by) = (binding, self.origin);
+        }
+        Ok(())
+    }
+
+    pub fn set_divisor(&mut self, array: u32, location: u32, divisor: u32) -> Verdict {
+        let Entry { binding, past, .. } = self.arrays.generated(array)?.object.edit(location);
+        (binding.divisor, past.divided_by) = (divisor, self.origin);
+        Ok(())
+    }
+
+    pub fn check_vertex_buffer(&self, offset: i64, stride: i32) -> Verdict {
+        require(offset >= 0, Rejection::BadRange { offset, length: 0 })?;
+        self.check_stride(stride)
+    }
+
+    pub fn set_vertex_buffer(
+        &mut self,
+        array: u32,
+        location: u32,
+        buffer: BufferId,
+        offset: i64,
+        stride: i32,
+    ) -> Verdict {
+        let Entry { binding, past, .. } = self.arrays.generated(array)?.object.edit(location);
+        past.source.note_pointer(binding.buffer, buffer, self.origin);
+        past.captured = Past::default();
+        *binding = VertexBinding { buffer, offset: offset as u64, stride: stride as u32, divisor: binding.divisor };
+        Ok(())
+    }
+}
