@@ -102,6 +102,21 @@ fn bind_slot(call: &mut Call, target: GLenum, index: GLuint, name: GLuint, exten
     forward_bind(call)
 }
 
+/// As `with_target`, for the indexed targets that have a fast path.
+macro_rules! with_slot_target {
+    ($value:expr, |$target:ident| $body:expr) => {
+        if $value == GL_UNIFORM_BUFFER {
+            let $target = Target::Uniform;
+            $body
+        } else if $value == GL_SHADER_STORAGE_BUFFER {
+            let $target = Target::Storage;
+            $body
+        } else {
+            slow()
+        }
+    };
+}
+
 #[inline(always)]
 fn bind_slot_fast(fast: &mut FastPath, target: Target, index: GLuint, name: GLuint, extent: Extent) -> Next {
     let origin = fast.origin;
@@ -129,7 +144,7 @@ pub fn glBindBufferBase(call: &mut Call, target: GLenum, index: GLuint, name: GL
 
 #[inline(always)]
 pub fn glBindBufferBase_fast(fast: &mut FastPath, target: GLenum, index: GLuint, name: GLuint) -> Next {
-    bind_slot_fast(fast, or_slow!(Target::from_value(target)), index, name, None)
+    with_slot_target!(target, |target| bind_slot_fast(fast, target, index, name, None))
 }
 
 pub fn glBindBufferRange(
@@ -152,10 +167,7 @@ pub fn glBindBufferRange_fast(
     offset: GLintptr,
     size: GLsizeiptr,
 ) -> Next {
-    if target != GL_UNIFORM_BUFFER {
-        return slow();
-    }
-    bind_slot_fast(fast, Target::Uniform, index, name, Some((offset, size)))
+    with_slot_target!(target, |target| bind_slot_fast(fast, target, index, name, Some((offset, size))))
 }
 
 /// Skips the bad entries, applies the rest, and ends with the first one's error.

@@ -177,9 +177,14 @@ impl Collector {
             count,
             backtrace: frames(&occasion.stack),
             details: finding.details.clone(),
-            history: Vec::from_iter(finding.history.iter().map(|(what, site)| format::Event {
-                message: format!("{what} {}", site.command_name()),
-                backtrace: frames(&Stack::of_site(*site)),
+            history: Vec::from_iter(finding.history.iter().map(|(what, site)| {
+                format::Event {
+                    message: format!("{what} {}", site.command_name()),
+                    // A lone address in generated code tells the reader nothing.
+                    backtrace: Some(frames(&Stack::of_site(*site)))
+                        .filter(|frames| frames.iter().any(|frame| !frame.module.is_empty() || !frame.file.is_empty()))
+                        .unwrap_or_default(),
+                }
             })),
             help: finding.help.clone(),
             picture: finding.picture.as_ref().map(|picture| format::Picture {

@@ -1,6 +1,6 @@
 //! A report as one self-contained page. It has no script, and all text from the program is escaped.
 
-use crate::format::{Finding, Frame, Report, Sample};
+use crate::format::{Finding, Frame, Picture, Report, Sample};
 use crate::reports::{binds_saved, bytes};
 use crate::text::{self, plural};
 
@@ -12,10 +12,55 @@ fn escape(text: &str) -> String {
     text::printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 
+fn excerpt(frame: &Frame) -> String {
+    let line = |(number, source): (u32, &String)| {
+        let tag = if number == frame.line { "mark" } else { "span" };
+        format!("<{tag}><i>{number:5}</i> {}</{tag}>", escape(source))
+    };
+    let lines: String = (frame.excerpt_line..=u32::MAX).zip(&frame.excerpt).map(line).collect();
+    if lines.is_empty() { lines } else { format!("<pre>{lines}</pre>") }
+}
+
+/// The buffer as a bar, with the bytes that the call touches under it.
+fn picture(Picture { size, written, touched: [from, to] }: &Picture) -> String {
+    const LEFT: f64 = 70.0;
+    const WIDTH: f64 = 860.0;
+    /// An overrun is cut short at this many times the buffer's size, so that the buffer stays visible.
+    const LONGEST: f64 = 4.0;
+    let span = (*to.max(size) as f64).min(*size.max(&1) as f64 * LONGEST).max(1.0);
+    let x = |byte: u64| LEFT + WIDTH * (byte as f64 / span).min(1.0);
+    let bar = |class: &str, y: u32, start: u64, end: u64| {
+        let (left, width) = (x(start).min(LEFT + WIDTH - 3.0), (x(end) - x(start)).max(3.0));
+        let shape = format!("<rect class=\"{class}\" x=\"{left:.1}\" y=\"{y}\" width=\"{width:.1}\" height=\"20\"/>");
+        if start < end { shape } else { String::new() }
+    };
+    let runs: String = written.iter().map(|&[start, end]| bar("written", 4, start, end)).collect();
+    let total = written.iter().fold(0, |total: u64, [start, end]| total.saturating_add(end.saturating_sub(*start)));
+    let beyond = to.saturating_sub(*from.max(size));
+    let outside = match beyond {
+        0 => String::new(),
+        _ if *to as f64 > span => format!("<span class=\"outside\">&#9632;</span> {beyond} past the end, not to scale"),
+        _ => format!("<span class=\"outside\">&#9632;</span> {beyond} past the end"),
+    };
+    format!(
+        "<figure><svg viewBox=\"0 0 950 56\" role=\"img\" aria-label=\"The buffer, and the bytes that the call touches\">\
+         <text x=\"0\" y=\"19\">buffer</text><text x=\"0\" y=\"46\">call</text>{}{runs}{}{}\
+         <line class=\"end\" x1=\"{end:.1}\" x2=\"{end:.1}\" y1=\"0\" y2=\"56\"/></svg>\
+         <figcaption><span class=\"whole\">&#9632;</span> {} in the buffer <span class=\"written\">&#9632;</span> {total} written \
+         <span class=\"touched\">&#9632;</span> the call touches {from} to {} {outside}</figcaption></figure>",
+        bar("whole", 4, 0, *size),
+        bar("touched", 31, *from, *to.min(size)),
+        bar("outside", 31, *from.max(size), *to),
+        plural(*size, "byte"),
+        to.saturating_sub(1),
+        end = x(*size),
+    )
+}
+
 fn stack(frames: &[Frame]) -> String {
     let item = |frame: &Frame| {
         let path = if frame.file.is_empty() { &frame.module } else { &frame.file };
-        format!("<li title=\"{}\">at {}</li>", escape(path), escape(&frame.describe()))
+        format!("<li title=\"{}\">at {}{}</li>", escape(path), escape(&frame.describe()), excerpt(frame))
     };
     format!("<ol>{}</ol>", frames.iter().map(item).collect::<String>())
 }
@@ -24,18 +69,21 @@ fn finding(finding: &Finding) -> String {
     let class = if finding.severity == "error" { "error" } else { "warning" };
     let details: String = finding.details.iter().map(|detail| format!("<p>{}</p>", escape(detail))).collect();
     let history = finding.history.iter().map(|event| {
-        format!("<details><summary>{}</summary>{}</details>", escape(&event.message), stack(&event.backtrace))
+        let place = event.backtrace.first().map(|frame| format!(" at <code>{}</code>", escape(&frame.describe())));
+        let (what, place) = (escape(&event.message), place.unwrap_or_default());
+        format!("<details><summary>{what}{place}</summary>{}</details>", stack(&event.backtrace))
     });
     format!(
         "<article class=\"{class}\"><h3><span>{class}[{}]</span> <small>{}</small></h3>\
-            <p><code>{}</code></p>{details}{}{}\
-         <p><b>Help:</b> {}</p></article>\n",
+            <p><code>{}</code></p>{details}\
+         <p><b>Help:</b> {}</p>{}{}{}</article>\n",
         escape(&finding.rule),
         plural(finding.count, "time"),
         escape(&finding.message),
+        escape(&finding.help),
+        finding.picture.as_ref().map(picture).unwrap_or_default(),
         stack(&finding.backtrace),
-        history.collect::<String>(),
-        escape(&finding.help)
+        history.collect::<String>()
     )
 }
 
@@ -126,6 +174,9 @@ pub fn page(report: &Report) -> String {
             "<h2>Findings</h2><p>{}</p>\n",
             escape(crate::reports::summary(report)[0].trim_start_matches("findings: "))
         ),
+        crate::reports::ending(report)
+            .map(|how| format!("<p class=\"outside\">{}</p>\n", escape(&how)))
+            .unwrap_or_default(),
         findings.into_iter().map(finding).collect(),
         chart("Buffer memory", &report.timeline, &[("in all buffers", |sample| sample.bytes as f64)], |value| {
             bytes(value as u64)
