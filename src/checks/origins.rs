@@ -96,11 +96,11 @@ impl Story<'_> {
             self.binding("GL_ARRAY_BUFFER", binding.buffer, shared.captured);
         }
         if own.format_by != shared.source.set_by {
-            self.tell("its format was set by", own.format_by);
+            self.tell("the array's format was set by", own.format_by);
         }
-        self.tell(format!("it was attached to vertex binding {number} by"), own.attached_by);
-        self.tell("its divisor was set by", shared.divided_by);
-        self.tell("it was enabled by", own.enabled_by);
+        self.tell(format!("the array was attached to vertex binding {number} by"), own.attached_by);
+        self.tell("the array's divisor was set by", shared.divided_by);
+        self.tell("the array was enabled by", own.enabled_by);
         self.vertex_array();
     }
 

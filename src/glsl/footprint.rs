@@ -114,8 +114,14 @@ mod tests {
     /// `uint n; uint m[2]; struct { vec4 a, b; } v[];` in std430.
     fn of(instance: &str, code: &str) -> Footprint {
         let prefix = if instance.is_empty() { "" } else { "B." };
-        let member =
-            |name, offset, width, inner, outer| Member { name: format!("{prefix}{name}"), offset, width, inner, outer };
+        let member = |name, offset, width, inner, outer| Member {
+            name: format!("{prefix}{name}"),
+            offset,
+            width,
+            packed_width: width,
+            inner,
+            outer,
+        };
         let unsized_array = Some(Array { stride: 32, length: None });
         let members = [
             member("n", 0, 4, None, None),

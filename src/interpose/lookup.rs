@@ -5,7 +5,7 @@ use super::stubs::{SPARE_STUBS, spare_stub};
 use super::window;
 use crate::backend::driver;
 use crate::backend::system::{self, Standing};
-use crate::config::{self, Mode};
+
 use crate::registry::{Class, Command};
 use crate::runtime::{self, Thread};
 use crate::sys::arch::{self, Exit, Frame};
@@ -111,8 +111,13 @@ fn substitute(name: &CStr, function: usize, caller: Option<&Module>) -> usize {
     }
     let Some(command) = Command::from_name(name) else { return stub_for_unregistered(function) };
     driver::learn(command, function);
-    let twin = if config::get().mode == Mode::Fast { super::exports::anonymous_twin(command) } else { None };
-    twin.unwrap_or_else(|| export(command))
+    #[cfg(not(test))]
+    if crate::config::get().mode == crate::config::Mode::Fast
+        && let Some(twin) = super::exports::anonymous_twin(command)
+    {
+        return twin;
+    }
+    export(command)
 }
 
 /// GetProcAddress's answer, given the driver's.

@@ -344,6 +344,20 @@ static void mistakes(void) {
 }
 
 /* Huge counts, and pointers that the driver does not follow because it refuses the call. */
+/* Makes 2 findings in 25 draws and 5 frames, and then ends as $ENDING says, with no destructor run. */
+static void sudden_end(void) {
+    triangle();
+    for (int frame = 0; frame < 5; frame++) {
+        for (int i = 0; i < 4; i++) draw();
+        if (frame % 2) swap_buffers();
+        else swap_buffers(), glDrawArrays(GL_TRIANGLES, 0, 6);
+    }
+    glDrawArrays(GL_TRIANGLES, 0, 9);
+    draw();
+    if (!strcmp(getenv("ENDING"), "exit")) _exit(0);
+    raise(strcmp(getenv("ENDING"), "crash") ? SIGKILL : SIGSEGV);
+}
+
 static void wild_arguments(void) {
     void *forbidden = mmap(NULL, 4096, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     program("", "p");
@@ -400,6 +414,7 @@ static const struct {
     SCENARIO(faults_of_the_programs_own),
     SCENARIO(many_mappings),
     SCENARIO(mistakes),
+    SCENARIO(sudden_end),
     SCENARIO(wild_arguments),
     SCENARIO(swap_buffers),
 };

@@ -2,6 +2,9 @@
  *
  *   mistakes list                   one line a case: its name, its rule ("-" if it is legal), its mode and its APIs
  *   mistakes NAME API bug|fixed     runs one
+ *
+ * A case that draws several findings joins their rules with "+". Comments in a case's body are marks: its findings must
+ * have a frame on each line marked "shows", none on one marked "innocent", and the text that follows "says:".
  */
 #ifndef MISTAKES_H
 #define MISTAKES_H

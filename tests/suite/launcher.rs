@@ -122,12 +122,45 @@ fn generated_suppressions_silence_todays_findings_and_keep_what_the_file_had() {
     }
     let text = std::fs::read_to_string(&file).unwrap();
     assert!(
-        text.starts_with("# mine\nleak\n") && text.matches("vertex-overrun function:count_in_floats").count() == 1,
+        text.starts_with("# mine\nleak\n")
+            && text.matches("vertex-overrun stack:glDrawArrays < count_in_floats (").count() == 1,
         "{text}"
     );
     let gate = format!("--error-exitcode 1 --suppress {}", file.display());
     run_case(&gate, "count_in_floats core bug").pass().says("1 suppressed");
     assert_eq!(run_case(&gate, "one_based_indices es bug").run().status.code(), Some(1));
+}
+
+#[test]
+fn a_generated_suppression_hides_no_other_mistake_behind_the_same_wrapper() {
+    let ran = run_case("--gen-suppressions known", "two_mistakes_through_one_wrapper core bug").pass();
+    let known = std::fs::read_to_string(ran.directory.join("known")).unwrap();
+    let run = run_case("--suppress first", "two_mistakes_through_one_wrapper core bug");
+    std::fs::write(run.directory.join("first"), known.lines().find(|line| line.contains("stack:")).unwrap()).unwrap();
+    assert_eq!(run.pass().says("0, 30) reads past").says("100 suppressed").rules().len(), 1);
+}
+
+#[test]
+fn the_summary_is_true_however_the_program_ends() {
+    for (ending, note) in [("exit", None), ("crash", Some("crashed: signal 11")), ("kill", Some("stopped: signal 9"))] {
+        let program = build(&["life/scenarios"], Link::System);
+        let run = launcher("run --report report.json").arg(program).arg("sudden_end").arg("core");
+        let ran = run.env("ENDING", ending).run();
+        ran.says("2 errors, 0 warnings: vertex-overrun (4 times)").says("5 frames, 25 draws, 1 bind").says("at exit 1");
+        assert_eq!(
+            ran.stderr.lines().filter(|line| line.starts_with("bindery: the program ")).count(),
+            note.iter().count()
+        );
+        assert_eq!(
+            (ran.says(note.unwrap_or("")).calls("draws"), &ran.report()["findings"][0]["count"]),
+            (25, &3.into())
+        );
+    }
+}
+
+#[test]
+fn the_count_of_findings_is_printed_once() {
+    assert_eq!(run_case("", "count_in_floats core bug").pass().stderr.matches("1 error").count(), 1);
 }
 
 #[test]

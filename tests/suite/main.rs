@@ -13,5 +13,6 @@ mod mistakes;
 mod presenting;
 mod programs;
 mod reporting;
+mod scripts;
 mod support;
 mod unharmed;

@@ -3,6 +3,31 @@
 use crate::support::*;
 use std::os::unix::process::ExitStatusExt;
 
+/// The first mark in the body of the case `name` that its findings do not meet.
+fn unmet_mark(name: &str, ran: &Ran) -> Option<String> {
+    let shown = lines_in(&ran.report()["findings"]);
+    // The marks themselves are in the lines of source that findings show.
+    let text: String = ran.stderr.lines().filter(|line| !line.starts_with("    ")).collect();
+    sources("mistakes").into_iter().find_map(|path| {
+        let source = std::fs::read_to_string(root().join(&path)).unwrap();
+        let file = path.rsplit('/').next().unwrap().to_string();
+        let from_head = (1..).zip(source.lines()).skip_while(|(_, line)| !line.starts_with(&format!("CASE({name},")));
+        let mut body = from_head.take_while(|(_, line)| !line.is_empty());
+        let (number, line) = body.find(|&(number, line)| {
+            match line.split_once("/* ").and_then(|(_, comment)| comment.strip_suffix(" */")).unwrap_or("") {
+                mark @ ("shows" | "innocent") => shown.contains(&(file.clone(), number)) != (mark == "shows"),
+                mark => mark.strip_prefix("says: ").is_some_and(|said| !text.contains(said)),
+            }
+        })?;
+        Some(format!("{path}:{number}: {line}"))
+    })
+}
+
+fn fault(name: &str, rules: &str, ran: &Ran) -> Option<String> {
+    let is_drawn = ran.rules().join("+") == rules && ran.report()["findings"][0]["rule"] == ran.rules()[0];
+    Some(format!("{}\n{ran}\n", if is_drawn { unmet_mark(name, ran)? } else { format!("expected {rules}") }))
+}
+
 fn run_cases(chosen: fn(&str, &str) -> bool) {
     let (list, mut failures, mut runs) = (mistake("list").pass().stdout, Vec::new(), 0);
     for line in list.lines() {
@@ -11,13 +36,14 @@ fn run_cases(chosen: fn(&str, &str) -> bool) {
             let run =
                 |version, mode| mistake(&format!("{name} {api} {version}")).env("BINDERY_MODE", mode).preloaded().run();
             let faulty = (rule != "-").then(|| run("bug", mode));
-            failures.extend(faulty.filter(|ran| ran.rules() != [rule] || ran.report()["findings"][0]["rule"] != rule));
+            failures.extend(faulty.and_then(|ran| fault(name, rule, &ran)));
             let quiet = ["check", "strict"].map(|mode| run("fixed", mode));
-            failures.extend(quiet.into_iter().filter(|ran| !ran.status.success() || !ran.stderr.is_empty()));
+            let noisy = quiet.iter().filter(|ran| !ran.status.success() || !ran.stderr.is_empty());
+            failures.extend(noisy.map(|ran| format!("{ran}\n")));
             runs += 1;
         }
     }
-    assert!(runs > 5 && failures.is_empty(), "{}", failures.iter().map(|ran| format!("{ran}\n")).collect::<String>());
+    assert!(runs > 5 && failures.is_empty(), "{}", failures.concat());
 }
 
 #[test]
@@ -69,19 +95,42 @@ fn the_report_outlives_a_crash_in_the_driver_and_skipping_avoids_it() {
     }
 }
 
+/// The harness's calls that bring about what a comment in an example takes as given.
+fn given(line: &str) -> String {
+    let comment = line.strip_prefix("/* ").and_then(|rest| rest.strip_suffix(" */")).unwrap_or("");
+    match comment.split_once(": ") {
+        Some(("Given", what)) if what.contains("captures") => {
+            "GLuint vbo = triangle(); capturing_program(); (void)vbo;".into()
+        }
+        Some(("Given", _)) => "GLuint vbo = triangle(); (void)vbo;".into(),
+        Some(("Vertex shader", source)) => {
+            format!(
+                "triangle(); GLuint it = glCreateProgram(); attach(it, GL_VERTEX_SHADER, {source:?}); link_and_use(it);"
+            )
+        }
+        Some(("Compute shader", source)) => format!("compute({source:?});"),
+        _ => line.into(),
+    }
+}
+
 #[test]
 fn the_examples_in_the_manual_do_what_it_says() {
     let manual = include_str!("../../docs/rules.md");
     for section in manual.split("\n### ").skip(1) {
         let (rule, example) = (section.lines().next().unwrap(), c_examples(section).next().unwrap());
-        let (wrong, right) = example.split_once("/* right */").unwrap();
-        let heading = wrong.lines().next().unwrap();
+        let (before, right) = example.split_once("/* right */").unwrap();
+        let (common, wrong) = before.split_at(before.find("/* wrong").unwrap());
+        let (heading, common) =
+            (wrong.lines().next().unwrap(), common.lines().map(given).collect::<Vec<_>>().join("\n"));
+        let headers = "#define _GNU_SOURCE\n#include \"harness.h\"\n#include <EGL/egl.h>\n#include <dlfcn.h>";
         let source = scratch().join("example.c");
         let main =
             "int main(int count, char **words) { choose_api(words[1]); start(); count > 2 ? wrong() : right(); }";
         std::fs::write(
             &source,
-            format!("#include \"harness.h\"\nvoid wrong(void) {{ {wrong} }}\nvoid right(void) {{ {right} }}\n{main}\n"),
+            format!(
+                "{headers}\nvoid wrong(void) {{ {common} {wrong} }}\nvoid right(void) {{ {common} {right} }}\n{main}\n"
+            ),
         )
         .unwrap();
         let (link, api) =

@@ -8,27 +8,22 @@ fn mistakes(repeats: u32) -> Run {
 }
 
 #[test]
-fn a_finding_has_the_call_the_numbers_the_label_both_stacks_and_help() {
+fn the_demo_draws_the_finding_in_the_readme_with_the_right_lines() {
     let source = include_str!("../../examples/terrain.c");
     let line = |text| source.lines().position(|line| line.contains(text)).unwrap() + 1;
     let ran = Run::new(cc("terrain", &words("examples/terrain.c -lEGL -lGL")), "").preloaded().pass();
-    let expected = format!(
-        "bindery: error[vertex-overrun]: glDrawArrays(GL_TRIANGLES, 0, 12) reads past the end of buffer 1 \"terrain\"
-  the vertex array (4 x GL_FLOAT, stride 16, offset 0) needs 192 bytes for vertex 11; the buffer has 48
-    at draw_terrain (terrain.c:{})
-    at main (terrain.c:{})
-  the buffer was sized by glBufferData
-    at load_terrain (terrain.c:{})
-    at main (terrain.c:{})
-  help: the buffer holds 3 vertices; count is in vertices, not floats or bytes
-",
-        line("glDrawArrays"),
-        line("draw_terrain(terrain)"),
-        line("glBufferData"),
-        line("= load_terrain")
-    );
+    let readme = include_str!("../../README.md");
+    let expected = readme.split("```\n").nth(1).unwrap();
+    for call in ["glDrawArrays", "glVertexPointer", "glBindBuffer(GL_ARRAY_BUFFER, terrain);\n    glV", "glBufferData"]
+    {
+        let number = source[..source.find(call).unwrap()].lines().count();
+        assert!(
+            expected
+                .contains(&format!("(terrain.c:{number})\n{number:9} | {}\n", source.lines().nth(number - 1).unwrap()))
+        );
+    }
     assert_eq!(ran.stderr, format!("{expected}bindery: summary: 1 error, 0 warnings: vertex-overrun (60 times)\n"));
-    assert!(include_str!("../../README.md").contains(&expected), "the README shows this finding");
+
     let report = ran.report();
     assert_eq!((&report["version"], &report["mode"], &report["frames"]), (&1.into(), &"check".into(), &60.into()));
     assert_eq!((ran.calls("binds"), ran.calls("draws")), (121, 60));
@@ -56,6 +51,19 @@ fn a_label_with_control_characters_stays_text() {
     let ran = mistakes(0).pass();
     assert!(ran.rules() == ["vertex-overrun"] && !ran.stderr.contains('\x1b'));
     ran.says(r#""<b>\u{1b}[2J\nbindery: error[leak]: ""#);
+}
+
+#[test]
+fn a_line_of_source_stays_text_and_one_that_is_gone_is_left_out() {
+    let source = scratch().join("marked.c");
+    let marked = include_str!("../../examples/terrain.c").replace("*VERTICES);", "*VERTICES); /* \x1b[2J <b> */");
+    std::fs::write(&source, marked).unwrap();
+    let program = cc("marked", &words(&format!("{} -lEGL -lGL", source.display())));
+    let ran = launcher("run --html page.html").arg(&program).pass();
+    assert!(!ran.says("/* \\u{1b}[2J <b> */").stderr.contains('\x1b'));
+    assert!(std::fs::read_to_string(ran.directory.join("page.html")).unwrap().contains("[2J &lt;b&gt; */</mark>"));
+    std::fs::remove_file(source).unwrap();
+    assert!(!launcher("run").arg(program).pass().says("(marked.c:").stderr.contains(" | "));
 }
 
 #[test]

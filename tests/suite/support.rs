@@ -193,6 +193,18 @@ pub fn json(path: &Path) -> Value {
     serde_json::from_slice(&std::fs::read(path).unwrap_or_else(|error| panic!("{}: {error}", path.display()))).unwrap()
 }
 
+/// The name of the file, and the line, of every frame anywhere in a part of a report.
+pub fn lines_in(part: &Value) -> Vec<(String, usize)> {
+    match part {
+        Value::Array(items) => items.iter().flat_map(lines_in).collect(),
+        Value::Object(fields) => match (part["file"].as_str(), part["line"].as_u64()) {
+            (Some(file), Some(line)) => vec![(file.rsplit('/').next().unwrap().into(), line as usize)],
+            _ => fields.values().flat_map(lines_in).collect(),
+        },
+        _ => Vec::new(),
+    }
+}
+
 impl Ran {
     pub fn report(&self) -> Value {
         json(&self.directory.join("report.json"))

@@ -1,0 +1,53 @@
+//! Python and Java programs get their own files and lines, in findings and in suppressions.
+
+use crate::support::*;
+use std::path::PathBuf;
+
+/// The one that Debian's packages are installed for.
+const PYTHON: &str = "/usr/bin/python3";
+
+fn script(name: &str) -> PathBuf {
+    root().join("tests-c/scripts").join(name)
+}
+
+/// Runs `command`, whose source is `name`, and holds its findings against the marks there.
+fn two_mistakes(name: &str, command: &str) {
+    let source = std::fs::read_to_string(script(name)).unwrap();
+    let line = |mark: String| (name.to_string(), source.lines().position(|line| line.ends_with(&mark)).unwrap() + 1);
+    let ran = launcher(&format!("run --report report.json --gen-suppressions known -- {command}")).pass();
+    assert_eq!(ran.rules(), ["vertex-overrun"; 2], "{ran}");
+    for (finding, which) in ran.report()["findings"].as_array().unwrap().iter().zip(["first", "second"]) {
+        let (stack, history) = (lines_in(&finding["backtrace"]), lines_in(&finding["history"]));
+        assert!(stack.contains(&line(format!("mistake {which}"))) && stack.len() < 7, "{ran}");
+        assert!(history.contains(&line(format!("made {which}"))), "{ran}");
+    }
+    assert!(!["_PyEval", "ffi_call", "libjvm"].iter().any(|inner| ran.stderr.contains(inner)), "{ran}");
+
+    let known = std::fs::read_to_string(ran.directory.join("known")).unwrap();
+    let entries: Vec<_> = known.lines().filter(|line| line.starts_with("vertex-overrun")).collect();
+    for (kept, left) in [(&entries[..], 0), (&entries[..1], 1)] {
+        let run = launcher(&format!("run --suppress known -- {command}"));
+        std::fs::write(run.directory.join("known"), kept.join("\n")).unwrap();
+        assert_eq!(run.pass().rules().len(), left, "{known}");
+    }
+}
+
+#[test]
+fn a_python_script_gets_its_own_lines_through_ctypes_and_cffi() {
+    for interface in ["ctypes", "cffi"] {
+        two_mistakes("with_ffi.py", &format!("{PYTHON} {} {interface}", script("with_ffi.py").display()));
+    }
+}
+
+#[test]
+fn a_python_script_gets_its_own_lines_through_an_extension_module() {
+    two_mistakes("with_moderngl.py", &format!("{PYTHON} {}", script("with_moderngl.py").display()));
+}
+
+#[test]
+fn a_java_program_gets_its_own_lines() {
+    let classes = Run::new("javac", "-Xlint:all -Werror -d .").arg(script("Viewer.java")).pass().directory;
+    let files = "tests-c/scripts/viewer.c tests-c/harness/harness.c tests-c/harness/window.c";
+    let native = cc("libviewer.so", &words(&format!("-shared -fPIC -Wl,-Bsymbolic {files} -lEGL -lGL -lX11")));
+    two_mistakes("Viewer.java", &format!("java -cp {} Viewer {}", classes.display(), native.display()));
+}
