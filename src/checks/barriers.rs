@@ -13,7 +13,6 @@ impl Inspection<'_> {
     }
 
     /// Which element a shader wrote is seldom known, so the use must touch all those that it could have been.
-
     pub fn check_barrier(&mut self, id: BufferId, bytes: Strided, reader: Reader) {
         let Some(Issued { at: now, .. }) = self.strict else { return };
         let Some(hazards) = self.objects.get_mut(id).and_then(|buffer| buffer.hazards()) else { return };

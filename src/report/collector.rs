@@ -70,7 +70,7 @@ pub struct Collector {
 pub(super) enum Recorded {
     Suppressed,
     /// With its description, where a callback wants that.
-    Counted(Option<format::Finding>),
+    Counted(Option<Box<format::Finding>>),
 }
 
 /// Whether two stacks differ only in how the compiler laid the same lines out.
@@ -262,7 +262,7 @@ impl Collector {
             }
         };
         self.occurrences[finding.severity as usize] += 1;
-        Recorded::Counted(self.callback.is_some().then(|| self.describe(finding, occasion, count)))
+        Recorded::Counted(self.callback.is_some().then(|| Box::new(self.describe(finding, occasion, count))))
     }
 
     /// Writes the summary and the last report.
