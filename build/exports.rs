@@ -23,7 +23,7 @@ fn signature(command: &Command) -> String {
 fn decode(parameter: &Parameter, word: &str) -> String {
     let element = match parameter.base.as_str() {
         _ if parameter.pointers > 1 => "usize",
-        "void" | "GLchar" => "u8",
+        "void" | "GLchar" | "GLcharARB" => "u8",
         base => base,
     };
     match (parameter.pointers, parameter.constant, element) {

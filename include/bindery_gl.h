@@ -13,6 +13,12 @@ typedef unsigned int GLenum;
 
 typedef unsigned int GLuint;
 
+typedef char GLchar;
+
+typedef unsigned int GLhandleARB;
+
+typedef GLchar GLcharARB;
+
 typedef long GLintptr;
 
 typedef long GLsizeiptr;
@@ -39,10 +45,6 @@ typedef struct __GLsync *GLsync;
 
 typedef uint64_t GLuint64;
 
-typedef char GLchar;
-
-typedef unsigned int GLhandleARB;
-
 typedef int64_t GLint64;
 
 typedef double GLdouble;
@@ -60,6 +62,10 @@ void glBeginTransformFeedback(GLenum primitiveMode);
 void glBeginTransformFeedbackEXT(GLenum primitiveMode);
 
 void glBeginTransformFeedbackNV(GLenum primitiveMode);
+
+void glBindAttribLocation(GLuint program, GLuint index, const GLchar *name);
+
+void glBindAttribLocationARB(GLhandleARB programObj, GLuint index, const GLcharARB *name);
 
 void glBindBuffer(GLenum target, GLuint buffer);
 
@@ -832,6 +838,16 @@ void glGenVertexArraysAPPLE(GLsizei n, GLuint *arrays);
 
 void glGenVertexArraysOES(GLsizei n, GLuint *arrays);
 
+void glGetActiveUniformsiv(GLuint program,
+                           GLsizei uniformCount,
+                           const GLuint *uniformIndices,
+                           GLenum pname,
+                           GLint *params);
+
+GLint glGetAttribLocation(GLuint program, const GLchar *name);
+
+GLint glGetAttribLocationARB(GLhandleARB programObj, const GLcharARB *name);
+
 void glGetBooleanIndexedvEXT(GLenum target, GLuint index, GLboolean *data);
 
 void glGetBooleani_v(GLenum target, GLuint index, GLboolean *data);
@@ -960,6 +976,15 @@ void glGetPixelMapusv(GLenum map, GLushort *values);
 void glGetPixelMapxv(GLenum map, GLint size, GLfixed *values);
 
 void glGetPolygonStipple(GLubyte *mask);
+
+void glGetProgramResourceiv(GLuint program,
+                            GLenum programInterface,
+                            GLuint index,
+                            GLsizei propCount,
+                            const GLenum *props,
+                            GLsizei bufSize,
+                            GLsizei *length,
+                            GLint *params);
 
 void glGetQueryBufferObjecti64v(GLuint id, GLuint buffer, GLenum pname, GLintptr offset);
 

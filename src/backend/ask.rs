@@ -240,6 +240,29 @@ pub fn attribute(profile: &Profile, index: u32) -> (bool, Attribute) {
     (value(GL_VERTEX_ATTRIB_ARRAY_ENABLED) != 0, attribute)
 }
 
+/// Whether the attribute's current value is (0, 0, 0, 1). Where attribute 0 is the vertex itself, it has none.
+pub fn has_initial_value(profile: &Profile, index: u32) -> bool {
+    if index == 0 && (profile.api == Api::Compatibility || profile.api == Api::Core && profile.version < Version(31)) {
+        return true;
+    }
+    let mut value = [0f32; 4];
+    // SAFETY: the query has four values.
+    unsafe { gl!(glGetVertexAttribfv, index, GL_CURRENT_VERTEX_ATTRIB, value.as_mut_ptr()) };
+    value == [0.0, 0.0, 0.0, 1.0]
+}
+
+pub fn counts_captured_primitives(profile: &Profile) -> bool {
+    let is_active = |target: u32| {
+        let mut name = 0u32;
+        // SAFETY: the query has one value.
+        unsafe { gl!(glGetQueryiv, target, GL_CURRENT_QUERY, &raw mut name) };
+        name != 0
+    };
+    let overflow = [GL_TRANSFORM_FEEDBACK_OVERFLOW, GL_TRANSFORM_FEEDBACK_STREAM_OVERFLOW];
+    is_active(GL_TRANSFORM_FEEDBACK_PRIMITIVES_WRITTEN)
+        || profile.has(Feature::OverflowQueries) && overflow.into_iter().any(is_active)
+}
+
 fn attribute_value(index: u32, query: u32) -> u32 {
     let mut value = 0u32;
     // SAFETY: every query made here has one value.

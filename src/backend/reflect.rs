@@ -4,7 +4,10 @@ use super::driver::gl;
 use crate::glsl::Sources;
 use crate::registry::enums::*;
 use crate::registry::{Meaning, Shape, enum_meaning};
-use crate::state::{Array, Block, Feature, Member, Profile, ProgramUsage, Target, TexelUniform, Version, location};
+use crate::state::{
+    Array, Block, Feature, Input, Linked, Member, Profile, ProgramUsage, Scalar, Target, TexelUniform, Version,
+    location,
+};
 use std::ffi::CStr;
 
 const NAME_LENGTH: usize = 256;
@@ -58,6 +61,20 @@ fn shape(kind: u32) -> Shape {
     match enum_meaning(kind) {
         Meaning::GlslType(shape) => shape,
         _ => Shape { columns: 1, rows: 1, scalar: 4 },
+    }
+}
+
+fn scalar(kind: u32) -> Option<Scalar> {
+    match kind {
+        GL_FLOAT
+        | GL_FLOAT_VEC2..=GL_FLOAT_VEC4
+        | GL_FLOAT_MAT2..=GL_FLOAT_MAT4
+        | GL_FLOAT_MAT2x3..=GL_FLOAT_MAT4x3 => Some(Scalar::Float),
+        GL_INT | GL_INT_VEC2..=GL_INT_VEC4 | GL_UNSIGNED_INT | GL_UNSIGNED_INT_VEC2..=GL_UNSIGNED_INT_VEC4 => {
+            Some(Scalar::Integer)
+        }
+        GL_DOUBLE | GL_DOUBLE_VEC2..=GL_DOUBLE_VEC4 | GL_DOUBLE_MAT2..=GL_DOUBLE_MAT4x3 => Some(Scalar::Double),
+        _ => None,
     }
 }
 
@@ -138,8 +155,8 @@ impl<'a> Program<'a> {
         }
     }
 
-    /// The source of each attached shader.
-    pub fn sources(&self) -> Vec<String> {
+    /// What the attached shaders are.
+    pub fn linked(&self) -> Linked {
         let mut shaders = vec![0u32; self.parameter(GL_ATTACHED_SHADERS) as usize];
         // SAFETY: see `Program`.
         unsafe { gl!(glGetAttachedShaders, self.name, shaders.len(), 0, shaders.as_mut_ptr()) };
@@ -151,7 +168,10 @@ impl<'a> Program<'a> {
             unsafe { gl!(glGetShaderSource, shader, text.len(), 0, text.as_mut_ptr()) };
             String::from_utf8_lossy(&text).into_owned()
         };
-        shaders.iter().map(source).collect()
+        // SAFETY: see `Program`.
+        let stage = |&shader: &u32| value(|out| unsafe { gl!(glGetShaderiv, shader, GL_SHADER_TYPE, out) });
+        let is_direct = shaders.iter().map(stage).all(|stage| matches!(stage, GL_VERTEX_SHADER | GL_FRAGMENT_SHADER));
+        Linked { sources: shaders.iter().map(source).collect(), is_direct }
     }
 
     fn attributes(&self, usage: &mut ProgramUsage) {
@@ -168,9 +188,11 @@ impl<'a> Program<'a> {
             let terminated = format!("{name}\0");
             // SAFETY: the name is a C string.
             let first = unsafe { gl!(glGetAttribLocation, self.name, terminated.as_ptr()) } as u32;
-            for location in (first..location::GENERIC).take(elements as usize * shape(kind).columns as usize) {
+            let Shape { columns, rows, .. } = shape(kind);
+            let input = Input { name, scalar: scalar(kind), rows, is_matrix: columns > 1 };
+            for location in (first..location::GENERIC).take(elements as usize * columns as usize) {
                 usage.attributes |= 1 << location;
-                usage.attribute_names.insert(location, name.clone());
+                usage.inputs.insert(location, input.clone());
             }
         }
     }
@@ -256,7 +278,8 @@ impl<'a> Program<'a> {
         });
         let size = u64::from(get(GL_BUFFER_DATA_SIZE));
         let (program, binding, needed) = (self.name, get(GL_BUFFER_BINDING), needed(&members, size));
-        Block { target, name, program, index, binding, members: members.into(), size, needed, stages, footprint }
+        let (members, may_declare_binding) = (members.into(), sources.may_declare_binding(target, &name));
+        Block { target, name, program, index, binding, members, may_declare_binding, size, needed, stages, footprint }
     }
 
     /// A uniform block of a context without `ARB_program_interface_query`.
@@ -282,7 +305,8 @@ impl<'a> Program<'a> {
         let members: Vec<_> = members.into_iter().map(|member| self.early_member(member)).collect();
         let footprint = sources.block(Target::Uniform, &name, &members);
         let (target, program, needed) = (Target::Uniform, self.name, needed(&members, size));
-        Block { target, name, program, index, binding, members: members.into(), size, needed, stages, footprint }
+        let (members, may_declare_binding) = (members.into(), sources.may_declare_binding(target, &name));
+        Block { target, name, program, index, binding, members, may_declare_binding, size, needed, stages, footprint }
     }
 
     fn texel_uniform(&self, index: u32, sources: &Sources) -> Option<TexelUniform> {
@@ -302,12 +326,52 @@ impl<'a> Program<'a> {
         })
     }
 
+    /// The bytes that one vertex takes of each captured variable, or `None` where the next goes to another slot.
+    fn captured_sizes(&self) -> impl Iterator<Item = Option<u64>> {
+        (0..self.parameter(GL_TRANSFORM_FEEDBACK_VARYINGS)).map(|index| {
+            let (mut elements, mut kind) = (0u32, 0u32);
+            // SAFETY: see `Program`.
+            let name = name(|out| unsafe {
+                gl!(
+                    glGetTransformFeedbackVarying,
+                    self.name,
+                    index,
+                    NAME_LENGTH,
+                    0,
+                    &raw mut elements,
+                    &raw mut kind,
+                    out
+                )
+            });
+            let Shape { columns, rows, scalar } = shape(kind);
+            (name != "gl_NextBuffer").then(|| u64::from(elements) * u64::from(columns * rows * scalar))
+        })
+    }
+
+    fn feedback_strides(&self, is_separate: bool) -> Vec<(u32, u64)> {
+        if self.profile.has(Feature::FeedbackLayouts) && self.profile.has(Feature::ProgramInterface) {
+            let slot = |index| {
+                let get = |property| self.property(GL_TRANSFORM_FEEDBACK_BUFFER, index, property);
+                (get(GL_BUFFER_BINDING), get(GL_TRANSFORM_FEEDBACK_BUFFER_STRIDE).into())
+            };
+            return self.resources(GL_TRANSFORM_FEEDBACK_BUFFER).map(slot).collect();
+        }
+        let sizes: Vec<_> = self.captured_sizes().collect();
+        let strides: Vec<u64> = if is_separate {
+            sizes.into_iter().flatten().collect()
+        } else {
+            sizes.split(Option::is_none).map(|slot| slot.iter().flatten().sum()).collect()
+        };
+        (0..).zip(strides).filter(|&(_, stride)| stride > 0).collect()
+    }
+
     /// `None` if the last link failed: the driver still runs the one before, but no longer describes it.
-    pub fn usage(&self, sources: &[String]) -> Option<ProgramUsage> {
+    pub fn usage(&self, linked: &Linked) -> Option<ProgramUsage> {
         if self.parameter(GL_LINK_STATUS) == 0 {
             return None;
         }
-        let (mut usage, sources) = (ProgramUsage::default(), Sources::new(sources));
+        let (mut usage, sources) =
+            (ProgramUsage { vertex_program: self.name, ..ProgramUsage::default() }, Sources::new(&linked.sources));
         self.attributes(&mut usage);
         if self.profile.has(Feature::ProgramInterface) {
             let kinds = [
@@ -328,6 +392,9 @@ impl<'a> Program<'a> {
         if self.profile.has(Feature::Feedback) {
             let separate = self.parameter(GL_TRANSFORM_FEEDBACK_BUFFER_MODE) == GL_SEPARATE_ATTRIBS;
             usage.feedback_slots = if separate { self.parameter(GL_TRANSFORM_FEEDBACK_VARYINGS) } else { 1 };
+            if linked.is_direct {
+                usage.feedback_strides = self.feedback_strides(separate);
+            }
         }
         Some(usage)
     }

@@ -1,4 +1,4 @@
-//! `block-unbound` and `block-too-small`, with the cause where the bindings or the layout single one out.
+//! `block-unbound`, `block-conflict` and `block-too-small`, with the cause where the bindings or the layout single one out.
 
 use super::blocks::describe;
 use super::origins::{Route, is_by, is_delete};
@@ -26,11 +26,17 @@ impl Inspection<'_> {
         slots.filter(move |&(index, slot)| slot.buffer != BufferId::NONE && !self.is_read_through(target, index))
     }
 
+    fn was_given_binding(&self, block: &Block) -> bool {
+        let bindings = self.objects.shaders.block_bindings.get(&block.program);
+        bindings.is_some_and(|bindings| bindings.set_by.contains_key(&(block.target, block.index)))
+    }
+
     /// The help for a block that is on binding 0 only because it was never given another.
     fn left_on_default(&self, block: &Block) -> Option<String> {
         let bindings = self.objects.shaders.block_bindings.get(&block.program);
-        let is_given = bindings.is_some_and(|bindings| bindings.set_by.contains_key(&(block.target, block.index)));
-        let (index, _) = self.idle_slots(block.target).next().filter(|_| block.binding == 0 && !is_given)?;
+
+        let (index, _) =
+            self.idle_slots(block.target).next().filter(|_| block.binding == 0 && !self.was_given_binding(block))?;
         let why = if bindings.is_some_and(|bindings| bindings.reset_by.is_some()) {
             "linking reset the block's binding to 0"
         } else {
@@ -66,6 +72,26 @@ impl Inspection<'_> {
             return finding.reached_by(Route::Bound(target), model, objects);
         }
         finding(fix)
+    }
+
+    /// `block` shares binding 0 with a different block, for want of one of its own.
+    pub(super) fn conflict(&self, block: &Block) -> Option<Finding> {
+        let layout = |block: &Block| Vec::from_iter(block.members.iter().map(|member| (member.offset, member.end())));
+        let is_rival = |other: &&Block| {
+            (other.target, other.binding) == (block.target, 0) && other.stages != 0 && layout(other) != layout(block)
+        };
+        if block.binding != 0 || block.may_declare_binding || self.was_given_binding(block) {
+            return None;
+        }
+        let other = self.blocks().find(is_rival)?;
+        let function =
+            if block.target == Target::Uniform { "glUniformBlockBinding" } else { "glShaderStorageBlockBinding" };
+        let headline = format!("feeds {} and {} from the same buffer", describe(block), describe(other));
+        let help = format!("give {} a binding of its own, with {function} or layout(binding = N)", quoted(&block.name));
+        Some(
+            Finding::new(Rule::BlockConflict, headline, help)
+                .detail("a block is on binding 0 until it is given another"),
+        )
     }
 
     fn why_too_small(&self, block: &Block, slot: Slot, size: u64, available: u64) -> Option<String> {

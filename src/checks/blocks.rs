@@ -85,14 +85,20 @@ impl Inspection<'_> {
         let Some(size) = self.usable(id) else { return };
         let range = slot.range(size);
         let available = range.end - range.start;
-        if available < block.needed {
-            self.found(self.too_small(block, slot, size, available));
-        } else if self.strict.is_some()
-            && let Some(finding) = portability::block(&self.model.profile, block)
-        {
+        let profile = &self.model.profile;
+        let finding = match self.strict.and_then(|_| self.conflict(block)) {
+            None if available < block.needed => Some(self.too_small(block, slot, size, available)),
+            None if self.strict.is_some() => {
+                let short = || Some(portability::block_range(block, available)?.about(self.objects, id));
+                portability::block(profile, block).or_else(short)
+            }
+            conflict => conflict,
+        };
+        if let Some(finding) = finding {
             self.found(finding);
         }
         let sized = range.start..range.end.min(range.start.saturating_add(block.size));
+        self.check_rebound(id, Strided::solid(&sized));
         if block.target == Target::Uniform {
             return self.read_uniforms(id, block, &sized);
         }

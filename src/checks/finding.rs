@@ -46,7 +46,10 @@ rules! {
     BlockTooSmall: "block-too-small", Error;
     MappedInUse: "mapped-in-use", Error;
     FeedbackLoop: "feedback-loop", Error;
-    NoContext: "no-context", Error;
+    FeedbackOverrun: "feedback-overrun", Warning;
+    AttributeType: "attribute-type", Error;
+    AttributeLocation: "attribute-location", Warning;
+NoContext: "no-context", Error;
     DeletedName: "deleted-name", Warning;
     UninitializedRead: "uninitialized-read", Warning;
     UnflushedMapping: "unflushed-mapping", Warning;
@@ -55,7 +58,13 @@ rules! {
     StaleMapping: "stale-mapping", Error;
     UnsynchronizedWrite: "unsynchronized-write", Error;
     MissingBarrier: "missing-barrier", Error;
-    Unportable: "unportable", Warning;
+    StaleBinding: "stale-binding", Warning;
+    AttributeUnset: "attribute-unset", Warning;
+    AttributeOverlap: "attribute-overlap", Warning;
+    StaleDivisor: "stale-divisor", Warning;
+    SuspectIndices: "suspect-indices", Warning;
+    BlockConflict: "block-conflict", Warning;
+Unportable: "unportable", Warning;
     ModelMismatch: "model-mismatch", Error;
     InternalError: "internal-error", Warning;
 }

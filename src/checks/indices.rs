@@ -69,6 +69,10 @@ impl Inspection<'_> {
         self.model.bound[Target::Element as usize]
     }
 
+    pub(super) fn read_indices<T>(&mut self, draw: &Draw, read: impl FnOnce(&[u8]) -> T) -> Option<T> {
+        self.with_indices(&Indices::of(draw)?.bytes, read)
+    }
+
     /// The bytes of a draw's indices, to explain a finding with.
     pub(super) fn index_bytes(&mut self, draw: &Draw) -> Option<Vec<u8>> {
         let bytes =

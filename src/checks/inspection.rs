@@ -25,6 +25,10 @@ pub trait Environment: MappedMemory {
     fn elsewhere(&self, own: &Objects, kind: ObjectKind, name: u32) -> Option<Elsewhere>;
     /// Whether the fixed-function pipeline, as it is set now, reads the array at `location`.
     fn reads_fixed_function(&self, location: u32) -> bool;
+    /// Whether the constant that a disabled attribute gives is still (0, 0, 0, 1).
+    fn has_initial_value(&self, location: u32) -> bool;
+    /// Whether a query is counting what transform feedback writes.
+    fn counts_captured_primitives(&self) -> bool;
     /// The texture that a buffer image or sampler is attached to.
     fn texture_of(&self, uniform: &TexelUniform) -> Option<u32>;
 }
@@ -81,6 +85,10 @@ pub struct Inspection<'a> {
     /// How the call reaches the buffer that is being checked.
     pub(super) route: Option<Route>,
     pub(super) draws: bool,
+    /// The kind of primitive, for a draw.
+    pub mode: u32,
+    /// How many vertices the call certainly gives to transform feedback.
+    pub captured: u64,
     pub(super) blocks_checked: bool,
     /// The limits found so far; `None` until a draw is checked, or if the next one must be checked in full too.
     pub clearance: Option<Clearance>,
@@ -104,6 +112,8 @@ impl<'a> Inspection<'a> {
             usage: model.programs.usage.as_deref(),
             route: None,
             draws: false,
+            mode: GL_POINTS,
+            captured: 0,
             blocks_checked: false,
             clearance: None,
             repeatable: strict.is_none(),
@@ -155,26 +165,9 @@ impl<'a> Inspection<'a> {
         if self.is_capturing() {
             self.check_feedback_loop(id, bytes);
         }
+        self.check_rebound(id, bytes);
         self.check_barrier(id, bytes, reader);
         self.record_read(id, bytes);
-    }
-
-    fn check_feedback_loop(&mut self, id: BufferId, bytes: Strided) {
-        let written = self.usage.map_or(0, |usage| usage.feedback_slots as usize);
-        let mut slots = self.model.slots(Target::Feedback).iter().take(written);
-        if let Some(index) = slots.position(|slot| slot.buffer == id && bytes.first_in(&slot.range(u64::MAX)).is_some())
-        {
-            let headline = format!("reads {} while transform feedback writes to it", self.objects.title(id));
-            let help = match self.model.missed_feedback(index as u32) {
-                Some(_) => "each feedback object has its own bindings: bind the object first, and then the buffer",
-                None => "capture into a buffer, or a range, that the draw does not read",
-            };
-            let finding = Finding::new(Rule::FeedbackLoop, headline, help)
-                .detail(format!("the buffer is on transform feedback binding {index}"))
-                .touching(self.objects, id, bytes.extent())
-                .reached_by(Route::Feedback(index as u32), self.model, self.objects);
-            self.found(finding);
-        }
     }
 
     /// Whether every byte that is read has a value.

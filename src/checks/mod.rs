@@ -4,10 +4,13 @@
 mod barriers;
 mod block_causes;
 mod blocks;
+mod capture;
 mod finding;
 mod indices;
 mod indirect;
+mod inputs;
 mod inspection;
+mod layouts;
 pub mod leaks;
 pub mod mappings;
 pub mod names;
@@ -18,6 +21,8 @@ pub mod portability;
 pub mod races;
 pub mod rejected;
 
+mod stale_bindings;
+mod suspect_indices;
 mod transfers;
 mod vertices;
 

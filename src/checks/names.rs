@@ -85,6 +85,27 @@ pub fn unknown(
     if_foreign(finding, kind, name, environment.elsewhere(objects, kind, name))
 }
 
+/// GL passes over a name that has no object, but where names are reused it may be another object's by now.
+pub fn deleted_again(model: &Model, kind: ObjectKind, name: u32) -> Option<Finding> {
+    let objects = model.group.lock();
+    let (deleted, created) = match kind {
+        ObjectKind::Buffer
+            if objects.names.get(name).is_none() && objects.names.complete && objects.was_generated(name) =>
+        {
+            objects.last_deleted(name).map(|orphan| (orphan.deleted, orphan.buffer.created))?
+        }
+        ObjectKind::Buffer => return None,
+        ObjectKind::VertexArray => model.arrays.lately_deleted(name).map(|array| (array.deleted, array.created))?,
+        ObjectKind::Feedback => model.feedbacks.lately_deleted(name).map(|object| (object.deleted, object.created))?,
+    };
+    let (noun, help) = (noun(kind), "delete each name once, and set every copy of it to 0 then");
+    let finding = Finding::new(Rule::DeletedName, format!("deletes {noun} {name}, which was already deleted"), help)
+        .detail(format!("where names are reused, this deletes whichever {noun} has the name by then"))
+        .after(format!("the {noun} was deleted by"), deleted)
+        .after(format!("the {noun} was created by"), created);
+    Some(finding)
+}
+
 /// GL accepts a name that is not reserved, and makes a new object for it.
 pub fn revived(model: &Model, objects: &Objects, environment: &dyn Environment, name: u32) -> Option<Finding> {
     let detail = "GL makes a new, empty buffer under the old name; where names are reused, it may be another buffer's";

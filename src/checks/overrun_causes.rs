@@ -177,7 +177,8 @@ impl VertexOverrun<'_> {
             Some(format!(
                 "the count, {count}, is exactly the buffer's size in bytes: a count is in vertices, and a size in bytes"
             ))
-        } else if first == 0 && count * self.component_bytes() == size && size.is_multiple_of(self.bytes.stride) {
+        } else if first == 0 && count * self.format.component_bytes() == size && size.is_multiple_of(self.bytes.stride)
+        {
             let other = if self.is_sized_in_values() { ", or else the buffer's size should be in bytes" } else { "" };
             Some(format!(
                 "the count, {count}, is exactly the number of {component} values in the buffer: it should be in vertices{other}"
@@ -192,13 +193,10 @@ impl VertexOverrun<'_> {
         }
     }
 
-    fn component_bytes(&self) -> u64 {
-        (self.bytes.width / u64::from(self.format.size).clamp(1, 4)).max(1)
-    }
-
     fn is_sized_in_values(&self) -> bool {
         let Strided { start, stride, .. } = self.bytes;
-        self.size.saturating_mul(self.component_bytes()) == (self.last + 1).saturating_mul(stride) && start < stride
+        self.size.saturating_mul(self.format.component_bytes()) == (self.last + 1).saturating_mul(stride)
+            && start < stride
     }
 
     fn in_layout(&self) -> Option<String> {

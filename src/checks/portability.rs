@@ -13,6 +13,13 @@ static ASKED_LIMITS: AtomicU32 = AtomicU32::new(0);
 /// The program has read the version or the extensions, and so may well have checked for what it uses.
 static ASKED_VERSION: AtomicBool = AtomicBool::new(false);
 
+/// The program has asked where some block's members lie.
+static ASKED_LAYOUT: AtomicBool = AtomicBool::new(false);
+
+pub fn note_layout_query() {
+    ASKED_LAYOUT.store(true, Relaxed);
+}
+
 /// The program asks GL for `query`.
 pub fn note_query(query: u32) {
     let limits: &[Limit] = match query {
@@ -103,6 +110,28 @@ pub fn block(profile: &Profile, block: &Block) -> Option<Finding> {
         unportable(format!("uses {} of {size} bytes, but a driver need allow only {floor}", describe(block)), help)
             .caused_by(enum_name(limit.query()))
     })
+}
+
+/// The range holds all the members of a uniform block, `available` bytes, but might not on another driver.
+pub fn block_range(block: &Block, available: u64) -> Option<Finding> {
+    const VECTOR: u64 = 16;
+    let arrays = || block.members.iter().filter_map(|member| member.inner);
+    let padding: u64 = arrays().map(|array| VECTOR.saturating_sub(array.stride) * array.length.unwrap_or(1)).sum();
+    let headline = format!("gives {} only {available} bytes", describe(block));
+    if block.target != Target::Uniform {
+        None
+    } else if padding > 0 && available < block.needed + padding && !ASKED_LAYOUT.load(Relaxed) {
+        let help = "declare the block layout(std140), or ask for each member's offset and stride";
+        let detail = "the block's layout is the driver's choice; this one packs its arrays, and others pad each element to 16 bytes";
+        Some(unportable(headline, help).detail(detail))
+    } else {
+        (available < block.size).then(|| {
+            unportable(headline, format!("bind at least {} bytes, which is GL_UNIFORM_BLOCK_DATA_SIZE", block.size))
+                .detail(
+                    "the members fit, but the padding after them does not; some drivers refuse the draw, or read zeros",
+                )
+        })
+    }
 }
 
 pub fn ungenerated(name: u32) -> Finding {

@@ -12,12 +12,12 @@ use crate::state::{
 };
 
 /// An enabled array that the program reads.
-struct Source {
-    location: u32,
-    format: Format,
-    binding: VertexBinding,
+pub(super) struct Source {
+    pub location: u32,
+    pub format: Format,
+    pub binding: VertexBinding,
     /// All its elements; `count` is not set.
-    bytes: Strided,
+    pub bytes: Strided,
 }
 
 impl Source {
@@ -25,7 +25,7 @@ impl Source {
         Strided { start: self.bytes.element(first).start, count, ..self.bytes }
     }
 
-    fn describe(&self, usage: &ProgramUsage) -> String {
+    pub fn describe(&self, usage: &ProgramUsage) -> String {
         const ARRAYS: [&str; 8] = [
             "vertex",
             "normal",
@@ -37,7 +37,7 @@ impl Source {
             "point size",
         ];
         let name =
-            usage.attribute_names.get(&self.location).map(|name| format!(" {}", quoted(name))).unwrap_or_default();
+            usage.inputs.get(&self.location).map(|input| format!(" {}", quoted(&input.name))).unwrap_or_default();
         let what = match self.location {
             ..location::GENERIC => format!("attribute {}{name}", self.location),
             location::GENERIC..location::TEXTURE => {
@@ -56,7 +56,7 @@ impl Source {
     }
 }
 
-fn sources<'a>(model: &'a Model, usage: &ProgramUsage) -> impl Iterator<Item = Source> + use<'a> {
+pub(super) fn sources<'a>(model: &'a Model, usage: &ProgramUsage) -> impl Iterator<Item = Source> + use<'a> {
     let array = model.arrays.current();
     // In compatibility contexts attribute 0 and the vertex array are one input, and attribute 0 wins.
     let position = 1 | 1 << location::VERTEX;
@@ -115,6 +115,7 @@ impl Inspection<'_> {
         self.repeatable &= !self.is_capturing();
         self.check_blocks();
         if self.clearance.is_none() {
+            self.check_inputs(self.usage?);
             self.clearance = Some(self.limits(self.usage?));
         }
         self.clearance.as_ref().map(|limits| (limits.vertices, limits.instances))
@@ -126,6 +127,9 @@ impl Inspection<'_> {
         }
         let (vertices, instances) = self.begin_draw().unwrap_or((u64::MAX, u64::MAX));
         let thorough = self.strict.is_some() || self.is_capturing();
+        if self.is_capturing() {
+            self.check_capture(draw);
+        }
         let fetched = match draw.vertices {
             Vertices::From(first) => Some((first as i64, (first + u64::from(draw.count) - 1) as i64)),
             Vertices::Indexed { .. } => match self.check_indices(draw, thorough || vertices != u64::MAX) {
@@ -146,6 +150,11 @@ impl Inspection<'_> {
             for source in sources(self.model, usage) {
                 self.check_source(usage, &source, draw, fetched, &mut runs);
             }
+            // These judge intent, which is moot once the draw is known to be wrong.
+            if let (Some(_), Some((0.., last)), []) = (self.strict, fetched, &self.findings[..]) {
+                self.check_layout(usage, draw, last as u64 + 1);
+                self.check_index_values(draw, vertices, last);
+            }
         }
     }
 
@@ -159,7 +168,7 @@ impl Inspection<'_> {
     }
 
     /// The fixed-function pipeline passes over arrays that its lighting, fog and texturing have no use for.
-    fn is_read(&self, usage: &ProgramUsage, source: &Source) -> bool {
+    pub(super) fn is_read(&self, usage: &ProgramUsage, source: &Source) -> bool {
         !usage.fixed_function || self.environment.reads_fixed_function(source.location)
     }
 

@@ -52,6 +52,7 @@ fn allocate(
             report::list_large(Large { key, name, label, bytes, origin: object.created.or(origin) });
         }
     }
+    call.note_change(id, 0..u64::MAX);
     call.forward();
     if storage.size >= MAY_FAIL {
         call.unpredictable();
@@ -107,7 +108,8 @@ fn touch(call: &mut Call, id: BufferId, extent: Extent, how: RangeUse) -> Outcom
 
 fn upload(call: &mut Call, buffer: WhichBuffer, offset: GLintptr, size: GLsizeiptr, data: In<u8>) -> Outcome {
     let id = call.buffer(buffer)?;
-    touch(call, id, Some((offset, size)), RangeUse::Upload)?;
+    let range = touch(call, id, Some((offset, size)), RangeUse::Upload)?;
+    call.note_change(id, range);
     let shadowed = call.state().checks && is_shadowed(buffer);
     if !data.is_null() {
         call.objects().upload(id, offset, size, shadowed, || data.bytes(size as u64))?;
@@ -230,6 +232,7 @@ fn copy(
         inspection.check_barrier(destination, Strided::solid(&to), Reader::Update);
     })?;
     call.objects().copy(source, &from, destination, &to);
+    call.note_change(destination, to.clone());
     if let Some(host) = call.host() {
         host.copy(source, &from, destination, &to);
     }
@@ -293,6 +296,7 @@ fn clear(
         let value = data.bytes(source.width()).map(|pixel| texel.convert(&source, pixel));
         host.fill(id, &range, &value.unwrap_or(vec![0]));
     }
+    call.note_change(id, range.clone());
     call.objects().change(id, |buffer| buffer.write(range));
     call.finish()
 }

@@ -4,14 +4,24 @@ use super::prelude::*;
 use super::program;
 use crate::checks::Inspection;
 
-/// Inspects a valid draw or dispatch and forwards it. The driver may still refuse it, for its program or framebuffer.
-fn submit(call: &mut Call, inspect: impl FnOnce(&mut Inspection)) -> Outcome {
+/// Inspects a valid draw, or with no `mode` a dispatch, and forwards it. The driver may still refuse it, for its program or
+/// framebuffer.
+fn submit(call: &mut Call, mode: Option<GLenum>, inspect: impl FnOnce(&mut Inspection)) -> Outcome {
     call.flush(Target::Element);
     if call.state().checks {
         program::prepare(call);
         call.model().mark_array_used();
-        if let Some(clearance) = call.inspect(inspect)? {
+        let mut captured = 0;
+        let clearance = call.inspect(|inspection| {
+            inspection.mode = mode.unwrap_or(GL_POINTS);
+            inspect(inspection);
+            captured = inspection.captured;
+        })?;
+        if let Some(clearance) = clearance {
             call.model().keep_clearance(clearance);
+        }
+        if mode.is_some() {
+            call.model().count_draw(captured);
         }
     }
     call.finish()
@@ -31,7 +41,7 @@ fn draw(call: &mut Call, mode: GLenum, draw: Verdict<Draw>) -> Outcome {
         call.flush(Target::Element);
         return call.finish();
     }
-    submit(call, |inspection| inspection.draw(&draw))
+    submit(call, Some(mode), |inspection| inspection.draw(&draw))
 }
 
 #[inline(always)]
@@ -200,7 +210,7 @@ fn multi_draw(
             decoded.push(draw?);
         }
     }
-    submit(call, |inspection| {
+    submit(call, Some(mode), |inspection| {
         for draw in &decoded {
             inspection.draw(draw);
         }
@@ -275,7 +285,7 @@ fn indirect(
     let indexed = kind.map(|kind| call.profile().index_type(kind)).transpose()?;
     let indirect = Indirect { indexed, commands, count_at: count_at.map(|at| at as u64) };
     call.model().check_indirect(mode, &indirect)?;
-    submit(call, |inspection| inspection.draw_indirect(&indirect))
+    submit(call, Some(mode), |inspection| inspection.draw_indirect(&indirect))
 }
 
 pub fn glDrawArraysIndirect(call: &mut Call, mode: GLenum, at: In<u8>) -> Outcome {
@@ -359,12 +369,12 @@ pub fn glDrawTransformFeedbackStreamInstanced(
     let known = call.model().feedbacks.exists(feedback) || !call.model().feedbacks.names.complete;
     require(known, Rejection::UnknownName { code: ErrorCode::Value, kind: ObjectKind::Feedback, name: feedback })?;
     let instances = count(instances)?;
-    submit(call, |inspection| inspection.draw_captured(instances))
+    submit(call, Some(mode), |inspection| inspection.draw_captured(instances))
 }
 
 pub fn glDispatchCompute(call: &mut Call, x: GLuint, y: GLuint, z: GLuint) -> Outcome {
     begin(call)?;
-    if [x, y, z].contains(&0) { call.finish() } else { submit(call, |inspection| inspection.dispatch(None)) }
+    if [x, y, z].contains(&0) { call.finish() } else { submit(call, None, |inspection| inspection.dispatch(None)) }
 }
 
 pub fn glDispatchComputeGroupSizeARB(
@@ -384,5 +394,5 @@ pub fn glDispatchComputeIndirect(call: &mut Call, offset: GLintptr) -> Outcome {
     require(offset >= 0, Rejection::BadRange { offset, length: 12 })?;
     let command = Strided::solid(&(offset as u64..offset as u64 + 12));
     call.model().check_commands(Target::DispatchIndirect, command)?;
-    submit(call, |inspection| inspection.dispatch(Some(command)))
+    submit(call, None, |inspection| inspection.dispatch(Some(command)))
 }

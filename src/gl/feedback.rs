@@ -1,7 +1,7 @@
 //! Transform feedback objects, and starting and stopping capture.
 
 use super::legacy::{LIST_BINDINGS, unless_listed};
-use super::names::{Birth, generate};
+use super::names::{Birth, doomed, generate};
 use super::prelude::*;
 use crate::backend::ask;
 
@@ -10,6 +10,7 @@ fn generate_feedbacks(call: &mut Call, n: GLsizei, names: Out<GLuint>, birth: Bi
         call,
         n,
         names,
+        (ObjectKind::Feedback, birth),
         |model| model.feedbacks.names.fresh_name(),
         |model, name, origin| {
             model.feedbacks.insert(name, origin).exists = birth == Birth::AtOnce;
@@ -41,8 +42,7 @@ pub fn glBindTransformFeedback(call: &mut Call, target: GLenum, name: GLuint) ->
 }
 
 pub fn glDeleteTransformFeedbacks(call: &mut Call, n: GLsizei, names: In<GLuint>) -> Outcome {
-    call.take_stack();
-    for name in names.iter(count(n)?) {
+    for name in doomed(call, ObjectKind::Feedback, n, names)? {
         call.model().delete_feedback(name)?;
     }
     switched(call)

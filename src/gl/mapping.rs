@@ -139,6 +139,9 @@ fn flush(call: &mut Call, buffer: WhichBuffer, offset: GLintptr, length: GLsizei
     let (mapping, range) = call.objects().check_flush(id, offset, length)?;
     hand_over(call, id, &mapping, Some(&range));
     call.objects().flush(id, range.clone());
+    if !mapping.has(GL_MAP_PERSISTENT_BIT) {
+        call.note_change(id, range.clone());
+    }
     capture(call, buffer, id, &mapping, range);
     call.finish()
 }
@@ -189,6 +192,9 @@ fn unmap(call: &mut Call, buffer: WhichBuffer) -> Outcome<bool> {
     let changed = hand_over(call, id, &mapping, None);
     end_guard(call, id);
     call.objects().unmap(id);
+    if mapping.has(GL_MAP_WRITE_BIT) && !mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT | GL_MAP_PERSISTENT_BIT) {
+        call.note_change(id, mapping.range.clone());
+    }
     if mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT) {
         call.objects().change(id, |buffer| {
             for run in changed {

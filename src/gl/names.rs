@@ -2,8 +2,8 @@
 
 use super::mapping;
 use super::prelude::*;
-use crate::report;
 use crate::sys::lock;
+use crate::{checks, report};
 
 const LABEL_LENGTH: u32 = 128;
 
@@ -19,6 +19,7 @@ pub(super) fn generate(
     call: &mut Call,
     n: GLsizei,
     names: Out<GLuint>,
+    (kind, birth): (ObjectKind, Birth),
     fresh: fn(&Model) -> u32,
     register: impl Fn(&mut Model, u32, Origin),
 ) -> Outcome {
@@ -36,10 +37,24 @@ pub(super) fn generate(
             names.set(index, name);
             register(call.model(), name, origin);
         } else if let Some(name @ 1..) = names.written().get(index) {
+            let name = call.name_not_lately_deleted(kind, name, birth == Birth::AtOnce);
+            names.set(index, name);
             register(call.model(), name, origin);
         }
     }
     Ok(())
+}
+
+/// Reads the names that a call deletes, and reports any that is deleted already.
+pub(super) fn doomed(call: &mut Call, kind: ObjectKind, n: GLsizei, names: In<GLuint>) -> Outcome<Vec<u32>> {
+    let names: Vec<_> = names.iter(count(n)?).filter(|&name| name != 0).collect();
+    call.take_stack();
+    if call.state().checks {
+        let finding = names.iter().find_map(|&name| checks::names::deleted_again(call.model(), kind, name));
+        call.report(finding)?;
+    }
+    call.release_held_names(kind, &names);
+    Ok(names)
 }
 
 fn fresh_buffer(model: &Model) -> u32 {
@@ -47,11 +62,13 @@ fn fresh_buffer(model: &Model) -> u32 {
 }
 
 pub fn glGenBuffers(call: &mut Call, n: GLsizei, names: Out<GLuint>) -> Outcome {
-    generate(call, n, names, fresh_buffer, |model, name, origin| model.group.lock().reserve(name, origin))
+    generate(call, n, names, (ObjectKind::Buffer, Birth::AtFirstBind), fresh_buffer, |model, name, origin| {
+        model.group.lock().reserve(name, origin)
+    })
 }
 
 pub fn glCreateBuffers(call: &mut Call, n: GLsizei, names: Out<GLuint>) -> Outcome {
-    generate(call, n, names, fresh_buffer, |model, name, origin| {
+    generate(call, n, names, (ObjectKind::Buffer, Birth::AtOnce), fresh_buffer, |model, name, origin| {
         model.group.lock().reserve(name, origin);
         model.resolve(name, origin);
     })
@@ -59,7 +76,7 @@ pub fn glCreateBuffers(call: &mut Call, n: GLsizei, names: Out<GLuint>) -> Outco
 
 /// The model frees each name before the driver does, since another thread may be given it at once.
 pub fn glDeleteBuffers(call: &mut Call, n: GLsizei, names: In<GLuint>) -> Outcome {
-    let (names, origin): (Vec<_>, _) = (names.iter(count(n)?).collect(), call.origin());
+    let (names, origin) = (doomed(call, ObjectKind::Buffer, n, names)?, call.origin());
     let (mut indexed, mut sweep) = (Vec::new(), false);
     call.flush_all();
     for &name in &names {

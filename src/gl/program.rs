@@ -3,6 +3,7 @@
 use super::legacy;
 use super::prelude::*;
 use crate::backend::{ask, reflect, system};
+use crate::checks::portability;
 use crate::glsl;
 use crate::runtime::unmodelled;
 use std::sync::Arc;
@@ -19,7 +20,7 @@ fn program_usage(profile: &Profile, shaders: &mut Shaders, name: u32) -> Option<
         return Some(Reflected { usage: usage.clone(), may_be_cached: true });
     }
     let program = reflect::Program::new(profile, name)?;
-    let usage = shaders.stamp(program.usage(shaders.sources.get(&name).map_or(&[], Vec::as_slice))?);
+    let usage = shaders.stamp(program.usage(shaders.linked.get(&name).unwrap_or(&Linked::default()))?);
     let may_be_cached = program.parameter(GL_DELETE_STATUS) == 0;
     if may_be_cached {
         shaders.usages.insert(name, usage.clone());
@@ -35,7 +36,7 @@ fn pipeline_usage(profile: &Profile, shaders: &mut Shaders, pipeline: u32) -> Op
         whole.blocks.extend(blocks.map(|block| Block { stages: block.stages & stage, ..block.clone() }));
         whole.texels.extend(part.texels.iter().filter(|uniform| uniform.stages & stage != 0).cloned());
         if stage == GL_VERTEX_SHADER_BIT {
-            (whole.attributes, whole.attribute_names) = (part.attributes, part.attribute_names.clone());
+            (whole.attributes, whole.inputs, whole.vertex_program) = (part.attributes, part.inputs.clone(), name);
         }
         if stage & (GL_FRAGMENT_SHADER_BIT | GL_COMPUTE_SHADER_BIT) == 0 {
             whole.feedback_slots = part.feedback_slots;
@@ -144,41 +145,100 @@ pub fn glDeleteProgramPipelinesEXT(call: &mut Call, _: GLsizei, _: In<GLuint>) -
     pipeline_changed(call)
 }
 
-/// Forgets a program's usage. `sources` is what it is now made of.
-fn replace(call: &mut Call, name: GLuint, sources: Vec<String>) -> Outcome {
+/// Forgets a program's usage. `linked` is what it is now made of, where that is known.
+fn replace(call: &mut Call, name: GLuint, linked: Option<Linked>) -> Outcome {
     let mut objects = call.objects();
     objects.shaders.usages.remove(&name);
-    objects.shaders.sources.remove(&name);
-    if sources.iter().any(|source| glsl::mentions_buffers(source)) {
-        objects.shaders.sources.insert(name, sources);
+    objects.shaders.linked.remove(&name);
+    objects.shaders.late_locations.remove(&name);
+    if let Some(mut linked) = linked {
+        if !linked.sources.iter().any(|source| glsl::mentions_buffers(source)) {
+            linked.sources = Vec::new();
+        }
+        objects.shaders.linked.insert(name, linked);
     }
     objects.programs_changed();
     Ok(())
 }
 
+pub fn glBindAttribLocation(call: &mut Call, name: GLuint, location: GLuint, input: In<u8>) -> Outcome {
+    forward(call);
+    if call.objects().shaders.linked.contains_key(&name) && location < call.profile().limit(Limit::Attributes) {
+        let late = LateLocation { location, set_by: call.origin(), was_asked_for: false };
+        let mut objects = call.objects();
+        let old = objects.shaders.late_locations.entry(name).or_default().insert(input.text(u32::MAX), late);
+        if old.is_none_or(|old| old.location != location) {
+            objects.changed();
+        }
+    }
+    Ok(())
+}
+
+pub fn glGetAttribLocation(call: &mut Call, name: GLuint, input: In<u8>) -> Outcome<usize> {
+    let location = forward(call);
+    if let Some(late) =
+        call.objects().shaders.late_locations.get_mut(&name).and_then(|all| all.get_mut(&input.text(u32::MAX)))
+    {
+        late.was_asked_for = true;
+    }
+    Ok(location)
+}
+
+pub fn glGetActiveUniformsiv(
+    call: &mut Call,
+    _: GLuint,
+    _: GLsizei,
+    _: In<GLuint>,
+    query: GLenum,
+    _: Out<GLint>,
+) -> Outcome {
+    if matches!(query, GL_UNIFORM_OFFSET | GL_UNIFORM_ARRAY_STRIDE) {
+        portability::note_layout_query();
+    }
+    forward(call);
+    Ok(())
+}
+
+pub fn glGetProgramResourceiv(
+    call: &mut Call,
+    _: GLuint,
+    _: GLenum,
+    _: GLuint,
+    count: GLsizei,
+    properties: In<GLenum>,
+    _: GLsizei,
+    _: Out<GLsizei>,
+    _: Out<GLint>,
+) -> Outcome {
+    forward(call);
+    if properties.iter(count.clamp(0, 64) as u32).any(|property| matches!(property, GL_OFFSET | GL_ARRAY_STRIDE)) {
+        portability::note_layout_query();
+    }
+    Ok(())
+}
+
 pub fn glLinkProgram(call: &mut Call, name: GLuint) -> Outcome {
     forward(call);
-    let wanted = !call.is_driverless() && call.profile().has(Feature::UniformBuffers);
-    let program = if wanted { reflect::Program::new(call.profile(), name) } else { None };
-    let sources = program.map(|program| program.sources()).unwrap_or_default();
+    let program = if call.is_driverless() { None } else { reflect::Program::new(call.profile(), name) };
+    let linked = program.map(|program| program.linked());
     if call.objects().shaders.block_bindings.contains_key(&name) {
         let undone = BlockBindings { reset_by: call.origin(), ..BlockBindings::default() };
         call.objects().shaders.block_bindings.insert(name, undone);
     }
-    replace(call, name, sources)
+    replace(call, name, linked)
 }
 
 pub fn glCreateShaderProgramv(call: &mut Call, _: GLenum, count: GLsizei, strings: In<usize>) -> Outcome<usize> {
     let name = forward(call) as GLuint;
-    let sources = if name == 0 { Vec::new() } else { vec![strings.texts(count.max(0) as u32).collect()] };
-    replace(call, name, sources)?;
+    let linked = || Linked { sources: vec![strings.texts(count.max(0) as u32).collect()], is_direct: false };
+    replace(call, name, (name != 0).then(linked))?;
     Ok(name as usize)
 }
 
 pub fn glDeleteProgram(call: &mut Call, name: GLuint) -> Outcome {
     forward(call);
     call.objects().shaders.block_bindings.remove(&name);
-    replace(call, name, Vec::new())
+    replace(call, name, None)
 }
 
 pub fn glDeleteObjectARB(call: &mut Call, name: GLhandleARB) -> Outcome {

@@ -7,6 +7,7 @@ pub type GLbitfield = c_uint;
 pub type GLboolean = c_uchar;
 pub type GLubyte = c_uchar;
 pub type GLchar = c_char;
+pub type GLcharARB = GLchar;
 pub type GLushort = c_ushort;
 pub type GLint = c_int;
 pub type GLuint = c_uint;

@@ -1,6 +1,6 @@
 //! Vertex array objects, and the buffers attached to them.
 
-use super::names::{Birth, generate};
+use super::names::{Birth, doomed, generate};
 use super::prelude::*;
 
 fn generate_arrays(call: &mut Call, n: GLsizei, names: Out<GLuint>, birth: Birth) -> Outcome {
@@ -8,6 +8,7 @@ fn generate_arrays(call: &mut Call, n: GLsizei, names: Out<GLuint>, birth: Birth
         call,
         n,
         names,
+        (ObjectKind::VertexArray, birth),
         |model| model.arrays.names.fresh_name(),
         |model, name, origin| {
             model.arrays.insert(name, origin).exists = birth == Birth::AtOnce;
@@ -61,13 +62,8 @@ pub fn glBindVertexArray_fast(fast: &mut FastPath, name: GLuint) -> Next {
 }
 
 pub fn glDeleteVertexArrays(call: &mut Call, n: GLsizei, names: In<GLuint>) -> Outcome {
-    call.take_stack();
-    switch(call, |model| {
-        for name in names.iter(count(n)?).filter(|&name| name != 0) {
-            model.delete_array(name)?;
-        }
-        Ok(())
-    })
+    let names = doomed(call, ObjectKind::VertexArray, n, names)?;
+    switch(call, |model| names.into_iter().try_for_each(|name| model.delete_array(name)))
 }
 
 pub fn glIsVertexArray(call: &mut Call, name: GLuint) -> Outcome<bool> {

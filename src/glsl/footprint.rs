@@ -81,6 +81,13 @@ impl<'a> Sources<'a> {
         })
     }
 
+    /// False only if some shader plainly declares the block, and none may give it a binding.
+    pub fn may_declare_binding(&self, target: Target, name: &str) -> bool {
+        let keyword = if target == Target::Storage { "buffer" } else { "uniform" };
+        let mut verdicts = self.0.iter().filter_map(|shader| shader.may_declare_binding(keyword, name)).peekable();
+        verdicts.peek().is_none() || verdicts.any(|may| may)
+    }
+
     /// In texels, not bytes.
     pub fn texels(&self, name: &str) -> Footprint {
         let uses: Vec<_> = self.0.iter().flat_map(|shader| shader.uses_of_texels(name)).collect();

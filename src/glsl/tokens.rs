@@ -105,6 +105,7 @@ impl Flow {
 
 /// One shader's source.
 pub struct Shader<'a> {
+    pub source: &'a str,
     pub tokens: Vec<&'a str>,
     /// For each token, whether every invocation evaluates it.
     pub certain: Vec<bool>,
@@ -128,7 +129,7 @@ impl<'a> Shader<'a> {
                 }
             }
         }
-        Self { tokens, certain }
+        Self { source, tokens, certain }
     }
 }
 

@@ -93,6 +93,21 @@ impl<'a> Shader<'a> {
         Some((0..members.len()).filter(is_declared).flat_map(|at| self.uses_of(members[at], end)).collect())
     }
 
+    /// `None` if the shader does not mention the block. Only qualifiers that are all plain keywords rule a binding out.
+    pub fn may_declare_binding(&self, keyword: &str, block: &str) -> Option<bool> {
+        const PLAIN: &str = "layout ( ) , std140 std430 shared packed row_major column_major \
+            readonly writeonly restrict coherent volatile";
+        if !self.source.contains(block.split('[').next().unwrap_or(block)) {
+            return None;
+        }
+        let Some(at) = self.tokens.windows(3).position(|three| three == [keyword, block, "{"]) else {
+            return Some(self.source.contains("binding"));
+        };
+        let mut qualifiers = self.tokens[..at].iter().rev().take_while(|&&token| !matches!(token, ";" | "}"));
+        let is_hidden = self.source.contains("#if") && self.source.contains("binding");
+        Some(is_hidden || !qualifiers.all(|token| PLAIN.split_whitespace().any(|plain| plain == *token)))
+    }
+
     /// The fetches, loads, stores and atomics on the buffer sampler or image `name`.
     pub fn uses_of_texels(&self, name: &str) -> Vec<Use<'a>> {
         let mut uses = Vec::new();

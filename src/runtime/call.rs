@@ -9,8 +9,8 @@ use crate::checks::{self, Environment, Finding, Inspection, portability};
 use crate::registry::{Command, Role};
 use crate::report::{CallCounters, stacks};
 use crate::state::{
-    BufferId, BufferKey, Census, Clearance, ErrorCode, Model, Naming, ObjectKind, Objects, Origin, Profile, Rejection,
-    Site, Target, Whence, require,
+    BufferId, BufferKey, ByteRange, Census, Clearance, ErrorCode, Model, Naming, ObjectKind, Objects, Origin, Profile,
+    Rejection, Site, Target, Whence, require,
 };
 use crate::sys::arch::Frame;
 use crate::sys::{exceptions, lock};
@@ -189,6 +189,14 @@ impl<'a> Call<'a> {
     pub fn origin(&mut self) -> Origin {
         self.take_stack();
         self.model().origin
+    }
+
+    /// The call gives these bytes new values, which other contexts need not see until they bind the buffer again.
+    pub fn note_change(&mut self, id: BufferId, bytes: ByteRange) {
+        if self.state().strict && self.objects().is_shared() {
+            self.take_stack();
+            self.model().note_change(id, bytes);
+        }
     }
 
     /// Reports the findings, and stops the call if one of them is to be skipped.

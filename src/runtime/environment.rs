@@ -81,6 +81,14 @@ impl Environment for LiveEnvironment<'_> {
         ask::reads_fixed_function(self.profile, location)
     }
 
+    fn has_initial_value(&self, location: u32) -> bool {
+        ask::has_initial_value(self.profile, location)
+    }
+
+    fn counts_captured_primitives(&self) -> bool {
+        ask::counts_captured_primitives(self.profile)
+    }
+
     fn texture_of(&self, uniform: &TexelUniform) -> Option<u32> {
         ask::texture_of(self.profile, uniform)
     }

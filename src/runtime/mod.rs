@@ -10,6 +10,7 @@ mod fast_path;
 pub mod faults;
 mod group;
 mod pointer;
+mod quarantine;
 mod reconcile;
 mod run;
 mod thread;

@@ -6,8 +6,8 @@ use crate::registry::enum_name;
 use crate::registry::enums::*;
 use crate::report::Loss;
 use crate::state::{
-    Attribute, BufferId, ByteRange, Capture, Containers, Feature, Limit, Mapping, Model, ObjectKind, Past, Slot,
-    Storage, Target, VertexBinding, location,
+    ArrayKind, Attribute, BufferId, ByteRange, Capture, Containers, Feature, Limit, Mapping, Model, ObjectKind, Past,
+    Slot, Storage, Target, VertexBinding, location,
 };
 
 /// A context that gathers more than this while it cannot ask the driver is given up.
@@ -267,6 +267,9 @@ impl Reconciler<'_> {
         let was_enabled = array.enabled >> location & 1 != 0;
         let shown = |enabled, a: &Attribute| (enabled, a.format.size, a.format.component, a.relative_offset, a.binding);
         self.compare(|| format!("attribute {location}"), shown(was_enabled, &held), shown(enabled, &attribute));
+        if held.format.kind == ArrayKind::Double && held.format.component == attribute.format.component {
+            attribute.format.kind = ArrayKind::Double;
+        }
         attribute.binding = attribute.binding.min(location::END - 1);
         match ask::vertex_binding(&self.model.profile, location, &attribute) {
             Some((name, actual)) => {
@@ -287,7 +290,9 @@ impl Reconciler<'_> {
             let past = array.past_mut(location);
             (past.source, past.captured) = (Past { set_by: origin, before: before.buffer }, Past::default());
         }
-        *array.attribute_mut(location) = attribute;
+        if std::mem::replace(array.attribute_mut(location), attribute).format.component != attribute.format.component {
+            array.past_mut(location).format_by = None;
+        }
         if enabled != was_enabled {
             array.enable(location, enabled, origin);
         }

@@ -96,7 +96,12 @@ impl Call<'_> {
             Err(Rejection::Unknown(Unknown::Function).into())
         };
         match outcome {
-            Ok(result) => Judged { result, rejection: None },
+            Ok(result) => {
+                if self.state().strict && command.has(Property::SetsState) {
+                    self.model().note_rebinds();
+                }
+                Judged { result, rejection: None }
+            }
             Err(Stop::Skipped) => Judged { result: 0, rejection: None },
             Err(Stop::Rejected(rejection)) => Judged { result: self.reject(rejection), rejection: Some(rejection) },
         }

@@ -197,7 +197,9 @@ impl Model {
         }
         let why = "has an offset over GL_MAX_VERTEX_ATTRIB_RELATIVE_OFFSET";
         require_argument(offset <= self.profile.limit(Limit::RelativeOffset), ErrorCode::Value, why)?;
-        let Entry { attribute, past, .. } = self.arrays.generated(array)?.object.edit(location);
+        let array = &mut self.arrays.generated(array)?.object;
+        array.past_mut(location).formatted_at = array.draws;
+        let Entry { attribute, past, .. } = array.edit(location);
         (attribute.format, attribute.relative_offset, past.format_by) = (format, offset, self.origin);
         Ok(())
     }
@@ -211,7 +213,9 @@ impl Model {
     }
 
     pub fn set_divisor(&mut self, array: u32, location: u32, divisor: u32) -> Verdict {
-        let Entry { binding, past, .. } = self.arrays.generated(array)?.object.edit(location);
+        let array = &mut self.arrays.generated(array)?.object;
+        array.past_mut(location).divided_at = array.draws;
+        let Entry { binding, past, .. } = array.edit(location);
         (binding.divisor, past.divided_by) = (divisor, self.origin);
         Ok(())
     }
@@ -229,7 +233,9 @@ impl Model {
         offset: i64,
         stride: i32,
     ) -> Verdict {
-        let Entry { binding, past, .. } = self.arrays.generated(array)?.object.edit(location);
+        let array = &mut self.arrays.generated(array)?.object;
+        array.past_mut(location).pointed_at = array.draws;
+        let Entry { binding, past, .. } = array.edit(location);
         past.source.note_pointer(binding.buffer, buffer, self.origin);
         past.captured = Past::default();
         *binding = VertexBinding { buffer, offset: offset as u64, stride: stride as u32, divisor: binding.divisor };

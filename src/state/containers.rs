@@ -69,6 +69,11 @@ impl<T: Default> Containers<T> {
         self.names.get(name).is_some_and(|container| container.exists)
     }
 
+    /// The deleted object that last had `name`, unless another may have it now.
+    pub fn lately_deleted(&self, name: u32) -> Option<DeletedContainer> {
+        if self.names.complete && self.names.get(name).is_none() { self.deleted.find(name) } else { None }
+    }
+
     pub fn is_current_stale(&self) -> bool {
         self.names.get(self.current).is_some_and(|container| container.stale)
     }

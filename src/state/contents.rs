@@ -1,8 +1,9 @@
 //! What is known of a buffer's bytes: which were written, and a copy of those that hold indices or draw commands.
 
-use super::{Buffer, ByteRange, ByteSet, Hazards, IndexRange, IndexType, Mapping, Origin, span};
+use super::{Buffer, ByteRange, ByteSet, Hazards, IndexRange, IndexType, Mapping, Origin, SharedChange, span};
 use std::collections::BTreeMap;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// The most that copies of index data and their cached ranges may take in one process.
 pub const SHADOW_LIMIT: u64 = 64 << 20;
@@ -20,6 +21,7 @@ pub struct Extras {
     pub shadow: Option<Box<Shadow>>,
     pub unflushed: Option<Box<Unflushed>>,
     pub hazards: Option<Box<Hazards>>,
+    pub shared_change: Option<Box<SharedChange>>,
 }
 
 /// Bytes that an explicit-flush mapping left undefined.

@@ -180,6 +180,12 @@ impl Model {
         self.arrays.current_mut().clearance = clearance;
     }
 
+    /// Counts a draw that was inspected, and the vertices that it gave to transform feedback.
+    pub fn count_draw(&mut self, captured: u64) {
+        let (array, feedback) = (self.arrays.current_mut(), self.feedbacks.current_mut());
+        (array.draws, feedback.vertices) = (array.draws.saturating_add(1), feedback.vertices.saturating_add(captured));
+    }
+
     /// Notes for the census that a draw used the current vertex array.
     pub fn mark_array_used(&mut self) {
         if self.arrays.current_name() != 0 {

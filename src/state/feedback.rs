@@ -20,6 +20,9 @@ pub struct Feedback {
     pub slots: Vec<Slot>,
     pub capture: Capture,
     pub captured_by: Origin,
+    /// What capture was begun with, and how many vertices it has certainly taken since.
+    pub primitive: u32,
+    pub vertices: u64,
 }
 
 impl Feedback {
@@ -51,6 +54,8 @@ impl Model {
         let first = if self.profile.driverless { &slots[..slots.len().min(1)] } else { slots };
         let unbound = Rejection::NoBufferBound { code: ErrorCode::Operation, target: Target::Feedback };
         require(first.iter().any(|slot| slot.buffer != BufferId::NONE), unbound)?;
+        let feedback = self.feedbacks.current_mut();
+        (feedback.primitive, feedback.vertices) = (mode, 0);
         self.change_capture(&[Capture::Idle], "", Capture::Active)
     }
 

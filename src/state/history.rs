@@ -45,6 +45,12 @@ pub struct ArrayPast {
     pub attached_by: Origin,
     pub enabled_by: Origin,
     pub divided_by: Origin,
+    pub disabled_by: Origin,
+    /// How many draws the vertex array had had when each of these was last done. Only `strict` mode counts them.
+    pub pointed_at: u32,
+    pub formatted_at: u32,
+    pub divided_at: u32,
+    pub disabled_at: u32,
 }
 
 /// An element buffer that was bound where it can hardly have been wanted: to the default vertex array, or over

@@ -27,6 +27,7 @@ pub mod properties;
 mod query;
 mod rejection;
 mod scan;
+mod sharing;
 mod storage;
 mod target;
 mod texel;
@@ -54,13 +55,15 @@ pub use origin::{Origin, Site, Whence};
 pub use pixels::{Image, PIXEL_PARAMETERS, PixelStore};
 pub use profile::{Api, Feature, Limit, Profile, Version};
 pub use program::{
-    Array, Block, BlockBindings, Footprint, Member, ProgramUsage, Programs, Selection, Shaders, TexelUniform, Texels,
+    Array, Block, BlockBindings, Footprint, Input, LateLocation, Linked, Member, ProgramUsage, Programs, Scalar,
+    Selection, Shaders, TexelUniform, Texels,
 };
 pub use rejection::{
     Bounds, ErrorCode, Rejection, Verdict, count, first_fault, require, require_aligned, require_argument,
     require_index,
 };
 pub use scan::index_range;
+pub use sharing::SharedChange;
 pub use storage::{RangeUse, inside};
 pub use target::Target;
 pub use texel::{PixelFormat, TexelFormat};

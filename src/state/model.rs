@@ -135,6 +135,25 @@ impl Model {
         name != 0 && self.cached(name).is_none() && self.group.lock().id(name).is_none()
     }
 
+    pub fn has_name(&self, kind: ObjectKind, name: u32) -> bool {
+        match kind {
+            ObjectKind::Buffer => self.group.lock().names.get(name).is_some(),
+            ObjectKind::VertexArray => self.arrays.names.get(name).is_some(),
+            ObjectKind::Feedback => self.feedbacks.names.get(name).is_some(),
+        }
+    }
+
+    pub fn was_lately_deleted(&self, kind: ObjectKind, name: u32) -> bool {
+        match kind {
+            ObjectKind::Buffer => {
+                let objects = self.group.lock();
+                objects.names.complete && objects.was_generated(name) && objects.last_deleted(name).is_some()
+            }
+            ObjectKind::VertexArray => self.arrays.lately_deleted(name).is_some(),
+            ObjectKind::Feedback => self.feedbacks.lately_deleted(name).is_some(),
+        }
+    }
+
     /// Whether `name` may be used in this way. Changes nothing.
     pub fn admit(&self, name: u32, naming: Naming) -> Verdict {
         if self.cached(name).is_some() || name == 0 {

@@ -1,6 +1,6 @@
 //! Object names: a table that is dense for the names drivers give out and sparse for any other 32-bit value.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
 pub enum ObjectKind {
@@ -26,11 +26,20 @@ pub struct NameTable<T> {
     highest: u32,
     /// False once names may have been made unseen: an absent name then proves nothing.
     pub complete: bool,
+    /// Deleted names that the driver keeps reserved for the shim, oldest first.
+    pub held: VecDeque<u32>,
 }
 
 impl<T> Default for NameTable<T> {
     fn default() -> Self {
-        Self { pages: Vec::new(), spare: None, sparse: BTreeMap::new(), highest: 0, complete: true }
+        Self {
+            pages: Vec::new(),
+            spare: None,
+            sparse: BTreeMap::new(),
+            highest: 0,
+            complete: true,
+            held: VecDeque::new(),
+        }
     }
 }
 

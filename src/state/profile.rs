@@ -109,9 +109,11 @@ features! {
     PackedFloats: 44, NEVER, "ARB_vertex_type_10f_11f_11f_rev";
     QueryBuffers: 44, NEVER, "ARB_query_buffer_object AMD_query_buffer_object";
     StrideLimit: 44, 31, "";
-    DirectAccess: 45, NEVER, "ARB_direct_state_access";
+    FeedbackLayouts: 44, NEVER, "ARB_enhanced_layouts";
+DirectAccess: 45, NEVER, "ARB_direct_state_access";
     ParameterBuffers: 46, NEVER, "ARB_indirect_parameters";
-    PinnedMemory: NEVER, NEVER, "AMD_pinned_memory";
+    OverflowQueries: 46, NEVER, "ARB_transform_feedback_overflow_query";
+PinnedMemory: NEVER, NEVER, "AMD_pinned_memory";
     SparseBuffers: NEVER, NEVER, "ARB_sparse_buffer";
 }
 

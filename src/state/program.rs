@@ -14,6 +14,8 @@ pub struct Block {
     pub index: u32,
     pub binding: u32,
     pub members: Arc<[Member]>,
+    /// False if its source is known to give it no binding.
+    pub may_declare_binding: bool,
     /// The size that GL reports, which includes padding at the end.
     pub size: u64,
     /// Where the last member ends.
@@ -108,19 +110,58 @@ pub struct TexelUniform {
     pub footprint: Footprint,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Scalar {
+    Float,
+    Integer,
+    Double,
+}
+
+/// What the vertex shader takes from one location.
+#[derive(Clone, Debug)]
+pub struct Input {
+    pub name: String,
+    /// `None` for a vendor's type.
+    pub scalar: Option<Scalar>,
+    pub rows: u8,
+    pub is_matrix: bool,
+}
+
+/// A location that an input was given since its program's last link.
+pub struct LateLocation {
+    pub location: u32,
+    pub set_by: Origin,
+    /// The program has since asked where the input really is.
+    pub was_asked_for: bool,
+}
+
+/// What a program was last linked from.
+#[derive(Default)]
+pub struct Linked {
+    /// Empty unless some shader may use a buffer.
+    pub sources: Vec<String>,
+    /// It is known to have no stage between the vertex and the fragment shader.
+    pub is_direct: bool,
+}
+
 #[derive(Clone, Default, Debug)]
 pub struct ProgramUsage {
     /// Different for every usage in a group, and never 0.
     pub stamp: u64,
     /// One bit for each location in a vertex array that is read.
     pub attributes: u64,
-    pub attribute_names: BTreeMap<u32, String>,
+    /// The generic ones among them, by location.
+    pub inputs: BTreeMap<u32, Input>,
+    /// The program that has those.
+    pub vertex_program: u32,
     /// There is no program: which arrays are read depends on lighting, fog and texturing.
     pub fixed_function: bool,
     pub blocks: Vec<Block>,
     pub texels: Vec<TexelUniform>,
     /// How many transform feedback slots, from the first, are written.
     pub feedback_slots: u32,
+    /// Each slot that is written, and its bytes for one vertex. Empty unless every vertex drawn is one captured.
+    pub feedback_strides: Vec<(u32, u64)>,
 }
 
 /// The calls that gave a program's blocks their bindings.
@@ -136,8 +177,9 @@ pub struct BlockBindings {
 #[derive(Default)]
 pub struct Shaders {
     pub usages: BTreeMap<u32, Arc<ProgramUsage>>,
-    /// The source that each program was linked from, if it may use a buffer.
-    pub sources: BTreeMap<u32, Vec<String>>,
+    pub linked: BTreeMap<u32, Linked>,
+    /// By program and input.
+    pub late_locations: BTreeMap<u32, BTreeMap<String, LateLocation>>,
     pub block_bindings: BTreeMap<u32, BlockBindings>,
     pub textures: BTreeMap<u32, Texels>,
     /// Textures that have been bound as writable images.

@@ -299,8 +299,15 @@ impl Objects {
                 buffer.leave_unflushed(range, mapping.origin);
             }
         }
-        let Extras { label, shadow, unflushed, hazards, .. } = buffer.extras();
-        if label.is_none() && shadow.is_none() && unflushed.is_none() && hazards.is_none() {
+        if let Extras {
+            mapping: None,
+            label: None,
+            shadow: None,
+            unflushed: None,
+            hazards: None,
+            shared_change: None,
+        } = buffer.extras()
+        {
             buffer.extras = None;
         }
     }

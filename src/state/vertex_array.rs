@@ -61,6 +61,8 @@ pub struct VertexArray {
     pub element_past: Past,
     /// Where the last element buffer had gone when this array was first bound.
     pub stray_elements: Option<StrayElements>,
+    /// Stops at its highest value.
+    pub draws: u32,
     /// One bit for each location.
     pub enabled: u64,
     pub clearance: Clearance,
@@ -141,17 +143,21 @@ impl VertexArray {
     #[inline(always)]
     pub fn enable(&mut self, location: u32, on: bool, origin: Origin) {
         self.clearance.stamp.changes = 0;
+        let was_on = self.enabled >> location & 1 != 0;
         self.enabled = self.enabled & !(1 << location) | u64::from(on) << location;
         if on {
             self.past_mut(location).enabled_by = origin;
+        } else if was_on && let Some(Entry { past, .. }) = self.locations.get_mut(location as usize) {
+            (past.disabled_by, past.disabled_at) = (origin, self.draws);
         }
     }
 
     /// What every pointer call does: sets the format, and points the attribute at the binding of its own number.
     #[inline(always)]
     pub fn point(&mut self, location: u32, format: Format, stride: i32, pointer: u64, from: Pointed) {
-        let Pointed { buffer, captured, origin } = from;
+        let (Pointed { buffer, captured, origin }, draws) = (from, self.draws);
         let Entry { attribute, binding, past } = self.edit(location);
+        (past.pointed_at, past.formatted_at) = (draws, draws);
         past.source.note_pointer(binding.buffer, buffer, origin);
         (past.captured, past.format_by, past.attached_by) = (captured, origin, None);
         *attribute =

@@ -100,6 +100,11 @@ impl Format {
         (1..=4).contains(&size).then(|| Self::new(ArrayKind::Float, size, component, normalized, width * size as u8))
     }
 
+    /// A packed type counts as one component.
+    pub fn component_bytes(&self) -> u64 {
+        describe(self.component.into()).1.max(1).into()
+    }
+
     /// A format that is known to be valid.
     #[inline(always)]
     pub fn of(kind: ArrayKind, size: i32, component: u32, normalized: bool) -> Self {

@@ -3,7 +3,7 @@
 static struct {
     const char *name, *apis, *rule, *mode;
     void (*run)(bool bug);
-} cases[256];
+} cases[512];
 static size_t count;
 
 void add_case(const char *name, const char *apis, const char *rule, const char *mode, void (*run)(bool bug)) {
@@ -15,6 +15,7 @@ int main(int argc, char **argv) {
         if (argc == 2) printf("%s %s %s %s\n", cases[i].name, cases[i].rule, cases[i].mode, cases[i].apis);
         if (argc != 4 || strcmp(argv[1], cases[i].name)) continue;
         bool bug = !strcmp(argv[3], "bug");
+        if (!strncmp(argv[1], "reused_", 7)) setenv("force_gl_names_reuse", "true", 1);
         choose_api(argv[2]);
         /* A case that names its version never asks which one it got. */
         if (strpbrk(argv[2], "0123456789")) make_current(first_context = create_context(NULL));

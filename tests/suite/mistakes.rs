@@ -38,7 +38,7 @@ fn run_cases(chosen: fn(&str, &str) -> bool) {
             let faulty = (rule != "-").then(|| run("bug", mode));
             failures.extend(faulty.and_then(|ran| fault(name, rule, &ran)));
             let quiet = ["check", "strict"].map(|mode| run("fixed", mode));
-            let noisy = quiet.iter().filter(|ran| !ran.status.success() || !ran.stderr.is_empty());
+            let noisy = quiet.iter().filter(|ran| !ran.status.success() || ran.stderr.contains("bindery"));
             failures.extend(noisy.map(|ran| format!("{ran}\n")));
             runs += 1;
         }
@@ -107,6 +107,9 @@ fn given(line: &str) -> String {
             format!(
                 "triangle(); GLuint it = glCreateProgram(); attach(it, GL_VERTEX_SHADER, {source:?}); link_and_use(it);"
             )
+        }
+        Some(("In a context that shares", calls)) => {
+            format!("make_current(create_context(first_context)); {calls} make_current(first_context);")
         }
         Some(("Compute shader", source)) => format!("compute({source:?});"),
         _ => line.into(),

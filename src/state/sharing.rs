@@ -1,0 +1,46 @@
+//! Which contexts have bound a buffer since one of them last changed it.
+
+use super::{BufferId, ByteRange, Model, Origin, Target};
+
+pub struct SharedChange {
+    pub bytes: ByteRange,
+    pub origin: Origin,
+    /// The numbers of the contexts that made the change, or have bound the buffer since.
+    pub seen_by: Vec<u32>,
+}
+
+impl Model {
+    /// The call in progress changes these bytes. Only the last change to each buffer is kept.
+    pub fn note_change(&self, id: BufferId, bytes: ByteRange) {
+        let mut objects = self.group.lock();
+        if objects.is_shared()
+            && let Some(buffer) = objects.get_mut(id)
+        {
+            let change = SharedChange { bytes, origin: self.origin, seen_by: vec![self.number] };
+            buffer.extras().shared_change = Some(Box::new(change));
+        }
+    }
+
+    /// Notes the buffers that the call in progress has bound: those in the bindings whose origin it is.
+    pub fn note_rebinds(&self) {
+        let mut objects = self.group.lock();
+        if !objects.is_shared() {
+            return;
+        }
+        let (array, binds_array) = (self.arrays.current(), self.arrays.bound_by == self.origin);
+        let is_set =
+            |target: &Target| self.past(*target).set_by == self.origin || *target == Target::Element && binds_array;
+        let generic = Target::ALL.into_iter().filter(is_set).map(|target| self.bound[target as usize]);
+        let slots = Target::INDEXED.into_iter().flat_map(|target| self.slots(target));
+        let indexed = slots.filter(|slot| slot.past.set_by == self.origin).map(|slot| slot.buffer);
+        let attached = (0..)
+            .zip(array.buffers())
+            .filter(|&(number, _)| binds_array || array.past(number).source.set_by == self.origin);
+        for id in generic.chain(indexed).chain(attached.map(|(_, id)| id)) {
+            let change = objects.get_mut(id).and_then(|buffer| buffer.extras.as_mut()?.shared_change.as_mut());
+            if let Some(change) = change.filter(|change| !change.seen_by.contains(&self.number)) {
+                change.seen_by.push(self.number);
+            }
+        }
+    }
+}
