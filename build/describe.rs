@@ -154,9 +154,13 @@ impl Describer<'_> {
         self.assign(Role::Width, &["width"]);
         self.assign(Role::Height, &["height"]);
         self.assign(Role::Depth, &["depth"]);
-        self.assign(Role::PixelFormat, &["format"]);
+        // A separable filter is a row and a column, not an image of that width and height.
+        if !self.mentions("Separable") {
+            self.assign(Role::PixelFormat, &["format"]);
+        }
         self.assign(Role::PixelType, &["type"]);
         self.assign(Role::ImageSize, &["imageSize"]);
+        self.assign(Role::Room, &["bufSize"]);
         self.description.roles.push((Role::Pixels, self.command.parameters.len() - 1));
         // Mesa also ignores a null image in the calls that update a texture.
         if self.mentions("Image") && !self.starts(&["glGet"]) {

@@ -34,7 +34,7 @@ typedef struct bindery_context bindery_context;
 typedef struct bindery_finding {
   const char *rule;
   /**
-   * "error" or "warning".
+   * "error", "warning" or "advice".
    */
   const char *severity;
   /**

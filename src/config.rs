@@ -35,6 +35,7 @@ pub struct Config {
     pub on_error: OnError,
     pub defer: bool,
     pub verify: bool,
+    pub advice: bool,
     pub report: Option<PathBuf>,
     pub log: Option<PathBuf>,
     pub suppress: Option<PathBuf>,
@@ -76,14 +77,23 @@ fn choice<T: Copy>(name: &str, choices: &[(&str, T)]) -> T {
 }
 
 impl Config {
+    /// Whether anything depends on which commands have finished.
+    pub fn follows_waits(&self) -> bool {
+        self.mode == Mode::Strict || self.advice
+    }
     fn read() -> Self {
         use OnError::{Abort, Continue, Skip, Trap};
         let path = |name| variable(name).map(|path| start().directory.join(path));
         let command = |name: std::ffi::OsString| Command::all().find(|command| name == command.name());
         let mode = choice("BINDERY_MODE", &[Mode::Check, Mode::Fast, Mode::Strict].map(|mode| (mode.name(), mode)));
         let (on, off) = (("1", true), ("0", false));
+        let advice = choice("BINDERY_ADVICE", &[off, on]);
+        if advice && mode == Mode::Fast {
+            note("fast mode gives no advice; use check or strict mode");
+        }
         Self {
             mode,
+            advice: advice && mode != Mode::Fast,
             on_error: choice(
                 "BINDERY_ON_ERROR",
                 &[("continue", Continue), ("skip", Skip), ("trap", Trap), ("abort", Abort)],

@@ -5,7 +5,6 @@ import argparse
 import json
 import os
 import re
-import signal
 import subprocess
 import sys
 import tempfile
@@ -49,7 +48,27 @@ PROGRAMS = {
     "alacritty": Program("alacritty -e ls -lR /usr/include", 15, replays=False),
     "kitty": Program(f"kitty --session {ROOT}/tools/kitty.session", 15, replays=False),
     "extremetuxracer": Program("/usr/games/etr", 6, replays=False),
+    "supertux": Program("/usr/games/supertux2 --window --geometry 640x480 --disable-sound --renderer opengl", 8, replays=False),
+    "projectm": Program("projectMSDL", 8, replays=False),
+    "meshlab": Program(f"meshlab {ROOT}/tools/tetrahedron.obj", 12, replays=False),
+    "pyglet": Program(f"/usr/bin/python3 {ROOT}/tools/pyglet_scene.py", 15, replays=False),
+    "glmark2-es2": Program("glmark2-es2 -s 400x300 -b :nframes=20", 60, replays=False),
 }
+
+
+def stop(child: "subprocess.Popen[bytes]", seconds: float) -> None:
+    """Ends a program after its time. The launcher, if that is what runs it, gets a chance to write its report."""
+    steps = [
+        (seconds, ["pkill", "-TERM", "-s", str(child.pid)]),
+        (3, ["pkill", "-KILL", "-P", str(child.pid)]),
+        (3, ["pkill", "-KILL", "-s", str(child.pid)]),
+    ]
+    for patience, command in steps:
+        try:
+            child.wait(patience)
+        except subprocess.TimeoutExpired:
+            subprocess.run(command, check=False)
+    subprocess.run(steps[-1][1], check=False)
 
 
 def play(program: Program, variables: dict[str, str], prefix: list[str]) -> list[dict[str, Any]]:
@@ -61,11 +80,7 @@ def play(program: Program, variables: dict[str, str], prefix: list[str]) -> list
         env = os.environ | QUIET | variables | {"HOME": home, "BINDERY_REPORT": f"{home}/report-%p.json"}
         command, quiet = prefix + program.command.split(), subprocess.DEVNULL
         with subprocess.Popen(command, env=env, cwd=home, stdout=quiet, stderr=quiet, start_new_session=True) as child:
-            for seconds, stop in ((program.seconds, signal.SIGTERM), (3, signal.SIGKILL)):
-                try:
-                    child.wait(seconds)
-                except subprocess.TimeoutExpired:
-                    os.killpg(child.pid, stop)
+            stop(child, program.seconds)
         return [json.loads(path.read_text()) for path in Path(home).glob("report-*.json")]
 
 
@@ -95,10 +110,17 @@ def shimmed(library: Path, mode: str) -> dict[str, str]:
     return {"LD_PRELOAD": str(library.resolve(strict=True)), "BINDERY_MODE": mode}
 
 
+def launched(library: Path, mode: str) -> list[str]:
+    """The launcher also has the heap followed, and merges the reports of all the program's processes."""
+    choice = ["--advice"] if mode == "advice" else ["--mode", mode]
+    library = library.resolve(strict=True)
+    return [str(library.with_name("bindery")), "run", *choice, "--library", str(library), "--"]
+
+
 def run_live(name: str, library: Path, modes: list[str]) -> bool:
     worked = True
     for mode in modes:
-        report = max(play(PROGRAMS[name], shimmed(library, mode), []), key=lambda r: int(r["frames"]), default=None)
+        report = next(iter(play(PROGRAMS[name], {}, launched(library, mode))), None)
         if not report or not report["frames"]:
             print(f"{name} {mode}: drew no frame")
             worked = False
@@ -108,7 +130,9 @@ def run_live(name: str, library: Path, modes: list[str]) -> bool:
         print(f"{name} {mode}: {report['frames']} frames, {calls['draws']} draws, {calls['binds']} binds", end="")
         print(f", {saved:.0%} saved; unknown: {report['unknown']}")
         for finding in report["findings"]:
-            print(f"  {finding['rule']} ({finding['count']}): {finding['message']}", *finding["details"], sep="\n    ")
+            frames = [frame["function"] or Path(frame["module"]).name for frame in finding["backtrace"][:3]]
+            lines = [f"{finding['rule']} ({finding['count']}): {finding['message']}", *finding["details"]]
+            print("  " + "\n    ".join([*lines, "at " + " < ".join(frames)]))
     return worked
 
 
@@ -129,7 +153,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", default=list(PROGRAMS), metavar="PROGRAM", help=", ".join(PROGRAMS))
     parser.add_argument("--library", type=Path, default=ROOT / "target/release/libbindery.so")
-    parser.add_argument("--live", default="check,strict", metavar="MODES", help="modes to run each program in")
+    parser.add_argument("--live", default="check,strict", metavar="MODES", help="modes to run each in, or advice")
     parser.add_argument("--replay", default=",".join(MODES), metavar="MODES", help="modes to replay it in")
     options = parser.parse_args()
     failed = 0

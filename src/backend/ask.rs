@@ -114,6 +114,8 @@ pub fn profile(system: WindowSystem) -> Option<Profile> {
     };
     let mut profile = Profile::new(api, version, extensions.iter().map(String::as_str));
     profile.robust = flags & GL_CONTEXT_FLAG_ROBUST_ACCESS_BIT != 0;
+    profile.software =
+        string(GL_RENDERER).is_some_and(|name| name.starts_with("llvmpipe") || name.starts_with("softpipe"));
     profile.no_error = flags & GL_CONTEXT_FLAG_NO_ERROR_BIT != 0;
     for limit in Limit::all() {
         if profile.has(limit.feature()) {

@@ -3,6 +3,7 @@
 //! A region is `[no access][canary | the copy | canary][no access]`. The copy ends as near to the last page's end as
 //! GL's alignment allows. A region that has ended stays in quarantine, with no access at all.
 
+use super::mirror::Mirror;
 use crate::checks::Finding;
 use crate::checks::mappings::Guarded;
 use crate::checks::races::differences;
@@ -24,6 +25,11 @@ const QUARANTINED_REGIONS: usize = 256;
 const QUARANTINED_BYTES: usize = 64 << 20;
 /// Each region takes three of the kernel's mappings, of which the program needs its share.
 const LIVE_REGIONS: usize = 4096;
+
+/// Each persistent one costs every draw a comparison of two pages.
+const PERSISTENT_REGIONS: usize = 32;
+/// How much of each canary next to a persistent mapping is looked at before every draw.
+const NEAR_CANARY: usize = 256;
 
 /// Pages with a fence on each side.
 struct Pages {
@@ -54,6 +60,15 @@ impl Pages {
     }
 }
 
+impl Pages {
+    /// Puts fresh pages, with no access, in place of any that are another mapping's too.
+    fn renew(&self) {
+        let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE | libc::MAP_FIXED;
+        // SAFETY: the range is this mapping's own.
+        unsafe { libc::mmap(self.start as *mut _, self.length, PROT_NONE, flags, -1, 0) };
+    }
+}
+
 impl Drop for Pages {
     fn drop(&mut self) {
         // SAFETY: the range is this mapping's own.
@@ -68,6 +83,9 @@ static WATCHED: [[AtomicUsize; 2]; LIVE_REGIONS + QUARANTINED_REGIONS] =
 static WATCHED_ROWS: AtomicUsize = AtomicUsize::new(0);
 /// How many regions are open, for calls that would otherwise take the lock for nothing.
 static LIVE: AtomicUsize = AtomicUsize::new(0);
+
+/// How many of them are persistent.
+static PERSISTENT: AtomicUsize = AtomicUsize::new(0);
 
 /// A row of `WATCHED`. Rows are taken and given back under the lock of the regions.
 struct Watch(&'static [AtomicUsize; 2]);
@@ -97,6 +115,8 @@ struct Region {
     about: Guarded,
     /// The copy as the driver last had it; empty for a mapping that cannot be written.
     snapshot: Vec<u8>,
+    /// Takes the place of the snapshot for a persistent mapping.
+    mirror: Option<Mirror>,
     _watch: Watch,
     /// A fault was reported, and the region has been open since.
     faulted: bool,
@@ -146,6 +166,15 @@ impl Region {
         Some(self.about.overrun("finds that the program wrote", spoiled as i64 - self.copy as i64))
     }
 
+    fn is_canary_near_whole(&self) -> bool {
+        let (end, last) = (self.copy + self.length(), self.pages.start + self.pages.length);
+        let (before, after) =
+            (self.copy.saturating_sub(NEAR_CANARY).max(self.pages.start)..self.copy, end..last.min(end + NEAR_CANARY));
+        let skipped = before.start - self.pages.start;
+        // SAFETY: the margins of a live region can be read.
+        unsafe { canary()[skipped..].starts_with(bytes(before)) && canary().starts_with(bytes(after)) }
+    }
+
     /// The runs of the copy that differ from what the driver has.
     fn changes(&self) -> Vec<ByteRange> {
         // SAFETY: the region is live.
@@ -154,6 +183,10 @@ impl Region {
 
     /// Gives the driver these runs of the copy, and returns them as ranges of the buffer.
     fn write_back(&mut self, runs: Vec<ByteRange>) -> Vec<ByteRange> {
+        if let Some(mirror) = &mut self.mirror {
+            mirror.push();
+            return Vec::new();
+        }
         if !self.mapping.has(GL_MAP_WRITE_BIT) {
             return Vec::new();
         }
@@ -201,48 +234,89 @@ impl Regions {
     }
 }
 
-/// Makes a guarded copy of a mapping and returns its address, or `None` when guard pages have run out.
-pub fn open(key: BufferKey, mapping: &Mapping, alignment: usize, title: String) -> Option<usize> {
-    let (length, alignment) = (span(&mapping.range).len(), alignment.max(64));
+impl Region {
+    /// Fills the canaries, and the copy with the driver's bytes.
+    fn fill(&mut self, may_convert: bool) -> Option<()> {
+        let (copy, address, length) = (self.copy, self.mapping.address, self.length());
+        self.pages.protect(PROT_READ | PROT_WRITE).then_some(())?;
+        // SAFETY: the pages were just opened, and the driver has just mapped `length` bytes at its address.
+        unsafe {
+            for margin in self.margins() {
+                bytes(margin.clone()).copy_from_slice(&canary()[..margin.len()]);
+            }
+            if self.mapping.has(GL_MAP_PERSISTENT_BIT) {
+                self.mirror = Some(Mirror::new(copy, address, length, may_convert)?);
+                return Some(());
+            }
+            bytes(copy..copy + length).copy_from_slice(bytes(address..address + length));
+            if self.mapping.has(GL_MAP_WRITE_BIT) {
+                self.snapshot = bytes(copy..copy + length).to_vec();
+            } else {
+                self.pages.protect(PROT_READ);
+            }
+        }
+        Some(())
+    }
+}
+
+/// Makes a guarded copy of a mapping and returns its address, or `None` if it cannot be guarded. `may_convert` is for
+/// `Mirror::new`.
+pub fn open(key: BufferKey, mapping: &Mapping, alignment: usize, title: String, may_convert: bool) -> Option<usize> {
+    let (length, is_persistent) = (span(&mapping.range).len(), mapping.has(GL_MAP_PERSISTENT_BIT));
+    let alignment = if is_persistent { PAGE } else { alignment.max(64) };
     let mut regions = lock(&REGIONS);
-    let room = (length + alignment).next_multiple_of(PAGE);
-    if regions.live.len() == LIVE_REGIONS {
+    let room = (length + if is_persistent { mapping.address % PAGE } else { alignment }).next_multiple_of(PAGE);
+    if regions.live.len() == LIVE_REGIONS || is_persistent && PERSISTENT.load(Relaxed) == PERSISTENT_REGIONS {
         return None;
     }
     let pages = regions.evict(room).or_else(|| Pages::new(room))?;
     let _watch = Watch::new(pages.whole())?;
     let last = pages.start + room - length;
     let copy = last - (last - mapping.address % alignment) % alignment;
-    let about = Guarded { title, length: length as u64, mapped_at: mapping.origin };
-    let mut region = Region {
-        pages,
-        copy,
-        mapping: mapping.clone(),
-        about,
-        snapshot: Vec::new(),
-        _watch,
-        faulted: false,
-        ended: None,
-    };
-    if !region.pages.protect(PROT_READ | PROT_WRITE) {
-        return None;
-    }
-    // SAFETY: the pages were just opened, and the driver has just mapped `length` bytes at its address.
-    let initial = unsafe {
-        for margin in region.margins() {
-            bytes(margin.clone()).copy_from_slice(&canary()[..margin.len()]);
-        }
-        bytes(copy..copy + length).copy_from_slice(bytes(mapping.address..mapping.address + length));
-        bytes(copy..copy + length)
-    };
-    if mapping.has(GL_MAP_WRITE_BIT) {
-        region.snapshot = initial.to_vec();
-    } else {
-        region.pages.protect(PROT_READ);
-    }
+    let (mapping, about) = (mapping.clone(), Guarded { title, length: length as u64, mapped_at: mapping.origin });
+    let mut region =
+        Region { pages, copy, mapping, about, snapshot: Vec::new(), mirror: None, _watch, faulted: false, ended: None };
+    region.fill(may_convert)?;
     regions.live.insert(key, region);
     LIVE.store(regions.live.len(), Relaxed);
+    PERSISTENT.fetch_add(is_persistent.into(), Relaxed);
     Some(copy)
+}
+
+#[inline(always)]
+pub fn has_persistent() -> bool {
+    PERSISTENT.load(Relaxed) > 0
+}
+
+/// Gives the driver what the program has written to its persistent mappings, and returns any new overruns. Such a mapping
+/// may never end, so they cannot wait for that.
+pub fn push_persistent() -> Vec<Finding> {
+    let mut regions = lock(&REGIONS);
+    let push = |region: &mut Region| {
+        region.mirror.as_mut()?.push();
+        if region.is_canary_near_whole() { None } else { region.check_margins() }
+    };
+    regions.live.values_mut().filter_map(push).collect()
+}
+
+/// `current` is the address of the calling thread's share group.
+pub fn pull_persistent(current: Option<usize>) {
+    for (key, region) in &mut lock(&REGIONS).live {
+        if let Some(mirror) = &mut region.mirror {
+            mirror.pull(current == Some(key.group));
+        }
+    }
+}
+
+/// The driver may end the persistent mappings of a share group, or of all, with no call that is followed.
+pub fn let_go_of_persistent(group: Option<usize>) {
+    if has_persistent() {
+        let mut regions = lock(&REGIONS);
+        let chosen = regions.live.iter_mut().filter(|(key, _)| group.is_none_or(|group| group == key.group));
+        for mirror in chosen.filter_map(|(_, region)| region.mirror.as_mut()) {
+            mirror.let_go();
+        }
+    }
 }
 
 /// The address that the program was given for a guarded mapping.
@@ -290,11 +364,12 @@ pub fn save_all() {
 
 /// `command` is about to reach the driver with an effect that the model does not know.
 pub fn save_before(command: Command) {
-    if [Property::ChangesContents, Property::DeletesNames, Property::DoesAnything]
-        .into_iter()
-        .any(|what| command.has(what))
-    {
+    let may_free = command.has(Property::ChangesContents) || command.has(Property::DeletesNames);
+    if may_free || command.has(Property::DoesAnything) {
         save_all();
+    }
+    if may_free {
+        let_go_of_persistent(None);
     }
 }
 
@@ -304,6 +379,11 @@ pub fn close(key: BufferKey, origin: Origin) -> Option<Finding> {
     let mut region = regions.live.remove(&key)?;
     LIVE.store(regions.live.len(), Relaxed);
     let overrun = region.check_margins();
+    if let Some(mut mirror) = region.mirror.take() {
+        mirror.let_go();
+        region.pages.renew();
+        PERSISTENT.fetch_sub(1, Relaxed);
+    }
     region.ended = Some(origin);
     region.snapshot = Vec::new();
     region.faulted = false;

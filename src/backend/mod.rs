@@ -7,5 +7,6 @@ pub mod guard;
 
 pub mod memory;
 
+mod mirror;
 pub mod reflect;
 pub mod system;

@@ -99,6 +99,7 @@ impl Inspection<'_> {
         }
         let sized = range.start..range.end.min(range.start.saturating_add(block.size));
         self.check_rebound(id, Strided::solid(&sized));
+        self.record_traffic(id, sized.clone());
         if block.target == Target::Uniform {
             return self.read_uniforms(id, block, &sized);
         }

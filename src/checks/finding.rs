@@ -7,11 +7,16 @@ use crate::state::{BufferId, ByteRange, ByteSet, Objects, Origin, Site};
 pub enum Severity {
     Error,
     Warning,
+    Advice,
 }
 
 impl Severity {
     pub fn name(self) -> &'static str {
-        if self == Self::Error { "error" } else { "warning" }
+        match self {
+            Self::Error => "error",
+            Self::Warning => "warning",
+            Self::Advice => "advice",
+        }
     }
 }
 
@@ -49,6 +54,8 @@ rules! {
     FeedbackOverrun: "feedback-overrun", Warning;
     AttributeType: "attribute-type", Error;
     AttributeLocation: "attribute-location", Warning;
+ClientOverrun: "client-overrun", Error;
+    StaleClientMemory: "stale-client-memory", Error;
 NoContext: "no-context", Error;
     DeletedName: "deleted-name", Warning;
     UninitializedRead: "uninitialized-read", Warning;
@@ -65,7 +72,10 @@ NoContext: "no-context", Error;
     SuspectIndices: "suspect-indices", Warning;
     BlockConflict: "block-conflict", Warning;
 Unportable: "unportable", Warning;
-    ModelMismatch: "model-mismatch", Error;
+    UploadStall: "upload-stall", Advice;
+    StaticBufferUpdated: "static-buffer-updated", Advice;
+    RedundantUpload: "redundant-upload", Advice;
+ModelMismatch: "model-mismatch", Error;
     InternalError: "internal-error", Warning;
 }
 
@@ -93,6 +103,8 @@ pub struct Finding {
     /// Set where one decision of the program's is behind many calls, which then make one finding.
     pub cause: Option<String>,
     pub picture: Option<Picture>,
+    /// Bytes a frame, in advice.
+    pub wasted: u64,
 }
 
 /// A buffer's bytes, and those that a call touches.
@@ -115,6 +127,7 @@ impl Finding {
             help: help.into(),
             cause: None,
             picture: None,
+            wasted: 0,
         }
     }
 

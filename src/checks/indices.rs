@@ -97,7 +97,11 @@ impl Inspection<'_> {
         let count = draw.count;
         let is_readable = (1..=EXPLAINED_BYTES).contains(&size);
         let all = if is_readable { self.with_indices(&(0..size), <[u8]>::to_vec) } else { None };
-        let vertices = self.clearance.as_ref().map(|limits| limits.vertices).filter(|&limit| limit != u64::MAX);
+        let vertices = self
+            .clearance
+            .as_ref()
+            .map(|limits| limits.vertices)
+            .filter(|&limit| limit != u64::MAX && !self.has_client_arrays);
         let contents = all.as_deref().zip(vertices);
         let overrun = IndexOverrun { kind: *kind, count: count.into(), offset: bytes.start, size, contents };
         let help = replaced_elements(self.model, self.objects, draw).unwrap_or_else(|| overrun.help());
@@ -135,6 +139,10 @@ impl Inspection<'_> {
         if id == BufferId::NONE {
             if pointers::is_offset(self.environment, indices.bytes.start) {
                 self.found(pointers::offset_as_pointer(self.model, Target::Element, indices.bytes.start));
+                return Fetched::Nothing;
+            }
+            if let Some(finding) = self.check_client_memory(|| "the list of indices".into(), &indices.bytes) {
+                self.found(finding);
                 return Fetched::Nothing;
             }
         } else {

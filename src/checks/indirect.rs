@@ -25,6 +25,9 @@ impl Inspection<'_> {
         if id == BufferId::NONE {
             if pointers::is_offset(self.environment, extent.start) {
                 self.found(pointers::offset_as_pointer(self.model, target, extent.start));
+            } else if let Some(finding) = self.check_client_memory(|| "the indirect command".into(), &extent) {
+                self.found(finding);
+                return None;
             }
             return self.environment.client_bytes(extent.start, extent.end - extent.start).map(<[u8]>::to_vec);
         }

@@ -1,5 +1,6 @@
 //! The inspection of one call that uses buffers, and the checks common to every such use.
 
+use super::client::{self, Access, BadMemory};
 use super::origins::Route;
 use super::{Finding, Rule, mappings};
 use crate::registry::enums::*;
@@ -19,6 +20,10 @@ pub trait Environment: MappedMemory {
 
     /// Client memory that the call hands to GL, unless it is plainly not there.
     fn client_bytes(&self, address: u64, length: u64) -> Option<&[u8]>;
+    /// What is wrong with giving GL these bytes of client memory, if anything is known to be.
+    fn bad_memory(&self, bytes: &ByteRange) -> Option<BadMemory>;
+    /// Where the client memory from `address` on ends that is good, and can be counted on to stay so.
+    fn lasting_end(&self, address: u64) -> u64;
     /// The bytes of `range` in the buffer that is bound to `target`.
     fn read_back(&self, target: Target, id: BufferId, buffer: &Buffer, range: &ByteRange) -> Option<Vec<u8>>;
     /// Another context that has or had `name`, which the context of the group `own` lacks.
@@ -80,6 +85,9 @@ pub struct Inspection<'a> {
     pub(super) environment: &'a dyn Environment,
     /// Set in `strict` mode only.
     pub(super) strict: Option<Issued>,
+    pub(super) advises: bool,
+    /// Some array is in client memory, so that the limits say nothing of how many vertices there are.
+    pub(super) has_client_arrays: bool,
     /// Set for a draw or dispatch.
     pub(super) usage: Option<&'a ProgramUsage>,
     /// How the call reaches the buffer that is being checked.
@@ -102,6 +110,7 @@ impl<'a> Inspection<'a> {
         objects: &'a mut Objects,
         environment: &'a dyn Environment,
         strict: Option<Origin>,
+        advises: bool,
     ) -> Self {
         let strict = strict.map(|origin| Issued { at: objects.timeline.advance(model.number), origin });
         Self {
@@ -110,13 +119,15 @@ impl<'a> Inspection<'a> {
             environment,
             strict,
             usage: model.programs.usage.as_deref(),
+            advises,
+            has_client_arrays: false,
             route: None,
             draws: false,
             mode: GL_POINTS,
             captured: 0,
             blocks_checked: false,
             clearance: None,
-            repeatable: strict.is_none(),
+            repeatable: strict.is_none() && !advises,
             findings: Vec::new(),
         }
     }
@@ -160,6 +171,16 @@ impl<'a> Inspection<'a> {
         self.draws && self.model.feedbacks.current().capture == Capture::Active
     }
 
+    /// Whether every range that the call reads matters, and not only that it lies within its buffer.
+    pub(super) fn follows_reads(&self) -> bool {
+        self.strict.is_some() || self.advises || self.is_capturing()
+    }
+
+    /// The call reads `what` at `bytes` of client memory.
+    pub(super) fn check_client_memory(&self, what: impl FnOnce() -> String, bytes: &ByteRange) -> Option<Finding> {
+        self.environment.bad_memory(bytes).map(|bad| client::explain(&what(), Access::Read, bytes, bad))
+    }
+
     /// The GPU reads `bytes`, which lie within the buffer.
     pub fn gpu_reads(&mut self, id: BufferId, bytes: Strided, reader: Reader) {
         if self.is_capturing() {
@@ -168,6 +189,7 @@ impl<'a> Inspection<'a> {
         self.check_rebound(id, bytes);
         self.check_barrier(id, bytes, reader);
         self.record_read(id, bytes);
+        self.record_traffic(id, bytes.extent());
     }
 
     /// Whether every byte that is read has a value.

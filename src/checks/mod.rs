@@ -1,10 +1,12 @@
 //! The rules: state and a call in, findings out. One file for each family.
 #![forbid(unsafe_code)]
 
+pub mod advice;
 mod barriers;
 mod block_causes;
 mod blocks;
 mod capture;
+pub mod client;
 mod finding;
 mod indices;
 mod indirect;

@@ -1,7 +1,7 @@
 //! Mistakes with names and contexts: `unknown-name`, `deleted-name` and `no-context`.
 
 use super::{Environment, Finding, Rule, Severity, quoted};
-use crate::state::{BufferId, Elsewhere, Model, ObjectKind, Objects, Origin};
+use crate::state::{BufferId, DeletedContainer, Elsewhere, Model, ObjectKind, Objects, Origin};
 
 pub fn noun(kind: ObjectKind) -> &'static str {
     match kind {
@@ -88,16 +88,26 @@ pub fn unknown(
 /// GL passes over a name that has no object, but where names are reused it may be another object's by now.
 pub fn deleted_again(model: &Model, kind: ObjectKind, name: u32) -> Option<Finding> {
     let objects = model.group.lock();
-    let (deleted, created) = match kind {
+    let of_container = |object: DeletedContainer| (object.deleted, object.created, object.names_made);
+    let (deleted, created, names_made) = match kind {
         ObjectKind::Buffer
-            if objects.names.get(name).is_none() && objects.names.complete && objects.was_generated(name) =>
+            if objects.names.complete && objects.names.get(name).is_none() && objects.was_generated(name) =>
         {
-            objects.last_deleted(name).map(|orphan| (orphan.deleted, orphan.buffer.created))?
+            objects.last_deleted(name).map(|orphan| (orphan.deleted, orphan.buffer.created, orphan.names_made))?
         }
         ObjectKind::Buffer => return None,
-        ObjectKind::VertexArray => model.arrays.lately_deleted(name).map(|array| (array.deleted, array.created))?,
-        ObjectKind::Feedback => model.feedbacks.lately_deleted(name).map(|object| (object.deleted, object.created))?,
+        ObjectKind::VertexArray => model.arrays.lately_deleted(name).map(of_container)?,
+        ObjectKind::Feedback => model.feedbacks.lately_deleted(name).map(of_container)?,
     };
+    let made_now = match kind {
+        ObjectKind::Buffer => objects.names.made,
+        ObjectKind::VertexArray => model.arrays.names.made,
+        ObjectKind::Feedback => model.feedbacks.names.made,
+    };
+    // A loop over a list that has the name twice, as one for each attribute may, can do no harm.
+    if deleted == model.origin && names_made == made_now {
+        return None;
+    }
     let (noun, help) = (noun(kind), "delete each name once, and set every copy of it to 0 then");
     let finding = Finding::new(Rule::DeletedName, format!("deletes {noun} {name}, which was already deleted"), help)
         .detail(format!("where names are reused, this deletes whichever {noun} has the name by then"))

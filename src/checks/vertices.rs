@@ -84,7 +84,8 @@ impl Inspection<'_> {
     fn safe_elements(&mut self, source: &Source) -> u64 {
         let id = source.binding.buffer;
         if id == BufferId::NONE {
-            return if pointers::is_offset(self.environment, source.bytes.start) { 0 } else { u64::MAX };
+            self.has_client_arrays = true;
+            return source.bytes.fitting(self.environment.lasting_end(source.bytes.start));
         }
         self.objects.mark_used(id);
         match self.objects.get(id) {
@@ -126,7 +127,7 @@ impl Inspection<'_> {
             return;
         }
         let (vertices, instances) = self.begin_draw().unwrap_or((u64::MAX, u64::MAX));
-        let thorough = self.strict.is_some() || self.is_capturing();
+        let thorough = self.follows_reads();
         if self.is_capturing() {
             self.check_capture(draw);
         }
@@ -153,7 +154,7 @@ impl Inspection<'_> {
             // These judge intent, which is moot once the draw is known to be wrong.
             if let (Some(_), Some((0.., last)), []) = (self.strict, fetched, &self.findings[..]) {
                 self.check_layout(usage, draw, last as u64 + 1);
-                self.check_index_values(draw, vertices, last);
+                self.check_index_values(draw, if self.has_client_arrays { u64::MAX } else { vertices }, last);
             }
         }
     }
@@ -270,6 +271,10 @@ impl Inspection<'_> {
         let finding = misplaced.or_else(|| {
             let outside = match fetched? {
                 (first @ ..0, _) => self.underrun(usage, source, first),
+                (first, last) if id == BufferId::NONE => {
+                    let bytes = source.elements(first as u64, (last - first) as u64 + 1).extent();
+                    return self.check_client_memory(|| source.describe(usage), &bytes);
+                }
                 (first, last) => self.overrun(usage, source, draw, first as u64, last as u64),
             };
             Some(outside?.warning_if(self.model.profile.robust))
@@ -283,7 +288,7 @@ impl Inspection<'_> {
         let (Some((first @ 0.., last)), Some(buffer)) = (fetched, self.objects.get(id)) else { return };
         let whole = first as u64..last as u64 + 1;
         let doubtful = !buffer.undefined(&source.elements(whole.start, whole.end - whole.start).extent()).is_empty();
-        if !doubtful && self.strict.is_none() && !self.is_capturing() || !self.is_read(usage, source) {
+        if !doubtful && !self.follows_reads() || !self.is_read(usage, source) {
             return;
         }
         let runs = match draw.vertices {

@@ -3,12 +3,18 @@
 use super::mapping;
 use super::prelude::*;
 use crate::checks::Reader;
+use crate::checks::advice::Upload;
+use crate::checks::client::Access;
 use crate::report::{self, Large};
 use crate::sys::KeptErrno;
+use crate::sys::client::pages;
 use WhichBuffer::{Bound, Named, NamedExt};
 
 /// An allocation this large may fail unseen, so its outcome is read back.
 const MAY_FAIL: u64 = 256 << 20;
+
+/// Many drivers refuse more than this before they read any of it.
+const OFTEN_REFUSED: u64 = i32::MAX as u64;
 
 /// Whether an upload through this target is worth a copy for the checks of indices and indirect commands.
 #[inline(always)]
@@ -27,6 +33,20 @@ fn allocate_in_host(call: &mut Call, id: BufferId, size: u64, data: In<u8>) -> O
     Ok(())
 }
 
+fn replace_storage(call: &mut Call, id: BufferId, storage: Storage, data: In<u8>, is_shadowed: bool) {
+    let (origin, checks, key) = (call.origin(), call.state().checks, call.context.group.key(id));
+    if let Some(object) = call.objects().set_storage(id, Some(storage)) {
+        object.sized = origin;
+        if !data.is_null() {
+            object.upload(0..storage.size, checks && is_shadowed, || data.bytes(storage.size));
+        }
+        if report::is_large(storage.size) {
+            let (name, label, bytes) = (id.name(), object.label().unwrap_or("").into(), storage.size);
+            report::list_large(Large { key, name, label, bytes, origin: object.created.or(origin) });
+        }
+    }
+}
+
 fn allocate(
     call: &mut Call,
     buffer: WhichBuffer,
@@ -39,19 +59,15 @@ fn allocate(
         call.objects().make_volatile(id);
         return Err(Rejection::Unknown(Unknown::PinnedMemory).into());
     }
+    if storage.size <= OFTEN_REFUSED {
+        call.check_memory("the data", Access::Read, data.address() as u64, storage.size)?;
+    }
     allocate_in_host(call, id, storage.size, data)?;
     mapping::end_guard(call, id);
-    let (origin, checks, key) = (call.origin(), call.state().checks, call.context.group.key(id));
-    if let Some(object) = call.objects().set_storage(id, Some(storage)) {
-        object.sized = origin;
-        if !data.is_null() {
-            object.upload(0..storage.size, checks && is_shadowed(buffer), || data.bytes(storage.size));
-        }
-        if report::is_large(storage.size) {
-            let (name, label, bytes) = (id.name(), object.label().unwrap_or("").into(), storage.size);
-            report::list_large(Large { key, name, label, bytes, origin: object.created.or(origin) });
-        }
-    }
+    let (bytes, digest) = (0..if data.is_null() { 0 } else { storage.size }, call.digest(data, storage.size));
+    call.weigh(Upload { id, bytes, digest, storage: Some(storage), may_wait: false }, |call| {
+        replace_storage(call, id, storage, data, is_shadowed(buffer))
+    });
     call.note_change(id, 0..u64::MAX);
     call.forward();
     if storage.size >= MAY_FAIL {
@@ -109,10 +125,12 @@ fn touch(call: &mut Call, id: BufferId, extent: Extent, how: RangeUse) -> Outcom
 fn upload(call: &mut Call, buffer: WhichBuffer, offset: GLintptr, size: GLsizeiptr, data: In<u8>) -> Outcome {
     let id = call.buffer(buffer)?;
     let range = touch(call, id, Some((offset, size)), RangeUse::Upload)?;
-    call.note_change(id, range);
+    call.check_memory("the data", Access::Read, data.address() as u64, size as u64)?;
+    call.note_change(id, range.clone());
     let shadowed = call.state().checks && is_shadowed(buffer);
     if !data.is_null() {
-        call.objects().upload(id, offset, size, shadowed, || data.bytes(size as u64))?;
+        let upload = Upload { id, bytes: range, digest: call.digest(data, size as u64), storage: None, may_wait: true };
+        call.weigh(upload, |call| call.objects().upload(id, offset, size, shadowed, || data.bytes(size as u64)))?;
         if let (Some(host), Some(bytes)) = (call.host(), data.bytes(size as u64)) {
             host.write(id, offset as u64, bytes);
         }
@@ -146,6 +164,9 @@ pub fn glBufferSubData_fast(
 #[inline(never)]
 fn record_upload(model: &Model, target: Target, offset: GLintptr, size: GLsizeiptr, data: In<u8>) -> bool {
     let (id, shadowed) = (model.bound[target as usize], is_shadowed(Bound(target.value())));
+    if !pages::is_small_and_known(data.address(), size as usize) {
+        return false;
+    }
     let mut objects = model.group.lock();
     if !shadowed && objects.takes_plain_upload(id, offset, size) {
         return true;
@@ -177,6 +198,7 @@ pub fn glNamedBufferSubDataEXT(
 fn download(call: &mut Call, buffer: WhichBuffer, offset: GLintptr, size: GLsizeiptr, data: Out<u8>) -> Outcome {
     let id = call.buffer(buffer)?;
     let range = touch(call, id, Some((offset, size)), RangeUse::Download)?;
+    call.check_memory("the result", Access::Write, data.address() as u64, size as u64)?;
     call.finish_all();
     call.objects().mark_used(id);
     call.end_round();
@@ -290,6 +312,7 @@ fn clear(
     let source = texel.check_source(format, kind)?;
     require_aligned("offset", range.start as i64, texel.width())?;
     require_aligned("size", (range.end - range.start) as i64, texel.width())?;
+    call.check_memory("the value", Access::Read, data.address() as u64, source.width())?;
     if !range.is_empty()
         && let Some(host) = call.host()
     {

@@ -2,7 +2,9 @@
 
 use super::data::is_shadowed;
 use super::prelude::*;
+use crate::backend::driver::gl;
 use crate::backend::{guard, system};
+use crate::checks::advice::Upload;
 use crate::checks::{Reader, races};
 use crate::runtime::faults;
 use crate::sys::note;
@@ -16,13 +18,30 @@ pub(super) fn program_address(call: &mut Call, id: BufferId, address: usize) -> 
     if call.state().strict { guard::address(call.key(id)).unwrap_or(address) } else { address }
 }
 
+/// Whether the buffer is a software driver's, and nothing is writing to it. This waits for the context's own shaders.
+fn is_at_rest(call: &mut Call, id: BufferId) -> bool {
+    if call.is_driverless() || !call.profile().software {
+        return call.is_driverless();
+    }
+    if call.objects().get(id).is_some_and(|buffer| !buffer.opaque && !buffer.volatile) {
+        return true;
+    }
+    // SAFETY: it takes nothing.
+    unsafe { gl!(glFinish) };
+    !call.objects().is_shared()
+}
+
 fn guarded(call: &mut Call, id: BufferId, mapping: &Mapping) -> usize {
     static OUT_OF_PAGES: std::sync::Once = std::sync::Once::new();
     let (title, alignment) =
         call.with_objects(|profile, objects| (objects.title(id), profile.limit(Limit::MapAlignment)));
     faults::watch();
-    guard::open(call.key(id), mapping, alignment as usize, title).unwrap_or_else(|| {
-        OUT_OF_PAGES.call_once(|| note("out of guard pages: some mappings go unguarded"));
+    let is_persistent = mapping.has(GL_MAP_PERSISTENT_BIT);
+    let may_convert = is_persistent && is_at_rest(call, id);
+    guard::open(call.key(id), mapping, alignment as usize, title, may_convert).unwrap_or_else(|| {
+        if !is_persistent {
+            OUT_OF_PAGES.call_once(|| note("out of guard pages: some mappings go unguarded"));
+        }
         mapping.address
     })
 }
@@ -31,8 +50,12 @@ fn map(call: &mut Call, buffer: WhichBuffer, extent: Extent, access: GLbitfield)
     let id = call.buffer(buffer)?;
     let range = call.with_objects(|profile, objects| objects.check_map(profile, id, extent, access))?;
     // A call that goes round the shim could end the mapping, and the copy's bytes would never arrive.
-    let guards = call.state().strict && access & GL_MAP_PERSISTENT_BIT == 0 && !system::is_bypassed();
-    if guards && access & GL_MAP_READ_BIT != 0 {
+    let is_persistent = access & GL_MAP_PERSISTENT_BIT != 0;
+    // A buffer that something else can write to, and wait for, could not be kept coherent.
+    let is_exposed =
+        is_persistent && (system::has_compute_api() || call.objects().get(id).is_some_and(|buffer| buffer.volatile));
+    let guards = call.state().strict && !is_exposed && !system::is_bypassed();
+    if guards && !is_persistent && access & GL_MAP_READ_BIT != 0 {
         call.inspect(|inspection| inspection.check_barrier(id, Strided::solid(&range), Reader::Update))?;
         call.finish_all();
     }
@@ -44,7 +67,12 @@ fn map(call: &mut Call, buffer: WhichBuffer, extent: Extent, access: GLbitfield)
     let address = in_host.map_or_else(|| call.forward(), |address| address as usize);
     require(address != 0, Rejection::Unknown(Unknown::FailedMapping))?;
     let mapping = Mapping { range, access, address, flushed: false, origin: call.origin() };
-    call.objects().map(id, mapping.clone());
+    let bytes =
+        if mapping.has(GL_MAP_WRITE_BIT) && !mapping.has(GL_MAP_PERSISTENT_BIT) { mapping.range.clone() } else { 0..0 };
+    let may_wait = !mapping.has(GL_MAP_UNSYNCHRONIZED_BIT | GL_MAP_INVALIDATE_BUFFER_BIT | GL_MAP_INVALIDATE_RANGE_BIT);
+    call.weigh(Upload { id, bytes, digest: None, storage: None, may_wait }, |call| {
+        call.objects().map(id, mapping.clone())
+    });
     Ok(if guards { guarded(call, id, &mapping) } else { address })
 }
 
@@ -169,6 +197,9 @@ pub(super) fn end_guard(call: &mut Call, id: BufferId) {
     if call.state().strict && call.objects().get(id).is_none_or(may_be_mapped) {
         let race = call.with_environment(|_, objects, environment| races::audit(objects, environment, id, |_| true));
         faults::watch();
+        if call.objects().get(id).and_then(Buffer::mapping).is_some_and(|mapping| mapping.has(GL_MAP_PERSISTENT_BIT)) {
+            is_at_rest(call, id);
+        }
         // A deleted buffer lives on where it is attached, and an allocation may fail.
         guard::save(call.key(id));
         let overrun = guard::close(call.key(id), call.origin());

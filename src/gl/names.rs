@@ -2,8 +2,9 @@
 
 use super::mapping;
 use super::prelude::*;
+use crate::checks::names::deleted_again;
+use crate::report;
 use crate::sys::lock;
-use crate::{checks, report};
 
 const LABEL_LENGTH: u32 = 128;
 
@@ -50,7 +51,7 @@ pub(super) fn doomed(call: &mut Call, kind: ObjectKind, n: GLsizei, names: In<GL
     let names: Vec<_> = names.iter(count(n)?).filter(|&name| name != 0).collect();
     call.take_stack();
     if call.state().checks {
-        let finding = names.iter().find_map(|&name| checks::names::deleted_again(call.model(), kind, name));
+        let finding = names.iter().find_map(|&name| deleted_again(call.model(), kind, name));
         call.report(finding)?;
     }
     call.release_held_names(kind, &names);

@@ -1,9 +1,11 @@
 //! Pixel transfers. They differ only in which arguments they have, so two handlers find those by role.
 
 use super::prelude::*;
-use crate::backend::ask;
+use crate::backend::{ask, system};
 use crate::checks::Reader;
+use crate::checks::client::Access;
 use crate::registry::{Meaning, Property, Role, enum_meaning};
+use crate::sys::memory::is_readable;
 
 /// The bytes that a transfer uses.
 struct Transfer {
@@ -58,17 +60,31 @@ fn transfer(call: &mut Call, direction: usize, offset: u64) -> Option<Transfer> 
     let depth = depth.map(u32::try_from).transpose().ok()?;
     let image = Image { width: width.try_into().ok()?, height: height.try_into().ok()?, depth, pixel };
     let Model { client, profile, .. } = call.model();
+    if system::is_bypassed() {
+        client.pixel_store = None;
+    }
     let store = client.pixel_store.get_or_insert_with(|| ask::pixel_store(profile))[direction];
     Some(Transfer { rows: store.rows(&image, offset), exact: depth.is_none(), unit: pixel.unit.min(4) })
+}
+
+fn check_client_image(call: &mut Call, target: Target, pointer: u64, bytes: ByteRange) -> Outcome {
+    if pointer <= u32::MAX.into() && !is_readable(bytes.start) {
+        return call.inspect(|inspection| inspection.client_pixels(target, pointer, bytes.start)).map(drop);
+    }
+    // GL refuses a robust read that does not fit.
+    if integer(call, Role::Room).is_some_and(|room| (room as i64) < (bytes.end - pointer) as i64) {
+        return Ok(());
+    }
+    let access = if target == Target::PixelPack { Access::Write } else { Access::Read };
+    call.check_memory("the image", access, bytes.start, bytes.end - bytes.start)
 }
 
 /// Validates a transfer through `target`. Returns the buffer, unless it is through client memory or moves nothing.
 fn check(call: &mut Call, target: Target) -> Outcome<Option<(BufferId, Option<Transfer>)>> {
     let (id, pointer) = (call.model().bound[target as usize], pointer(call));
     call.unpredictable();
-    // A null image only allocates, and a high address needs no closer look.
-    let plain = id == BufferId::NONE
-        && (pointer > u32::MAX.into() || pointer == 0 && call.command.has(Property::AcceptsNullImage));
+    // A null image only allocates.
+    let plain = id == BufferId::NONE && pointer == 0 && call.command.has(Property::AcceptsNullImage);
     if plain || !call.state().checks && !call.is_driverless() || is_proxy(call) {
         return Ok(None);
     }
@@ -76,7 +92,7 @@ fn check(call: &mut Call, target: Target) -> Outcome<Option<(BufferId, Option<Tr
     match &transfer {
         Some(Transfer { rows, .. }) if rows.width == 0 || rows.count == 0 => Ok(None),
         Some(Transfer { rows, .. }) if id == BufferId::NONE => {
-            call.inspect(|inspection| inspection.client_pixels(target, pointer, rows.start))?;
+            check_client_image(call, target, pointer, rows.extent())?;
             Ok(None)
         }
         Some(Transfer { rows, unit, .. }) => {

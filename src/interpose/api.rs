@@ -34,7 +34,7 @@ pub enum bindery_api {
 #[repr(C)]
 pub struct bindery_finding {
     pub rule: *const c_char,
-    /// "error" or "warning".
+    /// "error", "warning" or "advice".
     pub severity: *const c_char,
     /// The GL function, or "" for a fault on mapped memory.
     pub function: *const c_char,

@@ -1,7 +1,7 @@
 //! The driver's contexts, by their GLX and EGL handles: which exist, what they share, and which is current.
 
 use super::imports;
-use crate::backend::{ask, driver};
+use crate::backend::{ask, driver, guard};
 use crate::registry::{Command, WindowSystem};
 use crate::report::{self, Loss};
 use crate::runtime::{Context, Group, In, Thread};
@@ -119,6 +119,11 @@ pub fn created(handle: Handle, display: usize, group: Option<Arc<Group>>, reques
 fn remove(origin: Origin, is_doomed: impl Fn(&Handle, &Record) -> bool) {
     let mut contexts = lock(&CONTEXTS);
     let removed: Vec<_> = contexts.records.extract_if(.., |handle, record| is_doomed(handle, record)).collect();
+    for (_, Record { group, .. }) in &removed {
+        if !contexts.records.values().any(|other| Arc::ptr_eq(&other.group, group) && !other.may_be_gone) {
+            guard::let_go_of_persistent(Some(group.address()));
+        }
+    }
     drop(contexts);
     for (_, record) in removed {
         record.group.model.lock().destroyed = origin;
@@ -142,6 +147,7 @@ pub fn terminate_display(display: usize, origin: Origin) {
     let mut contexts = lock(&CONTEXTS);
     if let Some(references @ 2..) = contexts.references.get_mut(&display) {
         *references -= 1;
+        guard::let_go_of_persistent(None);
         for (handle, record) in &mut contexts.records {
             record.may_be_gone |= is_on_display(handle, record);
         }

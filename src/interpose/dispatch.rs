@@ -49,6 +49,14 @@ pub extern "C" fn dispatch(number: u32, frame: Frame) -> Exit {
     if thread.busy.get() {
         return bypass(command, thread);
     }
+    if guard::has_persistent() {
+        return runtime::keep_coherent(command, frame, thread, || run(command, frame, thread));
+    }
+    run(command, frame, thread)
+}
+
+#[inline(always)]
+fn run(command: Command, frame: Frame, thread: &Thread) -> Exit {
     if FAILED.load(Relaxed) {
         give_up(thread);
         return bypass(command, thread);

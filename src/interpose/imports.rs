@@ -4,7 +4,7 @@
 //! The loader alone gets this wrong both ways. Our exports pre-empt a library's own variable or thunk of the same name,
 //! and a plugin's own GL. And `RTLD_DEEPBIND`, or `-lEGL` before `-lbindery`, leads past them to the driver.
 
-use super::lookup;
+use super::{allocator, lookup};
 use crate::backend::system::{self, Newcomer, Standing};
 use crate::config::{self, Mode};
 use crate::registry::Command;
@@ -233,6 +233,7 @@ fn bind_new_modules(chosen: impl Fn(&Module) -> bool) {
         }
         for module in &new {
             script::consider(module);
+            allocator::consider(module, loaded);
             if system::consider(module, loaded) == Newcomer::SecondWayIn {
                 runtime::note_bypass();
             }

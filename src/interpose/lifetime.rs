@@ -85,6 +85,7 @@ fn load() {
     std::panic::set_hook(Box::new(|_| ()));
     catch_unwind(|| {
         imports::module_is_starting(load as *const () as usize);
+        super::allocator::start();
         if system::is_behind_a_layer() {
             runtime::note_bypass();
         } else if modules::own().arrival == Arrival::Opened {

@@ -1,5 +1,6 @@
 //! How calls reach the shim: the exports, `dlsym`, GetProcAddress, and the tracking of GLX and EGL contexts.
 
+mod allocator;
 #[cfg(not(test))]
 mod api;
 

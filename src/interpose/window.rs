@@ -102,7 +102,7 @@ pub fn may_be_followed(command: Command) -> bool {
 }
 
 pub fn is_followed(command: Command) -> bool {
-    meaning(command).is_some_and(|meaning| !matches!(meaning, Meaning::Sync(_)) || config::get().mode == Mode::Strict)
+    meaning(command).is_some_and(|meaning| !matches!(meaning, Meaning::Sync(_)) || config::get().follows_waits())
 }
 
 /// A GLX or EGL call in progress.

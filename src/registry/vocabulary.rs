@@ -84,6 +84,8 @@ pub enum Role {
     PixelType,
     /// The size of a compressed image.
     ImageSize,
+    /// How many bytes a robust read may write.
+    Room,
     Pixels,
 }
 

@@ -10,6 +10,7 @@ use super::symbols::Symbolizer;
 use super::{sources, text};
 use crate::checks::{Finding, Rule};
 use crate::config;
+use crate::state::Site;
 use crate::sys::arch;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -63,7 +64,9 @@ pub struct Collector {
     framed: Calls,
     written: Option<Instant>,
     /// For each severity.
-    pub(super) occurrences: [u64; 2],
+    pub(super) occurrences: [u64; 3],
+    /// The calls and bytes of each site that uploads, when advice is asked for.
+    pub(super) uploads: BTreeMap<Site, (u64, u64)>,
     pub(super) callback: Option<Callback>,
 }
 
@@ -120,6 +123,13 @@ impl Collector {
                 format::LargeBuffer { name: *name, label: label.clone(), bytes: *bytes, backtrace }
             });
             self.report.largest = largest.collect();
+            let mut busiest: Vec<_> = self.uploads.iter().collect();
+            busiest.sort_by_key(|(_, (_, bytes))| std::cmp::Reverse(*bytes));
+            let uploads = busiest.into_iter().take(format::UPLOAD_SITES).map(|(site, &(calls, bytes))| {
+                let (function, backtrace) = (site.command_name().into(), symbols.frames(&Stack::of_site(*site)));
+                format::UploadSite { function, calls, bytes, backtrace }
+            });
+            self.report.uploads = uploads.collect();
             self.report.timeline.clone_from(&self.timeline.samples);
             self.report.program = std::env::current_exe().unwrap_or_default().to_string_lossy().into();
             self.report.version = format::VERSION;
@@ -179,7 +189,7 @@ impl Collector {
             details: finding.details.clone(),
             history: Vec::from_iter(finding.history.iter().map(|(what, site)| {
                 format::Event {
-                    message: format!("{what} {}", site.command_name()),
+                    message: format!("{what} {}", site.command_name()).trim_end().into(),
                     // A lone address in generated code tells the reader nothing.
                     backtrace: Some(frames(&Stack::of_site(*site)))
                         .filter(|frames| frames.iter().any(|frame| !frame.module.is_empty() || !frame.file.is_empty()))
@@ -187,6 +197,7 @@ impl Collector {
                 }
             })),
             help: finding.help.clone(),
+            wasted: finding.wasted,
             picture: finding.picture.as_ref().map(|picture| format::Picture {
                 size: picture.size,
                 written: picture.written.iter().map(|run| [run.start, run.end]).collect(),

@@ -25,8 +25,8 @@ pub struct Frame {
     pub excerpt_line: u32,
 }
 
-fn is_zero(number: &u32) -> bool {
-    *number == 0
+fn is_zero<T: Default + PartialEq>(number: &T) -> bool {
+    *number == T::default()
 }
 
 impl Frame {
@@ -67,6 +67,9 @@ pub struct Finding {
     pub help: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub picture: Option<Picture>,
+    /// Bytes a frame, in advice.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub wasted: u64,
 }
 
 #[derive(Serialize, Deserialize, Clone, Copy, Default, PartialEq, Debug)]
@@ -92,6 +95,18 @@ pub struct Buffers {
 pub struct LargeBuffer {
     pub name: u32,
     pub label: String,
+    pub bytes: u64,
+    pub backtrace: Vec<Frame>,
+}
+
+/// A report lists this many of the sites that upload most.
+pub const UPLOAD_SITES: usize = 20;
+
+#[derive(Serialize, Deserialize, Clone, Default, PartialEq, Debug)]
+#[serde(default)]
+pub struct UploadSite {
+    pub function: String,
+    pub calls: u64,
     pub bytes: u64,
     pub backtrace: Vec<Frame>,
 }
@@ -130,6 +145,8 @@ pub struct Report {
     /// Calls that the model left to the driver to judge, by cause.
     pub unknown: BTreeMap<String, u64>,
     pub largest: Vec<LargeBuffer>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub uploads: Vec<UploadSite>,
     pub timeline: Vec<Sample>,
 }
 

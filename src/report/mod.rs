@@ -21,14 +21,15 @@ pub use loss::Loss;
 
 use crate::checks::{Finding, Rule, Severity};
 use crate::config::{self, OnError};
-use crate::state::{BufferKey, Unknown};
+use crate::state::{BufferKey, Site, Unknown};
 use crate::sys::{NoCancellation, lock, note};
 use collector::Recorded;
 use format::{Calls, Report};
 use live::Counter;
 use output::Edition;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 use text::Style;
 
 static SMALLEST_LISTED: AtomicU64 = AtomicU64::new(0);
@@ -128,7 +129,7 @@ pub struct Totals {
 
 pub fn totals() -> Totals {
     with_collector(|collector| {
-        let [errors, warnings] = collector.occurrences;
+        let [errors, warnings, _advice] = collector.occurrences;
         let &Report { calls, buffers, frames, .. } = collector.figures();
         Totals { calls, buffers, frames, errors, warnings }
     })
@@ -136,6 +137,13 @@ pub fn totals() -> Totals {
 
 pub fn count_unknown(cause: Unknown) {
     with_collector(|collector| collector.count_unknown(cause.name()));
+}
+
+pub fn count_upload(site: Site, bytes: u64) {
+    with_collector(|collector| {
+        let (calls, total) = collector.uploads.entry(site).or_default();
+        (*calls, *total) = (*calls + 1, total.saturating_add(bytes));
+    });
 }
 
 pub fn count_context() {

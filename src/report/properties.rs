@@ -1,6 +1,6 @@
 //! Holds the suppressions parser against a naive matcher, and the report against its own JSON, on generated input.
 
-use super::format::{Buffers, Calls, Event, Finding, Frame, LargeBuffer, Picture, Report, Sample};
+use super::format::{Buffers, Calls, Event, Finding, Frame, LargeBuffer, Picture, Report, Sample, UploadSite};
 use super::suppress::Suppressions;
 use crate::state::properties::seeded;
 use proptest::collection::{btree_map, vec};
@@ -76,6 +76,7 @@ fn finding() -> impl Strategy<Value = Finding> {
     let history = vec((text(), stack()).prop_map(|(message, backtrace)| Event { message, backtrace }), 0..2);
     ([text(), text(), text(), text(), text()], any::<u64>(), stack(), vec(text(), 0..2), history).prop_map(
         |([rule, severity, function, message, help], count, backtrace, details, history)| Finding {
+            wasted: count / 2,
             picture: (count % 2 == 0).then(|| Picture { size: count, written: vec![[1, count]], touched: [count, 2] }),
             rule,
             severity,
@@ -113,6 +114,12 @@ fn report() -> impl Strategy<Value = Report> {
         suppressed: n[13],
         omitted: n[14],
         unknown,
+        uploads: Vec::from_iter(largest.iter().map(|LargeBuffer { label, bytes, backtrace, .. }| UploadSite {
+            function: label.clone(),
+            calls: n[0],
+            bytes: *bytes,
+            backtrace: backtrace.clone(),
+        })),
         largest,
         timeline: vec![Sample { frames: n[15], binds: n[16], binds_forwarded: n[17], bytes: n[18] }],
     })

@@ -90,6 +90,12 @@ pub fn site(command: Command, start: Registers) -> Site {
     Site::new(command, keep(stack.frames()).map_or(Whence::Caller(start.return_address), Whence::Stack))
 }
 
+/// A call that was made earlier, whose return addresses end at the first 0.
+pub fn site_outside_gl(addresses: &[usize]) -> Option<Site> {
+    let frames = addresses.split(|&address| address == 0).next().filter(|frames| !frames.is_empty())?;
+    Some(Site::outside_gl(keep(frames).map_or(Whence::Caller(frames[0]), Whence::Stack)))
+}
+
 #[cfg(test)]
 mod tests {
     use super::{KEPT_STACKS, keep};

@@ -55,7 +55,11 @@ pub fn render(finding: &Finding, style: Style) -> String {
     };
 
     let kind = printable(&format!("{}[{}]", finding.severity, finding.rule));
-    let tint = if finding.severity == "error" { "1;31" } else { "1;33" };
+    let tint = match finding.severity.as_str() {
+        "error" => "1;31",
+        "advice" => "1;34",
+        _ => "1;33",
+    };
     let mut text = format!("bindery: {}: {}\n", paint(tint, &kind), paint("1", &printable(&finding.message)));
     text.extend(finding.details.iter().map(|detail| format!("  {}\n", printable(detail))));
     text += &stack(&finding.backtrace);
@@ -92,9 +96,12 @@ pub fn summary(findings: &[Finding]) -> String {
     }
     let rules: Vec<_> =
         by_rule.iter().map(|(rule, &times)| format!("{} ({})", printable(rule), plural(times, "time"))).collect();
-    let errors = findings.iter().filter(|finding| finding.severity == "error").count() as u64;
-    match findings.len() as u64 {
-        0 => "no findings".into(),
-        all => format!("{}, {}: {}", plural(errors, "error"), plural(all - errors, "warning"), rules.join(", ")),
+    let of = |severity| findings.iter().filter(|finding| finding.severity == severity).count() as u64;
+    let (errors, advice) = (of("error"), of("advice"));
+    let (warnings, rules) = (plural(findings.len() as u64 - errors - advice, "warning"), rules.join(", "));
+    match advice {
+        _ if findings.is_empty() => "no findings".into(),
+        0 => format!("{}, {warnings}: {rules}", plural(errors, "error")),
+        _ => format!("{}, {warnings}, {} of advice: {rules}", plural(errors, "error"), plural(advice, "piece")),
     }
 }

@@ -253,8 +253,9 @@ impl<'a> Call<'a> {
         }
         let has_unseen_writers = self.notice_unseen_writers();
         let strict = (self.state().strict && !has_unseen_writers).then(|| self.origin());
+        let advises = self.state().advises;
         let (clearance, findings) = self.with_environment(|model, objects, environment| {
-            let mut inspection = Inspection::new(model, objects, environment, strict);
+            let mut inspection = Inspection::new(model, objects, environment, strict, advises);
             work(&mut inspection);
             (inspection.cleared(), inspection.findings)
         });

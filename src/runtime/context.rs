@@ -9,6 +9,7 @@ use crate::config::{self, Mode};
 use crate::registry::{COUNT, Class, Command, FAST_PATHS, WindowSystem};
 use crate::report;
 use crate::state::{Limit, LostNames, Model, ObjectKind, Profile};
+use crate::sys::client;
 use crate::sys::{lock, script};
 use std::cell::UnsafeCell;
 use std::sync::Arc;
@@ -50,6 +51,7 @@ pub struct ContextState {
     pub checks: bool,
     pub strict: bool,
     pub verifies: bool,
+    pub advises: bool,
     /// Even frequent calls keep their whole stack: in `strict` mode, and where the caller is always an interpreter.
     pub keeps_all_stacks: bool,
     /// The count of draws when the program last waited for results.
@@ -102,6 +104,7 @@ impl Context {
         let targets = DEFERRABLE.into_iter().filter(|target| profile.has(target.feature()));
         lock(&group.members).join(driver.deferral(), may_defer.then_some(targets));
         let keeps_all_stacks = config.mode == Mode::Strict || config.mode == Mode::Check && script::program_is_python();
+        let sees_every_upload = config.advice || config.mode == Mode::Check && client::is_watched_closely();
         let state = ContextState {
             keeps_all_stacks,
             draws_at_round: driver.calls().draws.get(),
@@ -111,6 +114,7 @@ impl Context {
             checks: config.mode >= Mode::Check,
             strict: config.mode == Mode::Strict,
             verifies: config.verify && !driverless,
+            advises: config.advice,
             may_defer,
             ran_anything: false,
             unread: Vec::new(),
@@ -119,7 +123,11 @@ impl Context {
             list: None,
             error: 0,
             swept: 0,
-            has_fast_paths: is_complete && !keeps_all_stacks && !config.verify && config.panic_in.is_none(),
+            has_fast_paths: is_complete
+                && !keeps_all_stacks
+                && !sees_every_upload
+                && !config.verify
+                && config.panic_in.is_none(),
         };
         report::count_context();
         Self { state: UnsafeCell::new(state), group, system, claimed: AtomicBool::new(false) }

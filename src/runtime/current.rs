@@ -1,7 +1,7 @@
 //! Work on the thread's context outside any GL command.
 
 use super::{Call, Context, Group, Thread};
-use crate::backend::system;
+use crate::backend::{guard, system};
 use crate::registry::Command;
 use crate::sys::arch::Frame;
 
@@ -47,6 +47,7 @@ impl<'a> CurrentContext<'a> {
 /// Part of the program may call the driver directly from now on, so the driver must have every bind.
 pub fn note_bypass() {
     system::note_bypass();
+    guard::let_go_of_persistent(None);
     Group::stop_deferring();
     let thread = Thread::get();
     if !thread.busy.get() {

@@ -2,11 +2,13 @@
 
 use crate::backend::memory::HostMemory;
 use crate::backend::{ask, system};
+use crate::checks::client::BadMemory;
 use crate::checks::{Environment, MappedMemory};
 use crate::state::{
     Api, Buffer, BufferId, ByteRange, Elsewhere, Mapping, ObjectKind, Objects, Profile, SHADOW_LIMIT, Target,
     TexelUniform, span,
 };
+use crate::sys::client::{self, pages};
 use crate::sys::lock;
 use crate::sys::memory::{self, is_readable};
 use std::sync::Mutex;
@@ -54,6 +56,14 @@ impl Environment for LiveEnvironment<'_> {
         let present = (address / PAGE..=last / PAGE).all(|page| is_readable(page * PAGE));
         // SAFETY: the program hands these bytes to GL, and every page of them can be read.
         present.then(|| unsafe { std::slice::from_raw_parts(address as *const u8, length as usize) })
+    }
+
+    fn bad_memory(&self, bytes: &ByteRange) -> Option<BadMemory> {
+        super::client_memory::find_bad(bytes, pages::Trust::Lasting)
+    }
+
+    fn lasting_end(&self, address: u64) -> u64 {
+        if client::is_watched_closely() { address } else { pages::known_end(address as usize) as u64 }
     }
 
     fn read_back(&self, target: Target, id: BufferId, buffer: &Buffer, range: &ByteRange) -> Option<Vec<u8>> {

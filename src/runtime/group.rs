@@ -4,6 +4,7 @@ use super::{elsewhere, waits};
 use crate::backend::deferred::Deferral;
 use crate::backend::guard;
 use crate::backend::memory::HostMemory;
+use crate::checks::advice;
 use crate::checks::leaks::{self, Stage};
 use crate::report::stacks::Stack;
 use crate::report::{self, Loss, Occasion};
@@ -119,7 +120,7 @@ impl Group {
         self.abandoned.load(Relaxed)
     }
 
-    pub(super) fn address(&self) -> usize {
+    pub fn address(&self) -> usize {
         std::ptr::from_ref(self) as usize
     }
 
@@ -127,11 +128,14 @@ impl Group {
         BufferKey { group: self.address(), serial: id.serial() }
     }
 
-    /// Reports leaks, after letting go of the lock that `objects` holds.
+    /// Reports leaks, and at the end of a window of frames advice, after letting go of the lock that `objects` holds.
     pub fn report_leaks(mut objects: MutexGuard<Objects>, stage: Stage) {
-        let leaks = leaks::find(&mut objects.census, stage);
+        let mut found = leaks::find(&mut objects.census, stage);
+        if stage == Stage::Running {
+            found.extend(advice::find(&mut objects));
+        }
         drop(objects);
-        for (finding, site) in leaks {
+        for (finding, site) in found {
             let (function, stack) = (site.command_name(), Stack::of_site(site));
             report::emit(finding, &Occasion { function, subject: &|| function.into(), stack, native_stack: stack });
         }

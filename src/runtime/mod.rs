@@ -1,6 +1,8 @@
 //! Contexts, share groups and the call in progress: forwarding it, reading its effects back, and verifying them.
 
 mod call;
+mod client_memory;
+mod coherence;
 mod context;
 mod current;
 mod describe;
@@ -16,11 +18,13 @@ mod run;
 mod thread;
 mod touched;
 mod unfollowed;
+mod uploads;
 mod verify;
 pub mod waits;
 mod withheld;
 
 pub use call::{Call, Outcome, Stop, WhichBuffer};
+pub use coherence::keep_coherent;
 pub use context::{Context, ContextState};
 pub use current::{CurrentContext, note_bypass};
 pub use describe::report_panic;

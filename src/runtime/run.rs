@@ -29,7 +29,7 @@ pub(super) struct Judged {
 pub fn is_followed(command: Command) -> bool {
     match command.class() {
         Class::Tracked(Family::Sync) if command.has(Property::AwaitsResults) => config::get().mode >= Mode::Check,
-        Class::Tracked(Family::Sync) => config::get().mode == Mode::Strict,
+        Class::Tracked(Family::Sync) => config::get().follows_waits(),
         Class::Tracked(Family::Program | Family::Switches) => config::get().mode >= Mode::Check || config::get().verify,
         class => class != Class::PassThrough,
     }

@@ -30,7 +30,7 @@ pub fn run_without_context(command: Command, frame: Frame, thread: &Thread, any_
             describe::emit(command, frame, finding);
         }
     }
-    if config::get().mode == Mode::Strict && command.family() == Some(Family::Sync) && driver::has_current_context() {
+    if config::get().follows_waits() && command.family() == Some(Family::Sync) && driver::has_current_context() {
         waits::finish_everything();
     }
     forward_unseen(command)

@@ -121,7 +121,7 @@ impl Call<'_> {
     /// Every command of this context so far is about to have finished. A read into client memory counts as that too,
     /// since it waits for whichever of them it depends on.
     pub fn finish_all(&mut self) {
-        if self.state().strict {
+        if self.state().strict || self.state().advises {
             self.fence().reach(self.command, self.frame);
             self.state().awaited = Fence::default();
         }

@@ -118,7 +118,12 @@ impl<T: Default> Containers<T> {
         {
             objects.census.deleted(container.created, container.used_in);
             objects.containers.remove(&(self.kind, name, context));
-            self.deleted.add(DeletedContainer { name, created: container.created, deleted });
+            self.deleted.add(DeletedContainer {
+                name,
+                created: container.created,
+                deleted,
+                names_made: self.names.made,
+            });
         }
     }
 

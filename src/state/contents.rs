@@ -1,6 +1,6 @@
 //! What is known of a buffer's bytes: which were written, and a copy of those that hold indices or draw commands.
 
-use super::{Buffer, ByteRange, ByteSet, Hazards, IndexRange, IndexType, Mapping, Origin, SharedChange, span};
+use super::{Buffer, ByteRange, ByteSet, Hazards, IndexRange, IndexType, Mapping, Origin, SharedChange, Traffic, span};
 use std::collections::BTreeMap;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
@@ -21,6 +21,7 @@ pub struct Extras {
     pub shadow: Option<Box<Shadow>>,
     pub unflushed: Option<Box<Unflushed>>,
     pub hazards: Option<Box<Hazards>>,
+    pub traffic: Option<Box<Traffic>>,
     pub shared_change: Option<Box<SharedChange>>,
 }
 
@@ -126,6 +127,9 @@ impl Buffer {
         }
         if let Some(hazards) = &mut extras.hazards {
             hazards.overwritten(range);
+        }
+        if let Some(traffic) = &mut extras.traffic {
+            traffic.forget_digests(range);
         }
     }
 

@@ -2,7 +2,7 @@
 
 use super::{
     Buffer, BufferId, Census, ErrorCode, Meter, NameTable, ObjectKind, Origin, Rejection, Shaders, Site, Storage,
-    Timeline, Unknown, Verdict,
+    Timeline, Unknown, Verdict, WasteTallies,
 };
 use crate::sys::lock;
 use rangemap::RangeInclusiveSet;
@@ -52,6 +52,8 @@ pub struct ShareGroup {
 pub struct Orphan {
     pub buffer: Box<Buffer>,
     pub deleted: Origin,
+    /// What `NameTable::made` was then.
+    pub names_made: u64,
 }
 
 /// The numbers of contexts, by the serial number of a buffer.
@@ -74,6 +76,7 @@ pub struct Objects {
     meter: &'static Meter,
     pub census: Census,
     pub timeline: Timeline,
+    pub waste: WasteTallies,
     pub shaders: Shaders,
     /// Where each context's vertex arrays and feedback objects were made, by kind, name and context.
     pub containers: BTreeMap<(ObjectKind, u32, u32), Site>,
@@ -107,6 +110,7 @@ impl ShareGroup {
             meter,
             census: Census::default(),
             timeline: Timeline::default(),
+            waste: WasteTallies::new(),
             shaders: Shaders::default(),
             containers: BTreeMap::new(),
             destroyed: None,
@@ -252,10 +256,10 @@ impl Objects {
         self.meter.buffers.change(1, 0);
         self.meter.bytes.change(buffer.size().unwrap_or(0), 0);
         if let Some(extras) = &mut buffer.extras {
-            (extras.mapping, extras.shadow, extras.hazards) = (None, None, None);
+            (extras.mapping, extras.shadow, extras.hazards, extras.traffic) = (None, None, None, None);
         }
         self.timeline.watched.remove(&id);
-        self.orphans.insert(id.serial(), Orphan { buffer, deleted: origin });
+        self.orphans.insert(id.serial(), Orphan { buffer, deleted: origin, names_made: self.names.made });
         self.recent_deletes.push_back(id);
         if self.recent_deletes.len() > RECENT_DELETES
             && let Some(oldest) = self.recent_deletes.pop_front()
@@ -281,6 +285,7 @@ impl Objects {
         if let Some(extras) = &mut buffer.extras {
             (extras.mapping, extras.hazards) = (None, None);
         }
+        buffer.settle();
         Some(buffer)
     }
 

@@ -74,6 +74,9 @@ impl Buffer {
         if let Some(hazards) = self.hazards() {
             hazards.reads.clear();
         }
+        if let Some(traffic) = self.extras.as_mut().and_then(|extras| extras.traffic.as_mut()) {
+            traffic.forget_reads();
+        }
     }
 }
 

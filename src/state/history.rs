@@ -67,6 +67,8 @@ pub struct DeletedContainer {
     pub name: u32,
     pub created: Origin,
     pub deleted: Origin,
+    /// What `NameTable::made` was then.
+    pub names_made: u64,
 }
 
 #[derive(Default)]

@@ -26,6 +26,8 @@ pub struct NameTable<T> {
     highest: u32,
     /// False once names may have been made unseen: an absent name then proves nothing.
     pub complete: bool,
+    /// How many names have been put in.
+    pub made: u64,
     /// Deleted names that the driver keeps reserved for the shim, oldest first.
     pub held: VecDeque<u32>,
 }
@@ -38,6 +40,7 @@ impl<T> Default for NameTable<T> {
             sparse: BTreeMap::new(),
             highest: 0,
             complete: true,
+            made: 0,
             held: VecDeque::new(),
         }
     }
@@ -65,6 +68,7 @@ impl<T> NameTable<T> {
 
     pub fn insert(&mut self, name: u32, value: T) -> &mut T {
         self.highest = self.highest.max(name);
+        self.made += 1;
         if name >= DENSE_NAMES {
             self.sparse.remove(&name);
             return self.sparse.entry(name).or_insert(Box::new(value));

@@ -28,11 +28,21 @@ const PRESENT: NonZeroU64 = NonZeroU64::new(1 << 63).unwrap();
 impl Site {
     #[inline(always)]
     pub fn new(command: Command, whence: Whence) -> Self {
+        Self::numbered(command.number(), whence)
+    }
+
+    /// A call to some function that is no GL command.
+    pub fn outside_gl(whence: Whence) -> Self {
+        Self::numbered(crate::registry::COUNT, whence)
+    }
+
+    #[inline(always)]
+    fn numbered(command: usize, whence: Whence) -> Self {
         let place = match whence {
             Whence::Caller(address) => address as u64,
             Whence::Stack(number) => HAS_STACK | u64::from(number),
         };
-        Self(PRESENT | (command.number() as u64) << COMMAND_SHIFT | place)
+        Self(PRESENT | (command as u64) << COMMAND_SHIFT | place)
     }
 
     pub fn command(self) -> Option<Command> {

@@ -220,6 +220,8 @@ pub struct Profile {
     pub driverless: bool,
     pub robust: bool,
     pub no_error: bool,
+    /// The driver renders on the CPU.
+    pub software: bool,
     features: u64,
     limits: [u32; LIMITS.len()],
     /// Without the `GL_` prefix.
@@ -236,6 +238,7 @@ impl Profile {
             driverless: false,
             robust: false,
             no_error: false,
+            software: false,
             features: 0,
             limits: [0; LIMITS.len()],
             extensions: extensions.into_iter().map(|name| name.trim_start_matches("GL_").into()).collect(),

@@ -305,6 +305,7 @@ impl Objects {
             shadow: None,
             unflushed: None,
             hazards: None,
+            traffic: None,
             shared_change: None,
         } = buffer.extras()
         {

@@ -1,5 +1,7 @@
 //! The machine: its architecture, threads, loader, stacks, memory and standard error. Nothing here knows GL.
 
+pub mod aliases;
+pub mod client;
 pub mod elf;
 pub mod exceptions;
 mod list;

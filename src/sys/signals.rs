@@ -82,6 +82,17 @@ pub fn watch_faults(handler: FaultHandler) {
     put_in_front();
 }
 
+/// Whether the program has a handler that a page fault would reach.
+pub fn program_handles_faults() -> bool {
+    // SAFETY: all zeros is a valid `sigaction`, which the call only fills in.
+    let action = unsafe {
+        let mut action: sigaction = std::mem::zeroed();
+        libc::sigaction(SIGSEGV, std::ptr::null(), &mut action);
+        action
+    };
+    !matches!(behind(action.sa_sigaction).unwrap_or(&action).sa_sigaction, libc::SIG_DFL | libc::SIG_IGN)
+}
+
 fn put_in_front() {
     if HANDLER.get().is_none() {
         return;

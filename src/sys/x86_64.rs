@@ -64,7 +64,6 @@ pub struct Registers {
     pub frame_pointer: usize,
 }
 
-#[cfg(test)]
 #[inline(always)]
 pub fn registers_here() -> Registers {
     let (return_address, stack_pointer, frame_pointer);
@@ -199,6 +198,11 @@ pub struct Exit {
 impl Exit {
     pub fn with(value: usize) -> Self {
         Self { value, jump: 0 }
+    }
+
+    /// The function that it goes on to.
+    pub fn destination(&self) -> Option<usize> {
+        Some(self.jump).filter(|&jump| jump != 0)
     }
 
     /// Goes on to `function` with the caller's own arguments and return address. With none, returns zero.
@@ -370,16 +374,20 @@ pub(crate) use {
     saving_entry, table_jump,
 };
 
-/// Asks by Valgrind's client request, which on a real processor does nothing.
 pub fn is_under_valgrind() -> bool {
     const RUNNING_ON_VALGRIND: usize = 0x1001;
-    let (request, mut answer) = ([RUNNING_ON_VALGRIND, 0, 0, 0, 0, 0], 0usize);
+    valgrind_request(RUNNING_ON_VALGRIND, [0, 0]) != 0
+}
+
+/// Makes one of Valgrind's client requests. A real processor does nothing, and the answer is 0.
+pub fn valgrind_request(code: usize, [first, second]: [usize; 2]) -> usize {
+    let (request, mut answer) = ([code, first, second, 0, 0, 0], 0usize);
     // SAFETY: the rotations add up to none, and the exchange changes nothing.
     unsafe {
         asm!("rol rdi, 3", "rol rdi, 13", "rol rdi, 61", "rol rdi, 51", "xchg rbx, rbx",
             in("rax") request.as_ptr(), inout("rdx") answer, out("rdi") _, options(nostack, readonly));
     }
-    answer != 0
+    answer
 }
 
 /// Runs `work` on a stack of its own: reading debug information needs more than a signal or fiber stack has.

@@ -101,8 +101,10 @@ static void failed_switch_keeps_the_context_and_its_error(void) {
 static void recycled_name(void) {
     GLuint name = waiting_bind();
     glDeleteBuffers(1, &name);
-    EXPECT(generated(), name);
-    glBindBuffer(GL_ARRAY_BUFFER, name);
+    GLuint next = generated();
+    const char *mode = getenv("BINDERY_MODE");
+    EXPECT(next == name, !mode || strcmp(mode, "strict") != 0);
+    glBindBuffer(GL_ARRAY_BUFFER, next);
     EXPECT(parameter(GL_ARRAY_BUFFER, GL_BUFFER_SIZE), 0);
 }
 

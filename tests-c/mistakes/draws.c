@@ -179,6 +179,7 @@ CASE(storage_shrinks_in_another_context, "core", "vertex-overrun", "check") {
     make_current(create_context(first_context));
     glNamedBufferData(name, 48 - bug, ZEROS, GL_STATIC_DRAW);
     make_current(first_context);
+    if (!bug) glBindBuffer(GL_ARRAY_BUFFER, name);
     draw();
 }
 

@@ -149,6 +149,14 @@ CASE(vertex_array_deleted_twice, ALL, "deleted-name", "check") {
     glDeleteVertexArrays(1, &names[!bug]);
 }
 
+CASE(stale_name_deleted_in_a_loop, ALL, "deleted-name", "check") {
+    GLuint name = filled(GL_ARRAY_BUFFER, 0);
+    for (int pass = 0; pass < 2; pass++) {
+        glDeleteBuffers(1, &name);
+        if (bug) filled(GL_ARRAY_BUFFER, 0);
+    }
+}
+
 LEGAL(deleting_zero_and_names_that_were_never_given_out, ALL) {
     glDeleteBuffers(3, (GLuint[]){0, 0, 77}), glDeleteBuffers(1, (GLuint[]){77});
     glDeleteVertexArrays(2, (GLuint[]){0, 77});

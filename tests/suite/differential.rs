@@ -85,7 +85,9 @@ impl Trial<'_> {
 }
 
 fn compare(shim: Option<&str>, apis: &[&str]) {
-    let drivers: &[&str] = if shim.is_some() { &["", "force_gl_names_reuse=true"] } else { &[""] };
+    // Where the driver reuses names, `strict` mode gives out others.
+    let drivers: &[&str] =
+        if shim.is_some_and(|shim| !shim.contains("strict")) { &["", "force_gl_names_reuse=true"] } else { &[""] };
     let only = std::env::var("DIFFERENTIAL_API");
     let apis: Vec<_> = apis.iter().filter(|&api| only.as_ref().map_or(true, |only| only == api)).collect();
     let (wanted, mut seed, mut calls) = (setting("DIFFERENTIAL_CALLS", 1), setting("DIFFERENTIAL_SEED", 1), 0);

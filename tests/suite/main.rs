@@ -1,5 +1,6 @@
 //! Tests of the built library and launcher, on Mesa. `make test` gives them a display.
 
+mod client_memory;
 mod conformance;
 mod differential;
 mod driverless;

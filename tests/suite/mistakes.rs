@@ -33,17 +33,16 @@ fn run_cases(chosen: fn(&str, &str) -> bool) {
     for line in list.lines() {
         let [name, rule, mode, apis] = line.split(' ').collect::<Vec<_>>()[..] else { panic!("{line}") };
         for api in apis.split(',').filter(|_| chosen(rule, mode)) {
-            let run =
-                |version, mode| mistake(&format!("{name} {api} {version}")).env("BINDERY_MODE", mode).preloaded().run();
+            let run = |version, mode| mistake(&format!("{name} {api} {version}")).in_mode(mode).run();
             let faulty = (rule != "-").then(|| run("bug", mode));
             failures.extend(faulty.and_then(|ran| fault(name, rule, &ran)));
-            let quiet = ["check", "strict"].map(|mode| run("fixed", mode));
+            let quiet = [if mode == "advice" { mode } else { "check" }, "strict"].map(|mode| run("fixed", mode));
             let noisy = quiet.iter().filter(|ran| !ran.status.success() || ran.stderr.contains("bindery"));
             failures.extend(noisy.map(|ran| format!("{ran}\n")));
             runs += 1;
         }
     }
-    assert!(runs > 5 && failures.is_empty(), "{}", failures.concat());
+    assert!(runs > 3 && failures.is_empty(), "{}", failures.concat());
 }
 
 #[test]
@@ -59,6 +58,24 @@ fn each_other_mistake_of_check_mode_draws_its_rule() {
 #[test]
 fn each_mistake_of_strict_mode_draws_its_rule() {
     run_cases(|rule, mode| mode == "strict" && rule != "-");
+}
+
+#[test]
+fn each_slow_upload_draws_its_advice() {
+    run_cases(|rule, mode| mode == "advice" && rule != "-");
+}
+
+#[test]
+fn advice_comes_only_on_request_largest_first_and_never_fails_a_build() {
+    mistake("same_bytes_uploaded_again core bug").in_mode("strict").pass_silently();
+    let run = launcher("run --advice --error-exitcode 1 --report report.json --html page.html");
+    let ran =
+        run.arg(build(&["mistakes"], Link::System)).arg("same_bytes_uploaded_again").arg("core").arg("bug").pass();
+    let report = ran.says("0 errors, 0 warnings, 2 pieces of advice").report();
+    assert!(ran.stderr.find("4096 bytes a frame").unwrap() < ran.stderr.find("48 bytes a frame").unwrap(), "{ran}");
+    assert_eq!([&report["findings"][0]["wasted"], &report["uploads"][0]["bytes"]], [4096, 70 * 4096]);
+    let page = std::fs::read_to_string(ran.directory.join("page.html")).unwrap();
+    assert!(page.contains("<td>280.0 KiB</td><td>4.0 KiB</td><td>70</td><td><code>glBufferData</code>"), "{page}");
 }
 
 #[test]
@@ -139,7 +156,7 @@ fn the_examples_in_the_manual_do_what_it_says() {
         let (link, api) =
             if heading.contains("driverless") { (Link::Driverless, "core33") } else { (Link::System, "core") };
         let program = build(&[source.with_extension("").to_str().unwrap()], link);
-        let run = || Run::new(&program, api).with("BINDERY_MODE=strict").with(heading).preloaded();
+        let run = || Run::new(&program, api).in_mode("strict").with(heading);
         let ran = run().arg("wrong").run();
         assert_eq!(ran.rules(), [rule], "{ran}");
         run().pass_silently();

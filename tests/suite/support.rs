@@ -163,6 +163,15 @@ impl Run {
         self.env("LD_PRELOAD", library())
     }
 
+    /// Preloaded as the launcher would for `mode`, which may also be `advice`.
+    pub fn in_mode(self, mode: &str) -> Self {
+        match mode {
+            "strict" => self.preloaded().with("BINDERY_MODE=strict BINDERY_HEAP=1"),
+            "advice" => self.preloaded().with("BINDERY_ADVICE=1"),
+            _ => self.preloaded().env("BINDERY_MODE", mode),
+        }
+    }
+
     pub fn into_command(self) -> Command {
         self.command
     }
@@ -216,10 +225,9 @@ impl Ran {
 
     /// The rule of each finding on standard error.
     pub fn rules(&self) -> Vec<&str> {
-        let heads = self
-            .stderr
-            .lines()
-            .filter_map(|line| line.strip_prefix("bindery: error[").or(line.strip_prefix("bindery: warning[")));
+        let severities = ["error[", "warning[", "advice["];
+        let lines = self.stderr.lines().filter_map(|line| line.strip_prefix("bindery: "));
+        let heads = lines.filter_map(|line| severities.iter().find_map(|severity| line.strip_prefix(severity)));
         heads.filter_map(|head| Some(head.split_once("]: ")?.0)).collect()
     }
 

@@ -61,6 +61,9 @@ pub struct Run {
     /// Leave out the findings that this file lists (BINDERY_SUPPRESS)
     #[arg(long, value_name = "FILE", visible_alias = "suppressions")]
     pub suppress: Option<PathBuf>,
+    /// Also point out uploads that are correct but slow (BINDERY_ADVICE=1)
+    #[arg(long)]
+    pub advice: bool,
     /// Forward every call at once (BINDERY_DEFER=0)
     #[arg(long)]
     pub no_defer: bool,

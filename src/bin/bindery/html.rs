@@ -66,7 +66,7 @@ fn stack(frames: &[Frame]) -> String {
 }
 
 fn finding(finding: &Finding) -> String {
-    let class = if finding.severity == "error" { "error" } else { "warning" };
+    let class = ["error", "advice"].into_iter().find(|class| finding.severity == *class).unwrap_or("warning");
     let details: String = finding.details.iter().map(|detail| format!("<p>{}</p>", escape(detail))).collect();
     let history = finding.history.iter().map(|event| {
         let place = event.backtrace.first().map(|frame| format!(" at <code>{}</code>", escape(&frame.describe())));
@@ -140,6 +140,24 @@ fn largest(report: &Report) -> String {
     )
 }
 
+/// Nothing unless the run asked for advice.
+fn uploads(report: &Report) -> String {
+    let frames = report.frames.max(1);
+    let rows = report.uploads.iter().map(|site| {
+        format!(
+            "<tr><td>{}</td><td>{}</td><td>{}</td><td><code>{}</code>{}</td></tr>\n",
+            bytes(site.bytes),
+            bytes(site.bytes / frames),
+            site.calls,
+            escape(&site.function),
+            stack(&site.backtrace[..site.backtrace.len().min(3)])
+        )
+    });
+    let (head, rows) =
+        ("<tr><th>In all</th><th>A frame</th><th>Calls</th><th>From</th></tr>", rows.collect::<String>());
+    if rows.is_empty() { rows } else { format!("<h2>Uploads</h2><table>{head}\n{rows}</table>\n") }
+}
+
 pub fn page(report: &Report) -> String {
     let (name, held, (saved, share)) = (escape(text::base_name(&report.program)), report.buffers, binds_saved(report));
     let figures = [
@@ -182,6 +200,7 @@ pub fn page(report: &Report) -> String {
             bytes(value as u64)
         }),
         chart("Binds per frame", &report.timeline, &binds, |value| format!("{:.*}", usize::from(value < 10.0), value)),
+        uploads(report),
         largest(report),
         "</html>\n".into(),
     ]

@@ -81,6 +81,7 @@ pub fn merge(reports: Vec<Report>) -> Report {
             add(whole.unknown.entry(cause).or_default(), count);
         }
         whole.largest.extend(part.largest);
+        whole.uploads.extend(part.uploads);
         for finding in part.findings {
             let site: Vec<_> =
                 finding.backtrace.iter().map(|frame| frame.place()).map(|(name, at)| (name.to_owned(), at)).collect();
@@ -96,6 +97,10 @@ pub fn merge(reports: Vec<Report>) -> Report {
     }
     whole.largest.sort_by_key(|buffer| std::cmp::Reverse(buffer.bytes));
     whole.largest.truncate(LARGEST);
+    whole.uploads.sort_by_key(|site| std::cmp::Reverse(site.bytes));
+    whole.uploads.truncate(format::UPLOAD_SITES);
+    // Advice comes last, with the most wasteful first.
+    whole.findings.sort_by_key(|finding| (finding.wasted > 0, std::cmp::Reverse(finding.wasted)));
     whole
 }
 

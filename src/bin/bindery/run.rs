@@ -50,6 +50,11 @@ impl Drop for Scratch {
     }
 }
 
+fn mode(options: &Run) -> String {
+    let chosen = options.mode.clone().or(std::env::var("BINDERY_MODE").ok().filter(|mode| !mode.is_empty()));
+    chosen.map_or("check".into(), |mode| mode.trim().to_lowercase())
+}
+
 fn command(options: &Run, scratch: &Path) -> Result<Command, String> {
     let mut command = Command::new(&options.program[0]);
     command.args(&options.program[1..]);
@@ -69,6 +74,10 @@ fn command(options: &Run, scratch: &Path) -> Result<Command, String> {
     if options.no_defer {
         command.env("BINDERY_DEFER", "0");
     }
+    if options.advice {
+        command.env("BINDERY_ADVICE", "1");
+    }
+    command.env("BINDERY_HEAP", if mode(options) == "strict" { "1" } else { "0" });
     if options.verify {
         command.env("BINDERY_VERIFY", "1");
     }
@@ -195,7 +204,7 @@ pub fn run(options: &Run) -> Result<u8, Failure> {
     drop(scratch);
     if report.pid == 0 {
         (report.program, report.pid) = (path.to_string_lossy().into(), pid);
-        report.mode = options.mode.clone().or(std::env::var("BINDERY_MODE").ok()).unwrap_or("check".into());
+        report.mode = mode(options);
     }
 
     report.signal = status.signal().unwrap_or(0) as u32;

@@ -51,7 +51,11 @@ fn result(finding: &Finding) -> Value {
     let lines = [&finding.message].into_iter().chain(&finding.details).chain([&finding.help]).map(String::as_str);
     json!({
         "ruleId": finding.rule,
-        "level": if finding.severity == "error" { "error" } else { "warning" },
+        "level": match finding.severity.as_str() {
+            "error" => "error",
+            "advice" => "note",
+            _ => "warning",
+        },
         "message": message(lines.collect::<Vec<_>>().join("\n").trim_end()),
         "occurrenceCount": finding.count.max(1),
         "locations": Vec::from_iter(in_source(&finding.backtrace)),

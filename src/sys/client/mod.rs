@@ -1,0 +1,33 @@
+//! Whether a range of the program's memory is the program's to use: by its pages, by a sanitizer that the program runs
+//! under, or by its heap blocks. Memory of which nothing is known passes.
+
+pub mod heap;
+pub mod pages;
+mod sanitizers;
+
+use std::ops::Range;
+
+/// What shows that memory is bad.
+pub enum Witness {
+    Pages,
+    Sanitizer(&'static str),
+    Heap(heap::Block),
+}
+
+pub struct Fault {
+    /// The first bad byte.
+    pub at: usize,
+    /// The memory has been freed, rather than never having been part of the object.
+    pub is_stale: bool,
+    pub witness: Witness,
+}
+
+/// Whether more than pages is known, so that memory can go bad with no page changing.
+pub fn is_watched_closely() -> bool {
+    heap::is_followed() || sanitizers::is_present()
+}
+
+/// `range` is not empty.
+pub fn fault_in(range: &Range<usize>, trust: pages::Trust) -> Option<Fault> {
+    heap::fault_in(range).or_else(|| sanitizers::fault_in(range)).or_else(|| pages::fault_in(range, trust))
+}
