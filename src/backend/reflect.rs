@@ -174,7 +174,7 @@ impl<'a> Program<'a> {
         Linked { sources: shaders.iter().map(source).collect(), is_direct }
     }
 
-    fn attributes(&self, usage: &mut ProgramUsage) {
+    fn attributes(&self, usage: &mut ProgramUsage, sources: &Sources) {
         for index in 0..self.parameter(GL_ACTIVE_ATTRIBUTES) {
             let (mut elements, mut kind) = (0u32, 0u32);
             // SAFETY: see `Program`.
@@ -189,7 +189,13 @@ impl<'a> Program<'a> {
             // SAFETY: the name is a C string.
             let first = unsafe { gl!(glGetAttribLocation, self.name, terminated.as_ptr()) } as u32;
             let Shape { columns, rows, .. } = shape(kind);
-            let input = Input { name, scalar: scalar(kind), rows, is_matrix: columns > 1 };
+            let input = Input {
+                is_always_read: sources.always_evaluates(&name),
+                name,
+                scalar: scalar(kind),
+                rows,
+                is_matrix: columns > 1,
+            };
             for location in (first..location::GENERIC).take(elements as usize * columns as usize) {
                 usage.attributes |= 1 << location;
                 usage.inputs.insert(location, input.clone());
@@ -372,7 +378,7 @@ impl<'a> Program<'a> {
         }
         let (mut usage, sources) =
             (ProgramUsage { vertex_program: self.name, ..ProgramUsage::default() }, Sources::new(&linked.sources));
-        self.attributes(&mut usage);
+        self.attributes(&mut usage, &sources);
         if self.profile.has(Feature::ProgramInterface) {
             let kinds = [
                 (Target::Uniform, GL_UNIFORM_BLOCK),

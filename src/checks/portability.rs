@@ -123,13 +123,14 @@ pub fn block_range(block: &Block, available: u64) -> Option<Finding> {
     } else if padding > 0 && available < block.needed + padding && !ASKED_LAYOUT.load(Relaxed) {
         let help = "declare the block layout(std140), or ask for each member's offset and stride";
         let detail = "the block's layout is the driver's choice; this one packs its arrays, and others pad each element to 16 bytes";
-        Some(unportable(headline, help).detail(detail))
+        Some(unportable(headline, help).detail(detail).caused_by(format!("layout of {}", block.name)))
     } else {
         (available < block.size).then(|| {
             unportable(headline, format!("bind at least {} bytes, which is GL_UNIFORM_BLOCK_DATA_SIZE", block.size))
                 .detail(
                     "the members fit, but the padding after them does not; some drivers refuse the draw, or read zeros",
                 )
+                .caused_by(format!("padding of {} in {available} bytes", block.name))
         })
     }
 }
@@ -145,5 +146,6 @@ pub fn element_binding(model: &Model, target: Target, name: u32) -> Option<Findi
     (homeless && name != 0).then(|| {
         let help = "bind a vertex array first, or upload through GL_COPY_WRITE_BUFFER";
         unportable("binds an element buffer with no vertex array bound, which some core drivers refuse".into(), help)
+            .caused_by("element buffers with no vertex array")
     })
 }

@@ -147,12 +147,13 @@ pub fn glDeleteProgramPipelinesEXT(call: &mut Call, _: GLsizei, _: In<GLuint>) -
 
 /// Forgets a program's usage. `linked` is what it is now made of, where that is known.
 fn replace(call: &mut Call, name: GLuint, linked: Option<Linked>) -> Outcome {
+    let strict = call.state().strict;
     let mut objects = call.objects();
     objects.shaders.usages.remove(&name);
     objects.shaders.linked.remove(&name);
     objects.shaders.late_locations.remove(&name);
     if let Some(mut linked) = linked {
-        if !linked.sources.iter().any(|source| glsl::mentions_buffers(source)) {
+        if !strict && !linked.sources.iter().any(|source| glsl::mentions_buffers(source)) {
             linked.sources = Vec::new();
         }
         objects.shaders.linked.insert(name, linked);

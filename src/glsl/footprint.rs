@@ -88,6 +88,14 @@ impl<'a> Sources<'a> {
         verdicts.peek().is_none() || verdicts.any(|may| may)
     }
 
+    /// Whether every invocation of some shader evaluates the variable `name`.
+    pub fn always_evaluates(&self, name: &str) -> bool {
+        let name = name.split('[').next().unwrap_or(name);
+        self.0
+            .iter()
+            .any(|shader| shader.tokens.iter().zip(&shader.certain).any(|(&token, &certain)| certain && token == name))
+    }
+
     /// In texels, not bytes.
     pub fn texels(&self, name: &str) -> Footprint {
         let uses: Vec<_> = self.0.iter().flat_map(|shader| shader.uses_of_texels(name)).collect();

@@ -125,6 +125,8 @@ pub struct Input {
     pub scalar: Option<Scalar>,
     pub rows: u8,
     pub is_matrix: bool,
+    /// The source shows that every invocation reads it. Only `strict` mode keeps every source.
+    pub is_always_read: bool,
 }
 
 /// A location that an input was given since its program's last link.
@@ -138,7 +140,7 @@ pub struct LateLocation {
 /// What a program was last linked from.
 #[derive(Default)]
 pub struct Linked {
-    /// Empty unless some shader may use a buffer.
+    /// Outside `strict` mode, empty unless some shader may use a buffer.
     pub sources: Vec<String>,
     /// It is known to have no stage between the vertex and the fragment shader.
     pub is_direct: bool,

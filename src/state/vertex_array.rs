@@ -157,7 +157,7 @@ impl VertexArray {
     pub fn point(&mut self, location: u32, format: Format, stride: i32, pointer: u64, from: Pointed) {
         let (Pointed { buffer, captured, origin }, draws) = (from, self.draws);
         let Entry { attribute, binding, past } = self.edit(location);
-        (past.pointed_at, past.formatted_at) = (draws, draws);
+        (past.pointed_at, past.formatted_at, past.disabled_by) = (draws, draws, None);
         past.source.note_pointer(binding.buffer, buffer, origin);
         (past.captured, past.format_by, past.attached_by) = (captured, origin, None);
         *attribute =

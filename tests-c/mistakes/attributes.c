@@ -90,7 +90,7 @@ CASE(array_never_enabled, ALL, "attribute-unset", "strict") {
 CASE(array_disabled_at_the_end_of_its_setup, ALL, "attribute-unset", "strict") {
     with_input("vec4", "p + v");
     attribute(1, 0);
-    if (bug) glDisableVertexAttribArray(1); /* shows */
+    if (bug) glDisableVertexAttribArray(0), glDisableVertexAttribArray(1); /* shows */
     draw();
 }
 
@@ -114,10 +114,18 @@ CASE(matrix_with_only_its_first_column, ALL, "attribute-unset", "strict") {
 LEGAL(constants_in_place_of_arrays, ALL) {
     with_input("vec4", "p + v");
     draw();
+    attribute(1, 0), glDisableVertexAttribArray(1), draw();
     attribute(1, 0), draw();
     glDisableVertexAttribArray(1), draw();
     glVertexAttribPointer(1, 4, GL_FLOAT, GL_FALSE, 0, 0);
     glVertexAttrib4f(1, 1, 1, 1, 1), draw();
+}
+
+LEGAL(array_set_up_for_a_branch_that_is_not_taken, ALL) {
+    triangle();
+    program("layout(location=1) in vec4 v; uniform bool lit;", "lit ? v : p");
+    glVertexAttribPointer(1, 4, GL_FLOAT, GL_FALSE, 0, 0);
+    draw();
 }
 
 /* Draws 6 vertices from a buffer of `size` bytes: 3 floats at 0 with `stride`, and `v` as given. */
