@@ -288,8 +288,8 @@ pub fn has_persistent() -> bool {
     PERSISTENT.load(Relaxed) > 0
 }
 
-/// Gives the driver what the program has written to its persistent mappings, and returns any new overruns. Such a mapping
-/// may never end, so they cannot wait for that.
+/// Gives the driver what the program has written to its persistent mappings, and returns any new overruns. Such a
+/// mapping may never end, so they cannot wait for that.
 pub fn push_persistent() -> Vec<Finding> {
     let mut regions = lock(&REGIONS);
     let push = |region: &mut Region| {

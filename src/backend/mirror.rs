@@ -1,8 +1,8 @@
 //! Keeps a guarded persistent mapping coherent with the driver's.
 //!
-//! The whole pages of the two are the same pages. The bytes before and after those share a page with a canary on one side
-//! and with who knows what on the other, so they are copied: to the driver before each call that may read them, and back
-//! after each that may have waited for the GPU.
+//! The whole pages of the two are the same pages. The bytes before and after those share a page with a canary on one
+//! side and with who knows what on the other, so they are copied: to the driver before each call that may read them,
+//! and back after each that may have waited for the GPU.
 
 use crate::checks::races::differences;
 use crate::state::span;
@@ -59,11 +59,12 @@ impl Window {
 }
 
 impl Mirror {
-    /// `may_convert` is set for a driver that reaches its buffers only by their addresses, and is not writing to this one.
+    /// `may_convert` is set for a driver that reaches its buffers only by their addresses, and is not writing to this
+    /// one.
     ///
     /// # Safety
-    /// `length` bytes must be accessible at both addresses, which have the same offset in their pages. The pages at `ours`
-    /// must be the caller's own.
+    /// `length` bytes must be accessible at both addresses, which have the same offset in their pages. The pages at
+    /// `ours` must be the caller's own.
     pub unsafe fn new(ours: usize, drivers: usize, length: usize, may_convert: bool) -> Option<Self> {
         let mut mirror = Self { ours, drivers, windows: Vec::new(), converted: None, is_doubtful: false };
         let mut whole = length..length;
@@ -110,7 +111,8 @@ impl Mirror {
         }
     }
 
-    /// Gives the program what the GPU has written. Unless `is_alive`, the share group may have gone unseen, with its display.
+    /// Gives the program what the GPU has written. Unless `is_alive`, the share group may have gone unseen, with its
+    /// display.
     pub fn pull(&mut self, is_alive: bool) {
         for window in &mut self.windows {
             let Range { start, end } = window.range();
@@ -122,7 +124,8 @@ impl Mirror {
         }
     }
 
-    /// The driver may free its memory from now on, so that must be private again. If the mapping lasts, all of it is copied.
+    /// The driver may free its memory from now on, so that must be private again. If the mapping lasts, all of it is
+    /// copied.
     pub fn let_go(&mut self) {
         self.is_doubtful = true;
         if let Some(whole) = self.converted.take() {

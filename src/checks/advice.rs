@@ -1,4 +1,5 @@
-//! Uploads that are correct and slow, frame after frame: `redundant-upload`, `static-buffer-updated` and `upload-stall`.
+//! Uploads that are correct and slow, frame after frame: `redundant-upload`, `static-buffer-updated` and
+//! `upload-stall`.
 
 use super::{Finding, Inspection, Rule};
 use crate::registry::enums::*;
@@ -69,7 +70,8 @@ fn explain(waste: Waste, tally: &WasteTally) -> Finding {
         }
         Waste::Static => {
             let headline = format!("updates {title}, whose usage is static, frame after frame");
-            let help = "a driver may put a static buffer where writing is slow: size it with GL_DYNAMIC_DRAW or GL_STREAM_DRAW";
+            let help = "a driver may put a static buffer where writing is slow: size it with \
+                GL_DYNAMIC_DRAW or GL_STREAM_DRAW";
             Finding::new(Rule::StaticBufferUpdated, headline, help).after("the usage was given by", tally.related)
         }
         Waste::Stall => {

@@ -1,4 +1,5 @@
-//! `block-unbound`, `block-conflict` and `block-too-small`, with the cause where the bindings or the layout single one out.
+//! `block-unbound`, `block-conflict` and `block-too-small`, with the cause where the bindings or the layout single one
+//! out.
 
 use super::blocks::describe;
 use super::origins::{Route, is_by, is_delete};
@@ -107,7 +108,8 @@ impl Inspection<'_> {
             Some(format!("the range at offset {} runs past the end of the buffer", slot.offset))
         } else if packed <= available {
             Some(format!(
-                "the members would fit if packed into {packed} bytes, but the block's layout pads them: lay the data out at the block's offsets"
+                "the members would fit if packed into {packed} bytes, but the block's layout pads \
+                    them: lay the data out at the block's offsets"
             ))
         } else {
             sizeof_mistake(size, u64::MAX)

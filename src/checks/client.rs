@@ -28,7 +28,8 @@ pub fn explain(what: &str, access: Access, bytes: &ByteRange, bad: BadMemory) ->
     let (length, good) = (bytes.end - bytes.start, bad.at.saturating_sub(bytes.start));
     let verb = if access == Access::Write { "writes" } else { "reads" };
     let finding = if bad.is_stale {
-        let help = "client memory must last until each call that uses it has returned, and for as long as its array is enabled";
+        let help = "client memory must last until each call that uses it has returned, and for as \
+            long as its array is enabled";
         let state = if matches!(bad.proof, Proof::Pages) { "is not, or is no longer, there" } else { "has been freed" };
         Finding::new(Rule::StaleClientMemory, format!("{verb} memory that {state}"), help)
     } else {

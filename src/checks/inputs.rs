@@ -47,8 +47,8 @@ impl Inspection<'_> {
         })
     }
 
-    /// A disabled array gives the shader a constant, which is often just what is wanted. Engines set up all their arrays,
-    /// and enable those that a shader's branches will take.
+    /// A disabled array gives the shader a constant, which is often just what is wanted. Engines set up all their
+    /// arrays, and enable those that a shader's branches will take.
     fn unset(&self, usage: &ProgramUsage, location: u32, input: &Input) -> Option<Finding> {
         let array = self.model.arrays.current();
         let (number, past) = (array.attribute(location).binding, array.past(location));

@@ -35,7 +35,8 @@ impl Inspection<'_> {
     /// `vertex` is the size of one that has all the buffer's arrays, and `size` the buffer's.
     fn overlapping(&self, usage: &ProgramUsage, a: &Used, b: &Used, vertex: u64) -> Option<Finding> {
         let (id, apart) = (a.source.binding.buffer, a.bytes.start.abs_diff(b.bytes.start));
-        // Arrays that start far apart belong to different parts of the buffer, and those that start together are aliases.
+        // Arrays that start far apart belong to different parts of the buffer, and those that start together are
+        // aliases.
         if apart == 0 || apart >= vertex.max(a.bytes.stride) || overlap(&a.bytes.extent(), &b.bytes.extent()).is_none()
         {
             return None;

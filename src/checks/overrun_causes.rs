@@ -181,7 +181,8 @@ impl VertexOverrun<'_> {
         {
             let other = if self.is_sized_in_values() { ", or else the buffer's size should be in bytes" } else { "" };
             Some(format!(
-                "the count, {count}, is exactly the number of {component} values in the buffer: it should be in vertices{other}"
+                "the count, {count}, is exactly the number of {component} values in the buffer: it \
+                    should be in vertices{other}"
             ))
         } else {
             let is_in_bytes = first > 0
@@ -210,11 +211,13 @@ impl VertexOverrun<'_> {
             ))
         } else if size == wanted && start > 0 {
             Some(format!(
-                "the buffer holds {elements} strides exactly, but the offset, {start}, and the element's {width} bytes do not fit in one"
+                "the buffer holds {elements} strides exactly, but the offset, {start}, and the \
+                    element's {width} bytes do not fit in one"
             ))
         } else if stride > width && start == 0 && size == elements.saturating_mul(width) {
             Some(format!(
-                "the buffer holds {elements} elements exactly if they are {width} bytes apart, and the stride is {stride}"
+                "the buffer holds {elements} elements exactly if they are {width} bytes apart, and \
+                    the stride is {stride}"
             ))
         } else {
             None

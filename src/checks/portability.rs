@@ -122,7 +122,8 @@ pub fn block_range(block: &Block, available: u64) -> Option<Finding> {
         None
     } else if padding > 0 && available < block.needed + padding && !ASKED_LAYOUT.load(Relaxed) {
         let help = "declare the block layout(std140), or ask for each member's offset and stride";
-        let detail = "the block's layout is the driver's choice; this one packs its arrays, and others pad each element to 16 bytes";
+        let detail = "the block's layout is the driver's choice; this one packs its arrays, and \
+            others pad each element to 16 bytes";
         Some(unportable(headline, help).detail(detail).caused_by(format!("layout of {}", block.name)))
     } else {
         (available < block.size).then(|| {

@@ -54,7 +54,8 @@ impl Scene<'_> {
     fn no_buffer(&self, target: Target) -> Finding {
         let headline = format!("needs a buffer on {}, which has none", enum_name(target.value()));
         if target == Target::Feedback && !self.targets.contains(&target) {
-            let help = "capture needs a buffer from glBindBufferBase or glBindBufferRange, in the feedback object that is bound";
+            let help = "capture needs a buffer from glBindBufferBase or glBindBufferRange, in the \
+                feedback object that is bound";
             return Finding::new(Rule::NoBufferBound, headline, help).reached_by(
                 Route::Feedback(0),
                 self.model,

@@ -4,8 +4,8 @@ use super::prelude::*;
 use super::program;
 use crate::checks::Inspection;
 
-/// Inspects a valid draw, or with no `mode` a dispatch, and forwards it. The driver may still refuse it, for its program or
-/// framebuffer.
+/// Inspects a valid draw, or with no `mode` a dispatch, and forwards it. The driver may still refuse it, for its
+/// program or framebuffer.
 fn submit(call: &mut Call, mode: Option<GLenum>, inspect: impl FnOnce(&mut Inspection)) -> Outcome {
     call.flush(Target::Element);
     if call.state().checks {

@@ -19,7 +19,8 @@ fn hook_module(module: &Module, may_bind_elsewhere: bool) {
         let Some(hook) = heap::hook(import.name) else { continue };
         let Some(original) = libc().and_then(|libc| libc.dynamic().function(import.name)) else { continue };
         let target = match module.binding(&import) {
-            // Our own calls must not come back to the hooks, as they would through a program's stand-in for the function.
+            // Our own calls must not come back to the hooks, as they would through a program's stand-in for the
+            // function.
             _ if module.is(modules::own()) => original,
             Some(bound) if bound == original => hook,
             None if !may_bind_elsewhere => hook,

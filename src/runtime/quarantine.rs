@@ -35,8 +35,8 @@ fn with_held<T>(model: &mut Model, kind: ObjectKind, work: impl FnOnce(&mut VecD
 }
 
 impl Call<'_> {
-    /// The name to give the program in place of `name`, which this call has just made. `has_object` is set if it made an
-    /// object too.
+    /// The name to give the program in place of `name`, which this call has just made. `has_object` is set if it made
+    /// an object too.
     pub fn name_not_lately_deleted(&mut self, kind: ObjectKind, mut name: u32, has_object: bool) -> u32 {
         if !self.state().strict || system::is_bypassed() {
             return name;

@@ -88,8 +88,8 @@ impl Call<'_> {
         parts
     }
 
-    /// Calls may be going round the shim, so a finding is believed only if the driver agrees with the model. That cannot
-    /// be asked while the model answers for the driver.
+    /// Calls may be going round the shim, so a finding is believed only if the driver agrees with the model. That
+    /// cannot be asked while the model answers for the driver.
     pub(super) fn is_in_step(&mut self) -> bool {
         let state = self.state();
         let cannot_ask = state.model.profile.driverless || state.in_begin_end.is_some();

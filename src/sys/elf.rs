@@ -185,8 +185,8 @@ impl Dynamic {
         unsafe { std::slice::from_raw_parts(at as *const Relocation, size / size_of::<Relocation>()) }
     }
 
-    /// The references that the loader binds by name, including those to the module's own symbols. Every process pays for
-    /// this at start-up, so only names with one of these first letters are looked at.
+    /// The references that the loader binds by name, including those to the module's own symbols. Every process pays
+    /// for this at start-up, so only names with one of these first letters are looked at.
     pub fn imports(&self, initials: &'static [u8]) -> impl Iterator<Item = Import<'_>> {
         // Most relocations have no symbol, and those come first.
         let nameless = self.values(DT_RELACOUNT).next().unwrap_or(0);

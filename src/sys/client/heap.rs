@@ -1,4 +1,5 @@
-//! Follows the C library's heap, through hooks that take the place of the allocator's functions in each module's imports.
+//! Follows the C library's heap, through hooks that take the place of the allocator's functions in each module's
+//! imports.
 //!
 //! Some calls go round the hooks, such as the loader's own and those through `dlsym`. So a block is believed only while
 //! its header is as it was, and counts as freed only while it is held back here, when nothing else can have its memory.
@@ -132,8 +133,8 @@ impl Shelf {
     }
 }
 
-/// Takes a block off its shelf, and returns it if it was alive. One that was freed already goes to the allocator now, which
-/// will then see the second free as it would have.
+/// Takes a block off its shelf, and returns it if it was alive. One that was freed already goes to the allocator now,
+/// which will then see the second free as it would have.
 ///
 /// # Safety
 /// `block` must be what the program takes for a block.
@@ -199,8 +200,8 @@ unsafe extern "C" fn free(block: *mut c_void) {
     unsafe { release(block, take(block)) }
 }
 
-/// A block that grows by half or more is moved, so that the old one can be held back. That costs no more than a constant
-/// for each byte.
+/// A block that grows by half or more is moved, so that the old one can be held back. That costs no more than a
+/// constant for each byte.
 unsafe extern "C" fn realloc(block: *mut c_void, size: usize) -> *mut c_void {
     // SAFETY: the program's own call. The new block is at least as large as all that can be used of the old one.
     unsafe {

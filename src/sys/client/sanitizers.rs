@@ -1,5 +1,5 @@
-//! Asks AddressSanitizer or Valgrind about memory. Neither sees all that a driver does: one is not compiled into it, and
-//! the other not into the GPU.
+//! Asks AddressSanitizer or Valgrind about memory. Neither sees all that a driver does: one is not compiled into it,
+//! and the other not into the GPU.
 
 use super::{Fault, Witness};
 use crate::sys::{arch, modules};
