@@ -12,6 +12,14 @@ fn packed_size(member: &Member) -> u64 {
     member.packed_width * member.inner.and_then(|array| array.length).unwrap_or(1)
 }
 
+/// Whether two blocks have the same members in the same places, as the elements of an array of blocks do.
+fn is_same_block(a: &Block, b: &Block) -> bool {
+    fn layout(block: &Block) -> impl Iterator<Item = (Option<&str>, u64, u64)> {
+        block.members.iter().map(|member| (member.name.rsplit('.').next(), member.offset, member.end()))
+    }
+    layout(a).eq(layout(b))
+}
+
 impl Inspection<'_> {
     fn blocks(&self) -> impl Iterator<Item = &Block> {
         self.usage.into_iter().flat_map(|usage| &usage.blocks)
@@ -77,9 +85,8 @@ impl Inspection<'_> {
 
     /// `block` shares binding 0 with a different block, for want of one of its own.
     pub(super) fn conflict(&self, block: &Block) -> Option<Finding> {
-        let layout = |block: &Block| Vec::from_iter(block.members.iter().map(|member| (member.offset, member.end())));
         let is_rival = |other: &&Block| {
-            (other.target, other.binding) == (block.target, 0) && other.stages != 0 && layout(other) != layout(block)
+            (other.target, other.binding) == (block.target, 0) && other.stages != 0 && !is_same_block(block, other)
         };
         if block.binding != 0 || block.may_declare_binding || self.was_given_binding(block) {
             return None;

@@ -47,12 +47,10 @@ impl Source {
         };
         let size = if u32::from(self.format.size) == GL_BGRA { "GL_BGRA".into() } else { self.format.size.to_string() };
         let Strided { start, stride, .. } = self.bytes;
+        let place = if start > u32::MAX.into() { format!("at {start:#x}") } else { format!("offset {start}") };
         let divisor =
             Some(self.binding.divisor).filter(|&n| n > 0).map(|n| format!(", divisor {n}")).unwrap_or_default();
-        format!(
-            "{what} ({size} x {}, stride {stride}, offset {start}{divisor})",
-            enum_name(self.format.component.into())
-        )
+        format!("{what} ({size} x {}, stride {stride}, {place}{divisor})", enum_name(self.format.component.into()))
     }
 }
 

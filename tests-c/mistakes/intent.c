@@ -65,6 +65,12 @@ CASE(second_block_never_given_a_binding, ALL, "block-conflict", "strict") {
     draw(); /* says: give "B" a binding of its own */
 }
 
+CASE(blocks_of_one_shape_and_different_members, ALL, "block-conflict", "strict") {
+    GLuint name = with_two_blocks("uniform A { mat4 m; }; uniform B { mat4 n; };\n#define v n[0]\n");
+    for (int index = 0; !bug && index < 2; index++) glUniformBlockBinding(name, index, index);
+    draw();
+}
+
 CASE(storage_blocks_with_no_bindings, "core,es", "block-conflict", "strict") {
     glBindBufferBase(GL_SHADER_STORAGE_BUFFER, 0, filled(GL_SHADER_STORAGE_BUFFER, 0));
     compute(bug ? "layout(local_size_x=1) in; buffer A { vec4 v; }; buffer B { int n; }; void main() { n += int(v.x); }"
