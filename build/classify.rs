@@ -13,6 +13,7 @@ pub enum Class<'a> {
     /// Handled by `unpack` or `pack` in `src/gl/pixels.rs`, which find their arguments by role.
     Pixels(&'static str),
     Flush,
+    Uniform,
     PassThrough,
     Glx,
     Egl,
@@ -58,12 +59,20 @@ impl Handlers {
             Class::Tracked { module, function }
         } else if let Some(direction) = pixel_direction(command) {
             Class::Pixels(direction)
+        } else if sets_uniform(command) {
+            Class::Uniform
         } else if may_see_bindings(command) || may_wait(command) {
             Class::Flush
         } else {
             Class::PassThrough
         }
     }
+}
+
+fn sets_uniform(command: &Command) -> bool {
+    let takes = |name: &str| command.parameters.iter().any(|parameter| parameter.name == name);
+    let is_setter = command.name.starts_with("glUniform") || command.name.starts_with("glProgramUniform");
+    is_setter && takes("location") && !takes("buffer")
 }
 
 fn pixel_direction(command: &Command) -> Option<&'static str> {

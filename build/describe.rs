@@ -174,9 +174,15 @@ pub fn command(command: &Command, class: &Class) -> Description {
         Class::PassThrough | Class::Glx | Class::Egl => return Description::default(),
         Class::Tracked { module, .. } => Some(module),
         Class::Pixels(_) => Some("pixels"),
-        Class::Flush => None,
+        Class::Flush | Class::Uniform => None,
     };
     let mut describer = Describer { command, family, description: Description::default() };
+    if matches!(class, Class::Uniform) {
+        describer.assign(Role::Program, &["program"]);
+        describer.assign(Role::UniformLocation, &["location"]);
+        describer.assign(Role::UniformCount, &["count"]);
+        return describer.description;
+    }
     describer.general();
     let only_reads = describer.starts(&["glGet", "glIs"]) && !describer.is_in(&["pixels", "query_object"]);
     if only_reads {

@@ -6,7 +6,12 @@ use crate::registry::{Command, Parameter, Registry};
 
 fn c_type(parameter: &Parameter) -> String {
     let base = if parameter.base == "void" { "c_void" } else { &parameter.base };
-    (if parameter.constant { "*const " } else { "*mut " }).repeat(parameter.pointers) + base
+    let pointer = if parameter.constant { "*const " } else { "*mut " };
+    if parameter.has_mutable_pointers {
+        format!("*mut {pointer}{base}")
+    } else {
+        pointer.repeat(parameter.pointers) + base
+    }
 }
 
 fn rust_name(parameter: &Parameter) -> &str {
@@ -98,6 +103,12 @@ pub fn exports(registry: &Registry, handlers: &Handlers) -> String {
                 }
                 fast_export(command, module, function, number)
             }
+            Class::Tracked { module: "program" | "switches" | "sync", .. } => format!(
+                "#[unsafe(naked)] #[unsafe(no_mangle)] pub unsafe extern \"C\" fn {name}{} \
+                    {{ optional_stub!({number}) }}\n",
+                signature(command)
+            ),
+            Class::Uniform => format!("untyped!({name}, optional_stub, {number});\n"),
             Class::Tracked { .. } | Class::Pixels(_) => format!(
                 "#[unsafe(naked)] #[unsafe(no_mangle)] pub unsafe extern \"C\" fn {name}{} \
                     {{ enter_stub!({number}) }}\n",

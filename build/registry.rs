@@ -9,6 +9,8 @@ pub struct Parameter {
     pub base: String,
     pub pointers: usize,
     pub constant: bool,
+    /// It is `const T **`, and not `const T *const *`.
+    pub has_mutable_pointers: bool,
 }
 
 #[derive(Default)]
@@ -52,6 +54,7 @@ fn declaration(node: Node) -> Parameter {
         base: text_of("ptype").unwrap_or("void").into(),
         pointers: whole.matches(['*', '[']).count(),
         constant: whole.starts_with("const"),
+        has_mutable_pointers: whole.contains("**"),
     }
 }
 

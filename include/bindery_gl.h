@@ -212,6 +212,10 @@ void glColorTableSGI(GLenum target,
                      GLenum type,
                      const void *table);
 
+void glCompileShader(GLuint shader);
+
+void glCompileShaderARB(GLhandleARB shaderObj);
+
 void glCompressedMultiTexImage1DEXT(GLenum texunit,
                                     GLenum target,
                                     GLint level,
@@ -1450,6 +1454,10 @@ void glSeparableFilter2DEXT(GLenum target,
                             GLenum type,
                             const void *row,
                             const void *column);
+
+void glShaderSource(GLuint shader, GLsizei count, const GLchar *const *string, const GLint *length);
+
+void glShaderSourceARB(GLhandleARB shaderObj, GLsizei count, const GLcharARB **string, const GLint *length);
 
 void glShaderStorageBlockBinding(GLuint program, GLuint storageBlockIndex, GLuint storageBlockBinding);
 

@@ -36,6 +36,8 @@ pub struct Config {
     pub defer: bool,
     pub verify: bool,
     pub advice: bool,
+    /// Shaders run in checked versions.
+    pub shaders: bool,
     pub report: Option<PathBuf>,
     pub log: Option<PathBuf>,
     pub suppress: Option<PathBuf>,
@@ -94,6 +96,7 @@ impl Config {
         Self {
             mode,
             advice: advice && mode != Mode::Fast,
+            shaders: choice("BINDERY_SHADERS", &[on, off]) && mode == Mode::Strict,
             on_error: choice(
                 "BINDERY_ON_ERROR",
                 &[("continue", Continue), ("skip", Skip), ("trap", Trap), ("abort", Abort)],

@@ -17,6 +17,8 @@ pub enum Class {
     Tracked(Family),
     /// Not modelled, but it may see a binding: deferred binds reach the driver first.
     Flush,
+    /// Sets a uniform, which matters only where shaders are checked.
+    Uniform,
     PassThrough,
     Window(WindowSystem),
 }

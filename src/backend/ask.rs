@@ -362,15 +362,33 @@ pub fn reads_fixed_function(profile: &Profile, location: u32) -> bool {
     }
 }
 
-pub fn texture_of(profile: &Profile, uniform: &TexelUniform) -> Option<u32> {
+fn unit_of(uniform: &TexelUniform) -> u32 {
     let mut unit = 0u32;
     // SAFETY: the uniform is one image or sampler, whose value is one integer.
     unsafe { gl!(glGetUniformiv, uniform.program, uniform.location, &raw mut unit) };
+    unit
+}
+
+/// The format in which a buffer image is bound, which need not be its texture's.
+pub fn image_format(uniform: &TexelUniform) -> u32 {
+    indexed(GL_IMAGE_BINDING_FORMAT, unit_of(uniform))
+}
+
+pub fn texture_of(profile: &Profile, uniform: &TexelUniform) -> Option<u32> {
+    let unit = unit_of(uniform);
     if uniform.image {
-        Some(indexed(GL_IMAGE_BINDING_NAME, unit))
-    } else if integer(GL_ACTIVE_TEXTURE) == GL_TEXTURE0 + unit {
-        Some(integer(GL_TEXTURE_BINDING_BUFFER))
-    } else {
-        profile.has(Feature::DirectAccess).then(|| indexed(GL_TEXTURE_BINDING_BUFFER, unit))
+        return Some(indexed(GL_IMAGE_BINDING_NAME, unit));
     }
+    if profile.has(Feature::DirectAccess) {
+        return Some(indexed(GL_TEXTURE_BINDING_BUFFER, unit));
+    }
+    if profile.api == Api::Compatibility && integer(GL_LIST_INDEX) != 0 {
+        return None;
+    }
+    // SAFETY: it takes an integer.
+    let (activate, active) = (|unit: u32| unsafe { gl!(glActiveTexture, unit) }, integer(GL_ACTIVE_TEXTURE));
+    activate(GL_TEXTURE0 + unit);
+    let texture = integer(GL_TEXTURE_BINDING_BUFFER);
+    activate(active);
+    Some(texture)
 }

@@ -14,6 +14,14 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 /// Where each command goes; 0 until it is first needed. The pass-through stubs read this too.
 pub static FUNCTIONS: [AtomicUsize; COUNT] = [const { AtomicUsize::new(0) }; COUNT];
 
+/// The same for the commands that only some modes follow, once this one is known not to.
+pub static UNFOLLOWED: [AtomicUsize; COUNT] = [const { AtomicUsize::new(0) }; COUNT];
+
+/// Has the command's export jump straight to the driver from now on.
+pub fn send_directly(command: Command) {
+    UNFOLLOWED[command.number()].store(resolved(command), Relaxed);
+}
+
 fn get_proc_address(system: WindowSystem) -> &'static CStr {
     match system {
         WindowSystem::Glx => Command::glXGetProcAddressARB.c_name(),
@@ -99,6 +107,7 @@ pub fn learn(command: Command, address: usize) {
     // A layer may wrap a function for those who ask for it, without exporting it.
     if !is_known && system::standing_at(address) != Standing::Bindery || is_unexported_wrapper(command, address) {
         FUNCTIONS[command.number()].store(address, Relaxed);
+        UNFOLLOWED[command.number()].store(0, Relaxed);
     }
 }
 

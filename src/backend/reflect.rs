@@ -5,42 +5,21 @@ use crate::glsl::Sources;
 use crate::registry::enums::*;
 use crate::registry::{Meaning, Shape, enum_meaning};
 use crate::state::{
-    Array, Block, Feature, Input, Linked, Member, Profile, ProgramUsage, Scalar, Target, TexelUniform, Version,
-    location,
+    Array, Block, Feature, Input, Linked, Member, Obstacle, Part, Profile, ProgramUsage, Scalar, Source, Stage, Target,
+    TexelUniform, Version, location,
 };
 use std::ffi::CStr;
 
 const NAME_LENGTH: usize = 256;
 
-struct Stage {
-    shader: u32,
-    bit: u32,
-    /// The property that says whether the stage refers to a resource.
-    refers: u32,
-    feature: Feature,
-}
-
-const fn stage(shader: u32, bit: u32, refers: u32, feature: Feature) -> Stage {
-    Stage { shader, bit, refers, feature }
-}
-
-const STAGES: [Stage; 6] = [
-    stage(GL_VERTEX_SHADER, GL_VERTEX_SHADER_BIT, GL_REFERENCED_BY_VERTEX_SHADER, Feature::Shaders),
-    stage(
-        GL_TESS_CONTROL_SHADER,
-        GL_TESS_CONTROL_SHADER_BIT,
-        GL_REFERENCED_BY_TESS_CONTROL_SHADER,
-        Feature::Tessellation,
-    ),
-    stage(
-        GL_TESS_EVALUATION_SHADER,
-        GL_TESS_EVALUATION_SHADER_BIT,
-        GL_REFERENCED_BY_TESS_EVALUATION_SHADER,
-        Feature::Tessellation,
-    ),
-    stage(GL_GEOMETRY_SHADER, GL_GEOMETRY_SHADER_BIT, GL_REFERENCED_BY_GEOMETRY_SHADER, Feature::Geometry),
-    stage(GL_FRAGMENT_SHADER, GL_FRAGMENT_SHADER_BIT, GL_REFERENCED_BY_FRAGMENT_SHADER, Feature::Shaders),
-    stage(GL_COMPUTE_SHADER, GL_COMPUTE_SHADER_BIT, GL_REFERENCED_BY_COMPUTE_SHADER, Feature::Compute),
+/// For each stage, the property that says whether it refers to a resource.
+const REFERS: [u32; 6] = [
+    GL_REFERENCED_BY_VERTEX_SHADER,
+    GL_REFERENCED_BY_TESS_CONTROL_SHADER,
+    GL_REFERENCED_BY_TESS_EVALUATION_SHADER,
+    GL_REFERENCED_BY_GEOMETRY_SHADER,
+    GL_REFERENCED_BY_FRAGMENT_SHADER,
+    GL_REFERENCED_BY_COMPUTE_SHADER,
 ];
 
 /// The one integer that `ask` has the driver write.
@@ -57,14 +36,14 @@ fn name(ask: impl FnOnce(*mut u8) -> usize) -> String {
     CStr::from_bytes_until_nul(&bytes).unwrap_or_default().to_string_lossy().into_owned()
 }
 
-fn shape(kind: u32) -> Shape {
+pub(super) fn shape(kind: u32) -> Shape {
     match enum_meaning(kind) {
         Meaning::GlslType(shape) => shape,
         _ => Shape { columns: 1, rows: 1, scalar: 4 },
     }
 }
 
-fn scalar(kind: u32) -> Option<Scalar> {
+pub(super) fn scalar(kind: u32) -> Option<Scalar> {
     match kind {
         GL_FLOAT
         | GL_FLOAT_VEC2..=GL_FLOAT_VEC4
@@ -117,7 +96,9 @@ fn member(name: String, [kind, offset, row_major, matrix_stride, array_stride, a
         name,
         offset: positive(offset).unwrap_or(0),
         width,
-        packed_width: columns * rows * scalar,
+        shape,
+        matrix_stride: positive(matrix_stride).unwrap_or(0),
+        is_row_major: columns > 1 && row_major != 0,
         inner: array(array_stride, array_size),
         outer: None,
     }
@@ -131,7 +112,7 @@ fn needed(members: &[Member], size: u64) -> u64 {
 /// A program that exists. Every unsafe block below gives the driver room for all that its query writes.
 pub struct Program<'a> {
     profile: &'a Profile,
-    name: u32,
+    pub(super) name: u32,
 }
 
 impl<'a> Program<'a> {
@@ -155,23 +136,55 @@ impl<'a> Program<'a> {
         }
     }
 
-    /// What the attached shaders are.
-    pub fn linked(&self) -> Linked {
+    /// The attached shaders, each with its stage unless that is a vendor's.
+    pub fn shaders(&self) -> Vec<(u32, Option<Stage>)> {
         let mut shaders = vec![0u32; self.parameter(GL_ATTACHED_SHADERS) as usize];
         // SAFETY: see `Program`.
         unsafe { gl!(glGetAttachedShaders, self.name, shaders.len(), 0, shaders.as_mut_ptr()) };
-        let source = |&shader: &u32| {
-            // SAFETY: see `Program`.
-            let mut text =
-                vec![0u8; value(|out| unsafe { gl!(glGetShaderiv, shader, GL_SHADER_SOURCE_LENGTH, out) }) as usize];
-            // SAFETY: see `Program`.
-            unsafe { gl!(glGetShaderSource, shader, text.len(), 0, text.as_mut_ptr()) };
-            String::from_utf8_lossy(&text).into_owned()
+        shaders
+            .into_iter()
+            .map(|shader| (shader, Stage::from_value(shader_parameter(shader, GL_SHADER_TYPE))))
+            .collect()
+    }
+
+    /// What it has just been linked from. `compiled` gives a shader's source if that is not the one that it has now.
+    pub fn linked(&self, compiled: impl Fn(u32) -> Option<String>) -> Linked {
+        let shaders = self.shaders();
+        let source = |&(shader, stage): &(u32, Option<Stage>)| {
+            let text = Some(compiled(shader).unwrap_or_else(|| shader_source(shader))).filter(|text| !text.is_empty());
+            Some(Source { stage: stage?, text: text? })
         };
+        Linked {
+            sources: shaders.iter().map(source).collect::<Option<_>>().ok_or(Obstacle::NoSource),
+            is_direct: shaders.iter().all(|(_, stage)| matches!(stage, Some(Stage::Vertex | Stage::Fragment))),
+            is_separable: self.profile.has(Feature::Pipelines) && self.parameter(GL_PROGRAM_SEPARABLE) != 0,
+            ..Linked::default()
+        }
+    }
+
+    /// The invocations in a work group of a compute program that fixes their number.
+    pub fn group_size(&self) -> u64 {
+        let mut size = [1u32; 3];
         // SAFETY: see `Program`.
-        let stage = |&shader: &u32| value(|out| unsafe { gl!(glGetShaderiv, shader, GL_SHADER_TYPE, out) });
-        let is_direct = shaders.iter().map(stage).all(|stage| matches!(stage, GL_VERTEX_SHADER | GL_FRAGMENT_SHADER));
-        Linked { sources: shaders.iter().map(source).collect(), is_direct }
+        unsafe { gl!(glGetProgramiv, self.name, GL_COMPUTE_WORK_GROUP_SIZE, size.as_mut_ptr()) };
+        size.into_iter().map(u64::from).product()
+    }
+
+    pub(super) fn uniform_location(&self, name: &str) -> i32 {
+        let terminated = format!("{name}\0");
+        // SAFETY: the name is a C string.
+        unsafe { gl!(glGetUniformLocation, self.name, terminated.as_ptr()) as i32 }
+    }
+
+    /// The name and location of a uniform, or of each of its elements. One in a block has none.
+    pub(super) fn uniform_elements(&self, index: u32) -> Vec<(String, i32)> {
+        let (name, first) =
+            (self.resource_name(GL_UNIFORM, index), self.property(GL_UNIFORM, index, GL_LOCATION) as i32);
+        let (Some(array), 0..) = (name.strip_suffix("[0]"), first) else {
+            return if first < 0 { Vec::new() } else { vec![(name, first)] };
+        };
+        let names = (0..self.property(GL_UNIFORM, index, GL_ARRAY_SIZE)).map(|number| format!("{array}[{number}]"));
+        names.map(|name| (self.uniform_location(&name), name)).map(|(location, name)| (name, location)).collect()
     }
 
     fn attributes(&self, usage: &mut ProgramUsage, sources: &Sources) {
@@ -203,27 +216,28 @@ impl<'a> Program<'a> {
         }
     }
 
-    fn resources(&self, interface: u32) -> std::ops::Range<u32> {
+    pub(super) fn resources(&self, interface: u32) -> std::ops::Range<u32> {
         // SAFETY: see `Program`.
         0..value(|out| unsafe { gl!(glGetProgramInterfaceiv, self.name, interface, GL_ACTIVE_RESOURCES, out) })
     }
 
-    fn property(&self, interface: u32, index: u32, property: u32) -> u32 {
+    pub(super) fn property(&self, interface: u32, index: u32, property: u32) -> u32 {
         // SAFETY: see `Program`.
         value(|out| unsafe {
             gl!(glGetProgramResourceiv, self.name, interface, index, 1, &raw const property, 1, 0, out)
         })
     }
 
-    fn resource_name(&self, interface: u32, index: u32) -> String {
+    pub(super) fn resource_name(&self, interface: u32, index: u32) -> String {
         // SAFETY: see `Program`.
         name(|out| unsafe { gl!(glGetProgramResourceName, self.name, interface, index, NAME_LENGTH, 0, out) })
     }
 
     fn stages(&self, interface: u32, index: u32) -> u32 {
-        let refers =
-            |stage: &&Stage| self.profile.has(stage.feature) && self.property(interface, index, stage.refers) != 0;
-        STAGES.iter().filter(refers).fold(0, |stages, stage| stages | stage.bit)
+        let refers = |&stage: &Stage| {
+            self.profile.has_stage(stage) && self.property(interface, index, REFERS[stage as usize]) != 0
+        };
+        Stage::ALL.into_iter().filter(refers).fold(0, |stages, stage| stages | stage.bit())
     }
 
     /// `interface` is `GL_UNIFORM` or `GL_BUFFER_VARIABLE`.
@@ -275,17 +289,28 @@ impl<'a> Program<'a> {
         } else {
             sources.block(target, &name, &members)
         };
-        // Mesa says that no stage refers to a storage block that is only written to.
-        let stages = Some(self.stages(interface, index)).filter(|&stages| stages != 0);
-        let stages = stages.unwrap_or(if !footprint.writes.is_empty() && target == Target::Storage {
-            GL_ALL_SHADER_BITS
-        } else {
-            0
-        });
+        // Mesa says that no stage refers to a storage block that is only written to, or whose only use is an array as
+        // long as its buffer, with a computed index.
+        let listed = self.stages(interface, index);
+        let stages = listed | if target == Target::Storage { footprint.stages } else { 0 };
+        let is_hidden = listed == 0 && stages != 0;
         let size = u64::from(get(GL_BUFFER_DATA_SIZE));
         let (program, binding, needed) = (self.name, get(GL_BUFFER_BINDING), needed(&members, size));
         let (members, may_declare_binding) = (members.into(), sources.may_declare_binding(target, &name));
-        Block { target, name, program, index, binding, members, may_declare_binding, size, needed, stages, footprint }
+        Block {
+            target,
+            name,
+            program,
+            index,
+            binding,
+            members,
+            may_declare_binding,
+            size,
+            needed,
+            stages,
+            is_hidden,
+            footprint,
+        }
     }
 
     /// A uniform block of a context without `ARB_program_interface_query`.
@@ -310,26 +335,40 @@ impl<'a> Program<'a> {
         };
         let members: Vec<_> = members.into_iter().map(|member| self.early_member(member)).collect();
         let footprint = sources.block(Target::Uniform, &name, &members);
-        let (target, program, needed) = (Target::Uniform, self.name, needed(&members, size));
+        let (target, program, needed, is_hidden) = (Target::Uniform, self.name, needed(&members, size), false);
         let (members, may_declare_binding) = (members.into(), sources.may_declare_binding(target, &name));
-        Block { target, name, program, index, binding, members, may_declare_binding, size, needed, stages, footprint }
+        Block {
+            target,
+            name,
+            program,
+            index,
+            binding,
+            members,
+            may_declare_binding,
+            size,
+            needed,
+            stages,
+            is_hidden,
+            footprint,
+        }
     }
 
-    fn texel_uniform(&self, index: u32, sources: &Sources) -> Option<TexelUniform> {
+    fn texel_uniforms(&self, index: u32, sources: &Sources) -> Vec<TexelUniform> {
         let image = match enum_meaning(self.property(GL_UNIFORM, index, GL_TYPE)) {
             Meaning::BufferImage => true,
             Meaning::BufferSampler => false,
-            _ => return None,
+            _ => return Vec::new(),
         };
-        let location = self.property(GL_UNIFORM, index, GL_LOCATION) as i32;
-
-        (location >= 0).then(|| TexelUniform {
-            program: self.name,
+        let (program, stages) = (self.name, self.stages(GL_UNIFORM, index));
+        let uniform = |(name, location): (String, i32)| TexelUniform {
+            footprint: sources.texels(&name),
+            name,
+            program,
             location,
             image,
-            stages: self.stages(GL_UNIFORM, index),
-            footprint: sources.texels(&self.resource_name(GL_UNIFORM, index)),
-        })
+            stages,
+        };
+        self.uniform_elements(index).into_iter().map(uniform).collect()
     }
 
     /// The bytes that one vertex takes of each captured variable, or `None` where the next goes to another slot.
@@ -372,13 +411,13 @@ impl<'a> Program<'a> {
     }
 
     /// `None` if the last link failed: the driver still runs the one before, but no longer describes it.
-    pub fn usage(&self, linked: &Linked) -> Option<ProgramUsage> {
+    pub fn usage(&self, linked: &Linked, sources: &Sources) -> Option<ProgramUsage> {
         if self.parameter(GL_LINK_STATUS) == 0 {
             return None;
         }
-        let (mut usage, sources) =
-            (ProgramUsage { vertex_program: self.name, ..ProgramUsage::default() }, Sources::new(&linked.sources));
-        self.attributes(&mut usage, &sources);
+        let parts = vec![Part { program: self.name, stages: GL_ALL_SHADER_BITS }];
+        let mut usage = ProgramUsage { vertex_program: self.name, parts, ..ProgramUsage::default() };
+        self.attributes(&mut usage, sources);
         if self.profile.has(Feature::ProgramInterface) {
             let kinds = [
                 (Target::Uniform, GL_UNIFORM_BLOCK),
@@ -388,12 +427,12 @@ impl<'a> Program<'a> {
             for (target, interface) in kinds.into_iter().filter(|(target, _)| self.profile.has(target.feature())) {
                 usage
                     .blocks
-                    .extend(self.resources(interface).map(|index| self.block(target, interface, index, &sources)));
+                    .extend(self.resources(interface).map(|index| self.block(target, interface, index, sources)));
             }
-            usage.texels = self.resources(GL_UNIFORM).filter_map(|index| self.texel_uniform(index, &sources)).collect();
+            usage.texels = self.resources(GL_UNIFORM).flat_map(|index| self.texel_uniforms(index, sources)).collect();
         } else if self.profile.has(Feature::UniformBuffers) {
             usage.blocks =
-                (0..self.parameter(GL_ACTIVE_UNIFORM_BLOCKS)).map(|index| self.early_block(index, &sources)).collect();
+                (0..self.parameter(GL_ACTIVE_UNIFORM_BLOCKS)).map(|index| self.early_block(index, sources)).collect();
         }
         if self.profile.has(Feature::Feedback) {
             let separate = self.parameter(GL_TRANSFORM_FEEDBACK_BUFFER_MODE) == GL_SEPARATE_ATTRIBS;
@@ -406,6 +445,24 @@ impl<'a> Program<'a> {
     }
 }
 
+pub fn shader_parameter(shader: u32, query: u32) -> u32 {
+    // SAFETY: every query made here has one value.
+    value(|out| unsafe { gl!(glGetShaderiv, shader, query, out) })
+}
+
+pub fn shader_source(shader: u32) -> String {
+    let mut text = vec![0u8; shader_parameter(shader, GL_SHADER_SOURCE_LENGTH) as usize];
+    // SAFETY: it writes no more than it is told to.
+    unsafe { gl!(glGetShaderSource, shader, text.len(), 0, text.as_mut_ptr()) };
+    String::from_utf8_lossy(&text).trim_end_matches('\0').into()
+}
+
+/// The program of a pipeline whose uniforms `glUniform*` sets.
+pub fn active_program(pipeline: u32) -> u32 {
+    // SAFETY: the query has one value.
+    value(|out| unsafe { gl!(glGetProgramPipelineiv, pipeline, GL_ACTIVE_PROGRAM, out) })
+}
+
 pub fn is_shader(name: u32) -> bool {
     // SAFETY: it takes an integer.
     (unsafe { gl!(glIsShader, name) }) as u8 != 0
@@ -415,7 +472,7 @@ pub fn is_shader(name: u32) -> bool {
 pub fn pipeline_stages(profile: &Profile, pipeline: u32) -> Vec<(u32, u32)> {
     // SAFETY: the query has one value.
     let program = |stage: u32| value(|out| unsafe { gl!(glGetProgramPipelineiv, pipeline, stage, out) });
-    let stages =
-        STAGES.iter().filter(|stage| profile.has(stage.feature)).map(|stage| (stage.bit, program(stage.shader)));
+    let stages = Stage::ALL.into_iter().filter(|&stage| profile.has_stage(stage));
+    let stages = stages.map(|stage| (stage.bit(), program(stage.value())));
     stages.filter(|&(_, program)| program != 0).collect()
 }

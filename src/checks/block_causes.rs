@@ -5,11 +5,12 @@ use super::blocks::describe;
 use super::origins::{Route, is_by, is_delete};
 use super::overrun_causes::sizeof_mistake;
 use super::{Finding, Inspection, Rule, quoted};
-use crate::registry::enum_name;
+use crate::registry::{Shape, enum_name};
 use crate::state::{Block, BufferId, Member, Slot, Target};
 
 fn packed_size(member: &Member) -> u64 {
-    member.packed_width * member.inner.and_then(|array| array.length).unwrap_or(1)
+    let Shape { columns, rows, scalar } = member.shape;
+    u64::from(columns * rows * scalar) * member.inner.and_then(|array| array.length).unwrap_or(1)
 }
 
 /// Whether two blocks have the same members in the same places, as the elements of an array of blocks do.

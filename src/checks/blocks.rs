@@ -24,7 +24,7 @@ impl Inspection<'_> {
     }
 
     /// Drivers call every element of an array of storage blocks used if one is. So one is enough to be bound.
-    fn may_be_spare(&self, usage: &ProgramUsage, block: &Block) -> bool {
+    pub(super) fn may_be_spare(&self, usage: &ProgramUsage, block: &Block) -> bool {
         let (Target::Storage, Some((array, _))) = (block.target, block.name.split_once('[')) else {
             return false;
         };
@@ -51,17 +51,22 @@ impl Inspection<'_> {
             }
         }
         let Some(usage) = self.usage else { return };
+        let provisional = self.measure_shaders();
         for block in &usage.blocks {
             if self.runs(block.stages) && !self.may_be_spare(usage, block) {
                 self.check_block(block);
-            } else if block.target == Target::Storage && (block.stages == 0 || self.runs(block.stages)) {
+            } else if block.target == Target::Storage
+                && block.may_be_written()
+                && (block.stages == 0 || self.runs(block.stages))
+            {
                 // It may be written to all the same, in a way that neither the driver nor the source shows.
                 self.may_write(self.model.slot(block.target, block.binding));
             }
         }
         self.route = None;
+        self.keep_provisional(provisional);
         for uniform in &usage.texels {
-            if self.strict.is_some() && self.runs(uniform.stages) {
+            if self.strict.is_some() && self.runs(uniform.stages) && !self.is_checked(uniform.program) {
                 self.follow_texels(uniform);
             }
         }
@@ -87,7 +92,7 @@ impl Inspection<'_> {
         let available = range.end - range.start;
         let profile = &self.model.profile;
         let finding = match self.strict.and_then(|_| self.conflict(block)) {
-            None if available < block.needed => Some(self.too_small(block, slot, size, available)),
+            None if block.is_too_large_for(available) => Some(self.too_small(block, slot, size, available)),
             None if self.strict.is_some() => {
                 let short = || Some(portability::block_range(block, available)?.about(self.objects, id));
                 portability::block(profile, block).or_else(short)
@@ -104,9 +109,13 @@ impl Inspection<'_> {
             return self.read_uniforms(id, block, &sized);
         }
         let range = if block.target == Target::Atomic { sized } else { range };
-        self.follow_footprint(id, &block.footprint, &range, 1, Reader::Block(block.target));
-        self.repeatable = false;
-        self.objects.gpu_writes(id, |_| range);
+        if block.target == Target::Atomic || !self.is_checked(program) {
+            self.follow_footprint(id, &block.footprint, &range, 1, Reader::Block(block.target));
+        }
+        if block.may_be_written() {
+            self.repeatable = false;
+            self.objects.gpu_writes(id, |_| range);
+        }
     }
 
     fn read_uniforms(&mut self, id: BufferId, block: &Block, range: &ByteRange) {
@@ -129,7 +138,7 @@ impl Inspection<'_> {
         if self.strict.is_none() {
             return;
         }
-        let Footprint { reads, writes } = footprint.within(range, unit);
+        let Footprint { reads, writes, .. } = footprint.within(range, unit);
         for read in reads.iter().take(FOLLOWED_READS) {
             self.check_barrier(id, Strided::solid(read), reader);
         }
@@ -138,7 +147,7 @@ impl Inspection<'_> {
 
     fn follow_texels(&mut self, uniform: &TexelUniform) {
         let Some(texture) = self.environment.texture_of(uniform) else { return };
-        let Some(Texels { buffer, range, width }) = self.objects.shaders.textures.get(&texture).cloned() else {
+        let Some(Texels { buffer, range, width, .. }) = self.objects.shaders.textures.get(&texture).cloned() else {
             return;
         };
         let Some(size) = self.objects.get(buffer).and_then(Buffer::size) else { return };

@@ -54,9 +54,9 @@ rules! {
     FeedbackOverrun: "feedback-overrun", Warning;
     AttributeType: "attribute-type", Error;
     AttributeLocation: "attribute-location", Warning;
-ClientOverrun: "client-overrun", Error;
+    ClientOverrun: "client-overrun", Error;
     StaleClientMemory: "stale-client-memory", Error;
-NoContext: "no-context", Error;
+    NoContext: "no-context", Error;
     DeletedName: "deleted-name", Warning;
     UninitializedRead: "uninitialized-read", Warning;
     UnflushedMapping: "unflushed-mapping", Warning;
@@ -71,11 +71,12 @@ NoContext: "no-context", Error;
     StaleDivisor: "stale-divisor", Warning;
     SuspectIndices: "suspect-indices", Warning;
     BlockConflict: "block-conflict", Warning;
-Unportable: "unportable", Warning;
+    ShaderOverrun: "shader-overrun", Error;
+    Unportable: "unportable", Warning;
     UploadStall: "upload-stall", Advice;
     StaticBufferUpdated: "static-buffer-updated", Advice;
     RedundantUpload: "redundant-upload", Advice;
-ModelMismatch: "model-mismatch", Error;
+    ModelMismatch: "model-mismatch", Error;
     InternalError: "internal-error", Warning;
 }
 
@@ -102,6 +103,8 @@ pub struct Finding {
     pub help: String,
     /// Set where one decision of the program's is behind many calls, which then make one finding.
     pub cause: Option<String>,
+    /// Set where one call can make several findings of one rule.
+    pub distinction: String,
     pub picture: Option<Picture>,
     /// Bytes a frame, in advice.
     pub wasted: u64,
@@ -126,6 +129,7 @@ impl Finding {
             history: Vec::new(),
             help: help.into(),
             cause: None,
+            distinction: String::new(),
             picture: None,
             wasted: 0,
         }
@@ -149,6 +153,10 @@ impl Finding {
 
     pub fn caused_by(self, cause: impl Into<String>) -> Self {
         Self { cause: Some(cause.into()), ..self }
+    }
+
+    pub fn told_apart_by(self, distinction: String) -> Self {
+        Self { distinction, ..self }
     }
 
     pub fn warning_if(mut self, mild: bool) -> Self {

@@ -2,7 +2,7 @@
 
 use super::client::{self, Access, BadMemory};
 use super::origins::Route;
-use super::{Finding, Rule, mappings};
+use super::{Checking, Finding, Question, Rule, ShaderRun, mappings};
 use crate::registry::enums::*;
 use crate::state::{
     Buffer, BufferId, ByteRange, Capture, Clearance, Elsewhere, Mapping, Model, Moment, ObjectKind, Objects, Origin,
@@ -34,6 +34,8 @@ pub trait Environment: MappedMemory {
     fn has_initial_value(&self, location: u32) -> bool;
     /// Whether a query is counting what transform feedback writes.
     fn counts_captured_primitives(&self) -> bool;
+    /// The bytes in a texel of a buffer image, as it is bound.
+    fn image_texel_width(&self, uniform: &TexelUniform) -> Option<u64>;
     /// The texture that a buffer image or sampler is attached to.
     fn texture_of(&self, uniform: &TexelUniform) -> Option<u32>;
 }
@@ -102,6 +104,10 @@ pub struct Inspection<'a> {
     pub clearance: Option<Clearance>,
     pub(super) repeatable: bool,
     pub findings: Vec<Finding>,
+    pub questions: Vec<Question>,
+    pub checking: Checking,
+    /// One for each program of `checking`, unless the call runs no shader.
+    pub shader_runs: Vec<ShaderRun>,
 }
 
 impl<'a> Inspection<'a> {
@@ -129,6 +135,9 @@ impl<'a> Inspection<'a> {
             clearance: None,
             repeatable: strict.is_none() && !advises,
             findings: Vec::new(),
+            questions: Vec::new(),
+            checking: Checking::default(),
+            shader_runs: Vec::new(),
         }
     }
 
@@ -188,7 +197,13 @@ impl<'a> Inspection<'a> {
         }
         self.check_rebound(id, bytes);
         self.check_barrier(id, bytes, reader);
-        self.record_read(id, bytes);
+        match reader {
+            Reader::Vertices => self.check_provisional(id, bytes, "a vertex array"),
+            Reader::Indices => self.check_provisional(id, bytes, "the list of indices"),
+            Reader::Commands => self.check_provisional(id, bytes, "the indirect command"),
+            _ => {}
+        }
+        self.record_read(id, bytes, None);
         self.record_traffic(id, bytes.extent());
     }
 

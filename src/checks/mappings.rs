@@ -8,6 +8,14 @@ pub fn in_use(objects: &Objects, id: BufferId) -> Finding {
     Finding::new(Rule::MappedInUse, format!("uses {} while it is mapped", objects.title(id)), help).mapped(objects, id)
 }
 
+/// `reader` read `bytes`, which had no values, in an earlier call, since which the buffer may have been written.
+pub fn undefined_earlier(objects: &Objects, id: BufferId, bytes: &ByteRange, reader: &str) -> Finding {
+    let headline = format!("reads bytes of {} that were never written", objects.title(id));
+    Finding::new(Rule::UninitializedRead, headline, "write or clear all that the call reads")
+        .detail(format!("{reader} reads bytes {} to {}", bytes.start, bytes.end - 1))
+        .about(objects, id)
+}
+
 /// `reader` reads `bytes`, whose values are undefined.
 pub fn undefined(objects: &Objects, id: BufferId, bytes: &ByteRange, reader: &str) -> Finding {
     let unflushed = objects.get(id).and_then(|buffer| buffer.unflushed());

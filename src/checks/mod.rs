@@ -20,9 +20,11 @@ mod origins;
 mod overrun_causes;
 mod pointers;
 pub mod portability;
+mod questions;
 pub mod races;
 pub mod rejected;
-
+mod shader_overruns;
+mod shader_runs;
 mod stale_bindings;
 mod suspect_indices;
 mod transfers;
@@ -30,3 +32,5 @@ mod vertices;
 
 pub use finding::{Finding, Rule, Severity, quoted};
 pub use inspection::{Environment, Inspection, MappedMemory, Reader};
+pub use questions::Question;
+pub use shader_runs::{Checking, ShaderRun};

@@ -1,8 +1,9 @@
 //! `unsynchronized-write`: the CPU writes bytes that an unfinished command reads.
 
 use super::inspection::Issued;
-use super::{Finding, Inspection, MappedMemory, Rule};
-use crate::state::{BufferId, ByteRange, ByteSet, Moment, Objects, Origin, PendingRead, Strided, overlap};
+use super::{Finding, Inspection, MappedMemory, Question, Rule};
+use crate::state::{BufferId, ByteRange, ByteSet, Measurement, Moment, Objects, Origin, PendingRead, Strided, overlap};
+use std::sync::Arc;
 
 /// The most that is kept of one read from a persistent mapping.
 const SNAPSHOT_LIMIT: u64 = 64 << 10;
@@ -27,14 +28,35 @@ pub fn wrote(objects: &Objects, id: BufferId, runs: &[ByteRange]) -> Option<Find
     if objects.has_unseen_writers() {
         return None;
     }
-    let hit = |read: &PendingRead| runs.iter().find_map(|run| Some((read.bytes.first_in(run)?.start, read.origin)));
+    let hit = |read: &PendingRead| runs.iter().find_map(|run| Some((read.first_in(run)?.start, read.origin)));
     unfinished(objects, id).find_map(hit).map(|(at, reader)| race(objects, id, at, reader))
+}
+
+/// The same for the reads of checked shaders that are not yet measured.
+pub fn may_have_written(objects: &Objects, id: BufferId, runs: &[ByteRange]) -> Option<Question> {
+    let is_open = |read: &&PendingRead| {
+        read.measured.as_ref().is_some_and(|measured| !measured.is_settled())
+            && runs.iter().any(|run| read.bytes.first_in(run).is_some())
+    };
+    let reads: Vec<_> = unfinished(objects, id)
+        .filter(is_open)
+        .filter_map(|read| Some((read.measured.clone()?, read.origin)))
+        .collect();
+    if reads.is_empty() || objects.has_unseen_writers() {
+        return None;
+    }
+    let runs = runs.to_vec();
+    Some(Question::new(reads.iter().map(|(read, _)| read.clone()).collect(), move |objects| {
+        let first = |read: &Measurement| runs.iter().find_map(|run| read.first_among(&Strided::solid(run)));
+        reads.iter().find_map(|(read, reader)| Some(race(objects, id, first(read)?.start, *reader)))
+    }))
 }
 
 /// Whether unfinished commands read every byte of `range`, so that any write to it at all is a race.
 pub fn all_in_use(objects: &Objects, id: BufferId, range: &ByteRange) -> bool {
     let mut used = ByteSet::default();
-    for read in unfinished(objects, id).filter(|read| read.bytes.stride <= read.bytes.width) {
+    for read in unfinished(objects, id).filter(|read| read.bytes.stride <= read.bytes.width && read.measured.is_none())
+    {
         used.insert(read.bytes.extent());
     }
     used.covers(range)
@@ -67,9 +89,10 @@ pub fn audit(
 ) -> Option<Finding> {
     let mapping = objects.get(id)?.live_mapping()?;
     let changed = |read: &PendingRead| {
-        let (snapshot, start) = (read.snapshot.as_ref()?, read.bytes.start);
+        let is_known = read.measured.as_ref().is_none_or(|measured| measured.is_settled());
+        let (snapshot, start) = (read.snapshot.as_ref().filter(|_| is_known)?, read.bytes.start);
         let now = environment.mapped_bytes(mapping, &(start..start + snapshot.len() as u64))?;
-        Some((differences(snapshot, now, start).iter().find_map(|run| read.bytes.first_in(run))?, read.origin))
+        Some((differences(snapshot, now, start).iter().find_map(|run| read.first_in(run))?, read.origin))
     };
     let (bytes, reader) = unfinished(objects, id).filter(|read| chosen(read)).find_map(changed)?;
     objects.get_mut(id)?.hazards()?.overwritten(&bytes);
@@ -83,10 +106,15 @@ pub fn audit_all(objects: &mut Objects, environment: &dyn MappedMemory, moment: 
 }
 
 impl Inspection<'_> {
-    pub(super) fn record_read(&mut self, id: BufferId, bytes: Strided) {
+    pub(super) fn record_measured_read(&mut self, id: BufferId, read: &Arc<Measurement>) {
+        self.record_read(id, read.candidates, Some(read.clone()));
+    }
+
+    pub(super) fn record_read(&mut self, id: BufferId, bytes: Strided, measured: Option<Arc<Measurement>>) {
         let Some(Issued { at, origin }) = self.strict else { return };
         let extent = bytes.extent();
-        let overlaps = |read: &PendingRead| overlap(&read.bytes.extent(), &extent).is_some();
+        // A measured read is not replaced by a later one, so it can wait.
+        let overlaps = |read: &PendingRead| read.measured.is_none() && overlap(&read.bytes.extent(), &extent).is_some();
         if let Some(finding) = audit(self.objects, self.environment, id, overlaps) {
             self.found(finding);
         }
@@ -95,7 +123,7 @@ impl Inspection<'_> {
         let mapping = if buffer.opaque || buffer.volatile { None } else { buffer.live_mapping() };
         let snapshot = mapping.and_then(|mapping| self.environment.mapped_bytes(mapping, &kept)).map(Box::from);
         let watched = snapshot.is_some();
-        buffer.start_hazards().add_read(PendingRead { bytes, at, origin, snapshot });
+        buffer.start_hazards().add_read(PendingRead { bytes, measured, at, origin, snapshot });
         if watched {
             self.objects.timeline.watched.insert(id);
         }

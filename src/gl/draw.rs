@@ -5,17 +5,19 @@ use super::program;
 use crate::checks::Inspection;
 
 /// Inspects a valid draw, or with no `mode` a dispatch, and forwards it. The driver may still refuse it, for its
-/// program or framebuffer.
-fn submit(call: &mut Call, mode: Option<GLenum>, inspect: impl FnOnce(&mut Inspection)) -> Outcome {
+/// program or framebuffer. `work` is an estimate of its vertices or work groups.
+fn submit(call: &mut Call, mode: Option<GLenum>, work: u64, inspect: impl FnOnce(&mut Inspection)) -> Outcome {
+    let mut runs = Vec::new();
     call.flush(Target::Element);
     if call.state().checks {
         program::prepare(call);
         call.model().mark_array_used();
-        let mut captured = 0;
+        let (mut captured, checking) = (0, call.checking(mode.is_some(), work));
         let clearance = call.inspect(|inspection| {
             inspection.mode = mode.unwrap_or(GL_POINTS);
+            inspection.checking = checking;
             inspect(inspection);
-            captured = inspection.captured;
+            (captured, runs) = (inspection.captured, std::mem::take(&mut inspection.shader_runs));
         })?;
         if let Some(clearance) = clearance {
             call.model().keep_clearance(clearance);
@@ -24,7 +26,11 @@ fn submit(call: &mut Call, mode: Option<GLenum>, inspect: impl FnOnce(&mut Inspe
             call.model().count_draw(captured);
         }
     }
-    call.finish()
+    if runs.is_empty() {
+        return call.finish();
+    }
+    call.forward_checked(runs, mode.is_some());
+    Ok(())
 }
 
 /// A draw that is only compiled into a display list has its error, and its program, when the list runs.
@@ -41,7 +47,7 @@ fn draw(call: &mut Call, mode: GLenum, draw: Verdict<Draw>) -> Outcome {
         call.flush(Target::Element);
         return call.finish();
     }
-    submit(call, Some(mode), |inspection| inspection.draw(&draw))
+    submit(call, Some(mode), draw.vertex_count(), |inspection| inspection.draw(&draw))
 }
 
 #[inline(always)]
@@ -210,7 +216,7 @@ fn multi_draw(
             decoded.push(draw?);
         }
     }
-    submit(call, Some(mode), |inspection| {
+    submit(call, Some(mode), decoded.iter().map(Draw::vertex_count).fold(0, u64::saturating_add), |inspection| {
         for draw in &decoded {
             inspection.draw(draw);
         }
@@ -285,7 +291,7 @@ fn indirect(
     let indexed = kind.map(|kind| call.profile().index_type(kind)).transpose()?;
     let indirect = Indirect { indexed, commands, count_at: count_at.map(|at| at as u64) };
     call.model().check_indirect(mode, &indirect)?;
-    submit(call, Some(mode), |inspection| inspection.draw_indirect(&indirect))
+    submit(call, Some(mode), 0, |inspection| inspection.draw_indirect(&indirect))
 }
 
 pub fn glDrawArraysIndirect(call: &mut Call, mode: GLenum, at: In<u8>) -> Outcome {
@@ -369,12 +375,13 @@ pub fn glDrawTransformFeedbackStreamInstanced(
     let known = call.model().feedbacks.exists(feedback) || !call.model().feedbacks.names.complete;
     require(known, Rejection::UnknownName { code: ErrorCode::Value, kind: ObjectKind::Feedback, name: feedback })?;
     let instances = count(instances)?;
-    submit(call, Some(mode), |inspection| inspection.draw_captured(instances))
+    submit(call, Some(mode), 0, |inspection| inspection.draw_captured(instances))
 }
 
 pub fn glDispatchCompute(call: &mut Call, x: GLuint, y: GLuint, z: GLuint) -> Outcome {
     begin(call)?;
-    if [x, y, z].contains(&0) { call.finish() } else { submit(call, None, |inspection| inspection.dispatch(None)) }
+    let groups = [x, y, z].into_iter().map(u64::from).fold(1, u64::saturating_mul);
+    if groups == 0 { call.finish() } else { submit(call, None, groups, |inspection| inspection.dispatch(None)) }
 }
 
 pub fn glDispatchComputeGroupSizeARB(
@@ -394,5 +401,5 @@ pub fn glDispatchComputeIndirect(call: &mut Call, offset: GLintptr) -> Outcome {
     require(offset >= 0, Rejection::BadRange { offset, length: 12 })?;
     let command = Strided::solid(&(offset as u64..offset as u64 + 12));
     call.model().check_commands(Target::DispatchIndirect, command)?;
-    submit(call, None, |inspection| inspection.dispatch(Some(command)))
+    submit(call, None, 0, |inspection| inspection.dispatch(Some(command)))
 }

@@ -99,6 +99,7 @@ pub fn glCallList(call: &mut Call, _: GLuint) -> Outcome {
     let effects = call.context.group.list_effects.load(Relaxed);
     call.unpredictable();
     shaders_may_run(call);
+    call.list_may_set_uniforms();
     if effects & LIST_SPLIT != 0 {
         enter_begin_end(call);
     }

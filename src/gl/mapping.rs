@@ -135,6 +135,7 @@ fn hand_over(call: &mut Call, id: BufferId, mapping: &Mapping, flushed: Option<&
         return Vec::new();
     }
     let guard::Outcome { written, overrun } = guard::flush(call.key(id), flushed).unwrap_or_default();
+    let mut question = None;
     let race = call.with_environment(|_, objects, environment| {
         if mapping.has(GL_MAP_PERSISTENT_BIT) {
             return races::audit(objects, environment, id, |_| true);
@@ -145,8 +146,10 @@ fn hand_over(call: &mut Call, id: BufferId, mapping: &Mapping, flushed: Option<&
         // Writing the same values again leaves no trace, but a mapping of nothing but bytes in use has no right use.
         let hopeless = !mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT) && races::all_in_use(objects, id, &mapping.range);
         let runs = if hopeless { std::slice::from_ref(&mapping.range) } else { &written };
+        question = races::may_have_written(objects, id, &written);
         races::wrote(objects, id, runs)
     });
+    call.put_off(question);
     call.report_earlier(overrun.into_iter().chain(race));
     written
 }
@@ -195,6 +198,9 @@ pub fn glFlushMappedNamedBufferRangeEXT(
 pub(super) fn end_guard(call: &mut Call, id: BufferId) {
     let may_be_mapped = |buffer: &Buffer| buffer.mapping().is_some() || buffer.storage.is_none();
     if call.state().strict && call.objects().get(id).is_none_or(may_be_mapped) {
+        if call.objects().timeline.watched.contains(&id) {
+            call.collect_shader_results();
+        }
         let race = call.with_environment(|_, objects, environment| races::audit(objects, environment, id, |_| true));
         faults::watch();
         if call.objects().get(id).and_then(Buffer::mapping).is_some_and(|mapping| mapping.has(GL_MAP_PERSISTENT_BIT)) {

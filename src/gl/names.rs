@@ -55,6 +55,11 @@ pub(super) fn doomed(call: &mut Call, kind: ObjectKind, n: GLsizei, names: In<GL
         call.report(finding)?;
     }
     call.release_held_names(kind, &names);
+    if kind == ObjectKind::Buffer {
+        for &name in &names {
+            call.yield_buffer_name(name);
+        }
+    }
     Ok(names)
 }
 
@@ -106,7 +111,7 @@ pub fn glIsBuffer(call: &mut Call, name: GLuint) -> Outcome<bool> {
     Ok(if call.is_driverless() {
         call.objects().id(name).is_some()
     } else {
-        !call.is_withheld(name) && call.forward() as u8 != 0
+        !call.is_withheld(name) && !call.objects().shaders.own_buffers.contains_key(&name) && call.forward() as u8 != 0
     })
 }
 

@@ -4,8 +4,9 @@ use super::legacy;
 use super::prelude::*;
 use crate::backend::{ask, reflect, system};
 use crate::checks::portability;
-use crate::glsl;
+use crate::glsl::{self, Sources};
 use crate::runtime::unmodelled;
+use crate::sys::arch;
 use std::sync::Arc;
 
 /// What the driver says that some shaders use.
@@ -20,7 +21,12 @@ fn program_usage(profile: &Profile, shaders: &mut Shaders, name: u32) -> Option<
         return Some(Reflected { usage: usage.clone(), may_be_cached: true });
     }
     let program = reflect::Program::new(profile, name)?;
-    let usage = shaders.stamp(program.usage(shaders.linked.get(&name).unwrap_or(&Linked::default()))?);
+    let linked = shaders.linked.get(&name).cloned().unwrap_or_default();
+    let sources = match linked.sources.as_deref() {
+        Ok(sources @ [_, ..]) => arch::on_large_stack(|| Sources::read(sources, profile)).unwrap_or_default(),
+        _ => Sources::default(),
+    };
+    let usage = shaders.stamp(program.usage(&linked, &sources)?);
     let may_be_cached = program.parameter(GL_DELETE_STATUS) == 0;
     if may_be_cached {
         shaders.usages.insert(name, usage.clone());
@@ -32,6 +38,10 @@ fn pipeline_usage(profile: &Profile, shaders: &mut Shaders, pipeline: u32) -> Op
     let mut whole = ProgramUsage::default();
     for (stage, name) in reflect::pipeline_stages(profile, pipeline) {
         let part = program_usage(profile, shaders, name)?.usage;
+        match whole.parts.iter_mut().find(|known| known.program == name) {
+            Some(known) => known.stages |= stage,
+            None => whole.parts.push(Part { program: name, stages: stage }),
+        }
         let blocks = part.blocks.iter().filter(|block| block.stages & stage != 0 || block.stages == 0);
         whole.blocks.extend(blocks.map(|block| Block { stages: block.stages & stage, ..block.clone() }));
         whole.texels.extend(part.texels.iter().filter(|uniform| uniform.stages & stage != 0).cloned());
@@ -147,16 +157,20 @@ pub fn glDeleteProgramPipelinesEXT(call: &mut Call, _: GLsizei, _: In<GLuint>) -
 
 /// Forgets a program's usage. `linked` is what it is now made of, where that is known.
 fn replace(call: &mut Call, name: GLuint, linked: Option<Linked>) -> Outcome {
-    let strict = call.state().strict;
+    let (strict, origin) = (call.state().strict, call.origin());
     let mut objects = call.objects();
+    objects.shaders.uniform_changes.remove(&name);
     objects.shaders.usages.remove(&name);
     objects.shaders.linked.remove(&name);
     objects.shaders.late_locations.remove(&name);
     if let Some(mut linked) = linked {
-        if !strict && !linked.sources.iter().any(|source| glsl::mentions_buffers(source)) {
-            linked.sources = Vec::new();
+        if let Ok(sources) = &mut linked.sources
+            && !strict
+            && !sources.iter().any(|source| glsl::mentions_buffers(&source.text))
+        {
+            sources.clear();
         }
-        objects.shaders.linked.insert(name, linked);
+        objects.shaders.linked.insert(name, Arc::new(Linked { origin, ..linked }));
     }
     objects.programs_changed();
     Ok(())
@@ -164,7 +178,8 @@ fn replace(call: &mut Call, name: GLuint, linked: Option<Linked>) -> Outcome {
 
 pub fn glBindAttribLocation(call: &mut Call, name: GLuint, location: GLuint, input: In<u8>) -> Outcome {
     forward(call);
-    if call.objects().shaders.linked.contains_key(&name) && location < call.profile().limit(Limit::Attributes) {
+    let was_linked = call.objects().shaders.linked.get(&name).is_some_and(|linked| linked.sources.is_ok());
+    if was_linked && location < call.profile().limit(Limit::Attributes) {
         let late = LateLocation { location, set_by: call.origin(), was_asked_for: false };
         let mut objects = call.objects();
         let old = objects.shaders.late_locations.entry(name).or_default().insert(input.text(u32::MAX), late);
@@ -218,10 +233,45 @@ pub fn glGetProgramResourceiv(
     Ok(())
 }
 
-pub fn glLinkProgram(call: &mut Call, name: GLuint) -> Outcome {
+/// A shader keeps what it was compiled to when it is given other source.
+pub fn glShaderSource(call: &mut Call, shader: GLuint, _: GLsizei, _: In<usize>, _: In<GLint>) -> Outcome {
+    let is_compiled = !call.is_driverless()
+        && call.profile().version >= Version(20)
+        && reflect::is_shader(shader)
+        && reflect::shader_parameter(shader, GL_SHADER_SOURCE_LENGTH) > 0
+        && reflect::shader_parameter(shader, GL_COMPILE_STATUS) != 0;
+    if is_compiled {
+        let source = reflect::shader_source(shader);
+        call.objects().shaders.compiled.entry(shader).or_insert(source);
+    }
     forward(call);
-    let program = if call.is_driverless() { None } else { reflect::Program::new(call.profile(), name) };
-    let linked = program.map(|program| program.linked());
+    Ok(())
+}
+
+pub fn glCompileShader(call: &mut Call, shader: GLuint) -> Outcome {
+    call.objects().shaders.compiled.remove(&shader);
+    forward(call);
+    Ok(())
+}
+
+/// Keeps other threads from running a checked version of a program that is about to change.
+fn retire(call: &mut Call, name: GLuint) {
+    let mut objects = call.objects();
+    if objects.shaders.uniform_changes.contains_key(&name) {
+        objects.shaders.linked.remove(&name);
+        objects.programs_changed();
+        drop(objects);
+        call.wait_for_substitutions();
+    }
+}
+
+pub fn glLinkProgram(call: &mut Call, name: GLuint) -> Outcome {
+    retire(call, name);
+    forward(call);
+    let is_driverless = call.is_driverless();
+    let Model { profile, group, .. } = call.model();
+    let program = if is_driverless { None } else { reflect::Program::new(profile, name) };
+    let linked = program.map(|program| program.linked(|shader| group.lock().shaders.compiled.get(&shader).cloned()));
     if call.objects().shaders.block_bindings.contains_key(&name) {
         let undone = BlockBindings { reset_by: call.origin(), ..BlockBindings::default() };
         call.objects().shaders.block_bindings.insert(name, undone);
@@ -229,14 +279,17 @@ pub fn glLinkProgram(call: &mut Call, name: GLuint) -> Outcome {
     replace(call, name, linked)
 }
 
-pub fn glCreateShaderProgramv(call: &mut Call, _: GLenum, count: GLsizei, strings: In<usize>) -> Outcome<usize> {
+pub fn glCreateShaderProgramv(call: &mut Call, kind: GLenum, count: GLsizei, strings: In<usize>) -> Outcome<usize> {
     let name = forward(call) as GLuint;
-    let linked = || Linked { sources: vec![strings.texts(count.max(0) as u32).collect()], is_direct: false };
+    let source = |stage| vec![Source { stage, text: strings.texts(count.max(0) as u32).collect() }];
+    let sources = || Stage::from_value(kind).map(source).ok_or(Obstacle::NoSource);
+    let linked = || Linked { sources: sources(), is_separable: true, ..Linked::default() };
     replace(call, name, (name != 0).then(linked))?;
     Ok(name as usize)
 }
 
 pub fn glDeleteProgram(call: &mut Call, name: GLuint) -> Outcome {
+    retire(call, name);
     forward(call);
     call.objects().shaders.block_bindings.remove(&name);
     replace(call, name, None)
@@ -247,7 +300,8 @@ pub fn glDeleteObjectARB(call: &mut Call, name: GLhandleARB) -> Outcome {
 }
 
 pub fn glProgramBinary(call: &mut Call, name: GLuint, _: GLenum, _: In<u8>, _: GLsizei) -> Outcome {
-    glDeleteProgram(call, name)
+    glDeleteProgram(call, name)?;
+    replace(call, name, Some(Linked::default()))
 }
 
 fn check_block_binding(model: &Model, name: GLuint, target: Target, index: GLuint, binding: GLuint) -> Verdict {
@@ -279,8 +333,7 @@ fn bind_block(call: &mut Call, name: GLuint, target: Target, index: GLuint, bind
     let mut objects = call.objects();
     objects.shaders.block_bindings.entry(name).or_default().set_by.insert((target, index), origin);
     if !is_repeat {
-        objects.shaders.usages.remove(&name);
-        objects.programs_changed();
+        objects.rebind_block(name, target, index, binding);
     }
     Ok(())
 }

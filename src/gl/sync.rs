@@ -55,6 +55,7 @@ pub fn glClientWaitSync(call: &mut Call, sync: GLsync, _: GLbitfield, _: GLuint6
     };
     let status = if call.is_driverless() { GL_ALREADY_SIGNALED } else { call.forward() as u32 };
     if matches!(status, GL_ALREADY_SIGNALED | GL_CONDITION_SATISFIED) {
+        call.collect_shader_results();
         fence.reach(call.command, call.frame);
         call.end_round();
     }
@@ -77,6 +78,7 @@ pub fn glGetSynciv(
             values.set(0, GL_SIGNALED as GLint);
         }
         if fence.is_known() && values.written().get(0) == Some(GL_SIGNALED as GLint) {
+            call.collect_shader_results();
             fence.reach(call.command, call.frame);
         }
     }

@@ -31,7 +31,8 @@ fn attach(
     if call.state().checks && !call.is_driverless() {
         let bound = call.profile().has(Feature::Images) && call.profile().has(Feature::TextureBuffers);
         let texture = texture.or_else(|| bound.then(|| ask::integer(GL_TEXTURE_BINDING_BUFFER)));
-        call.objects().attach_texture(texture.unwrap_or(0), Texels { buffer: id, range, width });
+        let attached_by = call.origin();
+        call.objects().attach_texture(texture.unwrap_or(0), Texels { buffer: id, range, width, attached_by });
     }
     call.finish()
 }

@@ -1,114 +1,102 @@
-//! Turns the uses in a program's source into bytes, by the layout that the driver gives.
+//! What the source alone shows a program to do to a block or a buffer texture.
 
-use super::tokens::Shader;
-use super::uses::{Selector, Use};
-use crate::state::{Footprint, Member, Strided, Target};
+use super::access::{Access, Reach, Root, Step, Texture};
+use super::places::Layout;
+use super::sources::Sources;
+use crate::state::{Footprint, Member, Stage, Strided, Target};
 
-/// A member's own path. Its name has the block's in front if the block has an instance name.
-fn own_path<'a>(member: &'a Member, block: &str) -> Vec<Selector<'a>> {
-    let name = member.name.strip_prefix(block).and_then(|rest| rest.strip_prefix('.')).unwrap_or(&member.name);
-    let step = |part: &'a str| part.parse().map_or(Selector::Field(part), Selector::Index);
-    name.split(['.', '[', ']']).filter(|part| !part.is_empty()).map(step).collect()
+/// An access, and the elements that it may be to.
+struct Located<'a> {
+    stage: Stage,
+    access: &'a Access,
+    /// `None` if they are not known.
+    bytes: Option<Strided>,
+    /// It is to all of one scalar, vector, matrix or texel.
+    is_exact: bool,
 }
 
-/// The elements of `member` that `path` may mean; `None` if it means another member.
-fn elements(member: &Member, own: &[Selector], path: &[Selector]) -> Option<Strided> {
-    let mut bytes = Strided::solid(&(member.offset..member.offset + member.width));
-    for (depth, &step) in own.iter().enumerate() {
-        // GL lists only the first element of the outermost and the innermost array, and each of those between.
-        let array = match step {
-            Selector::Index(_) if depth + 1 == own.len() => member.inner,
-            Selector::Index(_) if depth == 1 => member.outer,
-            _ => None,
+fn footprint<'a>(accesses: impl Iterator<Item = Located<'a>>) -> Footprint {
+    let (mut footprint, mut all_writes) = (Footprint { is_read_only: true, ..Footprint::default() }, Vec::new());
+    let mut are_writes_known = true;
+    for Located { stage, access: &Access { usage, reach, .. }, bytes, is_exact } in accesses {
+        footprint.is_read_only &= !usage.may_write();
+        if reach >= Reach::Conditional {
+            footprint.stages |= stage.bit();
+        }
+        footprint.is_always_used |= reach == Reach::Always;
+        let Some(bytes) = bytes else {
+            are_writes_known &= !usage.may_write();
+            continue;
         };
-        match (array, path.get(depth).copied()) {
-            (Some(array), Some(Selector::Index(index))) => {
-                bytes.start = bytes.start.saturating_add(index.saturating_mul(array.stride))
-            }
-            (Some(array), _) if bytes.count == 1 => {
-                (bytes.stride, bytes.count) = (array.stride, array.length.unwrap_or(u64::MAX))
-            }
-            // Two indices are open, so it may be any word from here on.
-            (Some(_), _) => bytes = Strided { start: bytes.start, stride: 4, width: 4, count: u64::MAX },
-            (None, None | Some(Selector::Computed)) => {}
-            (None, Some(used)) if used == step => {}
-            (None, Some(_)) => return None,
+        if usage.needs_barrier() && reach == Reach::Always && is_exact && !footprint.reads.contains(&bytes.extent()) {
+            footprint.reads.push(bytes.extent());
+        }
+        if usage.writes() && reach == Reach::Always {
+            footprint.add_write(vec![bytes]);
+        }
+        are_writes_known &= usage.writes() || !usage.may_write();
+        if usage.writes() && !all_writes.contains(&bytes) {
+            all_writes.push(bytes);
         }
     }
-    Some(bytes)
-}
-
-/// `places` gives the elements that a use may mean.
-fn footprint(uses: &[Use], places: impl Fn(&Use) -> Vec<Strided>) -> Footprint {
-    let (mut footprint, mut all_writes) = (Footprint::default(), Vec::new());
-    for found in uses {
-        let places = places(found);
-        let is_exact = !found.path.contains(&Selector::Computed);
-        if found.reads
-            && found.certain
-            && is_exact
-            && let [place @ Strided { count: 1, .. }] = places[..]
-            && !footprint.reads.contains(&place.extent())
-        {
-            footprint.reads.push(place.extent());
-        }
-        if found.writes {
-            all_writes.extend(&places);
-            if found.certain {
-                footprint.add_write(places);
-            }
-        }
+    if are_writes_known {
+        footprint.add_write(all_writes);
     }
-    footprint.add_write(all_writes);
     footprint
 }
 
-/// The sources of one program's shaders.
-pub struct Sources<'a>(Vec<Shader<'a>>);
-
-impl<'a> Sources<'a> {
-    pub fn new(sources: &'a [String]) -> Self {
-        Self(sources.iter().map(|source| Shader::new(source)).collect())
+/// Whether the steps into an array of blocks are constants that lead to the block `name`, such as `Lights[2]`.
+/// `None` if one of them is computed.
+fn leads_to(steps: &[Step], name: &str) -> Option<bool> {
+    let mut indices = String::new();
+    for step in steps {
+        let Step::Index { constant: Some(index), .. } = step else { return None };
+        indices += &format!("[{index}]");
     }
+    Some(name.ends_with(&indices))
+}
 
-    /// An array of blocks shows nothing, since which of them is used is not known.
+impl Sources<'_> {
     pub fn block(&self, target: Target, name: &str, members: &[Member]) -> Footprint {
-        let keyword = if target == Target::Storage { "buffer" } else { "uniform" };
-        let uses: Vec<_> = self.0.iter().filter_map(|shader| shader.uses_of_block(keyword, name)).flatten().collect();
-        let paths: Vec<_> = members.iter().map(|member| own_path(member, name)).collect();
-        footprint(&uses, |found| {
-            members.iter().zip(&paths).filter_map(|(member, own)| elements(member, own, &found.path)).collect()
-        })
-    }
-
-    /// False only if some shader plainly declares the block, and none may give it a binding.
-    pub fn may_declare_binding(&self, target: Target, name: &str) -> bool {
-        let keyword = if target == Target::Storage { "buffer" } else { "uniform" };
-        let mut verdicts = self.0.iter().filter_map(|shader| shader.may_declare_binding(keyword, name)).peekable();
-        verdicts.peek().is_none() || verdicts.any(|may| may)
-    }
-
-    /// Whether every invocation of some shader evaluates the variable `name`.
-    pub fn always_evaluates(&self, name: &str) -> bool {
-        let name = name.split('[').next().unwrap_or(name);
-        self.0
-            .iter()
-            .any(|shader| shader.tokens.iter().zip(&shader.certain).any(|(&token, &certain)| certain && token == name))
+        if self.bindings_of(target, name).next().is_none() {
+            return Footprint::default();
+        }
+        let layout = Layout::new(name, members);
+        footprint(self.accesses_to(target, name).filter_map(|(stage, access)| {
+            let Root::Block { dimensions, .. } = access.root else { return None };
+            let (choice, steps) = access.steps.split_at_checked(dimensions)?;
+            let place = match leads_to(choice, name) {
+                Some(false) => return None,
+                Some(true) => layout.place(steps).map(|place| place.folded()),
+                None => None,
+            };
+            let is_exact = place.as_ref().is_some_and(|place| place.is_plain && place.dimensions.is_empty());
+            Some(Located { stage, access, bytes: place.map(|place| place.candidates()), is_exact })
+        }))
     }
 
     /// In texels, not bytes.
     pub fn texels(&self, name: &str) -> Footprint {
-        let uses: Vec<_> = self.0.iter().flat_map(|shader| shader.uses_of_texels(name)).collect();
-        footprint(&uses, |found| match found.path[..] {
-            [Selector::Index(texel)] => vec![Strided { start: texel, stride: 1, width: 1, count: 1 }],
-            _ => vec![Strided { start: 0, stride: 1, width: 1, count: u64::MAX }],
-        })
+        let all = self.0.iter().flat_map(|shader| shader.accesses().map(|access| (shader.stage, access)));
+        footprint(all.filter_map(|(stage, access)| {
+            let (Root::Texels { texture, .. }, [Step::Index { constant, .. }]) = (&access.root, &access.steps[..])
+            else {
+                return None;
+            };
+            let count = if constant.is_some() { 1 } else { u64::MAX };
+            let bytes = match texture {
+                Texture::Uniform(used) if used != name => return None,
+                Texture::Uniform(_) => Some(Strided { start: constant.unwrap_or(0), stride: 1, width: 1, count }),
+                _ => None,
+            };
+            Some(Located { stage, access, bytes, is_exact: constant.is_some() })
+        }))
     }
 
     /// Which of the counters changes is not worked out.
     pub fn atomic_counters(&self, counters: &[Member]) -> Footprint {
         let mut footprint = Footprint::default();
-        if self.0.iter().any(Shader::changes_atomic_counters) {
+        if self.changes_atomic_counters() {
             let words = |counter: &Member| Strided {
                 start: counter.offset,
                 stride: 4,
@@ -118,98 +106,5 @@ impl<'a> Sources<'a> {
             footprint.add_write(counters.iter().map(words).collect());
         }
         footprint
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::Sources;
-    use crate::state::{Array, Footprint, Member, Strided, Target};
-
-    /// `uint n; uint m[2]; struct { vec4 a, b; } v[];` in std430.
-    fn of(instance: &str, code: &str) -> Footprint {
-        let prefix = if instance.is_empty() { "" } else { "B." };
-        let member = |name, offset, width, inner, outer| Member {
-            name: format!("{prefix}{name}"),
-            offset,
-            width,
-            packed_width: width,
-            inner,
-            outer,
-        };
-        let unsized_array = Some(Array { stride: 32, length: None });
-        let members = [
-            member("n", 0, 4, None, None),
-            member("m[0]", 4, 4, Some(Array { stride: 4, length: Some(2) }), None),
-            member("v[0].a", 16, 16, None, unsized_array),
-            member("v[0].b", 32, 16, None, unsized_array),
-        ];
-        let source = [format!("#version 450\nlayout(std430) buffer B {{ uint n, m[2]; S v[]; }} {instance};\n{code}")];
-        Sources::new(&source).block(Target::Storage, "B", &members)
-    }
-
-    fn reads(code: &str) -> Vec<(u64, u64)> {
-        of("", code).reads.into_iter().map(|range| (range.start, range.end)).collect()
-    }
-
-    /// The start and count of each place, for each write.
-    fn writes(instance: &str, body: &str) -> Vec<Vec<(u64, u64)>> {
-        let shown = |places: Vec<Strided>| places.into_iter().map(|place| (place.start, place.count)).collect();
-        of(instance, &format!("void main() {{ {body} }}")).writes.into_iter().map(shown).collect()
-    }
-
-    #[test]
-    fn assignments_and_atomics_are_writes_and_other_uses_are_reads() {
-        for body in ["m[1] = 2u;", "m[1] += 2u;", "++m[1];", "m[1u]--;", "atomicAdd(m[1], 1u);"] {
-            assert_eq!(writes("", body), [[(8, 1)]], "{body}");
-        }
-        assert_eq!(writes("b", "b.v[2].b.x = n;"), [[(96, 1)]]);
-        assert!(writes("b", "n = b.n; if (b.n == 1u || b.m[0] <= 2u) discard;").is_empty());
-        assert_eq!(
-            reads("void main() { m[1] += 2u; n = 1u; c = v[1].a.x; atomicAdd(m[0], 1u); }"),
-            [(8, 12), (48, 64)]
-        );
-    }
-
-    #[test]
-    fn a_computed_index_writes_some_element_and_may_read_none() {
-        assert_eq!(writes("", "v[k[0]].a.x = 1.0;"), [[(16, u64::MAX)]]);
-        assert_eq!(writes("", "m[1 - k] = 1u;"), [[(4, 2)]]);
-        assert_eq!(writes("", "v[k] = s;"), [[(16, u64::MAX), (32, u64::MAX)]]);
-        assert_eq!(reads("void main() { c = v[k].a + f(m) + g(v[0]) + m[010]; }"), []);
-    }
-
-    #[test]
-    fn of_conditional_writes_it_is_only_known_that_one_of_them_happens() {
-        assert_eq!(writes("", "if (k) n = 1u; else m[0] = 1u;"), [[(0, 1), (4, 1)]]);
-        assert_eq!(writes("", "n = 1u; if (k) { m[0] = 1u; }"), [vec![(0, 1)], vec![(0, 1), (4, 1)]]);
-    }
-
-    #[test]
-    fn a_read_counts_only_if_every_invocation_makes_it() {
-        let certain = [
-            "void main() { if (n > 0u) c = m[0]; }",
-            "void main() { for (uint i = 0u; i < n; i++) { c += m[1]; } }",
-            "uint f() { return n; } uint g() { return m[0]; } void main() { if (k) { g(); } c = f(); }",
-            "void main() { c = k ? m[0] : m[1]; c += n; if (k) return; c = m[0]; }",
-            "void main() { c = n;\n#ifdef X\ndiscard;\n#endif\nc = k && m[0]; c = m[1]; }",
-        ];
-        for code in certain {
-            assert_eq!(reads(code), [(0, 4)], "{code}");
-        }
-    }
-
-    #[test]
-    fn comments_conditionals_lengths_and_shadowed_names_show_nothing() {
-        let silent = [
-            "// n = 1;\n/* n = 2; */ void main() {\n#ifdef X\nn = 3u;\n#endif\n}",
-            "#define SET \\\n n = 1u\nvoid main() { other.n = v.length(); }",
-            "void main() { uint n; n = 1u; }",
-            "/* é unfinished",
-            "void main() { } } ) { c = m[",
-        ];
-        for code in silent {
-            assert_eq!(of("", code), Footprint::default(), "{code}");
-        }
     }
 }

@@ -1,10 +1,49 @@
-//! Reads from GLSL source which bytes of a block or a buffer texture a shader uses, which GL's queries do not tell.
-//! Only plain evidence counts: code under `#if`, in a macro, or with a shadowed name shows nothing.
+//! Reads GLSL: which bytes of its blocks and buffer textures a program uses, and a version of it that checks each use.
+//!
+//! Source goes through `tokens`, `preprocess` and `parser`; `walk` finds the accesses in one shader, and `sources` puts
+//! a program's shaders together. `places` turns an access into bytes, from which come the `footprint`, and the `plan`
+//! that `rewrite` carries out.
 #![forbid(unsafe_code)]
 
+mod access;
+mod constants;
 mod footprint;
+mod macros;
+mod parser;
+mod places;
+mod plan;
+mod preprocess;
+#[cfg(test)]
+mod properties;
+pub mod records;
+mod rewrite;
+mod sources;
+mod statements;
+mod syntax;
+#[cfg(test)]
+mod tests;
 mod tokens;
-mod uses;
+mod walk;
 
-pub use footprint::Sources;
+pub use access::Use;
+pub use plan::{Channel, Checkpoint, Indexed, Plan, Resource};
+pub use rewrite::{CHANNELS_UNIFORM, RECORDS_BLOCK, rewrite};
+pub use sources::Sources;
 pub use tokens::mentions_buffers;
+
+use crate::state::{Obstacle, Unchecked};
+
+/// A shader beyond any of these limits is not read. They bound the time and the stack that reading takes.
+const MAX_BYTES: usize = 2 << 20;
+const MAX_TOKENS: usize = 1 << 20;
+const MAX_DEPTH: usize = 200;
+
+type Outcome<T = ()> = Result<T, Unchecked>;
+
+fn too_large(why: &str) -> Unchecked {
+    Unchecked::new(Obstacle::TooLarge, why)
+}
+
+fn unreadable(token: &tokens::Token) -> Unchecked {
+    Unchecked::new(Obstacle::Syntax, format!("at {:?} on line {}", token.text, token.line))
+}

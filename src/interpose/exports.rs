@@ -4,7 +4,7 @@
 #![allow(clippy::missing_safety_doc, clippy::too_many_arguments, clippy::unnecessary_cast)]
 #![allow(clippy::missing_transmute_annotations)]
 
-use super::stubs::{enter_stub, pass_through_stub};
+use super::stubs::{enter_stub, optional_stub, pass_through_stub};
 use crate::backend::driver;
 use crate::gl::{self, types::*};
 use crate::registry::Command;

@@ -20,15 +20,25 @@ macro_rules! enter_stub {
 /// The body of an export that jumps to the driver, unless that is not yet found or the thread is driverless.
 macro_rules! pass_through_stub {
     ($number:expr) => {
+        $crate::interpose::stubs::pass_through_stub!($number, FUNCTIONS)
+    };
+    ($number:expr, $table:ident) => {
         $crate::sys::arch::table_jump!(
             $number,
-            $crate::backend::driver::FUNCTIONS,
+            $crate::backend::driver::$table,
             std::mem::offset_of!($crate::runtime::Thread, driverless),
             $crate::interpose::stubs::enter
         )
     };
 }
-pub(crate) use {enter_stub, pass_through_stub};
+
+/// The same for a command that only some modes follow.
+macro_rules! optional_stub {
+    ($number:expr) => {
+        $crate::interpose::stubs::pass_through_stub!($number, UNFOLLOWED)
+    };
+}
+pub(crate) use {enter_stub, optional_stub, pass_through_stub};
 
 pub const SPARE_STUBS: usize = 2048;
 

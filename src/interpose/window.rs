@@ -189,6 +189,10 @@ impl<'a> WindowCall<'a> {
             _ => false,
         };
         if is_reached {
+            // The driver is only asked about GL, which leaves EGL's error as it is.
+            if let Some(mut call) = self.on_context() {
+                call.collect_shader_results();
+            }
             fence.reach(self.command, frame);
         }
         match (sync, self.on_context()) {
@@ -203,6 +207,10 @@ impl<'a> WindowCall<'a> {
     fn run(&mut self, meaning: Meaning) -> usize {
         match (self.on_context(), meaning) {
             (Some(mut call), Meaning::Swap) => call.end_frame(),
+            (Some(mut call), Meaning::MakeCurrent | Meaning::Destroy | Meaning::Terminate) => {
+                call.flush_all();
+                call.collect_shader_results();
+            }
             (Some(mut call), _) => call.flush_all(),
             (None, _) => {}
         }

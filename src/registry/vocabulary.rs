@@ -72,6 +72,10 @@ pub enum Role {
     Capability,
     /// A texture that shaders can write to from now on, through a handle.
     ExposedTexture,
+    /// The program whose uniform is set, in place of the current one.
+    Program,
+    UniformLocation,
+    UniformCount,
     /// The target of a pixel transfer.
     ImageTarget,
     /// A texture's name or unit, given in place of the one that is bound.

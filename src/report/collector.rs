@@ -10,7 +10,7 @@ use super::symbols::Symbolizer;
 use super::{sources, text};
 use crate::checks::{Finding, Rule};
 use crate::config;
-use crate::state::Site;
+use crate::state::{Origin, Site, Unchecked};
 use crate::sys::arch;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -39,7 +39,7 @@ pub struct Occasion<'a> {
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 enum Identity {
     Cause(String),
-    Call { function: &'static str, stack: Vec<usize> },
+    Call { function: &'static str, stack: Vec<usize>, distinction: String },
 }
 
 /// What becomes of the findings with one identity.
@@ -54,6 +54,8 @@ enum Fate {
 #[derive(Default)]
 pub struct Collector {
     report: Report,
+    /// One for each of the report's findings.
+    distinctions: Vec<String>,
     fates: BTreeMap<(Rule, Identity), Fate>,
     pub(super) suppressions: Option<Suppressions>,
     symbols: Symbolizer,
@@ -103,6 +105,8 @@ impl Collector {
         report.untracked_contexts = LIVE.untracked_contexts.get();
         report.suppressed = LIVE.suppressed.get();
         report.omitted = LIVE.omitted.get();
+        report.shaders.checked = LIVE.programs_checked.get();
+        report.shaders.unchecked = LIVE.programs_unchecked.get();
         for (finding, repeats) in report.findings.iter_mut().zip(&LIVE.repeats) {
             finding.count = repeats.get();
         }
@@ -147,6 +151,23 @@ impl Collector {
 
     pub(super) fn count_unknown(&mut self, cause: &str) {
         *self.report.unknown.entry(cause.into()).or_default() += 1;
+    }
+
+    pub(super) fn list_unchecked(&mut self, program: u32, linked: Origin, Unchecked { obstacle, detail }: &Unchecked) {
+        LIVE.programs_unchecked.raise();
+        if config::get().report.is_none() || self.report.shaders.reasons.len() == format::UNCHECKED_PROGRAMS {
+            return;
+        }
+        let mut symbols = self.symbols.session();
+        let backtrace = arch::on_large_stack(|| linked.map(|site| symbols.frames(&Stack::of_site(site))));
+        drop(symbols);
+        self.report.shaders.reasons.push(format::UncheckedProgram {
+            program,
+            reason: obstacle.name().into(),
+            message: format!("{}{}{detail}", obstacle.reason(), if detail.is_empty() { "" } else { ": " }),
+            backtrace: backtrace.unwrap_or_default(),
+        });
+        self.write(Edition::Interim);
     }
 
     pub(super) fn count_frame(&mut self) {
@@ -216,12 +237,13 @@ impl Collector {
             return Fate::Omitted;
         }
         let described = self.describe(finding, occasion, 1);
-        let is_same = |other: &format::Finding| {
+        let is_same = |(other, distinction): (&format::Finding, &String)| {
             (&other.rule, &other.function) == (&described.rule, &described.function)
                 && is_same_source(&other.backtrace, &described.backtrace)
+                && *distinction == finding.distinction
         };
         if finding.cause.is_none()
-            && let Some(earlier) = self.report.findings.iter().position(is_same)
+            && let Some(earlier) = self.report.findings.iter().zip(&self.distinctions).position(is_same)
         {
             return Fate::Listed(earlier);
         }
@@ -231,13 +253,18 @@ impl Collector {
         }
         LIVE.repeats[position].set(0);
         self.report.findings.push(described);
+        self.distinctions.push(finding.distinction.clone());
         Fate::Listed(position)
     }
 
     fn fate(&mut self, finding: &Finding, occasion: &Occasion) -> Fate {
         let identity = match &finding.cause {
             Some(cause) => Identity::Cause(cause.clone()),
-            None => Identity::Call { function: occasion.function, stack: occasion.stack.identity() },
+            None => Identity::Call {
+                function: occasion.function,
+                stack: occasion.stack.identity(),
+                distinction: finding.distinction.clone(),
+            },
         };
         let key = (finding.rule, identity);
         if let Some(&fate) = self.fates.get(&key) {

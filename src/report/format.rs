@@ -111,6 +111,29 @@ pub struct UploadSite {
     pub backtrace: Vec<Frame>,
 }
 
+/// A report lists this many of the programs whose shaders went unchecked.
+pub const UNCHECKED_PROGRAMS: usize = 100;
+
+#[derive(Serialize, Deserialize, Clone, Default, PartialEq, Debug)]
+#[serde(default)]
+pub struct UncheckedProgram {
+    pub program: u32,
+    /// A short, stable name for `message`.
+    pub reason: String,
+    pub message: String,
+    /// Of the call that linked it.
+    pub backtrace: Vec<Frame>,
+}
+
+/// The programs that were drawn with and had accesses to check, or may have had.
+#[derive(Serialize, Deserialize, Clone, Default, PartialEq, Debug)]
+#[serde(default)]
+pub struct Shaders {
+    pub checked: u64,
+    pub unchecked: u64,
+    pub reasons: Vec<UncheckedProgram>,
+}
+
 /// A run of frames: the binds in all of them, and the most buffer memory at the end of any.
 #[derive(Serialize, Deserialize, Clone, Copy, Default, PartialEq, Debug)]
 #[serde(default)]
@@ -147,6 +170,8 @@ pub struct Report {
     pub largest: Vec<LargeBuffer>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub uploads: Vec<UploadSite>,
+    #[serde(skip_serializing_if = "is_zero")]
+    pub shaders: Shaders,
     pub timeline: Vec<Sample>,
 }
 
@@ -167,6 +192,8 @@ pub struct LiveFigures {
     pub untracked_contexts: u64,
     pub suppressed: u64,
     pub omitted: u64,
+    pub programs_checked: u64,
+    pub programs_unchecked: u64,
     pub repeats: [u64; DISTINCT_FINDINGS],
 }
 

@@ -54,6 +54,8 @@ pub struct Live {
     pub(super) untracked_contexts: Counter,
     pub(super) suppressed: Counter,
     pub(super) omitted: Counter,
+    pub(super) programs_checked: Counter,
+    pub(super) programs_unchecked: Counter,
     /// For each finding in the report, how often it was made.
     pub(super) repeats: [Counter; format::DISTINCT_FINDINGS],
 }
@@ -73,6 +75,8 @@ pub static LIVE: Live = Live {
     untracked_contexts: Counter::new(),
     suppressed: Counter::new(),
     omitted: Counter::new(),
+    programs_checked: Counter::new(),
+    programs_unchecked: Counter::new(),
     repeats: [const { Counter::new() }; _],
 };
 
@@ -130,7 +134,10 @@ pub(super) fn restart_in_child() {
             counter.set(0);
         }
     }
-    for counter in [&LIVE.frames, &LIVE.contexts, &LIVE.untracked_contexts, &LIVE.suppressed, &LIVE.omitted] {
+    let Live {
+        frames, contexts, untracked_contexts, suppressed, omitted, programs_checked, programs_unchecked, ..
+    } = &LIVE;
+    for counter in [frames, contexts, untracked_contexts, suppressed, omitted, programs_checked, programs_unchecked] {
         counter.set(0);
     }
 }

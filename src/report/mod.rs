@@ -21,7 +21,7 @@ pub use loss::Loss;
 
 use crate::checks::{Finding, Rule, Severity};
 use crate::config::{self, OnError};
-use crate::state::{BufferKey, Site, Unknown};
+use crate::state::{BufferKey, Origin, Site, Unchecked, Unknown};
 use crate::sys::{NoCancellation, lock, note};
 use collector::Recorded;
 use format::{Calls, Report};
@@ -143,6 +143,14 @@ pub fn count_upload(site: Site, bytes: u64) {
     with_collector(|collector| {
         let (calls, total) = collector.uploads.entry(site).or_default();
         (*calls, *total) = (*calls + 1, total.saturating_add(bytes));
+    });
+}
+
+/// Counts a program whose shaders are checked, or notes why they are not. `linked` is the call that linked it.
+pub fn count_program(name: u32, linked: Origin, outcome: Result<(), Unchecked>) {
+    with_collector(|collector| match outcome {
+        Ok(()) => LIVE.programs_checked.raise(),
+        Err(unchecked) => collector.list_unchecked(name, linked, &unchecked),
     });
 }
 

@@ -114,6 +114,7 @@ fn report() -> impl Strategy<Value = Report> {
         suppressed: n[13],
         omitted: n[14],
         unknown,
+        shaders: super::format::Shaders { checked: n[0], unchecked: n[1], reasons: Vec::new() },
         uploads: Vec::from_iter(largest.iter().map(|LargeBuffer { label, bytes, backtrace, .. }| UploadSite {
             function: label.clone(),
             calls: n[0],

@@ -254,11 +254,12 @@ impl<'a> Call<'a> {
         let has_unseen_writers = self.notice_unseen_writers();
         let strict = (self.state().strict && !has_unseen_writers).then(|| self.origin());
         let advises = self.state().advises;
-        let (clearance, findings) = self.with_environment(|model, objects, environment| {
+        let (clearance, findings, questions) = self.with_environment(|model, objects, environment| {
             let mut inspection = Inspection::new(model, objects, environment, strict, advises);
             work(&mut inspection);
-            (inspection.cleared(), inspection.findings)
+            (inspection.cleared(), inspection.findings, inspection.questions)
         });
+        self.put_off(questions);
         self.report(findings)?;
         Ok(clearance)
     }
@@ -284,6 +285,7 @@ impl<'a> Call<'a> {
         }
         let is_ungenerated = strict && objects.names.complete;
         drop(objects);
+        self.yield_buffer_name(name);
         let revived = self
             .with_environment(|model, objects, environment| checks::names::revived(model, objects, environment, name));
         self.report(revived.or_else(|| is_ungenerated.then(|| portability::ungenerated(name))))?;
@@ -317,6 +319,7 @@ impl<'a> Call<'a> {
     pub fn end_frame(&mut self) {
         self.leave_begin_end();
         self.flush_all();
+        self.collect_shader_results();
         self.move_census_on(Census::end_frame);
     }
 

@@ -1,5 +1,6 @@
 //! A context as the shim keeps it: the model, what the driver has been sent, and what the mode asks for.
 
+use super::checked_programs::ShaderChecks;
 use super::waits::Fence;
 use super::{Group, Touched, elsewhere};
 use crate::backend::ask::DisplayList;
@@ -50,6 +51,8 @@ pub struct ContextState {
     pub driver: DriverBindings,
     pub checks: bool,
     pub strict: bool,
+    pub checks_shaders: bool,
+    pub(super) shaders: ShaderChecks,
     pub verifies: bool,
     pub advises: bool,
     /// Even frequent calls keep their whole stack: in `strict` mode, and where the caller is always an interpreter.
@@ -113,6 +116,8 @@ impl Context {
             driver,
             checks: config.mode >= Mode::Check,
             strict: config.mode == Mode::Strict,
+            checks_shaders: config.shaders && !driverless,
+            shaders: ShaderChecks::default(),
             verifies: config.verify && !driverless,
             advises: config.advice,
             may_defer,
@@ -180,6 +185,10 @@ impl Drop for Context {
         lock(&self.group.members).deferrals.retain(|&other| !std::ptr::eq(other, state.driver.deferral()));
         if state.checks {
             let (model, mut objects) = (&state.model, self.group.model.lock());
+            objects.shaders.left_behind.extend(state.shaders.programs());
+            for owner in objects.shaders.own_buffers.values_mut().filter(|owner| **owner == model.number) {
+                *owner = 0;
+            }
             objects.containers.retain(|&(_, _, context), _| context != model.number);
             let mut lost = LostNames::new(objects.destroyed);
             drop(objects);

@@ -31,6 +31,10 @@ impl<'a> CurrentContext<'a> {
         self.call().sweep_if_deleted();
     }
 
+    pub fn collect_shader_results(&self) {
+        self.call().collect_shader_results();
+    }
+
     pub fn expect_anything(&self) {
         self.call().expect_anything();
     }

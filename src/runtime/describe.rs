@@ -1,10 +1,11 @@
 //! Reports findings at a call, with its arguments decoded.
 
+use super::Call;
 use crate::checks::{Finding, Rule};
 use crate::registry::{Command, ParameterKind, enum_name};
-use crate::report::stacks::Stack;
+use crate::report::stacks::{self, Stack};
 use crate::report::{self, Occasion};
-use crate::state::Target;
+use crate::state::{Site, Target};
 use crate::sys::arch::Frame;
 use crate::sys::script;
 
@@ -46,11 +47,11 @@ fn argument(kind: ParameterKind, word: usize) -> String {
 }
 
 /// `glDrawArrays(GL_TRIANGLES, 0, 12)`.
-fn decode(command: Command, frame: Frame) -> String {
+fn decode(command: Command, word: impl Fn(usize) -> usize, float: impl Fn(usize) -> f32) -> String {
     let (mut words, mut floats) = (0.., 0..);
     let arguments = command.parameters().iter().map(|&kind| match kind {
-        ParameterKind::Float => frame.float(floats.next().unwrap_or(0)).to_string(),
-        _ => argument(kind, frame.word(words.next().unwrap_or(0))),
+        ParameterKind::Float => float(floats.next().unwrap_or(0)).to_string(),
+        _ => argument(kind, word(words.next().unwrap_or(0))),
     });
     format!("{}({})", command.name(), arguments.collect::<Vec<_>>().join(", "))
 }
@@ -68,8 +69,40 @@ pub fn emit(command: Command, frame: Frame, finding: Finding) -> bool {
     let stack = native_stack.in_users_terms(script::Moment::InCall);
     report::emit(
         finding,
-        &Occasion { function: command.name(), subject: &|| decode(command, frame), stack, native_stack },
+        &Occasion {
+            function: command.name(),
+            subject: &|| decode(command, |at| frame.word(at), |at| frame.float(at)),
+            stack,
+            native_stack,
+        },
     )
+}
+
+/// A call that has returned, at which a finding can still be made.
+#[derive(Clone, Copy)]
+pub struct PastCall {
+    command: Command,
+    /// Its first integer and pointer arguments. No draw has more.
+    words: [usize; 8],
+    site: Site,
+}
+
+impl PastCall {
+    pub fn emit(&self, finding: Finding) {
+        let (function, stack) = (self.command.name(), Stack::of_site(self.site));
+        let is_whole = self.command.parameters().len() <= self.words.len().min(self.command.words());
+        let subject = || if is_whole { decode(self.command, |at| self.words[at], |_| 0.0) } else { function.into() };
+        report::emit(finding, &Occasion { function, subject: &subject, stack, native_stack: stack });
+    }
+}
+
+impl Call<'_> {
+    pub(super) fn as_past(&mut self) -> PastCall {
+        let (command, frame) = (self.command, self.frame);
+        let own = if command.window_system().is_none() { self.origin() } else { None };
+        let words = std::array::from_fn(|at| if at < command.words() { frame.word(at) } else { 0 });
+        PastCall { command, words, site: own.unwrap_or_else(|| stacks::site(command, frame.caller())) }
+    }
 }
 
 /// Says that the shim has failed, at this call.

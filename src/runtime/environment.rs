@@ -6,7 +6,7 @@ use crate::checks::client::BadMemory;
 use crate::checks::{Environment, MappedMemory};
 use crate::state::{
     Api, Buffer, BufferId, ByteRange, Elsewhere, Mapping, ObjectKind, Objects, Profile, SHADOW_LIMIT, Target,
-    TexelUniform, span,
+    TexelFormat, TexelUniform, span,
 };
 use crate::sys::client::{self, pages};
 use crate::sys::lock;
@@ -97,6 +97,10 @@ impl Environment for LiveEnvironment<'_> {
 
     fn counts_captured_primitives(&self) -> bool {
         ask::counts_captured_primitives(self.profile)
+    }
+
+    fn image_texel_width(&self, uniform: &TexelUniform) -> Option<u64> {
+        Some(TexelFormat::new(ask::image_format(uniform))?.width().into())
     }
 
     fn texture_of(&self, uniform: &TexelUniform) -> Option<u32> {

@@ -1,5 +1,6 @@
 //! A share group as the shim keeps it: the model's, with what its contexts need in common to reach their back end.
 
+use super::shader_results::Asked;
 use super::{elsewhere, waits};
 use crate::backend::deferred::Deferral;
 use crate::backend::guard;
@@ -11,7 +12,7 @@ use crate::report::{self, Loss, Occasion};
 use crate::state::{BufferId, BufferKey, LostNames, ObjectKind, Objects, ShareGroup, Target};
 use crate::sys::lock;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
-use std::sync::atomic::{AtomicBool, AtomicU8, fence};
+use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32, fence};
 use std::sync::{Arc, Mutex, MutexGuard, Weak};
 
 #[derive(Default)]
@@ -53,6 +54,13 @@ pub struct Group {
     pub(super) withholds: AtomicBool,
     /// What the group's display lists may do: a mask of the `LIST_*` bits.
     pub list_effects: AtomicU8,
+    pub(super) lists_set_uniforms: AtomicBool,
+    /// Some program has a checked version.
+    pub(super) follows_uniforms: AtomicBool,
+    /// How many threads are running a checked version in place of their current program.
+    pub(super) substitutions: AtomicU32,
+    /// Those whose answers are not in yet.
+    pub(super) questions: Mutex<Vec<Asked>>,
     /// The model has lost track of some context, so every call of every one is only forwarded.
     abandoned: AtomicBool,
 }
@@ -86,6 +94,10 @@ impl Group {
             members: Mutex::default(),
             withholds: AtomicBool::new(false),
             list_effects: AtomicU8::new(0),
+            lists_set_uniforms: AtomicBool::new(false),
+            follows_uniforms: AtomicBool::new(false),
+            substitutions: AtomicU32::new(0),
+            questions: Mutex::default(),
             abandoned: AtomicBool::new(false),
         });
         lock(Self::all()).push(Arc::downgrade(&group));

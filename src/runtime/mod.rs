@@ -1,6 +1,7 @@
 //! Contexts, share groups and the call in progress: forwarding it, reading its effects back, and verifying them.
 
 mod call;
+mod checked_programs;
 mod client_memory;
 mod coherence;
 mod context;
@@ -15,9 +16,11 @@ mod pointer;
 mod quarantine;
 mod reconcile;
 mod run;
+mod shader_results;
 mod thread;
 mod touched;
 mod unfollowed;
+mod uniforms;
 mod uploads;
 mod verify;
 pub mod waits;

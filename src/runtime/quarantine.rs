@@ -37,11 +37,28 @@ fn with_held<T>(model: &mut Model, kind: ObjectKind, work: impl FnOnce(&mut VecD
 impl Call<'_> {
     /// The name to give the program in place of `name`, which this call has just made. `has_object` is set if it made
     /// an object too.
-    pub fn name_not_lately_deleted(&mut self, kind: ObjectKind, mut name: u32, has_object: bool) -> u32 {
+    pub fn name_not_lately_deleted(&mut self, kind: ObjectKind, name: u32, has_object: bool) -> u32 {
+        self.replace_if_lately_deleted(kind, name, has_object, self.command)
+    }
+
+    /// A name for a buffer of Bindery's own.
+    pub(super) fn own_buffer_name(&mut self) -> u32 {
+        let command = Command::glGenBuffers;
+        self.replace_if_lately_deleted(ObjectKind::Buffer, with_name(command, 0), false, command)
+    }
+
+    /// `command` made the name, and makes the next.
+    fn replace_if_lately_deleted(
+        &mut self,
+        kind: ObjectKind,
+        mut name: u32,
+        has_object: bool,
+        command: Command,
+    ) -> u32 {
         if !self.state().strict || system::is_bypassed() {
             return name;
         }
-        let ((reserve, free), command, model) = (commands(kind), self.command, self.model());
+        let ((reserve, free), model) = (commands(kind), self.model());
         for _ in 0..HELD_NAMES {
             if name == 0 || !model.was_lately_deleted(kind, name) {
                 break;

@@ -1,13 +1,13 @@
 //! Runs a call from start to end: its handler, and then whatever its verdict calls for.
 
-use super::{Call, Effect, Outcome, Stop, describe, forward_unseen};
+use super::{Call, Effect, Outcome, Stop, Touched, describe, forward_unseen};
 use crate::backend::{driver, guard};
 use crate::checks::{Finding, Rule, portability, rejected};
 use crate::config::{self, Mode};
 use crate::registry::enums::GL_NO_ERROR;
 use crate::registry::{Class, Command, Family, Property, Role};
 use crate::report::{self, Loss};
-use crate::state::{ErrorCode, Quirk, Rejection, Unknown};
+use crate::state::{ErrorCode, ObjectKind, Quirk, Rejection, Unknown};
 use crate::sys::arch::Exit;
 use crate::sys::{lock, note};
 use std::collections::BTreeSet;
@@ -31,6 +31,7 @@ pub fn is_followed(command: Command) -> bool {
         Class::Tracked(Family::Sync) if command.has(Property::AwaitsResults) => config::get().mode >= Mode::Check,
         Class::Tracked(Family::Sync) => config::get().follows_waits(),
         Class::Tracked(Family::Program | Family::Switches) => config::get().mode >= Mode::Check || config::get().verify,
+        Class::Uniform => config::get().shaders,
         class => class != Class::PassThrough,
     }
 }
@@ -49,6 +50,7 @@ impl Call<'_> {
     pub fn run(&mut self, handler: Handler) -> Exit {
         let (command, group) = (self.command, &self.context.group);
         match command.class() {
+            Class::Uniform if self.state().checks_shaders => return self.set_uniform(driver::function(command)),
             Class::Tracked(Family::Bind) => self.calls().binds.raise(),
             Class::Tracked(Family::Draw) => self.calls().draws.raise(),
             _ => {}
@@ -62,6 +64,7 @@ impl Call<'_> {
         }
         let function = driver::function(command);
         if !is_followed(command) {
+            driver::send_directly(command);
             return Exit::to(function);
         }
         if !self.state().driver.deferral().is_on() {
@@ -158,6 +161,11 @@ impl Call<'_> {
         let effect = if predicted { Effect::Known } else { Effect::Unknown };
         let touched = self.touched(effect);
         self.flush_all();
+        for part in &touched {
+            if let Touched::Name(ObjectKind::Buffer, name) = *part {
+                self.yield_buffer_name(name);
+            }
+        }
         if !predicted {
             guard::save_before(self.command);
         }

@@ -122,6 +122,7 @@ impl Call<'_> {
     /// since it waits for whichever of them it depends on.
     pub fn finish_all(&mut self) {
         if self.state().strict || self.state().advises {
+            self.collect_shader_results();
             self.fence().reach(self.command, self.frame);
             self.state().awaited = Fence::default();
         }

@@ -103,6 +103,9 @@ pub struct Strided {
     pub count: u64,
 }
 
+/// How many elements of two arrays are held against each other.
+const COMPARED: u64 = 256;
+
 impl Strided {
     pub fn solid(range: &ByteRange) -> Self {
         Self { start: range.start, stride: 0, width: range.end - range.start, count: 1 }
@@ -126,9 +129,24 @@ impl Strided {
         if index < self.count { overlap(&self.element(index), range) } else { None }
     }
 
+    /// The first elements that lie wholly in `range`, as far as they have no gaps between them.
+    pub fn first_within(&self, range: &ByteRange) -> Option<ByteRange> {
+        let first = range.start.saturating_sub(self.start).div_ceil(self.stride.max(1));
+        let end = self.fitting(range.end).min(self.count);
+        let count = if self.stride <= self.width { end.checked_sub(first)? } else { 1 };
+        (first < end && self.element(first).start >= range.start)
+            .then(|| Self { start: self.element(first).start, count, ..*self }.extent())
+    }
+
+    /// The first bytes that are in both. Both repeat, so the first elements that could meet decide.
+    pub fn first_common(&self, other: &Self) -> Option<ByteRange> {
+        let (coarse, fine) = if self.stride >= other.stride { (self, other) } else { (other, self) };
+        let first = coarse.fitting(fine.start).min(coarse.count);
+        (first..coarse.count).take(COMPARED as usize).find_map(|index| fine.first_in(&coarse.element(index)))
+    }
+
     /// Whether some byte of each element is among `used`. Both repeat, so the first elements and the last decide.
     pub fn is_all_touched_by(&self, used: &Self) -> bool {
-        const COMPARED: u64 = 256;
         let mut compared = (0..self.count.min(COMPARED)).chain(self.count.checked_sub(1));
         compared.all(|index| used.first_in(&self.element(index)).is_some())
     }

@@ -77,6 +77,11 @@ impl Draw {
         Ok(Self { vertices, count: count(indices)?, instances: 1, base_instance: 0 })
     }
 
+    /// Over all its instances.
+    pub fn vertex_count(&self) -> u64 {
+        u64::from(self.count) * u64::from(self.instances)
+    }
+
     pub fn instanced(self, instances: i32, base_instance: u32) -> Verdict<Self> {
         Ok(Self { instances: count(instances)?, base_instance, ..self })
     }

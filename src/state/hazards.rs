@@ -1,7 +1,8 @@
 //! The order of reads, shader writes, fences and barriers, which `strict` mode judges in place of timing.
 
-use super::{Buffer, BufferId, ByteRange, Origin, Strided, overlap};
+use super::{Buffer, BufferId, ByteRange, Measurement, Origin, Provisional, Strided, overlap};
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::sync::Arc;
 
 /// The reads and shader writes remembered for one buffer. Older ones are forgotten.
 const REMEMBERED: usize = 256;
@@ -16,15 +17,30 @@ pub struct Moment {
 /// Bytes that a command reads on the GPU, some time after the call returns.
 pub struct PendingRead {
     pub bytes: Strided,
+    /// Set if only some of `bytes` are read.
+    pub measured: Option<Arc<Measurement>>,
     pub at: Moment,
     pub origin: Origin,
     /// What a persistent mapping held over the read's extent when the command was issued.
     pub snapshot: Option<Box<[u8]>>,
 }
 
+impl PendingRead {
+    /// The first bytes of `range` that are known to be read.
+    pub fn first_in(&self, range: &ByteRange) -> Option<ByteRange> {
+        match &self.measured {
+            Some(measured) => measured.first_among(&Strided::solid(range)),
+            None => self.bytes.first_in(range),
+        }
+    }
+}
+
+#[derive(Clone)]
 pub struct ShaderWrite {
     /// Some element of these was written.
     pub places: Vec<Strided>,
+    /// Which ones, if the shader was checked.
+    pub measured: Option<Arc<Measurement>>,
     pub at: Moment,
     pub origin: Origin,
 }
@@ -33,11 +49,14 @@ pub struct ShaderWrite {
 pub struct Hazards {
     pub reads: VecDeque<PendingRead>,
     pub writes: VecDeque<ShaderWrite>,
+    pub provisional: Option<Provisional>,
 }
 
 impl Hazards {
     pub fn add_read(&mut self, read: PendingRead) {
-        self.reads.retain(|old| old.bytes != read.bytes || old.at.context != read.at.context);
+        if read.measured.is_none() {
+            self.reads.retain(|old| old.bytes != read.bytes || old.at.context != read.at.context);
+        }
         if self.reads.len() == REMEMBERED {
             self.reads.pop_front();
         }
@@ -45,15 +64,34 @@ impl Hazards {
     }
 
     pub fn add_write(&mut self, write: ShaderWrite) {
-        self.writes.retain(|old| old.places != write.places);
+        if write.measured.is_none() {
+            self.writes.retain(|old| old.places != write.places || old.measured.is_some());
+        }
         if self.writes.len() == REMEMBERED {
             self.writes.pop_front();
         }
         self.writes.push_back(write);
     }
 
+    /// Past a limit on its writers, the bytes simply count as written.
+    pub fn add_provisional(&mut self, new: Provisional) {
+        let provisional = self.provisional.get_or_insert_default();
+        for part in new.bytes.within(&(0..u64::MAX)) {
+            provisional.bytes.insert(part);
+        }
+        for writer in new.writers {
+            if !provisional.writers.iter().any(|known| Arc::ptr_eq(known, &writer)) {
+                provisional.writers.push(writer);
+            }
+        }
+        self.provisional.take_if(|provisional| provisional.writers.len() > REMEMBERED);
+    }
+
     /// GL itself changes these bytes, so a snapshot of them no longer shows what the program wrote.
     pub fn overwritten(&mut self, range: &ByteRange) {
+        if let Some(provisional) = &mut self.provisional {
+            provisional.bytes.remove(range.clone());
+        }
         for read in self.reads.iter_mut().filter(|read| overlap(&read.bytes.extent(), range).is_some()) {
             read.snapshot = None;
         }

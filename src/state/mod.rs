@@ -16,6 +16,7 @@ mod group;
 mod hazards;
 mod history;
 mod lost;
+mod measured;
 mod model;
 mod names;
 mod origin;
@@ -27,11 +28,13 @@ pub mod properties;
 mod query;
 mod rejection;
 mod scan;
+mod shader;
 mod sharing;
 mod storage;
 mod target;
 mod texel;
 mod traffic;
+mod uniforms;
 mod unknown;
 mod vertex_array;
 mod vertex_format;
@@ -50,13 +53,14 @@ pub use group::{Epochs, Objects, ShareGroup};
 pub use hazards::{Hazards, Moment, PendingRead, ShaderWrite, Timeline};
 pub use history::{ArrayPast, DeletedContainer, DeletedContainers, History, Past, StrayElements};
 pub use lost::{Elsewhere, LostNames};
+pub use measured::{Grain, Measurement, Provisional, Touches};
 pub use model::{Model, Naming};
 pub use names::{NameTable, ObjectKind};
 pub use origin::{Origin, Site, Whence};
 pub use pixels::{Image, PIXEL_PARAMETERS, PixelStore};
 pub use profile::{Api, Feature, Limit, Profile, Version};
 pub use program::{
-    Array, Block, BlockBindings, Footprint, Input, LateLocation, Linked, Member, ProgramUsage, Programs, Scalar,
+    Array, Block, BlockBindings, Footprint, Input, LateLocation, Linked, Member, Part, ProgramUsage, Programs, Scalar,
     Selection, Shaders, TexelUniform, Texels,
 };
 pub use rejection::{
@@ -64,11 +68,13 @@ pub use rejection::{
     require_index,
 };
 pub use scan::index_range;
+pub use shader::{Obstacle, Source, Stage, Unchecked};
 pub use sharing::SharedChange;
 pub use storage::{RangeUse, inside};
 pub use target::Target;
 pub use texel::{PixelFormat, TexelFormat};
 pub use traffic::{Traffic, Waste, WasteTallies, WasteTally};
+pub use uniforms::{Stale, UniformChanges};
 pub use unknown::{Quirk, Unknown};
 pub use vertex_array::{Attribute, Pointed, VertexArray, VertexBinding, location};
 pub use vertex_format::{ArrayKind, Format};

@@ -1,6 +1,6 @@
 //! What a context offers: its API, version, features and limits. Differences between versions are the two tables here.
 
-use super::{Rejection, Unknown, Verdict};
+use super::{Rejection, Stage, Unknown, Verdict};
 use crate::registry::enums::*;
 use crate::registry::{Command, is_enum, may_be_vendors};
 use std::collections::BTreeSet;
@@ -90,6 +90,7 @@ features! {
     DrawIndirect: 40, 31, "ARB_draw_indirect";
     FeedbackObjects: 40, 30, "ARB_transform_feedback2 NV_transform_feedback2";
     FeedbackStreams: 40, NEVER, "ARB_transform_feedback3";
+    Subroutines: 40, NEVER, "ARB_shader_subroutine";
     Tessellation: 40, 32, "ARB_tessellation_shader EXT_tessellation_shader OES_tessellation_shader";
     FixedPoint: 41, 10, "ARB_ES2_compatibility";
     Pipelines: 41, 31, "ARB_separate_shader_objects";
@@ -110,10 +111,10 @@ features! {
     QueryBuffers: 44, NEVER, "ARB_query_buffer_object AMD_query_buffer_object";
     StrideLimit: 44, 31, "";
     FeedbackLayouts: 44, NEVER, "ARB_enhanced_layouts";
-DirectAccess: 45, NEVER, "ARB_direct_state_access";
+    DirectAccess: 45, NEVER, "ARB_direct_state_access";
     ParameterBuffers: 46, NEVER, "ARB_indirect_parameters";
     OverflowQueries: 46, NEVER, "ARB_transform_feedback_overflow_query";
-PinnedMemory: NEVER, NEVER, "AMD_pinned_memory";
+    PinnedMemory: NEVER, NEVER, "AMD_pinned_memory";
     SparseBuffers: NEVER, NEVER, "ARB_sparse_buffer";
 }
 
@@ -263,6 +264,20 @@ impl Profile {
     pub fn had(&self, feature: Feature, version: Version) -> bool {
         feature.since(self.api).is_some_and(|since| since <= version)
             || !self.extensions.is_empty() && feature.extensions().any(|name| self.extensions.contains(name))
+    }
+
+    /// `name` has its `GL_` prefix.
+    pub fn has_extension(&self, name: &str) -> bool {
+        name.strip_prefix("GL_").is_some_and(|name| self.extensions.contains(name))
+    }
+
+    pub fn has_stage(&self, stage: Stage) -> bool {
+        self.has(match stage {
+            Stage::Vertex | Stage::Fragment => Feature::Shaders,
+            Stage::TessellationControl | Stage::TessellationEvaluation => Feature::Tessellation,
+            Stage::Geometry => Feature::Geometry,
+            Stage::Compute => Feature::Compute,
+        })
     }
 
     /// The first version of this API with `command`.

@@ -1,8 +1,10 @@
 //! What the current program reads and writes, as far as buffers are concerned.
 
-use super::{BufferId, ByteRange, Objects, Origin, Strided, Target};
+use super::{BufferId, ByteRange, Objects, Obstacle, Origin, Source, Strided, Target, UniformChanges};
+use crate::registry::Shape;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 /// A uniform, storage or atomic counter block that some stage refers to.
 #[derive(Clone, Debug)]
@@ -22,8 +24,20 @@ pub struct Block {
     pub needed: u64,
     /// A mask of `GL_*_SHADER_BIT`.
     pub stages: u32,
-
+    /// The driver says that no stage uses it, and only the source shows that one does.
+    pub is_hidden: bool,
     pub footprint: Footprint,
+}
+
+impl Block {
+    pub fn may_be_written(&self) -> bool {
+        self.target != Target::Uniform && !self.footprint.is_read_only
+    }
+
+    /// A list that is as long as its buffer may well be empty, where the shader need not read it.
+    pub fn is_too_large_for(&self, available: u64) -> bool {
+        available < self.needed && (!self.is_hidden || self.footprint.is_always_used)
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -41,8 +55,10 @@ pub struct Member {
     pub offset: u64,
     /// Of one element.
     pub width: u64,
-    /// The same without the padding between a matrix's vectors.
-    pub packed_width: u64,
+    pub shape: Shape,
+    /// From one of a matrix's vectors to the next.
+    pub matrix_stride: u64,
+    pub is_row_major: bool,
     /// Set if it is an array itself.
     pub inner: Option<Array>,
     /// Set if it is in an array at the top of a storage block.
@@ -65,6 +81,12 @@ pub struct Footprint {
     pub reads: Vec<ByteRange>,
     /// Of each list, some element of some array is written.
     pub writes: Vec<Vec<Strided>>,
+    /// The stages that get to an access.
+    pub stages: u32,
+    /// Every invocation of one of those does.
+    pub is_always_used: bool,
+    /// Nothing writes to it.
+    pub is_read_only: bool,
 }
 
 impl Footprint {
@@ -82,7 +104,7 @@ impl Footprint {
             Some(Strided { count: bytes.count.min(bytes.fitting(range.end)), ..bytes }).filter(|bytes| bytes.count > 0)
         };
         let reads = self.reads.iter().filter_map(|read| Some(place(Strided::solid(read))?.extent())).collect();
-        let mut footprint = Self { reads, writes: Vec::new() };
+        let mut footprint = Self { reads, writes: Vec::new(), ..*self };
         for places in &self.writes {
             footprint.add_write(places.iter().copied().filter_map(place).collect());
         }
@@ -97,11 +119,14 @@ pub struct Texels {
     pub range: ByteRange,
     /// Bytes in one texel.
     pub width: u64,
+    pub attached_by: Origin,
 }
 
 /// A buffer image or buffer sampler, whose unit is a uniform's value.
 #[derive(Clone, Debug)]
 pub struct TexelUniform {
+    /// With its index, if it is an element of an array.
+    pub name: String,
     pub program: u32,
     pub location: i32,
     pub image: bool,
@@ -138,18 +163,36 @@ pub struct LateLocation {
 }
 
 /// What a program was last linked from.
-#[derive(Default)]
 pub struct Linked {
     /// Outside `strict` mode, empty unless some shader may use a buffer.
-    pub sources: Vec<String>,
+    pub sources: Result<Vec<Source>, Obstacle>,
     /// It is known to have no stage between the vertex and the fragment shader.
     pub is_direct: bool,
+    pub is_separable: bool,
+    pub origin: Origin,
+    /// Whether the report has counted it as unchecked, and as checked.
+    pub is_counted: [AtomicBool; 2],
+}
+
+impl Default for Linked {
+    fn default() -> Self {
+        let (is_direct, is_separable) = (false, false);
+        Self { sources: Err(Obstacle::Binary), is_direct, is_separable, origin: None, is_counted: Default::default() }
+    }
+}
+
+/// A program, and the stages that it supplies.
+#[derive(Clone, Copy, Debug)]
+pub struct Part {
+    pub program: u32,
+    pub stages: u32,
 }
 
 #[derive(Clone, Default, Debug)]
 pub struct ProgramUsage {
     /// Different for every usage in a group, and never 0.
     pub stamp: u64,
+    pub parts: Vec<Part>,
     /// One bit for each location in a vertex array that is read.
     pub attributes: u64,
     /// The generic ones among them, by location.
@@ -166,6 +209,17 @@ pub struct ProgramUsage {
     pub feedback_strides: Vec<(u32, u64)>,
 }
 
+impl ProgramUsage {
+    pub fn block(&self, program: u32, target: Target, index: u32) -> Option<&Block> {
+        self.blocks.iter().find(|block| (block.program, block.target, block.index) == (program, target, index))
+    }
+
+    /// Whether it has a uniform or storage block, or a buffer texture.
+    pub fn reaches_buffers(&self) -> bool {
+        !self.texels.is_empty() || self.blocks.iter().any(|block| block.target != Target::Atomic)
+    }
+}
+
 /// The calls that gave a program's blocks their bindings.
 #[derive(Default)]
 pub struct BlockBindings {
@@ -179,7 +233,15 @@ pub struct BlockBindings {
 #[derive(Default)]
 pub struct Shaders {
     pub usages: BTreeMap<u32, Arc<ProgramUsage>>,
-    pub linked: BTreeMap<u32, Linked>,
+    pub linked: BTreeMap<u32, Arc<Linked>>,
+    /// What shaders were compiled from, of those that have been given other source since.
+    pub compiled: BTreeMap<u32, String>,
+    /// Of the programs that have a checked version.
+    pub uniform_changes: BTreeMap<u32, UniformChanges>,
+    /// Bindery's own buffers, each with the number of the context that uses it, or 0 once that is gone.
+    pub own_buffers: BTreeMap<u32, u32>,
+    /// Bindery's own programs, of contexts that are gone.
+    pub left_behind: Vec<u32>,
     /// By program and input.
     pub late_locations: BTreeMap<u32, BTreeMap<String, LateLocation>>,
     pub block_bindings: BTreeMap<u32, BlockBindings>,
@@ -190,6 +252,11 @@ pub struct Shaders {
 }
 
 impl Shaders {
+    pub fn note_all_uniforms(&mut self) {
+        for changes in self.uniform_changes.values_mut() {
+            changes.note_all();
+        }
+    }
     pub fn stamp(&mut self, usage: ProgramUsage) -> Arc<ProgramUsage> {
         self.stamps += 1;
         Arc::new(ProgramUsage { stamp: self.stamps, ..usage })
@@ -197,6 +264,18 @@ impl Shaders {
 }
 
 impl Objects {
+    /// A program's block has been given another binding.
+    pub fn rebind_block(&mut self, program: u32, target: Target, index: u32, binding: u32) {
+        if let Some(mut usage) = self.shaders.usages.remove(&program).map(Arc::unwrap_or_clone) {
+            for block in usage.blocks.iter_mut().filter(|block| (block.target, block.index) == (target, index)) {
+                block.binding = binding;
+            }
+            let usage = self.shaders.stamp(usage);
+            self.shaders.usages.insert(program, usage);
+        }
+        self.programs_changed();
+    }
+
     pub fn attach_texture(&mut self, texture: u32, texels: Texels) {
         self.shaders.textures.insert(texture, texels);
         if self.shaders.writable.contains(&texture) {

@@ -206,3 +206,13 @@ pub fn replacement(name: &CStr) -> Option<Replacement> {
     };
     Some(Replacement { original: original as usize, hook: hook as usize })
 }
+
+/// Whether the thread blocks any signal, as it does in a handler.
+pub fn any_is_blocked() -> bool {
+    // SAFETY: it only reads the mask into a local set.
+    unsafe {
+        let mut blocked = std::mem::zeroed();
+        libc::pthread_sigmask(libc::SIG_BLOCK, std::ptr::null(), &mut blocked);
+        (1..libc::SIGSYS).any(|signal| libc::sigismember(&blocked, signal) == 1)
+    }
+}

@@ -1,6 +1,6 @@
 /* scenarios NAME API: situations that the shim must survive. Each passes on the bare driver too. */
 #define _GNU_SOURCE
-#include "harness.h"
+#include "scenarios.h"
 #include <EGL/egl.h>
 #include <dlfcn.h>
 #include <pthread.h>
@@ -387,12 +387,7 @@ static void wild_arguments(void) {
     EXPECT(glGetError() != GL_NO_ERROR, true);
 }
 
-#define SCENARIO(name) \
-    { #name, name }
-static const struct {
-    const char *name;
-    void (*run)(void);
-} SCENARIOS[] = {
+static const struct scenario SCENARIOS[] = {
     SCENARIO(nothing),
     SCENARIO(threads_in_one_share_group),
     SCENARIO(sharer_made_while_a_bind_waits),

@@ -1,6 +1,6 @@
 /* unharmed NAME API: correct programs that a checker could break. Each passes on the bare driver too. */
 #define _GNU_SOURCE
-#include "harness.h"
+#include "scenarios.h"
 #include <EGL/egl.h>
 #include <dlfcn.h>
 #include <errno.h>
@@ -292,12 +292,16 @@ static void overrun_with_robust_access(void) {
     glDrawArrays(GL_TRIANGLES, 0, 6);
 }
 
-#define SCENARIO(name) \
-    { #name, name }
-static const struct {
-    const char *name;
-    void (*run)(void);
-} SCENARIOS[] = {
+static void shader_overrun_with_robust_access(void) {
+    robust = true;
+    start();
+    compute("layout(local_size_x=1) in; buffer B { int n[]; }; void main() { n[16] = 1; }");
+    glBindBufferBase(GL_SHADER_STORAGE_BUFFER, 0, filled(GL_SHADER_STORAGE_BUFFER, 0));
+    glDispatchCompute(1, 1, 1);
+    glFinish();
+}
+
+static const struct scenario SCENARIOS[] = {
     SCENARIO(errors_are_left_alone),
     SCENARIO(egl_error_outlives_a_call_with_no_context),
     SCENARIO(another_thread_lists_the_modules),
@@ -311,15 +315,7 @@ static const struct {
     SCENARIO(signal_handlers_stay_as_they_were_set),
     SCENARIO(delete_after_the_last_context),
     SCENARIO(overrun_with_robust_access),
+    SCENARIO(shader_overrun_with_robust_access),
 };
 
-int main(int argc, char **argv) {
-    for (size_t i = 0; argc > 2 && i < COUNT(SCENARIOS); i++) {
-        if (strcmp(argv[1], SCENARIOS[i].name)) continue;
-        choose_api(argv[2]);
-        start();
-        SCENARIOS[i].run();
-        finish("pass");
-    }
-    return 2;
-}
+int main(int argc, char **argv) { return run_scenario(SCENARIOS, COUNT(SCENARIOS), argc, argv); }

@@ -35,7 +35,7 @@ static void run_on_storage(const char *members, const char *body) {
 
 CASE(upload_over_part_of_what_a_shader_could_write, "core,es", "missing-barrier", "strict") {
     run_on_storage("float v[];", "v[uint(to) + i] = 1.0;");
-    glBufferSubData(GL_SHADER_STORAGE_BUFFER, 0, bug ? 32 : 16, ZEROS);
+    glBufferSubData(GL_SHADER_STORAGE_BUFFER, bug ? 0 : 16, bug ? 32 : 16, ZEROS);
 }
 
 CASE(upload_over_another_member, "core", "missing-barrier", "strict") {

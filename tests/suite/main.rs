@@ -15,5 +15,6 @@ mod presenting;
 mod programs;
 mod reporting;
 mod scripts;
+mod shaders;
 mod support;
 mod unharmed;

@@ -98,6 +98,14 @@ fn unwritten_bytes_are_no_mistake_where_a_compute_api_may_have_written_them() {
 }
 
 #[test]
+fn with_shaders_unchecked_only_a_use_of_all_that_one_could_have_written_needs_a_barrier() {
+    let run = |case: &str| mistake(&format!("{case} core bug")).in_mode("strict").with("BINDERY_SHADERS=0");
+    assert_eq!(run("upload_over_part_of_what_a_shader_could_write").pass().rules(), ["missing-barrier"]);
+    run("upload_between_the_elements_that_a_shader_wrote").pass_silently();
+    run("last_group_runs_past_the_list").pass_silently();
+}
+
+#[test]
 fn fast_mode_reports_nothing() {
     mistake("count_in_floats core bug").with("BINDERY_MODE=fast").preloaded().pass_silently();
 }

@@ -64,6 +64,9 @@ pub struct Run {
     /// Also point out uploads that are correct but slow (BINDERY_ADVICE=1)
     #[arg(long)]
     pub advice: bool,
+    /// In strict mode, run shaders as they were written (BINDERY_SHADERS=0)
+    #[arg(long)]
+    pub no_shaders: bool,
     /// Forward every call at once (BINDERY_DEFER=0)
     #[arg(long)]
     pub no_defer: bool,

@@ -158,6 +158,17 @@ fn uploads(report: &Report) -> String {
     if rows.is_empty() { rows } else { format!("<h2>Uploads</h2><table>{head}\n{rows}</table>\n") }
 }
 
+fn shaders(report: &Report) -> String {
+    let Some(summary) = crate::reports::shader_summary(report) else { return String::new() };
+    let rows = report.shaders.reasons.iter().map(|unchecked| {
+        let linked = stack(&unchecked.backtrace[..unchecked.backtrace.len().min(3)]);
+        format!("<tr><td>{}</td><td>{}</td><td>{linked}</td></tr>\n", unchecked.program, escape(&unchecked.message))
+    });
+    let (head, rows) = ("<tr><th>Program</th><th>Why not</th><th>Linked</th></tr>", rows.collect::<String>());
+    let table = if rows.is_empty() { rows } else { format!("<table>{head}\n{rows}</table>") };
+    format!("<h2>Shaders</h2><p>{}</p>{table}\n", escape(&summary))
+}
+
 pub fn page(report: &Report) -> String {
     let (name, held, (saved, share)) = (escape(text::base_name(&report.program)), report.buffers, binds_saved(report));
     let figures = [
@@ -200,6 +211,7 @@ pub fn page(report: &Report) -> String {
             bytes(value as u64)
         }),
         chart("Binds per frame", &report.timeline, &binds, |value| format!("{:.*}", usize::from(value < 10.0), value)),
+        shaders(report),
         uploads(report),
         largest(report),
         "</html>\n".into(),

@@ -24,6 +24,8 @@ pub fn bring_up_to_date(mut report: Report, path: &Path) -> Report {
     report.untracked_contexts = live.untracked_contexts;
     report.suppressed = live.suppressed;
     report.omitted = live.omitted;
+    report.shaders.checked = live.programs_checked;
+    report.shaders.unchecked = live.programs_unchecked;
     for (finding, repeats) in report.findings.iter_mut().zip(live.repeats) {
         finding.count = finding.count.max(repeats);
     }

@@ -80,6 +80,9 @@ pub fn merge(reports: Vec<Report>) -> Report {
         for (cause, count) in part.unknown {
             add(whole.unknown.entry(cause).or_default(), count);
         }
+        add(&mut whole.shaders.checked, part.shaders.checked);
+        add(&mut whole.shaders.unchecked, part.shaders.unchecked);
+        whole.shaders.reasons.extend(part.shaders.reasons);
         whole.largest.extend(part.largest);
         whole.uploads.extend(part.uploads);
         for finding in part.findings {
@@ -99,6 +102,7 @@ pub fn merge(reports: Vec<Report>) -> Report {
     whole.largest.truncate(LARGEST);
     whole.uploads.sort_by_key(|site| std::cmp::Reverse(site.bytes));
     whole.uploads.truncate(format::UPLOAD_SITES);
+    whole.shaders.reasons.truncate(format::UNCHECKED_PROGRAMS);
     // Advice comes last, with the most wasteful first.
     whole.findings.sort_by_key(|finding| (finding.wasted > 0, std::cmp::Reverse(finding.wasted)));
     whole
@@ -127,14 +131,25 @@ pub fn ending(report: &Report) -> Option<String> {
     Some(format!("the program {}: signal {signal}, {name}", if is_crash { "crashed" } else { "was stopped" }))
 }
 
-pub fn summary(report: &Report) -> [String; 3] {
+/// How many programs had their shaders checked, if any had something to check.
+pub fn shader_summary(report: &Report) -> Option<String> {
+    let format::Shaders { checked, unchecked, reasons } = &report.shaders;
+    let reasons: BTreeSet<_> = reasons.iter().map(|program| text::printable(&program.reason)).collect();
+    let checked_ones = format!("{} checked", plural(*checked, "program"));
+    match unchecked {
+        0 => (*checked > 0).then_some(checked_ones),
+        _ => Some(format!("{checked_ones}, {unchecked} not ({})", Vec::from_iter(reasons).join(", "))),
+    }
+}
+
+pub fn summary(report: &Report) -> Vec<String> {
     let (held, (saved, share)) = (report.buffers, binds_saved(report));
     let findings = if report.mode == "fast" && report.findings.is_empty() {
         "not looked for in fast mode".into()
     } else {
         text::summary(&report.findings)
     };
-    [
+    let mut lines = vec![
         format!("findings: {findings}{}", text::caveats(report)),
         format!(
             "buffers:  peak {} ({}), at exit {} ({})",
@@ -149,7 +164,9 @@ pub fn summary(report: &Report) -> [String; 3] {
             plural(report.calls.draws, "draw"),
             plural(report.calls.binds, "bind")
         ),
-    ]
+    ];
+    lines.extend(shader_summary(report).map(|shaders| format!("shaders:  {shaders}")));
+    lines
 }
 
 /// An entry that hides this finding and no other: its whole stack, with its lines.

@@ -74,6 +74,9 @@ fn command(options: &Run, scratch: &Path) -> Result<Command, String> {
     if options.no_defer {
         command.env("BINDERY_DEFER", "0");
     }
+    if options.no_shaders {
+        command.env("BINDERY_SHADERS", "0");
+    }
     if options.advice {
         command.env("BINDERY_ADVICE", "1");
     }

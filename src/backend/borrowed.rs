@@ -1,0 +1,121 @@
+//! State that Bindery borrows from the program for one call, and gives back even if an exception ends that call.
+
+use super::driver::gl;
+use super::uniforms::Choice;
+use crate::registry::enums::*;
+use crate::state::{BufferId, Part, Slot, Target};
+
+/// A generic binding point, with the name of the program's buffer for it.
+pub struct BorrowedTarget {
+    pub target: Target,
+    name: u32,
+}
+
+impl BorrowedTarget {
+    /// `held` must still have its name, or it could not be bound again.
+    pub fn new(target: Target, held: BufferId) -> Self {
+        Self { target, name: held.name() }
+    }
+
+    pub fn bind(&self, buffer: u32) {
+        // SAFETY: it takes integers.
+        unsafe { gl!(glBindBuffer, self.target.value(), buffer) };
+    }
+}
+
+impl Drop for BorrowedTarget {
+    fn drop(&mut self) {
+        self.bind(self.name);
+    }
+}
+
+/// A storage binding. Borrowing and returning it both set the generic point too.
+pub struct BorrowedSlot {
+    index: u32,
+    held: Slot,
+}
+
+impl BorrowedSlot {
+    pub fn new(index: u32, held: Slot, buffer: u32) -> Self {
+        // SAFETY: it takes integers.
+        unsafe { gl!(glBindBufferBase, GL_SHADER_STORAGE_BUFFER, index, buffer) };
+        Self { index, held }
+    }
+}
+
+impl Drop for BorrowedSlot {
+    fn drop(&mut self) {
+        let Slot { buffer, offset, size, .. } = self.held;
+        // SAFETY: they take integers.
+        unsafe {
+            if size == 0 {
+                gl!(glBindBufferBase, GL_SHADER_STORAGE_BUFFER, self.index, buffer.name())
+            } else {
+                gl!(glBindBufferRange, GL_SHADER_STORAGE_BUFFER, self.index, buffer.name(), offset, size)
+            }
+        };
+    }
+}
+
+enum Selected {
+    Program(u32),
+    Pipeline { original: u32, own: u32 },
+}
+
+/// The current program or pipeline.
+pub struct BorrowedShaders {
+    selected: Selected,
+    subroutines: Vec<Choice>,
+}
+
+impl BorrowedShaders {
+    pub fn program(original: u32, checked: u32, subroutines: Vec<Choice>) -> Self {
+        // SAFETY: it takes an integer.
+        unsafe { gl!(glUseProgram, checked) };
+        Self::choosing(Selected::Program(original), subroutines)
+    }
+
+    /// Binds a pipeline of `parts`, whose name is kept in `own` from one call to the next.
+    pub fn pipeline(original: u32, own: &mut u32, parts: impl Iterator<Item = Part>, subroutines: Vec<Choice>) -> Self {
+        // SAFETY: they take integers, and room for one name.
+        unsafe {
+            if *own == 0 {
+                gl!(glGenProgramPipelines, 1, &raw mut *own);
+            }
+            for Part { program, stages } in parts {
+                gl!(glUseProgramStages, *own, stages, program);
+            }
+            gl!(glBindProgramPipeline, *own);
+        }
+        Self::choosing(Selected::Pipeline { original, own: *own }, subroutines)
+    }
+
+    fn choosing(selected: Selected, subroutines: Vec<Choice>) -> Self {
+        let borrowed = Self { selected, subroutines };
+        borrowed.choose_subroutines();
+        borrowed
+    }
+
+    fn choose_subroutines(&self) {
+        for choice in &self.subroutines {
+            choice.apply();
+        }
+    }
+}
+
+impl Drop for BorrowedShaders {
+    fn drop(&mut self) {
+        // SAFETY: they take integers.
+        unsafe {
+            match self.selected {
+                Selected::Program(original) => gl!(glUseProgram, original),
+                Selected::Pipeline { original, own } => {
+                    gl!(glBindProgramPipeline, original);
+                    // Bindery's pipeline must not keep a deleted program alive.
+                    gl!(glUseProgramStages, own, GL_ALL_SHADER_BITS, 0)
+                }
+            }
+        };
+        self.choose_subroutines();
+    }
+}
