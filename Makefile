@@ -26,6 +26,8 @@ demo:
 	$(CC) -g -Wall -Wextra -Werror examples/terrain.c -o $(OUT)/terrain -lEGL -lGL
 	$(OUT)/bindery run --html $(OUT)/terrain.html -- $(OUT)/terrain
 	@echo "The same as a page: $(OUT)/terrain.html"
+	$(CC) -g -Wall -Wextra -Werror examples/particles.c -o $(OUT)/particles -lEGL -lGL
+	$(OUT)/bindery run --mode strict -- $(OUT)/particles
 
 test:
 	@tools/need test
@@ -46,6 +48,7 @@ lint:
 conformance: all
 	@tools/need test
 	$(WITH_DISPLAY) tools/conformance.py --library $(OUT)/libbindery.so $(or $(ARGS),fast verify check strict)
+	$(if $(ARGS),,$(WITH_DISPLAY) tools/conformance.py --library $(OUT)/libbindery.so --shaders strict)
 
 differential: all
 	@tools/need test
