@@ -46,6 +46,11 @@ class Bench:
             times = best({name: setup | driver for name, setup in setups.items()}, measure, self.rounds)
             print_ratios(f"calls{', with mesa_glthread=true' * threaded} (bare ns)", times)
 
+    def kernels(self) -> None:
+        program = self.build("kernels")
+        times = best(self.setups(["strict"]), lambda variables: figures([program], variables), self.rounds // 3)
+        print_ratios("compute kernels (bare ns)", times)
+
     def scale(self) -> None:
         program, setups = self.build("scale"), self.setups(MODES[:2])
         many = best(setups, lambda variables: figures([program, "buffers"], variables), 3)
@@ -114,7 +119,7 @@ def print_ratios(title: str, times: dict[str, Figures]) -> None:
 
 
 def main() -> None:
-    parts = ["calls", "scale", "threads", "contexts", "startup", "replays"]
+    parts = ["calls", "kernels", "scale", "threads", "contexts", "startup", "replays"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=parts, metavar="PART", help=", ".join(parts))
     parser.add_argument("--library", type=Path, default=ROOT / "target/release/libbindery.so")
