@@ -22,6 +22,10 @@ PLATFORM = "mixed_glx_egl"
 REPEATS = 5
 # Some tests crash or not by where memory lies, which preloading any library changes. This one is empty.
 CONTROL = {"LD_PRELOAD": "libanl.so.1"}
+# What marks a shader_runner test that has a block, a compute shader, an atomic or a buffer texture.
+USES_BUFFERS = re.compile(
+    r"\b(uniform|buffer)\s+\w+\s*\{|\[compute shader|\batomic|(sampler|image)Buffer|^(ssbo|block binding) ", re.MULTILINE
+)
 SETUPS = {
     "fast": {"BINDERY_MODE": "fast"},
     "verify": {"BINDERY_MODE": "fast", "BINDERY_VERIFY": "1"},
@@ -37,6 +41,8 @@ class Outcome:
     verdict: str
     findings: list[tuple[str, str]] = field(default_factory=list)
     unknown: dict[str, int] = field(default_factory=dict)
+    checked_programs: int = 0
+    unchecked_programs: list[str] = field(default_factory=list)
 
 
 def load_tests(everything: bool) -> dict[str, list[str]]:
@@ -55,6 +61,18 @@ def load_tests(everything: bool) -> dict[str, list[str]]:
                     arguments[0] = str(PIGLIT / "tests" / arguments[0])
                 flags = ["-auto", "-fbo"] if options["run_concurrent"] else ["-auto"]
                 tests[name] = [str(PIGLIT / "bin" / program), *arguments, *flags]
+    return tests
+
+
+def load_shader_tests() -> dict[str, list[str]]:
+    """The same for the shader_runner tests whose shaders use buffers."""
+    tests = {}
+    with gzip.open(PIGLIT / "tests/shader.xml.gz") as profile:
+        for test in ElementTree.parse(profile).getroot():
+            option = next(o for o in test.iter("option") if o.attrib["name"] == "command")
+            program, script = ast.literal_eval(option.attrib["value"])
+            if USES_BUFFERS.search((PIGLIT / script).read_text(errors="replace")):
+                tests[test.attrib["name"]] = [str(PIGLIT / "bin" / program), str(PIGLIT / script), "-auto", "-fbo"]
     return tests
 
 
@@ -85,6 +103,9 @@ def run(command: list[str], setup: dict[str, str], time_limit: float) -> Outcome
             report = json.loads(path.read_text())
             outcome.findings += [(f["rule"], f["message"]) for f in report["findings"]]
             outcome.unknown = report["unknown"]
+            shaders = report.get("shaders", {})
+            outcome.checked_programs += shaders.get("checked", 0)
+            outcome.unchecked_programs += [program["message"] for program in shaders.get("reasons", [])]
         return outcome
 
 
@@ -119,6 +140,12 @@ def compare(name: str, tests: dict[str, list[str]], bare: dict[str, str], option
     print(f"{name}: {tally([o.verdict for o in outcomes.values()])}; {len(changed)} changed, {len(faults)} faults")
     print(f"  findings: {dict(Counter(f[0] for f in findings))}")
     print(f"  unknown: {dict(sum((Counter(o.unknown) for o in outcomes.values()), Counter[str]()))}")
+    checked = sum(o.checked_programs for o in outcomes.values())
+    unchecked = [(test, why) for test, o in outcomes.items() for why in o.unchecked_programs]
+    if checked or unchecked:
+        print(f"  shaders: {checked} programs checked, {len(unchecked)} not")
+    for test, why in unchecked if options.findings else []:
+        print(f"  unchecked: {test}: {why}")
     for test in changed:
         print(f"  {test:80} {bare[test][:60]} -> {outcomes[test].verdict[:200]}")
     for rule, test, text in sorted(findings if options.findings else faults):
@@ -132,16 +159,18 @@ def main() -> int:
     parser.add_argument("setups", nargs="*", metavar="SETUP", help=f"any of {', '.join(SETUPS)}")
     parser.add_argument("--library", type=Path, default=ROOT / "target/release/libbindery.so")
     parser.add_argument("--all", action="store_true", help="the whole opengl profile, not only the buffer tests")
+    parser.add_argument("--shaders", action="store_true", help="the shader_runner tests that use buffers, instead")
     parser.add_argument("--match", default="", help="only tests whose name matches this regular expression")
     parser.add_argument("--every", type=int, default=1, metavar="N", help="only every Nth test")
     parser.add_argument("--time-limit", type=float, default=30, metavar="SECONDS")
     parser.add_argument("--bare-cache", type=Path, metavar="FILE", help="keep bare verdicts here between runs")
-    parser.add_argument("--findings", action="store_true", help="list every finding")
+    parser.add_argument("--findings", action="store_true", help="list every finding and unchecked program")
     options = parser.parse_args()
     if unknown := set(options.setups) - set(SETUPS):
         parser.error(f"no such setup: {', '.join(unknown)}")
 
-    selected = [test for test in load_tests(options.all).items() if re.search(options.match, test[0])]
+    available = load_shader_tests() if options.shaders else load_tests(options.all)
+    selected = [test for test in available.items() if re.search(options.match, test[0])]
     tests = dict(selected[:: options.every])
     if not tests:
         parser.error("no test is selected")

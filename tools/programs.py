@@ -43,8 +43,8 @@ PROGRAMS = {
         12,
     ),
     "minetest": Program("/usr/games/minetest --config minetest.conf --go --world world --gameid devtest --name t", 15),
-    "godot": Program(f"godot3 --path {ROOT}/tools/godot --audio-driver Dummy", 15, replays=False),
-    "blender": Program(f"blender --factory-startup --python {ROOT}/tools/blender/scene.py", 30, replays=False),
+    "godot": Program(f"godot3 --path {ROOT}/tools/godot --audio-driver Dummy", 15),
+    "blender": Program(f"blender --factory-startup --python {ROOT}/tools/blender/scene.py", 60),
     "alacritty": Program("alacritty -e ls -lR /usr/include", 15, replays=False),
     "kitty": Program(f"kitty --session {ROOT}/tools/kitty.session", 15, replays=False),
     "extremetuxracer": Program("/usr/games/etr", 6, replays=False),
@@ -129,6 +129,10 @@ def run_live(name: str, library: Path, modes: list[str]) -> bool:
         saved = 1 - calls["binds_forwarded"] / calls["binds"] if calls["binds"] else 0
         print(f"{name} {mode}: {report['frames']} frames, {calls['draws']} draws, {calls['binds']} binds", end="")
         print(f", {saved:.0%} saved; unknown: {report['unknown']}")
+        if shaders := report.get("shaders"):
+            print(f"  shaders: {shaders['checked']} programs checked, {shaders['unchecked']} not")
+            for unchecked in shaders["reasons"]:
+                print(f"    program {unchecked['program']}: {unchecked['message']}")
         for finding in report["findings"]:
             frames = [frame["function"] or Path(frame["module"]).name for frame in finding["backtrace"][:3]]
             lines = [f"{finding['rule']} ({finding['count']}): {finding['message']}", *finding["details"]]
