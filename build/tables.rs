@@ -42,6 +42,7 @@ fn class_in_rust(class: &Class) -> String {
 pub fn commands(registry: &Registry, handlers: &Handlers) -> String {
     let (mut text, mut kinds) = (Text::default(), Vec::new());
     let (mut rows, mut constants, mut fast_paths) = (String::new(), String::new(), String::new());
+    let mut tracked = String::new();
     for (number, command) in registry.commands.iter().enumerate() {
         let (name, class) = (&command.name, handlers.classify(command));
         let description = describe::command(command, &class);
@@ -63,12 +64,16 @@ pub fn commands(registry: &Registry, handlers: &Handlers) -> String {
             class_in_rust(&class),
         );
         constants += &format!("pub const {name}: Self = Self({number});\n");
+        if matches!(class, Class::Tracked { .. } | Class::Pixels(_)) {
+            tracked += &format!("Command::{name},");
+        }
         if matches!(class, Class::Tracked { function, .. } if handlers.has_fast_path(function)) {
             fast_paths += &format!("Command::{name},");
         }
     }
     format!(
         "/// The commands that have a fast path.\npub const FAST_PATHS: &[Command] = &[{fast_paths}];\n\
+         pub const TRACKED: &[Command] = &[{tracked}];\n\
          pub const COUNT: usize = {};\nstatic TEXT: &str = {:?};\nstatic ROWS: [Row; COUNT] = [{rows}];\n\
          static PARAMETERS: &[ParameterKind] = &[{}];\n\
          #[allow(non_upper_case_globals, dead_code)]\nimpl Command {{ {constants} }}\n",

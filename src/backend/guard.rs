@@ -2,7 +2,12 @@
 //!
 //! A region is `[no access][canary | the copy | canary][no access]`. The copy ends as near to the last page's end as
 //! GL's alignment allows. A region that has ended stays in quarantine, with no access at all.
+//!
+//! Closing and opening pages takes system calls that cost many times what a small mapping does. So once a call site has
+//! mapped often, most of its regions only rest when they end: they stay open, and are compared when they are reused.
 
+pub use super::fenced::covers;
+use super::fenced::{Pages, Watch};
 use super::mirror::Mirror;
 use crate::checks::Finding;
 use crate::checks::mappings::Guarded;
@@ -16,97 +21,33 @@ use libc::{PROT_NONE, PROT_READ, PROT_WRITE};
 use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
 use std::sync::atomic::AtomicUsize;
-use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, TryLockError};
 use std::time::Duration;
 
-const FENCE: usize = 64 << 10;
 const QUARANTINED_REGIONS: usize = 256;
 const QUARANTINED_BYTES: usize = 64 << 20;
 /// Each region takes three of the kernel's mappings, of which the program needs its share.
 const LIVE_REGIONS: usize = 4096;
+
+/// A call site's first mappings are all closed when they end, and after those one in so many.
+const ALL_CLOSED: u32 = 256;
+const ONE_CLOSED_IN: u32 = 64;
+/// A region rests until this many others have ended, and at most that many rest at once.
+const SHORTEST_REST: usize = 8;
+const RESTING_REGIONS: usize = 64;
+const LONGEST_RESTING: usize = 256 << 10;
 
 /// Each persistent one costs every draw a comparison of two pages.
 const PERSISTENT_REGIONS: usize = 32;
 /// How much of each canary next to a persistent mapping is looked at before every draw.
 const NEAR_CANARY: usize = 256;
 
-/// Pages with a fence on each side.
-struct Pages {
-    start: usize,
-    length: usize,
-}
-
-impl Pages {
-    fn new(length: usize) -> Option<Self> {
-        let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE;
-        // SAFETY: a new anonymous mapping touches nothing else.
-        let base = unsafe { libc::mmap(std::ptr::null_mut(), length.checked_add(2 * FENCE)?, PROT_NONE, flags, -1, 0) };
-        (base != libc::MAP_FAILED).then(|| Self { start: base as usize + FENCE, length })
-    }
-
-    fn whole(&self) -> Range<usize> {
-        self.start - FENCE..self.start + self.length + FENCE
-    }
-
-    fn protect(&self, access: i32) -> bool {
-        // SAFETY: the range is this mapping's own.
-        unsafe { libc::mprotect(self.start as *mut _, self.length, access) == 0 }
-    }
-
-    fn protect_with_fences(&self, access: i32) -> bool {
-        // SAFETY: the range is this mapping's own.
-        unsafe { libc::mprotect(self.whole().start as *mut _, self.whole().len(), access) == 0 }
-    }
-}
-
-impl Pages {
-    /// Puts fresh pages, with no access, in place of any that are another mapping's too.
-    fn renew(&self) {
-        let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_NORESERVE | libc::MAP_FIXED;
-        // SAFETY: the range is this mapping's own.
-        unsafe { libc::mmap(self.start as *mut _, self.length, PROT_NONE, flags, -1, 0) };
-    }
-}
-
-impl Drop for Pages {
-    fn drop(&mut self) {
-        // SAFETY: the range is this mapping's own.
-        unsafe { libc::munmap(self.whole().start as *mut _, self.whole().len()) };
-    }
-}
-
-/// The addresses of all regions, for the fault handler. It runs for the program's own faults too, and must not wait.
-static WATCHED: [[AtomicUsize; 2]; LIVE_REGIONS + QUARANTINED_REGIONS] =
-    [const { [const { AtomicUsize::new(0) }; 2] }; LIVE_REGIONS + QUARANTINED_REGIONS];
-/// No later row of `WATCHED` has been used.
-static WATCHED_ROWS: AtomicUsize = AtomicUsize::new(0);
 /// How many regions are open, for calls that would otherwise take the lock for nothing.
 static LIVE: AtomicUsize = AtomicUsize::new(0);
 
 /// How many of them are persistent.
 static PERSISTENT: AtomicUsize = AtomicUsize::new(0);
-
-/// A row of `WATCHED`. Rows are taken and given back under the lock of the regions.
-struct Watch(&'static [AtomicUsize; 2]);
-
-impl Watch {
-    fn new(range: Range<usize>) -> Option<Self> {
-        let number = WATCHED.iter().position(|[_, end]| end.load(Relaxed) == 0)?;
-        let [start, end] = &WATCHED[number];
-        start.store(range.start, Relaxed);
-        end.store(range.end, Release);
-        WATCHED_ROWS.fetch_max(number + 1, Release);
-        Some(Self(&WATCHED[number]))
-    }
-}
-
-impl Drop for Watch {
-    fn drop(&mut self) {
-        let [_, end] = self.0;
-        end.store(0, Release);
-    }
-}
 
 struct Region {
     pages: Pages,
@@ -121,6 +62,8 @@ struct Region {
     /// A fault was reported, and the region has been open since.
     faulted: bool,
     ended: Option<Origin>,
+    /// It is to stay open when it ends.
+    rests: bool,
 }
 
 /// Varies from byte to byte, and avoids the values that programs write most.
@@ -214,10 +157,13 @@ struct Regions {
     live: BTreeMap<BufferKey, Region>,
     quarantine: VecDeque<Region>,
     quarantined_bytes: usize,
+    resting: VecDeque<Region>,
+    /// How often each call site has mapped.
+    counts: BTreeMap<Origin, u32>,
 }
 
 static REGIONS: Mutex<Regions> =
-    Mutex::new(Regions { live: BTreeMap::new(), quarantine: VecDeque::new(), quarantined_bytes: 0 });
+    Mutex::new(Regions { live: BTreeMap::new(), quarantine: VecDeque::new(), quarantined_bytes: 0, resting: VecDeque::new(), counts: BTreeMap::new() });
 
 impl Regions {
     /// Makes room in the quarantine for `length` more bytes, and returns evicted pages of that length if any.
@@ -232,25 +178,57 @@ impl Regions {
         }
         reusable
     }
+
+    fn quarantine(&mut self, mut region: Region) {
+        region.snapshot = Vec::new();
+        region.pages.protect_with_fences(PROT_NONE);
+        self.evict(region.pages.length);
+        self.quarantined_bytes += region.pages.length;
+        self.quarantine.push_back(region);
+    }
+
+    /// Counts a mapping of `room` bytes, and returns whether its region is only to rest.
+    fn may_rest(&mut self, mapping: &Mapping, room: usize) -> bool {
+        let count = self.counts.entry(mapping.origin).or_default();
+        *count = count.wrapping_add(1);
+        let is_usual = *count > ALL_CLOSED && !count.is_multiple_of(ONE_CLOSED_IN);
+        is_usual && room <= LONGEST_RESTING && mapping.has(GL_MAP_WRITE_BIT) && !mapping.has(GL_MAP_PERSISTENT_BIT)
+    }
+
+    /// A region of `room` bytes that has rested long enough.
+    fn wake(&mut self, room: usize) -> Option<Region> {
+        let mut rested = self.resting.iter().take(self.resting.len().saturating_sub(SHORTEST_REST));
+        self.resting.remove(rested.position(|region| region.pages.length == room)?)
+    }
 }
 
 impl Region {
-    /// Fills the canaries, and the copy with the driver's bytes.
+    /// The finding for a write to a region that rests.
+    fn check_rest(&self) -> Option<Finding> {
+        let at = self.changes().first()?.start;
+        Some(self.about.stale("finds that the program wrote to", at as i64, self.ended?))
+    }
+
+    fn fill_margins(&mut self) {
+        for margin in self.margins() {
+            // SAFETY: the caller has opened the pages.
+            unsafe { bytes(margin.clone()) }.copy_from_slice(&canary()[..margin.len()]);
+        }
+    }
+
+    /// Fills the copy with the driver's bytes.
     fn fill(&mut self, may_convert: bool) -> Option<()> {
         let (copy, address, length) = (self.copy, self.mapping.address, self.length());
-        self.pages.protect(PROT_READ | PROT_WRITE).then_some(())?;
-        // SAFETY: the pages were just opened, and the driver has just mapped `length` bytes at its address.
+        // SAFETY: the caller has opened the pages, and the driver has just mapped `length` bytes at its address.
         unsafe {
-            for margin in self.margins() {
-                bytes(margin.clone()).copy_from_slice(&canary()[..margin.len()]);
-            }
             if self.mapping.has(GL_MAP_PERSISTENT_BIT) {
                 self.mirror = Some(Mirror::new(copy, address, length, may_convert)?);
                 return Some(());
             }
             bytes(copy..copy + length).copy_from_slice(bytes(address..address + length));
             if self.mapping.has(GL_MAP_WRITE_BIT) {
-                self.snapshot = bytes(copy..copy + length).to_vec();
+                self.snapshot.clear();
+                self.snapshot.extend_from_slice(bytes(copy..copy + length));
             } else {
                 self.pages.protect(PROT_READ);
             }
@@ -259,9 +237,17 @@ impl Region {
     }
 }
 
-/// Makes a guarded copy of a mapping and returns its address, or `None` if it cannot be guarded. `may_convert` is for
-/// `Mirror::new`.
-pub fn open(key: BufferKey, mapping: &Mapping, alignment: usize, title: String, may_convert: bool) -> Option<usize> {
+/// A guarded copy that has just been made.
+pub struct Opened {
+    pub address: usize,
+    /// It is to stay open when it ends.
+    pub rests: bool,
+    /// A write that was found in the region that it reuses.
+    pub stale_write: Option<Finding>,
+}
+
+/// Makes a guarded copy of a mapping, unless it cannot be guarded. `may_convert` is for `Mirror::new`.
+pub fn open(key: BufferKey, mapping: &Mapping, alignment: usize, title: String, may_convert: bool) -> Option<Opened> {
     let (length, is_persistent) = (span(&mapping.range).len(), mapping.has(GL_MAP_PERSISTENT_BIT));
     let alignment = if is_persistent { PAGE } else { alignment.max(64) };
     let mut regions = lock(&REGIONS);
@@ -269,18 +255,31 @@ pub fn open(key: BufferKey, mapping: &Mapping, alignment: usize, title: String, 
     if regions.live.len() == LIVE_REGIONS || is_persistent && PERSISTENT.load(Relaxed) == PERSISTENT_REGIONS {
         return None;
     }
-    let pages = regions.evict(room).or_else(|| Pages::new(room))?;
-    let _watch = Watch::new(pages.whole())?;
+    let rests = regions.may_rest(mapping, room);
+    let woken = if rests { regions.wake(room) } else { None };
+    let stale_write = woken.as_ref().and_then(Region::check_rest);
+    let (pages, _watch, snapshot, before) = match woken {
+        Some(Region { pages, _watch, snapshot, copy, about, .. }) => (pages, _watch, snapshot, Some((copy, about.length))),
+        None => {
+            let pages = regions.evict(room).or_else(|| Pages::new(room))?;
+            let watch = Watch::new(pages.whole()).filter(|_| pages.protect(PROT_READ | PROT_WRITE))?;
+            (pages, watch, Vec::new(), None)
+        }
+    };
     let last = pages.start + room - length;
     let copy = last - (last - mapping.address % alignment) % alignment;
     let (mapping, about) = (mapping.clone(), Guarded { title, length: length as u64, mapped_at: mapping.origin });
-    let mut region =
-        Region { pages, copy, mapping, about, snapshot: Vec::new(), mirror: None, _watch, faulted: false, ended: None };
+    let mut region = Region { pages, copy, mapping, about, snapshot, mirror: None, _watch, faulted: false, ended: None, rests };
+    if before != Some((copy, length as u64)) || stale_write.is_some() {
+        region.fill_margins();
+    }
     region.fill(may_convert)?;
     regions.live.insert(key, region);
     LIVE.store(regions.live.len(), Relaxed);
-    PERSISTENT.fetch_add(is_persistent.into(), Relaxed);
-    Some(copy)
+    if is_persistent {
+        PERSISTENT.fetch_add(1, Relaxed);
+    }
+    Some(Opened { address: copy, rests, stale_write })
 }
 
 #[inline(always)]
@@ -342,7 +341,8 @@ pub fn flush(key: BufferKey, range: Option<&ByteRange>) -> Option<Outcome> {
         None if region.writes_changes_only() => region.changes(),
         None => Vec::from([0..region.about.length; 1]),
     };
-    Some(Outcome { written: region.write_back(runs), overrun: region.check_margins() })
+    // The margins of a mapping that is ending are left to `close`.
+    Some(Outcome { written: region.write_back(runs), overrun: range.and_then(|_| region.check_margins()) })
 }
 
 /// Gives the driver what the program has changed in one copy.
@@ -373,25 +373,36 @@ pub fn save_before(command: Command) {
     }
 }
 
-/// Ends a guarded mapping without touching the driver's, and returns any overrun not yet reported.
-pub fn close(key: BufferKey, origin: Origin) -> Option<Finding> {
+#[derive(Default)]
+pub struct Closed {
+    /// An overrun that has not been reported, or a write to a region that was resting.
+    pub finding: Option<Finding>,
+    /// Some pages have just lost all access.
+    pub has_closed_pages: bool,
+}
+
+/// Ends a guarded mapping without touching the driver's.
+pub fn close(key: BufferKey, origin: Origin) -> Closed {
     let mut regions = lock(&REGIONS);
-    let mut region = regions.live.remove(&key)?;
+    let Some(mut region) = regions.live.remove(&key) else { return Closed::default() };
     LIVE.store(regions.live.len(), Relaxed);
-    let overrun = region.check_margins();
+    let mut finding = region.check_margins();
     if let Some(mut mirror) = region.mirror.take() {
         mirror.let_go();
         region.pages.renew();
         PERSISTENT.fetch_sub(1, Relaxed);
     }
     region.ended = Some(origin);
-    region.snapshot = Vec::new();
+    if region.rests && !std::mem::take(&mut region.faulted) {
+        regions.resting.push_back(region);
+        let is_crowded = regions.resting.len() > RESTING_REGIONS;
+        let Some(oldest) = regions.resting.pop_front_if(|_| is_crowded) else { return Closed::default() };
+        finding = oldest.check_rest();
+        region = oldest;
+    }
     region.faulted = false;
-    region.pages.protect_with_fences(PROT_NONE);
-    regions.evict(region.pages.length);
-    regions.quarantined_bytes += region.pages.length;
-    regions.quarantine.push_back(region);
-    overrun
+    regions.quarantine(region);
+    Closed { finding, has_closed_pages: true }
 }
 
 /// Ends all the guarded mappings of a share group that is gone.
@@ -414,15 +425,14 @@ fn with_region<T>(address: usize, work: impl FnOnce(&mut Region) -> Option<T>) -
         }
     };
     let mut regions = (0..1000).find_map(attempt)?;
-    let Regions { live, quarantine, .. } = &mut *regions;
+    let Regions { live, quarantine, resting, .. } = &mut *regions;
+    if let Some(position) = resting.iter().position(|region| region.pages.whole().contains(&address)) {
+        // Its fences are about to be opened, so it must not be reused as it is.
+        let region = resting.remove(position)?;
+        regions.quarantine(region);
+        return work(regions.quarantine.back_mut()?);
+    }
     work(live.values_mut().chain(quarantine).find(|region| region.pages.whole().contains(&address))?)
-}
-
-/// Whether a page fault at `address` is on a guarded mapping. Takes no lock.
-pub fn covers(address: usize) -> bool {
-    WATCHED[..WATCHED_ROWS.load(Acquire)]
-        .iter()
-        .any(|[start, end]| address < end.load(Acquire) && start.load(Relaxed) <= address)
 }
 
 /// Explains a page fault and opens the region, so that the program can go on.

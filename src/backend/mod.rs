@@ -5,6 +5,7 @@ pub mod borrowed;
 pub mod checked_program;
 pub mod deferred;
 pub mod driver;
+mod fenced;
 pub mod guard;
 pub mod memory;
 mod mirror;

@@ -211,6 +211,7 @@ impl<'a> Program<'a> {
             };
             for location in (first..location::GENERIC).take(elements as usize * columns as usize) {
                 usage.attributes |= 1 << location;
+                usage.input_kinds.add(location, input.scalar);
                 usage.inputs.insert(location, input.clone());
             }
         }

@@ -35,7 +35,6 @@ impl Inspection<'_> {
     }
 
     fn may_write(&mut self, slot: Slot) {
-        self.repeatable &= slot.buffer == BufferId::NONE;
         self.objects.gpu_writes(slot.buffer, |size| slot.range(size));
     }
 
@@ -113,7 +112,6 @@ impl Inspection<'_> {
             self.follow_footprint(id, &block.footprint, &range, 1, Reader::Block(block.target));
         }
         if block.may_be_written() {
-            self.repeatable = false;
             self.objects.gpu_writes(id, |_| range);
         }
     }
@@ -127,8 +125,8 @@ impl Inspection<'_> {
             self.found_undefined(id, range, &describe(block));
         }
         if self.strict.is_some() || self.is_capturing() {
-            for read in block.footprint.within(range, 1).reads.iter().take(FOLLOWED_READS) {
-                self.gpu_reads(id, Strided::solid(read), Reader::Block(Target::Uniform));
+            for read in block.footprint.reads_within(range, 1).take(FOLLOWED_READS) {
+                self.gpu_reads(id, Strided::solid(&read), Reader::Block(Target::Uniform));
             }
         }
     }
@@ -138,11 +136,10 @@ impl Inspection<'_> {
         if self.strict.is_none() {
             return;
         }
-        let Footprint { reads, writes, .. } = footprint.within(range, unit);
-        for read in reads.iter().take(FOLLOWED_READS) {
-            self.check_barrier(id, Strided::solid(read), reader);
+        for read in footprint.reads_within(range, unit).take(FOLLOWED_READS) {
+            self.check_barrier(id, Strided::solid(&read), reader);
         }
-        self.record_writes(id, writes);
+        self.record_writes(id, footprint.writes_within(range, unit));
     }
 
     fn follow_texels(&mut self, uniform: &TexelUniform) {

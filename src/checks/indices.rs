@@ -4,9 +4,9 @@ use super::origins::Route;
 use super::overrun_causes::{IndexOverrun, replaced_elements};
 use super::{Finding, Inspection, Reader, Rule, pointers};
 use crate::state::{
-    BufferId, ByteRange, ClearedIndices, Draw, IndexRange, IndexType, Objects, ScanKey, Shadow, Strided, Target,
-    Vertices, index_range,
+    BufferId, ByteRange, Draw, IndexFormat, IndexList, IndexRange, IndexType, Strided, Subset, Target, Vertices, joined,
 };
+use std::sync::Arc;
 
 pub(super) enum Fetched {
     /// The first and last vertex, with the base vertex added.
@@ -27,8 +27,8 @@ struct Indices {
 
 impl Indices {
     fn of(draw: &Draw) -> Option<Self> {
-        let Vertices::Indexed { kind, pointer, base } = draw.vertices else { return None };
-        Some(Self { kind, bytes: pointer..pointer.saturating_add(u64::from(draw.count) * kind.width()), base })
+        let Vertices::Indexed { kind, base, .. } = draw.vertices else { return None };
+        Some(Self { kind, bytes: draw.index_bytes()?, base })
     }
 }
 
@@ -41,36 +41,14 @@ fn vertex(index: u32, base: i32) -> i64 {
     if wraps(index, base) { index.wrapping_add_signed(base).into() } else { i64::from(index) + i64::from(base) }
 }
 
-/// The runs that up to `count` vertices, all within `whole`, make.
-fn runs_of(vertices: impl Iterator<Item = u64>, whole: &ByteRange, count: u32) -> Vec<ByteRange> {
-    let sorted: Vec<u64> = if whole.end - whole.start <= 4 * u64::from(count) {
-        let mut seen = vec![false; (whole.end - whole.start) as usize];
-        for vertex in vertices {
-            seen[(vertex - whole.start) as usize] = true;
-        }
-        whole.clone().filter(|vertex| seen[(vertex - whole.start) as usize]).collect()
-    } else {
-        let mut vertices: Vec<_> = vertices.collect();
-        vertices.sort_unstable();
-        vertices
-    };
-    let mut runs: Vec<ByteRange> = Vec::new();
-    for vertex in sorted {
-        match runs.last_mut() {
-            Some(run) if vertex <= run.end => run.end = vertex + 1,
-            _ => runs.push(vertex..vertex + 1),
-        }
-    }
-    runs
-}
-
 impl Inspection<'_> {
     fn element_buffer(&self) -> BufferId {
         self.model.bound[Target::Element as usize]
     }
 
-    pub(super) fn read_indices<T>(&mut self, draw: &Draw, read: impl FnOnce(&[u8]) -> T) -> Option<T> {
-        self.with_indices(&Indices::of(draw)?.bytes, read)
+    /// For a draw whose indices have been scanned.
+    pub(super) fn read_indices<T>(&self, read: impl FnOnce(&[u8]) -> T) -> Option<T> {
+        Some(read(&self.indices.as_ref()?.bytes))
     }
 
     /// The bytes of a draw's indices, to explain a finding with.
@@ -97,12 +75,7 @@ impl Inspection<'_> {
         let count = draw.count;
         let is_readable = (1..=EXPLAINED_BYTES).contains(&size);
         let all = if is_readable { self.with_indices(&(0..size), <[u8]>::to_vec) } else { None };
-        let vertices = self
-            .clearance
-            .as_ref()
-            .map(|limits| limits.vertices)
-            .filter(|&limit| limit != u64::MAX && !self.has_client_arrays);
-        let contents = all.as_deref().zip(vertices);
+        let contents = all.as_deref().zip(self.vertices_held());
         let overrun = IndexOverrun { kind: *kind, count: count.into(), offset: bytes.start, size, contents };
         let help = replaced_elements(self.model, self.objects, draw).unwrap_or_else(|| overrun.help());
         Finding::new(Rule::IndexOverrun, format!("reads indices past the end of {}", self.objects.title(id)), help)
@@ -135,7 +108,7 @@ impl Inspection<'_> {
     /// Checks the indices themselves, and if `scan` is set looks at their values.
     pub(super) fn check_indices(&mut self, draw: &Draw, scan: bool) -> Fetched {
         let (Some(indices), id) = (Indices::of(draw), self.element_buffer()) else { return Fetched::Unknown };
-        self.route = Some(Route::Bound(Target::Element));
+        (self.route, self.indices) = (Some(Route::Bound(Target::Element)), None);
         if id == BufferId::NONE {
             if pointers::is_offset(self.environment, indices.bytes.start) {
                 self.found(pointers::offset_as_pointer(self.model, Target::Element, indices.bytes.start));
@@ -179,50 +152,33 @@ impl Inspection<'_> {
         })?
     }
 
+    /// Keeps the list for the rest of the draw's checks.
     fn scan(&mut self, Indices { kind, bytes, .. }: &Indices) -> Option<Option<IndexRange>> {
-        let (id, restart) = (self.element_buffer(), self.model.client.restart?.value(*kind));
-        let key = ScanKey { start: bytes.start, end: bytes.end, kind: *kind, restart };
-        fn shadow(objects: &mut Objects, id: BufferId) -> Option<&mut Shadow> {
-            objects.get_mut(id).filter(|buffer| !buffer.is_unseen())?.shadow()
-        }
-        shadow(self.objects, id).and_then(|shadow| shadow.cached(&key)).or_else(|| {
-            let range = self.with_indices(bytes, |bytes| index_range(bytes, *kind, restart))?;
-            if let Some(shadow) = shadow(self.objects, id) {
-                shadow.cache(key, range);
-            }
-            Some(range)
-        })
+        let (id, format) = (self.element_buffer(), IndexFormat { kind: *kind, restart: self.model.client.restart?.value(*kind) });
+        let kept = self.objects.seen_shadow(id).and_then(|shadow| shadow.list(bytes, format));
+        let list = kept.or_else(|| self.with_indices(bytes, |bytes| Arc::new(IndexList::new(bytes, format))))?;
+        Some(self.indices.insert(list).range)
     }
 
-    /// Adds the draw's indices, which stay within the limits, to the clearance.
-    pub(super) fn clear_indices(&mut self, draw: &Draw) {
-        let (Some(Indices { kind, mut bytes, base }), buffer) = (Indices::of(draw), self.element_buffer()) else {
-            return;
-        };
-        let (Some(new), old) = (&mut self.clearance, &self.model.arrays.current().clearance) else { return };
-        // A write to a buffer raises the epoch only if it has a shadow, so give it one. Client memory has no epoch.
-        let Some(indices) = self.objects.get_mut(buffer) else { return };
-        indices.start_shadow();
-        let same =
-            (old.stamp, old.indices.buffer, old.indices.kind, old.indices.base) == (new.stamp, buffer, kind, base);
-        if same && bytes.start <= old.indices.bytes.end && old.indices.bytes.start <= bytes.end {
-            bytes = bytes.start.min(old.indices.bytes.start)..bytes.end.max(old.indices.bytes.end);
+    /// A draw's vertices from the first to the last, and which of those it reads, unless some are negative or wrap.
+    pub(super) fn plain_vertices(&self, draw: &Draw) -> Option<(ByteRange, Subset)> {
+        match draw.vertices {
+            Vertices::From(first) => Some((first..first + u64::from(draw.count), Subset::All)),
+            Vertices::Indexed { base, .. } => {
+                let list = self.indices.as_ref()?;
+                Some((list.range?.vertices(base)?, Subset::Named(list.clone())))
+            }
         }
-        new.indices = ClearedIndices { buffer, kind, base, bytes };
     }
 
     /// The runs of vertices, all within `whole`, that the indices name.
-    pub(super) fn vertex_runs(&mut self, draw: &Draw, whole: &ByteRange) -> Vec<ByteRange> {
-        let (Some(Indices { kind, bytes, base }), Some(restart)) = (Indices::of(draw), self.model.client.restart)
-        else {
-            return Vec::new();
-        };
-        let restart = restart.value(kind);
-        let vertex = |index: u32| vertex(index, base) as u64;
-        let runs = self.with_indices(&bytes, |bytes| {
-            let named = kind.values(bytes).filter(|&index| Some(index) != restart).map(vertex);
-            runs_of(named.filter(|vertex| whole.contains(vertex)), whole, draw.count)
-        });
-        runs.unwrap_or_default()
+    pub(super) fn vertex_runs(&self, draw: &Draw, whole: &ByteRange) -> Vec<ByteRange> {
+        let (Some(Indices { base, .. }), Some(list)) = (Indices::of(draw), &self.indices) else { return Vec::new() };
+        let moved = |index: u64| vertex(index as u32, base) as u64;
+        if list.range.and_then(|range| range.vertices(base)).is_some() {
+            return list.runs().iter().map(|run| moved(run.start)..moved(run.end - 1) + 1).collect();
+        }
+        let vertices = list.runs().iter().cloned().flatten().map(moved).filter(|vertex| whole.contains(vertex));
+        joined(vertices.map(|vertex| vertex..vertex + 1).collect())
     }
 }

@@ -1,25 +1,15 @@
-//! Checks draws and dispatches whose parameters are in a buffer.
+//! Checks multi-draws, and draws and dispatches whose parameters are in a buffer.
 
 use super::origins::Route;
 use super::{Inspection, Reader, pointers};
-use crate::state::{BufferId, Draw, IndexType, Indirect, Strided, Target, Vertices, span};
-
-/// The commands of one call that are looked at.
-const CHECKED_COMMANDS: u64 = 1 << 16;
-
-fn decode(command: &[u8], indexed: Option<IndexType>) -> Option<Draw> {
-    let mut words = IndexType::Int.values(command);
-    let (count, instances, first) = (words.next()?, words.next()?, u64::from(words.next()?));
-    let vertices = match indexed {
-        Some(kind) => Vertices::Indexed { kind, pointer: first * kind.width(), base: words.next()? as i32 },
-        None => Vertices::From(first),
-    };
-    Some(Draw { vertices, count, instances, base_instance: words.next()? })
-}
+use crate::state::{
+    BufferId, CHECKED_COMMANDS, Detail, Draw, IndexFormat, IndexType, Indirect, Strided, Target, Vertices,
+};
+use std::sync::Arc;
 
 impl Inspection<'_> {
-    /// The bytes over the extent of `commands`, if they can be known.
-    fn commands(&mut self, target: Target, commands: Strided) -> Option<Vec<u8>> {
+    /// Checks the reading of `commands`. `None` if their values cannot be relied on.
+    fn check_commands(&mut self, target: Target, commands: Strided) -> Option<()> {
         let (id, extent) = (self.model.bound[target as usize], commands.extent());
         self.route = Some(Route::Bound(target));
         if id == BufferId::NONE {
@@ -29,42 +19,69 @@ impl Inspection<'_> {
                 self.found(finding);
                 return None;
             }
-            return self.environment.client_bytes(extent.start, extent.end - extent.start).map(<[u8]>::to_vec);
+            return Some(());
         }
         self.objects.mark_used(id);
         self.gpu_reads(id, commands, Reader::Commands);
-        if !self.check_defined(id, commands, "the indirect command") {
-            return None;
+        self.check_defined(id, commands, "the indirect command").then_some(())
+    }
+
+    /// The bytes over the extent of `commands`, if they can be known.
+    fn command_bytes(&mut self, target: Target, commands: Strided) -> Option<Vec<u8>> {
+        let extent = commands.extent();
+        if self.model.bound[target as usize] == BufferId::NONE {
+            return self.environment.client_bytes(extent.start, extent.end - extent.start).map(<[u8]>::to_vec);
         }
         self.fetch(target, &extent, <[u8]>::to_vec)
     }
 
-    fn decoded(&mut self, indirect: &Indirect) -> Option<Vec<Draw>> {
+    fn checked_bytes(&mut self, target: Target, commands: Strided) -> Option<Vec<u8>> {
+        self.check_commands(target, commands)?;
+        self.command_bytes(target, commands)
+    }
+
+    /// What a batch needs to know of the indices of draws with this type; `None` where batches are not made.
+    fn batched_elements(&self, kind: Option<IndexType>) -> Option<Option<(BufferId, IndexFormat)>> {
+        let restart = self.strict.and(self.model.client.restart)?;
+        Some(kind.map(|kind| (self.model.bound[Target::Element as usize], IndexFormat { kind, restart: restart.value(kind) })))
+    }
+
+    pub fn multi_draw(&mut self, draws: Vec<Draw>) {
+        let kind = draws.first().and_then(|draw| match draw.vertices {
+            Vertices::Indexed { kind, .. } => Some(kind),
+            Vertices::From(_) => None,
+        });
+        let batch = self.batched_elements(kind).and_then(|elements| self.objects.batch(&draws, elements, Detail::Lists));
+        self.draw_all(batch.map(Arc::new), |_| Some(draws));
+    }
+
+    /// `None` if the commands cannot be known.
+    fn draw_commands(&mut self, indirect: &Indirect) -> Option<()> {
         let mut commands = Strided { count: indirect.commands.count.min(CHECKED_COMMANDS), ..indirect.commands };
         if let Some(at) = indirect.count_at {
-            let count = self.commands(Target::Parameter, Strided::solid(&(at..at + 4)))?;
+            let count = self.checked_bytes(Target::Parameter, Strided::solid(&(at..at + 4)))?;
             commands.count = commands.count.min(IndexType::Int.values(&count).next()?.into());
         }
-        let bytes = if commands.count == 0 { Vec::new() } else { self.commands(Target::DrawIndirect, commands)? };
-        let within = Strided { start: 0, ..commands };
-        (0..commands.count).map(|number| decode(&bytes[span(&within.element(number))], indirect.indexed)).collect()
+        if commands.count == 0 {
+            return Some(());
+        }
+        self.check_commands(Target::DrawIndirect, commands)?;
+        let (id, counted) = (self.model.bound[Target::DrawIndirect as usize], Indirect { commands, ..*indirect });
+        let elements = self.batched_elements(indirect.indexed);
+        let batch = elements.and_then(|elements| self.objects.indirect_batch(id, &counted, elements, Detail::Lists));
+        self.draw_all(batch, |inspection| {
+            Draw::decode_all(&inspection.command_bytes(Target::DrawIndirect, commands)?, commands, indirect.indexed)
+        })
     }
 
     pub fn draw_indirect(&mut self, indirect: &Indirect) {
         self.draws = true;
-        match self.decoded(indirect) {
-            Some(draws) => {
-                for draw in &draws {
-                    self.draw(draw);
-                }
+        if self.draw_commands(indirect).is_none() {
+            if indirect.indexed.is_some() {
+                self.route = Some(Route::Bound(Target::Element));
+                self.usable(self.model.bound[Target::Element as usize]);
             }
-            None => {
-                if indirect.indexed.is_some() {
-                    self.route = Some(Route::Bound(Target::Element));
-                    self.usable(self.model.bound[Target::Element as usize]);
-                }
-                self.draw_unknown(0);
-            }
+            self.draw_unknown(0);
         }
     }
 
@@ -77,7 +94,7 @@ impl Inspection<'_> {
 
     /// `command` is where the indirect buffer holds the numbers of work groups.
     pub fn dispatch(&mut self, command: Option<Strided>) {
-        let groups = command.and_then(|command| self.commands(Target::DispatchIndirect, command));
+        let groups = command.and_then(|command| self.checked_bytes(Target::DispatchIndirect, command));
         if groups.is_none_or(|groups| IndexType::Int.values(&groups).all(|count| count > 0)) {
             self.check_blocks();
         }

@@ -80,7 +80,7 @@ impl Inspection<'_> {
         let late = self.objects.shaders.late_locations.get(&usage.vertex_program)?;
         late.iter().filter(|(_, late)| !late.was_asked_for && self.is_enabled(late.location)).find_map(
             |(name, late)| {
-                let (&actual, _) = usage.inputs.iter().find(|(_, input)| input.name == *name)?;
+                let actual = usage.location_of(name)?;
                 (actual != late.location).then(|| {
                     let headline =
                         format!("reads input {} from attribute {actual}, not {}", quoted(name), late.location);

@@ -5,9 +5,10 @@ use super::origins::Route;
 use super::{Checking, Finding, Question, Rule, ShaderRun, mappings};
 use crate::registry::enums::*;
 use crate::state::{
-    Buffer, BufferId, ByteRange, Capture, Clearance, Elsewhere, Mapping, Model, Moment, ObjectKind, Objects, Origin,
-    ProgramUsage, Strided, Target, TexelUniform, span,
+    Buffer, BufferId, ByteRange, Capture, Elsewhere, IndexList, Mapping, Model, Moment, ObjectKind, Objects, Origin,
+    ProgramUsage, Strided, Subset, Target, TexelUniform, span,
 };
+use std::sync::Arc;
 
 pub trait MappedMemory {
     /// The bytes of `range`, if `mapping` covers it.
@@ -22,8 +23,7 @@ pub trait Environment: MappedMemory {
     fn client_bytes(&self, address: u64, length: u64) -> Option<&[u8]>;
     /// What is wrong with giving GL these bytes of client memory, if anything is known to be.
     fn bad_memory(&self, bytes: &ByteRange) -> Option<BadMemory>;
-    /// Where the client memory from `address` on ends that is good, and can be counted on to stay so.
-    fn lasting_end(&self, address: u64) -> u64;
+    
     /// The bytes of `range` in the buffer that is bound to `target`.
     fn read_back(&self, target: Target, id: BufferId, buffer: &Buffer, range: &ByteRange) -> Option<Vec<u8>>;
     /// Another context that has or had `name`, which the context of the group `own` lacks.
@@ -55,6 +55,7 @@ pub enum Reader {
 }
 
 impl Reader {
+    #[inline]
     pub(super) fn barrier(self) -> (u32, &'static str) {
         match self {
             Self::Vertices => (GL_VERTEX_ATTRIB_ARRAY_BARRIER_BIT, "GL_VERTEX_ATTRIB_ARRAY_BARRIER_BIT"),
@@ -88,8 +89,8 @@ pub struct Inspection<'a> {
     /// Set in `strict` mode only.
     pub(super) strict: Option<Issued>,
     pub(super) advises: bool,
-    /// Some array is in client memory, so that the limits say nothing of how many vertices there are.
-    pub(super) has_client_arrays: bool,
+    /// Those of the draw that is being checked, once they have been scanned.
+    pub(super) indices: Option<Arc<IndexList>>,
     /// Set for a draw or dispatch.
     pub(super) usage: Option<&'a ProgramUsage>,
     /// How the call reaches the buffer that is being checked.
@@ -100,9 +101,7 @@ pub struct Inspection<'a> {
     /// How many vertices the call certainly gives to transform feedback.
     pub captured: u64,
     pub(super) blocks_checked: bool,
-    /// The limits found so far; `None` until a draw is checked, or if the next one must be checked in full too.
-    pub clearance: Option<Clearance>,
-    pub(super) repeatable: bool,
+    pub(super) inputs_checked: bool,
     pub findings: Vec<Finding>,
     pub questions: Vec<Question>,
     pub checking: Checking,
@@ -111,6 +110,7 @@ pub struct Inspection<'a> {
 }
 
 impl<'a> Inspection<'a> {
+    #[inline]
     pub fn new(
         model: &'a Model,
         objects: &'a mut Objects,
@@ -124,16 +124,15 @@ impl<'a> Inspection<'a> {
             objects,
             environment,
             strict,
-            usage: model.programs.usage.as_deref(),
+            usage: model.programs.usage().map(|usage| &**usage),
             advises,
-            has_client_arrays: false,
+            indices: None,
             route: None,
             draws: false,
             mode: GL_POINTS,
             captured: 0,
             blocks_checked: false,
-            clearance: None,
-            repeatable: strict.is_none() && !advises,
+            inputs_checked: false,
             findings: Vec::new(),
             questions: Vec::new(),
             checking: Checking::default(),
@@ -143,7 +142,7 @@ impl<'a> Inspection<'a> {
 
     /// Keeps the first finding of each rule.
     pub(super) fn found(&mut self, finding: Finding) {
-        self.repeatable = false;
+        
         if self.findings.iter().all(|earlier| earlier.rule != finding.rule) {
             self.findings.push(match self.route {
                 // A race is the fault of the write, which no binding leads to.
@@ -155,13 +154,11 @@ impl<'a> Inspection<'a> {
         }
     }
 
-    /// The limits within which the same state needs no further check.
-    pub fn cleared(&mut self) -> Option<Clearance> {
-        if self.repeatable { self.clearance.take() } else { None }
-    }
-
-    pub fn mark_used(&mut self, id: BufferId) {
-        self.objects.mark_used(id);
+    /// The call copies `from` in one buffer to `to` in another.
+    pub fn copy(&mut self, (source, from): (BufferId, &ByteRange), (destination, to): (BufferId, &ByteRange)) {
+        self.objects.mark_used(source);
+        self.gpu_reads(source, Strided::solid(from), Reader::Update);
+        self.check_barrier(destination, Strided::solid(to), Reader::Update);
     }
 
     /// Checks that a draw may use the buffer at all, and returns its size if so.
@@ -195,6 +192,14 @@ impl<'a> Inspection<'a> {
         if self.is_capturing() {
             self.check_feedback_loop(id, bytes);
         }
+        if self.objects.get(id).is_some_and(|buffer| !self.is_quiet(buffer, reader)) {
+            self.check_earlier_writes(id, bytes, reader);
+        }
+        self.record_read(id, bytes, Subset::All);
+        self.record_traffic(id, bytes.extent());
+    }
+
+    fn check_earlier_writes(&mut self, id: BufferId, bytes: Strided, reader: Reader) {
         self.check_rebound(id, bytes);
         self.check_barrier(id, bytes, reader);
         match reader {
@@ -203,8 +208,7 @@ impl<'a> Inspection<'a> {
             Reader::Commands => self.check_provisional(id, bytes, "the indirect command"),
             _ => {}
         }
-        self.record_read(id, bytes, None);
-        self.record_traffic(id, bytes.extent());
+        
     }
 
     /// Whether every byte that is read has a value.

@@ -218,14 +218,13 @@ impl Inspection<'_> {
     /// Sets up the call's measurements, and holds them against what came before. Returns the bytes that have a value
     /// afterwards only if its shaders write them.
     pub(super) fn measure_shaders(&mut self) -> Vec<(BufferId, Provisional)> {
-        let Some(usage) = self.model.programs.usage.as_ref().filter(|_| !self.checking.plans.is_empty()) else {
+        let Some(usage) = self.model.programs.usage().filter(|_| !self.checking.plans.is_empty()) else {
             return Vec::new();
         };
         for position in 0..self.checking.plans.len() {
             let (program, plan) = &self.checking.plans[position];
             self.shader_runs.push(self.shader_run(usage, *program, plan));
         }
-        self.repeatable = false;
         let (runs, mut provisional) = (std::mem::take(&mut self.shader_runs), Vec::new());
         let measured = || runs.iter().flat_map(|run| run.measured().map(move |measured| (run, measured)));
         for (run, (channel, view, measurement)) in measured() {

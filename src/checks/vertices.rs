@@ -7,7 +7,7 @@ use super::{Finding, Inspection, Reader, Rule, mappings, pointers, quoted};
 use crate::registry::enum_name;
 use crate::registry::enums::GL_BGRA;
 use crate::state::{
-    BufferId, ByteRange, Clearance, Draw, Format, Model, ProgramUsage, Stamp, Strided, Target, VertexBinding, Vertices,
+    BufferId, ByteRange, Draw, Format, Model, ProgramUsage, Reach, Strided, Subset, Target, VertexBinding, Vertices,
     location,
 };
 
@@ -56,13 +56,7 @@ impl Source {
 
 pub(super) fn sources<'a>(model: &'a Model, usage: &ProgramUsage) -> impl Iterator<Item = Source> + use<'a> {
     let array = model.arrays.current();
-    // In compatibility contexts attribute 0 and the vertex array are one input, and attribute 0 wins.
-    let position = 1 | 1 << location::VERTEX;
-    let mut locations =
-        array.enabled & (usage.attributes | if usage.attributes & position != 0 { position } else { 0 });
-    if locations & 1 != 0 {
-        locations &= !(1 << location::VERTEX);
-    }
+    let mut locations = array.locations_read(usage);
     std::iter::from_fn(move || {
         if locations == 0 {
             return None;
@@ -78,88 +72,66 @@ pub(super) fn sources<'a>(model: &'a Model, usage: &ProgramUsage) -> impl Iterat
 }
 
 impl Inspection<'_> {
-    /// How many elements of the array can be read with no mistake.
-    fn safe_elements(&mut self, source: &Source) -> u64 {
-        let id = source.binding.buffer;
-        if id == BufferId::NONE {
-            self.has_client_arrays = true;
-            return source.bytes.fitting(self.environment.lasting_end(source.bytes.start));
-        }
-        self.objects.mark_used(id);
-        match self.objects.get(id) {
-            Some(buffer) if buffer.blocking_mapping().is_some() => 0,
-            Some(buffer) if buffer.storage.is_some() => source.bytes.fitting(buffer.defined_prefix()),
-            _ => u64::MAX,
-        }
-    }
-
-    fn limits(&mut self, usage: &ProgramUsage) -> Clearance {
-        let changes = self.model.epochs.changes.get();
-        let mut limits = Clearance {
-            stamp: Stamp { changes, program: usage.stamp },
-            vertices: u64::MAX,
-            instances: u64::MAX,
-            ..Clearance::default()
-        };
-        for source in sources(self.model, usage) {
-            let limit = if source.binding.divisor == 0 { &mut limits.vertices } else { &mut limits.instances };
-            *limit = self.safe_elements(&source).min(*limit);
-        }
-        limits
-    }
-
-    /// The checks of a draw that do not depend on its counts. Returns the limits of vertices and instances.
-    pub(super) fn begin_draw(&mut self) -> Option<(u64, u64)> {
+    /// The checks of a draw that do not depend on its counts.
+    pub(super) fn begin_draw(&mut self) {
         self.draws = true;
-        self.repeatable &= !self.is_capturing();
         self.check_blocks();
-        if self.clearance.is_none() {
-            self.check_inputs(self.usage?);
-            self.clearance = Some(self.limits(self.usage?));
+        let (Some(usage), false) = (self.usage, std::mem::replace(&mut self.inputs_checked, true)) else { return };
+        self.mark_streams_used();
+        let array = self.model.arrays.current();
+        let may_be_unset = self.strict.is_some() && usage.attributes as u32 & !array.enabled as u32 != 0;
+        if may_be_unset || usage.has_misplaced_input || !array.streams.suit(usage) {
+            self.check_inputs(usage);
         }
-        self.clearance.as_ref().map(|limits| (limits.vertices, limits.instances))
+    }
+
+    /// The rules of `strict` mode that judge intent, which is moot once a draw is known to be wrong. `last` is the last
+    /// vertex that it reads, of the `held` that its arrays have.
+    pub(super) fn judge_intent(&mut self, draw: &Draw, last: u64, held: Option<u64>, is_layout_plain: bool) {
+        let (Some(usage), []) = (self.usage, &self.findings[..]) else { return };
+        if !is_layout_plain {
+            self.check_layout(usage, draw, last + 1);
+        }
+        self.check_index_values(draw, held, last as i64);
     }
 
     pub fn draw(&mut self, draw: &Draw) {
-        if draw.count == 0 || draw.instances == 0 {
+        if draw.is_empty() {
             return;
         }
-        let (vertices, instances) = self.begin_draw().unwrap_or((u64::MAX, u64::MAX));
-        let thorough = self.follows_reads();
+        self.begin_draw();
         if self.is_capturing() {
             self.check_capture(draw);
         }
+        let needs_vertices = self.follows_reads() || self.streams().iter().any(|stream| stream.divisor == 0);
         let fetched = match draw.vertices {
             Vertices::From(first) => Some((first as i64, (first + u64::from(draw.count) - 1) as i64)),
-            Vertices::Indexed { .. } => match self.check_indices(draw, thorough || vertices != u64::MAX) {
+            Vertices::Indexed { .. } => match self.check_indices(draw, needs_vertices) {
                 Fetched::Range(first, last) => Some((first, last)),
                 Fetched::Unknown => None,
                 Fetched::Nothing => return,
             },
         };
-        let vertices_safe = fetched.map_or(vertices > 0, |(first, last)| first >= 0 && (last as u64) < vertices);
-        if vertices_safe {
-            self.clear_indices(draw);
-        }
-        let instances_safe = u64::from(draw.instances) + u64::from(draw.base_instance) <= instances;
-        if (thorough || !vertices_safe || !instances_safe)
-            && let Some(usage) = self.usage
-        {
+        let Some(usage) = self.usage else { return };
+        let is_sound = self.plain_vertices(draw).is_some_and(|(vertices, subset)| {
+            self.follow_streams(&Reach::new(draw, vertices), &subset, &Subset::All)
+        });
+        if !is_sound {
             let mut runs = None;
             for source in sources(self.model, usage) {
                 self.check_source(usage, &source, draw, fetched, &mut runs);
             }
-            // These judge intent, which is moot once the draw is known to be wrong.
-            if let (Some(_), Some((0.., last)), []) = (self.strict, fetched, &self.findings[..]) {
-                self.check_layout(usage, draw, last as u64 + 1);
-                self.check_index_values(draw, if self.has_client_arrays { u64::MAX } else { vertices }, last);
-            }
+        }
+        if let (Some(_), Some((0.., last))) = (self.strict, fetched) {
+            let held = if self.indices.is_some() { self.vertices_held() } else { None };
+            self.judge_intent(draw, last as u64, held, self.is_layout_plain());
         }
     }
 
     /// Checks the arrays of a draw whose vertices are not known. `instances` is 0 if that is not known either.
     pub(super) fn draw_unknown(&mut self, instances: u32) {
-        let (Some(_), Some(usage)) = (self.begin_draw(), self.usage) else { return };
+        self.begin_draw();
+        let Some(usage) = self.usage else { return };
         let draw = Draw { vertices: Vertices::From(0), count: 0, instances, base_instance: 0 };
         for source in sources(self.model, usage) {
             self.check_source(usage, &source, &draw, None, &mut None);

@@ -62,18 +62,21 @@ fn allocate(
     if storage.size <= OFTEN_REFUSED {
         call.check_memory("the data", Access::Read, data.address() as u64, storage.size)?;
     }
-    allocate_in_host(call, id, storage.size, data)?;
+    if call.is_driverless() {
+        allocate_in_host(call, id, storage.size, data)?;
+    }
     mapping::end_guard(call, id);
     let (bytes, digest) = (0..if data.is_null() { 0 } else { storage.size }, call.digest(data, storage.size));
     call.weigh(Upload { id, bytes, digest, storage: Some(storage), may_wait: false }, |call| {
         replace_storage(call, id, storage, data, is_shadowed(buffer))
     });
     call.note_change(id, 0..u64::MAX);
-    call.forward();
-    if storage.size >= MAY_FAIL {
-        call.unpredictable();
-        call.reconcile(vec![Touched::Buffer(id)], Effect::Known);
+    if storage.size < MAY_FAIL {
+        return call.finish();
     }
+    call.forward();
+    call.unpredictable();
+    call.reconcile(vec![Touched::Buffer(id)], Effect::Known);
     Ok(())
 }
 
@@ -115,8 +118,11 @@ pub fn glNamedBufferStorageEXT(
 
 /// Validates a call on a range, and in `strict` mode checks that shader writes to it are visible.
 fn touch(call: &mut Call, id: BufferId, extent: Extent, how: RangeUse) -> Outcome<ByteRange> {
-    let (_, range) = call.objects().check_range(id, extent, how)?;
-    if call.state().strict {
+    let mut objects = call.objects();
+    let (buffer, range) = objects.check_range(id, extent, how)?;
+    let has_writes = buffer.hazards().is_some_and(|hazards| !hazards.writes.is_empty());
+    drop(objects);
+    if has_writes {
         call.inspect(|inspection| inspection.check_barrier(id, Strided::solid(&range), Reader::Update))?;
     }
     Ok(range)
@@ -124,6 +130,9 @@ fn touch(call: &mut Call, id: BufferId, extent: Extent, how: RangeUse) -> Outcom
 
 fn upload(call: &mut Call, buffer: WhichBuffer, offset: GLintptr, size: GLsizeiptr, data: In<u8>) -> Outcome {
     let id = call.buffer(buffer)?;
+    if !call.state().judges_buffers() {
+        return call.finish();
+    }
     let range = touch(call, id, Some((offset, size)), RangeUse::Upload)?;
     call.check_memory("the data", Access::Read, data.address() as u64, size as u64)?;
     call.note_change(id, range.clone());
@@ -152,7 +161,8 @@ pub fn glBufferSubData_fast(
     data: In<u8>,
 ) -> Next {
     with_target!(value, |target| {
-        if fast.state().checks && !record_upload(fast.model(), target, offset, size, data) {
+        let ContextState { checks, model, .. } = fast.state();
+        if *checks && !record_upload(model, model.bound[target as usize], is_shadowed(Bound(target.value())), offset, size, data) {
             return slow();
         }
         fast.flush(target);
@@ -162,17 +172,22 @@ pub fn glBufferSubData_fast(
 
 /// Returns false, with nothing changed, for an upload that needs the handler.
 #[inline(never)]
-fn record_upload(model: &Model, target: Target, offset: GLintptr, size: GLsizeiptr, data: In<u8>) -> bool {
-    let (id, shadowed) = (model.bound[target as usize], is_shadowed(Bound(target.value())));
-    if !pages::is_small_and_known(data.address(), size as usize) {
+fn record_upload(model: &Model, id: BufferId, shadowed: bool, offset: GLintptr, size: GLsizeiptr, data: In<u8>) -> bool {
+    if id == BufferId::NONE || offset < 0 || !pages::is_small_and_known(data.address(), size as usize) {
         return false;
     }
-    let mut objects = model.group.lock();
-    if !shadowed && objects.takes_plain_upload(id, offset, size) {
+    let bytes = offset as u64..offset as u64 + size as u64;
+    let changes_nothing = |facts: &Facts| facts.has(Trait::TakesUploads) && facts.covers(&bytes);
+    if !shadowed && model.group.facts.get(id).is_some_and(changes_nothing) {
         return true;
     }
     let _errno = KeptErrno::new();
-    !data.is_null() && objects.upload(id, offset, size, shadowed, || data.bytes(size as u64)).is_ok()
+    let mut objects = model.group.lock();
+    let is_valid = objects.upload(id, offset, size, shadowed, || data.bytes(size as u64)).is_ok();
+    if is_valid {
+        objects.publish(id, &bytes);
+    }
+    is_valid
 }
 
 pub fn glNamedBufferSubData(
@@ -183,6 +198,15 @@ pub fn glNamedBufferSubData(
     data: In<u8>,
 ) -> Outcome {
     upload(call, Named(name), offset, size, data)
+}
+
+#[inline(always)]
+pub fn glNamedBufferSubData_fast(fast: &mut FastPath, name: GLuint, offset: GLintptr, size: GLsizeiptr, data: In<u8>) -> Next {
+    let ContextState { checks, model, .. } = fast.state();
+    if *checks && !record_upload(model, or_slow!(model.cached(name)), false, offset, size, data) {
+        return slow();
+    }
+    Next::Driver
 }
 
 pub fn glNamedBufferSubDataEXT(
@@ -249,9 +273,7 @@ fn copy(
     let (source, destination) = (call.buffer(source)?, call.buffer(destination)?);
     let [from, to] = call.objects().check_copy([(source, from), (destination, to)], size)?;
     call.inspect(|inspection| {
-        inspection.mark_used(source);
-        inspection.gpu_reads(source, Strided::solid(&from), Reader::Update);
-        inspection.check_barrier(destination, Strided::solid(&to), Reader::Update);
+        inspection.copy((source, &from), (destination, &to))
     })?;
     call.objects().copy(source, &from, destination, &to);
     call.note_change(destination, to.clone());

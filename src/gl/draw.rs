@@ -3,34 +3,85 @@
 use super::prelude::*;
 use super::program;
 use crate::checks::Inspection;
+use crate::checks::plain::{self, Setup};
+use crate::runtime::OwnMemory;
 
-/// Inspects a valid draw, or with no `mode` a dispatch, and forwards it. The driver may still refuse it, for its
-/// program or framebuffer. `work` is an estimate of its vertices or work groups.
-fn submit(call: &mut Call, mode: Option<GLenum>, work: u64, inspect: impl FnOnce(&mut Inspection)) -> Outcome {
-    let mut runs = Vec::new();
+/// A valid draw, or with no `mode` a dispatch. The driver may still refuse it, for its program or framebuffer.
+struct Submission {
+    mode: Option<GLenum>,
+    /// An estimate of its vertices or work groups.
+    work: u64,
+}
+
+/// Forwards the call, after an inspection unless `is_plain` finds that it needs none.
+#[inline]
+fn submit(
+    call: &mut Call,
+    Submission { mode, work }: Submission,
+    is_plain: impl FnOnce(&mut Model) -> Option<()>,
+    inspect: impl FnOnce(&mut Inspection),
+) -> Outcome {
     call.flush(Target::Element);
-    if call.state().checks {
-        program::prepare(call);
-        call.model().mark_array_used();
-        let (mut captured, checking) = (0, call.checking(mode.is_some(), work));
-        let clearance = call.inspect(|inspection| {
-            inspection.mode = mode.unwrap_or(GL_POINTS);
-            inspection.checking = checking;
-            inspect(inspection);
-            (captured, runs) = (inspection.captured, std::mem::take(&mut inspection.shader_runs));
-        })?;
-        if let Some(clearance) = clearance {
-            call.model().keep_clearance(clearance);
-        }
-        if mode.is_some() {
-            call.model().count_draw(captured);
-        }
+    if !call.state().checks {
+        return call.finish();
+    }
+    program::prepare(call);
+    call.model().mark_array_used();
+    if call.state().spares_plain_draws() && is_plain(call.model()).is_some() {
+        return call.finish();
+    }
+    call.model().update_streams();
+    let (mut captured, mut runs, checking) = (0, Vec::new(), call.checking(mode.is_some(), work));
+    call.inspect(|inspection| {
+        (inspection.mode, inspection.checking) = (mode.unwrap_or(GL_POINTS), checking);
+        inspect(inspection);
+        (captured, runs) = (inspection.captured, std::mem::take(&mut inspection.shader_runs));
+    })?;
+    if mode.is_some() {
+        call.model().count_draw(captured);
     }
     if runs.is_empty() {
         return call.finish();
     }
     call.forward_checked(runs, mode.is_some());
     Ok(())
+}
+
+/// The same as a fast path. Leaving a waiting bind to the handler keeps it free of calls in `fast` mode.
+#[inline(always)]
+fn submit_fast(fast: &mut FastPath, reads_elements: bool, is_plain: impl FnOnce(&mut Model) -> Option<()>) -> Next {
+    if reads_elements && !fast.is_sent(Target::Element) {
+        return slow();
+    }
+    let ContextState { checks, model, driver, .. } = fast.state();
+    if *checks {
+        or_slow!(is_plain(model));
+    }
+    driver.calls().draws.raise();
+    Next::Driver
+}
+
+#[inline(always)]
+fn setup(model: &mut Model) -> Option<Setup<'_, OwnMemory>> {
+    Setup::new(model)
+}
+
+/// There is one copy of this for all the forms of a draw without indices, and one for those with.
+#[inline(never)]
+fn are_plain_arrays(model: &mut Model, first: GLint, count: GLsizei, instances: GLsizei, base: GLuint) -> Option<()> {
+    setup(model)?.draw(&Draw::arrays(first, count).ok()?.instanced(instances, base).ok()?)
+}
+
+#[inline(never)]
+fn are_plain_elements(model: &mut Model, count: GLsizei, kind: GLenum, indices: In<u8>, base: GLint, instances: Instances) -> Option<()> {
+    let draw = Draw::indexed(count, model.profile.known_index_type(kind)?, indices.address(), base).ok()?;
+    setup(model)?.draw(&draw.instanced(instances.count, instances.base).ok()?)
+}
+
+#[derive(Clone, Copy)]
+struct Instances {
+    count: GLsizei,
+    base: GLuint,
 }
 
 /// A draw that is only compiled into a display list has its error, and its program, when the list runs.
@@ -43,25 +94,17 @@ fn draw(call: &mut Call, mode: GLenum, draw: Verdict<Draw>) -> Outcome {
     begin(call)?;
     let draw = draw?;
     call.model().check_draw(mode)?;
-    if call.model().is_cleared(&draw) {
-        call.flush(Target::Element);
-        return call.finish();
-    }
-    submit(call, Some(mode), draw.vertex_count(), |inspection| inspection.draw(&draw))
-}
-
-#[inline(always)]
-fn draw_fast(fast: &mut FastPath, draw: impl FnOnce(&Profile) -> Option<Draw>) -> Next {
-    let ContextState { checks, model, driver, .. } = fast.state();
-    if *checks && !draw(&model.profile).is_some_and(|draw| model.is_cleared(&draw)) {
-        return Next::Slow;
-    }
-    driver.calls().draws.raise();
-    Next::Driver
+    let submission = Submission { mode: Some(mode), work: draw.vertex_count() };
+    submit(call, submission, |model| setup(model)?.draw(&draw), |inspection| inspection.draw(&draw))
 }
 
 fn elements(call: &mut Call, count: GLsizei, kind: GLenum, indices: In<u8>, base: GLint) -> Verdict<Draw> {
     Draw::elements(call.profile(), count, kind, indices.address(), base)
+}
+
+#[inline(always)]
+fn elements_fast(fast: &mut FastPath, count: GLsizei, kind: GLenum, indices: In<u8>, base: GLint, instances: Instances) -> Next {
+    submit_fast(fast, true, |model| are_plain_elements(model, count, kind, indices, base, instances))
 }
 
 pub fn glDrawArrays(call: &mut Call, mode: GLenum, first: GLint, count: GLsizei) -> Outcome {
@@ -70,7 +113,7 @@ pub fn glDrawArrays(call: &mut Call, mode: GLenum, first: GLint, count: GLsizei)
 
 #[inline(always)]
 pub fn glDrawArrays_fast(fast: &mut FastPath, _: GLenum, first: GLint, count: GLsizei) -> Next {
-    draw_fast(fast, |_| Draw::arrays(first, count).ok())
+    submit_fast(fast, false, |model| are_plain_arrays(model, first, count, 1, 0))
 }
 
 pub fn glDrawArraysInstanced(
@@ -81,6 +124,16 @@ pub fn glDrawArraysInstanced(
     instances: GLsizei,
 ) -> Outcome {
     glDrawArraysInstancedBaseInstance(call, mode, first, count, instances, 0)
+}
+
+#[inline(always)]
+pub fn glDrawArraysInstanced_fast(fast: &mut FastPath,
+    _: GLenum,
+    first: GLint,
+    count: GLsizei,
+    instances: GLsizei,
+) -> Next {
+    submit_fast(fast, false, |model| are_plain_arrays(model, first, count, instances, 0))
 }
 
 pub fn glDrawArraysInstancedBaseInstance(
@@ -94,17 +147,24 @@ pub fn glDrawArraysInstancedBaseInstance(
     draw(call, mode, Draw::arrays(first, count).and_then(|draw| draw.instanced(instances, base_instance)))
 }
 
+#[inline(always)]
+pub fn glDrawArraysInstancedBaseInstance_fast(fast: &mut FastPath,
+    _: GLenum,
+    first: GLint,
+    count: GLsizei,
+    instances: GLsizei,
+    base_instance: GLuint,
+) -> Next {
+    submit_fast(fast, false, |model| are_plain_arrays(model, first, count, instances, base_instance))
+}
+
 pub fn glDrawElements(call: &mut Call, mode: GLenum, count: GLsizei, kind: GLenum, indices: In<u8>) -> Outcome {
     glDrawElementsBaseVertex(call, mode, count, kind, indices, 0)
 }
 
 #[inline(always)]
 pub fn glDrawElements_fast(fast: &mut FastPath, _: GLenum, count: GLsizei, kind: GLenum, indices: In<u8>) -> Next {
-    // Leaving a waiting bind to the handler keeps this path free of calls, and so of saved registers.
-    if !fast.is_sent(Target::Element) {
-        return slow();
-    }
-    draw_fast(fast, |profile| Draw::indexed(count, profile.known_index_type(kind)?, indices.address(), 0).ok())
+    elements_fast(fast, count, kind, indices, 0, Instances { count: 1, base: 0 })
 }
 
 pub fn glDrawElementsBaseVertex(
@@ -118,6 +178,17 @@ pub fn glDrawElementsBaseVertex(
     glDrawElementsInstancedBaseVertex(call, mode, count, kind, indices, 1, base)
 }
 
+#[inline(always)]
+pub fn glDrawElementsBaseVertex_fast(fast: &mut FastPath,
+    _: GLenum,
+    count: GLsizei,
+    kind: GLenum,
+    indices: In<u8>,
+    base: GLint,
+) -> Next {
+    elements_fast(fast, count, kind, indices, base, Instances { count: 1, base: 0 })
+}
+
 pub fn glDrawElementsInstanced(
     call: &mut Call,
     mode: GLenum,
@@ -127,6 +198,17 @@ pub fn glDrawElementsInstanced(
     instances: GLsizei,
 ) -> Outcome {
     glDrawElementsInstancedBaseVertex(call, mode, count, kind, indices, instances, 0)
+}
+
+#[inline(always)]
+pub fn glDrawElementsInstanced_fast(fast: &mut FastPath,
+    _: GLenum,
+    count: GLsizei,
+    kind: GLenum,
+    indices: In<u8>,
+    instances: GLsizei,
+) -> Next {
+    elements_fast(fast, count, kind, indices, 0, Instances { count: instances, base: 0 })
 }
 
 pub fn glDrawElementsInstancedBaseVertex(
@@ -141,6 +223,18 @@ pub fn glDrawElementsInstancedBaseVertex(
     glDrawElementsInstancedBaseVertexBaseInstance(call, mode, count, kind, indices, instances, base, 0)
 }
 
+#[inline(always)]
+pub fn glDrawElementsInstancedBaseVertex_fast(fast: &mut FastPath,
+    _: GLenum,
+    count: GLsizei,
+    kind: GLenum,
+    indices: In<u8>,
+    instances: GLsizei,
+    base: GLint,
+) -> Next {
+    elements_fast(fast, count, kind, indices, base, Instances { count: instances, base: 0 })
+}
+
 pub fn glDrawElementsInstancedBaseInstance(
     call: &mut Call,
     mode: GLenum,
@@ -151,6 +245,18 @@ pub fn glDrawElementsInstancedBaseInstance(
     base_instance: GLuint,
 ) -> Outcome {
     glDrawElementsInstancedBaseVertexBaseInstance(call, mode, count, kind, indices, instances, 0, base_instance)
+}
+
+#[inline(always)]
+pub fn glDrawElementsInstancedBaseInstance_fast(fast: &mut FastPath,
+    _: GLenum,
+    count: GLsizei,
+    kind: GLenum,
+    indices: In<u8>,
+    instances: GLsizei,
+    base_instance: GLuint,
+) -> Next {
+    elements_fast(fast, count, kind, indices, 0, Instances { count: instances, base: base_instance })
 }
 
 pub fn glDrawElementsInstancedBaseVertexBaseInstance(
@@ -167,6 +273,19 @@ pub fn glDrawElementsInstancedBaseVertexBaseInstance(
     draw(call, mode, elements.and_then(|draw| draw.instanced(instances, base_instance)))
 }
 
+#[inline(always)]
+pub fn glDrawElementsInstancedBaseVertexBaseInstance_fast(fast: &mut FastPath,
+    _: GLenum,
+    count: GLsizei,
+    kind: GLenum,
+    indices: In<u8>,
+    instances: GLsizei,
+    base: GLint,
+    base_instance: GLuint,
+) -> Next {
+    elements_fast(fast, count, kind, indices, base, Instances { count: instances, base: base_instance })
+}
+
 pub fn glDrawRangeElements(
     call: &mut Call,
     mode: GLenum,
@@ -177,6 +296,18 @@ pub fn glDrawRangeElements(
     indices: In<u8>,
 ) -> Outcome {
     glDrawRangeElementsBaseVertex(call, mode, start, end, count, kind, indices, 0)
+}
+
+#[inline(always)]
+pub fn glDrawRangeElements_fast(fast: &mut FastPath,
+    _: GLenum,
+    start: GLuint,
+    end: GLuint,
+    count: GLsizei,
+    kind: GLenum,
+    indices: In<u8>,
+) -> Next {
+    if start <= end { elements_fast(fast, count, kind, indices, 0, Instances { count: 1, base: 0 }) } else { slow() }
 }
 
 /// The range is only a hint, and may well be wider than the buffers. The indices themselves are what is checked.
@@ -198,29 +329,34 @@ pub fn glDrawRangeElementsBaseVertex(
     )
 }
 
+#[inline(always)]
+pub fn glDrawRangeElementsBaseVertex_fast(fast: &mut FastPath,
+    _: GLenum,
+    start: GLuint,
+    end: GLuint,
+    count: GLsizei,
+    kind: GLenum,
+    indices: In<u8>,
+    base: GLint,
+) -> Next {
+    if start <= end { elements_fast(fast, count, kind, indices, base, Instances { count: 1, base: 0 }) } else { slow() }
+}
+
 /// `each` reads one draw from the call's arrays, which is done only once the call as a whole is valid.
-fn multi_draw(
-    call: &mut Call,
-    mode: GLenum,
-    draws: GLsizei,
-    each: impl Fn(&Profile, u32) -> Option<Verdict<Draw>>,
-) -> Outcome {
+fn multi_draw(call: &mut Call, mode: GLenum, draws: GLsizei, each: impl Fn(u32) -> Option<Verdict<Draw>>) -> Outcome {
     begin(call)?;
     let draws = count(draws)?;
     call.model().check_draw(mode)?;
-    let judged = call.state().checks || call.state().verifies || call.is_driverless();
-    let mut decoded = Vec::new();
-    if judged {
-        for index in 0..draws {
-            let Some(draw) = each(call.profile(), index) else { break };
-            decoded.push(draw?);
-        }
+    let is_judged = call.state().checks || call.state().verifies || call.is_driverless();
+    let (all, mut work) = (|| (0..if is_judged { draws } else { 0 }).map_while(&each), 0u64);
+    for draw in all() {
+        work = work.saturating_add(draw?.vertex_count());
     }
-    submit(call, Some(mode), decoded.iter().map(Draw::vertex_count).fold(0, u64::saturating_add), |inspection| {
-        for draw in &decoded {
-            inspection.draw(draw);
-        }
-    })
+    let is_plain = |model: &mut Model| {
+        let mut setup = setup(model)?;
+        all().try_for_each(|draw| setup.draw(&draw.ok()?))
+    };
+    submit(call, Submission { mode: Some(mode), work }, is_plain, |inspection| inspection.multi_draw(all().flatten().collect()))
 }
 
 pub fn glMultiDrawArrays(
@@ -230,7 +366,7 @@ pub fn glMultiDrawArrays(
     counts: In<GLsizei>,
     draws: GLsizei,
 ) -> Outcome {
-    multi_draw(call, mode, draws, |_, index| Some(Draw::arrays(firsts.get(index)?, counts.get(index)?)))
+    multi_draw(call, mode, draws, |index| Some(Draw::arrays(firsts.get(index)?, counts.get(index)?)))
 }
 
 pub fn glMultiDrawElements(
@@ -267,9 +403,9 @@ fn multi_draw_elements(
 ) -> Outcome {
     begin(call)?;
     count(draws)?;
-    call.profile().index_type(kind)?;
-    multi_draw(call, mode, draws, |profile, index| {
-        Some(Draw::elements(profile, counts.get(index)?, kind, indices.get(index)?, base(index)))
+    let kind = call.profile().index_type(kind)?;
+    multi_draw(call, mode, draws, |index| {
+        Some(Draw::indexed(counts.get(index)?, kind, indices.get(index)?, base(index)))
     })
 }
 
@@ -290,8 +426,12 @@ fn indirect(
         Strided { start: at.address() as u64, stride: if stride == 0 { width } else { stride as u64 }, width, count };
     let indexed = kind.map(|kind| call.profile().index_type(kind)).transpose()?;
     let indirect = Indirect { indexed, commands, count_at: count_at.map(|at| at as u64) };
-    call.model().check_indirect(mode, &indirect)?;
-    submit(call, Some(mode), 0, |inspection| inspection.draw_indirect(&indirect))
+    call.model().check_indirect_state(mode, &indirect)?;
+    if call.state().judges_buffers() {
+        call.model().check_indirect_commands(&indirect)?;
+    }
+    let is_plain = |model: &mut Model| setup(model)?.draw_indirect(&indirect);
+    submit(call, Submission { mode: Some(mode), work: 0 }, is_plain, |inspection| inspection.draw_indirect(&indirect))
 }
 
 pub fn glDrawArraysIndirect(call: &mut Call, mode: GLenum, at: In<u8>) -> Outcome {
@@ -375,13 +515,21 @@ pub fn glDrawTransformFeedbackStreamInstanced(
     let known = call.model().feedbacks.exists(feedback) || !call.model().feedbacks.names.complete;
     require(known, Rejection::UnknownName { code: ErrorCode::Value, kind: ObjectKind::Feedback, name: feedback })?;
     let instances = count(instances)?;
-    submit(call, Some(mode), 0, |inspection| inspection.draw_captured(instances))
+    submit(call, Submission { mode: Some(mode), work: 0 }, |_| None, |inspection| inspection.draw_captured(instances))
 }
 
 pub fn glDispatchCompute(call: &mut Call, x: GLuint, y: GLuint, z: GLuint) -> Outcome {
     begin(call)?;
     let groups = [x, y, z].into_iter().map(u64::from).fold(1, u64::saturating_mul);
-    if groups == 0 { call.finish() } else { submit(call, None, groups, |inspection| inspection.dispatch(None)) }
+    if groups == 0 {
+ return call.finish();
+ }
+ submit(call, Submission { mode: None, work: groups }, |model| plain::dispatch(model), |inspection| inspection.dispatch(None))
+}
+
+#[inline(always)]
+pub fn glDispatchCompute_fast(fast: &mut FastPath, _: GLuint, _: GLuint, _: GLuint) -> Next {
+ submit_fast(fast, false, |model| plain::dispatch(model))
 }
 
 pub fn glDispatchComputeGroupSizeARB(
@@ -401,5 +549,5 @@ pub fn glDispatchComputeIndirect(call: &mut Call, offset: GLintptr) -> Outcome {
     require(offset >= 0, Rejection::BadRange { offset, length: 12 })?;
     let command = Strided::solid(&(offset as u64..offset as u64 + 12));
     call.model().check_commands(Target::DispatchIndirect, command)?;
-    submit(call, None, 0, |inspection| inspection.dispatch(Some(command)))
+    submit(call, Submission { mode: None, work: 0 }, |_| None, |inspection| inspection.dispatch(Some(command)))
 }

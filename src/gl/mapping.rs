@@ -5,8 +5,8 @@ use super::prelude::*;
 use crate::backend::driver::gl;
 use crate::backend::{guard, system};
 use crate::checks::advice::Upload;
-use crate::checks::{Reader, races};
-use crate::runtime::faults;
+use crate::checks::{MappedMemory, Reader, races};
+use crate::runtime::{OpenMappings, faults};
 use crate::sys::note;
 use WhichBuffer::{Bound, Named, NamedExt};
 
@@ -35,19 +35,26 @@ fn guarded(call: &mut Call, id: BufferId, mapping: &Mapping) -> usize {
     static OUT_OF_PAGES: std::sync::Once = std::sync::Once::new();
     let (title, alignment) =
         call.with_objects(|profile, objects| (objects.title(id), profile.limit(Limit::MapAlignment)));
-    faults::watch();
     let is_persistent = mapping.has(GL_MAP_PERSISTENT_BIT);
     let may_convert = is_persistent && is_at_rest(call, id);
-    guard::open(call.key(id), mapping, alignment as usize, title, may_convert).unwrap_or_else(|| {
+    let Some(opened) = guard::open(call.key(id), mapping, alignment as usize, title, may_convert) else {
         if !is_persistent {
             OUT_OF_PAGES.call_once(|| note("out of guard pages: some mappings go unguarded"));
         }
-        mapping.address
-    })
+        return mapping.address;
+    };
+    if !opened.rests {
+        faults::watch();
+    }
+    call.report_earlier(opened.stale_write);
+    opened.address
 }
 
 fn map(call: &mut Call, buffer: WhichBuffer, extent: Extent, access: GLbitfield) -> Outcome<usize> {
     let id = call.buffer(buffer)?;
+    if !call.state().judges_buffers() {
+        return call.finish_with_result();
+    }
     let range = call.with_objects(|profile, objects| objects.check_map(profile, id, extent, access))?;
     // A call that goes round the shim could end the mapping, and the copy's bytes would never arrive.
     let is_persistent = access & GL_MAP_PERSISTENT_BIT != 0;
@@ -138,7 +145,7 @@ fn hand_over(call: &mut Call, id: BufferId, mapping: &Mapping, flushed: Option<&
     let mut question = None;
     let race = call.with_environment(|_, objects, environment| {
         if mapping.has(GL_MAP_PERSISTENT_BIT) {
-            return races::audit(objects, environment, id, |_| true);
+            return races::audit(objects, environment, id, 0..u64::MAX, |_| true);
         }
         if !mapping.has(GL_MAP_UNSYNCHRONIZED_BIT) {
             return None;
@@ -155,25 +162,31 @@ fn hand_over(call: &mut Call, id: BufferId, mapping: &Mapping, flushed: Option<&
 }
 
 /// Copies bytes that the program has just written into the buffer's shadow, which spares a read-back.
-fn capture(call: &mut Call, buffer: WhichBuffer, id: BufferId, mapping: &Mapping, range: ByteRange) {
-    if call.state().checks && !mapping.has(GL_MAP_PERSISTENT_BIT) && range.end - range.start <= CAPTURED_BYTES {
-        call.with_environment(|_, objects, environment| {
-            if let Some(object) = objects.get_mut(id) {
-                object.upload(range.clone(), is_shadowed(buffer), || environment.mapped_bytes(mapping, &range));
-            }
-        });
+fn capture(objects: &mut Objects, buffer: WhichBuffer, id: BufferId, mapping: &Mapping, range: ByteRange) {
+    let Some(object) = objects.get_mut(id) else { return };
+    let is_wanted = is_shadowed(buffer) || object.shadow().is_some();
+    if is_wanted && !mapping.has(GL_MAP_PERSISTENT_BIT) && range.end - range.start <= CAPTURED_BYTES {
+        object.upload(range.clone(), true, || OpenMappings.mapped_bytes(mapping, &range));
     }
 }
 
 fn flush(call: &mut Call, buffer: WhichBuffer, offset: GLintptr, length: GLsizeiptr) -> Outcome {
     let id = call.buffer(buffer)?;
+    if !call.state().judges_buffers() {
+        return call.finish();
+    }
     let (mapping, range) = call.objects().check_flush(id, offset, length)?;
     hand_over(call, id, &mapping, Some(&range));
-    call.objects().flush(id, range.clone());
+    
     if !mapping.has(GL_MAP_PERSISTENT_BIT) {
         call.note_change(id, range.clone());
     }
-    capture(call, buffer, id, &mapping, range);
+    let (checks, mut objects) = (call.state().checks, call.objects());
+    objects.flush(id, range.clone());
+    if checks {
+        capture(&mut objects, buffer, id, &mapping, range);
+    }
+    drop(objects);
     call.finish()
 }
 
@@ -198,18 +211,22 @@ pub fn glFlushMappedNamedBufferRangeEXT(
 pub(super) fn end_guard(call: &mut Call, id: BufferId) {
     let may_be_mapped = |buffer: &Buffer| buffer.mapping().is_some() || buffer.storage.is_none();
     if call.state().strict && call.objects().get(id).is_none_or(may_be_mapped) {
-        if call.objects().timeline.watched.contains(&id) {
-            call.collect_shader_results();
-        }
-        let race = call.with_environment(|_, objects, environment| races::audit(objects, environment, id, |_| true));
-        faults::watch();
-        if call.objects().get(id).and_then(Buffer::mapping).is_some_and(|mapping| mapping.has(GL_MAP_PERSISTENT_BIT)) {
+        let is_persistent = call.objects().get(id).and_then(Buffer::mapping).is_some_and(|mapping| mapping.has(GL_MAP_PERSISTENT_BIT));
+        let mut race = None;
+        if is_persistent {
+            if call.objects().timeline.watched.contains(&id) {
+                call.collect_shader_results();
+            }
+            race = races::audit(&mut call.objects(), &OpenMappings, id, 0..u64::MAX, |_| true);
             is_at_rest(call, id);
         }
         // A deleted buffer lives on where it is attached, and an allocation may fail.
         guard::save(call.key(id));
-        let overrun = guard::close(call.key(id), call.origin());
-        call.report_earlier(overrun.into_iter().chain(race));
+        let guard::Closed { finding, has_closed_pages } = guard::close(call.key(id), call.origin());
+        if has_closed_pages {
+            faults::watch();
+        }
+        call.report_earlier(finding.into_iter().chain(race));
     }
 }
 
@@ -223,35 +240,47 @@ pub(super) fn end_guard_of_name(call: &mut Call, name: GLuint) {
     }
 }
 
-fn unmap(call: &mut Call, buffer: WhichBuffer) -> Outcome<bool> {
+fn unmap(call: &mut Call, buffer: WhichBuffer) -> Outcome<usize> {
+    const NOT_MAPPED: &str = "unmaps a buffer that is not mapped";
     let id = call.buffer(buffer)?;
-    let mapping = call.objects().mapping(id, "unmaps a buffer that is not mapped")?;
-    let changed = hand_over(call, id, &mapping, None);
-    end_guard(call, id);
-    call.objects().unmap(id);
-    if mapping.has(GL_MAP_WRITE_BIT) && !mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT | GL_MAP_PERSISTENT_BIT) {
-        call.note_change(id, mapping.range.clone());
+    if !call.state().judges_buffers() {
+        return call.finish_with_result();
     }
+    let mut changed = Vec::new();
+    if call.state().strict {
+        let mapping = call.objects().mapping(id, NOT_MAPPED)?;
+        changed = hand_over(call, id, &mapping, None);
+        end_guard(call, id);
+        if mapping.has(GL_MAP_WRITE_BIT) && !mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT | GL_MAP_PERSISTENT_BIT) {
+            call.note_change(id, mapping.range);
+        }
+    }
+    let (checks, mut objects) = (call.state().checks, call.objects());
+    let mapping = objects.mapping(id, NOT_MAPPED)?;
+    objects.unmap(id);
     if mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT) {
-        call.objects().change(id, |buffer| {
-            for run in changed {
-                buffer.leave_unflushed(run, mapping.origin);
-            }
-        });
-    } else if mapping.has(GL_MAP_WRITE_BIT) {
-        capture(call, buffer, id, &mapping, mapping.range.clone());
+        for run in changed {
+            objects.change(id, |buffer| buffer.leave_unflushed(run, mapping.origin));
+        }
+    } else if checks && mapping.has(GL_MAP_WRITE_BIT) {
+        capture(&mut objects, buffer, id, &mapping, mapping.range.clone());
     }
-    Ok(call.forward() as u8 != 0 || call.is_driverless())
+    if checks {
+        // The next draw is likely to want just these bytes.
+        objects.publish(id, &mapping.range);
+    }
+    drop(objects);
+    if call.is_driverless() { Ok(GL_TRUE as usize) } else { call.finish_with_result() }
 }
 
-pub fn glUnmapBuffer(call: &mut Call, target: GLenum) -> Outcome<bool> {
+pub fn glUnmapBuffer(call: &mut Call, target: GLenum) -> Outcome<usize> {
     unmap(call, Bound(target))
 }
 
-pub fn glUnmapNamedBuffer(call: &mut Call, name: GLuint) -> Outcome<bool> {
+pub fn glUnmapNamedBuffer(call: &mut Call, name: GLuint) -> Outcome<usize> {
     unmap(call, Named(name))
 }
 
-pub fn glUnmapNamedBufferEXT(call: &mut Call, name: GLuint) -> Outcome<bool> {
+pub fn glUnmapNamedBufferEXT(call: &mut Call, name: GLuint) -> Outcome<usize> {
     unmap(call, NamedExt(name))
 }

@@ -14,7 +14,7 @@ mod mapping;
 mod names;
 mod pixels;
 mod prelude;
-mod program;
+pub mod program;
 pub mod query;
 mod query_object;
 mod status;

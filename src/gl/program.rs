@@ -47,6 +47,7 @@ fn pipeline_usage(profile: &Profile, shaders: &mut Shaders, pipeline: u32) -> Op
         whole.texels.extend(part.texels.iter().filter(|uniform| uniform.stages & stage != 0).cloned());
         if stage == GL_VERTEX_SHADER_BIT {
             (whole.attributes, whole.inputs, whole.vertex_program) = (part.attributes, part.inputs.clone(), name);
+            whole.input_kinds = part.input_kinds;
         }
         if stage & (GL_FRAGMENT_SHADER_BIT | GL_COMPUTE_SHADER_BIT) == 0 {
             whole.feedback_slots = part.feedback_slots;
@@ -80,7 +81,7 @@ pub(super) fn prepare(call: &mut Call) {
     if system::is_bypassed() {
         programs.forget_current();
     }
-    if programs.usage.is_some() {
+    if programs.usage().is_some() {
         return;
     }
     let asked = |feature, query| if !profile.driverless && profile.has(feature) { ask::integer(query) } else { 0 };
@@ -88,13 +89,13 @@ pub(super) fn prepare(call: &mut Call) {
         programs.pipeline.get_or_insert_with(|| asked(Feature::Pipelines, GL_PROGRAM_PIPELINE_BINDING));
     }
     let Some(selection) = programs.selection() else { return };
-    if let Some(usage) = programs.cache.get(&selection) {
-        programs.set_usage(Some(usage.clone()));
-    } else if let Some(Reflected { usage, may_be_cached }) = usage(profile, &mut group.lock().shaders, selection) {
-        if may_be_cached {
-            programs.cache.insert(selection, usage.clone());
-        }
-        programs.set_usage(Some(usage));
+    if programs.take_usage_from_cache() {
+        return;
+    }
+    match usage(profile, &mut group.lock().shaders, selection) {
+        Some(Reflected { usage, may_be_cached: true }) => programs.cache(selection, usage),
+        Some(Reflected { usage, may_be_cached: false }) => programs.set_usage(usage),
+        None => {}
     }
 }
 
@@ -123,6 +124,18 @@ pub fn glUseProgram(call: &mut Call, name: GLuint) -> Outcome {
     select(call, |programs| programs.use_program(name))
 }
 
+#[inline(always)]
+pub fn glUseProgram_fast(fast: &mut FastPath, name: GLuint) -> Next {
+    let ContextState { checks, list, model, .. } = fast.state();
+    if *checks {
+        if list.is_some() || !matches!(model.feedbacks.current_capture(), Capture::Idle | Capture::Paused) {
+            return slow();
+        }
+        or_slow!(model.programs.use_recent_program(name));
+    }
+    Next::Driver
+}
+
 pub fn glBindProgramPipeline(call: &mut Call, name: GLuint) -> Outcome {
     select(call, |programs| programs.bind_pipeline(name))
 }
@@ -133,9 +146,7 @@ pub fn glBindProgramPipelineEXT(call: &mut Call, name: GLuint) -> Outcome {
 
 fn pipeline_changed(call: &mut Call) -> Outcome {
     select(call, |_| ())?;
-    let programs = &mut call.model().programs;
-    programs.cache.retain(|selection, _| !matches!(selection, Selection::Pipeline(_)));
-    programs.forget_current();
+    call.model().programs.forget_all();
     Ok(())
 }
 
@@ -183,8 +194,8 @@ pub fn glBindAttribLocation(call: &mut Call, name: GLuint, location: GLuint, inp
         let late = LateLocation { location, set_by: call.origin(), was_asked_for: false };
         let mut objects = call.objects();
         let old = objects.shaders.late_locations.entry(name).or_default().insert(input.text(u32::MAX), late);
-        if old.is_none_or(|old| old.location != location) {
-            objects.changed();
+        if old.is_none_or(|old| old.location != location || old.was_asked_for) {
+            objects.revise_usage(name, |_| ());
         }
     }
     Ok(())
@@ -192,10 +203,10 @@ pub fn glBindAttribLocation(call: &mut Call, name: GLuint, location: GLuint, inp
 
 pub fn glGetAttribLocation(call: &mut Call, name: GLuint, input: In<u8>) -> Outcome<usize> {
     let location = forward(call);
-    if let Some(late) =
-        call.objects().shaders.late_locations.get_mut(&name).and_then(|all| all.get_mut(&input.text(u32::MAX)))
-    {
-        late.was_asked_for = true;
+    let mut objects = call.objects();
+    let late = objects.shaders.late_locations.get_mut(&name).and_then(|all| all.get_mut(&input.text(u32::MAX)));
+    if late.is_some_and(|late| !std::mem::replace(&mut late.was_asked_for, true)) {
+        objects.revise_usage(name, |_| ());
     }
     Ok(location)
 }
@@ -333,7 +344,11 @@ fn bind_block(call: &mut Call, name: GLuint, target: Target, index: GLuint, bind
     let mut objects = call.objects();
     objects.shaders.block_bindings.entry(name).or_default().set_by.insert((target, index), origin);
     if !is_repeat {
-        objects.rebind_block(name, target, index, binding);
+        objects.revise_usage(name, |usage| {
+            for block in usage.blocks.iter_mut().filter(|block| (block.target, block.index) == (target, index)) {
+                block.binding = binding;
+            }
+        });
     }
     Ok(())
 }

@@ -3,7 +3,7 @@
 use super::access::{Access, Reach, Root, Step, Texture};
 use super::places::Layout;
 use super::sources::Sources;
-use crate::state::{Footprint, Member, Stage, Strided, Target};
+use crate::state::{Footprint, Member, Stage, Strided, Target, joined};
 
 /// An access, and the elements that it may be to.
 struct Located<'a> {
@@ -28,7 +28,7 @@ fn footprint<'a>(accesses: impl Iterator<Item = Located<'a>>) -> Footprint {
             are_writes_known &= !usage.may_write();
             continue;
         };
-        if usage.needs_barrier() && reach == Reach::Always && is_exact && !footprint.reads.contains(&bytes.extent()) {
+        if usage.needs_barrier() && reach == Reach::Always && is_exact {
             footprint.reads.push(bytes.extent());
         }
         if usage.writes() && reach == Reach::Always {
@@ -39,6 +39,7 @@ fn footprint<'a>(accesses: impl Iterator<Item = Located<'a>>) -> Footprint {
             all_writes.push(bytes);
         }
     }
+    footprint.reads = joined(footprint.reads);
     if are_writes_known {
         footprint.add_write(all_writes);
     }

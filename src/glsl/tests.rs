@@ -117,7 +117,7 @@ fn assignments_atomics_and_output_arguments_are_writes_and_other_uses_are_reads(
     assert!(!footprint("", "void set(out uint x) { x = 1u; } void main() { set(n); }").is_read_only);
     assert_eq!(
         reads("void main() { m[1] += 2u; n = 1u; c = v[1].a.zy + r[1][2]; atomicAdd(m[0], 1u); }"),
-        [(8, 12), (84, 92), (40, 44)]
+        [(8, 12), (40, 44), (84, 92)]
     );
 }
 

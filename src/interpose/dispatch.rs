@@ -3,7 +3,7 @@
 use super::{contexts, lifetime, lookup, window};
 use crate::backend::{driver, guard};
 use crate::gl;
-use crate::registry::{COUNT, Class, Command};
+use crate::registry::{COUNT, Command};
 use crate::report::Loss;
 use crate::runtime::{self, Call, CurrentContext, Interruption, Thread};
 use crate::sys::arch::{Exit, Frame};
@@ -49,7 +49,7 @@ pub extern "C" fn dispatch(number: u32, frame: Frame) -> Exit {
     if thread.busy.get() {
         return bypass(command, thread);
     }
-    if guard::has_persistent() && command.class() != Class::Uniform {
+    if runtime::needs_coherence(command) {
         return runtime::keep_coherent(command, frame, thread, || run(command, frame, thread));
     }
     run(command, frame, thread)

@@ -90,6 +90,44 @@ pub fn site(command: Command, start: Registers) -> Site {
     Site::new(command, keep(stack.frames()).map_or(Whence::Caller(start.return_address), Whence::Stack))
 }
 
+/// A context's own record of the stacks that it has taken lately.
+#[derive(Default)]
+pub struct RecentStacks {
+    /// The caller and its stack pointer choose a set. Calls through one wrapper share it, with the latest first.
+    sets: Vec<[Option<(unwind::Trail, Whence)>; Self::WAYS]>,
+    misses: u32,
+}
+
+impl RecentStacks {
+    const SETS: usize = 256;
+    const WAYS: usize = 4;
+
+    /// The same as `site`.
+    #[inline]
+    pub fn site(&mut self, command: Command, start: Registers) -> Site {
+        let set = (start.return_address ^ start.stack_pointer << 20).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56;
+        let ways = self.sets.get(set).into_iter().flatten().flatten();
+        match ways.into_iter().find(|(trail, _)| trail.holds(start)) {
+            Some(&(_, whence)) if !script::is_present() => Site::new(command, whence),
+            _ => self.walk(command, start, set),
+        }
+    }
+
+    #[inline(never)]
+    fn walk(&mut self, command: Command, start: Registers, set: usize) -> Site {
+        let site = site(command, start);
+        self.sets.resize_with(Self::SETS, Default::default);
+        let ways = &mut self.sets[set];
+        // A set that more stacks share than it can hold would otherwise have every one walked twice.
+        self.misses = self.misses.wrapping_add(1);
+        if !script::is_present() && (ways[Self::WAYS - 1].is_none() || self.misses.is_multiple_of(16)) {
+            ways.rotate_right(1);
+            ways[0] = unwind::Trail::new(start, DEPTH).map(|trail| (trail, site.whence()));
+        }
+        site
+    }
+}
+
 /// A call that was made earlier, whose return addresses end at the first 0.
 pub fn site_outside_gl(addresses: &[usize]) -> Option<Site> {
     let frames = addresses.split(|&address| address == 0).next().filter(|frames| !frames.is_empty())?;

@@ -7,13 +7,14 @@ use crate::backend::{driver, system};
 use crate::checks::leaks::Stage;
 use crate::checks::{self, Environment, Finding, Inspection, portability};
 use crate::registry::{Command, Role};
-use crate::report::{CallCounters, stacks};
+use crate::report::CallCounters;
 use crate::state::{
-    BufferId, BufferKey, ByteRange, Census, Clearance, ErrorCode, Model, Naming, ObjectKind, Objects, Origin, Profile,
+    BufferId, BufferKey, ByteRange, Census, ErrorCode, Model, Naming, ObjectKind, Objects, Origin, Profile,
     Rejection, Site, Target, Whence, require,
 };
 use crate::sys::arch::Frame;
-use crate::sys::{exceptions, lock};
+use crate::sys::client::pages;
+use crate::sys::{SpinGuard, exceptions, lock};
 use std::sync::MutexGuard;
 
 pub enum Stop {
@@ -49,6 +50,17 @@ pub struct Call<'a> {
     pub forwarded: Option<usize>,
     /// The driver may raise errors that the model knows nothing of.
     pub(super) unpredictable: bool,
+    pub(super) ending: Ending,
+}
+
+/// How the call gets to the driver once its handler has finished.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Ending {
+    /// Something comes after, so the driver must be called.
+    Calls,
+    /// Nothing does, so the stub can jump to the driver, which is cheaper.
+    MayJump,
+    Jumps,
 }
 
 impl<'a> Call<'a> {
@@ -56,7 +68,7 @@ impl<'a> Call<'a> {
     /// `context` must be current on this thread, the thread marked busy, and `frame` that of a call to `command`.
     #[inline]
     pub unsafe fn new(command: Command, frame: Frame, context: &'a Context) -> Self {
-        Self { command, frame, context, forwarded: None, unpredictable: false }
+        Self { command, frame, context, forwarded: None, unpredictable: false, ending: Ending::Calls }
     }
 
     #[inline(always)]
@@ -76,7 +88,7 @@ impl<'a> Call<'a> {
     }
 
     #[inline]
-    pub fn objects(&mut self) -> MutexGuard<'_, Objects> {
+    pub fn objects(&mut self) -> SpinGuard<'_, Objects> {
         self.model().group.lock()
     }
 
@@ -136,11 +148,25 @@ impl<'a> Call<'a> {
         *self.forwarded.insert(outcome.unwrap_or_else(|thrown| thrown.raise()))
     }
 
-    /// Forwards a call that has no result, as a handler's last step.
+    /// Forwards the call as a handler's last step.
     #[inline]
     pub fn finish(&mut self) -> Outcome {
-        self.forward();
-        Ok(())
+        self.finish_with_result().map(drop)
+    }
+
+    /// The same for a call whose result is the driver's. It is only for the handler to return.
+    #[inline]
+    pub fn finish_with_result(&mut self) -> Outcome<usize> {
+        if self.ending == Ending::MayJump {
+            self.ending = Ending::Jumps;
+            return Ok(0);
+        }
+        Ok(self.forward_out_of_line())
+    }
+
+    #[inline(never)]
+    fn forward_out_of_line(&mut self) -> usize {
+        self.forward()
     }
 
     #[inline]
@@ -151,8 +177,9 @@ impl<'a> Call<'a> {
         }
     }
 
+    #[inline]
     pub fn flush_all(&mut self) {
-        if !self.is_driverless() {
+        if self.state().may_defer {
             let ContextState { model, driver, .. } = self.state();
             driver.flush_all(&model.bound);
         }
@@ -181,7 +208,8 @@ impl<'a> Call<'a> {
     /// Keeps the call's whole stack instead.
     pub fn take_stack(&mut self) {
         if self.model().origin.is_some_and(|site| matches!(site.whence(), Whence::Caller(_))) {
-            self.model().origin = Some(stacks::site(self.command, self.frame.caller()));
+            let (command, caller) = (self.command, self.frame.caller());
+            self.model().origin = Some(self.state().stacks.site(command, caller));
         }
     }
 
@@ -192,8 +220,9 @@ impl<'a> Call<'a> {
     }
 
     /// The call gives these bytes new values, which other contexts need not see until they bind the buffer again.
+    #[inline]
     pub fn note_change(&mut self, id: BufferId, bytes: ByteRange) {
-        if self.state().strict && self.objects().is_shared() {
+        if self.state().strict && self.model().epochs.is_shared() {
             self.take_stack();
             self.model().note_change(id, bytes);
         }
@@ -246,22 +275,23 @@ impl<'a> Call<'a> {
         self.state().ran_anything && self.objects().has_unseen_writers()
     }
 
-    /// Inspects a use of buffers, and returns the limits within which the same again is right.
-    pub fn inspect(&mut self, work: impl FnOnce(&mut Inspection)) -> Outcome<Option<Clearance>> {
+    /// Inspects a use of buffers.
+    pub fn inspect(&mut self, work: impl FnOnce(&mut Inspection)) -> Outcome {
         if !self.state().checks {
-            return Ok(None);
+            return Ok(());
         }
         let has_unseen_writers = self.notice_unseen_writers();
         let strict = (self.state().strict && !has_unseen_writers).then(|| self.origin());
         let advises = self.state().advises;
-        let (clearance, findings, questions) = self.with_environment(|model, objects, environment| {
+        let (findings, questions) = self.with_environment(|model, objects, environment| {
             let mut inspection = Inspection::new(model, objects, environment, strict, advises);
             work(&mut inspection);
-            (inspection.cleared(), inspection.findings, inspection.questions)
+            (inspection.findings, inspection.questions)
         });
-        self.put_off(questions);
-        self.report(findings)?;
-        Ok(clearance)
+        if !questions.is_empty() {
+            self.put_off(questions);
+        }
+        if findings.is_empty() { Ok(()) } else { self.report(findings) }
     }
 
     #[inline]
@@ -332,10 +362,10 @@ impl<'a> Call<'a> {
     }
 
     fn move_census_on(&mut self, step: fn(&mut Census) -> bool) {
+        pages::end_frame();
         let mut objects = self.objects();
         if step(&mut objects.census) {
-            // The first draw from each vertex array in a window must take the slow path, which marks its buffers used.
-            objects.changed();
+            objects.start_window();
             Group::report_leaks(objects, Stage::Running);
         }
     }

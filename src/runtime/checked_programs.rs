@@ -44,6 +44,8 @@ pub struct ShaderChecks {
     versions: BTreeMap<u32, Version>,
     /// The group's `programs` epoch when `versions` was last found current.
     epoch: u64,
+    /// The stamp of the last usage that was found to have no checked version.
+    idle_stamp: u64,
     /// A pipeline of Bindery's own, or 0.
     pipeline: u32,
     /// A checked version is running, and the program's debug callback may draw.
@@ -205,7 +207,7 @@ impl Call<'_> {
     pub fn checking(&mut self, draws: bool, work: u64) -> Checking {
         let state = self.state();
         let is_free = state.checks_shaders && !state.shaders.is_running && state.list.is_none();
-        let Some(usage) = state.model.programs.usage.clone().filter(|usage| is_free && usage.reaches_buffers()) else {
+        let Some(usage) = state.model.programs.usage().filter(|usage| is_free && usage.stamp != state.shaders.idle_stamp && usage.reaches_buffers()).cloned() else {
             return Checking::default();
         };
         self.drop_old_versions();
@@ -220,6 +222,9 @@ impl Call<'_> {
             }
         }
         if checking.plans.is_empty() {
+            if usage.parts.len() == 1 {
+                self.state().shaders.idle_stamp = usage.stamp;
+            }
             return checking;
         }
         let outcome = self.prepare_substitution(&usage, draws);
@@ -282,7 +287,7 @@ impl Call<'_> {
     /// Forwards the draw, or else dispatch, with checked versions in place of the programs of `runs`.
     pub fn forward_checked(&mut self, mut runs: Vec<ShaderRun>, draws: bool) {
         self.flush_all();
-        let (usage, records) = (self.model().programs.usage.clone(), self.make_room(&mut runs));
+        let (usage, records) = (self.model().programs.usage().cloned(), self.make_room(&mut runs));
         self.context.group.substitutions.fetch_add(1, SeqCst);
         let substitution = Substitution(&self.context.group);
         let is_current = self.model().epochs.programs.get() == self.state().shaders.epoch;

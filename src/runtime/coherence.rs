@@ -2,7 +2,7 @@
 
 use super::{Thread, describe};
 use crate::backend::{driver, guard};
-use crate::registry::{Command, Family, Property};
+use crate::registry::{Class, Command, Family, Property};
 use crate::sys::arch::{Exit, Frame};
 use crate::sys::exceptions;
 
@@ -14,16 +14,30 @@ fn may_bring_results(command: Command) -> bool {
     ) || command.has(Property::MayWait)
 }
 
+/// Of the commands that set state, only those of transform feedback touch any bytes.
+fn may_read_bytes(command: Command) -> bool {
+    match command.family() {
+        Some(Family::Feedback) => true,
+        Some(Family::Program | Family::Switches | Family::Query | Family::Status) => false,
+        _ => !command.has(Property::SetsState) && command.class() != Class::Uniform,
+    }
+}
+
+/// Whether the call has to go through `keep_coherent`.
+#[inline]
+pub fn needs_coherence(command: Command) -> bool {
+    guard::has_persistent() && (may_read_bytes(command) || may_bring_results(command))
+}
+
 /// Runs `dispatch`, which deals with a call to `command`.
-#[cold]
+#[inline(never)]
 pub fn keep_coherent(command: Command, frame: Frame, thread: &Thread, dispatch: impl FnOnce() -> Exit) -> Exit {
     let push = || {
         for finding in guard::push_persistent() {
             describe::emit(command, frame, finding);
         }
     };
-    // Of the commands that set state, only those of transform feedback touch any bytes.
-    if !command.has(Property::SetsState) || command.family() == Some(Family::Feedback) {
+    if may_read_bytes(command) {
         thread.guarded(push).ok();
     }
     let mut exit = dispatch();

@@ -7,8 +7,8 @@ use crate::backend::ask::DisplayList;
 use crate::backend::deferred::{DEFERRABLE, DriverBindings};
 use crate::backend::driver;
 use crate::config::{self, Mode};
-use crate::registry::{COUNT, Class, Command, FAST_PATHS, WindowSystem};
-use crate::report;
+use crate::registry::{COUNT, Command, FAST_PATHS, TRACKED, WindowSystem};
+use crate::report::{self, stacks::RecentStacks};
 use crate::state::{Limit, LostNames, Model, ObjectKind, Profile};
 use crate::sys::client;
 use crate::sys::{lock, script};
@@ -30,18 +30,25 @@ pub(super) const UNIVERSAL: [Command; 5] = [
 struct CommandSet([u64; COUNT.div_ceil(64)]);
 
 impl CommandSet {
-    /// The tracked commands that a driver's context has. The fast paths take it that their functions were found.
-    fn offered_by_driver(profile: &Profile) -> Self {
+    /// Of the tracked commands, those that `belongs` picks.
+    fn of(belongs: impl Fn(Command) -> bool) -> Self {
         let mut set = Self([0; _]);
-        if profile.driverless {
-            return set;
-        }
-        for command in Command::all().filter(|command| matches!(command.class(), Class::Tracked(_))) {
-            if profile.offers(command) && (!FAST_PATHS.contains(&command) || driver::function(command).is_some()) {
-                set.0[command.number() / 64] |= 1 << (command.number() % 64);
-            }
+        for command in TRACKED.iter().filter(|&&command| belongs(command)) {
+            set.0[command.number() / 64] |= 1 << (command.number() % 64);
         }
         set
+    }
+
+    /// The tracked commands that a driver's context has. The fast paths take it that their functions were found.
+    fn offered_by_driver(profile: &Profile) -> Self {
+        Self::of(|command| {
+            !profile.driverless && profile.offers(command) && (!FAST_PATHS.contains(&command) || driver::function(command).is_some())
+        })
+    }
+
+    #[inline(always)]
+    fn has(&self, command: Command) -> bool {
+        self.0[command.number() / 64] >> (command.number() % 64) & 1 != 0
     }
 }
 
@@ -53,6 +60,7 @@ pub struct ContextState {
     pub strict: bool,
     pub checks_shaders: bool,
     pub(super) shaders: ShaderChecks,
+    pub(super) stacks: RecentStacks,
     pub verifies: bool,
     pub advises: bool,
     /// Even frequent calls keep their whole stack: in `strict` mode, and where the caller is always an interpreter.
@@ -75,14 +83,33 @@ pub struct ContextState {
     pub error: u32,
     /// The group's count of deletes when a driverless context last looked for garbage.
     pub swept: u64,
+    /// The commands whose handler needs nothing done before or after it, while the context is in its usual state.
+    plain: CommandSet,
     offered: CommandSet,
     has_fast_paths: bool,
 }
 
 impl ContextState {
+    /// Whether anything depends on what the model holds of buffers' storage, mappings and bytes. Deferral does not.
+    #[inline(always)]
+    pub fn judges_buffers(&self) -> bool {
+        self.checks || self.verifies || self.model.profile.driverless
+    }
+
+    /// Whether a draw that is plainly right needs no inspection.
+    #[inline(always)]
+    pub fn spares_plain_draws(&self) -> bool {
+        !self.strict && !self.advises && !self.model.profile.driverless
+    }
     #[inline(always)]
     pub fn driver_offers(&self, command: Command) -> bool {
-        self.offered.0[command.number() / 64] >> (command.number() % 64) & 1 != 0
+        self.offered.has(command)
+    }
+
+    /// Whether the command's handler can be run with nothing done first.
+    #[inline(always)]
+    pub(super) fn runs_plainly(&self, command: Command) -> bool {
+        self.plain.has(command) && self.in_begin_end.is_none() && self.unread.is_empty()
     }
 }
 
@@ -108,16 +135,22 @@ impl Context {
         lock(&group.members).join(driver.deferral(), may_defer.then_some(targets));
         let keeps_all_stacks = config.mode == Mode::Strict || config.mode == Mode::Check && script::program_is_python();
         let sees_every_upload = config.advice || config.mode == Mode::Check && client::is_watched_closely();
+        let offered = CommandSet::offered_by_driver(&profile);
         let state = ContextState {
             keeps_all_stacks,
             draws_at_round: driver.calls().draws.get(),
-            offered: CommandSet::offered_by_driver(&profile),
+            plain: CommandSet::of(|command| {
+                !driverless && !config.verify && config.panic_in.is_none() && offered.has(command)
+                    && super::is_followed(command) && driver::function(command).is_some()
+            }),
+            offered,
             model: Model::new(profile, group.model.clone()),
             driver,
             checks: config.mode >= Mode::Check,
             strict: config.mode == Mode::Strict,
             checks_shaders: config.shaders && !driverless,
             shaders: ShaderChecks::default(),
+            stacks: RecentStacks::default(),
             verifies: config.verify && !driverless,
             advises: config.advice,
             may_defer,

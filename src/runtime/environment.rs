@@ -3,6 +3,7 @@
 use crate::backend::memory::HostMemory;
 use crate::backend::{ask, system};
 use crate::checks::client::BadMemory;
+use crate::checks::plain::ClientMemory;
 use crate::checks::{Environment, MappedMemory};
 use crate::state::{
     Api, Buffer, BufferId, ByteRange, Elsewhere, Mapping, ObjectKind, Objects, Profile, SHADOW_LIMIT, Target,
@@ -10,8 +11,32 @@ use crate::state::{
 };
 use crate::sys::client::{self, pages};
 use crate::sys::lock;
-use crate::sys::memory::{self, is_readable};
+use crate::sys::memory::is_readable;
 use std::sync::Mutex;
+
+/// Client memory that a call hands to GL, if every page of it can be read. The driver may yet refuse the call for a
+/// reason of its own, and then it would never read these bytes.
+#[inline]
+fn readable<'a>(bytes: &ByteRange) -> Option<&'a [u8]> {
+    let range = Some(span(bytes)).filter(|range| (1..=SHADOW_LIMIT as usize).contains(&range.len()))?;
+    // SAFETY: the program hands these bytes to GL, and every page of them can be read.
+    pages::are_readable(&range).then(|| unsafe { std::slice::from_raw_parts(range.start as *const u8, range.len()) })
+}
+
+/// The program's own memory.
+pub struct OwnMemory;
+
+impl ClientMemory for OwnMemory {
+    #[inline]
+    fn is_good(bytes: &ByteRange) -> bool {
+        !bytes.is_empty() && client::is_good(&span(bytes))
+    }
+
+    #[inline]
+    fn read<'a>(bytes: &ByteRange) -> Option<&'a [u8]> {
+        readable(bytes).filter(|_| !client::is_watched_closely() || Self::is_good(bytes))
+    }
+}
 
 pub struct LiveEnvironment<'a> {
     pub profile: &'a Profile,
@@ -50,21 +75,14 @@ impl Environment for LiveEnvironment<'_> {
     }
 
     fn client_bytes(&self, address: u64, length: u64) -> Option<&[u8]> {
-        const PAGE: u64 = memory::PAGE as u64;
-        // The driver may yet refuse the call for a reason of its own, and then it would never read these bytes.
-        let last = address.checked_add(length.checked_sub(1).filter(|&length| length < SHADOW_LIMIT)?)?;
-        let present = (address / PAGE..=last / PAGE).all(|page| is_readable(page * PAGE));
-        // SAFETY: the program hands these bytes to GL, and every page of them can be read.
-        present.then(|| unsafe { std::slice::from_raw_parts(address as *const u8, length as usize) })
+        readable(&(address..address.checked_add(length)?))
     }
 
     fn bad_memory(&self, bytes: &ByteRange) -> Option<BadMemory> {
         super::client_memory::find_bad(bytes, pages::Trust::Lasting)
     }
 
-    fn lasting_end(&self, address: u64) -> u64 {
-        if client::is_watched_closely() { address } else { pages::known_end(address as usize) as u64 }
-    }
+    
 
     fn read_back(&self, target: Target, id: BufferId, buffer: &Buffer, range: &ByteRange) -> Option<Vec<u8>> {
         if !buffer.opaque

@@ -10,10 +10,10 @@ use crate::checks::leaks::{self, Stage};
 use crate::report::stacks::Stack;
 use crate::report::{self, Loss, Occasion};
 use crate::state::{BufferId, BufferKey, LostNames, ObjectKind, Objects, ShareGroup, Target};
-use crate::sys::lock;
+use crate::sys::{SpinGuard, lock};
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32, fence};
-use std::sync::{Arc, Mutex, MutexGuard, Weak};
+use std::sync::{Arc, Mutex, Weak};
 
 #[derive(Default)]
 pub struct Members {
@@ -141,7 +141,7 @@ impl Group {
     }
 
     /// Reports leaks, and at the end of a window of frames advice, after letting go of the lock that `objects` holds.
-    pub fn report_leaks(mut objects: MutexGuard<Objects>, stage: Stage) {
+    pub fn report_leaks(mut objects: SpinGuard<Objects>, stage: Stage) {
         let mut found = leaks::find(&mut objects.census, stage);
         if stage == Stage::Running {
             found.extend(advice::find(&mut objects));

@@ -27,10 +27,11 @@ pub mod waits;
 mod withheld;
 
 pub use call::{Call, Outcome, Stop, WhichBuffer};
-pub use coherence::keep_coherent;
+pub use coherence::{keep_coherent, needs_coherence};
 pub use context::{Context, ContextState};
 pub use current::{CurrentContext, note_bypass};
 pub use describe::report_panic;
+pub use environment::{OpenMappings, OwnMemory};
 pub use fast_path::{FastPath, Next};
 pub use group::Group;
 pub use pointer::{In, Out};

@@ -355,7 +355,6 @@ impl Reconciler<'_> {
             }
             Touched::Switches => {
                 (self.model.client.restart, self.model.client.pixel_store) = (None, None);
-                self.model.group.lock().changed();
             }
             Touched::List => {}
             Touched::Client if self.trusts_model => {}

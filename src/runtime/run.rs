@@ -1,5 +1,6 @@
 //! Runs a call from start to end: its handler, and then whatever its verdict calls for.
 
+use super::call::Ending;
 use super::{Call, Effect, Outcome, Stop, Touched, describe, forward_unseen};
 use crate::backend::{driver, guard};
 use crate::checks::{Finding, Rule, portability, rejected};
@@ -46,7 +47,7 @@ pub fn unmodelled(what: &str) {
 }
 
 impl Call<'_> {
-    #[inline]
+    #[inline(always)]
     pub fn run(&mut self, handler: Handler) -> Exit {
         let (command, group) = (self.command, &self.context.group);
         match command.class() {
@@ -59,6 +60,19 @@ impl Call<'_> {
         if self.state().keeps_all_stacks && command.has(Property::SetsState) {
             self.take_stack();
         }
+        let state = self.state();
+        let may_owe_binds = state.may_defer && !state.driver.deferral().is_on();
+        if !state.runs_plainly(command) || may_owe_binds || group.is_abandoned() || group.withholds.load(Relaxed) {
+            return self.run_with_care(handler);
+        }
+        self.ending = Ending::MayJump;
+        let Judged { result, .. } = self.judged_as_offered(handler);
+        if self.ending == Ending::Jumps { Exit::to(Some(driver::resolved(command))) } else { Exit::with(result) }
+    }
+
+    #[inline(never)]
+    fn run_with_care(&mut self, handler: Handler) -> Exit {
+        let (command, group) = (self.command, &self.context.group);
         if self.is_driverless() {
             return Exit::with(self.run_driverless(handler));
         }
@@ -89,16 +103,20 @@ impl Call<'_> {
         Exit::with(if self.state().verifies { self.run_verified(handler) } else { self.judged(handler).result })
     }
 
-    #[inline]
     pub(super) fn judged(&mut self, handler: Handler) -> Judged {
         let command = self.command;
         assert!(config::get().panic_in != Some(command), "BINDERY_TEST_PANIC asks for this");
-        let outcome = if self.is_driverless() || self.state().driver_offers(command) {
-            self.strictly(|model| portability::command(&model.profile, command)).and_then(|()| handler(self))
-        } else {
-            Err(Rejection::Unknown(Unknown::Function).into())
-        };
-        match outcome {
+        if self.is_driverless() || self.state().driver_offers(command) {
+            return self.judged_as_offered(handler);
+        }
+        let rejection = Rejection::Unknown(Unknown::Function);
+        Judged { result: self.reject(rejection), rejection: Some(rejection) }
+    }
+
+    #[inline(always)]
+    fn judged_as_offered(&mut self, handler: Handler) -> Judged {
+        let command = self.command;
+        match self.strictly(|model| portability::command(&model.profile, command)).and_then(|()| handler(self)) {
             Ok(result) => {
                 if self.state().strict && command.has(Property::SetsState) {
                     self.model().note_rebinds();

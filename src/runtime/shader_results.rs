@@ -193,10 +193,8 @@ impl Call<'_> {
             lock(&self.context.group.questions).extract_if(.., |(_, question)| question.is_ready()).collect();
         let (mut objects, mut races) = (self.objects(), Vec::new());
         for id in buffers {
-            if objects.get_mut(id).is_some_and(Buffer::settle_provisional) {
-                objects.changed();
-            }
-            races.extend(races::audit(&mut objects, &OpenMappings, id, |read| read.measured.is_some()));
+            objects.change(id, Buffer::settle_provisional);
+            races.extend(races::audit(&mut objects, &OpenMappings, id, 0..u64::MAX, |read| read.measurement().is_some()));
         }
         found.extend(ready.into_iter().filter_map(|(call, question)| Some((call, question.answer(&objects)?))));
         drop(objects);

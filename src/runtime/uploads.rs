@@ -7,9 +7,10 @@ use std::hash::{DefaultHasher, Hasher};
 
 impl Call<'_> {
     /// A digest of the data that the call uploads, if advice has a use for it.
+    #[inline]
     pub fn digest(&mut self, data: In<u8>, length: u64) -> Option<u64> {
-        let mut hasher = DefaultHasher::new();
-        hasher.write(data.bytes(length).filter(|_| self.state().advises)?);
+        let (bytes, mut hasher) = (data.bytes(length).filter(|_| self.state().advises)?, DefaultHasher::new());
+        hasher.write(bytes);
         Some(hasher.finish())
     }
 

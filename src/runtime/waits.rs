@@ -85,8 +85,7 @@ impl Fence {
         for Milestone { group, moment } in &self.0 {
             let Some(group) = group.upgrade().filter(|group| !group.is_abandoned()) else { continue };
             let mut objects = group.model.lock();
-            let findings = races::audit_all(&mut objects, &OpenMappings, *moment);
-            objects.timeline.finish(*moment);
+            let findings = races::finish(&mut objects, &OpenMappings, *moment);
             drop(objects);
             for finding in findings {
                 describe::emit(command, frame, finding);

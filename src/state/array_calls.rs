@@ -134,11 +134,11 @@ impl Model {
         Ok(())
     }
 
-    pub fn element_of(&mut self, array: u32) -> Verdict<&mut BufferId> {
+    pub fn element_of(&mut self, array: u32) -> Verdict<BufferId> {
         if array == self.arrays.current_name() {
-            return Ok(&mut self.bound[Target::Element as usize]);
+            return Ok(self.bound[Target::Element as usize]);
         }
-        Ok(&mut self.array(array)?.element)
+        Ok(self.array(array)?.element)
     }
 
     #[inline(always)]
@@ -198,8 +198,8 @@ impl Model {
         let why = "has an offset over GL_MAX_VERTEX_ATTRIB_RELATIVE_OFFSET";
         require_argument(offset <= self.profile.limit(Limit::RelativeOffset), ErrorCode::Value, why)?;
         let array = &mut self.arrays.generated(array)?.object;
-        array.past_mut(location).formatted_at = array.draws;
-        let Entry { attribute, past, .. } = array.edit(location);
+        let (draws, Entry { attribute, past, .. }) = (array.draws, array.edit(location));
+        past.formatted_at = draws;
         (attribute.format, attribute.relative_offset, past.format_by) = (format, offset, self.origin);
         Ok(())
     }
@@ -214,8 +214,8 @@ impl Model {
 
     pub fn set_divisor(&mut self, array: u32, location: u32, divisor: u32) -> Verdict {
         let array = &mut self.arrays.generated(array)?.object;
-        array.past_mut(location).divided_at = array.draws;
-        let Entry { binding, past, .. } = array.edit(location);
+        let (draws, Entry { binding, past, .. }) = (array.draws, array.edit(location));
+        past.divided_at = draws;
         (binding.divisor, past.divided_by) = (divisor, self.origin);
         Ok(())
     }
@@ -234,8 +234,8 @@ impl Model {
         stride: i32,
     ) -> Verdict {
         let array = &mut self.arrays.generated(array)?.object;
-        array.past_mut(location).pointed_at = array.draws;
-        let Entry { binding, past, .. } = array.edit(location);
+        let (draws, Entry { binding, past, .. }) = (array.draws, array.edit(location));
+        past.pointed_at = draws;
         past.source.note_pointer(binding.buffer, buffer, self.origin);
         past.captured = Past::default();
         *binding = VertexBinding { buffer, offset: offset as u64, stride: stride as u32, divisor: binding.divisor };

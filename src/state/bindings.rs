@@ -18,6 +18,8 @@ pub struct Slot {
 pub type Extent = Option<(i64, i64)>;
 
 impl Slot {
+    pub const EMPTY: Self =
+        Self { buffer: BufferId::NONE, offset: 0, size: 0, past: Past { set_by: None, before: BufferId::NONE } };
     #[inline(always)]
     pub fn new(buffer: BufferId, extent: Extent) -> Self {
         let (offset, size) = if buffer == BufferId::NONE { (0, 0) } else { extent.unwrap_or_default() };
@@ -38,6 +40,7 @@ impl Slot {
     }
 
     /// The bytes that the slot exposes of a buffer of `size`.
+    #[inline(always)]
     pub fn range(&self, size: u64) -> ByteRange {
         let end = if self.size == 0 { size } else { self.offset.saturating_add(self.size).min(size) };
         self.offset.min(end)..end
@@ -56,13 +59,13 @@ impl Model {
 
     #[inline(always)]
     pub fn slots_mut(&mut self, target: Target) -> &mut Vec<Slot> {
-        self.blocks_cleared.changes = 0;
         match self.indexed.get_mut((target as usize).wrapping_sub(Target::Uniform as usize)) {
             Some(slots) => slots,
             None => &mut self.feedbacks.current_mut().slots,
         }
     }
 
+    #[inline]
     pub fn slot(&self, target: Target, index: u32) -> Slot {
         self.slots(target).get(index as usize).copied().unwrap_or_default()
     }
@@ -81,7 +84,6 @@ impl Model {
         let changed = !held.is_same(&slot);
         if changed {
             held.set(slot, origin);
-            self.blocks_cleared.changes = 0;
         } else if origin.is_some() && slot.buffer != BufferId::NONE {
             held.past.set_by = origin;
         }

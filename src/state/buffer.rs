@@ -18,6 +18,11 @@ impl BufferId {
     }
 
     #[inline(always)]
+    pub const fn word(self) -> u64 {
+        self.0
+    }
+
+    #[inline(always)]
     pub const fn name(self) -> u32 {
         self.0 as u32
     }

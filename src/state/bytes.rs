@@ -1,14 +1,14 @@
 //! Ranges and sets of bytes within a buffer.
 
-use rangemap::RangeSet;
-
 pub type ByteRange = std::ops::Range<u64>;
 
+#[inline]
 pub fn overlap(a: &ByteRange, b: &ByteRange) -> Option<ByteRange> {
     Some(a.start.max(b.start)..a.end.min(b.end)).filter(|both| !both.is_empty())
 }
 
 /// The range as an index into a slice of the buffer's bytes.
+#[inline]
 pub fn span(range: &ByteRange) -> std::ops::Range<usize> {
     range.start as usize..range.end as usize
 }
@@ -17,8 +17,9 @@ pub fn span(range: &ByteRange) -> std::ops::Range<usize> {
 #[derive(Clone, Default, Debug)]
 pub struct ByteSet {
     prefix: u64,
-    /// Runs that start after `prefix`.
-    rest: Option<Box<RangeSet<u64>>>,
+    /// The runs after the prefix, in order, with gaps between them. The box keeps a buffer's record small.
+    #[allow(clippy::box_collection)]
+    rest: Option<Box<Vec<ByteRange>>>,
 }
 
 impl ByteSet {
@@ -28,8 +29,19 @@ impl ByteSet {
         self.prefix
     }
 
+    #[inline]
+    fn rest(&self) -> &[ByteRange] {
+        self.rest.as_ref().map_or(&[], |rest| rest)
+    }
+
+    #[inline]
     pub fn runs(&self) -> usize {
-        1 + self.rest.as_ref().map_or(0, |rest| rest.len())
+        1 + self.rest().len()
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.prefix == 0 && self.rest().is_empty()
     }
 
     #[inline]
@@ -37,65 +49,90 @@ impl ByteSet {
         if range.is_empty() || range.end <= self.prefix {
             return;
         }
-        if range.start <= self.prefix && self.rest.is_none() {
+        if range.start <= self.prefix && self.rest().is_empty() {
             self.prefix = range.end;
         } else {
-            self.edit(|set| set.insert(range));
+            self.insert_among_runs(range);
         }
     }
 
+    fn insert_among_runs(&mut self, mut range: ByteRange) {
+        let rest = self.rest.get_or_insert_default();
+        if range.start > rest.last().map_or(self.prefix, |last| last.end) {
+            return rest.push(range);
+        }
+        let touched = rest.partition_point(|run| run.end < range.start)..rest.partition_point(|run| run.start <= range.end);
+        if !touched.is_empty() {
+            range = range.start.min(rest[touched.start].start)..range.end.max(rest[touched.end - 1].end);
+        }
+        if range.start <= self.prefix {
+            self.prefix = range.end;
+            rest.drain(touched);
+        } else {
+            rest.splice(touched, [range]);
+        }
+    }
+
+    #[inline]
     pub fn remove(&mut self, range: ByteRange) {
         if range.is_empty() {
             return;
         }
-        if range.end >= self.prefix && self.rest.is_none() {
+        if range.end >= self.prefix && self.rest().last().is_none_or(|last| last.end <= range.start) {
             self.prefix = self.prefix.min(range.start);
         } else {
-            self.edit(|set| set.remove(range));
+            self.remove_among_runs(range);
         }
     }
 
-    fn edit(&mut self, change: impl FnOnce(&mut RangeSet<u64>)) {
-        let mut set = self.rest.take().unwrap_or_default();
-        if self.prefix > 0 {
-            set.insert(0..self.prefix);
+    fn remove_among_runs(&mut self, range: ByteRange) {
+        let rest = self.rest.get_or_insert_default();
+        if range.start < self.prefix {
+            rest.insert(0, range.start..self.prefix);
+            self.prefix = range.start;
         }
-        change(&mut set);
-        self.prefix = set.get(&0).map_or(0, |first| first.end);
-        if self.prefix > 0 {
-            set.remove(0..self.prefix);
+        let cut = rest.partition_point(|run| run.end <= range.start)..rest.partition_point(|run| run.start < range.end);
+        if !cut.is_empty() {
+            let ends = [rest[cut.start].start..range.start, range.end..rest[cut.end - 1].end];
+            rest.splice(cut, ends.into_iter().filter(|end| !end.is_empty()));
         }
-        self.rest = Some(set).filter(|set| !set.is_empty());
+    }
+
+    /// The whole runs that have some of `range`, in order.
+    #[inline]
+    pub fn runs_in(&self, range: &ByteRange) -> impl Iterator<Item = ByteRange> + use<'_> {
+        let (rest, end) = (self.rest(), if range.is_empty() { 0 } else { range.end });
+        let first = (range.start < self.prefix).then_some(0..self.prefix);
+        let later = rest[rest.partition_point(|run| run.end <= range.start)..].iter().cloned();
+        first.into_iter().chain(later).take_while(move |run| run.start < end)
     }
 
     /// The parts of `range` that are not in the set, in order.
     pub fn gaps(&self, range: &ByteRange) -> Vec<ByteRange> {
-        let beyond = range.start.max(self.prefix)..range.end;
-        match &self.rest {
-            _ if beyond.is_empty() => Vec::new(),
-            None => vec![beyond],
-            Some(rest) => rest.gaps(&beyond).collect(),
+        let (mut gaps, mut at) = (Vec::new(), range.start);
+        for run in self.runs_in(range).chain(std::iter::once(range.end..range.end)) {
+            if at < run.start {
+                gaps.push(at..run.start);
+            }
+            at = run.end;
         }
+        gaps
     }
 
     /// The parts of `range` that are in the set, in order.
     pub fn within(&self, range: &ByteRange) -> Vec<ByteRange> {
-        if range.is_empty() {
-            return Vec::new();
-        }
-        let rest = self.rest.iter().flat_map(|rest| rest.overlapping(range)).cloned();
-        std::iter::once(0..self.prefix).chain(rest).filter_map(|run| overlap(&run, range)).collect()
+        self.runs_in(range).filter_map(|run| overlap(&run, range)).collect()
     }
 
     #[inline]
     pub fn covers(&self, range: &ByteRange) -> bool {
-        let in_rest = |rest: &RangeSet<u64>| rest.get(&range.start).is_some_and(|run| run.end >= range.end);
-        range.end <= self.prefix || range.is_empty() || self.rest.as_deref().is_some_and(in_rest)
+        let is_within = |run: ByteRange| run.start <= range.start && range.end <= run.end;
+        range.end <= self.prefix || range.is_empty() || self.runs_in(range).next().is_some_and(is_within)
     }
 }
 
 /// `count` elements of `width` bytes, `stride` apart: the bytes that an array reads, without the gaps between them.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
 pub struct Strided {
     pub start: u64,
     pub stride: u64,
@@ -107,15 +144,18 @@ pub struct Strided {
 const COMPARED: u64 = 256;
 
 impl Strided {
+#[inline]
     pub fn solid(range: &ByteRange) -> Self {
         Self { start: range.start, stride: 0, width: range.end - range.start, count: 1 }
     }
 
+#[inline]
     pub fn element(&self, index: u64) -> ByteRange {
         let start = self.start.saturating_add(index.saturating_mul(self.stride));
         start..start.saturating_add(self.width)
     }
 
+#[inline]
     pub fn extent(&self) -> ByteRange {
         self.start..self.count.checked_sub(1).map_or(self.start, |last| self.element(last).end)
     }

@@ -63,7 +63,8 @@ pub struct Census {
 
 impl Census {
     /// The stamp of the current window. Never 0, which stands for an object that no draw has used.
-    fn window(&self) -> u16 {
+    #[inline]
+    pub fn window(&self) -> u16 {
         (self.frame / WINDOW_FRAMES % u64::from(u16::MAX)) as u16 + 1
     }
 

@@ -15,6 +15,7 @@ pub struct Restart {
 }
 
 impl Restart {
+    #[inline(always)]
     pub fn value(self, kind: IndexType) -> Option<u32> {
         if self.fixed { Some(kind.max()) } else { Some(self.index).filter(|&i| self.enabled && i <= kind.max()) }
     }
@@ -80,13 +81,11 @@ const PIXEL_TARGETS: [Target; 2] = [Target::PixelPack, Target::PixelUnpack];
 
 impl Model {
     pub fn change_restart(&mut self, change: impl FnOnce(&mut Restart)) {
-        let before = self.client.restart;
+        
         if let Some(restart) = &mut self.client.restart {
             change(restart);
         }
-        if before.is_none() || before != self.client.restart {
-            self.group.lock().changed();
-        }
+        
     }
 
     pub fn push_client(&mut self, mask: u32) -> Verdict {
@@ -138,7 +137,7 @@ impl Model {
         for (target, id) in restored {
             self.rebind_if_changed(target, surviving(id));
         }
-        objects.changed();
+        
         Ok(())
     }
 }

@@ -127,6 +127,11 @@ impl<T: Default> Containers<T> {
         }
     }
 
+    /// Whether the census has counted the current object as used in `window`.
+    pub fn is_current_counted(&self, window: u64) -> bool {
+        self.names.get(self.current).is_some_and(|container| u64::from(container.used_in) == window)
+    }
+
     pub fn mark_used(&mut self, census: &mut Census) {
         if let Some(container) = self.names.get_mut(self.current) {
             census.used(container.created, &mut container.used_in);

@@ -1,15 +1,7 @@
 //! What is known of a buffer's bytes: which were written, and a copy of those that hold indices or draw commands.
 
-use super::{Buffer, ByteRange, ByteSet, Hazards, IndexRange, IndexType, Mapping, Origin, SharedChange, Traffic, span};
-use std::collections::BTreeMap;
-use std::sync::atomic::AtomicU64;
-use std::sync::atomic::Ordering::Relaxed;
+use super::{Buffer, ByteRange, ByteSet, Hazards, Mapping, Origin, SHADOW_LIMIT, Shadow, SharedChange, Traffic};
 
-/// The most that copies of index data and their cached ranges may take in one process.
-pub const SHADOW_LIMIT: u64 = 64 << 20;
-static SHADOW_BYTES: AtomicU64 = AtomicU64::new(0);
-const CACHED_RANGES: usize = 4096;
-const CACHED_RANGE_COST: u64 = 96;
 /// A buffer written in more separate runs than this counts as wholly written.
 const WRITTEN_RUNS: usize = 1 << 14;
 
@@ -32,74 +24,12 @@ pub struct Unflushed {
     pub mapped_at: Origin,
 }
 
-/// The indices that a cached range was found in.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct ScanKey {
-    pub start: u64,
-    pub end: u64,
-    pub kind: IndexType,
-    pub restart: Option<u32>,
-}
-
-/// A copy of the bytes that draws read on the CPU's behalf, and the index ranges found in them.
-#[derive(Default)]
-pub struct Shadow {
-    bytes: Vec<u8>,
-    valid: ByteSet,
-    ranges: BTreeMap<ScanKey, Option<IndexRange>>,
-}
-
-fn charge(bytes: u64) -> bool {
-    let add = |used: u64| used.checked_add(bytes).filter(|&total| total <= SHADOW_LIMIT);
-    SHADOW_BYTES.fetch_update(Relaxed, Relaxed, add).is_ok()
-}
-
-impl Shadow {
-    pub fn get(&self, range: &ByteRange) -> Option<&[u8]> {
-        if self.valid.covers(range) { self.bytes.get(span(range)) } else { None }
-    }
-
-    /// Keeps `bytes` as those at `offset` of a buffer of `size`, if the limit allows.
-    pub fn store(&mut self, offset: u64, bytes: &[u8], size: u64) {
-        let range = offset..offset + bytes.len() as u64;
-        let held = self.bytes.len() as u64;
-        if range.end > held {
-            let wanted = (held * 2).min(size).max(range.end);
-            if !charge(wanted - held) {
-                return;
-            }
-            self.bytes.reserve_exact((wanted - held) as usize);
-            self.bytes.resize(wanted as usize, 0);
-        }
-        self.bytes[span(&range)].copy_from_slice(bytes);
-        self.valid.insert(range);
-    }
-
-    pub fn cached(&self, key: &ScanKey) -> Option<Option<IndexRange>> {
-        self.ranges.get(key).copied()
-    }
-
-    pub fn cache(&mut self, key: ScanKey, range: Option<IndexRange>) {
-        if self.ranges.len() < CACHED_RANGES && !self.ranges.contains_key(&key) && charge(CACHED_RANGE_COST) {
-            self.ranges.insert(key, range);
-        }
-    }
-
-    fn forget(&mut self, range: &ByteRange) {
-        if self.valid.runs() > WRITTEN_RUNS {
-            self.valid = ByteSet::default();
-        }
-        self.valid.remove(range.clone());
-        if !self.ranges.is_empty() {
-            SHADOW_BYTES.fetch_sub(self.ranges.len() as u64 * CACHED_RANGE_COST, Relaxed);
-            self.ranges.clear();
-        }
-    }
-}
-
-impl Drop for Shadow {
-    fn drop(&mut self) {
-        SHADOW_BYTES.fetch_sub(self.bytes.len() as u64 + self.ranges.len() as u64 * CACHED_RANGE_COST, Relaxed);
+impl Extras {
+    /// Whether a write to the buffer has any of these to bring up to date, or to be refused for.
+    #[inline]
+    pub(super) fn follow_writes(&self) -> bool {
+        let Self { mapping, shadow, unflushed, hazards, traffic, label: _, shared_change: _ } = self;
+        mapping.is_some() || shadow.is_some() || unflushed.is_some() || hazards.is_some() || traffic.is_some()
     }
 }
 
@@ -125,6 +55,7 @@ impl Buffer {
         if let Some(unflushed) = &mut extras.unflushed {
             unflushed.bytes.remove(range.clone());
         }
+        extras.unflushed.take_if(|unflushed| unflushed.bytes.is_empty());
         if let Some(hazards) = &mut extras.hazards {
             hazards.overwritten(range);
         }
@@ -146,18 +77,17 @@ impl Buffer {
     }
 
     /// A write whose values are at hand. They are copied if the buffer has a shadow, or `shadowed` asks for one.
-    /// Returns whether it has.
+    
     #[inline]
-    pub fn upload<'a>(&mut self, range: ByteRange, shadowed: bool, bytes: impl FnOnce() -> Option<&'a [u8]>) -> bool {
+    pub fn upload<'a>(&mut self, range: ByteRange, shadowed: bool, bytes: impl FnOnce() -> Option<&'a [u8]>) {
         self.write(range.clone());
         let size = self.size().unwrap_or(0);
-        let Some(shadow) = (if shadowed { Some(self.start_shadow()) } else { self.shadow() }) else { return false };
+        let Some(shadow) = (if shadowed { Some(self.start_shadow()) } else { self.shadow() }) else { return };
         if range.end <= SHADOW_LIMIT
             && let Some(bytes) = bytes()
         {
             shadow.store(range.start, bytes, size);
         }
-        true
     }
 
     /// The bytes hold defined values that the shim has not seen.
@@ -170,7 +100,7 @@ impl Buffer {
     pub fn discard(&mut self, range: ByteRange) {
         self.changed(&range);
         if range.start == 0 && self.size().is_some_and(|size| range.end >= size) {
-            self.written = ByteSet::default();
+            self.written.remove(0..u64::MAX);
             self.opaque = false;
         } else {
             self.written.remove(range);
@@ -188,13 +118,40 @@ impl Buffer {
     }
 
     /// The parts of `range` whose values are undefined.
+    #[inline]
     pub fn undefined(&self, range: &ByteRange) -> Vec<ByteRange> {
-        if self.volatile || self.live_mapping().is_some() {
+        if self.written.covers(range) && self.unflushed().is_none() || self.volatile || self.live_mapping().is_some() {
             return Vec::new();
         }
         let mut parts = self.unflushed().map_or_else(Vec::new, |unflushed| unflushed.bytes.within(range));
         parts.extend(self.written.gaps(range));
         parts
+    }
+
+    /// The first run of defined bytes that has some of `wanted`; empty if there is none.
+    #[inline]
+    pub fn defined_run(&self, wanted: &ByteRange) -> ByteRange {
+        let size = self.size().unwrap_or(0);
+        if self.volatile || self.live_mapping().is_some() {
+            return 0..size;
+        }
+        let run = self.written.runs_in(wanted).next().unwrap_or_default();
+        let mut run = run.start.min(size)..run.end.min(size);
+        for unflushed in self.unflushed().into_iter().flat_map(|unflushed| unflushed.bytes.runs_in(&(0..size))) {
+            if unflushed.start > wanted.start.max(run.start) {
+                run.end = run.end.min(unflushed.start);
+                break;
+            }
+            run.start = run.start.max(unflushed.end).min(run.end);
+        }
+        run
+    }
+
+    /// Whether all of `range` lies within the buffer and has values.
+    #[inline]
+    pub fn is_defined(&self, range: &ByteRange) -> bool {
+        let run = self.defined_run(range);
+        run.start <= range.start && range.end <= run.end
     }
 
     /// How many bytes from the start are certainly defined.
@@ -209,6 +166,7 @@ impl Buffer {
     }
 
     /// Whether the bytes can change, or have changed, in ways that only a read-back would show.
+    #[inline]
     pub fn is_unseen(&self) -> bool {
         self.opaque || self.volatile || self.live_mapping().is_some()
     }

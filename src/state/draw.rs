@@ -1,7 +1,7 @@
-//! Draws: their parameters, the errors that GL gives them, and what is remembered of one that was found right.
+//! Draws: their parameters, and the errors that GL gives them.
 
 use super::{
-    Api, BufferId, ByteRange, ErrorCode, Feature, Model, Profile, Rejection, Storage, Strided, Target, Verdict,
+    Api, BufferId, ByteRange, ErrorCode, Feature, Model, Profile, ProgramUsage, Rejection, Storage, Strided, Target, Verdict,
     WhichArray, count, require, require_aligned,
 };
 use crate::registry::enums::*;
@@ -20,6 +20,7 @@ impl IndexType {
         self as u64
     }
 
+    #[inline(always)]
     pub fn max(self) -> u32 {
         u32::MAX >> (32 - 8 * self as u32)
     }
@@ -32,7 +33,7 @@ impl IndexType {
 }
 
 /// The least and greatest index of a draw, without the restart index.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Debug)]
 pub struct IndexRange {
     pub min: u32,
     pub max: u32,
@@ -77,11 +78,24 @@ impl Draw {
         Ok(Self { vertices, count: count(indices)?, instances: 1, base_instance: 0 })
     }
 
+    #[inline(always)]
+    pub fn is_empty(&self) -> bool {
+        self.count == 0 || self.instances == 0
+    }
+
+    /// Where its indices are, if it has any.
+    #[inline(always)]
+    pub fn index_bytes(&self) -> Option<ByteRange> {
+        let Vertices::Indexed { kind, pointer, .. } = self.vertices else { return None };
+        Some(pointer..pointer.saturating_add(u64::from(self.count) * kind.width()))
+    }
+
     /// Over all its instances.
     pub fn vertex_count(&self) -> u64 {
         u64::from(self.count) * u64::from(self.instances)
     }
 
+    #[inline(always)]
     pub fn instanced(self, instances: i32, base_instance: u32) -> Verdict<Self> {
         Ok(Self { instances: count(instances)?, base_instance, ..self })
     }
@@ -94,33 +108,6 @@ pub struct Indirect {
     pub commands: Strided,
     /// Where the parameter buffer holds the real number of commands.
     pub count_at: Option<u64>,
-}
-
-/// Indices that are known to stay within a vertex array's limits.
-#[derive(Clone, Default, PartialEq, Eq)]
-pub struct ClearedIndices {
-    pub buffer: BufferId,
-    pub kind: IndexType,
-    pub base: i32,
-    pub bytes: ByteRange,
-}
-
-/// The share group's `changes` epoch and the program with which something was found right.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub struct Stamp {
-    /// 0, which no epoch has, when nothing was.
-    pub changes: u64,
-    pub program: u64,
-}
-
-/// The limits within which draws from one vertex array are right, worked out when a draw is checked in full.
-/// They hold until the array changes or the stamp differs.
-#[derive(Clone, Default)]
-pub struct Clearance {
-    pub stamp: Stamp,
-    pub vertices: u64,
-    pub instances: u64,
-    pub indices: ClearedIndices,
 }
 
 impl Profile {
@@ -157,32 +144,17 @@ impl Profile {
 }
 
 impl Model {
-    /// Whether the draw lies within the current vertex array's clearance, and so needs no check.
+    /// The current program's usage, unless a program has changed since the context last looked.
     #[inline(always)]
-    pub fn is_cleared(&mut self, draw: &Draw) -> bool {
-        let Some(container) = self.arrays.names.get_dense(self.arrays.current_name()) else { return false };
-        let clearance = &container.object.clearance;
-        let now = Stamp { changes: self.epochs.changes.get(), program: self.programs.stamp };
-        let within = match draw.vertices {
-            Vertices::From(first) => first + u64::from(draw.count) <= clearance.vertices,
-            Vertices::Indexed { kind, pointer, base } => {
-                let cleared = &clearance.indices;
-                (cleared.buffer, cleared.kind, cleared.base) == (self.bound[Target::Element as usize], kind, base)
-                    && pointer >= cleared.bytes.start
-                    && pointer.saturating_add(u64::from(draw.count) * kind.width()) <= cleared.bytes.end
-                    && pointer & (kind.width() - 1) == 0
-            }
-        };
-        within
-            && clearance.stamp == now
-            && self.blocks_cleared == now
-            && u64::from(draw.instances) + u64::from(draw.base_instance) <= clearance.instances
+    pub fn current_usage(&self) -> Option<&ProgramUsage> {
+        self.programs.usage().filter(|_| self.programs.epoch == self.epochs.programs.get()).map(|usage| &**usage)
     }
 
-    /// Keeps the limits of a draw that was found right, with the current blocks.
-    pub fn keep_clearance(&mut self, clearance: Clearance) {
-        self.blocks_cleared = clearance.stamp;
-        self.arrays.current_mut().clearance = clearance;
+    /// Brings the current vertex array's streams up to date for the current program.
+    pub fn update_streams(&mut self) {
+        if let Some(usage) = self.programs.usage() {
+            self.arrays.current_mut().update_streams(usage);
+        }
     }
 
     /// Counts a draw that was inspected, and the vertices that it gave to transform feedback.
@@ -193,7 +165,7 @@ impl Model {
 
     /// Notes for the census that a draw used the current vertex array.
     pub fn mark_array_used(&mut self) {
-        if self.arrays.current_name() != 0 {
+        if self.arrays.current_name() != 0 && !self.arrays.is_current_counted(self.epochs.window.get()) {
             self.arrays.mark_used(&mut self.group.lock().census);
         }
     }
@@ -209,6 +181,9 @@ impl Model {
     pub fn check_commands(&self, target: Target, commands: Strided) -> Verdict {
         require_aligned("offset", commands.start as i64, 4)?;
         let id = self.buffer_on(target, ErrorCode::Operation)?;
+        if self.group.facts.get(id).is_some_and(|facts| commands.extent().end <= facts.size()) {
+            return Ok(());
+        }
         let mut objects = self.group.lock();
         let (buffer, Storage { size, .. }) = objects.known(id)?;
         require(buffer.blocking_mapping().is_none(), Rejection::Mapped { buffer: id })?;
@@ -217,12 +192,16 @@ impl Model {
         require(extent.end <= size, Rejection::Overrun { target, buffer: id, offset, length, unpadded: length, size })
     }
 
-    pub fn check_indirect(&mut self, mode: u32, indirect: &Indirect) -> Verdict {
+    pub fn check_indirect_state(&mut self, mode: u32, indirect: &Indirect) -> Verdict {
         self.select(WhichArray::Separate)?;
         self.profile.check_mode(mode)?;
         if indirect.indexed.is_some() {
             self.buffer_on(Target::Element, ErrorCode::Operation)?;
         }
+        Ok(())
+    }
+
+    pub fn check_indirect_commands(&self, indirect: &Indirect) -> Verdict {
         let in_client_memory = self.bound[Target::DrawIndirect as usize] == BufferId::NONE;
         if !(in_client_memory && self.profile.api == Api::Compatibility && indirect.count_at.is_none()) {
             self.check_commands(Target::DrawIndirect, indirect.commands)?;

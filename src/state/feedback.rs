@@ -1,6 +1,6 @@
 //! Transform feedback objects and their begin, pause, resume and end.
 
-use super::{
+use super::{Containers, 
     BufferId, ErrorCode, Extent, Model, Naming, Origin, Rejection, Slot, Target, Unknown, Verdict, grown, require,
     require_index,
 };
@@ -36,12 +36,19 @@ impl Feedback {
     }
 }
 
+impl Containers<Feedback> {
+    /// It calls nothing, and so takes an object that would need a search to be capturing.
+    #[inline(always)]
+    pub fn current_capture(&mut self) -> Capture {
+        self.names.get_dense(self.current).map_or(Capture::Active, |container| container.object.capture)
+    }
+}
+
 impl Model {
     fn change_capture(&mut self, from: &[Capture], why: &'static str, to: Capture) -> Verdict {
         self.feedbacks.current().require(from, why)?;
         let feedback = self.feedbacks.current_mut();
         (feedback.capture, feedback.captured_by) = (to, self.origin);
-        self.group.lock().changed();
         Ok(())
     }
 
@@ -79,7 +86,6 @@ impl Model {
         self.feedbacks.current().require(&[Capture::Idle, Capture::Paused], why)?;
         self.feedbacks.bind(name)?;
         self.feedbacks.bound_by = self.origin;
-        self.blocks_cleared.changes = 0;
         Ok(())
     }
 

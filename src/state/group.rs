@@ -1,15 +1,15 @@
 //! A share group: the buffer names and objects that its contexts have in common.
 
 use super::{
-    Buffer, BufferId, Census, ErrorCode, Meter, NameTable, ObjectKind, Origin, Rejection, Shaders, Site, Storage,
+    Buffer, BufferId, ByteRange, Census, ErrorCode, Extras, FactTable, Facts, IndexFormat, Meter, NameTable, ObjectKind, Origin, Rejection, Shaders, Shadow, Site, Storage,
     Timeline, Unknown, Verdict, WasteTallies,
 };
-use crate::sys::lock;
+use crate::sys::{KeptErrno, SpinGuard, SpinLock};
 use rangemap::RangeInclusiveSet;
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, Mutex, MutexGuard};
+use std::sync::Arc;
 
 /// How many deleted buffers are remembered, for contexts that still use them and for findings that name them.
 const RECENT_DELETES: usize = 1024;
@@ -38,13 +38,23 @@ impl Epoch {
 #[derive(Default)]
 pub struct Epochs {
     pub deletes: Epoch,
-    /// Raised by anything that could turn a draw that was fine into a mistake.
-    pub changes: Epoch,
     pub programs: Epoch,
+    /// The census's window.
+    pub window: Epoch,
+    /// How many contexts have joined.
+    contexts: Epoch,
+}
+
+impl Epochs {
+    #[inline(always)]
+    pub fn is_shared(&self) -> bool {
+        self.contexts.get() > 1
+    }
 }
 
 pub struct ShareGroup {
-    objects: Mutex<Objects>,
+    objects: SpinLock<Objects>,
+    pub facts: Arc<FactTable>,
     pub epochs: Arc<Epochs>,
 }
 
@@ -71,7 +81,7 @@ pub struct Objects {
     /// How often all contents have been forgotten. From `FORGETTINGS` on they are never trusted again.
     forgettings: u32,
     next_serial: u32,
-    next_context: u32,
+    facts: Arc<FactTable>,
     epochs: Arc<Epochs>,
     meter: &'static Meter,
     pub census: Census,
@@ -94,8 +104,8 @@ impl ShareGroup {
     }
 
     fn new(meter: &'static Meter, holders: Option<Holders>) -> Self {
-        let epochs = Arc::<Epochs>::default();
-        epochs.changes.raise();
+        let (epochs, facts) = (Arc::<Epochs>::default(), Arc::<FactTable>::default());
+        epochs.window.raise();
         let objects = Objects {
             names: NameTable::default(),
             generated: RangeInclusiveSet::new(),
@@ -105,7 +115,7 @@ impl ShareGroup {
             holders,
             forgettings: 0,
             next_serial: 0,
-            next_context: 0,
+            facts: facts.clone(),
             epochs: epochs.clone(),
             meter,
             census: Census::default(),
@@ -115,38 +125,51 @@ impl ShareGroup {
             containers: BTreeMap::new(),
             destroyed: None,
         };
-        Self { objects: Mutex::new(objects), epochs }
+        Self { objects: SpinLock::new(objects), facts, epochs }
     }
 
     #[inline]
-    pub fn lock(&self) -> MutexGuard<'_, Objects> {
-        lock(&self.objects)
+    pub fn lock(&self) -> SpinGuard<'_, Objects> {
+        self.objects.lock()
     }
 
-    pub fn try_lock(&self) -> Option<MutexGuard<'_, Objects>> {
-        self.objects.try_lock().ok()
+    pub fn try_lock(&self) -> Option<SpinGuard<'_, Objects>> {
+        self.objects.try_lock()
+    }
+
+    
+
+    /// Publishes the facts about `wanted` of a buffer that a draw uses, perhaps for indices of `format`.
+    pub fn publish_used(&self, id: BufferId, wanted: &ByteRange, format: Option<IndexFormat>) -> Option<&Facts> {
+        let (_errno, mut objects) = (KeptErrno::new(), self.lock());
+        objects.mark_used(id);
+        if let Some(format) = format
+            && let Some(shadow) = objects.seen_shadow(id)
+        {
+            shadow.start_bound(format);
+        }
+        self.facts.publish(id, objects.get(id)?, wanted, true)
     }
 }
 
 impl Objects {
     pub fn join(&mut self) -> u32 {
-        self.next_context += 1;
-        self.next_context
+        self.epochs.contexts.raise();
+        self.epochs.contexts.get() as u32
     }
 
     pub fn is_shared(&self) -> bool {
-        self.next_context > 1
+        self.epochs.is_shared()
     }
 
-    /// Makes every context check its next draw in full.
-    #[inline]
-    pub fn changed(&self) {
-        self.epochs.changes.raise();
+    /// The census has started a window, in which each buffer and vertex array is counted as used anew.
+    pub fn start_window(&self) {
+        self.epochs.window.0.store(self.census.window().into(), Relaxed);
+        self.facts.withdraw_all();
     }
 
     pub fn programs_changed(&self) {
         self.epochs.programs.raise();
-        self.changed();
     }
 
     #[inline]
@@ -156,9 +179,41 @@ impl Objects {
     }
 
     #[inline]
+    fn find_mut<'a>(names: &'a mut NameTable<Buffer>, orphans: &'a mut BTreeMap<u32, Orphan>, id: BufferId) -> Option<&'a mut Buffer> {
+        let live = names.get_mut(id.name()).filter(|buffer| buffer.serial == id.serial());
+        live.or_else(|| Some(&mut *orphans.get_mut(&id.serial())?.buffer))
+    }
+
+    /// This withdraws the buffer's facts.
+    #[inline]
     pub fn get_mut(&mut self, id: BufferId) -> Option<&mut Buffer> {
-        let live = self.names.get_mut(id.name()).filter(|buffer| buffer.serial == id.serial());
-        live.or_else(|| Some(&mut *self.orphans.get_mut(&id.serial())?.buffer))
+        self.facts.withdraw(id.name());
+        Self::find_mut(&mut self.names, &mut self.orphans, id)
+    }
+
+    /// Publishes a buffer's facts about `wanted`.
+    pub fn publish(&self, id: BufferId, wanted: &ByteRange) {
+        if let Some(buffer) = self.get(id) {
+            self.facts.publish(id, buffer, wanted, buffer.used_in == self.census.window());
+        }
+    }
+
+    /// For what the facts do not depend on.
+    #[inline]
+    pub fn extras_mut(&mut self, id: BufferId) -> Option<&mut Extras> {
+        Self::find_mut(&mut self.names, &mut self.orphans, id)?.extras.as_deref_mut()
+    }
+
+    #[inline]
+    pub fn with_timeline(&mut self, id: BufferId) -> Option<(&mut Buffer, &mut Timeline)> {
+        self.facts.withdraw(id.name());
+        Some((Self::find_mut(&mut self.names, &mut self.orphans, id)?, &mut self.timeline))
+    }
+
+    /// The buffer's shadow, if that has what the buffer has. It is for looking things up, not for storing bytes.
+    #[inline]
+    pub fn seen_shadow(&mut self, id: BufferId) -> Option<&mut Shadow> {
+        Self::find_mut(&mut self.names, &mut self.orphans, id).filter(|buffer| !buffer.is_unseen())?.shadow()
     }
 
     /// The buffer and its storage, or the verdict that the model cannot judge a call on it.
@@ -268,13 +323,12 @@ impl Objects {
             self.orphans.remove(&oldest.serial());
         }
         self.epochs.deletes.raise();
-        self.changed();
+        self.facts.withdraw(name);
         Some(id)
     }
 
     /// Replaces the storage, which ends any mapping and leaves every byte undefined.
     pub fn set_storage(&mut self, id: BufferId, storage: Option<Storage>) -> Option<&mut Buffer> {
-        self.changed();
         let (meter, is_live) = (self.meter, self.id(id.name()) == Some(id));
         let buffer = self.get_mut(id)?;
         if is_live {
@@ -314,7 +368,7 @@ impl Objects {
                 extras.hazards = None;
             }
         }
-        self.changed();
+        self.facts.withdraw_all();
     }
 
     /// The same can happen at any time from now on.

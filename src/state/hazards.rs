@@ -1,10 +1,10 @@
 //! The order of reads, shader writes, fences and barriers, which `strict` mode judges in place of timing.
 
-use super::{Buffer, BufferId, ByteRange, Measurement, Origin, Provisional, Strided, overlap};
+use super::{Buffer, BufferId, ByteRange, Measurement, Origin, Provisional, Reads, Strided};
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::Arc;
 
-/// The reads and shader writes remembered for one buffer. Older ones are forgotten.
+/// The shader writes remembered for one buffer. Older ones are forgotten.
 const REMEMBERED: usize = 256;
 
 /// A point in one context's stream of commands.
@@ -12,27 +12,6 @@ const REMEMBERED: usize = 256;
 pub struct Moment {
     pub context: u32,
     pub tick: u64,
-}
-
-/// Bytes that a command reads on the GPU, some time after the call returns.
-pub struct PendingRead {
-    pub bytes: Strided,
-    /// Set if only some of `bytes` are read.
-    pub measured: Option<Arc<Measurement>>,
-    pub at: Moment,
-    pub origin: Origin,
-    /// What a persistent mapping held over the read's extent when the command was issued.
-    pub snapshot: Option<Box<[u8]>>,
-}
-
-impl PendingRead {
-    /// The first bytes of `range` that are known to be read.
-    pub fn first_in(&self, range: &ByteRange) -> Option<ByteRange> {
-        match &self.measured {
-            Some(measured) => measured.first_among(&Strided::solid(range)),
-            None => self.bytes.first_in(range),
-        }
-    }
 }
 
 #[derive(Clone)]
@@ -47,22 +26,12 @@ pub struct ShaderWrite {
 
 #[derive(Default)]
 pub struct Hazards {
-    pub reads: VecDeque<PendingRead>,
+    pub reads: Reads,
     pub writes: VecDeque<ShaderWrite>,
     pub provisional: Option<Provisional>,
 }
 
 impl Hazards {
-    pub fn add_read(&mut self, read: PendingRead) {
-        if read.measured.is_none() {
-            self.reads.retain(|old| old.bytes != read.bytes || old.at.context != read.at.context);
-        }
-        if self.reads.len() == REMEMBERED {
-            self.reads.pop_front();
-        }
-        self.reads.push_back(read);
-    }
-
     pub fn add_write(&mut self, write: ShaderWrite) {
         if write.measured.is_none() {
             self.writes.retain(|old| old.places != write.places || old.measured.is_some());
@@ -92,9 +61,7 @@ impl Hazards {
         if let Some(provisional) = &mut self.provisional {
             provisional.bytes.remove(range.clone());
         }
-        for read in self.reads.iter_mut().filter(|read| overlap(&read.bytes.extent(), range).is_some()) {
-            read.snapshot = None;
-        }
+        self.reads.drop_snapshots(range);
     }
 }
 
@@ -110,7 +77,7 @@ impl Buffer {
     /// The buffer has new memory, or the driver waited for the old: no earlier command reads it.
     pub fn settle(&mut self) {
         if let Some(hazards) = self.hazards() {
-            hazards.reads.clear();
+            hazards.reads = Reads::default();
         }
         if let Some(traffic) = self.extras.as_mut().and_then(|extras| extras.traffic.as_mut()) {
             traffic.forget_reads();

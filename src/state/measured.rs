@@ -110,14 +110,13 @@ impl Buffer {
         Some(doubtful)
     }
 
-    /// Once all the writers are measured, takes back what they did not write. Returns whether there was any such.
-    pub fn settle_provisional(&mut self) -> bool {
+    /// Once all the writers are measured, takes back what they did not write. 
+    pub fn settle_provisional(&mut self) {
         let is_settled = |provisional: &mut Provisional| provisional.writers.iter().all(|writer| writer.is_settled());
         let provisional = self.hazards().and_then(|hazards| hazards.provisional.take_if(is_settled));
         let parts = provisional.and_then(Provisional::left_undefined).unwrap_or_default().within(&(0..u64::MAX));
-        for part in &parts {
-            self.written.remove(part.clone());
+        for part in parts {
+            self.written.remove(part);
         }
-        !parts.is_empty()
     }
 }

@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 mod array_calls;
+mod batch;
 mod bindings;
 mod buffer;
 mod bytes;
@@ -11,10 +12,12 @@ mod client;
 mod containers;
 mod contents;
 mod draw;
+mod facts;
 mod feedback;
 mod group;
 mod hazards;
 mod history;
+mod indices;
 mod lost;
 mod measured;
 mod model;
@@ -26,11 +29,15 @@ mod program;
 #[cfg(test)]
 pub mod properties;
 mod query;
+mod reads;
 mod rejection;
 mod scan;
+mod selection;
 mod shader;
+mod shadow;
 mod sharing;
 mod storage;
+mod streams;
 mod target;
 mod texel;
 mod traffic;
@@ -46,11 +53,18 @@ pub use bytes::{ByteRange, ByteSet, Strided, overlap, span};
 pub use census::{Census, Gauge, Meter, WINDOW_FRAMES};
 pub use client::{Client, Restart, is_modelled_capability};
 pub use containers::Containers;
-pub use contents::{Extras, SHADOW_LIMIT, ScanKey, Shadow, Unflushed};
-pub use draw::{Clearance, ClearedIndices, Draw, IndexRange, IndexType, Indirect, Stamp, Vertices};
+pub use batch::{Aspect, Batch, BatchKey, CHECKED_COMMANDS, Detail};
+pub use contents::{Extras, Unflushed};
+pub use draw::{Draw, IndexRange, IndexType, Indirect, Vertices};
+pub use facts::{FactTable, Facts, Trait};
+pub use indices::{IndexFormat, IndexList, ScanKey, Scans, joined};
+pub use reads::{PendingRead, Reads, Subset};
+pub use selection::{Programs, Selection};
+pub use shadow::{IndexBound, SHADOW_LIMIT, Shadow};
+pub use streams::{Reach, Stream, Streams, hull};
 pub use feedback::{Capture, Feedback};
 pub use group::{Epochs, Objects, ShareGroup};
-pub use hazards::{Hazards, Moment, PendingRead, ShaderWrite, Timeline};
+pub use hazards::{Hazards, Moment, ShaderWrite, Timeline};
 pub use history::{ArrayPast, DeletedContainer, DeletedContainers, History, Past, StrayElements};
 pub use lost::{Elsewhere, LostNames};
 pub use measured::{Grain, Measurement, Provisional, Touches};
@@ -60,8 +74,7 @@ pub use origin::{Origin, Site, Whence};
 pub use pixels::{Image, PIXEL_PARAMETERS, PixelStore};
 pub use profile::{Api, Feature, Limit, Profile, Version};
 pub use program::{
-    Array, Block, BlockBindings, Footprint, Input, LateLocation, Linked, Member, Part, ProgramUsage, Programs, Scalar,
-    Selection, Shaders, TexelUniform, Texels,
+    Array, Block, BlockBindings, Footprint, Input, LateLocation, Linked, Member, Part, ProgramUsage, Scalar, Shaders, TexelUniform, Texels,
 };
 pub use rejection::{
     Bounds, ErrorCode, Rejection, Verdict, count, first_fault, require, require_aligned, require_argument,

@@ -2,7 +2,7 @@
 
 use super::{
     Api, BufferId, Client, Containers, Epochs, ErrorCode, Feedback, History, ObjectKind, Objects, Origin, Profile,
-    Programs, Rejection, ShareGroup, Slot, Stamp, Target, Unknown, Verdict, VertexArray,
+    Programs, Rejection, ShareGroup, Scans, Slot, Target, Unknown, Verdict, VertexArray,
 };
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -89,8 +89,7 @@ pub struct Model {
     pub programs: Programs,
     /// Some slot may hold an object that the model does not know it to, so a delete may unbind more than it expects.
     pub may_hold_unknown: bool,
-    /// When the indexed bindings were last found right.
-    pub blocks_cleared: Stamp,
+    pub scans: Scans,
     /// For each bit of `glMemoryBarrier`, the tick of the last barrier that had it.
     pub barriers: [u64; 16],
 }
@@ -113,7 +112,7 @@ impl Model {
             client: Client::default(),
             programs: Programs::default(),
             may_hold_unknown: false,
-            blocks_cleared: Stamp::default(),
+            scans: Scans::default(),
             barriers: [0; 16],
         }
     }

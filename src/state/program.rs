@@ -30,11 +30,13 @@ pub struct Block {
 }
 
 impl Block {
+    #[inline(always)]
     pub fn may_be_written(&self) -> bool {
         self.target != Target::Uniform && !self.footprint.is_read_only
     }
 
     /// A list that is as long as its buffer may well be empty, where the shader need not read it.
+    #[inline(always)]
     pub fn is_too_large_for(&self, available: u64) -> bool {
         available < self.needed && (!self.is_hidden || self.footprint.is_always_used)
     }
@@ -77,7 +79,7 @@ impl Member {
 /// What a program's source shows it to do to a block or a buffer texture. What is not here may still happen.
 #[derive(Clone, Default, PartialEq, Eq, Debug)]
 pub struct Footprint {
-    /// Each of these is read.
+    /// All of these are read. They are in order, with gaps between them.
     pub reads: Vec<ByteRange>,
     /// Of each list, some element of some array is written.
     pub writes: Vec<Vec<Strided>>,
@@ -96,19 +98,24 @@ impl Footprint {
         }
     }
 
-    /// The same in a buffer's own bytes, if the shader sees `range` of it in units of `unit` bytes.
-    pub fn within(&self, range: &ByteRange, unit: u64) -> Self {
+    /// The reads in a buffer's own bytes, if the shader sees `range` of it in units of `unit` bytes.
+    pub fn reads_within(&self, range: &ByteRange, unit: u64) -> impl Iterator<Item = ByteRange> {
+        let at = move |offset: u64| offset.saturating_mul(unit).saturating_add(range.start);
+        self.reads.iter().map(move |read| at(read.start)..at(read.end).min(range.end)).filter(|read| !read.is_empty())
+    }
+
+    /// The same of the writes.
+    pub fn writes_within(&self, range: &ByteRange, unit: u64) -> Vec<Vec<Strided>> {
         let place = |bytes: Strided| {
             let start = bytes.start.saturating_mul(unit).saturating_add(range.start);
             let bytes = Strided { start, stride: bytes.stride * unit, width: bytes.width * unit, ..bytes };
             Some(Strided { count: bytes.count.min(bytes.fitting(range.end)), ..bytes }).filter(|bytes| bytes.count > 0)
         };
-        let reads = self.reads.iter().filter_map(|read| Some(place(Strided::solid(read))?.extent())).collect();
-        let mut footprint = Self { reads, writes: Vec::new(), ..*self };
+        let mut footprint = Self::default();
         for places in &self.writes {
             footprint.add_write(places.iter().copied().filter_map(place).collect());
         }
-        footprint
+        footprint.writes
     }
 }
 
@@ -154,6 +161,23 @@ pub struct Input {
     pub is_always_read: bool,
 }
 
+/// Masks of generic locations.
+#[derive(Clone, Copy, Default, Debug)]
+pub struct InputKinds {
+    /// Those whose input has a `scalar`.
+    pub known: u32,
+    pub integers: u32,
+    pub doubles: u32,
+}
+
+impl InputKinds {
+    pub fn add(&mut self, location: u32, scalar: Option<Scalar>) {
+        self.known |= u32::from(scalar.is_some()) << location;
+        self.integers |= u32::from(scalar == Some(Scalar::Integer)) << location;
+        self.doubles |= u32::from(scalar == Some(Scalar::Double)) << location;
+    }
+}
+
 /// A location that an input was given since its program's last link.
 pub struct LateLocation {
     pub location: u32,
@@ -197,6 +221,9 @@ pub struct ProgramUsage {
     pub attributes: u64,
     /// The generic ones among them, by location.
     pub inputs: BTreeMap<u32, Input>,
+    pub input_kinds: InputKinds,
+    /// Since its link, one of those has been given a location other than the one that it has.
+    pub has_misplaced_input: bool,
     /// The program that has those.
     pub vertex_program: u32,
     /// There is no program: which arrays are read depends on lighting, fog and texturing.
@@ -212,6 +239,11 @@ pub struct ProgramUsage {
 impl ProgramUsage {
     pub fn block(&self, program: u32, target: Target, index: u32) -> Option<&Block> {
         self.blocks.iter().find(|block| (block.program, block.target, block.index) == (program, target, index))
+    }
+
+    /// The first location of the input `name`.
+    pub fn location_of(&self, name: &str) -> Option<u32> {
+        self.inputs.iter().find(|(_, input)| input.name == name).map(|(&location, _)| location)
     }
 
     /// Whether it has a uniform or storage block, or a buffer texture.
@@ -259,17 +291,19 @@ impl Shaders {
     }
     pub fn stamp(&mut self, usage: ProgramUsage) -> Arc<ProgramUsage> {
         self.stamps += 1;
-        Arc::new(ProgramUsage { stamp: self.stamps, ..usage })
+        let late = self.late_locations.get(&usage.vertex_program).into_iter().flatten();
+        let has_misplaced_input = late.filter(|(_, late)| !late.was_asked_for).any(|(name, late)| {
+            usage.location_of(name).is_some_and(|actual| actual != late.location)
+        });
+        Arc::new(ProgramUsage { stamp: self.stamps, has_misplaced_input, ..usage })
     }
 }
 
 impl Objects {
-    /// A program's block has been given another binding.
-    pub fn rebind_block(&mut self, program: u32, target: Target, index: u32, binding: u32) {
+    /// Changes what is known of a program, with no need to ask the driver again.
+    pub fn revise_usage(&mut self, program: u32, revise: impl FnOnce(&mut ProgramUsage)) {
         if let Some(mut usage) = self.shaders.usages.remove(&program).map(Arc::unwrap_or_clone) {
-            for block in usage.blocks.iter_mut().filter(|block| (block.target, block.index) == (target, index)) {
-                block.binding = binding;
-            }
+            revise(&mut usage);
             let usage = self.shaders.stamp(usage);
             self.shaders.usages.insert(program, usage);
         }
@@ -288,72 +322,6 @@ impl Objects {
         self.shaders.writable.insert(texture);
         if let Some(&Texels { buffer: id, .. }) = self.shaders.textures.get(&texture) {
             self.make_volatile(id);
-        }
-    }
-}
-
-/// Where a draw's shaders come from. A pipeline counts only while no program is in use.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Selection {
-    Nothing,
-    Program(u32),
-    Pipeline(u32),
-}
-
-/// A context's current program, and its own cache of the group's usages. A `None` is asked of the driver at the
-/// next draw: `glUseProgram` is believed only of a program that has been seen to work.
-#[derive(Default)]
-pub struct Programs {
-    /// The stamp of `usage`, or 0.
-    pub stamp: u64,
-    pub usage: Option<Arc<ProgramUsage>>,
-    pub program: Option<u32>,
-    pub pipeline: Option<u32>,
-    pub cache: BTreeMap<Selection, Arc<ProgramUsage>>,
-    pub epoch: u64,
-}
-
-impl Programs {
-    pub fn selection(&self) -> Option<Selection> {
-        Some(match self.program? {
-            0 if self.pipeline? == 0 => Selection::Nothing,
-            0 => Selection::Pipeline(self.pipeline?),
-            program => Selection::Program(program),
-        })
-    }
-
-    fn take_usage_from_cache(&mut self) {
-        self.set_usage(self.selection().and_then(|selection| self.cache.get(&selection).cloned()));
-    }
-
-    pub fn set_usage(&mut self, usage: Option<Arc<ProgramUsage>>) {
-        self.stamp = usage.as_ref().map_or(0, |usage| usage.stamp);
-        self.usage = usage;
-    }
-
-    pub fn use_program(&mut self, name: u32) {
-        if self.program != Some(name) {
-            self.program = Some(name).filter(|&name| name == 0 || self.cache.contains_key(&Selection::Program(name)));
-            self.take_usage_from_cache();
-        }
-    }
-
-    pub fn bind_pipeline(&mut self, name: u32) {
-        self.pipeline = Some(name).filter(|&name| name == 0 || self.cache.contains_key(&Selection::Pipeline(name)));
-        self.take_usage_from_cache();
-    }
-
-    pub fn forget_current(&mut self) {
-        (self.program, self.pipeline) = (None, None);
-        self.set_usage(None);
-    }
-
-    /// Drops all that is cached if a program of the group has changed since.
-    pub fn catch_up(&mut self, epoch: u64) {
-        if self.epoch != epoch {
-            self.epoch = epoch;
-            self.cache.clear();
-            self.forget_current();
         }
     }
 }

@@ -23,10 +23,10 @@ impl Model {
 
     /// Notes the buffers that the call in progress has bound: those in the bindings whose origin it is.
     pub fn note_rebinds(&self) {
-        let mut objects = self.group.lock();
-        if !objects.is_shared() {
+        if !self.epochs.is_shared() {
             return;
         }
+        let mut objects = self.group.lock();
         let (array, binds_array) = (self.arrays.current(), self.arrays.bound_by == self.origin);
         let is_set =
             |target: &Target| self.past(*target).set_by == self.origin || *target == Target::Element && binds_array;
@@ -37,7 +37,7 @@ impl Model {
             .zip(array.buffers())
             .filter(|&(number, _)| binds_array || array.past(number).source.set_by == self.origin);
         for id in generic.chain(indexed).chain(attached.map(|(_, id)| id)) {
-            let change = objects.get_mut(id).and_then(|buffer| buffer.extras.as_mut()?.shared_change.as_mut());
+            let change = objects.extras_mut(id).and_then(|extras| extras.shared_change.as_mut());
             if let Some(change) = change.filter(|change| !change.seen_by.contains(&self.number)) {
                 change.seen_by.push(self.number);
             }

@@ -1,7 +1,7 @@
 //! The rules for a buffer's storage: allocating, updating, copying, clearing, invalidating and mapping.
 
 use super::{
-    Api, Bounds, Buffer, BufferId, ByteRange, ErrorCode, Extent, Extras, Feature, MUTABLE_FLAGS, Mapping, Objects,
+    Api, Bounds, Buffer, BufferId, ByteRange, ErrorCode, Extent, Feature, MUTABLE_FLAGS, Mapping, Objects,
     Profile, Rejection, Storage, TexelFormat, Unknown, Verdict, overlap, require, require_argument,
 };
 use crate::registry::enums::*;
@@ -136,20 +136,9 @@ impl Objects {
         Ok((buffer, range))
     }
 
-    /// Whether `glBufferSubData` is valid and changes nothing that the model holds, as most are.
-    #[inline(always)]
-    pub fn takes_plain_upload(&mut self, id: BufferId, offset: i64, size: i64) -> bool {
-        self.names.get_dense(id.name()).is_some_and(|buffer| {
-            let plain = buffer.serial == id.serial() && buffer.extras.is_none() && !buffer.opaque;
-            let room =
-                buffer.storage.filter(|storage| storage.allows(GL_DYNAMIC_STORAGE_BIT)).map(|storage| storage.size);
-            plain
-                && offset | size >= 0
-                && room.is_some_and(|room| offset as u64 + size as u64 <= room.min(buffer.written.prefix()))
-        })
-    }
+    
 
-    /// Validates and applies `glBufferSubData`. More defined bytes spoil no clearance, but other indices do.
+    /// Validates and applies `glBufferSubData`.
     #[inline]
     pub fn upload<'a>(
         &mut self,
@@ -160,15 +149,12 @@ impl Objects {
         bytes: impl FnOnce() -> Option<&'a [u8]>,
     ) -> Verdict {
         let (buffer, range) = self.check_range(id, Some((offset, size)), RangeUse::Upload)?;
-        if buffer.upload(range, shadowed, bytes) {
-            self.changed();
-        }
+        buffer.upload(range, shadowed, bytes);
         Ok(())
     }
 
-    /// Changes a buffer's contents in a way that may spoil a clearance.
+    /// Changes the buffer, if it is still known.
     pub fn change(&mut self, id: BufferId, change: impl FnOnce(&mut Buffer)) {
-        self.changed();
         if let Some(buffer) = self.get_mut(id) {
             change(buffer);
         }
@@ -196,7 +182,6 @@ impl Objects {
 
     /// A copy carries the source's undefined bytes over as undefined.
     pub fn copy(&mut self, source: BufferId, from: &ByteRange, destination: BufferId, to: &ByteRange) {
-        self.changed();
         let (undefined, unseen) = self.get(source).map_or((Vec::new(), true), |b| (b.undefined(from), b.is_unseen()));
         let Some(buffer) = self.get_mut(destination) else { return };
         buffer.write(to.clone());
@@ -210,9 +195,7 @@ impl Objects {
     pub fn gpu_writes(&mut self, id: BufferId, range: impl FnOnce(u64) -> ByteRange) {
         let Some(buffer) = self.get_mut(id) else { return };
         buffer.write_unseen(range(buffer.size().unwrap_or(u64::MAX)));
-        if buffer.shadow().is_some() {
-            self.changed();
-        }
+        
     }
 
     pub fn check_map(&mut self, profile: &Profile, id: BufferId, extent: Extent, access: u32) -> Verdict<ByteRange> {
@@ -241,7 +224,6 @@ impl Objects {
     }
 
     pub fn map(&mut self, id: BufferId, mapping: Mapping) {
-        self.changed();
         let Some(buffer) = self.get_mut(id) else { return };
         if mapping.has(GL_MAP_INVALIDATE_BUFFER_BIT) {
             buffer.discard(0..u64::MAX);
@@ -284,7 +266,6 @@ impl Objects {
 
     /// Ends the mapping. What the program wrote through it is not known, so all that it could write counts.
     pub fn unmap(&mut self, id: BufferId) {
-        self.changed();
         let Some(buffer) = self.get_mut(id) else { return };
         let Some(mapping) = buffer.extras().mapping.take() else { return };
         let writes = mapping.has(GL_MAP_WRITE_BIT);
@@ -299,17 +280,6 @@ impl Objects {
                 buffer.leave_unflushed(range, mapping.origin);
             }
         }
-        if let Extras {
-            mapping: None,
-            label: None,
-            shadow: None,
-            unflushed: None,
-            hazards: None,
-            traffic: None,
-            shared_change: None,
-        } = buffer.extras()
-        {
-            buffer.extras = None;
-        }
+        
     }
 }

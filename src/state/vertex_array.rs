@@ -1,6 +1,6 @@
 //! Vertex arrays: attributes, the buffer bindings that they read through, and the element buffer.
 
-use super::{ArrayPast, BufferId, Clearance, Format, Origin, Past, StrayElements};
+use super::{ArrayPast, BufferId, Format, Origin, Past, StrayElements, Streams};
 
 /// Locations in a vertex array. Generic attributes come first; each fixed-function array has a location after them.
 pub mod location {
@@ -65,7 +65,8 @@ pub struct VertexArray {
     pub draws: u32,
     /// One bit for each location.
     pub enabled: u64,
-    pub clearance: Clearance,
+    /// Out of date until `update_streams`.
+    pub streams: Streams,
     /// Up to the highest location ever set.
     pub(super) locations: Vec<Entry>,
 }
@@ -95,27 +96,26 @@ impl Entry {
 }
 
 impl VertexArray {
-    #[inline]
-    fn entry(&self, location: u32) -> Entry {
-        self.locations.get(location as usize).copied().unwrap_or_else(|| Entry::initial(location))
-    }
+    
 
     #[inline]
     pub fn attribute(&self, location: u32) -> Attribute {
-        self.entry(location).attribute
+        self.locations.get(location as usize).map_or_else(|| Entry::initial(location).attribute, |entry| entry.attribute)
     }
 
     #[inline]
     pub fn binding(&self, location: u32) -> VertexBinding {
-        self.entry(location).binding
+        self.locations.get(location as usize).map_or_else(|| Entry::initial(location).binding, |entry| entry.binding)
     }
 
     pub fn past(&self, location: u32) -> ArrayPast {
-        self.entry(location).past
+        self.locations.get(location as usize).map_or_else(ArrayPast::default, |entry| entry.past)
     }
 
+    
+
     pub fn past_mut(&mut self, location: u32) -> &mut ArrayPast {
-        &mut self.edit(location).past
+        &mut self.entry(location).past
     }
 
     pub fn attribute_mut(&mut self, location: u32) -> &mut Attribute {
@@ -128,7 +128,12 @@ impl VertexArray {
 
     #[inline(always)]
     pub(super) fn edit(&mut self, location: u32) -> &mut Entry {
-        self.clearance.stamp.changes = 0;
+        self.streams.spoil();
+        self.entry(location)
+    }
+
+    #[inline(always)]
+    fn entry(&mut self, location: u32) -> &mut Entry {
         if location as usize >= self.locations.len() {
             self.grow(location);
         }
@@ -142,11 +147,10 @@ impl VertexArray {
 
     #[inline(always)]
     pub fn enable(&mut self, location: u32, on: bool, origin: Origin) {
-        self.clearance.stamp.changes = 0;
         let was_on = self.enabled >> location & 1 != 0;
         self.enabled = self.enabled & !(1 << location) | u64::from(on) << location;
         if on {
-            self.past_mut(location).enabled_by = origin;
+            self.entry(location).past.enabled_by = origin;
         } else if was_on && let Some(Entry { past, .. }) = self.locations.get_mut(location as usize) {
             (past.disabled_by, past.disabled_at) = (origin, self.draws);
         }
@@ -172,14 +176,14 @@ impl VertexArray {
     }
 
     pub fn replace_buffers(&mut self, replacement: impl Fn(BufferId) -> BufferId) {
-        self.clearance.stamp.changes = 0;
+        self.streams.spoil();
         for Entry { binding, .. } in &mut self.locations {
             binding.buffer = replacement(binding.buffer);
         }
     }
 
     pub(super) fn detach(&mut self, id: BufferId, origin: Origin) {
-        self.clearance.stamp.changes = 0;
+        self.streams.spoil();
         for Entry { binding, past, .. } in self.locations.iter_mut().filter(|entry| entry.binding.buffer == id) {
             binding.buffer = BufferId::NONE;
             past.source = Past { set_by: origin, before: id };

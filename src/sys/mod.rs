@@ -10,6 +10,7 @@ pub mod memory;
 pub mod modules;
 pub mod script;
 pub mod signals;
+mod spin;
 mod stderr;
 pub mod thread;
 mod unseen;
@@ -20,6 +21,7 @@ pub mod arch;
 
 pub use list::List;
 pub use modules::Module;
+pub use spin::{SpinGuard, SpinLock};
 pub use stderr::{note, to_stderr};
 pub use unseen::{KeptErrno, NoCancellation, errno, set_errno};
 

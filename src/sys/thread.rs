@@ -15,6 +15,8 @@ pub(super) struct Machine {
     pub stack_is_explored: Cell<bool>,
     /// One that is about to be thrown again.
     pub exception: Cell<usize>,
+    /// Null until it is first needed.
+    pub errno: Cell<*mut libc::c_int>,
 }
 
 #[inline(always)]

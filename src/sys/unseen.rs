@@ -2,16 +2,28 @@
 
 use libc::c_int;
 
+/// Asking the C library each time would cost every call two more of its own.
+#[inline(always)]
+fn errno_location() -> *mut c_int {
+    let known = &super::thread::machine().errno;
+    if known.get().is_null() {
+        std::hint::cold_path();
+        // SAFETY: it has no preconditions.
+        known.set(unsafe { libc::__errno_location() });
+    }
+    known.get()
+}
+
 #[inline(always)]
 pub fn errno() -> c_int {
     // SAFETY: the location is this thread's.
-    unsafe { *libc::__errno_location() }
+    unsafe { *errno_location() }
 }
 
 #[inline(always)]
 pub fn set_errno(value: c_int) {
     // SAFETY: the location is this thread's.
-    unsafe { *libc::__errno_location() = value };
+    unsafe { *errno_location() = value };
 }
 
 /// Puts `errno` back when it is dropped.

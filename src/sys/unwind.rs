@@ -219,6 +219,37 @@ fn step(frame: Registers, stack: &mut Readable) -> Option<Registers> {
     Some(Registers { return_address: stack.word(end - WORD)?, stack_pointer: end, frame_pointer })
 }
 
+/// The return addresses of one walk of the thread's own stack, each with the place where it lies. While they all lie
+/// there still, a walk from the same frame would find the same, and checking that is much quicker.
+pub struct Trail {
+    start: (usize, usize),
+    marks: Box<[(usize, usize)]>,
+}
+
+impl Trail {
+    /// `None` on a stack that is not the thread's own.
+    pub fn new(start: Registers, depth: usize) -> Option<Self> {
+        let (mut frame, mut stack, mut marks) = (start, Readable::around(start.stack_pointer), Vec::new());
+        while let Some(caller) = step(frame, &mut stack).filter(|_| marks.len() + 1 < depth) {
+            marks.push((caller.stack_pointer - WORD, caller.return_address));
+            frame = caller;
+        }
+        let trail = Self { start: (start.return_address, start.stack_pointer), marks: marks.into() };
+        trail.holds(start).then_some(trail)
+    }
+
+    #[inline]
+    pub fn holds(&self, start: Registers) -> bool {
+        let machine = thread::machine();
+        let last = self.marks.last().map_or(start.stack_pointer, |&(place, _)| place);
+        self.start == (start.return_address, start.stack_pointer)
+            && machine.stack_bottom.get() <= start.stack_pointer
+            && last < machine.stack_top.get()
+            // SAFETY: the places lie between those two, in the thread's own stack.
+            && self.marks.iter().all(|&(place, address)| unsafe { (place as *const usize).read_volatile() } == address)
+    }
+}
+
 /// Fills `addresses` with return addresses, from `start`'s outwards, and returns those that it found.
 #[inline]
 pub fn walk(start: Registers, addresses: &mut [usize]) -> &[usize] {

@@ -31,3 +31,10 @@ pub fn is_watched_closely() -> bool {
 pub fn fault_in(range: &Range<usize>, trust: pages::Trust) -> Option<Fault> {
     heap::fault_in(range).or_else(|| sanitizers::fault_in(range)).or_else(|| pages::fault_in(range, trust))
 }
+
+/// The same where only the verdict is wanted, and `errno` must stay as it is.
+#[inline]
+pub fn is_good(range: &Range<usize>) -> bool {
+    let _errno = super::KeptErrno::new();
+    fault_in(range, pages::Trust::Lasting).is_none()
+}

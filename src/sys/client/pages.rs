@@ -16,21 +16,47 @@ const PROBES: usize = 64;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Trust {
     Any,
-    /// Those of the main heap, the program's own data and the stack. Any other may have been unmapped since.
+    /// Those of the main heap, the program's own data and the stack, and those that have been looked at often in this
+    /// frame. Any other may have been unmapped since.
     Lasting,
 }
 
-/// The numbers of pages that were readable. A page's low bits choose its row.
-static SEEN: [AtomicUsize; 4096] = [const { AtomicUsize::new(0) }; 4096];
+/// A page that may be unmapped is looked at this often in a frame, and then trusted for the rest of it.
+const LOOKS: usize = 8;
+
+/// A page that was readable.
+struct Seen {
+    page: AtomicUsize,
+    /// The frame in which it was last looked at, times `LOOKS + 1`, plus how often it was in that frame.
+    looks: AtomicUsize,
+}
+
+/// A page's low bits choose its row.
+static SEEN: [Seen; 4096] = [const { Seen { page: AtomicUsize::new(0), looks: AtomicUsize::new(0) } }; 4096];
+static FRAME: AtomicUsize = AtomicUsize::new(0);
+
+pub fn end_frame() {
+    FRAME.fetch_add(1, Relaxed);
+}
 
 #[inline(always)]
 fn was_readable(page: usize) -> bool {
-    page != 0 && SEEN[page % SEEN.len()].load(Relaxed) == page
+    page != 0 && SEEN[page % SEEN.len()].page.load(Relaxed) == page
 }
 
+#[inline]
+fn is_trusted(page: usize) -> bool {
+    let is_familiar = SEEN[page % SEEN.len()].looks.load(Relaxed) == FRAME.load(Relaxed) * (LOOKS + 1) + LOOKS;
+    was_readable(page) && (is_familiar || is_lasting(page * PAGE))
+}
+
+#[cold]
 fn probe(page: usize) -> bool {
-    let is_readable = memory::is_readable((page * PAGE) as u64);
-    SEEN[page % SEEN.len()].store(if is_readable { page } else { 0 }, Relaxed);
+    let (seen, is_readable) = (&SEEN[page % SEEN.len()], memory::is_readable((page * PAGE) as u64));
+    let none = FRAME.load(Relaxed) * (LOOKS + 1);
+    let before = if was_readable(page) { seen.looks.load(Relaxed).max(none) } else { none };
+    seen.looks.store((before + 1).min(none + LOOKS), Relaxed);
+    seen.page.store(if is_readable { page } else { 0 }, Relaxed);
     is_readable
 }
 
@@ -52,10 +78,12 @@ pub fn is_small_and_known(start: usize, length: usize) -> bool {
     length.wrapping_sub(1) < PAGE && was_readable(start / PAGE) && was_readable(start.wrapping_add(length - 1) / PAGE)
 }
 
-/// The end of the lasting pages from `start` on that are known to be readable.
-pub fn known_end(start: usize) -> usize {
-    let pages = (start / PAGE..).take(PROBES).take_while(|&page| was_readable(page) && is_lasting(page * PAGE));
-    pages.last().map_or(start, |page| (page + 1) * PAGE)
+/// Whether every page of a range that is not empty can be read.
+#[inline]
+pub fn are_readable(range: &Range<usize>) -> bool {
+    let (first, last) = (range.start / PAGE, (range.end - 1) / PAGE);
+    let is_good = |page: usize| is_trusted(page) || probe(page);
+    is_good(first) && (first == last || is_good(last) && (first + 1..last).all(|page| was_readable(page) || probe(page)))
 }
 
 fn is_mapped(page: usize) -> bool {
@@ -67,8 +95,8 @@ fn is_mapped(page: usize) -> bool {
 pub(super) fn fault_in(range: &Range<usize>, trust: Trust) -> Option<Fault> {
     let (first, last) = (range.start / PAGE, (range.end - 1) / PAGE);
     let is_good = |&page: &usize| {
-        let is_trusted = trust == Trust::Any || page != first && page != last || is_lasting(page * PAGE);
-        was_readable(page) && is_trusted || probe(page)
+        let is_taken = trust == Trust::Any || page != first && page != last;
+        is_taken && was_readable(page) || is_trusted(page) || probe(page)
     };
     let step = (last - first) / PROBES + 1;
     let bad = (first..last).step_by(step).chain([last]).find(|page| !is_good(page))?;

@@ -26,6 +26,11 @@ const ADD_CAPABILITIES: usize = 141;
 
 static MODULE: OnceLock<&'static Module> = OnceLock::new();
 
+#[inline]
+pub(super) fn is_present() -> bool {
+    MODULE.get().is_some()
+}
+
 pub(super) fn consider(module: &'static Module) {
     if module.dynamic().defines(c"JNI_GetCreatedJavaVMs") {
         MODULE.get_or_init(|| module);

@@ -69,6 +69,12 @@ pub fn consider(module: &'static Module) {
     java::consider(module);
 }
 
+/// Whether the process has a runtime, whose frames can differ where the machine's are the same.
+#[inline]
+pub fn is_present() -> bool {
+    python::is_present() || java::is_present()
+}
+
 /// Rewrites the first `depth` of `frames`, which are this thread's return addresses, and returns the new depth.
 #[inline]
 pub fn translate(frames: &mut [usize], depth: usize, moment: Moment) -> usize {

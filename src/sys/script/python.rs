@@ -57,6 +57,11 @@ struct Python {
 
 static MODULE: OnceLock<&'static Module> = OnceLock::new();
 
+#[inline]
+pub(super) fn is_present() -> bool {
+    MODULE.get().is_some()
+}
+
 pub(super) fn consider(module: &'static Module) {
     if module.dynamic().defines(c"PyGILState_GetThisThreadState") {
         MODULE.get_or_init(|| module);

@@ -1,0 +1,124 @@
+//! Lists of indices, and the vertices that they name.
+
+use super::{BufferId, ByteRange, IndexRange, IndexType, index_range};
+use std::sync::OnceLock;
+
+/// How bytes are read as indices.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
+pub struct IndexFormat {
+    pub kind: IndexType,
+    pub restart: Option<u32>,
+}
+
+impl IndexFormat {
+    /// Different for each format, and never 0.
+    #[inline(always)]
+    pub fn word(self) -> u64 {
+        self.kind.width() | self.restart.map_or(0, |restart| u64::from(restart) + 1) << 8
+    }
+
+    /// `None` when every index is the restart index.
+    #[inline]
+    pub fn range(self, bytes: &[u8]) -> Option<IndexRange> {
+        index_range(bytes, self.kind, self.restart)
+    }
+}
+
+impl IndexRange {
+    /// The vertices from the first to the last, unless `base` makes one negative or wraps it.
+    #[inline(always)]
+    pub fn vertices(self, base: i32) -> Option<ByteRange> {
+        Some(self.min.checked_add_signed(base)?.into()..u64::from(self.max.checked_add_signed(base)?) + 1)
+    }
+}
+
+/// Puts runs in order, and joins those that touch.
+pub fn joined(mut runs: Vec<ByteRange>) -> Vec<ByteRange> {
+    runs.sort_unstable_by_key(|run| run.start);
+    runs.dedup_by(|next, run| {
+        let touches = next.start <= run.end;
+        if touches {
+            run.end = run.end.max(next.end);
+        }
+        touches
+    });
+    runs
+}
+
+/// One draw's indices, as they were when it was made.
+pub struct IndexList {
+    pub bytes: Box<[u8]>,
+    pub format: IndexFormat,
+    pub range: Option<IndexRange>,
+    runs: OnceLock<Vec<ByteRange>>,
+}
+
+impl IndexList {
+    pub fn new(bytes: &[u8], format: IndexFormat) -> Self {
+        Self { bytes: bytes.into(), format, range: format.range(bytes), runs: OnceLock::new() }
+    }
+
+    /// The runs of indices that it has. Few lists are ever asked.
+    pub fn runs(&self) -> &[ByteRange] {
+        self.runs.get_or_init(|| {
+            let Some(IndexRange { min, max }) = self.range else { return Vec::new() };
+            let indices = self.format.kind.values(&self.bytes).filter(|&index| Some(index) != self.format.restart);
+            let run = |index: u32| index.into()..u64::from(index) + 1;
+            if (max - min) as usize > 4 * self.bytes.len() {
+                return joined(indices.map(run).collect());
+            }
+            let mut is_named = vec![false; (max - min) as usize + 1];
+            for index in indices {
+                is_named[(index - min) as usize] = true;
+            }
+            joined((min..=max).filter(|index| is_named[(index - min) as usize]).map(run).collect())
+        })
+    }
+}
+
+/// Some bytes of one version of a buffer's shadow, read in one format.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct ScanKey {
+    pub buffer: BufferId,
+    pub version: u64,
+    pub start: u64,
+    pub count: u32,
+    /// `IndexFormat::word`.
+    pub format: u64,
+}
+
+/// A context's own record of the ranges that it has found. A key has one row, and the table grows while keys collide.
+#[derive(Default)]
+pub struct Scans {
+    rows: Vec<(ScanKey, IndexRange)>,
+    collisions: usize,
+}
+
+impl Scans {
+    const FEWEST_ROWS: usize = 256;
+    const MOST_ROWS: usize = 1 << 17;
+
+    /// The version is left out, so that a new one takes the old one's row.
+    #[inline(always)]
+    fn position(&self, key: &ScanKey) -> usize {
+        let mixed = (key.buffer.word() ^ key.start.rotate_left(17) ^ u64::from(key.count) << 44).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        (mixed >> 40) as usize & self.rows.len().wrapping_sub(1)
+    }
+
+    #[inline(always)]
+    pub fn get(&self, key: &ScanKey) -> Option<IndexRange> {
+        self.rows.get(self.position(key)).filter(|(held, _)| held == key).map(|&(_, range)| range)
+    }
+
+    pub fn insert(&mut self, key: ScanKey, range: IndexRange) {
+        if self.collisions >= self.rows.len() / 2 && self.rows.len() < Self::MOST_ROWS {
+            let rows = (self.rows.len() * 4).clamp(Self::FEWEST_ROWS, Self::MOST_ROWS);
+            *self = Self { rows: vec![Default::default(); rows], collisions: 0 };
+        }
+        let position = self.position(&key);
+        let (old, _) = std::mem::replace(&mut self.rows[position], (key, range));
+        // Indices that are only ever drawn once would gain nothing from a larger table.
+        let is_out_of_date = old.buffer == key.buffer && old.version != key.version;
+        self.collisions += usize::from(old.buffer != BufferId::NONE && !is_out_of_date);
+    }
+}

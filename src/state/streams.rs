@@ -1,0 +1,173 @@
+//! A vertex array as draws read it: its enabled arrays, with those that lie side by side taken together.
+
+use super::{ArrayKind, BufferId, ByteRange, Draw, ProgramUsage, Strided, VertexArray, location};
+use smallvec::SmallVec;
+
+/// The vertices and instances that some draws read, from the lowest to the highest.
+#[derive(Clone, Debug)]
+pub struct Reach {
+    pub vertices: ByteRange,
+    /// The elements that an array with a divisor of 1 gives.
+    pub instances: ByteRange,
+    /// The highest base instance, and the most instances of any one draw.
+    pub last_base: u32,
+    pub most_instances: u32,
+}
+
+impl Reach {
+    /// `draw` has some instances, and `vertices` is not empty.
+    #[inline(always)]
+    pub fn new(draw: &Draw, vertices: ByteRange) -> Self {
+        let (last_base, most_instances) = (draw.base_instance, draw.instances);
+        let instances = last_base.into()..u64::from(last_base) + u64::from(most_instances);
+        Self { vertices, instances, last_base, most_instances }
+    }
+
+    pub fn with(&self, other: &Self) -> Self {
+        Self {
+            vertices: hull(&self.vertices, &other.vertices),
+            instances: hull(&self.instances, &other.instances),
+            last_base: self.last_base.max(other.last_base),
+            most_instances: self.most_instances.max(other.most_instances),
+        }
+    }
+}
+
+pub fn hull(a: &ByteRange, b: &ByteRange) -> ByteRange {
+    a.start.min(b.start)..a.end.max(b.end)
+}
+
+/// Arrays that follow each other within each element of one buffer, or of client memory.
+#[derive(Clone, Copy, Debug)]
+pub struct Stream {
+    pub buffer: BufferId,
+    pub start: u64,
+    pub stride: u32,
+    pub width: u32,
+    pub divisor: u32,
+    /// That of its first array.
+    pub location: u32,
+}
+
+impl Stream {
+    /// The numbers of the elements within `reach`.
+    #[inline(always)]
+    pub fn numbers(&self, reach: &Reach) -> ByteRange {
+        match self.divisor {
+            0 => reach.vertices.clone(),
+            1 => reach.instances.clone(),
+            divisor => {
+                reach.instances.start..u64::from(reach.last_base) + u64::from(reach.most_instances.div_ceil(divisor))
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn elements(&self, numbers: &ByteRange) -> Strided {
+        let (stride, width) = (u64::from(self.stride), self.width.into());
+        let start = self.start.saturating_add(numbers.start.saturating_mul(stride));
+        Strided { start, stride, width, count: numbers.end - numbers.start }
+    }
+
+    /// The bytes from the first element within `reach` to the last.
+    #[inline(always)]
+    pub fn bytes(&self, reach: &Reach) -> ByteRange {
+        // A number is under 2^33, so only a stride far past GL's limit could make this wrap.
+        let at = |number: u64| self.start.saturating_add(number.wrapping_mul(self.stride.into()));
+        let numbers = self.numbers(reach);
+        at(numbers.start)..at(numbers.end.wrapping_sub(1)).saturating_add(self.width.into())
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Streams {
+    /// The locations that they were worked out for; `None` once the array has changed.
+    locations: Option<u64>,
+    /// Those among them that give integers, and doubles.
+    integers: u32,
+    doubles: u32,
+    pub all: SmallVec<[Stream; 2]>,
+}
+
+impl Streams {
+    #[inline(always)]
+    pub(super) fn spoil(&mut self) {
+        self.locations = None;
+    }
+
+    /// Whether each array gives the kind of value that its input takes.
+    #[inline(always)]
+    pub fn suit(&self, usage: &ProgramUsage) -> bool {
+        let kinds = &usage.input_kinds;
+        let differing = (self.integers ^ kinds.integers) | (self.doubles ^ kinds.doubles);
+        differing & kinds.known & self.locations.unwrap_or(0) as u32 == 0
+    }
+
+    /// Whether it is plain that no two arrays share bytes of a vertex.
+    pub fn are_apart(&self) -> bool {
+        let vertex: u64 = self.all.iter().map(|stream| u64::from(stream.width)).sum();
+        let is_apart = |a: &Stream, b: &Stream| {
+            let (low, high) = if a.start <= b.start { (a, b) } else { (b, a) };
+            let gap = high.start - low.start;
+            a.buffer != b.buffer
+                || gap >= 2 * vertex + u64::from(a.stride.max(b.stride))
+                || a.stride == b.stride && gap >= low.width.into() && gap + u64::from(high.width) <= a.stride.into()
+        };
+        let mut numbered = self.all.iter().enumerate();
+        numbered.all(|(number, a)| a.width <= a.stride && self.all[..number].iter().all(|b| is_apart(a, b)))
+    }
+}
+
+impl VertexArray {
+    /// The enabled locations that a program reads. In compatibility contexts attribute 0 and the vertex array are one
+    /// input, and attribute 0 wins.
+    #[inline(always)]
+    pub fn locations_read(&self, usage: &ProgramUsage) -> u64 {
+        let position = 1 | 1 << location::VERTEX;
+        let locations = self.enabled & (usage.attributes | if usage.attributes & position != 0 { position } else { 0 });
+        locations & !((locations & 1) << location::VERTEX)
+    }
+
+    /// Brings `streams` up to date for a program.
+    #[inline(always)]
+    pub fn update_streams(&mut self, usage: &ProgramUsage) {
+        let locations = self.locations_read(usage);
+        if self.streams.locations != Some(locations) {
+            self.find_streams(locations);
+        }
+    }
+
+    #[inline(never)]
+    fn find_streams(&mut self, locations: u64) {
+        let (mut rest, mut open, mut integers, mut doubles) = (locations, None::<Stream>, 0u64, 0u64);
+        self.streams.all.clear();
+        while rest != 0 {
+            let location = rest.trailing_zeros();
+            rest &= rest - 1;
+            let attribute = self.attribute(location);
+            let binding = self.binding(attribute.binding);
+            integers |= u64::from(attribute.format.kind == ArrayKind::Integer) << location;
+            doubles |= u64::from(attribute.format.kind == ArrayKind::Double) << location;
+            let (buffer, stride, divisor) = (binding.buffer, binding.stride, binding.divisor);
+            let (start, width) = (binding.offset.saturating_add(attribute.relative_offset.into()), attribute.format.width.into());
+            match &mut open {
+                Some(last)
+                    if (last.buffer, last.stride, last.divisor) == (buffer, stride, divisor)
+                        && last.start.wrapping_add(last.width.into()) == start =>
+                {
+                    last.width += width
+                }
+                _ => {
+                    if let Some(last) = open.replace(Stream { buffer, start, stride, width, divisor, location }) {
+                        self.streams.all.push(last);
+                    }
+                }
+            }
+        }
+        if let Some(last) = open {
+            self.streams.all.push(last);
+        }
+        let streams = &mut self.streams;
+        (streams.locations, streams.integers, streams.doubles) = (Some(locations), integers as u32, doubles as u32);
+    }
+}
