@@ -3,6 +3,7 @@
 use crate::registry::Command;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
+use std::path::{Path, PathBuf};
 
 pub enum Class<'a> {
     /// Handled by `function` in `src/gl/{module}.rs`.
@@ -29,20 +30,24 @@ pub struct Handlers {
 impl Handlers {
     pub fn scan(directory: &str) -> Self {
         let mut handlers = Self::default();
-        let paths = fs::read_dir(directory).expect("the entry points exist").map(|entry| entry.expect("listed").path());
-        for path in paths.filter(|path| path.is_file()) {
+        for path in entries(Path::new(directory)) {
             let module = path.file_stem().expect("a file name").to_string_lossy();
-            for rest in fs::read_to_string(&path).expect("readable").lines().filter_map(|l| l.strip_prefix("pub fn gl"))
-            {
-                let name = format!("gl{}", rest.split('(').next().unwrap_or(rest));
-                if let Some(handler) = name.strip_suffix("_fast") {
-                    handlers.fast_paths.insert(handler.into());
-                } else {
-                    handlers.modules.insert(name, module.to_string());
-                }
+            for file in if path.is_dir() { entries(&path) } else { vec![path.clone()] } {
+                handlers.add(&module, &fs::read_to_string(file).expect("readable"));
             }
         }
         handlers
+    }
+
+    fn add(&mut self, module: &str, source: &str) {
+        for rest in source.lines().filter_map(|line| line.strip_prefix("pub fn gl")) {
+            let name = format!("gl{}", rest.split('(').next().unwrap_or(rest));
+            if let Some(handler) = name.strip_suffix("_fast") {
+                self.fast_paths.insert(handler.into());
+            } else {
+                self.modules.insert(name, module.into());
+            }
+        }
     }
 
     pub fn has_fast_path(&self, function: &str) -> bool {
@@ -67,6 +72,10 @@ impl Handlers {
             Class::PassThrough
         }
     }
+}
+
+fn entries(directory: &Path) -> Vec<PathBuf> {
+    fs::read_dir(directory).expect("the entry points exist").map(|entry| entry.expect("listed").path()).collect()
 }
 
 fn sets_uniform(command: &Command) -> bool {

@@ -64,12 +64,14 @@ fn fast_export(command: &Command, module: &str, function: &str, number: usize) -
     let (name, signature) = (&command.name, signature(command));
     let arguments = command.parameters.iter().map(rust_name).collect::<Vec<_>>().join(", ");
     let decoded = decode_all(command, |_, p| format!("{} as usize", rust_name(p)));
+    // No fast path makes up a result.
+    let returning = if command.result.is_some() { format!("slow({arguments})") } else { "{}".into() };
     let body = |entry: &str| {
         format!(
             "#[unsafe(naked)] unsafe extern \"C-unwind\" fn slow{signature} {{ enter_stub!({number}) }}
             let Some(mut entry) = {entry} else {{ return slow({arguments}) }};
             match gl::{module}::{function}_fast(&mut entry{decoded}) {{
-                Next::Return => {{}}
+                Next::Return => {returning},
                 Next::Driver => {{
                     let function: unsafe extern \"C-unwind\" fn{signature} = transmute(driver::resolved(Command::{name}));
                     function({arguments})

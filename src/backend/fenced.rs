@@ -53,8 +53,7 @@ impl Drop for Pages {
 }
 
 /// The addresses of all regions, for the fault handler. It runs for the program's own faults too, and must not wait.
-static WATCHED: [[AtomicUsize; 2]; WATCHED_REGIONS] =
-    [const { [const { AtomicUsize::new(0) }; 2] }; WATCHED_REGIONS];
+static WATCHED: [[AtomicUsize; 2]; WATCHED_REGIONS] = [const { [const { AtomicUsize::new(0) }; 2] }; WATCHED_REGIONS];
 /// No later row of `WATCHED` has been used.
 static WATCHED_ROWS: AtomicUsize = AtomicUsize::new(0);
 /// A row of `WATCHED`. Rows are taken and given back under the lock of the regions.
@@ -84,4 +83,3 @@ pub fn covers(address: usize) -> bool {
         .iter()
         .any(|[start, end]| address < end.load(Acquire) && start.load(Relaxed) <= address)
 }
-

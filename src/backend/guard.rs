@@ -162,8 +162,13 @@ struct Regions {
     counts: BTreeMap<Origin, u32>,
 }
 
-static REGIONS: Mutex<Regions> =
-    Mutex::new(Regions { live: BTreeMap::new(), quarantine: VecDeque::new(), quarantined_bytes: 0, resting: VecDeque::new(), counts: BTreeMap::new() });
+static REGIONS: Mutex<Regions> = Mutex::new(Regions {
+    live: BTreeMap::new(),
+    quarantine: VecDeque::new(),
+    quarantined_bytes: 0,
+    resting: VecDeque::new(),
+    counts: BTreeMap::new(),
+});
 
 impl Regions {
     /// Makes room in the quarantine for `length` more bytes, and returns evicted pages of that length if any.
@@ -259,7 +264,9 @@ pub fn open(key: BufferKey, mapping: &Mapping, alignment: usize, title: String, 
     let woken = if rests { regions.wake(room) } else { None };
     let stale_write = woken.as_ref().and_then(Region::check_rest);
     let (pages, _watch, snapshot, before) = match woken {
-        Some(Region { pages, _watch, snapshot, copy, about, .. }) => (pages, _watch, snapshot, Some((copy, about.length))),
+        Some(Region { pages, _watch, snapshot, copy, about, .. }) => {
+            (pages, _watch, snapshot, Some((copy, about.length)))
+        }
         None => {
             let pages = regions.evict(room).or_else(|| Pages::new(room))?;
             let watch = Watch::new(pages.whole()).filter(|_| pages.protect(PROT_READ | PROT_WRITE))?;
@@ -269,7 +276,8 @@ pub fn open(key: BufferKey, mapping: &Mapping, alignment: usize, title: String, 
     let last = pages.start + room - length;
     let copy = last - (last - mapping.address % alignment) % alignment;
     let (mapping, about) = (mapping.clone(), Guarded { title, length: length as u64, mapped_at: mapping.origin });
-    let mut region = Region { pages, copy, mapping, about, snapshot, mirror: None, _watch, faulted: false, ended: None, rests };
+    let mut region =
+        Region { pages, copy, mapping, about, snapshot, mirror: None, _watch, faulted: false, ended: None, rests };
     if before != Some((copy, length as u64)) || stale_write.is_some() {
         region.fill_margins();
     }

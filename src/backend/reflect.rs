@@ -109,6 +109,12 @@ fn needed(members: &[Member], size: u64) -> u64 {
     members.iter().map(Member::end).max().unwrap_or(0).clamp(size.saturating_sub(15), size)
 }
 
+fn unpadded(members: &[Member]) -> u64 {
+    const VECTOR: u64 = 16;
+    let arrays = members.iter().filter_map(|member| member.inner);
+    arrays.map(|array| VECTOR.saturating_sub(array.stride) * array.length.unwrap_or(1)).sum()
+}
+
 /// A program that exists. Every unsafe block below gives the driver room for all that its query writes.
 pub struct Program<'a> {
     profile: &'a Profile,
@@ -297,7 +303,8 @@ impl<'a> Program<'a> {
         let is_hidden = listed == 0 && stages != 0;
         let size = u64::from(get(GL_BUFFER_DATA_SIZE));
         let (program, binding, needed) = (self.name, get(GL_BUFFER_BINDING), needed(&members, size));
-        let (members, may_declare_binding) = (members.into(), sources.may_declare_binding(target, &name));
+        let (unpadded, members, may_declare_binding) =
+            (unpadded(&members), members.into(), sources.may_declare_binding(target, &name));
         Block {
             target,
             name,
@@ -308,6 +315,7 @@ impl<'a> Program<'a> {
             may_declare_binding,
             size,
             needed,
+            unpadded,
             stages,
             is_hidden,
             footprint,
@@ -337,7 +345,8 @@ impl<'a> Program<'a> {
         let members: Vec<_> = members.into_iter().map(|member| self.early_member(member)).collect();
         let footprint = sources.block(Target::Uniform, &name, &members);
         let (target, program, needed, is_hidden) = (Target::Uniform, self.name, needed(&members, size), false);
-        let (members, may_declare_binding) = (members.into(), sources.may_declare_binding(target, &name));
+        let (unpadded, members, may_declare_binding) =
+            (unpadded(&members), members.into(), sources.may_declare_binding(target, &name));
         Block {
             target,
             name,
@@ -348,6 +357,7 @@ impl<'a> Program<'a> {
             may_declare_binding,
             size,
             needed,
+            unpadded,
             stages,
             is_hidden,
             footprint,

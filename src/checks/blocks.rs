@@ -8,7 +8,7 @@ use crate::state::{
 };
 
 /// Of the members that a shader reads in one block, this many are followed for races and barriers.
-const FOLLOWED_READS: usize = 8;
+pub(super) const FOLLOWED_READS: usize = 8;
 
 pub(super) fn describe(block: &Block) -> String {
     match block.target {

@@ -154,7 +154,8 @@ impl Inspection<'_> {
 
     /// Keeps the list for the rest of the draw's checks.
     fn scan(&mut self, Indices { kind, bytes, .. }: &Indices) -> Option<Option<IndexRange>> {
-        let (id, format) = (self.element_buffer(), IndexFormat { kind: *kind, restart: self.model.client.restart?.value(*kind) });
+        let (id, format) =
+            (self.element_buffer(), IndexFormat { kind: *kind, restart: self.model.client.restart?.value(*kind) });
         let kept = self.objects.seen_shadow(id).and_then(|shadow| shadow.list(bytes, format));
         let list = kept.or_else(|| self.with_indices(bytes, |bytes| Arc::new(IndexList::new(bytes, format))))?;
         Some(self.indices.insert(list).range)

@@ -2,9 +2,7 @@
 
 use super::origins::Route;
 use super::{Inspection, Reader, pointers};
-use crate::state::{
-    BufferId, CHECKED_COMMANDS, Detail, Draw, IndexFormat, IndexType, Indirect, Strided, Target, Vertices,
-};
+use crate::state::{BufferId, CHECKED_COMMANDS, Detail, Draw, IndexFormat, IndexType, Indirect, Strided, Target};
 use std::sync::Arc;
 
 impl Inspection<'_> {
@@ -43,15 +41,15 @@ impl Inspection<'_> {
     /// What a batch needs to know of the indices of draws with this type; `None` where batches are not made.
     fn batched_elements(&self, kind: Option<IndexType>) -> Option<Option<(BufferId, IndexFormat)>> {
         let restart = self.strict.and(self.model.client.restart)?;
-        Some(kind.map(|kind| (self.model.bound[Target::Element as usize], IndexFormat { kind, restart: restart.value(kind) })))
+        Some(kind.map(|kind| {
+            (self.model.bound[Target::Element as usize], IndexFormat { kind, restart: restart.value(kind) })
+        }))
     }
 
     pub fn multi_draw(&mut self, draws: Vec<Draw>) {
-        let kind = draws.first().and_then(|draw| match draw.vertices {
-            Vertices::Indexed { kind, .. } => Some(kind),
-            Vertices::From(_) => None,
-        });
-        let batch = self.batched_elements(kind).and_then(|elements| self.objects.batch(&draws, elements, Detail::Lists));
+        let kind = draws.first().and_then(Draw::index_type);
+        let batch =
+            self.batched_elements(kind).and_then(|elements| self.objects.batch(&draws, elements, Detail::Lists));
         self.draw_all(batch.map(Arc::new), |_| Some(draws));
     }
 

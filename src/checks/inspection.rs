@@ -23,7 +23,9 @@ pub trait Environment: MappedMemory {
     fn client_bytes(&self, address: u64, length: u64) -> Option<&[u8]>;
     /// What is wrong with giving GL these bytes of client memory, if anything is known to be.
     fn bad_memory(&self, bytes: &ByteRange) -> Option<BadMemory>;
-    
+    /// Whether nothing is. A sanitizer that is asked this prints nothing.
+    fn is_good_memory(&self, bytes: &ByteRange) -> bool;
+
     /// The bytes of `range` in the buffer that is bound to `target`.
     fn read_back(&self, target: Target, id: BufferId, buffer: &Buffer, range: &ByteRange) -> Option<Vec<u8>>;
     /// Another context that has or had `name`, which the context of the group `own` lacks.
@@ -142,7 +144,6 @@ impl<'a> Inspection<'a> {
 
     /// Keeps the first finding of each rule.
     pub(super) fn found(&mut self, finding: Finding) {
-        
         if self.findings.iter().all(|earlier| earlier.rule != finding.rule) {
             self.findings.push(match self.route {
                 // A race is the fault of the write, which no binding leads to.
@@ -208,7 +209,6 @@ impl<'a> Inspection<'a> {
             Reader::Commands => self.check_provisional(id, bytes, "the indirect command"),
             _ => {}
         }
-        
     }
 
     /// Whether every byte that is read has a value.

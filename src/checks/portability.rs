@@ -41,6 +41,7 @@ pub fn note_query(query: u32) {
 }
 
 /// The version that the program asked for, if it has no way of knowing that it got a later one.
+#[inline]
 fn counted_on(profile: &Profile) -> Option<Version> {
     if ASKED_VERSION.load(Relaxed) { None } else { profile.requested }
 }
@@ -63,14 +64,20 @@ fn beyond_version(profile: &Profile, what: &str, since: Option<Version>, request
         .caused_by(format!("version {requested}"))
 }
 
+#[inline]
 pub fn command(profile: &Profile, command: Command) -> Option<Finding> {
-    if command.has(Property::ProbesVersion) {
+    counted_on(profile).and_then(|requested| command_beyond(profile, command, requested))
+}
+
+fn command_beyond(profile: &Profile, command: Command, requested: Version) -> Option<Finding> {
+    if profile.offered(command, requested) || command.has(Property::ProbesVersion) {
         return None;
     }
-    let requested = counted_on(profile).filter(|&requested| !profile.offered(command, requested))?;
+
     Some(beyond_version(profile, "a function", profile.since(command), requested))
 }
 
+#[inline]
 pub fn target(profile: &Profile, target: Target) -> Option<Finding> {
     let requested = counted_on(profile).filter(|&requested| !profile.had(target.feature(), requested))?;
     Some(beyond_version(profile, "a target", target.feature().since(profile.api), requested))
@@ -112,22 +119,33 @@ pub fn block(profile: &Profile, block: &Block) -> Option<Finding> {
     })
 }
 
+#[inline]
+fn may_be_padded_past(block: &Block, available: u64) -> bool {
+    block.unpadded > 0 && available < block.needed + block.unpadded && !ASKED_LAYOUT.load(Relaxed)
+}
+
+/// Whether neither `block` nor `block_range` has anything to say of a uniform block.
+#[inline]
+pub fn is_plainly_portable(profile: &Profile, uniforms: &Block, available: u64) -> bool {
+    const ALLOWED_EVERYWHERE: u64 = 16384;
+    available >= uniforms.size
+        && !may_be_padded_past(uniforms, available)
+        && (uniforms.size <= ALLOWED_EVERYWHERE || block(profile, uniforms).is_none())
+}
+
 /// The range holds all the members of a uniform block, `available` bytes, but might not on another driver.
 pub fn block_range(block: &Block, available: u64) -> Option<Finding> {
-    const VECTOR: u64 = 16;
-    let arrays = || block.members.iter().filter_map(|member| member.inner);
-    let padding: u64 = arrays().map(|array| VECTOR.saturating_sub(array.stride) * array.length.unwrap_or(1)).sum();
-    let headline = format!("gives {} only {available} bytes", describe(block));
+    let headline = || format!("gives {} only {available} bytes", describe(block));
     if block.target != Target::Uniform {
         None
-    } else if padding > 0 && available < block.needed + padding && !ASKED_LAYOUT.load(Relaxed) {
+    } else if may_be_padded_past(block, available) {
         let help = "declare the block layout(std140), or ask for each member's offset and stride";
         let detail = "the block's layout is the driver's choice; this one packs its arrays, and \
             others pad each element to 16 bytes";
-        Some(unportable(headline, help).detail(detail).caused_by(format!("layout of {}", block.name)))
+        Some(unportable(headline(), help).detail(detail).caused_by(format!("layout of {}", block.name)))
     } else {
         (available < block.size).then(|| {
-            unportable(headline, format!("bind at least {} bytes, which is GL_UNIFORM_BLOCK_DATA_SIZE", block.size))
+            unportable(headline(), format!("bind at least {} bytes, which is GL_UNIFORM_BLOCK_DATA_SIZE", block.size))
                 .detail(
                     "the members fit, but the padding after them does not; some drivers refuse the draw, or read zeros",
                 )

@@ -2,8 +2,11 @@
 
 use super::inspection::Issued;
 use super::{Finding, Inspection, MappedMemory, Question, Rule};
-use crate::state::{BufferId, ByteRange, ByteSet, Measurement, Moment, Objects, Origin, PendingRead, Strided, Subset};
-use crate::registry::enums::GL_MAP_WRITE_BIT;
+use crate::state::{
+    BufferId, ByteRange, ByteSet, Chosen, Hazards, Measurement, Moment, Objects, Origin, PendingRead, Read, Strided,
+    Subset,
+};
+
 use std::sync::Arc;
 
 /// The most that is kept of one read from a persistent mapping.
@@ -19,6 +22,13 @@ fn race(objects: &Objects, id: BufferId, at: u64, reader: Origin) -> Finding {
         .detail(format!("byte {at} was written, with no finished fence or glFinish in between"))
         .after("the bytes are read by", reader)
         .mapped(objects, id)
+}
+
+/// False if it is plain that no read has any of `range` in its extent.
+#[inline]
+pub fn may_be_read(objects: &Objects, id: BufferId, range: &ByteRange) -> bool {
+    let hazards = objects.get(id).and_then(|buffer| buffer.extras.as_ref()?.hazards.as_ref());
+    hazards.is_some_and(|hazards| hazards.reads.may_be_near(range))
 }
 
 /// The unfinished reads whose extent has some of `range`.
@@ -145,8 +155,7 @@ pub fn finish(objects: &mut Objects, environment: &dyn MappedMemory, moment: Mom
     let findings = watched.iter().filter_map(|&id| audit(objects, environment, id, 0..u64::MAX, ends)).collect();
     objects.timeline.finish(moment);
     for id in watched {
-        let Some((buffer, timeline)) = objects.with_timeline(id) else { continue };
-        let Some(hazards) = buffer.hazards() else { continue };
+        let Some((hazards, timeline)) = objects.hazards_and_timeline(id) else { continue };
         hazards.reads.drop_finished(timeline);
         if hazards.reads.has_snapshots() {
             timeline.watched.insert(id);
@@ -156,15 +165,24 @@ pub fn finish(objects: &mut Objects, environment: &dyn MappedMemory, moment: Mom
 }
 
 impl Inspection<'_> {
+    /// Notes a read that a plain draw makes.
+    pub fn record_plain_read(&mut self, read: Read) {
+        let id = read.buffer;
+        let (bytes, subset) = self.objects.resolve(read);
+        self.record_read(id, bytes, subset);
+    }
+
     pub(super) fn record_measured_read(&mut self, id: BufferId, read: &Arc<Measurement>) {
         self.record_read(id, read.candidates, Subset::Measured(read.clone()));
     }
 
-    /// Audits the earlier reads that this one may replace, and returns what the persistent mapping holds for it.
+    /// Audits the earlier reads of the same bytes, and returns what the persistent mapping holds for it.
     fn snapshot(&mut self, id: BufferId, extent: ByteRange) -> Option<Box<[u8]>> {
-        // A measured read is not replaced by a later one, so it can wait.
+        // A measured read can wait until it has been measured.
         let is_known = |read: &PendingRead| read.measurement().is_none();
-        if let Some(finding) = audit(self.objects, self.environment, id, extent.clone(), is_known) {
+        if may_be_read(self.objects, id, &extent)
+            && let Some(finding) = audit(self.objects, self.environment, id, extent.clone(), is_known)
+        {
             self.found(finding);
         }
         let mapping = self.objects.get(id).filter(|buffer| !buffer.opaque && !buffer.volatile)?.live_mapping()?;
@@ -174,13 +192,15 @@ impl Inspection<'_> {
 
     pub(super) fn record_read(&mut self, id: BufferId, bytes: Strided, subset: Subset) {
         let (Some(Issued { at, origin }), Some(buffer)) = (self.strict, self.objects.get(id)) else { return };
-        // Only a mapping can write with no wait.
-        if buffer.storage.is_some_and(|storage| !storage.allows(GL_MAP_WRITE_BIT)) {
-            return;
+        if !buffer.follows_reads() {
+            return self.objects.timeline.journal.add(
+                Read { buffer: id, bytes, chosen: Chosen::Subset(subset) },
+                at,
+                origin,
+            );
         }
         let snapshot = if buffer.live_mapping().is_some() { self.snapshot(id, bytes.extent()) } else { None };
-        let Some((buffer, timeline)) = self.objects.with_timeline(id) else { return };
-        let reads = &mut buffer.start_hazards().reads;
+        let Some((Hazards { reads, .. }, timeline)) = self.objects.hazards_and_timeline(id) else { return };
         if snapshot.is_some() && !reads.has_snapshots() {
             timeline.watched.insert(id);
         }

@@ -5,8 +5,10 @@ use super::{Inspection, Reader};
 use crate::glsl::records::Map;
 use crate::glsl::{Channel, Plan, Resource};
 use crate::state::{
-    Block, BufferId, ByteRange, Grain, Measurement, Origin, ProgramUsage, Provisional, Strided, Target, Texels, Touches,
+    Block, Buffer, BufferId, ByteRange, Grain, Measurement, Origin, ProgramUsage, Provisional, Strided, Target, Texels,
+    Touches,
 };
+use smallvec::SmallVec;
 use std::sync::Arc;
 
 /// The bounds of a map's length, in words. Between them it goes by the number of invocations.
@@ -17,14 +19,18 @@ const GENEROUS_WORDS: u64 = 1 << 18;
 /// Once a call has this many, its further maps are the shortest.
 const CALL_WORDS: u32 = 3 << 20;
 
+/// Once this many calls wait to be read, reads are measured only of buffers that some rule already has an interest in.
+const GENEROUS_CALLS: usize = 256;
+
 /// The programs of a call that run in their checked versions.
 #[derive(Default)]
 pub struct Checking {
-    pub plans: Vec<(u32, Arc<Plan>)>,
+    pub plans: SmallVec<[(u32, Arc<Plan>); 1]>,
     /// An estimate.
     pub invocations: u64,
     /// How many words of earlier calls have not been read yet.
     pub waiting_words: u32,
+    pub waiting_calls: usize,
 }
 
 /// The bytes that a resource leads to.
@@ -54,9 +60,9 @@ pub struct ShaderRun {
     pub(super) usage: Arc<ProgramUsage>,
     pub(super) invocations: u64,
     /// For each resource.
-    pub(super) views: Vec<Option<View>>,
+    pub(super) views: SmallVec<[Option<View>; 1]>,
     /// For each channel. Their maps count from `start`.
-    pub(super) recordings: Vec<Recording>,
+    pub(super) recordings: SmallVec<[Recording; 2]>,
     /// Its first word in Bindery's buffer, and how many it has.
     pub start: u32,
     pub words: u32,
@@ -64,13 +70,16 @@ pub struct ShaderRun {
 
 impl ShaderRun {
     /// The value of the shader's uniform.
-    pub fn entries(&self) -> Vec<[u32; 4]> {
+    pub fn entries(&self) -> SmallVec<[[u32; 4]; 8]> {
         let entry = |recording: &Recording| recording.map.moved(self.start).entry(recording.length);
         self.recordings.iter().map(entry).chain([[self.start, 0, 0, 0]]).collect()
     }
 
     /// Takes the elements that were touched from the run's own words.
     pub fn settle(&self, words: &[u32]) {
+        if self.recordings.iter().all(|recording| recording.measurement.is_none()) {
+            return;
+        }
         let read = |Recording { map, .. }: &Recording| map.runs(&words[map.start as usize..][..map.words() as usize]);
         let results: Vec<_> = self.recordings.iter().map(read).collect();
         // Some drivers can be told to run no shaders at all.
@@ -88,11 +97,11 @@ impl ShaderRun {
     }
 
     pub fn has_overruns(&self, words: &[u32]) -> bool {
-        !self.plan.faults(words).is_empty()
+        words[..self.plan.fault_words()].iter().any(|&word| word != 0)
     }
 
-    pub fn buffers(&self) -> impl Iterator<Item = BufferId> {
-        self.views.iter().flatten().map(|view| view.buffer)
+    pub fn measured_buffers(&self) -> impl Iterator<Item = BufferId> {
+        self.measured().map(|(_, view, _)| view.buffer)
     }
 
     pub(super) fn block(&self, resource: usize) -> Option<&Block> {
@@ -183,6 +192,15 @@ impl Inspection<'_> {
         wanted.clamp(SHORTEST_MAP, LONGEST_MAP).next_power_of_two() as u32
     }
 
+    fn is_worth_measuring(&self, channel: &Channel, view: &View) -> bool {
+        let is_of_interest = |buffer: &Buffer| {
+            buffer.follows_reads() || !self.is_quiet(buffer, view.reader) || !buffer.is_defined(&view.range)
+        };
+        channel.usage.may_write()
+            || self.checking.waiting_calls < GENEROUS_CALLS
+            || self.objects.get(view.buffer).is_some_and(is_of_interest)
+    }
+
     fn shader_run(&self, usage: &Arc<ProgramUsage>, program: u32, plan: &Arc<Plan>) -> ShaderRun {
         let mut run = ShaderRun {
             program,
@@ -190,12 +208,13 @@ impl Inspection<'_> {
             usage: usage.clone(),
             invocations: self.checking.invocations,
             views: plan.resources.iter().map(|&resource| self.view(usage, program, resource)).collect(),
-            recordings: Vec::with_capacity(plan.channels.len()),
+            recordings: SmallVec::with_capacity(plan.channels.len()),
             start: 0,
             words: plan.fault_words() as u32,
         };
         for channel in &plan.channels {
-            let measurement = run.views[channel.resource].as_ref().map(|view| {
+            let view = run.views[channel.resource].as_ref().filter(|view| self.is_worth_measuring(channel, view));
+            let measurement = view.map(|view| {
                 let grain = channel.grain.map(|grain| Grain { origin: grain.origin + view.range.start, ..grain });
                 Measurement::new(candidates(channel, view), grain)
             });

@@ -16,8 +16,10 @@ impl<'a> Inspection<'a> {
         let mut held = u64::MAX;
         for stream in self.streams() {
             (stream.buffer != BufferId::NONE).then_some(())?;
-            let buffer = self.objects.get(stream.buffer).filter(|buffer| stream.divisor == 0 && buffer.storage.is_some());
-            held = held.min(buffer.map_or(u64::MAX, |buffer| stream.elements(&(0..1)).fitting(buffer.defined_prefix())));
+            let buffer =
+                self.objects.get(stream.buffer).filter(|buffer| stream.divisor == 0 && buffer.storage.is_some());
+            held =
+                held.min(buffer.map_or(u64::MAX, |buffer| stream.elements(&(0..1)).fitting(buffer.defined_prefix())));
         }
         Some(held).filter(|&held| held != u64::MAX)
     }
@@ -36,9 +38,10 @@ impl<'a> Inspection<'a> {
     fn is_sound(&self, stream: &Stream, reach: &Reach) -> bool {
         let bytes = stream.bytes(reach);
         if stream.buffer == BufferId::NONE {
-            return self.environment.bad_memory(&bytes).is_none();
+            return self.environment.is_good_memory(&bytes);
         }
-        let is_followed_here = !self.advises && !self.is_capturing() && !self.usage.is_some_and(|usage| usage.fixed_function);
+        let is_followed_here =
+            !self.advises && !self.is_capturing() && !self.usage.is_some_and(|usage| usage.fixed_function);
         self.objects.get(stream.buffer).is_some_and(|buffer| {
             buffer.blocking_mapping().is_none()
                 && buffer.is_defined(&bytes)
@@ -66,22 +69,9 @@ impl<'a> Inspection<'a> {
         true
     }
 
-    /// Whether `check_layout` would find nothing, whatever is drawn.
-    pub(super) fn is_layout_plain(&self) -> bool {
-        let array = self.model.arrays.current();
-        let has_old_divisor = |location| {
-            let past = array.past(array.attribute(location).binding);
-            past.divided_at < past.pointed_at
-        };
-        let locations = self.usage.map_or(0, |usage| array.locations_read(usage));
-        let mut divided = (0..u64::BITS - locations.leading_zeros()).filter(|&location| {
-            locations >> location & 1 != 0 && array.binding(array.attribute(location).binding).divisor > 0
-        });
-        array.streams.are_apart() && (self.streams().iter().all(|stream| stream.divisor == 0) || !divided.any(has_old_divisor))
-    }
-
     fn judge_intent_of_batch(&mut self, batch: &Batch) {
-        let (held, is_layout_plain) = (self.vertices_held(), self.is_layout_plain());
+        let (held, is_layout_plain) =
+            (self.vertices_held(), self.model.arrays.current().streams.is_plain == Some(true));
         let circumstances = (self.mode, held.unwrap_or(u64::MAX));
         if is_layout_plain && batch.found_plausible.get() == Some(&circumstances) {
             return;
@@ -102,7 +92,9 @@ impl<'a> Inspection<'a> {
         let id = self.model.bound[Target::Element as usize];
         let are_indices_sound = batch.index_bytes.as_ref().is_none_or(|bytes| {
             self.objects.get(id).is_some_and(|buffer| {
-                buffer.blocking_mapping().is_none() && buffer.is_defined(bytes) && self.is_quiet(buffer, Reader::Indices)
+                buffer.blocking_mapping().is_none()
+                    && buffer.is_defined(bytes)
+                    && self.is_quiet(buffer, Reader::Indices)
             })
         });
         let subset = |aspect| Subset::Batched(batch.clone(), aspect);
@@ -114,7 +106,9 @@ impl<'a> Inspection<'a> {
         {
             return false;
         }
-        if let (Some(bytes), Some(list)) = (&batch.index_bytes, batch.draws.first().and_then(|each| each.indices.as_ref())) {
+        if let (Some(bytes), Some(list)) =
+            (&batch.index_bytes, batch.draws.first().and_then(|each| each.indices.as_ref()))
+        {
             let (start, width) = (bytes.start, list.format.kind.width());
             let all = Strided { start, stride: width, width, count: (bytes.end - start) / width };
             self.route = Some(Route::Bound(Target::Element));
@@ -126,7 +120,11 @@ impl<'a> Inspection<'a> {
     }
 
     /// Checks the draws of one call: as `batch`, if they could be made one and nothing is wrong with it.
-    pub(super) fn draw_all(&mut self, batch: Option<Arc<Batch>>, draws: impl FnOnce(&mut Self) -> Option<Vec<Draw>>) -> Option<()> {
+    pub(super) fn draw_all(
+        &mut self,
+        batch: Option<Arc<Batch>>,
+        draws: impl FnOnce(&mut Self) -> Option<Vec<Draw>>,
+    ) -> Option<()> {
         self.draws = true;
         if !batch.is_some_and(|batch| self.follow_batch(&batch)) {
             for draw in &draws(self)? {

@@ -3,7 +3,7 @@
 use super::origins::Route;
 use super::{Finding, Inspection, Rule};
 use crate::registry::enums::*;
-use crate::state::{Draw, IndexType, Target, Vertices};
+use crate::state::{Draw, IndexFormat, IndexType, Scanned, Target, Vertices};
 
 /// Fewer indices than this may look like anything by chance.
 const FEWEST: u32 = 6;
@@ -24,6 +24,15 @@ fn has_empty_halves(bytes: &[u8], kind: IndexType) -> bool {
     let mut low = kind.values(bytes).step_by(2).filter(|&index| index != 0);
     kind.values(bytes).skip(1).step_by(2).all(|index| index == 0)
         && low.next().is_some_and(|first| low.any(|other| other != first))
+}
+
+/// `None` when every index is the restart index.
+#[inline]
+pub(super) fn scan(bytes: &[u8], format: IndexFormat) -> Option<Scanned> {
+    let width = format.kind.width() as usize;
+    let may_have = format.kind != IndexType::Int
+        && bytes.get(width..2 * width).is_some_and(|second| second.iter().all(|&byte| byte == 0));
+    Some(Scanned { range: format.range(bytes)?, has_empty_halves: may_have && has_empty_halves(bytes, format.kind) })
 }
 
 /// The highest index, if each is taken to lie as near to the one before as wrapping allows.

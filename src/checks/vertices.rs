@@ -85,6 +85,11 @@ impl Inspection<'_> {
         }
     }
 
+    /// Whether the inputs were held against the arrays, by the rules of `strict` mode, and nothing was found.
+    pub fn approves_inputs(&self) -> bool {
+        self.strict.is_some() && self.inputs_checked && self.findings.is_empty()
+    }
+
     /// The rules of `strict` mode that judge intent, which is moot once a draw is known to be wrong. `last` is the last
     /// vertex that it reads, of the `held` that its arrays have.
     pub(super) fn judge_intent(&mut self, draw: &Draw, last: u64, held: Option<u64>, is_layout_plain: bool) {
@@ -113,9 +118,9 @@ impl Inspection<'_> {
             },
         };
         let Some(usage) = self.usage else { return };
-        let is_sound = self.plain_vertices(draw).is_some_and(|(vertices, subset)| {
-            self.follow_streams(&Reach::new(draw, vertices), &subset, &Subset::All)
-        });
+        let is_sound = self
+            .plain_vertices(draw)
+            .is_some_and(|(vertices, subset)| self.follow_streams(&Reach::new(draw, vertices), &subset, &Subset::All));
         if !is_sound {
             let mut runs = None;
             for source in sources(self.model, usage) {
@@ -124,7 +129,7 @@ impl Inspection<'_> {
         }
         if let (Some(_), Some((0.., last))) = (self.strict, fetched) {
             let held = if self.indices.is_some() { self.vertices_held() } else { None };
-            self.judge_intent(draw, last as u64, held, self.is_layout_plain());
+            self.judge_intent(draw, last as u64, held, self.model.arrays.current().streams.is_plain == Some(true));
         }
     }
 

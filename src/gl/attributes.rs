@@ -78,7 +78,6 @@ pub fn glVertexAttribPointer(
     point_generic(call, index, GivenFormat::float(size, kind, normalized), stride, pointer)
 }
 
-/// Only checks and verification look at attributes.
 #[inline(always)]
 pub fn glVertexAttribPointer_fast(
     fast: &mut FastPath,
@@ -89,8 +88,20 @@ pub fn glVertexAttribPointer_fast(
     stride: GLsizei,
     pointer: In<u8>,
 ) -> Next {
+    point_fast(fast, index, || Format::usual(size, kind, normalized != 0), stride, pointer)
+}
+
+/// Only checks and verification look at attributes.
+#[inline(always)]
+fn point_fast(
+    fast: &mut FastPath,
+    index: GLuint,
+    format: impl FnOnce() -> Option<Format>,
+    stride: GLsizei,
+    pointer: In<u8>,
+) -> Next {
     if fast.state().checks {
-        let format = or_slow!(Format::usual(size, kind, normalized != 0));
+        let format = or_slow!(format());
         let origin = fast.origin;
         or_slow!(fast.model().set_usual_pointer(index, format, stride, pointer.address() as u64, origin));
     }
@@ -107,6 +118,18 @@ pub fn glVertexAttribIPointer(
     pointer: In<u8>,
 ) -> Outcome {
     point_generic(call, index, GivenFormat::plain(Integer, size, kind), stride, pointer)
+}
+
+#[inline(always)]
+pub fn glVertexAttribIPointer_fast(
+    fast: &mut FastPath,
+    index: GLuint,
+    size: GLint,
+    kind: GLenum,
+    stride: GLsizei,
+    pointer: In<u8>,
+) -> Next {
+    point_fast(fast, index, || Format::usual_integer(size, kind), stride, pointer)
 }
 
 pub fn glVertexAttribLPointer(
@@ -313,6 +336,15 @@ pub fn glVertexAttribDivisor(call: &mut Call, index: GLuint, divisor: GLuint) ->
     divide_attribute(call, Current, index, divisor)
 }
 
+#[inline(always)]
+pub fn glVertexAttribDivisor_fast(fast: &mut FastPath, index: GLuint, divisor: GLuint) -> Next {
+    let (origin, state) = (fast.origin, fast.state());
+    if state.checks {
+        or_slow!(state.list.is_none().then(|| state.model.set_usual_divisor(index, divisor, origin)).flatten());
+    }
+    Next::Driver
+}
+
 pub fn glVertexArrayVertexAttribDivisorEXT(call: &mut Call, array: GLuint, index: GLuint, divisor: GLuint) -> Outcome {
     divide_attribute(call, NamedExt(array), index, divisor)
 }
@@ -328,8 +360,15 @@ pub fn glEnableVertexAttribArray(call: &mut Call, index: GLuint) -> Outcome {
 
 #[inline(always)]
 pub fn glEnableVertexAttribArray_fast(fast: &mut FastPath, index: GLuint) -> Next {
-    let origin = fast.origin;
-    or_slow!(fast.model().enable_usual(index, true, origin));
+    set_enabled_fast(fast, index, true)
+}
+
+#[inline(always)]
+fn set_enabled_fast(fast: &mut FastPath, index: GLuint, on: bool) -> Next {
+    let origin = fast.origin.filter(|_| on);
+    if fast.state().checks {
+        or_slow!(fast.model().enable_usual(index, on, origin));
+    }
     Next::Driver
 }
 
@@ -339,8 +378,7 @@ pub fn glDisableVertexAttribArray(call: &mut Call, index: GLuint) -> Outcome {
 
 #[inline(always)]
 pub fn glDisableVertexAttribArray_fast(fast: &mut FastPath, index: GLuint) -> Next {
-    or_slow!(fast.model().enable_usual(index, false, None));
-    Next::Driver
+    set_enabled_fast(fast, index, false)
 }
 
 pub fn glEnableVertexArrayAttrib(call: &mut Call, array: GLuint, index: GLuint) -> Outcome {

@@ -121,16 +121,8 @@ macro_rules! with_slot_target {
 fn bind_slot_fast(fast: &mut FastPath, target: Target, index: GLuint, name: GLuint, extent: Extent) -> Next {
     let origin = fast.origin;
     let ContextState { model, driver, .. } = fast.state();
-    if let Some((offset, size)) = extent {
-        // This also shows that the alignment is a power of two, for which a mask will do.
-        let alignment = model.profile.range_alignment(target);
-        let aligned = (offset as u32 | alignment) & alignment.wrapping_sub(1) == 0;
-        if !(aligned && offset >= 0 && size > 0 && name != 0) {
-            return slow();
-        }
-    }
-    let (buffer, (offset, size)) = (or_slow!(model.cached(name)), extent.unwrap_or_default());
-    let slot = Slot { buffer, offset: offset as u64, size: size as u64, past: Past::default() };
+    let buffer = or_slow!(model.cached(name));
+    let slot = or_slow!(model.usual_slot(target, buffer, extent));
     let changed = or_slow!(model.replace_slot(target, index, slot, origin));
     if !changed && driver.deferral().covers(target) {
         return defer_fast(fast, target, name, buffer);
@@ -209,4 +201,56 @@ pub fn glBindBuffersRange(
     bind_slots(call, target, first, count, names, |entry| {
         Some((offsets.get(entry).unwrap_or(0), sizes.get(entry).unwrap_or(0)))
     })
+}
+
+/// An entry that is not plainly valid leaves the rest to the handler. That sets the earlier ones again, to no effect,
+/// since a bad entry fails by itself.
+#[inline(always)]
+fn bind_slots_fast(
+    fast: &mut FastPath,
+    target: Target,
+    first: GLuint,
+    count: GLsizei,
+    names: In<GLuint>,
+    extent: impl Fn(u32) -> Extent,
+) -> Next {
+    let origin = fast.origin;
+    let ContextState { model, driver, .. } = fast.state();
+    if count <= 0 || first as usize + count as usize > model.slots(target).len() {
+        return slow();
+    }
+    for entry in 0..count as u32 {
+        let held = or_slow!(model.slots(target).get((first + entry) as usize)).buffer;
+        let buffer = or_slow!(model.usual_entry(or_slow!(names.get(entry)), held));
+        let slot = or_slow!(model.usual_slot(target, buffer, extent(entry)));
+        model.replace_slot(target, first + entry, slot, origin);
+    }
+    driver.calls().binds.raise();
+    driver.calls().binds_forwarded.raise();
+    Next::Driver
+}
+
+#[inline(always)]
+pub fn glBindBuffersBase_fast(
+    fast: &mut FastPath,
+    target: GLenum,
+    first: GLuint,
+    count: GLsizei,
+    names: In<GLuint>,
+) -> Next {
+    with_slot_target!(target, |target| bind_slots_fast(fast, target, first, count, names, |_| None))
+}
+
+#[inline(always)]
+pub fn glBindBuffersRange_fast(
+    fast: &mut FastPath,
+    target: GLenum,
+    first: GLuint,
+    count: GLsizei,
+    names: In<GLuint>,
+    offsets: In<GLintptr>,
+    sizes: In<GLsizeiptr>,
+) -> Next {
+    let extent = |entry| Some((offsets.get(entry).unwrap_or(0), sizes.get(entry).unwrap_or(0)));
+    with_slot_target!(target, |target| bind_slots_fast(fast, target, first, count, names, extent))
 }

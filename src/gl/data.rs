@@ -162,7 +162,16 @@ pub fn glBufferSubData_fast(
 ) -> Next {
     with_target!(value, |target| {
         let ContextState { checks, model, .. } = fast.state();
-        if *checks && !record_upload(model, model.bound[target as usize], is_shadowed(Bound(target.value())), offset, size, data) {
+        if *checks
+            && !record_upload(
+                model,
+                model.bound[target as usize],
+                is_shadowed(Bound(target.value())),
+                offset,
+                size,
+                data,
+            )
+        {
             return slow();
         }
         fast.flush(target);
@@ -172,7 +181,14 @@ pub fn glBufferSubData_fast(
 
 /// Returns false, with nothing changed, for an upload that needs the handler.
 #[inline(never)]
-fn record_upload(model: &Model, id: BufferId, shadowed: bool, offset: GLintptr, size: GLsizeiptr, data: In<u8>) -> bool {
+fn record_upload(
+    model: &Model,
+    id: BufferId,
+    shadowed: bool,
+    offset: GLintptr,
+    size: GLsizeiptr,
+    data: In<u8>,
+) -> bool {
     if id == BufferId::NONE || offset < 0 || !pages::is_small_and_known(data.address(), size as usize) {
         return false;
     }
@@ -201,7 +217,13 @@ pub fn glNamedBufferSubData(
 }
 
 #[inline(always)]
-pub fn glNamedBufferSubData_fast(fast: &mut FastPath, name: GLuint, offset: GLintptr, size: GLsizeiptr, data: In<u8>) -> Next {
+pub fn glNamedBufferSubData_fast(
+    fast: &mut FastPath,
+    name: GLuint,
+    offset: GLintptr,
+    size: GLsizeiptr,
+    data: In<u8>,
+) -> Next {
     let ContextState { checks, model, .. } = fast.state();
     if *checks && !record_upload(model, or_slow!(model.cached(name)), false, offset, size, data) {
         return slow();
@@ -272,9 +294,7 @@ fn copy(
 ) -> Outcome {
     let (source, destination) = (call.buffer(source)?, call.buffer(destination)?);
     let [from, to] = call.objects().check_copy([(source, from), (destination, to)], size)?;
-    call.inspect(|inspection| {
-        inspection.copy((source, &from), (destination, &to))
-    })?;
+    call.inspect(|inspection| inspection.copy((source, &from), (destination, &to)))?;
     call.objects().copy(source, &from, destination, &to);
     call.note_change(destination, to.clone());
     if let Some(host) = call.host() {
@@ -422,13 +442,14 @@ fn invalidate(call: &mut Call, name: GLuint, extent: Extent) -> Outcome {
     let mut objects = call.objects();
     let id = objects.existing(name, ErrorCode::Value)?;
     let (_, range) = objects.check_range(id, extent, RangeUse::Replace)?;
-    objects.change(id, |buffer| {
-        // Invalidating all of a buffer orphans it.
-        if Some(range.end - range.start) == buffer.size() && buffer.mapping().is_none() {
-            buffer.settle();
-        }
-        buffer.discard(range);
-    });
+    // Invalidating all of a buffer orphans it.
+    if objects
+        .get(id)
+        .is_some_and(|buffer| Some(range.end - range.start) == buffer.size() && buffer.mapping().is_none())
+    {
+        objects.settle(id);
+    }
+    objects.change(id, |buffer| buffer.discard(range));
     drop(objects);
     call.finish()
 }

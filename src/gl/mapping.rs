@@ -70,15 +70,25 @@ fn map(call: &mut Call, buffer: WhichBuffer, extent: Extent, access: GLbitfield)
         call.objects().mark_used(id);
         call.end_round();
     }
-    let in_host = call.host().and_then(|host| host.address(id, &range));
-    let address = in_host.map_or_else(|| call.forward(), |address| address as usize);
+    let address = if call.is_driverless() {
+        call.host().and_then(|host| host.address(id, &range)).map_or(0, |address| address as usize)
+    } else {
+        call.forward()
+    };
     require(address != 0, Rejection::Unknown(Unknown::FailedMapping))?;
     let mapping = Mapping { range, access, address, flushed: false, origin: call.origin() };
     let bytes =
         if mapping.has(GL_MAP_WRITE_BIT) && !mapping.has(GL_MAP_PERSISTENT_BIT) { mapping.range.clone() } else { 0..0 };
     let may_wait = !mapping.has(GL_MAP_UNSYNCHRONIZED_BIT | GL_MAP_INVALIDATE_BUFFER_BIT | GL_MAP_INVALIDATE_RANGE_BIT);
+    let may_race = call.state().strict
+        && mapping.has(GL_MAP_UNSYNCHRONIZED_BIT | GL_MAP_PERSISTENT_BIT)
+        && mapping.has(GL_MAP_WRITE_BIT);
     call.weigh(Upload { id, bytes, digest: None, storage: None, may_wait }, |call| {
-        call.objects().map(id, mapping.clone())
+        let mut objects = call.objects();
+        objects.map(id, mapping.clone());
+        if may_race {
+            objects.follow_reads(id);
+        }
     });
     Ok(if guards { guarded(call, id, &mapping) } else { address })
 }
@@ -92,8 +102,30 @@ pub fn glMapBuffer(call: &mut Call, target: GLenum, access: GLenum) -> Outcome<u
     map_whole(call, Bound(target), access)
 }
 
+/// Only checks look at mappings.
+#[inline(always)]
+fn unless_checked(fast: &mut FastPath, buffer: WhichBuffer) -> Next {
+    if fast.state().checks {
+        return Next::Slow;
+    }
+    if let Bound(target) = buffer {
+        fast.flush(or_slow!(Target::from_value(target)));
+    }
+    Next::Driver
+}
+
+#[inline(always)]
+pub fn glMapBuffer_fast(fast: &mut FastPath, target: GLenum, _: GLenum) -> Next {
+    unless_checked(fast, Bound(target))
+}
+
 pub fn glMapNamedBuffer(call: &mut Call, name: GLuint, access: GLenum) -> Outcome<usize> {
     map_whole(call, Named(name), access)
+}
+
+#[inline(always)]
+pub fn glMapNamedBuffer_fast(fast: &mut FastPath, name: GLuint, _: GLenum) -> Next {
+    unless_checked(fast, Named(name))
 }
 
 pub fn glMapNamedBufferEXT(call: &mut Call, name: GLuint, access: GLenum) -> Outcome<usize> {
@@ -110,6 +142,11 @@ pub fn glMapBufferRange(
     map(call, Bound(target), Some((offset, length)), access)
 }
 
+#[inline(always)]
+pub fn glMapBufferRange_fast(fast: &mut FastPath, target: GLenum, _: GLintptr, _: GLsizeiptr, _: GLbitfield) -> Next {
+    unless_checked(fast, Bound(target))
+}
+
 pub fn glMapNamedBufferRange(
     call: &mut Call,
     name: GLuint,
@@ -118,6 +155,17 @@ pub fn glMapNamedBufferRange(
     access: GLbitfield,
 ) -> Outcome<usize> {
     map(call, Named(name), Some((offset, length)), access)
+}
+
+#[inline(always)]
+pub fn glMapNamedBufferRange_fast(
+    fast: &mut FastPath,
+    name: GLuint,
+    _: GLintptr,
+    _: GLsizeiptr,
+    _: GLbitfield,
+) -> Next {
+    unless_checked(fast, Named(name))
 }
 
 pub fn glMapNamedBufferRangeEXT(
@@ -147,7 +195,7 @@ fn hand_over(call: &mut Call, id: BufferId, mapping: &Mapping, flushed: Option<&
         if mapping.has(GL_MAP_PERSISTENT_BIT) {
             return races::audit(objects, environment, id, 0..u64::MAX, |_| true);
         }
-        if !mapping.has(GL_MAP_UNSYNCHRONIZED_BIT) {
+        if !mapping.has(GL_MAP_UNSYNCHRONIZED_BIT) || !races::may_be_read(objects, id, &mapping.range) {
             return None;
         }
         // Writing the same values again leaves no trace, but a mapping of nothing but bytes in use has no right use.
@@ -177,7 +225,7 @@ fn flush(call: &mut Call, buffer: WhichBuffer, offset: GLintptr, length: GLsizei
     }
     let (mapping, range) = call.objects().check_flush(id, offset, length)?;
     hand_over(call, id, &mapping, Some(&range));
-    
+
     if !mapping.has(GL_MAP_PERSISTENT_BIT) {
         call.note_change(id, range.clone());
     }
@@ -194,8 +242,18 @@ pub fn glFlushMappedBufferRange(call: &mut Call, target: GLenum, offset: GLintpt
     flush(call, Bound(target), offset, length)
 }
 
+#[inline(always)]
+pub fn glFlushMappedBufferRange_fast(fast: &mut FastPath, target: GLenum, _: GLintptr, _: GLsizeiptr) -> Next {
+    unless_checked(fast, Bound(target))
+}
+
 pub fn glFlushMappedNamedBufferRange(call: &mut Call, name: GLuint, offset: GLintptr, length: GLsizeiptr) -> Outcome {
     flush(call, Named(name), offset, length)
+}
+
+#[inline(always)]
+pub fn glFlushMappedNamedBufferRange_fast(fast: &mut FastPath, name: GLuint, _: GLintptr, _: GLsizeiptr) -> Next {
+    unless_checked(fast, Named(name))
 }
 
 pub fn glFlushMappedNamedBufferRangeEXT(
@@ -211,7 +269,8 @@ pub fn glFlushMappedNamedBufferRangeEXT(
 pub(super) fn end_guard(call: &mut Call, id: BufferId) {
     let may_be_mapped = |buffer: &Buffer| buffer.mapping().is_some() || buffer.storage.is_none();
     if call.state().strict && call.objects().get(id).is_none_or(may_be_mapped) {
-        let is_persistent = call.objects().get(id).and_then(Buffer::mapping).is_some_and(|mapping| mapping.has(GL_MAP_PERSISTENT_BIT));
+        let is_persistent =
+            call.objects().get(id).and_then(Buffer::mapping).is_some_and(|mapping| mapping.has(GL_MAP_PERSISTENT_BIT));
         let mut race = None;
         if is_persistent {
             if call.objects().timeline.watched.contains(&id) {
@@ -277,8 +336,18 @@ pub fn glUnmapBuffer(call: &mut Call, target: GLenum) -> Outcome<usize> {
     unmap(call, Bound(target))
 }
 
+#[inline(always)]
+pub fn glUnmapBuffer_fast(fast: &mut FastPath, target: GLenum) -> Next {
+    unless_checked(fast, Bound(target))
+}
+
 pub fn glUnmapNamedBuffer(call: &mut Call, name: GLuint) -> Outcome<usize> {
     unmap(call, Named(name))
+}
+
+#[inline(always)]
+pub fn glUnmapNamedBuffer_fast(fast: &mut FastPath, name: GLuint) -> Next {
+    unless_checked(fast, Named(name))
 }
 
 pub fn glUnmapNamedBufferEXT(call: &mut Call, name: GLuint) -> Outcome<usize> {

@@ -1,4 +1,4 @@
-//! The C entry points, one file for each family. `build.rs` exports every `pub fn glName` here under that name and
+//! The C entry points, one module for each family. `build.rs` exports every `pub fn glName` here under that name and
 //! its aliases. Each decodes its arguments, asks the model, and acts. A `glName_fast` beside it is tried first.
 #![allow(non_snake_case)]
 
@@ -10,7 +10,7 @@ mod feedback;
 mod fixed_function;
 mod handlers;
 mod legacy;
-mod mapping;
+pub mod mapping;
 mod names;
 mod pixels;
 mod prelude;

@@ -5,6 +5,7 @@ use super::prelude::*;
 use crate::checks::names::deleted_again;
 use crate::report;
 use crate::sys::lock;
+use smallvec::SmallVec;
 
 const LABEL_LENGTH: u32 = 128;
 
@@ -47,15 +48,18 @@ pub(super) fn generate(
 }
 
 /// Reads the names that a call deletes, and reports any that is deleted already.
-pub(super) fn doomed(call: &mut Call, kind: ObjectKind, n: GLsizei, names: In<GLuint>) -> Outcome<Vec<u32>> {
-    let names: Vec<_> = names.iter(count(n)?).filter(|&name| name != 0).collect();
+pub(super) fn doomed(call: &mut Call, kind: ObjectKind, n: GLsizei, names: In<GLuint>) -> Outcome<SmallVec<[u32; 8]>> {
+    let names: SmallVec<_> = names.iter(count(n)?).filter(|&name| name != 0).collect();
     call.take_stack();
     if call.state().checks {
-        let finding = names.iter().find_map(|&name| deleted_again(call.model(), kind, name));
+        let is_alive = |model: &Model, name| kind == ObjectKind::Buffer && model.cached(name).is_some();
+        let model = &*call.model();
+        let finding =
+            names.iter().filter(|&&name| !is_alive(model, name)).find_map(|&name| deleted_again(model, kind, name));
         call.report(finding)?;
     }
     call.release_held_names(kind, &names);
-    if kind == ObjectKind::Buffer {
+    if kind == ObjectKind::Buffer && call.state().checks_shaders {
         for &name in &names {
             call.yield_buffer_name(name);
         }

@@ -74,7 +74,16 @@ fn usage(profile: &Profile, shaders: &mut Shaders, selection: Selection) -> Opti
 }
 
 /// Asks the driver for whatever the checks of a draw need and the model does not know.
+#[inline]
 pub(super) fn prepare(call: &mut Call) {
+    let model = call.model();
+    if model.current_usage().is_none() || model.client.restart.is_none() || system::is_bypassed() {
+        ask_driver(call);
+    }
+}
+
+#[inline(never)]
+fn ask_driver(call: &mut Call) {
     let Model { programs, profile, client, group, epochs, .. } = call.model();
     client.restart.get_or_insert_with(|| ask::restart(profile));
     programs.catch_up(epochs.programs.get());

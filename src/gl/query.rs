@@ -40,7 +40,8 @@ fn answer<T: Value>(call: &mut Call, out: Out<T>, ask: impl FnOnce(&mut Model) -
     }
     call.unpredictable();
     call.flush_all();
-    call.finish()
+    call.forward();
+    Ok(())
 }
 
 fn state<T: Value>(call: &mut Call, query: GLenum, index: Option<GLuint>, out: Out<T>) -> Outcome {

@@ -77,6 +77,46 @@ pub fn glVertexArrayElementBuffer(call: &mut Call, array: GLuint, name: GLuint) 
     switch(call, |model| model.set_element_of(array, id))
 }
 
+#[inline(always)]
+pub fn glVertexArrayElementBuffer_fast(fast: &mut FastPath, array: GLuint, name: GLuint) -> Next {
+    if !fast.is_sent(Target::Element) {
+        return slow();
+    }
+    let origin = fast.origin;
+    let ContextState { model, driver, .. } = fast.state();
+    let (id, is_current) = (or_slow!(model.cached(name)), array == model.arrays.current_name());
+    let array = or_slow!(model.usual_array(array));
+    if is_current {
+        model.bind_by(Target::Element, id, origin);
+        driver.mark_sent(Target::Element, id);
+    } else {
+        array.element_past.note(std::mem::replace(&mut array.element, id), id, origin);
+    }
+    Next::Driver
+}
+
+/// Only checks and verification look at vertex bindings, but the call must make no object unseen. With no `array`, it is
+/// for the current one.
+#[inline(always)]
+fn bind_usual_vertex_buffer(
+    fast: &mut FastPath,
+    array: Option<GLuint>,
+    index: GLuint,
+    name: GLuint,
+    offset: GLintptr,
+    stride: GLsizei,
+) -> Option<()> {
+    let origin = fast.origin;
+    let ContextState { model, checks, .. } = fast.state();
+    if !*checks {
+        return model.cached(name).map(drop);
+    }
+    let array = array.unwrap_or(model.arrays.current_name());
+    let buffer = model.usual_vertex_buffer(array, index, name, offset, stride)?;
+    model.usual_array(array)?.bind_buffer(index, buffer, offset, stride, origin);
+    Some(())
+}
+
 fn bind_vertex_buffer(
     call: &mut Call,
     which: WhichArray,
@@ -101,6 +141,18 @@ pub fn glBindVertexBuffer(call: &mut Call, index: GLuint, name: GLuint, offset: 
     bind_vertex_buffer(call, WhichArray::Separate, index, name, offset, stride)
 }
 
+#[inline(always)]
+pub fn glBindVertexBuffer_fast(
+    fast: &mut FastPath,
+    index: GLuint,
+    name: GLuint,
+    offset: GLintptr,
+    stride: GLsizei,
+) -> Next {
+    or_slow!(bind_usual_vertex_buffer(fast, None, index, name, offset, stride));
+    Next::Driver
+}
+
 pub fn glVertexArrayVertexBuffer(
     call: &mut Call,
     array: GLuint,
@@ -110,6 +162,19 @@ pub fn glVertexArrayVertexBuffer(
     stride: GLsizei,
 ) -> Outcome {
     bind_vertex_buffer(call, WhichArray::Named(array), index, name, offset, stride)
+}
+
+#[inline(always)]
+pub fn glVertexArrayVertexBuffer_fast(
+    fast: &mut FastPath,
+    array: GLuint,
+    index: GLuint,
+    name: GLuint,
+    offset: GLintptr,
+    stride: GLsizei,
+) -> Next {
+    or_slow!(bind_usual_vertex_buffer(fast, Some(array), index, name, offset, stride));
+    Next::Driver
 }
 
 pub fn glVertexArrayBindVertexBufferEXT(
@@ -173,4 +238,56 @@ pub fn glVertexArrayVertexBuffers(
     strides: In<GLsizei>,
 ) -> Outcome {
     bind_vertex_buffers(call, WhichArray::Named(array), first, count, names, offsets, strides)
+}
+
+/// A multi-bind makes no object. As with indexed bindings, the handler may set the earlier entries again.
+#[inline(always)]
+fn bind_vertex_buffers_fast(
+    fast: &mut FastPath,
+    array: Option<GLuint>,
+    first: GLuint,
+    count: GLsizei,
+    names: In<GLuint>,
+    offsets: In<GLintptr>,
+    strides: In<GLsizei>,
+) -> Next {
+    let ContextState { model, checks, .. } = fast.state();
+    if !*checks {
+        return Next::Driver;
+    }
+    let last = or_slow!(first.checked_add(count.wrapping_sub(1) as u32).filter(|_| count > 0));
+    if !model.has_usual_binding(array.unwrap_or(model.arrays.current_name()), last) {
+        return slow();
+    }
+    for entry in 0..count as u32 {
+        let (name, offset, stride) =
+            (or_slow!(names.get(entry)), or_slow!(offsets.get(entry)), or_slow!(strides.get(entry)));
+        or_slow!(bind_usual_vertex_buffer(fast, array, first + entry, name, offset, stride));
+    }
+    Next::Driver
+}
+
+#[inline(always)]
+pub fn glBindVertexBuffers_fast(
+    fast: &mut FastPath,
+    first: GLuint,
+    count: GLsizei,
+    names: In<GLuint>,
+    offsets: In<GLintptr>,
+    strides: In<GLsizei>,
+) -> Next {
+    bind_vertex_buffers_fast(fast, None, first, count, names, offsets, strides)
+}
+
+#[inline(always)]
+pub fn glVertexArrayVertexBuffers_fast(
+    fast: &mut FastPath,
+    array: GLuint,
+    first: GLuint,
+    count: GLsizei,
+    names: In<GLuint>,
+    offsets: In<GLintptr>,
+    strides: In<GLsizei>,
+) -> Next {
+    bind_vertex_buffers_fast(fast, Some(array), first, count, names, offsets, strides)
 }

@@ -86,6 +86,7 @@ pub(super) fn usage() -> ProgramUsage {
         may_declare_binding: false,
         size: 80,
         needed: 76,
+        unpadded: 0,
         stages: Stage::Compute.bit(),
         is_hidden: false,
         footprint: Footprint::default(),

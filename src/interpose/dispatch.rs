@@ -5,7 +5,7 @@ use crate::backend::{driver, guard};
 use crate::gl;
 use crate::registry::{COUNT, Command};
 use crate::report::Loss;
-use crate::runtime::{self, Call, CurrentContext, Interruption, Thread};
+use crate::runtime::{self, Call, Context, CurrentContext, Interruption, Thread};
 use crate::sys::arch::{Exit, Frame};
 use std::panic::catch_unwind;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -43,6 +43,34 @@ fn dispatch_unregistered(index: usize, thread: &Thread) -> Exit {
 /// `number` is a command's, or past those a spare stub's.
 pub extern "C" fn dispatch(number: u32, frame: Frame) -> Exit {
     let thread = Thread::get();
+    if let (Some(context), Some(command)) = (thread.usual_context(), Command::from_number(number as usize))
+        // SAFETY: the context is current, and the thread is not busy.
+        && unsafe { context.runs_plainly(command) }
+        && !FAILED.load(Relaxed)
+    {
+        if runtime::needs_coherence(command) {
+            return runtime::keep_coherent(command, frame, thread, move || {
+                run_plainly(command, frame, thread, context)
+            });
+        }
+        return run_plainly(command, frame, thread, context);
+    }
+    dispatch_with_care(number, frame, thread)
+}
+
+#[inline(always)]
+fn run_plainly(command: Command, frame: Frame, thread: &Thread, context: &Context) -> Exit {
+    // SAFETY: the context is current, the thread is busy while the call is used, and the frame is this command's.
+    let mut call = unsafe { Call::new(command, frame, context) };
+    let outcome = thread.guarded(|| {
+        lifetime::activate();
+        call.run_plainly(gl::handle)
+    });
+    outcome.unwrap_or_else(|interruption| recover(interruption, command, frame, Some(call), None))
+}
+
+#[inline(never)]
+fn dispatch_with_care(number: u32, frame: Frame, thread: &Thread) -> Exit {
     let Some(command) = Command::from_number(number as usize) else {
         return dispatch_unregistered(number as usize - COUNT, thread);
     };
@@ -71,13 +99,25 @@ fn run(command: Command, frame: Frame, thread: &Thread) -> Exit {
             (None, None) => runtime::run_without_context(command, frame, thread, contexts::any_is_left),
         }
     });
-    match outcome {
-        Ok(exit) => exit,
-        Err(Interruption::Exception(exception)) => {
+    outcome.unwrap_or_else(|interruption| recover(interruption, command, frame, call, forwarded))
+}
+
+/// `forwarded` is the result of a window system's call that the driver has had.
+#[cold]
+fn recover(
+    interruption: Interruption,
+    command: Command,
+    frame: Frame,
+    mut call: Option<Call>,
+    forwarded: Option<usize>,
+) -> Exit {
+    let thread = Thread::get();
+    match interruption {
+        Interruption::Exception(exception) => {
             thread.guarded(|| call.as_mut().map(Call::cut_short)).ok();
             exception.exit()
         }
-        Err(Interruption::Panic(cause)) => {
+        Interruption::Panic(cause) => {
             if !FAILED.swap(true, Relaxed) {
                 thread.guarded(|| runtime::report_panic(command, frame, &cause)).ok();
             }

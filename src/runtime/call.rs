@@ -5,12 +5,13 @@ use super::{Context, ContextState, Group, Thread, describe};
 use crate::backend::memory::HostMemory;
 use crate::backend::{driver, system};
 use crate::checks::leaks::Stage;
+use crate::checks::plain::PlainReads;
 use crate::checks::{self, Environment, Finding, Inspection, portability};
 use crate::registry::{Command, Role};
 use crate::report::CallCounters;
 use crate::state::{
-    BufferId, BufferKey, ByteRange, Census, ErrorCode, Model, Naming, ObjectKind, Objects, Origin, Profile,
-    Rejection, Site, Target, Whence, require,
+    BufferId, BufferKey, ByteRange, Census, ErrorCode, Model, Naming, ObjectKind, Objects, Origin, Profile, Rejection,
+    Site, Target, Whence, require,
 };
 use crate::sys::arch::Frame;
 use crate::sys::client::pages;
@@ -206,6 +207,7 @@ impl<'a> Call<'a> {
     }
 
     /// Keeps the call's whole stack instead.
+    #[inline]
     pub fn take_stack(&mut self) {
         if self.model().origin.is_some_and(|site| matches!(site.whence(), Whence::Caller(_))) {
             let (command, caller) = (self.command, self.frame.caller());
@@ -229,6 +231,7 @@ impl<'a> Call<'a> {
     }
 
     /// Reports the findings, and stops the call if one of them is to be skipped.
+    #[inline]
     pub fn report(&mut self, findings: impl IntoIterator<Item = Finding>) -> Outcome {
         let mut skip = false;
         for finding in findings {
@@ -292,6 +295,26 @@ impl<'a> Call<'a> {
             self.put_off(questions);
         }
         if findings.is_empty() { Ok(()) } else { self.report(findings) }
+    }
+
+    /// Notes the reads of a plain draw in `strict` mode.
+    #[inline]
+    pub fn note_reads(&mut self, PlainReads { followed, others }: &mut PlainReads) -> Outcome {
+        let (origin, context) = (self.origin(), self.model().number);
+        let mut objects = self.objects();
+        let at = objects.timeline.advance(context);
+        for read in others.drain(..) {
+            objects.timeline.journal.add(read, at, origin);
+        }
+        drop(objects);
+        if followed.is_empty() {
+            return Ok(());
+        }
+        self.inspect(|inspection| {
+            for read in followed.drain(..) {
+                inspection.record_plain_read(read);
+            }
+        })
     }
 
     #[inline]

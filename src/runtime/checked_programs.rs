@@ -15,8 +15,10 @@ use crate::state::{
     Api, BufferId, Capture, Linked, Model, Obstacle, Part, Profile, ProgramUsage, Selection, Source, Target, Unchecked,
 };
 use crate::sys::arch;
+use smallvec::SmallVec;
 use std::collections::BTreeMap;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::SeqCst;
 
 struct Checked {
@@ -44,8 +46,7 @@ pub struct ShaderChecks {
     versions: BTreeMap<u32, Version>,
     /// The group's `programs` epoch when `versions` was last found current.
     epoch: u64,
-    /// The stamp of the last usage that was found to have no checked version.
-    idle_stamp: u64,
+
     /// A pipeline of Bindery's own, or 0.
     pipeline: u32,
     /// A checked version is running, and the program's debug callback may draw.
@@ -114,7 +115,8 @@ fn build(model: &Model, whole: &ProgramUsage, name: u32, linked: &Linked) -> Res
 
 /// Counts a program in the report, once as checked and once as not.
 fn count(name: u32, linked: Option<&Linked>, outcome: Result<(), Unchecked>) {
-    if linked.is_none_or(|linked| !linked.is_counted[usize::from(outcome.is_ok())].swap(true, SeqCst)) {
+    let is_new = |counted: &AtomicBool| !counted.load(SeqCst) && !counted.swap(true, SeqCst);
+    if linked.is_none_or(|linked| is_new(&linked.is_counted[usize::from(outcome.is_ok())])) {
         report::count_program(name, linked.and_then(|linked| linked.origin), outcome);
     }
 }
@@ -203,11 +205,19 @@ impl Call<'_> {
         Ok(())
     }
 
+    /// Whether it is known that the current program has no checked version.
+    #[inline]
+    pub fn runs_unchecked(&mut self) -> bool {
+        let ContextState { checks_shaders, model, .. } = self.state();
+        !*checks_shaders || model.programs.runs_unchecked()
+    }
+
     /// Which programs of this draw, or else dispatch, are to run checked. `work` is its vertices or work groups.
     pub fn checking(&mut self, draws: bool, work: u64) -> Checking {
         let state = self.state();
         let is_free = state.checks_shaders && !state.shaders.is_running && state.list.is_none();
-        let Some(usage) = state.model.programs.usage().filter(|usage| is_free && usage.stamp != state.shaders.idle_stamp && usage.reaches_buffers()).cloned() else {
+        let Some(usage) = state.model.programs.usage().filter(|usage| is_free && usage.reaches_buffers()).cloned()
+        else {
             return Checking::default();
         };
         self.drop_old_versions();
@@ -222,8 +232,8 @@ impl Call<'_> {
             }
         }
         if checking.plans.is_empty() {
-            if usage.parts.len() == 1 {
-                self.state().shaders.idle_stamp = usage.stamp;
+            if draws {
+                self.model().programs.note_unchecked();
             }
             return checking;
         }
@@ -232,14 +242,14 @@ impl Call<'_> {
         for (program, _) in &checking.plans {
             count(*program, shaders.versions[program].linked.as_deref(), outcome.map_err(Unchecked::from));
         }
-        checking.waiting_words = shaders.results.waiting_words();
+        (checking.waiting_words, checking.waiting_calls) = shaders.results.waiting();
         if outcome.is_ok() { checking } else { Checking::default() }
     }
 
     /// Brings the checked programs of `runs` up to date, and lends them their bindings.
-    fn equip(&mut self, usage: &ProgramUsage, runs: &[ShaderRun], records: u32) -> Vec<BorrowedSlot> {
+    fn equip(&mut self, usage: &ProgramUsage, runs: &[ShaderRun], records: u32) -> SmallVec<[BorrowedSlot; 1]> {
         let ContextState { model, shaders, .. } = self.state();
-        let mut slots = Vec::new();
+        let mut slots = SmallVec::new();
         for run in runs {
             let Some(checked) = shaders.versions.get_mut(&run.program).and_then(|version| version.checked.as_mut())
             else {

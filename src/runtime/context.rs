@@ -15,7 +15,7 @@ use crate::sys::{lock, script};
 use std::cell::UnsafeCell;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::{Acquire, Release};
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 /// The commands with a fast path that a context must have before any fast path runs, so that these need not ask.
 pub(super) const UNIVERSAL: [Command; 5] = [
@@ -42,7 +42,9 @@ impl CommandSet {
     /// The tracked commands that a driver's context has. The fast paths take it that their functions were found.
     fn offered_by_driver(profile: &Profile) -> Self {
         Self::of(|command| {
-            !profile.driverless && profile.offers(command) && (!FAST_PATHS.contains(&command) || driver::function(command).is_some())
+            !profile.driverless
+                && profile.offers(command)
+                && (!FAST_PATHS.contains(&command) || driver::function(command).is_some())
         })
     }
 
@@ -96,20 +98,9 @@ impl ContextState {
         self.checks || self.verifies || self.model.profile.driverless
     }
 
-    /// Whether a draw that is plainly right needs no inspection.
-    #[inline(always)]
-    pub fn spares_plain_draws(&self) -> bool {
-        !self.strict && !self.advises && !self.model.profile.driverless
-    }
     #[inline(always)]
     pub fn driver_offers(&self, command: Command) -> bool {
         self.offered.has(command)
-    }
-
-    /// Whether the command's handler can be run with nothing done first.
-    #[inline(always)]
-    pub(super) fn runs_plainly(&self, command: Command) -> bool {
-        self.plain.has(command) && self.in_begin_end.is_none() && self.unread.is_empty()
     }
 }
 
@@ -140,8 +131,12 @@ impl Context {
             keeps_all_stacks,
             draws_at_round: driver.calls().draws.get(),
             plain: CommandSet::of(|command| {
-                !driverless && !config.verify && config.panic_in.is_none() && offered.has(command)
-                    && super::is_followed(command) && driver::function(command).is_some()
+                !driverless
+                    && !config.verify
+                    && config.panic_in.is_none()
+                    && offered.has(command)
+                    && super::is_followed(command)
+                    && driver::function(command).is_some()
             }),
             offered,
             model: Model::new(profile, group.model.clone()),
@@ -201,6 +196,21 @@ impl Context {
         }
         profile.set_limit(limit, value);
         true
+    }
+
+    /// Whether the command's handler can be run with nothing done first.
+    ///
+    /// # Safety
+    /// As for `state`.
+    #[inline(always)]
+    pub unsafe fn runs_plainly(&self, command: Command) -> bool {
+        // SAFETY: passed on to the caller.
+        let state = unsafe { self.state() };
+        let may_owe_binds = state.may_defer && !state.driver.deferral().is_on();
+        state.plain.has(command)
+            && state.in_begin_end.is_none()
+            && state.unread.is_empty()
+            && !(may_owe_binds || self.group.is_abandoned() || self.group.withholds.load(Relaxed))
     }
 
     /// Called only on the context's thread, between borrows.

@@ -82,7 +82,9 @@ impl Environment for LiveEnvironment<'_> {
         super::client_memory::find_bad(bytes, pages::Trust::Lasting)
     }
 
-    
+    fn is_good_memory(&self, bytes: &ByteRange) -> bool {
+        OwnMemory::is_good(bytes)
+    }
 
     fn read_back(&self, target: Target, id: BufferId, buffer: &Buffer, range: &ByteRange) -> Option<Vec<u8>> {
         if !buffer.opaque

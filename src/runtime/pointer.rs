@@ -12,6 +12,7 @@ pub struct In<T>(usize, PhantomData<T>);
 pub struct Out<T>(usize, PhantomData<T>);
 
 impl<T: Copy> In<T> {
+    pub const NULL: Self = Self(0, PhantomData);
     /// # Safety
     /// `address` must be an argument of the GL call in progress.
     #[inline(always)]
@@ -24,11 +25,13 @@ impl<T: Copy> In<T> {
         self.0
     }
 
+    #[inline(always)]
     pub fn is_null(self) -> bool {
         self.0 == 0
     }
 
     /// `None` if the pointer is null.
+    #[inline(always)]
     pub fn get(self, index: u32) -> Option<T> {
         // SAFETY: see the module's comment.
         (!self.is_null()).then(|| unsafe { (self.0 as *const T).add(index as usize).read_unaligned() })

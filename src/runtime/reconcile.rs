@@ -235,6 +235,7 @@ impl Reconciler<'_> {
             }
             if actual != Capture::Unknown || !self.trusts_model {
                 self.model.feedbacks.current_mut().capture = actual;
+                self.model.spoil_blocks();
             }
             self.slots(Target::Feedback);
             if matches!(actual, Capture::Active | Capture::Unknown) && believed != actual {

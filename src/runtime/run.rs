@@ -47,32 +47,35 @@ pub fn unmodelled(what: &str) {
 }
 
 impl Call<'_> {
+    /// Counts the call, and makes it the origin of what it sets.
     #[inline(always)]
-    pub fn run(&mut self, handler: Handler) -> Exit {
-        let (command, group) = (self.command, &self.context.group);
-        match command.class() {
-            Class::Uniform if self.state().checks_shaders => return self.set_uniform(driver::function(command)),
+    fn begin(&mut self) {
+        match self.command.class() {
             Class::Tracked(Family::Bind) => self.calls().binds.raise(),
             Class::Tracked(Family::Draw) => self.calls().draws.raise(),
             _ => {}
         }
         self.note_caller();
-        if self.state().keeps_all_stacks && command.has(Property::SetsState) {
+        if self.state().keeps_all_stacks && self.command.has(Property::SetsState) {
             self.take_stack();
         }
-        let state = self.state();
-        let may_owe_binds = state.may_defer && !state.driver.deferral().is_on();
-        if !state.runs_plainly(command) || may_owe_binds || group.is_abandoned() || group.withholds.load(Relaxed) {
-            return self.run_with_care(handler);
-        }
-        self.ending = Ending::MayJump;
-        let Judged { result, .. } = self.judged_as_offered(handler);
-        if self.ending == Ending::Jumps { Exit::to(Some(driver::resolved(command))) } else { Exit::with(result) }
     }
 
-    #[inline(never)]
-    fn run_with_care(&mut self, handler: Handler) -> Exit {
+    /// For a command of which `Context::runs_plainly` holds.
+    #[inline(always)]
+    pub fn run_plainly(&mut self, handler: Handler) -> Exit {
+        self.begin();
+        self.ending = Ending::MayJump;
+        let Judged { result, .. } = self.judged_as_offered(handler);
+        if self.ending == Ending::Jumps { Exit::to(Some(driver::resolved(self.command))) } else { Exit::with(result) }
+    }
+
+    pub fn run(&mut self, handler: Handler) -> Exit {
         let (command, group) = (self.command, &self.context.group);
+        if command.class() == Class::Uniform && self.state().checks_shaders {
+            return self.set_uniform(driver::function(command));
+        }
+        self.begin();
         if self.is_driverless() {
             return Exit::with(self.run_driverless(handler));
         }

@@ -29,8 +29,9 @@ pub struct Results {
 }
 
 impl Results {
-    pub(super) fn waiting_words(&self) -> u32 {
-        self.buffer.as_ref().map_or(0, |buffer| buffer.used)
+    /// How many words, and of how many calls.
+    pub(super) fn waiting(&self) -> (u32, usize) {
+        (self.buffer.as_ref().map_or(0, |buffer| buffer.used), self.waiting.len())
     }
 
     pub(super) fn buffer_name(&self) -> Option<u32> {
@@ -184,17 +185,21 @@ impl Call<'_> {
             self.state().shaders.results = Results::default();
             return;
         }
-        let waiting = std::mem::take(&mut self.state().shaders.results.waiting);
+        let mut waiting = std::mem::take(&mut self.state().shaders.results.waiting);
         let mut found = self.read_records(&waiting);
-        let buffers: BTreeSet<_> = waiting.iter().flat_map(|(_, run)| run.buffers()).collect();
+        let mut buffers = BTreeSet::new();
+        buffers.extend(waiting.iter().flat_map(|(_, run)| run.measured_buffers()));
         let last_call = waiting.last().map(|&(call, _)| call);
-        drop(waiting);
+        waiting.clear();
+        self.state().shaders.results.waiting = waiting;
         let ready: Vec<_> =
             lock(&self.context.group.questions).extract_if(.., |(_, question)| question.is_ready()).collect();
         let (mut objects, mut races) = (self.objects(), Vec::new());
         for id in buffers {
             objects.change(id, Buffer::settle_provisional);
-            races.extend(races::audit(&mut objects, &OpenMappings, id, 0..u64::MAX, |read| read.measurement().is_some()));
+            races.extend(races::audit(&mut objects, &OpenMappings, id, 0..u64::MAX, |read| {
+                read.measurement().is_some()
+            }));
         }
         found.extend(ready.into_iter().filter_map(|(call, question)| Some((call, question.answer(&objects)?))));
         drop(objects);

@@ -63,6 +63,12 @@ impl Thread {
         unsafe { self.current.get().as_ref() }
     }
 
+    /// The same, unless the thread is in the middle of a call.
+    #[inline(always)]
+    pub fn usual_context(&self) -> Option<&Context> {
+        self.current().filter(|_| !self.busy.get())
+    }
+
     #[inline(always)]
     pub fn save_errno(&self) {
         self.errno.set(sys::errno());

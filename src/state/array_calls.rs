@@ -2,10 +2,13 @@
 
 use super::vertex_array::Entry;
 use super::{
-    Api, BufferId, ErrorCode, Feature, Format, Limit, Model, Origin, Past, Pointed, Quirk, Rejection, Target, Unknown,
-    Verdict, VertexArray, VertexBinding, location, require, require_argument, require_index,
+    Api, BufferId, ErrorCode, Feature, Format, Limit, Model, Origin, Pointed, Quirk, Rejection, Target, Unknown,
+    Verdict, VertexArray, location, require, require_argument, require_index,
 };
 use crate::registry::enums::GL_FIXED;
+
+/// No version's limit on strides is lower.
+const USUAL_STRIDE: u32 = 2048;
 
 /// How a call names its vertex array.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -99,7 +102,6 @@ impl Model {
         pointer: u64,
         origin: Origin,
     ) -> Option<()> {
-        const USUAL_STRIDE: u32 = 2048;
         let (array, buffer) = (self.arrays.current_name(), self.bound[Target::Array as usize]);
         let has_source = if array == 0 { self.profile.api != Api::Core } else { buffer != BufferId::NONE };
         let fits =
@@ -114,6 +116,43 @@ impl Model {
         }
         array.point(index, format, stride, pointer, pointed);
         Some(())
+    }
+
+    /// `glVertexAttribDivisor` on an attribute that has been set before, calling nothing; `None` for any other.
+    #[inline(always)]
+    pub fn set_usual_divisor(&mut self, index: u32, divisor: u32, origin: Origin) -> Option<()> {
+        let location = self.attribute_location(index).ok()?;
+        let array = &mut self.arrays.names.get_dense(self.arrays.current_name())?.object;
+        (array.locations.get(location as usize)?.attribute.binding == location)
+            .then(|| array.divide(location, divisor, origin))
+    }
+
+    /// The vertex array of this name, if it has an object that the model knows and is not the default one.
+    #[inline(always)]
+    pub fn usual_array(&mut self, name: u32) -> Option<&mut VertexArray> {
+        Some(&mut self.arrays.names.get_dense(name).filter(|array| name != 0 && array.exists && !array.stale)?.object)
+    }
+
+    /// Whether a vertex binding of `array` has been set before, and is one that the context has.
+    #[inline(always)]
+    pub fn has_usual_binding(&mut self, array: u32, index: u32) -> bool {
+        index < self.profile.limit(Limit::AttributeBindings).min(location::GENERIC)
+            && self.usual_array(array).is_some_and(|array| (index as usize) < array.locations.len())
+    }
+
+    /// The buffer that a plainly valid call gives to a vertex binding; `None` for any other call.
+    #[inline(always)]
+    pub fn usual_vertex_buffer(
+        &mut self,
+        array: u32,
+        index: u32,
+        name: u32,
+        offset: i64,
+        stride: i32,
+    ) -> Option<BufferId> {
+        (self.has_usual_binding(array, index) && offset >= 0 && stride as u32 <= USUAL_STRIDE).then_some(())?;
+        let held = self.usual_array(array)?.locations.get(index as usize)?.binding.buffer;
+        self.usual_entry(name, held)
     }
 
     pub fn delete_array(&mut self, name: u32) -> Verdict {
@@ -213,10 +252,7 @@ impl Model {
     }
 
     pub fn set_divisor(&mut self, array: u32, location: u32, divisor: u32) -> Verdict {
-        let array = &mut self.arrays.generated(array)?.object;
-        let (draws, Entry { binding, past, .. }) = (array.draws, array.edit(location));
-        past.divided_at = draws;
-        (binding.divisor, past.divided_by) = (divisor, self.origin);
+        self.arrays.generated(array)?.object.divide(location, divisor, self.origin);
         Ok(())
     }
 
@@ -233,12 +269,7 @@ impl Model {
         offset: i64,
         stride: i32,
     ) -> Verdict {
-        let array = &mut self.arrays.generated(array)?.object;
-        let (draws, Entry { binding, past, .. }) = (array.draws, array.edit(location));
-        past.pointed_at = draws;
-        past.source.note_pointer(binding.buffer, buffer, self.origin);
-        past.captured = Past::default();
-        *binding = VertexBinding { buffer, offset: offset as u64, stride: stride as u32, divisor: binding.divisor };
+        self.arrays.generated(array)?.object.bind_buffer(location, buffer, offset, stride, self.origin);
         Ok(())
     }
 }

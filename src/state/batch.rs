@@ -89,7 +89,8 @@ impl Batch {
                     let (shadow, format) = elements.as_mut().filter(|_| pointer.is_multiple_of(kind.width()))?;
                     let bytes = draw.index_bytes()?;
                     index_bytes = Some(index_bytes.map_or(bytes.clone(), |all| hull(&all, &bytes)));
-                    let bound = shadow.bound_of(&bytes).filter(|bound| detail == Detail::Bounds && bound.format == *format);
+                    let bound =
+                        shadow.bound_of(&bytes).filter(|bound| detail == Detail::Bounds && bound.format == *format);
                     let list = if detail == Detail::Lists { Some(shadow.list(&bytes, *format)?) } else { None };
                     let range = match (&list, bound) {
                         (Some(list), _) => list.range,
@@ -130,7 +131,12 @@ impl Batch {
 
 impl Objects {
     /// The batch of `draws`, whose indices, if they have a `format`, are in the buffer `elements`.
-    pub fn batch(&mut self, draws: &[Draw], elements: Option<(BufferId, IndexFormat)>, detail: Detail) -> Option<Batch> {
+    pub fn batch(
+        &mut self,
+        draws: &[Draw],
+        elements: Option<(BufferId, IndexFormat)>,
+        detail: Detail,
+    ) -> Option<Batch> {
         let Some((id, format)) = elements else { return Batch::new(draws, None, detail) };
         let shadow = self.seen_shadow(id)?;
         if detail == Detail::Bounds {

@@ -59,6 +59,7 @@ impl Model {
 
     #[inline(always)]
     pub fn slots_mut(&mut self, target: Target) -> &mut Vec<Slot> {
+        self.spoil_blocks();
         match self.indexed.get_mut((target as usize).wrapping_sub(Target::Uniform as usize)) {
             Some(slots) => slots,
             None => &mut self.feedbacks.current_mut().slots,
@@ -84,6 +85,7 @@ impl Model {
         let changed = !held.is_same(&slot);
         if changed {
             held.set(slot, origin);
+            self.spoil_blocks();
         } else if origin.is_some() && slot.buffer != BufferId::NONE {
             held.past.set_by = origin;
         }
@@ -161,6 +163,25 @@ impl Model {
         self.check_rebind(name, held)?;
         self.admit(name, Naming::Existing(ErrorCode::Operation))?;
         Ok(self.resolve(name, None))
+    }
+
+    /// The same for a name that is known to have an object, calling nothing; `None` where `check_rebind` has a say.
+    #[inline(always)]
+    pub fn usual_entry(&self, name: u32, held: BufferId) -> Option<BufferId> {
+        self.cached(name).filter(|&id| id == held || held.name() != name && held != BufferId::UNKNOWN)
+    }
+
+    /// The slot that a plainly valid call gives `buffer`; `None` for any other call.
+    #[inline(always)]
+    pub fn usual_slot(&self, target: Target, buffer: BufferId, extent: Extent) -> Option<Slot> {
+        if let Some((offset, size)) = extent {
+            // This also shows that the alignment is a power of two, for which a mask will do.
+            let alignment = self.profile.range_alignment(target);
+            let is_aligned = (offset as u32 | alignment) & alignment.wrapping_sub(1) == 0;
+            (is_aligned && offset >= 0 && size > 0 && buffer != BufferId::NONE).then_some(())?;
+        }
+        let (offset, size) = extent.unwrap_or_default();
+        Some(Slot { buffer, offset: offset as u64, size: size as u64, past: Past::default() })
     }
 
     /// Mesa keeps a slot's deleted object when it is given that object's old name again.

@@ -61,7 +61,8 @@ impl ByteSet {
         if range.start > rest.last().map_or(self.prefix, |last| last.end) {
             return rest.push(range);
         }
-        let touched = rest.partition_point(|run| run.end < range.start)..rest.partition_point(|run| run.start <= range.end);
+        let touched =
+            rest.partition_point(|run| run.end < range.start)..rest.partition_point(|run| run.start <= range.end);
         if !touched.is_empty() {
             range = range.start.min(rest[touched.start].start)..range.end.max(rest[touched.end - 1].end);
         }
@@ -144,20 +145,26 @@ pub struct Strided {
 const COMPARED: u64 = 256;
 
 impl Strided {
-#[inline]
+    #[inline]
     pub fn solid(range: &ByteRange) -> Self {
         Self { start: range.start, stride: 0, width: range.end - range.start, count: 1 }
     }
 
-#[inline]
+    #[inline]
     pub fn element(&self, index: u64) -> ByteRange {
         let start = self.start.saturating_add(index.saturating_mul(self.stride));
         start..start.saturating_add(self.width)
     }
 
-#[inline]
+    #[inline]
     pub fn extent(&self) -> ByteRange {
         self.start..self.count.checked_sub(1).map_or(self.start, |last| self.element(last).end)
+    }
+
+    /// Only its first and its last element.
+    #[inline]
+    pub fn ends(&self) -> Self {
+        Self { stride: self.stride.saturating_mul(self.count.saturating_sub(1)), count: self.count.min(2), ..*self }
     }
 
     /// The first bytes of an element that lie in `range`.

@@ -81,11 +81,9 @@ const PIXEL_TARGETS: [Target; 2] = [Target::PixelPack, Target::PixelUnpack];
 
 impl Model {
     pub fn change_restart(&mut self, change: impl FnOnce(&mut Restart)) {
-        
         if let Some(restart) = &mut self.client.restart {
             change(restart);
         }
-        
     }
 
     pub fn push_client(&mut self, mask: u32) -> Verdict {
@@ -137,7 +135,7 @@ impl Model {
         for (target, id) in restored {
             self.rebind_if_changed(target, surviving(id));
         }
-        
+
         Ok(())
     }
 }

@@ -15,6 +15,7 @@ pub struct Extras {
     pub hazards: Option<Box<Hazards>>,
     pub traffic: Option<Box<Traffic>>,
     pub shared_change: Option<Box<SharedChange>>,
+    pub follows_reads: bool,
 }
 
 /// Bytes that an explicit-flush mapping left undefined.
@@ -28,7 +29,7 @@ impl Extras {
     /// Whether a write to the buffer has any of these to bring up to date, or to be refused for.
     #[inline]
     pub(super) fn follow_writes(&self) -> bool {
-        let Self { mapping, shadow, unflushed, hazards, traffic, label: _, shared_change: _ } = self;
+        let Self { mapping, shadow, unflushed, hazards, traffic, .. } = self;
         mapping.is_some() || shadow.is_some() || unflushed.is_some() || hazards.is_some() || traffic.is_some()
     }
 }
@@ -39,6 +40,12 @@ impl Buffer {
         self.extras.as_mut()?.shadow.as_deref_mut()
     }
 
+    /// Whether its reads are kept with it, and not in the journal: it has been mapped without synchronization.
+    #[inline]
+    pub fn follows_reads(&self) -> bool {
+        self.extras.as_ref().is_some_and(|extras| extras.follows_reads)
+    }
+
     pub fn start_shadow(&mut self) -> &mut Shadow {
         self.extras().shadow.get_or_insert_default()
     }
@@ -47,6 +54,7 @@ impl Buffer {
         self.extras.as_ref()?.unflushed.as_deref()
     }
 
+    #[inline]
     fn changed(&mut self, range: &ByteRange) {
         let Some(extras) = &mut self.extras else { return };
         if let Some(shadow) = &mut extras.shadow {
@@ -77,7 +85,7 @@ impl Buffer {
     }
 
     /// A write whose values are at hand. They are copied if the buffer has a shadow, or `shadowed` asks for one.
-    
+
     #[inline]
     pub fn upload<'a>(&mut self, range: ByteRange, shadowed: bool, bytes: impl FnOnce() -> Option<&'a [u8]>) {
         self.write(range.clone());

@@ -1,8 +1,8 @@
 //! Draws: their parameters, and the errors that GL gives them.
 
 use super::{
-    Api, BufferId, ByteRange, ErrorCode, Feature, Model, Profile, ProgramUsage, Rejection, Storage, Strided, Target, Verdict,
-    WhichArray, count, require, require_aligned,
+    Api, BufferId, ByteRange, ErrorCode, Feature, Model, Profile, ProgramUsage, Rejection, Storage, Strided, Target,
+    Verdict, WhichArray, count, require, require_aligned,
 };
 use crate::registry::enums::*;
 
@@ -83,6 +83,11 @@ impl Draw {
         self.count == 0 || self.instances == 0
     }
 
+    #[inline(always)]
+    pub fn index_type(&self) -> Option<IndexType> {
+        if let Vertices::Indexed { kind, .. } = self.vertices { Some(kind) } else { None }
+    }
+
     /// Where its indices are, if it has any.
     #[inline(always)]
     pub fn index_bytes(&self) -> Option<ByteRange> {
@@ -153,17 +158,25 @@ impl Model {
     /// Brings the current vertex array's streams up to date for the current program.
     pub fn update_streams(&mut self) {
         if let Some(usage) = self.programs.usage() {
-            self.arrays.current_mut().update_streams(usage);
+            let array = self.arrays.current_mut();
+            array.update_streams(usage);
+            array.is_layout_plain();
         }
     }
 
     /// Counts a draw that was inspected, and the vertices that it gave to transform feedback.
+    #[inline]
     pub fn count_draw(&mut self, captured: u64) {
-        let (array, feedback) = (self.arrays.current_mut(), self.feedbacks.current_mut());
-        (array.draws, feedback.vertices) = (array.draws.saturating_add(1), feedback.vertices.saturating_add(captured));
+        let array = self.arrays.current_mut();
+        array.draws = array.draws.saturating_add(1);
+        if captured > 0 {
+            let feedback = self.feedbacks.current_mut();
+            feedback.vertices = feedback.vertices.saturating_add(captured);
+        }
     }
 
     /// Notes for the census that a draw used the current vertex array.
+    #[inline]
     pub fn mark_array_used(&mut self) {
         if self.arrays.current_name() != 0 && !self.arrays.is_current_counted(self.epochs.window.get()) {
             self.arrays.mark_used(&mut self.group.lock().census);
@@ -171,6 +184,7 @@ impl Model {
     }
 
     /// The errors that any draw can earn.
+    #[inline]
     pub fn check_draw(&mut self, mode: u32) -> Verdict {
         self.profile.check_mode(mode)?;
         self.select(WhichArray::Bound)?;

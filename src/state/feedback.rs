@@ -1,8 +1,8 @@
 //! Transform feedback objects and their begin, pause, resume and end.
 
-use super::{Containers, 
-    BufferId, ErrorCode, Extent, Model, Naming, Origin, Rejection, Slot, Target, Unknown, Verdict, grown, require,
-    require_index,
+use super::{
+    BufferId, Containers, ErrorCode, Extent, Model, Naming, Origin, Rejection, Slot, Target, Unknown, Verdict, grown,
+    require, require_index,
 };
 use crate::registry::enums::*;
 
@@ -49,6 +49,7 @@ impl Model {
         self.feedbacks.current().require(from, why)?;
         let feedback = self.feedbacks.current_mut();
         (feedback.capture, feedback.captured_by) = (to, self.origin);
+        self.spoil_blocks();
         Ok(())
     }
 
@@ -86,6 +87,7 @@ impl Model {
         self.feedbacks.current().require(&[Capture::Idle, Capture::Paused], why)?;
         self.feedbacks.bind(name)?;
         self.feedbacks.bound_by = self.origin;
+        self.spoil_blocks();
         Ok(())
     }
 
@@ -99,6 +101,7 @@ impl Model {
         if name == self.feedbacks.current_name() {
             self.feedbacks.bind(0)?;
             self.feedbacks.bound_by = self.origin;
+            self.spoil_blocks();
         }
         self.feedbacks.delete(name, self.number, &mut self.group.lock(), self.origin);
         Ok(())

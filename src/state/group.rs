@@ -1,69 +1,22 @@
 //! A share group: the buffer names and objects that its contexts have in common.
 
 use super::{
-    Buffer, BufferId, ByteRange, Census, ErrorCode, Extras, FactTable, Facts, IndexFormat, Meter, NameTable, ObjectKind, Origin, Rejection, Shaders, Shadow, Site, Storage,
-    Timeline, Unknown, Verdict, WasteTallies,
+    Buffer, BufferId, ByteRange, Census, Epochs, ErrorCode, Extras, FactTable, Facts, Hazards, IndexFormat, Meter,
+    NameTable, ObjectKind, Origin, Orphan, Orphans, Rejection, Shaders, Shadow, Site, Storage, Timeline, Unknown,
+    Verdict, WasteTallies,
 };
 use crate::sys::{KeptErrno, SpinGuard, SpinLock};
 use rangemap::RangeInclusiveSet;
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
-use std::sync::atomic::AtomicU64;
-use std::sync::atomic::Ordering::Relaxed;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
-
-/// How many deleted buffers are remembered, for contexts that still use them and for findings that name them.
-const RECENT_DELETES: usize = 1024;
 
 /// Forgetting takes a pass over all the buffers, so a program that keeps calling for it gets no more than this.
 const FORGETTINGS: u32 = 64;
-
-/// A counter that is raised under the group's lock and read without it. Only the program's own synchronization
-/// orders the calls of two threads, and that orders this too.
-#[derive(Default)]
-pub struct Epoch(AtomicU64);
-
-impl Epoch {
-    #[inline(always)]
-    pub fn get(&self) -> u64 {
-        self.0.load(Relaxed)
-    }
-
-    #[inline]
-    fn raise(&self) {
-        self.0.store(self.get() + 1, Relaxed);
-    }
-}
-
-/// What lets a context trust its own caches without taking the lock.
-#[derive(Default)]
-pub struct Epochs {
-    pub deletes: Epoch,
-    pub programs: Epoch,
-    /// The census's window.
-    pub window: Epoch,
-    /// How many contexts have joined.
-    contexts: Epoch,
-}
-
-impl Epochs {
-    #[inline(always)]
-    pub fn is_shared(&self) -> bool {
-        self.contexts.get() > 1
-    }
-}
 
 pub struct ShareGroup {
     objects: SpinLock<Objects>,
     pub facts: Arc<FactTable>,
     pub epochs: Arc<Epochs>,
-}
-
-/// A deleted buffer, which lives on without its name.
-pub struct Orphan {
-    pub buffer: Box<Buffer>,
-    pub deleted: Origin,
-    /// What `NameTable::made` was then.
-    pub names_made: u64,
 }
 
 /// The numbers of contexts, by the serial number of a buffer.
@@ -74,8 +27,10 @@ pub struct Objects {
     /// Every name that `glGenBuffers` ever returned. Those that it counted up from 1, as drivers do, are `counted`.
     generated: RangeInclusiveSet<u32>,
     counted: u32,
-    orphans: BTreeMap<u32, Orphan>,
-    recent_deletes: VecDeque<BufferId>,
+    orphans: Orphans,
+    /// The place of the last buffer to be deleted, for the next new one.
+    spare: Option<Box<Buffer>>,
+
     /// Without a driver: for each object, the contexts that may hold it. It outlives its name until they let go.
     holders: Option<Holders>,
     /// How often all contents have been forgotten. From `FORGETTINGS` on they are never trusted again.
@@ -106,12 +61,14 @@ impl ShareGroup {
     fn new(meter: &'static Meter, holders: Option<Holders>) -> Self {
         let (epochs, facts) = (Arc::<Epochs>::default(), Arc::<FactTable>::default());
         epochs.window.raise();
+        epochs.withdrawals.raise();
         let objects = Objects {
             names: NameTable::default(),
             generated: RangeInclusiveSet::new(),
             counted: 0,
-            orphans: BTreeMap::new(),
-            recent_deletes: VecDeque::new(),
+            orphans: Orphans::default(),
+            spare: None,
+
             holders,
             forgettings: 0,
             next_serial: 0,
@@ -136,8 +93,6 @@ impl ShareGroup {
     pub fn try_lock(&self) -> Option<SpinGuard<'_, Objects>> {
         self.objects.try_lock()
     }
-
-    
 
     /// Publishes the facts about `wanted` of a buffer that a draw uses, perhaps for indices of `format`.
     pub fn publish_used(&self, id: BufferId, wanted: &ByteRange, format: Option<IndexFormat>) -> Option<&Facts> {
@@ -164,30 +119,53 @@ impl Objects {
 
     /// The census has started a window, in which each buffer and vertex array is counted as used anew.
     pub fn start_window(&self) {
-        self.epochs.window.0.store(self.census.window().into(), Relaxed);
+        self.epochs.window.set(self.census.window().into());
+        self.withdraw_all();
+    }
+
+    #[inline(always)]
+    fn withdraw(&self, name: u32) {
+        if self.facts.withdraw(name) {
+            self.epochs.withdrawals.raise();
+        }
+    }
+
+    fn withdraw_all(&self) {
         self.facts.withdraw_all();
+        self.epochs.withdrawals.raise();
     }
 
     pub fn programs_changed(&self) {
+        self.epochs.withdrawals.raise();
         self.epochs.programs.raise();
     }
 
     #[inline]
     pub fn get(&self, id: BufferId) -> Option<&Buffer> {
+        let live = self.names.peek_dense(id.name()).filter(|buffer| buffer.serial == id.serial());
+        live.or_else(|| self.get_unusual(id))
+    }
+
+    #[cold]
+    fn get_unusual(&self, id: BufferId) -> Option<&Buffer> {
         let live = self.names.get(id.name()).filter(|buffer| buffer.serial == id.serial());
-        live.or_else(|| Some(&*self.orphans.get(&id.serial())?.buffer))
+        live.or_else(|| Some(&self.orphans.get(id.serial())?.buffer))
     }
 
     #[inline]
-    fn find_mut<'a>(names: &'a mut NameTable<Buffer>, orphans: &'a mut BTreeMap<u32, Orphan>, id: BufferId) -> Option<&'a mut Buffer> {
+    fn find_mut<'a>(
+        names: &'a mut NameTable<Buffer>,
+        orphans: &'a mut Orphans,
+        id: BufferId,
+    ) -> Option<&'a mut Buffer> {
         let live = names.get_mut(id.name()).filter(|buffer| buffer.serial == id.serial());
-        live.or_else(|| Some(&mut *orphans.get_mut(&id.serial())?.buffer))
+        live.or_else(|| Some(&mut orphans.get_mut(id.serial())?.buffer))
     }
 
     /// This withdraws the buffer's facts.
     #[inline]
     pub fn get_mut(&mut self, id: BufferId) -> Option<&mut Buffer> {
-        self.facts.withdraw(id.name());
+        self.withdraw(id.name());
         Self::find_mut(&mut self.names, &mut self.orphans, id)
     }
 
@@ -204,10 +182,10 @@ impl Objects {
         Self::find_mut(&mut self.names, &mut self.orphans, id)?.extras.as_deref_mut()
     }
 
+    /// For a buffer's reads, which its facts do not depend on either.
     #[inline]
-    pub fn with_timeline(&mut self, id: BufferId) -> Option<(&mut Buffer, &mut Timeline)> {
-        self.facts.withdraw(id.name());
-        Some((Self::find_mut(&mut self.names, &mut self.orphans, id)?, &mut self.timeline))
+    pub fn hazards_and_timeline(&mut self, id: BufferId) -> Option<(&mut Hazards, &mut Timeline)> {
+        Some((Self::find_mut(&mut self.names, &mut self.orphans, id)?.start_hazards(), &mut self.timeline))
     }
 
     /// The buffer's shadow, if that has what the buffer has. It is for looking things up, not for storing bytes.
@@ -260,16 +238,17 @@ impl Objects {
 
     /// The deleted object that last had `name`, if it is still remembered.
     pub fn last_deleted(&self, name: u32) -> Option<&Orphan> {
-        self.orphans.get(&self.recent_deletes.iter().rfind(|id| id.name() == name)?.serial())
+        self.orphans.latest_first().find(|orphan| orphan.id.name() == name)
     }
 
     pub fn orphan(&self, id: BufferId) -> Option<&Orphan> {
-        self.orphans.get(&id.serial())
+        self.orphans.get(id.serial())
     }
 
     /// The last `count` deleted objects, or `None` if that is more than are remembered.
     pub fn last_deletes(&self, count: u64) -> Option<impl Iterator<Item = BufferId>> {
-        Some(self.recent_deletes.range(self.recent_deletes.len().checked_sub(count as usize)?..).copied())
+        let all = self.orphans.latest_first();
+        (count as usize <= all.len()).then(|| all.take(count as usize).map(|orphan| orphan.id))
     }
 
     /// `glGenBuffers` returned `name`.
@@ -280,8 +259,14 @@ impl Objects {
             1 => self.counted = name,
             _ => self.generated.insert(name..=name),
         }
+        self.add_name(name, origin);
+    }
+
+    fn add_name(&mut self, name: u32, origin: Origin) {
         self.census.made(ObjectKind::Buffer, origin);
-        self.names.insert(name, Buffer { created: origin, ..Buffer::default() });
+        let mut buffer = self.spare.take().unwrap_or_default();
+        buffer.created = origin;
+        self.names.insert_boxed(name, buffer);
     }
 
     /// Gives `name` its object, as a first bind does. Another thread may just have done so.
@@ -290,8 +275,7 @@ impl Objects {
             return id;
         }
         if self.names.get(name).is_none() {
-            self.census.made(ObjectKind::Buffer, origin);
-            self.names.insert(name, Buffer { created: origin, ..Buffer::default() });
+            self.add_name(name, origin);
         }
         self.next_serial = self.next_serial % (u32::MAX - 1) + 1;
         let volatile = self.has_unseen_writers();
@@ -305,7 +289,7 @@ impl Objects {
 
     /// Frees the name, and returns the object that it had.
     pub fn delete(&mut self, name: u32, origin: Origin) -> Option<BufferId> {
-        let mut buffer = self.names.remove(name)?;
+        let mut buffer = std::mem::take(&mut **self.spare.insert(self.names.remove(name)?));
         self.census.deleted(buffer.created, buffer.used_in);
         let id = Some(BufferId::new(name, buffer.serial)).filter(|id| id.serial() != 0)?;
         self.meter.buffers.change(1, 0);
@@ -313,22 +297,19 @@ impl Objects {
         if let Some(extras) = &mut buffer.extras {
             (extras.mapping, extras.shadow, extras.hazards, extras.traffic) = (None, None, None, None);
         }
-        self.timeline.watched.remove(&id);
-        self.orphans.insert(id.serial(), Orphan { buffer, deleted: origin, names_made: self.names.made });
-        self.recent_deletes.push_back(id);
-        if self.recent_deletes.len() > RECENT_DELETES
-            && let Some(oldest) = self.recent_deletes.pop_front()
-            && !self.is_held(oldest.serial())
-        {
-            self.orphans.remove(&oldest.serial());
+        if !self.timeline.watched.is_empty() {
+            self.timeline.watched.remove(&id);
         }
+        let is_held = |serial| self.holders.as_ref().is_some_and(|holders| holders.contains_key(&serial));
+        self.orphans.add(Orphan { id, buffer, deleted: origin, names_made: self.names.made }, is_held);
         self.epochs.deletes.raise();
-        self.facts.withdraw(name);
+        self.withdraw(name);
         Some(id)
     }
 
     /// Replaces the storage, which ends any mapping and leaves every byte undefined.
     pub fn set_storage(&mut self, id: BufferId, storage: Option<Storage>) -> Option<&mut Buffer> {
+        self.settle(id);
         let (meter, is_live) = (self.meter, self.id(id.name()) == Some(id));
         let buffer = self.get_mut(id)?;
         if is_live {
@@ -337,9 +318,12 @@ impl Objects {
         buffer.storage = storage;
         buffer.discard(0..u64::MAX);
         if let Some(extras) = &mut buffer.extras {
-            (extras.mapping, extras.hazards) = (None, None);
+            extras.mapping = None;
+            if let Some(hazards) = &mut extras.hazards {
+                hazards.writes.clear();
+                hazards.provisional = None;
+            }
         }
-        buffer.settle();
         Some(buffer)
     }
 
@@ -351,7 +335,7 @@ impl Objects {
     }
 
     fn buffers_mut(&mut self) -> impl Iterator<Item = &mut Buffer> {
-        self.names.values_mut().chain(self.orphans.values_mut().map(|orphan| &mut *orphan.buffer))
+        self.names.values_mut().chain(self.orphans.buffers_mut())
     }
 
     /// A command has run that may have written to any buffer, and been a wait or a barrier too.
@@ -360,6 +344,7 @@ impl Objects {
             return;
         }
         self.forgettings += 1;
+        self.timeline.journal.clear();
         let for_good = self.has_unseen_writers();
         for buffer in self.buffers_mut() {
             buffer.write_unseen(0..u64::MAX);
@@ -368,7 +353,7 @@ impl Objects {
                 extras.hazards = None;
             }
         }
-        self.facts.withdraw_all();
+        self.withdraw_all();
     }
 
     /// The same can happen at any time from now on.
@@ -391,7 +376,8 @@ impl Objects {
 
     /// Any of the deleted objects that had `name` may have changed.
     pub fn forget_deleted(&mut self, name: u32) {
-        for id in self.recent_deletes.iter().copied().filter(|id| id.name() == name).collect::<Vec<_>>() {
+        for id in self.orphans.latest_first().map(|orphan| orphan.id).filter(|id| id.name() == name).collect::<Vec<_>>()
+        {
             self.adopt_storage(id, None);
         }
     }
@@ -400,10 +386,6 @@ impl Objects {
         if let Some(holders) = &mut self.holders {
             holders.entry(id.serial()).or_default().insert(context);
         }
-    }
-
-    pub fn is_held(&self, serial: u32) -> bool {
-        self.holders.as_ref().is_some_and(|holders| holders.contains_key(&serial))
     }
 
     /// `context` is gone. Returns the deleted objects that nothing holds any more.
@@ -419,7 +401,7 @@ impl Objects {
         let Some(holders) = &mut self.holders else { return Vec::new() };
         let mut freed = Vec::new();
         holders.retain(|serial, contexts| {
-            let deleted = self.orphans.contains_key(serial);
+            let deleted = self.orphans.get(*serial).is_some();
             if deleted && !kept.contains(serial) {
                 contexts.remove(&context);
             }
@@ -428,9 +410,8 @@ impl Objects {
             }
             !contexts.is_empty()
         });
-        let recent: BTreeSet<_> = self.recent_deletes.iter().map(|id| id.serial()).collect();
-        for serial in freed.iter().filter(|serial| !recent.contains(serial)) {
-            self.orphans.remove(serial);
+        for &serial in &freed {
+            self.orphans.release(serial);
         }
         freed
     }

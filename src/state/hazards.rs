@@ -1,6 +1,6 @@
 //! The order of reads, shader writes, fences and barriers, which `strict` mode judges in place of timing.
 
-use super::{Buffer, BufferId, ByteRange, Measurement, Origin, Provisional, Reads, Strided};
+use super::{Buffer, BufferId, ByteRange, Journal, Measurement, Origin, Provisional, Reads, Strided};
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::Arc;
 
@@ -74,10 +74,10 @@ impl Buffer {
         self.extras().hazards.get_or_insert_default()
     }
 
-    /// The buffer has new memory, or the driver waited for the old: no earlier command reads it.
-    pub fn settle(&mut self) {
+    #[inline]
+    pub(super) fn forget_reads(&mut self) {
         if let Some(hazards) = self.hazards() {
-            hazards.reads = Reads::default();
+            hazards.reads.clear();
         }
         if let Some(traffic) = self.extras.as_mut().and_then(|extras| extras.traffic.as_mut()) {
             traffic.forget_reads();
@@ -89,14 +89,17 @@ impl Buffer {
 #[derive(Default)]
 pub struct Timeline {
     tick: u64,
+    /// By the context's number.
     finished: BTreeMap<u32, u64>,
     /// Every context has got at least this far.
     all_finished: u64,
     /// Buffers whose reads hold snapshots.
     pub watched: BTreeSet<BufferId>,
+    pub journal: Journal,
 }
 
 impl Timeline {
+    #[inline]
     pub fn advance(&mut self, context: u32) -> Moment {
         self.tick += 1;
         Moment { context, tick: self.tick }

@@ -87,10 +87,18 @@ pub struct ScanKey {
     pub format: u64,
 }
 
+/// What was found in some indices.
+#[derive(Clone, Copy, Default)]
+pub struct Scanned {
+    pub range: IndexRange,
+    /// Every second one is 0, and the others vary.
+    pub has_empty_halves: bool,
+}
+
 /// A context's own record of the ranges that it has found. A key has one row, and the table grows while keys collide.
 #[derive(Default)]
 pub struct Scans {
-    rows: Vec<(ScanKey, IndexRange)>,
+    rows: Vec<(ScanKey, Scanned)>,
     collisions: usize,
 }
 
@@ -101,16 +109,17 @@ impl Scans {
     /// The version is left out, so that a new one takes the old one's row.
     #[inline(always)]
     fn position(&self, key: &ScanKey) -> usize {
-        let mixed = (key.buffer.word() ^ key.start.rotate_left(17) ^ u64::from(key.count) << 44).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let mixed = (key.buffer.word() ^ key.start.rotate_left(17) ^ u64::from(key.count) << 44)
+            .wrapping_mul(0x9e37_79b9_7f4a_7c15);
         (mixed >> 40) as usize & self.rows.len().wrapping_sub(1)
     }
 
     #[inline(always)]
-    pub fn get(&self, key: &ScanKey) -> Option<IndexRange> {
+    pub fn get(&self, key: &ScanKey) -> Option<Scanned> {
         self.rows.get(self.position(key)).filter(|(held, _)| held == key).map(|&(_, range)| range)
     }
 
-    pub fn insert(&mut self, key: ScanKey, range: IndexRange) {
+    pub fn insert(&mut self, key: ScanKey, range: Scanned) {
         if self.collisions >= self.rows.len() / 2 && self.rows.len() < Self::MOST_ROWS {
             let rows = (self.rows.len() * 4).clamp(Self::FEWEST_ROWS, Self::MOST_ROWS);
             *self = Self { rows: vec![Default::default(); rows], collisions: 0 };

@@ -110,7 +110,7 @@ impl Buffer {
         Some(doubtful)
     }
 
-    /// Once all the writers are measured, takes back what they did not write. 
+    /// Once all the writers are measured, takes back what they did not write.
     pub fn settle_provisional(&mut self) {
         let is_settled = |provisional: &mut Provisional| provisional.writers.iter().all(|writer| writer.is_settled());
         let provisional = self.hazards().and_then(|hazards| hazards.provisional.take_if(is_settled));

@@ -8,21 +8,26 @@ mod bindings;
 mod buffer;
 mod bytes;
 mod census;
+mod clearance;
 mod client;
 mod containers;
 mod contents;
 mod draw;
+mod epochs;
 mod facts;
 mod feedback;
 mod group;
 mod hazards;
 mod history;
 mod indices;
+mod journal;
 mod lost;
 mod measured;
 mod model;
 mod names;
+mod needs;
 mod origin;
+mod orphans;
 mod pixels;
 mod profile;
 mod program;
@@ -47,43 +52,49 @@ mod vertex_array;
 mod vertex_format;
 
 pub use array_calls::WhichArray;
+pub use batch::{Aspect, Batch, BatchKey, CHECKED_COMMANDS, Detail};
 pub use bindings::{Extent, Slot, check_run, grown};
 pub use buffer::{Buffer, BufferId, BufferKey, MUTABLE_FLAGS, Mapping, Storage};
 pub use bytes::{ByteRange, ByteSet, Strided, overlap, span};
 pub use census::{Census, Gauge, Meter, WINDOW_FRAMES};
+pub use clearance::{Clearance, ClearedBlocks, ClearedIndices, KnownReaches};
 pub use client::{Client, Restart, is_modelled_capability};
 pub use containers::Containers;
-pub use batch::{Aspect, Batch, BatchKey, CHECKED_COMMANDS, Detail};
 pub use contents::{Extras, Unflushed};
 pub use draw::{Draw, IndexRange, IndexType, Indirect, Vertices};
+pub use epochs::Epochs;
 pub use facts::{FactTable, Facts, Trait};
-pub use indices::{IndexFormat, IndexList, ScanKey, Scans, joined};
-pub use reads::{PendingRead, Reads, Subset};
-pub use selection::{Programs, Selection};
-pub use shadow::{IndexBound, SHADOW_LIMIT, Shadow};
-pub use streams::{Reach, Stream, Streams, hull};
 pub use feedback::{Capture, Feedback};
-pub use group::{Epochs, Objects, ShareGroup};
+pub use group::{Objects, ShareGroup};
 pub use hazards::{Hazards, Moment, ShaderWrite, Timeline};
 pub use history::{ArrayPast, DeletedContainer, DeletedContainers, History, Past, StrayElements};
+pub use indices::{IndexFormat, IndexList, ScanKey, Scanned, Scans, joined};
+pub use journal::{Chosen, Journal, Read, ShadowedIndices};
 pub use lost::{Elsewhere, LostNames};
 pub use measured::{Grain, Measurement, Provisional, Touches};
 pub use model::{Model, Naming};
 pub use names::{NameTable, ObjectKind};
+pub use needs::{BlockNeed, Contents};
 pub use origin::{Origin, Site, Whence};
+pub use orphans::{Orphan, Orphans};
 pub use pixels::{Image, PIXEL_PARAMETERS, PixelStore};
 pub use profile::{Api, Feature, Limit, Profile, Version};
 pub use program::{
-    Array, Block, BlockBindings, Footprint, Input, LateLocation, Linked, Member, Part, ProgramUsage, Scalar, Shaders, TexelUniform, Texels,
+    Array, Block, BlockBindings, Footprint, Input, LateLocation, Linked, Member, Part, ProgramUsage, Scalar, Shaders,
+    TexelUniform, Texels,
 };
+pub use reads::{PendingRead, Reads, Subset};
 pub use rejection::{
     Bounds, ErrorCode, Rejection, Verdict, count, first_fault, require, require_aligned, require_argument,
     require_index,
 };
 pub use scan::index_range;
+pub use selection::{Programs, Selection};
 pub use shader::{Obstacle, Source, Stage, Unchecked};
+pub use shadow::{IndexBound, SHADOW_LIMIT, Shadow};
 pub use sharing::SharedChange;
 pub use storage::{RangeUse, inside};
+pub use streams::{Reach, Stream, Streams, hull};
 pub use target::Target;
 pub use texel::{PixelFormat, TexelFormat};
 pub use traffic::{Traffic, Waste, WasteTallies, WasteTally};

@@ -1,8 +1,8 @@
 //! One context's state, and how it turns buffer names into objects.
 
 use super::{
-    Api, BufferId, Client, Containers, Epochs, ErrorCode, Feedback, History, ObjectKind, Objects, Origin, Profile,
-    Programs, Rejection, ShareGroup, Scans, Slot, Target, Unknown, Verdict, VertexArray,
+    Api, BufferId, ClearedBlocks, Client, Containers, Epochs, ErrorCode, Feedback, History, KnownReaches, ObjectKind,
+    Objects, Origin, Profile, Programs, Rejection, Scans, ShareGroup, Slot, Target, Unknown, Verdict, VertexArray,
 };
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -90,6 +90,8 @@ pub struct Model {
     /// Some slot may hold an object that the model does not know it to, so a delete may unbind more than it expects.
     pub may_hold_unknown: bool,
     pub scans: Scans,
+    pub cleared_blocks: ClearedBlocks,
+    pub known_reaches: KnownReaches,
     /// For each bit of `glMemoryBarrier`, the tick of the last barrier that had it.
     pub barriers: [u64; 16],
 }
@@ -113,6 +115,8 @@ impl Model {
             programs: Programs::default(),
             may_hold_unknown: false,
             scans: Scans::default(),
+            cleared_blocks: ClearedBlocks::default(),
+            known_reaches: KnownReaches::default(),
             barriers: [0; 16],
         }
     }
@@ -208,6 +212,9 @@ impl Model {
         self.arrays.current_mut().detach(id, origin);
         let mut indexed = Vec::new();
         for target in Target::INDEXED {
+            if self.slots(target).iter().all(|slot| slot.buffer != id) {
+                continue;
+            }
             for slot in self.slots_mut(target).iter_mut().filter(|slot| slot.buffer == id) {
                 slot.set(Slot::default(), origin);
                 indexed.push(target);

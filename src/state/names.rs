@@ -53,12 +53,18 @@ impl<T> NameTable<T> {
         self.pages.get_mut(name as usize / PAGE)?.as_mut()?.slots[name as usize % PAGE].as_deref_mut()
     }
 
+    /// The same without a mutable borrow.
+    #[inline(always)]
+    pub fn peek_dense(&self, name: u32) -> Option<&T> {
+        self.pages.get(name as usize / PAGE)?.as_ref()?.slots[name as usize % PAGE].as_deref()
+    }
+
     #[inline]
     pub fn get(&self, name: u32) -> Option<&T> {
         if name >= DENSE_NAMES {
             return self.sparse.get(&name).map(Box::as_ref);
         }
-        self.pages.get(name as usize / PAGE)?.as_ref()?.slots[name as usize % PAGE].as_deref()
+        self.peek_dense(name)
     }
 
     #[inline]
@@ -67,11 +73,15 @@ impl<T> NameTable<T> {
     }
 
     pub fn insert(&mut self, name: u32, value: T) -> &mut T {
+        self.insert_boxed(name, Box::new(value))
+    }
+
+    pub fn insert_boxed(&mut self, name: u32, value: Box<T>) -> &mut T {
         self.highest = self.highest.max(name);
         self.made += 1;
         if name >= DENSE_NAMES {
             self.sparse.remove(&name);
-            return self.sparse.entry(name).or_insert(Box::new(value));
+            return self.sparse.entry(name).or_insert(value);
         }
         let number = name as usize / PAGE;
         if number >= self.pages.len() {
@@ -80,7 +90,7 @@ impl<T> NameTable<T> {
         let empty = || Box::new(Page { used: 0, slots: [const { None }; PAGE] });
         let page = self.pages[number].get_or_insert_with(|| self.spare.take().unwrap_or_else(empty));
         page.used += usize::from(page.slots[name as usize % PAGE].is_none());
-        page.slots[name as usize % PAGE].insert(Box::new(value))
+        page.slots[name as usize % PAGE].insert(value)
     }
 
     pub fn remove(&mut self, name: u32) -> Option<Box<T>> {

@@ -1,6 +1,6 @@
 //! What the current program reads and writes, as far as buffers are concerned.
 
-use super::{BufferId, ByteRange, Objects, Obstacle, Origin, Source, Strided, Target, UniformChanges};
+use super::{BlockNeed, BufferId, ByteRange, Objects, Obstacle, Origin, Source, Strided, Target, UniformChanges};
 use crate::registry::Shape;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -22,6 +22,8 @@ pub struct Block {
     pub size: u64,
     /// Where the last member ends.
     pub needed: u64,
+    /// What its arrays would gain if each element were padded to 16 bytes.
+    pub unpadded: u64,
     /// A mask of `GL_*_SHADER_BIT`.
     pub stages: u32,
     /// The driver says that no stage uses it, and only the source shows that one does.
@@ -99,6 +101,7 @@ impl Footprint {
     }
 
     /// The reads in a buffer's own bytes, if the shader sees `range` of it in units of `unit` bytes.
+    #[inline]
     pub fn reads_within(&self, range: &ByteRange, unit: u64) -> impl Iterator<Item = ByteRange> {
         let at = move |offset: u64| offset.saturating_mul(unit).saturating_add(range.start);
         self.reads.iter().map(move |read| at(read.start)..at(read.end).min(range.end)).filter(|read| !read.is_empty())
@@ -230,6 +233,12 @@ pub struct ProgramUsage {
     pub fixed_function: bool,
     pub blocks: Vec<Block>,
     pub texels: Vec<TexelUniform>,
+    pub draw_needs: Vec<BlockNeed>,
+    pub dispatch_needs: Vec<BlockNeed>,
+    /// A digest of what it asks of a vertex array. Never 0.
+    pub input_signature: u64,
+    /// It reads buffers only through uniform blocks, no two of which are on binding 0.
+    pub has_only_plain_blocks: bool,
     /// How many transform feedback slots, from the first, are written.
     pub feedback_slots: u32,
     /// Each slot that is written, and its bytes for one vertex. Empty unless every vertex drawn is one captured.
@@ -292,10 +301,12 @@ impl Shaders {
     pub fn stamp(&mut self, usage: ProgramUsage) -> Arc<ProgramUsage> {
         self.stamps += 1;
         let late = self.late_locations.get(&usage.vertex_program).into_iter().flatten();
-        let has_misplaced_input = late.filter(|(_, late)| !late.was_asked_for).any(|(name, late)| {
-            usage.location_of(name).is_some_and(|actual| actual != late.location)
-        });
-        Arc::new(ProgramUsage { stamp: self.stamps, has_misplaced_input, ..usage })
+        let has_misplaced_input = late
+            .filter(|(_, late)| !late.was_asked_for)
+            .any(|(name, late)| usage.location_of(name).is_some_and(|actual| actual != late.location));
+        let mut usage = ProgramUsage { stamp: self.stamps, has_misplaced_input, ..usage };
+        usage.derive();
+        Arc::new(usage)
     }
 }
 

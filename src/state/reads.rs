@@ -2,6 +2,7 @@
 
 use super::{Aspect, Batch, ByteRange, IndexList, Measurement, Moment, Origin, Strided, Timeline, overlap};
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 use std::sync::Arc;
 
 /// Past either of these, the older half of a buffer's unfinished reads is forgotten.
@@ -9,6 +10,8 @@ const REMEMBERED: usize = 4096;
 const SNAPSHOT_BYTES: usize = 16 << 20;
 /// With fewer reads than this, finished ones are left where they are.
 const TIDIED_FROM: usize = 64;
+const LAPS: usize = 4;
+const SHORTEST_LAP: usize = 8;
 
 /// Which of some evenly spaced elements are read.
 #[derive(Clone)]
@@ -76,46 +79,117 @@ struct Key {
     shape: u64,
 }
 
+impl Key {
+    fn of(read: &PendingRead) -> Self {
+        let Strided { start, stride, width, count } = read.bytes;
+        let class = (u64::BITS - (read.bytes.extent().end - start).leading_zeros()).min(63);
+        // Each measured read has elements of its own.
+        let tick = read.measurement().map_or(0, |_| read.at.tick);
+        let mix = |digest: u64, word: u64| (digest ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29);
+        Self { class, start, shape: [stride, width, count, read.at.context.into(), tick].into_iter().fold(0, mix) }
+    }
+}
+
+/// Reads of which each lies after the one before, as those of a ring do. They need no tree.
+#[derive(Default)]
+struct Lap {
+    reads: Vec<PendingRead>,
+    /// From the first byte of the first to the last of the last.
+    extent: ByteRange,
+}
+
+impl Lap {
+    /// The positions of those whose extent has some of `range`.
+    #[inline]
+    fn near(&self, range: &ByteRange) -> std::ops::Range<usize> {
+        if overlap(&self.extent, range).is_none() {
+            return 0..0;
+        }
+        let first = self.reads.partition_point(|read| read.bytes.extent().end <= range.start);
+        first..first + self.reads[first..].partition_point(|read| read.bytes.start < range.end)
+    }
+}
+
 #[derive(Default)]
 pub struct Reads {
-    all: BTreeMap<Key, PendingRead>,
-    /// One bit for each class that has been used.
+    /// The latest last.
+    laps: Vec<Lap>,
+    others: BTreeMap<Key, PendingRead>,
+    /// One bit for each class that `others` has had.
     classes: u64,
+    count: usize,
     snapshot_bytes: usize,
     /// How many were left when finished ones were last taken out.
     tidied: usize,
 }
 
 impl Reads {
+    #[inline]
     pub fn has_snapshots(&self) -> bool {
         self.snapshot_bytes > 0
     }
 
+    #[inline]
     pub fn add(&mut self, read: PendingRead, timeline: &Timeline) {
-        if self.all.len() >= (2 * self.tidied).clamp(TIDIED_FROM, REMEMBERED) || self.snapshot_bytes > SNAPSHOT_BYTES {
+        if self.count >= (2 * self.tidied).clamp(TIDIED_FROM, REMEMBERED) || self.snapshot_bytes > SNAPSHOT_BYTES {
             self.drop_finished(timeline);
             self.make_room();
         }
-        let Strided { start, stride, width, count } = read.bytes;
-        let class = (u64::BITS - (read.bytes.extent().end - start).leading_zeros()).min(63);
-        // Each measured read has elements of its own.
-        let tick = read.measurement().map_or(0, |_| read.at.tick);
-        let mix = |digest: u64, word: u64| (digest ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29);
-        let shape = [stride, width, count, read.at.context.into(), tick].into_iter().fold(0, mix);
-        self.classes |= 1 << class;
-        self.snapshot_bytes += read.snapshot_bytes();
-        if let Some(old) = self.all.insert(Key { class, start, shape }, read) {
-            self.snapshot_bytes -= old.snapshot_bytes();
+        (self.count, self.snapshot_bytes) = (self.count + 1, self.snapshot_bytes + read.snapshot_bytes());
+        let extent = read.bytes.extent();
+        if self.laps.last().is_none_or(|lap| !lap.reads.is_empty() && extent.start < lap.extent.end) {
+            self.start_lap();
+        }
+        if let Some(lap) = self.laps.last_mut() {
+            lap.extent = if lap.reads.is_empty() { extent } else { lap.extent.start..extent.end };
+            lap.reads.push(read);
         }
     }
 
-    fn retain(&mut self, keep: impl Fn(&PendingRead) -> bool) {
-        if !self.all.values().any(&keep) {
-            return *self = Self::default();
+    /// A short lap, or else the oldest of too many, goes into the tree.
+    fn start_lap(&mut self) {
+        let mut lap = match self.laps.pop_if(|lap| lap.reads.len() < SHORTEST_LAP) {
+            Some(short) => short,
+            None if self.laps.len() == LAPS => self.laps.remove(0),
+            None => Lap::default(),
+        };
+        for read in lap.reads.drain(..) {
+            let key = Key::of(&read);
+            self.classes |= 1 << key.class;
+            let superseded = match self.others.entry(key) {
+                Entry::Vacant(vacant) => {
+                    vacant.insert(read);
+                    continue;
+                }
+                Entry::Occupied(held) if held.get().at.tick > read.at.tick => read,
+                Entry::Occupied(mut held) => held.insert(read),
+            };
+            (self.count, self.snapshot_bytes) = (self.count - 1, self.snapshot_bytes - superseded.snapshot_bytes());
         }
-        self.all.retain(|_, read| keep(read));
-        self.snapshot_bytes = self.all.values().map(PendingRead::snapshot_bytes).sum();
-        self.tidied = self.all.len();
+        self.laps.push(Lap { extent: 0..0, ..lap });
+    }
+
+    fn all(&self) -> impl Iterator<Item = &PendingRead> {
+        self.laps.iter().flat_map(|lap| &lap.reads).chain(self.others.values())
+    }
+
+    fn retain(&mut self, keep: impl Fn(&PendingRead) -> bool) {
+        self.others.retain(|_, read| keep(read));
+        for lap in &mut self.laps {
+            lap.reads.retain(&keep);
+            let ends = lap.reads.first().zip(lap.reads.last());
+            lap.extent = ends.map_or(0..0, |(first, last)| first.bytes.start..last.bytes.extent().end);
+        }
+        if self.others.is_empty() {
+            self.classes = 0;
+        }
+        (self.count, self.snapshot_bytes) =
+            self.all().fold((0, 0), |(count, bytes), read| (count + 1, bytes + read.snapshot_bytes()));
+        self.tidied = self.count;
+    }
+
+    pub fn clear(&mut self) {
+        self.retain(|_| false);
     }
 
     pub fn drop_finished(&mut self, timeline: &Timeline) {
@@ -123,8 +197,8 @@ impl Reads {
     }
 
     fn make_room(&mut self) {
-        if self.all.len() > REMEMBERED * 3 / 4 || self.snapshot_bytes > SNAPSHOT_BYTES * 3 / 4 {
-            let mut ticks: Vec<u64> = self.all.values().map(|read| read.at.tick).collect();
+        if self.count > REMEMBERED * 3 / 4 || self.snapshot_bytes > SNAPSHOT_BYTES * 3 / 4 {
+            let mut ticks: Vec<u64> = self.all().map(|read| read.at.tick).collect();
             let middle = ticks.len() / 2;
             let (_, &mut median, _) = ticks.select_nth_unstable(middle);
             self.retain(|read| read.at.tick > median);
@@ -142,18 +216,42 @@ impl Reads {
         })
     }
 
+    /// False if it is plain that none has any of `range` in its extent.
+    #[inline]
+    pub fn may_be_near(&self, range: &ByteRange) -> bool {
+        self.classes != 0 || self.laps.iter().any(|lap| overlap(&lap.extent, range).is_some())
+    }
+
     /// Those whose extent has some of `range`.
     pub fn near(&self, range: ByteRange) -> impl Iterator<Item = &PendingRead> {
-        let candidates = Self::keys_near(self.classes, &range).flat_map(|keys| self.all.range(keys));
-        candidates.map(|(_, read)| read).filter(move |read| overlap(&read.bytes.extent(), &range).is_some())
+        let (wanted, candidates) =
+            (range.clone(), Self::keys_near(self.classes, &range).flat_map(|keys| self.others.range(keys)));
+        let others =
+            candidates.map(|(_, read)| read).filter(move |read| overlap(&read.bytes.extent(), &wanted).is_some());
+        others.chain(self.laps.iter().flat_map(move |lap| &lap.reads[lap.near(&range)]))
     }
 
     /// GL itself changes these bytes, so a snapshot of them no longer shows what the program wrote.
+    #[inline]
     pub fn drop_snapshots(&mut self, range: &ByteRange) {
-        for keys in Self::keys_near(if self.has_snapshots() { self.classes } else { 0 }, range) {
-            for (_, read) in self.all.range_mut(keys).filter(|(_, read)| overlap(&read.bytes.extent(), range).is_some()) {
-                self.snapshot_bytes -= read.snapshot_bytes();
-                read.snapshot = None;
+        if !self.has_snapshots() {
+            return;
+        }
+        let mut drop_snapshot = |read: &mut PendingRead| {
+            self.snapshot_bytes -= read.snapshot_bytes();
+            read.snapshot = None;
+        };
+        for keys in Self::keys_near(self.classes, range) {
+            for (_, read) in
+                self.others.range_mut(keys).filter(|(_, read)| overlap(&read.bytes.extent(), range).is_some())
+            {
+                drop_snapshot(read);
+            }
+        }
+        for lap in &mut self.laps {
+            let near = lap.near(range);
+            for read in &mut lap.reads[near] {
+                drop_snapshot(read);
             }
         }
     }

@@ -3,6 +3,9 @@
 use super::{IndexRange, IndexType};
 use crate::sys::arch;
 
+/// In bytes.
+const SHORT: usize = 4096;
+
 macro_rules! scanner {
     ($name:ident, $int:ty) => {
         #[inline(always)]
@@ -12,7 +15,23 @@ macro_rules! scanner {
             /// The least `low(index)` and the greatest `high(index)`.
             #[inline(always)]
             fn extremes(bytes: &[u8], low: impl Fn($int) -> $int, high: impl Fn($int) -> $int) -> ($int, $int) {
+                const LANES: usize = 32 / WIDTH;
                 let indices = bytes.as_chunks::<WIDTH>().0;
+                // A short list would spend most of its time on its ends, so its last vector overlaps the one before.
+                if let (Some(last), ..SHORT) = (indices.last_chunk::<LANES>(), bytes.len()) {
+                    let (mut least, mut greatest) = ([<$int>::MAX; LANES], [0; LANES]);
+                    let mut vectors = indices.as_chunks::<LANES>().0.iter();
+                    let mut next = Some(last);
+                    while let Some(vector) = next {
+                        for lane in 0..LANES {
+                            let index = <$int>::from_ne_bytes(vector[lane]);
+                            (least[lane], greatest[lane]) =
+                                (least[lane].min(low(index)), greatest[lane].max(high(index)));
+                        }
+                        next = vectors.next();
+                    }
+                    return (least.into_iter().fold(<$int>::MAX, Ord::min), greatest.into_iter().fold(0, Ord::max));
+                }
                 // Starting on a cache line keeps every wide load within one.
                 let (head, body) = indices.split_at((bytes.as_ptr().align_offset(64) / WIDTH).min(indices.len()));
                 let (mut least, mut greatest) = (<$int>::MAX, 0);
@@ -50,6 +69,7 @@ scanner!(scan_shorts, u16);
 scanner!(scan_ints, u32);
 
 /// `None` when every index is the restart index, which must fit the type.
+#[inline]
 pub fn index_range(bytes: &[u8], kind: IndexType, restart: Option<u32>) -> Option<IndexRange> {
     arch::with_widest_vectors(
         #[inline(always)]

@@ -25,8 +25,13 @@ pub struct Programs {
     positions: BTreeMap<Selection, usize>,
     /// The same for programs, by name, where a fast path can find them.
     recent: Vec<Option<(u32, u32)>>,
+    /// For each of `usages`, whether its draws are known to have no shader to check.
+    are_unchecked: Vec<bool>,
     /// Where the one usage is kept that may not be found again.
     passing: Option<usize>,
+    /// Those of the current usage, or 0.
+    pub stamp: u64,
+    pub input_signature: u64,
     pub program: Option<u32>,
     pub pipeline: Option<u32>,
     pub epoch: u64,
@@ -36,6 +41,12 @@ impl Programs {
     #[inline(always)]
     pub fn usage(&self) -> Option<&Arc<ProgramUsage>> {
         self.usages.get(self.current?)
+    }
+
+    #[inline(always)]
+    fn set_current(&mut self, position: Option<usize>) {
+        self.current = position;
+        (self.stamp, self.input_signature) = self.usage().map_or((0, 0), |usage| (usage.stamp, usage.input_signature));
     }
 
     pub fn selection(&self) -> Option<Selection> {
@@ -48,12 +59,25 @@ impl Programs {
 
     /// Returns whether the cache has the usage of what is selected.
     pub fn take_usage_from_cache(&mut self) -> bool {
-        self.current = self.selection().and_then(|selection| self.positions.get(&selection).copied());
+        self.set_current(self.selection().and_then(|selection| self.positions.get(&selection).copied()));
         if let (Some(position), Some(name @ 1..)) = (self.current, self.program) {
             self.recent.resize(RECENT_PROGRAMS, None);
             self.recent[name as usize % RECENT_PROGRAMS] = Some((name, position as u32));
         }
         self.current.is_some()
+    }
+
+    #[inline]
+    pub fn runs_unchecked(&self) -> bool {
+        let is_known = self.current.and_then(|position| self.are_unchecked.get(position)) == Some(&true);
+        is_known || self.usage().is_some_and(|usage| usage.blocks.is_empty() && usage.texels.is_empty())
+    }
+
+    pub fn note_unchecked(&mut self) {
+        if let Some(position) = self.current.filter(|_| self.current != self.passing) {
+            self.are_unchecked.resize(self.usages.len(), false);
+            self.are_unchecked[position] = true;
+        }
     }
 
     pub fn cache(&mut self, selection: Selection, usage: Arc<ProgramUsage>) {
@@ -71,12 +95,13 @@ impl Programs {
                 self.usages.push(usage);
             }
         }
-        self.current = self.passing;
+        self.set_current(self.passing);
     }
 
     pub fn use_program(&mut self, name: u32) {
         if self.program != Some(name) {
-            self.program = Some(name).filter(|&name| name == 0 || self.positions.contains_key(&Selection::Program(name)));
+            self.program =
+                Some(name).filter(|&name| name == 0 || self.positions.contains_key(&Selection::Program(name)));
             self.take_usage_from_cache();
         }
     }
@@ -84,12 +109,15 @@ impl Programs {
     /// The same for 0 or a program that has been used lately, calling nothing; `None` for any other.
     #[inline(always)]
     pub fn use_recent_program(&mut self, name: u32) -> Option<()> {
-        self.current = match name {
+        let position = match name {
             // Most programs use another before they draw, and the next draw looks this one up if not.
             0 => None,
-            _ => Some((*self.recent.get(name as usize % RECENT_PROGRAMS)?).filter(|&(held, _)| held == name)?.1 as usize),
+            _ => {
+                Some((*self.recent.get(name as usize % RECENT_PROGRAMS)?).filter(|&(held, _)| held == name)?.1 as usize)
+            }
         };
         self.program = Some(name);
+        self.set_current(position);
         Some(())
     }
 
@@ -99,7 +127,8 @@ impl Programs {
     }
 
     pub fn forget_current(&mut self) {
-        (self.program, self.pipeline, self.current) = (None, None, None);
+        (self.program, self.pipeline) = (None, None);
+        self.set_current(None);
     }
 
     pub fn forget_all(&mut self) {

@@ -1,8 +1,8 @@
 //! The rules for a buffer's storage: allocating, updating, copying, clearing, invalidating and mapping.
 
 use super::{
-    Api, Bounds, Buffer, BufferId, ByteRange, ErrorCode, Extent, Feature, MUTABLE_FLAGS, Mapping, Objects,
-    Profile, Rejection, Storage, TexelFormat, Unknown, Verdict, overlap, require, require_argument,
+    Api, Bounds, Buffer, BufferId, ByteRange, ErrorCode, Extent, Feature, MUTABLE_FLAGS, Mapping, Objects, Profile,
+    Rejection, Storage, TexelFormat, Unknown, Verdict, overlap, require, require_argument,
 };
 use crate::registry::enums::*;
 
@@ -136,8 +136,6 @@ impl Objects {
         Ok((buffer, range))
     }
 
-    
-
     /// Validates and applies `glBufferSubData`.
     #[inline]
     pub fn upload<'a>(
@@ -195,7 +193,6 @@ impl Objects {
     pub fn gpu_writes(&mut self, id: BufferId, range: impl FnOnce(u64) -> ByteRange) {
         let Some(buffer) = self.get_mut(id) else { return };
         buffer.write_unseen(range(buffer.size().unwrap_or(u64::MAX)));
-        
     }
 
     pub fn check_map(&mut self, profile: &Profile, id: BufferId, extent: Extent, access: u32) -> Verdict<ByteRange> {
@@ -230,10 +227,11 @@ impl Objects {
         } else if mapping.has(GL_MAP_INVALIDATE_RANGE_BIT) {
             buffer.discard(mapping.range.clone());
         }
-        if mapping.has(GL_MAP_INVALIDATE_BUFFER_BIT) || !mapping.has(GL_MAP_UNSYNCHRONIZED_BIT | LASTING) {
-            buffer.settle();
-        }
+        let settles = mapping.has(GL_MAP_INVALIDATE_BUFFER_BIT) || !mapping.has(GL_MAP_UNSYNCHRONIZED_BIT | LASTING);
         buffer.extras().mapping = Some(mapping);
+        if settles {
+            self.settle(id);
+        }
     }
 
     pub fn mapping(&mut self, id: BufferId, why: &'static str) -> Verdict<Mapping> {
@@ -280,6 +278,5 @@ impl Objects {
                 buffer.leave_unflushed(range, mapping.origin);
             }
         }
-        
     }
 }

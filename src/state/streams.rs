@@ -1,6 +1,6 @@
 //! A vertex array as draws read it: its enabled arrays, with those that lie side by side taken together.
 
-use super::{ArrayKind, BufferId, ByteRange, Draw, ProgramUsage, Strided, VertexArray, location};
+use super::{ArrayKind, BufferId, ByteRange, Draw, ProgramUsage, Strided, VertexArray, VertexBinding, location};
 use smallvec::SmallVec;
 
 /// The vertices and instances that some draws read, from the lowest to the highest.
@@ -47,6 +47,8 @@ pub struct Stream {
     pub divisor: u32,
     /// That of its first array.
     pub location: u32,
+    /// The vertex binding, if its arrays all read through one.
+    binding: Option<u8>,
 }
 
 impl Stream {
@@ -87,12 +89,40 @@ pub struct Streams {
     integers: u32,
     doubles: u32,
     pub all: SmallVec<[Stream; 2]>,
+    /// What `is_layout_plain` found.
+    pub is_plain: Option<bool>,
+    /// The stamp of a usage whose disabled inputs `strict` mode has found nothing wrong with.
+    pub approved_for: u64,
+    /// A digest of what the last plain draw was made with, and whether a clearance has been worked out for that.
+    pub drawn_in: u64,
+    pub is_cleared: bool,
 }
 
 impl Streams {
     #[inline(always)]
     pub(super) fn spoil(&mut self) {
         self.locations = None;
+    }
+
+    #[inline(always)]
+    fn forget_verdicts(&mut self) {
+        (self.is_plain, self.approved_for, self.drawn_in) = (None, 0, 0);
+    }
+
+    /// A vertex binding has changed from `old` to `new`, and no attribute has.
+    #[inline(always)]
+    pub(super) fn rebind(&mut self, number: u32, old: &VertexBinding, new: &VertexBinding) {
+        self.forget_verdicts();
+        for stream in &mut self.all {
+            match stream.binding {
+                Some(binding) if u32::from(binding) != number => {}
+                Some(_) if stream.start != u64::MAX => {
+                    let start = new.offset.saturating_add(stream.start.wrapping_sub(old.offset));
+                    (stream.buffer, stream.start, stream.stride) = (new.buffer, start, new.stride);
+                }
+                _ => self.locations = None,
+            }
+        }
     }
 
     /// Whether each array gives the kind of value that its input takes.
@@ -104,7 +134,7 @@ impl Streams {
     }
 
     /// Whether it is plain that no two arrays share bytes of a vertex.
-    pub fn are_apart(&self) -> bool {
+    fn are_apart(&self) -> bool {
         let vertex: u64 = self.all.iter().map(|stream| u64::from(stream.width)).sum();
         let is_apart = |a: &Stream, b: &Stream| {
             let (low, high) = if a.start <= b.start { (a, b) } else { (b, a) };
@@ -137,10 +167,29 @@ impl VertexArray {
         }
     }
 
+    /// Whether it is plain, whatever is drawn, that no arrays overlap and that no divisor is older than its array. The
+    /// streams must be up to date.
+    #[inline]
+    pub fn is_layout_plain(&mut self) -> bool {
+        if self.streams.is_plain.is_none() {
+            let has_old_divisor = |location: u32| {
+                let number = self.attribute(location).binding;
+                self.binding(number).divisor > 0 && self.past(number).divided_at < self.past(number).pointed_at
+            };
+            let (streams, locations) = (&self.streams, self.streams.locations.unwrap_or(0));
+            let mut read = (0..u64::BITS - locations.leading_zeros()).filter(|location| locations >> location & 1 != 0);
+            let are_divisors_new = streams.all.iter().all(|stream| stream.divisor == 0) || !read.any(has_old_divisor);
+            self.streams.is_plain = Some(are_divisors_new && streams.are_apart());
+        }
+        self.streams.is_plain == Some(true)
+    }
+
     #[inline(never)]
     fn find_streams(&mut self, locations: u64) {
         let (mut rest, mut open, mut integers, mut doubles) = (locations, None::<Stream>, 0u64, 0u64);
-        self.streams.all.clear();
+        let streams = &mut self.streams;
+        streams.forget_verdicts();
+        streams.all.clear();
         while rest != 0 {
             let location = rest.trailing_zeros();
             rest &= rest - 1;
@@ -149,16 +198,21 @@ impl VertexArray {
             integers |= u64::from(attribute.format.kind == ArrayKind::Integer) << location;
             doubles |= u64::from(attribute.format.kind == ArrayKind::Double) << location;
             let (buffer, stride, divisor) = (binding.buffer, binding.stride, binding.divisor);
-            let (start, width) = (binding.offset.saturating_add(attribute.relative_offset.into()), attribute.format.width.into());
+            let (start, width) =
+                (binding.offset.saturating_add(attribute.relative_offset.into()), attribute.format.width.into());
             match &mut open {
                 Some(last)
                     if (last.buffer, last.stride, last.divisor) == (buffer, stride, divisor)
                         && last.start.wrapping_add(last.width.into()) == start =>
                 {
-                    last.width += width
+                    last.width += width;
+                    last.binding = last.binding.filter(|&number| u32::from(number) == attribute.binding);
                 }
                 _ => {
-                    if let Some(last) = open.replace(Stream { buffer, start, stride, width, divisor, location }) {
+                    let binding = Some(attribute.binding as u8);
+                    if let Some(last) =
+                        open.replace(Stream { buffer, start, stride, width, divisor, location, binding })
+                    {
                         self.streams.all.push(last);
                     }
                 }

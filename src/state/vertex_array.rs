@@ -1,6 +1,6 @@
 //! Vertex arrays: attributes, the buffer bindings that they read through, and the element buffer.
 
-use super::{ArrayPast, BufferId, Format, Origin, Past, StrayElements, Streams};
+use super::{ArrayPast, BufferId, Clearance, Format, Origin, Past, StrayElements, Streams};
 
 /// Locations in a vertex array. Generic attributes come first; each fixed-function array has a location after them.
 pub mod location {
@@ -67,6 +67,7 @@ pub struct VertexArray {
     pub enabled: u64,
     /// Out of date until `update_streams`.
     pub streams: Streams,
+    pub clearance: Clearance,
     /// Up to the highest location ever set.
     pub(super) locations: Vec<Entry>,
 }
@@ -96,11 +97,11 @@ impl Entry {
 }
 
 impl VertexArray {
-    
-
     #[inline]
     pub fn attribute(&self, location: u32) -> Attribute {
-        self.locations.get(location as usize).map_or_else(|| Entry::initial(location).attribute, |entry| entry.attribute)
+        self.locations
+            .get(location as usize)
+            .map_or_else(|| Entry::initial(location).attribute, |entry| entry.attribute)
     }
 
     #[inline]
@@ -111,8 +112,6 @@ impl VertexArray {
     pub fn past(&self, location: u32) -> ArrayPast {
         self.locations.get(location as usize).map_or_else(ArrayPast::default, |entry| entry.past)
     }
-
-    
 
     pub fn past_mut(&mut self, location: u32) -> &mut ArrayPast {
         &mut self.entry(location).past
@@ -128,7 +127,7 @@ impl VertexArray {
 
     #[inline(always)]
     pub(super) fn edit(&mut self, location: u32) -> &mut Entry {
-        self.streams.spoil();
+        self.spoil();
         self.entry(location)
     }
 
@@ -138,6 +137,12 @@ impl VertexArray {
             self.grow(location);
         }
         &mut self.locations[location as usize]
+    }
+
+    #[inline(always)]
+    fn spoil(&mut self) {
+        self.streams.spoil();
+        self.clearance.stamp = 0;
     }
 
     #[cold]
@@ -170,20 +175,38 @@ impl VertexArray {
         *binding = VertexBinding { buffer, offset: pointer, stride, divisor: binding.divisor };
     }
 
+    #[inline(always)]
+    pub fn bind_buffer(&mut self, location: u32, buffer: BufferId, offset: i64, stride: i32, origin: Origin) {
+        let (draws, Entry { binding, past, .. }) = (self.draws, self.entry(location));
+        past.pointed_at = draws;
+        past.source.note_pointer(binding.buffer, buffer, origin);
+        past.captured = Past::default();
+        let new = VertexBinding { buffer, offset: offset as u64, stride: stride as u32, divisor: binding.divisor };
+        let old = std::mem::replace(binding, new);
+        self.streams.rebind(location, &old, &new);
+        self.clearance.stamp = 0;
+    }
+
+    #[inline(always)]
+    pub fn divide(&mut self, location: u32, divisor: u32, origin: Origin) {
+        let (draws, Entry { binding, past, .. }) = (self.draws, self.edit(location));
+        (binding.divisor, past.divided_by, past.divided_at) = (divisor, origin, draws);
+    }
+
     /// Without the element buffer.
     pub fn buffers(&self) -> impl Iterator<Item = BufferId> {
         self.locations.iter().map(|entry| entry.binding.buffer)
     }
 
     pub fn replace_buffers(&mut self, replacement: impl Fn(BufferId) -> BufferId) {
-        self.streams.spoil();
+        self.spoil();
         for Entry { binding, .. } in &mut self.locations {
             binding.buffer = replacement(binding.buffer);
         }
     }
 
     pub(super) fn detach(&mut self, id: BufferId, origin: Origin) {
-        self.streams.spoil();
+        self.spoil();
         for Entry { binding, past, .. } in self.locations.iter_mut().filter(|entry| entry.binding.buffer == id) {
             binding.buffer = BufferId::NONE;
             past.source = Past { set_by: origin, before: id };

@@ -100,6 +100,13 @@ impl Format {
         (1..=4).contains(&size).then(|| Self::new(ArrayKind::Float, size, component, normalized, width * size as u8))
     }
 
+    /// The same for an integer attribute.
+    #[inline(always)]
+    pub fn usual_integer(size: i32, component: u32) -> Option<Self> {
+        let width = matches!(component, GL_BYTE..=GL_UNSIGNED_INT).then(|| 1 << ((component - GL_BYTE) / 2))?;
+        (1..=4).contains(&size).then(|| Self::new(ArrayKind::Integer, size, component, false, width * size as u8))
+    }
+
     /// A packed type counts as one component.
     pub fn component_bytes(&self) -> u64 {
         describe(self.component.into()).1.max(1).into()

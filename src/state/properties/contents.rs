@@ -3,7 +3,7 @@
 use super::{bytes_of, range_within, seeded};
 use crate::state::{BufferId, ByteRange, Meter, Objects, ShareGroup, Storage, span};
 use proptest::collection::vec;
-use proptest::prelude::{Just, Strategy, any, prop_assert_eq, prop_oneof, proptest};
+use proptest::prelude::{Just, Strategy, any, prop_assert, prop_assert_eq, prop_oneof, proptest};
 
 const SIZE: u64 = 32;
 
@@ -91,7 +91,10 @@ proptest! {
             undefined.sort_unstable();
             undefined.dedup();
             prop_assert_eq!(undefined, asked.clone().filter(is_undefined).collect::<Vec<_>>());
-            prop_assert_eq!(buffer.defined_prefix(), (0..SIZE).find(is_undefined).unwrap_or(SIZE));
+                        let run = buffer.defined_run(&asked);
+            prop_assert!(!run.clone().any(|at| is_undefined(&at)), "{run:?}");
+            prop_assert!(asked.is_empty() || buffer.is_defined(&asked) != asked.clone().any(|at| is_undefined(&at)));
+prop_assert_eq!(buffer.defined_prefix(), (0..SIZE).find(is_undefined).unwrap_or(SIZE));
             for at in asked.filter(|at| !is_undefined(at)) {
                 let shadowed = buffer.shadow().and_then(|shadow| Some(shadow.get(&(at..at + 1))?[0]));
                 prop_assert_eq!(shadowed.map_or(Byte::Unseen, Byte::Seen), bytes[at as usize]);

@@ -4,6 +4,7 @@ mod contents;
 mod indices;
 mod names;
 mod ranges;
+mod reads;
 
 use super::ByteRange;
 use proptest::prelude::{ProptestConfig, Strategy};

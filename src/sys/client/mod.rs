@@ -23,6 +23,7 @@ pub struct Fault {
 }
 
 /// Whether more than pages is known, so that memory can go bad with no page changing.
+#[inline]
 pub fn is_watched_closely() -> bool {
     heap::is_followed() || sanitizers::is_present()
 }
@@ -36,5 +37,5 @@ pub fn fault_in(range: &Range<usize>, trust: pages::Trust) -> Option<Fault> {
 #[inline]
 pub fn is_good(range: &Range<usize>) -> bool {
     let _errno = super::KeptErrno::new();
-    fault_in(range, pages::Trust::Lasting).is_none()
+    sanitizers::quietly(|| fault_in(range, pages::Trust::Lasting).is_none())
 }

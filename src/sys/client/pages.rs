@@ -83,7 +83,8 @@ pub fn is_small_and_known(start: usize, length: usize) -> bool {
 pub fn are_readable(range: &Range<usize>) -> bool {
     let (first, last) = (range.start / PAGE, (range.end - 1) / PAGE);
     let is_good = |page: usize| is_trusted(page) || probe(page);
-    is_good(first) && (first == last || is_good(last) && (first + 1..last).all(|page| was_readable(page) || probe(page)))
+    is_good(first)
+        && (first == last || is_good(last) && (first + 1..last).all(|page| was_readable(page) || probe(page)))
 }
 
 fn is_mapped(page: usize) -> bool {

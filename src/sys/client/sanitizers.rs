@@ -11,15 +11,24 @@ enum Sanitizer {
     Valgrind,
 }
 
+/// Valgrind's other tools know nothing about memory.
+fn is_under_memcheck() -> bool {
+    const MAKE_MEM_DEFINED: usize = 0x4d43_0002;
+    let byte = 0u8;
+    arch::is_under_valgrind() && arch::valgrind_request(MAKE_MEM_DEFINED, [&raw const byte as usize, 1]) != 0
+}
+
+#[inline]
 fn find() -> &'static Option<Sanitizer> {
     static FOUND: OnceLock<Option<Sanitizer>> = OnceLock::new();
     let function = |name| modules::from_the_start().find_map(|module| module.dynamic().function(name));
     FOUND.get_or_init(|| match (function(c"__asan_region_is_poisoned"), function(c"__asan_get_shadow_mapping")) {
         (Some(first_poisoned), Some(shadow_mapping)) => Some(Sanitizer::Address { first_poisoned, shadow_mapping }),
-        _ => arch::is_under_valgrind().then_some(Sanitizer::Valgrind),
+        _ => is_under_memcheck().then_some(Sanitizer::Valgrind),
     })
 }
 
+#[inline]
 pub(super) fn is_present() -> bool {
     find().is_some()
 }
@@ -39,6 +48,19 @@ fn is_marked_stale(address: usize, shadow_mapping: usize) -> bool {
 fn ask_valgrind(range: &Range<usize>) -> Option<usize> {
     const CHECK_MEM_IS_ADDRESSABLE: usize = 0x4d43_0004;
     Some(arch::valgrind_request(CHECK_MEM_IS_ADDRESSABLE, [range.start, range.len()])).filter(|&at| at != 0)
+}
+
+/// Runs `ask` with Memcheck's own accounts turned off.
+#[inline]
+pub(super) fn quietly<T>(ask: impl FnOnce() -> T) -> T {
+    const CHANGE_ERR_DISABLEMENT: usize = 0x1801;
+    if !matches!(find(), Some(Sanitizer::Valgrind)) {
+        return ask();
+    }
+    arch::valgrind_request(CHANGE_ERR_DISABLEMENT, [1, 0]);
+    let answer = ask();
+    arch::valgrind_request(CHANGE_ERR_DISABLEMENT, [usize::MAX, 0]);
+    answer
 }
 
 pub(super) fn fault_in(range: &Range<usize>) -> Option<Fault> {

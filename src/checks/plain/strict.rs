@@ -1,0 +1,138 @@
+//! The same for `strict` mode, in which a plain draw also gives its rules nothing to judge, and its reads must be noted.
+
+use super::{ClientMemory, Setup, facts};
+use crate::checks::{portability, suspect_indices};
+use crate::registry::enums::GL_COMPUTE_SHADER_BIT;
+use crate::state::{
+    BufferId, ByteRange, Chosen, Draw, Facts, IndexFormat, IndexRange, Model, Reach, Read, Scanned, ShadowedIndices,
+    ShareGroup, Strided, Subset, Target, Trait, Vertices,
+};
+use smallvec::SmallVec;
+
+/// What a plain draw reads, of buffers that are followed and of the others.
+#[derive(Default)]
+pub struct PlainReads {
+    pub followed: SmallVec<[Read; 2]>,
+    pub others: SmallVec<[Read; 4]>,
+}
+
+impl PlainReads {
+    #[inline(always)]
+    fn add(&mut self, facts: &Facts, read: Read) {
+        if facts.has(Trait::Followed) { self.followed.push(read) } else { self.others.push(read) }
+    }
+
+    #[inline(always)]
+    fn add_all(&mut self, facts: &Facts, buffer: BufferId, bytes: &ByteRange) {
+        self.add(facts, Read { buffer, bytes: Strided::solid(bytes), chosen: Chosen::Subset(Subset::All) });
+    }
+}
+
+/// The facts of a buffer whose `bytes` are defined, and which neither a shader nor another context has changed.
+#[inline(always)]
+fn quiet<'a>(group: &'a ShareGroup, context: u32, id: BufferId, bytes: &ByteRange) -> Option<&'a Facts> {
+    (id != BufferId::NONE).then_some(())?;
+    facts(group, id, bytes, None, |facts| facts.covers(bytes) && facts.is_quiet_for(context))
+}
+
+#[inline(always)]
+fn check_blocks(model: &Model, reads: &mut PlainReads) -> Option<()> {
+    let usage = model.current_usage().filter(|usage| usage.has_only_plain_blocks)?;
+    for block in usage.blocks.iter().filter(|block| block.stages & !GL_COMPUTE_SHADER_BIT != 0) {
+        let slot = model.slots(Target::Uniform).get(block.binding as usize)?;
+        let are_enough = |facts: &Facts| facts.is_quiet_for(model.number);
+        let facts = facts(&model.group, slot.buffer, &(slot.offset..u64::MAX), None, are_enough)?;
+        let range = slot.range(facts.size());
+        portability::is_plainly_portable(&model.profile, block, range.end - range.start).then_some(())?;
+        for read in block.footprint.reads_within(&range, 1).take(crate::checks::blocks::FOLLOWED_READS) {
+            reads.add_all(facts, slot.buffer, &read);
+        }
+    }
+    Some(())
+}
+
+pub struct StrictSetup<'a, Memory> {
+    setup: Setup<'a, Memory>,
+    context: u32,
+}
+
+impl<'a, Memory: ClientMemory> StrictSetup<'a, Memory> {
+    #[inline(always)]
+    pub fn new(model: &'a mut Model, reads: &mut PlainReads) -> Option<Self> {
+        Setup::<Memory>::new(model)?;
+        check_blocks(model, reads)?;
+        let (context, usage) = (model.number, model.programs.usage()?);
+        let array = &mut model.arrays.names.get_dense(model.arrays.current_name())?.object;
+        let has_all_inputs = usage.attributes as u32 & !array.enabled as u32 == 0;
+        ((has_all_inputs || array.streams.approved_for == usage.stamp) && array.is_layout_plain()).then_some(())?;
+        Some(Self { setup: Setup::checked(model)?, context })
+    }
+
+    /// `indices` is `None` for those in client memory.
+    #[inline(always)]
+    fn add_arrays(&self, reach: &Reach, chosen: Option<Chosen>, reads: &mut PlainReads) -> Option<()> {
+        for stream in self.setup.streams {
+            let (buffer, extent) = (stream.buffer, stream.bytes(reach));
+            if buffer == BufferId::NONE {
+                Memory::is_good(&extent).then_some(())?;
+                continue;
+            }
+            let (facts, bytes) =
+                (quiet(self.setup.group, self.context, buffer, &extent)?, stream.elements(&stream.numbers(reach)));
+            let (bytes, chosen) = match &chosen {
+                _ if stream.divisor > 0 => (bytes, Chosen::Subset(Subset::All)),
+                Some(chosen) => (bytes, chosen.clone()),
+                // Indices in client memory are copied only for a buffer that is followed.
+                None if facts.has(Trait::Followed) => return None,
+                None => (bytes.ends(), Chosen::Subset(Subset::All)),
+            };
+            reads.add(facts, Read { buffer, bytes, chosen });
+        }
+        Some(())
+    }
+
+    /// Whether `suspect-indices` can have nothing to say.
+    #[inline(always)]
+    fn are_unremarkable(
+        &self,
+        Scanned { range, has_empty_halves }: Scanned,
+        format: IndexFormat,
+    ) -> Option<IndexRange> {
+        let may_be_a_vertex = |restart: u32| {
+            self.setup.streams.iter().filter(|stream| stream.divisor == 0).all(|stream| {
+                let size = self.setup.group.facts.get(stream.buffer).map_or(u64::MAX, Facts::size);
+                u64::from(restart) * u64::from(stream.stride) < size
+            })
+        };
+        (!has_empty_halves && range.max < format.kind.max() - 1 && !format.restart.is_some_and(may_be_a_vertex))
+            .then_some(range)
+    }
+
+    #[inline(always)]
+    pub fn draw(&mut self, draw: &Draw, reads: &mut PlainReads) -> Option<()> {
+        if draw.is_empty() {
+            return Some(());
+        }
+        let (kind, start, base) = match draw.vertices {
+            Vertices::From(first) => {
+                let reach = Reach::new(draw, first..first + u64::from(draw.count));
+                return self.add_arrays(&reach, Some(Chosen::Subset(Subset::All)), reads);
+            }
+            Vertices::Indexed { kind, pointer, base } => (kind, pointer, base),
+        };
+        let (buffer, bytes, format) =
+            (self.setup.bound[Target::Element as usize], draw.index_bytes()?, self.setup.format(kind));
+        let (scanned, chosen) = if buffer == BufferId::NONE {
+            (suspect_indices::scan(Memory::read(&bytes)?, format)?, None)
+        } else {
+            (start & (kind.width() - 1) == 0).then_some(())?;
+            let facts =
+                quiet(self.setup.group, self.context, buffer, &bytes).filter(|facts| !facts.has(Trait::Unseen))?;
+            reads.add_all(facts, buffer, &bytes);
+            let indices = ShadowedIndices { buffer, version: facts.version(), start, count: draw.count, format };
+            (self.setup.scanned(indices, &bytes)?, Some(Chosen::ByIndices(indices)))
+        };
+        let range = self.are_unremarkable(scanned, format)?;
+        self.add_arrays(&Reach::new(draw, range.vertices(base)?), chosen, reads)
+    }
+}

@@ -1,0 +1,44 @@
+//! Dispatches.
+
+use super::submit::{Submission, begin, plain_in_check_mode, submit, submit_fast};
+use crate::checks::plain;
+use crate::gl::prelude::*;
+
+pub fn glDispatchCompute(call: &mut Call, x: GLuint, y: GLuint, z: GLuint) -> Outcome {
+    begin(call)?;
+    let groups = [x, y, z].into_iter().map(u64::from).fold(1, u64::saturating_mul);
+    if groups == 0 {
+        return call.finish();
+    }
+    submit(
+        call,
+        Submission { mode: None, work: groups },
+        |call| plain_in_check_mode(call, |model| plain::dispatch(model)),
+        |inspection| inspection.dispatch(None),
+    )
+}
+
+#[inline(always)]
+pub fn glDispatchCompute_fast(fast: &mut FastPath, _: GLuint, _: GLuint, _: GLuint) -> Next {
+    submit_fast(fast, false, |model| plain::dispatch(model))
+}
+
+pub fn glDispatchComputeGroupSizeARB(
+    call: &mut Call,
+    x: GLuint,
+    y: GLuint,
+    z: GLuint,
+    _: GLuint,
+    _: GLuint,
+    _: GLuint,
+) -> Outcome {
+    glDispatchCompute(call, x, y, z)
+}
+
+pub fn glDispatchComputeIndirect(call: &mut Call, offset: GLintptr) -> Outcome {
+    begin(call)?;
+    require(offset >= 0, Rejection::BadRange { offset, length: 12 })?;
+    let command = Strided::solid(&(offset as u64..offset as u64 + 12));
+    call.model().check_commands(Target::DispatchIndirect, command)?;
+    submit(call, Submission { mode: None, work: 0 }, |_| None, |inspection| inspection.dispatch(Some(command)))
+}

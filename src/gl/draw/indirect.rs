@@ -1,0 +1,165 @@
+//! Draws that take their arguments from a buffer, or from transform feedback.
+
+use super::submit::{Submission, begin, plain_in_check_mode, submit, submit_fast};
+use crate::checks::plain;
+use crate::gl::prelude::*;
+use crate::runtime::OwnMemory;
+
+/// Where a call says that its commands are. `kind` is the type of the indices, if there are any.
+#[inline(always)]
+fn locate(profile: &Profile, kind: Option<GLenum>, at: In<u8>, draws: GLsizei, stride: GLsizei) -> Verdict<Indirect> {
+    let (count, width) = (count(draws)?.into(), if kind.is_some() { 20 } else { 16 });
+    require_aligned("stride", stride.into(), 4)?;
+    require(stride >= 0, Rejection::Unknown(Unknown::NegativeStride))?;
+    let commands =
+        Strided { start: at.address() as u64, stride: if stride == 0 { width } else { stride as u64 }, width, count };
+    let indexed = kind.map(|kind| profile.index_type(kind)).transpose()?;
+    Ok(Indirect { indexed, commands, count_at: None })
+}
+
+#[inline(always)]
+fn indirect_fast(fast: &mut FastPath, kind: Option<GLenum>, at: In<u8>, draws: GLsizei, stride: GLsizei) -> Next {
+    submit_fast(fast, true, |model| is_cleared(model, kind, at, draws, stride))
+}
+
+#[inline(never)]
+fn is_cleared(model: &mut Model, kind: Option<GLenum>, at: In<u8>, draws: GLsizei, stride: GLsizei) -> Option<()> {
+    plain::repeated_indirect(model, &locate(&model.profile, kind, at, draws, stride).ok()?)
+}
+
+fn indirect(
+    call: &mut Call,
+    mode: GLenum,
+    kind: Option<GLenum>,
+    at: In<u8>,
+    draws: GLsizei,
+    stride: GLsizei,
+    count_at: Option<GLintptr>,
+) -> Outcome {
+    begin(call)?;
+    let indirect =
+        Indirect { count_at: count_at.map(|at| at as u64), ..locate(call.profile(), kind, at, draws, stride)? };
+    call.model().check_indirect_state(mode, &indirect)?;
+    if call.state().judges_buffers() {
+        call.model().check_indirect_commands(&indirect)?;
+    }
+    let is_plain = |call: &mut Call| plain_in_check_mode(call, |model| plain::indirect::<OwnMemory>(model, &indirect));
+    submit(call, Submission { mode: Some(mode), work: 0 }, is_plain, |inspection| inspection.draw_indirect(&indirect))
+}
+
+pub fn glDrawArraysIndirect(call: &mut Call, mode: GLenum, at: In<u8>) -> Outcome {
+    indirect(call, mode, None, at, 1, 0, None)
+}
+
+#[inline(always)]
+pub fn glDrawArraysIndirect_fast(fast: &mut FastPath, _: GLenum, at: In<u8>) -> Next {
+    indirect_fast(fast, None, at, 1, 0)
+}
+
+pub fn glDrawElementsIndirect(call: &mut Call, mode: GLenum, kind: GLenum, at: In<u8>) -> Outcome {
+    indirect(call, mode, Some(kind), at, 1, 0, None)
+}
+
+#[inline(always)]
+pub fn glDrawElementsIndirect_fast(fast: &mut FastPath, _: GLenum, kind: GLenum, at: In<u8>) -> Next {
+    indirect_fast(fast, Some(kind), at, 1, 0)
+}
+
+pub fn glMultiDrawArraysIndirect(
+    call: &mut Call,
+    mode: GLenum,
+    at: In<u8>,
+    draws: GLsizei,
+    stride: GLsizei,
+) -> Outcome {
+    indirect(call, mode, None, at, draws, stride, None)
+}
+
+#[inline(always)]
+pub fn glMultiDrawArraysIndirect_fast(
+    fast: &mut FastPath,
+    _: GLenum,
+    at: In<u8>,
+    draws: GLsizei,
+    stride: GLsizei,
+) -> Next {
+    indirect_fast(fast, None, at, draws, stride)
+}
+
+pub fn glMultiDrawElementsIndirect(
+    call: &mut Call,
+    mode: GLenum,
+    kind: GLenum,
+    at: In<u8>,
+    draws: GLsizei,
+    stride: GLsizei,
+) -> Outcome {
+    indirect(call, mode, Some(kind), at, draws, stride, None)
+}
+
+#[inline(always)]
+pub fn glMultiDrawElementsIndirect_fast(
+    fast: &mut FastPath,
+    _: GLenum,
+    kind: GLenum,
+    at: In<u8>,
+    draws: GLsizei,
+    stride: GLsizei,
+) -> Next {
+    indirect_fast(fast, Some(kind), at, draws, stride)
+}
+
+pub fn glMultiDrawArraysIndirectCount(
+    call: &mut Call,
+    mode: GLenum,
+    at: In<u8>,
+    count_at: GLintptr,
+    most: GLsizei,
+    stride: GLsizei,
+) -> Outcome {
+    indirect(call, mode, None, at, most, stride, Some(count_at))
+}
+
+pub fn glMultiDrawElementsIndirectCount(
+    call: &mut Call,
+    mode: GLenum,
+    kind: GLenum,
+    at: In<u8>,
+    count_at: GLintptr,
+    most: GLsizei,
+    stride: GLsizei,
+) -> Outcome {
+    indirect(call, mode, Some(kind), at, most, stride, Some(count_at))
+}
+
+pub fn glDrawTransformFeedback(call: &mut Call, mode: GLenum, feedback: GLuint) -> Outcome {
+    glDrawTransformFeedbackStreamInstanced(call, mode, feedback, 0, 1)
+}
+
+pub fn glDrawTransformFeedbackStream(call: &mut Call, mode: GLenum, feedback: GLuint, stream: GLuint) -> Outcome {
+    glDrawTransformFeedbackStreamInstanced(call, mode, feedback, stream, 1)
+}
+
+pub fn glDrawTransformFeedbackInstanced(
+    call: &mut Call,
+    mode: GLenum,
+    feedback: GLuint,
+    instances: GLsizei,
+) -> Outcome {
+    glDrawTransformFeedbackStreamInstanced(call, mode, feedback, 0, instances)
+}
+
+pub fn glDrawTransformFeedbackStreamInstanced(
+    call: &mut Call,
+    mode: GLenum,
+    feedback: GLuint,
+    _: GLuint,
+    instances: GLsizei,
+) -> Outcome {
+    begin(call)?;
+    call.model().check_draw(mode)?;
+    let known = call.model().feedbacks.exists(feedback) || !call.model().feedbacks.names.complete;
+    require(known, Rejection::UnknownName { code: ErrorCode::Value, kind: ObjectKind::Feedback, name: feedback })?;
+    let instances = count(instances)?;
+    submit(call, Submission { mode: Some(mode), work: 0 }, |_| None, |inspection| inspection.draw_captured(instances))
+}

@@ -1,0 +1,112 @@
+//! What every draw and dispatch goes through on its way to the driver.
+
+use crate::checks::Inspection;
+use crate::checks::plain::{self, PlainReads, StrictSetup};
+use crate::gl::prelude::*;
+use crate::gl::program;
+use crate::runtime::OwnMemory;
+
+/// A draw that is only compiled into a display list has its error, and its program, when the list runs.
+pub(super) fn begin(call: &mut Call) -> Outcome {
+    call.unpredictable();
+    Ok(require(call.state().list.is_none_or(|list| list.executes), Rejection::Unknown(Unknown::DisplayList))?)
+}
+
+/// A valid draw, or with no `mode` a dispatch. The driver may still refuse it, for its program or framebuffer.
+pub(super) struct Submission {
+    pub mode: Option<GLenum>,
+    /// An estimate of its vertices or work groups.
+    pub work: u64,
+}
+
+/// Forwards the call, after an inspection unless `is_plain` finds that it needs none.
+#[inline]
+pub(super) fn submit(
+    call: &mut Call,
+    submission: Submission,
+    is_plain: impl FnOnce(&mut Call) -> Option<Outcome>,
+    inspect: impl FnOnce(&mut Inspection),
+) -> Outcome {
+    call.flush(Target::Element);
+    if !call.state().checks {
+        return call.finish();
+    }
+    program::prepare(call);
+    call.model().mark_array_used();
+    if !call.state().advises
+        && !call.is_driverless()
+        && let Some(outcome) = is_plain(call)
+    {
+        return outcome.and_then(|()| call.finish());
+    }
+    submit_inspected(call, submission, inspect)
+}
+
+#[inline(never)]
+fn submit_inspected(
+    call: &mut Call,
+    Submission { mode, work }: Submission,
+    inspect: impl FnOnce(&mut Inspection),
+) -> Outcome {
+    call.model().update_streams();
+    let (mut captured, mut runs, checking) = (0, Vec::new(), call.checking(mode.is_some(), work));
+    let mut is_approved = false;
+    call.inspect(|inspection| {
+        (inspection.mode, inspection.checking) = (mode.unwrap_or(GL_POINTS), checking);
+        inspect(inspection);
+        (captured, runs) = (inspection.captured, std::mem::take(&mut inspection.shader_runs));
+        is_approved = inspection.approves_inputs();
+    })?;
+    if mode.is_some() {
+        call.model().count_draw(captured);
+    }
+    if is_approved {
+        let model = call.model();
+        model.arrays.current_mut().streams.approved_for = model.programs.stamp;
+    }
+    if runs.is_empty() {
+        return call.finish();
+    }
+    call.forward_checked(runs, mode.is_some());
+    Ok(())
+}
+
+/// `None` unless all of `draws` are plainly right. In `strict` mode their reads are then noted, which may show a race.
+#[inline(always)]
+pub(super) fn plain_draws(call: &mut Call, draws: impl Iterator<Item = Option<Draw>> + Clone) -> Option<Outcome> {
+    if !call.state().strict {
+        return plain::draws::<OwnMemory>(call.model(), draws).map(Ok);
+    }
+    call.runs_unchecked().then_some(())?;
+    let mut reads = PlainReads::default();
+    let mut setup = StrictSetup::<OwnMemory>::new(call.model(), &mut reads)?;
+    for draw in draws {
+        setup.draw(&draw?, &mut reads)?;
+    }
+    call.model().count_draw(0);
+    Some(call.note_reads(&mut reads))
+}
+
+/// The same for a call that only `check` mode can find plain.
+pub(super) fn plain_in_check_mode(call: &mut Call, is_plain: impl FnOnce(&mut Model) -> Option<()>) -> Option<Outcome> {
+    if call.state().strict { None } else { is_plain(call.model()).map(Ok) }
+}
+
+/// A draw or dispatch as a fast path.
+#[inline(always)]
+pub(super) fn submit_fast(
+    fast: &mut FastPath,
+    reads_elements: bool,
+    is_plain: impl FnOnce(&mut Model) -> Option<()>,
+) -> Next {
+    let ContextState { checks, model, .. } = fast.state();
+    if *checks {
+        or_slow!(is_plain(model));
+    }
+    if reads_elements && !fast.is_sent(Target::Element) {
+        std::hint::cold_path();
+        fast.flush(Target::Element);
+    }
+    fast.state().driver.calls().draws.raise();
+    Next::Driver
+}

@@ -1,0 +1,148 @@
+//! What is remembered of draws that were plainly right, so that while no buffer changes, the next ones only compare.
+
+use super::{BufferId, ByteRange, Draw, IndexFormat, IndexType, Indirect, Model, Reach, Strided, Target, Vertices};
+
+/// The limits within which draws from one vertex array are right.
+#[derive(Clone, Default)]
+pub struct Clearance {
+    /// The group's count of withdrawals when they were found; 0, which it never is, if they were not.
+    pub stamp: u64,
+    /// The program's `input_signature`.
+    pub inputs: u64,
+    pub enabled: u64,
+    pub vertices: ByteRange,
+    /// Base instances and instances together stay under this.
+    pub instances: u64,
+    pub indices: ClearedIndices,
+}
+
+/// Bytes of an element buffer that are defined, and have no index over `highest`.
+#[derive(Clone, Default)]
+pub struct ClearedIndices {
+    pub buffer: BufferId,
+    /// `IndexFormat::word`.
+    pub format: u64,
+    pub bytes: ByteRange,
+    pub highest: u64,
+}
+
+/// When a context's blocks were last found right.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct ClearedBlocks {
+    /// As a clearance's.
+    pub stamp: u64,
+    /// The stamp of the program's usage.
+    pub program: u64,
+}
+
+/// All that decides which vertices and instances an indirect call reads.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct IndirectKey {
+    /// As a clearance's.
+    stamp: u64,
+    buffer: BufferId,
+    commands: Strided,
+    /// With `IndexFormat::word`.
+    elements: (BufferId, u64),
+}
+
+/// What a context's latest plain indirect calls reached.
+#[derive(Default)]
+pub struct KnownReaches(Vec<Option<(IndirectKey, Reach)>>);
+
+impl KnownReaches {
+    const ROWS: usize = 256;
+
+    #[inline(always)]
+    fn row(key: &IndirectKey) -> usize {
+        (key.commands.start as usize / 4 + key.buffer.name() as usize * 37) % Self::ROWS
+    }
+
+    #[inline(always)]
+    pub fn get(&self, key: &IndirectKey) -> Option<&Reach> {
+        self.0.get(Self::row(key))?.as_ref().filter(|(known, _)| known == key).map(|(_, reach)| reach)
+    }
+
+    pub fn insert(&mut self, key: IndirectKey, reach: Reach) {
+        self.0.resize(Self::ROWS, None);
+        self.0[Self::row(&key)] = Some((key, reach));
+    }
+}
+
+impl Clearance {
+    #[inline(always)]
+    pub fn has_vertices(&self, vertices: &ByteRange) -> bool {
+        self.vertices.start <= vertices.start && vertices.end <= self.vertices.end
+    }
+
+    #[inline(always)]
+    pub fn has_instances(&self, draw: &Draw) -> bool {
+        u64::from(draw.instances) + u64::from(draw.base_instance) <= self.instances
+    }
+
+    /// `elements` is the element buffer, and `format` that of the draw's indices, if it has any.
+    #[inline(always)]
+    pub fn has(&self, draw: &Draw, elements: BufferId, format: impl FnOnce(IndexType) -> Option<IndexFormat>) -> bool {
+        let is_within = match draw.vertices {
+            Vertices::From(first) => self.has_vertices(&(first..first + u64::from(draw.count))),
+            Vertices::Indexed { kind, pointer, base } => {
+                let (cleared, base) = (&self.indices, i64::from(base) as u64);
+                cleared.buffer == elements
+                    && format(kind).is_some_and(|format| format.word() == cleared.format)
+                    && (cleared.bytes.start..cleared.bytes.end).contains(&pointer)
+                    && u64::from(draw.count) * kind.width() <= cleared.bytes.end - pointer
+                    && pointer & (kind.width() - 1) == 0
+                    && base as i64 >= 0
+                    && self.has_vertices(&(base..base + cleared.highest + 1))
+            }
+        };
+        is_within && self.has_instances(draw)
+    }
+}
+
+impl Model {
+    /// The current vertex array's clearance, if it holds for the current program. It calls nothing.
+    #[inline(always)]
+    pub fn clearance(&self) -> Option<&Clearance> {
+        let array = &self.arrays.names.peek_dense(self.arrays.current_name())?.object;
+        let clearance = &array.clearance;
+        let now = (self.epochs.withdrawals.get(), self.programs.input_signature, array.enabled);
+        ((clearance.stamp, clearance.inputs, clearance.enabled) == now).then_some(clearance)
+    }
+
+    #[inline(always)]
+    pub fn is_within(&self, clearance: &Clearance, draw: &Draw) -> bool {
+        let format = |kind| Some(IndexFormat { kind, restart: self.client.restart?.value(kind) });
+        clearance.has(draw, self.bound[Target::Element as usize], format)
+    }
+
+    /// `None` for a call that takes its count from a buffer too.
+    #[inline(always)]
+    pub fn indirect_key(&self, &Indirect { indexed, commands, count_at }: &Indirect) -> Option<IndirectKey> {
+        let elements = match indexed {
+            Some(kind) => (
+                self.bound[Target::Element as usize],
+                IndexFormat { kind, restart: self.client.restart?.value(kind) }.word(),
+            ),
+            None => (BufferId::NONE, 0),
+        };
+        let (stamp, buffer) = (self.epochs.withdrawals.get(), self.bound[Target::DrawIndirect as usize]);
+        count_at.is_none().then_some(IndirectKey { stamp, buffer, commands, elements })
+    }
+
+    #[inline(always)]
+    pub fn blocks_now(&self) -> ClearedBlocks {
+        ClearedBlocks { stamp: self.epochs.withdrawals.get(), program: self.programs.stamp }
+    }
+
+    #[inline(always)]
+    pub fn are_blocks_cleared(&self) -> bool {
+        self.cleared_blocks == self.blocks_now()
+    }
+
+    /// An indexed binding, or transform feedback, has changed.
+    #[inline(always)]
+    pub fn spoil_blocks(&mut self) {
+        self.cleared_blocks.stamp = 0;
+    }
+}

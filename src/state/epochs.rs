@@ -1,0 +1,46 @@
+//! Counts of the changes to a share group.
+
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+
+/// A counter that is raised under the group's lock and read without it. Only the program's own synchronization
+/// orders the calls of two threads, and that orders this too.
+#[derive(Default)]
+pub struct Epoch(AtomicU64);
+
+impl Epoch {
+    #[inline(always)]
+    pub fn get(&self) -> u64 {
+        self.0.load(Relaxed)
+    }
+
+    #[inline]
+    pub(super) fn set(&self, value: u64) {
+        self.0.store(value, Relaxed);
+    }
+
+    #[inline]
+    pub(super) fn raise(&self) {
+        self.set(self.get() + 1);
+    }
+}
+
+/// What lets a context trust its own caches without taking the lock.
+#[derive(Default)]
+pub struct Epochs {
+    pub deletes: Epoch,
+    pub programs: Epoch,
+    /// Raised whenever a buffer's facts are withdrawn, or a program changes. A clearance lasts until then.
+    pub withdrawals: Epoch,
+    /// The census's window.
+    pub window: Epoch,
+    /// How many contexts have joined.
+    pub(super) contexts: Epoch,
+}
+
+impl Epochs {
+    #[inline(always)]
+    pub fn is_shared(&self) -> bool {
+        self.contexts.get() > 1
+    }
+}

@@ -1,0 +1,154 @@
+/* Mistakes that come after many right calls, when all that can be remembered has been, and the short ways are in use. */
+#include "mistakes.h"
+
+#define OFTEN(call) \
+    for (int round = 0; round < 4; round++) call
+
+static const GLbitfield UNSYNCHRONIZED = GL_MAP_WRITE_BIT | GL_MAP_UNSYNCHRONIZED_BIT;
+
+/* A triangle, and a buffer that is too short for it. */
+static GLuint drawn_often(GLuint *short_one) {
+    *short_one = buffer(GL_ARRAY_BUFFER, 40, ZEROS);
+    GLuint vertices = triangle();
+    buffer(GL_ELEMENT_ARRAY_BUFFER, sizeof INDICES, INDICES);
+    OFTEN(draw_indexed(3));
+    return vertices;
+}
+
+CASE(shrunk_after_right_draws, ALL, "vertex-overrun", "check") {
+    drawn_often(&(GLuint){0});
+    glBufferData(GL_ARRAY_BUFFER, bug ? 40 : 48, ZEROS, GL_STATIC_DRAW);
+    draw_indexed(3);
+}
+
+CASE(index_changed_after_right_draws, ALL, "vertex-overrun", "check") {
+    drawn_often(&(GLuint){0});
+    glBufferSubData(GL_ELEMENT_ARRAY_BUFFER, 2, 2, &(GLushort){bug ? 3 : 1});
+    draw_indexed(3);
+}
+
+CASE(shrunk_by_a_sharer_after_right_draws, "core", "vertex-overrun", "check") {
+    GLuint vertices = drawn_often(&(GLuint){0});
+    make_current(create_context(first_context));
+    glNamedBufferData(vertices, bug ? 40 : 48, ZEROS, GL_STATIC_DRAW);
+    glFinish();
+    make_current(first_context);
+    glBindBuffer(GL_ARRAY_BUFFER, vertices);
+    draw_indexed(3);
+}
+
+CASE(vertex_buffer_exchanged_by_name, "core", "vertex-overrun", "check") {
+    GLuint short_one, vertices = drawn_often(&short_one), array = integer(GL_VERTEX_ARRAY_BINDING);
+    glVertexArrayVertexBuffer(array, 0, bug ? short_one : vertices, 0, 16); /* shows */
+    draw_indexed(3);
+}
+
+CASE(vertex_buffer_moved_by_multi_bind, "core", "vertex-overrun", "check") {
+    GLuint vertices = drawn_often(&(GLuint){0});
+    glBindVertexBuffers(0, 1, &vertices, (GLintptr[]){bug ? 4 : 0}, (GLsizei[]){16}); /* shows */
+    draw_indexed(3);
+}
+
+CASE(stride_changed_after_right_draws, "core,es", "vertex-overrun", "check") {
+    GLuint vertices = drawn_often(&(GLuint){0});
+    glBindVertexBuffer(0, vertices, 0, bug ? 20 : 12); /* shows */
+    draw_indexed(3);
+}
+
+CASE(element_buffer_exchanged_by_name, "core", "index-overrun", "check") {
+    GLuint other = buffer(GL_COPY_READ_BUFFER, bug ? 4 : 6, INDICES);
+    drawn_often(&(GLuint){0});
+    glVertexArrayElementBuffer(integer(GL_VERTEX_ARRAY_BINDING), other); /* shows */
+    draw_indexed(3);
+}
+
+CASE(divisor_set_after_right_draws, ALL, "vertex-overrun", "check") {
+    triangle();
+    OFTEN(glDrawArraysInstanced(GL_TRIANGLES, 0, 3, 4));
+    glVertexAttribDivisor(0, bug ? 1 : 2);
+    glDrawArraysInstanced(GL_TRIANGLES, 0, 3, 4);
+}
+
+CASE(integers_given_after_right_draws, ALL, "attribute-type", "check") {
+    triangle();
+    OFTEN(draw());
+    if (bug) glVertexAttribIPointer(0, 4, GL_INT, 0, 0); /* shows */
+    draw();
+}
+
+CASE(block_narrowed_by_multi_bind, "core", "block-too-small", "check") {
+    triangle();
+    program("layout(std140, binding=0) uniform Object { mat4 place; };", "place * p");
+    GLuint block = buffer(GL_UNIFORM_BUFFER, 64, ZEROS);
+    glBindBufferBase(GL_UNIFORM_BUFFER, 0, block);
+    OFTEN(draw());
+    glBindBuffersRange(GL_UNIFORM_BUFFER, 0, 1, &block, (GLintptr[]){0}, (GLsizeiptr[]){bug ? 48 : 64}); /* shows */
+    draw();
+}
+
+CASE(last_of_a_multi_draw_after_right_ones, DESKTOP, "vertex-overrun", "check") {
+    triangle();
+    OFTEN(glMultiDrawArrays(GL_POINTS, (GLint[]){0, 1}, (GLsizei[]){3, 2}, 2));
+    glMultiDrawArrays(GL_POINTS, (GLint[]){0, 1}, (GLsizei[]){3, 2 + bug}, 2);
+}
+
+static void draw_indirect_often(void) {
+    buffer(GL_DRAW_INDIRECT_BUFFER, 20, (GLuint[]){3, 1, 0, 0, 0});
+    OFTEN(glDrawElementsIndirect(GL_TRIANGLES, GL_UNSIGNED_SHORT, 0));
+}
+
+CASE(command_changed_after_right_draws, "core,es", "vertex-overrun", "check") {
+    drawn_often(&(GLuint){0});
+    draw_indirect_often();
+    glBufferSubData(GL_DRAW_INDIRECT_BUFFER, 12, 4, &(GLuint){bug});
+    glDrawElementsIndirect(GL_TRIANGLES, GL_UNSIGNED_SHORT, 0);
+}
+
+CASE(same_commands_on_a_shorter_buffer, "core,es", "vertex-overrun", "check") {
+    GLuint short_one, vertices = drawn_often(&short_one);
+    draw_indirect_often();
+    glBindVertexBuffer(0, bug ? short_one : vertices, 0, 16);
+    OFTEN(glDrawArrays(GL_POINTS, 0, 2));
+    glDrawElementsIndirect(GL_TRIANGLES, GL_UNSIGNED_SHORT, 0);
+}
+
+CASE(first_unsynchronized_mapping_after_many_draws, ALL, "unsynchronized-write", "strict") {
+    GLuint short_one, vertices = drawn_often(&short_one);
+    glBindBuffer(GL_ARRAY_BUFFER, short_one);
+    attribute(0, 0);
+    for (int other = 0; other < 1000; other++) glDrawArrays(GL_POINTS, other % 2, 1);
+    if (!bug) glFinish();
+    glBindBuffer(GL_ARRAY_BUFFER, vertices);
+    *(char *)glMapBufferRange(GL_ARRAY_BUFFER, 16, 4, UNSYNCHRONIZED) ^= 1;
+    glUnmapBuffer(GL_ARRAY_BUFFER);
+}
+
+CASE(stale_write_at_a_busy_call_site, "core", "stale-mapping", "strict") {
+    filled(GL_ARRAY_BUFFER, 0);
+    for (int round = 0; round < 400; round++) {
+        volatile char *bytes = glMapBufferRange(GL_ARRAY_BUFFER, 0, 64, GL_MAP_WRITE_BIT);
+        glUnmapBuffer(GL_ARRAY_BUFFER);
+        if (bug && round == 300) bytes[9] = 1;
+    }
+}
+
+CASE(overrun_at_a_busy_call_site, "core", "mapping-overrun", "strict") {
+    filled(GL_ARRAY_BUFFER, 0);
+    for (int round = 0; round < 400; round++) {
+        volatile char *bytes = glMapBufferRange(GL_ARRAY_BUFFER, 0, 40, GL_MAP_WRITE_BIT);
+        bytes[39 + (bug && round == 350)] = 1;
+        glUnmapBuffer(GL_ARRAY_BUFFER);
+    }
+}
+
+__attribute__((noinline)) static void point_at(int offset) {
+    attribute(0, OFFSET(offset));
+    EXPECT(glGetError(), GL_NO_ERROR);
+}
+
+CASE(wrapper_that_others_have_called_often, "core", "vertex-overrun", "strict") {
+    triangle();
+    OFTEN(point_at(0));    /* innocent */
+    point_at(bug ? 4 : 0); /* shows */
+    draw();
+}
