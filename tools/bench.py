@@ -8,10 +8,12 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+from statistics import geometric_mean
 
 import programs
 from programs import MODES, ROOT, shimmed
 
+NO_RENDERING = {"GALLIUM_NOOP": "1"}
 Figures = dict[str, float]
 Setups = dict[str, dict[str, str]]
 TRACER = {"LD_PRELOAD": "/usr/lib/x86_64-linux-gnu/apitrace/wrappers/egltrace.so", "TRACE_FILE": os.devnull}
@@ -33,6 +35,37 @@ class Bench:
         flags = ["-O2", "-Wall", "-Wextra", "-Werror", "-pthread", "-Iharness", "-I../include", "-o", output]
         subprocess.run(["cc", *flags, *sources, *libraries], cwd=ROOT / "tests-c", check=True)
         return output
+
+    def frame_times(self, setups: Setups, variables: dict[str, str], rounds: int) -> dict[str, Figures]:
+        program = self.build("frames")
+        times = best(setups, lambda setup: figures([program], NO_RENDERING | setup | variables), rounds)
+        return {name: own | {"mean": geometric_mean(own.values())} for name, own in times.items()}
+
+    def frames(self) -> None:
+        setups = self.setups(MODES) | {"apitrace": TRACER, "Mesa debug": {"DEBUG": "1", "MESA_DEBUG": "context"}}
+        print_ratios("frames (bare ns a draw)", self.frame_times(setups, {}, self.rounds))
+
+    def frames_changed_by(self, title: str, variables: dict[str, str]) -> None:
+        setups = self.setups(MODES)
+        both = setups | {f"{name} changed": setup | variables for name, setup in setups.items()}
+        times = self.frame_times(both, {}, self.rounds // 2)
+        factors = {name: {style: times[f"{name} changed"][style] / ns for style, ns in times[name].items()}
+                   for name in setups}
+        print_ratios(f"{title} (the factor in the bare time, and each mode's over that)", factors)
+
+    def growth(self) -> None:
+        self.frames_changed_by("ten times the draws, meshes and buffers", {"SCALE": "10"})
+
+    def sharing(self) -> None:
+        self.frames_changed_by("a second thread in the share group", {"THREADS": "2"})
+
+    def memory(self) -> None:
+        # This one renders, since the driver that does not never frees a buffer's storage.
+        program, variables = self.build("frames"), {"MEMORY": "1", "FRAMES": str(self.rounds * 20)}
+        grown = best(self.setups(MODES), lambda setup: figures([program], setup | variables), 1)
+        print(f"\nbytes that the heap grows by in the second half of {variables['FRAMES']} frames of each style")
+        for name, own in grown.items():
+            print(f"{name:6}", ", ".join(f"{style} {size:.0f}" for style, size in own.items()))
 
     def calls(self) -> None:
         program, setups = self.build("calls"), self.setups(MODES) | {"apitrace": TRACER}
@@ -89,12 +122,15 @@ class Bench:
     def replays(self) -> None:
         times: dict[str, Figures] = {}
         for name in (name for name, program in programs.PROGRAMS.items() if program.replays):
-            def measure(variables: dict[str, str], name: str = name) -> Figures:
-                return {name: programs.replay_seconds(name, variables)}
+            paths = {"whole": programs.recording(name), "half": programs.first_half(name)}
+
+            def measure(variables: dict[str, str], name: str = name, paths: dict[str, Path] = paths) -> Figures:
+                setup = NO_RENDERING | variables
+                return {part: programs.timed_replay(name, setup, path)[1] for part, path in paths.items()}
 
             for setup, own in best(self.setups(MODES), measure, self.rounds // 3).items():
-                times.setdefault(setup, {}).update(own)
-        print_ratios("replays (bare s)", times)
+                times.setdefault(setup, {})[name] = (own["whole"] - own["half"]) * 1000
+        print_ratios("replays, the second half of the frames (bare ms)", times)
 
 
 def figures(command: list[str], variables: dict[str, str]) -> Figures:
@@ -119,7 +155,7 @@ def print_ratios(title: str, times: dict[str, Figures]) -> None:
 
 
 def main() -> None:
-    parts = ["calls", "kernels", "scale", "threads", "contexts", "startup", "replays"]
+    parts = "frames growth sharing memory replays calls kernels scale threads contexts startup".split()
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=parts, metavar="PART", help=", ".join(parts))
     parser.add_argument("--library", type=Path, default=ROOT / "target/release/libbindery.so")

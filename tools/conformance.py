@@ -24,7 +24,8 @@ REPEATS = 5
 CONTROL = {"LD_PRELOAD": "libanl.so.1"}
 # What marks a shader_runner test that has a block, a compute shader, an atomic or a buffer texture.
 USES_BUFFERS = re.compile(
-    r"\b(uniform|buffer)\s+\w+\s*\{|\[compute shader|\batomic|(sampler|image)Buffer|^(ssbo|block binding) ", re.MULTILINE
+    r"\b(uniform|buffer)\s+\w+\s*\{|\[compute shader|\batomic|(sampler|image)Buffer|^(ssbo|block binding) ",
+    re.MULTILINE,
 )
 SETUPS = {
     "fast": {"BINDERY_MODE": "fast"},

@@ -8,7 +8,6 @@ import re
 import subprocess
 import sys
 import tempfile
-import time
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -93,17 +92,26 @@ def recording(name: str) -> Path:
     return path
 
 
-def replay(name: str, variables: dict[str, str], flags: list[str]) -> str:
-    command = ["eglretrace" if name == "mpv" else "glretrace", *flags, str(recording(name))]
+def replay(name: str, variables: dict[str, str], flags: list[str], path: Path | None = None) -> str:
+    command = ["eglretrace" if name == "mpv" else "glretrace", *flags, str(path or recording(name))]
     env = os.environ | variables | {"BINDERY_LOG": os.devnull}
     return subprocess.run(command, env=env, capture_output=True, text=True, errors="replace", check=True).stdout
 
 
-def replay_seconds(name: str, variables: dict[str, str]) -> float:
-    recording(name)
-    start = time.perf_counter()
-    replay(name, variables, ["--benchmark"])
-    return time.perf_counter() - start
+def timed_replay(name: str, variables: dict[str, str], path: Path) -> tuple[int, float]:
+    """Its frames and seconds."""
+    (frames, seconds), = re.findall(r"Rendered (\d+) frames in (\S+) secs", replay(name, variables, ["-b"], path))
+    return int(frames), float(seconds)
+
+
+def first_half(name: str) -> Path:
+    """A recording of the first half of the frames, which has the loading."""
+    path = RECORDINGS / f"{name}-first-half.trace"
+    if not path.exists():
+        frames, _ = timed_replay(name, {"GALLIUM_NOOP": "1"}, recording(name))
+        command = ["apitrace", "trim", f"--frames=0-{frames // 2}", f"--output={path}", str(recording(name))]
+        subprocess.run(command, check=True, capture_output=True)
+    return path
 
 
 def shimmed(library: Path, mode: str) -> dict[str, str]:

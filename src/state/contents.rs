@@ -85,7 +85,6 @@ impl Buffer {
     }
 
     /// A write whose values are at hand. They are copied if the buffer has a shadow, or `shadowed` asks for one.
-
     #[inline]
     pub fn upload<'a>(&mut self, range: ByteRange, shadowed: bool, bytes: impl FnOnce() -> Option<&'a [u8]>) {
         self.write(range.clone());
