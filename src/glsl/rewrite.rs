@@ -22,9 +22,13 @@ const STORAGE_KEYWORD: &str = "buffer";
 /// These give uniforms values that cannot be read back and copied.
 const HANDLE_EXTENSIONS: [&str; 3] = ["GL_ARB_bindless_texture", "GL_NV_bindless_texture", "GL_NV_shader_buffer_load"];
 
+/// GLSL 1.30 has `layout` and the instance's number only by these.
+const EXTENSIONS_OF_130: [&str; 2] = ["GL_ARB_uniform_buffer_object", "GL_ARB_draw_instanced"];
+
 /// A `uvec3` that tells one invocation from another.
-fn invocation(stage: Stage) -> &'static str {
-    match stage {
+fn invocation(shader: &Shader) -> &'static str {
+    match shader.stage {
+        Stage::Vertex if shader.text.language.version == 130 => "uvec3(gl_VertexID, gl_InstanceIDARB, 0)",
         Stage::Vertex => "uvec3(gl_VertexID, gl_InstanceID, 0)",
         Stage::TessellationControl => "uvec3(gl_PrimitiveID, gl_InvocationID, 0)",
         Stage::TessellationEvaluation => "uvec3(gl_PrimitiveID, 0, 0)",
@@ -59,7 +63,10 @@ fn header(shader: &Shader, is_checked: bool) -> Outcome<String> {
         lines.push(format!("#extension {STORAGE_EXTENSION} : require"));
         lines.push("#extension GL_ARB_shader_image_size : enable".into());
     }
-    // If the driver's preprocessor would have gone another way, this version must not compile.
+        if is_checked && language.version == 130 {
+        lines.extend(EXTENSIONS_OF_130.map(|extension| format!("#extension {extension} : enable")));
+    }
+// If the driver's preprocessor would have gone another way, this version must not compile.
     for (name, &is_defined) in &text.assumed {
         let (test, verdict) = if is_defined { ("ifndef", "not defined") } else { ("ifdef", "defined") };
         lines.push(format!("#{test} {name}\n#error {name} is {verdict}\n#endif"));
@@ -90,8 +97,8 @@ void bindery_note(highp uvec4 fault) {{
 }
 
 /// Goes last, since a shader may redeclare the variables that it uses.
-fn report_function(plan: &Plan, stage: Stage) -> String {
-    let (slots, run, invocation) = (plan.fault_slots(), plan.channels.len(), invocation(stage));
+fn report_function(plan: &Plan, shader: &Shader) -> String {
+    let (slots, run, invocation) = (plan.fault_slots(), plan.channels.len(), invocation(shader));
     if slots == 0 {
         return "void bindery_report() {}\n".into();
     }
@@ -118,7 +125,8 @@ fn report_function(plan: &Plan, stage: Stage) -> String {
 }
 
 /// `path` has how far the indices so far have moved through the blocks and the elements, and whether one was outside.
-/// It has no branches: llvmpipe takes a block's index from its first lane, which a branch can leave without a value.
+/// llvmpipe takes a block's index from its first lane, which has no value in a variable that outlives a branch. So this has
+/// no branches, and the fault that it notes is never the index's own value unchanged.
 fn hold(probe: &Probe, index: &ProbedIndex, path: &str) -> String {
     let (claim, blocks, elements) = (index.checkpoint + 1, index.blocks, index.elements);
     let length = match (&index.length, probe.channel) {
@@ -128,7 +136,7 @@ fn hold(probe: &Probe, index: &ProbedIndex, path: &str) -> String {
     };
     format!(
         "  highp uint is_outside = uint(index >= {length});
-  bindery_note(uvec4(is_outside * (1u - {path}.z) * {claim}u, index, {length}, {path}.x));
+    bindery_note(uvec4({claim}u, index, {length}, {path}.x) & (0u - is_outside * (1u - {path}.z)));
   {path} = uvec3({path}.xy + (1u - is_outside) * index * uvec2({blocks}u, {elements}u), {path}.z | is_outside);
 "
     )
@@ -226,7 +234,7 @@ fn checked_shader(shader: &Shader, number: usize, plan: &Plan, binding: u32) -> 
     }
     let Some(end) = outline.end_of_main else { return text + &body(shader, wrappings, true) };
     wrappings.push(Wrapping { span: end..end + 1, before: " bindery_report();".into(), after: String::new() });
-    text + &body(shader, wrappings, true) + &report_function(plan, shader.stage)
+    text + &body(shader, wrappings, true) + &report_function(plan, shader)
 }
 
 /// `binding` is that of Bindery's storage block in ES, where only the source can give one.

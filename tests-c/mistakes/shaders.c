@@ -196,6 +196,19 @@ static void skinned(const char *version_line, int bones) {
     EXPECT(drawn(), true);
 }
 
+CASE(glsl_130, "compat", "shader-overrun", "strict") {
+    skinned("#version 130\n#extension GL_ARB_uniform_buffer_object : require\n", 4 + bug);
+}
+
+CASE(glsl_130_with_a_storage_block, "compat", "shader-overrun", "strict") {
+    triangle();
+    glUseProgram(from_source(GL_VERTEX_SHADER,
+                             "#version 130\n#extension GL_ARB_shader_storage_buffer_object : require\n"
+                             "buffer List { vec4 v[]; }; void main() { gl_Position = v[gl_VertexID]; }"));
+    bound(GL_SHADER_STORAGE_BUFFER, 0, bug ? 32 : 48);
+    draw();
+}
+
 CASE(glsl_140, DESKTOP, "shader-overrun", "strict") { skinned("#version 140\n", 4 + bug); }
 
 CASE(glsl_es_300, "es", "shader-overrun", "strict") { skinned("#version 300 es\n", 4 + bug); }
@@ -259,6 +272,26 @@ LEGAL(unbound_list_that_only_dead_code_reads, ALL) {
             "layout(std430, binding=1) buffer Debug { vec4 log[]; }; const bool LOGS = false;"
             "void unused() { log[at] = vec4(1); } void main() { if (LOGS) log[at] = vec4(2); v[at].x = 1.0; }");
     run_at(0);
+}
+
+LEGAL(block_chosen_in_a_branch_that_the_first_lane_skips, "core") {
+    triangle();
+    GLuint name = glCreateProgram();
+    attach(name, GL_VERTEX_SHADER, "layout(location=0) in vec4 p; void main() { gl_Position = p; }");
+    attach(name, GL_FRAGMENT_SHADER,
+           AT "layout(binding=0) uniform B { vec4 colour; } b[2]; layout(location=1) uniform int other; out vec4 c;"
+              "void main() { if ((int(gl_FragCoord.x) & 3) == 2) c = b[at].colour; else c = b[other].colour; }");
+    link_and_use(name);
+    bound(GL_UNIFORM_BUFFER, 0, 16);
+    glBindBufferBase(GL_UNIFORM_BUFFER, 1, buffer(GL_UNIFORM_BUFFER, 16, (float[]){1, 1, 1, 1}));
+    glUniform1i(0, 1);
+    glUniform1i(1, 1);
+    draw();
+    GLubyte row[4][4];
+    GLint viewport[4];
+    glGetIntegerv(GL_VIEWPORT, viewport);
+    glReadPixels(viewport[2] / 2 - 2, viewport[3] / 2, 4, 1, GL_RGBA, GL_UNSIGNED_BYTE, row);
+    for (int x = 0; x < 4; x++) EXPECT(row[x][0], 255);
 }
 
 LEGAL(helper_invocations_outside_the_triangle, ALL) {
