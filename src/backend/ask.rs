@@ -59,6 +59,15 @@ pub fn take_errors() -> u32 {
 }
 
 pub fn exists(profile: &Profile, kind: ObjectKind, name: u32) -> bool {
+    let exists = is_object(profile, kind, name);
+    if kind == ObjectKind::VertexArray && !exists {
+        // Mesa's direct state access accepts the last name that was asked about, even if it is only reserved.
+        is_object(profile, kind, u32::MAX);
+    }
+    exists
+}
+
+fn is_object(profile: &Profile, kind: ObjectKind, name: u32) -> bool {
     // SAFETY: each takes an integer.
     let answer = unsafe {
         match kind {

@@ -181,6 +181,7 @@ fn bind_slots(
         }
         verdict = first_fault(verdict, applied);
     }
+    call.is_partly_applied = true;
     verdict?;
     forward_bind(call)
 }

@@ -213,6 +213,7 @@ fn bind_vertex_buffers(
     for entry in 0..entries {
         verdict = first_fault(verdict, bind(entry));
     }
+    call.is_partly_applied = true;
     verdict?;
     call.finish()
 }

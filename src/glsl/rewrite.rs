@@ -63,10 +63,10 @@ fn header(shader: &Shader, is_checked: bool) -> Outcome<String> {
         lines.push(format!("#extension {STORAGE_EXTENSION} : require"));
         lines.push("#extension GL_ARB_shader_image_size : enable".into());
     }
-        if is_checked && language.version == 130 {
+    if is_checked && language.version == 130 {
         lines.extend(EXTENSIONS_OF_130.map(|extension| format!("#extension {extension} : enable")));
     }
-// If the driver's preprocessor would have gone another way, this version must not compile.
+    // If the driver's preprocessor would have gone another way, this version must not compile.
     for (name, &is_defined) in &text.assumed {
         let (test, verdict) = if is_defined { ("ifndef", "not defined") } else { ("ifdef", "defined") };
         lines.push(format!("#{test} {name}\n#error {name} is {verdict}\n#endif"));

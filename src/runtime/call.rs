@@ -51,6 +51,8 @@ pub struct Call<'a> {
     pub forwarded: Option<usize>,
     /// The driver may raise errors that the model knows nothing of.
     pub(super) unpredictable: bool,
+    /// The model has taken part of the call, and so cannot be held against the driver until that has had it too.
+    pub is_partly_applied: bool,
     pub(super) ending: Ending,
 }
 
@@ -69,7 +71,15 @@ impl<'a> Call<'a> {
     /// `context` must be current on this thread, the thread marked busy, and `frame` that of a call to `command`.
     #[inline]
     pub unsafe fn new(command: Command, frame: Frame, context: &'a Context) -> Self {
-        Self { command, frame, context, forwarded: None, unpredictable: false, ending: Ending::Calls }
+        Self {
+            command,
+            frame,
+            context,
+            forwarded: None,
+            unpredictable: false,
+            is_partly_applied: false,
+            ending: Ending::Calls,
+        }
     }
 
     #[inline(always)]

@@ -93,7 +93,8 @@ impl Call<'_> {
     pub(super) fn is_in_step(&mut self) -> bool {
         let state = self.state();
         let cannot_ask = state.model.profile.driverless || state.in_begin_end.is_some();
-        if state.driver.deferral().answers_queries() || cannot_ask || self.forwarded.is_some() {
+        if state.driver.deferral().answers_queries() || cannot_ask || self.forwarded.is_some() || self.is_partly_applied
+        {
             return true;
         }
         let evidence = self.evidence();

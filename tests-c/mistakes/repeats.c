@@ -152,3 +152,8 @@ CASE(wrapper_that_others_have_called_often, "core", "vertex-overrun", "strict") 
     point_at(bug ? 4 : 0); /* shows */
     draw();
 }
+
+CASE(one_bad_entry_among_vertex_buffers, "core", "bad-argument", "check") {
+    GLuint other, vertices = drawn_often(&other);
+    glBindVertexBuffers(0, 2, (GLuint[]){vertices, other}, (GLintptr[]){4, 0}, (GLsizei[]){12, bug ? -4 : 4});
+}

@@ -141,3 +141,13 @@ fn old_versions_equal_the_bare_driver() {
 fn a_driverless_context_equals_mesa() {
     compare(None, &APIS);
 }
+
+#[test]
+fn reading_back_a_reserved_vertex_array_leaves_no_trace_in_the_driver() {
+    Trial {
+        api: "compat21",
+        driver: "force_gl_names_reuse=true MESA_GL_VERSION_OVERRIDE=2.1",
+        shim: Some("BINDERY_MODE=check"),
+    }
+    .run(373);
+}
