@@ -56,12 +56,13 @@ fn map(call: &mut Call, buffer: WhichBuffer, extent: Extent, access: GLbitfield)
         return call.finish_with_result();
     }
     let range = call.with_objects(|profile, objects| objects.check_map(profile, id, extent, access))?;
-    // A call that goes round the shim could end the mapping, and the copy's bytes would never arrive.
     let is_persistent = access & GL_MAP_PERSISTENT_BIT != 0;
     // A buffer that something else can write to, and wait for, could not be kept coherent.
     let is_exposed =
         is_persistent && (system::has_compute_api() || call.objects().get(id).is_some_and(|buffer| buffer.volatile));
-    let guards = call.state().strict && !is_exposed && !system::is_bypassed();
+    // A call that goes round the shim could end the mapping unseen. So could any that lets go of a deleted buffer.
+    let guards =
+        call.state().strict && !is_exposed && !system::is_bypassed() && call.objects().id(id.name()) == Some(id);
     if guards && !is_persistent && access & GL_MAP_READ_BIT != 0 {
         call.inspect(|inspection| inspection.check_barrier(id, Strided::solid(&range), Reader::Update))?;
         call.finish_all();

@@ -385,6 +385,10 @@ impl Call<'_> {
         if touched.contains(&Touched::List) {
             self.state().list = ask::display_list();
         }
+        if effect == Effect::Unknown && touched.contains(&Touched::Client) {
+            // A pop may have restored any of them.
+            self.model().arrays.mark_others_stale();
+        }
         let guarded = self.guarded(&touched);
         let mut reconciler =
             Reconciler { model: self.model(), trusts_model: effect == Effect::Known, differences: Vec::new() };

@@ -151,3 +151,13 @@ fn reading_back_a_reserved_vertex_array_leaves_no_trace_in_the_driver() {
     }
     .run(373);
 }
+
+#[test]
+fn a_deleted_buffer_may_be_let_go_of_while_it_is_mapped() {
+    Trial { api: "es", driver: "", shim: Some("BINDERY_MODE=strict") }.run(684);
+}
+
+#[test]
+fn a_pop_that_the_model_missed_may_restore_any_vertex_array() {
+    Trial { api: "compat", driver: "force_gl_names_reuse=true", shim: Some("BINDERY_VERIFY=1") }.run(453);
+}
