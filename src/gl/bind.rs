@@ -252,6 +252,6 @@ pub fn glBindBuffersRange_fast(
     offsets: In<GLintptr>,
     sizes: In<GLsizeiptr>,
 ) -> Next {
-    let extent = |entry| Some((offsets.get(entry).unwrap_or(0), sizes.get(entry).unwrap_or(0)));
+    let extent = move |entry| Some((offsets.get(entry).unwrap_or(0), sizes.get(entry).unwrap_or(0)));
     with_slot_target!(target, |target| bind_slots_fast(fast, target, first, count, names, extent))
 }

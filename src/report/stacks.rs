@@ -24,8 +24,8 @@ impl Stack {
     pub fn native(start: Registers) -> Self {
         let mut stack = Self { frames: [0; DEPTH], depth: 0 };
         stack.depth = unwind::walk(start, &mut stack.frames).len();
-        // An unoptimized build makes no tail calls, and leaves frames of its own in between.
-        while cfg!(debug_assertions) && stack.depth > 1 && modules::own().span.contains(&stack.frames[0]) {
+        // An export with arguments on the stack makes no tail call, nor does an unoptimized build.
+        while stack.depth > 1 && modules::own().span.contains(&stack.frames[0]) {
             stack.frames.rotate_left(1);
             stack.depth -= 1;
         }

@@ -14,7 +14,7 @@ use crate::report;
 use crate::state::{
     Api, BufferId, Capture, Linked, Model, Obstacle, Part, Profile, ProgramUsage, Selection, Source, Target, Unchecked,
 };
-use crate::sys::arch;
+use crate::sys::{NoCancellation, arch};
 use smallvec::SmallVec;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -306,14 +306,17 @@ impl Call<'_> {
             self.forward();
             return;
         };
+        // Each call to the driver does this too, but then finds it done, which is cheaper.
+        let uninterrupted = NoCancellation::new();
         let generic = BorrowedTarget::new(Target::Storage, self.model().bound[Target::Storage as usize]);
         let slots = self.equip(&usage, &runs, records);
         let shaders = self.substitute(&usage, draws);
+        drop(uninterrupted);
         self.await_results(runs);
         self.state().shaders.is_running = true;
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| self.forward()));
         self.state().shaders.is_running = false;
-        drop((shaders, slots, generic, substitution));
+        drop((shaders, slots, generic, substitution, NoCancellation::new()));
         if let Err(thrown) = outcome {
             std::panic::resume_unwind(thrown);
         }

@@ -157,3 +157,9 @@ CASE(one_bad_entry_among_vertex_buffers, "core", "bad-argument", "check") {
     GLuint other, vertices = drawn_often(&other);
     glBindVertexBuffers(0, 2, (GLuint[]){vertices, other}, (GLintptr[]){4, 0}, (GLsizei[]){12, bug ? -4 : 4});
 }
+
+CASE(draw_with_seven_arguments, "core", "vertex-overrun", "check") {
+    drawn_often(&(GLuint){0});
+    glDrawRangeElementsBaseVertex(GL_TRIANGLES, 0, 2, 3, GL_UNSIGNED_SHORT, 0, bug); /* shows */
+    EXPECT(glGetError(), GL_NO_ERROR);
+}

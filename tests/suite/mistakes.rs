@@ -46,6 +46,14 @@ fn run_cases(chosen: fn(&str, &str) -> bool) {
 }
 
 #[test]
+fn a_finding_starts_at_the_programs_own_frame_when_its_call_has_arguments_on_the_stack() {
+    for mode in ["check", "strict"] {
+        let ran = mistake("draw_with_seven_arguments core bug").in_mode(mode).run();
+        assert_eq!(ran.report()["findings"][0]["backtrace"][0]["function"], "draw_with_seven_arguments", "{ran}");
+    }
+}
+
+#[test]
 fn each_overrun_draws_its_rule() {
     run_cases(|rule, mode| mode == "check" && rule.ends_with("overrun"));
 }

@@ -20,7 +20,7 @@ pub fn glDispatchCompute(call: &mut Call, x: GLuint, y: GLuint, z: GLuint) -> Ou
 
 #[inline(always)]
 pub fn glDispatchCompute_fast(fast: &mut FastPath, _: GLuint, _: GLuint, _: GLuint) -> Next {
-    submit_fast(fast, false, |model| plain::dispatch(model))
+    submit_fast(fast, false, move |model| plain::dispatch(model))
 }
 
 pub fn glDispatchComputeGroupSizeARB(

@@ -85,7 +85,7 @@ pub fn glMultiDrawArrays_fast(
     counts: In<GLsizei>,
     draws: GLsizei,
 ) -> Next {
-    submit_fast(fast, false, |model| are_plain_arrays(model, firsts, counts, count_if_usual(mode, draws)?))
+    submit_fast(fast, false, move |model| are_plain_arrays(model, firsts, counts, count_if_usual(mode, draws)?))
 }
 
 #[inline(never)]
@@ -115,7 +115,7 @@ pub fn glMultiDrawElementsBaseVertex_fast(
     draws: GLsizei,
     bases: In<GLint>,
 ) -> Next {
-    submit_fast(fast, true, |model| {
+    submit_fast(fast, true, move |model| {
         are_plain_elements(model, counts, kind, indices, count_if_usual(mode, draws)?, bases)
     })
 }

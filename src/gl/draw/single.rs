@@ -71,12 +71,17 @@ fn are_plain_client_elements(
 
 #[inline(always)]
 fn arrays_fast(fast: &mut FastPath, first: GLint, count: GLsizei, instances: Instances) -> Next {
-    submit_fast(fast, false, |model| {
-        if plain::is_cleared(model, &arrays_draw(first, count, instances)?) {
-            return plain::blocks(model);
-        }
-        are_plain_arrays(model, first, count, instances)
-    })
+    submit_fast(
+        fast,
+        false,
+        #[inline(always)]
+        move |model| {
+            if plain::is_cleared(model, &arrays_draw(first, count, instances)?) {
+                return plain::blocks(model);
+            }
+            are_plain_arrays(model, first, count, instances)
+        },
+    )
 }
 
 #[inline(always)]
@@ -89,15 +94,20 @@ fn elements_fast(
     instances: Instances,
 ) -> Next {
     let indices = indices.address();
-    submit_fast(fast, true, |model| {
-        if model.bound[Target::Element as usize] == BufferId::NONE {
-            return are_plain_client_elements(model, count, kind, indices, base, instances);
-        }
-        if plain::is_cleared(model, &elements_draw(model, count, kind, indices, base, instances)?) {
-            return plain::blocks(model);
-        }
-        are_plain_elements(model, count, kind, indices, base, instances)
-    })
+    submit_fast(
+        fast,
+        true,
+        #[inline(always)]
+        move |model| {
+            if model.bound[Target::Element as usize] == BufferId::NONE {
+                return are_plain_client_elements(model, count, kind, indices, base, instances);
+            }
+            if plain::is_cleared(model, &elements_draw(model, count, kind, indices, base, instances)?) {
+                return plain::blocks(model);
+            }
+            are_plain_elements(model, count, kind, indices, base, instances)
+        },
+    )
 }
 
 fn draw(call: &mut Call, mode: GLenum, draw: Verdict<Draw>) -> Outcome {

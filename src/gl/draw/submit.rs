@@ -92,7 +92,7 @@ pub(super) fn plain_in_check_mode(call: &mut Call, is_plain: impl FnOnce(&mut Mo
     if call.state().strict { None } else { is_plain(call.model()).map(Ok) }
 }
 
-/// A draw or dispatch as a fast path.
+/// A draw or dispatch as a fast path. `is_plain` must borrow no argument, or the export could not end in a tail call.
 #[inline(always)]
 pub(super) fn submit_fast(
     fast: &mut FastPath,
