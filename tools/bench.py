@@ -122,7 +122,11 @@ class Bench:
     def replays(self) -> None:
         times: dict[str, Figures] = {}
         for name in (name for name, program in programs.PROGRAMS.items() if program.replays):
-            paths = {"whole": programs.recording(name), "half": programs.first_half(name)}
+            try:
+                paths = {"whole": programs.recording(name), "half": programs.first_half(name)}
+            except subprocess.SubprocessError as error:
+                print(f"{name} does not replay on a driver that renders nothing: {error}")
+                continue
 
             def measure(variables: dict[str, str], name: str = name, paths: dict[str, Path] = paths) -> Figures:
                 setup = NO_RENDERING | variables

@@ -92,15 +92,18 @@ def recording(name: str) -> Path:
     return path
 
 
-def replay(name: str, variables: dict[str, str], flags: list[str], path: Path | None = None) -> str:
+def replay(name: str, variables: dict[str, str], flags: list[str], path: Path | None = None,
+           seconds: float | None = None) -> str:
     command = ["eglretrace" if name == "mpv" else "glretrace", *flags, str(path or recording(name))]
     env = os.environ | variables | {"BINDERY_LOG": os.devnull}
-    return subprocess.run(command, env=env, capture_output=True, text=True, errors="replace", check=True).stdout
+    return subprocess.run(
+        command, env=env, capture_output=True, text=True, errors="replace", check=True, timeout=seconds
+    ).stdout
 
 
 def timed_replay(name: str, variables: dict[str, str], path: Path) -> tuple[int, float]:
-    """Its frames and seconds."""
-    (frames, seconds), = re.findall(r"Rendered (\d+) frames in (\S+) secs", replay(name, variables, ["-b"], path))
+    """Its frames and seconds. Raises `TimeoutExpired` after a minute."""
+    (frames, seconds), = re.findall(r"Rendered (\d+) frames in (\S+) secs", replay(name, variables, ["-b"], path, 60))
     return int(frames), float(seconds)
 
 
