@@ -101,6 +101,11 @@ impl Clearance {
 }
 
 impl Model {
+    /// `None` while primitive restart is unknown.
+    #[inline(always)]
+    pub fn index_format(&self, kind: IndexType) -> Option<IndexFormat> {
+        Some(IndexFormat { kind, restart: self.client.restart?.value(kind) })
+    }
     /// The current vertex array's clearance, if it holds for the current program. It calls nothing.
     #[inline(always)]
     pub fn clearance(&self) -> Option<&Clearance> {
@@ -112,18 +117,14 @@ impl Model {
 
     #[inline(always)]
     pub fn is_within(&self, clearance: &Clearance, draw: &Draw) -> bool {
-        let format = |kind| Some(IndexFormat { kind, restart: self.client.restart?.value(kind) });
-        clearance.has(draw, self.bound[Target::Element as usize], format)
+        clearance.has(draw, self.bound[Target::Element as usize], |kind| self.index_format(kind))
     }
 
     /// `None` for a call that takes its count from a buffer too.
     #[inline(always)]
     pub fn indirect_key(&self, &Indirect { indexed, commands, count_at }: &Indirect) -> Option<IndirectKey> {
         let elements = match indexed {
-            Some(kind) => (
-                self.bound[Target::Element as usize],
-                IndexFormat { kind, restart: self.client.restart?.value(kind) }.word(),
-            ),
+            Some(kind) => (self.bound[Target::Element as usize], self.index_format(kind)?.word()),
             None => (BufferId::NONE, 0),
         };
         let (stamp, buffer) = (self.epochs.withdrawals.get(), self.bound[Target::DrawIndirect as usize]);

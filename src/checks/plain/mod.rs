@@ -132,7 +132,7 @@ fn work_out_clearance(model: &Model, array: &VertexArray, kind: Option<IndexType
     }
     let buffer = model.bound[Target::Element as usize];
     let cleared = |kind| {
-        let format = IndexFormat { kind, restart: model.client.restart?.value(kind) };
+        let format = model.index_format(kind)?;
         let facts = model.group.facts.get(buffer).filter(|facts| buffer != BufferId::NONE && facts.has(Trait::Used))?;
         Some(ClearedIndices {
             buffer,
@@ -183,7 +183,7 @@ pub fn are_client_indices_cleared<Memory: ClientMemory>(model: &Model, draw: &Dr
     else {
         return None;
     };
-    let (clearance, format) = (model.clearance()?, IndexFormat { kind, restart: model.client.restart?.value(kind) });
+    let (clearance, format) = (model.clearance()?, model.index_format(kind)?);
     let vertices = format.range(Memory::read(&draw.index_bytes()?)?)?.vertices(base)?;
     (clearance.has_vertices(&vertices) && clearance.has_instances(draw)).then_some(())
 }

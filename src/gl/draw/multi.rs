@@ -10,7 +10,7 @@ fn multi_draw(call: &mut Call, mode: GLenum, draws: GLsizei, each: impl Fn(u32) 
     begin(call)?;
     let draws = count(draws)?;
     call.model().check_draw(mode)?;
-    let is_judged = call.state().checks || call.state().verifies || call.is_driverless();
+    let is_judged = call.state().judges_buffers();
     let (all, mut work) = (|| (0..if is_judged { draws } else { 0 }).map_while(&each), 0u64);
     for draw in all() {
         work = work.saturating_add(draw?.vertex_count());
@@ -39,7 +39,7 @@ pub fn glMultiDrawElements(
     indices: In<usize>,
     draws: GLsizei,
 ) -> Outcome {
-    multi_draw_elements(call, mode, counts, kind, indices, draws, |_| 0)
+    glMultiDrawElementsBaseVertex(call, mode, counts, kind, indices, draws, In::NULL)
 }
 
 pub fn glMultiDrawElementsBaseVertex(
@@ -51,23 +51,11 @@ pub fn glMultiDrawElementsBaseVertex(
     draws: GLsizei,
     bases: In<GLint>,
 ) -> Outcome {
-    multi_draw_elements(call, mode, counts, kind, indices, draws, |index| bases.get(index).unwrap_or(0))
-}
-
-fn multi_draw_elements(
-    call: &mut Call,
-    mode: GLenum,
-    counts: In<GLsizei>,
-    kind: GLenum,
-    indices: In<usize>,
-    draws: GLsizei,
-    base: impl Fn(u32) -> GLint,
-) -> Outcome {
     begin(call)?;
     count(draws)?;
     let kind = call.profile().index_type(kind)?;
     multi_draw(call, mode, draws, |index| {
-        Some(Draw::indexed(counts.get(index)?, kind, indices.get(index)?, base(index)))
+        Some(Draw::indexed(counts.get(index)?, kind, indices.get(index)?, bases.get(index).unwrap_or(0)))
     })
 }
 
