@@ -53,7 +53,18 @@ pub fn handlers(registry: &Registry, handlers: &Handlers) -> String {
             Class::Pixels(direction) => format!("super::pixels::{direction}(call)"),
             _ => continue,
         };
-        arms += &format!("Command::{} => {call}.map(Word::into_word),\n", command.name);
+        // A function for each arm leaves the match with no registers to save.
+        arms += &format!(
+            "Command::{} => {{
+                #[inline(never)]
+                unsafe fn run(call: &mut Call) -> Outcome<usize> {{
+                    let frame = call.frame;
+                    unsafe {{ {call}.map(Word::into_word) }}
+                }}
+                run(call)
+            }}\n",
+            command.name
+        );
     }
     format!("match call.command {{ {arms} _ => unreachable!(\"only tracked commands have handlers\") }}")
 }

@@ -83,6 +83,13 @@ impl Deferral {
         self.waiting[target as usize].store(0, Relaxed);
     }
 
+    #[inline(always)]
+    fn clear_all(&self) {
+        for &target in &DEFERRABLE {
+            self.clear(target);
+        }
+    }
+
     pub fn is_waiting(&self, name: u32) -> bool {
         name != 0 && self.waiting.iter().any(|waiting| waiting.load(Relaxed) == name)
     }
@@ -164,20 +171,26 @@ impl DriverBindings {
         }
     }
 
+    #[inline]
+    pub fn mark_all_sent(&mut self, wanted: &[BufferId; Target::COUNT]) {
+        self.bound = *wanted;
+        self.deferral().clear_all();
+    }
+
     pub fn flush_all(&mut self, wanted: &[BufferId; Target::COUNT]) {
-        for target in DEFERRABLE {
-            self.flush(target, wanted[target as usize]);
-            self.deferral().clear(target);
+        if DEFERRABLE.iter().any(|&target| !self.has(target, wanted[target as usize])) {
+            for target in DEFERRABLE {
+                self.flush(target, wanted[target as usize]);
+            }
         }
+        self.deferral().clear_all();
     }
 }
 
 impl Drop for DriverBindings {
     fn drop(&mut self) {
         self.deferral().stop();
-        for target in Target::ALL {
-            self.deferral().clear(target);
-        }
+        self.deferral().clear_all();
         self.calls.release();
         self.pooled.in_use.store(false, Release);
     }

@@ -25,9 +25,10 @@ impl Inspection<'_> {
 
     /// Drivers call every element of an array of storage blocks used if one is. So one is enough to be bound.
     pub(super) fn may_be_spare(&self, usage: &ProgramUsage, block: &Block) -> bool {
-        let (Target::Storage, Some((array, _))) = (block.target, block.name.split_once('[')) else {
+        if block.target != Target::Storage || !block.name.ends_with(']') {
             return false;
-        };
+        }
+        let array = block.name.split_once('[').map_or("", |(array, _)| array);
         let is_bound = |block: &Block| self.model.slot(block.target, block.binding).buffer != BufferId::NONE;
         let mut elements =
             usage.blocks.iter().filter(|other| other.name.split_once('[').is_some_and(|(name, _)| name == array));

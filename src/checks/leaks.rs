@@ -22,7 +22,7 @@ pub enum Stage {
 /// The leaks not yet reported, each with the site that makes the objects.
 pub fn find(census: &mut Census, stage: Stage) -> Vec<(Finding, Site)> {
     let (frame, swaps) = (census.frame, census.swaps);
-    let leaks = census.tallies.values_mut().filter_map(|tally| {
+    let leaks = census.tallies.iter_mut().filter_map(|tally| {
         let frames = tally.streak * WINDOW_FRAMES;
         // With no swap, a last pass over all that was loaded is too short to close a window.
         let idle = if swaps { tally.idle } else { tally.idle.min(tally.live.saturating_sub(tally.used)) };

@@ -83,6 +83,10 @@ pub fn target(profile: &Profile, target: Target) -> Option<Finding> {
     Some(beyond_version(profile, "a target", target.feature().since(profile.api), requested))
 }
 
+/// No version lets a driver ask for more.
+const WIDEST_ALIGNMENT: i64 = 256;
+
+#[inline]
 pub fn offset(profile: &Profile, target: Target, offset: i64) -> Option<Finding> {
     let limit = match target {
         Target::Uniform => Limit::UniformAlignment,
@@ -90,6 +94,9 @@ pub fn offset(profile: &Profile, target: Target, offset: i64) -> Option<Finding>
         Target::Texture => Limit::TextureAlignment,
         _ => return None,
     };
+    if offset % WIDEST_ALIGNMENT == 0 {
+        return None;
+    }
     let (here, worst) = (profile.limit(limit), floor(profile, limit)?);
     (offset % i64::from(worst) != 0).then(|| {
         let help = format!("align offsets to {worst}, unless they are worked out from {}", enum_name(limit.query()));
@@ -109,9 +116,13 @@ pub fn slot(profile: &Profile, target: Target, index: u32) -> Option<Finding> {
     })
 }
 
+const SIZE_ALLOWED_EVERYWHERE: u64 = 16384;
+
+#[inline]
 pub fn block(profile: &Profile, block: &Block) -> Option<Finding> {
     let limit = if block.target == Target::Uniform { Limit::UniformBlockSize } else { Limit::StorageBlockSize };
-    let (floor, size) = (floor(profile, limit)?, block.size);
+    let size = Some(block.size).filter(|&size| size > SIZE_ALLOWED_EVERYWHERE)?;
+    let floor = floor(profile, limit)?;
     (size > floor.into()).then(|| {
         let help = format!("make the block smaller, or check {}", enum_name(limit.query()));
         unportable(format!("uses {} of {size} bytes, but a driver need allow only {floor}", describe(block)), help)
@@ -127,10 +138,7 @@ fn may_be_padded_past(block: &Block, available: u64) -> bool {
 /// Whether neither `block` nor `block_range` has anything to say of a uniform block.
 #[inline]
 pub fn is_plainly_portable(profile: &Profile, uniforms: &Block, available: u64) -> bool {
-    const ALLOWED_EVERYWHERE: u64 = 16384;
-    available >= uniforms.size
-        && !may_be_padded_past(uniforms, available)
-        && (uniforms.size <= ALLOWED_EVERYWHERE || block(profile, uniforms).is_none())
+    available >= uniforms.size && !may_be_padded_past(uniforms, available) && block(profile, uniforms).is_none()
 }
 
 /// The range holds all the members of a uniform block, `available` bytes, but might not on another driver.

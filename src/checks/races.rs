@@ -193,11 +193,10 @@ impl Inspection<'_> {
     pub(super) fn record_read(&mut self, id: BufferId, bytes: Strided, subset: Subset) {
         let (Some(Issued { at, origin }), Some(buffer)) = (self.strict, self.objects.get(id)) else { return };
         if !buffer.follows_reads() {
-            return self.objects.timeline.journal.add(
-                Read { buffer: id, bytes, chosen: Chosen::Subset(subset) },
-                at,
-                origin,
-            );
+            if let Some(journal) = &self.model.journal {
+                journal.add([Read { buffer: id, bytes, chosen: Chosen::Subset(subset) }], at.tick, origin);
+            }
+            return;
         }
         let snapshot = if buffer.live_mapping().is_some() { self.snapshot(id, bytes.extent()) } else { None };
         let Some((Hazards { reads, .. }, timeline)) = self.objects.hazards_and_timeline(id) else { return };

@@ -57,7 +57,7 @@ pub(super) struct Recording {
 pub struct ShaderRun {
     pub program: u32,
     pub(super) plan: Arc<Plan>,
-    pub(super) usage: Arc<ProgramUsage>,
+    pub usage: Arc<ProgramUsage>,
     pub(super) invocations: u64,
     /// For each resource.
     pub(super) views: SmallVec<[Option<View>; 1]>,
@@ -240,6 +240,7 @@ impl Inspection<'_> {
         let Some(usage) = self.model.programs.usage().filter(|_| !self.checking.plans.is_empty()) else {
             return Vec::new();
         };
+        self.shader_runs.reserve_exact(self.checking.plans.len());
         for position in 0..self.checking.plans.len() {
             let (program, plan) = &self.checking.plans[position];
             self.shader_runs.push(self.shader_run(usage, *program, plan));

@@ -4,6 +4,7 @@ use super::prelude::*;
 use crate::checks::portability;
 
 /// Counts a bind that reaches the driver as this call.
+#[inline(always)]
 fn forward_bind(call: &mut Call) -> Outcome {
     if !call.is_driverless() {
         call.calls().binds_forwarded.raise();
@@ -13,13 +14,17 @@ fn forward_bind(call: &mut Call) -> Outcome {
 
 pub fn glBindBuffer(call: &mut Call, target: GLenum, name: GLuint) -> Outcome {
     let (target, deferral) = (call.target(target)?, call.state().driver.deferral());
-    call.model().admit(name, Naming::Bind)?;
-    call.strictly(|model| portability::element_binding(model, target, name))?;
-    // The first bind creates the object, so it never waits.
-    let creates = call.model().lacks_object(name);
-    let id = call.resolve(name)?;
+    let Resolved { id, is_new } = match call.model().resolve_known(name) {
+        Some(resolved) => resolved,
+        None => {
+            call.model().admit(name, Naming::Bind)?;
+            Resolved { id: call.resolve(name)?, is_new: true }
+        }
+    };
+    call.strictly(move |model| portability::element_binding(model, target, name));
     call.model().bind(target, id);
-    if !creates && deferral.covers(target) {
+    // The first bind creates the object, so it never waits.
+    if !is_new && deferral.covers(target) {
         deferral.defer(target, name);
         return Ok(());
     }
@@ -81,20 +86,20 @@ fn defer_fast(fast: &mut FastPath, target: Target, name: GLuint, id: BufferId) -
     Next::Return
 }
 
-fn check_portable(call: &mut Call, target: Target, index: GLuint, name: GLuint, extent: Extent) -> Outcome {
+fn check_portable(call: &mut Call, target: Target, index: GLuint, name: GLuint, extent: Extent) {
     if name == 0 {
-        return Ok(());
+        return;
     }
     call.strictly(|Model { profile, .. }| {
         portability::target(profile, target)
             .or_else(|| portability::slot(profile, target, index))
             .or_else(|| portability::offset(profile, target, extent?.0))
-    })
+    });
 }
 
 fn bind_slot(call: &mut Call, target: GLenum, index: GLuint, name: GLuint, extent: Extent) -> Outcome {
     let target = call.model().check_slot(target, index, name, extent)?;
-    check_portable(call, target, index, name, extent)?;
+    check_portable(call, target, index, name, extent);
     let id = call.resolve(name)?;
     call.model().set_slot(target, index, Slot::new(id, extent));
     call.model().bind(target, id);
@@ -177,7 +182,7 @@ fn bind_slots(
         let (name, extent) = names.get(entry).map_or((0, None), |name| (name, extent(entry)));
         let applied = call.model().bind_entry(target, first + entry, name, extent);
         if applied.is_ok() {
-            check_portable(call, target, first + entry, name, extent)?;
+            check_portable(call, target, first + entry, name, extent);
         }
         verdict = first_fault(verdict, applied);
     }

@@ -33,6 +33,7 @@ fn allocate_in_host(call: &mut Call, id: BufferId, size: u64, data: In<u8>) -> O
     Ok(())
 }
 
+#[inline(always)]
 fn replace_storage(call: &mut Call, id: BufferId, storage: Storage, data: In<u8>, is_shadowed: bool) {
     let (origin, checks, key) = (call.origin(), call.state().checks, call.context.group.key(id));
     if let Some(object) = call.objects().set_storage(id, Some(storage)) {
@@ -66,10 +67,11 @@ fn allocate(
         allocate_in_host(call, id, storage.size, data)?;
     }
     mapping::end_guard(call, id);
-    let (bytes, digest) = (0..if data.is_null() { 0 } else { storage.size }, call.digest(data, storage.size));
-    call.weigh(Upload { id, bytes, digest, storage: Some(storage), may_wait: false }, |call| {
-        replace_storage(call, id, storage, data, is_shadowed(buffer))
-    });
+    let (given, digest) = (if data.is_null() { 0 } else { storage.size }, call.digest(data, storage.size));
+    call.weigh(
+        || Upload { id, bytes: 0..given, digest, storage: Some(storage), may_wait: false },
+        |call| replace_storage(call, id, storage, data, is_shadowed(buffer)),
+    );
     call.note_change(id, 0..u64::MAX);
     if storage.size < MAY_FAIL {
         return call.finish();
@@ -84,8 +86,37 @@ pub fn glBufferData(call: &mut Call, target: GLenum, size: GLsizeiptr, data: In<
     allocate(call, Bound(target), data, |profile| profile.mutable_storage(size, usage))
 }
 
+/// Returns false, with nothing changed, for an allocation that needs the handler. `fast` mode follows only the storage.
+#[inline(never)]
+fn record_allocation(model: &Model, id: BufferId, size: GLsizeiptr, usage: GLenum) -> bool {
+    let is_usual = |storage: &Storage| storage.size < MAY_FAIL && !report::is_large(storage.size);
+    let Some(storage) = model.profile.mutable_storage(size, usage).ok().filter(is_usual) else { return false };
+    let (_errno, mut objects) = (KeptErrno::new(), model.group.lock());
+    objects.check_mutable(id).is_ok() && objects.set_storage(id, Some(storage)).is_some()
+}
+
+#[inline(always)]
+pub fn glBufferData_fast(fast: &mut FastPath, target: GLenum, size: GLsizeiptr, _: In<u8>, usage: GLenum) -> Next {
+    let target = or_slow!(Target::from_value(target).filter(|&target| target != Target::Pinned));
+    let ContextState { checks, model, .. } = fast.state();
+    if *checks || !record_allocation(model, model.bound[target as usize], size, usage) {
+        return Next::Slow;
+    }
+    fast.flush(target);
+    Next::Driver
+}
+
 pub fn glNamedBufferData(call: &mut Call, name: GLuint, size: GLsizeiptr, data: In<u8>, usage: GLenum) -> Outcome {
     allocate(call, Named(name), data, |profile| profile.mutable_storage(size, usage))
+}
+
+#[inline(always)]
+pub fn glNamedBufferData_fast(fast: &mut FastPath, name: GLuint, size: GLsizeiptr, _: In<u8>, usage: GLenum) -> Next {
+    let ContextState { checks, model, .. } = fast.state();
+    if *checks || !record_allocation(model, or_slow!(model.cached(name)), size, usage) {
+        return Next::Slow;
+    }
+    Next::Driver
 }
 
 pub fn glNamedBufferDataEXT(call: &mut Call, name: GLuint, size: GLsizeiptr, data: In<u8>, usage: GLenum) -> Outcome {
@@ -118,9 +149,9 @@ pub fn glNamedBufferStorageEXT(
 
 /// Validates a call on a range, and in `strict` mode checks that shader writes to it are visible.
 fn touch(call: &mut Call, id: BufferId, extent: Extent, how: RangeUse) -> Outcome<ByteRange> {
-    let mut objects = call.objects();
+    let objects = call.objects();
     let (buffer, range) = objects.check_range(id, extent, how)?;
-    let has_writes = buffer.hazards().is_some_and(|hazards| !hazards.writes.is_empty());
+    let has_writes = buffer.has_shader_writes();
     drop(objects);
     if has_writes {
         call.inspect(|inspection| inspection.check_barrier(id, Strided::solid(&range), Reader::Update))?;
@@ -138,7 +169,8 @@ fn upload(call: &mut Call, buffer: WhichBuffer, offset: GLintptr, size: GLsizeip
     call.note_change(id, range.clone());
     let shadowed = call.state().checks && is_shadowed(buffer);
     if !data.is_null() {
-        let upload = Upload { id, bytes: range, digest: call.digest(data, size as u64), storage: None, may_wait: true };
+        let digest = call.digest(data, size as u64);
+        let upload = || Upload { id, bytes: range.clone(), digest, storage: None, may_wait: true };
         call.weigh(upload, |call| call.objects().upload(id, offset, size, shadowed, || data.bytes(size as u64)))?;
         if let (Some(host), Some(bytes)) = (call.host(), data.bytes(size as u64)) {
             host.write(id, offset as u64, bytes);
@@ -198,12 +230,7 @@ fn record_upload(
         return true;
     }
     let _errno = KeptErrno::new();
-    let mut objects = model.group.lock();
-    let is_valid = objects.upload(id, offset, size, shadowed, || data.bytes(size as u64)).is_ok();
-    if is_valid {
-        objects.publish(id, &bytes);
-    }
-    is_valid
+    model.group.lock().upload(id, offset, size, shadowed, || data.bytes(size as u64)).is_ok()
 }
 
 pub fn glNamedBufferSubData(

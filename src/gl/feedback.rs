@@ -42,7 +42,7 @@ pub fn glBindTransformFeedback(call: &mut Call, target: GLenum, name: GLuint) ->
 }
 
 pub fn glDeleteTransformFeedbacks(call: &mut Call, n: GLsizei, names: In<GLuint>) -> Outcome {
-    for name in doomed(call, ObjectKind::Feedback, n, names)? {
+    for &name in doomed(call, ObjectKind::Feedback, n, names)?.iter().filter(|&&name| name != 0) {
         call.model().delete_feedback(name)?;
     }
     switched(call)

@@ -26,9 +26,8 @@ impl Word for bool {
     }
 }
 
-#[allow(clippy::unnecessary_cast)]
+#[allow(clippy::unnecessary_cast, unused_variables, unused_unsafe)]
 pub fn handle(call: &mut Call) -> Outcome<usize> {
-    let frame = call.frame;
     // SAFETY: each pointer is an argument of this call.
     unsafe { include!(concat!(env!("OUT_DIR"), "/handlers.rs")) }
 }

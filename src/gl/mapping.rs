@@ -7,7 +7,7 @@ use crate::backend::{guard, system};
 use crate::checks::advice::Upload;
 use crate::checks::{MappedMemory, Reader, races};
 use crate::runtime::{OpenMappings, faults};
-use crate::sys::note;
+use crate::sys::{KeptErrno, note};
 use WhichBuffer::{Bound, Named, NamedExt};
 
 /// Reading a write-only mapping is slow on real GPUs, so more than this is read back later instead, if needed.
@@ -50,24 +50,34 @@ fn guarded(call: &mut Call, id: BufferId, mapping: &Mapping) -> usize {
     opened.address
 }
 
+fn can_be_guarded(call: &mut Call, id: BufferId, access: GLbitfield) -> bool {
+    let objects = call.objects();
+    // A buffer that something else can write to, and wait for, could not be kept coherent.
+    let is_exposed = access & GL_MAP_PERSISTENT_BIT != 0
+        && (system::has_compute_api() || objects.get(id).is_some_and(|buffer| buffer.volatile));
+    // A call that goes round the shim could end the mapping unseen. So could any that lets go of a deleted buffer.
+    !is_exposed && !system::is_bypassed() && objects.id(id.name()) == Some(id)
+}
+
+fn as_upload(id: BufferId, mapping: &Mapping) -> Upload {
+    let writes_now = mapping.has(GL_MAP_WRITE_BIT) && !mapping.has(GL_MAP_PERSISTENT_BIT);
+    let may_wait = !mapping.has(GL_MAP_UNSYNCHRONIZED_BIT | GL_MAP_INVALIDATE_BUFFER_BIT | GL_MAP_INVALIDATE_RANGE_BIT);
+    Upload { id, bytes: if writes_now { mapping.range.clone() } else { 0..0 }, digest: None, storage: None, may_wait }
+}
+
 fn map(call: &mut Call, buffer: WhichBuffer, extent: Extent, access: GLbitfield) -> Outcome<usize> {
     let id = call.buffer(buffer)?;
     if !call.state().judges_buffers() {
         return call.finish_with_result();
     }
-    let range = call.with_objects(|profile, objects| objects.check_map(profile, id, extent, access))?;
-    let is_persistent = access & GL_MAP_PERSISTENT_BIT != 0;
-    // A buffer that something else can write to, and wait for, could not be kept coherent.
-    let is_exposed =
-        is_persistent && (system::has_compute_api() || call.objects().get(id).is_some_and(|buffer| buffer.volatile));
-    // A call that goes round the shim could end the mapping unseen. So could any that lets go of a deleted buffer.
-    let guards =
-        call.state().strict && !is_exposed && !system::is_bypassed() && call.objects().id(id.name()) == Some(id);
-    if guards && !is_persistent && access & GL_MAP_READ_BIT != 0 {
-        call.inspect(|inspection| inspection.check_barrier(id, Strided::solid(&range), Reader::Update))?;
-        call.finish_all();
-    }
+    let model = call.model();
+    let range = model.group.lock().check_map(&model.profile, id, extent, access)?;
+    let guards = call.state().strict && can_be_guarded(call, id, access);
     if access & GL_MAP_READ_BIT != 0 {
+        if guards && access & GL_MAP_PERSISTENT_BIT == 0 {
+            call.inspect(|inspection| inspection.check_barrier(id, Strided::solid(&range), Reader::Update))?;
+            call.finish_all();
+        }
         call.objects().mark_used(id);
         call.end_round();
     }
@@ -78,19 +88,18 @@ fn map(call: &mut Call, buffer: WhichBuffer, extent: Extent, access: GLbitfield)
     };
     require(address != 0, Rejection::Unknown(Unknown::FailedMapping))?;
     let mapping = Mapping { range, access, address, flushed: false, origin: call.origin() };
-    let bytes =
-        if mapping.has(GL_MAP_WRITE_BIT) && !mapping.has(GL_MAP_PERSISTENT_BIT) { mapping.range.clone() } else { 0..0 };
-    let may_wait = !mapping.has(GL_MAP_UNSYNCHRONIZED_BIT | GL_MAP_INVALIDATE_BUFFER_BIT | GL_MAP_INVALIDATE_RANGE_BIT);
-    let may_race = call.state().strict
-        && mapping.has(GL_MAP_UNSYNCHRONIZED_BIT | GL_MAP_PERSISTENT_BIT)
-        && mapping.has(GL_MAP_WRITE_BIT);
-    call.weigh(Upload { id, bytes, digest: None, storage: None, may_wait }, |call| {
-        let mut objects = call.objects();
-        objects.map(id, mapping.clone());
-        if may_race {
-            objects.follow_reads(id);
-        }
-    });
+    call.weigh(
+        || as_upload(id, &mapping),
+        #[inline(always)]
+        |call| {
+            let (strict, mut objects) = (call.state().strict, call.objects());
+            objects.map(id, mapping.clone());
+            if strict && mapping.has(GL_MAP_UNSYNCHRONIZED_BIT | GL_MAP_PERSISTENT_BIT) && mapping.has(GL_MAP_WRITE_BIT)
+            {
+                objects.follow_reads(id);
+            }
+        },
+    );
     Ok(if guards { guarded(call, id, &mapping) } else { address })
 }
 
@@ -99,11 +108,28 @@ fn map_whole(call: &mut Call, buffer: WhichBuffer, access: GLenum) -> Outcome<us
     map(call, buffer, None, access)
 }
 
+/// A fast path for a call on a mapped buffer. `record` gives the model the call, or else changes nothing.
+#[inline(always)]
+fn recorded(fast: &mut FastPath, buffer: WhichBuffer, record: impl FnOnce(&Model, BufferId) -> bool) -> Next {
+    let id = match buffer {
+        Bound(target) => {
+            let target = or_slow!(Target::from_value(target));
+            fast.flush(target);
+            Some(fast.model().bound[target as usize])
+        }
+        Named(name) | NamedExt(name) => fast.model().cached(name),
+    };
+    if fast.state().checks && !record(fast.model(), or_slow!(id)) {
+        return slow();
+    }
+    Next::Driver
+}
+
 pub fn glMapBuffer(call: &mut Call, target: GLenum, access: GLenum) -> Outcome<usize> {
     map_whole(call, Bound(target), access)
 }
 
-/// Only checks look at mappings.
+/// Only checks look at mappings, and they want the stack of the call that makes one.
 #[inline(always)]
 fn unless_checked(fast: &mut FastPath, buffer: WhichBuffer) -> Next {
     if fast.state().checks {
@@ -182,9 +208,6 @@ pub fn glMapNamedBufferRangeEXT(
 /// In `strict` mode, gives the driver `flushed` or all that the program changed, and reports overruns and races.
 /// Returns the runs that were given.
 fn hand_over(call: &mut Call, id: BufferId, mapping: &Mapping, flushed: Option<&ByteRange>) -> Vec<ByteRange> {
-    if !call.state().strict {
-        return Vec::new();
-    }
     if mapping.address == 0 {
         // The mapping was read back from the driver, and may not be the one that the copy was made of.
         guard::save(call.key(id));
@@ -211,12 +234,33 @@ fn hand_over(call: &mut Call, id: BufferId, mapping: &Mapping, flushed: Option<&
 }
 
 /// Copies bytes that the program has just written into the buffer's shadow, which spares a read-back.
-fn capture(objects: &mut Objects, buffer: WhichBuffer, id: BufferId, mapping: &Mapping, range: ByteRange) {
-    let Some(object) = objects.get_mut(id) else { return };
-    let is_wanted = is_shadowed(buffer) || object.shadow().is_some();
+#[inline(always)]
+fn capture(buffer: &mut Buffer, shadowed: bool, mapping: &Mapping, range: &ByteRange) {
+    let is_wanted = shadowed || buffer.shadow().is_some();
     if is_wanted && !mapping.has(GL_MAP_PERSISTENT_BIT) && range.end - range.start <= CAPTURED_BYTES {
-        object.upload(range.clone(), true, || OpenMappings.mapped_bytes(mapping, &range));
+        buffer.upload(range.clone(), true, || OpenMappings.mapped_bytes(mapping, range));
     }
+}
+
+#[inline(always)]
+fn record_flush(model: &Model, id: BufferId, shadowed: bool, offset: GLintptr, length: GLsizeiptr) -> Verdict {
+    let _errno = KeptErrno::new();
+    model.group.lock().change_and_publish(id, |buffer, _| {
+        let (mapping, range) = buffer.check_flush(id, offset, length)?;
+        buffer.flush(range.clone());
+        capture(buffer, shadowed, &mapping, &range);
+        Ok(range)
+    })
+}
+
+#[inline(never)]
+fn is_flush_recorded(model: &Model, id: BufferId, shadowed: bool, offset: GLintptr, length: GLsizeiptr) -> bool {
+    record_flush(model, id, shadowed, offset, length).is_ok()
+}
+
+#[inline(always)]
+fn flush_fast(fast: &mut FastPath, buffer: WhichBuffer, offset: GLintptr, length: GLsizeiptr) -> Next {
+    recorded(fast, buffer, move |model, id| is_flush_recorded(model, id, is_shadowed(buffer), offset, length))
 }
 
 fn flush(call: &mut Call, buffer: WhichBuffer, offset: GLintptr, length: GLsizeiptr) -> Outcome {
@@ -224,18 +268,15 @@ fn flush(call: &mut Call, buffer: WhichBuffer, offset: GLintptr, length: GLsizei
     if !call.state().judges_buffers() {
         return call.finish();
     }
-    let (mapping, range) = call.objects().check_flush(id, offset, length)?;
-    hand_over(call, id, &mapping, Some(&range));
-
-    if !mapping.has(GL_MAP_PERSISTENT_BIT) {
-        call.note_change(id, range.clone());
+    if call.state().strict {
+        let (mapping, range) = call.objects().peek(id)?.0.check_flush(id, offset, length)?;
+        hand_over(call, id, &mapping, Some(&range));
+        if !mapping.has(GL_MAP_PERSISTENT_BIT) {
+            call.note_change(id, range);
+        }
     }
-    let (checks, mut objects) = (call.state().checks, call.objects());
-    objects.flush(id, range.clone());
-    if checks {
-        capture(&mut objects, buffer, id, &mapping, range);
-    }
-    drop(objects);
+    let shadowed = call.state().checks && is_shadowed(buffer);
+    record_flush(call.model(), id, shadowed, offset, length)?;
     call.finish()
 }
 
@@ -244,8 +285,13 @@ pub fn glFlushMappedBufferRange(call: &mut Call, target: GLenum, offset: GLintpt
 }
 
 #[inline(always)]
-pub fn glFlushMappedBufferRange_fast(fast: &mut FastPath, target: GLenum, _: GLintptr, _: GLsizeiptr) -> Next {
-    unless_checked(fast, Bound(target))
+pub fn glFlushMappedBufferRange_fast(
+    fast: &mut FastPath,
+    target: GLenum,
+    offset: GLintptr,
+    length: GLsizeiptr,
+) -> Next {
+    flush_fast(fast, Bound(target), offset, length)
 }
 
 pub fn glFlushMappedNamedBufferRange(call: &mut Call, name: GLuint, offset: GLintptr, length: GLsizeiptr) -> Outcome {
@@ -253,8 +299,13 @@ pub fn glFlushMappedNamedBufferRange(call: &mut Call, name: GLuint, offset: GLin
 }
 
 #[inline(always)]
-pub fn glFlushMappedNamedBufferRange_fast(fast: &mut FastPath, name: GLuint, _: GLintptr, _: GLsizeiptr) -> Next {
-    unless_checked(fast, Named(name))
+pub fn glFlushMappedNamedBufferRange_fast(
+    fast: &mut FastPath,
+    name: GLuint,
+    offset: GLintptr,
+    length: GLsizeiptr,
+) -> Next {
+    flush_fast(fast, Named(name), offset, length)
 }
 
 pub fn glFlushMappedNamedBufferRangeEXT(
@@ -267,9 +318,16 @@ pub fn glFlushMappedNamedBufferRangeEXT(
 }
 
 /// Ends the buffer's guarded copy, if it has one: it is being unmapped, reallocated or deleted.
+#[inline(always)]
 pub(super) fn end_guard(call: &mut Call, id: BufferId) {
+    if call.state().strict {
+        end_guard_strictly(call, id);
+    }
+}
+
+fn end_guard_strictly(call: &mut Call, id: BufferId) {
     let may_be_mapped = |buffer: &Buffer| buffer.mapping().is_some() || buffer.storage.is_none();
-    if call.state().strict && call.objects().get(id).is_none_or(may_be_mapped) {
+    if call.objects().get(id).is_none_or(may_be_mapped) {
         let is_persistent =
             call.objects().get(id).and_then(Buffer::mapping).is_some_and(|mapping| mapping.has(GL_MAP_PERSISTENT_BIT));
         let mut race = None;
@@ -290,6 +348,7 @@ pub(super) fn end_guard(call: &mut Call, id: BufferId) {
     }
 }
 
+#[inline(always)]
 pub(super) fn end_guard_of_name(call: &mut Call, name: GLuint) {
     if !call.state().strict {
         return;
@@ -300,36 +359,54 @@ pub(super) fn end_guard_of_name(call: &mut Call, name: GLuint) {
     }
 }
 
+/// `changed` has the runs that the program is known to have written since it last flushed them.
+#[inline(always)]
+fn record_unmap(model: &Model, id: BufferId, shadowed: bool, changed: &[ByteRange]) -> Verdict {
+    let _errno = KeptErrno::new();
+    model.group.lock().change_and_publish(
+        id,
+        #[inline(always)]
+        |buffer, _| {
+            let mapping = buffer.check_unmap(id)?;
+            buffer.unmap();
+            if mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT) {
+                for run in changed {
+                    buffer.leave_unflushed(run.clone(), mapping.origin);
+                }
+            } else if mapping.has(GL_MAP_WRITE_BIT) {
+                capture(buffer, shadowed, &mapping, &mapping.range);
+            }
+            Ok(mapping.range)
+        },
+    )
+}
+
+#[inline(never)]
+fn is_unmap_recorded(model: &Model, id: BufferId, shadowed: bool) -> bool {
+    record_unmap(model, id, shadowed, &[]).is_ok()
+}
+
+#[inline(always)]
+fn unmap_fast(fast: &mut FastPath, buffer: WhichBuffer) -> Next {
+    recorded(fast, buffer, move |model, id| is_unmap_recorded(model, id, is_shadowed(buffer)))
+}
+
 fn unmap(call: &mut Call, buffer: WhichBuffer) -> Outcome<usize> {
-    const NOT_MAPPED: &str = "unmaps a buffer that is not mapped";
     let id = call.buffer(buffer)?;
     if !call.state().judges_buffers() {
         return call.finish_with_result();
     }
     let mut changed = Vec::new();
     if call.state().strict {
-        let mapping = call.objects().mapping(id, NOT_MAPPED)?;
+        let mapping = call.objects().peek(id)?.0.check_unmap(id)?;
         changed = hand_over(call, id, &mapping, None);
         end_guard(call, id);
         if mapping.has(GL_MAP_WRITE_BIT) && !mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT | GL_MAP_PERSISTENT_BIT) {
             call.note_change(id, mapping.range);
         }
     }
-    let (checks, mut objects) = (call.state().checks, call.objects());
-    let mapping = objects.mapping(id, NOT_MAPPED)?;
-    objects.unmap(id);
-    if mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT) {
-        for run in changed {
-            objects.change(id, |buffer| buffer.leave_unflushed(run, mapping.origin));
-        }
-    } else if checks && mapping.has(GL_MAP_WRITE_BIT) {
-        capture(&mut objects, buffer, id, &mapping, mapping.range.clone());
-    }
-    if checks {
-        // The next draw is likely to want just these bytes.
-        objects.publish(id, &mapping.range);
-    }
-    drop(objects);
+    let shadowed = call.state().checks && is_shadowed(buffer);
+    record_unmap(call.model(), id, shadowed, &changed)?;
     if call.is_driverless() { Ok(GL_TRUE as usize) } else { call.finish_with_result() }
 }
 
@@ -339,7 +416,7 @@ pub fn glUnmapBuffer(call: &mut Call, target: GLenum) -> Outcome<usize> {
 
 #[inline(always)]
 pub fn glUnmapBuffer_fast(fast: &mut FastPath, target: GLenum) -> Next {
-    unless_checked(fast, Bound(target))
+    unmap_fast(fast, Bound(target))
 }
 
 pub fn glUnmapNamedBuffer(call: &mut Call, name: GLuint) -> Outcome<usize> {
@@ -348,7 +425,7 @@ pub fn glUnmapNamedBuffer(call: &mut Call, name: GLuint) -> Outcome<usize> {
 
 #[inline(always)]
 pub fn glUnmapNamedBuffer_fast(fast: &mut FastPath, name: GLuint) -> Next {
-    unless_checked(fast, Named(name))
+    unmap_fast(fast, Named(name))
 }
 
 pub fn glUnmapNamedBufferEXT(call: &mut Call, name: GLuint) -> Outcome<usize> {

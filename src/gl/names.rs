@@ -5,7 +5,7 @@ use super::prelude::*;
 use crate::checks::names::deleted_again;
 use crate::report;
 use crate::sys::lock;
-use smallvec::SmallVec;
+use std::borrow::Cow;
 
 const LABEL_LENGTH: u32 = 128;
 
@@ -17,6 +17,7 @@ pub(super) enum Birth {
 }
 
 /// Gives `register` each of `n` new names: the driver's, or without one those that `fresh` makes.
+#[inline(always)]
 pub(super) fn generate(
     call: &mut Call,
     n: GLsizei,
@@ -47,20 +48,21 @@ pub(super) fn generate(
     Ok(())
 }
 
-/// Reads the names that a call deletes, and reports any that is deleted already.
-pub(super) fn doomed(call: &mut Call, kind: ObjectKind, n: GLsizei, names: In<GLuint>) -> Outcome<SmallVec<[u32; 8]>> {
-    let names: SmallVec<_> = names.iter(count(n)?).filter(|&name| name != 0).collect();
+/// The names that a call deletes, of which some may be 0. Reports any that is deleted already.
+#[inline(always)]
+pub(super) fn doomed<'a>(call: &mut Call, kind: ObjectKind, n: GLsizei, names: In<GLuint>) -> Outcome<Cow<'a, [u32]>> {
+    let names = names.list(count(n)?);
     call.take_stack();
     if call.state().checks {
-        let is_alive = |model: &Model, name| kind == ObjectKind::Buffer && model.cached(name).is_some();
         let model = &*call.model();
-        let finding =
-            names.iter().filter(|&&name| !is_alive(model, name)).find_map(|&name| deleted_again(model, kind, name));
-        call.report(finding)?;
+        let is_doubtful = |&&name: &&u32| name != 0 && (kind != ObjectKind::Buffer || model.cached(name).is_none());
+        if let Some(finding) = names.iter().filter(is_doubtful).find_map(|&name| deleted_again(model, kind, name)) {
+            call.report([finding])?;
+        }
     }
     call.release_held_names(kind, &names);
     if kind == ObjectKind::Buffer && call.state().checks_shaders {
-        for &name in &names {
+        for &name in names.iter() {
             call.yield_buffer_name(name);
         }
     }
@@ -87,18 +89,27 @@ pub fn glCreateBuffers(call: &mut Call, n: GLsizei, names: Out<GLuint>) -> Outco
 /// The model frees each name before the driver does, since another thread may be given it at once.
 pub fn glDeleteBuffers(call: &mut Call, n: GLsizei, names: In<GLuint>) -> Outcome {
     let (names, origin) = (doomed(call, ObjectKind::Buffer, n, names)?, call.origin());
-    let (mut indexed, mut sweep) = (Vec::new(), false);
+    let (mut indexed, mut sweep, mut may_be_incomplete) = (Vec::new(), false, false);
     call.flush_all();
-    for &name in &names {
+    for &name in names.iter() {
         mapping::end_guard_of_name(call, name);
-        if let Some((id, targets)) = call.model().delete_buffer(name, origin) {
-            indexed.extend(targets.into_iter().map(Touched::Slots));
-            sweep |= call.host().is_some_and(|mut host| host.deleted(id));
+        let Some(deleted) = call.model().delete_buffer(name, origin) else {
+            may_be_incomplete |= !call.objects().names.complete;
+            continue;
+        };
+        may_be_incomplete |= !deleted.are_names_complete;
+        sweep |= call.host().is_some_and(|mut host| host.deleted(deleted.id));
+        if !deleted.indexed.is_empty() {
+            indexed.extend(deleted.indexed.into_iter().map(Touched::Slots));
         }
     }
+    let may_surprise = !indexed.is_empty() || call.model().may_hold_unknown || may_be_incomplete;
+    if !may_surprise && !sweep && !call.model().epochs.is_shared() {
+        call.mark_all_sent();
+        return call.finish();
+    }
     call.forward_deletes(&names);
-    if !call.is_driverless() && (!indexed.is_empty() || call.model().may_hold_unknown || !call.objects().names.complete)
-    {
+    if may_surprise && !call.is_driverless() {
         // Mesa also clears the generic point of a target on which the buffer held an indexed slot.
         report::count_unknown(Quirk::DeleteOfIndexedBuffer.into());
         call.unpredictable();

@@ -25,7 +25,7 @@ fn attach(
         require(size > 0, Rejection::BadRange { offset, length: size })?;
         range = inside(id, offset, size, limit)?;
         call.model().check_extent(Target::Texture, offset, size)?;
-        call.strictly(|model| portability::offset(&model.profile, Target::Texture, offset))?;
+        call.strictly(|model| portability::offset(&model.profile, Target::Texture, offset));
     }
     let width = call.profile().texel_format(internal)?.width().into();
     if call.state().checks && !call.is_driverless() {

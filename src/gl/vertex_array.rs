@@ -63,7 +63,7 @@ pub fn glBindVertexArray_fast(fast: &mut FastPath, name: GLuint) -> Next {
 
 pub fn glDeleteVertexArrays(call: &mut Call, n: GLsizei, names: In<GLuint>) -> Outcome {
     let names = doomed(call, ObjectKind::VertexArray, n, names)?;
-    switch(call, |model| names.into_iter().try_for_each(|name| model.delete_array(name)))
+    switch(call, |model| names.iter().filter(|&&name| name != 0).try_for_each(|&name| model.delete_array(name)))
 }
 
 pub fn glIsVertexArray(call: &mut Call, name: GLuint) -> Outcome<bool> {

@@ -97,8 +97,8 @@ impl Collector {
         report.buffers = format::Buffers {
             peak: meter.buffers.peak.load(Relaxed),
             peak_bytes: meter.bytes.peak.load(Relaxed),
-            at_exit: meter.buffers.now.load(Relaxed),
-            bytes_at_exit: meter.bytes.now.load(Relaxed),
+            at_exit: meter.buffers.now(),
+            bytes_at_exit: meter.bytes.now(),
         };
         report.frames = LIVE.frames.get();
         report.contexts = LIVE.contexts.get();
@@ -176,7 +176,7 @@ impl Collector {
             let now = all_calls();
             let Calls { binds, binds_forwarded, .. } = now.combine(self.framed, u64::wrapping_sub);
             self.framed = now;
-            self.timeline.add(Sample { frames: 1, binds, binds_forwarded, bytes: LIVE.meter.bytes.now.load(Relaxed) });
+            self.timeline.add(Sample { frames: 1, binds, binds_forwarded, bytes: LIVE.meter.bytes.now() });
             self.write_if_due();
         }
     }

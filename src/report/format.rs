@@ -185,8 +185,11 @@ pub type LiveCalls = [u64; 16];
 #[repr(C)]
 pub struct LiveFigures {
     pub calls: [LiveCalls; LIVE_CONTEXTS],
-    /// Buffers now and at their peak, and the same of their bytes.
-    pub meter: [u64; 4],
+    /// Two parts that add up to the number of buffers, and its peak.
+    pub buffers: [u64; 3],
+    /// The same of their bytes.
+    pub bytes: [u64; 3],
+    pub meter_flag: u64,
     pub frames: u64,
     pub contexts: u64,
     pub untracked_contexts: u64,

@@ -2,7 +2,7 @@
 //! true figures however the process ends, at no cost to a call.
 
 use super::format::{self, Calls, LiveCalls, LiveFigures};
-use crate::state::{Gauge, Meter};
+use crate::state::Meter;
 use crate::sys::{List, memory};
 use std::mem::offset_of;
 use std::path::Path;
@@ -69,7 +69,7 @@ const _: () = assert!(
 
 pub static LIVE: Live = Live {
     calls: [const { CallCounters::new() }; _],
-    meter: Meter { buffers: Gauge::new(), bytes: Gauge::new() },
+    meter: Meter::new(),
     frames: Counter::new(),
     contexts: Counter::new(),
     untracked_contexts: Counter::new(),

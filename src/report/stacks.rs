@@ -1,8 +1,8 @@
 //! Takes stacks, and keeps one copy of each that an origin refers to.
 
 use crate::registry::Command;
-use crate::state::{Site, Whence};
-use crate::sys::arch::Registers;
+use crate::state::{Origin, Site, Whence};
+use crate::sys::arch::{Frame, Registers};
 use crate::sys::{modules, script, unwind};
 use once_cell::race::OnceBox;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -90,11 +90,18 @@ pub fn site(command: Command, start: Registers) -> Site {
     Site::new(command, keep(stack.frames()).map_or(Whence::Caller(start.return_address), Whence::Stack))
 }
 
+/// A stack, and the origin that it was kept as.
+#[derive(Default)]
+struct Recent {
+    trail: unwind::Trail,
+    site: Origin,
+}
+
 /// A context's own record of the stacks that it has taken lately.
 #[derive(Default)]
 pub struct RecentStacks {
     /// The caller and its stack pointer choose a set. Calls through one wrapper share it, with the latest first.
-    sets: Vec<[Option<(unwind::Trail, Whence)>; Self::WAYS]>,
+    sets: Vec<[Recent; Self::WAYS]>,
     misses: u32,
 }
 
@@ -103,26 +110,43 @@ impl RecentStacks {
     const WAYS: usize = 4;
 
     /// The same as `site`.
-    #[inline]
-    pub fn site(&mut self, command: Command, start: Registers) -> Site {
-        let set = (start.return_address ^ start.stack_pointer << 20).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56;
-        let ways = self.sets.get(set).into_iter().flatten().flatten();
-        match ways.into_iter().find(|(trail, _)| trail.holds(start)) {
-            Some(&(_, whence)) if !script::is_present() => Site::new(command, whence),
-            _ => self.walk(command, start, set),
+    #[inline(never)]
+    pub fn site(&mut self, command: Command, frame: Frame) -> Site {
+        let start = frame.caller();
+        if let Some(ways) = self.sets.get(Self::set(start)) {
+            for Recent { trail, site } in ways {
+                if trail.holds(start)
+                    && let Some(site) = site
+                {
+                    return site.with_command(command);
+                }
+            }
         }
+        self.walk(command, frame)
+    }
+
+    #[inline(always)]
+    fn set(start: Registers) -> usize {
+        (start.return_address ^ start.stack_pointer << 20).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56
     }
 
     #[inline(never)]
-    fn walk(&mut self, command: Command, start: Registers, set: usize) -> Site {
+    fn walk(&mut self, command: Command, frame: Frame) -> Site {
+        let start = frame.caller();
         let site = site(command, start);
+        // The same machine frames may be running another line of a script.
+        if script::is_present() {
+            return site;
+        }
         self.sets.resize_with(Self::SETS, Default::default);
-        let ways = &mut self.sets[set];
+        let ways = &mut self.sets[Self::set(start)];
         // A set that more stacks share than it can hold would otherwise have every one walked twice.
         self.misses = self.misses.wrapping_add(1);
-        if !script::is_present() && (ways[Self::WAYS - 1].is_none() || self.misses.is_multiple_of(16)) {
+        if (ways[Self::WAYS - 1].site.is_none() || self.misses.is_multiple_of(16))
+            && let Some(trail) = unwind::Trail::new(start, DEPTH)
+        {
             ways.rotate_right(1);
-            ways[0] = unwind::Trail::new(start, DEPTH).map(|trail| (trail, site.whence()));
+            ways[0] = Recent { trail, site: Some(site) };
         }
         site
     }

@@ -98,7 +98,7 @@ impl<'a> Call<'a> {
         &self.model().profile
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn objects(&mut self) -> SpinGuard<'_, Objects> {
         self.model().group.lock()
     }
@@ -123,6 +123,7 @@ impl<'a> Call<'a> {
         self.context.group.key(id)
     }
 
+    #[inline(always)]
     pub fn host(&mut self) -> Option<MutexGuard<'_, HostMemory>> {
         self.context.group.host.as_ref().map(lock)
     }
@@ -180,15 +181,15 @@ impl<'a> Call<'a> {
         self.forward()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn flush(&mut self, target: Target) {
-        if !self.is_driverless() {
+        if self.state().may_defer {
             let ContextState { model, driver, .. } = self.state();
             driver.flush(target, model.bound[target as usize]);
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn flush_all(&mut self) {
         if self.state().may_defer {
             let ContextState { model, driver, .. } = self.state();
@@ -203,10 +204,10 @@ impl<'a> Call<'a> {
         driver.mark_sent(target, model.bound[target as usize]);
     }
 
+    #[inline]
     pub fn mark_all_sent(&mut self) {
-        for target in Target::ALL {
-            self.mark_sent(target);
-        }
+        let ContextState { model, driver, .. } = self.state();
+        driver.mark_all_sent(&model.bound);
     }
 
     /// Makes the call the origin of all that it sets, in the modes that record that. Only its caller is kept.
@@ -217,22 +218,23 @@ impl<'a> Call<'a> {
     }
 
     /// Keeps the call's whole stack instead.
-    #[inline]
+    #[inline(always)]
     pub fn take_stack(&mut self) {
         if self.model().origin.is_some_and(|site| matches!(site.whence(), Whence::Caller(_))) {
-            let (command, caller) = (self.command, self.frame.caller());
-            self.model().origin = Some(self.state().stacks.site(command, caller));
+            let (command, frame) = (self.command, self.frame);
+            self.model().origin = Some(self.state().stacks.site(command, frame));
         }
     }
 
     /// The call with its whole stack.
+    #[inline(always)]
     pub fn origin(&mut self) -> Origin {
         self.take_stack();
         self.model().origin
     }
 
     /// The call gives these bytes new values, which other contexts need not see until they bind the buffer again.
-    #[inline]
+    #[inline(always)]
     pub fn note_change(&mut self, id: BufferId, bytes: ByteRange) {
         if self.state().strict && self.model().epochs.is_shared() {
             self.take_stack();
@@ -258,15 +260,19 @@ impl<'a> Call<'a> {
     }
 
     /// Applies a rule of `strict` mode.
-    #[inline]
-    pub fn strictly(&mut self, rule: impl FnOnce(&Model) -> Option<Finding>) -> Outcome {
-        if !self.state().strict {
-            return Ok(());
+    #[inline(always)]
+    pub fn strictly(&mut self, rule: impl FnOnce(&Model) -> Option<Finding>) {
+        if self.state().strict {
+            self.apply(rule);
         }
-        // These rules go by the call alone, so there is nothing to confirm with the driver.
-        let Some(finding) = rule(self.model()) else { return Ok(()) };
-        describe::emit(self.command, self.frame, finding);
-        Ok(())
+    }
+
+    /// These rules go by the call alone, so there is nothing to confirm with the driver.
+    #[inline(never)]
+    fn apply(&mut self, rule: impl FnOnce(&Model) -> Option<Finding>) {
+        if let Some(finding) = rule(self.model()) {
+            describe::emit(self.command, self.frame, finding);
+        }
     }
 
     /// Runs checks that need the back end or the process's memory.
@@ -310,13 +316,8 @@ impl<'a> Call<'a> {
     /// Notes the reads of a plain draw in `strict` mode.
     #[inline]
     pub fn note_reads(&mut self, PlainReads { followed, others }: &mut PlainReads) -> Outcome {
-        let (origin, context) = (self.origin(), self.model().number);
-        let mut objects = self.objects();
-        let at = objects.timeline.advance(context);
-        for read in others.drain(..) {
-            objects.timeline.journal.add(read, at, origin);
-        }
-        drop(objects);
+        let origin = self.origin();
+        self.model().add_to_journal(others.drain(..), origin);
         if followed.is_empty() {
             return Ok(());
         }
@@ -327,27 +328,25 @@ impl<'a> Call<'a> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn target(&mut self, value: u32) -> Outcome<Target> {
         let target = self.profile().target(value)?;
-        self.strictly(|model| portability::target(&model.profile, target))?;
+        self.strictly(move |model| portability::target(&model.profile, target));
         Ok(target)
     }
 
     /// The object behind a name that was admitted, made now if this is its first use.
     #[inline]
     pub fn resolve(&mut self, name: u32) -> Outcome<BufferId> {
-        if let Some(id) = self.model().cached(name) {
-            return Ok(id);
+        match self.model().resolve_known(name) {
+            Some(resolved) => Ok(resolved.id),
+            None => self.resolve_unknown(name),
         }
-        let strict = self.state().strict;
-        let objects = self.objects();
-        if name == 0 || objects.names.get(name).is_some() {
-            drop(objects);
-            return Ok(self.model().resolve(name, None));
-        }
-        let is_ungenerated = strict && objects.names.complete;
-        drop(objects);
+    }
+
+    #[cold]
+    fn resolve_unknown(&mut self, name: u32) -> Outcome<BufferId> {
+        let is_ungenerated = self.state().strict && self.objects().names.complete;
         self.yield_buffer_name(name);
         let revived = self
             .with_environment(|model, objects, environment| checks::names::revived(model, objects, environment, name));
@@ -357,23 +356,26 @@ impl<'a> Call<'a> {
     }
 
     /// The buffer that a call acts on, with its binding flushed; `unbound` is the error for an empty target.
-    #[inline]
+    #[inline(always)]
     pub fn buffer_or(&mut self, buffer: WhichBuffer, unbound: ErrorCode) -> Outcome<BufferId> {
-        let (name, naming) = match buffer {
+        match buffer {
             WhichBuffer::Bound(target) => {
                 let target = self.target(target)?;
                 self.flush(target);
-                return Ok(self.model().buffer_on(target, unbound)?);
+                Ok(self.model().buffer_on(target, unbound)?)
             }
-            WhichBuffer::Named(name) => (name, Naming::Existing(ErrorCode::Operation)),
-            WhichBuffer::NamedExt(name) => (name, Naming::Bind),
-        };
+            WhichBuffer::Named(name) => self.named_buffer(name, Naming::Existing(ErrorCode::Operation)),
+            WhichBuffer::NamedExt(name) => self.named_buffer(name, Naming::Bind),
+        }
+    }
+
+    fn named_buffer(&mut self, name: u32, naming: Naming) -> Outcome<BufferId> {
         require(name != 0, Rejection::UnknownName { code: ErrorCode::Operation, kind: ObjectKind::Buffer, name })?;
         self.model().admit(name, naming)?;
         self.resolve(name)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn buffer(&mut self, buffer: WhichBuffer) -> Outcome<BufferId> {
         self.buffer_or(buffer, ErrorCode::Operation)
     }

@@ -278,8 +278,11 @@ impl Call<'_> {
         };
         let mut subroutines = Vec::new();
         for part in &usage.parts {
-            let all = versions.get(&part.program).into_iter().flat_map(|version| &version.subroutines);
-            subroutines.extend(all.filter(|each| each.stage.bit() & part.stages != 0).map(Subroutines::chosen));
+            for each in versions.get(&part.program).map_or(&[][..], |version| &version.subroutines) {
+                if each.stage.bit() & part.stages != 0 {
+                    subroutines.push(each.chosen());
+                }
+            }
         }
         let mut parts = running_parts(usage, draws).map(checked);
         match model.programs.selection()? {
@@ -297,11 +300,11 @@ impl Call<'_> {
     /// Forwards the draw, or else dispatch, with checked versions in place of the programs of `runs`.
     pub fn forward_checked(&mut self, mut runs: Vec<ShaderRun>, draws: bool) {
         self.flush_all();
-        let (usage, records) = (self.model().programs.usage().cloned(), self.make_room(&mut runs));
+        let records = self.make_room(&mut runs);
         self.context.group.substitutions.fetch_add(1, SeqCst);
         let substitution = Substitution(&self.context.group);
         let is_current = self.model().epochs.programs.get() == self.state().shaders.epoch;
-        let (Some(usage), Some(records), true) = (usage, records, is_current) else {
+        let (Some(ShaderRun { usage, .. }), Some(records), true) = (runs.first(), records, is_current) else {
             drop(substitution);
             self.forward();
             return;
@@ -309,14 +312,15 @@ impl Call<'_> {
         // Each call to the driver does this too, but then finds it done, which is cheaper.
         let uninterrupted = NoCancellation::new();
         let generic = BorrowedTarget::new(Target::Storage, self.model().bound[Target::Storage as usize]);
-        let slots = self.equip(&usage, &runs, records);
-        let shaders = self.substitute(&usage, draws);
+        let slots = self.equip(usage, &runs, records);
+        let shaders = self.substitute(usage, draws);
         drop(uninterrupted);
         self.await_results(runs);
         self.state().shaders.is_running = true;
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| self.forward()));
         self.state().shaders.is_running = false;
-        drop((shaders, slots, generic, substitution, NoCancellation::new()));
+        let uninterrupted = NoCancellation::new();
+        drop((shaders, slots, generic, substitution, uninterrupted));
         if let Err(thrown) = outcome {
             std::panic::resume_unwind(thrown);
         }

@@ -30,11 +30,16 @@ pub(super) fn find_bad(bytes: &ByteRange, trust: Trust) -> Option<BadMemory> {
 
 impl Call<'_> {
     /// The call is about to use `length` bytes at `address`, unless that is null.
+    #[inline(always)]
     pub fn check_memory(&mut self, what: &str, access: Access, address: u64, length: u64) -> Outcome {
         let is_familiar = || pages::is_small_and_known(address as usize, length as usize) && !is_watched_closely();
         if !self.state().checks || address == 0 || is_familiar() {
             return Ok(());
         }
+        self.check_unfamiliar_memory(what, access, address, length)
+    }
+
+    fn check_unfamiliar_memory(&mut self, what: &str, access: Access, address: u64, length: u64) -> Outcome {
         let (bytes, trust) =
             (address..address.saturating_add(length), if length <= PAGE as u64 { Trust::Any } else { Trust::Lasting });
         self.report(find_bad(&bytes, trust).map(|bad| client::explain(what, access, &bytes, bad)))

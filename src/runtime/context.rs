@@ -127,6 +127,10 @@ impl Context {
         let keeps_all_stacks = config.mode == Mode::Strict || config.mode == Mode::Check && script::program_is_python();
         let sees_every_upload = config.advice || config.mode == Mode::Check && client::is_watched_closely();
         let offered = CommandSet::offered_by_driver(&profile);
+        let mut model = Model::new(profile, group.model.clone());
+        if config.mode == Mode::Strict {
+            model.start_journal();
+        }
         let state = ContextState {
             keeps_all_stacks,
             draws_at_round: driver.calls().draws.get(),
@@ -139,7 +143,7 @@ impl Context {
                     && driver::function(command).is_some()
             }),
             offered,
-            model: Model::new(profile, group.model.clone()),
+            model,
             driver,
             checks: config.mode >= Mode::Check,
             strict: config.mode == Mode::Strict,
@@ -227,6 +231,7 @@ impl Drop for Context {
         let state = self.state.get_mut();
         lock(&self.group.members).deferrals.retain(|&other| !std::ptr::eq(other, state.driver.deferral()));
         if state.checks {
+            state.model.end_journal();
             let (model, mut objects) = (&state.model, self.group.model.lock());
             objects.shaders.left_behind.extend(state.shaders.programs());
             for owner in objects.shaders.own_buffers.values_mut().filter(|owner| **owner == model.number) {

@@ -16,7 +16,7 @@ use std::sync::Mutex;
 
 /// Client memory that a call hands to GL, if every page of it can be read. The driver may yet refuse the call for a
 /// reason of its own, and then it would never read these bytes.
-#[inline]
+#[inline(always)]
 fn readable<'a>(bytes: &ByteRange) -> Option<&'a [u8]> {
     let range = Some(span(bytes)).filter(|range| (1..=SHADOW_LIMIT as usize).contains(&range.len()))?;
     // SAFETY: the program hands these bytes to GL, and every page of them can be read.
@@ -35,6 +35,21 @@ impl ClientMemory for OwnMemory {
     #[inline]
     fn read<'a>(bytes: &ByteRange) -> Option<&'a [u8]> {
         readable(bytes).filter(|_| !client::is_watched_closely() || Self::is_good(bytes))
+    }
+}
+
+/// The same for fast paths, which run only where pages are all that is known of it.
+pub struct OwnPages;
+
+impl ClientMemory for OwnPages {
+    #[inline]
+    fn is_good(bytes: &ByteRange) -> bool {
+        OwnMemory::is_good(bytes)
+    }
+
+    #[inline(always)]
+    fn read<'a>(bytes: &ByteRange) -> Option<&'a [u8]> {
+        readable(bytes)
     }
 }
 

@@ -31,7 +31,7 @@ pub use coherence::{keep_coherent, needs_coherence};
 pub use context::{Context, ContextState};
 pub use current::{CurrentContext, note_bypass};
 pub use describe::report_panic;
-pub use environment::{OpenMappings, OwnMemory};
+pub use environment::{OpenMappings, OwnMemory, OwnPages};
 pub use fast_path::{FastPath, Next};
 pub use group::Group;
 pub use pointer::{In, Out};

@@ -1,6 +1,7 @@
 //! The program's pointers. Every read or write through one is here, and a handler makes it only of a call that is
 //! valid and for the extent that GL's own contract for that call gives.
 
+use std::borrow::Cow;
 use std::marker::PhantomData;
 
 /// A pointer to what a call reads, or an offset passed as one.
@@ -35,6 +36,17 @@ impl<T: Copy> In<T> {
     pub fn get(self, index: u32) -> Option<T> {
         // SAFETY: see the module's comment.
         (!self.is_null()).then(|| unsafe { (self.0 as *const T).add(index as usize).read_unaligned() })
+    }
+
+    /// Empty if the pointer is null.
+    #[inline(always)]
+    pub fn list<'a>(self, count: u32) -> Cow<'a, [T]> {
+        if self.is_null() || !(self.0 as *const T).is_aligned() {
+            std::hint::cold_path();
+            return self.iter(count).collect();
+        }
+        // SAFETY: see the module's comment.
+        Cow::Borrowed(unsafe { std::slice::from_raw_parts(self.0 as *const T, count as usize) })
     }
 
     pub fn iter(self, count: u32) -> impl Iterator<Item = T> {

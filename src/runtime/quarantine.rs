@@ -37,8 +37,9 @@ fn with_held<T>(model: &mut Model, kind: ObjectKind, work: impl FnOnce(&mut VecD
 impl Call<'_> {
     /// The name to give the program in place of `name`, which this call has just made. `has_object` is set if it made
     /// an object too.
+    #[inline(always)]
     pub fn name_not_lately_deleted(&mut self, kind: ObjectKind, name: u32, has_object: bool) -> u32 {
-        self.replace_if_lately_deleted(kind, name, has_object, self.command)
+        if self.state().strict { self.replace_if_lately_deleted(kind, name, has_object, self.command) } else { name }
     }
 
     /// A name for a buffer of Bindery's own.
@@ -55,7 +56,7 @@ impl Call<'_> {
         has_object: bool,
         command: Command,
     ) -> u32 {
-        if !self.state().strict || system::is_bypassed() {
+        if system::is_bypassed() {
             return name;
         }
         let ((reserve, free), model) = (commands(kind), self.model());
@@ -81,6 +82,7 @@ impl Call<'_> {
     }
 
     /// The program deletes these names, so the driver no longer keeps them for the shim.
+    #[inline(always)]
     pub fn release_held_names(&mut self, kind: ObjectKind, names: &[u32]) {
         if self.state().strict {
             with_held(self.model(), kind, |held| held.retain(|name| !names.contains(name)));

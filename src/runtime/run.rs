@@ -119,7 +119,8 @@ impl Call<'_> {
     #[inline(always)]
     fn judged_as_offered(&mut self, handler: Handler) -> Judged {
         let command = self.command;
-        match self.strictly(|model| portability::command(&model.profile, command)).and_then(|()| handler(self)) {
+        self.strictly(move |model| portability::command(&model.profile, command));
+        match handler(self) {
             Ok(result) => {
                 if self.state().strict && command.has(Property::SetsState) {
                     self.model().note_rebinds();

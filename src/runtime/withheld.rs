@@ -12,11 +12,6 @@ use std::sync::atomic::Ordering::Relaxed;
 impl Call<'_> {
     /// Forwards `glDeleteBuffers`, without the names that another context's deferred binds still need.
     pub fn forward_deletes(&mut self, names: &[u32]) {
-        if !self.model().epochs.is_shared() {
-            self.mark_all_sent();
-            self.forward();
-            return;
-        }
         let mut members = lock(&self.context.group.members);
         let needed = |name: &u32| members.is_waiting(*name);
         if !names.iter().any(needed) {

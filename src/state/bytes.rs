@@ -44,7 +44,15 @@ impl ByteSet {
         self.prefix == 0 && self.rest().is_empty()
     }
 
-    #[inline]
+    #[inline(always)]
+    pub fn clear(&mut self) {
+        self.prefix = 0;
+        if let Some(rest) = &mut self.rest {
+            rest.clear();
+        }
+    }
+
+    #[inline(always)]
     pub fn insert(&mut self, range: ByteRange) {
         if range.is_empty() || range.end <= self.prefix {
             return;

@@ -1,40 +1,7 @@
-//! Counts objects: for the report's totals, and by stack to find those that pile up unused.
+//! Counts objects by stack, to find those that pile up unused.
 
 use super::{ObjectKind, Origin, Site};
 use std::collections::BTreeMap;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-
-/// A quantity with its highest value so far.
-#[derive(Default)]
-#[repr(C)]
-pub struct Gauge {
-    pub now: AtomicU64,
-    pub peak: AtomicU64,
-}
-
-impl Gauge {
-    pub const fn new() -> Self {
-        Self { now: AtomicU64::new(0), peak: AtomicU64::new(0) }
-    }
-
-    pub fn change(&self, from: u64, to: u64) {
-        if from != to {
-            let step = to.wrapping_sub(from);
-            let now = self.now.fetch_add(step, Relaxed).wrapping_add(step);
-            if now > self.peak.load(Relaxed) {
-                self.peak.fetch_max(now, Relaxed);
-            }
-        }
-    }
-}
-
-/// Buffers and their bytes, over all the share groups that use this meter.
-#[derive(Default)]
-#[repr(C)]
-pub struct Meter {
-    pub buffers: Gauge,
-    pub bytes: Gauge,
-}
 
 pub const WINDOW_FRAMES: u64 = 30;
 
@@ -58,26 +25,58 @@ pub struct Census {
     pub frame: u64,
     /// A context of the group has swapped. Until then each round of drawing and waiting counts as a frame.
     pub swaps: bool,
-    pub tallies: BTreeMap<Site, Tally>,
+    pub tallies: Vec<Tally>,
+    /// Where each site's tally is.
+    positions: BTreeMap<Site, usize>,
+    /// The position that was last looked up. An object that lives for one draw has it looked up three times.
+    latest: usize,
+    /// How many windows have closed, up to the last that `window` can tell apart.
+    closed_windows: u16,
 }
 
 impl Census {
     /// The stamp of the current window. Never 0, which stands for an object that no draw has used.
     #[inline]
     pub fn window(&self) -> u16 {
-        (self.frame / WINDOW_FRAMES % u64::from(u16::MAX)) as u16 + 1
+        self.closed_windows + 1
     }
 
+    #[inline(always)]
     fn tally(&mut self, origin: Origin) -> Option<&mut Tally> {
-        self.tallies.get_mut(&origin?)
+        let site = origin?;
+        if self.tallies.get(self.latest).is_none_or(|tally| tally.site != site) {
+            self.latest = self.position(site)?;
+        }
+        self.tallies.get_mut(self.latest)
     }
 
+    #[inline(never)]
+    fn position(&self, site: Site) -> Option<usize> {
+        self.positions.get(&site).copied()
+    }
+
+    #[inline]
     pub fn made(&mut self, kind: ObjectKind, origin: Origin) {
-        let Some(site) = origin else { return };
-        let fresh = Tally { kind, site, live: 0, used: 0, idle: 0, streak: 0, last_made: 0, reported: false };
-        let tally = self.tallies.entry(site).or_insert(fresh);
-        tally.live += 1;
-        tally.last_made = self.frame;
+        let (Some(site), frame) = (origin, self.frame) else { return };
+        match self.tally(origin) {
+            Some(tally) => (tally.live, tally.last_made) = (tally.live + 1, frame),
+            None => self.start_tally(kind, site),
+        }
+    }
+
+    #[cold]
+    fn start_tally(&mut self, kind: ObjectKind, site: Site) {
+        self.positions.insert(site, self.tallies.len());
+        self.tallies.push(Tally {
+            kind,
+            site,
+            live: 1,
+            used: 0,
+            idle: 0,
+            streak: 0,
+            last_made: self.frame,
+            reported: false,
+        });
     }
 
     #[inline]
@@ -92,6 +91,7 @@ impl Census {
         }
     }
 
+    #[inline]
     pub fn deleted(&mut self, origin: Origin, used_in: u16) {
         let window = self.window();
         if let Some(tally) = self.tally(origin) {
@@ -106,7 +106,7 @@ impl Census {
     pub fn end_frame(&mut self) -> bool {
         if !std::mem::replace(&mut self.swaps, true) {
             // What went before was loading.
-            for tally in self.tallies.values_mut() {
+            for tally in &mut self.tallies {
                 tally.streak = 0;
             }
         }
@@ -123,7 +123,8 @@ impl Census {
         if !self.frame.is_multiple_of(WINDOW_FRAMES) {
             return false;
         }
-        for tally in self.tallies.values_mut() {
+        self.closed_windows = (self.closed_windows + 1) % u16::MAX;
+        for tally in &mut self.tallies {
             let idle = tally.live.saturating_sub(std::mem::take(&mut tally.used));
             tally.streak = if idle > tally.idle { tally.streak + 1 } else { 0 };
             tally.idle = idle;

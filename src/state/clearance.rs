@@ -1,11 +1,11 @@
-//! What is remembered of draws that were plainly right, so that while no buffer changes, the next ones only compare.
+//! What is remembered of draws that were plainly right, so that while their buffers stay as they are, the next ones only compare.
 
 use super::{BufferId, ByteRange, Draw, IndexFormat, IndexType, Indirect, Model, Reach, Strided, Target, Vertices};
 
 /// The limits within which draws from one vertex array are right.
 #[derive(Clone, Default)]
 pub struct Clearance {
-    /// The group's count of withdrawals when they were found; 0, which it never is, if they were not.
+    /// The group's `arrays` epoch when they were found; 0, which it never is, if they were not.
     pub stamp: u64,
     /// The program's `input_signature`.
     pub inputs: u64,
@@ -29,7 +29,7 @@ pub struct ClearedIndices {
 /// When a context's blocks were last found right.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct ClearedBlocks {
-    /// As a clearance's.
+    /// The group's `blocks` epoch.
     pub stamp: u64,
     /// The stamp of the program's usage.
     pub program: u64,
@@ -111,7 +111,7 @@ impl Model {
     pub fn clearance(&self) -> Option<&Clearance> {
         let array = &self.arrays.names.peek_dense(self.arrays.current_name())?.object;
         let clearance = &array.clearance;
-        let now = (self.epochs.withdrawals.get(), self.programs.input_signature, array.enabled);
+        let now = (self.epochs.arrays.get(), self.programs.input_signature, array.enabled);
         ((clearance.stamp, clearance.inputs, clearance.enabled) == now).then_some(clearance)
     }
 
@@ -127,13 +127,13 @@ impl Model {
             Some(kind) => (self.bound[Target::Element as usize], self.index_format(kind)?.word()),
             None => (BufferId::NONE, 0),
         };
-        let (stamp, buffer) = (self.epochs.withdrawals.get(), self.bound[Target::DrawIndirect as usize]);
+        let (stamp, buffer) = (self.epochs.arrays.get(), self.bound[Target::DrawIndirect as usize]);
         count_at.is_none().then_some(IndirectKey { stamp, buffer, commands, elements })
     }
 
     #[inline(always)]
     pub fn blocks_now(&self) -> ClearedBlocks {
-        ClearedBlocks { stamp: self.epochs.withdrawals.get(), program: self.programs.stamp }
+        ClearedBlocks { stamp: self.epochs.blocks.get(), program: self.programs.stamp }
     }
 
     #[inline(always)]

@@ -16,6 +16,8 @@ pub struct Extras {
     pub traffic: Option<Box<Traffic>>,
     pub shared_change: Option<Box<SharedChange>>,
     pub follows_reads: bool,
+    /// No read in a journal up to this tick matters.
+    pub settled_at: u64,
 }
 
 /// Bytes that an explicit-flush mapping left undefined.
@@ -29,8 +31,13 @@ impl Extras {
     /// Whether a write to the buffer has any of these to bring up to date, or to be refused for.
     #[inline]
     pub(super) fn follow_writes(&self) -> bool {
-        let Self { mapping, shadow, unflushed, hazards, traffic, .. } = self;
-        mapping.is_some() || shadow.is_some() || unflushed.is_some() || hazards.is_some() || traffic.is_some()
+        self.mapping.is_some() || self.follow_bytes()
+    }
+
+    #[inline(always)]
+    fn follow_bytes(&self) -> bool {
+        let Self { shadow, unflushed, hazards, traffic, .. } = self;
+        shadow.is_some() || unflushed.is_some() || hazards.is_some() || traffic.is_some()
     }
 }
 
@@ -46,6 +53,14 @@ impl Buffer {
         self.extras.as_ref().is_some_and(|extras| extras.follows_reads)
     }
 
+    #[inline]
+    pub fn has_shader_writes(&self) -> bool {
+        self.extras
+            .as_ref()
+            .and_then(|extras| extras.hazards.as_ref())
+            .is_some_and(|hazards| !hazards.writes.is_empty())
+    }
+
     pub fn start_shadow(&mut self) -> &mut Shadow {
         self.extras().shadow.get_or_insert_default()
     }
@@ -54,8 +69,14 @@ impl Buffer {
         self.extras.as_ref()?.unflushed.as_deref()
     }
 
-    #[inline]
+    #[inline(always)]
     fn changed(&mut self, range: &ByteRange) {
+        if self.extras.as_ref().is_some_and(|extras| extras.follow_bytes()) {
+            self.update_extras(range);
+        }
+    }
+
+    fn update_extras(&mut self, range: &ByteRange) {
         let Some(extras) = &mut self.extras else { return };
         if let Some(shadow) = &mut extras.shadow {
             shadow.forget(range);
@@ -73,11 +94,9 @@ impl Buffer {
     }
 
     /// The bytes hold new, defined values.
-    #[inline]
+    #[inline(always)]
     pub fn write(&mut self, range: ByteRange) {
-        if self.extras.is_some() {
-            self.changed(&range);
-        }
+        self.changed(&range);
         let size = self.size().unwrap_or(u64::MAX);
         // Under a live mapping, when GL's write lands is not known either.
         self.opaque = self.opaque && range != (0..size) || self.live_mapping().is_some();
@@ -104,10 +123,11 @@ impl Buffer {
     }
 
     /// The bytes are undefined from now on.
+    #[inline]
     pub fn discard(&mut self, range: ByteRange) {
         self.changed(&range);
         if range.start == 0 && self.size().is_some_and(|size| range.end >= size) {
-            self.written.remove(0..u64::MAX);
+            self.written.clear();
             self.opaque = false;
         } else {
             self.written.remove(range);
@@ -136,12 +156,19 @@ impl Buffer {
     }
 
     /// The first run of defined bytes that has some of `wanted`; empty if there is none.
-    #[inline]
+    #[inline(always)]
     pub fn defined_run(&self, wanted: &ByteRange) -> ByteRange {
         let size = self.size().unwrap_or(0);
         if self.volatile || self.live_mapping().is_some() {
             return 0..size;
         }
+        if wanted.start < self.written.prefix().min(wanted.end) && self.unflushed().is_none() {
+            return 0..self.written.prefix().min(size);
+        }
+        self.later_defined_run(wanted, size)
+    }
+
+    fn later_defined_run(&self, wanted: &ByteRange, size: u64) -> ByteRange {
         let run = self.written.runs_in(wanted).next().unwrap_or_default();
         let mut run = run.start.min(size)..run.end.min(size);
         for unflushed in self.unflushed().into_iter().flat_map(|unflushed| unflushed.bytes.runs_in(&(0..size))) {

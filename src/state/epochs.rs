@@ -25,13 +25,22 @@ impl Epoch {
     }
 }
 
+/// An epoch on a cache line of its own, since it changes often.
+#[derive(Default)]
+#[repr(align(64))]
+pub(super) struct Apart(pub Epoch);
+
 /// What lets a context trust its own caches without taking the lock.
 #[derive(Default)]
 pub struct Epochs {
     pub deletes: Epoch,
     pub programs: Epoch,
-    /// Raised whenever a buffer's facts are withdrawn, or a program changes. A clearance lasts until then.
-    pub withdrawals: Epoch,
+    /// Raised when facts that some vertex array's clearance rests on are withdrawn. All such clearances end then.
+    pub arrays: Epoch,
+    /// The same for the blocks that contexts have cleared.
+    pub blocks: Epoch,
+    /// The timeline's last tick.
+    pub(super) tick: Apart,
     /// The census's window.
     pub window: Epoch,
     /// How many contexts have joined.
@@ -39,6 +48,10 @@ pub struct Epochs {
 }
 
 impl Epochs {
+    pub(super) fn end_clearances(&self) {
+        self.arrays.raise();
+        self.blocks.raise();
+    }
     #[inline(always)]
     pub fn is_shared(&self) -> bool {
         self.contexts.get() > 1

@@ -3,11 +3,11 @@
 //! Facts are published when a draw finds none, and withdrawn whenever their buffer is borrowed for a change. A reader
 //! that races with that may get a mixture. Facts only ever spare a check, so that can hide a mistake, but not make one.
 
-use super::{Buffer, BufferId, ByteRange, Extras, IndexBound, IndexFormat};
+use super::{Buffer, BufferId, ByteRange, Epochs, Extras, IndexBound, IndexFormat};
 use crate::registry::enums::GL_DYNAMIC_STORAGE_BIT;
 use std::sync::OnceLock;
-use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU16, AtomicU32, AtomicU64};
 
 /// A name's low bits choose its row.
 const PAGES: usize = 128;
@@ -39,8 +39,22 @@ pub struct Facts {
     traits: AtomicU64,
     /// One bit for each context, by its number, whose reads can meet no write of a shader's or another context's.
     quiet_for: AtomicU64,
-    /// `IndexFormat::word` and the highest index of that format among the defined bytes; 0 if that is not known.
-    bound: [AtomicU64; 2],
+    /// `IndexFormat::word` of `highest_index`, or 0 if that is not known.
+    index_format: AtomicU64,
+    highest_index: AtomicU32,
+    /// The table's count of publications when these were published.
+    edition: AtomicU16,
+    /// Whether a clearance of arrays, and of blocks, may rest on this row. Other facts come and go at no cost to those.
+    clears_arrays: AtomicBool,
+    clears_blocks: AtomicBool,
+}
+
+/// Writing only when it must keeps the cache line shared between threads.
+#[inline(always)]
+fn set(flag: &AtomicBool) {
+    if !flag.load(Relaxed) {
+        flag.store(true, Relaxed);
+    }
 }
 
 impl Facts {
@@ -81,7 +95,36 @@ impl Facts {
     /// No index among the defined bytes is higher.
     #[inline(always)]
     pub fn highest_index(&self, format: IndexFormat) -> Option<u64> {
-        (self.bound[0].load(Relaxed) == format.word()).then(|| self.bound[1].load(Relaxed))
+        (self.index_format.load(Relaxed) == format.word()).then(|| self.highest_index.load(Relaxed).into())
+    }
+
+    /// Differs, as a rule, once the facts have been published again.
+    #[inline(always)]
+    pub fn edition(&self) -> u16 {
+        self.edition.load(Relaxed)
+    }
+
+    /// Has their withdrawal raise the `arrays` epoch.
+    #[inline(always)]
+    pub fn rely_for_arrays(&self) -> &Self {
+        set(&self.clears_arrays);
+        self
+    }
+
+    /// Has it raise the `blocks` epoch.
+    #[inline(always)]
+    pub fn rely_for_blocks(&self) {
+        set(&self.clears_blocks);
+    }
+
+    #[inline(never)]
+    fn end_clearances(&self, epochs: &Epochs) {
+        for (flag, epoch) in [(&self.clears_arrays, &epochs.arrays), (&self.clears_blocks, &epochs.blocks)] {
+            if flag.load(Relaxed) {
+                flag.store(false, Relaxed);
+                epoch.raise();
+            }
+        }
     }
 }
 
@@ -97,18 +140,26 @@ fn quiet_contexts(extras: &Extras) -> u64 {
         .map_or(u64::MAX, |change| change.seen_by.iter().map(bit).fold(0, |all, bit| all | bit))
 }
 
-pub struct FactTable([OnceLock<Box<[Facts; ROWS]>>; PAGES]);
+pub struct FactTable {
+    pages: [OnceLock<Box<[Facts; ROWS]>>; PAGES],
+    publications: Publications,
+}
+
+/// On a cache line of its own, since it changes while other threads read the pages.
+#[derive(Default)]
+#[repr(align(64))]
+struct Publications(AtomicU16);
 
 impl Default for FactTable {
     fn default() -> Self {
-        Self([const { OnceLock::new() }; PAGES])
+        Self { pages: [const { OnceLock::new() }; PAGES], publications: Publications::default() }
     }
 }
 
 impl FactTable {
     #[inline(always)]
     fn row(&self, name: u32) -> Option<&Facts> {
-        Some(&self.0[name as usize / ROWS % PAGES].get()?[name as usize % ROWS])
+        Some(&self.pages[name as usize / ROWS % PAGES].get()?[name as usize % ROWS])
     }
 
     /// `id` is not `BufferId::NONE`.
@@ -117,16 +168,17 @@ impl FactTable {
         self.row(id.name()).filter(|row| row.id.load(Relaxed) == id.word())
     }
 
-    /// Returns whether there may have been any.
     #[inline(always)]
-    pub(super) fn withdraw(&self, name: u32) -> bool {
-        let Some(row) = self.row(name).filter(|row| row.id.load(Relaxed) != 0) else { return false };
+    pub(super) fn withdraw(&self, name: u32, epochs: &Epochs) {
+        let Some(row) = self.row(name).filter(|row| row.id.load(Relaxed) != 0) else { return };
         row.id.store(0, Relaxed);
-        true
+        if row.clears_arrays.load(Relaxed) || row.clears_blocks.load(Relaxed) {
+            row.end_clearances(epochs);
+        }
     }
 
     pub(super) fn withdraw_all(&self) {
-        for row in self.0.iter().filter_map(OnceLock::get).flat_map(|page| page.iter()) {
+        for row in self.pages.iter().filter_map(OnceLock::get).flat_map(|page| page.iter()) {
             row.id.store(0, Relaxed);
         }
     }
@@ -135,31 +187,35 @@ impl FactTable {
     #[inline]
     pub(super) fn publish(&self, id: BufferId, buffer: &Buffer, wanted: &ByteRange, is_used: bool) -> Option<&Facts> {
         let storage = buffer.storage.filter(|_| buffer.blocking_mapping().is_none())?;
-        let (defined, extras) = (buffer.defined_run(wanted), buffer.extras.as_deref());
-        let shadow = extras.and_then(|extras| extras.shadow.as_deref());
-        let is_bare = extras.is_none_or(|extras| !extras.follow_writes());
-        let traits = [
-            (Trait::Used, is_used),
-            (Trait::Followed, buffer.follows_reads()),
-            (Trait::Unseen, buffer.is_unseen()),
-            (Trait::TakesUploads, is_bare && !buffer.opaque && storage.allows(GL_DYNAMIC_STORAGE_BIT)),
-            (Trait::TakesGpuWrites, buffer.opaque && shadow.is_none_or(|shadow| shadow.is_empty())),
-        ];
-        let bound = shadow.filter(|_| !buffer.is_unseen()).and_then(|shadow| shadow.bound_of(&defined));
-        let page = self.0[id.name() as usize / ROWS % PAGES]
+        let page = self.pages[id.name() as usize / ROWS % PAGES]
             .get_or_init(|| Box::new(std::array::from_fn(|_| Facts::default())));
-        let row = &page[id.name() as usize % ROWS];
+        let (row, defined) = (&page[id.name() as usize % ROWS], buffer.defined_run(wanted));
+        let bit = |each: Trait, holds: bool| u64::from(holds) << each as u32;
+        let mut traits = bit(Trait::Used, is_used) | bit(Trait::Unseen, buffer.is_unseen());
+        let (mut takes_uploads, mut takes_gpu_writes) =
+            (!buffer.opaque && storage.allows(GL_DYNAMIC_STORAGE_BIT), buffer.opaque);
+        let (mut quiet_for, mut bound) = (u64::MAX, None);
+        if let Some(extras) = buffer.extras.as_deref() {
+            traits |= bit(Trait::Followed, extras.follows_reads);
+            takes_uploads &= !extras.follow_writes();
+            quiet_for = quiet_contexts(extras);
+            if let Some(shadow) = extras.shadow.as_deref() {
+                traits |= shadow.version() << 8;
+                takes_gpu_writes &= shadow.is_empty();
+                bound = shadow.bound_of(&defined).filter(|_| !buffer.is_unseen());
+            }
+        }
+        traits |= bit(Trait::TakesUploads, takes_uploads) | bit(Trait::TakesGpuWrites, takes_gpu_writes);
+        let edition = self.publications.0.load(Relaxed).wrapping_add(1);
+        self.publications.0.store(edition, Relaxed);
         row.size.store(storage.size, Relaxed);
         row.defined[0].store(defined.start, Relaxed);
         row.defined[1].store(defined.end, Relaxed);
-        let version = shadow.map_or(0, |shadow| shadow.version());
-        row.traits.store(
-            traits.iter().fold(version << 8, |all, &(each, holds)| all | u64::from(holds) << each as u32),
-            Relaxed,
-        );
-        row.quiet_for.store(extras.map_or(u64::MAX, quiet_contexts), Relaxed);
-        row.bound[0].store(bound.map_or(0, |IndexBound { format, .. }| format.word()), Relaxed);
-        row.bound[1].store(bound.map_or(0, |IndexBound { highest, .. }| highest.into()), Relaxed);
+        row.traits.store(traits, Relaxed);
+        row.quiet_for.store(quiet_for, Relaxed);
+        row.index_format.store(bound.map_or(0, |IndexBound { format, .. }| format.word()), Relaxed);
+        row.highest_index.store(bound.map_or(0, |IndexBound { highest, .. }| highest), Relaxed);
+        row.edition.store(edition, Relaxed);
         row.id.store(id.word(), Relaxed);
         Some(row)
     }

@@ -2,8 +2,8 @@
 
 use super::{
     Buffer, BufferId, ByteRange, Census, Epochs, ErrorCode, Extras, FactTable, Facts, Hazards, IndexFormat, Meter,
-    NameTable, ObjectKind, Origin, Orphan, Orphans, Rejection, Shaders, Shadow, Site, Storage, Timeline, Unknown,
-    Verdict, WasteTallies,
+    MeterUser, NameTable, ObjectKind, Origin, Orphan, Orphans, Rejection, Resolved, Shaders, Shadow, Site, Storage,
+    Timeline, Unknown, Verdict, WasteTallies,
 };
 use crate::sys::{KeptErrno, SpinGuard, SpinLock};
 use rangemap::RangeInclusiveSet;
@@ -28,7 +28,7 @@ pub struct Objects {
     generated: RangeInclusiveSet<u32>,
     counted: u32,
     orphans: Orphans,
-    /// The place of the last buffer to be deleted, for the next new one.
+    /// The place of the last buffer to be forgotten, for the next new one.
     spare: Option<Box<Buffer>>,
 
     /// Without a driver: for each object, the contexts that may hold it. It outlives its name until they let go.
@@ -38,7 +38,7 @@ pub struct Objects {
     next_serial: u32,
     facts: Arc<FactTable>,
     epochs: Arc<Epochs>,
-    meter: &'static Meter,
+    meter: MeterUser,
     pub census: Census,
     pub timeline: Timeline,
     pub waste: WasteTallies,
@@ -61,7 +61,7 @@ impl ShareGroup {
     fn new(meter: &'static Meter, holders: Option<Holders>) -> Self {
         let (epochs, facts) = (Arc::<Epochs>::default(), Arc::<FactTable>::default());
         epochs.window.raise();
-        epochs.withdrawals.raise();
+        epochs.end_clearances();
         let objects = Objects {
             names: NameTable::default(),
             generated: RangeInclusiveSet::new(),
@@ -74,9 +74,9 @@ impl ShareGroup {
             next_serial: 0,
             facts: facts.clone(),
             epochs: epochs.clone(),
-            meter,
+            meter: MeterUser::new(meter),
             census: Census::default(),
-            timeline: Timeline::default(),
+            timeline: Timeline::new(epochs.clone()),
             waste: WasteTallies::new(),
             shaders: Shaders::default(),
             containers: BTreeMap::new(),
@@ -97,13 +97,18 @@ impl ShareGroup {
     /// Publishes the facts about `wanted` of a buffer that a draw uses, perhaps for indices of `format`.
     pub fn publish_used(&self, id: BufferId, wanted: &ByteRange, format: Option<IndexFormat>) -> Option<&Facts> {
         let (_errno, mut objects) = (KeptErrno::new(), self.lock());
-        objects.mark_used(id);
-        if let Some(format) = format
-            && let Some(shadow) = objects.seen_shadow(id)
+        let Objects { names, orphans, census, .. } = &mut *objects;
+        let is_live = names.get(id.name()).is_some_and(|buffer| buffer.serial == id.serial());
+        let buffer = Objects::find_mut(names, orphans, id)?;
+        if is_live {
+            census.used(buffer.created, &mut buffer.used_in);
+        }
+        if let Some(format) = format.filter(|_| !buffer.is_unseen())
+            && let Some(shadow) = buffer.shadow()
         {
             shadow.start_bound(format);
         }
-        self.facts.publish(id, objects.get(id)?, wanted, true)
+        self.facts.publish(id, buffer, wanted, true)
     }
 }
 
@@ -125,22 +130,20 @@ impl Objects {
 
     #[inline(always)]
     fn withdraw(&self, name: u32) {
-        if self.facts.withdraw(name) {
-            self.epochs.withdrawals.raise();
-        }
+        self.facts.withdraw(name, &self.epochs);
     }
 
     fn withdraw_all(&self) {
         self.facts.withdraw_all();
-        self.epochs.withdrawals.raise();
+        self.epochs.end_clearances();
     }
 
     pub fn programs_changed(&self) {
-        self.epochs.withdrawals.raise();
+        self.epochs.end_clearances();
         self.epochs.programs.raise();
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, id: BufferId) -> Option<&Buffer> {
         let live = self.names.peek_dense(id.name()).filter(|buffer| buffer.serial == id.serial());
         live.or_else(|| self.get_unusual(id))
@@ -149,31 +152,41 @@ impl Objects {
     #[cold]
     fn get_unusual(&self, id: BufferId) -> Option<&Buffer> {
         let live = self.names.get(id.name()).filter(|buffer| buffer.serial == id.serial());
-        live.or_else(|| Some(&self.orphans.get(id.serial())?.buffer))
+        live.or_else(|| Some(&*self.orphans.get(id.serial())?.buffer))
     }
 
-    #[inline]
+    #[inline(always)]
     fn find_mut<'a>(
         names: &'a mut NameTable<Buffer>,
         orphans: &'a mut Orphans,
         id: BufferId,
     ) -> Option<&'a mut Buffer> {
-        let live = names.get_mut(id.name()).filter(|buffer| buffer.serial == id.serial());
-        live.or_else(|| Some(&mut orphans.get_mut(id.serial())?.buffer))
+        match names.get_mut(id.name()) {
+            Some(buffer) if buffer.serial == id.serial() => Some(buffer),
+            _ => orphans.buffer_mut(id.serial()),
+        }
     }
 
     /// This withdraws the buffer's facts.
-    #[inline]
+    #[inline(always)]
     pub fn get_mut(&mut self, id: BufferId) -> Option<&mut Buffer> {
         self.withdraw(id.name());
         Self::find_mut(&mut self.names, &mut self.orphans, id)
     }
 
-    /// Publishes a buffer's facts about `wanted`.
-    pub fn publish(&self, id: BufferId, wanted: &ByteRange) {
-        if let Some(buffer) = self.get(id) {
-            self.facts.publish(id, buffer, wanted, buffer.used_in == self.census.window());
-        }
+    /// Makes a change, and publishes the facts about the bytes that it returns, which the next draw is likely to want.
+    #[inline(always)]
+    pub fn change_and_publish(
+        &mut self,
+        id: BufferId,
+        change: impl FnOnce(&mut Buffer, Storage) -> Verdict<ByteRange>,
+    ) -> Verdict {
+        self.withdraw(id.name());
+        let unknown = Rejection::Unknown(Unknown::Storage);
+        let buffer = Self::find_mut(&mut self.names, &mut self.orphans, id).ok_or(unknown)?;
+        let wanted = change(buffer, buffer.storage.ok_or(unknown)?)?;
+        self.facts.publish(id, buffer, &wanted, buffer.used_in == self.census.window());
+        Ok(())
     }
 
     /// For what the facts do not depend on.
@@ -195,9 +208,16 @@ impl Objects {
     }
 
     /// The buffer and its storage, or the verdict that the model cannot judge a call on it.
-    #[inline]
+    #[inline(always)]
     pub fn known(&mut self, id: BufferId) -> Verdict<(&mut Buffer, Storage)> {
         let known = self.get_mut(id).and_then(|buffer| buffer.storage.map(|storage| (buffer, storage)));
+        known.ok_or(Rejection::Unknown(Unknown::Storage))
+    }
+
+    /// The same for a look that leaves its facts as they are.
+    #[inline(always)]
+    pub fn peek(&self, id: BufferId) -> Verdict<(&Buffer, Storage)> {
+        let known = self.get(id).and_then(|buffer| buffer.storage.map(|storage| (buffer, storage)));
         known.ok_or(Rejection::Unknown(Unknown::Storage))
     }
 
@@ -253,7 +273,9 @@ impl Objects {
 
     /// `glGenBuffers` returned `name`.
     pub fn reserve(&mut self, name: u32, origin: Origin) {
-        self.delete(name, None);
+        if self.names.get(name).is_some() {
+            self.delete(name, None);
+        }
         match name.saturating_sub(self.counted) {
             0 => {}
             1 => self.counted = name,
@@ -265,35 +287,38 @@ impl Objects {
     fn add_name(&mut self, name: u32, origin: Origin) {
         self.census.made(ObjectKind::Buffer, origin);
         let mut buffer = self.spare.take().unwrap_or_default();
-        buffer.created = origin;
+        *buffer = Buffer { created: origin, ..Buffer::default() };
         self.names.insert_boxed(name, buffer);
     }
 
-    /// Gives `name` its object, as a first bind does. Another thread may just have done so.
-    pub fn create(&mut self, name: u32, origin: Origin) -> BufferId {
-        if let Some(id) = self.id(name) {
-            return id;
-        }
+    /// The program uses `name`, which it need not have generated.
+    pub fn adopt_name(&mut self, name: u32, origin: Origin) {
         if self.names.get(name).is_none() {
             self.add_name(name, origin);
         }
-        self.next_serial = self.next_serial % (u32::MAX - 1) + 1;
+    }
+
+    /// The object of a name that is in use. One that is only reserved is given its object, as by a first bind.
+    #[inline]
+    pub fn realize(&mut self, name: u32) -> Option<Resolved> {
         let volatile = self.has_unseen_writers();
-        if let Some(buffer) = self.names.get_mut(name) {
+        let buffer = self.names.get_mut(name)?;
+        let is_new = buffer.serial == 0;
+        if is_new {
+            self.next_serial = self.next_serial % (u32::MAX - 1) + 1;
             buffer.volatile |= volatile;
             (buffer.serial, buffer.storage) = (self.next_serial, Some(Storage::EMPTY));
+            self.meter.add_buffer();
         }
-        self.meter.buffers.change(0, 1);
-        BufferId::new(name, self.next_serial)
+        Some(Resolved { id: BufferId::new(name, buffer.serial), is_new })
     }
 
     /// Frees the name, and returns the object that it had.
     pub fn delete(&mut self, name: u32, origin: Origin) -> Option<BufferId> {
-        let mut buffer = std::mem::take(&mut **self.spare.insert(self.names.remove(name)?));
+        let mut buffer = self.names.remove(name)?;
         self.census.deleted(buffer.created, buffer.used_in);
         let id = Some(BufferId::new(name, buffer.serial)).filter(|id| id.serial() != 0)?;
-        self.meter.buffers.change(1, 0);
-        self.meter.bytes.change(buffer.size().unwrap_or(0), 0);
+        self.meter.remove_buffer(buffer.size());
         if let Some(extras) = &mut buffer.extras {
             (extras.mapping, extras.shadow, extras.hazards, extras.traffic) = (None, None, None, None);
         }
@@ -301,19 +326,28 @@ impl Objects {
             self.timeline.watched.remove(&id);
         }
         let is_held = |serial| self.holders.as_ref().is_some_and(|holders| holders.contains_key(&serial));
-        self.orphans.add(Orphan { id, buffer, deleted: origin, names_made: self.names.made }, is_held);
+        self.spare = self.orphans.add(Orphan { id, buffer, deleted: origin, names_made: self.names.made }, is_held);
         self.epochs.deletes.raise();
         self.withdraw(name);
         Some(id)
     }
 
+    /// The buffer has new memory, or the driver waited for the old: no earlier command reads it.
+    pub fn settle(&mut self, id: BufferId) {
+        self.withdraw(id.name());
+        if let Some(buffer) = Self::find_mut(&mut self.names, &mut self.orphans, id) {
+            self.timeline.settle(buffer);
+        }
+    }
+
     /// Replaces the storage, which ends any mapping and leaves every byte undefined.
     pub fn set_storage(&mut self, id: BufferId, storage: Option<Storage>) -> Option<&mut Buffer> {
-        self.settle(id);
-        let (meter, is_live) = (self.meter, self.id(id.name()) == Some(id));
-        let buffer = self.get_mut(id)?;
+        self.withdraw(id.name());
+        let is_live = self.id(id.name()) == Some(id);
+        let buffer = Self::find_mut(&mut self.names, &mut self.orphans, id)?;
+        self.timeline.settle(buffer);
         if is_live {
-            meter.bytes.change(buffer.size().unwrap_or(0), storage.map_or(0, |storage| storage.size));
+            self.meter.resize(buffer.size(), storage.map(|storage| storage.size));
         }
         buffer.storage = storage;
         buffer.discard(0..u64::MAX);
@@ -344,7 +378,7 @@ impl Objects {
             return;
         }
         self.forgettings += 1;
-        self.timeline.journal.clear();
+        self.timeline.clear_journals();
         let for_good = self.has_unseen_writers();
         for buffer in self.buffers_mut() {
             buffer.write_unseen(0..u64::MAX);
@@ -382,6 +416,7 @@ impl Objects {
         }
     }
 
+    #[inline]
     pub fn hold(&mut self, id: BufferId, context: u32) {
         if let Some(holders) = &mut self.holders {
             holders.entry(id.serial()).or_default().insert(context);
@@ -420,8 +455,7 @@ impl Objects {
 impl Drop for Objects {
     fn drop(&mut self) {
         for buffer in self.names.values().filter(|buffer| buffer.serial != 0) {
-            self.meter.buffers.change(1, 0);
-            self.meter.bytes.change(buffer.size().unwrap_or(0), 0);
+            self.meter.remove_buffer(buffer.size());
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The order of reads, shader writes, fences and barriers, which `strict` mode judges in place of timing.
 
-use super::{Buffer, BufferId, ByteRange, Journal, Measurement, Origin, Provisional, Reads, Strided};
+use super::{Buffer, BufferId, ByteRange, Epochs, Journal, Measurement, Origin, Provisional, Reads, Strided};
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::Arc;
 
@@ -86,23 +86,32 @@ impl Buffer {
 }
 
 /// How far each context of a share group is known to have got.
-#[derive(Default)]
 pub struct Timeline {
-    tick: u64,
+    epochs: Arc<Epochs>,
     /// By the context's number.
     finished: BTreeMap<u32, u64>,
     /// Every context has got at least this far.
     all_finished: u64,
     /// Buffers whose reads hold snapshots.
     pub watched: BTreeSet<BufferId>,
-    pub journal: Journal,
+    /// Those of the contexts that keep one.
+    pub(super) journals: Vec<Arc<Journal>>,
 }
 
 impl Timeline {
+    pub fn new(epochs: Arc<Epochs>) -> Self {
+        Self { epochs, finished: BTreeMap::new(), all_finished: 0, watched: BTreeSet::new(), journals: Vec::new() }
+    }
+
+    #[inline]
+    pub(super) fn next_tick(&mut self) -> u64 {
+        self.epochs.tick.0.raise();
+        self.epochs.tick.0.get()
+    }
+
     #[inline]
     pub fn advance(&mut self, context: u32) -> Moment {
-        self.tick += 1;
-        Moment { context, tick: self.tick }
+        Moment { context, tick: self.next_tick() }
     }
 
     pub fn finish(&mut self, moment: Moment) {
@@ -111,7 +120,7 @@ impl Timeline {
     }
 
     pub fn finish_all(&mut self) {
-        self.all_finished = self.tick;
+        self.all_finished = self.next_tick();
     }
 
     pub fn is_finished(&self, moment: Moment) -> bool {

@@ -1,6 +1,6 @@
 //! Lists of indices, and the vertices that they name.
 
-use super::{BufferId, ByteRange, IndexRange, IndexType, index_range};
+use super::{BufferId, ByteRange, IndexRange, IndexType, highest_index, index_range};
 use std::sync::OnceLock;
 
 /// How bytes are read as indices.
@@ -21,6 +21,12 @@ impl IndexFormat {
     #[inline]
     pub fn range(self, bytes: &[u8]) -> Option<IndexRange> {
         index_range(bytes, self.kind, self.restart)
+    }
+
+    /// 0 when every index is the restart index.
+    #[inline(always)]
+    pub fn highest(self, bytes: &[u8]) -> u32 {
+        highest_index(bytes, self.kind, self.restart)
     }
 }
 

@@ -1,8 +1,10 @@
 //! The latest reads of buffers that have never been mapped without synchronization. Most never are, so their reads are only
 //! written down in order. A buffer's own are picked out at its first such mapping, and it is followed from then on.
 
-use super::{BufferId, IndexFormat, Moment, Objects, Origin, PendingRead, Strided, Subset};
+use super::{Buffer, BufferId, IndexFormat, Model, Moment, Objects, Origin, PendingRead, Strided, Subset, Timeline};
+use crate::sys::SpinLock;
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 const REMEMBERED: usize = 8192;
 
@@ -30,31 +32,82 @@ pub struct Read {
     pub chosen: Chosen,
 }
 
-enum Entry {
-    Read(Read, Moment, Origin),
-    /// No earlier read of the buffer matters.
-    Settled(BufferId),
+struct Entry {
+    read: Read,
+    tick: u64,
+    origin: Origin,
 }
 
-#[derive(Default)]
-pub struct Journal(VecDeque<Entry>);
+/// Each context has its own, so that a plain draw does not wait for another thread's.
+pub struct Journal {
+    context: u32,
+    entries: SpinLock<VecDeque<Entry>>,
+}
 
 impl Journal {
     #[inline(always)]
-    fn push(&mut self, entry: Entry) {
-        if self.0.len() == REMEMBERED {
-            self.0.pop_front();
+    pub fn add(&self, reads: impl IntoIterator<Item = Read>, tick: u64, origin: Origin) {
+        let mut entries = self.entries.lock();
+        for read in reads {
+            if entries.len() == REMEMBERED {
+                entries.pop_front();
+            }
+            entries.push_back(Entry { read, tick, origin });
         }
-        self.0.push_back(entry);
+    }
+}
+
+impl Model {
+    /// Has the context keep a journal, until `end_journal`.
+    pub fn start_journal(&mut self) {
+        let journal = Arc::new(Journal { context: self.number, entries: SpinLock::default() });
+        self.group.lock().timeline.journals.push(journal.clone());
+        self.journal = Some(journal);
     }
 
+    pub fn end_journal(&mut self) {
+        self.journal = None;
+        self.group.lock().timeline.journals.retain(|journal| journal.context != self.number);
+    }
+
+    /// Notes a plain draw's reads. They need no tick of their own: they come after the last, and no later than the next.
     #[inline(always)]
-    pub fn add(&mut self, read: Read, at: Moment, origin: Origin) {
-        self.push(Entry::Read(read, at, origin));
+    pub fn add_to_journal(&self, reads: impl IntoIterator<Item = Read>, origin: Origin) {
+        if let Some(journal) = &self.journal {
+            journal.add(reads, self.epochs.tick.0.get() + 1, origin);
+        }
+    }
+}
+
+impl Timeline {
+    /// No earlier command reads `buffer`.
+    #[inline(always)]
+    pub(super) fn settle(&mut self, buffer: &mut Buffer) {
+        buffer.forget_reads();
+        if !self.journals.is_empty() {
+            buffer.extras().settled_at = self.next_tick();
+        }
     }
 
-    pub(super) fn clear(&mut self) {
-        self.0.clear();
+    pub(super) fn clear_journals(&mut self) {
+        for journal in &self.journals {
+            journal.entries.lock().clear();
+        }
+    }
+
+    /// The journals' reads of a buffer that are later than `tick` and may not have finished, the earliest first.
+    fn unfinished_reads(&self, id: BufferId, tick: u64) -> Vec<(Read, Moment, Origin)> {
+        let mut reads = Vec::new();
+        for journal in &self.journals {
+            let entries = journal.entries.lock();
+            let first = entries.partition_point(|entry| entry.tick <= tick);
+            for Entry { read, tick, origin } in entries.range(first..).filter(|entry| entry.read.buffer == id) {
+                reads.push((read.clone(), Moment { context: journal.context, tick: *tick }, *origin));
+            }
+        }
+        reads.retain(|&(_, at, _)| !self.is_finished(at));
+        reads.sort_by_key(|(_, at, _)| at.tick);
+        reads
     }
 }
 
@@ -72,17 +125,6 @@ impl Objects {
         }
     }
 
-    /// The buffer has new memory, or the driver waited for the old: no earlier command reads it.
-    #[inline]
-    pub fn settle(&mut self, id: BufferId) {
-        let keeps_journal = !self.timeline.journal.0.is_empty();
-        let Some(buffer) = self.get_mut(id) else { return };
-        buffer.forget_reads();
-        if keeps_journal && !buffer.follows_reads() {
-            self.timeline.journal.push(Entry::Settled(id));
-        }
-    }
-
     /// The program can write to the buffer with no wait from now on.
     pub fn follow_reads(&mut self, id: BufferId) {
         let Some(buffer) = self.get_mut(id).filter(|buffer| !buffer.follows_reads()) else { return };
@@ -90,17 +132,8 @@ impl Objects {
         if buffer.used_in == 0 {
             return;
         }
-        let mut reads = Vec::new();
-        for entry in self.timeline.journal.0.iter().rev() {
-            match entry {
-                Entry::Settled(settled) if *settled == id => break,
-                Entry::Read(read, at, origin) if read.buffer == id && !self.timeline.is_finished(*at) => {
-                    reads.push((read.clone(), *at, *origin));
-                }
-                _ => {}
-            }
-        }
-        for (read, at, origin) in reads.into_iter().rev() {
+        let settled_at = buffer.extras().settled_at;
+        for (read, at, origin) in self.timeline.unfinished_reads(id, settled_at) {
             let (bytes, subset) = self.resolve(read);
             if let Some((hazards, timeline)) = self.hazards_and_timeline(id) {
                 hazards.reads.add(PendingRead { bytes, subset, at, origin, snapshot: None }, timeline);

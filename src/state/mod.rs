@@ -22,7 +22,9 @@ mod history;
 mod indices;
 mod journal;
 mod lost;
+mod mapping;
 mod measured;
+mod meter;
 mod model;
 mod names;
 mod needs;
@@ -56,7 +58,7 @@ pub use batch::{Aspect, Batch, BatchKey, CHECKED_COMMANDS, Detail};
 pub use bindings::{Extent, Slot, check_run, grown};
 pub use buffer::{Buffer, BufferId, BufferKey, MUTABLE_FLAGS, Mapping, Storage};
 pub use bytes::{ByteRange, ByteSet, Strided, overlap, span};
-pub use census::{Census, Gauge, Meter, WINDOW_FRAMES};
+pub use census::{Census, WINDOW_FRAMES};
 pub use clearance::{Clearance, ClearedBlocks, ClearedIndices, KnownReaches};
 pub use client::{Client, Restart, is_modelled_capability};
 pub use containers::Containers;
@@ -72,7 +74,8 @@ pub use indices::{IndexFormat, IndexList, ScanKey, Scanned, Scans, joined};
 pub use journal::{Chosen, Journal, Read, ShadowedIndices};
 pub use lost::{Elsewhere, LostNames};
 pub use measured::{Grain, Measurement, Provisional, Touches};
-pub use model::{Model, Naming};
+pub use meter::{Meter, MeterUser};
+pub use model::{Model, Naming, Resolved};
 pub use names::{NameTable, ObjectKind};
 pub use needs::{BlockNeed, Contents};
 pub use origin::{Origin, Site, Whence};
@@ -88,7 +91,7 @@ pub use rejection::{
     Bounds, ErrorCode, Rejection, Verdict, count, first_fault, require, require_aligned, require_argument,
     require_index,
 };
-pub use scan::index_range;
+pub use scan::{highest_index, index_range};
 pub use selection::{Programs, Selection};
 pub use shader::{Obstacle, Source, Stage, Unchecked};
 pub use shadow::{IndexBound, SHADOW_LIMIT, Shadow};

@@ -1,8 +1,9 @@
 //! One context's state, and how it turns buffer names into objects.
 
 use super::{
-    Api, BufferId, ClearedBlocks, Client, Containers, Epochs, ErrorCode, Feedback, History, KnownReaches, ObjectKind,
-    Objects, Origin, Profile, Programs, Rejection, Scans, ShareGroup, Slot, Target, Unknown, Verdict, VertexArray,
+    Api, BufferId, ClearedBlocks, Client, Containers, Epochs, ErrorCode, Feedback, History, Journal, KnownReaches,
+    ObjectKind, Objects, Origin, Profile, Programs, Rejection, Scans, ShareGroup, Slot, Target, Unknown, Verdict,
+    VertexArray,
 };
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -23,38 +24,54 @@ impl LiveNames {
         Some(std::hint::select_unpredictable(name == 0, BufferId::NONE, row)).filter(|id| id.name() == name)
     }
 
+    #[inline(always)]
     fn row(&mut self, id: BufferId) -> &mut BufferId {
         let mask = self.rows.len() - 1;
         &mut self.rows[id.name() as usize & mask]
     }
 
+    #[inline]
     fn insert(&mut self, id: BufferId) {
         if *self.row(id) != BufferId::NONE && self.filled * 2 > self.rows.len() {
-            let larger = vec![BufferId::NONE; self.rows.len() * 2];
-            for old in std::mem::replace(&mut self.rows, larger).into_iter().filter(|&old| old != BufferId::NONE) {
-                *self.row(old) = old;
-            }
+            self.grow();
         }
-        if *self.row(id) == BufferId::NONE {
-            self.filled += 1;
-        }
-        *self.row(id) = id;
+        self.filled += usize::from(std::mem::replace(self.row(id), id) == BufferId::NONE);
     }
 
-    /// Drops the names deleted since the last time, by any context.
+    #[cold]
+    fn grow(&mut self) {
+        let larger = vec![BufferId::NONE; self.rows.len() * 2];
+        for old in std::mem::replace(&mut self.rows, larger).into_iter().filter(|&old| old != BufferId::NONE) {
+            *self.row(old) = old;
+        }
+    }
+
+    #[inline]
+    fn remove(&mut self, id: BufferId) {
+        if *self.row(id) == id {
+            *self.row(id) = BufferId::NONE;
+            self.filled -= 1;
+        }
+    }
+
+    /// Drops the names deleted since the last time, by any context. `deletes` is the group's count of them.
+    #[inline(always)]
     fn catch_up(&mut self, objects: &Objects, deletes: u64) {
-        let missed = deletes - self.deletes_seen;
-        self.deletes_seen = deletes;
-        let Some(deleted) = objects.last_deletes(missed) else {
+        if deletes != self.deletes_seen {
+            self.drop_last(objects, deletes - self.deletes_seen);
+            self.deletes_seen = deletes;
+        }
+    }
+
+    #[inline(never)]
+    fn drop_last(&mut self, objects: &Objects, count: u64) {
+        let Some(deleted) = objects.last_deletes(count) else {
             self.rows.fill(BufferId::NONE);
             self.filled = 0;
             return;
         };
         for id in deleted {
-            if *self.row(id) == id {
-                *self.row(id) = BufferId::NONE;
-                self.filled -= 1;
-            }
+            self.remove(id);
         }
     }
 }
@@ -68,6 +85,23 @@ pub enum Naming {
     Generated,
     /// Refuses it with this error.
     Existing(ErrorCode),
+}
+
+/// The object behind a name.
+#[derive(Clone, Copy)]
+pub struct Resolved {
+    pub id: BufferId,
+    /// The name was only reserved until now.
+    pub is_new: bool,
+}
+
+/// A buffer that has just lost its name.
+pub struct Deleted {
+    pub id: BufferId,
+    /// The targets on which it held an indexed slot.
+    pub indexed: Vec<Target>,
+    /// No buffer names have been made unseen.
+    pub are_names_complete: bool,
 }
 
 pub struct Model {
@@ -90,6 +124,8 @@ pub struct Model {
     /// Some slot may hold an object that the model does not know it to, so a delete may unbind more than it expects.
     pub may_hold_unknown: bool,
     pub scans: Scans,
+    /// Only in `strict` mode.
+    pub journal: Option<Arc<Journal>>,
     pub cleared_blocks: ClearedBlocks,
     pub known_reaches: KnownReaches,
     /// For each bit of `glMemoryBarrier`, the tick of the last barrier that had it.
@@ -115,6 +151,7 @@ impl Model {
             programs: Programs::default(),
             may_hold_unknown: false,
             scans: Scans::default(),
+            journal: None,
             cleared_blocks: ClearedBlocks::default(),
             known_reaches: KnownReaches::default(),
             barriers: [0; 16],
@@ -130,12 +167,6 @@ impl Model {
     #[inline(always)]
     pub fn is_cache_current(&self) -> bool {
         self.epochs.deletes.get() == self.live.deletes_seen
-    }
-
-    /// Whether a bind of `name` would create an object.
-    #[inline]
-    pub fn lacks_object(&self, name: u32) -> bool {
-        name != 0 && self.cached(name).is_none() && self.group.lock().id(name).is_none()
     }
 
     pub fn has_name(&self, kind: ObjectKind, name: u32) -> bool {
@@ -172,18 +203,31 @@ impl Model {
 
     /// The object behind an admitted name, made now if this is its first use.
     pub fn resolve(&mut self, name: u32, origin: Origin) -> BufferId {
-        if let Some(id) = self.cached(name) {
-            return id;
+        // Another thread may delete the name in between.
+        loop {
+            match self.resolve_known(name) {
+                Some(resolved) => return resolved.id,
+                None => self.group.lock().adopt_name(name, origin),
+            }
         }
+    }
+
+    /// The same for 0 or a name that is in use; `None`, with nothing changed, for any other.
+    #[inline(always)]
+    pub fn resolve_known(&mut self, name: u32) -> Option<Resolved> {
+        self.cached(name).map(|id| Resolved { id, is_new: false }).or_else(|| self.resolve_in_group(name))
+    }
+
+    fn resolve_in_group(&mut self, name: u32) -> Option<Resolved> {
         let mut objects = self.group.lock();
         self.live.catch_up(&objects, self.epochs.deletes.get());
         if name == 0 {
-            return BufferId::NONE;
+            return Some(Resolved { id: BufferId::NONE, is_new: false });
         }
-        let id = objects.create(name, origin);
-        objects.hold(id, self.number);
-        self.live.insert(id);
-        id
+        let resolved = objects.realize(name)?;
+        objects.hold(resolved.id, self.number);
+        self.live.insert(resolved.id);
+        Some(resolved)
     }
 
     /// The buffer on `target`, for a call that needs one; `code` is the error when there is none.
@@ -196,31 +240,39 @@ impl Model {
     }
 
     /// Frees a name, and unbinds its object from this context, its vertex array and its feedback object only.
-    /// Returns the object and the targets on which it held an indexed slot.
-    pub fn delete_buffer(&mut self, name: u32, origin: Origin) -> Option<(BufferId, Vec<Target>)> {
-        let id = {
-            let mut objects = self.group.lock();
-            let id = objects.delete(name, origin);
-            self.live.catch_up(&objects, self.epochs.deletes.get());
-            id?
-        };
-        for target in Target::ALL {
-            if self.bound[target as usize] == id {
-                self.bind(target, BufferId::NONE);
-            }
+    pub fn delete_buffer(&mut self, name: u32, origin: Origin) -> Option<Deleted> {
+        let mut objects = self.group.lock();
+        self.live.catch_up(&objects, self.epochs.deletes.get());
+        let id = objects.delete(name, origin)?;
+        self.live.remove(id);
+        self.live.deletes_seen += 1;
+        let are_names_complete = objects.names.complete;
+        drop(objects);
+        let mut targets = (0..Target::COUNT).fold(0u32, |mask, at| mask | u32::from(self.bound[at] == id) << at);
+        while let Some(&target) = Target::ALL.get(targets.trailing_zeros() as usize) {
+            self.bind(target, BufferId::NONE);
+            targets &= targets - 1;
         }
         self.arrays.current_mut().detach(id, origin);
-        let mut indexed = Vec::new();
+        let holds = |slots: &Vec<Slot>| slots.iter().any(|slot| slot.buffer == id);
+        let is_indexed = self.indexed.iter().any(holds) || holds(&self.feedbacks.current().slots);
+        Some(Deleted {
+            id,
+            are_names_complete,
+            indexed: if is_indexed { self.empty_slots_of(id, origin) } else { Vec::new() },
+        })
+    }
+
+    #[cold]
+    fn empty_slots_of(&mut self, id: BufferId, origin: Origin) -> Vec<Target> {
+        let mut targets = Vec::new();
         for target in Target::INDEXED {
-            if self.slots(target).iter().all(|slot| slot.buffer != id) {
-                continue;
-            }
             for slot in self.slots_mut(target).iter_mut().filter(|slot| slot.buffer == id) {
                 slot.set(Slot::default(), origin);
-                indexed.push(target);
+                targets.push(target);
             }
         }
-        Some((id, indexed))
+        targets
     }
 
     /// Every object that this context can still reach.

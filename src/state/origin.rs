@@ -45,6 +45,12 @@ impl Site {
         Self(PRESENT | (command as u64) << COMMAND_SHIFT | place)
     }
 
+    /// The same place, where another command was called.
+    #[inline(always)]
+    pub fn with_command(self, command: Command) -> Self {
+        Self(PRESENT | (command.number() as u64) << COMMAND_SHIFT | self.0.get() % (1 << COMMAND_SHIFT))
+    }
+
     pub fn command(self) -> Option<Command> {
         Command::from_number(((self.0.get() & !PRESENT.get()) >> COMMAND_SHIFT) as usize)
     }

@@ -1,68 +1,82 @@
 //! Deleted buffers, which live on without their names.
 
 use super::{Buffer, BufferId, Origin};
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::BTreeMap;
 
 /// How many are remembered, for contexts that still use them and for findings that name them.
 const REMEMBERED: usize = 1024;
 
 pub struct Orphan {
     pub id: BufferId,
-    pub buffer: Buffer,
+    pub buffer: Box<Buffer>,
     pub deleted: Origin,
     /// What `NameTable::made` was then.
     pub names_made: u64,
 }
 
-/// The latest lie side by side in order, since a program may delete a buffer for every draw.
+/// The latest lie in a ring, since a program may delete a buffer for every draw.
 #[derive(Default)]
 pub struct Orphans {
-    /// Each has the number of the one before it that has the same row of `latest`. They are numbered from 1.
-    recent: VecDeque<(Orphan, u64)>,
-    /// How many have left `recent`.
-    forgotten: u64,
+    /// They are numbered from 0, and a number's low bits choose its place.
+    recent: Vec<Linked>,
+    /// How many there have been.
+    count: usize,
     /// The number of the latest orphan, by the low bits of its serial number.
-    latest: Vec<u64>,
+    latest: Vec<usize>,
     /// Those that have left `recent` while a driverless context held them, by serial number.
     held: BTreeMap<u32, Orphan>,
 }
 
+struct Linked {
+    orphan: Orphan,
+    /// The number of the one before it that has the same row of `latest`.
+    earlier: usize,
+}
+
+const NO_NUMBER: usize = usize::MAX;
+
 impl Orphans {
     fn position(&self, serial: u32) -> Option<usize> {
         let mut number = *self.latest.get(serial as usize % REMEMBERED)?;
-        loop {
-            let position = number.checked_sub(self.forgotten + 1)? as usize;
-            let (orphan, earlier) = self.recent.get(position)?;
+        while (self.count - self.recent.len()..self.count).contains(&number) {
+            let Linked { orphan, earlier } = &self.recent[number % REMEMBERED];
             if orphan.id.serial() == serial {
-                return Some(position);
+                return Some(number % REMEMBERED);
             }
             number = *earlier;
         }
+        None
     }
 
     pub fn get(&self, serial: u32) -> Option<&Orphan> {
-        self.position(serial).map(|position| &self.recent[position].0).or_else(|| self.held.get(&serial))
+        self.position(serial).map(|position| &self.recent[position].orphan).or_else(|| self.held.get(&serial))
     }
 
-    pub fn get_mut(&mut self, serial: u32) -> Option<&mut Orphan> {
-        self.position(serial).map(|position| &mut self.recent[position].0).or_else(|| self.held.get_mut(&serial))
+    #[cold]
+    pub fn buffer_mut(&mut self, serial: u32) -> Option<&mut Buffer> {
+        let recent = self.position(serial).map(|position| &mut self.recent[position].orphan);
+        Some(&mut recent.or_else(|| self.held.get_mut(&serial))?.buffer)
     }
 
-    /// The oldest makes room, and is forgotten unless `is_held` holds of its serial number.
+    /// The oldest makes room. Unless `is_held` holds of its serial number it is forgotten, and its buffer returned.
     #[inline]
-    pub fn add(&mut self, orphan: Orphan, is_held: impl Fn(u32) -> bool) {
-        if self.recent.len() == REMEMBERED
-            && let Some((oldest, _)) = self.recent.pop_front()
-        {
-            self.forgotten += 1;
-            if is_held(oldest.id.serial()) {
-                self.held.insert(oldest.id.serial(), oldest);
-            }
+    pub fn add(&mut self, orphan: Orphan, is_held: impl Fn(u32) -> bool) -> Option<Box<Buffer>> {
+        if self.latest.is_empty() {
+            self.latest.resize(REMEMBERED, NO_NUMBER);
         }
-        self.latest.resize(REMEMBERED, 0);
-        let number = self.forgotten + self.recent.len() as u64 + 1;
+        let number = self.count;
+        self.count += 1;
         let earlier = std::mem::replace(&mut self.latest[orphan.id.serial() as usize % REMEMBERED], number);
-        self.recent.push_back((orphan, earlier));
+        let Some(place) = self.recent.get_mut(number % REMEMBERED) else {
+            self.recent.push(Linked { orphan, earlier });
+            return None;
+        };
+        let oldest = std::mem::replace(place, Linked { orphan, earlier }).orphan;
+        if is_held(oldest.id.serial()) {
+            self.held.insert(oldest.id.serial(), oldest);
+            return None;
+        }
+        Some(oldest.buffer)
     }
 
     /// Nothing holds it any more.
@@ -71,13 +85,13 @@ impl Orphans {
     }
 
     /// The remembered ones, the latest first.
-    #[inline]
     pub fn latest_first(&self) -> impl ExactSizeIterator<Item = &Orphan> {
-        self.recent.iter().rev().map(|(orphan, _)| orphan)
+        (self.count - self.recent.len()..self.count).rev().map(|number| &self.recent[number % REMEMBERED].orphan)
     }
 
     pub fn buffers_mut(&mut self) -> impl Iterator<Item = &mut Buffer> {
-        self.recent.iter_mut().map(|(orphan, _)| orphan).chain(self.held.values_mut()).map(|orphan| &mut orphan.buffer)
+        let recent = self.recent.iter_mut().map(|linked| &mut linked.orphan);
+        recent.chain(self.held.values_mut()).map(|orphan| &mut *orphan.buffer)
     }
 }
 
@@ -90,7 +104,7 @@ mod tests {
         let serial = |number: usize| (number % 3 * 5 + number * REMEMBERED / 2) as u32 + 1;
         let (mut orphans, all) = (Orphans::default(), 3 * REMEMBERED);
         for number in 0..all {
-            let (id, buffer) = (BufferId::new(7, serial(number)), Buffer::default());
+            let (id, buffer) = (BufferId::new(7, serial(number)), Box::default());
             orphans.add(Orphan { id, buffer, deleted: None, names_made: number as u64 }, |held| held == serial(9));
         }
         for number in 0..all {

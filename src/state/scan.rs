@@ -64,6 +64,51 @@ macro_rules! scanner {
     };
 }
 
+/// The greatest of `index + step`, wrapping, or 0.
+macro_rules! greatest {
+    ($int:ty, $bytes:expr, $step:expr) => {
+        arch::with_widest_vectors(
+            #[inline(always)]
+            move || {
+                const WIDTH: usize = size_of::<$int>();
+                const LANES: usize = 32 / WIDTH;
+                let value = |index: &[u8; WIDTH]| <$int>::from_ne_bytes(*index).wrapping_add($step as $int);
+                let indices = $bytes.as_chunks::<WIDTH>().0;
+                // The last vector overlaps the one before, so that there is no tail.
+                let Some(last) = indices.last_chunk::<LANES>() else {
+                    return indices.iter().map(value).fold(0, Ord::max).into();
+                };
+                let mut greatest = last.each_ref().map(value);
+                for vector in indices.as_chunks::<LANES>().0 {
+                    for lane in 0..LANES {
+                        greatest[lane] = greatest[lane].max(value(&vector[lane]));
+                    }
+                    // This keeps the compiler from vectorizing across the vectors too, which is far slower.
+                    std::hint::black_box(());
+                }
+                greatest.into_iter().fold(0, Ord::max).into()
+            },
+        )
+    };
+}
+
+/// The greatest index that is not the restart index, or 0. It costs half of what `index_range` does.
+#[inline(always)]
+pub fn highest_index(bytes: &[u8], kind: IndexType, restart: Option<u32>) -> u32 {
+    // The usual restart index wraps to 0 when one is added, and so drops out of the maximum.
+    let step = u32::from(restart == Some(kind.max()));
+    let greatest: u32 = match kind {
+        IndexType::Byte => greatest!(u8, bytes, step),
+        IndexType::Short => greatest!(u16, bytes, step),
+        IndexType::Int => greatest!(u32, bytes, step),
+    };
+    if step == 0 && restart == Some(greatest) {
+        std::hint::cold_path();
+        return index_range(bytes, kind, restart).map_or(0, |range| range.max);
+    }
+    greatest.saturating_sub(step)
+}
+
 scanner!(scan_bytes, u8);
 scanner!(scan_shorts, u16);
 scanner!(scan_ints, u32);
@@ -106,6 +151,7 @@ mod tests {
                     let kept = || kind.values(bytes).filter(|&index| Some(index) != restart);
                     let expected = kept().min().zip(kept().max()).map(|(min, max)| IndexRange { min, max });
                     assert_eq!(index_range(bytes, kind, restart), expected, "{kind:?} {restart:?} {bytes:?}");
+                    assert_eq!(highest_index(bytes, kind, restart), kept().max().unwrap_or(0));
                 }
             }
         }

@@ -63,7 +63,7 @@ impl Shadow {
         let Some(IndexBound { format, highest }) = &mut self.bound else { return };
         let width = format.kind.width();
         let whole = range.start / width * width..range.end.next_multiple_of(width).min(self.bytes.len() as u64);
-        *highest = format.range(&self.bytes[span(&whole)]).map_or(0, |range| range.max).max(*highest);
+        *highest = format.highest(&self.bytes[span(&whole)]).max(*highest);
     }
 
     /// Keeps a bound on indices of this format from now on, unless there is one for another.

@@ -2,6 +2,7 @@
 
 use super::{BufferId, ByteRange, Model, Origin, Target};
 
+#[derive(Default)]
 pub struct SharedChange {
     pub bytes: ByteRange,
     pub origin: Origin,
@@ -16,17 +17,22 @@ impl Model {
         if objects.is_shared()
             && let Some(buffer) = objects.get_mut(id)
         {
-            let change = SharedChange { bytes, origin: self.origin, seen_by: vec![self.number] };
-            buffer.extras().shared_change = Some(Box::new(change));
+            let change = buffer.extras().shared_change.get_or_insert_default();
+            (change.bytes, change.origin) = (bytes, self.origin);
+            change.seen_by.clear();
+            change.seen_by.push(self.number);
         }
     }
 
     /// Notes the buffers that the call in progress has bound: those in the bindings whose origin it is.
+    #[inline]
     pub fn note_rebinds(&self) {
-        if !self.epochs.is_shared() {
-            return;
+        if self.epochs.is_shared() {
+            self.note_shared_rebinds();
         }
-        let mut objects = self.group.lock();
+    }
+
+    fn note_shared_rebinds(&self) {
         let (array, binds_array) = (self.arrays.current(), self.arrays.bound_by == self.origin);
         let is_set =
             |target: &Target| self.past(*target).set_by == self.origin || *target == Target::Element && binds_array;
@@ -37,6 +43,10 @@ impl Model {
             .zip(array.buffers())
             .filter(|&(number, _)| binds_array || array.past(number).source.set_by == self.origin);
         for id in generic.chain(indexed).chain(attached.map(|(_, id)| id)) {
+            if id == BufferId::NONE || self.group.facts.get(id).is_some_and(|facts| facts.is_quiet_for(self.number)) {
+                continue;
+            }
+            let mut objects = self.group.lock();
             let change = objects.extras_mut(id).and_then(|extras| extras.shared_change.as_mut());
             if let Some(change) = change.filter(|change| !change.seen_by.contains(&self.number)) {
                 change.seen_by.push(self.number);

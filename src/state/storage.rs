@@ -1,20 +1,20 @@
-//! The rules for a buffer's storage: allocating, updating, copying, clearing, invalidating and mapping.
+//! The rules for a buffer's storage: allocating, updating, copying, clearing and invalidating.
 
 use super::{
-    Api, Bounds, Buffer, BufferId, ByteRange, ErrorCode, Extent, Feature, MUTABLE_FLAGS, Mapping, Objects, Profile,
-    Rejection, Storage, TexelFormat, Unknown, Verdict, overlap, require, require_argument,
+    Api, Bounds, Buffer, BufferId, ByteRange, ErrorCode, Extent, Feature, MUTABLE_FLAGS, Objects, Profile, Rejection,
+    Storage, TexelFormat, Unknown, Verdict, overlap, require, require_argument,
 };
 use crate::registry::enums::*;
 
-const READ_WRITE: u32 = GL_MAP_READ_BIT | GL_MAP_WRITE_BIT;
-const LASTING: u32 = GL_MAP_PERSISTENT_BIT | GL_MAP_COHERENT_BIT;
-const DISCARDING: u32 = GL_MAP_INVALIDATE_RANGE_BIT | GL_MAP_INVALIDATE_BUFFER_BIT | GL_MAP_UNSYNCHRONIZED_BIT;
+pub(super) const READ_WRITE: u32 = GL_MAP_READ_BIT | GL_MAP_WRITE_BIT;
+pub(super) const LASTING: u32 = GL_MAP_PERSISTENT_BIT | GL_MAP_COHERENT_BIT;
 
 /// The bits of storage flags and of access masks that no version of GL uses.
-const VENDOR_BITS: u32 = u32::MAX << 10;
+pub(super) const VENDOR_BITS: u32 = u32::MAX << 10;
 
 impl Profile {
     /// The storage that `glBufferData` asks for.
+    #[inline(always)]
     pub fn mutable_storage(&self, size: i64, usage: u32) -> Verdict<Storage> {
         require(size >= 0, Rejection::BadRange { offset: 0, length: size })?;
         let known = match usage {
@@ -73,20 +73,6 @@ impl Profile {
             }),
         }
     }
-
-    /// The access bits that `glMapBuffer`'s enum stands for.
-    pub fn map_access(&self, access: u32) -> Verdict<u32> {
-        match access {
-            GL_WRITE_ONLY => Ok(GL_MAP_WRITE_BIT),
-            GL_READ_ONLY if self.api != Api::Es => Ok(GL_MAP_READ_BIT),
-            GL_READ_WRITE if self.api != Api::Es => Ok(READ_WRITE),
-            _ => Err(Rejection::BadMapping {
-                code: ErrorCode::Enum,
-                buffer: BufferId::NONE,
-                why: "has an unknown access",
-            }),
-        }
-    }
 }
 
 /// `offset..offset + length`, if that lies within a buffer of `size` bytes.
@@ -96,7 +82,7 @@ pub fn inside(buffer: BufferId, offset: i64, length: i64, size: u64) -> Verdict<
 }
 
 #[inline]
-fn bounded(buffer: BufferId, offset: i64, length: i64, limit: u64, bounds: Bounds) -> Verdict<ByteRange> {
+pub(super) fn bounded(buffer: BufferId, offset: i64, length: i64, limit: u64, bounds: Bounds) -> Verdict<ByteRange> {
     require(offset >= 0 && length >= 0, Rejection::BadRange { offset, length })?;
     let end = offset as u64 + length as u64;
     require(end <= limit, Rejection::OutsideBuffer { buffer, offset, length, limit, bounds })?;
@@ -114,25 +100,32 @@ pub enum RangeUse {
     Download,
 }
 
+#[inline(always)]
+fn check_range(id: BufferId, buffer: &Buffer, storage: Storage, extent: Extent, touch: RangeUse) -> Verdict<ByteRange> {
+    let (offset, length) = extent.unwrap_or((0, storage.size as i64));
+    let range = inside(id, offset, length, storage.size)?;
+    if let Some(mapping) = buffer.blocking_mapping() {
+        let crosses = range.start < mapping.range.end && range.end > mapping.range.start;
+        require(!crosses && touch != RangeUse::Download, Rejection::Mapped { buffer: id })?;
+    }
+    let frozen = touch == RangeUse::Upload && storage.immutable && !storage.allows(GL_DYNAMIC_STORAGE_BIT);
+    require(!frozen, Rejection::Immutable { buffer: id, why: "uploads without GL_DYNAMIC_STORAGE_BIT to" })?;
+    Ok(range)
+}
+
 impl Objects {
-    pub fn check_mutable(&mut self, id: BufferId) -> Verdict {
+    #[inline(always)]
+    pub fn check_mutable(&self, id: BufferId) -> Verdict {
         let why = "reallocates";
-        let (_, storage) = self.known(id)?;
+        let (_, storage) = self.peek(id)?;
         require(!storage.immutable, Rejection::Immutable { buffer: id, why })
     }
 
     /// Validates a call on part of a buffer, or with no `extent` on all of it.
     #[inline]
-    pub fn check_range(&mut self, id: BufferId, extent: Extent, touch: RangeUse) -> Verdict<(&mut Buffer, ByteRange)> {
-        let (buffer, storage) = self.known(id)?;
-        let (offset, length) = extent.unwrap_or((0, storage.size as i64));
-        let range = inside(id, offset, length, storage.size)?;
-        if let Some(mapping) = buffer.blocking_mapping() {
-            let crosses = range.start < mapping.range.end && range.end > mapping.range.start;
-            require(!crosses && touch != RangeUse::Download, Rejection::Mapped { buffer: id })?;
-        }
-        let frozen = touch == RangeUse::Upload && storage.immutable && !storage.allows(GL_DYNAMIC_STORAGE_BIT);
-        require(!frozen, Rejection::Immutable { buffer: id, why: "uploads without GL_DYNAMIC_STORAGE_BIT to" })?;
+    pub fn check_range(&self, id: BufferId, extent: Extent, touch: RangeUse) -> Verdict<(&Buffer, ByteRange)> {
+        let (buffer, storage) = self.peek(id)?;
+        let range = check_range(id, buffer, storage, extent, touch)?;
         Ok((buffer, range))
     }
 
@@ -146,9 +139,11 @@ impl Objects {
         shadowed: bool,
         bytes: impl FnOnce() -> Option<&'a [u8]>,
     ) -> Verdict {
-        let (buffer, range) = self.check_range(id, Some((offset, size)), RangeUse::Upload)?;
-        buffer.upload(range, shadowed, bytes);
-        Ok(())
+        self.change_and_publish(id, |buffer, storage| {
+            let range = check_range(id, buffer, storage, Some((offset, size)), RangeUse::Upload)?;
+            buffer.upload(range.clone(), shadowed, bytes);
+            Ok(range)
+        })
     }
 
     /// Changes the buffer, if it is still known.
@@ -193,90 +188,5 @@ impl Objects {
     pub fn gpu_writes(&mut self, id: BufferId, range: impl FnOnce(u64) -> ByteRange) {
         let Some(buffer) = self.get_mut(id) else { return };
         buffer.write_unseen(range(buffer.size().unwrap_or(u64::MAX)));
-    }
-
-    pub fn check_map(&mut self, profile: &Profile, id: BufferId, extent: Extent, access: u32) -> Verdict<ByteRange> {
-        let (buffer, storage) = self.known(id)?;
-        let (offset, length) = extent.unwrap_or((0, storage.size as i64));
-        let has = |bits| access & bits != 0;
-        let lasting = if profile.has(Feature::BufferStorage) { LASTING } else { 0 };
-        let refuse = |wrong: bool, code, why| require(!wrong, Rejection::BadMapping { code, buffer: id, why });
-        require(offset >= 0 && length >= 0, Rejection::BadRange { offset, length })?;
-        refuse(length == 0, ErrorCode::Operation, "maps no bytes")?;
-        let known = READ_WRITE | DISCARDING | GL_MAP_FLUSH_EXPLICIT_BIT | lasting;
-        if has(VENDOR_BITS) {
-            profile.allow_for_vendor_bits(access)?;
-        }
-        refuse(has(!known), ErrorCode::Value, "has an unknown access bit")?;
-        refuse(!has(READ_WRITE), ErrorCode::Operation, "asks for neither reading nor writing")?;
-        let why = "combines reading with an invalidate or unsynchronized bit";
-        refuse(has(GL_MAP_READ_BIT) && has(DISCARDING), ErrorCode::Operation, why)?;
-        let why = "asks for explicit flushes without GL_MAP_WRITE_BIT";
-        refuse(has(GL_MAP_FLUSH_EXPLICIT_BIT) && !has(GL_MAP_WRITE_BIT), ErrorCode::Operation, why)?;
-        let why = "asks for access that the storage was not created with";
-        refuse(!storage.allows(access & (READ_WRITE | LASTING)), ErrorCode::Operation, why)?;
-        let range = inside(id, offset, length, storage.size)?;
-        refuse(buffer.mapping().is_some(), ErrorCode::Operation, "maps a buffer that is already mapped")?;
-        Ok(range)
-    }
-
-    pub fn map(&mut self, id: BufferId, mapping: Mapping) {
-        let Some(buffer) = self.get_mut(id) else { return };
-        if mapping.has(GL_MAP_INVALIDATE_BUFFER_BIT) {
-            buffer.discard(0..u64::MAX);
-        } else if mapping.has(GL_MAP_INVALIDATE_RANGE_BIT) {
-            buffer.discard(mapping.range.clone());
-        }
-        let settles = mapping.has(GL_MAP_INVALIDATE_BUFFER_BIT) || !mapping.has(GL_MAP_UNSYNCHRONIZED_BIT | LASTING);
-        buffer.extras().mapping = Some(mapping);
-        if settles {
-            self.settle(id);
-        }
-    }
-
-    pub fn mapping(&mut self, id: BufferId, why: &'static str) -> Verdict<Mapping> {
-        let not_mapped = Rejection::BadMapping { code: ErrorCode::Operation, buffer: id, why };
-        let (buffer, _) = self.known(id)?;
-        buffer.mapping().cloned().ok_or(not_mapped)
-    }
-
-    /// Validates a flush, whose offset counts from the mapping, and returns its range in the buffer.
-    pub fn check_flush(&mut self, id: BufferId, offset: i64, length: i64) -> Verdict<(Mapping, ByteRange)> {
-        require(offset >= 0 && length >= 0, Rejection::BadRange { offset, length })?;
-        let mapping = self.mapping(id, "flushes a buffer that is not mapped")?;
-        let why = "flushes a mapping made without GL_MAP_FLUSH_EXPLICIT_BIT";
-        let implicit = Rejection::BadMapping { code: ErrorCode::Operation, buffer: id, why };
-        require(mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT), implicit)?;
-        let start = mapping.range.start;
-        let range = bounded(id, offset, length, mapping.range.end - start, Bounds::Mapping)?;
-        Ok((mapping, start + range.start..start + range.end))
-    }
-
-    pub fn flush(&mut self, id: BufferId, range: ByteRange) {
-        let Some(buffer) = self.get_mut(id) else { return };
-        if buffer.live_mapping().is_none() {
-            buffer.write(range);
-        }
-        if let Some(mapping) = &mut buffer.extras().mapping {
-            mapping.flushed = true;
-        }
-    }
-
-    /// Ends the mapping. What the program wrote through it is not known, so all that it could write counts.
-    pub fn unmap(&mut self, id: BufferId) {
-        let Some(buffer) = self.get_mut(id) else { return };
-        let Some(mapping) = buffer.extras().mapping.take() else { return };
-        let writes = mapping.has(GL_MAP_WRITE_BIT);
-        if writes && mapping.has(GL_MAP_PERSISTENT_BIT) {
-            buffer.write_unseen(mapping.range);
-        } else if writes && !mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT) {
-            buffer.write(mapping.range);
-        } else if writes && mapping.origin.is_some() {
-            // After some flush, the rest may have been left alone on purpose: only bytes with no value count.
-            let left = if mapping.flushed { buffer.written.gaps(&mapping.range) } else { vec![mapping.range] };
-            for range in left {
-                buffer.leave_unflushed(range, mapping.origin);
-            }
-        }
     }
 }

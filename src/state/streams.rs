@@ -52,6 +52,12 @@ pub struct Stream {
 }
 
 impl Stream {
+    #[inline(always)]
+    fn is_continued_by(&self, next: &Self) -> bool {
+        (self.buffer, self.stride, self.divisor) == (next.buffer, next.stride, next.divisor)
+            && self.start.wrapping_add(self.width.into()) == next.start
+    }
+
     /// The numbers of the elements within `reach`.
     #[inline(always)]
     pub fn numbers(&self, reach: &Reach) -> ByteRange {
@@ -186,42 +192,39 @@ impl VertexArray {
 
     #[inline(never)]
     fn find_streams(&mut self, locations: u64) {
-        let (mut rest, mut open, mut integers, mut doubles) = (locations, None::<Stream>, 0u64, 0u64);
-        let streams = &mut self.streams;
+        let (streams, mut rest) = (&mut self.streams, locations);
         streams.forget_verdicts();
         streams.all.clear();
-        while rest != 0 {
+        (streams.locations, streams.integers, streams.doubles) = (Some(locations), 0, 0);
+        // Every location that is enabled has an entry, so this ends only when they do.
+        let mut next = || {
             let location = rest.trailing_zeros();
-            rest &= rest - 1;
-            let attribute = self.attribute(location);
-            let binding = self.binding(attribute.binding);
-            integers |= u64::from(attribute.format.kind == ArrayKind::Integer) << location;
-            doubles |= u64::from(attribute.format.kind == ArrayKind::Double) << location;
-            let (buffer, stride, divisor) = (binding.buffer, binding.stride, binding.divisor);
+            rest &= rest.wrapping_sub(1);
+            let attribute = &self.locations.get(location as usize)?.attribute;
+            match attribute.format.kind {
+                ArrayKind::Integer => streams.integers |= 1u32.wrapping_shl(location),
+                ArrayKind::Double => streams.doubles |= 1u32.wrapping_shl(location),
+                _ => {}
+            }
+            let VertexBinding { buffer, offset, stride, divisor } =
+                *self.locations.get(attribute.binding as usize).map_or(&VertexBinding::INITIAL, |entry| &entry.binding);
             let (start, width) =
-                (binding.offset.saturating_add(attribute.relative_offset.into()), attribute.format.width.into());
-            match &mut open {
-                Some(last)
-                    if (last.buffer, last.stride, last.divisor) == (buffer, stride, divisor)
-                        && last.start.wrapping_add(last.width.into()) == start =>
-                {
-                    last.width += width;
-                    last.binding = last.binding.filter(|&number| u32::from(number) == attribute.binding);
+                (offset.saturating_add(attribute.relative_offset.into()), attribute.format.width.into());
+            Some(Stream { buffer, start, stride, width, divisor, location, binding: Some(attribute.binding as u8) })
+        };
+        let Some(mut open) = next() else { return };
+        loop {
+            match next() {
+                Some(array) if open.is_continued_by(&array) => {
+                    open.width += array.width;
+                    open.binding = open.binding.filter(|_| open.binding == array.binding);
                 }
-                _ => {
-                    let binding = Some(attribute.binding as u8);
-                    if let Some(last) =
-                        open.replace(Stream { buffer, start, stride, width, divisor, location, binding })
-                    {
-                        self.streams.all.push(last);
-                    }
+                other => {
+                    streams.all.push(open);
+                    let Some(array) = other else { return };
+                    open = array;
                 }
             }
         }
-        if let Some(last) = open {
-            self.streams.all.push(last);
-        }
-        let streams = &mut self.streams;
-        (streams.locations, streams.integers, streams.doubles) = (Some(locations), integers as u32, doubles as u32);
     }
 }

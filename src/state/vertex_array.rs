@@ -54,6 +54,10 @@ pub struct VertexBinding {
     pub divisor: u32,
 }
 
+impl VertexBinding {
+    pub(super) const INITIAL: Self = Self { buffer: BufferId::NONE, offset: 0, stride: 16, divisor: 0 };
+}
+
 #[derive(Clone, Default)]
 pub struct VertexArray {
     /// Out of date while the array is current: see `Model::bound`.
@@ -90,7 +94,7 @@ impl Entry {
                 given_stride: 0,
                 given_pointer: 0,
             },
-            binding: VertexBinding { buffer: BufferId::NONE, offset: 0, stride: 16, divisor: 0 },
+            binding: VertexBinding::INITIAL,
             past: ArrayPast::default(),
         }
     }
@@ -106,7 +110,7 @@ impl VertexArray {
 
     #[inline]
     pub fn binding(&self, location: u32) -> VertexBinding {
-        self.locations.get(location as usize).map_or_else(|| Entry::initial(location).binding, |entry| entry.binding)
+        self.locations.get(location as usize).map_or(VertexBinding::INITIAL, |entry| entry.binding)
     }
 
     pub fn past(&self, location: u32) -> ArrayPast {

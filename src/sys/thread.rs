@@ -13,6 +13,8 @@ pub(super) struct Machine {
     pub stack_top: Cell<usize>,
     /// The stack goes no lower.
     pub stack_is_explored: Cell<bool>,
+    /// A `NoCancellation` is alive.
+    pub cannot_be_cancelled: Cell<bool>,
     /// One that is about to be thrown again.
     pub exception: Cell<usize>,
     /// Null until it is first needed.

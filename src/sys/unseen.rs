@@ -48,21 +48,31 @@ unsafe extern "C" {
 }
 
 /// While this lives the thread cannot be cancelled, so that our own waits and writes are no cancellation points.
-pub struct NoCancellation(c_int);
+pub struct NoCancellation {
+    /// `None` within another, which then does the work for both.
+    old: Option<c_int>,
+}
 
 impl NoCancellation {
+    #[inline]
     pub fn new() -> Self {
         const PTHREAD_CANCEL_DISABLE: c_int = 1;
+        if super::thread::machine().cannot_be_cancelled.replace(true) {
+            return Self { old: None };
+        }
         let mut old = 0;
         // SAFETY: it writes only to `old`.
         unsafe { pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &mut old) };
-        Self(old)
+        Self { old: Some(old) }
     }
 }
 
 impl Drop for NoCancellation {
+    #[inline]
     fn drop(&mut self) {
+        let Some(old) = self.old else { return };
+        super::thread::machine().cannot_be_cancelled.set(false);
         // SAFETY: the state is the one that the thread had.
-        unsafe { pthread_setcancelstate(self.0, &mut 0) };
+        unsafe { pthread_setcancelstate(old, &mut 0) };
     }
 }

@@ -221,8 +221,11 @@ fn step(frame: Registers, stack: &mut Readable) -> Option<Registers> {
 
 /// The return addresses of one walk of the thread's own stack, each with the place where it lies. While they all lie
 /// there still, a walk from the same frame would find the same, and checking that is much quicker.
+#[derive(Default)]
 pub struct Trail {
     start: (usize, usize),
+    /// The highest place.
+    end: usize,
     marks: Box<[(usize, usize)]>,
 }
 
@@ -234,17 +237,20 @@ impl Trail {
             marks.push((caller.stack_pointer - WORD, caller.return_address));
             frame = caller;
         }
-        let trail = Self { start: (start.return_address, start.stack_pointer), marks: marks.into() };
+        let trail = Self {
+            start: (start.return_address, start.stack_pointer),
+            end: frame.stack_pointer - WORD,
+            marks: marks.into(),
+        };
         trail.holds(start).then_some(trail)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn holds(&self, start: Registers) -> bool {
         let machine = thread::machine();
-        let last = self.marks.last().map_or(start.stack_pointer, |&(place, _)| place);
         self.start == (start.return_address, start.stack_pointer)
             && machine.stack_bottom.get() <= start.stack_pointer
-            && last < machine.stack_top.get()
+            && self.end < machine.stack_top.get()
             // SAFETY: the places lie between those two, in the thread's own stack.
             && self.marks.iter().all(|&(place, address)| unsafe { (place as *const usize).read_volatile() } == address)
     }

@@ -163,3 +163,57 @@ CASE(draw_with_seven_arguments, "core", "vertex-overrun", "check") {
     glDrawRangeElementsBaseVertex(GL_TRIANGLES, 0, 2, 3, GL_UNSIGNED_SHORT, 0, bug); /* shows */
     EXPECT(glGetError(), GL_NO_ERROR);
 }
+
+CASE(block_shrunk_after_right_draws, ALL, "block-too-small", "check") {
+    triangle();
+    program("layout(std140, binding=0) uniform Object { mat4 place; };", "place * p");
+    glBindBufferBase(GL_UNIFORM_BUFFER, 0, buffer(GL_UNIFORM_BUFFER, 64, ZEROS));
+    for (int size = 0; size < 3; size++) {
+        glBufferData(GL_UNIFORM_BUFFER, bug && size == 2 ? 48 : 64, ZEROS, GL_STREAM_DRAW);
+        OFTEN(draw());
+    }
+}
+
+CASE(indices_changed_under_the_same_commands, "core,es", "vertex-overrun", "check") {
+    drawn_often(&(GLuint){0});
+    for (int change = 0; change < 3; change++) {
+        glBufferSubData(GL_ELEMENT_ARRAY_BUFFER, 2, 2, &(GLushort){bug && change == 2 ? 3 : 1});
+        if (!change) draw_indirect_often();
+        glDrawElementsIndirect(GL_TRIANGLES, GL_UNSIGNED_SHORT, 0);
+    }
+}
+
+CASE(index_changed_through_a_mapping_after_right_draws, ALL, "vertex-overrun", "check") {
+    drawn_often(&(GLuint){0});
+    for (GLbitfield flushes = 0; flushes <= GL_MAP_FLUSH_EXPLICIT_BIT; flushes += GL_MAP_FLUSH_EXPLICIT_BIT) {
+        *(GLushort *)glMapBufferRange(GL_ELEMENT_ARRAY_BUFFER, 2, 2, GL_MAP_WRITE_BIT | flushes) =
+            bug && flushes ? 3 : 1;
+        if (flushes) glFlushMappedBufferRange(GL_ELEMENT_ARRAY_BUFFER, 0, 2);
+        glUnmapBuffer(GL_ELEMENT_ARRAY_BUFFER);
+        OFTEN(draw_indexed(3));
+    }
+}
+
+CASE(client_index_too_high_after_right_draws, "compat", "vertex-overrun", "check") {
+    GLushort indices[99] = {0, 1, 2};
+    triangle();
+    OFTEN(glDrawElements(GL_TRIANGLES, COUNT(indices), GL_UNSIGNED_SHORT, indices));
+    indices[98] = bug ? 3 : 2;
+    glDrawElements(GL_TRIANGLES, COUNT(indices), GL_UNSIGNED_SHORT, indices);
+}
+
+CASE(first_unsynchronized_mapping_in_a_sharer, "core", "unsynchronized-write", "strict") {
+    void *sharer = create_context(first_context);
+    GLuint vertices = drawn_often(&(GLuint){0});
+    if (!bug) glFinish();
+    make_current(sharer);
+    *(char *)glMapNamedBufferRange(vertices, 16, 4, UNSYNCHRONIZED) ^= 1;
+    glUnmapNamedBuffer(vertices);
+}
+
+LEGAL(first_unsynchronized_mapping_after_orphaning, ALL) {
+    drawn_often(&(GLuint){0});
+    glBufferData(GL_ARRAY_BUFFER, sizeof TRIANGLE, NULL, GL_STREAM_DRAW);
+    memset(glMapBufferRange(GL_ARRAY_BUFFER, 0, sizeof TRIANGLE, UNSYNCHRONIZED), 1, sizeof TRIANGLE);
+    glUnmapBuffer(GL_ARRAY_BUFFER);
+}

@@ -17,7 +17,8 @@ pub fn bring_up_to_date(mut report: Report, path: &Path) -> Report {
         calls = calls.combine(Calls { binds, binds_forwarded, queries_answered, draws }, u64::saturating_add);
     }
     report.calls = report.calls.combine(calls, u64::max);
-    let [at_exit, peak, bytes_at_exit, peak_bytes] = live.meter;
+    let now_and_peak = |[first, others, peak]: [u64; 3]| (first.wrapping_add(others), peak);
+    let ((at_exit, peak), (bytes_at_exit, peak_bytes)) = (now_and_peak(live.buffers), now_and_peak(live.bytes));
     report.buffers = Buffers { peak, peak_bytes, at_exit, bytes_at_exit };
     report.frames = live.frames;
     report.contexts = live.contexts;

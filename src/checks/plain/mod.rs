@@ -13,6 +13,7 @@ use crate::state::{
     IndexFormat, IndexType, Indirect, Model, Reach, Restart, ScanKey, Scanned, Scans, ShadowedIndices, ShareGroup,
     Slot, Stream, Target, Trait, VertexArray, Vertices, overlap,
 };
+use std::cell::Cell;
 use std::marker::PhantomData;
 
 /// What can be known of the program's own memory without doubt.
@@ -75,7 +76,9 @@ fn check_block_anew(group: &ShareGroup, slot: &Slot, need: &BlockNeed) -> Option
     if slot.buffer == BufferId::NONE {
         return need.is_optional.then_some(());
     }
-    publish(group, slot.buffer, &(slot.offset..u64::MAX), None).filter(|facts| satisfy(facts, slot, need)).map(drop)
+    publish(group, slot.buffer, &(slot.offset..u64::MAX), None)
+        .filter(|facts| satisfy(facts, slot, need))
+        .map(Facts::rely_for_blocks)
 }
 
 #[inline(always)]
@@ -83,8 +86,9 @@ fn check_needs(model: &Model, needs: &[BlockNeed]) -> Option<()> {
     for need in needs {
         let slot = model.slots(need.target).get(need.binding as usize).unwrap_or(&Slot::EMPTY);
         let known = model.group.facts.get(slot.buffer).filter(|_| slot.buffer != BufferId::NONE);
-        if !known.is_some_and(|facts| facts.has(Trait::Used) && satisfy(facts, slot, need)) {
-            check_block_anew(&model.group, slot, need)?;
+        match known {
+            Some(facts) if facts.has(Trait::Used) && satisfy(facts, slot, need) => facts.rely_for_blocks(),
+            _ => check_block_anew(&model.group, slot, need)?,
         }
     }
     Some(())
@@ -108,10 +112,15 @@ pub fn blocks(model: &mut Model) -> Option<()> {
     if model.are_blocks_cleared() { Some(()) } else { clear_blocks(model) }
 }
 
+/// The facts of a buffer that a draw has used, for a clearance to rest on.
+#[inline(always)]
+fn lasting_facts(group: &ShareGroup, id: BufferId) -> Option<&Facts> {
+    Some(group.facts.get(id).filter(|facts| id != BufferId::NONE && facts.has(Trait::Used))?.rely_for_arrays())
+}
+
 /// The elements of `stream` that lie in the run of defined bytes that its facts have.
 fn defined_elements(group: &ShareGroup, stream: &Stream) -> Option<ByteRange> {
-    (stream.buffer != BufferId::NONE).then_some(())?;
-    let defined = group.facts.get(stream.buffer).filter(|facts| facts.has(Trait::Used))?.defined();
+    let defined = lasting_facts(group, stream.buffer)?.defined();
     let first = defined.start.saturating_sub(stream.start).div_ceil(stream.stride.max(1).into());
     Some(first..stream.elements(&(0..1)).fitting(defined.end)).filter(|_| stream.stride > 0 || first == 0)
 }
@@ -119,7 +128,7 @@ fn defined_elements(group: &ShareGroup, stream: &Stream) -> Option<ByteRange> {
 #[cold]
 #[inline(never)]
 fn work_out_clearance(model: &Model, array: &VertexArray, kind: Option<IndexType>) -> Option<Clearance> {
-    let (stamp, inputs, enabled) = (model.epochs.withdrawals.get(), model.programs.input_signature, array.enabled);
+    let (stamp, inputs, enabled) = (model.epochs.arrays.get(), model.programs.input_signature, array.enabled);
     let mut clearance =
         Clearance { stamp, inputs, enabled, vertices: 0..u64::MAX, instances: u64::MAX, ..Clearance::default() };
     for stream in &array.streams.all {
@@ -133,7 +142,7 @@ fn work_out_clearance(model: &Model, array: &VertexArray, kind: Option<IndexType
     let buffer = model.bound[Target::Element as usize];
     let cleared = |kind| {
         let format = model.index_format(kind)?;
-        let facts = model.group.facts.get(buffer).filter(|facts| buffer != BufferId::NONE && facts.has(Trait::Used))?;
+        let facts = lasting_facts(&model.group, buffer)?;
         Some(ClearedIndices {
             buffer,
             format: format.word(),
@@ -146,10 +155,10 @@ fn work_out_clearance(model: &Model, array: &VertexArray, kind: Option<IndexType
 }
 
 /// Gives the current vertex array a clearance after a plain draw. That takes divisions, so it waits for a second draw with
-/// no change in between, and is then done once.
+/// no change in between, and is then done once. `edition` is that of the newest facts that the draw went by.
 #[inline(always)]
-fn keep_clearance(model: &mut Model, kind: Option<IndexType>) -> Option<()> {
-    let (name, stamp) = (model.arrays.current_name(), model.epochs.withdrawals.get());
+fn keep_clearance(model: &mut Model, kind: Option<IndexType>, edition: u16) -> Option<()> {
+    let (name, stamp) = (model.arrays.current_name(), model.epochs.arrays.get() << 16 | u64::from(edition));
     let streams = &mut model.arrays.names.get_dense(name)?.object.streams;
     let circumstances =
         stamp ^ model.programs.input_signature ^ model.bound[Target::Element as usize].word().rotate_left(17);
@@ -165,8 +174,10 @@ fn keep_clearance(model: &mut Model, kind: Option<IndexType>) -> Option<()> {
 /// For a draw that is not within its vertex array's clearance.
 #[inline(always)]
 pub fn draw_uncleared<Memory: ClientMemory>(model: &mut Model, draw: &Draw) -> Option<()> {
-    Setup::<Memory>::new(model)?.draw(draw)?;
-    keep_clearance(model, draw.index_type());
+    let mut setup = Setup::<Memory>::new(model)?;
+    setup.draw(draw)?;
+    let edition = setup.edition.get();
+    keep_clearance(model, draw.index_type(), edition);
     Some(())
 }
 
@@ -184,8 +195,10 @@ pub fn are_client_indices_cleared<Memory: ClientMemory>(model: &Model, draw: &Dr
         return None;
     };
     let (clearance, format) = (model.clearance()?, model.index_format(kind)?);
-    let vertices = format.range(Memory::read(&draw.index_bytes()?)?)?.vertices(base)?;
-    (clearance.has_vertices(&vertices) && clearance.has_instances(draw)).then_some(())
+    let base =
+        u64::try_from(base).ok().filter(|&base| clearance.vertices.start <= base && clearance.has_instances(draw))?;
+    let end = clearance.vertices.end;
+    (base + u64::from(format.highest(Memory::read(&draw.index_bytes()?)?)) < end).then_some(())
 }
 
 /// For all the draws of one call.
@@ -200,7 +213,8 @@ pub fn draws<Memory: ClientMemory>(model: &mut Model, draws: impl Iterator<Item 
         setup.draw(&draw?)?;
         kind = draw?.index_type();
     }
-    keep_clearance(model, kind);
+    let edition = setup.edition.get();
+    keep_clearance(model, kind, edition);
     Some(())
 }
 
@@ -208,15 +222,20 @@ pub fn draws<Memory: ClientMemory>(model: &mut Model, draws: impl Iterator<Item 
 pub fn indirect<Memory: ClientMemory>(model: &mut Model, indirect: &Indirect) -> Option<()> {
     // Taken first, since another thread may change a buffer at any time.
     let key = model.indirect_key(indirect);
-    let reach = Setup::<Memory>::new(model)?.draw_indirect(indirect)?;
-    keep_clearance(model, indirect.indexed);
-    if let (Some(key), Some(reach)) = (key, reach) {
+    let mut setup = Setup::<Memory>::new(model)?;
+    let (reach, edition) = (setup.draw_indirect(indirect)?, setup.edition.get());
+    keep_clearance(model, indirect.indexed, edition);
+    let can_last = |target: Target| lasting_facts(&model.group, model.bound[target as usize]).is_some();
+    if let (Some(key), Some(reach)) = (key, reach)
+        && can_last(Target::DrawIndirect)
+        && (indirect.indexed.is_none() || can_last(Target::Element))
+    {
         model.known_reaches.insert(key, reach);
     }
     Some(())
 }
 
-/// For an indirect call that has been found plain before, with no change to any buffer since.
+/// For an indirect call that has been found plain before, with no change to its buffers since.
 #[inline(always)]
 pub fn repeated_indirect(model: &mut Model, indirect: &Indirect) -> Option<()> {
     let (reach, clearance) = (model.known_reaches.get(&model.indirect_key(indirect)?)?, model.clearance()?);
@@ -232,6 +251,8 @@ pub struct Setup<'a, Memory> {
     bound: &'a [BufferId; Target::COUNT],
     restart: Restart,
     scans: &'a mut Scans,
+    /// That of the newest facts that it has gone by.
+    edition: Cell<u16>,
     memory: PhantomData<Memory>,
 }
 
@@ -249,7 +270,15 @@ impl<'a, Memory: ClientMemory> Setup<'a, Memory> {
         };
         (is_counted && array.object.streams.suit(usage) && !usage.has_misplaced_input).then_some(())?;
         let (group, streams, restart) = (&*model.group, &array.object.streams.all[..], model.client.restart?);
-        Some(Self { group, streams, bound: &model.bound, restart, scans: &mut model.scans, memory: PhantomData })
+        Some(Self {
+            group,
+            streams,
+            bound: &model.bound,
+            restart,
+            scans: &mut model.scans,
+            edition: Cell::new(0),
+            memory: PhantomData,
+        })
     }
 
     /// The same again, for a model that has not changed since.
@@ -257,7 +286,21 @@ impl<'a, Memory: ClientMemory> Setup<'a, Memory> {
     fn checked(model: &'a mut Model) -> Option<Self> {
         let streams = &model.arrays.names.peek_dense(model.arrays.current_name())?.object.streams.all[..];
         let (group, restart) = (&*model.group, model.client.restart?);
-        Some(Self { group, streams, bound: &model.bound, restart, scans: &mut model.scans, memory: PhantomData })
+        Some(Self {
+            group,
+            streams,
+            bound: &model.bound,
+            restart,
+            scans: &mut model.scans,
+            edition: Cell::new(0),
+            memory: PhantomData,
+        })
+    }
+
+    #[inline(always)]
+    fn going_by<'f>(&self, facts: Option<&'f Facts>) -> Option<&'f Facts> {
+        self.edition.set(self.edition.get().max(facts?.edition()));
+        facts
     }
 
     #[inline(always)]
@@ -267,7 +310,7 @@ impl<'a, Memory: ClientMemory> Setup<'a, Memory> {
             if stream.buffer == BufferId::NONE {
                 Memory::is_good(&bytes).then_some(())?;
             } else {
-                defined(self.group, stream.buffer, &bytes, None)?;
+                self.going_by(defined(self.group, stream.buffer, &bytes, None))?;
             }
         }
         Some(())
@@ -279,7 +322,9 @@ impl<'a, Memory: ClientMemory> Setup<'a, Memory> {
         for stream in self.streams {
             let bytes = stream.bytes(reach);
             if stream.buffer == BufferId::NONE
-                || !facts(self.group, stream.buffer, &bytes, None, |_| true).is_some_and(|facts| facts.covers(&bytes))
+                || !self
+                    .going_by(facts(self.group, stream.buffer, &bytes, None, |_| true))
+                    .is_some_and(|facts| facts.covers(&bytes))
             {
                 return false;
             }
@@ -333,7 +378,7 @@ impl<'a, Memory: ClientMemory> Setup<'a, Memory> {
             return self.check_arrays(&Reach::new(draw, format.range(Memory::read(&bytes)?)?.vertices(base)?));
         }
         (pointer & (kind.width() - 1) == 0).then_some(())?;
-        let facts = defined(self.group, buffer, &bytes, Some(format))?;
+        let facts = self.going_by(defined(self.group, buffer, &bytes, Some(format)))?;
         if let (Some(highest), Ok(base)) = (facts.highest_index(format), u64::try_from(base))
             && self.holds(&Reach::new(draw, base..base + highest + 1))
         {

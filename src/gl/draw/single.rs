@@ -3,7 +3,7 @@
 use super::submit::{Submission, begin, plain_draws, submit, submit_fast};
 use crate::checks::plain;
 use crate::gl::prelude::*;
-use crate::runtime::OwnMemory;
+use crate::runtime::{OwnMemory, OwnPages};
 
 #[derive(Clone, Copy)]
 struct Instances {
@@ -52,21 +52,15 @@ fn are_plain_elements(
 }
 
 #[inline(never)]
-fn are_plain_client_elements(
-    model: &mut Model,
+fn are_cleared_client_elements(
+    model: &Model,
     count: GLsizei,
     kind: GLenum,
     indices: usize,
     base: GLint,
     instances: Instances,
 ) -> Option<()> {
-    match plain::are_client_indices_cleared::<OwnMemory>(
-        model,
-        &elements_draw(model, count, kind, indices, base, instances)?,
-    ) {
-        Some(()) => plain::blocks(model),
-        None => are_plain_elements(model, count, kind, indices, base, instances),
-    }
+    plain::are_client_indices_cleared::<OwnPages>(model, &elements_draw(model, count, kind, indices, base, instances)?)
 }
 
 #[inline(always)]
@@ -99,10 +93,12 @@ fn elements_fast(
         true,
         #[inline(always)]
         move |model| {
-            if model.bound[Target::Element as usize] == BufferId::NONE {
-                return are_plain_client_elements(model, count, kind, indices, base, instances);
-            }
-            if plain::is_cleared(model, &elements_draw(model, count, kind, indices, base, instances)?) {
+            let is_cleared = if model.bound[Target::Element as usize] == BufferId::NONE {
+                are_cleared_client_elements(model, count, kind, indices, base, instances).is_some()
+            } else {
+                plain::is_cleared(model, &elements_draw(model, count, kind, indices, base, instances)?)
+            };
+            if is_cleared {
                 return plain::blocks(model);
             }
             are_plain_elements(model, count, kind, indices, base, instances)

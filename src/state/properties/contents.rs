@@ -75,7 +75,7 @@ proptest! {
     ) {
         let group = ShareGroup::on_driver(Box::leak(Box::<Meter>::default()));
         let mut objects = group.lock();
-        let ids = [1, 2].map(|name| objects.create(name, None));
+        let ids = [1, 2].map(|name| { objects.reserve(name, None); objects.realize(name).unwrap().id });
         let mut naive = [[Byte::Undefined; SIZE as usize]; 2];
         for id in ids {
             apply(&Step::Reallocate, &mut objects, id, id);

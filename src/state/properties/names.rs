@@ -44,7 +44,7 @@ proptest! {
                 prop_assert_eq!(ever.insert(id), !live.contains_key(&name));
                 prop_assert_eq!(*live.entry(name).or_insert(id), id);
             } else {
-                prop_assert_eq!(contexts[which].delete_buffer(name, None).map(|(id, _)| id), live.remove(&name));
+                prop_assert_eq!(contexts[which].delete_buffer(name, None).map(|deleted| deleted.id), live.remove(&name));
             }
             for context in &contexts {
                 prop_assert!(context.cached(name).is_none_or(|id| live.get(&name) == Some(&id)));

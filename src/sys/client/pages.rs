@@ -44,10 +44,24 @@ fn was_readable(page: usize) -> bool {
     page != 0 && SEEN[page % SEEN.len()].page.load(Relaxed) == page
 }
 
-#[inline]
+/// What `Seen::looks` is for a page that is trusted for the rest of this frame.
+#[inline(always)]
+fn enough_looks() -> usize {
+    FRAME.load(Relaxed) * (LOOKS + 1) + LOOKS
+}
+
+#[inline(always)]
 fn is_trusted(page: usize) -> bool {
-    let is_familiar = SEEN[page % SEEN.len()].looks.load(Relaxed) == FRAME.load(Relaxed) * (LOOKS + 1) + LOOKS;
-    was_readable(page) && (is_familiar || is_lasting(page * PAGE))
+    was_readable(page) && (SEEN[page % SEEN.len()].looks.load(Relaxed) == enough_looks() || trust_if_lasting(page))
+}
+
+#[cold]
+fn trust_if_lasting(page: usize) -> bool {
+    let is_lasting = is_lasting(page * PAGE);
+    if is_lasting {
+        SEEN[page % SEEN.len()].looks.store(enough_looks(), Relaxed);
+    }
+    is_lasting
 }
 
 #[cold]
@@ -79,9 +93,14 @@ pub fn is_small_and_known(start: usize, length: usize) -> bool {
 }
 
 /// Whether every page of a range that is not empty can be read.
-#[inline]
+#[inline(always)]
 pub fn are_readable(range: &Range<usize>) -> bool {
     let (first, last) = (range.start / PAGE, (range.end - 1) / PAGE);
+    first == last && is_trusted(first) || are_all_readable(first, last)
+}
+
+#[inline(never)]
+fn are_all_readable(first: usize, last: usize) -> bool {
     let is_good = |page: usize| is_trusted(page) || probe(page);
     is_good(first)
         && (first == last || is_good(last) && (first + 1..last).all(|page| was_readable(page) || probe(page)))

@@ -1,0 +1,126 @@
+//! The rules for mapping, flushing and unmapping a buffer.
+
+use super::storage::{LASTING, READ_WRITE, VENDOR_BITS, bounded};
+use super::{
+    Api, Bounds, Buffer, BufferId, ByteRange, ErrorCode, Extent, Feature, Mapping, Objects, Profile, Rejection,
+    Verdict, inside, require,
+};
+use crate::registry::enums::*;
+
+const DISCARDING: u32 = GL_MAP_INVALIDATE_RANGE_BIT | GL_MAP_INVALIDATE_BUFFER_BIT | GL_MAP_UNSYNCHRONIZED_BIT;
+
+#[inline(always)]
+fn bad_mapping(buffer: BufferId, why: &'static str) -> Rejection {
+    Rejection::BadMapping { code: ErrorCode::Operation, buffer, why }
+}
+
+impl Profile {
+    /// The access bits that `glMapBuffer`'s enum stands for.
+    pub fn map_access(&self, access: u32) -> Verdict<u32> {
+        match access {
+            GL_WRITE_ONLY => Ok(GL_MAP_WRITE_BIT),
+            GL_READ_ONLY if self.api != Api::Es => Ok(GL_MAP_READ_BIT),
+            GL_READ_WRITE if self.api != Api::Es => Ok(READ_WRITE),
+            _ => Err(Rejection::BadMapping {
+                code: ErrorCode::Enum,
+                buffer: BufferId::NONE,
+                why: "has an unknown access",
+            }),
+        }
+    }
+}
+
+impl Objects {
+    #[inline(always)]
+    pub fn check_map(&self, profile: &Profile, id: BufferId, extent: Extent, access: u32) -> Verdict<ByteRange> {
+        let (buffer, storage) = self.peek(id)?;
+        let (offset, length) = extent.unwrap_or((0, storage.size as i64));
+        let has = |bits| access & bits != 0;
+        let lasting = if profile.has(Feature::BufferStorage) { LASTING } else { 0 };
+        let refuse = |wrong: bool, why| require(!wrong, bad_mapping(id, why));
+        require(offset >= 0 && length >= 0, Rejection::BadRange { offset, length })?;
+        refuse(length == 0, "maps no bytes")?;
+        if has(!(READ_WRITE | DISCARDING | GL_MAP_FLUSH_EXPLICIT_BIT | lasting)) {
+            if has(VENDOR_BITS) {
+                profile.allow_for_vendor_bits(access)?;
+            }
+            return Err(Rejection::BadMapping { code: ErrorCode::Value, buffer: id, why: "has an unknown access bit" });
+        }
+        refuse(!has(READ_WRITE), "asks for neither reading nor writing")?;
+        refuse(has(GL_MAP_READ_BIT) && has(DISCARDING), "combines reading with an invalidate or unsynchronized bit")?;
+        let why = "asks for explicit flushes without GL_MAP_WRITE_BIT";
+        refuse(has(GL_MAP_FLUSH_EXPLICIT_BIT) && !has(GL_MAP_WRITE_BIT), why)?;
+        let why = "asks for access that the storage was not created with";
+        refuse(!storage.allows(access & (READ_WRITE | LASTING)), why)?;
+        let range = inside(id, offset, length, storage.size)?;
+        refuse(buffer.mapping().is_some(), "maps a buffer that is already mapped")?;
+        Ok(range)
+    }
+
+    #[inline(always)]
+    pub fn map(&mut self, id: BufferId, mapping: Mapping) {
+        let Some(buffer) = self.get_mut(id) else { return };
+        if mapping.has(GL_MAP_INVALIDATE_BUFFER_BIT) {
+            buffer.discard(0..u64::MAX);
+        } else if mapping.has(GL_MAP_INVALIDATE_RANGE_BIT) {
+            buffer.discard(mapping.range.clone());
+        }
+        let settles = mapping.has(GL_MAP_INVALIDATE_BUFFER_BIT) || !mapping.has(GL_MAP_UNSYNCHRONIZED_BIT | LASTING);
+        buffer.extras().mapping = Some(mapping);
+        if settles {
+            self.settle(id);
+        }
+    }
+}
+
+/// In each of these, `id` is the buffer's own.
+impl Buffer {
+    /// Validates a flush, whose offset counts from the mapping, and returns its range in the buffer.
+    #[inline]
+    pub fn check_flush(&self, id: BufferId, offset: i64, length: i64) -> Verdict<(Mapping, ByteRange)> {
+        require(offset >= 0 && length >= 0, Rejection::BadRange { offset, length })?;
+        let mapping = self.mapping().cloned().ok_or(bad_mapping(id, "flushes a buffer that is not mapped"))?;
+        let why = "flushes a mapping made without GL_MAP_FLUSH_EXPLICIT_BIT";
+        require(mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT), bad_mapping(id, why))?;
+        let start = mapping.range.start;
+        let range = bounded(id, offset, length, mapping.range.end - start, Bounds::Mapping)?;
+        Ok((mapping, start + range.start..start + range.end))
+    }
+
+    #[inline]
+    pub fn flush(&mut self, range: ByteRange) {
+        if self.live_mapping().is_none() {
+            self.write(range);
+        }
+        if let Some(mapping) = &mut self.extras().mapping {
+            mapping.flushed = true;
+        }
+    }
+
+    #[inline(always)]
+    pub fn check_unmap(&self, id: BufferId) -> Verdict<Mapping> {
+        self.mapping().cloned().ok_or(bad_mapping(id, "unmaps a buffer that is not mapped"))
+    }
+
+    /// Ends the mapping. What the program wrote through it is not known, so all that it could write counts.
+    #[inline(always)]
+    pub fn unmap(&mut self) {
+        let mapping = self.extras.as_mut().and_then(|extras| extras.mapping.take());
+        let Some(mapping) = mapping.filter(|mapping| mapping.has(GL_MAP_WRITE_BIT)) else { return };
+        if mapping.has(GL_MAP_PERSISTENT_BIT) {
+            self.write_unseen(mapping.range);
+        } else if !mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT) {
+            self.write(mapping.range);
+        } else if mapping.origin.is_some() && !(mapping.flushed && self.written.covers(&mapping.range)) {
+            self.leave_rest_unflushed(mapping);
+        }
+    }
+
+    fn leave_rest_unflushed(&mut self, mapping: Mapping) {
+        // After some flush, the rest may have been left alone on purpose: only bytes with no value count.
+        let left = if mapping.flushed { self.written.gaps(&mapping.range) } else { vec![mapping.range] };
+        for range in left {
+            self.leave_unflushed(range, mapping.origin);
+        }
+    }
+}
