@@ -14,6 +14,7 @@ import programs
 from programs import MODES, ROOT, shimmed
 
 NO_RENDERING = {"GALLIUM_NOOP": "1"}
+HOUR_OF_FRAMES = 60 * 60 * 60
 Figures = dict[str, float]
 Setups = dict[str, dict[str, str]]
 TRACER = {"LD_PRELOAD": "/usr/lib/x86_64-linux-gnu/apitrace/wrappers/egltrace.so", "TRACE_FILE": os.devnull}
@@ -48,7 +49,7 @@ class Bench:
     def frames_changed_by(self, title: str, variables: dict[str, str]) -> None:
         setups = self.setups(MODES)
         both = setups | {f"{name} changed": setup | variables for name, setup in setups.items()}
-        times = self.frame_times(both, {}, self.rounds // 2)
+        times = self.frame_times(both, {"FRAMES": "20"}, self.rounds // 2)
         factors = {name: {style: times[f"{name} changed"][style] / ns for style, ns in times[name].items()}
                    for name in setups}
         print_ratios(f"{title} (the factor in the bare time, and each mode's over that)", factors)
@@ -61,7 +62,7 @@ class Bench:
 
     def memory(self) -> None:
         # This one renders, since the driver that does not never frees a buffer's storage.
-        program, variables = self.build("frames"), {"MEMORY": "1", "FRAMES": str(self.rounds * 20)}
+        program, variables = self.build("frames"), {"MEMORY": "1", "FRAMES": str(HOUR_OF_FRAMES), "DRAWS": "8"}
         grown = best(self.setups(MODES), lambda setup: figures([program], setup | variables), 1)
         print(f"\nbytes that the heap grows by in the second half of {variables['FRAMES']} frames of each style")
         for name, own in grown.items():
@@ -120,21 +121,28 @@ class Bench:
         print(f"\na process that never uses GL: {bare:.2f} ms bare, {ours - bare:.2f} ms more with the library")
 
     def replays(self) -> None:
-        times: dict[str, Figures] = {}
+        times: dict[str, Figures] = {"bare": {}}
         for name in (name for name, program in programs.PROGRAMS.items() if program.replays):
             try:
-                paths = {"whole": programs.recording(name), "half": programs.first_half(name)}
+                for setup, frame in self.frame_of_replay(name).items():
+                    times.setdefault(setup, {})[name] = frame * 1e6
             except subprocess.SubprocessError as error:
                 print(f"{name} does not replay on a driver that renders nothing: {error}")
-                continue
+        print_ratios("replays, the middle frame again and again (bare us)", times)
 
-            def measure(variables: dict[str, str], name: str = name, paths: dict[str, Path] = paths) -> Figures:
-                setup = NO_RENDERING | variables
-                return {part: programs.timed_replay(name, setup, path)[1] for part, path in paths.items()}
+    def frame_of_replay(self, name: str) -> Figures:
+        """Each setup's seconds for one frame. It is repeated for long enough that the time to load can be taken off."""
+        path = programs.first_half(name)
 
-            for setup, own in best(self.setups(MODES), measure, self.rounds // 3).items():
-                times.setdefault(setup, {})[name] = (own["whole"] - own["half"]) * 1000
-        print_ratios("replays, the second half of the frames (bare ms)", times)
+        def seconds(variables: dict[str, str], repeats: int) -> float:
+            return programs.timed_replay(name, NO_RENDERING | variables, path, repeats)[1]
+
+        loading, repeats = seconds({}, 1), 100
+        while seconds({}, repeats) < loading + max(loading, 1):
+            repeats *= 2
+        times = best(self.setups(MODES), lambda setup: {"once": seconds(setup, 1), "often": seconds(setup, repeats)},
+                     self.rounds // 5)
+        return {setup: (own["often"] - own["once"]) / (repeats - 1) for setup, own in times.items()}
 
 
 def figures(command: list[str], variables: dict[str, str]) -> Figures:

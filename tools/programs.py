@@ -101,14 +101,15 @@ def replay(name: str, variables: dict[str, str], flags: list[str], path: Path | 
     ).stdout
 
 
-def timed_replay(name: str, variables: dict[str, str], path: Path) -> tuple[int, float]:
-    """Its frames and seconds. Raises `TimeoutExpired` after a minute."""
-    (frames, seconds), = re.findall(r"Rendered (\d+) frames in (\S+) secs", replay(name, variables, ["-b"], path, 60))
+def timed_replay(name: str, variables: dict[str, str], path: Path, repeats: int = 0) -> tuple[int, float]:
+    """Its frames and seconds, with `repeats` of the last frame. Raises `TimeoutExpired` after a minute."""
+    output = replay(name, variables, ["-b", f"--loop={repeats}"], path, 60)
+    (frames, seconds), = re.findall(r"Rendered (\d+) frames in (\S+) secs", output)
     return int(frames), float(seconds)
 
 
 def first_half(name: str) -> Path:
-    """A recording of the first half of the frames, which has the loading."""
+    """A recording of the first half of the frames."""
     path = RECORDINGS / f"{name}-first-half.trace"
     if not path.exists():
         frames, _ = timed_replay(name, {"GALLIUM_NOOP": "1"}, recording(name))

@@ -1,19 +1,20 @@
 /* Whole frames in the styles of real engines. With GALLIUM_NOOP=1 Mesa does its usual CPU work and renders nothing, as
  * if a GPU kept up. Prints "style nanoseconds-a-draw" a line, the best of some frames.
  *
- * Variables: STYLE runs only that one; SCALE multiplies the draws, meshes and buffers; FRAMES is how many to run; with
+ * Variables: STYLE runs only that one; SCALE multiplies the draws, meshes and buffers; FRAMES is how many to run, and DRAWS how many each has; with
  * THREADS=2 a second context of the share group draws the same with objects of its own; DEBUG turns the driver's debug
  * output on; with MEMORY, the growth in bytes over the second half of the frames is printed in place of the time.
  */
 #include "timing.h"
 #include <malloc.h>
 #include <pthread.h>
+#include <stdatomic.h>
 
-enum { MOST_MESHES = 2560, PROGRAMS = 15, RING = 1 << 20, INDEX_COUNT = 1536, COMMANDS = 64 };
+enum { MOST_MESHES = 2560, PROGRAMS = 15, RING = 1 << 20, INDEX_COUNT = 1536, COMMANDS = 64, CYCLE = 20480 };
 
 static int meshes = 256, draws = 2048, frames = 9;
 static GLushort indices[INDEX_COUNT];
-static pthread_barrier_t in_step;
+static int threads = 1;
 
 static _Thread_local GLuint programs[PROGRAMS], pulling, spare_array, uniforms, storage, stream, stream_elements, ring;
 static _Thread_local GLuint arrays[MOST_MESHES], vertices[MOST_MESHES], elements[MOST_MESHES];
@@ -146,22 +147,34 @@ static void reset(GLuint program, GLuint array, GLuint vertex_buffer, GLuint ele
     layout();
 }
 
+static double heap_in_use(void) {
+    glFinish();
+    return mallinfo2().uordblks + mallinfo2().hblkhd;
+}
+
+/* Waits for the other thread. Sleeping would add the time that it takes to wake, which is as long as a short frame. */
+static void keep_in_step(void) {
+    static atomic_int arrivals;
+    int round = atomic_fetch_add(&arrivals, 1) / threads;
+    while (atomic_load(&arrivals) < (round + 1) * threads) continue;
+}
+
 static void measure(const char *name, void (*one_draw)(int), bool is_first) {
     if (getenv("STYLE") && strcmp(getenv("STYLE"), name)) return;
     double best = 1e18, held = 0;
     for (int frame = 0; frame < frames; frame++) {
-        if (frame == frames / 2) held = mallinfo2().uordblks + mallinfo2().hblkhd;
-        pthread_barrier_wait(&in_step);
+        if (frame == frames / 2) held = heap_in_use();
+        keep_in_step();
         double begun = nanoseconds();
-        for (int i = 0; i < draws; i++) one_draw(i);
+        for (int i = 0; i < draws; i++) one_draw((frame * draws + i) % CYCLE);
         if (is_first) swap_buffers();
         /* With two threads, a frame lasts until both have finished. */
-        pthread_barrier_wait(&in_step);
+        keep_in_step();
         double each = (nanoseconds() - begun) / draws;
         if (each < best) best = each;
     }
     EXPECT(glGetError(), GL_NO_ERROR);
-    double grown = mallinfo2().uordblks + mallinfo2().hblkhd - held;
+    double grown = heap_in_use() - held;
     if (is_first) printf("%s %.2f\n", name, getenv("MEMORY") ? grown : best);
 }
 
@@ -193,14 +206,15 @@ static void *run(void *context) {
 static int setting(const char *name, int usual) { return getenv(name) ? atoi(getenv(name)) : usual; }
 
 int main(void) {
-    int threads = setting("THREADS", 1), scale = setting("SCALE", 1);
+    int scale = setting("SCALE", 1);
     pthread_t second;
-    meshes *= scale, draws *= scale, frames = setting("FRAMES", frames);
+    threads = setting("THREADS", 1), meshes *= scale, draws = setting("DRAWS", draws * scale),
+    frames = setting("FRAMES", frames);
     if (meshes > MOST_MESHES || threads > 2) return 2;
     for (int i = 0; i < INDEX_COUNT; i++) indices[i] = i * 7 % 256;
     choose_api("compat");
     start();
-    pthread_barrier_init(&in_step, NULL, threads);
+
     if (threads == 2) pthread_create(&second, NULL, run, create_context(first_context));
     run(NULL);
     if (threads == 2) pthread_join(second, NULL);
