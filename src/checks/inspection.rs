@@ -2,6 +2,7 @@
 
 use super::client::{self, Access, BadMemory};
 use super::origins::Route;
+use super::streams::is_quiet;
 use super::{Checking, Finding, Question, Rule, ShaderRun, mappings};
 use crate::registry::enums::*;
 use crate::state::{
@@ -193,7 +194,7 @@ impl<'a> Inspection<'a> {
         if self.is_capturing() {
             self.check_feedback_loop(id, bytes);
         }
-        if self.objects.get(id).is_some_and(|buffer| !self.is_quiet(buffer, reader)) {
+        if self.objects.get(id).is_some_and(|buffer| !is_quiet(self.model, buffer, reader)) {
             self.check_earlier_writes(id, bytes, reader);
         }
         self.record_read(id, bytes, Subset::All);

@@ -1,12 +1,13 @@
 //! Prepares a draw or dispatch whose shaders are checked: what each of them may touch, and where it records that.
 
 use super::blocks::describe;
+use super::streams::is_quiet;
 use super::{Inspection, Reader};
 use crate::glsl::records::Map;
 use crate::glsl::{Channel, Plan, Resource};
 use crate::state::{
-    Block, Buffer, BufferId, ByteRange, Grain, Measurement, Origin, ProgramUsage, Provisional, Strided, Target, Texels,
-    Touches,
+    Block, Buffer, BufferId, ByteRange, Grain, Measurement, Model, Origin, ProgramUsage, Provisional, Slot, Strided,
+    Target, Texels, Touches,
 };
 use smallvec::SmallVec;
 use std::sync::Arc;
@@ -58,6 +59,8 @@ pub struct ShaderRun {
     pub program: u32,
     pub(super) plan: Arc<Plan>,
     pub usage: Arc<ProgramUsage>,
+    /// Otherwise it is a dispatch's.
+    draws: bool,
     pub(super) invocations: u64,
     /// For each resource.
     pub(super) views: SmallVec<[Option<View>; 1]>,
@@ -68,11 +71,66 @@ pub struct ShaderRun {
     pub words: u32,
 }
 
+impl View {
+    #[inline]
+    fn new(
+        id: BufferId,
+        buffer: &Buffer,
+        bound: ByteRange,
+        unit: u64,
+        reader: Reader,
+        bound_by: Origin,
+    ) -> Option<Self> {
+        let size = buffer.size()?;
+        let range = bound.start.min(size)..bound.end.min(size);
+        Some(Self { buffer: id, range, size, unit, reader, bound_by, sized: buffer.sized })
+    }
+
+    #[inline]
+    fn of_block(target: Target, slot: &Slot, buffer: &Buffer) -> Option<Self> {
+        Self::new(slot.buffer, buffer, slot.range(u64::MAX), 1, Reader::Block(target), slot.past.set_by)
+    }
+
+    /// Whether some rule would go by which of its bytes are read.
+    #[inline]
+    fn is_of_interest(&self, model: &Model, buffer: &Buffer) -> bool {
+        buffer.follows_reads() || !is_quiet(model, buffer, self.reader) || !buffer.is_defined(&self.range)
+    }
+
+    /// The length to hold an index against, for an array that is as long as its buffer.
+    #[inline]
+    fn open_length(&self, channel: &Channel) -> u32 {
+        let length = |stride| Strided { stride, ..elements(channel, self) }.fitting(self.range.end);
+        channel.open_stride.map_or(u32::MAX, |stride| length(stride).min(u32::MAX.into()) as u32)
+    }
+}
+
 impl ShaderRun {
+    /// With no views or recordings yet.
+    #[inline]
+    fn new(program: u32, plan: &Arc<Plan>, usage: &Arc<ProgramUsage>, draws: bool, invocations: u64) -> Self {
+        let (views, recordings, words) = (SmallVec::new(), SmallVec::new(), plan.fault_words() as u32);
+        Self {
+            program,
+            plan: plan.clone(),
+            usage: usage.clone(),
+            draws,
+            invocations,
+            views,
+            recordings,
+            start: 0,
+            words,
+        }
+    }
     /// The value of the shader's uniform.
+    #[inline]
     pub fn entries(&self) -> SmallVec<[[u32; 4]; 8]> {
-        let entry = |recording: &Recording| recording.map.moved(self.start).entry(recording.length);
-        self.recordings.iter().map(entry).chain([[self.start, 0, 0, 0]]).collect()
+        let mut entries = SmallVec::new();
+        for Recording { map, length, .. } in &self.recordings {
+            entries.push(map.moved(self.start).entry(*length));
+        }
+        entries.push([self.start, 0, 0, 0]);
+        entries
     }
 
     /// Takes the elements that were touched from the run's own words.
@@ -96,8 +154,44 @@ impl ShaderRun {
         }
     }
 
+    /// A run of the same program for another draw, still to be filled in by `fill_plainly`.
+    #[inline(always)]
+    pub fn repeated(&self, invocations: u64) -> Self {
+        Self::new(self.program, &self.plan, &self.usage, self.draws, invocations)
+    }
+
+    /// Fails unless the draw has nothing to measure, and nothing unusual about its blocks.
+    pub fn fill_plainly(&mut self, model: &Model) -> Option<()> {
+        let objects = model.group.lock();
+        for resource in 0..self.plan.resources.len() {
+            let block = self.block(resource)?;
+            let slot = model.slots(block.target).get(block.binding as usize)?;
+            let buffer = objects.get(slot.buffer)?;
+            let view = View::of_block(block.target, slot, buffer)?;
+            if view.is_of_interest(model, buffer) || block.is_too_large_for(view.range.end - view.range.start) {
+                return None;
+            }
+            self.views.push(Some(view));
+        }
+        drop(objects);
+        for channel in &self.plan.channels {
+            let view = self.views[channel.resource].as_ref().filter(|_| !channel.usage.may_write())?;
+            let (map, length) = (Map::new(self.words, 0, 1), view.open_length(channel));
+            self.recordings.push(Recording { map, length, measurement: None });
+        }
+        Some(())
+    }
+
     pub fn has_overruns(&self, words: &[u32]) -> bool {
         words[..self.plan.fault_words()].iter().any(|&word| word != 0)
+    }
+
+    /// Whether it is a draw's only run, of the current program, and comes after so many that the next need not be measured.
+    #[inline]
+    pub fn can_be_repeated(&self, model: &Model, waiting_calls: usize) -> bool {
+        waiting_calls >= GENEROUS_CALLS
+            && self.usage.stamp == model.programs.stamp
+            && matches!(self.usage.parts[..], [part] if part.program == self.program && self.draws)
     }
 
     pub fn measured_buffers(&self) -> impl Iterator<Item = BufferId> {
@@ -134,11 +228,17 @@ impl Drop for ShaderRun {
     }
 }
 
-/// The channel's elements that lie within the view, in the buffer's own bytes.
-fn candidates(channel: &Channel, view: &View) -> Strided {
+/// The channel's elements, in the buffer's own bytes.
+#[inline]
+fn elements(channel: &Channel, view: &View) -> Strided {
     let (Strided { start, stride, width, count }, unit) = (channel.elements, view.unit);
-    let all = Strided { start: view.range.start + start * unit, stride: stride * unit, width: width * unit, count };
-    Strided { count: count.min(all.fitting(view.range.end)), ..all }
+    Strided { start: view.range.start + start * unit, stride: stride * unit, width: width * unit, count }
+}
+
+/// Those of them that lie within the view.
+fn candidates(channel: &Channel, view: &View) -> Strided {
+    let all = elements(channel, view);
+    Strided { count: all.count.min(all.fitting(view.range.end)), ..all }
 }
 
 impl Inspection<'_> {
@@ -147,10 +247,10 @@ impl Inspection<'_> {
     }
 
     fn view(&self, usage: &ProgramUsage, program: u32, resource: Resource) -> Option<View> {
-        let (buffer, bound, unit, reader, bound_by) = match resource {
+        match resource {
             Resource::Block { target, index } => {
                 let slot = self.model.slot(target, usage.block(program, target, index)?.binding);
-                (slot.buffer, slot.range(u64::MAX), 1, Reader::Block(target), slot.past.set_by)
+                View::of_block(target, &slot, self.objects.get(slot.buffer)?)
             }
             Resource::Texels { location } => {
                 let mut uniforms = usage.texels.iter();
@@ -158,23 +258,19 @@ impl Inspection<'_> {
                 let texture = self.environment.texture_of(uniform)?;
                 let Texels { buffer, range, width, attached_by } = self.objects.shaders.textures.get(&texture)?.clone();
                 let width = if uniform.image { self.environment.image_texel_width(uniform)? } else { width };
-                (buffer, range, width, if uniform.image { Reader::Image } else { Reader::Sampler }, attached_by)
+                let reader = if uniform.image { Reader::Image } else { Reader::Sampler };
+                View::new(buffer, self.objects.get(buffer)?, range, width, reader, attached_by)
             }
-        };
-        let (size, sized) = self.objects.get(buffer).and_then(|buffer| Some((buffer.size()?, buffer.sized)))?;
-        let range = bound.start.min(size)..bound.end.min(size);
-        Some(View { buffer, range, size, unit, reader, bound_by, sized })
+        }
     }
 
-    /// The length to hold an index against, for an array that is as long as its buffer.
+    /// `View::open_length`, for any block.
     fn open_length(&self, run: &ShaderRun, channel: &Channel) -> u32 {
-        let (Some(stride), Some(block)) = (channel.open_stride, run.block(channel.resource)) else { return u32::MAX };
+        let (Some(_), Some(block)) = (channel.open_stride, run.block(channel.resource)) else { return u32::MAX };
         let is_unbound = self.model.slot(block.target, block.binding).buffer == BufferId::NONE;
         // A block with no buffer, or too small a one, may have a finding of its own.
         match &run.views[channel.resource] {
-            Some(view) if !block.is_too_large_for(view.range.end - view.range.start) => {
-                Strided { stride, ..candidates(channel, view) }.fitting(view.range.end).min(u32::MAX.into()) as u32
-            }
+            Some(view) if !block.is_too_large_for(view.range.end - view.range.start) => view.open_length(channel),
             None if is_unbound && (block.stages == 0 || self.may_be_spare(&run.usage, block)) => 0,
             _ => u32::MAX,
         }
@@ -193,25 +289,14 @@ impl Inspection<'_> {
     }
 
     fn is_worth_measuring(&self, channel: &Channel, view: &View) -> bool {
-        let is_of_interest = |buffer: &Buffer| {
-            buffer.follows_reads() || !self.is_quiet(buffer, view.reader) || !buffer.is_defined(&view.range)
-        };
         channel.usage.may_write()
             || self.checking.waiting_calls < GENEROUS_CALLS
-            || self.objects.get(view.buffer).is_some_and(is_of_interest)
+            || self.objects.get(view.buffer).is_some_and(|buffer| view.is_of_interest(self.model, buffer))
     }
 
     fn shader_run(&self, usage: &Arc<ProgramUsage>, program: u32, plan: &Arc<Plan>) -> ShaderRun {
-        let mut run = ShaderRun {
-            program,
-            plan: plan.clone(),
-            usage: usage.clone(),
-            invocations: self.checking.invocations,
-            views: plan.resources.iter().map(|&resource| self.view(usage, program, resource)).collect(),
-            recordings: SmallVec::with_capacity(plan.channels.len()),
-            start: 0,
-            words: plan.fault_words() as u32,
-        };
+        let mut run = ShaderRun::new(program, plan, usage, self.draws, self.checking.invocations);
+        run.views.extend(plan.resources.iter().map(|&resource| self.view(usage, program, resource)));
         for channel in &plan.channels {
             let view = run.views[channel.resource].as_ref().filter(|view| self.is_worth_measuring(channel, view));
             let measurement = view.map(|view| {

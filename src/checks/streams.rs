@@ -3,8 +3,20 @@
 
 use super::origins::Route;
 use super::{Inspection, Reader};
-use crate::state::{Aspect, Batch, Buffer, BufferId, Draw, Reach, Stream, Strided, Subset, Target};
+use crate::state::{Aspect, Batch, Buffer, BufferId, Draw, Model, Reach, Stream, Strided, Subset, Target};
 use std::sync::Arc;
+
+/// Whether no rule but `unsynchronized-write` has any interest in which bytes of the buffer are read.
+#[inline]
+pub(super) fn is_quiet(model: &Model, buffer: &Buffer, reader: Reader) -> bool {
+    let Some(extras) = &buffer.extras else { return true };
+    let (bit, _) = reader.barrier();
+    let covered_until = model.barriers[bit.trailing_zeros() as usize];
+    extras.shared_change.as_ref().is_none_or(|change| change.seen_by.contains(&model.number))
+        && extras.hazards.as_ref().is_none_or(|hazards| {
+            hazards.provisional.is_none() && hazards.writes.back().is_none_or(|write| write.at.tick < covered_until)
+        })
+}
 
 impl<'a> Inspection<'a> {
     pub(super) fn streams(&self) -> &'a [Stream] {
@@ -24,17 +36,6 @@ impl<'a> Inspection<'a> {
         Some(held).filter(|&held| held != u64::MAX)
     }
 
-    /// Whether no rule but `unsynchronized-write` has any interest in which bytes of the buffer are read.
-    pub(super) fn is_quiet(&self, buffer: &Buffer, reader: Reader) -> bool {
-        let Some(extras) = &buffer.extras else { return true };
-        let (bit, _) = reader.barrier();
-        let covered_until = self.model.barriers[bit.trailing_zeros() as usize];
-        extras.shared_change.as_ref().is_none_or(|change| change.seen_by.contains(&self.model.number))
-            && extras.hazards.as_ref().is_none_or(|hazards| {
-                hazards.provisional.is_none() && hazards.writes.back().is_none_or(|write| write.at.tick < covered_until)
-            })
-    }
-
     fn is_sound(&self, stream: &Stream, reach: &Reach) -> bool {
         let bytes = stream.bytes(reach);
         if stream.buffer == BufferId::NONE {
@@ -45,7 +46,7 @@ impl<'a> Inspection<'a> {
         self.objects.get(stream.buffer).is_some_and(|buffer| {
             buffer.blocking_mapping().is_none()
                 && buffer.is_defined(&bytes)
-                && (!self.follows_reads() || is_followed_here && self.is_quiet(buffer, Reader::Vertices))
+                && (!self.follows_reads() || is_followed_here && is_quiet(self.model, buffer, Reader::Vertices))
         })
     }
 
@@ -94,7 +95,7 @@ impl<'a> Inspection<'a> {
             self.objects.get(id).is_some_and(|buffer| {
                 buffer.blocking_mapping().is_none()
                     && buffer.is_defined(bytes)
-                    && self.is_quiet(buffer, Reader::Indices)
+                    && is_quiet(self.model, buffer, Reader::Indices)
             })
         });
         let subset = |aspect| Subset::Batched(batch.clone(), aspect);

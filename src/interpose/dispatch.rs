@@ -5,7 +5,7 @@ use crate::backend::{driver, guard};
 use crate::gl;
 use crate::registry::{COUNT, Command};
 use crate::report::Loss;
-use crate::runtime::{self, Call, Context, CurrentContext, Interruption, Thread};
+use crate::runtime::{self, Call, Context, CurrentContext, Handler, Interruption, Thread};
 use crate::sys::arch::{Exit, Frame};
 use std::panic::catch_unwind;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -43,28 +43,46 @@ fn dispatch_unregistered(index: usize, thread: &Thread) -> Exit {
 /// `number` is a command's, or past those a spare stub's.
 pub extern "C" fn dispatch(number: u32, frame: Frame) -> Exit {
     let thread = Thread::get();
-    if let (Some(context), Some(command)) = (thread.usual_context(), Command::from_number(number as usize))
+    if let (Some(context), Some(command)) = (Thread::fast_context(), Command::from_number(number as usize))
         // SAFETY: the context is current, and the thread is not busy.
-        && unsafe { context.runs_plainly(command) }
+        && unsafe { context.needs_only_handler(command) }
         && !FAILED.load(Relaxed)
     {
-        if runtime::needs_coherence(command) {
-            return runtime::keep_coherent(command, frame, thread, move || {
-                run_plainly(command, frame, thread, context)
-            });
-        }
-        return run_plainly(command, frame, thread, context);
+        return run_plainly(command, frame, thread, context, Call::run_lightly);
+    }
+    dispatch_without_fast_paths(number, frame, thread)
+}
+
+#[inline(never)]
+fn dispatch_without_fast_paths(number: u32, frame: Frame, thread: &Thread) -> Exit {
+    if let (Some(context), Some(command)) = (thread.usual_context(), Command::from_number(number as usize))
+        // SAFETY: the context is current, and the thread is not busy.
+        && unsafe { context.is_settled() && context.needs_only_handler(command) }
+        && !FAILED.load(Relaxed)
+    {
+        let run = move || run_plainly(command, frame, thread, context, Call::run_plainly);
+        return if runtime::needs_coherence(command) {
+            runtime::keep_coherent(command, frame, thread, run)
+        } else {
+            run()
+        };
     }
     dispatch_with_care(number, frame, thread)
 }
 
 #[inline(always)]
-fn run_plainly(command: Command, frame: Frame, thread: &Thread, context: &Context) -> Exit {
+fn run_plainly<'a>(
+    command: Command,
+    frame: Frame,
+    thread: &Thread,
+    context: &'a Context,
+    run: impl FnOnce(&mut Call<'a>, Handler) -> Exit,
+) -> Exit {
     // SAFETY: the context is current, the thread is busy while the call is used, and the frame is this command's.
     let mut call = unsafe { Call::new(command, frame, context) };
     let outcome = thread.guarded(|| {
         lifetime::activate();
-        call.run_plainly(gl::handle)
+        run(&mut call, gl::handle)
     });
     outcome.unwrap_or_else(|interruption| recover(interruption, command, frame, Some(call), None))
 }

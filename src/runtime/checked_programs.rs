@@ -1,7 +1,7 @@
 //! Keeps a context's checked versions of programs, and runs them in place of the originals for one call at a time.
 
 use super::shader_results::Results;
-use super::{Call, ContextState, Group};
+use super::{Call, ContextState, Group, Outcome};
 use crate::backend::borrowed::{BorrowedShaders, BorrowedSlot, BorrowedTarget};
 use crate::backend::checked_program::{self, CheckedProgram};
 use crate::backend::reflect::Program;
@@ -246,6 +246,25 @@ impl Call<'_> {
         if outcome.is_ok() { checking } else { Checking::default() }
     }
 
+    /// Forwards a draw of `work` vertices with a run after the pattern of the last one, if `is_plain` and that will do.
+    #[inline]
+    pub fn forward_repeated(
+        &mut self,
+        work: u64,
+        is_plain: impl FnOnce(&mut Self) -> Option<Outcome>,
+    ) -> Option<Outcome> {
+        let ContextState { model, shaders, list, .. } = self.state();
+        let is_current = model.epochs.programs.get() == shaders.epoch && !shaders.is_running && list.is_none();
+        let last = shaders
+            .results
+            .last_run()
+            .filter(|last| is_current && last.can_be_repeated(model, shaders.results.waiting().1))?;
+        let mut runs = [last.repeated(work)];
+        runs[0].fill_plainly(model)?;
+        self.prepare_substitution(&runs[0].usage, true).ok()?;
+        Some(is_plain(self)?.map(|()| self.forward_checked(runs, true)))
+    }
+
     /// Brings the checked programs of `runs` up to date, and lends them their bindings.
     fn equip(&mut self, usage: &ProgramUsage, runs: &[ShaderRun], records: u32) -> SmallVec<[BorrowedSlot; 1]> {
         let ContextState { model, shaders, .. } = self.state();
@@ -298,13 +317,15 @@ impl Call<'_> {
     }
 
     /// Forwards the draw, or else dispatch, with checked versions in place of the programs of `runs`.
-    pub fn forward_checked(&mut self, mut runs: Vec<ShaderRun>, draws: bool) {
+    #[inline(always)]
+    pub fn forward_checked(&mut self, mut runs: impl AsMut<[ShaderRun]> + IntoIterator<Item = ShaderRun>, draws: bool) {
         self.flush_all();
-        let records = self.make_room(&mut runs);
+        let records = self.make_room(runs.as_mut());
+        let ready = &*runs.as_mut();
         self.context.group.substitutions.fetch_add(1, SeqCst);
         let substitution = Substitution(&self.context.group);
         let is_current = self.model().epochs.programs.get() == self.state().shaders.epoch;
-        let (Some(ShaderRun { usage, .. }), Some(records), true) = (runs.first(), records, is_current) else {
+        let (Some(ShaderRun { usage, .. }), Some(records), true) = (ready.first(), records, is_current) else {
             drop(substitution);
             self.forward();
             return;
@@ -312,7 +333,7 @@ impl Call<'_> {
         // Each call to the driver does this too, but then finds it done, which is cheaper.
         let uninterrupted = NoCancellation::new();
         let generic = BorrowedTarget::new(Target::Storage, self.model().bound[Target::Storage as usize]);
-        let slots = self.equip(usage, &runs, records);
+        let slots = self.equip(usage, ready, records);
         let shaders = self.substitute(usage, draws);
         drop(uninterrupted);
         self.await_results(runs);

@@ -202,27 +202,34 @@ impl Context {
         true
     }
 
-    /// Whether the command's handler can be run with nothing done first.
+    /// Whether the command's handler can be run with nothing done first, once the context `is_settled`.
     ///
     /// # Safety
     /// As for `state`.
     #[inline(always)]
-    pub unsafe fn runs_plainly(&self, command: Command) -> bool {
+    pub unsafe fn needs_only_handler(&self, command: Command) -> bool {
         // SAFETY: passed on to the caller.
         let state = unsafe { self.state() };
         let may_owe_binds = state.may_defer && !state.driver.deferral().is_on();
-        state.plain.has(command)
-            && state.in_begin_end.is_none()
-            && state.unread.is_empty()
-            && !(may_owe_binds || self.group.is_abandoned() || self.group.withholds.load(Relaxed))
+        state.plain.has(command) && !may_owe_binds && !self.group.withholds.load(Relaxed)
+    }
+
+    /// Whether the model is followed, and has nothing left to read back.
+    ///
+    /// # Safety
+    /// As for `state`.
+    #[inline(always)]
+    pub unsafe fn is_settled(&self) -> bool {
+        // SAFETY: passed on to the caller.
+        let state = unsafe { self.state() };
+        state.in_begin_end.is_none() && state.unread.is_empty() && !self.group.is_abandoned()
     }
 
     /// Called only on the context's thread, between borrows.
     #[inline(always)]
     pub(super) fn allows_fast_paths(&self) -> bool {
         // SAFETY: see above.
-        let state = unsafe { &*self.state.get() };
-        state.has_fast_paths && state.in_begin_end.is_none() && state.unread.is_empty() && !self.group.is_abandoned()
+        unsafe { self.state().has_fast_paths && self.is_settled() }
     }
 }
 

@@ -59,6 +59,8 @@ pub struct Group {
     pub(super) follows_uniforms: AtomicBool,
     /// How many threads are running a checked version in place of their current program.
     pub(super) substitutions: AtomicU32,
+    /// The program has taken the name of some buffer of Bindery's own.
+    pub(super) has_yielded_names: AtomicBool,
     /// Those whose answers are not in yet.
     pub(super) questions: Mutex<Vec<Asked>>,
     /// The model has lost track of some context, so every call of every one is only forwarded.
@@ -97,6 +99,7 @@ impl Group {
             lists_set_uniforms: AtomicBool::new(false),
             follows_uniforms: AtomicBool::new(false),
             substitutions: AtomicU32::new(0),
+            has_yielded_names: AtomicBool::new(false),
             questions: Mutex::default(),
             abandoned: AtomicBool::new(false),
         });

@@ -56,18 +56,37 @@ impl Call<'_> {
             _ => {}
         }
         self.note_caller();
+    }
+
+    #[inline(always)]
+    fn begin_with_stack(&mut self) {
+        self.begin();
         if self.state().keeps_all_stacks && self.command.has(Property::SetsState) {
             self.take_stack();
         }
     }
 
-    /// For a command of which `Context::runs_plainly` holds.
     #[inline(always)]
-    pub fn run_plainly(&mut self, handler: Handler) -> Exit {
+    fn exit(&self, result: usize) -> Exit {
+        if self.ending == Ending::Jumps { Exit::to(Some(driver::resolved(self.command))) } else { Exit::with(result) }
+    }
+
+    /// The same as `run_plainly` in a context that has fast paths, and so is not in `strict` mode.
+    #[inline(always)]
+    pub fn run_lightly(&mut self, handler: Handler) -> Exit {
         self.begin();
         self.ending = Ending::MayJump;
+        let result = handler(self).unwrap_or_else(|stop| self.stopped(stop).result);
+        self.exit(result)
+    }
+
+    /// For a command of which `Context::needs_only_handler` holds.
+    #[inline(always)]
+    pub fn run_plainly(&mut self, handler: Handler) -> Exit {
+        self.begin_with_stack();
+        self.ending = Ending::MayJump;
         let Judged { result, .. } = self.judged_as_offered(handler);
-        if self.ending == Ending::Jumps { Exit::to(Some(driver::resolved(self.command))) } else { Exit::with(result) }
+        self.exit(result)
     }
 
     pub fn run(&mut self, handler: Handler) -> Exit {
@@ -75,7 +94,7 @@ impl Call<'_> {
         if command.class() == Class::Uniform && self.state().checks_shaders {
             return self.set_uniform(driver::function(command));
         }
-        self.begin();
+        self.begin_with_stack();
         if self.is_driverless() {
             return Exit::with(self.run_driverless(handler));
         }
@@ -127,8 +146,15 @@ impl Call<'_> {
                 }
                 Judged { result, rejection: None }
             }
-            Err(Stop::Skipped) => Judged { result: 0, rejection: None },
-            Err(Stop::Rejected(rejection)) => Judged { result: self.reject(rejection), rejection: Some(rejection) },
+            Err(stop) => self.stopped(stop),
+        }
+    }
+
+    #[cold]
+    fn stopped(&mut self, stop: Stop) -> Judged {
+        match stop {
+            Stop::Skipped => Judged { result: 0, rejection: None },
+            Stop::Rejected(rejection) => Judged { result: self.reject(rejection), rejection: Some(rejection) },
         }
     }
 

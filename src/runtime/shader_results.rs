@@ -34,6 +34,10 @@ impl Results {
         (self.buffer.as_ref().map_or(0, |buffer| buffer.used), self.waiting.len())
     }
 
+    pub(super) fn last_run(&self) -> Option<&ShaderRun> {
+        self.waiting.last().map(|(_, run)| run)
+    }
+
     pub(super) fn buffer_name(&self) -> Option<u32> {
         Some(self.buffer.as_ref()?.name)
     }
@@ -66,9 +70,10 @@ impl Call<'_> {
 
     /// Forgets the buffer if the program has taken its name.
     fn own_buffer(&mut self) -> Option<&mut RecordBuffer> {
+        let has_yielded = self.context.group.has_yielded_names.load(Relaxed);
         let ContextState { model, shaders, .. } = self.state();
         let name = shaders.results.buffer_name()?;
-        if model.group.lock().shaders.own_buffers.get(&name) != Some(&model.number) {
+        if has_yielded && model.group.lock().shaders.own_buffers.get(&name) != Some(&model.number) {
             shaders.results = Results::default();
         }
         shaders.results.buffer.as_mut()
@@ -115,9 +120,12 @@ impl Call<'_> {
         Some(buffer.name)
     }
 
-    pub(super) fn await_results(&mut self, runs: Vec<ShaderRun>) {
+    #[inline(always)]
+    pub(super) fn await_results(&mut self, runs: impl IntoIterator<Item = ShaderRun>) {
         let call = self.as_past();
-        self.state().shaders.results.waiting.extend(runs.into_iter().map(|run| (call, run)));
+        for run in runs {
+            self.state().shaders.results.waiting.push((call, run));
+        }
     }
 
     /// The handler is registered after the driver's own, which a draw may add to, so that it runs before them.
@@ -217,6 +225,7 @@ impl Call<'_> {
             return;
         }
         self.collect_shader_results();
+        self.context.group.has_yielded_names.store(true, Relaxed);
         if self.objects().shaders.own_buffers.remove(&name).is_some() {
             records::delete(name);
         }

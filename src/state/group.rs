@@ -28,7 +28,7 @@ pub struct Objects {
     generated: RangeInclusiveSet<u32>,
     counted: u32,
     orphans: Orphans,
-    /// The place of the last buffer to be forgotten, for the next new one.
+    /// The place of the last buffer to be deleted, for the next new one.
     spare: Option<Box<Buffer>>,
 
     /// Without a driver: for each object, the contexts that may hold it. It outlives its name until they let go.
@@ -152,7 +152,7 @@ impl Objects {
     #[cold]
     fn get_unusual(&self, id: BufferId) -> Option<&Buffer> {
         let live = self.names.get(id.name()).filter(|buffer| buffer.serial == id.serial());
-        live.or_else(|| Some(&*self.orphans.get(id.serial())?.buffer))
+        live.or_else(|| Some(&self.orphans.get(id.serial())?.buffer))
     }
 
     #[inline(always)]
@@ -287,7 +287,7 @@ impl Objects {
     fn add_name(&mut self, name: u32, origin: Origin) {
         self.census.made(ObjectKind::Buffer, origin);
         let mut buffer = self.spare.take().unwrap_or_default();
-        *buffer = Buffer { created: origin, ..Buffer::default() };
+        buffer.created = origin;
         self.names.insert_boxed(name, buffer);
     }
 
@@ -315,7 +315,7 @@ impl Objects {
 
     /// Frees the name, and returns the object that it had.
     pub fn delete(&mut self, name: u32, origin: Origin) -> Option<BufferId> {
-        let mut buffer = self.names.remove(name)?;
+        let mut buffer = std::mem::take(&mut **self.spare.insert(self.names.remove(name)?));
         self.census.deleted(buffer.created, buffer.used_in);
         let id = Some(BufferId::new(name, buffer.serial)).filter(|id| id.serial() != 0)?;
         self.meter.remove_buffer(buffer.size());
@@ -326,7 +326,7 @@ impl Objects {
             self.timeline.watched.remove(&id);
         }
         let is_held = |serial| self.holders.as_ref().is_some_and(|holders| holders.contains_key(&serial));
-        self.spare = self.orphans.add(Orphan { id, buffer, deleted: origin, names_made: self.names.made }, is_held);
+        self.orphans.add(Orphan { id, buffer, deleted: origin, names_made: self.names.made }, is_held);
         self.epochs.deletes.raise();
         self.withdraw(name);
         Some(id)

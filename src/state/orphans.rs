@@ -8,13 +8,13 @@ const REMEMBERED: usize = 1024;
 
 pub struct Orphan {
     pub id: BufferId,
-    pub buffer: Box<Buffer>,
+    pub buffer: Buffer,
     pub deleted: Origin,
     /// What `NameTable::made` was then.
     pub names_made: u64,
 }
 
-/// The latest lie in a ring, since a program may delete a buffer for every draw.
+/// The latest lie side by side in a ring, since a program may delete a buffer for every draw.
 #[derive(Default)]
 pub struct Orphans {
     /// They are numbered from 0, and a number's low bits choose its place.
@@ -58,9 +58,9 @@ impl Orphans {
         Some(&mut recent.or_else(|| self.held.get_mut(&serial))?.buffer)
     }
 
-    /// The oldest makes room. Unless `is_held` holds of its serial number it is forgotten, and its buffer returned.
+    /// The oldest makes room, and is forgotten unless `is_held` holds of its serial number.
     #[inline]
-    pub fn add(&mut self, orphan: Orphan, is_held: impl Fn(u32) -> bool) -> Option<Box<Buffer>> {
+    pub fn add(&mut self, orphan: Orphan, is_held: impl Fn(u32) -> bool) {
         if self.latest.is_empty() {
             self.latest.resize(REMEMBERED, NO_NUMBER);
         }
@@ -68,15 +68,14 @@ impl Orphans {
         self.count += 1;
         let earlier = std::mem::replace(&mut self.latest[orphan.id.serial() as usize % REMEMBERED], number);
         let Some(place) = self.recent.get_mut(number % REMEMBERED) else {
-            self.recent.push(Linked { orphan, earlier });
-            return None;
+            return self.recent.push(Linked { orphan, earlier });
         };
-        let oldest = std::mem::replace(place, Linked { orphan, earlier }).orphan;
-        if is_held(oldest.id.serial()) {
-            self.held.insert(oldest.id.serial(), oldest);
-            return None;
+        let serial = place.orphan.id.serial();
+        if is_held(serial) {
+            self.held.insert(serial, std::mem::replace(place, Linked { orphan, earlier }).orphan);
+        } else {
+            *place = Linked { orphan, earlier };
         }
-        Some(oldest.buffer)
     }
 
     /// Nothing holds it any more.
@@ -91,7 +90,7 @@ impl Orphans {
 
     pub fn buffers_mut(&mut self) -> impl Iterator<Item = &mut Buffer> {
         let recent = self.recent.iter_mut().map(|linked| &mut linked.orphan);
-        recent.chain(self.held.values_mut()).map(|orphan| &mut *orphan.buffer)
+        recent.chain(self.held.values_mut()).map(|orphan| &mut orphan.buffer)
     }
 }
 
@@ -104,7 +103,7 @@ mod tests {
         let serial = |number: usize| (number % 3 * 5 + number * REMEMBERED / 2) as u32 + 1;
         let (mut orphans, all) = (Orphans::default(), 3 * REMEMBERED);
         for number in 0..all {
-            let (id, buffer) = (BufferId::new(7, serial(number)), Box::default());
+            let (id, buffer) = (BufferId::new(7, serial(number)), Buffer::default());
             orphans.add(Orphan { id, buffer, deleted: None, names_made: number as u64 }, |held| held == serial(9));
         }
         for number in 0..all {

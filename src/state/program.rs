@@ -237,7 +237,7 @@ pub struct ProgramUsage {
     pub dispatch_needs: Vec<BlockNeed>,
     /// A digest of what it asks of a vertex array. Never 0.
     pub input_signature: u64,
-    /// It reads buffers only through uniform blocks, no two of which are on binding 0.
+    /// It reaches buffers only through uniform and storage blocks that it reads, and no two of those share binding 0.
     pub has_only_plain_blocks: bool,
     /// How many transform feedback slots, from the first, are written.
     pub feedback_slots: u32,

@@ -217,3 +217,24 @@ LEGAL(first_unsynchronized_mapping_after_orphaning, ALL) {
     memset(glMapBufferRange(GL_ARRAY_BUFFER, 0, sizeof TRIANGLE, UNSYNCHRONIZED), 1, sizeof TRIANGLE);
     glUnmapBuffer(GL_ARRAY_BUFFER);
 }
+
+/* A shader that takes a vector for each instance from a list of 16, of which it has been given the first 4. */
+static GLuint pulled_often(void) {
+    triangle();
+    program("layout(std430, binding=0) readonly buffer Quads { vec4 quad[]; };", "p + quad[gl_InstanceID]");
+    GLuint list = buffer(GL_SHADER_STORAGE_BUFFER, 256, ZEROS);
+    glBindBufferRange(GL_SHADER_STORAGE_BUFFER, 0, list, 0, 64);
+    for (int round = 0; round < 300; round++) glDrawArraysInstanced(GL_POINTS, 0, 1, 4);
+    return list;
+}
+
+CASE(shader_range_narrowed_after_many_draws, "core", "shader-overrun", "strict") {
+    glBindBufferRange(GL_SHADER_STORAGE_BUFFER, 0, pulled_often(), 0, bug ? 48 : 80); /* shows */
+    glDrawArraysInstanced(GL_POINTS, 0, 1, 4); /* shows */
+}
+
+CASE(shader_list_orphaned_after_many_draws, "core", "uninitialized-read", "strict") {
+    pulled_often();
+    glBufferData(GL_SHADER_STORAGE_BUFFER, 256, bug ? NULL : ZEROS, GL_STREAM_DRAW);
+    glDrawArraysInstanced(GL_POINTS, 0, 1, 4); /* shows */
+}

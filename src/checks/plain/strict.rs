@@ -39,9 +39,15 @@ fn quiet<'a>(group: &'a ShareGroup, context: u32, id: BufferId, bytes: &ByteRang
 fn check_blocks(model: &Model, reads: &mut PlainReads) -> Option<()> {
     let usage = model.current_usage().filter(|usage| usage.has_only_plain_blocks)?;
     for block in usage.blocks.iter().filter(|block| block.stages & !GL_COMPUTE_SHADER_BIT != 0) {
-        let slot = model.slots(Target::Uniform).get(block.binding as usize)?;
+        let slot =
+            model.slots(block.target).get(block.binding as usize).filter(|slot| slot.buffer != BufferId::NONE)?;
         let are_enough = |facts: &Facts| facts.is_quiet_for(model.number);
         let facts = facts(&model.group, slot.buffer, &(slot.offset..u64::MAX), None, are_enough)?;
+        if block.target == Target::Storage {
+            // What a shader reads of it is known only from a checked version's measurements.
+            portability::block(&model.profile, block).is_none().then_some(())?;
+            continue;
+        }
         let range = slot.range(facts.size());
         portability::is_plainly_portable(&model.profile, block, range.end - range.start).then_some(())?;
         for read in block.footprint.reads_within(&range, 1).take(crate::checks::blocks::FOLLOWED_READS) {

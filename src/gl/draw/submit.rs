@@ -33,11 +33,17 @@ pub(super) fn submit(
     }
     program::prepare(call);
     call.model().mark_array_used();
-    if !call.state().advises
-        && !call.is_driverless()
-        && let Some(outcome) = is_plain(call)
+    if call.state().advises || call.is_driverless() {
+        return submit_inspected(call, submission, inspect);
+    }
+    if call.runs_unchecked() {
+        if let Some(outcome) = is_plain(call) {
+            return outcome.and_then(|()| call.finish());
+        }
+    } else if submission.mode.is_some()
+        && let Some(outcome) = call.forward_repeated(submission.work, is_plain)
     {
-        return outcome.and_then(|()| call.finish());
+        return outcome;
     }
     submit_inspected(call, submission, inspect)
 }
@@ -77,7 +83,7 @@ pub(super) fn plain_draws(call: &mut Call, draws: impl Iterator<Item = Option<Dr
     if !call.state().strict {
         return plain::draws::<OwnMemory>(call.model(), draws).map(Ok);
     }
-    call.runs_unchecked().then_some(())?;
+
     let mut reads = PlainReads::default();
     let mut setup = StrictSetup::<OwnMemory>::new(call.model(), &mut reads)?;
     for draw in draws {
