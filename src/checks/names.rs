@@ -21,7 +21,7 @@ fn deleted_buffer(model: &Model, objects: &Objects, environment: &dyn Environmen
         .after("the buffer was deleted by", orphan.and_then(|orphan| orphan.deleted))
         .after("the buffer was created by", orphan.and_then(|orphan| orphan.buffer.created));
     // Each kind of object in each share group counts from 1, so these are facts to weigh, and prove nothing.
-    if model.arrays.names.get(name).is_some() {
+    if model.arrays.get(name).is_some() {
         finding = finding.detail(format!("{name} is also the name of a vertex array that is still alive"));
     }
     if environment.elsewhere(objects, ObjectKind::Buffer, name).is_some() {
@@ -72,7 +72,7 @@ pub fn unknown(
     }
     let help = match kind {
         _ if name == 0 => format!("0 is never a {noun}'s name: check that the variable was given one"),
-        ObjectKind::Buffer if model.arrays.names.get(name).is_some() => {
+        ObjectKind::Buffer if model.arrays.get(name).is_some() => {
             format!("{name} is the name of a vertex array, and of no buffer")
         }
         ObjectKind::VertexArray if objects.names.get(name).is_some() => {
@@ -101,8 +101,8 @@ pub fn deleted_again(model: &Model, kind: ObjectKind, name: u32) -> Option<Findi
     };
     let made_now = match kind {
         ObjectKind::Buffer => objects.names.made,
-        ObjectKind::VertexArray => model.arrays.names.made,
-        ObjectKind::Feedback => model.feedbacks.names.made,
+        ObjectKind::VertexArray => model.arrays.names_made(),
+        ObjectKind::Feedback => model.feedbacks.names_made(),
     };
     // A loop over a list that has the name twice, as one for each attribute may, can do no harm.
     if deleted == model.origin && names_made == made_now {

@@ -31,7 +31,7 @@ pub fn is_delete(origin: Origin) -> bool {
 impl Model {
     /// `vertex array 2 "crate"`.
     pub fn array_title(&self, name: u32) -> String {
-        let label = self.arrays.names.get(name).and_then(|array| array.label.as_deref());
+        let label = self.arrays.get(name).and_then(|array| array.label.as_deref());
         format!("vertex array {name}{}", label.map(|label| format!(" {}", quoted(label))).unwrap_or_default())
     }
 

@@ -43,8 +43,8 @@ impl Scene<'_> {
     fn never_bound(&self, kind: ObjectKind, name: u32) -> Finding {
         let created = match kind {
             ObjectKind::Buffer => self.objects.names.get(name).map(|buffer| buffer.created),
-            ObjectKind::VertexArray => self.model.arrays.names.get(name).map(|array| array.created),
-            ObjectKind::Feedback => self.model.feedbacks.names.get(name).map(|feedback| feedback.created),
+            ObjectKind::VertexArray => self.model.arrays.get(name).map(|array| array.created),
+            ObjectKind::Feedback => self.model.feedbacks.get(name).map(|feedback| feedback.created),
         };
         let help = "glGen* only reserves a name: bind it once, or make it with glCreate*";
         Finding::new(Rule::UnknownName, format!("uses {} {name}, which has never been bound", names::noun(kind)), help)
@@ -155,7 +155,7 @@ impl Scene<'_> {
         let fix = match arrays.bound_by {
             by if is_delete(by) => "deleting the bound one unbinds it",
             Some(_) => "bind one again first",
-            None if arrays.names.values().nth(1).is_some() => "call glBindVertexArray first",
+            None if arrays.names().nth(1).is_some() => "call glBindVertexArray first",
             None => "call glGenVertexArrays and glBindVertexArray first",
         };
         let help = format!("{what} cannot use vertex array 0: {fix}");

@@ -11,7 +11,7 @@ fn generate_feedbacks(call: &mut Call, n: GLsizei, names: Out<GLuint>, birth: Bi
         n,
         names,
         (ObjectKind::Feedback, birth),
-        |model| model.feedbacks.names.fresh_name(),
+        |model| model.feedbacks.fresh_name(),
         |model, name, origin| {
             model.feedbacks.insert(name, origin).exists = birth == Birth::AtOnce;
             let entry = origin.map(|site| ((ObjectKind::Feedback, name, model.number), site));

@@ -145,7 +145,7 @@ fn label_buffer(call: &mut Call, name: GLuint, label: Option<String>) {
 }
 
 fn label_array(call: &mut Call, name: GLuint, label: Option<String>) {
-    if let (Some(array), Some(text)) = (call.model().arrays.names.get_mut(name), label) {
+    if let (Some(array), Some(text)) = (call.model().arrays.get_mut(name), label) {
         array.label = (!text.is_empty()).then(|| text.into());
     }
 }

@@ -137,7 +137,7 @@ pub fn glUseProgram(call: &mut Call, name: GLuint) -> Outcome {
 pub fn glUseProgram_fast(fast: &mut FastPath, name: GLuint) -> Next {
     let ContextState { checks, list, model, .. } = fast.state();
     if *checks {
-        if list.is_some() || !matches!(model.feedbacks.current_capture(), Capture::Idle | Capture::Paused) {
+        if list.is_some() || !matches!(model.feedbacks.current().capture, Capture::Idle | Capture::Paused) {
             return slow();
         }
         or_slow!(model.programs.use_recent_program(name));

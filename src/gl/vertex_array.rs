@@ -9,7 +9,7 @@ fn generate_arrays(call: &mut Call, n: GLsizei, names: Out<GLuint>, birth: Birth
         n,
         names,
         (ObjectKind::VertexArray, birth),
-        |model| model.arrays.names.fresh_name(),
+        |model| model.arrays.fresh_name(),
         |model, name, origin| {
             model.arrays.insert(name, origin).exists = birth == Birth::AtOnce;
             let mut objects = model.group.lock();

@@ -247,8 +247,8 @@ impl Drop for Context {
             objects.containers.retain(|&(_, _, context), _| context != model.number);
             let mut lost = LostNames::new(objects.destroyed);
             drop(objects);
-            lost.add(ObjectKind::VertexArray, model.arrays.names.iter().map(|(name, _)| name));
-            lost.add(ObjectKind::Feedback, model.feedbacks.names.iter().map(|(name, _)| name));
+            lost.add(ObjectKind::VertexArray, model.arrays.names());
+            lost.add(ObjectKind::Feedback, model.feedbacks.names());
             elsewhere::remember(lost);
         }
         if let Some(host) = &self.group.host {

@@ -29,8 +29,8 @@ fn with_name(command: Command, mut name: u32) -> u32 {
 fn with_held<T>(model: &mut Model, kind: ObjectKind, work: impl FnOnce(&mut VecDeque<u32>) -> T) -> T {
     match kind {
         ObjectKind::Buffer => work(&mut model.group.lock().names.held),
-        ObjectKind::VertexArray => work(&mut model.arrays.names.held),
-        ObjectKind::Feedback => work(&mut model.feedbacks.names.held),
+        ObjectKind::VertexArray => work(model.arrays.held_names()),
+        ObjectKind::Feedback => work(model.feedbacks.held_names()),
     }
 }
 

@@ -37,10 +37,10 @@ struct Existence {
 
 /// The driver has an object under `name`. One that the model lacks is read when it is next bound.
 fn adopt_container<T: Default>(containers: &mut Containers<T>, name: u32) {
-    if containers.names.get(name).is_none() {
+    if containers.get(name).is_none() {
         containers.insert(name, None).stale = true;
     }
-    if let Some(container) = containers.names.get_mut(name) {
+    if let Some(container) = containers.get_mut(name) {
         container.exists = true;
     }
 }
@@ -160,8 +160,8 @@ impl Reconciler<'_> {
     fn generated(&mut self, kind: ObjectKind) {
         match kind {
             ObjectKind::Buffer => self.model.group.lock().names.complete = false,
-            ObjectKind::VertexArray => self.model.arrays.names.complete = false,
-            ObjectKind::Feedback => self.model.feedbacks.names.complete = false,
+            ObjectKind::VertexArray => self.model.arrays.mark_incomplete(),
+            ObjectKind::Feedback => self.model.feedbacks.mark_incomplete(),
         }
     }
 

@@ -67,10 +67,9 @@ impl Model {
     #[inline(always)]
     pub fn switch_array(&mut self, name: u32, origin: Origin) -> Option<()> {
         let element = &mut self.bound[Target::Element as usize];
-        let (old, current) = (*element, self.arrays.current_name());
-        self.arrays.names.get_dense(current)?.object.element = old;
-        let new = self.arrays.names.get_dense(name).filter(|new| new.exists && !new.stale)?.object.element;
-        (*element, self.arrays.current, self.arrays.bound_by) = (new, name, origin);
+        self.arrays.current_mut().element = *element;
+        self.arrays.switch(name)?;
+        (*element, self.arrays.bound_by) = (self.arrays.current().element, origin);
         Some(())
     }
 
@@ -84,7 +83,7 @@ impl Model {
     #[inline(always)]
     pub fn enable_usual(&mut self, index: u32, on: bool, origin: Origin) -> Option<()> {
         let location = self.attribute_location(index).ok()?;
-        let array = &mut self.arrays.names.get_dense(self.arrays.current_name())?.object;
+        let array = self.arrays.current_mut();
         if on && location as usize >= array.locations.len() {
             return None;
         }
@@ -110,7 +109,7 @@ impl Model {
             return None;
         }
         let pointed = Pointed { origin, ..self.pointed() };
-        let array = &mut self.arrays.names.get_dense(array)?.object;
+        let array = self.arrays.current_mut();
         if index as usize >= array.locations.len() {
             return None;
         }
@@ -122,7 +121,7 @@ impl Model {
     #[inline(always)]
     pub fn set_usual_divisor(&mut self, index: u32, divisor: u32, origin: Origin) -> Option<()> {
         let location = self.attribute_location(index).ok()?;
-        let array = &mut self.arrays.names.get_dense(self.arrays.current_name())?.object;
+        let array = self.arrays.current_mut();
         (array.locations.get(location as usize)?.attribute.binding == location)
             .then(|| array.divide(location, divisor, origin))
     }
@@ -130,7 +129,7 @@ impl Model {
     /// The vertex array of this name, if it has an object that the model knows and is not the default one.
     #[inline(always)]
     pub fn usual_array(&mut self, name: u32) -> Option<&mut VertexArray> {
-        Some(&mut self.arrays.names.get_dense(name).filter(|array| name != 0 && array.exists && !array.stale)?.object)
+        Some(&mut self.arrays.get_dense(name).filter(|array| name != 0 && array.exists && !array.stale)?.object)
     }
 
     /// Whether a vertex binding of `array` has been set before, and is one that the context has.

@@ -109,7 +109,7 @@ impl Model {
     /// The current vertex array's clearance, if it holds for the current program. It calls nothing.
     #[inline(always)]
     pub fn clearance(&self) -> Option<&Clearance> {
-        let array = &self.arrays.names.peek_dense(self.arrays.current_name())?.object;
+        let array = self.arrays.current();
         let clearance = &array.clearance;
         let now = (self.epochs.arrays.get(), self.programs.input_signature, array.enabled);
         ((clearance.stamp, clearance.inputs, clearance.enabled) == now).then_some(clearance)

@@ -5,6 +5,8 @@ use super::{
     Verdict,
 };
 
+use std::collections::VecDeque;
+
 pub struct Container<T> {
     pub object: T,
     /// False while the name is only reserved.
@@ -17,33 +19,79 @@ pub struct Container<T> {
 }
 
 pub struct Containers<T> {
-    pub names: NameTable<Container<T>>,
-    /// Always in `names`.
-    pub(super) current: u32,
+    /// It has lent the current object to `bound`, so that reaching that takes no look-up.
+    table: NameTable<Container<T>>,
+    bound: Box<Container<T>>,
+    current: u32,
     /// The call that made it current.
     pub bound_by: Origin,
     pub deleted: DeletedContainers,
     kind: ObjectKind,
 }
 
+impl<T: Default> Container<T> {
+    fn reserved(created: Origin) -> Self {
+        Self { object: T::default(), exists: false, stale: false, used_in: 0, created, label: None }
+    }
+}
+
 impl<T: Default> Containers<T> {
     pub fn new(kind: ObjectKind) -> Self {
-        let mut containers = Self {
-            names: NameTable::default(),
-            current: 0,
-            bound_by: None,
-            deleted: DeletedContainers::default(),
-            kind,
-        };
-        containers.insert(0, None).exists = true;
-        containers
+        let mut table = NameTable::default();
+        table.insert(0, Container { exists: true, ..Container::reserved(None) });
+        let bound = table.lend(0).expect("it has just been put in");
+        Self { table, bound, current: 0, bound_by: None, deleted: DeletedContainers::default(), kind }
     }
 
     pub fn insert(&mut self, name: u32, created: Origin) -> &mut Container<T> {
-        self.names.insert(
-            name,
-            Container { object: T::default(), exists: false, stale: false, used_in: 0, created, label: None },
-        )
+        if name != self.current {
+            return self.table.insert(name, Container::reserved(created));
+        }
+        *self.bound = Container::reserved(created);
+        &mut self.bound
+    }
+
+    #[inline]
+    pub fn get(&self, name: u32) -> Option<&Container<T>> {
+        if name == self.current { Some(&self.bound) } else { self.table.get(name) }
+    }
+
+    #[inline]
+    pub fn get_mut(&mut self, name: u32) -> Option<&mut Container<T>> {
+        if name == self.current { Some(&mut self.bound) } else { self.table.get_mut(name) }
+    }
+
+    /// Misses sparse names, and in return calls nothing.
+    #[inline(always)]
+    pub fn get_dense(&mut self, name: u32) -> Option<&mut Container<T>> {
+        if name == self.current { Some(&mut self.bound) } else { self.table.get_dense(name) }
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = u32> {
+        self.table.iter().map(|(name, _)| name).chain([self.current])
+    }
+
+    /// False once names may have been made unseen.
+    pub fn is_complete(&self) -> bool {
+        self.table.complete
+    }
+
+    pub fn mark_incomplete(&mut self) {
+        self.table.complete = false;
+    }
+
+    /// `NameTable::made`.
+    pub fn names_made(&self) -> u64 {
+        self.table.made
+    }
+
+    /// `NameTable::held`.
+    pub fn held_names(&mut self) -> &mut VecDeque<u32> {
+        &mut self.table.held
+    }
+
+    pub fn fresh_name(&self) -> u32 {
+        self.table.fresh_name()
     }
 
     #[inline(always)]
@@ -53,46 +101,44 @@ impl<T: Default> Containers<T> {
 
     #[inline(always)]
     pub fn current(&self) -> &T {
-        &self.names.get(self.current).expect("the current object has a name").object
+        &self.bound.object
     }
 
     #[inline(always)]
     pub fn current_mut(&mut self) -> &mut T {
-        &mut self.names.get_mut(self.current).expect("the current object has a name").object
+        &mut self.bound.object
     }
 
     pub fn objects(&self) -> impl Iterator<Item = &T> {
-        self.names.values().map(|container| &container.object)
+        self.table.values().map(|container| &container.object).chain([self.current()])
     }
 
     pub fn exists(&self, name: u32) -> bool {
-        self.names.get(name).is_some_and(|container| container.exists)
+        self.get(name).is_some_and(|container| container.exists)
     }
 
     /// The deleted object that last had `name`, unless another may have it now.
     pub fn lately_deleted(&self, name: u32) -> Option<DeletedContainer> {
-        if self.names.complete && self.names.get(name).is_none() { self.deleted.find(name) } else { None }
+        if self.is_complete() && self.get(name).is_none() { self.deleted.find(name) } else { None }
     }
 
     pub fn is_current_stale(&self) -> bool {
-        self.names.get(self.current).is_some_and(|container| container.stale)
+        self.bound.stale
     }
 
     pub fn mark_others_stale(&mut self) {
-        for container in self.names.values_mut() {
+        for container in self.table.values_mut() {
             container.stale = true;
         }
-        if let Some(container) = self.names.get_mut(self.current) {
-            container.stale = false;
-        }
+        self.bound.stale = false;
     }
 
     /// The container of a generated name.
     #[inline(always)]
     pub fn generated(&mut self, name: u32) -> Verdict<&mut Container<T>> {
         let unknown = Rejection::UnknownName { code: ErrorCode::Operation, kind: self.kind, name };
-        let rejection = if self.names.complete { unknown } else { Rejection::Unknown(Unknown::Name) };
-        self.names.get_mut(name).ok_or(rejection)
+        let rejection = if self.is_complete() { unknown } else { Rejection::Unknown(Unknown::Name) };
+        self.get_mut(name).ok_or(rejection)
     }
 
     /// Checks that `name` has an object, as direct state access needs.
@@ -103,18 +149,27 @@ impl<T: Default> Containers<T> {
 
     #[inline(always)]
     pub fn bind(&mut self, name: u32) -> Verdict<&mut Container<T>> {
-        self.generated(name)?;
-        self.current = name;
-        let container = self.generated(name)?;
-        container.exists = true;
-        Ok(container)
+        self.generated(name)?.exists = true;
+        if let Some(new) = self.table.lend(name) {
+            self.table.give_back(std::mem::replace(&mut self.current, name), std::mem::replace(&mut self.bound, new));
+        }
+        Ok(&mut self.bound)
+    }
+
+    /// The same for another object that exists and is not stale, calling nothing; `None` for any other.
+    #[inline(always)]
+    pub fn switch(&mut self, name: u32) -> Option<()> {
+        NameTable::<T>::is_dense(self.current).then_some(())?;
+        let new = self.table.lend_dense(name, |new| new.exists && !new.stale)?;
+        self.table.give_back_dense(std::mem::replace(&mut self.current, name), std::mem::replace(&mut self.bound, new));
+        Some(())
     }
 
     /// Frees a name that is not bound.
     pub fn delete(&mut self, name: u32, context: u32, objects: &mut Objects, deleted: Origin) {
         if name != 0
             && name != self.current
-            && let Some(container) = self.names.remove(name)
+            && let Some(container) = self.table.remove(name)
         {
             objects.census.deleted(container.created, container.used_in);
             objects.containers.remove(&(self.kind, name, context));
@@ -122,19 +177,18 @@ impl<T: Default> Containers<T> {
                 name,
                 created: container.created,
                 deleted,
-                names_made: self.names.made,
+                names_made: self.table.made,
             });
         }
     }
 
     /// Whether the census has counted the current object as used in `window`.
+    #[inline(always)]
     pub fn is_current_counted(&self, window: u64) -> bool {
-        self.names.get(self.current).is_some_and(|container| u64::from(container.used_in) == window)
+        u64::from(self.bound.used_in) == window
     }
 
     pub fn mark_used(&mut self, census: &mut Census) {
-        if let Some(container) = self.names.get_mut(self.current) {
-            census.used(container.created, &mut container.used_in);
-        }
+        census.used(self.bound.created, &mut self.bound.used_in);
     }
 }

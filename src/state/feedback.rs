@@ -1,8 +1,8 @@
 //! Transform feedback objects and their begin, pause, resume and end.
 
 use super::{
-    BufferId, Containers, ErrorCode, Extent, Model, Naming, Origin, Rejection, Slot, Target, Unknown, Verdict, grown,
-    require, require_index,
+    BufferId, ErrorCode, Extent, Model, Naming, Origin, Rejection, Slot, Target, Unknown, Verdict, grown, require,
+    require_index,
 };
 use crate::registry::enums::*;
 
@@ -33,14 +33,6 @@ impl Feedback {
 
     pub fn require_idle(&self) -> Verdict {
         self.require(&[Capture::Idle], "is called while transform feedback is active")
-    }
-}
-
-impl Containers<Feedback> {
-    /// It calls nothing, and so takes an object that would need a search to be capturing.
-    #[inline(always)]
-    pub fn current_capture(&mut self) -> Capture {
-        self.names.get_dense(self.current).map_or(Capture::Active, |container| container.object.capture)
     }
 }
 
@@ -95,7 +87,7 @@ impl Model {
         if name == 0 {
             return Ok(());
         }
-        let Some(container) = self.feedbacks.names.get(name) else { return Ok(()) };
+        let Some(container) = self.feedbacks.get(name) else { return Ok(()) };
         require(!container.stale, Rejection::Unknown(Unknown::Feedback))?;
         container.object.require_idle()?;
         if name == self.feedbacks.current_name() {

@@ -116,11 +116,8 @@ impl Model {
         if target != Target::Element {
             return self.history.bound[target as usize].note(old, id, origin);
         }
-        let current = self.arrays.current_name();
-        self.history.last_given_elements = current;
-        if let Some(container) = self.arrays.names.get_dense(current) {
-            container.object.element_past.note(old, id, origin);
-        }
+        self.history.last_given_elements = self.arrays.current_name();
+        self.arrays.current_mut().element_past.note(old, id, origin);
     }
 
     /// The same for a call that may well have left it alone.
@@ -136,14 +133,14 @@ impl Model {
 
     /// What the default feedback object has at `index`, if another object is bound.
     pub fn missed_feedback(&self, index: u32) -> Option<Slot> {
-        let slot = *self.feedbacks.names.get(0)?.object.slots.get(index as usize)?;
+        let slot = *self.feedbacks.get(0)?.object.slots.get(index as usize)?;
         (self.feedbacks.current_name() != 0 && slot.buffer != BufferId::NONE).then_some(slot)
     }
 
     /// The last element buffer to be bound, if it went astray.
     pub fn stray_elements(&self) -> Option<StrayElements> {
         let array = self.history.last_given_elements;
-        let object = &self.arrays.names.get(array)?.object;
+        let object = &self.arrays.get(array)?.object;
         let is_current = array == self.arrays.current_name();
         let buffer = if is_current { self.bound[Target::Element as usize] } else { object.element };
         let is_astray = buffer != BufferId::NONE && (array == 0 || object.element_past.before != BufferId::NONE);

@@ -172,8 +172,8 @@ impl Model {
     pub fn has_name(&self, kind: ObjectKind, name: u32) -> bool {
         match kind {
             ObjectKind::Buffer => self.group.lock().names.get(name).is_some(),
-            ObjectKind::VertexArray => self.arrays.names.get(name).is_some(),
-            ObjectKind::Feedback => self.feedbacks.names.get(name).is_some(),
+            ObjectKind::VertexArray => self.arrays.get(name).is_some(),
+            ObjectKind::Feedback => self.feedbacks.get(name).is_some(),
         }
     }
 

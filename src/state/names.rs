@@ -50,7 +50,7 @@ impl<T> NameTable<T> {
     /// Misses sparse names, and in return calls nothing.
     #[inline(always)]
     pub fn get_dense(&mut self, name: u32) -> Option<&mut T> {
-        self.pages.get_mut(name as usize / PAGE)?.as_mut()?.slots[name as usize % PAGE].as_deref_mut()
+        self.place(name)?.as_deref_mut()
     }
 
     /// The same without a mutable borrow.
@@ -102,6 +102,44 @@ impl<T> NameTable<T> {
             self.spare = entry.take();
         }
         Some(value)
+    }
+
+    /// Takes a value out for a while, if `is_wanted` holds of it. It misses sparse names, and in return calls nothing.
+    #[inline(always)]
+    pub fn lend_dense(&mut self, name: u32, is_wanted: impl FnOnce(&T) -> bool) -> Option<Box<T>> {
+        self.place(name)?.take_if(|value| is_wanted(value))
+    }
+
+    pub fn lend(&mut self, name: u32) -> Option<Box<T>> {
+        self.lend_dense(name, |_| true).or_else(|| self.sparse.remove(&name))
+    }
+
+    #[inline(always)]
+    fn place(&mut self, name: u32) -> Option<&mut Option<Box<T>>> {
+        Some(&mut self.pages.get_mut(name as usize / PAGE)?.as_mut()?.slots[name as usize % PAGE])
+    }
+
+    #[inline(always)]
+    pub fn is_dense(name: u32) -> bool {
+        name < DENSE_NAMES
+    }
+
+    /// Puts back the value of a dense name. It calls nothing.
+    #[inline(always)]
+    pub fn give_back_dense(&mut self, name: u32, value: Box<T>) {
+        // The place is there, and is empty, so nothing is lost.
+        match self.place(name) {
+            Some(place) => std::mem::forget(place.replace(value)),
+            None => std::mem::forget(value),
+        }
+    }
+
+    pub fn give_back(&mut self, name: u32, value: Box<T>) {
+        if Self::is_dense(name) {
+            self.give_back_dense(name, value);
+        } else {
+            self.sparse.insert(name, value);
+        }
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (u32, &T)> {

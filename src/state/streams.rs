@@ -47,8 +47,8 @@ pub struct Stream {
     pub divisor: u32,
     /// That of its first array.
     pub location: u32,
-    /// The vertex binding, if its arrays all read through one.
-    binding: Option<u8>,
+    /// One bit for each vertex binding that its arrays read through.
+    bindings: u64,
 }
 
 impl Stream {
@@ -91,6 +91,8 @@ impl Stream {
 pub struct Streams {
     /// The locations that they were worked out for; `None` once the array has changed.
     locations: Option<u64>,
+    /// Some vertex bindings have been given other buffers since, and nothing else has changed.
+    has_new_buffers: bool,
     /// Those among them that give integers, and doubles.
     integers: u32,
     doubles: u32,
@@ -111,6 +113,11 @@ impl Streams {
     }
 
     #[inline(always)]
+    pub(super) fn doubt_buffers(&mut self) {
+        self.has_new_buffers = true;
+    }
+
+    #[inline(always)]
     fn forget_verdicts(&mut self) {
         (self.is_plain, self.approved_for, self.drawn_in) = (None, 0, 0);
     }
@@ -120,9 +127,9 @@ impl Streams {
     pub(super) fn rebind(&mut self, number: u32, old: &VertexBinding, new: &VertexBinding) {
         self.forget_verdicts();
         for stream in &mut self.all {
-            match stream.binding {
-                Some(binding) if u32::from(binding) != number => {}
-                Some(_) if stream.start != u64::MAX => {
+            match stream.bindings {
+                bindings if bindings >> number & 1 == 0 => {}
+                bindings if bindings == 1 << number && stream.start != u64::MAX => {
                     let start = new.offset.saturating_add(stream.start.wrapping_sub(old.offset));
                     (stream.buffer, stream.start, stream.stride) = (new.buffer, start, new.stride);
                 }
@@ -168,9 +175,30 @@ impl VertexArray {
     #[inline(always)]
     pub fn update_streams(&mut self, usage: &ProgramUsage) {
         let locations = self.locations_read(usage);
-        if self.streams.locations != Some(locations) {
+        if self.streams.locations != Some(locations) || self.streams.has_new_buffers && !self.take_new_buffers() {
             self.find_streams(locations);
         }
+    }
+
+    /// Returns false if the arrays of some stream no longer have one buffer.
+    #[inline(always)]
+    fn take_new_buffers(&mut self) -> bool {
+        let buffer =
+            |bindings: u64| self.locations.get(bindings.trailing_zeros() as usize).map(|entry| entry.binding.buffer);
+        for stream in &mut self.streams.all {
+            let Some(first) = buffer(stream.bindings) else { return false };
+            let mut others = stream.bindings & stream.bindings.wrapping_sub(1);
+            while others != 0 {
+                if buffer(others) != Some(first) {
+                    return false;
+                }
+                others &= others - 1;
+            }
+            stream.buffer = first;
+        }
+        self.streams.forget_verdicts();
+        self.streams.has_new_buffers = false;
+        true
     }
 
     /// Whether it is plain, whatever is drawn, that no arrays overlap and that no divisor is older than its array. The
@@ -195,6 +223,7 @@ impl VertexArray {
         let (streams, mut rest) = (&mut self.streams, locations);
         streams.forget_verdicts();
         streams.all.clear();
+        streams.has_new_buffers = false;
         (streams.locations, streams.integers, streams.doubles) = (Some(locations), 0, 0);
         // Every location that is enabled has an entry, so this ends only when they do.
         let mut next = || {
@@ -210,14 +239,22 @@ impl VertexArray {
                 *self.locations.get(attribute.binding as usize).map_or(&VertexBinding::INITIAL, |entry| &entry.binding);
             let (start, width) =
                 (offset.saturating_add(attribute.relative_offset.into()), attribute.format.width.into());
-            Some(Stream { buffer, start, stride, width, divisor, location, binding: Some(attribute.binding as u8) })
+            Some(Stream {
+                buffer,
+                start,
+                stride,
+                width,
+                divisor,
+                location,
+                bindings: 1u64.wrapping_shl(attribute.binding),
+            })
         };
         let Some(mut open) = next() else { return };
         loop {
             match next() {
                 Some(array) if open.is_continued_by(&array) => {
                     open.width += array.width;
-                    open.binding = open.binding.filter(|_| open.binding == array.binding);
+                    open.bindings |= array.bindings;
                 }
                 other => {
                     streams.all.push(open);

@@ -169,14 +169,22 @@ impl VertexArray {
     #[inline(always)]
     pub fn point(&mut self, location: u32, format: Format, stride: i32, pointer: u64, from: Pointed) {
         let (Pointed { buffer, captured, origin }, draws) = (from, self.draws);
-        let Entry { attribute, binding, past } = self.edit(location);
+        let new =
+            Attribute { format, relative_offset: 0, binding: location, given_stride: stride, given_pointer: pointer };
+        let stride = if stride == 0 { format.width.into() } else { stride as u32 };
+        let Entry { attribute, binding, past } = self.entry(location);
+        let keeps_layout = *attribute == new && (binding.offset, binding.stride) == (pointer, stride);
         (past.pointed_at, past.formatted_at, past.disabled_by) = (draws, draws, None);
         past.source.note_pointer(binding.buffer, buffer, origin);
         (past.captured, past.format_by, past.attached_by) = (captured, origin, None);
-        *attribute =
-            Attribute { format, relative_offset: 0, binding: location, given_stride: stride, given_pointer: pointer };
-        let stride = if stride == 0 { format.width.into() } else { stride as u32 };
-        *binding = VertexBinding { buffer, offset: pointer, stride, divisor: binding.divisor };
+        binding.buffer = buffer;
+        if keeps_layout {
+            self.streams.doubt_buffers();
+        } else {
+            (*attribute, binding.offset, binding.stride) = (new, pointer, stride);
+            self.streams.spoil();
+        }
+        self.clearance.stamp = 0;
     }
 
     #[inline(always)]
@@ -210,10 +218,11 @@ impl VertexArray {
     }
 
     pub(super) fn detach(&mut self, id: BufferId, origin: Origin) {
-        self.spoil();
         for Entry { binding, past, .. } in self.locations.iter_mut().filter(|entry| entry.binding.buffer == id) {
             binding.buffer = BufferId::NONE;
             past.source = Past { set_by: origin, before: id };
+            self.streams.doubt_buffers();
+            self.clearance.stamp = 0;
         }
     }
 }

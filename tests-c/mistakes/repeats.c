@@ -230,11 +230,26 @@ static GLuint pulled_often(void) {
 
 CASE(shader_range_narrowed_after_many_draws, "core", "shader-overrun", "strict") {
     glBindBufferRange(GL_SHADER_STORAGE_BUFFER, 0, pulled_often(), 0, bug ? 48 : 80); /* shows */
-    glDrawArraysInstanced(GL_POINTS, 0, 1, 4); /* shows */
+    glDrawArraysInstanced(GL_POINTS, 0, 1, 4);                                        /* shows */
 }
 
 CASE(shader_list_orphaned_after_many_draws, "core", "uninitialized-read", "strict") {
     pulled_often();
     glBufferData(GL_SHADER_STORAGE_BUFFER, 256, bug ? NULL : ZEROS, GL_STREAM_DRAW);
     glDrawArraysInstanced(GL_POINTS, 0, 1, 4); /* shows */
+}
+
+CASE(one_of_two_interleaved_arrays_pointed_at_another_buffer, ALL, "vertex-overrun", "check") {
+    GLuint short_one = buffer(GL_ARRAY_BUFFER, bug ? 80 : 96, ZEROS);
+    triangle();
+    program("layout(location=1) in vec4 n;", "p + n");
+    for (int mesh = 0; mesh < 4; mesh++) {
+        buffer(GL_ARRAY_BUFFER, 96, ZEROS);
+        for (int index = 0; index < 2; index++) {
+            if (mesh == 3 && index == 1) glBindBuffer(GL_ARRAY_BUFFER, short_one);
+            glVertexAttribPointer(index, 4, GL_FLOAT, GL_FALSE, 32, OFFSET(16 * index));
+            glEnableVertexAttribArray(index);
+        }
+        draw();
+    }
 }

@@ -101,7 +101,7 @@ pub fn dispatch(model: &Model) -> Option<()> {
 #[inline(never)]
 fn clear_blocks(model: &mut Model) -> Option<()> {
     let now = model.blocks_now();
-    (model.feedbacks.current_capture() != Capture::Active).then_some(())?;
+    (model.feedbacks.current().capture != Capture::Active).then_some(())?;
     check_needs(model, &model.current_usage()?.draw_needs)?;
     model.cleared_blocks = now;
     Some(())
@@ -158,15 +158,14 @@ fn work_out_clearance(model: &Model, array: &VertexArray, kind: Option<IndexType
 /// no change in between, and is then done once. `edition` is that of the newest facts that the draw went by.
 #[inline(always)]
 fn keep_clearance(model: &mut Model, kind: Option<IndexType>, edition: u16) -> Option<()> {
-    let (name, stamp) = (model.arrays.current_name(), model.epochs.arrays.get() << 16 | u64::from(edition));
-    let streams = &mut model.arrays.names.get_dense(name)?.object.streams;
+    let (streams, stamp) =
+        (&mut model.arrays.current_mut().streams, model.epochs.arrays.get() << 16 | u64::from(edition));
     let circumstances =
         stamp ^ model.programs.input_signature ^ model.bound[Target::Element as usize].word().rotate_left(17);
     if std::mem::replace(&mut streams.drawn_in, circumstances) != circumstances {
         streams.is_cleared = false;
     } else if !std::mem::replace(&mut streams.is_cleared, true) {
-        let clearance = work_out_clearance(model, &model.arrays.names.peek_dense(name)?.object, kind)?;
-        model.arrays.names.get_dense(name)?.object.clearance = clearance;
+        model.arrays.current_mut().clearance = work_out_clearance(model, model.arrays.current(), kind)?;
     }
     Some(())
 }
@@ -259,32 +258,21 @@ pub struct Setup<'a, Memory> {
 impl<'a, Memory: ClientMemory> Setup<'a, Memory> {
     #[inline(always)]
     pub fn new(model: &'a mut Model) -> Option<Self> {
-        let name = model.arrays.current_name();
         blocks(model)?;
-        let (usage, array) = (model.programs.usage()?, model.arrays.names.get_dense(name)?);
-        array.object.update_streams(usage);
-        let is_counted = if name == 0 {
-            model.profile.api != Api::Core
-        } else {
-            u64::from(array.used_in) == model.epochs.window.get()
+        let usage = model.programs.usage()?;
+        model.arrays.current_mut().update_streams(usage);
+        let is_counted = match model.arrays.current_name() {
+            0 => model.profile.api != Api::Core,
+            _ => model.arrays.is_current_counted(model.epochs.window.get()),
         };
-        (is_counted && array.object.streams.suit(usage) && !usage.has_misplaced_input).then_some(())?;
-        let (group, streams, restart) = (&*model.group, &array.object.streams.all[..], model.client.restart?);
-        Some(Self {
-            group,
-            streams,
-            bound: &model.bound,
-            restart,
-            scans: &mut model.scans,
-            edition: Cell::new(0),
-            memory: PhantomData,
-        })
+        (is_counted && model.arrays.current().streams.suit(usage) && !usage.has_misplaced_input).then_some(())?;
+        Self::checked(model)
     }
 
     /// The same again, for a model that has not changed since.
     #[inline(always)]
     fn checked(model: &'a mut Model) -> Option<Self> {
-        let streams = &model.arrays.names.peek_dense(model.arrays.current_name())?.object.streams.all[..];
+        let streams = &model.arrays.current().streams.all[..];
         let (group, restart) = (&*model.group, model.client.restart?);
         Some(Self {
             group,

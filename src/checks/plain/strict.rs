@@ -68,7 +68,7 @@ impl<'a, Memory: ClientMemory> StrictSetup<'a, Memory> {
         Setup::<Memory>::new(model)?;
         check_blocks(model, reads)?;
         let (context, usage) = (model.number, model.programs.usage()?);
-        let array = &mut model.arrays.names.get_dense(model.arrays.current_name())?.object;
+        let array = model.arrays.current_mut();
         let has_all_inputs = usage.attributes as u32 & !array.enabled as u32 == 0;
         ((has_all_inputs || array.streams.approved_for == usage.stamp) && array.is_layout_plain()).then_some(())?;
         Some(Self { setup: Setup::checked(model)?, context })

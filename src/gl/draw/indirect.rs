@@ -158,7 +158,7 @@ pub fn glDrawTransformFeedbackStreamInstanced(
 ) -> Outcome {
     begin(call)?;
     call.model().check_draw(mode)?;
-    let known = call.model().feedbacks.exists(feedback) || !call.model().feedbacks.names.complete;
+    let known = call.model().feedbacks.exists(feedback) || !call.model().feedbacks.is_complete();
     require(known, Rejection::UnknownName { code: ErrorCode::Value, kind: ObjectKind::Feedback, name: feedback })?;
     let instances = count(instances)?;
     submit(call, Submission { mode: Some(mode), work: 0 }, |_| None, |inspection| inspection.draw_captured(instances))
