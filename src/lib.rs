@@ -4,8 +4,13 @@
 // A test binary must not pick up the exports, and without them much of the rest is unused.
 #![cfg_attr(test, allow(dead_code, unused_imports, unused_macros))]
 
-#[cfg(not(all(target_arch = "x86_64", target_os = "linux", target_env = "gnu")))]
-compile_error!("Bindery supports x86-64 Linux with glibc; src/sys/x86_64.rs is the file to port");
+#[cfg(not(all(
+    any(target_arch = "x86_64", target_arch = "aarch64"),
+    target_endian = "little",
+    target_os = "linux",
+    target_env = "gnu"
+)))]
+compile_error!("Bindery supports x86-64 and aarch64 Linux with glibc; another needs a file in src/sys/arch");
 
 mod backend;
 mod checks;

@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
+/// A whole number of pages of any size.
 const FENCE: usize = 64 << 10;
 /// Enough for all the regions that `guard` keeps.
 const WATCHED_REGIONS: usize = 4608;

@@ -16,7 +16,7 @@ use crate::registry::enums::*;
 use crate::registry::{Command, Property};
 use crate::state::{BufferKey, ByteRange, Mapping, Origin, span};
 use crate::sys::lock;
-use crate::sys::memory::PAGE;
+use crate::sys::memory::page_size;
 use libc::{PROT_NONE, PROT_READ, PROT_WRITE};
 use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
@@ -66,10 +66,13 @@ struct Region {
     rests: bool,
 }
 
+/// The canary repeats after this many bytes, so a margin is filled and compared in such pieces.
+const PIECE: usize = 37 * 111;
+
 /// Varies from byte to byte, and avoids the values that programs write most.
-fn canary() -> &'static [u8; PAGE + 256] {
-    static CANARY: [u8; PAGE + 256] = {
-        let (mut bytes, mut at) = ([0; PAGE + 256], 0);
+fn canary() -> &'static [u8] {
+    static CANARY: [u8; PIECE + NEAR_CANARY] = {
+        let (mut bytes, mut at) = ([0; _], 0);
         while at < bytes.len() {
             bytes[at] = 0x83 + (at * 7 % 37) as u8;
             at += 1;
@@ -93,7 +96,9 @@ impl Region {
 
     fn margins(&self) -> impl Iterator<Item = Range<usize>> {
         let margins = [self.copy + self.length()..self.pages.start + self.pages.length, self.pages.start..self.copy];
-        margins.into_iter().flat_map(|margin| margin.clone().step_by(PAGE).map(move |at| at..margin.end.min(at + PAGE)))
+        margins
+            .into_iter()
+            .flat_map(|margin| margin.clone().step_by(PIECE).map(move |at| at..margin.end.min(at + PIECE)))
     }
 
     fn check_margins(&mut self) -> Option<Finding> {
@@ -113,7 +118,7 @@ impl Region {
         let (end, last) = (self.copy + self.length(), self.pages.start + self.pages.length);
         let (before, after) =
             (self.copy.saturating_sub(NEAR_CANARY).max(self.pages.start)..self.copy, end..last.min(end + NEAR_CANARY));
-        let skipped = before.start - self.pages.start;
+        let skipped = (before.start - self.pages.start) % PIECE;
         // SAFETY: the margins of a live region can be read.
         unsafe { canary()[skipped..].starts_with(bytes(before)) && canary().starts_with(bytes(after)) }
     }
@@ -254,9 +259,10 @@ pub struct Opened {
 /// Makes a guarded copy of a mapping, unless it cannot be guarded. `may_convert` is for `Mirror::new`.
 pub fn open(key: BufferKey, mapping: &Mapping, alignment: usize, title: String, may_convert: bool) -> Option<Opened> {
     let (length, is_persistent) = (span(&mapping.range).len(), mapping.has(GL_MAP_PERSISTENT_BIT));
-    let alignment = if is_persistent { PAGE } else { alignment.max(64) };
+    let page = page_size();
+    let alignment = if is_persistent { page } else { alignment.max(64) };
     let mut regions = lock(&REGIONS);
-    let room = (length + if is_persistent { mapping.address % PAGE } else { alignment }).next_multiple_of(PAGE);
+    let room = (length + if is_persistent { mapping.address % page } else { alignment }).next_multiple_of(page);
     if regions.live.len() == LIVE_REGIONS || is_persistent && PERSISTENT.load(Relaxed) == PERSISTENT_REGIONS {
         return None;
     }

@@ -7,10 +7,10 @@
 use crate::checks::races::differences;
 use crate::state::span;
 use crate::sys::aliases::Loose;
-use crate::sys::memory::{PAGE, is_readable};
+use crate::sys::memory::{PAGE, is_readable, page_size};
 use std::ops::Range;
 
-/// A mapping up to this long is copied whole.
+/// A mapping up to this long, or two pages long, is copied whole.
 const COPIED_WHOLE: usize = 16 << 10;
 /// Making a driver's pages shareable touches them all.
 const LONGEST_CONVERTED: usize = 256 << 20;
@@ -68,8 +68,9 @@ impl Mirror {
     pub unsafe fn new(ours: usize, drivers: usize, length: usize, may_convert: bool) -> Option<Self> {
         let mut mirror = Self { ours, drivers, windows: Vec::new(), converted: None, is_doubtful: false };
         let mut whole = length..length;
-        if length > COPIED_WHOLE {
-            whole = drivers.next_multiple_of(PAGE) - drivers..(drivers + length) / PAGE * PAGE - drivers;
+        let page = page_size();
+        if length > COPIED_WHOLE.max(2 * page) {
+            whole = drivers.next_multiple_of(page) - drivers..(drivers + length) / page * page - drivers;
             // SAFETY: passed on to the caller.
             unsafe { mirror.share(&whole, may_convert) }?;
         }

@@ -67,8 +67,8 @@ fn is_systems(module: &Module, name: &str) -> bool {
         [&b"libGLdispatch"[..], b"libglapi", b"libgallium"].iter().any(|stem| needed.to_bytes().starts_with(stem))
     };
     let is_installed = || {
-        let file = module.file().canonicalize().ok();
-        loader::search(name).iter().any(|path| path.canonicalize().ok() == file)
+        let Ok(file) = module.file().canonicalize() else { return false };
+        loader::search(name).iter().any(|path| path.canonicalize().is_ok_and(|path| path == file))
     };
     module.dynamic().needed().any(is_dispatcher) || module.arrival != Arrival::Opened || is_installed()
 }

@@ -45,7 +45,10 @@ pub struct CallCounters {
 }
 
 /// Laid out as `format::LiveFigures` reads it. But for `calls` and `meter`, it changes only under the collector's lock.
-#[repr(C, align(4096))]
+/// It is aligned to the largest page that the architecture has.
+#[repr(C)]
+#[cfg_attr(target_arch = "x86_64", repr(align(4096)))]
+#[cfg_attr(target_arch = "aarch64", repr(align(65536)))]
 pub struct Live {
     calls: [CallCounters; format::LIVE_CONTEXTS],
     pub meter: Meter,
@@ -61,8 +64,7 @@ pub struct Live {
 }
 
 const _: () = assert!(
-    align_of::<Live>() == memory::PAGE
-        && size_of::<CallCounters>() == size_of::<LiveCalls>()
+    size_of::<CallCounters>() == size_of::<LiveCalls>()
         && offset_of!(Live, frames) == offset_of!(LiveFigures, frames)
         && offset_of!(Live, repeats) == offset_of!(LiveFigures, repeats)
 );

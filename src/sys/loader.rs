@@ -63,7 +63,7 @@ pub fn take_error() -> Option<String> {
     unsafe { libc::dlerror().as_ref().map(|text| CStr::from_ptr(text).to_string_lossy().into_owned()) }
 }
 
-/// Every file called `soname` on the loader's search path, in order. The loader itself only ever offers the first.
+/// Everywhere that the loader would look for `soname`, in order. It only ever offers the first that it finds.
 pub fn search(soname: &str) -> Vec<PathBuf> {
     let mut paths = Vec::new();
     if let Some(variable) = std::env::var_os("LD_LIBRARY_PATH").filter(|variable| !variable.is_empty()) {
@@ -73,6 +73,6 @@ pub fn search(soname: &str) -> Vec<PathBuf> {
     let cached = cache.split(|&byte| byte == 0).map(|text| Path::new(OsStr::from_bytes(text)));
     paths.extend(cached.filter(|path| path.is_absolute() && path.ends_with(soname)).map(Path::to_owned));
     paths.extend(arch::LIBRARY_DIRECTORIES.iter().map(|directory| Path::new(directory).join(soname)));
-    paths.retain(|path| path.exists());
+
     paths
 }

@@ -8,7 +8,15 @@ use std::path::Path;
 
 /// Nothing is mapped this low on any usual system.
 const LOWEST_ADDRESS: u64 = 0x1_0000;
+/// No page is smaller, so what holds of one byte's page holds of this many aligned bytes round it.
 pub const PAGE: usize = 4096;
+
+/// The size of this kernel's pages, for what must be mapped or protected.
+#[inline]
+pub fn page_size() -> usize {
+    // SAFETY: it only reads what the kernel told the process at its start.
+    unsafe { libc::getauxval(libc::AT_PAGESZ) as usize }
+}
 
 /// Whether the byte at `address` can be read.
 ///

@@ -1,6 +1,7 @@
 //! The machine: its architecture, threads, loader, stacks, memory and standard error. Nothing here knows GL.
 
 pub mod aliases;
+pub mod arch;
 pub mod client;
 pub mod elf;
 pub mod exceptions;
@@ -15,9 +16,6 @@ mod stderr;
 pub mod thread;
 mod unseen;
 pub mod unwind;
-
-#[cfg_attr(target_arch = "x86_64", path = "x86_64.rs")]
-pub mod arch;
 
 pub use list::List;
 pub use modules::Module;

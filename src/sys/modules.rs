@@ -74,7 +74,7 @@ impl Module {
         let tags = segment(libc::PT_DYNAMIC)?.start;
         // SAFETY: every method that reads it is for a module that is known to be loaded.
         let dynamic = unsafe { Dynamic::new(base, tags) }?;
-        let sealed = segment(libc::PT_GNU_RELRO).unwrap_or_default();
+        let (sealed, page) = (segment(libc::PT_GNU_RELRO).unwrap_or_default(), memory::page_size());
         Some(Self {
             path: path.into(),
             soname: dynamic.soname().map(CString::from),
@@ -85,7 +85,7 @@ impl Module {
             unwind_tables: segment(libc::PT_GNU_EH_FRAME)
                 .and_then(|index| Some(index.start..loads().map(extent).find(|load| load.contains(&index.start))?.end)),
             dynamic,
-            sealed: sealed.start & !(PAGE - 1)..sealed.end & !(PAGE - 1),
+            sealed: sealed.start / page * page..sealed.end / page * page,
             writable: loads()
                 .filter(|header| header.p_flags & libc::PF_W != 0)
                 .map(extent)

@@ -27,13 +27,19 @@ enum FrameEnd {
 struct Rule {
     end: FrameEnd,
     distance: u32,
-    /// How far below the frame's end the caller's frame pointer is kept; 0 if it is still in its register.
-    saved_frame_pointer: u8,
+    /// How far below the frame's end the return address is kept; 0 if it is still in the link register.
+    saved_return: u32,
+    /// The same of the caller's frame pointer.
+    saved_frame_pointer: u32,
 }
 
 const INDEX_BITS: u32 = 14;
 const RULE_BITS: u32 = 30;
-const DISTANCE_BITS: u32 = 20;
+const DISTANCE_BITS: u32 = 17;
+/// Some compilers save registers at a frame's end, and others at its start.
+const NEARNESS_BITS: u32 = 6;
+/// The frame pointer is saved just below the return address.
+const GAP_BITS: u32 = 4;
 
 /// Rules by return address. The address's low bits choose the row, and the rest share a word with the rule, so that a
 /// row is read and written in one step.
@@ -55,21 +61,42 @@ impl UnwindContextStorage<usize> for OnStack {
 }
 
 impl Rule {
-    const UNKNOWN: Self = Self { end: FrameEnd::Unknown, distance: 0, saved_frame_pointer: 0 };
+    const UNKNOWN: Self = Self { end: FrameEnd::Unknown, distance: 0, saved_return: 0, saved_frame_pointer: 0 };
 
-    fn pack(self) -> u64 {
-        self.end as u64 | u64::from(self.saved_frame_pointer) << 2 | u64::from(self.distance) << 10
+    /// `None` for an odd rule, which is then read anew each time.
+    fn pack(self) -> Option<u64> {
+        let is_from_start = self.saved_return >> NEARNESS_BITS != 0;
+        let nearness = if is_from_start { self.distance.wrapping_sub(self.saved_return) } else { self.saved_return };
+        let gap = self.saved_frame_pointer.saturating_sub(self.saved_return);
+        let fields =
+            [(self.distance, DISTANCE_BITS), (gap, GAP_BITS), (nearness, NEARNESS_BITS), (is_from_start.into(), 1)];
+        let packed =
+            fields.into_iter().fold(0, |row, (value, bits)| row << bits | u64::from(value) & ((1 << bits) - 1));
+        Some(packed << 2 | self.end as u64).filter(|&row| Self::unpack(row) == self)
     }
 
     #[inline(always)]
-    fn unpack(row: u64) -> Self {
-        let end = match row & 3 {
+    fn unpack(mut row: u64) -> Self {
+        let mut take = |bits: u32| {
+            let value = row as u32 & ((1 << bits) - 1);
+            row >>= bits;
+            value
+        };
+        let end = match take(2) {
             0 => FrameEnd::Unknown,
             1 => FrameEnd::AboveStackPointer,
             2 => FrameEnd::AboveFramePointer,
             _ => FrameEnd::SavedBelowFramePointer,
         };
-        Self { end, saved_frame_pointer: (row >> 2) as u8, distance: (row >> 10) as u32 & ((1 << DISTANCE_BITS) - 1) }
+        let (is_from_start, nearness, gap, distance) =
+            (take(1) != 0, take(NEARNESS_BITS), take(GAP_BITS), take(DISTANCE_BITS));
+        let saved_return = if is_from_start { distance.wrapping_sub(nearness) } else { nearness };
+        Self {
+            end,
+            distance,
+            saved_return,
+            saved_frame_pointer: if gap == 0 { 0 } else { saved_return.wrapping_add(gap) },
+        }
     }
 
     #[inline(always)]
@@ -80,8 +107,8 @@ impl Rule {
             return Self::unpack(held);
         }
         let rule = Self::read(return_address).unwrap_or(Self::UNKNOWN);
-        if tag >> (u64::BITS - RULE_BITS) == 0 {
-            row.store(tag << RULE_BITS | rule.pack(), Relaxed);
+        if let Some(packed) = rule.pack().filter(|_| tag >> (u64::BITS - RULE_BITS) == 0) {
+            row.store(tag << RULE_BITS | packed, Relaxed);
         }
         rule
     }
@@ -100,13 +127,17 @@ impl Rule {
         if !(module.span.start..index.end).contains(&(start as usize)) {
             return None;
         }
-        let (frames, bases) = (EhFrame::new(from(start as usize), NativeEndian), bases.set_eh_frame(start));
+        let (mut frames, bases) = (EhFrame::new(from(start as usize), NativeEndian), bases.set_eh_frame(start));
+        frames.set_vendor(arch::UNWIND_DIALECT);
         let entry = header.table()?.fde_for_address(&frames, &bases, address as u64, EhFrame::cie_from_offset).ok()?;
         let mut context = UnwindContext::<usize, OnStack>::new_in();
         let row = entry.unwind_info_for_address(&frames, &bases, &mut context, address as u64).ok()?;
-        if row.register(arch::RETURN_ADDRESS) != RegisterRule::Offset(-(WORD as i64)) {
-            return None;
-        }
+        let words = |bytes: i64| u32::try_from(bytes / WORD as i64).ok();
+        let saved_return = match row.register(arch::RETURN_ADDRESS) {
+            RegisterRule::Offset(offset) => words(-offset)?,
+            RegisterRule::Undefined | RegisterRule::SameValue => 0,
+            _ => return None,
+        };
         let (end, bytes) = match *row.cfa() {
             CfaRule::RegisterAndOffset { register: arch::STACK_POINTER, offset } => {
                 (FrameEnd::AboveStackPointer, offset)
@@ -128,11 +159,10 @@ impl Rule {
             }
         };
         let saved_frame_pointer = match row.register(arch::FRAME_POINTER) {
-            RegisterRule::Offset(offset) => u8::try_from(-offset / WORD as i64).ok()?,
+            RegisterRule::Offset(offset) => words(-offset)?,
             _ => 0,
         };
-        let distance = u32::try_from(bytes / WORD as i64).ok().filter(|&words| words < 1 << DISTANCE_BITS)?;
-        Some(Self { end, distance, saved_frame_pointer })
+        Some(Self { end, distance: words(bytes)?, saved_return, saved_frame_pointer })
     }
 }
 
@@ -197,8 +227,16 @@ impl Readable {
     }
 }
 
+/// A word on the stack.
+#[derive(Clone, Copy)]
+struct Mark {
+    place: usize,
+    word: usize,
+}
+
+/// The caller's frame, and the word that its return address was found in.
 #[inline(always)]
-fn step(frame: Registers, stack: &mut Readable) -> Option<Registers> {
+fn step(frame: Registers, stack: &mut Readable) -> Option<(Registers, Mark)> {
     let rule = Rule::of(frame.return_address);
     let distance = rule.distance as usize * WORD;
     let end = match rule.end {
@@ -207,16 +245,20 @@ fn step(frame: Registers, stack: &mut Readable) -> Option<Registers> {
         FrameEnd::SavedBelowFramePointer => stack.word(frame.frame_pointer.wrapping_sub(distance))?,
         FrameEnd::Unknown => return None,
     };
-    if end <= frame.stack_pointer {
-        return None;
-    }
+    let place = end.wrapping_sub(rule.saved_return as usize * WORD);
+    let word = match rule.saved_return {
+        0 if frame.link != 0 && end >= frame.stack_pointer => frame.link,
+        1.. if end > frame.stack_pointer => stack.word(place)?,
+        _ => return None,
+    };
     let frame_pointer = match rule.saved_frame_pointer {
         _ if rule.end == FrameEnd::SavedBelowFramePointer => stack.word(frame.frame_pointer)?,
         0 => frame.frame_pointer,
         // In a function's last instructions the rule may still name a slot that has been popped.
-        words => stack.word(end.wrapping_sub(usize::from(words) * WORD)).unwrap_or(frame.frame_pointer),
+        words => stack.word(end.wrapping_sub(words as usize * WORD)).unwrap_or(frame.frame_pointer),
     };
-    Some(Registers { return_address: stack.word(end - WORD)?, stack_pointer: end, frame_pointer })
+    let caller = Registers { return_address: arch::code_address(word), stack_pointer: end, frame_pointer, link: 0 };
+    Some((caller, Mark { place, word }))
 }
 
 /// The return addresses of one walk of the thread's own stack, each with the place where it lies. While they all lie
@@ -226,15 +268,15 @@ pub struct Trail {
     start: (usize, usize),
     /// The highest place.
     end: usize,
-    marks: Box<[(usize, usize)]>,
+    marks: Box<[Mark]>,
 }
 
 impl Trail {
     /// `None` on a stack that is not the thread's own.
     pub fn new(start: Registers, depth: usize) -> Option<Self> {
         let (mut frame, mut stack, mut marks) = (start, Readable::around(start.stack_pointer), Vec::new());
-        while let Some(caller) = step(frame, &mut stack).filter(|_| marks.len() + 1 < depth) {
-            marks.push((caller.stack_pointer - WORD, caller.return_address));
+        while let Some((caller, mark)) = step(frame, &mut stack).filter(|_| marks.len() + 1 < depth) {
+            marks.push(mark);
             frame = caller;
         }
         let trail = Self {
@@ -252,7 +294,7 @@ impl Trail {
             && machine.stack_bottom.get() <= start.stack_pointer
             && self.end < machine.stack_top.get()
             // SAFETY: the places lie between those two, in the thread's own stack.
-            && self.marks.iter().all(|&(place, address)| unsafe { (place as *const usize).read_volatile() } == address)
+            && self.marks.iter().all(|&Mark { place, word }| unsafe { (place as *const usize).read_volatile() } == word)
     }
 }
 
@@ -263,7 +305,7 @@ pub fn walk(start: Registers, addresses: &mut [usize]) -> &[usize] {
     for depth in 0..addresses.len() {
         addresses[depth] = frame.return_address;
         match step(frame, &mut stack) {
-            Some(caller) if caller.return_address >= PAGE => frame = caller,
+            Some((caller, _)) if caller.return_address >= PAGE => frame = caller,
             _ => return &addresses[..=depth],
         }
     }
@@ -272,7 +314,7 @@ pub fn walk(start: Registers, addresses: &mut [usize]) -> &[usize] {
 
 #[cfg(test)]
 mod tests {
-    use super::{PAGE, Registers, arch, walk};
+    use super::{FrameEnd, PAGE, RULE_BITS, Registers, Rule, arch, walk};
     use crate::sys::modules;
     use std::hint::black_box;
 
@@ -312,10 +354,24 @@ mod tests {
                 word.copy_from_slice(&rubbish().to_ne_bytes());
             }
             let stack_pointer = start + 2 * PAGE - rubbish() % 512 / 8 * 8;
-            let frame = Registers { return_address: real[1], stack_pointer, frame_pointer: rubbish() };
+            let frame = Registers { return_address: real[1], stack_pointer, frame_pointer: rubbish(), link: rubbish() };
             deepest = deepest.max(walk(frame, &mut [0; 64]).len());
         }
         assert!(deepest > 2);
+    }
+
+    #[test]
+    fn the_rules_that_compilers_give_fit_in_a_row_and_no_other_is_mistaken_for_one() {
+        let packed = |distance, saved_return, saved_frame_pointer| {
+            let rule = Rule { end: FrameEnd::AboveStackPointer, distance, saved_return, saved_frame_pointer };
+            rule.pack().map(|row| row >> RULE_BITS == 0 && Rule::unpack(row) == rule)
+        };
+        for (distance, saved_return, saved_frame_pointer) in
+            [(1, 1, 0), (900, 1, 7), (0, 0, 0), (9000, 8995, 8996), (9000, 11, 12)]
+        {
+            assert_eq!(packed(distance, saved_return, saved_frame_pointer), Some(true));
+        }
+        assert_eq!([packed(1 << 20, 1, 2), packed(900, 450, 451), packed(9, 1, 40), packed(9, 4, 2)], [None; 4]);
     }
 
     /// Run by `make bench`.

@@ -107,9 +107,9 @@ fn are_all_readable(first: usize, last: usize) -> bool {
 }
 
 fn is_mapped(page: usize) -> bool {
-    let _errno = KeptErrno::new();
+    let (_errno, size) = (KeptErrno::new(), memory::page_size());
     // SAFETY: with this flag, the kernel only looks the page up.
-    unsafe { libc::msync((page * PAGE) as *mut _, PAGE, libc::MS_ASYNC) == 0 }
+    unsafe { libc::msync((page * PAGE / size * size) as *mut _, size, libc::MS_ASYNC) == 0 }
 }
 
 pub(super) fn fault_in(range: &Range<usize>, trust: Trust) -> Option<Fault> {

@@ -1,8 +1,8 @@
-//! Everything that depends on the architecture: x86-64 with the System V calling convention.
+//! x86-64, with the System V calling convention.
 
-use std::arch::{asm, global_asm, naked_asm};
+use super::Registers;
+use std::arch::{asm, naked_asm};
 use std::ffi::CStr;
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 /// The oldest symbol version of the C library on this architecture.
 pub const BASE_VERSION: &CStr = c"GLIBC_2.2.5";
@@ -14,22 +14,9 @@ pub const STACK_POINTER: gimli::Register = gimli::X86_64::RSP;
 pub const FRAME_POINTER: gimli::Register = gimli::X86_64::RBP;
 pub const RETURN_ADDRESS: gimli::Register = gimli::X86_64::RA;
 pub const RESULT_REGISTER: i32 = gimli::X86_64::RAX.0 as i32;
+pub const UNWIND_DIALECT: gimli::Vendor = gimli::Vendor::Default;
+pub(super) const WORD_REGISTERS: usize = 6;
 pub const LIBRARY_DIRECTORIES: [&str; 3] = ["/usr/lib/x86_64-linux-gnu", "/usr/lib64", "/usr/lib"];
-
-pub const THREAD_RECORD_BYTES: usize = 96;
-
-// `thread_local!` in a shared library calls `__tls_get_addr`. The initial-exec model is one load from the thread
-// pointer, needs no constructor, and is never torn down.
-global_asm!(
-    ".pushsection .tbss,\"awT\",@nobits",
-    ".balign 8",
-    ".globl bindery_thread",
-    ".hidden bindery_thread",
-    ".type bindery_thread, @object",
-    "bindery_thread: .zero {size}",
-    ".popsection",
-    size = const THREAD_RECORD_BYTES,
-);
 
 /// This thread's record, which starts as all zeros.
 #[inline(always)]
@@ -55,15 +42,6 @@ pub fn first_thread_word() -> usize {
     word
 }
 
-/// What it takes to walk the stack from a frame.
-#[derive(Clone, Copy)]
-pub struct Registers {
-    /// Just past the instruction that the frame is at.
-    pub return_address: usize,
-    pub stack_pointer: usize,
-    pub frame_pointer: usize,
-}
-
 #[inline(always)]
 pub fn registers_here() -> Registers {
     let (return_address, stack_pointer, frame_pointer);
@@ -72,143 +50,13 @@ pub fn registers_here() -> Registers {
         asm!("lea {}, [rip]", "mov {}, rsp", "mov {}, rbp",
             out(reg) return_address, out(reg) stack_pointer, out(reg) frame_pointer, options(nomem, nostack));
     }
-    Registers { return_address, stack_pointer, frame_pointer }
+    Registers { return_address, stack_pointer, frame_pointer, link: 0 }
 }
 
-/// A call's argument registers, as `saving_entry!` saves them, and the stack above them.
-#[repr(C)]
-pub struct Saved {
-    words: [usize; 6],
-    floats: [f64; 8],
-    frame_pointer: usize,
-    return_address: usize,
-}
-
-/// The arguments of a call in progress.
-#[derive(Clone, Copy)]
-#[repr(transparent)]
-pub struct Frame(*const Saved);
-
-static NO_ARGUMENTS: Saved = Saved { words: [0; 6], floats: [0.0; 8], frame_pointer: 0, return_address: 0 };
-
-impl Frame {
-    /// The frame of a call that has no arguments and comes from nowhere.
-    pub const NONE: Self = Self(&raw const NO_ARGUMENTS);
-
-    fn registers(&self) -> &Saved {
-        // SAFETY: a frame is static, or made by `saving_entry!` and outlives the dispatch.
-        unsafe { &*self.0 }
-    }
-
-    /// The integer or pointer argument numbered `index` among those, which the command must have.
-    #[inline(always)]
-    pub fn word(&self, index: usize) -> usize {
-        match self.registers().words.get(index) {
-            Some(&word) => word,
-            // SAFETY: further arguments follow the return address.
-            None => unsafe { self.0.add(1).cast::<usize>().add(index - 6).read() },
-        }
-    }
-
-    pub fn float(&self, index: usize) -> f32 {
-        f32::from_bits(self.registers().floats[index].to_bits() as u32)
-    }
-
-    pub fn first_float(&self) -> f32 {
-        self.float(0)
-    }
-
-    pub fn return_address(&self) -> usize {
-        self.registers().return_address
-    }
-
-    /// The caller's frame.
-    #[inline]
-    pub fn caller(&self) -> Registers {
-        let Saved { return_address, frame_pointer, .. } = *self.registers();
-        Registers { return_address, stack_pointer: self.0 as usize + size_of::<Saved>(), frame_pointer }
-    }
-
-    /// Makes the same call, of `words` integer and pointer arguments, to `function`.
-    ///
-    /// # Safety
-    /// `function` must take the arguments that this frame's command does.
-    #[inline]
-    pub unsafe fn forward(&self, function: usize, words: usize) -> usize {
-        let registers = self.registers();
-        // SAFETY: passed on to the caller.
-        unsafe {
-            if words <= 6 {
-                return call(function, &registers.words, &registers.floats);
-            }
-            call(function, &std::array::from_fn::<_, 16, _>(|i| if i < words { self.word(i) } else { 0 }), &[])
-        }
-    }
-}
-
-/// Calls a C function with up to 16 integer arguments, or up to 6 and 4 floating-point registers. Arguments that it
-/// does not take do no harm, since the caller removes them.
-///
-/// # Safety
-/// The arguments must be right for `function`.
+/// The address in a word that a function keeps its return address in.
 #[inline(always)]
-pub unsafe fn call(function: usize, words: &[usize], floats: &[f64]) -> usize {
-    type W = usize;
-    type Short = unsafe extern "C-unwind" fn(W, W, W, W, W, W, f64, f64, f64, f64) -> W;
-    type Long = unsafe extern "C-unwind" fn(W, W, W, W, W, W, W, W, W, W, W, W, W, W, W, W) -> W;
-    let (w, f) = (|i: usize| words.get(i).copied().unwrap_or(0), |i: usize| floats.get(i).copied().unwrap_or(0.0));
-    // SAFETY: passed on to the caller.
-    unsafe {
-        match words.len() {
-            ..=2 if floats.is_empty() => {
-                std::mem::transmute::<W, unsafe extern "C-unwind" fn(W, W) -> W>(function)(w(0), w(1))
-            }
-            ..=6 => {
-                std::mem::transmute::<W, Short>(function)(w(0), w(1), w(2), w(3), w(4), w(5), f(0), f(1), f(2), f(3))
-            }
-            _ => std::mem::transmute::<W, Long>(function)(
-                w(0),
-                w(1),
-                w(2),
-                w(3),
-                w(4),
-                w(5),
-                w(6),
-                w(7),
-                w(8),
-                w(9),
-                w(10),
-                w(11),
-                w(12),
-                w(13),
-                w(14),
-                w(15),
-            ),
-        }
-    }
-}
-
-/// How a stub ends, in two registers.
-#[repr(C)]
-pub struct Exit {
-    value: usize,
-    jump: usize,
-}
-
-impl Exit {
-    pub fn with(value: usize) -> Self {
-        Self { value, jump: 0 }
-    }
-
-    /// The function that it goes on to.
-    pub fn destination(&self) -> Option<usize> {
-        Some(self.jump).filter(|&jump| jump != 0)
-    }
-
-    /// Goes on to `function` with the caller's own arguments and return address. With none, returns zero.
-    pub fn to(function: Option<usize>) -> Self {
-        Self { value: 0, jump: function.unwrap_or(0) }
-    }
+pub fn code_address(word: usize) -> usize {
+    word
 }
 
 /// The body of a naked function that saves the arguments, calls `$dispatch` with the number from `numbered_jump!` and
@@ -265,17 +113,6 @@ macro_rules! jump_with_caller {
     ($function:path) => {
         std::arch::naked_asm!("movq xmm0, [rsp]", "jmp {}", sym $function)
     };
-}
-
-/// A return address, in a register that the call has no other use for.
-#[repr(transparent)]
-pub struct Caller(f64);
-
-impl Caller {
-    #[inline(always)]
-    pub fn address(self) -> usize {
-        self.0.to_bits() as usize
-    }
 }
 
 /// The body of a naked function that jumps to `$table[$number]`. If that is 0, or the byte at `$detour` in the thread
@@ -374,11 +211,6 @@ pub(crate) use {
     saving_entry, table_jump,
 };
 
-pub fn is_under_valgrind() -> bool {
-    const RUNNING_ON_VALGRIND: usize = 0x1001;
-    valgrind_request(RUNNING_ON_VALGRIND, [0, 0]) != 0
-}
-
 /// Makes one of Valgrind's client requests. A real processor does nothing, and the answer is 0.
 pub fn valgrind_request(code: usize, [first, second]: [usize; 2]) -> usize {
     let (request, mut answer) = ([code, first, second, 0, 0, 0], 0usize);
@@ -390,21 +222,10 @@ pub fn valgrind_request(code: usize, [first, second]: [usize; 2]) -> usize {
     answer
 }
 
-/// Runs `work` on a stack of its own: reading debug information needs more than a signal or fiber stack has.
-pub fn on_large_stack<T>(work: impl FnOnce() -> T) -> T {
-    extern "C" fn run(work: &mut &mut dyn FnMut()) {
-        work();
-    }
-    #[unsafe(naked)]
-    unsafe extern "C" fn switch(work: &mut &mut dyn FnMut(), top: *mut u8) {
-        naked_asm!("push rbp", "mov rbp, rsp", "mov rsp, rsi", "call {}", "leave", "ret", sym run)
-    }
-    let Ok(mut stack) = memmap2::MmapOptions::new().len(8 << 20).stack().map_anon() else { return work() };
-    let (mut work, mut outcome) = (Some(work), None);
-    let mut caught: &mut dyn FnMut() = &mut || outcome = work.take().map(|work| catch_unwind(AssertUnwindSafe(work)));
-    // SAFETY: the new stack's top is aligned and outlives the call, and no panic leaves `run`.
-    unsafe { switch(&mut caught, stack.as_mut_ptr_range().end) };
-    outcome.expect("the work ran").unwrap_or_else(|panic| resume_unwind(panic))
+/// Calls `run(work)` on the stack that ends at `top`.
+#[unsafe(naked)]
+pub(super) unsafe extern "C" fn switch_stack(work: &mut &mut dyn FnMut(), top: *mut u8) {
+    naked_asm!("push rbp", "mov rbp, rsp", "mov rsp, rsi", "call {}", "leave", "ret", sym super::run)
 }
 
 /// Runs `work`, which should be inlined here, with AVX2 where the processor has it.
@@ -425,6 +246,7 @@ pub fn interrupted(context: &libc::ucontext_t) -> Registers {
         return_address: register(libc::REG_RIP) + 1,
         stack_pointer: register(libc::REG_RSP),
         frame_pointer: register(libc::REG_RBP),
+        link: 0,
     }
 }
 
