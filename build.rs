@@ -4,6 +4,8 @@
 mod classify;
 #[path = "build/describe.rs"]
 mod describe;
+#[path = "build/embed.rs"]
+mod embed;
 #[path = "build/exports.rs"]
 mod exports;
 #[path = "build/headers.rs"]
@@ -28,6 +30,7 @@ fn main() {
     write("handlers.rs", exports::handlers(&registry, &handlers));
     write("exports.rs", exports::exports(&registry, &handlers));
     headers::generate(&out);
+    fs::write(out.join("embedded.so"), embed::library(&out)).expect("OUT_DIR is writable");
 
     for path in ["build", "src/gl", "src/interpose/api.rs", "cbindgen.toml"] {
         println!("cargo::rerun-if-changed={path}");

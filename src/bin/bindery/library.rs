@@ -1,13 +1,17 @@
 //! Finds `libbindery.so`, and puts it in `LD_PRELOAD`.
 
-use crate::inherited;
+use crate::{embedded, inherited};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-const SYSTEM: [&str; 4] = ["/usr/local/lib", "/usr/lib", "/usr/lib/x86_64-linux-gnu", "/usr/lib64"];
+/// Where libraries lie within a prefix.
+fn directories_in(prefix: &Path) -> [PathBuf; 3] {
+    ["lib", &format!("lib/{}-linux-gnu", std::env::consts::ARCH), "lib64"].map(|name| prefix.join(name))
+}
 
-/// Looks beside the launcher, as in a build tree, then in its prefix, and then on the library path.
-pub fn find(chosen: Option<&Path>) -> Result<PathBuf, String> {
+/// Takes the one that the launcher carries. With none, looks beside the launcher, as in a build tree, then in its prefix,
+/// and then on the library path.
+pub fn find(chosen: Option<&Path>, scratch: &Path) -> Result<PathBuf, String> {
     if let Some(path) = chosen.map(Path::to_owned).or(inherited("BINDERY_LIBRARY")) {
         let found =
             path.canonicalize().map_err(|error| format!("cannot use the library {}: {error}", path.display()))?;
@@ -16,18 +20,22 @@ pub fn find(chosen: Option<&Path>) -> Result<PathBuf, String> {
         }
         return Ok(found);
     }
-    let launcher = std::env::current_exe().unwrap_or_default();
-    let near = ["", "../lib", "../lib/x86_64-linux-gnu", "../lib64"]
-        .map(|relative| launcher.with_file_name("").join(relative));
+    if !embedded::LIBRARY.is_empty() {
+        return embedded::unpack(embedded::LIBRARY, embedded::cache().as_deref(), scratch);
+    }
+    let beside = std::env::current_exe().unwrap_or_default().with_file_name("");
+    let near = [beside.clone()].into_iter().chain(directories_in(&beside.join("..")));
     let listed: Vec<_> = std::env::split_paths(&std::env::var_os("LD_LIBRARY_PATH").unwrap_or_default())
         .filter(|d| d.is_absolute())
         .collect();
-    let directories = near.into_iter().chain(listed).chain(SYSTEM.map(PathBuf::from));
+    let directories = near
+        .chain(listed)
+        .chain(["/usr/local", "/usr"].into_iter().flat_map(|prefix| directories_in(Path::new(prefix))));
     let mut files =
         directories.flat_map(|directory| ["libbindery.so.0", "libbindery.so"].map(|name| directory.join(name)));
     files.find_map(|file| file.canonicalize().ok()).ok_or_else(|| {
-        "cannot find libbindery.so, which `cargo install` does not install: run `make install` in Bindery's source or \
-         install its .deb, or name a built library with --library or BINDERY_LIBRARY"
+        "cannot find libbindery.so, and this launcher was built without it: run `make install` or `cargo install` in \
+         Bindery's source, or install its .deb, or name a built library with --library or BINDERY_LIBRARY"
             .into()
     })
 }

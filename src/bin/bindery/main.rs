@@ -1,6 +1,7 @@
 //! The `bindery` command: runs programs under the library, and presents their reports.
 
 mod cli;
+mod embedded;
 #[path = "../../report/format.rs"]
 mod format;
 mod html;

@@ -58,7 +58,7 @@ fn mode(options: &Run) -> String {
 fn command(options: &Run, scratch: &Path) -> Result<Command, String> {
     let mut command = Command::new(&options.program[0]);
     command.args(&options.program[1..]);
-    command.env("LD_PRELOAD", library::preload(&library::find(options.library.as_deref())?, scratch)?);
+    command.env("LD_PRELOAD", library::preload(&library::find(options.library.as_deref(), scratch)?, scratch)?);
     command.env("BINDERY_REPORT", scratch.join("%p.json"));
     command.env("BINDERY_LIVE", scratch.join("%p.live"));
     // AddressSanitizer stops a program in which it is not the first library, lest that one replace malloc.
