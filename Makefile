@@ -1,24 +1,36 @@
 PREFIX ?= /usr/local
 LIBDIR ?= $(PREFIX)/lib
 CARGO ?= cargo
-OUT := $(or $(CARGO_TARGET_DIR),target)/release
+# TARGET=aarch64-unknown-linux-gnu cross-builds.
+BUILDS := $(or $(CARGO_TARGET_DIR),target)
+HOST_OUT := $(BUILDS)/release
+OUT := $(BUILDS)$(if $(TARGET),/$(TARGET))/release
+# Only `cargo install` needs a launcher with the library inside, which takes a second build.
+RELEASE := --release --no-default-features
+ARM := aarch64-unknown-linux-gnu
+DRIVERS ?= llvmpipe mesa25 zink softpipe virgl
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 # The system's libraries that the directory lib/bindery stands in for.
 REPLACED := libGL.so.1 libEGL.so.1 libGLESv2.so.2 libGLESv1_CM.so.1 libOpenGL.so.0
 WITH_DISPLAY := xvfb-run -a -s '-screen 0 1280x1024x24 -noreset'
 SOURCES := $(shell find src build -type f) build.rs Cargo.toml Cargo.lock cbindgen.toml docs/rules.md
 
-.PHONY: all demo test lint conformance differential programs bench headers command-table install uninstall deb clean
+.PHONY: all host demo test test-aarch64 test-install drivers lint conformance differential programs bench
+.PHONY: headers command-table install uninstall deb clean
 
 all: $(OUT)/libbindery.so.0
 
 # Only changed sources call cargo, so that `sudo make install` works where root has none.
 $(OUT)/libbindery.so $(OUT)/bindery &: $(SOURCES)
-	$(CARGO) build --release
+	$(if $(TARGET),tools/cross $(TARGET)) $(CARGO) build $(RELEASE) $(if $(TARGET),--target $(TARGET))
 	@touch $(OUT)/libbindery.so $(OUT)/bindery
 
 $(OUT)/libbindery.so.0: $(OUT)/libbindery.so $(OUT)/bindery
 	ln -sf libbindery.so $@
+
+# The launcher that runs here, which writes the man page and the completions.
+host: all
+	$(if $(TARGET),@$(MAKE) --no-print-directory all TARGET=)
 
 demo:
 	@tools/need demo
@@ -35,14 +47,34 @@ test:
 	$(WITH_DISPLAY) $(CARGO) test
 	$(WITH_DISPLAY) tools/conformance.py --library $(OUT)/libbindery.so --every 4 fast verify check
 
+# The C suites under QEMU, on Debian's arm64 Mesa. ARGS chooses tests; PAGE_SIZE=16384 or 65536 makes pages larger.
+test-aarch64:
+	@tools/need aarch64
+	@$(MAKE) --no-print-directory all TARGET=$(ARM)
+	$(WITH_DISPLAY) tools/on aarch64 $(CARGO) test --test suite -- --nocapture $(or $(ARGS),$(EMULATED))
+
+EMULATED := machine:: conformance:: mistakes:: differential:: hard_life:: unharmed:: shaders:: loading:: interposing:: \
+	driverless:: client_memory:: launcher::the_summary launcher::only_error install::the_package
+
+test-install:
+	@tools/need test
+	$(CARGO) test --test suite -- --ignored install::from_a_git_url
+
+drivers: all
+	@tools/need drivers
+	failed=; for driver in $(DRIVERS); do \
+		DIFFERENTIAL_CALLS=$(or $(CALLS),200000) $(WITH_DISPLAY) tools/on $$driver $(CARGO) test --test suite -- --nocapture \
+			$(or $(ARGS),machine:: conformance:: mistakes:: differential::) || failed="$$failed $$driver"; \
+	done; test -z "$$failed" || { echo "failed on:$$failed"; exit 1; }
+
 lint:
 	@tools/need lint
 	$(CARGO) fmt --check
 	$(CARGO) clippy --all-targets -- -D warnings
 	clang-format --dry-run --Werror $$(find tests-c examples -name '*.[ch]' -o -name '*.cc')
-	shellcheck tools/need .ci/run
+	shellcheck tools/need tools/unpack tools/cross tools/on .ci/run
 	flake8 --max-line-length 120 tools tests-c
-	mypy --strict --ignore-missing-imports --cache-dir $(OUT)/../mypy tools
+	mypy --strict --ignore-missing-imports --cache-dir $(BUILDS)/mypy tools
 	luacheck --quiet --std luajit+love tools/love
 
 conformance: all
@@ -60,7 +92,7 @@ programs: all
 
 bench: all
 	@tools/need programs
-	$(CARGO) test --release --lib bench_ -- --ignored --nocapture
+	$(CARGO) test $(RELEASE) --lib bench_ -- --ignored --nocapture
 	$(WITH_DISPLAY) tools/bench.py --library $(OUT)/libbindery.so $(ARGS)
 
 headers: all
@@ -74,7 +106,7 @@ LIB = $(DESTDIR)$(LIBDIR)
 FILL = sed 's|@PREFIX@|$(PREFIX)|; s|@LIBDIR@|$(LIBDIR)|; s|@PC_LIBDIR@|$(subst $(PREFIX)/,$${prefix}/,$(LIBDIR))|; s|@VERSION@|$(VERSION)|'
 COMPLETIONS = bash:bash-completion/completions/bindery zsh:zsh/site-functions/_bindery fish:fish/vendor_completions.d/bindery.fish
 
-install: all
+install: host
 	install -Dm755 $(OUT)/bindery "$(ROOT)/bin/bindery"
 	install -Dm644 $(OUT)/libbindery.so "$(LIB)/libbindery.so.$(VERSION)"
 	install -d "$(LIB)/bindery"
@@ -86,9 +118,9 @@ install: all
 	$(FILL) packaging/bindery.pc.in | install -Dm644 /dev/stdin "$(LIB)/pkgconfig/bindery.pc"
 	for name in config config-version; do \
 		$(FILL) packaging/bindery-$$name.cmake.in | install -Dm644 /dev/stdin "$(LIB)/cmake/bindery/bindery-$$name.cmake"; done
-	$(OUT)/bindery man | install -Dm644 /dev/stdin "$(ROOT)/share/man/man1/bindery.1"
+	$(HOST_OUT)/bindery man | install -Dm644 /dev/stdin "$(ROOT)/share/man/man1/bindery.1"
 	for pair in $(COMPLETIONS); do \
-		$(OUT)/bindery completions $${pair%%:*} | install -Dm644 /dev/stdin "$(ROOT)/share/$${pair#*:}"; done
+		$(HOST_OUT)/bindery completions $${pair%%:*} | install -Dm644 /dev/stdin "$(ROOT)/share/$${pair#*:}"; done
 
 uninstall:
 	rm -f "$(ROOT)/bin/bindery" "$(ROOT)/include/bindery.h" "$(ROOT)/include/bindery_gl.h" "$(ROOT)/share/man/man1/bindery.1"
@@ -96,13 +128,16 @@ uninstall:
 	rm -rf "$(LIB)/bindery" "$(LIB)/cmake/bindery" "$(ROOT)/share/doc/bindery"
 	for pair in $(COMPLETIONS); do rm -f "$(ROOT)/share/$${pair#*:}"; done
 
+ARCHITECTURE = $(if $(filter aarch64%,$(or $(TARGET),$(shell uname -m))),arm64,amd64)
+
 deb: all
 	rm -rf $(OUT)/deb
 	$(MAKE) --no-print-directory install DESTDIR="$(abspath $(OUT)/deb)" PREFIX=/usr LIBDIR=/usr/lib
-	glibc=$$(objdump -T $(OUT)/libbindery.so $(OUT)/bindery | grep -v ' w ' | grep -o 'GLIBC_[0-9.]*' | sort -V | tail -n 1); \
-		$(FILL) packaging/control.in | sed "s/@GLIBC@/$${glibc#*_}/" | install -Dm644 /dev/stdin $(OUT)/deb/DEBIAN/control
+	glibc=$$(readelf --wide --dyn-syms $(OUT)/libbindery.so $(OUT)/bindery | grep -v WEAK | grep -o 'GLIBC_[0-9.]*' | sort -V | tail -n 1); \
+		$(FILL) packaging/control.in | sed "s/@GLIBC@/$${glibc#*_}/; s/@ARCHITECTURE@/$(ARCHITECTURE)/" | \
+		install -Dm644 /dev/stdin $(OUT)/deb/DEBIAN/control
 	echo 'activate-noawait ldconfig' | install -m644 /dev/stdin $(OUT)/deb/DEBIAN/triggers
-	dpkg-deb --root-owner-group --build $(OUT)/deb $(OUT)/../bindery_$(VERSION)_amd64.deb
+	dpkg-deb --root-owner-group --build $(OUT)/deb $(BUILDS)/bindery_$(VERSION)_$(ARCHITECTURE).deb
 
 clean:
 	$(CARGO) clean

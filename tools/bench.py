@@ -17,7 +17,8 @@ NO_RENDERING = {"GALLIUM_NOOP": "1"}
 HOUR_OF_FRAMES = 60 * 60 * 60
 Figures = dict[str, float]
 Setups = dict[str, dict[str, str]]
-TRACER = {"LD_PRELOAD": "/usr/lib/x86_64-linux-gnu/apitrace/wrappers/egltrace.so", "TRACE_FILE": os.devnull}
+WRAPPERS = f"/usr/lib/{os.uname().machine}-linux-gnu/apitrace/wrappers"
+TRACER = {"LD_PRELOAD": f"{WRAPPERS}/egltrace.so", "TRACE_FILE": os.devnull}
 
 
 class Bench:

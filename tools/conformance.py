@@ -17,7 +17,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 ROOT = Path(__file__).resolve().parent.parent
-PIGLIT = Path(os.environ.get("PIGLIT_DIR", "/usr/lib/x86_64-linux-gnu/piglit"))
+PIGLIT = Path(os.environ.get("PIGLIT_DIR", f"/usr/lib/{os.uname().machine}-linux-gnu/piglit"))
 PLATFORM = "mixed_glx_egl"
 REPEATS = 5
 # Some tests crash or not by where memory lies, which preloading any library changes. This one is empty.
