@@ -109,12 +109,12 @@ pub fn glCallList(call: &mut Call, _: GLuint) -> Outcome {
     }
     if effects & LIST_BINDINGS != 0 {
         let model = call.model();
+        model.feedbacks.mark_others_stale();
         let current = [Touched::Array(model.arrays.current_name()), Touched::Feedback(model.feedbacks.current_name())];
         call.reconcile(
             [Touched::Bindings, Touched::Slots(Target::Feedback)].into_iter().chain(current).collect(),
             Effect::Known,
         );
-        call.model().feedbacks.mark_others_stale();
         call.model().gpu_may_write(Target::Feedback);
     }
     Ok(())

@@ -125,7 +125,9 @@ impl Model {
         if let Some(mut saved) = saved.arrays.filter(|saved| self.arrays.exists(saved.name)) {
             self.bind_array(saved.name)?;
             if !self.profile.driverless {
-                saved.array.replace_buffers(surviving);
+                // Mesa leaves the arrays as they are if the saved array binding's buffer has been deleted.
+                let is_restored = saved.name == 0 || surviving(saved.bound[0]) != lost;
+                saved.array.replace_buffers(|id| if is_restored { surviving(id) } else { lost });
             }
             saved.array.element_past = self.past(Target::Element);
             *self.arrays.current_mut() = saved.array;

@@ -169,6 +169,30 @@ void step_on_legacy(void) {
     }
 }
 
+/* Pushes and pops, with the few buffers and vertex arrays that they save being deleted and made again in between. */
+void step_on_client_stack(void) {
+    GLuint *buffer = &buffers.names[below(3)], *array = &arrays.names[below(2)], index = below(3), other = below(3);
+    GLenum target = PICK(GL_ARRAY_BUFFER, GL_ARRAY_BUFFER, GL_ELEMENT_ARRAY_BUFFER, GL_PIXEL_PACK_BUFFER);
+    GLbitfield mask = PICK(GL_CLIENT_VERTEX_ARRAY_BIT, GL_CLIENT_ALL_ATTRIB_BITS);
+    GLintptr offset = 4 * below(4);
+    GLuint bound_buffer = one_in(6) ? 0 : *buffer, bound_array = one_in(3) ? 0 : *array;
+    switch (below(19)) {
+    case 0 ... 1: return CALL(glPushClientAttrib, mask);
+    case 2 ... 4: return CALL(glPopClientAttrib, );
+    case 5: return CALL_WITH(glGenBuffers, (1), buffer), observe("name", *buffer);
+    case 6: return NOTE(glDeleteBuffers, *buffer), glDeleteBuffers(1, buffer);
+    case 7: return CALL_WITH(glGenVertexArrays, (1), array), observe("name", *array);
+    case 8: return NOTE(glDeleteVertexArrays, *array), glDeleteVertexArrays(1, array);
+    case 9 ... 10: return CALL(glBindVertexArray, bound_array);
+    case 11 ... 13: return CALL(glBindBuffer, target, bound_buffer);
+    case 14: return CALL_WITH(glVertexAttribPointer, (index, 2, GL_FLOAT, 0, 8 * other), OFFSET(offset));
+    case 15: return CALL(glBindVertexBuffer, index, bound_buffer, offset, 16);
+    case 16: return one_in(2) ? CALL(glVertexAttribBinding, index, other) : CALL(glVertexAttribDivisor, index, other);
+    case 17: return CALL_WITH(glVertexPointer, (2, GL_FLOAT, 0), OFFSET(offset));
+    default: return one_in(2) ? CALL(glEnableVertexAttribArray, index) : CALL(glDisableVertexAttribArray, index);
+    }
+}
+
 /* Mesa crashes on the client pointers that these steps make, so a draw with vertices needs every array in a buffer. */
 static bool can_fetch(void) {
     for (GLuint i = 0; i < 3; i++)

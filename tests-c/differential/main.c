@@ -2,7 +2,8 @@
  *
  * Each episode makes STEPS random steps on fresh contexts, and prints its seed, its number of calls and a hash of
  * its transcript. Given steps, one episode makes only those and prints the transcript itself.
- * FLAGS is "portable" or "all". With "limits" it prints the driver's limits in the form of $LIMITS. */
+ * FLAGS is "portable", "all", or "stack", which dwells on the client attribute stack.
+ * With "limits" it prints the driver's limits in the form of $LIMITS. */
 #include "random.h"
 
 enum { STEPS = 2000 };
@@ -10,7 +11,7 @@ enum { STEPS = 2000 };
 bool portable;
 struct pool buffers, arrays, feedbacks;
 static uint64_t state, hash, calls;
-static bool verbose;
+static bool verbose, dwells_on_stack;
 
 uint32_t below(uint32_t limit) {
     uint64_t mixed = state += 0x9e3779b97f4a7c15;
@@ -95,7 +96,8 @@ static void episode(uint64_t seed, const bool *kept) {
             else contexts[current] = context_with_program(contexts[0]);
             continue;
         }
-        KINDS[below(COUNT(KINDS))]();
+        if (dwells_on_stack && !one_in(8)) step_on_client_stack();
+        else KINDS[below(COUNT(KINDS))]();
         if (!one_in(10)) observe("error", glGetError());
     }
     if (!verbose)
@@ -128,6 +130,7 @@ int main(int argc, char **argv) {
     if (!strcmp(argv[2], "limits")) return print_limits(), 0;
     if (argc < 5) return 2;
     portable = !strcmp(argv[2], "portable");
+    dwells_on_stack = !strcmp(argv[2], "stack");
     verbose = argc > 5;
     for (int i = 5; i < argc; i++) kept[atoi(argv[i]) % STEPS] = true;
     for (int i = 0; i < atoi(argv[4]); i++) episode(strtoull(argv[3], NULL, 10) + i, verbose ? kept : NULL);

@@ -43,6 +43,7 @@ void step_on_mappings(void);
 void step_on_arrays(void);
 void step_on_feedback(void);
 void step_on_legacy(void);
+void step_on_client_stack(void);
 void step_on_draws(void);
 void step_on_queries(void);
 
