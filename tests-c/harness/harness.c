@@ -2,7 +2,7 @@
 
 enum api api;
 int version;
-bool robust;
+bool robust, takes_any_version;
 void *first_context;
 const float TRIANGLE[12] = {-1, -1, 0, 1, 1, -1, 0, 1, 0, 1, 0, 1};
 const GLushort INDICES[3] = {0, 1, 2};
@@ -11,6 +11,7 @@ const char ZEROS[8192];
 void choose_api(const char *name) {
     api = !strncmp(name, "es", 2) ? ES : !strncmp(name, "core", 4) ? CORE : COMPAT;
     version = atoi(name + strcspn(name, "0123456789"));
+    takes_any_version = !version;
     if (!version) version = api == ES ? 32 : 45;
 }
 
@@ -111,7 +112,17 @@ void attribute(GLuint index, const void *pointer) {
 }
 
 void attach(GLuint program, GLenum stage, const char *body) {
-    const char *text[] = {api == ES ? "#version 310 es\nprecision highp float;\n" : "#version 450\n", body};
+    char head[1024] = "#version 310 es\nprecision highp float;\n";
+    /* Older drivers have much of what the shaders need as extensions. */
+    const char *later[] = {"shading_language_420pack", "shader_storage_buffer_object", "compute_shader", "gpu_shader5",
+                           "shader_atomic_counters", "shader_image_load_store", "explicit_uniform_location",
+                           "separate_shader_objects", "arrays_of_arrays", "gpu_shader_fp64", "vertex_attrib_64bit"};
+    int language = takes_any_version && version < 45 ? version * 10 : 450;
+    if (api != ES) sprintf(head, "#version %d\n", language);
+    for (size_t i = 0; api != ES && language < 450 && i < COUNT(later); i++)
+        sprintf(head + strlen(head), "#extension GL_ARB_%s : enable\n", later[i]);
+    if (api != ES && language < 450) strcat(head, "#line 2\n");
+    const char *text[] = {head, body};
     GLuint shader = glCreateShader(stage);
     glShaderSource(shader, 2, text, NULL);
     glCompileShader(shader);

@@ -21,6 +21,8 @@ enum api { CORE, COMPAT, ES };
 /* The contexts to make. A version is written as 45 for 4.5. */
 extern enum api api;
 extern int version;
+/* No version was named, so an older one will do where the driver has no better. */
+extern bool takes_any_version;
 extern const bool driverless;
 /* Makes EGL contexts with robust buffer access. */
 extern bool robust;

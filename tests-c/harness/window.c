@@ -26,11 +26,10 @@ static void create_egl(struct context *context, void *share) {
                            version / 10,
                            EGL_CONTEXT_MINOR_VERSION,
                            version % 10,
-                           api == ES ? EGL_CONTEXT_OPENGL_ROBUST_ACCESS_EXT : EGL_CONTEXT_OPENGL_ROBUST_ACCESS,
-                           robust,
-                           api == ES ? EGL_NONE : EGL_CONTEXT_OPENGL_PROFILE_MASK,
-                           api == CORE ? 1 : 2,
-                           EGL_NONE};
+                           EGL_NONE, 0, EGL_NONE, 0, EGL_NONE};
+    EGLint *more = attributes + 4;
+    if (api != ES) *more++ = EGL_CONTEXT_OPENGL_PROFILE_MASK, *more++ = api == CORE ? 1 : 2;
+    if (robust) *more++ = api == ES ? EGL_CONTEXT_OPENGL_ROBUST_ACCESS_EXT : EGL_CONTEXT_OPENGL_ROBUST_ACCESS, *more = 1;
     EGLConfig config;
     if (!display) eglInitialize(display = eglGetPlatformDisplay(EGL_PLATFORM_SURFACELESS_MESA, NULL, NULL), NULL, NULL);
     eglBindAPI(api == ES ? EGL_OPENGL_ES_API : EGL_OPENGL_API);
@@ -38,6 +37,9 @@ static void create_egl(struct context *context, void *share) {
     context->surface = eglCreatePbufferSurface(display, config, size);
     context->handle = eglCreateContext(display, config, share, attributes);
 }
+
+/* A version that the driver lacks is an X error. */
+static int ignore_error(Display *from, XErrorEvent *event) { return (void)from, (void)event, 0; }
 
 static void create_glx(struct context *context, void *share) {
     int found, size[] = {GLX_PBUFFER_WIDTH, 16, GLX_PBUFFER_HEIGHT, 16, None};
@@ -49,7 +51,7 @@ static void create_glx(struct context *context, void *share) {
                         GLX_CONTEXT_PROFILE_MASK_ARB,
                         1 << api,
                         None};
-    if (!x_display) XInitThreads(), x_display = XOpenDisplay(NULL);
+    if (!x_display) XInitThreads(), XSetErrorHandler(ignore_error), x_display = XOpenDisplay(NULL);
     EXPECT(x_display != NULL, true);
     GLXFBConfig *configs = glXChooseFBConfig(x_display, DefaultScreen(x_display), wanted, &found);
     PFNGLXCREATECONTEXTATTRIBSARBPROC create =
@@ -62,8 +64,11 @@ static void create_glx(struct context *context, void *share) {
 void *create_context(void *share) {
     const char *platform = getenv("PLATFORM");
     struct context *context = calloc(1, sizeof *context);
-    (platform && !strcmp(platform, "glx") ? create_glx : create_egl)(context,
-                                                                     share ? ((struct context *)share)->handle : NULL);
+    void (*create)(struct context *, void *) = platform && !strcmp(platform, "glx") ? create_glx : create_egl;
+    for (;; version -= version == 40 ? 7 : 1) {
+        create(context, share ? ((struct context *)share)->handle : NULL);
+        if (context->handle || !takes_any_version || version <= 30) break;
+    }
     EXPECT(context->handle != NULL, true);
     return context;
 }
@@ -92,6 +97,6 @@ void swap_buffers(void) {
 }
 
 void *drivers_own(const char *name) {
-    void *(*look_up)(void *, const char *) = dlvsym(RTLD_DEFAULT, "dlsym", "GLIBC_2.2.5");
+    void *(*look_up)(void *, const char *) = dlvsym(RTLD_DEFAULT, "dlsym", "GLIBC_2.34");
     return look_up(dlopen("libGL.so.1", RTLD_LAZY), name);
 }

@@ -278,7 +278,7 @@ __attribute__((constructor)) static void constructor(void) {
 static void context_made_behind_the_shims_back(void) {
     EGLDisplay display = eglGetCurrentDisplay();
     EGLContext context = eglGetCurrentContext();
-    void *(*look_up)(void *, const char *) = dlvsym(RTLD_DEFAULT, "dlsym", "GLIBC_2.2.5");
+    void *(*look_up)(void *, const char *) = dlvsym(RTLD_DEFAULT, "dlsym", "GLIBC_2.34");
     PFNEGLMAKECURRENTPROC own_make_current = look_up(dlopen("libEGL.so.1", RTLD_LAZY), "eglMakeCurrent");
     make_current(NULL);
     own_make_current(display, EGL_NO_SURFACE, EGL_NO_SURFACE, context);

@@ -2,9 +2,9 @@
  * Each replaces indices that were uploaded as a filler.
  * build: $CC -shared -DLAYER $SOURCE -o layer.so && cp layer.so libcuda.so.1
  * build: $CC $SOURCE $HARNESS/harness.c $HARNESS/window.c -o program -lEGL -lGL -lX11
- * checked: LD_PRELOAD=./layer.so $RUN ./program glWriteBufferFromTheFuture
- * checked: LD_PRELOAD=./layer.so $RUN ./program bindless
- * checked: LD_PRELOAD=./libcuda.so.1 $RUN ./program cudaKernel
+ * checked: LAYERS=./layer.so $RUN ./program glWriteBufferFromTheFuture
+ * checked: LAYERS=./layer.so $RUN ./program bindless
+ * checked: LAYERS=./libcuda.so.1 $RUN ./program cudaKernel
  */
 #define GL_GLEXT_PROTOTYPES
 #include "context.h"

@@ -155,7 +155,8 @@ CASE(vertex_array_deleted_twice, ALL, "deleted-name", "check") {
     glDeleteVertexArrays(1, &names[!bug]);
 }
 
-CASE(stale_name_deleted_in_a_loop, ALL, "deleted-name", "check") {
+/* The cases named unreused_* run on a driver that does not give a deleted name out again. */
+CASE(unreused_name_deleted_in_a_loop, ALL, "deleted-name", "check") {
     GLuint name = filled(GL_ARRAY_BUFFER, 0);
     for (int pass = 0; pass < 2; pass++) {
         glDeleteBuffers(1, &name);

@@ -11,6 +11,9 @@ const MISTAKES: [(&str, &[&str]); 4] = [
 
 #[test]
 fn address_sanitizer_is_asked_in_check_mode() {
+    if is_left_out_when_emulated("AddressSanitizer") {
+        return;
+    }
     let files = "tests-c/life/sanitized.c tests-c/harness/harness.c tests-c/harness/window.c";
     let program = cc("sanitized", &words(&format!("-fsanitize=address {files} -lEGL -lGL -lX11")));
     for (mistake, rules) in MISTAKES {
@@ -21,6 +24,9 @@ fn address_sanitizer_is_asked_in_check_mode() {
 
 #[test]
 fn valgrind_is_asked_in_check_mode() {
+    if is_left_out_when_emulated("Valgrind") {
+        return;
+    }
     // With no driver to start, this takes Valgrind a second and not a minute.
     let program = build(&["life/sanitized"], Link::Driverless);
     let run = launcher("run --on-error skip -- valgrind -q --undef-value-errors=no").arg(program).arg("freed");
@@ -39,6 +45,9 @@ fn the_heap_is_followed_under_the_launcher_in_strict_mode_only() {
 
 #[test]
 fn following_the_heap_changes_nothing_for_a_program_that_allocates_on_many_threads() {
+    if is_left_out_when_emulated("Python") {
+        return;
+    }
     let script = "import hashlib, threading
 def work(n, out): out[n] = hashlib.sha1(b''.join(bytes([i % 251]) * (i * 37 % 90001) for i in range(n, 900))).hexdigest()
 out = {}

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 /// Runs every test with every setup: the API, and variables. Each test must pass in some setup and fail in none.
 fn run_suite(link: Link, setups: &[(&str, &str)], preloaded: bool) {
-    for source in sources("conformance") {
+    for source in sample(sources("conformance")) {
         let program =
             build(&[source.trim_start_matches("tests-c/").trim_end_matches(".c"), "harness/conformance"], link);
         let mut verdicts = BTreeSet::new();
@@ -19,16 +19,12 @@ fn run_suite(link: Link, setups: &[(&str, &str)], preloaded: bool) {
             }
             verdicts.insert(ran.stdout);
         }
-        assert!(verdicts.contains("PIGLIT: {\"result\": \"pass\"}\n"), "{source}: {verdicts:?}");
+        if !verdicts.contains("PIGLIT: {\"result\": \"pass\"}\n") {
+            assert!(link != Link::Driverless && APIS.into_iter().any(is_behind), "{source}: {verdicts:?}");
+            not_covered(format!("{source}, which needs a later version"));
+        }
     }
 }
-
-const OLD_VERSIONS: [(&str, &str); 4] = [
-    ("es11", ""),
-    ("es20", "MESA_GLES_VERSION_OVERRIDE=2.0"),
-    ("es30", "MESA_GLES_VERSION_OVERRIDE=3.0"),
-    ("compat21", "MESA_GL_VERSION_OVERRIDE=2.1"),
-];
 
 #[test]
 fn the_suite_passes_on_bare_mesa() {
@@ -57,7 +53,10 @@ fn the_suite_passes_linked_over_glx() {
 
 #[test]
 fn the_suite_passes_on_old_versions_of_mesa() {
-    run_suite(Link::System, &[&OLD_VERSIONS[..], &[("compat", "BINDERY_DEFER=1")]].concat(), true);
+    let mut setups = vec![("compat", "BINDERY_DEFER=1")];
+    let old = ["es11", "es20", "es30", "compat21"].map(|api| (api, version_override(api)));
+    setups.extend(old.into_iter().filter(|(api, variables)| offers(api, variables)));
+    run_suite(Link::System, &setups, true);
 }
 
 #[test]

@@ -8,6 +8,7 @@ const STEPS: usize = 2000;
 const EPISODES_AT_ONCE: u64 = 10;
 
 struct Trial<'a> {
+    /// An API of the harness, or `stack` for a compatibility context that dwells on the client attribute stack.
     api: &'a str,
     /// Variables for both sides.
     driver: &'a str,
@@ -22,10 +23,13 @@ fn setting(name: &str, default: u64) -> u64 {
 impl Trial<'_> {
     /// The bare driver's output, and the library's. A fault in the library counts as output.
     fn outputs(&self, arguments: &str) -> [String; 2] {
-        let flags = if self.shim.is_some() { "all" } else { "portable" };
-        let run = |link| {
-            Run::new(build(&["differential"], link), &format!("{} {flags} {arguments}", self.api)).with(self.driver)
+        let (api, flags) = match (self.api, self.shim) {
+            ("stack", _) => ("compat", "stack"),
+            (api, Some(_)) => (api, "all"),
+            (api, None) => (api, "portable"),
         };
+        let run =
+            |link| Run::new(build(&["differential"], link), &format!("{api} {flags} {arguments}")).with(self.driver);
         let ours = match self.shim {
             Some(variables) => run(Link::System).with(variables).preloaded(),
             None => run(Link::Driverless)
@@ -85,21 +89,21 @@ impl Trial<'_> {
 }
 
 fn compare(shim: Option<&str>, apis: &[&str]) {
-    // Where the driver reuses names, `strict` mode gives out others.
-    let drivers: &[&str] =
-        if shim.is_some_and(|shim| !shim.contains("strict")) { &["", "force_gl_names_reuse=true"] } else { &[""] };
+    // Where the driver reuses names, `strict` mode gives out others, and a driverless context never reuses one.
+    let needs_new_names = shim.is_none_or(|shim| shim.contains("strict"));
+    if needs_new_names && driver("core", NEW_NAMES).reuses_names {
+        return not_covered(format!("random calls with {shim:?}, since the driver cannot be kept from reusing names"));
+    }
+    let drivers: &[&str] = if needs_new_names { &[NEW_NAMES] } else { &[NEW_NAMES, REUSED_NAMES] };
     let only = std::env::var("DIFFERENTIAL_API");
-    let apis: Vec<_> = apis.iter().filter(|&api| only.as_ref().map_or(true, |only| only == api)).collect();
+    let is_offered = |api: &str| api == "stack" || offers(api, version_override(api));
+    let is_wanted = |&api: &&str| only.as_ref().map_or(true, |only| only == api) && is_offered(api);
+    let apis: Vec<_> = apis.iter().copied().filter(is_wanted).collect();
     let (wanted, mut seed, mut calls) = (setting("DIFFERENTIAL_CALLS", 1), setting("DIFFERENTIAL_SEED", 1), 0);
     while calls < wanted {
         let before = calls;
         for (api, driver) in apis.iter().flat_map(|api| drivers.iter().map(move |driver| (api, driver))) {
-            let older = match **api {
-                "compat21" => "MESA_GL_VERSION_OVERRIDE=2.1",
-                "es20" => "MESA_GLES_VERSION_OVERRIDE=2.0",
-                _ => "",
-            };
-            calls += Trial { api, driver: &format!("{driver} {older}"), shim }.run(seed);
+            calls += Trial { api, driver: &format!("{driver} {}", version_override(api)), shim }.run(seed);
             seed += EPISODES_AT_ONCE;
         }
         assert!(calls > before, "no episode ran to its end");
@@ -128,6 +132,16 @@ fn verification_finds_no_mismatch_and_changes_nothing() {
 }
 
 #[test]
+fn verification_follows_the_client_attribute_stack() {
+    compare(Some("BINDERY_VERIFY=1"), &["stack"]);
+}
+
+#[test]
+fn deferral_follows_the_client_attribute_stack() {
+    compare(Some("BINDERY_MODE=fast"), &["stack"]);
+}
+
+#[test]
 fn checking_with_deferral_equals_the_bare_driver() {
     compare(Some("BINDERY_DEFER=1"), &["compat"]);
 }
@@ -139,6 +153,9 @@ fn old_versions_equal_the_bare_driver() {
 
 #[test]
 fn a_driverless_context_equals_mesa() {
+    if APIS.into_iter().any(is_behind) {
+        return not_covered("a driverless context beside a driver of an older version");
+    }
     compare(None, &APIS);
 }
 
@@ -146,7 +163,7 @@ fn a_driverless_context_equals_mesa() {
 fn reading_back_a_reserved_vertex_array_leaves_no_trace_in_the_driver() {
     Trial {
         api: "compat21",
-        driver: "force_gl_names_reuse=true MESA_GL_VERSION_OVERRIDE=2.1",
+        driver: &format!("{REUSED_NAMES} {}", version_override("compat21")),
         shim: Some("BINDERY_MODE=check"),
     }
     .run(373);
@@ -154,10 +171,15 @@ fn reading_back_a_reserved_vertex_array_leaves_no_trace_in_the_driver() {
 
 #[test]
 fn a_deleted_buffer_may_be_let_go_of_while_it_is_mapped() {
-    Trial { api: "es", driver: "", shim: Some("BINDERY_MODE=strict") }.run(684);
+    Trial { api: "es", driver: NEW_NAMES, shim: Some("BINDERY_MODE=strict") }.run(684);
+}
+
+#[test]
+fn a_display_list_may_begin_capture_on_another_feedback_object() {
+    Trial { api: "compat", driver: NEW_NAMES, shim: Some("BINDERY_VERIFY=1") }.run(466);
 }
 
 #[test]
 fn a_pop_that_the_model_missed_may_restore_any_vertex_array() {
-    Trial { api: "compat", driver: "force_gl_names_reuse=true", shim: Some("BINDERY_VERIFY=1") }.run(453);
+    Trial { api: "compat", driver: REUSED_NAMES, shim: Some("BINDERY_VERIFY=1") }.run(453);
 }

@@ -11,6 +11,9 @@ fn the_api_works_and_says_once_what_it_does_not_model() {
 
 #[test]
 fn a_driverless_run_is_clean_under_valgrind() {
+    if is_left_out_when_emulated("Valgrind") {
+        return;
+    }
     let valgrind = || Run::new("valgrind", "--error-exitcode=9 --leak-check=full");
     valgrind().arg(build(&["life/driverless"], Link::Driverless)).pass();
     let random = valgrind().arg(build(&["differential"], Link::Driverless));

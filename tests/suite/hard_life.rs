@@ -22,12 +22,12 @@ macro_rules! scenarios {
 }
 
 scenarios! {
-    threads_in_one_share_group: "core es", "force_gl_names_reuse=true", None;
+    threads_in_one_share_group: "core es", REUSED_NAMES, None;
     sharer_made_while_a_bind_waits: "core compat", "", Some("deleted-name");
     context_moves_and_is_destroyed_while_current: "core", "", None;
     terminated_while_current: "es", "", None;
     failed_switch_keeps_the_context_and_its_error: "core", "", None;
-    recycled_name: "core compat", "force_gl_names_reuse=true", None;
+    recycled_name: "core compat", REUSED_NAMES, None;
     deleting_an_indexed_buffer_clears_the_generic_point: "core", "", None;
     failed_range_creates_the_object: "core", "", Some("misaligned-offset");
     generic_feedback_point_stays_with_the_context: "core", "", None;
@@ -111,7 +111,7 @@ fn wild_arguments_cause_no_overflow_and_no_stray_read() {
 #[test]
 fn a_fault_with_no_handler_still_kills_the_program_in_strict_mode() {
     let ran = scenario("faults_of_the_programs_own core").with("BINDERY_MODE=strict CRASH=1").preloaded().run();
-    assert_eq!((ran.status.signal(), ran.stderr.as_str()), (Some(libc::SIGSEGV), ""));
+    assert!(ran.status.signal() == Some(libc::SIGSEGV) && !ran.stderr.contains("bindery"), "{ran}");
 }
 
 #[test]
@@ -122,15 +122,16 @@ fn when_guard_pages_run_out_mappings_go_unguarded_with_one_note() {
 
 #[test]
 fn a_panic_is_reported_once_and_the_program_goes_on() {
-    let ran = scenario("recycled_name core")
-        .with("force_gl_names_reuse=true BINDERY_TEST_PANIC=glDeleteBuffers")
-        .preloaded()
-        .pass();
+    let ran =
+        scenario("recycled_name core").with(REUSED_NAMES).with("BINDERY_TEST_PANIC=glDeleteBuffers").preloaded().pass();
     assert_eq!(ran.rules(), ["internal-error"]);
 }
 
 #[test]
 fn a_child_never_overwrites_its_parents_report_and_writes_one_only_if_it_uses_gl() {
+    if is_left_out_when_emulated("a child that runs another program") {
+        return;
+    }
     let ran = scenario("forks core").preloaded().pass();
     let reports: Vec<_> =
         std::fs::read_dir(&ran.directory).unwrap().map(|entry| json(&entry.unwrap().path())).collect();
@@ -141,6 +142,9 @@ fn a_child_never_overwrites_its_parents_report_and_writes_one_only_if_it_uses_gl
 
 #[test]
 fn a_program_built_with_the_address_sanitizer_runs_and_is_checked() {
+    if is_left_out_when_emulated("AddressSanitizer") {
+        return;
+    }
     let program = cc("terrain", &words("-fsanitize=address examples/terrain.c -lEGL -lGL"));
     assert_eq!(launcher("run").arg(program).with("ASAN_OPTIONS=detect_leaks=0").pass().rules(), ["vertex-overrun"]);
 }

@@ -4,12 +4,8 @@ use crate::support::*;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-fn make(arguments: &[String]) {
-    release();
-    succeed(Command::new("make").arg("-C").arg(root()).args(arguments));
-}
-
 fn installed() -> PathBuf {
+    release();
     let prefix = scratch();
     make(&["install".into(), format!("PREFIX={}", prefix.display())]);
     prefix
@@ -38,6 +34,9 @@ fn every_route_works(prefix: &Path) {
     let flags = flags.env("PKG_CONFIG_PATH", prefix.join("lib/pkgconfig")).pass().stdout;
     finds_the_mistake(Run::new(cc("cases", &[words(&flags), sources_of_the_cases(), words("-lX11")].concat()), ""));
 
+    if is_left_out_when_emulated("a CMake project") {
+        return;
+    }
     let project = scratch();
     let lists = format!(
         "cmake_minimum_required(VERSION 3.16)\nproject(cases C)\nfind_package(bindery 0.1 REQUIRED)\n\
@@ -70,10 +69,46 @@ fn an_install_works_by_every_route_and_uninstalls_cleanly() {
 #[test]
 fn the_package_works_by_every_route() {
     let unpacked = scratch();
+    release();
     make(&["deb".into()]);
-    let package = release().with_file_name(concat!("bindery_", env!("CARGO_PKG_VERSION"), "_amd64.deb"));
+    let package = builds().join(package_name());
+    assert_eq!(
+        succeed(Command::new("dpkg-deb").arg("-f").arg(&package).arg("Architecture")).trim(),
+        debian_architecture()
+    );
     succeed(Command::new("dpkg-deb").arg("-x").arg(package).arg(&unpacked));
     every_route_works(&unpacked.join("usr"));
+}
+
+fn debian_architecture() -> &'static str {
+    if architecture() == "aarch64" { "arm64" } else { "amd64" }
+}
+
+fn package_name() -> String {
+    format!("bindery_{}_{}.deb", env!("CARGO_PKG_VERSION"), debian_architecture())
+}
+
+/// Run by `make test-install`. It installs the last commit, not the work tree.
+#[test]
+#[ignore = "it builds everything from nothing, three times"]
+fn from_a_git_url_each_way_of_installing_finds_overruns_once_the_clone_is_gone() {
+    let directory = scratch();
+    let script = format!(
+        "git clone -q file://{} clone && make -C clone install deb PREFIX=$PWD/made && \
+         dpkg-deb -x clone/target/{} package && cargo install --git file://$PWD/clone --root installed && rm -rf clone",
+        root().display(),
+        package_name()
+    );
+    succeed(Command::new("sh").args(["-c", &script]).current_dir(&directory).env_remove("CARGO_TARGET_DIR"));
+    let (heap, shader) =
+        (build(&["life/sanitized"], Link::System), cc("particles", &words("examples/particles.c -lEGL -lGL")));
+    for prefix in ["made", "package/usr", "installed"] {
+        let run = || {
+            Run::new(directory.join(prefix).join("bin/bindery"), "run --mode strict").env("XDG_CACHE_HOME", &directory)
+        };
+        assert_eq!(run().arg(&heap).arg("upload").pass().says("sanitized.c:").rules(), ["client-overrun"]);
+        assert_eq!(run().arg(&shader).pass().says("particles.c:").rules(), ["shader-overrun"]);
+    }
 }
 
 #[test]

@@ -5,7 +5,12 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-const SYSTEM: &str = "/usr/lib/x86_64-linux-gnu";
+/// The directory that has the system's GL.
+fn system() -> String {
+    let compiler = words(&compiler());
+    let found = succeed(Command::new(&compiler[0]).args(&compiler[1..]).arg("-print-file-name=libGL.so.1"));
+    Path::new(found.trim()).parent().unwrap().canonicalize().unwrap().display().to_string()
+}
 
 fn loader(arguments: &str) -> Run {
     Run::new(cc("loader", &words("-rdynamic tests-c/life/loader.c")), arguments)
@@ -63,6 +68,7 @@ fn with_no_driver_there_is_one_line_and_the_program_goes_on() {
 
 #[test]
 fn a_shell_python_and_a_library_that_uses_rtld_next_behave_the_same_in_either_order() {
+    let host_programs = if is_left_out_when_emulated("a shell and Python") { 2 } else { 0 };
     let layer = cc("liblayer.so", &words("-shared -fPIC tests-c/life/next_layer.c"));
     let runs: [fn() -> Run; 3] = [
         || Run::new("bash", "-c").arg("echo $UID; id -ru | cat"),
@@ -70,9 +76,9 @@ fn a_shell_python_and_a_library_that_uses_rtld_next_behave_the_same_in_either_or
             Run::new("/usr/bin/python3", "-c")
                 .arg("import ctypes, os, ssl; print(os.getuid(), hasattr(ctypes.CDLL(None), 'glFlush'))")
         },
-        || scenario("recycled_name core").with("force_gl_names_reuse=true"),
+        || scenario("recycled_name core").with(REUSED_NAMES),
     ];
-    for run in &runs[..] {
+    for run in &runs[host_programs..] {
         let alone = run().env("LD_PRELOAD", &layer).pass();
         for order in both_orders(layer.to_str().unwrap()) {
             let ran = run().env("LD_PRELOAD", order).pass();
@@ -102,13 +108,21 @@ fn works_stacked_with(layer: &str, variables: &str) {
 
 #[test]
 fn apitrace_stacks_in_either_order() {
-    works_stacked_with(&format!("{SYSTEM}/apitrace/wrappers/glxtrace.so"), "PLATFORM=glx TRACE_FILE=trace");
-    works_stacked_with(&format!("{SYSTEM}/apitrace/wrappers/egltrace.so"), "TRACE_FILE=trace");
+    if is_left_out_when_emulated("apitrace") {
+        return;
+    }
+    let system = system();
+    works_stacked_with(&format!("{system}/apitrace/wrappers/glxtrace.so"), "PLATFORM=glx TRACE_FILE=trace");
+    works_stacked_with(&format!("{system}/apitrace/wrappers/egltrace.so"), "TRACE_FILE=trace");
 }
 
 #[test]
 fn mangohud_stacks_in_either_order() {
-    let layer = format!("{SYSTEM}/mangohud/libMangoHud_dlsym.so:{SYSTEM}/mangohud/libMangoHud.so");
+    if is_left_out_when_emulated("MangoHud") {
+        return;
+    }
+    let system = system();
+    let layer = format!("{system}/mangohud/libMangoHud_dlsym.so:{system}/mangohud/libMangoHud.so");
     works_stacked_with(&layer, "PLATFORM=glx MANGOHUD=1");
 }
 
@@ -123,7 +137,7 @@ fn exports(library: PathBuf) -> BTreeSet<String> {
 fn the_library_exports_all_that_the_systems_do_and_nothing_foreign() {
     let (ours, is_gl) = (exports(library()), |name: &String| name.starts_with("gl") || name.starts_with("egl"));
     for name in ["libGL.so.1", "libEGL.so.1", "libGLESv2.so.2", "libGLESv1_CM.so.1", "libOpenGL.so.0", "libGLX.so.0"] {
-        let theirs: BTreeSet<_> = exports(Path::new(SYSTEM).join(name)).into_iter().filter(is_gl).collect();
+        let theirs: BTreeSet<_> = exports(Path::new(&system()).join(name)).into_iter().filter(is_gl).collect();
         assert!(theirs.len() > 30);
         assert_eq!(theirs.difference(&ours).collect::<Vec<_>>(), Vec::<&String>::new(), "{name}");
     }
@@ -133,7 +147,7 @@ fn the_library_exports_all_that_the_systems_do_and_nothing_foreign() {
         ["__gmon_start__", "dlsym"]
     );
     assert!(!exports(release().join("bindery")).iter().any(|name| is_gl(name) || name == "dlsym"));
-    assert!(!succeed(Command::new("objdump").arg("-T").arg(library())).contains("GLIBC_PRIVATE"));
+    assert!(!succeed(Command::new("readelf").arg("--dyn-syms").arg("--wide").arg(library())).contains("GLIBC_PRIVATE"));
 }
 
 #[test]

@@ -15,20 +15,19 @@ fn commands<'a>(source: &'a str, label: &'a str) -> impl Iterator<Item = &'a str
 fn behaves_as_it_does_bare(name: &str) {
     let (path, directory) = (root().join(format!("tests-c/loading/{name}.c")), scratch());
     let (source, harness) = (std::fs::read_to_string(&path).unwrap(), root().join("tests-c/harness"));
-    let compiler = format!("cc -g -fPIC -Wall -Wextra -Werror -I{}", harness.display());
+    let compiler = format!("{} -g -fPIC -Wall -Wextra -Werror -I{}", compiler(), harness.display());
     for command in commands(&source, "build") {
         shell(command, &directory).env("CC", &compiler).env("SOURCE", &path).env("HARNESS", &harness).pass();
     }
-    let preload = directory.join("preload");
-    std::fs::write(
-        &preload,
-        format!("#!/bin/sh\nLD_PRELOAD=\"{} $LD_PRELOAD\" exec timeout 60 \"$@\"\n", library().display()),
-    )
-    .unwrap();
+    // `LAYERS` are preloaded too, and only into the program itself.
+    for (script, first) in [("bare", String::new()), ("preload", library().display().to_string())] {
+        let text = format!("exec timeout 60 env LD_PRELOAD=\"{first} $LAYERS\" {} \"$@\"\n", emulator());
+        std::fs::write(directory.join(script), text).unwrap();
+    }
     let mut runs = 0;
     for label in ["run", "checked"] {
         for command in commands(&source, label) {
-            let bare = shell(command, &directory).pass();
+            let bare = shell(command, &directory).env("RUN", "sh ./bare").pass();
             for mode in MODES {
                 let ran = shell(command, &directory).env("RUN", "sh ./preload").env("BINDERY_MODE", mode).pass();
                 assert_eq!((&ran.stdout, ran.rules()), (&bare.stdout, vec![]), "{ran}");

@@ -10,6 +10,7 @@ mod interposing;
 mod launcher;
 mod layers;
 mod loading;
+mod machine;
 mod mistakes;
 mod presenting;
 mod programs;

@@ -28,21 +28,34 @@ fn fault(name: &str, rules: &str, ran: &Ran) -> Option<String> {
     Some(format!("{}\n{ran}\n", if is_drawn { unmet_mark(name, ran)? } else { format!("expected {rules}") }))
 }
 
+/// A driver of an older version may not be able to run a case at all, as its correction then shows with no library.
+fn is_within_reach(name: &str, api: &str) -> bool {
+    driver(api, "").version > 0 && (!is_behind(api) || mistake(&format!("{name} {api} fixed")).run().status.success())
+}
+
+/// The faults of one case in one API.
+fn run_case(name: &str, api: &str, rule: &str, mode: &str) -> Vec<String> {
+    let run = |version, mode| mistake(&format!("{name} {api} {version}")).in_mode(mode).run();
+    let faulty = (rule != "-").then(|| run("bug", mode));
+    let quiet = [if mode == "advice" { mode } else { "check" }, "strict"].map(|mode| run("fixed", mode));
+    let noisy = quiet.iter().filter(|ran| !ran.status.success() || ran.stderr.contains("bindery"));
+    faulty.and_then(|ran| fault(name, rule, &ran)).into_iter().chain(noisy.map(|ran| format!("{ran}\n"))).collect()
+}
+
 fn run_cases(chosen: fn(&str, &str) -> bool) {
-    let (list, mut failures, mut runs) = (mistake("list").pass().stdout, Vec::new(), 0);
+    let (list, mut cases) = (mistake("list").pass().stdout, Vec::new());
     for line in list.lines() {
         let [name, rule, mode, apis] = line.split(' ').collect::<Vec<_>>()[..] else { panic!("{line}") };
-        for api in apis.split(',').filter(|_| chosen(rule, mode)) {
-            let run = |version, mode| mistake(&format!("{name} {api} {version}")).in_mode(mode).run();
-            let faulty = (rule != "-").then(|| run("bug", mode));
-            failures.extend(faulty.and_then(|ran| fault(name, rule, &ran)));
-            let quiet = [if mode == "advice" { mode } else { "check" }, "strict"].map(|mode| run("fixed", mode));
-            let noisy = quiet.iter().filter(|ran| !ran.status.success() || ran.stderr.contains("bindery"));
-            failures.extend(noisy.map(|ran| format!("{ran}\n")));
-            runs += 1;
-        }
+        cases.extend(apis.split(',').filter(|_| chosen(rule, mode)).map(|api| (name, api, rule, mode)));
     }
-    assert!(runs > 3 && failures.is_empty(), "{}", failures.concat());
+    assert!(cases.len() > 3);
+    let (run, left_out): (Vec<_>, Vec<_>) = sample(cases).partition(|&(name, api, ..)| is_within_reach(name, api));
+    if !left_out.is_empty() {
+        let names: Vec<_> = left_out.iter().map(|(name, api, ..)| format!("{name} ({api})")).collect();
+        not_covered(format!("{} of {} cases: {}", names.len(), names.len() + run.len(), names.join(", ")));
+    }
+    let failures: String = run.iter().flat_map(|&(name, api, rule, mode)| run_case(name, api, rule, mode)).collect();
+    assert!(!run.is_empty() && failures.is_empty(), "{failures}");
 }
 
 #[test]
@@ -152,7 +165,7 @@ fn given(line: &str) -> String {
 #[test]
 fn the_examples_in_the_manual_do_what_it_says() {
     let manual = include_str!("../../docs/rules.md");
-    for section in manual.split("\n### ").skip(1) {
+    for section in sample(manual.split("\n### ").skip(1)) {
         let (rule, example) = (section.lines().next().unwrap(), c_examples(section).next().unwrap());
         let (before, right) = example.split_once("/* right */").unwrap();
         let (common, wrong) = before.split_at(before.find("/* wrong").unwrap());
@@ -173,6 +186,10 @@ fn the_examples_in_the_manual_do_what_it_says() {
             if heading.contains("driverless") { (Link::Driverless, "core33") } else { (Link::System, "core") };
         let program = build(&[source.with_extension("").to_str().unwrap()], link);
         let run = || Run::new(&program, api).in_mode("strict").with(heading);
+        if link == Link::System && is_behind(api) && !Run::new(&program, api).run().status.success() {
+            not_covered(format!("the example of {rule}, which needs a later version"));
+            continue;
+        }
         let ran = run().arg("wrong").run();
         assert_eq!(ran.rules(), [rule], "{ran}");
         run().pass_silently();

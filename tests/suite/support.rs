@@ -1,8 +1,9 @@
 //! Builds the C tests, and runs programs with and without the library.
 
+pub use crate::machine::*;
 use serde_json::Value;
 use std::collections::BTreeMap;
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -16,11 +17,21 @@ pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
 }
 
+/// `target`.
+pub fn builds() -> &'static Path {
+    Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap()
+}
+
+pub fn make(arguments: &[String]) {
+    let target = format!("TARGET={}", foreign_target().unwrap_or_default());
+    succeed(Command::new("make").arg("-C").arg(root()).arg(target).args(arguments));
+}
+
 /// `target/release`, freshly built.
 pub fn release() -> &'static Path {
     static BUILT: LazyLock<PathBuf> = LazyLock::new(|| {
-        succeed(Command::new("make").arg("-C").arg(root()).arg("all"));
-        Path::new(env!("CARGO_TARGET_TMPDIR")).with_file_name("release")
+        make(&["all".into()]);
+        builds().join(foreign_target().unwrap_or_default()).join("release")
     });
     &BUILT
 }
@@ -60,7 +71,15 @@ pub fn cc(name: &str, arguments: &[String]) -> PathBuf {
     let compile = || {
         let output = scratch().join(name);
         let flags = "-g -Wall -Wextra -Werror -Iinclude -Itests-c/harness -pthread -o".split(' ');
-        succeed(Command::new("cc").current_dir(root()).args(flags).arg(&output).args(arguments));
+        let compiler = words(&compiler());
+        succeed(
+            Command::new(&compiler[0])
+                .args(&compiler[1..])
+                .current_dir(root())
+                .args(flags)
+                .arg(&output)
+                .args(arguments),
+        );
         output
     };
     cell.get_or_init(compile).clone()
@@ -122,14 +141,19 @@ pub struct Ran {
     command: String,
 }
 
+/// `argument`, after the emulator if it is a program that needs that.
+fn runnable(argument: &OsStr) -> Vec<OsString> {
+    let before = if is_foreign_program(Path::new(argument)) { words(&emulator()) } else { Vec::new() };
+    before.into_iter().map(OsString::from).chain([argument.into()]).collect()
+}
+
 impl Run {
     pub fn new(program: impl AsRef<OsStr>, arguments: &str) -> Self {
-        let (mut command, directory) = (Command::new(program), scratch());
-        command
-            .args(words(arguments))
-            .current_dir(&directory)
-            .env("BINDERY_REPORT", "report.json")
-            .env_remove("LD_LIBRARY_PATH");
+        let (start, directory) = (runnable(program.as_ref()), scratch());
+        let mut command = Command::new(&start[0]);
+        command.args(&start[1..]).args(words(arguments)).current_dir(&directory).env("BINDERY_REPORT", "report.json");
+        // Cargo's path leads to a debug build of the library.
+        command.env_remove("LD_LIBRARY_PATH").envs(driver_libraries().map(|path| ("LD_LIBRARY_PATH", path)));
         // SAFETY: both calls may be made between fork and exec.
         let limit = || unsafe {
             libc::alarm(300);
@@ -142,7 +166,7 @@ impl Run {
     }
 
     pub fn arg(mut self, argument: impl AsRef<OsStr>) -> Self {
-        self.command.arg(argument);
+        self.command.args(runnable(argument.as_ref()));
         self
     }
 

@@ -32,12 +32,18 @@ scenarios! {
     another_thread_lists_the_modules: "compat", "MISTAKE=1" => "vertex-overrun";
     coroutine_whose_stack_ends_in_rubbish: "compat", "MISTAKE=1" => "vertex-overrun";
     threads_are_cancelled_where_they_would_be: "core", "MISTAKE=1" => "range-outside-buffer";
-    sandbox_allows_only_memory_signals_and_waits: "compat";
     mapping_ended_by_a_delete: "core";
     mapping_ended_after_a_failure: "core", "BINDERY_TEST_PANIC=glIsBuffer" => "internal-error";
     mapping_ended_while_the_driver_cannot_be_asked: "compat";
     another_thread_sees_no_read_back: "es";
     signal_handlers_stay_as_they_were_set: "core";
+}
+
+#[test]
+fn sandbox_allows_only_memory_signals_and_waits() {
+    if !is_left_out_when_emulated("a seccomp sandbox") {
+        passes("sandbox_allows_only_memory_signals_and_waits compat", "", &[]);
+    }
 }
 
 #[test]
@@ -73,6 +79,9 @@ fn an_exception_may_leave_a_debug_callback_through_any_call() {
 
 #[test]
 fn a_windows_program_under_wine_gets_its_buffers_and_has_its_mistake_named() {
+    if is_left_out_when_emulated("Wine") {
+        return;
+    }
     let directory = scratch();
     let (program, prefix) = (directory.join("windows.exe"), directory.join("prefix"));
     let flags = words("-Wall -Wextra -Werror tests-c/life/windows.c -lopengl32 -lgdi32 -o");
