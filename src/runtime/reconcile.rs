@@ -6,8 +6,8 @@ use crate::registry::enum_name;
 use crate::registry::enums::*;
 use crate::report::Loss;
 use crate::state::{
-    ArrayKind, Attribute, BufferId, ByteRange, Capture, Containers, Feature, Limit, Mapping, Model, ObjectKind, Past,
-    Slot, Storage, Target, VertexBinding, location,
+    Api, ArrayKind, Attribute, BufferId, ByteRange, Capture, Containers, Feature, Limit, Mapping, Model, ObjectKind,
+    Past, Slot, Storage, Target, VertexBinding, location,
 };
 
 /// A context that gathers more than this while it cannot ask the driver is given up.
@@ -359,7 +359,10 @@ impl Reconciler<'_> {
             }
             Touched::List => {}
             Touched::Client if self.trusts_model => {}
-            Touched::Client => self.model.client.forget(),
+            Touched::Client => {
+                let has_stack = self.model.profile.api == Api::Compatibility;
+                self.model.client.forget(if has_stack { ask::integer(GL_CLIENT_ATTRIB_STACK_DEPTH) } else { 0 });
+            }
         }
     }
 }

@@ -54,12 +54,14 @@ pub struct Client {
     /// The unit that `glTexCoordPointer` means.
     pub texture: Option<u32>,
     stack: Vec<Saved>,
+    /// The driver's stack has entries that this one lacks, so it is not known whether a push fits.
+    is_deeper: bool,
 }
 
 impl Default for Client {
     fn default() -> Self {
         let pixel_store = Some([PixelStore::DEFAULT; 2]);
-        Self { restart: Some(Restart::default()), pixel_store, texture: Some(0), stack: Vec::new() }
+        Self { restart: Some(Restart::default()), pixel_store, texture: Some(0), stack: Vec::new(), is_deeper: false }
     }
 }
 
@@ -70,9 +72,9 @@ impl Client {
         arrays.flat_map(|saved| saved.array.buffers().chain(saved.bound)).chain(pixels)
     }
 
-    /// A driver's stack may have changed unseen.
-    pub fn forget(&mut self) {
-        *self = Self { restart: None, pixel_store: None, texture: None, stack: Vec::new() };
+    /// A driver's stack may have changed unseen, and now has `depth` entries.
+    pub fn forget(&mut self, depth: u32) {
+        *self = Self { restart: None, pixel_store: None, texture: None, stack: Vec::new(), is_deeper: depth > 0 };
     }
 }
 
@@ -87,7 +89,7 @@ impl Model {
     }
 
     pub fn push_client(&mut self, mask: u32) -> Verdict {
-        if self.client.stack.len() == STACK_DEPTH {
+        if self.client.stack.len() == STACK_DEPTH || self.client.is_deeper {
             self.profile.leave_to_driver(Unknown::ClientStack)?;
             return Err(Rejection::Unrelated(ErrorCode::StackOverflow));
         }

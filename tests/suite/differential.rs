@@ -180,6 +180,11 @@ fn a_display_list_may_begin_capture_on_another_feedback_object() {
 }
 
 #[test]
+fn a_push_may_overflow_a_stack_that_the_model_has_lost() {
+    Trial { api: "stack", driver: REUSED_NAMES, shim: Some("BINDERY_VERIFY=1") }.run(79);
+}
+
+#[test]
 fn a_pop_that_the_model_missed_may_restore_any_vertex_array() {
     Trial { api: "compat", driver: REUSED_NAMES, shim: Some("BINDERY_VERIFY=1") }.run(453);
 }
