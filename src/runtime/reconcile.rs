@@ -172,6 +172,7 @@ impl Reconciler<'_> {
             adopt_container(&mut self.model.arrays, name);
             let is_bound = name == self.model.arrays.current_name() || self.model.bind_array(name).is_ok();
             if is_bound && self.model.arrays.is_current_stale() {
+                self.model.arrays.current_mut().replace_buffers(|_| BufferId::UNKNOWN);
                 self.quietly(|this| this.array(name));
                 self.model.bound[Target::Element as usize] = BufferId::UNKNOWN;
             }
@@ -276,6 +277,13 @@ impl Reconciler<'_> {
             Some((name, actual)) => {
                 let what = || format!("vertex binding {location}");
                 let offset = widen(actual.offset, [binding.offset, attribute.given_pointer]);
+                // A pointer call may have put another object of the same name there.
+                let source = self.model.bound[Target::Array as usize];
+                if !self.trusts_model
+                    && (source == BufferId::UNKNOWN || source.name() == name && source != binding.buffer)
+                {
+                    binding.buffer = BufferId::UNKNOWN;
+                }
                 let actual = VertexBinding { buffer: self.identify(what, binding.buffer, name), offset, ..actual };
                 if binding.buffer == actual.buffer {
                     self.compare(what, binding, actual);
@@ -391,6 +399,7 @@ impl Call<'_> {
         if effect == Effect::Unknown && touched.contains(&Touched::Client) {
             // A pop may have restored any of them.
             self.model().arrays.mark_others_stale();
+            self.model().arrays.current_mut().replace_buffers(|_| BufferId::UNKNOWN);
         }
         let guarded = self.guarded(&touched);
         let mut reconciler =

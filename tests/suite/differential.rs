@@ -185,6 +185,11 @@ fn a_push_may_overflow_a_stack_that_the_model_has_lost() {
 }
 
 #[test]
+fn a_pointer_call_may_capture_a_deleted_buffer_with_the_name_that_the_array_had() {
+    Trial { api: "stack", driver: NEW_NAMES, shim: Some("BINDERY_VERIFY=1") }.run(682);
+}
+
+#[test]
 fn a_pop_that_the_model_missed_may_restore_any_vertex_array() {
     Trial { api: "compat", driver: REUSED_NAMES, shim: Some("BINDERY_VERIFY=1") }.run(453);
 }
