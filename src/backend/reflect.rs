@@ -1,7 +1,7 @@
 //! Asks the driver which attributes, blocks and buffer textures a program uses.
 
 use super::driver::gl;
-use crate::glsl::Sources;
+use crate::glsl::{Sources, shape};
 use crate::registry::enums::*;
 use crate::registry::{Meaning, Shape, enum_meaning};
 use crate::state::{
@@ -13,7 +13,7 @@ use std::ffi::CStr;
 const NAME_LENGTH: usize = 256;
 
 /// For each stage, the property that says whether it refers to a resource.
-const REFERS: [u32; 6] = [
+pub const REFERS: [u32; 6] = [
     GL_REFERENCED_BY_VERTEX_SHADER,
     GL_REFERENCED_BY_TESS_CONTROL_SHADER,
     GL_REFERENCED_BY_TESS_EVALUATION_SHADER,
@@ -34,13 +34,6 @@ fn name(ask: impl FnOnce(*mut u8) -> usize) -> String {
     let mut bytes = [0u8; NAME_LENGTH + 1];
     ask(bytes.as_mut_ptr());
     CStr::from_bytes_until_nul(&bytes).unwrap_or_default().to_string_lossy().into_owned()
-}
-
-pub(super) fn shape(kind: u32) -> Shape {
-    match enum_meaning(kind) {
-        Meaning::GlslType(shape) => shape,
-        _ => Shape { columns: 1, rows: 1, scalar: 4 },
-    }
 }
 
 pub(super) fn scalar(kind: u32) -> Option<Scalar> {
@@ -69,7 +62,7 @@ fn built_in_location(name: &str) -> Option<u32> {
 }
 
 /// What lays a member out, as a resource's property and as a uniform's parameter.
-const LAYOUT: [(u32, u32); 6] = [
+pub const LAYOUT: [(u32, u32); 6] = [
     (GL_TYPE, GL_UNIFORM_TYPE),
     (GL_OFFSET, GL_UNIFORM_OFFSET),
     (GL_IS_ROW_MAJOR, GL_UNIFORM_IS_ROW_MAJOR),
@@ -300,7 +293,9 @@ impl<'a> Program<'a> {
         // long as its buffer, with a computed index.
         let listed = self.stages(interface, index);
         let stages = listed | if target == Target::Storage { footprint.stages } else { 0 };
-        let is_hidden = listed == 0 && stages != 0;
+        // A stand-in finds every use, so there the same goes for any block that is nothing but such an array.
+        let is_in_list = |member: &Member| member.outer.or(member.inner).is_some_and(|array| array.length.is_none());
+        let is_hidden = stages != 0 && (listed == 0 || self.profile.has_stand_in && members.iter().all(is_in_list));
         let size = u64::from(get(GL_BUFFER_DATA_SIZE));
         let (program, binding, needed) = (self.name, get(GL_BUFFER_BINDING), needed(&members, size));
         let (unpadded, members, may_declare_binding) =

@@ -1,7 +1,8 @@
 //! Copies the values of a program's uniforms, and its choice of subroutines, to its checked version.
 
 use super::driver::{self, gl};
-use super::reflect::{Program, scalar, shape};
+use super::reflect::{Program, scalar};
+use crate::glsl::shape;
 use crate::registry::enums::*;
 use crate::registry::{Command, Shape};
 use crate::state::{Obstacle, Scalar, Stage, Stale, Unchecked};

@@ -76,6 +76,16 @@ impl Sources<'_> {
         }))
     }
 
+    /// A mask of the stages that get to an access to the block, or for an array's plain name to any in it.
+    pub fn stages_using(&self, target: Target, name: &str) -> u32 {
+        let reaches = |(_, access): &(Stage, &Access)| {
+            let Root::Block { dimensions, .. } = access.root else { return false };
+            let choice = access.steps.get(..dimensions).filter(|_| name.ends_with(']'));
+            access.reach >= Reach::Conditional && choice.and_then(|choice| leads_to(choice, name)) != Some(false)
+        };
+        self.accesses_to(target, name).filter(reaches).fold(0, |stages, (stage, _)| stages | stage.bit())
+    }
+
     /// In texels, not bytes.
     pub fn texels(&self, name: &str) -> Footprint {
         let all = self.0.iter().flat_map(|shader| shader.accesses().map(|access| (shader.stage, access)));

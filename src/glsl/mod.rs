@@ -2,13 +2,15 @@
 //!
 //! Source goes through `tokens`, `preprocess` and `parser`; `walk` finds the accesses in one shader, and `sources` puts
 //! a program's shaders together. `places` turns an access into bytes, from which come the `footprint`, and the `plan`
-//! that `rewrite` carries out.
+//! that `rewrite` carries out. Where no driver describes a program, `declarations` and `packing` do.
 #![forbid(unsafe_code)]
 
 mod access;
 mod constants;
+mod declarations;
 mod footprint;
 mod macros;
+mod packing;
 mod parser;
 mod places;
 mod plan;
@@ -23,13 +25,17 @@ mod syntax;
 #[cfg(test)]
 mod tests;
 mod tokens;
+mod types;
 mod walk;
 
 pub use access::Use;
+pub use declarations::{Base, Declarations, DeclaredBlock, Qualifiers, Variable};
+pub use packing::{Leaf, Packing};
 pub use plan::{Channel, Checkpoint, Indexed, Plan, Resource};
 pub use rewrite::{CHANNELS_UNIFORM, RECORDS_BLOCK, rewrite};
 pub use sources::Sources;
 pub use tokens::mentions_buffers;
+pub use types::shape;
 
 use crate::state::{Obstacle, Unchecked};
 

@@ -13,7 +13,7 @@ struct Head<'t> {
 
 impl<'t> Parser<'t> {
     /// How far ahead the token is that follows the brackets which open at `ahead`.
-    fn past_brackets(&self, mut ahead: usize) -> Outcome<usize> {
+    pub(super) fn past_brackets(&self, mut ahead: usize) -> Outcome<usize> {
         let mut depth = 0;
         loop {
             match self.peek(ahead) {
