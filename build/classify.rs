@@ -25,6 +25,8 @@ pub enum Class<'a> {
 pub struct Handlers {
     modules: BTreeMap<String, String>,
     fast_paths: BTreeSet<String>,
+    /// Those of `driverless.rs`, which leave their commands untracked.
+    driverless: BTreeSet<String>,
 }
 
 impl Handlers {
@@ -44,6 +46,8 @@ impl Handlers {
             let name = format!("gl{}", rest.split('(').next().unwrap_or(rest));
             if let Some(handler) = name.strip_suffix("_fast") {
                 self.fast_paths.insert(handler.into());
+            } else if module == "driverless" {
+                self.driverless.insert(name);
             } else {
                 self.modules.insert(name, module.into());
             }
@@ -54,13 +58,17 @@ impl Handlers {
         self.fast_paths.contains(function)
     }
 
+    /// The function that only a driverless context runs for the command.
+    pub fn driverless(&self, command: &Command) -> Option<&String> {
+        command.names().find_map(|name| self.driverless.get(name))
+    }
+
     pub fn classify(&self, command: &Command) -> Class<'_> {
-        let mut names = [Some(&command.name), command.alias.as_ref()].into_iter().flatten();
         if command.name.starts_with("glX") {
             Class::Glx
         } else if command.name.starts_with("egl") {
             Class::Egl
-        } else if let Some((function, module)) = names.find_map(|name| self.modules.get_key_value(name)) {
+        } else if let Some((function, module)) = command.names().find_map(|name| self.modules.get_key_value(name)) {
             Class::Tracked { module, function }
         } else if let Some(direction) = pixel_direction(command) {
             Class::Pixels(direction)
@@ -74,7 +82,7 @@ impl Handlers {
     }
 }
 
-fn entries(directory: &Path) -> Vec<PathBuf> {
+pub fn entries(directory: &Path) -> Vec<PathBuf> {
     fs::read_dir(directory).expect("the entry points exist").map(|entry| entry.expect("listed").path()).collect()
 }
 

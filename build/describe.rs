@@ -1,7 +1,7 @@
 //! Works out what each command does, and what its arguments are, from how the registry spells them. This is
 //! guesswork, so the result is checked in as `commands.txt`, where a wrong guess shows.
 
-use crate::classify::{Class, may_wait};
+use crate::classify::{Class, Handlers, may_wait};
 use crate::registry::{Command, Parameter};
 use crate::vocabulary::{Meaning, ParameterKind, Property, Role, Shape};
 
@@ -169,7 +169,15 @@ impl Describer<'_> {
     }
 }
 
-pub fn command(command: &Command, class: &Class) -> Description {
+pub fn command(command: &Command, handlers: &Handlers) -> Description {
+    let mut description = by_class(command, &handlers.classify(command));
+    if handlers.driverless(command).is_some() {
+        description.properties.push(Property::IsAnsweredWithoutDriver);
+    }
+    description
+}
+
+fn by_class(command: &Command, class: &Class) -> Description {
     let family = match *class {
         Class::PassThrough | Class::Glx | Class::Egl => return Description::default(),
         Class::Tracked { module, .. } => Some(module),

@@ -25,7 +25,7 @@ fn signature(command: &Command) -> String {
 }
 
 /// Turns the machine word `word` into what a handler takes for `parameter`.
-fn decode(parameter: &Parameter, word: &str) -> String {
+pub fn decode(parameter: &Parameter, word: &str) -> String {
     let element = match parameter.base.as_str() {
         _ if parameter.pointers > 1 => "usize",
         "void" | "GLchar" | "GLcharARB" => "u8",
@@ -46,11 +46,11 @@ fn decode_all(command: &Command, word: impl Fn(usize, &Parameter) -> String) -> 
 pub fn handlers(registry: &Registry, handlers: &Handlers) -> String {
     let mut arms = String::new();
     for command in &registry.commands {
-        let call = match handlers.classify(command) {
-            Class::Tracked { module, function } => {
-                format!("super::{module}::{function}(call{})", decode_all(command, |i, _| format!("frame.word({i})")))
-            }
-            Class::Pixels(direction) => format!("super::pixels::{direction}(call)"),
+        let arguments = || decode_all(command, |i, _| format!("frame.word({i})"));
+        let call = match (handlers.classify(command), handlers.driverless(command)) {
+            (Class::Tracked { module, function }, _) => format!("super::{module}::{function}(call{})", arguments()),
+            (Class::Pixels(direction), _) => format!("super::pixels::{direction}(call)"),
+            (_, Some(function)) => format!("super::driverless::{function}(call{})", arguments()),
             _ => continue,
         };
         // A function for each arm leaves the match with no registers to save.
@@ -59,6 +59,7 @@ pub fn handlers(registry: &Registry, handlers: &Handlers) -> String {
                 #[inline(never)]
                 unsafe fn run(call: &mut Call) -> Outcome<usize> {{
                     let frame = call.frame;
+                    // SAFETY: each pointer is an argument of this call.
                     unsafe {{ {call}.map(Word::into_word) }}
                 }}
                 run(call)
@@ -66,7 +67,7 @@ pub fn handlers(registry: &Registry, handlers: &Handlers) -> String {
             command.name
         );
     }
-    format!("match call.command {{ {arms} _ => unreachable!(\"only tracked commands have handlers\") }}")
+    format!("match call.command {{ {arms} _ => unreachable!(\"the command has no handler\") }}")
 }
 
 /// An export that tries `{function}_fast` first. Every branch ends in a tail call, which keeps the return address.

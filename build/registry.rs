@@ -26,10 +26,18 @@ pub struct Command {
     pub registered: bool,
 }
 
+impl Command {
+    /// Its own name, and then the one that it is an alias of.
+    pub fn names(&self) -> impl Iterator<Item = &String> {
+        std::iter::once(&self.name).chain(&self.alias)
+    }
+}
+
 pub struct Registry {
     /// Sorted by name. A command's place is its number at run time.
     pub commands: Vec<Command>,
     pub enums: Vec<(String, u32)>,
+    pub egl_enums: Vec<(String, u32)>,
     /// The values of the enums that some version of GL or ES has.
     pub core_enums: BTreeSet<u32>,
 }
@@ -117,10 +125,14 @@ fn read_enums(root: Node) -> Vec<(String, u32)> {
 }
 
 impl Registry {
+    pub fn command(&self, name: &str) -> &Command {
+        self.commands.iter().find(|command| command.name == name).expect("a listed command")
+    }
+
     pub fn load() -> Self {
-        let gl = parse(khronos_api::GL_XML);
+        let (gl, egl) = (parse(khronos_api::GL_XML), parse(khronos_api::EGL_XML));
         let mut commands = BTreeMap::new();
-        for document in [&gl, &parse(khronos_api::GLX_XML), &parse(khronos_api::EGL_XML)] {
+        for document in [&gl, &parse(khronos_api::GLX_XML), &egl] {
             read_commands(document.root_element(), &mut commands);
         }
         read_availability(gl.root_element(), &mut commands);
@@ -131,6 +143,11 @@ impl Registry {
         let required = children(gl.root_element(), "feature").flat_map(|feature| feature.descendants());
         let names: BTreeSet<_> = required.filter(|node| node.has_tag_name("enum")).map(name_of).collect();
         let core_enums = enums.iter().filter(|(name, _)| names.contains(&**name)).map(|&(_, value)| value).collect();
-        Self { commands: commands.into_values().collect(), enums, core_enums }
+        Self {
+            commands: commands.into_values().collect(),
+            enums,
+            egl_enums: read_enums(egl.root_element()),
+            core_enums,
+        }
     }
 }

@@ -35,6 +35,13 @@ fn indexed_wide(profile: &Profile, query: u32, index: u32) -> u64 {
     value
 }
 
+pub fn query_object(name: u32, query: u32) -> u64 {
+    let mut value = 0u64;
+    // SAFETY: the query has one value, and only a stand-in is asked, which writes to no buffer.
+    unsafe { gl!(glGetQueryObjectui64v, name, query, &raw mut value) };
+    value
+}
+
 pub fn is_enabled(capability: u32) -> bool {
     // SAFETY: it takes an integer.
     unsafe { gl!(glIsEnabled, capability) as u8 != 0 }

@@ -44,7 +44,7 @@ impl Inspection<'_> {
             return;
         }
         self.blocks_checked = true;
-        if self.usage.is_none() || self.model.profile.driverless {
+        if self.usage.is_none() || !self.model.profile.has_programs() {
             // Any shader may be running, and may write wherever it can.
             for slot in [Target::Storage, Target::Atomic].into_iter().flat_map(|target| self.model.slots(target)) {
                 self.may_write(*slot);

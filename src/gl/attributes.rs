@@ -326,7 +326,7 @@ pub fn glVertexArrayVertexBindingDivisorEXT(
 fn divide_attribute(call: &mut Call, which: WhichArray, index: GLuint, divisor: GLuint) -> Outcome {
     legacy::unless_listed(call, legacy::LIST_BINDINGS)?;
     let model = call.model();
-    let (array, location) = (model.select(which)?, model.attribute_location(index)?);
+    let (array, location) = model.select_attribute(which, index)?;
     model.attach_attribute(array, location, location)?;
     model.set_divisor(array, location, divisor)?;
     call.finish()

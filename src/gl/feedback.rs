@@ -3,6 +3,7 @@
 use super::legacy::{LIST_BINDINGS, unless_listed};
 use super::names::{Birth, doomed, generate};
 use super::prelude::*;
+use super::program;
 use crate::backend::ask;
 
 fn generate_feedbacks(call: &mut Call, n: GLsizei, names: Out<GLuint>, birth: Birth) -> Outcome {
@@ -73,6 +74,10 @@ pub fn glTransformFeedbackBufferRange(
 fn start(call: &mut Call, change: impl FnOnce(&mut Model) -> Verdict) -> Outcome {
     unless_listed(call, LIST_BINDINGS)?;
     call.unpredictable();
+    if call.has_stand_in() {
+        program::prepare(call);
+        call.offer_to_stand_in()?;
+    }
     change(call.model())?;
     call.model().gpu_may_write(Target::Feedback);
     call.forward();

@@ -3,7 +3,8 @@
 
 use super::prelude::*;
 use crate::backend::ask::DisplayList;
-use crate::runtime::unmodelled;
+use crate::registry::Command;
+use crate::report::{self, Loss};
 use std::sync::atomic::Ordering::Relaxed;
 
 /// A list changes the program or primitive restart.
@@ -20,6 +21,9 @@ fn lists_may(call: &Call, effect: u8) {
 /// Leaves a call to the driver if it is going into a display list, and notes what calling lists may do from now on.
 #[inline]
 pub(super) fn unless_listed(call: &mut Call, effect: u8) -> Verdict {
+    if call.state().has_open_list && std::mem::take(&mut call.state().checks) {
+        report::lose_track(Loss::DriverlessList);
+    }
     if call.state().list.is_none() {
         return Ok(());
     }
@@ -42,7 +46,7 @@ fn enter_begin_end(call: &mut Call) {
 pub fn glBegin(call: &mut Call, mode: GLenum) -> Outcome {
     call.unpredictable();
     if call.is_driverless() {
-        unmodelled("glBegin");
+        call.unmodelled("glBegin");
     } else if mode <= GL_PATCHES {
         call.calls().draws.raise();
         if let Some(list) = &mut call.state().list {
@@ -69,7 +73,8 @@ fn follow_list(call: &mut Call) -> Outcome {
     call.unpredictable();
     call.forward();
     if call.is_driverless() {
-        unmodelled(call.command.name());
+        call.state().has_open_list = call.command == Command::glNewList;
+        call.unmodelled(call.command.name());
     } else {
         call.reconcile(vec![Touched::List], Effect::Known);
     }
@@ -115,6 +120,7 @@ pub fn glCallList(call: &mut Call, _: GLuint) -> Outcome {
             [Touched::Bindings, Touched::Slots(Target::Feedback)].into_iter().chain(current).collect(),
             Effect::Known,
         );
+        call.model().feedbacks.current_mut().may_have_ended = true;
         call.model().gpu_may_write(Target::Feedback);
     }
     Ok(())

@@ -6,6 +6,7 @@ pub mod attributes;
 pub mod bind;
 pub mod data;
 pub mod draw;
+mod driverless;
 mod feedback;
 mod fixed_function;
 mod handlers;

@@ -7,7 +7,10 @@ use crate::report;
 use crate::sys::lock;
 use std::borrow::Cow;
 
+/// How much of a label findings show.
 const LABEL_LENGTH: u32 = 128;
+/// The least `GL_MAX_LABEL_LENGTH` that the specification allows.
+const MAX_LABEL: u32 = 256;
 
 /// When a new name gets its object: `glGen*` only reserves it, and `glCreate*` does not wait.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -133,7 +136,7 @@ pub fn glIsBuffer(call: &mut Call, name: GLuint) -> Outcome<bool> {
 /// `length` is `None` for a text that ends in a NUL.
 fn label(length: Option<u32>, text: In<u8>) -> Option<String> {
     // A driver may refuse a longer label without reading it.
-    length.is_none_or(|length| length < 256).then(|| text.text(length.unwrap_or(LABEL_LENGTH).min(LABEL_LENGTH)))
+    length.is_none_or(|length| length < MAX_LABEL).then(|| text.text(length.unwrap_or(LABEL_LENGTH).min(LABEL_LENGTH)))
 }
 
 fn label_buffer(call: &mut Call, name: GLuint, label: Option<String>) {
@@ -150,7 +153,24 @@ fn label_array(call: &mut Call, name: GLuint, label: Option<String>) {
     }
 }
 
+/// The errors that a driver would give for a label.
+fn check_label(call: &mut Call, kind: GLenum, name: GLuint, length: GLsizei, text: In<u8>) -> Verdict {
+    let exists = match kind {
+        GL_BUFFER => call.objects().id(name).is_some(),
+        GL_VERTEX_ARRAY => name != 0 && call.model().arrays.exists(name),
+        GL_TRANSFORM_FEEDBACK => call.model().feedbacks.exists(name),
+        GL_SHADER | GL_PROGRAM | GL_QUERY | GL_PROGRAM_PIPELINE | GL_SAMPLER | GL_TEXTURE | GL_RENDERBUFFER
+        | GL_FRAMEBUFFER | GL_DISPLAY_LIST => true,
+        _ => return Err(Rejection::Unrelated(ErrorCode::Enum)),
+    };
+    let length = u32::try_from(length).unwrap_or_else(|_| text.text(MAX_LABEL).len() as u32);
+    require(exists && (text.is_null() || length < MAX_LABEL), Rejection::Unrelated(ErrorCode::Value))
+}
+
 pub fn glObjectLabel(call: &mut Call, kind: GLenum, name: GLuint, length: GLsizei, text: In<u8>) -> Outcome {
+    if call.is_driverless() {
+        check_label(call, kind, name, length, text)?;
+    }
     match kind {
         GL_BUFFER => label_buffer(call, name, label(length.try_into().ok(), text)),
         GL_VERTEX_ARRAY => label_array(call, name, label(length.try_into().ok(), text)),

@@ -34,7 +34,7 @@ fn dimensions(call: &mut Call) -> Option<(i32, i32, Option<i32>)> {
     if let Some(width) = integer(call, Role::Width) {
         return Some((width, integer(call, Role::Height).unwrap_or(1), integer(call, Role::Depth)));
     }
-    if call.argument(Role::Texture).is_some() || call.is_driverless() {
+    if call.argument(Role::Texture).is_some() || !call.profile().has_programs() {
         return None;
     }
     let (target, level) = (integer(call, Role::ImageTarget)? as u32, integer(call, Role::Level)?);
@@ -60,7 +60,7 @@ fn transfer(call: &mut Call, direction: usize, offset: u64) -> Option<Transfer> 
     let depth = depth.map(u32::try_from).transpose().ok()?;
     let image = Image { width: width.try_into().ok()?, height: height.try_into().ok()?, depth, pixel };
     let Model { client, profile, .. } = call.model();
-    if system::is_bypassed() {
+    if system::is_bypassed() && !profile.driverless {
         client.pixel_store = None;
     }
     let store = client.pixel_store.get_or_insert_with(|| ask::pixel_store(profile))[direction];

@@ -5,7 +5,7 @@ use super::prelude::*;
 use crate::backend::{ask, reflect, system};
 use crate::checks::portability;
 use crate::glsl::{self, Sources};
-use crate::runtime::unmodelled;
+
 use crate::sys::arch;
 use std::sync::Arc;
 
@@ -58,7 +58,7 @@ fn pipeline_usage(profile: &Profile, shaders: &mut Shaders, pipeline: u32) -> Op
 
 fn usage(profile: &Profile, shaders: &mut Shaders, selection: Selection) -> Option<Reflected> {
     let usage = match selection {
-        _ if profile.driverless => {
+        _ if !profile.has_programs() => {
             ProgramUsage { attributes: u64::MAX, feedback_slots: u32::MAX, ..ProgramUsage::default() }
         }
         Selection::Nothing if profile.has_fixed_function() => ProgramUsage {
@@ -93,7 +93,7 @@ fn ask_driver(call: &mut Call) {
     if programs.usage().is_some() {
         return;
     }
-    let asked = |feature, query| if !profile.driverless && profile.has(feature) { ask::integer(query) } else { 0 };
+    let asked = |feature, query| if profile.has_programs() && profile.has(feature) { ask::integer(query) } else { 0 };
     if *programs.program.get_or_insert_with(|| asked(Feature::Shaders, GL_CURRENT_PROGRAM)) == 0 {
         programs.pipeline.get_or_insert_with(|| asked(Feature::Pipelines, GL_PROGRAM_PIPELINE_BINDING));
     }
@@ -108,13 +108,17 @@ fn ask_driver(call: &mut Call) {
     }
 }
 
-/// Forwards a call on programs, which a driverless context does not have.
+/// Forwards a call on programs, which a context of the C API does not have.
 fn forward(call: &mut Call) -> usize {
-    if call.is_driverless() {
-        unmodelled(call.command.name());
-    }
+    call.unmodelled(call.command.name());
     call.unpredictable();
     call.forward()
+}
+
+/// The error that a driver would give for a change to the shaders in use.
+fn check_not_capturing(call: &mut Call) -> Verdict {
+    let is_refused = call.is_driverless() && call.model().feedbacks.current().capture == Capture::Active;
+    require(!is_refused, Rejection::FeedbackState { why: "changes the program while transform feedback is running" })
 }
 
 fn select(call: &mut Call, change: impl FnOnce(&mut Programs)) -> Outcome {
@@ -130,6 +134,7 @@ fn select(call: &mut Call, change: impl FnOnce(&mut Programs)) -> Outcome {
 }
 
 pub fn glUseProgram(call: &mut Call, name: GLuint) -> Outcome {
+    check_not_capturing(call)?;
     select(call, |programs| programs.use_program(name))
 }
 
@@ -146,6 +151,7 @@ pub fn glUseProgram_fast(fast: &mut FastPath, name: GLuint) -> Next {
 }
 
 pub fn glBindProgramPipeline(call: &mut Call, name: GLuint) -> Outcome {
+    check_not_capturing(call)?;
     select(call, |programs| programs.bind_pipeline(name))
 }
 
@@ -159,7 +165,10 @@ fn pipeline_changed(call: &mut Call) -> Outcome {
     Ok(())
 }
 
-pub fn glUseProgramStages(call: &mut Call, _: GLuint, _: GLbitfield, _: GLuint) -> Outcome {
+pub fn glUseProgramStages(call: &mut Call, pipeline: GLuint, _: GLbitfield, _: GLuint) -> Outcome {
+    if call.has_stand_in() && ask::integer(GL_PROGRAM_PIPELINE_BINDING) == pipeline {
+        check_not_capturing(call)?;
+    }
     pipeline_changed(call)
 }
 
@@ -255,7 +264,7 @@ pub fn glGetProgramResourceiv(
 
 /// A shader keeps what it was compiled to when it is given other source.
 pub fn glShaderSource(call: &mut Call, shader: GLuint, _: GLsizei, _: In<usize>, _: In<GLint>) -> Outcome {
-    let is_compiled = !call.is_driverless()
+    let is_compiled = call.profile().has_programs()
         && call.profile().version >= Version(20)
         && reflect::is_shader(shader)
         && reflect::shader_parameter(shader, GL_SHADER_SOURCE_LENGTH) > 0
@@ -286,11 +295,13 @@ fn retire(call: &mut Call, name: GLuint) {
 }
 
 pub fn glLinkProgram(call: &mut Call, name: GLuint) -> Outcome {
+    let is_captured = |feedback: &Feedback| feedback.capture != Capture::Idle && feedback.program == Some(name);
+    let is_refused = call.has_stand_in() && call.model().feedbacks.objects().any(is_captured);
+    require(!is_refused, Rejection::FeedbackState { why: "links a program that transform feedback is using" })?;
     retire(call, name);
     forward(call);
-    let is_driverless = call.is_driverless();
     let Model { profile, group, .. } = call.model();
-    let program = if is_driverless { None } else { reflect::Program::new(profile, name) };
+    let program = if profile.has_programs() { reflect::Program::new(profile, name) } else { None };
     let linked = program.map(|program| program.linked(|shader| group.lock().shaders.compiled.get(&shader).cloned()));
     if call.objects().shaders.block_bindings.contains_key(&name) {
         let undone = BlockBindings { reset_by: call.origin(), ..BlockBindings::default() };
@@ -342,7 +353,7 @@ fn bind_block(call: &mut Call, name: GLuint, target: Target, index: GLuint, bind
     legacy::unless_listed(call, legacy::LIST_SWITCHES)?;
     let is_this = |block: &Block| (block.target, block.index, block.binding) == (target, index, binding);
     let is_repeat = call.objects().shaders.usages.get(&name).is_some_and(|usage| usage.blocks.iter().any(is_this));
-    if !is_repeat && !call.is_driverless() {
+    if !is_repeat && call.profile().has_programs() {
         check_block_binding(call.model(), name, target, index, binding)?;
     }
     if !is_repeat || call.state().keeps_all_stacks {

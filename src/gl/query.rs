@@ -4,11 +4,11 @@ use super::mapping;
 use super::prelude::*;
 use crate::checks::portability;
 use crate::registry::{enum_name, is_enum};
-use crate::runtime::unmodelled;
+
 use WhichBuffer::{Bound, Named, NamedExt};
 
 /// A type that a query can return its integer as.
-trait Value: Copy {
+pub(super) trait Value: Copy {
     fn of(value: i64) -> Self;
 }
 
@@ -27,21 +27,33 @@ values! {
     GLint: |value: i64| value.clamp(i32::MIN.into(), i32::MAX.into()) as i32;
     GLuint: |value| value as u32;
     GLint64: |value| value;
+    GLuint64: |value| value as u64;
     GLfloat: |value| value as f32;
     GLdouble: |value| value as f64;
     usize: |value| value as usize;
 }
 
 /// Answers from the model without a driver, and otherwise forwards.
-fn answer<T: Value>(call: &mut Call, out: Out<T>, ask: impl FnOnce(&mut Model) -> Verdict<i64>) -> Outcome {
+pub(super) fn answer<T: Value>(call: &mut Call, out: Out<T>, ask: impl FnOnce(&mut Model) -> Verdict<i64>) -> Outcome {
     if call.is_driverless() {
         out.set(0, T::of(ask(call.model())?));
         call.calls().queries_answered.raise();
+        return Ok(());
     }
     call.unpredictable();
     call.flush_all();
     call.forward();
     Ok(())
+}
+
+/// A driverless context's query of what the model does not hold.
+fn leave_unanswered<T: Value>(call: &mut Call, query: GLenum, out: Out<T>) -> Outcome {
+    require(is_enum(query), Rejection::Unrelated(ErrorCode::Enum))?;
+    if call.has_stand_in() {
+        return call.finish();
+    }
+    call.unmodelled(&format!("the query of {}", enum_name(query)));
+    answer(call, out, |_| Ok(0))
 }
 
 fn state<T: Value>(call: &mut Call, query: GLenum, index: Option<GLuint>, out: Out<T>) -> Outcome {
@@ -59,17 +71,15 @@ fn state<T: Value>(call: &mut Call, query: GLenum, index: Option<GLuint>, out: O
             return Ok(());
         }
     }
-    answer(call, out, |model| {
-        let modelled = match index {
-            Some(index) => model.indexed_integer(query, index),
-            None => model.integer(query),
-        };
-        modelled.unwrap_or_else(|| {
-            require(is_enum(query), Rejection::Unrelated(ErrorCode::Enum))?;
-            unmodelled(&format!("the query of {}", enum_name(query)));
-            Ok(0)
-        })
-    })
+    let modelled = match index {
+        _ if !call.is_driverless() => Some(Ok(0)),
+        Some(index) => call.model().indexed_integer(query, index),
+        None => call.model().integer(query),
+    };
+    match modelled {
+        Some(value) => answer(call, out, |_| value),
+        None => leave_unanswered(call, query, out),
+    }
 }
 
 pub fn glGetBooleanv(call: &mut Call, query: GLenum, out: Out<GLboolean>) -> Outcome {
@@ -181,13 +191,16 @@ pub fn glGetNamedBufferPointervEXT(call: &mut Call, name: GLuint, query: GLenum,
     buffer_pointer(call, NamedExt(name), query, out)
 }
 
-fn attribute<T: Value>(call: &mut Call, index: GLuint, query: GLenum, out: Out<T>) -> Outcome {
-    answer(call, out, |model| match query {
-        GL_CURRENT_VERTEX_ATTRIB => {
-            unmodelled("the query of GL_CURRENT_VERTEX_ATTRIB");
-            Ok(0)
-        }
-        _ => model.attribute_parameter(model.arrays.current_name(), index, query),
+pub(super) fn attribute<T: Value>(call: &mut Call, index: GLuint, query: GLenum, out: Out<T>) -> Outcome {
+    if query == GL_CURRENT_VERTEX_ATTRIB && call.is_driverless() {
+        call.model().attribute_location(index)?;
+        // There attribute 0 is the vertex itself, which has no current value.
+        require(index != 0 || !call.profile().has_fixed_function(), Rejection::Unrelated(ErrorCode::Operation))?;
+        return leave_unanswered(call, query, out);
+    }
+    answer(call, out, |model| {
+        let (array, _) = model.select_attribute(WhichArray::Current, index)?;
+        model.attribute_parameter(array, index, query)
     })
 }
 
@@ -213,9 +226,8 @@ pub fn glGetVertexAttribIuiv(call: &mut Call, index: GLuint, query: GLenum, out:
 
 pub fn glGetVertexAttribPointerv(call: &mut Call, index: GLuint, query: GLenum, out: Out<usize>) -> Outcome {
     answer(call, out, |model| {
-        let location = model.attribute_location(index)?;
-        require(query == GL_VERTEX_ATTRIB_ARRAY_POINTER, Rejection::Unrelated(ErrorCode::Enum))?;
-        Ok(model.arrays.current().attribute(location).given_pointer as i64)
+        let (array, _) = model.select_attribute(WhichArray::Current, index)?;
+        model.attribute_pointer(array, index, query)
     })
 }
 
@@ -233,7 +245,10 @@ pub fn glGetVertexArrayIndexediv(
     out: Out<GLint>,
 ) -> Outcome {
     let array = call.model().select(WhichArray::Named(array))?;
-    answer(call, out, |model| model.attribute_parameter(array, index, query))
+    answer(call, out, |model| match model.vertex_binding_parameter(array, index, query) {
+        Some(value) => value,
+        None => model.attribute_parameter(array, index, query),
+    })
 }
 
 pub fn glGetVertexArrayIndexed64iv(

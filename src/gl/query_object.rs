@@ -2,24 +2,60 @@
 
 use super::prelude::WhichBuffer::Named;
 use super::prelude::*;
-use crate::runtime::unmodelled;
+use super::query::{Value, answer};
+use crate::backend::ask;
+
+/// What a call asks of which query object.
+#[derive(Clone, Copy)]
+struct Question {
+    object: GLuint,
+    query: GLenum,
+}
+
+/// With no driver nothing is counted, and every result is ready.
+fn driverless_result(call: &mut Call, Question { object, query }: Question) -> Verdict<u64> {
+    let is_known = match query {
+        GL_QUERY_RESULT | GL_QUERY_RESULT_AVAILABLE => true,
+        GL_QUERY_RESULT_NO_WAIT => call.profile().has(Feature::QueryBuffers),
+        GL_QUERY_TARGET => call.profile().has(Feature::DirectAccess),
+        _ => false,
+    };
+    require(is_known, Rejection::Unrelated(ErrorCode::Enum))?;
+    if call.has_stand_in() {
+        return call.consult(|| ask::query_object(object, query));
+    }
+    Ok((query == GL_QUERY_RESULT_AVAILABLE).into())
+}
 
 /// A query object's result of `width` bytes goes to `offset` in a buffer.
-fn result_to_buffer(call: &mut Call, id: BufferId, offset: i64, width: u64) -> Outcome {
+fn result_to_buffer(call: &mut Call, question: Question, id: BufferId, offset: i64, width: u64) -> Outcome {
     call.unpredictable();
     require(offset >= 0, Rejection::BadRange { offset, length: width as i64 })?;
     let range = offset as u64..offset as u64 + width;
     call.objects().check_transfer(Target::Query, id, range.start, Strided::solid(&range), 1)?;
+    let result = if call.is_driverless() { driverless_result(call, question)? } else { 0 };
     call.objects().gpu_writes(id, |_| range);
+    if let Some(host) = call.host() {
+        host.write(id, offset as u64, &result.to_le_bytes()[..width as usize]);
+        return Ok(());
+    }
     call.finish()
 }
 
-fn query_result<T: Copy + Default + PartialEq>(call: &mut Call, query: GLenum, out: Out<T>) -> Outcome {
+fn query_result<T: Value + Default + PartialEq>(
+    call: &mut Call,
+    object: GLuint,
+    query: GLenum,
+    out: Out<T>,
+) -> Outcome {
+    let question = Question { object, query };
     let id = call.model().bound[Target::Query as usize];
     match id {
         BufferId::NONE if call.is_driverless() => {
-            unmodelled(call.command.name());
-            out.set(0, T::default());
+            call.unmodelled(call.command.name());
+            let result = driverless_result(call, question)?;
+            call.finish_all();
+            return answer(call, out, |_| Ok(result as i64));
         }
         BufferId::NONE if query == GL_QUERY_RESULT => call.finish_all(),
         BufferId::NONE
@@ -34,45 +70,69 @@ fn query_result<T: Copy + Default + PartialEq>(call: &mut Call, query: GLenum, o
             return Ok(());
         }
         BufferId::NONE => {}
-        id => return result_to_buffer(call, id, out.address() as i64, size_of::<T>() as u64),
+        id => return result_to_buffer(call, question, id, out.address() as i64, size_of::<T>() as u64),
     }
     call.unpredictable();
     call.finish()
 }
 
-pub fn glGetQueryObjectiv(call: &mut Call, _: GLuint, query: GLenum, out: Out<GLint>) -> Outcome {
-    query_result(call, query, out)
+pub fn glGetQueryObjectiv(call: &mut Call, object: GLuint, query: GLenum, out: Out<GLint>) -> Outcome {
+    query_result(call, object, query, out)
 }
 
-pub fn glGetQueryObjectuiv(call: &mut Call, _: GLuint, query: GLenum, out: Out<GLuint>) -> Outcome {
-    query_result(call, query, out)
+pub fn glGetQueryObjectuiv(call: &mut Call, object: GLuint, query: GLenum, out: Out<GLuint>) -> Outcome {
+    query_result(call, object, query, out)
 }
 
-pub fn glGetQueryObjecti64v(call: &mut Call, _: GLuint, query: GLenum, out: Out<GLint64>) -> Outcome {
-    query_result(call, query, out)
+pub fn glGetQueryObjecti64v(call: &mut Call, object: GLuint, query: GLenum, out: Out<GLint64>) -> Outcome {
+    query_result(call, object, query, out)
 }
 
-pub fn glGetQueryObjectui64v(call: &mut Call, _: GLuint, query: GLenum, out: Out<GLuint64>) -> Outcome {
-    query_result(call, query, out)
+pub fn glGetQueryObjectui64v(call: &mut Call, object: GLuint, query: GLenum, out: Out<GLuint64>) -> Outcome {
+    query_result(call, object, query, out)
 }
 
-fn result_to_named(call: &mut Call, name: GLuint, offset: GLintptr, width: u64) -> Outcome {
+fn result_to_named(call: &mut Call, question: Question, name: GLuint, offset: GLintptr, width: u64) -> Outcome {
     let id = call.buffer(Named(name))?;
-    result_to_buffer(call, id, offset, width)
+    result_to_buffer(call, question, id, offset, width)
 }
 
-pub fn glGetQueryBufferObjectiv(call: &mut Call, _: GLuint, name: GLuint, _: GLenum, offset: GLintptr) -> Outcome {
-    result_to_named(call, name, offset, 4)
+pub fn glGetQueryBufferObjectiv(
+    call: &mut Call,
+    object: GLuint,
+    name: GLuint,
+    query: GLenum,
+    offset: GLintptr,
+) -> Outcome {
+    result_to_named(call, Question { object, query }, name, offset, 4)
 }
 
-pub fn glGetQueryBufferObjectuiv(call: &mut Call, _: GLuint, name: GLuint, _: GLenum, offset: GLintptr) -> Outcome {
-    result_to_named(call, name, offset, 4)
+pub fn glGetQueryBufferObjectuiv(
+    call: &mut Call,
+    object: GLuint,
+    name: GLuint,
+    query: GLenum,
+    offset: GLintptr,
+) -> Outcome {
+    result_to_named(call, Question { object, query }, name, offset, 4)
 }
 
-pub fn glGetQueryBufferObjecti64v(call: &mut Call, _: GLuint, name: GLuint, _: GLenum, offset: GLintptr) -> Outcome {
-    result_to_named(call, name, offset, 8)
+pub fn glGetQueryBufferObjecti64v(
+    call: &mut Call,
+    object: GLuint,
+    name: GLuint,
+    query: GLenum,
+    offset: GLintptr,
+) -> Outcome {
+    result_to_named(call, Question { object, query }, name, offset, 8)
 }
 
-pub fn glGetQueryBufferObjectui64v(call: &mut Call, _: GLuint, name: GLuint, _: GLenum, offset: GLintptr) -> Outcome {
-    result_to_named(call, name, offset, 8)
+pub fn glGetQueryBufferObjectui64v(
+    call: &mut Call,
+    object: GLuint,
+    name: GLuint,
+    query: GLenum,
+    offset: GLintptr,
+) -> Outcome {
+    result_to_named(call, Question { object, query }, name, offset, 8)
 }

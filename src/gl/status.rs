@@ -12,7 +12,7 @@ use std::sync::Mutex;
 const EXTENSION: &str = "GL_BINDERY_driverless";
 
 pub fn glGetError(call: &mut Call) -> Outcome<usize> {
-    let fresh = call.forward() as u32;
+    let fresh = if call.is_driverless() { GL_NO_ERROR } else { call.forward() as u32 };
     // Inside glBegin and glEnd this call is itself an error, and returns none.
     let kept = if call.state().in_begin_end.is_some() && fresh == GL_NO_ERROR {
         fresh
@@ -51,6 +51,10 @@ fn lasting(text: String) -> usize {
     strings.get(&text).map_or(0, |kept| kept.as_ptr() as usize)
 }
 
+fn extensions(profile: &Profile) -> impl Iterator<Item = String> {
+    profile.extensions().map(|name| format!("GL_{name}")).chain([EXTENSION.into()])
+}
+
 fn string(profile: &Profile, name: GLenum) -> Option<String> {
     let (es, version) = (profile.api == Api::Es, profile.version.0);
     let language = match version {
@@ -68,7 +72,7 @@ fn string(profile: &Profile, name: GLenum) -> Option<String> {
         GL_SHADING_LANGUAGE_VERSION if version >= 20 => {
             format!("{}{}0", if es { "OpenGL ES GLSL ES " } else { "" }, Version(language))
         }
-        GL_EXTENSIONS if profile.api != Api::Core => EXTENSION.into(),
+        GL_EXTENSIONS if profile.api != Api::Core => extensions(profile).collect::<Vec<_>>().join(" "),
         _ => return None,
     })
 }
@@ -89,6 +93,5 @@ pub fn glGetStringi(call: &mut Call, name: GLenum, index: GLuint) -> Outcome<usi
         return Ok(call.forward());
     }
     require(name == GL_EXTENSIONS, Rejection::Unrelated(ErrorCode::Enum))?;
-    require(index == 0, Rejection::Unrelated(ErrorCode::Value))?;
-    Ok(lasting(EXTENSION.into()))
+    Ok(lasting(extensions(call.profile()).nth(index as usize).ok_or(Rejection::Unrelated(ErrorCode::Value))?))
 }

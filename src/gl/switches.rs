@@ -2,8 +2,7 @@
 
 use super::prelude::*;
 use super::{fixed_function, legacy};
-use crate::registry::enum_name;
-use crate::runtime::unmodelled;
+use crate::registry::{enum_name, is_enum};
 
 fn change_restart(call: &mut Call, feature: Option<Feature>, change: impl FnOnce(&mut Restart)) -> Outcome {
     legacy::unless_listed(call, legacy::LIST_SWITCHES)?;
@@ -30,8 +29,9 @@ fn set_enabled(call: &mut Call, capability: GLenum, on: bool) -> Outcome {
             fixed_function::set_enabled(call, WhichArray::Current, capability, None, on)
         }
         _ if call.is_driverless() => {
-            unmodelled(&format!("the capability {}", enum_name(capability)));
-            Ok(())
+            require(is_enum(capability) && !is_modelled_capability(capability), Rejection::Unrelated(ErrorCode::Enum))?;
+            call.unmodelled(&format!("the capability {}", enum_name(capability)));
+            call.finish()
         }
         _ => call.finish(),
     }

@@ -28,8 +28,10 @@ fn attach(
         call.strictly(|model| portability::offset(&model.profile, Target::Texture, offset));
     }
     let width = call.profile().texel_format(internal)?.width().into();
-    if call.state().checks && !call.is_driverless() {
-        let bound = call.profile().has(Feature::Images) && call.profile().has(Feature::TextureBuffers);
+    call.offer_to_stand_in()?;
+    if call.state().judges_buffers() && call.profile().has_programs() {
+        let bound =
+            call.has_stand_in() || call.profile().has(Feature::Images) && call.profile().has(Feature::TextureBuffers);
         let texture = texture.or_else(|| bound.then(|| ask::integer(GL_TEXTURE_BINDING_BUFFER)));
         let attached_by = call.origin();
         call.objects().attach_texture(texture.unwrap_or(0), Texels { buffer: id, range, width, attached_by });
@@ -107,7 +109,7 @@ pub fn glBindImageTextures(call: &mut Call, first: GLuint, count: GLsizei, textu
         "image unit",
         first,
         count,
-        if call.is_driverless() { UNITS } else { ask::integer(GL_MAX_IMAGE_UNITS) },
+        if call.profile().has_programs() { ask::integer(GL_MAX_IMAGE_UNITS) } else { UNITS },
     );
     if call.state().checks {
         for texture in textures.iter(read.unwrap_or(0)) {

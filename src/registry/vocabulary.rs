@@ -47,6 +47,8 @@ pub enum Property {
     ProbesVersion,
     /// It only asks whether a name has an object.
     TestsName,
+    /// It is not tracked, but has a handler in `src/gl/driverless.rs`.
+    IsAnsweredWithoutDriver,
 }
 
 /// What an argument is to the shim.

@@ -8,6 +8,7 @@ pub enum Loss {
     CopiedState,
     GpuAddresses,
     EndlessPrimitive,
+    DriverlessList,
     InternalError,
 }
 
@@ -21,6 +22,9 @@ impl Loss {
             Self::CopiedState => "glXCopyContext has changed it",
             Self::GpuAddresses => "it draws from GPU addresses, not from buffers",
             Self::EndlessPrimitive => "too many buffer calls have followed a glBegin with no glEnd",
+            Self::DriverlessList => {
+                "a display list changes its program or its arrays, and without a driver lists are not kept"
+            }
             Self::InternalError => return None,
         })
     }

@@ -54,6 +54,8 @@ pub struct Call<'a> {
     /// The model has taken part of the call, and so cannot be held against the driver until that has had it too.
     pub is_partly_applied: bool,
     pub(super) ending: Ending,
+    /// What the call returns if it is refused and no driver has it.
+    pub failure: u32,
 }
 
 /// How the call gets to the driver once its handler has finished.
@@ -79,6 +81,7 @@ impl<'a> Call<'a> {
             unpredictable: false,
             is_partly_applied: false,
             ending: Ending::Calls,
+            failure: 0,
         }
     }
 
@@ -137,7 +140,7 @@ impl<'a> Call<'a> {
         self.unpredictable = true;
     }
 
-    /// Hands the call to the driver as it was made. Without a driver, nothing happens.
+    /// Hands the call to the driver as it was made. Without a driver, any stand-in has it.
     #[inline]
     pub fn forward(&mut self) -> usize {
         let (frame, words) = (self.frame, self.command.words());
@@ -148,7 +151,7 @@ impl<'a> Call<'a> {
     #[inline]
     pub(super) fn forward_with(&mut self, call: impl Fn(usize) -> usize + Copy) -> usize {
         if self.is_driverless() {
-            return 0;
+            return self.forward_to_stand_in();
         }
         let Some(function) = driver::function(self.command) else { return 0 };
         let (thread, origin) = (Thread::get(), self.model().origin);

@@ -81,6 +81,8 @@ pub struct ContextState {
     pub in_begin_end: Option<Vec<Touched>>,
     /// The display list being compiled.
     pub list: Option<DisplayList>,
+    /// The same in a driverless context, where a list's calls run at once and are not kept.
+    pub has_open_list: bool,
     /// A driverless context's error flag, or an error that verification took from the driver.
     pub error: u32,
     /// The group's count of deletes when a driverless context last looked for garbage.
@@ -158,6 +160,7 @@ impl Context {
             awaited: Fence::default(),
             in_begin_end: None,
             list: None,
+            has_open_list: false,
             error: 0,
             swept: 0,
             has_fast_paths: is_complete

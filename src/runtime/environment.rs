@@ -139,6 +139,7 @@ impl Environment for LiveEnvironment<'_> {
     }
 
     fn texture_of(&self, uniform: &TexelUniform) -> Option<u32> {
-        ask::texture_of(self.profile, uniform)
+        // A stand-in keeps no uniforms' values.
+        if self.host.is_some() { None } else { ask::texture_of(self.profile, uniform) }
     }
 }

@@ -68,6 +68,11 @@ impl In<u8> {
 }
 
 impl In<usize> {
+    /// One of an array of C strings. It is null if the array is.
+    pub fn pointer_at(self, index: u32) -> In<u8> {
+        In(self.get(index).unwrap_or(0), PhantomData)
+    }
+
     /// The C strings in an array of them.
     pub fn texts(self, count: u32) -> impl Iterator<Item = String> {
         self.iter(count).map(|address| In::<u8>(address, PhantomData).text(u32::MAX))

@@ -228,6 +228,8 @@ impl Reconciler<'_> {
         let current = name == self.model.feedbacks.current_name();
         self.model.may_hold_unknown |= !self.trusts_model;
         let Ok(container) = self.model.feedbacks.generated(name) else { return };
+        // Whether capture has ever ended cannot be asked.
+        container.object.may_have_ended |= !self.trusts_model;
         container.stale = !current && (container.stale || !self.trusts_model);
         if current {
             let (believed, actual) = (container.object.capture, ask::capture(&self.model.profile));

@@ -3,16 +3,14 @@
 use super::call::Ending;
 use super::{Call, Effect, Outcome, Stop, Touched, describe, forward_unseen};
 use crate::backend::{driver, guard};
-use crate::checks::{Finding, Rule, portability, rejected};
+use crate::checks::{portability, rejected};
 use crate::config::{self, Mode};
 use crate::registry::enums::GL_NO_ERROR;
 use crate::registry::{Class, Command, Family, Property, Role};
 use crate::report::{self, Loss};
-use crate::state::{ErrorCode, ObjectKind, Quirk, Rejection, Unknown};
+use crate::state::{ObjectKind, Quirk, Rejection, Unknown};
 use crate::sys::arch::Exit;
-use crate::sys::{lock, note};
-use std::collections::BTreeSet;
-use std::sync::Mutex;
+
 use std::sync::atomic::Ordering::Relaxed;
 
 /// Decodes the arguments of any tracked command, and runs its entry point.
@@ -34,15 +32,6 @@ pub fn is_followed(command: Command) -> bool {
         Class::Tracked(Family::Program | Family::Switches) => config::get().mode >= Mode::Check || config::get().verify,
         Class::Uniform => config::get().shaders,
         class => class != Class::PassThrough,
-    }
-}
-
-/// Says once that a driverless context does not model `what`.
-pub fn unmodelled(what: &str) {
-    static SAID: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
-    let mut said = lock(&SAID);
-    if !said.contains(what) && said.insert(what.into()) {
-        note(&format!("{what} is not modelled in a driverless context, and returns zero"));
     }
 }
 
@@ -164,24 +153,6 @@ impl Call<'_> {
         }
     }
 
-    fn run_driverless(&mut self, handler: Handler) -> usize {
-        let command = self.command;
-        let in_some_version = command.since() != [0; 4];
-        if self.profile().offers(command) && matches!(command.class(), Class::Tracked(_)) {
-            return self.judged(handler).result;
-        } else if in_some_version && !self.profile().offers(command) {
-            self.raise(ErrorCode::Operation as u32);
-            let (since, profile) = (self.profile().since(command), self.profile().to_string());
-            let help = since.map_or("it belongs to another API or profile".into(), |since| {
-                format!("it comes with version {since}")
-            });
-            self.report_earlier([Finding::new(Rule::MissingFunction, format!("is not a function of {profile}"), help)]);
-        } else {
-            unmodelled(command.name());
-        }
-        0
-    }
-
     /// The model finds the call invalid or cannot judge it. The driver has it anyway, and is then asked what changed.
     #[cold]
     fn reject(&mut self, rejection: Rejection) -> usize {
@@ -194,8 +165,7 @@ impl Call<'_> {
         }
         let skip = self.report(finding).is_err();
         if self.is_driverless() {
-            self.raise(rejection.code().unwrap_or(ErrorCode::Operation) as u32);
-            return 0;
+            return self.refuse(rejection);
         }
         if let Rejection::Unknown(cause) = rejection {
             report::count_unknown(cause);
@@ -220,7 +190,7 @@ impl Call<'_> {
         if !skip {
             self.count_if_bind();
         }
-        let result = self.forwarded.unwrap_or_else(|| if skip { 0 } else { self.forward() });
+        let result = self.forwarded.unwrap_or_else(|| if skip { self.failure as usize } else { self.forward() });
         // Verification compares before it adopts, so it reads back for itself.
         if !self.state().verifies || !predicted || skip {
             self.reconcile(touched, effect);

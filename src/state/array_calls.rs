@@ -13,7 +13,7 @@ const USUAL_STRIDE: u32 = 2048;
 /// How a call names its vertex array.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum WhichArray {
-    /// The current one, whichever that is.
+    /// The current one. The specification does not allow the default in core, but Mesa does.
     Current,
     /// The current one, which may not be the default in core.
     Bound,
@@ -30,6 +30,9 @@ impl Model {
     pub fn select(&mut self, which: WhichArray) -> Verdict<u32> {
         let (current, api) = (self.arrays.current_name(), self.profile.api);
         match which {
+            WhichArray::Current if current == 0 && api == Api::Core && self.profile.driverless => {
+                Err(Rejection::NoVertexArray)
+            }
             WhichArray::Bound if current == 0 && api == Api::Core => Err(Rejection::NoVertexArray),
             WhichArray::Separate if current == 0 && api != Api::Compatibility => Err(Rejection::NoVertexArray),
             WhichArray::Current | WhichArray::Bound | WhichArray::Separate => Ok(current),
@@ -41,6 +44,15 @@ impl Model {
                 Ok(name)
             }
         }
+    }
+
+    /// The same with an attribute's location. Where both are at fault, the error is the one that Mesa gives.
+    #[inline(always)]
+    pub fn select_attribute(&mut self, which: WhichArray, index: u32) -> Verdict<(u32, u32)> {
+        if which == WhichArray::Current {
+            self.attribute_location(index)?;
+        }
+        Ok((self.select(which)?, self.attribute_location(index)?))
     }
 
     #[inline(always)]
@@ -223,7 +235,7 @@ impl Model {
 
     #[inline(always)]
     pub fn enable_attribute(&mut self, which: WhichArray, index: u32, on: bool) -> Verdict {
-        let (array, location) = (self.select(which)?, self.attribute_location(index)?);
+        let (array, location) = self.select_attribute(which, index)?;
         self.arrays.generated(array)?.object.enable(location, on, self.origin);
         Ok(())
     }

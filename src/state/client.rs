@@ -5,7 +5,7 @@ use super::{
 };
 use crate::registry::enums::*;
 
-const STACK_DEPTH: usize = 16;
+pub(super) const STACK_DEPTH: usize = 16;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, Debug)]
 pub struct Restart {
@@ -66,6 +66,10 @@ impl Default for Client {
 }
 
 impl Client {
+    pub fn depth(&self) -> usize {
+        self.stack.len()
+    }
+
     pub fn saved_buffers(&self) -> impl Iterator<Item = BufferId> {
         let arrays = self.stack.iter().flat_map(|saved| &saved.arrays);
         let pixels = self.stack.iter().flat_map(|saved| &saved.pixels).flat_map(|saved| saved.bound);
@@ -106,6 +110,23 @@ impl Model {
         });
         self.client.stack.push(Saved { arrays, pixels });
         Ok(())
+    }
+
+    /// Gives the state that `mask` names its initial values.
+    pub fn reset_client(&mut self, mask: u32) {
+        let mut unbound = Vec::new();
+        if mask & GL_CLIENT_PIXEL_STORE_BIT != 0 {
+            self.client.pixel_store = Client::default().pixel_store;
+            unbound.extend(PIXEL_TARGETS);
+        }
+        if mask & GL_CLIENT_VERTEX_ARRAY_BIT != 0 {
+            *self.arrays.current_mut() = VertexArray::default();
+            (self.client.texture, self.client.restart) = (Some(0), Some(Restart::default()));
+            unbound.extend(ARRAY_TARGETS);
+        }
+        for target in unbound {
+            self.rebind_if_changed(target, BufferId::NONE);
+        }
     }
 
     /// Drivers differ over objects deleted since the push, so a driver's bindings are read back afterwards.

@@ -1,8 +1,8 @@
 //! Transform feedback objects and their begin, pause, resume and end.
 
 use super::{
-    BufferId, ErrorCode, Extent, Model, Naming, Origin, Rejection, Slot, Target, Unknown, Verdict, grown, require,
-    require_index,
+    BufferId, ErrorCode, Extent, Limit, Model, Naming, ObjectKind, Origin, Rejection, Slot, Target, Unknown, Verdict,
+    grown, require, require_index,
 };
 use crate::registry::enums::*;
 
@@ -23,6 +23,12 @@ pub struct Feedback {
     /// What capture was begun with, and how many vertices it has certainly taken since.
     pub primitive: u32,
     pub vertices: u64,
+    /// The same of the draws that GL has not refused, where it refuses those that do not fit.
+    pub accepted: u64,
+    /// The program that it was begun with, if that is known.
+    pub program: Option<u32>,
+    /// False until its first capture has ended, or may have done so unseen.
+    pub may_have_ended: bool,
 }
 
 impl Feedback {
@@ -51,11 +57,16 @@ impl Model {
         self.feedbacks.current().require_idle()?;
         // A program's first output can be sent to a later slot, so only having none at all is certainly wrong.
         let slots = self.slots(Target::Feedback);
-        let first = if self.profile.driverless { &slots[..slots.len().min(1)] } else { slots };
+        let first = if self.profile.has_programs() { slots } else { &slots[..slots.len().min(1)] };
         let unbound = Rejection::NoBufferBound { code: ErrorCode::Operation, target: Target::Feedback };
         require(first.iter().any(|slot| slot.buffer != BufferId::NONE), unbound)?;
+        if let Some(usage) = self.programs.usage().filter(|_| self.profile.has_stand_in) {
+            let is_bound = |&(index, _): &(u32, u64)| self.slot(Target::Feedback, index).buffer != BufferId::NONE;
+            require(usage.feedback_strides.iter().all(is_bound), unbound)?;
+        }
         let feedback = self.feedbacks.current_mut();
-        (feedback.primitive, feedback.vertices) = (mode, 0);
+        (feedback.primitive, feedback.program) = (mode, self.programs.program);
+        (feedback.vertices, feedback.accepted) = (0, 0);
         self.change_capture(&[Capture::Idle], "", Capture::Active)
     }
 
@@ -64,12 +75,27 @@ impl Model {
     }
 
     pub fn resume_feedback(&mut self) -> Verdict {
+        let Feedback { capture, program, .. } = *self.feedbacks.current();
+        let is_other = self.profile.has_stand_in && capture == Capture::Paused && program != self.programs.program;
+        require(!is_other, Rejection::FeedbackState { why: "resumes with another program than capture began with" })?;
         self.change_capture(&[Capture::Paused], "is called while transform feedback is not paused", Capture::Active)
     }
 
     pub fn end_feedback(&mut self) -> Verdict {
         let why = "is called while transform feedback is not active";
-        self.change_capture(&[Capture::Active, Capture::Paused], why, Capture::Idle)
+        self.change_capture(&[Capture::Active, Capture::Paused], why, Capture::Idle)?;
+        self.feedbacks.current_mut().may_have_ended = true;
+        Ok(())
+    }
+
+    /// Validates a draw of what a stream of the object `name` has captured.
+    pub fn check_captured(&self, name: u32, stream: u32) -> Verdict {
+        let container = self.feedbacks.get(name).filter(|container| container.exists);
+        let unknown = Rejection::UnknownName { code: ErrorCode::Value, kind: ObjectKind::Feedback, name };
+        require(container.is_some() || !self.feedbacks.is_complete(), unknown)?;
+        require_index("vertex stream", stream, self.profile.limit(Limit::VertexStreams).max(1))?;
+        let may_have_ended = container.is_none_or(|container| container.stale || container.object.may_have_ended);
+        require(may_have_ended, Rejection::FeedbackState { why: "draws from a feedback object that has never ended" })
     }
 
     pub fn bind_feedback(&mut self, target: u32, name: u32) -> Verdict {

@@ -48,7 +48,7 @@ impl Site {
     /// The same place, where another command was called.
     #[inline(always)]
     pub fn with_command(self, command: Command) -> Self {
-        Self(PRESENT | (command.number() as u64) << COMMAND_SHIFT | self.0.get() % (1 << COMMAND_SHIFT))
+        Self(PRESENT | (command.number() as u64) << COMMAND_SHIFT | (self.0.get() % (1 << COMMAND_SHIFT)))
     }
 
     pub fn command(self) -> Option<Command> {

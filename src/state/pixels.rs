@@ -68,7 +68,18 @@ impl Profile {
 impl Model {
     /// Parameters that do not bear on an image's size are left to the driver.
     pub fn set_pixel_store(&mut self, name: u32, value: i32) -> Verdict {
-        let Some((direction, position)) = self.profile.pixel_parameter(name) else { return Ok(()) };
+        let Some((direction, position)) = self.profile.pixel_parameter(name) else {
+            let is_desktops = matches!(
+                name,
+                GL_UNPACK_SWAP_BYTES
+                    | GL_UNPACK_LSB_FIRST
+                    | GL_PACK_SWAP_BYTES
+                    | GL_PACK_LSB_FIRST
+                    | GL_UNPACK_COMPRESSED_BLOCK_WIDTH..=GL_PACK_COMPRESSED_BLOCK_SIZE
+            );
+            let may_exist = !self.profile.driverless || is_desktops && self.profile.has(Feature::Desktop);
+            return require(may_exist, Rejection::Unrelated(ErrorCode::Enum));
+        };
         require(
             if position == 0 { matches!(value, 1 | 2 | 4 | 8) } else { value >= 0 },
             Rejection::Unrelated(ErrorCode::Value),

@@ -80,6 +80,7 @@ features! {
     CopyBuffers: 31, 30, "ARB_copy_buffer NV_copy_buffer";
     UniformBuffers: 31, 30, "ARB_uniform_buffer_object";
     TextureBuffers: 31, 32, "ARB_texture_buffer_object EXT_texture_buffer_object EXT_texture_buffer OES_texture_buffer";
+    RgbTexels: 40, 31, "ARB_texture_buffer_object_rgb32 ARB_clear_buffer_object";
     Restart: 31, NEVER, "";
     RestartNv: NEVER, NEVER, "NV_primitive_restart";
     Int64Queries: 32, 30, "";
@@ -168,6 +169,7 @@ limits! {
     AtomicBindings: GL_MAX_ATOMIC_COUNTER_BUFFER_BINDINGS, AtomicCounters, [(0, 1)], [(0, 1)];
     SeparateFeedback: GL_MAX_TRANSFORM_FEEDBACK_SEPARATE_ATTRIBS, Feedback, [(0, 4)], [(0, 4)];
     FeedbackBuffers: GL_MAX_TRANSFORM_FEEDBACK_BUFFERS, FeedbackStreams, [(0, 4)], [(0, 4)];
+    VertexStreams: GL_MAX_VERTEX_STREAMS, FeedbackStreams, [(0, 4)], [(0, 4)];
     TextureAlignment: GL_TEXTURE_BUFFER_OFFSET_ALIGNMENT, TextureBufferRange, [(0, 256)], [(0, 256)];
     TextureBufferSize: GL_MAX_TEXTURE_BUFFER_SIZE, TextureBuffers, [(0, 65536)], [(0, 65536)];
     MapAlignment: GL_MIN_MAP_BUFFER_ALIGNMENT, MapAlignment, [(0, 64)], [(0, 64)];
@@ -219,6 +221,10 @@ pub struct Profile {
     pub requested: Option<Version>,
     /// The model is the whole implementation, so nothing is left for a driver to judge.
     pub driverless: bool,
+    /// Though it is driverless, a stand-in gives it shaders, textures and the rest of GL.
+    pub has_stand_in: bool,
+    /// A driverless context's `GL_CONTEXT_FLAGS`.
+    pub flags: u32,
     pub robust: bool,
     pub no_error: bool,
     /// The driver renders on the CPU.
@@ -237,6 +243,8 @@ impl Profile {
             version,
             requested: None,
             driverless: false,
+            has_stand_in: false,
+            flags: 0,
             robust: false,
             no_error: false,
             software: false,
@@ -269,6 +277,16 @@ impl Profile {
     /// `name` has its `GL_` prefix.
     pub fn has_extension(&self, name: &str) -> bool {
         name.strip_prefix("GL_").is_some_and(|name| self.extensions.contains(name))
+    }
+
+    /// Each without its `GL_` prefix.
+    pub fn extensions(&self) -> impl Iterator<Item = &str> {
+        self.extensions.iter().map(String::as_str)
+    }
+
+    /// False where there is neither a driver nor a stand-in to ask about programs and textures.
+    pub fn has_programs(&self) -> bool {
+        !self.driverless || self.has_stand_in
     }
 
     pub fn has_stage(&self, stage: Stage) -> bool {

@@ -1,23 +1,13 @@
 //! What GL's queries return, according to the model.
 
+use super::client::STACK_DEPTH;
 use super::{
     Api, ArrayKind, Buffer, Capture, ErrorCode, Feature, Limit, Model, Profile, Rejection, Slot, Storage, Target,
-    Verdict, Version, location, require, require_index,
+    Verdict, Version, WhichArray, location, require, require_index,
 };
 use crate::registry::enums::*;
 
 const UNKNOWN_QUERY: Rejection = Rejection::Unrelated(ErrorCode::Enum);
-
-/// The buffer query of each fixed-function array.
-const ARRAY_QUERIES: [(u32, u32); 7] = [
-    (GL_VERTEX_ARRAY_BUFFER_BINDING, location::VERTEX),
-    (GL_NORMAL_ARRAY_BUFFER_BINDING, location::NORMAL),
-    (GL_COLOR_ARRAY_BUFFER_BINDING, location::COLOR),
-    (GL_SECONDARY_COLOR_ARRAY_BUFFER_BINDING, location::SECONDARY_COLOR),
-    (GL_FOG_COORD_ARRAY_BUFFER_BINDING, location::FOG),
-    (GL_INDEX_ARRAY_BUFFER_BINDING, location::INDEX),
-    (GL_EDGE_FLAG_ARRAY_BUFFER_BINDING, location::EDGE_FLAG),
-];
 
 impl Profile {
     fn gate(&self, feature: Feature, value: impl Into<i64>) -> Verdict<i64> {
@@ -76,15 +66,12 @@ impl Model {
     pub fn integer(&self, query: u32) -> Option<Verdict<i64>> {
         let profile = &self.profile;
         let (restart, capture) = (self.client.restart?, self.feedbacks.current().capture);
-        let array_buffer = |location| {
-            require(profile.has_fixed_function(), UNKNOWN_QUERY)?;
-            Ok(self.arrays.current().binding(location).buffer.name().into())
-        };
+        let fixed = |value: usize| require(profile.has_fixed_function(), UNKNOWN_QUERY).map(|()| value as i64);
         Some(match query {
             GL_MAJOR_VERSION => profile.gate(Feature::Version3, profile.version.0 / 10),
             GL_MINOR_VERSION => profile.gate(Feature::Version3, profile.version.0 % 10),
-            GL_NUM_EXTENSIONS => profile.gate(Feature::Version3, 1),
-            GL_CONTEXT_FLAGS => profile.gate(Feature::ContextFlags, 0),
+            GL_NUM_EXTENSIONS => profile.gate(Feature::Version3, profile.extensions().count() as i64 + 1),
+            GL_CONTEXT_FLAGS => profile.gate(Feature::ContextFlags, profile.flags),
             GL_CONTEXT_PROFILE_MASK if profile.api == Api::Es || profile.version < Version(32) => Err(UNKNOWN_QUERY),
             GL_CONTEXT_PROFILE_MASK if profile.api == Api::Core => Ok(GL_CONTEXT_CORE_PROFILE_BIT.into()),
             GL_CONTEXT_PROFILE_MASK => Ok(GL_CONTEXT_COMPATIBILITY_PROFILE_BIT.into()),
@@ -95,7 +82,10 @@ impl Model {
             GL_PRIMITIVE_RESTART => profile.gate(Feature::Restart, restart.enabled),
             GL_PRIMITIVE_RESTART_INDEX => profile.gate(Feature::Restart, restart.index),
             GL_PRIMITIVE_RESTART_FIXED_INDEX => profile.gate(Feature::FixedRestart, restart.fixed),
-            GL_TEXTURE_COORD_ARRAY_BUFFER_BINDING => array_buffer(location::TEXTURE + self.client.texture?),
+            GL_CLIENT_ACTIVE_TEXTURE => fixed((GL_TEXTURE0 + self.client.texture?) as usize),
+            GL_MAX_TEXTURE_COORDS => fixed((location::END - location::TEXTURE) as usize),
+            GL_CLIENT_ATTRIB_STACK_DEPTH => fixed(self.client.depth()),
+            GL_MAX_CLIENT_ATTRIB_STACK_DEPTH => fixed(STACK_DEPTH),
             _ => {
                 if let Some(target) = Target::from_query(query) {
                     profile.gate(target.feature(), self.bound[target as usize].name())
@@ -104,8 +94,7 @@ impl Model {
                 } else if let Some((direction, position)) = profile.pixel_parameter(query) {
                     Ok(self.client.pixel_store?[direction].0[position].into())
                 } else {
-                    let (_, location) = ARRAY_QUERIES.into_iter().find(|&(name, _)| name == query)?;
-                    array_buffer(location)
+                    self.fixed_parameter(self.arrays.current_name(), None, query)?
                 }
             }
         })
@@ -122,19 +111,35 @@ impl Model {
         }))
     }
 
-    pub fn indexed_integer(&self, query: u32, index: u32) -> Option<Verdict<i64>> {
-        let binding = self.arrays.current().binding(index);
+    pub fn indexed_integer(&mut self, query: u32, index: u32) -> Option<Verdict<i64>> {
+        match self.vertex_binding_parameter(self.arrays.current_name(), index, query) {
+            Some(value) => Some(self.select(WhichArray::Current).and(value)),
+            None => {
+                Target::INDEXED.into_iter().find_map(|target| self.slot_field(target, self.slots(target), query, index))
+            }
+        }
+    }
+
+    /// `None` unless `query` is about a vertex binding.
+    pub fn vertex_binding_parameter(&self, array: u32, index: u32, query: u32) -> Option<Verdict<i64>> {
+        let binding = self.arrays.get(array)?.object.binding(index);
         let value = match query {
             GL_VERTEX_BINDING_BUFFER => binding.buffer.name().into(),
             GL_VERTEX_BINDING_OFFSET => binding.offset as i64,
             GL_VERTEX_BINDING_STRIDE => binding.stride.into(),
             GL_VERTEX_BINDING_DIVISOR => binding.divisor.into(),
-            _ => return Target::INDEXED.into_iter().find_map(|t| self.slot_field(t, self.slots(t), query, index)),
+            _ => return None,
         };
         Some(self.profile.gate(Feature::AttributeBindings, value).and_then(|value| {
             self.binding_location(index)?;
             Ok(value)
         }))
+    }
+
+    pub fn attribute_pointer(&mut self, array: u32, index: u32, query: u32) -> Verdict<i64> {
+        let location = self.attribute_location(index)?;
+        require(query == GL_VERTEX_ATTRIB_ARRAY_POINTER, UNKNOWN_QUERY)?;
+        Ok(self.array(array)?.attribute(location).given_pointer as i64)
     }
 
     pub fn attribute_parameter(&mut self, array: u32, index: u32, query: u32) -> Verdict<i64> {

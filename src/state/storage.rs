@@ -53,15 +53,20 @@ impl Profile {
 
     /// The internal format of a buffer clear or a buffer texture.
     pub fn texel_format(&self, internal: u32) -> Verdict<TexelFormat> {
-        let format = TexelFormat::new(internal);
+        let mut format = TexelFormat::new(internal);
         // Compatibility contexts add luminance and intensity formats, and ES has those of 16 bits by extension only.
         if format.is_none() && self.api == Api::Compatibility {
             self.leave_to_driver(Unknown::TexelFormat)?;
+            format = TexelFormat::legacy(internal);
         }
         if format.is_none() {
             self.allow_for_vendor(internal)?;
         }
-        let optional = self.api == Api::Es && matches!(internal, GL_R16 | GL_RG16 | GL_RGBA16);
+        let optional = match internal {
+            GL_R16 | GL_RG16 | GL_RGBA16 => self.api == Api::Es,
+            GL_RGB32F | GL_RGB32I | GL_RGB32UI => !self.has(Feature::RgbTexels),
+            _ => false,
+        };
         if optional {
             self.leave_to_driver(Unknown::TexelFormat)?;
         }

@@ -132,17 +132,22 @@ impl PixelFormat {
 /// The internal format of a buffer texture or a buffer clear.
 #[derive(Clone, Copy, Debug)]
 pub struct TexelFormat {
-    components: usize,
+    /// As in a `PixelFormat`.
+    channels: &'static [usize],
     integer: bool,
     encoding: Encoding,
     unit: usize,
 }
 
+/// Four formats with the same kind of component, or 0 where there is none; whether that is an integer, how it is encoded,
+/// and its bytes.
+type TexelRow = ([u32; 4], bool, Encoding, usize);
+
 impl TexelFormat {
     pub fn new(internal: u32) -> Option<Self> {
         use Encoding::{Float, Signed, Unsigned};
-        /// Each row has the formats with one to four components; 0 where there is none.
-        const FORMATS: &[([u32; 4], bool, Encoding, usize)] = &[
+
+        const FORMATS: &[TexelRow] = &[
             ([GL_R8, GL_RG8, 0, GL_RGBA8], false, Unsigned, 1),
             ([GL_R16, GL_RG16, 0, GL_RGBA16], false, Unsigned, 2),
             ([GL_R16F, GL_RG16F, 0, GL_RGBA16F], false, Float, 2),
@@ -154,16 +159,38 @@ impl TexelFormat {
             ([GL_R16UI, GL_RG16UI, 0, GL_RGBA16UI], true, Unsigned, 2),
             ([GL_R32UI, GL_RG32UI, GL_RGB32UI, GL_RGBA32UI], true, Unsigned, 4),
         ];
-        if internal == 0 {
-            return None;
-        }
-        FORMATS.iter().find_map(|&(names, integer, encoding, unit)| {
-            Some(Self { components: names.iter().position(|&name| name == internal)? + 1, integer, encoding, unit })
+        Self::find(internal, FORMATS, [&[0], &[0, 1], &[0, 1, 2], &[0, 1, 2, 3]])
+    }
+
+    /// The formats that only compatibility contexts have.
+    pub fn legacy(internal: u32) -> Option<Self> {
+        use Encoding::{Float, Signed, Unsigned};
+        #[rustfmt::skip]
+        const FORMATS: &[TexelRow] = &[
+            ([GL_ALPHA8, GL_LUMINANCE8, GL_LUMINANCE8_ALPHA8, GL_INTENSITY8], false, Unsigned, 1),
+            ([GL_ALPHA16, GL_LUMINANCE16, GL_LUMINANCE16_ALPHA16, GL_INTENSITY16], false, Unsigned, 2),
+            ([GL_ALPHA16F_ARB, GL_LUMINANCE16F_ARB, GL_LUMINANCE_ALPHA16F_ARB, GL_INTENSITY16F_ARB], false, Float, 2),
+            ([GL_ALPHA32F_ARB, GL_LUMINANCE32F_ARB, GL_LUMINANCE_ALPHA32F_ARB, GL_INTENSITY32F_ARB], false, Float, 4),
+            ([GL_ALPHA8I_EXT, GL_LUMINANCE8I_EXT, GL_LUMINANCE_ALPHA8I_EXT, GL_INTENSITY8I_EXT], true, Signed, 1),
+            ([GL_ALPHA16I_EXT, GL_LUMINANCE16I_EXT, GL_LUMINANCE_ALPHA16I_EXT, GL_INTENSITY16I_EXT], true, Signed, 2),
+            ([GL_ALPHA32I_EXT, GL_LUMINANCE32I_EXT, GL_LUMINANCE_ALPHA32I_EXT, GL_INTENSITY32I_EXT], true, Signed, 4),
+            ([GL_ALPHA8UI_EXT, GL_LUMINANCE8UI_EXT, GL_LUMINANCE_ALPHA8UI_EXT, GL_INTENSITY8UI_EXT], true, Unsigned, 1),
+            ([GL_ALPHA16UI_EXT, GL_LUMINANCE16UI_EXT, GL_LUMINANCE_ALPHA16UI_EXT, GL_INTENSITY16UI_EXT], true, Unsigned, 2),
+            ([GL_ALPHA32UI_EXT, GL_LUMINANCE32UI_EXT, GL_LUMINANCE_ALPHA32UI_EXT, GL_INTENSITY32UI_EXT], true, Unsigned, 4),
+        ];
+        Self::find(internal, FORMATS, [&[3], &[0], &[0, 3], &[0]])
+    }
+
+    /// `columns` has the channels of each format in a row.
+    fn find(internal: u32, rows: &[TexelRow], columns: [&'static [usize]; 4]) -> Option<Self> {
+        rows.iter().find_map(|&(names, integer, encoding, unit)| {
+            let column = names.iter().position(|&name| name == internal && name != 0)?;
+            Some(Self { channels: columns[column], integer, encoding, unit })
         })
     }
 
     pub fn width(&self) -> u32 {
-        (self.components * self.unit) as u32
+        (self.channels.len() * self.unit) as u32
     }
 
     /// The format of the value that a clear to this format is given.
@@ -175,9 +202,7 @@ impl TexelFormat {
     }
 
     pub fn convert(&self, source: &PixelFormat, pixel: &[u8]) -> Vec<u8> {
-        if (source.encoding, source.unit as usize) == (self.encoding, self.unit)
-            && source.channels == &[0, 1, 2, 3][..self.components]
-        {
+        if (source.encoding, source.unit as usize) == (self.encoding, self.unit) && source.channels == self.channels {
             return pixel.to_vec();
         }
         let mut colour = [0.0, 0.0, 0.0, 1.0];
@@ -192,7 +217,7 @@ impl TexelFormat {
             _ if self.integer => value.clamp(0.0, highest(bits)) as u32,
             _ => (value.clamp(0.0, 1.0) * highest(bits)).round_ties_even() as u32,
         };
-        let texel = colour.into_iter().take(self.components);
+        let texel = self.channels.iter().map(|&channel| colour[channel]);
         texel.flat_map(|value| encode(value).to_le_bytes().into_iter().take(self.unit)).collect()
     }
 }

@@ -9,7 +9,7 @@ void test(void) {
     if (!driverless) EXPECT(drawn(), true);
     EXPECT_ERROR(glDrawArraysIndirect(GL_TRIANGLES, OFFSET(8)), GL_INVALID_OPERATION);
     EXPECT_ERROR(glDrawArraysIndirect(GL_TRIANGLES, OFFSET(2)), GL_INVALID_VALUE);
-    if (!driverless) compute("layout(local_size_x=1) in; void main() {}");
+    if (has_shaders) compute("layout(local_size_x=1) in; void main() {}");
     EXPECT_ERROR(glDispatchComputeIndirect(0), GL_INVALID_OPERATION);
     glBindBuffer(GL_DISPATCH_INDIRECT_BUFFER, name);
     EXPECT_ERROR(glDispatchComputeIndirect(8), GL_NO_ERROR);

@@ -16,6 +16,8 @@ static bool fails_halfway(GLsizei stride, GLintptr offset) {
     return stride < 0 || (integer(GL_VERTEX_ARRAY_BINDING) ? offset && !integer(GL_ARRAY_BUFFER_BINDING) : api == CORE);
 }
 
+bool lacks_vertex_array(void) { return api == CORE && !integer(GL_VERTEX_ARRAY_BINDING); }
+
 static void step_on_array_names(void) {
     GLuint name = any_name(&arrays), *slot = &arrays.names[below(8)];
     if (one_in(8)) {
@@ -50,6 +52,7 @@ void step_on_arrays(void) {
         if (one_in(4)) return CALL_WITH(glVertexAttribIPointer, (index, size, type, stride), OFFSET(offset));
         return CALL_WITH(glVertexAttribPointer, (index, size, type, normalized, stride), OFFSET(offset));
     case 7:
+        if (portable && !named && lacks_vertex_array()) return;
         if (named)
             return one_in(2) ? CALL(glEnableVertexArrayAttrib, array, index)
                              : CALL(glDisableVertexArrayAttrib, array, index);
@@ -71,6 +74,7 @@ void step_on_arrays(void) {
         return named ? CALL(glVertexArrayAttribBinding, array, index, binding)
                      : CALL(glVertexAttribBinding, index, binding);
     case 11:
+        if (portable && !named && lacks_vertex_array()) return;
         if (named) return CALL(glVertexArrayBindingDivisor, array, binding, divisor);
         return one_in(2) ? CALL(glVertexAttribDivisor, index, divisor) : CALL(glVertexBindingDivisor, binding, divisor);
     case 12:
@@ -211,7 +215,8 @@ void step_on_draws(void) {
             side = below(5), alignment = PICK(1, 4, 8, 3);
     GLintptr offset = any_offset() & 0xfff;
     NOTE(offset, offset);
-    if (one_in(4)) {
+    bool is_upload = one_in(4);
+    if (is_upload) {
         CALL(glPixelStorei, GL_UNPACK_ALIGNMENT, alignment);
         if (integer(GL_PIXEL_UNPACK_BUFFER_BINDING) > 0)
             CALL_WITH(glTexImage2D, (GL_TEXTURE_2D, 0, GL_RGB, side + 1, 3, 0, GL_RGB, GL_UNSIGNED_BYTE),
@@ -221,4 +226,8 @@ void step_on_draws(void) {
     } else {
         CALL_WITH(glDrawElements, (mode, count, type), OFFSET(offset % 32));
     }
+    if (!portable || is_upload) return;
+    /* Mesa lets a draw use a mapped buffer, so only the other errors count. */
+    GLenum error = glGetError();
+    observe("error", error == GL_INVALID_OPERATION && !lacks_vertex_array() ? GL_NO_ERROR : error);
 }

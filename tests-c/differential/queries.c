@@ -50,14 +50,18 @@ void step_on_queries(void) {
         else if (one_in(2)) CALL_WITH(glGetFloatv, (binding), &value.real);
         else CALL_WITH(glGetBooleanv, (binding), &value.boolean);
         break;
-    case 4 ... 5: CALL_WITH(glGetInteger64i_v, (slot, index), &value.wide); break;
+    case 4 ... 5:
+        if (portable && lacks_vertex_array()) slot = GL_UNIFORM_BUFFER_BINDING;
+        CALL_WITH(glGetInteger64i_v, (slot, index), &value.wide);
+        break;
     case 6 ... 8: CALL_WITH(glGetBufferParameteriv, (target, about), &value.integer); break;
     case 9:
         if (!desktop_form(1)) break;
         if (one_in(2)) CALL_WITH(glGetNamedBufferParameteri64v, (name, about), &value.wide);
         else CALL_WITH(glGetVertexArrayiv, (array, GL_ELEMENT_ARRAY_BUFFER_BINDING), &value.integer);
         break;
-    default: CALL_WITH(glGetVertexAttribiv, (index, field), &value.integer);
+    default:
+        if (!portable || !lacks_vertex_array()) CALL_WITH(glGetVertexAttribiv, (index, field), &value.integer);
     }
     /* Mesa writes to the result of some queries that fail. */
     GLenum error = portable ? glGetError() : GL_NO_ERROR;

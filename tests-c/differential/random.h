@@ -36,6 +36,9 @@ GLintptr any_offset(void);
 /* Whether to use a form of call that ES lacks. It is rarely tried there too, unless `portable`. */
 bool desktop_form(uint32_t times);
 
+/* Mesa takes attribute calls then, which the specification refuses. */
+bool lacks_vertex_array(void);
+
 void step_on_names(void);
 void step_on_bindings(void);
 void step_on_data(void);

@@ -2,7 +2,8 @@
 #include "harness.h"
 #include <bindery.h>
 
-const bool driverless = true;
+bool driverless = true;
+const bool has_shaders = false;
 
 void *create_context(void *share) {
     bindery_api apis[] = {[CORE] = BINDERY_API_CORE, [COMPAT] = BINDERY_API_COMPAT, [ES] = BINDERY_API_ES};

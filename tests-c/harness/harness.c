@@ -114,9 +114,17 @@ void attribute(GLuint index, const void *pointer) {
 void attach(GLuint program, GLenum stage, const char *body) {
     char head[1024] = "#version 310 es\nprecision highp float;\n";
     /* Older drivers have much of what the shaders need as extensions. */
-    const char *later[] = {"shading_language_420pack", "shader_storage_buffer_object", "compute_shader", "gpu_shader5",
-                           "shader_atomic_counters", "shader_image_load_store", "explicit_uniform_location",
-                           "separate_shader_objects", "arrays_of_arrays", "gpu_shader_fp64", "vertex_attrib_64bit"};
+    const char *later[] = {"shading_language_420pack",
+                           "shader_storage_buffer_object",
+                           "compute_shader",
+                           "gpu_shader5",
+                           "shader_atomic_counters",
+                           "shader_image_load_store",
+                           "explicit_uniform_location",
+                           "separate_shader_objects",
+                           "arrays_of_arrays",
+                           "gpu_shader_fp64",
+                           "vertex_attrib_64bit"};
     int language = takes_any_version && version < 45 ? version * 10 : 450;
     if (api != ES) sprintf(head, "#version %d\n", language);
     for (size_t i = 0; api != ES && language < 450 && i < COUNT(later); i++)
@@ -139,7 +147,7 @@ GLuint link_and_use(GLuint program) {
 }
 
 GLuint program(const char *declarations, const char *position) {
-    if (driverless) return 0;
+    if (!has_shaders) return 0;
     char vertex[1024];
     snprintf(vertex, sizeof vertex, "layout(location=0) in vec4 p; %s void main() { gl_Position = %s; }", declarations,
              position);
@@ -156,7 +164,7 @@ GLuint compute(const char *source) {
 }
 
 GLuint capturing_program(void) {
-    if (driverless) return 0;
+    if (!has_shaders) return 0;
     const char *captured = "gl_Position";
     GLuint name = program("", "p");
     glTransformFeedbackVaryings(name, 1, &captured, GL_INTERLEAVED_ATTRIBS);

@@ -23,7 +23,10 @@ extern enum api api;
 extern int version;
 /* No version was named, so an older one will do where the driver has no better. */
 extern bool takes_any_version;
-extern const bool driverless;
+/* Nothing is rendered. */
+extern bool driverless;
+/* False in a context of the C API. */
+extern const bool has_shaders;
 /* Makes EGL contexts with robust buffer access. */
 extern bool robust;
 

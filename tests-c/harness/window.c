@@ -6,7 +6,8 @@
 #include <GL/glx.h>
 #include <dlfcn.h>
 
-const bool driverless = false;
+bool driverless;
+const bool has_shaders = true;
 
 struct context {
     void *handle;
@@ -26,10 +27,15 @@ static void create_egl(struct context *context, void *share) {
                            version / 10,
                            EGL_CONTEXT_MINOR_VERSION,
                            version % 10,
-                           EGL_NONE, 0, EGL_NONE, 0, EGL_NONE};
+                           EGL_NONE,
+                           0,
+                           EGL_NONE,
+                           0,
+                           EGL_NONE};
     EGLint *more = attributes + 4;
     if (api != ES) *more++ = EGL_CONTEXT_OPENGL_PROFILE_MASK, *more++ = api == CORE ? 1 : 2;
-    if (robust) *more++ = api == ES ? EGL_CONTEXT_OPENGL_ROBUST_ACCESS_EXT : EGL_CONTEXT_OPENGL_ROBUST_ACCESS, *more = 1;
+    if (robust)
+        *more++ = api == ES ? EGL_CONTEXT_OPENGL_ROBUST_ACCESS_EXT : EGL_CONTEXT_OPENGL_ROBUST_ACCESS, *more = 1;
     EGLConfig config;
     if (!display) eglInitialize(display = eglGetPlatformDisplay(EGL_PLATFORM_SURFACELESS_MESA, NULL, NULL), NULL, NULL);
     eglBindAPI(api == ES ? EGL_OPENGL_ES_API : EGL_OPENGL_API);
@@ -63,6 +69,7 @@ static void create_glx(struct context *context, void *share) {
 
 void *create_context(void *share) {
     const char *platform = getenv("PLATFORM");
+    driverless = getenv("BINDERY_DRIVERLESS");
     struct context *context = calloc(1, sizeof *context);
     void (*create)(struct context *, void *) = platform && !strcmp(platform, "glx") ? create_glx : create_egl;
     for (;; version -= version == 40 ? 7 : 1) {

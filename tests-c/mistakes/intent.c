@@ -164,6 +164,22 @@ CASE(unreused_name_deleted_in_a_loop, ALL, "deleted-name", "check") {
     }
 }
 
+CASE(server_wait_with_a_timeout, ALL, "bad-argument", "strict") {
+    GLsync fence = glFenceSync(GL_SYNC_GPU_COMMANDS_COMPLETE, 0);
+    glWaitSync(fence, 0, bug ? 1000000 : GL_TIMEOUT_IGNORED); /* says: GL_TIMEOUT_IGNORED */
+}
+
+CASE(draw_from_feedback_that_never_ended, DESKTOP, "bad-feedback-call", "check") {
+    GLuint feedbacks[2];
+    triangle();
+    capturing_program();
+    glCreateTransformFeedbacks(2, feedbacks);
+    glBindTransformFeedback(GL_TRANSFORM_FEEDBACK, feedbacks[0]);
+    glBindBufferBase(GL_TRANSFORM_FEEDBACK_BUFFER, 0, filled(GL_TRANSFORM_FEEDBACK_BUFFER, 0));
+    glBeginTransformFeedback(GL_TRIANGLES), draw(), glEndTransformFeedback();
+    glDrawTransformFeedback(GL_TRIANGLES, feedbacks[bug]); /* says: has never ended */
+}
+
 LEGAL(deleting_zero_and_names_that_were_never_given_out, ALL) {
     glDeleteBuffers(3, (GLuint[]){0, 0, 77}), glDeleteBuffers(1, (GLuint[]){77});
     glDeleteVertexArrays(2, (GLuint[]){0, 77});

@@ -15,7 +15,8 @@ int main(int argc, char **argv) {
         if (argc == 2) printf("%s %s %s %s\n", cases[i].name, cases[i].rule, cases[i].mode, cases[i].apis);
         if (argc != 4 || strcmp(argv[1], cases[i].name)) continue;
         bool bug = !strcmp(argv[3], "bug");
-        if (!strncmp(argv[1], "reused_", 7)) setenv("force_gl_names_reuse", "true", 1), setenv("reuse_gl_names", "1", 1);
+        if (!strncmp(argv[1], "reused_", 7))
+            setenv("force_gl_names_reuse", "true", 1), setenv("reuse_gl_names", "1", 1);
         if (!strncmp(argv[1], "unreused_", 9)) setenv("reuse_gl_names", "0", 1);
         choose_api(argv[2]);
         /* A case that names its version never asks which one it got. */

@@ -107,13 +107,13 @@ static GLuint written_by_shader(const char *statement) {
     return name;
 }
 
-/* `use` needs `bit`, and no other will do. */
-#define BARRIER(name, bit, use)                                  \
-    CASE(name, "core", "missing-barrier", "strict") {            \
-        GLuint written = written_by_shader("n[0] = 0u;");        \
-        glMemoryBarrier(bug ? GL_ALL_BARRIER_BITS & ~bit : bit); \
-        triangle();                                              \
-        use;                                                     \
+/* `use` needs `bit`, and no other will do. 0x3fef has all those of GL 4.2. */
+#define BARRIER(name, bit, use)                           \
+    CASE(name, "core", "missing-barrier", "strict") {     \
+        GLuint written = written_by_shader("n[0] = 0u;"); \
+        glMemoryBarrier(bug ? 0x3fef & ~bit : bit);       \
+        triangle();                                       \
+        use;                                              \
     }
 
 static void as_texture(GLuint name) { glTexBuffer(GL_TEXTURE_BUFFER, GL_R32F, name); }

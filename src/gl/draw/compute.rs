@@ -6,6 +6,8 @@ use crate::gl::prelude::*;
 
 pub fn glDispatchCompute(call: &mut Call, x: GLuint, y: GLuint, z: GLuint) -> Outcome {
     begin(call)?;
+    let may_fit = x.max(y).max(z) <= WORK_GROUPS || !call.is_driverless();
+    require(may_fit, Rejection::Unrelated(ErrorCode::Value))?;
     let groups = [x, y, z].into_iter().map(u64::from).fold(1, u64::saturating_mul);
     if groups == 0 {
         return call.finish();

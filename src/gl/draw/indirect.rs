@@ -1,6 +1,8 @@
 //! Draws that take their arguments from a buffer, or from transform feedback.
 
+use super::driverless;
 use super::submit::{Submission, begin, plain_in_check_mode, submit, submit_fast};
+use crate::backend::system;
 use crate::checks::plain;
 use crate::gl::prelude::*;
 use crate::runtime::OwnMemory;
@@ -10,7 +12,10 @@ use crate::runtime::OwnMemory;
 fn locate(profile: &Profile, kind: Option<GLenum>, at: In<u8>, draws: GLsizei, stride: GLsizei) -> Verdict<Indirect> {
     let (count, width) = (count(draws)?.into(), if kind.is_some() { 20 } else { 16 });
     require_aligned("stride", stride.into(), 4)?;
-    require(stride >= 0, Rejection::Unknown(Unknown::NegativeStride))?;
+    if stride < 0 {
+        profile.leave_to_driver(Unknown::NegativeStride)?;
+        return Err(Rejection::BadArgument { code: ErrorCode::Value, why: "has a negative stride" });
+    }
     let commands =
         Strided { start: at.address() as u64, stride: if stride == 0 { width } else { stride as u64 }, width, count };
     let indexed = kind.map(|kind| profile.index_type(kind)).transpose()?;
@@ -43,6 +48,7 @@ fn indirect(
     if call.state().judges_buffers() {
         call.model().check_indirect_commands(&indirect)?;
     }
+    driverless::judge(call, mode, Fetch::Indirect { is_indexed: kind.is_some() })?;
     let is_plain = |call: &mut Call| plain_in_check_mode(call, |model| plain::indirect::<OwnMemory>(model, &indirect));
     submit(call, Submission { mode: Some(mode), work: 0 }, is_plain, |inspection| inspection.draw_indirect(&indirect))
 }
@@ -153,13 +159,17 @@ pub fn glDrawTransformFeedbackStreamInstanced(
     call: &mut Call,
     mode: GLenum,
     feedback: GLuint,
-    _: GLuint,
+    stream: GLuint,
     instances: GLsizei,
 ) -> Outcome {
     begin(call)?;
-    call.model().check_draw(mode)?;
-    let known = call.model().feedbacks.exists(feedback) || !call.model().feedbacks.is_complete();
-    require(known, Rejection::UnknownName { code: ErrorCode::Value, kind: ObjectKind::Feedback, name: feedback })?;
+    call.profile().check_mode(mode)?;
     let instances = count(instances)?;
+    // Capture may have ended by a call that went round the shim.
+    if !system::is_bypassed() {
+        call.model().check_captured(feedback, stream)?;
+    }
+    call.model().check_draw(mode)?;
+    driverless::judge(call, mode, Fetch::Other { is_indexed: false })?;
     submit(call, Submission { mode: Some(mode), work: 0 }, |_| None, |inspection| inspection.draw_captured(instances))
 }

@@ -1,6 +1,7 @@
 //! Draws and dispatches.
 
 mod compute;
+mod driverless;
 mod indirect;
 mod multi;
 mod single;

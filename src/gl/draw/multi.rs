@@ -1,5 +1,6 @@
 //! Multi-draws, whose arguments are arrays.
 
+use super::driverless;
 use super::submit::{Submission, begin, plain_draws, submit, submit_fast};
 use crate::checks::plain;
 use crate::gl::prelude::*;
@@ -11,10 +12,12 @@ fn multi_draw(call: &mut Call, mode: GLenum, draws: GLsizei, each: impl Fn(u32) 
     let draws = count(draws)?;
     call.model().check_draw(mode)?;
     let is_judged = call.state().judges_buffers();
-    let (all, mut work) = (|| (0..if is_judged { draws } else { 0 }).map_while(&each), 0u64);
+    let (all, mut work, mut is_indexed) = (|| (0..if is_judged { draws } else { 0 }).map_while(&each), 0u64, false);
     for draw in all() {
         work = work.saturating_add(draw?.vertex_count());
+        is_indexed = draw?.index_type().is_some();
     }
+    driverless::judge(call, mode, Fetch::Other { is_indexed })?;
     let is_plain = |call: &mut Call| plain_draws(call, all().map(Result::ok));
     submit(call, Submission { mode: Some(mode), work }, is_plain, |inspection| {
         inspection.multi_draw(all().flatten().collect())

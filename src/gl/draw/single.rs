@@ -1,5 +1,6 @@
 //! Draws whose arguments say all that is drawn.
 
+use super::driverless;
 use super::submit::{Submission, begin, plain_draws, submit, submit_fast};
 use crate::checks::plain;
 use crate::gl::prelude::*;
@@ -110,6 +111,7 @@ fn draw(call: &mut Call, mode: GLenum, draw: Verdict<Draw>) -> Outcome {
     begin(call)?;
     let draw = draw?;
     call.model().check_draw(mode)?;
+    driverless::judge(call, mode, Fetch::Direct(draw))?;
     let submission = Submission { mode: Some(mode), work: draw.vertex_count() };
     submit(call, submission, |call| plain_draws(call, std::iter::once(Some(draw))), |inspection| inspection.draw(&draw))
 }

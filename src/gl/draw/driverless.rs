@@ -1,0 +1,21 @@
+//! The errors that a driver would give a draw or a dispatch, where there is none to give them.
+
+use crate::gl::prelude::*;
+use crate::gl::program;
+
+#[inline(always)]
+pub(super) fn judge(call: &mut Call, mode: GLenum, fetch: Fetch) -> Outcome {
+    if call.is_driverless() { judge_draw(call, mode, fetch) } else { Ok(()) }
+}
+
+/// The mistakes that an inspection explains best only raise their error here.
+#[cold]
+fn judge_draw(call: &mut Call, mode: GLenum, fetch: Fetch) -> Outcome {
+    program::prepare(call);
+    let model = call.model();
+    model.check_capture(mode, fetch)?;
+    if !(model.has_usable_sources(fetch) && model.take_room_for_capture(mode, fetch)) {
+        call.raise(GL_INVALID_OPERATION);
+    }
+    Ok(())
+}
