@@ -12,6 +12,8 @@ mod exports;
 mod headers;
 #[path = "build/registry.rs"]
 mod registry;
+#[path = "build/stand_in.rs"]
+mod stand_in;
 #[path = "build/tables.rs"]
 mod tables;
 #[path = "src/registry/vocabulary.rs"]
@@ -29,10 +31,11 @@ fn main() {
     write("enums.rs", tables::enums(&registry));
     write("handlers.rs", exports::handlers(&registry, &handlers));
     write("exports.rs", exports::exports(&registry, &handlers));
+    write("stand_in.rs", stand_in::functions(&registry, &handlers));
     headers::generate(&out);
     fs::write(out.join("embedded.so"), embed::library(&out)).expect("OUT_DIR is writable");
 
-    for path in ["build", "src/gl", "src/interpose/api.rs", "cbindgen.toml"] {
+    for path in ["build", "src/gl", "src/stand_in", "src/interpose/api.rs", "cbindgen.toml"] {
         println!("cargo::rerun-if-changed={path}");
     }
     // -Bsymbolic-functions: a program's same-named symbols must not pre-empt ours. nodelete: calls outlive dlclose.

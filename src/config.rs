@@ -30,6 +30,47 @@ pub enum OnError {
     Abort,
 }
 
+/// The versions that driverless contexts are held to, as 33 for 3.3.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Debug)]
+pub struct Versions {
+    pub gl: Option<u8>,
+    pub es: Option<u8>,
+}
+
+impl Versions {
+    /// Reads a list such as `3.3,es3.0`.
+    fn parse(text: &str) -> Option<Self> {
+        let mut versions = Self::default();
+        for part in text.to_ascii_lowercase().replace(char::is_whitespace, "").split(',') {
+            let part = part.trim_start_matches("open").trim_start_matches("gl");
+            let [major @ b'1'..=b'4', b'.', minor @ b'0'..=b'9'] = *part.trim_start_matches("es").as_bytes() else {
+                return None;
+            };
+            let slot = match (part.starts_with("es"), (major - b'0') * 10 + (minor - b'0')) {
+                (true, version @ (20 | 30..=32)) => versions.es.replace(version),
+                (false, version @ (15 | 20 | 21 | 30..=33 | 40..=46)) => versions.gl.replace(version),
+                _ => return None,
+            };
+            if slot.is_some() {
+                return None;
+            }
+        }
+        Some(versions)
+    }
+
+    fn read(is_driverless: bool) -> Self {
+        let Some(value) = variable("BINDERY_GL_VERSION") else { return Self::default() };
+        let parsed = Self::parse(&value.to_string_lossy());
+        if !is_driverless {
+            note("BINDERY_GL_VERSION has no effect without BINDERY_DRIVERLESS=1");
+        } else if parsed.is_none() {
+            let choices = "a version from 1.5 to 4.6, one from es2.0 to es3.2, or one of each with a comma between";
+            note(&format!("BINDERY_GL_VERSION={value:?} is not {choices}; using the latest"));
+        }
+        parsed.unwrap_or_default()
+    }
+}
+
 pub struct Config {
     pub mode: Mode,
     pub on_error: OnError,
@@ -38,6 +79,9 @@ pub struct Config {
     pub advice: bool,
     /// Shaders run in checked versions.
     pub shaders: bool,
+    /// Bindery is the program's EGL and GL.
+    pub driverless: bool,
+    pub versions: Versions,
     pub report: Option<PathBuf>,
     pub log: Option<PathBuf>,
     pub suppress: Option<PathBuf>,
@@ -93,10 +137,13 @@ impl Config {
         if advice && mode == Mode::Fast {
             note("fast mode gives no advice; use check or strict mode");
         }
+        let driverless = choice("BINDERY_DRIVERLESS", &[off, on]);
         Self {
             mode,
+            driverless,
+            versions: Versions::read(driverless),
             advice: advice && mode != Mode::Fast,
-            shaders: choice("BINDERY_SHADERS", &[on, off]) && mode == Mode::Strict,
+            shaders: choice("BINDERY_SHADERS", &[on, off]) && mode == Mode::Strict && !driverless,
             on_error: choice(
                 "BINDERY_ON_ERROR",
                 &[("continue", Continue), ("skip", Skip), ("trap", Trap), ("abort", Abort)],
@@ -115,4 +162,26 @@ impl Config {
 #[inline]
 pub fn get() -> &'static Config {
     CONFIG.get_or_init(Config::read)
+}
+
+/// For use before the process has used GL, when the variables are not yet settled.
+pub fn may_be_driverless() -> bool {
+    variable("BINDERY_DRIVERLESS").is_some_and(|value| value.to_string_lossy().trim() == "1")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Versions;
+
+    #[test]
+    fn versions_are_read_as_people_write_them_and_only_if_they_exist() {
+        let both = Some(Versions { gl: Some(33), es: Some(30) });
+        for text in ["3.3,es3.0", "ES 3.0, GL 3.3", " OpenGL ES 3.0,3.3\r"] {
+            assert_eq!(Versions::parse(text), both, "{text}");
+        }
+        assert_eq!(Versions::parse("gles2.0"), Some(Versions { gl: None, es: Some(20) }));
+        for text in ["3", "33", "3.4", "es1.1", "es3.3", "3.3,", "3.3,4.5", "3.30", "latest"] {
+            assert_eq!(Versions::parse(text), None, "{text}");
+        }
+    }
 }

@@ -21,5 +21,6 @@ mod interpose;
 mod registry;
 mod report;
 mod runtime;
+mod stand_in;
 mod state;
 mod sys;

@@ -4,9 +4,11 @@
 //! would disturb `dlerror` and `eglGetError`, so they are left to the GLX and EGL calls that set a context up.
 
 use super::system::{self, Standing};
+use crate::config;
 use crate::registry::enums::GL_VERSION;
 use crate::registry::{COUNT, Command, WindowSystem};
 use crate::sys::{Module, NoCancellation, arch, exceptions, loader, modules, note};
+use once_cell::sync::OnceCell;
 use std::ffi::{CStr, CString};
 use std::os::unix::ffi::OsStrExt;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
@@ -75,8 +77,18 @@ fn ask(system: WindowSystem, command: Command) -> Option<usize> {
     Some(found).filter(|&found| found != 0 && !modules::own().span.contains(&found))
 }
 
+/// Gives the stand-in's functions. They are not kept in the tables, so that no export jumps to one unjudged.
+static STAND_IN: OnceCell<fn(Command) -> Option<usize>> = OnceCell::new();
+
+pub fn stand_in_with(find: fn(Command) -> Option<usize>) {
+    STAND_IN.get_or_init(|| find);
+}
+
 #[cold]
 fn resolve(command: Command) -> Option<usize> {
+    if config::get().driverless {
+        return STAND_IN.get()?(command);
+    }
     let exported = || system::next_function(command.c_name());
     let found = exported().or_else(|| {
         let system = command.window_system()?;

@@ -2,25 +2,22 @@
 
 use super::imports;
 use crate::backend::{ask, driver, guard};
+use crate::config;
+use crate::registry::egl_enums::*;
 use crate::registry::{Command, WindowSystem};
 use crate::report::{self, Loss};
 use crate::runtime::{Context, Group, In, Thread};
+use crate::stand_in;
 use crate::state::{Origin, Version};
 use crate::sys::lock;
 use crate::sys::modules::{self, Arrival};
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, Once};
 
-const EGL_NONE: i32 = 0x3038;
-const EGL_CONTEXT_MAJOR_VERSION: i32 = 0x3098;
-const EGL_CONTEXT_MINOR_VERSION: i32 = 0x30fb;
-const EGL_CONTEXT_FLAGS_KHR: i32 = 0x30fc;
-const EGL_CONTEXT_OPENGL_ROBUST_ACCESS: i32 = 0x31b2;
-const EGL_CONTEXT_OPENGL_ROBUST_ACCESS_EXT: i32 = 0x30bf;
-const GLX_NONE: i32 = 0;
-const GLX_CONTEXT_MAJOR_VERSION_ARB: i32 = 0x2091;
-const GLX_CONTEXT_MINOR_VERSION_ARB: i32 = 0x2092;
-const GLX_CONTEXT_FLAGS_ARB: i32 = 0x2094;
+const GLX_NONE: u32 = 0;
+const GLX_CONTEXT_MAJOR_VERSION_ARB: u32 = 0x2091;
+const GLX_CONTEXT_MINOR_VERSION_ARB: u32 = 0x2092;
+const GLX_CONTEXT_FLAGS_ARB: u32 = 0x2094;
 /// In the flags of either.
 const ROBUST_ACCESS_BIT: i32 = 4;
 
@@ -38,7 +35,7 @@ impl Request {
         let end = if system == WindowSystem::Egl { EGL_NONE } else { GLX_NONE };
         let (mut major, mut minor, mut robust) = (0, 0, false);
         for at in (0..).step_by(2) {
-            let Some(key) = attributes.get(at).filter(|&key| key != end) else { break };
+            let Some(key) = attributes.get(at).map(i32::cast_unsigned).filter(|&key| key != end) else { break };
             let value = attributes.get(at + 1).unwrap_or(0);
             match key {
                 EGL_CONTEXT_MAJOR_VERSION | GLX_CONTEXT_MAJOR_VERSION_ARB => major = value,
@@ -91,12 +88,13 @@ pub fn group_of(handle: Handle) -> Option<Arc<Group>> {
 pub fn prepare(share: Handle) -> Option<Arc<Group>> {
     static FOUND_ALL: Once = Once::new();
     imports::prepare_for_context();
-    if imports::stands_in() || modules::own().arrival == Arrival::Opened {
+    let is_driverless = config::get().driverless;
+    if !is_driverless && (imports::stands_in() || modules::own().arrival == Arrival::Opened) {
         // The program may call any of our exports, whether or not a library of the system's has it.
         FOUND_ALL.call_once(|| driver::find_all(share.system, |_| true));
     }
     if share.address == 0 {
-        return Some(Group::on_driver());
+        return Some(if is_driverless { Group::driverless() } else { Group::on_driver() });
     }
     let group = group_of(share)?;
     group.share();
@@ -169,7 +167,8 @@ fn follow(handle: Handle) -> Option<Arc<Context>> {
         }
         (record.group.clone(), record.request)
     };
-    let mut profile = ask::profile(handle.system)?;
+    let mut profile =
+        if config::get().driverless { stand_in::current_profile()? } else { ask::profile(handle.system)? };
     profile.requested = request.version.filter(|&version| version < profile.version);
     profile.robust |= request.robust;
     let context = Arc::new(Context::new(Some(handle.system), profile, group));

@@ -6,6 +6,7 @@ use super::window;
 use crate::backend::driver;
 use crate::backend::system::{self, Standing};
 
+use crate::config;
 use crate::registry::{Class, Command};
 use crate::runtime::{self, Thread};
 use crate::sys::arch::{self, Exit, Frame};
@@ -25,7 +26,9 @@ pub fn export(command: Command) -> usize {
 
 /// Whether the shim needs to see the command in some mode. The variables are not read until the process uses GL.
 pub fn may_be_followed(command: Command) -> bool {
-    if command.window_system().is_some() {
+    if config::may_be_driverless() {
+        true
+    } else if command.window_system().is_some() {
         window::may_be_followed(command)
     } else {
         command.class() != Class::PassThrough
@@ -106,13 +109,16 @@ fn is_below(caller: &Module) -> bool {
 
 /// What to hand out in place of the driver's `function` for `name`.
 fn substitute(name: &CStr, function: usize, caller: Option<&Module>) -> usize {
+    if config::get().driverless {
+        return Command::from_name(name).map_or(function, export);
+    }
     if !needs_the_shim(name) || caller.is_some_and(is_below) {
         return function;
     }
     let Some(command) = Command::from_name(name) else { return stub_for_unregistered(function) };
     driver::learn(command, function);
     #[cfg(not(test))]
-    if crate::config::get().mode == crate::config::Mode::Fast
+    if config::get().mode == config::Mode::Fast
         && let Some(twin) = super::exports::anonymous_twin(command)
     {
         return twin;

@@ -4,17 +4,15 @@ use super::contexts::{self, Handle, Request};
 use super::lookup;
 use crate::backend::driver;
 use crate::config::{self, Mode};
+use crate::registry::egl_enums::{EGL_CONDITION_SATISFIED, EGL_SIGNALED, EGL_SYNC_STATUS};
 use crate::registry::{Command, WindowSystem};
 use crate::report::{self, Loss, stacks};
 use crate::runtime::waits::{self, FenceKey};
 use crate::runtime::{Call, In, Thread};
+use crate::stand_in;
 use crate::state::Origin;
 use crate::sys::arch::{Exit, Frame};
 use crate::sys::exceptions;
-
-const EGL_SYNC_STATUS: u32 = 0x30f1;
-const EGL_SIGNALED: u32 = 0x30f2;
-const EGL_CONDITION_SATISFIED: u32 = 0x30f6;
 
 /// What a window-system call means to the shim. The numbers are positions among its arguments.
 #[derive(Clone, Copy)]
@@ -210,6 +208,7 @@ impl<'a> WindowCall<'a> {
             (Some(mut call), Meaning::MakeCurrent | Meaning::Destroy | Meaning::Terminate) => {
                 call.flush_all();
                 call.collect_shader_results();
+                call.sweep_if_deleted();
             }
             (Some(mut call), _) => call.flush_all(),
             (None, _) => {}
@@ -241,6 +240,9 @@ pub fn run(
     thread: &Thread,
     forwarded: &mut Option<usize>,
 ) -> Exit {
+    if config::get().driverless {
+        driver::stand_in_with(stand_in::function);
+    }
     match (meaning(command), driver::function(command)) {
         (Some(meaning), Some(function)) if is_followed(command) => {
             Exit::with(WindowCall { command, system, frame, function, thread, forwarded }.run(meaning))
