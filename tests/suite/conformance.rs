@@ -52,6 +52,11 @@ fn the_suite_passes_linked_over_glx() {
 }
 
 #[test]
+fn the_suite_passes_preloaded_with_no_driver() {
+    run_suite(Link::System, &APIS.map(|api| (api, DRIVERLESS)), true);
+}
+
+#[test]
 fn the_suite_passes_on_old_versions_of_mesa() {
     let mut setups = vec![("compat", "BINDERY_DEFER=1")];
     let old = ["es11", "es20", "es30", "compat21"].map(|api| (api, version_override(api)));

@@ -15,6 +15,11 @@ use std::sync::Mutex;
 pub const REUSED_NAMES: &str = "force_gl_names_reuse=true reuse_gl_names=1";
 pub const NEW_NAMES: &str = "reuse_gl_names=0";
 
+/// Leaves libglvnd and Mesa no driver to find.
+pub const NO_DRIVER: &str = "__EGL_VENDOR_LIBRARY_FILENAMES=/nonexistent LIBGL_DRIVERS_PATH=/nonexistent";
+pub const DRIVERLESS: &str =
+    "BINDERY_DRIVERLESS=1 __EGL_VENDOR_LIBRARY_FILENAMES=/nonexistent LIBGL_DRIVERS_PATH=/nonexistent";
+
 /// What keeps Mesa from giving a later version than the harness's API names.
 pub fn version_override(api: &str) -> &'static str {
     match api {

@@ -17,5 +17,6 @@ mod programs;
 mod reporting;
 mod scripts;
 mod shaders;
+mod stand_in;
 mod support;
 mod unharmed;

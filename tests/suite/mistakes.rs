@@ -104,6 +104,36 @@ fn no_legal_case_draws_anything() {
     run_cases(|rule, _| rule == "-");
 }
 
+/// Cases that need a driver: to run a shader, to reuse a name, to keep a list, or for Mesa's own limits and layouts.
+const NEED_A_DRIVER: &str =
+    "reused_ _from_a_shader barrier_for_a_sampler barrier_after_an_image_store display_list_changes
+    may_be_a_vendors _alignment alignment_of_ shared_layout_";
+
+#[test]
+fn with_no_driver_each_case_draws_what_it_does_on_a_driver_with_shaders_unchecked() {
+    let (list, mut runs) = (mistake("list").pass().stdout, 0);
+    for line in sample(list.lines().filter(|line| !NEED_A_DRIVER.split_whitespace().any(|part| line.contains(part)))) {
+        let [name, rules, mode, apis] = line.split(' ').collect::<Vec<_>>()[..] else { panic!("{line}") };
+        let versions = [("fixed", "")].into_iter().chain((rules != "-").then_some(("bug", rules)));
+        for (version, rules) in versions {
+            for api in apis.split(',').filter(|&api| api != "es11") {
+                let run = |variables| mistake(&format!("{name} {api} {version}")).in_mode(mode).with(variables).run();
+                let ran = run(DRIVERLESS);
+                let is_as_on_driver = || is_behind(api) || ran.rules() == run("BINDERY_SHADERS=0").rules();
+                assert!(ran.rules().join("+") == rules || is_as_on_driver(), "{ran}");
+                runs += 1;
+            }
+        }
+    }
+    assert!(runs > 0);
+}
+
+#[test]
+fn with_no_driver_a_list_that_changes_the_program_ends_the_checks_and_draws_nothing() {
+    let ran = mistake("display_list_changes_the_program compat fixed").with(DRIVERLESS).preloaded().pass();
+    assert!(ran.says("without a driver lists are not kept").rules().is_empty(), "{ran}");
+}
+
 #[test]
 fn check_mode_is_silent_on_what_only_strict_mode_can_know() {
     for name in ["indices_from_a_shader", "indices_from_a_persistent_mapping", "one_byte_after", "high_binding_index"] {

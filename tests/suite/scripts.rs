@@ -45,6 +45,16 @@ fn a_python_script_gets_its_own_lines_through_an_extension_module() {
 }
 
 #[test]
+fn python_scripts_run_with_no_driver_and_have_their_mistakes_named() {
+    two_mistakes("with_moderngl.py", &format!("env {DRIVERLESS} {PYTHON} {}", script("with_moderngl.py").display()));
+    for (name, rule) in [("with_moderngl.py", "vertex-overrun"), ("with_pyopengl.py", "block-too-small")] {
+        let ran = launcher("run --driverless --error-exitcode 9").with(NO_DRIVER).arg(PYTHON).arg(script(name)).run();
+        assert_eq!((ran.status.code(), ran.says(&format!("({name}:")).rules()[0]), (Some(9), rule));
+        assert!(!ran.stderr.contains("Traceback"), "{ran}");
+    }
+}
+
+#[test]
 fn a_java_program_gets_its_own_lines() {
     let classes = Run::new("javac", "-Xlint:all -Werror -d .").arg(script("Viewer.java")).pass().directory;
     let files = "tests-c/scripts/viewer.c tests-c/harness/harness.c tests-c/harness/window.c";

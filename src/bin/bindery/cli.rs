@@ -5,6 +5,11 @@ use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
+const VERSIONS: [&str; 18] = [
+    "1.5", "2.0", "2.1", "3.0", "3.1", "3.2", "3.3", "4.0", "4.1", "4.2", "4.3", "4.4", "4.5", "4.6", "es2.0", "es3.0",
+    "es3.1", "es3.2",
+];
+
 /// Finds OpenGL buffer mistakes, and names the buffer and the source line.
 #[derive(Parser)]
 #[command(name = "bindery", version, after_help = "Example: bindery run --error-exitcode 1 -- ./game --level 2")]
@@ -67,6 +72,12 @@ pub struct Run {
     /// In strict mode, run shaders as they were written (BINDERY_SHADERS=0)
     #[arg(long)]
     pub no_shaders: bool,
+    /// Be the program's EGL and GL, with no driver and no rendering (BINDERY_DRIVERLESS=1)
+    #[arg(long)]
+    pub driverless: bool,
+    /// Run driverless, with the least that a version guarantees; give one of GL, one of ES, or both (BINDERY_GL_VERSION)
+    #[arg(long, value_name = "VERSION", value_parser = VERSIONS, value_delimiter = ',', ignore_case = true)]
+    pub gl_version: Vec<String>,
     /// Forward every call at once (BINDERY_DEFER=0)
     #[arg(long)]
     pub no_defer: bool,

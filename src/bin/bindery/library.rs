@@ -40,6 +40,22 @@ pub fn find(chosen: Option<&Path>, scratch: &Path) -> Result<PathBuf, String> {
     })
 }
 
+/// The libraries that a program may ask for to get GL or EGL.
+const GL_LIBRARIES: [&str; 6] =
+    ["libGL.so.1", "libEGL.so.1", "libGLX.so.0", "libOpenGL.so.0", "libGLESv2.so.2", "libGLESv1_CM.so.1"];
+
+/// The new value of `LD_LIBRARY_PATH`, on which each of those is `library`, so that the machine needs none of its own.
+pub fn replace_gl(library: &Path, scratch: &Path) -> Result<OsString, String> {
+    for versioned in GL_LIBRARIES.map(Path::new) {
+        for link in [scratch.join(versioned), scratch.join(versioned.with_extension(""))] {
+            std::os::unix::fs::symlink(library, &link)
+                .map_err(|error| format!("cannot make {}: {error}", link.display()))?;
+        }
+    }
+    let directories = [scratch.into()].into_iter().chain(inherited("LD_LIBRARY_PATH")).map(OsString::from);
+    Ok(directories.collect::<Vec<_>>().join(&OsString::from(":")))
+}
+
 /// The new value of `LD_PRELOAD`. The library goes before whatever was there, so that it sees every call.
 pub fn preload(library: &Path, scratch: &Path) -> Result<OsString, String> {
     let splits = |path: &Path| path.to_string_lossy().contains([' ', ':', '$']);

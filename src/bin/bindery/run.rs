@@ -55,10 +55,31 @@ fn mode(options: &Run) -> String {
     chosen.map_or("check".into(), |mode| mode.trim().to_lowercase())
 }
 
+fn is_driverless(options: &Run) -> bool {
+    let is_inherited = std::env::var("BINDERY_DRIVERLESS").is_ok_and(|value| value.trim() == "1");
+    options.driverless || !options.gl_version.is_empty() || is_inherited
+}
+
+/// The value of `BINDERY_GL_VERSION`.
+fn versions(chosen: &[String]) -> Result<String, String> {
+    let of_es = chosen.iter().filter(|version| version.starts_with(['e', 'E'])).count();
+    if of_es > 1 || chosen.len() - of_es > 1 {
+        return Err(format!("--gl-version takes one version of GL and one of ES, not {}", chosen.join(" and ")));
+    }
+    Ok(chosen.join(","))
+}
+
 fn command(options: &Run, scratch: &Path) -> Result<Command, String> {
     let mut command = Command::new(&options.program[0]);
     command.args(&options.program[1..]);
-    command.env("LD_PRELOAD", library::preload(&library::find(options.library.as_deref(), scratch)?, scratch)?);
+    let library = library::find(options.library.as_deref(), scratch)?;
+    command.env("LD_PRELOAD", library::preload(&library, scratch)?);
+    if is_driverless(options) {
+        command.env("BINDERY_DRIVERLESS", "1").env("LD_LIBRARY_PATH", library::replace_gl(&library, scratch)?);
+    }
+    if !options.gl_version.is_empty() {
+        command.env("BINDERY_GL_VERSION", versions(&options.gl_version)?);
+    }
     command.env("BINDERY_REPORT", scratch.join("%p.json"));
     command.env("BINDERY_LIVE", scratch.join("%p.live"));
     // AddressSanitizer stops a program in which it is not the first library, lest that one replace malloc.
@@ -137,10 +158,12 @@ fn die_by(signal: i32) -> u8 {
     128 + signal as u8
 }
 
-fn explain_no_context(report: &Report, obstacle: Option<String>) {
+fn explain_no_context(options: &Run, report: &Report, obstacle: Option<String>) {
     say("no GL context was seen, so nothing was checked");
     let causes = match obstacle {
         Some(obstacle) => vec![obstacle],
+        // The library has said why, if the program asked for a context that it could not have.
+        None if is_driverless(options) => Vec::new(),
         None if report.untracked_contexts > 0 => {
             vec![
                 "a context was made current behind Bindery's back: \
@@ -217,7 +240,7 @@ pub fn run(options: &Run) -> Result<u8, Failure> {
         say(&ending);
     }
     if report.contexts == 0 {
-        explain_no_context(&report, obstacle);
+        explain_no_context(options, &report, obstacle);
     }
     if !options.quiet && (report.contexts > 0 || !report.findings.is_empty()) {
         for line in reports::summary(&report) {
