@@ -46,6 +46,7 @@ test:
 	@$(MAKE) --no-print-directory all
 	$(WITH_DISPLAY) $(CARGO) test
 	$(WITH_DISPLAY) tools/conformance.py --library $(OUT)/libbindery.so --every 4 fast verify check
+	tools/conformance.py --library $(OUT)/libbindery.so --driverless fast check strict
 
 # The C suites under QEMU, on Debian's arm64 Mesa. ARGS chooses tests; PAGE_SIZE=16384 or 65536 makes pages larger.
 test-aarch64:
@@ -54,7 +55,7 @@ test-aarch64:
 	$(WITH_DISPLAY) tools/on aarch64 $(CARGO) test --test suite -- --nocapture $(or $(ARGS),$(EMULATED))
 
 EMULATED := machine:: conformance:: mistakes:: differential:: hard_life:: unharmed:: shaders:: loading:: interposing:: \
-	driverless:: client_memory:: launcher::the_summary launcher::only_error install::the_package
+	driverless:: stand_in:: client_memory:: launcher::the_summary launcher::only_error install::the_package
 
 test-install:
 	@tools/need test

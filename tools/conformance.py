@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Run piglit on the bare driver and under the library, and list the verdicts that differ."""
+"""Run piglit on the bare driver and under the library, and list the verdicts that differ; or run it with no driver."""
 
 import argparse
 import ast
@@ -27,6 +27,14 @@ USES_BUFFERS = re.compile(
     r"\b(uniform|buffer)\s+\w+\s*\{|\[compute shader|\batomic|(sampler|image)Buffer|^(ssbo|block binding) ",
     re.MULTILINE,
 )
+# Where libglvnd and Mesa look for a driver, and find none.
+NO_DRIVER = {
+    "__EGL_VENDOR_LIBRARY_FILENAMES": "/nonexistent",
+    "LIBGL_DRIVERS_PATH": "/nonexistent",
+    "DISPLAY": "",
+    "PIGLIT_PLATFORM": "surfaceless_egl",
+    "BINDERY_DRIVERLESS": "1",
+}
 SETUPS = {
     "fast": {"BINDERY_MODE": "fast"},
     "verify": {"BINDERY_MODE": "fast", "BINDERY_VERIFY": "1"},
@@ -91,7 +99,7 @@ def read_verdict(output: str, status: int) -> str:
 
 def run(command: list[str], setup: dict[str, str], time_limit: float) -> Outcome:
     with tempfile.TemporaryDirectory() as scratch:
-        env = os.environ | setup | {"PIGLIT_PLATFORM": PLATFORM, "PIGLIT_SOURCE_DIR": str(PIGLIT)}
+        env = os.environ | {"PIGLIT_PLATFORM": PLATFORM, "PIGLIT_SOURCE_DIR": str(PIGLIT)} | setup
         env |= {"BINDERY_REPORT": f"{scratch}/report-%p.json", "BINDERY_LOG": f"{scratch}/log"}
         try:
             done = subprocess.run(command, env=env, cwd=scratch, capture_output=True, timeout=time_limit, check=False)
@@ -155,12 +163,29 @@ def compare(name: str, tests: dict[str, list[str]], bare: dict[str, str], option
     return len(set(changed) | {f[1] for f in faults})
 
 
+def run_driverless(tests: dict[str, list[str]], options: argparse.Namespace) -> int:
+    """Every test must pass in every setup. Returns the number that do not."""
+    failed = 0
+    for name in options.setups:
+        setup = SETUPS[name] | NO_DRIVER | {"LD_PRELOAD": str(options.library.resolve(strict=True))}
+        outcomes = run_all(tests, setup, options.time_limit)
+        print(f"driverless {name}: {tally([outcome.verdict for outcome in outcomes.values()])}")
+        for test, outcome in outcomes.items():
+            faults = [text for rule, text in outcome.findings if rule == "internal-error"]
+            if outcome.verdict.split()[0] != "pass" or faults:
+                print(f"  {test:80} {outcome.verdict[:200]} {' '.join(faults)}")
+                failed += 1
+    print(f"piglit: {len(tests) * len(options.setups) - failed} passed, {failed} failed")
+    return failed
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("setups", nargs="*", metavar="SETUP", help=f"any of {', '.join(SETUPS)}")
     parser.add_argument("--library", type=Path, default=ROOT / "target/release/libbindery.so")
     parser.add_argument("--all", action="store_true", help="the whole opengl profile, not only the buffer tests")
     parser.add_argument("--shaders", action="store_true", help="the shader_runner tests that use buffers, instead")
+    parser.add_argument("--driverless", action="store_true", help="with no driver: the tests listed for that, or --all")
     parser.add_argument("--match", default="", help="only tests whose name matches this regular expression")
     parser.add_argument("--every", type=int, default=1, metavar="N", help="only every Nth test")
     parser.add_argument("--time-limit", type=float, default=30, metavar="SECONDS")
@@ -170,11 +195,15 @@ def main() -> int:
     if unknown := set(options.setups) - set(SETUPS):
         parser.error(f"no such setup: {', '.join(unknown)}")
 
-    available = load_shader_tests() if options.shaders else load_tests(options.all)
+    available = load_shader_tests() if options.shaders else load_tests(options.all or options.driverless)
+    if options.driverless and not options.all:
+        available = {name: available[name] for name in (ROOT / "tools/piglit-driverless.txt").read_text().splitlines()}
     selected = [test for test in available.items() if re.search(options.match, test[0])]
     tests = dict(selected[:: options.every])
     if not tests:
         parser.error("no test is selected")
+    if options.driverless:
+        return int(run_driverless(tests, options) > 0)
     cache = options.bare_cache
     bare: dict[str, str] = json.loads(cache.read_text()) if cache and cache.exists() else {}
     missing = {name: command for name, command in tests.items() if name not in bare}
