@@ -48,11 +48,11 @@ test:
 	$(WITH_DISPLAY) tools/conformance.py --library $(OUT)/libbindery.so --every 4 fast verify check
 	tools/conformance.py --library $(OUT)/libbindery.so --driverless fast check strict
 
-# The C suites under QEMU, on Debian's arm64 Mesa. ARGS chooses tests; PAGE_SIZE=16384 or 65536 makes pages larger.
+# The C suites under QEMU, on Debian's arm64 Mesa. ARGS chooses tests, and EVERY thins their long lists out.
 test-aarch64:
 	@tools/need aarch64
 	@$(MAKE) --no-print-directory all TARGET=$(ARM)
-	$(WITH_DISPLAY) tools/on aarch64 $(CARGO) test --test suite -- --nocapture $(or $(ARGS),$(EMULATED))
+	BINDERY_TEST_EVERY=$(or $(EVERY),1) $(WITH_DISPLAY) tools/on aarch64 $(CARGO) test --test suite -- --nocapture $(or $(ARGS),$(EMULATED))
 
 EMULATED := machine:: conformance:: mistakes:: differential:: hard_life:: unharmed:: shaders:: loading:: interposing:: \
 	driverless:: stand_in:: client_memory:: launcher::the_summary launcher::only_error install::the_package
