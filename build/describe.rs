@@ -117,6 +117,9 @@ impl Describer<'_> {
         if (by_target || by_name) && matches!(self.family, None | Some("data" | "mapping" | "query_object")) {
             self.has(Property::ChangesContents);
         }
+        if self.mentions("BufferStorage") {
+            self.has(Property::FixesStorage);
+        }
     }
 
     fn other_state(&mut self) {

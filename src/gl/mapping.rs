@@ -71,7 +71,12 @@ fn map(call: &mut Call, buffer: WhichBuffer, extent: Extent, access: GLbitfield)
         return call.finish_with_result();
     }
     let model = call.model();
-    let range = model.group.lock().check_map(&model.profile, id, extent, access)?;
+    let checked = model.group.lock().check_map(&model.profile, id, extent, access);
+    // Which error comes first goes by flags of the storage that such a context cannot be asked for.
+    if checked.is_err() && !call.profile().has(Feature::BufferStorage) {
+        call.unpredictable();
+    }
+    let range = checked?;
     let guards = call.state().strict && can_be_guarded(call, id, access);
     if access & GL_MAP_READ_BIT != 0 {
         if guards && access & GL_MAP_PERSISTENT_BIT == 0 {

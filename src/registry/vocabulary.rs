@@ -12,6 +12,8 @@ pub enum Property {
     DeletesNames,
     /// It may change the storage or the bytes of the buffers that it is given.
     ChangesContents,
+    /// It gives a buffer immutable storage.
+    FixesStorage,
     /// It may change generic binding points, or which vertex array or feedback object is bound.
     ChangesBindings,
     /// It may change the vertex array that it is given, or else the current one.

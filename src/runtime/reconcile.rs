@@ -317,7 +317,10 @@ impl Reconciler<'_> {
         let bound = profile.targets().find(|&target| self.model.bound[target as usize] == id).map(ask::Via::Target);
         let named = (profile.has(Feature::DirectAccess) && objects.id(id.name()) == Some(id))
             .then_some(ask::Via::Name(id.name()));
-        let actual = bound.or(named).and_then(|via| ask::storage(profile, via));
+        // Immutable storage has this usage.
+        let is_doubtful = objects.may_hide_immutable && (!self.trusts_model || believed.is_none());
+        let is_plain = |(storage, _): &(Storage, _)| !is_doubtful || u32::from(storage.usage) != GL_DYNAMIC_DRAW;
+        let actual = bound.or(named).and_then(|via| ask::storage(profile, via)).filter(is_plain);
         let mut same = false;
         if let (Some(believed), Some((actual, actual_mapping))) = (believed, &actual) {
             let (believed, actual) = (queryable(believed, &mapping), queryable(*actual, actual_mapping));

@@ -2,7 +2,7 @@
 
 use super::{Call, Effect, In};
 use crate::registry::{Property, Role, may_be_vendors};
-use crate::state::{BufferId, ObjectKind, Target, is_modelled_capability};
+use crate::state::{BufferId, Feature, ObjectKind, Target, is_modelled_capability};
 
 /// A part of the state, in the order in which the parts are read back.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
@@ -73,6 +73,9 @@ impl Call<'_> {
 
     fn touched_buffers(&mut self, touched: &mut Vec<Touched>) {
         let changes_contents = self.command.has(Property::ChangesContents);
+        if self.command.has(Property::FixesStorage) && !self.profile().has(Feature::BufferStorage) {
+            self.objects().may_hide_immutable = true;
+        }
         // A command that is not modelled may let something else write to the buffer from now on.
         let mut unfollowed = self.command.family().is_none();
         let value = self.narrow_argument(Role::BufferTarget);

@@ -45,6 +45,8 @@ pub struct Objects {
     pub shaders: Shaders,
     /// Where each context's vertex arrays and feedback objects were made, by kind, name and context.
     pub containers: BTreeMap<(ObjectKind, u32, u32), Site>,
+    /// A context that cannot be asked whether storage is immutable has been told to make some, which Mesa then does.
+    pub may_hide_immutable: bool,
     /// The last call that destroyed one of the group's contexts.
     pub destroyed: Origin,
 }
@@ -80,6 +82,7 @@ impl ShareGroup {
             waste: WasteTallies::new(),
             shaders: Shaders::default(),
             containers: BTreeMap::new(),
+            may_hide_immutable: false,
             destroyed: None,
         };
         Self { objects: SpinLock::new(objects), facts, epochs }

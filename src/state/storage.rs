@@ -34,6 +34,7 @@ impl Profile {
     /// The storage that `glBufferStorage` asks for.
     pub fn immutable_storage(&self, size: i64, flags: u32) -> Verdict<Storage> {
         let has = |bits| flags & bits != 0;
+        require(self.has(Feature::BufferStorage), Rejection::Unknown(Unknown::Function))?;
         let sparse = if self.has(Feature::SparseBuffers) { GL_SPARSE_STORAGE_BIT_ARB } else { 0 };
         let refuse = |wrong: bool, why| require_argument(!wrong, ErrorCode::Value, why);
         require(size > 0, Rejection::BadRange { offset: 0, length: size })?;

@@ -100,10 +100,12 @@ CASE(range_without_the_blocks_trailing_padding, ALL, "unportable", "strict") {
 }
 
 CASE(shared_layout_never_asked_for, ALL, "unportable", "strict") {
-    GLint stride;
-    if (!bug)
-        glGetActiveUniformsiv(program("uniform B { float w[4]; };", "p * w[1]"), 1, (GLuint[]){0},
-                              GL_UNIFORM_ARRAY_STRIDE, &stride);
+    GLint size, stride;
+    GLuint name = program("uniform B { float w[4]; };", "p * w[1]");
+    glGetActiveUniformBlockiv(name, 0, GL_UNIFORM_BLOCK_DATA_SIZE, &size);
+    /* The mistake works only where the driver packs the array. */
+    if (size > 16) finish("skip");
+    if (!bug) glGetActiveUniformsiv(name, 1, (GLuint[]){0}, GL_UNIFORM_ARRAY_STRIDE, &stride);
     draw_with_range("uniform B { float w[4]; };", 16); /* says: layout(std140) */
 }
 

@@ -6,12 +6,20 @@ use std::collections::BTreeSet;
 /// Runs every test with every setup: the API, and variables. Each test must pass in some setup and fail in none.
 fn run_suite(link: Link, setups: &[(&str, &str)], preloaded: bool) {
     for source in sample(sources("conformance")) {
-        let program =
-            build(&[source.trim_start_matches("tests-c/").trim_end_matches(".c"), "harness/conformance"], link);
+        let parts = [source.trim_start_matches("tests-c/").trim_end_matches(".c"), "harness/conformance"];
+        let program = build(&parts, link);
         let mut verdicts = BTreeSet::new();
         for (api, variables) in setups {
             let run = Run::new(&program, api).with(variables);
-            let ran = if preloaded { run.preloaded() } else { run }.pass();
+            let ran = if preloaded { run.preloaded() } else { run }.run();
+            if !ran.status.success() {
+                let bare = Run::new(build(&parts, Link::System), api).with(variables).run();
+                let is_drivers_own = link != Link::Driverless && is_behind(api) && bare.stdout == ran.stdout;
+                assert!(is_drivers_own && !variables.contains("DRIVERLESS"), "{ran}");
+                not_covered(format!(
+                    "{source} in {api} with {variables:?}, which the bare driver fails in the same way"
+                ));
+            }
             assert!(!ran.rules().iter().any(|rule| ["model-mismatch", "internal-error"].contains(rule)), "{ran}");
             assert!(!ran.stderr.contains("not modelled"), "{ran}");
             if preloaded || link != Link::System {
@@ -21,7 +29,7 @@ fn run_suite(link: Link, setups: &[(&str, &str)], preloaded: bool) {
         }
         if !verdicts.contains("PIGLIT: {\"result\": \"pass\"}\n") {
             assert!(link != Link::Driverless && APIS.into_iter().any(is_behind), "{source}: {verdicts:?}");
-            not_covered(format!("{source}, which needs a later version"));
+            not_covered(format!("{source}, which passes in no version that the driver has"));
         }
     }
 }

@@ -37,6 +37,13 @@ fn is_within_reach(name: &str, api: &str) -> bool {
 fn run_case(name: &str, api: &str, rule: &str, mode: &str) -> Vec<String> {
     let run = |version, mode| mistake(&format!("{name} {api} {version}")).in_mode(mode).run();
     let faulty = (rule != "-").then(|| run("bug", mode));
+    let is_beyond = |ran: &Ran| {
+        ran.stdout.contains("skip") || ran.rules().is_empty() && ran.report()["unknown"]["function"].is_u64()
+    };
+    if is_behind(api) && faulty.as_ref().is_some_and(is_beyond) {
+        not_covered(format!("{name} ({api}), which needs what the driver does not advertise"));
+        return Vec::new();
+    }
     let quiet = [if mode == "advice" { mode } else { "check" }, "strict"].map(|mode| run("fixed", mode));
     let noisy = quiet.iter().filter(|ran| !ran.status.success() || ran.stderr.contains("bindery"));
     faulty.and_then(|ran| fault(name, rule, &ran)).into_iter().chain(noisy.map(|ran| format!("{ran}\n"))).collect()
@@ -137,7 +144,11 @@ fn with_no_driver_a_list_that_changes_the_program_ends_the_checks_and_draws_noth
 #[test]
 fn check_mode_is_silent_on_what_only_strict_mode_can_know() {
     for name in ["indices_from_a_shader", "indices_from_a_persistent_mapping", "one_byte_after", "high_binding_index"] {
-        mistake(&format!("{name} core bug")).preloaded().pass_silently();
+        if is_within_reach(name, "core") {
+            mistake(&format!("{name} core bug")).preloaded().pass_silently();
+        } else {
+            not_covered(name);
+        }
     }
 }
 
