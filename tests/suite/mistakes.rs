@@ -176,7 +176,11 @@ fn fast_mode_reports_nothing() {
 fn the_report_outlives_a_crash_in_the_driver_and_skipping_avoids_it() {
     for case in ["element_bound_before_vao compat bug", "attribute_without_buffer es31 bug"] {
         let crashed = mistake(case).preloaded().run();
-        assert_eq!(crashed.status.signal(), Some(libc::SIGSEGV), "{crashed}");
+        assert_eq!(crashed.status.signal(), mistake(case).run().status.signal(), "{crashed}");
+        if crashed.status.signal() != Some(libc::SIGSEGV) {
+            assert!(!driver("core", "").description.contains("llvmpipe"), "{crashed}");
+            not_covered(format!("a crash in {case}, which this driver survives"));
+        }
         assert_eq!(crashed.report()["findings"][0]["rule"], "offset-as-pointer");
         assert_eq!(mistake(case).with("BINDERY_ON_ERROR=skip").preloaded().pass().rules(), ["offset-as-pointer"]);
     }
