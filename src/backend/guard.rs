@@ -64,6 +64,8 @@ struct Region {
     ended: Option<Origin>,
     /// It is to stay open when it ends.
     rests: bool,
+    /// The driver's memory may be gone, so only what the program has itself written since may go there.
+    is_detached: bool,
 }
 
 /// The canary repeats after this many bytes, so a margin is filled and compared in such pieces.
@@ -154,7 +156,9 @@ impl Region {
     /// Whether bytes that the program has not changed must be left alone, as the GPU may be using them.
     fn writes_changes_only(&self) -> bool {
         let discarded = self.mapping.has(GL_MAP_INVALIDATE_RANGE_BIT | GL_MAP_INVALIDATE_BUFFER_BIT);
-        self.mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT) || self.mapping.has(GL_MAP_UNSYNCHRONIZED_BIT) && !discarded
+        self.is_detached
+            || self.mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT)
+            || self.mapping.has(GL_MAP_UNSYNCHRONIZED_BIT) && !discarded
     }
 }
 
@@ -282,8 +286,19 @@ pub fn open(key: BufferKey, mapping: &Mapping, alignment: usize, title: String, 
     let last = pages.start + room - length;
     let copy = last - (last - mapping.address % alignment) % alignment;
     let (mapping, about) = (mapping.clone(), Guarded { title, length: length as u64, mapped_at: mapping.origin });
-    let mut region =
-        Region { pages, copy, mapping, about, snapshot, mirror: None, _watch, faulted: false, ended: None, rests };
+    let mut region = Region {
+        pages,
+        copy,
+        mapping,
+        about,
+        snapshot,
+        mirror: None,
+        _watch,
+        faulted: false,
+        ended: None,
+        rests,
+        is_detached: false,
+    };
     if before != Some((copy, length as u64)) || stale_write.is_some() {
         region.fill_margins();
     }
@@ -366,7 +381,15 @@ pub fn save(key: BufferKey) {
     }
 }
 
-/// The same for all copies. This is safe even if the driver has ended a mapping unseen, since a correct program has not
+/// The same before the buffer is handed to the GPU to write to. Mesa's threaded drivers may then free what they mapped.
+pub fn detach(key: BufferKey) {
+    if let Some(region) = lock(&REGIONS).live.get_mut(&key) {
+        region.write_back(region.changes());
+        region.is_detached = true;
+    }
+}
+
+/// Gives the driver the changes in all copies. This is safe even if the driver has ended a mapping unseen, since a correct program has not
 /// written to that one since.
 pub fn save_all() {
     if LIVE.load(Relaxed) > 0 {

@@ -388,6 +388,7 @@ fn clear(
         let value = data.bytes(source.width()).map(|pixel| texel.convert(&source, pixel));
         host.fill(id, &range, &value.unwrap_or(vec![0]));
     }
+    mapping::detach_guard(call, id);
     call.note_change(id, range.clone());
     call.objects().change(id, |buffer| buffer.write(range));
     call.finish()

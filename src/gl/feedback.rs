@@ -3,7 +3,7 @@
 use super::legacy::{LIST_BINDINGS, unless_listed};
 use super::names::{Birth, doomed, generate};
 use super::prelude::*;
-use super::program;
+use super::{mapping, program};
 use crate::backend::ask;
 
 fn generate_feedbacks(call: &mut Call, n: GLsizei, names: Out<GLuint>, birth: Birth) -> Outcome {
@@ -80,6 +80,9 @@ fn start(call: &mut Call, change: impl FnOnce(&mut Model) -> Verdict) -> Outcome
     }
     change(call.model())?;
     call.model().gpu_may_write(Target::Feedback);
+    for slot in call.model().slots(Target::Feedback).to_vec() {
+        mapping::detach_guard(call, slot.buffer);
+    }
     call.forward();
     if !call.is_driverless() {
         let model = call.model();

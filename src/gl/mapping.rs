@@ -322,6 +322,13 @@ pub fn glFlushMappedNamedBufferRangeEXT(
     flush(call, NamedExt(name), offset, length)
 }
 
+/// The GPU is about to be given the buffer to write to, though part of it may be mapped.
+pub(super) fn detach_guard(call: &mut Call, id: BufferId) {
+    if call.state().strict && call.objects().get(id).is_some_and(|buffer| buffer.blocking_mapping().is_some()) {
+        guard::detach(call.key(id));
+    }
+}
+
 /// Ends the buffer's guarded copy, if it has one: it is being unmapped, reallocated or deleted.
 #[inline(always)]
 pub(super) fn end_guard(call: &mut Call, id: BufferId) {

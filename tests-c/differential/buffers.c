@@ -127,6 +127,8 @@ void step_on_mappings(void) {
         else CALL(glFlushMappedBufferRange, target, offset, size);
         return;
     }
+    /* What is written through a mapping that another context ends may be lost. */
+    bool stays = portable && !(access & (GL_MAP_INVALIDATE_RANGE_BIT | GL_MAP_INVALIDATE_BUFFER_BIT)) && one_in(5);
     if (desktop_form(8)) {
         observe("mapped", !!CALL(glMapBuffer, target, legacy));
     } else if (!one_in(3)) {
@@ -134,9 +136,10 @@ void step_on_mappings(void) {
                              : CALL(glMapBufferRange, target, offset, size, access);
         observe("alignment", mapped ? (long long)((uintptr_t)mapped % 64) : -1);
         if (mapped && access & GL_MAP_READ_BIT) observe_bytes(mapped, size);
-        if (mapped && access & GL_MAP_WRITE_BIT) memcpy(mapped, random_bytes(), size);
+        if (mapped && access & GL_MAP_WRITE_BIT && !stays) memcpy(mapped, random_bytes(), size);
         if (mapped && access & GL_MAP_FLUSH_EXPLICIT_BIT)
             named ? glFlushMappedNamedBufferRange(name, 0, size) : glFlushMappedBufferRange(target, 0, size);
     }
-    if (!one_in(5)) observe("unmapped", named ? CALL(glUnmapNamedBuffer, name) : CALL(glUnmapBuffer, target));
+    if (portable ? !stays : !one_in(5))
+        observe("unmapped", named ? CALL(glUnmapNamedBuffer, name) : CALL(glUnmapBuffer, target));
 }

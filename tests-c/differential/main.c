@@ -92,6 +92,7 @@ static void episode(uint64_t seed, const bool *kept) {
             current = !current;
             arrays = containers[current][0], feedbacks = containers[current][1];
             NOTE(make_current, current);
+            if (portable) glFinish();
             if (contexts[current]) make_current(contexts[current]);
             else contexts[current] = context_with_program(contexts[0]);
             continue;

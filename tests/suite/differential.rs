@@ -202,6 +202,12 @@ fn a_pointer_call_may_capture_a_deleted_buffer_with_the_name_that_the_array_had(
     Trial { api: "stack", driver: NEW_NAMES, shim: Some("BINDERY_VERIFY=1") }.run(682);
 }
 
+/// On zink, which then frees the mapping.
+#[test]
+fn capture_may_begin_into_a_buffer_that_is_mapped() {
+    Trial { api: "es", driver: NEW_NAMES, shim: Some("BINDERY_MODE=strict") }.run(26);
+}
+
 #[test]
 fn a_pop_that_the_model_missed_may_restore_any_vertex_array() {
     Trial { api: "compat", driver: REUSED_NAMES, shim: Some("BINDERY_VERIFY=1") }.run(453);
