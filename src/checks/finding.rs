@@ -209,11 +209,14 @@ pub fn quoted(text: &str) -> String {
     format!("{text:?}")
 }
 
+/// `buffer 3 "terrain"`.
+pub(super) fn buffer_title(name: u32, label: Option<&str>) -> String {
+    format!("buffer {name}{}", label.map(|label| format!(" {}", quoted(label))).unwrap_or_default())
+}
+
 impl Objects {
-    /// `buffer 3 "terrain"`.
     pub fn title(&self, id: BufferId) -> String {
-        let label = self.get(id).and_then(|buffer| buffer.label()).map(|label| format!(" {}", quoted(label)));
-        format!("buffer {}{}", id.name(), label.unwrap_or_default())
+        buffer_title(id.name(), self.get(id).and_then(|buffer| buffer.label()))
     }
 }
 

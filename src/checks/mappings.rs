@@ -1,5 +1,6 @@
 //! Mistakes with mapped memory.
 
+use super::finding::buffer_title;
 use super::{Finding, Rule};
 use crate::state::{BufferId, ByteRange, Objects, Origin, Unflushed};
 
@@ -50,12 +51,16 @@ pub fn undefined(objects: &Objects, id: BufferId, bytes: &ByteRange, reader: &st
 /// A guarded mapping, as findings describe it after its buffer may be gone.
 #[derive(Clone)]
 pub struct Guarded {
-    pub title: String,
+    pub name: u32,
+    pub label: Option<Box<str>>,
     pub length: u64,
     pub mapped_at: Origin,
 }
 
 impl Guarded {
+    fn title(&self) -> String {
+        buffer_title(self.name, self.label.as_deref())
+    }
     fn finding(&self, rule: Rule, headline: String, at: i64, help: &str) -> Finding {
         Finding::new(rule, headline, help)
             .detail(format!("the access is at byte {at} of a mapping of {} bytes", self.length))
@@ -66,17 +71,17 @@ impl Guarded {
     pub fn overrun(&self, lead: &str, at: i64) -> Finding {
         let side = if at < 0 { "before the start" } else { "past the end" };
         let help = "the pointer is to the first mapped byte, and only the mapped length may be used";
-        self.finding(Rule::MappingOverrun, format!("{lead} {side} of the mapping of {}", self.title), at, help)
+        self.finding(Rule::MappingOverrun, format!("{lead} {side} of the mapping of {}", self.title()), at, help)
     }
 
     pub fn read_only(&self, at: i64) -> Finding {
-        let headline = format!("writes to a read-only mapping of {}", self.title);
+        let headline = format!("writes to a read-only mapping of {}", self.title());
         self.finding(Rule::MappingOverrun, headline, at, "map with GL_MAP_WRITE_BIT to write")
     }
 
     pub fn stale(&self, lead: &str, at: i64, ended_at: Origin) -> Finding {
         let help = "a mapped pointer dies when the buffer is unmapped, reallocated or deleted";
-        self.finding(Rule::StaleMapping, format!("{lead} a mapping of {} that has ended", self.title), at, help)
+        self.finding(Rule::StaleMapping, format!("{lead} a mapping of {} that has ended", self.title()), at, help)
             .after("the mapping was ended by", ended_at)
     }
 }

@@ -3,11 +3,15 @@
 use super::inspection::Issued;
 use super::{Finding, Inspection, MappedMemory, Question, Rule};
 use crate::state::{
-    BufferId, ByteRange, ByteSet, Chosen, Hazards, Measurement, Moment, Objects, Origin, PendingRead, Read, Strided,
-    Subset,
+    Buffer, BufferId, ByteRange, ByteSet, Chosen, Hazards, Measurement, Model, Moment, Objects, Origin, PendingRead,
+    Read, Strided, Subset,
 };
 
+use smallvec::SmallVec;
 use std::sync::Arc;
+
+/// Runs of bytes, in order. There is usually one.
+pub type Runs = SmallVec<[ByteRange; 1]>;
 
 /// The most that is kept of one read from a persistent mapping.
 const SNAPSHOT_LIMIT: u64 = 64 << 10;
@@ -22,13 +26,6 @@ fn race(objects: &Objects, id: BufferId, at: u64, reader: Origin) -> Finding {
         .detail(format!("byte {at} was written, with no finished fence or glFinish in between"))
         .after("the bytes are read by", reader)
         .mapped(objects, id)
-}
-
-/// False if it is plain that no read has any of `range` in its extent.
-#[inline]
-pub fn may_be_read(objects: &Objects, id: BufferId, range: &ByteRange) -> bool {
-    let hazards = objects.get(id).and_then(|buffer| buffer.extras.as_ref()?.hazards.as_ref());
-    hazards.is_some_and(|hazards| hazards.reads.may_be_near(range))
 }
 
 /// The unfinished reads whose extent has some of `range`.
@@ -101,9 +98,9 @@ fn differing_bytes(old: &[u8], new: &[u8]) -> u64 {
 }
 
 /// The runs in which two slices differ, counted from `start`.
-pub fn differences(old: &[u8], new: &[u8], start: u64) -> Vec<ByteRange> {
+pub fn differences(old: &[u8], new: &[u8], start: u64) -> Runs {
     const CHUNK: usize = 1024;
-    let (mut runs, length) = (Vec::<ByteRange>::new(), old.len().min(new.len()));
+    let (mut runs, length) = (Runs::new(), old.len().min(new.len()));
     if old[..length] == new[..length] {
         return runs;
     }
@@ -164,12 +161,40 @@ pub fn finish(objects: &mut Objects, environment: &dyn MappedMemory, moment: Mom
     findings
 }
 
+/// What a persistent mapping holds for a read.
+#[inline]
+fn snapshot(buffer: &Buffer, memory: &dyn MappedMemory, extent: &ByteRange) -> Option<Box<[u8]>> {
+    let mapping = buffer.live_mapping().filter(|_| !buffer.opaque && !buffer.volatile)?;
+    let kept = extent.start..extent.end.min(extent.start.saturating_add(SNAPSHOT_LIMIT));
+    memory.mapped_bytes(mapping, &kept).map(Box::from)
+}
+
+/// Notes a plain draw's read of a buffer that is followed, without the group's lock. `None`, with nothing noted, if that
+/// takes an inspection.
+#[inline(always)]
+pub fn note_plain_read(model: &Model, memory: &dyn MappedMemory, read: &Read, origin: Origin) -> Option<()> {
+    let (bytes, subset) = match read.element_buffer() {
+        Some(id) => model.with_buffer(id, |elements| read.resolve(elements.seen_shadow()))?,
+        None => read.resolve(None),
+    };
+    model.with_buffer(read.buffer, |buffer| {
+        let is_live = buffer.live_mapping().is_some();
+        let reads = &buffer.hazards()?.reads;
+        // The first snapshot has the buffer watched, and one near an earlier read has that audited.
+        if reads.is_crowded() || is_live && (!reads.has_snapshots() || reads.may_be_near(&bytes.extent())) {
+            return None;
+        }
+        let snapshot = snapshot(buffer, memory, &bytes.extent());
+        buffer.hazards()?.reads.push(PendingRead { bytes, subset, at: model.plain_moment(), origin, snapshot });
+        Some(())
+    })?
+}
+
 impl Inspection<'_> {
     /// Notes a read that a plain draw makes.
-    pub fn record_plain_read(&mut self, read: Read) {
-        let id = read.buffer;
+    pub fn record_plain_read(&mut self, read: &Read) {
         let (bytes, subset) = self.objects.resolve(read);
-        self.record_read(id, bytes, subset);
+        self.record_read(read.buffer, bytes, subset);
     }
 
     pub(super) fn record_measured_read(&mut self, id: BufferId, read: &Arc<Measurement>) {
@@ -180,14 +205,12 @@ impl Inspection<'_> {
     fn snapshot(&mut self, id: BufferId, extent: ByteRange) -> Option<Box<[u8]>> {
         // A measured read can wait until it has been measured.
         let is_known = |read: &PendingRead| read.measurement().is_none();
-        if may_be_read(self.objects, id, &extent)
+        if self.objects.get(id)?.may_be_read(&extent)
             && let Some(finding) = audit(self.objects, self.environment, id, extent.clone(), is_known)
         {
             self.found(finding);
         }
-        let mapping = self.objects.get(id).filter(|buffer| !buffer.opaque && !buffer.volatile)?.live_mapping()?;
-        let kept = extent.start..extent.end.min(extent.start.saturating_add(SNAPSHOT_LIMIT));
-        self.environment.mapped_bytes(mapping, &kept).map(Box::from)
+        snapshot(self.objects.get(id)?, self.environment, &extent)
     }
 
     pub(super) fn record_read(&mut self, id: BufferId, bytes: Strided, subset: Subset) {

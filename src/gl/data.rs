@@ -149,11 +149,8 @@ pub fn glNamedBufferStorageEXT(
 
 /// Validates a call on a range, and in `strict` mode checks that shader writes to it are visible.
 fn touch(call: &mut Call, id: BufferId, extent: Extent, how: RangeUse) -> Outcome<ByteRange> {
-    let objects = call.objects();
-    let (buffer, range) = objects.check_range(id, extent, how)?;
-    let has_writes = buffer.has_shader_writes();
-    drop(objects);
-    if has_writes {
+    let (range, has_shader_writes) = call.model().check_range(id, extent, how)?;
+    if has_shader_writes {
         call.inspect(|inspection| inspection.check_barrier(id, Strided::solid(&range), Reader::Update))?;
     }
     Ok(range)
@@ -171,7 +168,7 @@ fn upload(call: &mut Call, buffer: WhichBuffer, offset: GLintptr, size: GLsizeip
     if !data.is_null() {
         let digest = call.digest(data, size as u64);
         let upload = || Upload { id, bytes: range.clone(), digest, storage: None, may_wait: true };
-        call.weigh(upload, |call| call.objects().upload(id, offset, size, shadowed, || data.bytes(size as u64)))?;
+        call.weigh(upload, |call| call.model().upload(id, offset, size, shadowed, || data.bytes(size as u64)))?;
         if let (Some(host), Some(bytes)) = (call.host(), data.bytes(size as u64)) {
             host.write(id, offset as u64, bytes);
         }
@@ -230,7 +227,7 @@ fn record_upload(
         return true;
     }
     let _errno = KeptErrno::new();
-    model.group.lock().upload(id, offset, size, shadowed, || data.bytes(size as u64)).is_ok()
+    model.upload(id, offset, size, shadowed, || data.bytes(size as u64)).is_ok()
 }
 
 pub fn glNamedBufferSubData(
@@ -467,9 +464,9 @@ pub fn glClearNamedBufferSubDataEXT(
 }
 
 fn invalidate(call: &mut Call, name: GLuint, extent: Extent) -> Outcome {
+    let id = call.objects().existing(name, ErrorCode::Value)?;
+    let (range, _) = call.model().check_range(id, extent, RangeUse::Replace)?;
     let mut objects = call.objects();
-    let id = objects.existing(name, ErrorCode::Value)?;
-    let (_, range) = objects.check_range(id, extent, RangeUse::Replace)?;
     // Invalidating all of a buffer orphans it.
     if objects
         .get(id)

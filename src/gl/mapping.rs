@@ -5,7 +5,9 @@ use super::prelude::*;
 use crate::backend::driver::gl;
 use crate::backend::{guard, system};
 use crate::checks::advice::Upload;
-use crate::checks::{MappedMemory, Reader, races};
+use crate::checks::mappings::Guarded;
+use crate::checks::races::{self, Runs};
+use crate::checks::{MappedMemory, Reader};
 use crate::runtime::{OpenMappings, faults};
 use crate::sys::{KeptErrno, note};
 use WhichBuffer::{Bound, Named, NamedExt};
@@ -15,7 +17,8 @@ const CAPTURED_BYTES: u64 = 64 << 10;
 
 /// The address that the program has for a mapping.
 pub(super) fn program_address(call: &mut Call, id: BufferId, address: usize) -> usize {
-    if call.state().strict { guard::address(call.key(id)).unwrap_or(address) } else { address }
+    let (key, state) = (call.key(id), call.state());
+    if state.strict { state.guards.address(key).unwrap_or(address) } else { address }
 }
 
 /// Whether the buffer is a software driver's, and nothing is writing to it. This waits for the context's own shaders.
@@ -33,11 +36,13 @@ fn is_at_rest(call: &mut Call, id: BufferId) -> bool {
 
 fn guarded(call: &mut Call, id: BufferId, mapping: &Mapping) -> usize {
     static OUT_OF_PAGES: std::sync::Once = std::sync::Once::new();
-    let (title, alignment) =
-        call.with_objects(|profile, objects| (objects.title(id), profile.limit(Limit::MapAlignment)));
+    let label = call.model().with_buffer(id, |buffer| buffer.label().map(Box::from)).flatten();
+    let about =
+        Guarded { name: id.name(), label, length: mapping.range.end - mapping.range.start, mapped_at: mapping.origin };
+    let (key, alignment) = (call.key(id), call.profile().limit(Limit::MapAlignment) as usize);
     let is_persistent = mapping.has(GL_MAP_PERSISTENT_BIT);
     let may_convert = is_persistent && is_at_rest(call, id);
-    let Some(opened) = guard::open(call.key(id), mapping, alignment as usize, title, may_convert) else {
+    let Some(opened) = call.state().guards.open(key, mapping, alignment, about, may_convert) else {
         if !is_persistent {
             OUT_OF_PAGES.call_once(|| note("out of guard pages: some mappings go unguarded"));
         }
@@ -46,17 +51,18 @@ fn guarded(call: &mut Call, id: BufferId, mapping: &Mapping) -> usize {
     if !opened.rests {
         faults::watch();
     }
-    call.report_earlier(opened.stale_write);
+    if opened.stale_write.is_some() {
+        call.report_earlier(opened.stale_write);
+    }
     opened.address
 }
 
 fn can_be_guarded(call: &mut Call, id: BufferId, access: GLbitfield) -> bool {
-    let objects = call.objects();
     // A buffer that something else can write to, and wait for, could not be kept coherent.
     let is_exposed = access & GL_MAP_PERSISTENT_BIT != 0
-        && (system::has_compute_api() || objects.get(id).is_some_and(|buffer| buffer.volatile));
+        && (system::has_compute_api() || call.objects().get(id).is_some_and(|buffer| buffer.volatile));
     // A call that goes round the shim could end the mapping unseen. So could any that lets go of a deleted buffer.
-    !is_exposed && !system::is_bypassed() && objects.id(id.name()) == Some(id)
+    !is_exposed && !system::is_bypassed() && call.model().still_has_name(id)
 }
 
 fn as_upload(id: BufferId, mapping: &Mapping) -> Upload {
@@ -65,13 +71,29 @@ fn as_upload(id: BufferId, mapping: &Mapping) -> Upload {
     Upload { id, bytes: if writes_now { mapping.range.clone() } else { 0..0 }, digest: None, storage: None, may_wait }
 }
 
+#[inline(always)]
+fn record_map(call: &mut Call, id: BufferId, mapping: &Mapping) {
+    let is_followed = call.model().change_buffer(id, |buffer| {
+        buffer.map(mapping.clone());
+        buffer.follows_reads()
+    });
+    // Only a buffer that is not followed has its reads in a journal.
+    if call.state().strict && is_followed == Some(false) {
+        if mapping.settles() {
+            call.objects().settle(id);
+        }
+        if mapping.can_race() {
+            call.objects().follow_reads(id);
+        }
+    }
+}
+
 fn map(call: &mut Call, buffer: WhichBuffer, extent: Extent, access: GLbitfield) -> Outcome<usize> {
     let id = call.buffer(buffer)?;
     if !call.state().judges_buffers() {
         return call.finish_with_result();
     }
-    let model = call.model();
-    let checked = model.group.lock().check_map(&model.profile, id, extent, access);
+    let checked = call.model().check_map(id, extent, access);
     // Which error comes first goes by flags of the storage that such a context cannot be asked for.
     if checked.is_err() && !call.profile().has(Feature::BufferStorage) {
         call.unpredictable();
@@ -96,14 +118,7 @@ fn map(call: &mut Call, buffer: WhichBuffer, extent: Extent, access: GLbitfield)
     call.weigh(
         || as_upload(id, &mapping),
         #[inline(always)]
-        |call| {
-            let (strict, mut objects) = (call.state().strict, call.objects());
-            objects.map(id, mapping.clone());
-            if strict && mapping.has(GL_MAP_UNSYNCHRONIZED_BIT | GL_MAP_PERSISTENT_BIT) && mapping.has(GL_MAP_WRITE_BIT)
-            {
-                objects.follow_reads(id);
-            }
-        },
+        |call| record_map(call, id, &mapping),
     );
     Ok(if guards { guarded(call, id, &mapping) } else { address })
 }
@@ -212,30 +227,41 @@ pub fn glMapNamedBufferRangeEXT(
 
 /// In `strict` mode, gives the driver `flushed` or all that the program changed, and reports overruns and races.
 /// Returns the runs that were given.
-fn hand_over(call: &mut Call, id: BufferId, mapping: &Mapping, flushed: Option<&ByteRange>) -> Vec<ByteRange> {
+fn hand_over(call: &mut Call, id: BufferId, mapping: &Mapping, flushed: Option<&ByteRange>) -> Runs {
+    let key = call.key(id);
     if mapping.address == 0 {
         // The mapping was read back from the driver, and may not be the one that the copy was made of.
-        guard::save(call.key(id));
-        return Vec::new();
+        call.state().guards.save(key);
+        return Runs::new();
     }
-    let guard::Outcome { written, overrun } = guard::flush(call.key(id), flushed).unwrap_or_default();
+    let guard::Outcome { written, overrun } = call.state().guards.flush(key, flushed).unwrap_or_default();
+    if overrun.is_some() {
+        call.report_earlier(overrun);
+    }
+    let is_read = |buffer: &mut Buffer| buffer.may_be_read(&mapping.range);
+    if mapping.has(GL_MAP_PERSISTENT_BIT)
+        || mapping.has(GL_MAP_UNSYNCHRONIZED_BIT) && call.model().with_buffer(id, is_read) == Some(true)
+    {
+        check_races(call, id, mapping, &written);
+    }
+    written
+}
+
+fn check_races(call: &mut Call, id: BufferId, mapping: &Mapping, written: &[ByteRange]) {
     let mut question = None;
     let race = call.with_environment(|_, objects, environment| {
         if mapping.has(GL_MAP_PERSISTENT_BIT) {
             return races::audit(objects, environment, id, 0..u64::MAX, |_| true);
         }
-        if !mapping.has(GL_MAP_UNSYNCHRONIZED_BIT) || !races::may_be_read(objects, id, &mapping.range) {
-            return None;
-        }
+
         // Writing the same values again leaves no trace, but a mapping of nothing but bytes in use has no right use.
         let hopeless = !mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT) && races::all_in_use(objects, id, &mapping.range);
-        let runs = if hopeless { std::slice::from_ref(&mapping.range) } else { &written };
-        question = races::may_have_written(objects, id, &written);
+        let runs = if hopeless { std::slice::from_ref(&mapping.range) } else { written };
+        question = races::may_have_written(objects, id, written);
         races::wrote(objects, id, runs)
     });
     call.put_off(question);
-    call.report_earlier(overrun.into_iter().chain(race));
-    written
+    call.report_earlier(race);
 }
 
 /// Copies bytes that the program has just written into the buffer's shadow, which spares a read-back.
@@ -250,7 +276,7 @@ fn capture(buffer: &mut Buffer, shadowed: bool, mapping: &Mapping, range: &ByteR
 #[inline(always)]
 fn record_flush(model: &Model, id: BufferId, shadowed: bool, offset: GLintptr, length: GLsizeiptr) -> Verdict {
     let _errno = KeptErrno::new();
-    model.group.lock().change_and_publish(id, |buffer, _| {
+    model.change_and_publish(id, |buffer, _| {
         let (mapping, range) = buffer.check_flush(id, offset, length)?;
         buffer.flush(range.clone());
         capture(buffer, shadowed, &mapping, &range);
@@ -274,7 +300,7 @@ fn flush(call: &mut Call, buffer: WhichBuffer, offset: GLintptr, length: GLsizei
         return call.finish();
     }
     if call.state().strict {
-        let (mapping, range) = call.objects().peek(id)?.0.check_flush(id, offset, length)?;
+        let (mapping, range) = call.model().judge_buffer(id, |buffer, _| buffer.check_flush(id, offset, length))?;
         hand_over(call, id, &mapping, Some(&range));
         if !mapping.has(GL_MAP_PERSISTENT_BIT) {
             call.note_change(id, range);
@@ -325,7 +351,8 @@ pub fn glFlushMappedNamedBufferRangeEXT(
 /// The GPU is about to be given the buffer to write to, though part of it may be mapped.
 pub(super) fn detach_guard(call: &mut Call, id: BufferId) {
     if call.state().strict && call.objects().get(id).is_some_and(|buffer| buffer.blocking_mapping().is_some()) {
-        guard::detach(call.key(id));
+        let key = call.key(id);
+        call.state().guards.detach(key);
     }
 }
 
@@ -351,12 +378,21 @@ fn end_guard_strictly(call: &mut Call, id: BufferId) {
             is_at_rest(call, id);
         }
         // A deleted buffer lives on where it is attached, and an allocation may fail.
-        guard::save(call.key(id));
-        let guard::Closed { finding, has_closed_pages } = guard::close(call.key(id), call.origin());
-        if has_closed_pages {
-            faults::watch();
-        }
-        call.report_earlier(finding.into_iter().chain(race));
+        let key = call.key(id);
+        call.state().guards.save(key);
+        close_guard(call, id);
+        call.report_earlier(race);
+    }
+}
+
+fn close_guard(call: &mut Call, id: BufferId) {
+    let (key, origin) = (call.key(id), call.origin());
+    let guard::Closed { finding, has_closed_pages } = call.state().guards.close(key, origin);
+    if has_closed_pages {
+        faults::watch();
+    }
+    if finding.is_some() {
+        call.report_earlier(finding);
     }
 }
 
@@ -375,7 +411,7 @@ pub(super) fn end_guard_of_name(call: &mut Call, name: GLuint) {
 #[inline(always)]
 fn record_unmap(model: &Model, id: BufferId, shadowed: bool, changed: &[ByteRange]) -> Verdict {
     let _errno = KeptErrno::new();
-    model.group.lock().change_and_publish(
+    model.change_and_publish(
         id,
         #[inline(always)]
         |buffer, _| {
@@ -408,11 +444,15 @@ fn unmap(call: &mut Call, buffer: WhichBuffer) -> Outcome<usize> {
     if !call.state().judges_buffers() {
         return call.finish_with_result();
     }
-    let mut changed = Vec::new();
+    let mut changed = Runs::new();
     if call.state().strict {
-        let mapping = call.objects().peek(id)?.0.check_unmap(id)?;
+        let mapping = call.model().judge_buffer(id, |buffer, _| buffer.check_unmap(id))?;
         changed = hand_over(call, id, &mapping, None);
-        end_guard(call, id);
+        if mapping.has(GL_MAP_PERSISTENT_BIT) {
+            end_guard(call, id);
+        } else {
+            close_guard(call, id);
+        }
         if mapping.has(GL_MAP_WRITE_BIT) && !mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT | GL_MAP_PERSISTENT_BIT) {
             call.note_change(id, mapping.range);
         }

@@ -1,12 +1,12 @@
 //! A call in progress: what handlers use to reach the model, the back end and the report.
 
-use super::environment::LiveEnvironment;
+use super::environment::{LiveEnvironment, OpenMappings};
 use super::{Context, ContextState, Group, Thread, describe};
 use crate::backend::memory::HostMemory;
 use crate::backend::{driver, system};
 use crate::checks::leaks::Stage;
 use crate::checks::plain::PlainReads;
-use crate::checks::{self, Environment, Finding, Inspection, portability};
+use crate::checks::{self, Environment, Finding, Inspection, portability, races};
 use crate::registry::{Command, Role};
 use crate::report::CallCounters;
 use crate::state::{
@@ -104,12 +104,6 @@ impl<'a> Call<'a> {
     #[inline(always)]
     pub fn objects(&mut self) -> SpinGuard<'_, Objects> {
         self.model().group.lock()
-    }
-
-    /// The profile with the locked group.
-    pub fn with_objects<T>(&mut self, work: impl FnOnce(&Profile, &mut Objects) -> T) -> T {
-        let model = self.model();
-        work(&model.profile, &mut model.group.lock())
     }
 
     #[inline(always)]
@@ -321,11 +315,16 @@ impl<'a> Call<'a> {
     pub fn note_reads(&mut self, PlainReads { followed, others }: &mut PlainReads) -> Outcome {
         let origin = self.origin();
         self.model().add_to_journal(others.drain(..), origin);
+        if followed.is_empty() || self.notice_unseen_writers() {
+            return Ok(());
+        }
+        let model = &*self.model();
+        followed.retain(|read| races::note_plain_read(model, &OpenMappings, read, origin).is_none());
         if followed.is_empty() {
             return Ok(());
         }
         self.inspect(|inspection| {
-            for read in followed.drain(..) {
+            for read in followed {
                 inspection.record_plain_read(read);
             }
         })

@@ -63,7 +63,7 @@ impl ShaderChecks {
 
 /// Whether a binding can be borrowed: a deleted buffer could not be bound again.
 pub(super) fn can_be_rebound(model: &Model, id: BufferId) -> bool {
-    id == BufferId::NONE || model.cached(id.name()) == Some(id) || model.group.lock().id(id.name()) == Some(id)
+    id == BufferId::NONE || model.still_has_name(id)
 }
 
 fn is_spare(model: &Model, usage: &ProgramUsage, binding: u32) -> bool {

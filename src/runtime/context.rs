@@ -5,7 +5,7 @@ use super::waits::Fence;
 use super::{Group, Touched, elsewhere};
 use crate::backend::ask::DisplayList;
 use crate::backend::deferred::{DEFERRABLE, DriverBindings};
-use crate::backend::driver;
+use crate::backend::{driver, guard};
 use crate::config::{self, Mode};
 use crate::registry::{COUNT, Command, FAST_PATHS, TRACKED, WindowSystem};
 use crate::report::{self, stacks::RecentStacks};
@@ -58,6 +58,7 @@ impl CommandSet {
 pub struct ContextState {
     pub model: Model,
     pub driver: DriverBindings,
+    pub guards: guard::Home,
     pub checks: bool,
     pub strict: bool,
     pub checks_shaders: bool,
@@ -147,6 +148,7 @@ impl Context {
             offered,
             model,
             driver,
+            guards: guard::Home::default(),
             checks: config.mode >= Mode::Check,
             strict: config.mode == Mode::Strict,
             checks_shaders: config.shaders && !driverless,

@@ -1,7 +1,7 @@
 //! Reads state back from the driver, adopts it, and says where the model differed.
 
 use super::{Call, Touched};
-use crate::backend::{ask, guard};
+use crate::backend::ask;
 use crate::registry::enum_name;
 use crate::registry::enums::*;
 use crate::report::Loss;
@@ -417,7 +417,8 @@ impl Call<'_> {
         for id in guarded {
             // A mapping that the driver could not be asked about may still be open, and keeps its copy.
             if self.objects().get(id).is_none_or(|buffer| buffer.storage.is_some() && buffer.mapping().is_none()) {
-                guard::close(self.key(id), None);
+                let key = self.key(id);
+                self.state().guards.close(key, None);
             }
         }
         differences

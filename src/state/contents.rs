@@ -47,6 +47,12 @@ impl Buffer {
         self.extras.as_mut()?.shadow.as_deref_mut()
     }
 
+    /// Its shadow, if that has what the buffer has. It is for looking things up, not for storing bytes.
+    #[inline]
+    pub fn seen_shadow(&mut self) -> Option<&mut Shadow> {
+        if self.is_unseen() { None } else { self.shadow() }
+    }
+
     /// Whether its reads are kept with it, and not in the journal: it has been mapped without synchronization.
     #[inline]
     pub fn follows_reads(&self) -> bool {

@@ -23,6 +23,11 @@ impl Epoch {
     pub(super) fn raise(&self) {
         self.set(self.get() + 1);
     }
+
+    /// The same under the lock of a context's loans, which another context may be doing too.
+    pub(super) fn raise_at_once(&self) {
+        self.0.fetch_add(1, Relaxed);
+    }
 }
 
 /// An epoch on a cache line of its own, since it changes often.

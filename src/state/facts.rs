@@ -5,6 +5,7 @@
 
 use super::{Buffer, BufferId, ByteRange, Epochs, Extras, IndexBound, IndexFormat};
 use crate::registry::enums::GL_DYNAMIC_STORAGE_BIT;
+
 use std::sync::OnceLock;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU16, AtomicU32, AtomicU64};
@@ -42,7 +43,7 @@ pub struct Facts {
     /// `IndexFormat::word` of `highest_index`, or 0 if that is not known.
     index_format: AtomicU64,
     highest_index: AtomicU32,
-    /// The table's count of publications when these were published.
+    /// How often the row has been published.
     edition: AtomicU16,
     /// Whether a clearance of arrays, and of blocks, may rest on this row. Other facts come and go at no cost to those.
     clears_arrays: AtomicBool,
@@ -122,7 +123,7 @@ impl Facts {
         for (flag, epoch) in [(&self.clears_arrays, &epochs.arrays), (&self.clears_blocks, &epochs.blocks)] {
             if flag.load(Relaxed) {
                 flag.store(false, Relaxed);
-                epoch.raise();
+                epoch.raise_at_once();
             }
         }
     }
@@ -142,17 +143,11 @@ fn quiet_contexts(extras: &Extras) -> u64 {
 
 pub struct FactTable {
     pages: [OnceLock<Box<[Facts; ROWS]>>; PAGES],
-    publications: Publications,
 }
-
-/// On a cache line of its own, since it changes while other threads read the pages.
-#[derive(Default)]
-#[repr(align(64))]
-struct Publications(AtomicU16);
 
 impl Default for FactTable {
     fn default() -> Self {
-        Self { pages: [const { OnceLock::new() }; PAGES], publications: Publications::default() }
+        Self { pages: [const { OnceLock::new() }; PAGES] }
     }
 }
 
@@ -160,6 +155,10 @@ impl FactTable {
     #[inline(always)]
     fn row(&self, name: u32) -> Option<&Facts> {
         Some(&self.pages[name as usize / ROWS % PAGES].get()?[name as usize % ROWS])
+    }
+
+    pub(super) fn share_a_row(name: u32, other: u32) -> bool {
+        ((name ^ other) as usize).is_multiple_of(PAGES * ROWS)
     }
 
     /// `id` is not `BufferId::NONE`.
@@ -206,8 +205,7 @@ impl FactTable {
             }
         }
         traits |= bit(Trait::TakesUploads, takes_uploads) | bit(Trait::TakesGpuWrites, takes_gpu_writes);
-        let edition = self.publications.0.load(Relaxed).wrapping_add(1);
-        self.publications.0.store(edition, Relaxed);
+
         row.size.store(storage.size, Relaxed);
         row.defined[0].store(defined.start, Relaxed);
         row.defined[1].store(defined.end, Relaxed);
@@ -215,7 +213,7 @@ impl FactTable {
         row.quiet_for.store(quiet_for, Relaxed);
         row.index_format.store(bound.map_or(0, |IndexBound { format, .. }| format.word()), Relaxed);
         row.highest_index.store(bound.map_or(0, |IndexBound { highest, .. }| highest), Relaxed);
-        row.edition.store(edition, Relaxed);
+        row.edition.store(row.edition().wrapping_add(1), Relaxed);
         row.id.store(id.word(), Relaxed);
         Some(row)
     }

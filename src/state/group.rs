@@ -1,5 +1,6 @@
 //! A share group: the buffer names and objects that its contexts have in common.
 
+use super::loans::Lent;
 use super::{
     Buffer, BufferId, ByteRange, Census, Epochs, ErrorCode, Extras, FactTable, Facts, Hazards, IndexFormat, Meter,
     MeterUser, NameTable, ObjectKind, Origin, Orphan, Orphans, Rejection, Resolved, Shaders, Shadow, Site, Storage,
@@ -30,6 +31,8 @@ pub struct Objects {
     orphans: Orphans,
     /// The place of the last buffer to be deleted, for the next new one.
     spare: Option<Box<Buffer>>,
+    /// The buffers that are out of `names`. There are none for whoever has called `ShareGroup::lock`.
+    pub(super) lent: Vec<Lent>,
 
     /// Without a driver: for each object, the contexts that may hold it. It outlives its name until they let go.
     holders: Option<Holders>,
@@ -70,6 +73,7 @@ impl ShareGroup {
             counted: 0,
             orphans: Orphans::default(),
             spare: None,
+            lent: Vec::new(),
 
             holders,
             forgettings: 0,
@@ -88,13 +92,20 @@ impl ShareGroup {
         Self { objects: SpinLock::new(objects), facts, epochs }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn lock(&self) -> SpinGuard<'_, Objects> {
-        self.objects.lock()
+        let mut objects = self.objects.lock();
+        objects.recall();
+        objects
     }
 
     pub fn try_lock(&self) -> Option<SpinGuard<'_, Objects>> {
-        self.objects.try_lock()
+        let mut objects = self.objects.try_lock()?;
+        objects.try_recall().map(|()| objects)
+    }
+
+    pub(super) fn lock_without_recall(&self) -> SpinGuard<'_, Objects> {
+        self.objects.lock()
     }
 
     /// Publishes the facts about `wanted` of a buffer that a draw uses, perhaps for indices of `format`.
@@ -106,8 +117,8 @@ impl ShareGroup {
         if is_live {
             census.used(buffer.created, &mut buffer.used_in);
         }
-        if let Some(format) = format.filter(|_| !buffer.is_unseen())
-            && let Some(shadow) = buffer.shadow()
+        if let Some(format) = format
+            && let Some(shadow) = buffer.seen_shadow()
         {
             shadow.start_bound(format);
         }
@@ -174,28 +185,18 @@ impl Objects {
     #[inline(always)]
     pub fn get_mut(&mut self, id: BufferId) -> Option<&mut Buffer> {
         self.withdraw(id.name());
-        Self::find_mut(&mut self.names, &mut self.orphans, id)
+        self.get_keeping_facts(id)
     }
 
-    /// Makes a change, and publishes the facts about the bytes that it returns, which the next draw is likely to want.
     #[inline(always)]
-    pub fn change_and_publish(
-        &mut self,
-        id: BufferId,
-        change: impl FnOnce(&mut Buffer, Storage) -> Verdict<ByteRange>,
-    ) -> Verdict {
-        self.withdraw(id.name());
-        let unknown = Rejection::Unknown(Unknown::Storage);
-        let buffer = Self::find_mut(&mut self.names, &mut self.orphans, id).ok_or(unknown)?;
-        let wanted = change(buffer, buffer.storage.ok_or(unknown)?)?;
-        self.facts.publish(id, buffer, &wanted, buffer.used_in == self.census.window());
-        Ok(())
+    pub(super) fn get_keeping_facts(&mut self, id: BufferId) -> Option<&mut Buffer> {
+        Self::find_mut(&mut self.names, &mut self.orphans, id)
     }
 
     /// For what the facts do not depend on.
     #[inline]
     pub fn extras_mut(&mut self, id: BufferId) -> Option<&mut Extras> {
-        Self::find_mut(&mut self.names, &mut self.orphans, id)?.extras.as_deref_mut()
+        self.get_keeping_facts(id)?.extras.as_deref_mut()
     }
 
     /// For a buffer's reads, which its facts do not depend on either.
@@ -204,10 +205,9 @@ impl Objects {
         Some((Self::find_mut(&mut self.names, &mut self.orphans, id)?.start_hazards(), &mut self.timeline))
     }
 
-    /// The buffer's shadow, if that has what the buffer has. It is for looking things up, not for storing bytes.
     #[inline]
     pub fn seen_shadow(&mut self, id: BufferId) -> Option<&mut Shadow> {
-        Self::find_mut(&mut self.names, &mut self.orphans, id).filter(|buffer| !buffer.is_unseen())?.shadow()
+        self.get_keeping_facts(id)?.seen_shadow()
     }
 
     /// The buffer and its storage, or the verdict that the model cannot judge a call on it.
@@ -457,6 +457,7 @@ impl Objects {
 
 impl Drop for Objects {
     fn drop(&mut self) {
+        self.recall();
         for buffer in self.names.values().filter(|buffer| buffer.serial != 0) {
             self.meter.remove_buffer(buffer.size());
         }

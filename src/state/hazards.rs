@@ -74,6 +74,15 @@ impl Buffer {
         self.extras().hazards.get_or_insert_default()
     }
 
+    /// False if it is plain that no read has any of `range` in its extent.
+    #[inline]
+    pub fn may_be_read(&self, range: &ByteRange) -> bool {
+        self.extras
+            .as_ref()
+            .and_then(|extras| extras.hazards.as_ref())
+            .is_some_and(|hazards| hazards.reads.may_be_near(range))
+    }
+
     #[inline]
     pub(super) fn forget_reads(&mut self) {
         if let Some(hazards) = self.hazards() {

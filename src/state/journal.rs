@@ -1,7 +1,9 @@
 //! The latest reads of buffers that have never been mapped without synchronization. Most never are, so their reads are only
 //! written down in order. A buffer's own are picked out at its first such mapping, and it is followed from then on.
 
-use super::{Buffer, BufferId, IndexFormat, Model, Moment, Objects, Origin, PendingRead, Strided, Subset, Timeline};
+use super::{
+    Buffer, BufferId, IndexFormat, Model, Moment, Objects, Origin, PendingRead, Shadow, Strided, Subset, Timeline,
+};
 use crate::sys::SpinLock;
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -70,11 +72,17 @@ impl Model {
         self.group.lock().timeline.journals.retain(|journal| journal.context != self.number);
     }
 
-    /// Notes a plain draw's reads. They need no tick of their own: they come after the last, and no later than the next.
+    /// The moment of a plain draw. It needs no tick of its own: it comes after the last, and no later than the next.
+    #[inline(always)]
+    pub fn plain_moment(&self) -> Moment {
+        Moment { context: self.number, tick: self.epochs.tick.0.get() + 1 }
+    }
+
+    /// Notes a plain draw's reads.
     #[inline(always)]
     pub fn add_to_journal(&self, reads: impl IntoIterator<Item = Read>, origin: Origin) {
         if let Some(journal) = &self.journal {
-            journal.add(reads, self.epochs.tick.0.get() + 1, origin);
+            journal.add(reads, self.plain_moment().tick, origin);
         }
     }
 }
@@ -111,18 +119,31 @@ impl Timeline {
     }
 }
 
-impl Objects {
-    /// The bytes and the subset of a read. Of indices that have changed since, only the lowest and highest are known.
-    pub fn resolve(&mut self, Read { bytes, chosen, .. }: Read) -> (Strided, Subset) {
-        match chosen {
-            Chosen::Subset(subset) => (bytes, subset),
-            Chosen::ByIndices(ShadowedIndices { buffer, version, start, count, format }) => {
-                let shadow = self.seen_shadow(buffer).filter(|shadow| shadow.version() == version);
+impl Read {
+    /// The buffer whose shadow `resolve` needs.
+    #[inline(always)]
+    pub fn element_buffer(&self) -> Option<BufferId> {
+        if let Chosen::ByIndices(indices) = &self.chosen { Some(indices.buffer) } else { None }
+    }
+
+    /// Its bytes and their subset. Of indices that have changed since, only the lowest and highest are known.
+    #[inline(always)]
+    pub fn resolve(&self, elements: Option<&mut Shadow>) -> (Strided, Subset) {
+        match self.chosen {
+            Chosen::Subset(ref subset) => (self.bytes, subset.clone()),
+            Chosen::ByIndices(ShadowedIndices { version, start, count, format, .. }) => {
+                let shadow = elements.filter(|shadow| shadow.version() == version);
                 let list = shadow
                     .and_then(|shadow| shadow.list(&(start..start + u64::from(count) * format.kind.width()), format));
-                list.map_or((bytes.ends(), Subset::All), |list| (bytes, Subset::Named(list)))
+                list.map_or((self.bytes.ends(), Subset::All), |list| (self.bytes, Subset::Named(list)))
             }
         }
+    }
+}
+
+impl Objects {
+    pub fn resolve(&mut self, read: &Read) -> (Strided, Subset) {
+        read.resolve(read.element_buffer().and_then(|id| self.seen_shadow(id)))
     }
 
     /// The program can write to the buffer with no wait from now on.
@@ -134,7 +155,7 @@ impl Objects {
         }
         let settled_at = buffer.extras().settled_at;
         for (read, at, origin) in self.timeline.unfinished_reads(id, settled_at) {
-            let (bytes, subset) = self.resolve(read);
+            let (bytes, subset) = self.resolve(&read);
             if let Some((hazards, timeline)) = self.hazards_and_timeline(id) {
                 hazards.reads.add(PendingRead { bytes, subset, at, origin, snapshot: None }, timeline);
             }

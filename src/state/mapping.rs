@@ -2,8 +2,8 @@
 
 use super::storage::{LASTING, READ_WRITE, VENDOR_BITS, bounded};
 use super::{
-    Api, Bounds, Buffer, BufferId, ByteRange, ErrorCode, Extent, Feature, Mapping, Objects, Profile, Rejection,
-    Verdict, inside, require,
+    Api, Bounds, Buffer, BufferId, ByteRange, ErrorCode, Extent, Feature, Mapping, Model, Profile, Rejection, Verdict,
+    inside, require,
 };
 use crate::registry::enums::*;
 
@@ -30,10 +30,26 @@ impl Profile {
     }
 }
 
-impl Objects {
+impl Mapping {
+    /// Whether no earlier command reads the buffer once it is made: the driver has waited, or has new memory.
     #[inline(always)]
-    pub fn check_map(&self, profile: &Profile, id: BufferId, extent: Extent, access: u32) -> Verdict<ByteRange> {
-        let (buffer, storage) = self.peek(id)?;
+    pub fn settles(&self) -> bool {
+        self.has(GL_MAP_INVALIDATE_BUFFER_BIT) || !self.has(GL_MAP_UNSYNCHRONIZED_BIT | LASTING)
+    }
+
+    /// Whether the program can write through it while commands read the buffer.
+    #[inline(always)]
+    pub fn can_race(&self) -> bool {
+        self.has(GL_MAP_UNSYNCHRONIZED_BIT | GL_MAP_PERSISTENT_BIT) && self.has(GL_MAP_WRITE_BIT)
+    }
+}
+
+impl Model {
+    #[inline(always)]
+    pub fn check_map(&self, id: BufferId, extent: Extent, access: u32) -> Verdict<ByteRange> {
+        let (storage, is_mapped) =
+            self.judge_buffer(id, |buffer, storage| Ok((storage, buffer.mapping().is_some())))?;
+        let profile = &self.profile;
         let (offset, length) = extent.unwrap_or((0, storage.size as i64));
         let has = |bits| access & bits != 0;
         let lasting = if profile.has(Feature::BufferStorage) { LASTING } else { 0 };
@@ -53,28 +69,25 @@ impl Objects {
         let why = "asks for access that the storage was not created with";
         refuse(!storage.allows(access & (READ_WRITE | LASTING)), why)?;
         let range = inside(id, offset, length, storage.size)?;
-        refuse(buffer.mapping().is_some(), "maps a buffer that is already mapped")?;
+        refuse(is_mapped, "maps a buffer that is already mapped")?;
         Ok(range)
-    }
-
-    #[inline(always)]
-    pub fn map(&mut self, id: BufferId, mapping: Mapping) {
-        let Some(buffer) = self.get_mut(id) else { return };
-        if mapping.has(GL_MAP_INVALIDATE_BUFFER_BIT) {
-            buffer.discard(0..u64::MAX);
-        } else if mapping.has(GL_MAP_INVALIDATE_RANGE_BIT) {
-            buffer.discard(mapping.range.clone());
-        }
-        let settles = mapping.has(GL_MAP_INVALIDATE_BUFFER_BIT) || !mapping.has(GL_MAP_UNSYNCHRONIZED_BIT | LASTING);
-        buffer.extras().mapping = Some(mapping);
-        if settles {
-            self.settle(id);
-        }
     }
 }
 
 /// In each of these, `id` is the buffer's own.
 impl Buffer {
+    #[inline(always)]
+    pub fn map(&mut self, mapping: Mapping) {
+        if mapping.has(GL_MAP_INVALIDATE_BUFFER_BIT) {
+            self.discard(0..u64::MAX);
+        } else if mapping.has(GL_MAP_INVALIDATE_RANGE_BIT) {
+            self.discard(mapping.range.clone());
+        }
+        if mapping.settles() {
+            self.forget_reads();
+        }
+        self.extras().mapping = Some(mapping);
+    }
     /// Validates a flush, whose offset counts from the mapping, and returns its range in the buffer.
     #[inline]
     pub fn check_flush(&self, id: BufferId, offset: i64, length: i64) -> Verdict<(Mapping, ByteRange)> {

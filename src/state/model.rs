@@ -2,8 +2,8 @@
 
 use super::{
     Api, BufferId, ClearedBlocks, Client, Containers, Epochs, ErrorCode, Feedback, History, Journal, KnownReaches,
-    ObjectKind, Objects, Origin, Profile, Programs, Rejection, Scans, ShareGroup, Slot, Target, Unknown, Verdict,
-    VertexArray,
+    Loans, ObjectKind, Objects, Origin, Profile, Programs, Rejection, Scans, ShareGroup, Slot, Target, Unknown,
+    Verdict, VertexArray,
 };
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -114,6 +114,7 @@ pub struct Model {
     pub profile: Profile,
     pub group: Arc<ShareGroup>,
     pub epochs: Arc<Epochs>,
+    pub(super) loans: Arc<Loans>,
     /// Distinguishes the contexts of a group.
     pub number: u32,
     pub(super) indexed: [Vec<Slot>; 3],
@@ -142,6 +143,7 @@ impl Model {
             history: History::default(),
             profile,
             epochs: group.epochs.clone(),
+            loans: Arc::default(),
             group,
             number,
             indexed: Default::default(),
@@ -167,6 +169,12 @@ impl Model {
     #[inline(always)]
     pub fn is_cache_current(&self) -> bool {
         self.epochs.deletes.get() == self.live.deletes_seen
+    }
+
+    /// Whether the object has not been deleted.
+    #[inline]
+    pub fn still_has_name(&self, id: BufferId) -> bool {
+        self.cached(id.name()) == Some(id) || self.group.lock().id(id.name()) == Some(id)
     }
 
     pub fn has_name(&self, kind: ObjectKind, name: u32) -> bool {

@@ -129,12 +129,24 @@ impl Reads {
         self.snapshot_bytes > 0
     }
 
+    /// Whether finished reads are due to be taken out before another is added.
+    #[inline]
+    pub fn is_crowded(&self) -> bool {
+        self.count >= (2 * self.tidied).clamp(TIDIED_FROM, REMEMBERED) || self.snapshot_bytes > SNAPSHOT_BYTES
+    }
+
     #[inline]
     pub fn add(&mut self, read: PendingRead, timeline: &Timeline) {
-        if self.count >= (2 * self.tidied).clamp(TIDIED_FROM, REMEMBERED) || self.snapshot_bytes > SNAPSHOT_BYTES {
+        if self.is_crowded() {
             self.drop_finished(timeline);
             self.make_room();
         }
+        self.push(read);
+    }
+
+    /// The same where it is known not to be crowded.
+    #[inline(always)]
+    pub fn push(&mut self, read: PendingRead) {
         (self.count, self.snapshot_bytes) = (self.count + 1, self.snapshot_bytes + read.snapshot_bytes());
         let extent = read.bytes.extent();
         if self.laps.last().is_none_or(|lap| !lap.reads.is_empty() && extent.start < lap.extent.end) {
@@ -173,10 +185,11 @@ impl Reads {
         self.laps.iter().flat_map(|lap| &lap.reads).chain(self.others.values())
     }
 
-    fn retain(&mut self, keep: impl Fn(&PendingRead) -> bool) {
+    /// `keep` gets the tree's first, and then the laps' from the earliest on.
+    fn retain(&mut self, mut keep: impl FnMut(&PendingRead) -> bool) {
         self.others.retain(|_, read| keep(read));
         for lap in &mut self.laps {
-            lap.reads.retain(&keep);
+            lap.reads.retain(&mut keep);
             let ends = lap.reads.first().zip(lap.reads.last());
             lap.extent = ends.map_or(0..0, |(first, last)| first.bytes.start..last.bytes.extent().end);
         }
@@ -200,8 +213,10 @@ impl Reads {
         if self.count > REMEMBERED * 3 / 4 || self.snapshot_bytes > SNAPSHOT_BYTES * 3 / 4 {
             let mut ticks: Vec<u64> = self.all().map(|read| read.at.tick).collect();
             let middle = ticks.len() / 2;
-            let (_, &mut median, _) = ticks.select_nth_unstable(middle);
-            self.retain(|read| read.at.tick > median);
+            let (earlier, &mut median, _) = ticks.select_nth_unstable(middle);
+            // Plain draws share their ticks, and of those only as many go as make up half.
+            let mut tied = 0..=earlier.iter().filter(|&&tick| tick == median).count();
+            self.retain(|read| read.at.tick > median || read.at.tick == median && tied.next().is_none());
         }
     }
 

@@ -13,15 +13,12 @@ pub struct SharedChange {
 impl Model {
     /// The call in progress changes these bytes. Only the last change to each buffer is kept.
     pub fn note_change(&self, id: BufferId, bytes: ByteRange) {
-        let mut objects = self.group.lock();
-        if objects.is_shared()
-            && let Some(buffer) = objects.get_mut(id)
-        {
+        self.change_buffer(id, |buffer| {
             let change = buffer.extras().shared_change.get_or_insert_default();
             (change.bytes, change.origin) = (bytes, self.origin);
             change.seen_by.clear();
             change.seen_by.push(self.number);
-        }
+        });
     }
 
     /// Notes the buffers that the call in progress has bound: those in the bindings whose origin it is.

@@ -1,8 +1,8 @@
 //! The rules for a buffer's storage: allocating, updating, copying, clearing and invalidating.
 
 use super::{
-    Api, Bounds, Buffer, BufferId, ByteRange, ErrorCode, Extent, Feature, MUTABLE_FLAGS, Objects, Profile, Rejection,
-    Storage, TexelFormat, Unknown, Verdict, overlap, require, require_argument,
+    Api, Bounds, Buffer, BufferId, ByteRange, ErrorCode, Extent, Feature, MUTABLE_FLAGS, Model, Objects, Profile,
+    Rejection, Storage, TexelFormat, Unknown, Verdict, overlap, require, require_argument,
 };
 use crate::registry::enums::*;
 
@@ -119,26 +119,19 @@ fn check_range(id: BufferId, buffer: &Buffer, storage: Storage, extent: Extent, 
     Ok(range)
 }
 
-impl Objects {
-    #[inline(always)]
-    pub fn check_mutable(&self, id: BufferId) -> Verdict {
-        let why = "reallocates";
-        let (_, storage) = self.peek(id)?;
-        require(!storage.immutable, Rejection::Immutable { buffer: id, why })
-    }
-
-    /// Validates a call on part of a buffer, or with no `extent` on all of it.
+impl Model {
+    /// Validates a call on part of a buffer, or with no `extent` on all of it. It also says whether shaders have written.
     #[inline]
-    pub fn check_range(&self, id: BufferId, extent: Extent, touch: RangeUse) -> Verdict<(&Buffer, ByteRange)> {
-        let (buffer, storage) = self.peek(id)?;
-        let range = check_range(id, buffer, storage, extent, touch)?;
-        Ok((buffer, range))
+    pub fn check_range(&self, id: BufferId, extent: Extent, touch: RangeUse) -> Verdict<(ByteRange, bool)> {
+        self.judge_buffer(id, |buffer, storage| {
+            Ok((check_range(id, buffer, storage, extent, touch)?, buffer.has_shader_writes()))
+        })
     }
 
     /// Validates and applies `glBufferSubData`.
     #[inline]
     pub fn upload<'a>(
-        &mut self,
+        &self,
         id: BufferId,
         offset: i64,
         size: i64,
@@ -150,6 +143,15 @@ impl Objects {
             buffer.upload(range.clone(), shadowed, bytes);
             Ok(range)
         })
+    }
+}
+
+impl Objects {
+    #[inline(always)]
+    pub fn check_mutable(&self, id: BufferId) -> Verdict {
+        let why = "reallocates";
+        let (_, storage) = self.peek(id)?;
+        require(!storage.immutable, Rejection::Immutable { buffer: id, why })
     }
 
     /// Changes the buffer, if it is still known.

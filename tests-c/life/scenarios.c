@@ -323,7 +323,7 @@ static void faults_of_the_programs_own(void) {
 }
 
 static void many_mappings(void) {
-    for (int i = 0; i < 4200; i++)
+    for (int i = 0; i < 5000; i++)
         filled(GL_ARRAY_BUFFER, 1), *(char *)glMapBufferRange(GL_ARRAY_BUFFER, 0, 1, GL_MAP_WRITE_BIT) = 2;
     glUnmapBuffer(GL_ARRAY_BUFFER);
     EXPECT(byte_at(GL_ARRAY_BUFFER, 0), 2);

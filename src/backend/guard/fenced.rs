@@ -1,5 +1,7 @@
 //! Pages between fences that fault, and the list of them that the fault handler goes by.
 
+use super::quarantine::QUARANTINED_REGIONS;
+use super::shelf::{HOMES, RESTING_REGIONS};
 use libc::PROT_NONE;
 use std::ops::Range;
 use std::sync::atomic::AtomicUsize;
@@ -7,8 +9,9 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 /// A whole number of pages of any size.
 const FENCE: usize = 64 << 10;
-/// Enough for all the regions that `guard` keeps.
-const WATCHED_REGIONS: usize = 4608;
+/// At least this many regions can be open. Each takes three of the kernel's mappings, of which the program needs its share.
+const LIVE_REGIONS: usize = 4096;
+const WATCHED_REGIONS: usize = LIVE_REGIONS + QUARANTINED_REGIONS + HOMES * RESTING_REGIONS;
 
 /// Pages with a fence on each side.
 pub(super) struct Pages {
@@ -57,7 +60,7 @@ impl Drop for Pages {
 static WATCHED: [[AtomicUsize; 2]; WATCHED_REGIONS] = [const { [const { AtomicUsize::new(0) }; 2] }; WATCHED_REGIONS];
 /// No later row of `WATCHED` has been used.
 static WATCHED_ROWS: AtomicUsize = AtomicUsize::new(0);
-/// A row of `WATCHED`. Rows are taken and given back under the lock of the regions.
+/// A row of `WATCHED`. Rows are taken under the lock of the quarantine.
 pub(super) struct Watch(&'static [AtomicUsize; 2]);
 
 impl Watch {

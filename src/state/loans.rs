@@ -1,0 +1,182 @@
+//! Lets the contexts of a share group work on different buffers at once.
+//!
+//! A context that needs only one buffer takes it out of the group's table, and keeps it under a lock of its own. Whoever
+//! takes the group's lock first recalls every such loan, and so sees all the buffers in their places.
+
+use super::{Buffer, BufferId, ByteRange, FactTable, Model, Objects, Rejection, Storage, Unknown, Verdict};
+use crate::sys::{SpinGuard, SpinLock};
+use std::sync::Arc;
+
+/// The most that a group has out at once.
+const MOST_LOANS: usize = 32;
+
+const UNKNOWN: Rejection = Rejection::Unknown(Unknown::Storage);
+
+type Borrowed = Vec<(BufferId, Box<Buffer>)>;
+
+/// The buffers that one context has on loan. Nothing waits for the group's lock while it holds this one.
+#[derive(Default)]
+#[repr(align(64))]
+pub struct Loans(SpinLock<Borrowed>);
+
+/// A group's record of one loan.
+pub(super) struct Lent {
+    name: u32,
+    to: Arc<Loans>,
+}
+
+impl Objects {
+    /// Brings the loans back, as far as `lock` gets at them.
+    #[cold]
+    fn recall_with(&mut self, lock: fn(&Loans) -> Option<SpinGuard<'_, Borrowed>>) -> Option<()> {
+        while let Some(Lent { to, .. }) = self.lent.last() {
+            for (id, buffer) in lock(to)?.drain(..) {
+                self.names.give_back(id.name(), buffer);
+            }
+            self.lent.pop();
+        }
+        Some(())
+    }
+
+    #[inline(always)]
+    pub(super) fn recall(&mut self) {
+        if !self.lent.is_empty() {
+            self.recall_with(|loans| Some(loans.0.lock()));
+        }
+    }
+
+    pub(super) fn try_recall(&mut self) -> Option<()> {
+        self.recall_with(|loans| loans.0.try_lock())
+    }
+
+    /// `None` for a buffer that has lost its name.
+    fn lend<'a>(&mut self, id: BufferId, to: &'a Arc<Loans>) -> Option<SpinGuard<'a, Borrowed>> {
+        // Only one thread at a time may publish a row of facts.
+        if self.lent.len() == MOST_LOANS || self.lent.iter().any(|lent| FactTable::share_a_row(lent.name, id.name())) {
+            self.recall();
+        }
+        (self.id(id.name()) == Some(id)).then_some(())?;
+        let (buffer, mut borrowed) = (self.names.lend(id.name())?, to.0.lock());
+        borrowed.push((id, buffer));
+        self.lent.push(Lent { name: id.name(), to: to.clone() });
+        Some(borrowed)
+    }
+}
+
+impl Model {
+    /// This context's loans, with the buffer among them.
+    #[inline(never)]
+    fn borrow(&self, id: BufferId) -> Option<SpinGuard<'_, Borrowed>> {
+        let borrowed = Some(self.loans.0.lock()).filter(|borrowed| borrowed.iter().any(|&(held, _)| held == id));
+        borrowed.or_else(|| self.group.lock_without_recall().lend(id, &self.loans))
+    }
+
+    /// Runs `work`, which must take no lock and change nothing that the buffer's facts depend on.
+    #[inline(always)]
+    pub fn with_buffer<T>(&self, id: BufferId, work: impl FnOnce(&mut Buffer) -> T) -> Option<T> {
+        let (mut borrowed, mut objects) = (if self.epochs.is_shared() { self.borrow(id) } else { None }, None);
+        let buffer = match &mut borrowed {
+            Some(borrowed) => &mut borrowed.iter_mut().find(|(held, _)| *held == id)?.1,
+            None => objects.insert(self.group.lock()).get_keeping_facts(id)?,
+        };
+        Some(work(buffer))
+    }
+
+    /// The same with its storage, or else the verdict that the model cannot judge a call on it.
+    #[inline(always)]
+    pub fn judge_buffer<T>(&self, id: BufferId, judge: impl FnOnce(&mut Buffer, Storage) -> Verdict<T>) -> Verdict<T> {
+        self.with_buffer(
+            id,
+            #[inline(always)]
+            |buffer| judge(buffer, buffer.storage.ok_or(UNKNOWN)?),
+        )
+        .unwrap_or(Err(UNKNOWN))
+    }
+
+    /// The same as `with_buffer` for any change, since it withdraws the buffer's facts.
+    #[inline(always)]
+    pub fn change_buffer<T>(&self, id: BufferId, change: impl FnOnce(&mut Buffer) -> T) -> Option<T> {
+        self.with_buffer(
+            id,
+            #[inline(always)]
+            |buffer| {
+                self.group.facts.withdraw(id.name(), &self.epochs);
+                change(buffer)
+            },
+        )
+    }
+
+    /// Makes a change, and publishes the facts about the bytes that it returns, which the next draw is likely to want.
+    #[inline(always)]
+    pub fn change_and_publish(
+        &self,
+        id: BufferId,
+        change: impl FnOnce(&mut Buffer, Storage) -> Verdict<ByteRange>,
+    ) -> Verdict {
+        self.judge_buffer(
+            id,
+            #[inline(always)]
+            |buffer, storage| {
+                self.group.facts.withdraw(id.name(), &self.epochs);
+                let wanted = change(buffer, storage)?;
+                self.group.facts.publish(id, buffer, &wanted, u64::from(buffer.used_in) == self.epochs.window.get());
+                Ok(())
+            },
+        )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::MOST_LOANS;
+    use crate::state::{Api, BufferId, Meter, Model, Profile, ShareGroup, Version};
+    use std::sync::Arc;
+
+    static METER: Meter = Meter::new();
+
+    fn sharers() -> [Model; 2] {
+        let group = Arc::new(ShareGroup::on_driver(&METER));
+        [0, 1].map(|_| Model::new(Profile::new(Api::Compatibility, Version(45), []), group.clone()))
+    }
+
+    /// Stands for any change to a buffer.
+    fn count(model: &Model, id: BufferId) {
+        model.change_buffer(id, |buffer| buffer.extras().settled_at += 1).unwrap();
+    }
+
+    #[test]
+    fn no_change_is_lost_while_two_contexts_borrow_the_same_buffers_and_take_the_groups_lock() {
+        let [mut first, second] = sharers();
+        let names = (1..2 * MOST_LOANS as u32).chain([1 + (1 << 14), u32::MAX]);
+        let ids: Vec<_> = names.map(|name| first.resolve(name, None)).collect();
+        let (group, ids) = (first.group.clone(), &ids);
+        std::thread::scope(|scope| {
+            for model in [first, second] {
+                scope.spawn(move || {
+                    for round in 0..500 {
+                        for &id in ids {
+                            count(&model, id);
+                            count(&model, id);
+                        }
+                        assert!(model.group.lock().get(ids[round % ids.len()]).is_some());
+                    }
+                });
+            }
+        });
+        let mut objects = group.try_lock().unwrap();
+        assert!(ids.iter().all(|&id| objects.extras_mut(id).unwrap().settled_at == 2000));
+    }
+
+    #[test]
+    fn a_buffer_on_loan_is_reached_without_the_groups_lock_and_lives_on_when_another_context_deletes_it() {
+        let [mut first, mut second] = sharers();
+        let id = first.resolve(1, None);
+        count(&first, id);
+        let held = second.group.lock_without_recall();
+        count(&first, id);
+        drop(held);
+        assert_eq!(second.delete_buffer(1, None).map(|deleted| deleted.id), Some(id));
+        assert_ne!(second.resolve(1, None), id);
+        assert_eq!(first.with_buffer(id, |buffer| buffer.extras().settled_at), Some(2));
+    }
+}
