@@ -3,7 +3,7 @@
 
 use super::origins::Route;
 use super::{Inspection, Reader};
-use crate::state::{Aspect, Batch, Buffer, BufferId, Draw, Model, Reach, Stream, Strided, Subset, Target};
+use crate::state::{Aspect, Batch, Buffer, BufferId, Draw, Model, Reach, Stream, Subset, Target};
 use std::sync::Arc;
 
 /// Whether no rule but `unsynchronized-write` has any interest in which bytes of the buffer are read.
@@ -107,11 +107,7 @@ impl<'a> Inspection<'a> {
         {
             return false;
         }
-        if let (Some(bytes), Some(list)) =
-            (&batch.index_bytes, batch.draws.first().and_then(|each| each.indices.as_ref()))
-        {
-            let (start, width) = (bytes.start, list.format.kind.width());
-            let all = Strided { start, stride: width, width, count: (bytes.end - start) / width };
+        if let Some(all) = batch.index_places() {
             self.route = Some(Route::Bound(Target::Element));
             self.objects.mark_used(id);
             self.record_read(id, all, subset(Aspect::Indices));

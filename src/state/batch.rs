@@ -1,15 +1,15 @@
 //! The draws of one multi-draw taken together, so that the same commands need not be gone through at every call.
 
 use super::{
-    BufferId, ByteRange, Draw, IndexFormat, IndexList, IndexType, Indirect, Objects, Reach, Shadow, Strided, Vertices,
-    hull, joined, span,
+    BufferId, ByteRange, Draw, IndexFormat, IndexList, IndexType, Indirect, Model, Objects, Reach, Scanned, Shadow,
+    Strided, Vertices, hull, joined, span,
 };
 use std::sync::{Arc, OnceLock};
 
 /// The commands of one call that are looked at.
 pub const CHECKED_COMMANDS: u64 = 1 << 16;
 /// Fewer commands than this are not worth keeping.
-const KEPT_COMMANDS: u64 = 4;
+pub const KEPT_COMMANDS: u64 = 4;
 
 impl Draw {
     /// The draw that an indirect command stands for.
@@ -25,7 +25,11 @@ impl Draw {
     }
 
     /// The draws of `commands`, given the bytes over their extent.
-    pub fn decode_all(bytes: &[u8], commands: Strided, indexed: Option<IndexType>) -> Option<Vec<Self>> {
+    pub fn decode_all<All: FromIterator<Self>>(
+        bytes: &[u8],
+        commands: Strided,
+        indexed: Option<IndexType>,
+    ) -> Option<All> {
         let within = Strided { start: 0, ..commands };
         (0..commands.count).map(|number| Self::decode(bytes.get(span(&within.element(number)))?, indexed)).collect()
     }
@@ -57,6 +61,8 @@ pub struct Batch {
     pub index_bytes: Option<ByteRange>,
     /// The primitive mode and the number of vertices with which no draw's indices were found suspect.
     pub found_plausible: OnceLock<(u32, u64)>,
+    /// What is found in all its indices together, once `strict` mode has asked.
+    pub scanned: OnceLock<Option<Scanned>>,
     runs: [OnceLock<Vec<ByteRange>>; 3],
 }
 
@@ -103,7 +109,21 @@ impl Batch {
             batched.push(Batched { draw: *draw, reach: Reach::new(draw, vertices), indices });
         }
         let reach = batched.iter().map(|each| each.reach.clone()).reduce(|all, reach| all.with(&reach));
-        Some(Self { draws: batched, reach, index_bytes, found_plausible: OnceLock::new(), runs: Default::default() })
+        Some(Self {
+            draws: batched,
+            reach,
+            index_bytes,
+            found_plausible: OnceLock::new(),
+            scanned: OnceLock::new(),
+            runs: Default::default(),
+        })
+    }
+
+    /// The places in the element buffer from the first index of any draw to the last.
+    pub fn index_places(&self) -> Option<Strided> {
+        let (bytes, list) = (self.index_bytes.as_ref()?, self.draws.first()?.indices.as_ref()?);
+        let width = list.format.kind.width();
+        Some(Strided { start: bytes.start, stride: width, width, count: (bytes.end - bytes.start) / width })
     }
 
     /// The runs of elements that the draws read. The batch must have `Detail::Lists`.
@@ -126,6 +146,20 @@ impl Batch {
             }
             joined(runs)
         })
+    }
+}
+
+impl Model {
+    /// The batch, with its lists, that has been kept for these commands in the buffer `id`. `elements` is the element
+    /// buffer with the version of its shadow.
+    pub fn kept_batch(
+        &self,
+        id: BufferId,
+        commands: Strided,
+        elements: Option<(BufferId, u64, IndexFormat)>,
+    ) -> Option<Arc<Batch>> {
+        let key = BatchKey { commands, elements, detail: Detail::Lists };
+        self.with_buffer(id, |buffer| buffer.seen_shadow()?.batch(&key).cloned())?
     }
 }
 
@@ -162,7 +196,7 @@ impl Objects {
         if let Some(batch) = shadow.batch(&key) {
             return Some(batch.clone());
         }
-        let draws = Draw::decode_all(shadow.get(&commands.extent())?, commands, indirect.indexed)?;
+        let draws: Vec<_> = Draw::decode_all(shadow.get(&commands.extent())?, commands, indirect.indexed)?;
         let batch = Arc::new(self.batch(&draws, elements, detail)?);
         if commands.count >= KEPT_COMMANDS {
             self.seen_shadow(id)?.keep_batch(key, batch.clone());

@@ -57,7 +57,7 @@ mod vertex_array;
 mod vertex_format;
 
 pub use array_calls::WhichArray;
-pub use batch::{Aspect, Batch, BatchKey, CHECKED_COMMANDS, Detail};
+pub use batch::{Aspect, Batch, BatchKey, CHECKED_COMMANDS, Detail, KEPT_COMMANDS};
 pub use bindings::{Extent, Slot, check_run, grown};
 pub use buffer::{Buffer, BufferId, BufferKey, MUTABLE_FLAGS, Mapping, Storage};
 pub use bytes::{ByteRange, ByteSet, Strided, overlap, span};

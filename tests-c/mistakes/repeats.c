@@ -253,3 +253,89 @@ CASE(one_of_two_interleaved_arrays_pointed_at_another_buffer, ALL, "vertex-overr
         draw();
     }
 }
+
+/* Four commands, of which none reads vertex 2 or instance 1. */
+static void multi_draw_indirect(void) { glMultiDrawElementsIndirect(GL_POINTS, GL_UNSIGNED_SHORT, 0, 4, 0); }
+
+/* The earlier draws have finished, so only a later one can be raced with. */
+static void batch_drawn_often(void) {
+    triangle();
+    glBufferData(GL_ARRAY_BUFFER, 64, ZEROS, GL_STREAM_DRAW);
+    buffer(GL_ELEMENT_ARRAY_BUFFER, 8, (GLushort[]){0, 1, 2, 3});
+    buffer(GL_DRAW_INDIRECT_BUFFER, 80, (GLuint[4][5]){{2, 1, 0}, {1, 1, 3}, {1, 1, 0}, {1, 1, 1, 0, 2}});
+    OFTEN(multi_draw_indirect());
+    glFinish();
+}
+
+static void write_unsynchronized(GLenum target, GLintptr offset) {
+    *(char *)glMapBufferRange(target, offset, 1, UNSYNCHRONIZED) ^= 1;
+    glUnmapBuffer(target);
+}
+
+CASE(vertex_of_a_repeated_batch_overwritten, "core", "unsynchronized-write", "strict") {
+    batch_drawn_often();
+    multi_draw_indirect(); /* shows */
+    write_unsynchronized(GL_ARRAY_BUFFER, bug ? 48 : 32);
+}
+
+CASE(index_of_a_repeated_batch_overwritten, "core", "unsynchronized-write", "strict") {
+    batch_drawn_often();
+    multi_draw_indirect(); /* shows */
+    write_unsynchronized(GL_ELEMENT_ARRAY_BUFFER, bug ? 6 : 4);
+}
+
+CASE(command_of_a_repeated_batch_overwritten, "core", "unsynchronized-write", "strict") {
+    batch_drawn_often();
+    multi_draw_indirect(); /* shows */
+    if (!bug) glFinish();
+    write_unsynchronized(GL_DRAW_INDIRECT_BUFFER, 68);
+}
+
+CASE(instance_of_a_repeated_batch_overwritten, "core", "unsynchronized-write", "strict") {
+    batch_drawn_often();
+    glVertexAttribDivisor(0, 1);
+    OFTEN(multi_draw_indirect());
+    glFinish();
+    multi_draw_indirect(); /* shows */
+    write_unsynchronized(GL_ARRAY_BUFFER, bug ? 32 : 16);
+}
+
+CASE(index_changed_under_a_repeated_batch, "core", "vertex-overrun", "strict") {
+    batch_drawn_often();
+    glBufferSubData(GL_ELEMENT_ARRAY_BUFFER, 6, 2, &(GLushort){bug ? 4 : 2});
+    OFTEN(multi_draw_indirect());
+}
+
+CASE(vertices_shrunk_under_a_repeated_batch, "core", "vertex-overrun", "strict") {
+    batch_drawn_often();
+    glBufferData(GL_ARRAY_BUFFER, bug ? 60 : 80, ZEROS, GL_STREAM_DRAW);
+    multi_draw_indirect();
+}
+
+static void append_and_draw(int vertex) {
+    memset(glMapBufferRange(GL_ARRAY_BUFFER, vertex * 16, 16, UNSYNCHRONIZED), 0, 16);
+    glUnmapBuffer(GL_ARRAY_BUFFER);
+    glDrawArrays(GL_POINTS, vertex, 1);
+}
+
+/* More reads than are remembered come with no other call in between, and the latest are the ones that are kept. */
+CASE(late_vertex_of_a_long_run_overwritten_by_a_sharer, "core", "unsynchronized-write", "strict") {
+    void *sharer = create_context(first_context);
+    make_current(sharer), make_current(first_context);
+    GLuint vertices = triangle();
+    glBufferData(GL_ARRAY_BUFFER, 5000 * 16, NULL, GL_STREAM_DRAW);
+    for (int vertex = 0; vertex < 4200; vertex++) append_and_draw(vertex);
+    make_current(sharer);
+    glBindBuffer(GL_ARRAY_BUFFER, vertices);
+    write_unsynchronized(GL_ARRAY_BUFFER, (bug ? 3000 : 4200) * 16);
+}
+
+CASE(mapping_overrun_found_by_the_sharer_that_unmaps, "core", "mapping-overrun", "strict") {
+    void *sharer = create_context(first_context);
+    GLuint name = filled(GL_ARRAY_BUFFER, 0);
+    memset(glMapBufferRange(GL_ARRAY_BUFFER, 0, 40, GL_MAP_WRITE_BIT), 7, 40 + bug);
+    make_current(sharer);
+    glBindBuffer(GL_ARRAY_BUFFER, name);
+    glUnmapBuffer(GL_ARRAY_BUFFER);
+    EXPECT(byte_at(GL_ARRAY_BUFFER, 39), 7);
+}

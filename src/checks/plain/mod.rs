@@ -5,7 +5,7 @@
 
 mod strict;
 
-pub use strict::{PlainReads, StrictSetup};
+pub use strict::{PlainReads, draws_strictly, indirect_strictly};
 
 use super::suspect_indices;
 use crate::state::{
@@ -155,7 +155,7 @@ fn work_out_clearance(model: &Model, array: &VertexArray, kind: Option<IndexType
 }
 
 /// Gives the current vertex array a clearance after a plain draw. That takes divisions, so it waits for a second draw with
-/// no change in between, and is then done once. `edition` is that of the newest facts that the draw went by.
+/// no change in between, and is then done once. `edition` is the highest of the facts that the draw went by.
 #[inline(always)]
 fn keep_clearance(model: &mut Model, kind: Option<IndexType>, edition: u16) -> Option<()> {
     let (streams, stamp) =
@@ -250,7 +250,7 @@ pub struct Setup<'a, Memory> {
     bound: &'a [BufferId; Target::COUNT],
     restart: Restart,
     scans: &'a mut Scans,
-    /// That of the newest facts that it has gone by.
+    /// The highest of the facts that it has gone by.
     edition: Cell<u16>,
     memory: PhantomData<Memory>,
 }
@@ -422,7 +422,8 @@ impl<'a, Memory: ClientMemory> Setup<'a, Memory> {
         }
         // The indices cannot be known, or some draw has none but the restart index.
         let mut objects = self.group.lock();
-        let draws = Draw::decode_all(objects.seen_shadow(id)?.get(&extent)?, indirect.commands, indirect.indexed)?;
+        let draws: Vec<_> =
+            Draw::decode_all(objects.seen_shadow(id)?.get(&extent)?, indirect.commands, indirect.indexed)?;
         drop(objects);
         draws.iter().try_for_each(|draw| self.draw(draw)).map(|()| None)
     }

@@ -4,10 +4,11 @@ use super::{ClientMemory, Setup, facts};
 use crate::checks::{portability, suspect_indices};
 use crate::registry::enums::GL_COMPUTE_SHADER_BIT;
 use crate::state::{
-    BufferId, ByteRange, Chosen, Draw, Facts, IndexFormat, IndexRange, Model, Reach, Read, Scanned, ShadowedIndices,
-    ShareGroup, Strided, Subset, Target, Trait, Vertices,
+    Aspect, Batch, BufferId, ByteRange, Chosen, Draw, Facts, IndexFormat, IndexRange, Indirect, KEPT_COMMANDS, Model,
+    Reach, Read, Scanned, ShadowedIndices, ShareGroup, Strided, Subset, Target, Trait, Vertices,
 };
 use smallvec::SmallVec;
+use std::sync::Arc;
 
 /// What a plain draw reads, of buffers that are followed and of the others.
 #[derive(Default)]
@@ -57,14 +58,67 @@ fn check_blocks(model: &Model, reads: &mut PlainReads) -> Option<()> {
     Some(())
 }
 
-pub struct StrictSetup<'a, Memory> {
+/// For all the draws of one call.
+#[inline(always)]
+pub fn draws_strictly<Memory: ClientMemory>(
+    model: &mut Model,
+    draws: impl Iterator<Item = Option<Draw>>,
+    reads: &mut PlainReads,
+) -> Option<()> {
+    let mut setup = StrictSetup::<Memory>::new(model, reads)?;
+    for draw in draws {
+        setup.draw(&draw?, reads)?;
+    }
+    Some(())
+}
+
+/// For an indirect call that is valid. Many commands are plain only once an inspection has made a batch of them.
+pub fn indirect_strictly<Memory: ClientMemory>(
+    model: &mut Model,
+    indirect: &Indirect,
+    reads: &mut PlainReads,
+) -> Option<()> {
+    let Indirect { indexed, commands, count_at: None } = *indirect else { return None };
+    let (id, extent) = (model.bound[Target::DrawIndirect as usize], commands.extent());
+    let facts = quiet(&model.group, model.number, id, &extent).filter(|_| commands.count > 0)?;
+    reads.add(facts, Read { buffer: id, bytes: commands, chosen: Chosen::Subset(Subset::All) });
+    if commands.count < KEPT_COMMANDS {
+        let draws: SmallVec<[Draw; KEPT_COMMANDS as usize]> = model
+            .with_buffer(id, |buffer| Draw::decode_all(buffer.seen_shadow()?.get(&extent)?, commands, indexed))??;
+        return draws_strictly::<Memory>(model, draws.into_iter().map(Some), reads);
+    }
+    let elements = match indexed {
+        Some(kind) => {
+            let (buffer, format) = (model.bound[Target::Element as usize], model.index_format(kind)?);
+            let facts = super::facts(&model.group, buffer, &(0..u64::MAX), None, |facts| !facts.has(Trait::Unseen))?;
+            Some((buffer, facts.version(), format))
+        }
+        None => None,
+    };
+    let batch = model.kept_batch(id, commands, elements)?;
+    StrictSetup::<Memory>::new(model, reads)?.batch(&batch, elements.map(|(.., format)| format), reads)
+}
+
+/// What is found in the indices of all a batch's draws.
+fn scan_all(batch: &Batch) -> Option<Scanned> {
+    let mut all = Scanned { range: IndexRange { min: u32::MAX, max: 0 }, has_empty_halves: false };
+    for each in &batch.draws {
+        let list = each.indices.as_ref()?;
+        let Scanned { range, has_empty_halves } = suspect_indices::scan(&list.bytes, list.format)?;
+        all.range = IndexRange { min: all.range.min.min(range.min), max: all.range.max.max(range.max) };
+        all.has_empty_halves |= has_empty_halves;
+    }
+    Some(all)
+}
+
+struct StrictSetup<'a, Memory> {
     setup: Setup<'a, Memory>,
     context: u32,
 }
 
 impl<'a, Memory: ClientMemory> StrictSetup<'a, Memory> {
     #[inline(always)]
-    pub fn new(model: &'a mut Model, reads: &mut PlainReads) -> Option<Self> {
+    fn new(model: &'a mut Model, reads: &mut PlainReads) -> Option<Self> {
         Setup::<Memory>::new(model)?;
         check_blocks(model, reads)?;
         let (context, usage) = (model.number, model.programs.usage()?);
@@ -74,9 +128,15 @@ impl<'a, Memory: ClientMemory> StrictSetup<'a, Memory> {
         Some(Self { setup: Setup::checked(model)?, context })
     }
 
-    /// `indices` is `None` for those in client memory.
+    /// `chosen` is of the vertices, and is `None` for indices in client memory.
     #[inline(always)]
-    fn add_arrays(&self, reach: &Reach, chosen: Option<Chosen>, reads: &mut PlainReads) -> Option<()> {
+    fn add_arrays(
+        &self,
+        reach: &Reach,
+        chosen: Option<Chosen>,
+        instances: impl Fn() -> Subset,
+        reads: &mut PlainReads,
+    ) -> Option<()> {
         for stream in self.setup.streams {
             let (buffer, extent) = (stream.buffer, stream.bytes(reach));
             if buffer == BufferId::NONE {
@@ -86,7 +146,7 @@ impl<'a, Memory: ClientMemory> StrictSetup<'a, Memory> {
             let (facts, bytes) =
                 (quiet(self.setup.group, self.context, buffer, &extent)?, stream.elements(&stream.numbers(reach)));
             let (bytes, chosen) = match &chosen {
-                _ if stream.divisor > 0 => (bytes, Chosen::Subset(Subset::All)),
+                _ if stream.divisor > 0 => (bytes, Chosen::Subset(instances())),
                 Some(chosen) => (bytes, chosen.clone()),
                 // Indices in client memory are copied only for a buffer that is followed.
                 None if facts.has(Trait::Followed) => return None,
@@ -114,15 +174,27 @@ impl<'a, Memory: ClientMemory> StrictSetup<'a, Memory> {
             .then_some(range)
     }
 
+    fn batch(&self, batch: &Arc<Batch>, format: Option<IndexFormat>, reads: &mut PlainReads) -> Option<()> {
+        let reach = batch.reach.as_ref().filter(|_| self.setup.streams.iter().all(|stream| stream.divisor <= 1))?;
+        let subset = |aspect| Subset::Batched(batch.clone(), aspect);
+        if let Some(format) = format {
+            let (buffer, bytes) = (self.setup.bound[Target::Element as usize], batch.index_places()?);
+            let facts = quiet(self.setup.group, self.context, buffer, &bytes.extent())?;
+            self.are_unremarkable((*batch.scanned.get_or_init(|| scan_all(batch)))?, format)?;
+            reads.add(facts, Read { buffer, bytes, chosen: Chosen::Subset(subset(Aspect::Indices)) });
+        }
+        self.add_arrays(reach, Some(Chosen::Subset(subset(Aspect::Vertices))), || subset(Aspect::Instances), reads)
+    }
+
     #[inline(always)]
-    pub fn draw(&mut self, draw: &Draw, reads: &mut PlainReads) -> Option<()> {
+    fn draw(&mut self, draw: &Draw, reads: &mut PlainReads) -> Option<()> {
         if draw.is_empty() {
             return Some(());
         }
         let (kind, start, base) = match draw.vertices {
             Vertices::From(first) => {
                 let reach = Reach::new(draw, first..first + u64::from(draw.count));
-                return self.add_arrays(&reach, Some(Chosen::Subset(Subset::All)), reads);
+                return self.add_arrays(&reach, Some(Chosen::Subset(Subset::All)), || Subset::All, reads);
             }
             Vertices::Indexed { kind, pointer, base } => (kind, pointer, base),
         };
@@ -139,6 +211,6 @@ impl<'a, Memory: ClientMemory> StrictSetup<'a, Memory> {
             (self.setup.scanned(indices, &bytes)?, Some(Chosen::ByIndices(indices)))
         };
         let range = self.are_unremarkable(scanned, format)?;
-        self.add_arrays(&Reach::new(draw, range.vertices(base)?), chosen, reads)
+        self.add_arrays(&Reach::new(draw, range.vertices(base)?), chosen, || Subset::All, reads)
     }
 }

@@ -1,11 +1,10 @@
 //! Draws that take their arguments from a buffer, or from transform feedback.
 
 use super::driverless;
-use super::submit::{Submission, begin, plain_in_check_mode, submit, submit_fast};
+use super::submit::{Submission, begin, plain_indirect, submit, submit_fast};
 use crate::backend::system;
 use crate::checks::plain;
 use crate::gl::prelude::*;
-use crate::runtime::OwnMemory;
 
 /// Where a call says that its commands are. `kind` is the type of the indices, if there are any.
 #[inline(always)]
@@ -49,7 +48,7 @@ fn indirect(
         call.model().check_indirect_commands(&indirect)?;
     }
     driverless::judge(call, mode, Fetch::Indirect { is_indexed: kind.is_some() })?;
-    let is_plain = |call: &mut Call| plain_in_check_mode(call, |model| plain::indirect::<OwnMemory>(model, &indirect));
+    let is_plain = |call: &mut Call| plain_indirect(call, &indirect);
     submit(call, Submission { mode: Some(mode), work: 0 }, is_plain, |inspection| inspection.draw_indirect(&indirect))
 }
 

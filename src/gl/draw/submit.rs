@@ -1,7 +1,7 @@
 //! What every draw and dispatch goes through on its way to the driver.
 
 use crate::checks::Inspection;
-use crate::checks::plain::{self, PlainReads, StrictSetup};
+use crate::checks::plain::{self, PlainReads};
 use crate::gl::prelude::*;
 use crate::gl::program;
 use crate::runtime::OwnMemory;
@@ -84,16 +84,33 @@ pub(super) fn plain_draws(call: &mut Call, draws: impl Iterator<Item = Option<Dr
         return plain::draws::<OwnMemory>(call.model(), draws).map(Ok);
     }
 
-    let mut reads = PlainReads::default();
-    let mut setup = StrictSetup::<OwnMemory>::new(call.model(), &mut reads)?;
-    for draw in draws {
-        setup.draw(&draw?, &mut reads)?;
+    plain_strictly(
+        call,
+        #[inline(always)]
+        |model, reads| plain::draws_strictly::<OwnMemory>(model, draws, reads),
+    )
+}
+
+/// The same for the draws of an indirect call.
+pub(super) fn plain_indirect(call: &mut Call, indirect: &Indirect) -> Option<Outcome> {
+    if !call.state().strict {
+        return plain::indirect::<OwnMemory>(call.model(), indirect).map(Ok);
     }
+    plain_strictly(call, |model, reads| plain::indirect_strictly::<OwnMemory>(model, indirect, reads))
+}
+
+#[inline(always)]
+fn plain_strictly(
+    call: &mut Call,
+    is_plain: impl FnOnce(&mut Model, &mut PlainReads) -> Option<()>,
+) -> Option<Outcome> {
+    let mut reads = PlainReads::default();
+    is_plain(call.model(), &mut reads)?;
     call.model().count_draw(0);
     Some(call.note_reads(&mut reads))
 }
 
-/// The same for a call that only `check` mode can find plain.
+/// The same as `plain_draws` for a call that only `check` mode can find plain.
 pub(super) fn plain_in_check_mode(call: &mut Call, is_plain: impl FnOnce(&mut Model) -> Option<()>) -> Option<Outcome> {
     if call.state().strict { None } else { is_plain(call.model()).map(Ok) }
 }
