@@ -42,6 +42,11 @@ impl Loose {
         Self::alias_of(&self.0)
     }
 
+    /// Whether this kernel gives any pages at all a second address.
+    pub fn can_be_aliased() -> bool {
+        Self::shared(&[0]).is_some_and(|pages| pages.alias().is_some())
+    }
+
     /// Puts the pages in place of those at `address`, in one step.
     ///
     /// # Safety

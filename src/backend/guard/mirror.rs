@@ -14,6 +14,9 @@ use std::ops::Range;
 const COPIED_WHOLE: usize = 16 << 10;
 /// Making a driver's pages shareable touches them all.
 const LONGEST_CONVERTED: usize = 256 << 20;
+/// Where no pages can have a second address, as under some emulators, a software driver's mapping up to this long
+/// is copied whole. Its draws are slow enough for that.
+const COPIED_WITHOUT_ALIASES: usize = 4 << 20;
 
 /// A part that is copied, with the bytes that both sides had when they last agreed.
 struct Window {
@@ -72,7 +75,10 @@ impl Mirror {
         if length > COPIED_WHOLE.max(2 * page) {
             whole = drivers.next_multiple_of(page) - drivers..(drivers + length) / page * page - drivers;
             // SAFETY: passed on to the caller.
-            unsafe { mirror.share(&whole, may_convert) }?;
+            if unsafe { mirror.share(&whole, may_convert) }.is_none() {
+                (may_convert && length <= COPIED_WITHOUT_ALIASES && !Loose::can_be_aliased()).then_some(())?;
+                whole = length..length;
+            }
         }
         for part in [0..whole.start, whole.end..length] {
             // SAFETY: passed on to the caller.
