@@ -5,7 +5,7 @@
 
 use super::{Buffer, BufferId, ByteRange, Epochs, Extras, IndexBound, IndexFormat};
 use crate::registry::enums::GL_DYNAMIC_STORAGE_BIT;
-
+use crate::sys::arch;
 use std::sync::OnceLock;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU16, AtomicU32, AtomicU64};
@@ -155,6 +155,14 @@ impl FactTable {
     #[inline(always)]
     fn row(&self, name: u32) -> Option<&Facts> {
         Some(&self.pages[name as usize / ROWS % PAGES].get()?[name as usize % ROWS])
+    }
+
+    /// `name` is new. Where names are not reused, its row has long left the cache.
+    #[inline(always)]
+    pub(super) fn expect(&self, name: u32) {
+        if let Some(row) = self.row(name) {
+            arch::prefetch(row);
+        }
     }
 
     pub(super) fn share_a_row(name: u32, other: u32) -> bool {

@@ -288,6 +288,7 @@ impl Objects {
     }
 
     fn add_name(&mut self, name: u32, origin: Origin) {
+        self.facts.expect(name);
         self.census.made(ObjectKind::Buffer, origin);
         let mut buffer = self.spare.take().unwrap_or_default();
         buffer.created = origin;

@@ -1,6 +1,7 @@
 //! Deleted buffers, which live on without their names.
 
 use super::{Buffer, BufferId, Origin};
+use crate::sys::arch;
 use std::collections::BTreeMap;
 
 /// How many are remembered, for contexts that still use them and for findings that name them.
@@ -75,6 +76,11 @@ impl Orphans {
             self.held.insert(serial, std::mem::replace(place, Linked { orphan, earlier }).orphan);
         } else {
             *place = Linked { orphan, earlier };
+        }
+        // The next to make room is too old to be in the cache.
+        if let Some(next) = self.recent.get(self.count % REMEMBERED) {
+            arch::prefetch(&next.orphan.buffer.written);
+            arch::prefetch(&next.orphan.buffer.extras);
         }
     }
 

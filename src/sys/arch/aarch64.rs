@@ -247,6 +247,13 @@ pub fn with_widest_vectors<T>(work: impl FnOnce() -> T) -> T {
     work()
 }
 
+/// Starts to bring the first bytes of `value` into the cache.
+#[inline(always)]
+pub fn prefetch<T>(value: &T) {
+    // SAFETY: it only touches the cache.
+    unsafe { std::arch::asm!("prfm pldl1keep, [{}]", in(reg) value, options(nostack, readonly, preserves_flags)) };
+}
+
 /// The frame that a signal interrupted.
 pub fn interrupted(context: &libc::ucontext_t) -> Registers {
     let machine = &context.uc_mcontext;

@@ -235,8 +235,20 @@ pub fn with_widest_vectors<T>(work: impl FnOnce() -> T) -> T {
     fn avx2<T>(work: impl FnOnce() -> T) -> T {
         work()
     }
+    #[cold]
+    #[inline(never)]
+    fn without<T>(work: impl FnOnce() -> T) -> T {
+        work()
+    }
     // SAFETY: the feature was just detected.
-    if is_x86_feature_detected!("avx2") { unsafe { avx2(work) } } else { work() }
+    if is_x86_feature_detected!("avx2") { unsafe { avx2(work) } } else { without(work) }
+}
+
+/// Starts to bring the first bytes of `value` into the cache.
+#[inline(always)]
+pub fn prefetch<T>(value: &T) {
+    // SAFETY: it only touches the cache.
+    unsafe { std::arch::x86_64::_mm_prefetch(std::ptr::from_ref(value).cast(), std::arch::x86_64::_MM_HINT_T0) };
 }
 
 /// The frame that a signal interrupted.
