@@ -2,15 +2,28 @@
 
 use super::prelude::*;
 use super::query::{answer, attribute};
-use super::sync;
+use super::{names, sync};
 use crate::backend::ask;
-use crate::registry::enum_name;
+use crate::registry::{enum_name, is_enum};
 use crate::runtime::waits;
 
 const UNKNOWN_QUERY: Rejection = Rejection::Unrelated(ErrorCode::Enum);
 
 pub fn glIsSync(call: &mut Call, sync: GLsync) -> Outcome<bool> {
     Ok(waits::find(sync::key(call, sync)).is_some())
+}
+
+pub fn glGetObjectLabel(
+    call: &mut Call,
+    kind: GLenum,
+    name: GLuint,
+    _: GLsizei,
+    _: Out<GLsizei>,
+    _: Out<u8>,
+) -> Outcome {
+    names::check_labelled(call, kind, name)?;
+    call.unmodelled(call.command.name());
+    call.finish()
 }
 
 /// Binds all of a buffer from `offset` on.
@@ -32,6 +45,7 @@ pub fn glBindBufferOffsetEXT(
 
 pub fn glIsEnabled(call: &mut Call, capability: GLenum) -> Outcome<bool> {
     if !is_modelled_capability(capability) {
+        require(is_enum(capability), UNKNOWN_QUERY)?;
         call.unmodelled(&format!("the capability {}", enum_name(capability)));
         return Ok(call.forward() != 0);
     }

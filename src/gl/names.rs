@@ -153,8 +153,8 @@ fn label_array(call: &mut Call, name: GLuint, label: Option<String>) {
     }
 }
 
-/// The errors that a driver would give for a label.
-fn check_label(call: &mut Call, kind: GLenum, name: GLuint, length: GLsizei, text: In<u8>) -> Verdict {
+/// The errors that a driver would give for the object of a label.
+pub(super) fn check_labelled(call: &mut Call, kind: GLenum, name: GLuint) -> Verdict {
     let exists = match kind {
         GL_BUFFER => call.objects().id(name).is_some(),
         GL_VERTEX_ARRAY => name != 0 && call.model().arrays.exists(name),
@@ -163,13 +163,14 @@ fn check_label(call: &mut Call, kind: GLenum, name: GLuint, length: GLsizei, tex
         | GL_FRAMEBUFFER | GL_DISPLAY_LIST => true,
         _ => return Err(Rejection::Unrelated(ErrorCode::Enum)),
     };
-    let length = u32::try_from(length).unwrap_or_else(|_| text.text(MAX_LABEL).len() as u32);
-    require(exists && (text.is_null() || length < MAX_LABEL), Rejection::Unrelated(ErrorCode::Value))
+    require(exists, Rejection::Unrelated(ErrorCode::Value))
 }
 
 pub fn glObjectLabel(call: &mut Call, kind: GLenum, name: GLuint, length: GLsizei, text: In<u8>) -> Outcome {
     if call.is_driverless() {
-        check_label(call, kind, name, length, text)?;
+        check_labelled(call, kind, name)?;
+        let length = u32::try_from(length).unwrap_or_else(|_| text.text(MAX_LABEL).len() as u32);
+        require(text.is_null() || length < MAX_LABEL, Rejection::Unrelated(ErrorCode::Value))?;
     }
     match kind {
         GL_BUFFER => label_buffer(call, name, label(length.try_into().ok(), text)),

@@ -79,10 +79,26 @@ fn check_client_image(call: &mut Call, target: Target, pointer: u64, bytes: Byte
     call.check_memory("the image", access, bytes.start, bytes.end - bytes.start)
 }
 
+/// The errors that a driver would give for the image itself.
+fn check_image(call: &Call) -> Verdict {
+    let mut sizes =
+        [Role::Width, Role::Height, Role::Depth, Role::ImageSize].into_iter().filter_map(|role| integer(call, role));
+    require(sizes.all(|size| size >= 0), Rejection::Unrelated(ErrorCode::Value))?;
+    if let (Some(format), Some(kind)) = (integer(call, Role::PixelFormat), integer(call, Role::PixelType))
+        && kind as u32 != GL_BITMAP
+    {
+        PixelFormat::checked(format as u32, kind as u32)?;
+    }
+    Ok(())
+}
+
 /// Validates a transfer through `target`. Returns the buffer, unless it is through client memory or moves nothing.
 fn check(call: &mut Call, target: Target) -> Outcome<Option<(BufferId, Option<Transfer>)>> {
     let (id, pointer) = (call.model().bound[target as usize], pointer(call));
     call.unpredictable();
+    if call.is_driverless() {
+        check_image(call)?;
+    }
     // A null image only allocates.
     let plain = id == BufferId::NONE && pointer == 0 && call.command.has(Property::AcceptsNullImage);
     if plain || !call.state().checks && !call.is_driverless() || is_proxy(call) {

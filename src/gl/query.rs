@@ -78,7 +78,14 @@ fn state<T: Value>(call: &mut Call, query: GLenum, index: Option<GLuint>, out: O
     };
     match modelled {
         Some(value) => answer(call, out, |_| value),
-        None => leave_unanswered(call, query, out),
+        None => {
+            let is_of_other_form = match index {
+                Some(_) => Target::from_query(query).is_some(),
+                None => call.model().indexed_integer(query, 0).is_some(),
+            };
+            require(!is_of_other_form, Rejection::Unrelated(ErrorCode::Enum))?;
+            leave_unanswered(call, query, out)
+        }
     }
 }
 

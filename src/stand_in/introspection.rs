@@ -3,6 +3,7 @@
 use super::Index;
 use super::link::Resource;
 use super::prelude::*;
+use super::properties::{check_interface, check_property};
 use crate::backend::reflect::{LAYOUT, REFERS};
 use crate::state::Stage;
 
@@ -34,6 +35,7 @@ const OF_BLOCKS: [[GLenum; 3]; 11] = [
 
 /// A program that is not linked has no resources.
 fn list<'a>(gl: &'a mut Gl, program: GLuint, interface: GLenum) -> Answer<&'a [Resource]> {
+    check_interface(interface)?;
     Ok(gl.program(program)?.linked.as_ref().map_or(&[], |linked| linked.list(interface)))
 }
 
@@ -140,6 +142,10 @@ pub fn glGetProgramResourceiv(
     out: Out<GLint>,
 ) -> Answer {
     let resource = at(list(gl, program, interface)?, index)?;
+    require(n > 0, ErrorCode::Value)?;
+    for property in properties.iter(count(n)?) {
+        check_property(interface, property)?;
+    }
     let all = properties.iter(count(n)?).flat_map(|property| values(resource, property));
     let given: Vec<_> = all.take(count(room)? as usize).collect();
     length.set(0, given.len() as GLsizei);
@@ -271,6 +277,7 @@ pub fn glGetActiveUniformBlockName(
 }
 
 fn describe_block(block: &Resource, query: GLenum, out: Out<GLint>) -> Answer {
+    require(query != GL_NONE, ErrorCode::Enum)?;
     let [property, ..] = OF_BLOCKS.into_iter().find(|row| row[1..].contains(&query)).ok_or(ErrorCode::Enum)?;
     give_all(values(block, property), out)
 }

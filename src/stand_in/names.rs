@@ -52,7 +52,7 @@ impl<T: Default> Names<T> {
 
     /// The object, made now if this is its first use.
     pub fn bind(&mut self, name: u32, naming: Naming) -> Answer<&mut T> {
-        require(naming == Naming::Any || self.objects.contains_key(&name), ErrorCode::Operation)?;
+        require(naming == Naming::Any || self.is_in_use(name), ErrorCode::Operation)?;
         Ok(self.objects.entry(name).or_default().get_or_insert_default())
     }
 
@@ -62,6 +62,11 @@ impl<T: Default> Names<T> {
 
     pub fn objects(&self) -> impl Iterator<Item = &T> {
         self.objects.values().flatten()
+    }
+
+    /// Whether it has an object, or is reserved for one.
+    pub fn is_in_use(&self, name: u32) -> bool {
+        self.objects.contains_key(&name)
     }
 
     pub fn exists(&self, name: u32) -> bool {

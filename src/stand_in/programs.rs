@@ -101,7 +101,9 @@ pub fn glGetAttachedShaders(
 
 pub fn glBindAttribLocation(gl: &mut Gl, name: GLuint, location: GLuint, input: In<u8>) -> Answer {
     require(location < gl.profile.limit(Limit::Attributes), ErrorCode::Value)?;
-    gl.program(name)?.wishes.inputs.insert(input.text(u32::MAX), location);
+    let input = input.text(u32::MAX);
+    require(!input.starts_with("gl_"), ErrorCode::Operation)?;
+    gl.program(name)?.wishes.inputs.insert(input, location);
     Ok(())
 }
 
@@ -197,6 +199,9 @@ pub fn glBindProgramPipeline(gl: &mut Gl, name: GLuint) -> Answer {
 }
 
 pub fn glUseProgramStages(gl: &mut Gl, pipeline: GLuint, stages: GLbitfield, name: GLuint) -> Answer {
+    let known = Stage::ALL.into_iter().fold(0, |bits, stage| bits | stage.bit());
+    require(stages == GL_ALL_SHADER_BITS || stages & !known == 0, ErrorCode::Value)?;
+    require(name == 0 || gl.program(name)?.is_separable, ErrorCode::Operation)?;
     let supplied = if name == 0 { Default::default() } else { gl.linked(name)?.stages.clone() };
     let programs = &mut gl.own.pipelines.bind(pipeline, Naming::Generated)?.programs;
     for stage in Stage::ALL.into_iter().filter(|stage| stages & stage.bit() != 0) {
@@ -219,6 +224,29 @@ pub fn glGetProgramPipelineiv(gl: &mut Gl, name: GLuint, query: GLenum, out: Out
         _ => pipeline.programs.get(&Stage::from_value(query).ok_or(ErrorCode::Enum)?).copied().unwrap_or(0),
     };
     give_all([value as GLint], out)
+}
+
+/// The kind of primitive that a geometry shader gets from a draw in `mode`.
+fn input_kind(mode: GLenum) -> GLenum {
+    match mode {
+        GL_LINE_LOOP | GL_LINE_STRIP => GL_LINES,
+        GL_TRIANGLE_STRIP | GL_TRIANGLE_FAN => GL_TRIANGLES,
+        GL_LINE_STRIP_ADJACENCY => GL_LINES_ADJACENCY,
+        GL_TRIANGLE_STRIP_ADJACENCY => GL_TRIANGLES_ADJACENCY,
+        _ => mode,
+    }
+}
+
+/// Judges whether the mode suits the shaders. The shim asks this for every form of draw.
+pub fn glDrawArrays(gl: &mut Gl, mode: GLenum, _: GLint, _: GLsizei) -> Answer {
+    if gl.running(Stage::Vertex).is_none() {
+        return Ok(());
+    }
+    let tessellates =
+        gl.running(Stage::TessellationControl).is_some() || gl.running(Stage::TessellationEvaluation).is_some();
+    require(tessellates == (mode == GL_PATCHES), ErrorCode::Operation)?;
+    let taken = gl.running(Stage::Geometry).and_then(|linked| linked.parameters.get(&GL_GEOMETRY_INPUT_TYPE));
+    require(tessellates || taken.is_none_or(|taken| taken[..] == [input_kind(mode) as GLint]), ErrorCode::Operation)
 }
 
 /// Of capture and dispatches, only the need for a program is judged here.

@@ -1,6 +1,6 @@
 //! Pixel formats in client memory, the texel formats of buffers, and the conversion that a buffer clear makes.
 
-use super::{ErrorCode, Verdict, require_argument};
+use super::{ErrorCode, Rejection, Verdict, require, require_argument};
 use crate::registry::enums::*;
 use half::f16;
 
@@ -99,6 +99,12 @@ impl PixelFormat {
             _ => format != GL_DEPTH_STENCIL && !(integer && encoding == Encoding::Float),
         };
         fits.then_some(Self { channels, integer, encoding, unit })
+    }
+
+    /// The same with the error that a transfer of pixels earns.
+    pub fn checked(format: u32, kind: u32) -> Verdict<Self> {
+        require(channels(format).is_some() && encoding(kind).is_some(), Rejection::Unrelated(ErrorCode::Enum))?;
+        Self::new(format, kind).ok_or(Rejection::Unrelated(ErrorCode::Operation))
     }
 
     /// Bytes in one pixel.

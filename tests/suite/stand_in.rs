@@ -74,6 +74,18 @@ fn a_program_has_the_interface_that_mesa_gives_it() {
 }
 
 #[test]
+fn programs_image_units_and_transfers_earn_the_errors_that_mesa_gives() {
+    let run = || Run::new(build(&["life/mesas_errors", "harness/conformance"], Link::System), "core");
+    for mode in MODES {
+        run().with(DRIVERLESS).env("BINDERY_MODE", mode).preloaded().pass();
+    }
+    if is_behind("core") {
+        return not_covered("the driver's own errors for programs and image units, which need GL 4.5");
+    }
+    run().pass();
+}
+
+#[test]
 fn the_errors_that_mesa_leaves_out_are_given_by_both_kinds_of_driverless_context() {
     for (api, held_to) in [("core", ""), ("compat", ""), ("es", ""), ("es31", "es3.1"), ("es30", "es3.0")] {
         for mode in MODES {

@@ -1,5 +1,6 @@
 //! The errors that a driver would give a draw or a dispatch, where there is none to give them.
 
+use crate::backend::driver::gl;
 use crate::gl::prelude::*;
 use crate::gl::program;
 
@@ -12,6 +13,11 @@ pub(super) fn judge(call: &mut Call, mode: GLenum, fetch: Fetch) -> Outcome {
 #[cold]
 fn judge_draw(call: &mut Call, mode: GLenum, fetch: Fetch) -> Outcome {
     program::prepare(call);
+    // SAFETY: it takes integers.
+    if call.has_stand_in() && call.consult(|| unsafe { gl!(glDrawArrays, mode, 0, 0) }).is_err() {
+        call.raise(GL_INVALID_OPERATION);
+        return Ok(());
+    }
     let model = call.model();
     model.check_capture(mode, fetch)?;
     if !(model.has_usable_sources(fetch) && model.take_room_for_capture(mode, fetch)) {
