@@ -28,6 +28,11 @@ impl Call<'_> {
         self.flush_all();
         let error = ask::take_errors();
         self.raise(error);
+        // Any call may end so, and GL then promises nothing of what it touched.
+        if matches!(error, GL_OUT_OF_MEMORY | GL_CONTEXT_LOST) {
+            self.reconcile(touched, Effect::Unknown);
+            return result;
+        }
         if rejection.is_some() {
             let named = touched.iter().copied().filter(|part| matches!(part, Touched::Name(..)));
             if !self.reconcile(named.collect(), Effect::Known).is_empty() {
@@ -52,7 +57,6 @@ impl Call<'_> {
         };
         // Where a call has several faults, any one of their errors may be given.
         let excused = self.unpredictable && (predicted == GL_NO_ERROR || error != GL_NO_ERROR)
-            || matches!(error, GL_OUT_OF_MEMORY | GL_CONTEXT_LOST)
             || self.profile().no_error
             || rejection.is_some() && self.forwarded.is_none();
         if predicted == error || excused {

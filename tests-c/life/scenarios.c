@@ -201,6 +201,15 @@ static void allocation_that_fails(void) {
 }
 
 /* Runs over lost_driver.c. */
+static void small_allocation_fails(void) {
+    filled(GL_ARRAY_BUFFER, 1);
+    setenv("MEMORY_IS_SHORT", "1", 1);
+    EXPECT_ERROR(glBufferData(GL_ARRAY_BUFFER, 96, ZEROS, GL_STATIC_DRAW), GL_OUT_OF_MEMORY);
+    unsetenv("MEMORY_IS_SHORT");
+    EXPECT_ERROR(glBufferData(GL_ARRAY_BUFFER, 96, ZEROS, GL_STATIC_DRAW), GL_NO_ERROR);
+}
+
+/* So does this. */
 static void lost_context(void) {
     GLuint name = waiting_bind();
     setenv("CONTEXT_IS_LOST", "1", 1);
@@ -403,6 +412,7 @@ static const struct scenario SCENARIOS[] = {
     SCENARIO(display_lists),
     SCENARIO(pinned_memory),
     SCENARIO(allocation_that_fails),
+    SCENARIO(small_allocation_fails),
     SCENARIO(lost_context),
     SCENARIO(debug_callback_that_calls_gl),
     SCENARIO(forks),

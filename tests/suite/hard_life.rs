@@ -79,11 +79,19 @@ fn a_rebind_reaches_the_driver_once_another_context_shares_the_buffer() {
     );
 }
 
+fn on_a_failing_driver(name: &str) -> Run {
+    let failing = cc("liblost.so", &words("-shared -fPIC tests-c/life/lost_driver.c"));
+    scenario(&format!("{name} core")).env("LD_PRELOAD", format!("{} {}", library().display(), failing.display()))
+}
+
+#[test]
+fn running_out_of_memory_is_no_mismatch() {
+    on_a_failing_driver("small_allocation_fails").with("BINDERY_VERIFY=1").pass_silently();
+}
+
 #[test]
 fn a_lost_context_is_left_to_the_driver() {
-    let lost = cc("liblost.so", &words("-shared -fPIC tests-c/life/lost_driver.c"));
-    let ran =
-        scenario("lost_context core").env("LD_PRELOAD", format!("{} {}", library().display(), lost.display())).pass();
+    let ran = on_a_failing_driver("lost_context").pass();
     assert_eq!(ran.stderr, format!("{LOST_TRACK}the driver has reset it\n{PARTIAL}"));
 }
 
