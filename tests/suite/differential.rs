@@ -3,6 +3,7 @@
 //! `DIFFERENTIAL_API` keeps it to one API.
 
 use crate::support::*;
+use std::os::unix::process::ExitStatusExt;
 
 const STEPS: usize = 2000;
 const EPISODES_AT_ONCE: u64 = 10;
@@ -40,7 +41,12 @@ impl Trial<'_> {
         let mistakes = include_str!("../../docs/rules.md").lines().filter_map(|line| line.strip_prefix("### "));
         let mistakes: Vec<_> = mistakes.filter(|rule| !["model-mismatch", "internal-error"].contains(rule)).collect();
         std::fs::write(ours.directory.join("suppress"), mistakes.join("\n")).unwrap();
-        [run(Link::System).run(), ours.run()].map(|ran| {
+        let [bare, ours] = [run(Link::System).run(), ours.run()];
+        // Some illegal sequences kill virgl's server, and what its client does after that is chance.
+        if bare.status.signal() == Some(libc::SIGPIPE) && ours.stdout.starts_with(&bare.stdout) {
+            return [bare.stdout.clone(), bare.stdout];
+        }
+        [bare, ours].map(|ran| {
             let faults = if ran.rules().is_empty() { "" } else { &ran.stderr };
             format!("{}{faults}{}\n", ran.stdout, ran.status)
         })

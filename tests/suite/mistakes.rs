@@ -33,14 +33,17 @@ fn is_within_reach(name: &str, api: &str) -> bool {
     driver(api, "").version > 0 && (!is_behind(api) || mistake(&format!("{name} {api} fixed")).run().status.success())
 }
 
+/// Whether a mistake could not be made, for want of something that an older driver lacks.
+fn is_beyond_the_driver(faulty: &Ran) -> bool {
+    let is_unknown = || faulty.rules().is_empty() && faulty.report()["unknown"]["function"].is_u64();
+    is_behind("core") && (faulty.stdout.contains("skip") || is_unknown())
+}
+
 /// The faults of one case in one API.
 fn run_case(name: &str, api: &str, rule: &str, mode: &str) -> Vec<String> {
     let run = |version, mode| mistake(&format!("{name} {api} {version}")).in_mode(mode).run();
     let faulty = (rule != "-").then(|| run("bug", mode));
-    let is_beyond = |ran: &Ran| {
-        ran.stdout.contains("skip") || ran.rules().is_empty() && ran.report()["unknown"]["function"].is_u64()
-    };
-    if is_behind(api) && faulty.as_ref().is_some_and(is_beyond) {
+    if faulty.as_ref().is_some_and(is_beyond_the_driver) {
         not_covered(format!("{name} ({api}), which needs what the driver does not advertise"));
         return Vec::new();
     }
@@ -236,6 +239,10 @@ fn the_examples_in_the_manual_do_what_it_says() {
             continue;
         }
         let ran = run().arg("wrong").run();
+        if is_beyond_the_driver(&ran) {
+            not_covered(format!("the example of {rule}, which needs what the driver does not advertise"));
+            continue;
+        }
         assert_eq!(ran.rules(), [rule], "{ran}");
         run().pass_silently();
     }
