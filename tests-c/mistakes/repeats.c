@@ -328,6 +328,8 @@ CASE(late_vertex_of_a_long_run_overwritten_by_a_sharer, "core", "unsynchronized-
     make_current(sharer);
     glBindBuffer(GL_ARRAY_BUFFER, vertices);
     write_unsynchronized(GL_ARRAY_BUFFER, (bug ? 3000 : 4200) * 16);
+    /* zink may crash at exit while a context has draws queued. */
+    make_current(first_context), glFinish();
 }
 
 CASE(mapping_overrun_found_by_the_sharer_that_unmaps, "core", "mapping-overrun", "strict") {
