@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Benchmarks. Setups take turns, each keeps its best time, and what is printed is their ratio."""
+"""Benchmarks. Setups take turns, and what is printed is the ratio of their times."""
 
 import argparse
 import os
@@ -8,7 +8,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
-from statistics import geometric_mean
+from statistics import geometric_mean, median
 
 import programs
 from programs import MODES, ROOT, shimmed
@@ -38,22 +38,31 @@ class Bench:
         subprocess.run(["cc", *flags, *sources, *libraries], cwd=ROOT / "tests-c", check=True)
         return output
 
-    def frame_times(self, setups: Setups, variables: dict[str, str], rounds: int) -> dict[str, Figures]:
+    def frame_times(self, setups: Setups) -> list[dict[str, Figures]]:
+        """Each round's."""
         program = self.build("frames")
-        times = best(setups, lambda setup: figures([program], NO_RENDERING | setup | variables), rounds)
-        return {name: own | {"mean": geometric_mean(own.values())} for name, own in times.items()}
+
+        def measure(setup: dict[str, str]) -> Figures:
+            times = figures([program], NO_RENDERING | setup)
+            return times | {"mean": geometric_mean(times.values())}
+
+        return [{name: measure(setup) for name, setup in setups.items()} for _ in range(3 * self.rounds)]
 
     def frames(self) -> None:
         setups = self.setups(MODES) | {"apitrace": TRACER, "Mesa debug": {"DEBUG": "1", "MESA_DEBUG": "context"}}
-        print_ratios("frames (bare ns a draw)", self.frame_times(setups, {}, self.rounds))
+        print_ratios("frames (bare ns a draw)", typical(self.frame_times(setups)))
 
     def frames_changed_by(self, title: str, variables: dict[str, str]) -> None:
         setups = self.setups(MODES)
-        both = setups | {f"{name} changed": setup | variables for name, setup in setups.items()}
-        times = self.frame_times(both, {"FRAMES": "20"}, self.rounds // 2)
-        factors = {name: {style: times[f"{name} changed"][style] / ns for style, ns in times[name].items()}
-                   for name in setups}
-        print_ratios(f"{title} (the factor in the bare time, and each mode's over that)", factors)
+        both: Setups = {}
+        for name, setup in setups.items():
+            both |= {name: setup, f"{name} changed": setup | variables}
+
+        def factors(times: dict[str, Figures], name: str) -> Figures:
+            return {style: times[f"{name} changed"][style] / ns for style, ns in times[name].items()}
+
+        rounds = [{name: factors(times, name) for name in setups} for times in self.frame_times(both)]
+        print_ratios(f"{title} (the factor in the bare time, and each mode's over that)", typical(rounds))
 
     def growth(self) -> None:
         self.frames_changed_by("ten times the draws, meshes and buffers", {"SCALE": "10"})
@@ -158,6 +167,16 @@ def best(setups: Setups, measure: Callable[[dict[str, str]], Figures], rounds: i
             for figure, value in measure(variables).items():
                 lowest[name][figure] = min(value, lowest[name].get(figure, value))
     return lowest
+
+
+def typical(rounds: list[dict[str, Figures]]) -> dict[str, Figures]:
+    """The median bare figures, and the others at their median ratio to those. Where the machine's speed comes and goes,
+    a best time is a matter of luck, but a ratio within a round is not."""
+    def figure_of(name: str, figure: str) -> float:
+        bare = [times["bare"][figure] for times in rounds]
+        return median(bare) * median(times[name][figure] / own for times, own in zip(rounds, bare))
+
+    return {name: {figure: figure_of(name, figure) for figure in own} for name, own in rounds[0].items()}
 
 
 def print_ratios(title: str, times: dict[str, Figures]) -> None:
