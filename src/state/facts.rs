@@ -4,7 +4,7 @@
 //! that races with that may get a mixture. Facts only ever spare a check, so that can hide a mistake, but not make one.
 
 use super::{Buffer, BufferId, ByteRange, Epochs, Extras, IndexBound, IndexFormat};
-use crate::registry::enums::GL_DYNAMIC_STORAGE_BIT;
+use crate::registry::enums::{GL_DYNAMIC_STORAGE_BIT, GL_MAP_WRITE_BIT};
 use crate::sys::arch;
 use std::sync::OnceLock;
 use std::sync::atomic::Ordering::Relaxed;
@@ -25,6 +25,8 @@ pub enum Trait {
     TakesUploads,
     /// The same of a shader's write.
     TakesGpuWrites,
+    /// It is not mapped at all, and may be for writing.
+    Mappable,
     /// The same as `Buffer::follows_reads`.
     Followed,
 }
@@ -201,6 +203,7 @@ impl FactTable {
         let mut traits = bit(Trait::Used, is_used) | bit(Trait::Unseen, buffer.is_unseen());
         let (mut takes_uploads, mut takes_gpu_writes) =
             (!buffer.opaque && storage.allows(GL_DYNAMIC_STORAGE_BIT), buffer.opaque);
+        traits |= bit(Trait::Mappable, storage.allows(GL_MAP_WRITE_BIT) && buffer.mapping().is_none());
         let (mut quiet_for, mut bound) = (u64::MAX, None);
         if let Some(extras) = buffer.extras.as_deref() {
             traits |= bit(Trait::Followed, extras.follows_reads);

@@ -64,22 +64,22 @@ impl Objects {
 }
 
 impl Model {
-    /// This context's loans, with the buffer among them.
     #[inline(never)]
-    fn borrow(&self, id: BufferId) -> Option<SpinGuard<'_, Borrowed>> {
+    fn with_shared_buffer<T>(&self, id: BufferId, work: impl FnOnce(&mut Buffer) -> T) -> Option<T> {
         let borrowed = Some(self.loans.0.lock()).filter(|borrowed| borrowed.iter().any(|&(held, _)| held == id));
-        borrowed.or_else(|| self.group.lock_without_recall().lend(id, &self.loans))
+        match borrowed.or_else(|| self.group.lock_without_recall().lend(id, &self.loans)) {
+            Some(mut borrowed) => borrowed.iter_mut().find(|(held, _)| *held == id).map(|(_, buffer)| work(buffer)),
+            None => self.group.lock().get_keeping_facts(id).map(work),
+        }
     }
 
     /// Runs `work`, which must take no lock and change nothing that the buffer's facts depend on.
     #[inline(always)]
     pub fn with_buffer<T>(&self, id: BufferId, work: impl FnOnce(&mut Buffer) -> T) -> Option<T> {
-        let (mut borrowed, mut objects) = (if self.epochs.is_shared() { self.borrow(id) } else { None }, None);
-        let buffer = match &mut borrowed {
-            Some(borrowed) => &mut borrowed.iter_mut().find(|(held, _)| *held == id)?.1,
-            None => objects.insert(self.group.lock()).get_keeping_facts(id)?,
-        };
-        Some(work(buffer))
+        if self.epochs.is_shared() {
+            return self.with_shared_buffer(id, work);
+        }
+        Some(work(self.group.lock().get_keeping_facts(id)?))
     }
 
     /// The same with its storage, or else the verdict that the model cannot judge a call on it.

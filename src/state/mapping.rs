@@ -2,8 +2,8 @@
 
 use super::storage::{LASTING, READ_WRITE, VENDOR_BITS, bounded};
 use super::{
-    Api, Bounds, Buffer, BufferId, ByteRange, ErrorCode, Extent, Feature, Mapping, Model, Profile, Rejection, Verdict,
-    inside, require,
+    Api, Bounds, Buffer, BufferId, ByteRange, ErrorCode, Extent, Feature, Mapping, Model, Profile, Rejection, Trait,
+    Verdict, inside, require,
 };
 use crate::registry::enums::*;
 
@@ -45,8 +45,20 @@ impl Mapping {
 }
 
 impl Model {
+    /// The range of a mapping for writing that the buffer's facts show to be valid.
+    #[inline(always)]
+    fn plain_mapping(&self, id: BufferId, extent: Extent, access: u32) -> Option<ByteRange> {
+        let only_writes = access & !(DISCARDING | GL_MAP_FLUSH_EXPLICIT_BIT) == GL_MAP_WRITE_BIT;
+        let size = self.group.facts.get(id).filter(|facts| only_writes && facts.has(Trait::Mappable))?.size();
+        let (offset, length) = extent.unwrap_or((0, size as i64));
+        inside(id, offset, length, size).ok().filter(|range| !range.is_empty())
+    }
+
     #[inline(always)]
     pub fn check_map(&self, id: BufferId, extent: Extent, access: u32) -> Verdict<ByteRange> {
+        if let Some(range) = self.plain_mapping(id, extent, access) {
+            return Ok(range);
+        }
         let (storage, is_mapped) =
             self.judge_buffer(id, |buffer, storage| Ok((storage, buffer.mapping().is_some())))?;
         let profile = &self.profile;

@@ -341,3 +341,27 @@ CASE(mapping_overrun_found_by_the_sharer_that_unmaps, "core", "mapping-overrun",
     glUnmapBuffer(GL_ARRAY_BUFFER);
     EXPECT(byte_at(GL_ARRAY_BUFFER, 39), 7);
 }
+
+/* Storage with these flags that has been drawn from. */
+static void drawn_storage(GLbitfield flags) {
+    needs(44, NEVER);
+    triangle();
+    glBufferStorage(GL_ARRAY_BUFFER, sizeof TRIANGLE, TRIANGLE, flags);
+    if (flags & GL_MAP_PERSISTENT_BIT) glMapBufferRange(GL_ARRAY_BUFFER, 0, 16, flags);
+    OFTEN(draw());
+}
+
+CASE(mapped_again_after_right_draws, DESKTOP, "bad-mapping-call", "check") {
+    drawn_storage(GL_MAP_WRITE_BIT | (bug ? GL_MAP_PERSISTENT_BIT : 0));
+    glMapBufferRange(GL_ARRAY_BUFFER, 0, 16, GL_MAP_WRITE_BIT);
+}
+
+CASE(mapped_against_its_flags_after_right_draws, DESKTOP, "bad-mapping-call", "check") {
+    drawn_storage(bug ? GL_MAP_READ_BIT : GL_MAP_WRITE_BIT);
+    glMapBufferRange(GL_ARRAY_BUFFER, 0, 16, GL_MAP_WRITE_BIT);
+}
+
+CASE(mapped_past_its_end_after_right_draws, ALL, "range-outside-buffer", "check") {
+    drawn_often(&(GLuint){0});
+    glMapBufferRange(GL_ARRAY_BUFFER, 16, 32 + bug, GL_MAP_WRITE_BIT);
+}
