@@ -23,7 +23,7 @@ impl Stack {
     #[inline]
     pub fn native(start: Registers) -> Self {
         let mut stack = Self { frames: [0; DEPTH], depth: 0 };
-        stack.depth = unwind::walk(start, &mut stack.frames).len();
+        stack.depth = unwind::walk(start, &mut stack.frames, unwind::Effort::Whole).len();
         // An export with arguments on the stack makes no tail call, nor does an unoptimized build.
         while stack.depth > 1 && modules::own().span.contains(&stack.frames[0]) {
             stack.frames.rotate_left(1);

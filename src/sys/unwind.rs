@@ -52,6 +52,17 @@ pub(super) fn forget_rules() {
     }
 }
 
+/// A rule is found by reading its function's table from the start. A function with thousands of calls, such as the one
+/// that makes Mesa's built-in GLSL functions, has a long table, and reading it for each of them takes a tenth of a second.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Effort {
+    Whole,
+    /// The walk ends at a function with a long table.
+    Bounded,
+}
+
+const LONG_TABLE_BYTES: usize = 2048;
+
 /// Room for gimli's work that needs no allocator.
 struct OnStack;
 
@@ -62,6 +73,8 @@ impl UnwindContextStorage<usize> for OnStack {
 
 impl Rule {
     const UNKNOWN: Self = Self { end: FrameEnd::Unknown, distance: 0, saved_return: 0, saved_frame_pointer: 0 };
+    /// It fits in no row, so a walk with more effort still reads the real one.
+    const NOT_READ: Self = Self { distance: u32::MAX, ..Self::UNKNOWN };
 
     /// `None` for an odd rule, which is then read anew each time.
     fn pack(self) -> Option<u64> {
@@ -100,13 +113,13 @@ impl Rule {
     }
 
     #[inline(always)]
-    fn of(return_address: usize) -> Self {
+    fn of(return_address: usize, effort: Effort) -> Self {
         let (row, tag) = (&RULES[return_address % RULES.len()], return_address as u64 >> INDEX_BITS);
         let held = row.load(Relaxed);
         if held >> RULE_BITS == tag {
             return Self::unpack(held);
         }
-        let rule = Self::read(return_address).unwrap_or(Self::UNKNOWN);
+        let rule = Self::read(return_address, effort).unwrap_or(Self::UNKNOWN);
         if let Some(packed) = rule.pack().filter(|_| tag >> (u64::BITS - RULE_BITS) == 0) {
             row.store(tag << RULE_BITS | packed, Relaxed);
         }
@@ -114,7 +127,7 @@ impl Rule {
     }
 
     #[cold]
-    fn read(return_address: usize) -> Option<Self> {
+    fn read(return_address: usize, effort: Effort) -> Option<Self> {
         // A return address is just past its call, and may belong to the next function.
         let address = return_address.checked_sub(1)?;
         let module = Module::at(address)?;
@@ -130,6 +143,9 @@ impl Rule {
         let (mut frames, bases) = (EhFrame::new(from(start as usize), NativeEndian), bases.set_eh_frame(start));
         frames.set_vendor(arch::UNWIND_DIALECT);
         let entry = header.table()?.fde_for_address(&frames, &bases, address as u64, EhFrame::cie_from_offset).ok()?;
+        if effort == Effort::Bounded && entry.entry_len() > LONG_TABLE_BYTES {
+            return Some(Self::NOT_READ);
+        }
         let mut context = UnwindContext::<usize, OnStack>::new_in();
         let row = entry.unwind_info_for_address(&frames, &bases, &mut context, address as u64).ok()?;
         let words = |bytes: i64| u32::try_from(bytes / WORD as i64).ok();
@@ -236,8 +252,8 @@ struct Mark {
 
 /// The caller's frame, and the word that its return address was found in.
 #[inline(always)]
-fn step(frame: Registers, stack: &mut Readable) -> Option<(Registers, Mark)> {
-    let rule = Rule::of(frame.return_address);
+fn step(frame: Registers, stack: &mut Readable, effort: Effort) -> Option<(Registers, Mark)> {
+    let rule = Rule::of(frame.return_address, effort);
     let distance = rule.distance as usize * WORD;
     let end = match rule.end {
         FrameEnd::AboveStackPointer => frame.stack_pointer.wrapping_add(distance),
@@ -275,7 +291,7 @@ impl Trail {
     /// `None` on a stack that is not the thread's own.
     pub fn new(start: Registers, depth: usize) -> Option<Self> {
         let (mut frame, mut stack, mut marks) = (start, Readable::around(start.stack_pointer), Vec::new());
-        while let Some((caller, mark)) = step(frame, &mut stack).filter(|_| marks.len() + 1 < depth) {
+        while let Some((caller, mark)) = step(frame, &mut stack, Effort::Whole).filter(|_| marks.len() + 1 < depth) {
             marks.push(mark);
             frame = caller;
         }
@@ -300,11 +316,11 @@ impl Trail {
 
 /// Fills `addresses` with return addresses, from `start`'s outwards, and returns those that it found.
 #[inline]
-pub fn walk(start: Registers, addresses: &mut [usize]) -> &[usize] {
+pub fn walk(start: Registers, addresses: &mut [usize], effort: Effort) -> &[usize] {
     let (mut frame, mut stack) = (start, Readable::around(start.stack_pointer));
     for depth in 0..addresses.len() {
         addresses[depth] = frame.return_address;
-        match step(frame, &mut stack) {
+        match step(frame, &mut stack, effort) {
             Some((caller, _)) if caller.return_address >= PAGE => frame = caller,
             _ => return &addresses[..=depth],
         }
@@ -314,7 +330,7 @@ pub fn walk(start: Registers, addresses: &mut [usize]) -> &[usize] {
 
 #[cfg(test)]
 mod tests {
-    use super::{FrameEnd, PAGE, RULE_BITS, Registers, Rule, arch, walk};
+    use super::{Effort, FrameEnd, PAGE, RULE_BITS, Registers, Rule, arch, walk};
     use crate::sys::modules;
     use std::hint::black_box;
 
@@ -325,7 +341,7 @@ mod tests {
 
     fn stack_at(depth: usize) -> Vec<usize> {
         modules::own();
-        nested(depth, &|start| walk(start, &mut [0; 200]).to_vec())
+        nested(depth, &|start| walk(start, &mut [0; 200], Effort::Whole).to_vec())
     }
 
     #[test]
@@ -334,6 +350,19 @@ mod tests {
         assert_eq!(deep.len(), shallow.len() + 40);
         assert!(deep[1..=41].iter().all(|&address| address == deep[1]));
         assert!(modules::Module::at(deep[deep.len() - 1]).unwrap().is_libc());
+    }
+
+    #[test]
+    fn a_bounded_walk_ends_at_a_function_with_a_long_table_and_a_whole_one_still_passes_it() {
+        #[inline(never)]
+        fn with_long_table(effort: Effort) -> usize {
+            // SAFETY: these are no instructions, and each pair leaves the table's state as it was.
+            unsafe { std::arch::asm!(".rept 2000", ".cfi_remember_state", ".cfi_restore_state", ".endr") };
+            black_box(nested(0, &|start| walk(start, &mut [0; 200], effort).len()))
+        }
+        modules::own();
+        assert_eq!(with_long_table(Effort::Bounded), 2);
+        assert!(with_long_table(Effort::Whole) > 4);
     }
 
     #[test]
@@ -355,7 +384,7 @@ mod tests {
             }
             let stack_pointer = start + 2 * PAGE - rubbish() % 512 / 8 * 8;
             let frame = Registers { return_address: real[1], stack_pointer, frame_pointer: rubbish(), link: rubbish() };
-            deepest = deepest.max(walk(frame, &mut [0; 64]).len());
+            deepest = deepest.max(walk(frame, &mut [0; 64], Effort::Whole).len());
         }
         assert!(deepest > 2);
     }
@@ -387,7 +416,7 @@ mod tests {
         };
         modules::own();
         let (ours, theirs) = nested(16, &|start| {
-            let ours = time(&|| assert_eq!(walk(black_box(start), &mut [0; 16]).len(), 16));
+            let ours = time(&|| assert_eq!(walk(black_box(start), &mut [0; 16], Effort::Whole).len(), 16));
             // SAFETY: the array has room for that many addresses.
             (ours, time(&|| assert_eq!(unsafe { libc::backtrace([std::ptr::null_mut(); 16].as_mut_ptr(), 16) }, 16)))
         });

@@ -90,7 +90,7 @@ fn shelf_number(start: usize, chunk: usize) -> usize {
 fn trace(size: usize) -> Trace {
     fn from(here: Registers) -> Trace {
         let (mut all, mut frames) = ([0; DEPTH + 1], Box::new([0; DEPTH]));
-        let found = &unwind::walk(here, &mut all)[1..];
+        let found = &unwind::walk(here, &mut all, unwind::Effort::Bounded)[1..];
         frames[..found.len()].copy_from_slice(found);
         Some(frames)
     }
