@@ -4,6 +4,7 @@
 //!   `BINDERY_TEST_EMULATOR` runs its programs.
 //! - `BINDERY_TEST_LIBRARIES`: the library path that leads to the driver.
 //! - `BINDERY_TEST_RENDERER`: a part of what the driver must call itself.
+//! - `BINDERY_TEST_THOROUGH`: each mistake is made in all of its APIs.
 
 use crate::support::*;
 use std::collections::BTreeMap;
@@ -32,6 +33,10 @@ pub fn version_override(api: &str) -> &'static str {
 
 pub fn foreign_target() -> Option<String> {
     std::env::var("BINDERY_TEST_TARGET").ok()
+}
+
+pub fn is_thorough() -> bool {
+    std::env::var_os("BINDERY_TEST_THOROUGH").is_some()
 }
 
 pub fn compiler() -> String {

@@ -52,11 +52,20 @@ fn run_case(name: &str, api: &str, rule: &str, mode: &str) -> Vec<String> {
     faulty.and_then(|ran| fault(name, rule, &ran)).into_iter().chain(noisy.map(|ran| format!("{ran}\n"))).collect()
 }
 
+/// Starting a driver is most of a case's time. So `make test` takes a case's APIs in turn, and leaves the others to the
+/// run with no driver, below, and to `make drivers`.
+fn apis_to_run(apis: &str, number: usize) -> Vec<&str> {
+    let all: Vec<_> = apis.split(',').collect();
+    if is_thorough() { all } else { vec![all[number % all.len()]] }
+}
+
 fn run_cases(chosen: fn(&str, &str) -> bool) {
     let (list, mut cases) = (mistake("list").pass().stdout, Vec::new());
-    for line in list.lines() {
+    for (number, line) in list.lines().enumerate() {
         let [name, rule, mode, apis] = line.split(' ').collect::<Vec<_>>()[..] else { panic!("{line}") };
-        cases.extend(apis.split(',').filter(|_| chosen(rule, mode)).map(|api| (name, api, rule, mode)));
+        if chosen(rule, mode) {
+            cases.extend(apis_to_run(apis, number).into_iter().map(|api| (name, api, rule, mode)));
+        }
     }
     assert!(cases.len() > 3);
     let (run, left_out): (Vec<_>, Vec<_>) = sample(cases).partition(|&(name, api, ..)| is_within_reach(name, api));
@@ -89,6 +98,19 @@ fn each_other_mistake_of_check_mode_draws_its_rule() {
 #[test]
 fn each_mistake_of_strict_mode_draws_its_rule() {
     run_cases(|rule, mode| mode == "strict" && rule != "-");
+}
+
+/// Few enough for a run with another size of page to make them all.
+#[test]
+fn guard_pages_catch_a_write_on_either_side_of_a_mapping_and_after_it_ends() {
+    for name in ["one_byte_before", "one_byte_after", "onto_the_guard_page", "write_after_unmap"] {
+        let rule = if name == "write_after_unmap" { "stale-mapping" } else { "mapping-overrun" };
+        if is_within_reach(name, "core") {
+            assert_eq!(fault(name, rule, &mistake(&format!("{name} core bug")).in_mode("strict").run()), None);
+        } else {
+            not_covered(name);
+        }
+    }
 }
 
 #[test]
