@@ -78,7 +78,11 @@ macro_rules! greatest {
                 let Some(last) = indices.last_chunk::<LANES>() else {
                     return indices.iter().map(value).fold(0, Ord::max).into();
                 };
-                let mut greatest = last.each_ref().map(value);
+                // An array's `map` would be left as a call, one index at a time.
+                let mut greatest = [0; LANES];
+                for lane in 0..LANES {
+                    greatest[lane] = value(&last[lane]);
+                }
                 for vector in indices.as_chunks::<LANES>().0 {
                     for lane in 0..LANES {
                         greatest[lane] = greatest[lane].max(value(&vector[lane]));
