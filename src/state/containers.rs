@@ -7,13 +7,15 @@ use super::{
 
 use std::collections::VecDeque;
 
+/// What a bind and a draw read comes first, here and in the object, so that it takes two cache lines.
+#[repr(C, align(64))]
 pub struct Container<T> {
-    pub object: T,
     /// False while the name is only reserved.
     pub exists: bool,
     /// The object may have changed unseen, and is read again when next bound.
     pub stale: bool,
     pub used_in: u16,
+    pub object: T,
     pub created: Origin,
     pub label: Option<Box<str>>,
 }

@@ -58,20 +58,22 @@ impl VertexBinding {
     pub(super) const INITIAL: Self = Self { buffer: BufferId::NONE, offset: 0, stride: 16, divisor: 0 };
 }
 
+/// See `Container` for the order.
 #[derive(Clone, Default)]
+#[repr(C)]
 pub struct VertexArray {
     /// Out of date while the array is current: see `Model::bound`.
     pub element: BufferId,
+    /// One bit for each location.
+    pub enabled: u64,
+    pub clearance: Clearance,
     pub element_past: Past,
     /// Where the last element buffer had gone when this array was first bound.
     pub stray_elements: Option<StrayElements>,
     /// Stops at its highest value.
     pub draws: u32,
-    /// One bit for each location.
-    pub enabled: u64,
     /// Out of date until `update_streams`.
     pub streams: Streams,
-    pub clearance: Clearance,
     /// Up to the highest location ever set.
     pub(super) locations: Vec<Entry>,
 }
