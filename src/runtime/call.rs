@@ -15,7 +15,7 @@ use crate::state::{
 };
 use crate::sys::arch::Frame;
 use crate::sys::client::pages;
-use crate::sys::{SpinGuard, exceptions, lock};
+use crate::sys::{SpinGuard, exceptions, lock, modules};
 use std::sync::MutexGuard;
 
 pub enum Stop {
@@ -212,6 +212,11 @@ impl<'a> Call<'a> {
     pub(super) fn note_caller(&mut self) {
         let site = Site::new(self.command, Whence::Caller(self.frame.return_address()));
         self.model().origin = self.state().checks.then_some(site);
+        // The compiler does not promise an export its tail call.
+        if self.state().checks && modules::own().span.contains(&self.frame.return_address()) {
+            std::hint::cold_path();
+            self.take_stack();
+        }
     }
 
     /// Keeps the call's whole stack instead.

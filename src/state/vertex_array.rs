@@ -152,6 +152,7 @@ impl VertexArray {
     }
 
     #[cold]
+    #[inline(never)]
     fn grow(&mut self, location: u32) {
         self.locations.extend((self.locations.len() as u32..=location).map(Entry::initial));
     }

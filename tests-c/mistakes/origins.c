@@ -32,6 +32,20 @@ CASE(array_set_by_name, DESKTOP, "vertex-overrun", "check") {
     draw();
 }
 
+CASE(first_binding_set_by_name, DESKTOP, "vertex-overrun", "check") {
+    GLuint vertices = triangle(), array = integer(GL_VERTEX_ARRAY_BINDING);
+    glVertexArrayVertexBuffer(array, 5, vertices, bug ? 32 : 0, 16); /* shows */
+    glVertexArrayAttribBinding(array, 0, 5);                         /* shows */
+    draw();
+}
+
+CASE(first_binding_set_by_a_multi_bind, DESKTOP, "vertex-overrun", "check") {
+    GLuint vertices = triangle(), array = integer(GL_VERTEX_ARRAY_BINDING);
+    glVertexArrayVertexBuffers(array, 5, 1, &vertices, (GLintptr[]){bug ? 32 : 0}, (GLsizei[]){16}); /* shows */
+    glVertexArrayAttribBinding(array, 0, 5);
+    draw();
+}
+
 CASE(array_whose_buffer_was_deleted, "compat,es", "offset-as-pointer", "check") {
     GLuint vertices = triangle();
     if (bug) glDeleteBuffers(1, &vertices); /* shows */
