@@ -217,6 +217,31 @@ pub fn draws<Memory: ClientMemory>(model: &mut Model, draws: impl Iterator<Item 
     Some(())
 }
 
+/// The same for a multi-draw. A plain loop over the numbers keeps each draw in registers, as an iterator of them does not.
+#[inline(always)]
+pub fn multi_draw<Memory: ClientMemory>(
+    model: &mut Model,
+    count: u32,
+    each: impl Fn(u32) -> Option<Draw> + Copy,
+) -> Option<()> {
+    let Some(clearance) = model.clearance() else { return uncleared_multi_draw::<Memory>(model, count, each) };
+    for number in 0..count {
+        if !model.is_within(clearance, &each(number)?) {
+            return uncleared_multi_draw::<Memory>(model, count, each);
+        }
+    }
+    blocks(model)
+}
+
+#[inline(never)]
+fn uncleared_multi_draw<Memory: ClientMemory>(
+    model: &mut Model,
+    count: u32,
+    each: impl Fn(u32) -> Option<Draw> + Copy,
+) -> Option<()> {
+    draws::<Memory>(model, (0..count).map(each))
+}
+
 /// For an indirect call that is valid.
 pub fn indirect<Memory: ClientMemory>(model: &mut Model, indirect: &Indirect) -> Option<()> {
     // Taken first, since another thread may change a buffer at any time.

@@ -81,7 +81,12 @@ pub fn glMultiDrawArrays_fast(
 
 #[inline(never)]
 fn are_plain_arrays(model: &mut Model, firsts: In<GLint>, counts: In<GLsizei>, draws: u32) -> Option<()> {
-    plain::draws::<OwnMemory>(model, (0..draws).map(|index| Draw::arrays(firsts.get(index)?, counts.get(index)?).ok()))
+    plain::multi_draw::<OwnMemory>(
+        model,
+        draws,
+        #[inline(always)]
+        move |index| Draw::arrays(firsts.get(index)?, counts.get(index)?).ok(),
+    )
 }
 
 #[inline(always)]
@@ -121,6 +126,10 @@ fn are_plain_elements(
     bases: In<GLint>,
 ) -> Option<()> {
     let kind = model.profile.known_index_type(kind)?;
-    let each = |index| Draw::indexed(counts.get(index)?, kind, indices.get(index)?, bases.get(index).unwrap_or(0)).ok();
-    plain::draws::<OwnMemory>(model, (0..draws).map(each))
+    plain::multi_draw::<OwnMemory>(
+        model,
+        draws,
+        #[inline(always)]
+        move |index| Draw::indexed(counts.get(index)?, kind, indices.get(index)?, bases.get(index).unwrap_or(0)).ok(),
+    )
 }
