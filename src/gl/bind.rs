@@ -42,13 +42,21 @@ pub fn glBindBuffer_fast(fast: &mut FastPath, target: GLenum, name: GLuint) -> N
 
 #[inline(always)]
 fn bind_fast(fast: &mut FastPath, target: Target, name: GLuint) -> Next {
+    let has_origin = fast.origin.is_some();
     let ContextState { model, driver, .. } = fast.state();
     let id = or_slow!(model.live.get(name));
+    let is_valid = || model.is_cache_current() && model.profile.has(target.feature());
+    // The export that records origins is laid out for `check` mode, and its twin for `fast` mode.
+    if has_origin {
+        if !driver.deferral().is_on() {
+            return if is_valid() { forward_fast(fast, target, id) } else { slow() };
+        }
+        std::hint::cold_path();
+    }
     if driver.deferral().covers(target) {
         return defer_fast(fast, target, name, id);
     }
-
-    if !(model.is_cache_current() && model.profile.has(target.feature())) {
+    if !is_valid() {
         return slow();
     }
     if !driver.deferral().is_on() || !driver.has(target, id) || model.bound[target as usize] != id {
