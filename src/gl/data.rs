@@ -36,15 +36,17 @@ fn allocate_in_host(call: &mut Call, id: BufferId, size: u64, data: In<u8>) -> O
 #[inline(always)]
 fn replace_storage(call: &mut Call, id: BufferId, storage: Storage, data: In<u8>, is_shadowed: bool) {
     let (origin, checks, key) = (call.origin(), call.state().checks, call.context.group.key(id));
-    if let Some(object) = call.objects().set_storage(id, Some(storage)) {
-        object.sized = origin;
-        if !data.is_null() {
-            object.upload(0..storage.size, checks && is_shadowed, || data.bytes(storage.size));
-        }
-        if report::is_large(storage.size) {
-            let (name, label, bytes) = (id.name(), object.label().unwrap_or("").into(), storage.size);
-            report::list_large(Large { key, name, label, bytes, origin: object.created.or(origin) });
-        }
+    let group = &call.context.group.model;
+    let mut objects = group.lock();
+    let Some(object) = objects.set_storage(id, Some(storage)) else { return };
+    object.sized = origin;
+    if report::is_large(storage.size) {
+        let (name, label, bytes) = (id.name(), object.label().unwrap_or("").into(), storage.size);
+        report::list_large(Large { key, name, label, bytes, origin: object.created.or(origin) });
+    }
+    if !data.is_null() {
+        object.upload(0..storage.size, checks && is_shadowed, || data.bytes(storage.size));
+        group.publish_if_used(id, object);
     }
 }
 
@@ -55,7 +57,9 @@ fn allocate(
     storage: impl FnOnce(&Profile) -> Verdict<Storage>,
 ) -> Outcome {
     let (id, storage) = (call.buffer(buffer)?, storage(call.profile())?);
-    call.objects().check_mutable(id)?;
+    if !call.model().group.facts.get(id).is_some_and(|facts| facts.has(Trait::Mutable)) {
+        call.objects().check_mutable(id)?;
+    }
     if matches!(buffer, Bound(GL_EXTERNAL_VIRTUAL_MEMORY_BUFFER_AMD)) {
         call.objects().make_volatile(id);
         return Err(Rejection::Unknown(Unknown::PinnedMemory).into());

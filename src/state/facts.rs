@@ -27,6 +27,8 @@ pub enum Trait {
     TakesGpuWrites,
     /// It is not mapped at all, and may be for writing.
     Mappable,
+    /// Its storage may be replaced.
+    Mutable,
     /// The same as `Buffer::follows_reads`.
     Followed,
 }
@@ -201,6 +203,7 @@ impl FactTable {
         let (row, defined) = (&page[id.name() as usize % ROWS], buffer.defined_run(wanted));
         let bit = |each: Trait, holds: bool| u64::from(holds) << each as u32;
         let mut traits = bit(Trait::Used, is_used) | bit(Trait::Unseen, buffer.is_unseen());
+        traits |= bit(Trait::Mutable, !storage.immutable);
         let (mut takes_uploads, mut takes_gpu_writes) =
             (!buffer.opaque && storage.allows(GL_DYNAMIC_STORAGE_BIT), buffer.opaque);
         traits |= bit(Trait::Mappable, storage.allows(GL_MAP_WRITE_BIT) && buffer.mapping().is_none());

@@ -108,6 +108,14 @@ impl ShareGroup {
         self.objects.lock()
     }
 
+    /// Spares the next draw the lock, after a buffer that draws use has been given new data under it.
+    #[inline(always)]
+    pub fn publish_if_used(&self, id: BufferId, buffer: &Buffer) {
+        if u64::from(buffer.used_in) == self.epochs.window.get() {
+            self.facts.publish(id, buffer, &(0..u64::MAX), true);
+        }
+    }
+
     /// Publishes the facts about `wanted` of a buffer that a draw uses, perhaps for indices of `format`.
     pub fn publish_used(&self, id: BufferId, wanted: &ByteRange, format: Option<IndexFormat>) -> Option<&Facts> {
         let (_errno, mut objects) = (KeptErrno::new(), self.lock());

@@ -365,3 +365,16 @@ CASE(mapped_past_its_end_after_right_draws, ALL, "range-outside-buffer", "check"
     drawn_often(&(GLuint){0});
     glMapBufferRange(GL_ARRAY_BUFFER, 16, 32 + bug, GL_MAP_WRITE_BIT);
 }
+
+CASE(immutable_storage_replaced_after_right_draws, DESKTOP, "immutable-storage", "check") {
+    drawn_storage(GL_DYNAMIC_STORAGE_BIT);
+    if (bug) glBufferData(GL_ARRAY_BUFFER, sizeof TRIANGLE, TRIANGLE, GL_STATIC_DRAW);
+}
+
+CASE(indices_given_anew_after_right_draws, ALL, "vertex-overrun", "check") {
+    triangle();
+    buffer(GL_ELEMENT_ARRAY_BUFFER, 6, (GLushort[]){0, 1, 2});
+    OFTEN(glDrawElements(GL_TRIANGLES, 3, GL_UNSIGNED_SHORT, 0));
+    glBufferData(GL_ELEMENT_ARRAY_BUFFER, 6, (GLushort[]){0, 1, 2 + bug}, GL_STREAM_DRAW);
+    glDrawElements(GL_TRIANGLES, 3, GL_UNSIGNED_SHORT, 0);
+}
