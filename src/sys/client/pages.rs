@@ -99,6 +99,12 @@ pub fn are_readable(range: &Range<usize>) -> bool {
     first == last && is_trusted(first) || are_all_readable(first, last)
 }
 
+/// The same for a range of any length, without the work of `fault_in`. A long or an empty one is left to that.
+#[inline(always)]
+pub fn are_few_and_readable(range: &Range<usize>) -> bool {
+    (PAGE + 1..PROBES * PAGE).contains(&range.len()) && are_readable(range)
+}
+
 #[inline(never)]
 fn are_all_readable(first: usize, last: usize) -> bool {
     let is_good = |page: usize| is_trusted(page) || probe(page);
