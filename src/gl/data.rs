@@ -36,10 +36,15 @@ fn allocate_in_host(call: &mut Call, id: BufferId, size: u64, data: In<u8>) -> O
 #[inline(always)]
 fn replace_storage(call: &mut Call, id: BufferId, storage: Storage, data: In<u8>, is_shadowed: bool) {
     let (origin, checks, key) = (call.origin(), call.state().checks, call.context.group.key(id));
+    let (is_strict, context) = (call.state().strict, call.model().number);
     let group = &call.context.group.model;
     let mut objects = group.lock();
+    let has_sharer = objects.is_shared();
     let Some(object) = objects.set_storage(id, Some(storage)) else { return };
     object.sized = origin;
+    if is_strict && has_sharer {
+        object.note_change(0..u64::MAX, origin, context);
+    }
     if report::is_large(storage.size) {
         let (name, label, bytes) = (id.name(), object.label().unwrap_or("").into(), storage.size);
         report::list_large(Large { key, name, label, bytes, origin: object.created.or(origin) });
@@ -76,7 +81,6 @@ fn allocate(
         || Upload { id, bytes: 0..given, digest, storage: Some(storage), may_wait: false },
         |call| replace_storage(call, id, storage, data, is_shadowed(buffer)),
     );
-    call.note_change(id, 0..u64::MAX);
     if storage.size < MAY_FAIL {
         return call.finish();
     }

@@ -1,6 +1,6 @@
 //! Which contexts have bound a buffer since one of them last changed it.
 
-use super::{BufferId, ByteRange, Model, Origin, Target};
+use super::{Buffer, BufferId, ByteRange, Model, Origin, Target};
 
 #[derive(Default)]
 pub struct SharedChange {
@@ -10,15 +10,20 @@ pub struct SharedChange {
     pub seen_by: Vec<u32>,
 }
 
+impl Buffer {
+    /// Only the context of this number has seen the change so far.
+    pub fn note_change(&mut self, bytes: ByteRange, origin: Origin, context: u32) {
+        let change = self.extras().shared_change.get_or_insert_default();
+        (change.bytes, change.origin) = (bytes, origin);
+        change.seen_by.clear();
+        change.seen_by.push(context);
+    }
+}
+
 impl Model {
     /// The call in progress changes these bytes. Only the last change to each buffer is kept.
     pub fn note_change(&self, id: BufferId, bytes: ByteRange) {
-        self.change_buffer(id, |buffer| {
-            let change = buffer.extras().shared_change.get_or_insert_default();
-            (change.bytes, change.origin) = (bytes, self.origin);
-            change.seen_by.clear();
-            change.seen_by.push(self.number);
-        });
+        self.change_buffer(id, |buffer| buffer.note_change(bytes, self.origin, self.number));
     }
 
     /// Notes the buffers that the call in progress has bound: those in the bindings whose origin it is.
