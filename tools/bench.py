@@ -53,16 +53,17 @@ class Bench:
         print_ratios("frames (bare ns a draw)", typical(self.frame_times(setups)))
 
     def frames_changed_by(self, title: str, variables: dict[str, str]) -> None:
+        """By best times, since other work on the machine takes a larger scene's cache and a second thread's core."""
         setups = self.setups(MODES)
         both: Setups = {}
         for name, setup in setups.items():
             both |= {name: setup, f"{name} changed": setup | variables}
 
-        def factors(times: dict[str, Figures], name: str) -> Figures:
-            return {style: times[f"{name} changed"][style] / ns for style, ns in times[name].items()}
-
-        rounds = [{name: factors(times, name) for name in setups} for times in self.frame_times(both)]
-        print_ratios(f"{title} (the factor in the bare time, and each mode's over that)", typical(rounds))
+        times = lowest(self.frame_times(both))
+        factors = {
+            name: {style: times[f"{name} changed"][style] / ns for style, ns in times[name].items()} for name in setups
+        }
+        print_ratios(f"{title} (the factor in the bare time, and each mode's over that)", factors)
 
     def growth(self) -> None:
         self.frames_changed_by("ten times the draws, meshes and buffers", {"SCALE": "10"})
@@ -160,13 +161,15 @@ def figures(command: list[str], variables: dict[str, str]) -> Figures:
     return {name: float(value) for name, value in map(str.split, output.splitlines())}
 
 
+def lowest(rounds: list[dict[str, Figures]]) -> dict[str, Figures]:
+    return {
+        name: {figure: min(times[name][figure] for times in rounds) for figure in own}
+        for name, own in rounds[0].items()
+    }
+
+
 def best(setups: Setups, measure: Callable[[dict[str, str]], Figures], rounds: int) -> dict[str, Figures]:
-    lowest: dict[str, Figures] = {name: {} for name in setups}
-    for _ in range(max(rounds, 1)):
-        for name, variables in setups.items():
-            for figure, value in measure(variables).items():
-                lowest[name][figure] = min(value, lowest[name].get(figure, value))
-    return lowest
+    return lowest([{name: measure(variables) for name, variables in setups.items()} for _ in range(max(rounds, 1))])
 
 
 def typical(rounds: list[dict[str, Figures]]) -> dict[str, Figures]:
