@@ -1,11 +1,11 @@
 //! What is remembered of draws that were plainly right, so that while their buffers stay as they are, the next ones only compare.
 
-use super::{BufferId, ByteRange, Draw, IndexFormat, IndexType, Indirect, Model, Reach, Strided, Target, Vertices};
+use super::{BufferId, ByteRange, Draw, IndexFormat, IndexType, Indirect, Model, Pace, Reach, Strided, Target, Vertices};
 
 /// The limits within which draws from one vertex array are right.
 #[derive(Clone, Default)]
 pub struct Clearance {
-    /// The group's `arrays` epoch when they were found; 0, which it never is, if they were not.
+    /// The lane's epoch of arrays, for their buffers' pace, when they were found; 0, which it never is, if they were not.
     pub stamp: u64,
     /// The program's `input_signature`.
     pub inputs: u64,
@@ -29,7 +29,7 @@ pub struct ClearedIndices {
 /// When a context's blocks were last found right.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct ClearedBlocks {
-    /// The group's `blocks` epoch.
+    /// The lane's epoch of blocks.
     pub stamp: u64,
     /// The stamp of the program's usage.
     pub program: u64,
@@ -38,7 +38,7 @@ pub struct ClearedBlocks {
 /// All that decides which vertices and instances an indirect call reads.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct IndirectKey {
-    /// As a clearance's.
+    /// As a restless clearance's.
     stamp: u64,
     buffer: BufferId,
     commands: Strided,
@@ -111,7 +111,7 @@ impl Model {
     pub fn clearance(&self) -> Option<&Clearance> {
         let array = self.arrays.current();
         let clearance = &array.clearance;
-        let now = (self.epochs.arrays.get(), self.programs.input_signature, array.enabled);
+        let now = (self.lane.arrays_since(clearance.stamp), self.programs.input_signature, array.enabled);
         ((clearance.stamp, clearance.inputs, clearance.enabled) == now).then_some(clearance)
     }
 
@@ -127,13 +127,13 @@ impl Model {
             Some(kind) => (self.bound[Target::Element as usize], self.index_format(kind)?.word()),
             None => (BufferId::NONE, 0),
         };
-        let (stamp, buffer) = (self.epochs.arrays.get(), self.bound[Target::DrawIndirect as usize]);
+        let (stamp, buffer) = (self.lane.arrays(Pace::Restless), self.bound[Target::DrawIndirect as usize]);
         count_at.is_none().then_some(IndirectKey { stamp, buffer, commands, elements })
     }
 
     #[inline(always)]
     pub fn blocks_now(&self) -> ClearedBlocks {
-        ClearedBlocks { stamp: self.epochs.blocks.get(), program: self.programs.stamp }
+        ClearedBlocks { stamp: self.lane.blocks.get(), program: self.programs.stamp }
     }
 
     #[inline(always)]

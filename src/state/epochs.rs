@@ -1,5 +1,6 @@
 //! Counts of the changes to a share group.
 
+use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -25,8 +26,78 @@ impl Epoch {
     }
 
     /// The same under the lock of a context's loans, which another context may be doing too.
-    pub(super) fn raise_at_once(&self) {
-        self.0.fetch_add(1, Relaxed);
+    pub(super) fn raise_at_once(&self) -> u64 {
+        self.0.fetch_add(1, Relaxed) + 1
+    }
+}
+
+/// How often the buffers that a clearance rests on change.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Pace {
+    /// None of them has ended a clearance yet.
+    Steady,
+    Restless,
+}
+
+/// The epochs that end one context's clearances. They rise when facts that those rest on are withdrawn, so one thread's
+/// streaming costs another nothing. Beyond `LANES` contexts, some have to share.
+#[repr(align(64))]
+pub struct Lane {
+    /// For each `Pace`, so that a streamed buffer ends no clearance of a static mesh. The lowest bit of each is its pace.
+    arrays: [AtomicU64; 2],
+    pub blocks: Epoch,
+    /// Stands for the lane in a set of them.
+    pub(super) bit: u8,
+}
+
+const LANES: usize = u8::BITS as usize;
+
+impl Lane {
+    /// No epoch of it is 0.
+    fn new(number: usize) -> Self {
+        Self { arrays: [2, 3].map(AtomicU64::new), blocks: Epoch(AtomicU64::new(1)), bit: 1 << number }
+    }
+
+    #[inline(always)]
+    pub fn arrays(&self, pace: Pace) -> u64 {
+        self.arrays[pace as usize].load(Relaxed)
+    }
+
+    /// The present value of the epoch of arrays that once was `stamp`.
+    #[inline(always)]
+    pub fn arrays_since(&self, stamp: u64) -> u64 {
+        self.arrays[stamp as usize & 1].load(Relaxed)
+    }
+
+    /// A buffer of this pace has changed. A restless clearance may rest on steady buffers too.
+    pub(super) fn end_array_clearances(&self, pace: Pace) {
+        for epoch in &self.arrays[pace as usize..] {
+            epoch.fetch_add(2, Relaxed);
+        }
+    }
+}
+
+pub(super) struct Lanes([Arc<Lane>; LANES]);
+
+impl Default for Lanes {
+    fn default() -> Self {
+        Self(std::array::from_fn(|number| Arc::new(Lane::new(number))))
+    }
+}
+
+impl Lanes {
+    pub fn of_context(&self, number: u32) -> Arc<Lane> {
+        self.0[number as usize % LANES].clone()
+    }
+
+    /// Those whose bits are in `set`.
+    #[inline(always)]
+    pub fn among(&self, mut set: u8) -> impl Iterator<Item = &Lane> {
+        std::iter::from_fn(move || {
+            let lane = self.0.get(set.trailing_zeros() as usize)?;
+            set &= set - 1;
+            Some(&**lane)
+        })
     }
 }
 
@@ -40,10 +111,7 @@ pub(super) struct Apart(pub Epoch);
 pub struct Epochs {
     pub deletes: Epoch,
     pub programs: Epoch,
-    /// Raised when facts that some vertex array's clearance rests on are withdrawn. All such clearances end then.
-    pub arrays: Epoch,
-    /// The same for the blocks that contexts have cleared.
-    pub blocks: Epoch,
+    pub(super) lanes: Lanes,
     /// The timeline's last tick.
     pub(super) tick: Apart,
     /// The census's window.
@@ -54,8 +122,10 @@ pub struct Epochs {
 
 impl Epochs {
     pub(super) fn end_clearances(&self) {
-        self.arrays.raise();
-        self.blocks.raise();
+        for lane in self.lanes.among(u8::MAX) {
+            lane.end_array_clearances(Pace::Steady);
+            lane.blocks.raise_at_once();
+        }
     }
     #[inline(always)]
     pub fn is_shared(&self) -> bool {

@@ -3,12 +3,12 @@
 //! Facts are published when a draw finds none, and withdrawn whenever their buffer is borrowed for a change. A reader
 //! that races with that may get a mixture. Facts only ever spare a check, so that can hide a mistake, but not make one.
 
-use super::{Buffer, BufferId, ByteRange, Epochs, Extras, IndexBound, IndexFormat};
+use super::{Buffer, BufferId, ByteRange, Epochs, Extras, IndexBound, IndexFormat, Lane, Pace};
 use crate::registry::enums::{GL_DYNAMIC_STORAGE_BIT, GL_MAP_WRITE_BIT};
 use crate::sys::arch;
 use std::sync::OnceLock;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU16, AtomicU32, AtomicU64};
+use std::sync::atomic::{AtomicU8, AtomicU16, AtomicU32, AtomicU64};
 
 /// A name's low bits choose its row.
 const PAGES: usize = 128;
@@ -31,6 +31,8 @@ pub enum Trait {
     Mutable,
     /// The same as `Buffer::follows_reads`.
     Followed,
+    /// A change to it, or to an earlier buffer of its row, has ended a clearance of arrays.
+    Restless,
 }
 
 /// The facts of a buffer that has known storage, and is not mapped in a way that keeps GL from using it.
@@ -49,17 +51,26 @@ pub struct Facts {
     highest_index: AtomicU32,
     /// How often the row has been published.
     edition: AtomicU16,
-    /// Whether a clearance of arrays, and of blocks, may rest on this row. Other facts come and go at no cost to those.
-    clears_arrays: AtomicBool,
-    clears_blocks: AtomicBool,
+    /// The lanes whose clearances of arrays, and of blocks, may rest on this row. Other facts come and go at no cost to those.
+    clears_arrays: AtomicU8,
+    clears_blocks: AtomicU8,
 }
+
+const RESTLESS: u64 = 1 << Trait::Restless as u32;
 
 /// Writing only when it must keeps the cache line shared between threads.
 #[inline(always)]
-fn set(flag: &AtomicBool) {
-    if !flag.load(Relaxed) {
-        flag.store(true, Relaxed);
+fn add_lane(set: &AtomicU8, lane: &Lane) {
+    if set.load(Relaxed) & lane.bit == 0 {
+        set.fetch_or(lane.bit, Relaxed);
     }
+}
+
+#[inline(always)]
+fn take_lanes(set: &AtomicU8) -> u8 {
+    let lanes = set.load(Relaxed);
+    set.store(0, Relaxed);
+    lanes
 }
 
 impl Facts {
@@ -109,26 +120,33 @@ impl Facts {
         self.edition.load(Relaxed)
     }
 
-    /// Has their withdrawal raise the `arrays` epoch.
     #[inline(always)]
-    pub fn rely_for_arrays(&self) -> &Self {
-        set(&self.clears_arrays);
+    pub fn pace(&self) -> Pace {
+        if self.has(Trait::Restless) { Pace::Restless } else { Pace::Steady }
+    }
+
+    /// Has their withdrawal raise the lane's epoch of arrays, for their pace.
+    #[inline(always)]
+    pub fn rely_for_arrays(&self, lane: &Lane) -> &Self {
+        add_lane(&self.clears_arrays, lane);
         self
     }
 
-    /// Has it raise the `blocks` epoch.
+    /// Has it raise the lane's epoch of blocks.
     #[inline(always)]
-    pub fn rely_for_blocks(&self) {
-        set(&self.clears_blocks);
+    pub fn rely_for_blocks(&self, lane: &Lane) {
+        add_lane(&self.clears_blocks, lane);
     }
 
     #[inline(never)]
     fn end_clearances(&self, epochs: &Epochs) {
-        for (flag, epoch) in [(&self.clears_arrays, &epochs.arrays), (&self.clears_blocks, &epochs.blocks)] {
-            if flag.load(Relaxed) {
-                flag.store(false, Relaxed);
-                epoch.raise_at_once();
-            }
+        let pace = self.pace();
+        for lane in epochs.lanes.among(take_lanes(&self.clears_arrays)) {
+            lane.end_array_clearances(pace);
+            self.traits.store(self.traits.load(Relaxed) | RESTLESS, Relaxed);
+        }
+        for lane in epochs.lanes.among(take_lanes(&self.clears_blocks)) {
+            lane.blocks.raise_at_once();
         }
     }
 }
@@ -183,7 +201,7 @@ impl FactTable {
     pub(super) fn withdraw(&self, name: u32, epochs: &Epochs) {
         let Some(row) = self.row(name).filter(|row| row.id.load(Relaxed) != 0) else { return };
         row.id.store(0, Relaxed);
-        if row.clears_arrays.load(Relaxed) || row.clears_blocks.load(Relaxed) {
+        if row.clears_arrays.load(Relaxed) | row.clears_blocks.load(Relaxed) != 0 {
             row.end_clearances(epochs);
         }
     }
@@ -223,7 +241,7 @@ impl FactTable {
         row.size.store(storage.size, Relaxed);
         row.defined[0].store(defined.start, Relaxed);
         row.defined[1].store(defined.end, Relaxed);
-        row.traits.store(traits, Relaxed);
+        row.traits.store(traits | row.traits.load(Relaxed) & RESTLESS, Relaxed);
         row.quiet_for.store(quiet_for, Relaxed);
         row.index_format.store(bound.map_or(0, |IndexBound { format, .. }| format.word()), Relaxed);
         row.highest_index.store(bound.map_or(0, |IndexBound { highest, .. }| highest), Relaxed);

@@ -66,7 +66,6 @@ impl ShareGroup {
     fn new(meter: &'static Meter, holders: Option<Holders>) -> Self {
         let (epochs, facts) = (Arc::<Epochs>::default(), Arc::<FactTable>::default());
         epochs.window.raise();
-        epochs.end_clearances();
         let objects = Objects {
             names: NameTable::default(),
             generated: RangeInclusiveSet::new(),

@@ -1,7 +1,7 @@
 //! One context's state, and how it turns buffer names into objects.
 
 use super::{
-    Api, BufferId, ClearedBlocks, Client, Containers, Epochs, ErrorCode, Feedback, History, Journal, KnownReaches,
+    Api, BufferId, ClearedBlocks, Client, Containers, Epochs, ErrorCode, Feedback, History, Journal, KnownReaches, Lane,
     Loans, ObjectKind, Objects, Origin, Profile, Programs, Rejection, Scans, ShareGroup, Slot, Target, Unknown,
     Verdict, VertexArray,
 };
@@ -114,6 +114,7 @@ pub struct Model {
     pub profile: Profile,
     pub group: Arc<ShareGroup>,
     pub epochs: Arc<Epochs>,
+    pub lane: Arc<Lane>,
     pub(super) loans: Arc<Loans>,
     /// Distinguishes the contexts of a group.
     pub number: u32,
@@ -143,6 +144,7 @@ impl Model {
             history: History::default(),
             profile,
             epochs: group.epochs.clone(),
+            lane: group.epochs.lanes.of_context(number),
             loans: Arc::default(),
             group,
             number,

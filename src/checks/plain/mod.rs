@@ -10,7 +10,7 @@ pub use strict::{PlainReads, draws_strictly, indirect_strictly};
 use super::suspect_indices;
 use crate::state::{
     Api, Batch, BlockNeed, BufferId, ByteRange, Capture, Clearance, ClearedIndices, Contents, Detail, Draw, Facts,
-    IndexFormat, IndexType, Indirect, Model, Reach, Restart, ScanKey, Scanned, Scans, ShadowedIndices, ShareGroup,
+    IndexFormat, IndexType, Indirect, Model, Pace, Reach, Restart, ScanKey, Scanned, Scans, ShadowedIndices, ShareGroup,
     Slot, Stream, Target, Trait, VertexArray, Vertices, overlap,
 };
 use std::cell::Cell;
@@ -72,13 +72,13 @@ fn satisfy(facts: &Facts, slot: &Slot, need: &BlockNeed) -> bool {
 
 #[cold]
 #[inline(never)]
-fn check_block_anew(group: &ShareGroup, slot: &Slot, need: &BlockNeed) -> Option<()> {
+fn check_block_anew(model: &Model, slot: &Slot, need: &BlockNeed) -> Option<()> {
     if slot.buffer == BufferId::NONE {
         return need.is_optional.then_some(());
     }
-    publish(group, slot.buffer, &(slot.offset..u64::MAX), None)
+    publish(&model.group, slot.buffer, &(slot.offset..u64::MAX), None)
         .filter(|facts| satisfy(facts, slot, need))
-        .map(Facts::rely_for_blocks)
+        .map(|facts| facts.rely_for_blocks(&model.lane))
 }
 
 #[inline(always)]
@@ -87,8 +87,8 @@ fn check_needs(model: &Model, needs: &[BlockNeed]) -> Option<()> {
         let slot = model.slots(need.target).get(need.binding as usize).unwrap_or(&Slot::EMPTY);
         let known = model.group.facts.get(slot.buffer).filter(|_| slot.buffer != BufferId::NONE);
         match known {
-            Some(facts) if facts.has(Trait::Used) && satisfy(facts, slot, need) => facts.rely_for_blocks(),
-            _ => check_block_anew(&model.group, slot, need)?,
+            Some(facts) if facts.has(Trait::Used) && satisfy(facts, slot, need) => facts.rely_for_blocks(&model.lane),
+            _ => check_block_anew(model, slot, need)?,
         }
     }
     Some(())
@@ -114,13 +114,14 @@ pub fn blocks(model: &mut Model) -> Option<()> {
 
 /// The facts of a buffer that a draw has used, for a clearance to rest on.
 #[inline(always)]
-fn lasting_facts(group: &ShareGroup, id: BufferId) -> Option<&Facts> {
-    Some(group.facts.get(id).filter(|facts| id != BufferId::NONE && facts.has(Trait::Used))?.rely_for_arrays())
+fn lasting_facts(model: &Model, id: BufferId) -> Option<&Facts> {
+    let facts = model.group.facts.get(id).filter(|facts| id != BufferId::NONE && facts.has(Trait::Used))?;
+    Some(facts.rely_for_arrays(&model.lane))
 }
 
 /// The elements of `stream` that lie in the run of defined bytes that its facts have.
-fn defined_elements(group: &ShareGroup, stream: &Stream) -> Option<ByteRange> {
-    let defined = lasting_facts(group, stream.buffer)?.defined();
+fn defined_elements(facts: &Facts, stream: &Stream) -> Option<ByteRange> {
+    let defined = facts.defined();
     let first = defined.start.saturating_sub(stream.start).div_ceil(stream.stride.max(1).into());
     Some(first..stream.elements(&(0..1)).fitting(defined.end)).filter(|_| stream.stride > 0 || first == 0)
 }
@@ -128,11 +129,14 @@ fn defined_elements(group: &ShareGroup, stream: &Stream) -> Option<ByteRange> {
 #[cold]
 #[inline(never)]
 fn work_out_clearance(model: &Model, array: &VertexArray, kind: Option<IndexType>) -> Option<Clearance> {
-    let (stamp, inputs, enabled) = (model.epochs.arrays.get(), model.programs.input_signature, array.enabled);
+    // Taken first, since another thread may change a buffer at any time.
+    let stamps = [Pace::Steady, Pace::Restless].map(|pace| model.lane.arrays(pace));
+    let (inputs, enabled, mut pace) = (model.programs.input_signature, array.enabled, Pace::Steady);
+    let mut rest_on = |id| lasting_facts(model, id).inspect(|facts| pace = pace.max(facts.pace()));
     let mut clearance =
-        Clearance { stamp, inputs, enabled, vertices: 0..u64::MAX, instances: u64::MAX, ..Clearance::default() };
+        Clearance { inputs, enabled, vertices: 0..u64::MAX, instances: u64::MAX, ..Clearance::default() };
     for stream in &array.streams.all {
-        let defined = defined_elements(&model.group, stream)?;
+        let defined = defined_elements(rest_on(stream.buffer)?, stream)?;
         if stream.divisor == 0 {
             clearance.vertices = overlap(&clearance.vertices, &defined)?;
         } else {
@@ -142,7 +146,7 @@ fn work_out_clearance(model: &Model, array: &VertexArray, kind: Option<IndexType
     let buffer = model.bound[Target::Element as usize];
     let cleared = |kind| {
         let format = model.index_format(kind)?;
-        let facts = lasting_facts(&model.group, buffer)?;
+        let facts = rest_on(buffer)?;
         Some(ClearedIndices {
             buffer,
             format: format.word(),
@@ -151,6 +155,7 @@ fn work_out_clearance(model: &Model, array: &VertexArray, kind: Option<IndexType
         })
     };
     clearance.indices = kind.and_then(cleared).unwrap_or_default();
+    clearance.stamp = stamps[pace as usize];
     Some(clearance)
 }
 
@@ -158,8 +163,8 @@ fn work_out_clearance(model: &Model, array: &VertexArray, kind: Option<IndexType
 /// no change in between, and is then done once. `edition` is the highest of the facts that the draw went by.
 #[inline(always)]
 fn keep_clearance(model: &mut Model, kind: Option<IndexType>, edition: u16) -> Option<()> {
-    let (streams, stamp) =
-        (&mut model.arrays.current_mut().streams, model.epochs.arrays.get() << 16 | u64::from(edition));
+    let VertexArray { streams, clearance, .. } = model.arrays.current_mut();
+    let stamp = model.lane.arrays_since(clearance.stamp) << 16 | u64::from(edition);
     let circumstances =
         stamp ^ model.programs.input_signature ^ model.bound[Target::Element as usize].word().rotate_left(17);
     if std::mem::replace(&mut streams.drawn_in, circumstances) != circumstances {
@@ -207,6 +212,11 @@ pub fn draws<Memory: ClientMemory>(model: &mut Model, draws: impl Iterator<Item 
     if model.clearance().is_some_and(cleared) {
         return blocks(model);
     }
+    uncleared_draws::<Memory>(model, draws)
+}
+
+#[inline(always)]
+fn uncleared_draws<Memory: ClientMemory>(model: &mut Model, draws: impl Iterator<Item = Option<Draw>>) -> Option<()> {
     let (mut setup, mut kind) = (Setup::<Memory>::new(model)?, None);
     for draw in draws {
         setup.draw(&draw?)?;
@@ -239,7 +249,7 @@ fn uncleared_multi_draw<Memory: ClientMemory>(
     count: u32,
     each: impl Fn(u32) -> Option<Draw> + Copy,
 ) -> Option<()> {
-    draws::<Memory>(model, (0..count).map(each))
+    uncleared_draws::<Memory>(model, (0..count).map(each))
 }
 
 /// For an indirect call that is valid.
@@ -249,7 +259,7 @@ pub fn indirect<Memory: ClientMemory>(model: &mut Model, indirect: &Indirect) ->
     let mut setup = Setup::<Memory>::new(model)?;
     let (reach, edition) = (setup.draw_indirect(indirect)?, setup.edition.get());
     keep_clearance(model, indirect.indexed, edition);
-    let can_last = |target: Target| lasting_facts(&model.group, model.bound[target as usize]).is_some();
+    let can_last = |target: Target| lasting_facts(model, model.bound[target as usize]).is_some();
     if let (Some(key), Some(reach)) = (key, reach)
         && can_last(Target::DrawIndirect)
         && (indirect.indexed.is_none() || can_last(Target::Element))
