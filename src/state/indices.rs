@@ -112,12 +112,12 @@ impl Scans {
     const FEWEST_ROWS: usize = 256;
     const MOST_ROWS: usize = 1 << 17;
 
-    /// The version is left out, so that a new one takes the old one's row.
+    /// The version is left out, so that a new one takes the old one's row. Like draws from buffers of neighbouring names
+    /// have neighbouring rows, so a large scene goes through the table in order.
     #[inline(always)]
     fn position(&self, key: &ScanKey) -> usize {
-        let mixed = (key.buffer.word() ^ key.start.rotate_left(17) ^ u64::from(key.count) << 44)
-            .wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        (mixed >> 40) as usize & self.rows.len().wrapping_sub(1)
+        let mixed = (key.start ^ u64::from(key.count) << 32).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        ((mixed >> 40) as usize + key.buffer.name() as usize) & self.rows.len().wrapping_sub(1)
     }
 
     #[inline(always)]
