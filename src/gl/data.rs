@@ -35,23 +35,30 @@ fn allocate_in_host(call: &mut Call, id: BufferId, size: u64, data: In<u8>) -> O
 
 #[inline(always)]
 fn replace_storage(call: &mut Call, id: BufferId, storage: Storage, data: In<u8>, is_shadowed: bool) {
-    let (origin, checks, key) = (call.origin(), call.state().checks, call.context.group.key(id));
-    let (is_strict, context) = (call.state().strict, call.model().number);
-    let group = &call.context.group.model;
-    let mut objects = group.lock();
-    let has_sharer = objects.is_shared();
-    let Some(object) = objects.set_storage(id, Some(storage)) else { return };
-    object.sized = origin;
-    if is_strict && has_sharer {
-        object.note_change(0..u64::MAX, origin, context);
-    }
-    if report::is_large(storage.size) {
-        let (name, label, bytes) = (id.name(), object.label().unwrap_or("").into(), storage.size);
-        report::list_large(Large { key, name, label, bytes, origin: object.created.or(origin) });
-    }
-    if !data.is_null() {
-        object.upload(0..storage.size, checks && is_shadowed, || data.bytes(storage.size));
-        group.publish_if_used(id, object);
+    let origin = call.origin();
+    let &mut ContextState { checks, strict, ref model, .. } = call.state();
+    let outcome = model.reallocate(
+        id,
+        storage,
+        #[inline(always)]
+        |object| {
+            object.sized = origin;
+            if strict && model.epochs.is_shared() {
+                object.note_change(0..u64::MAX, origin, model.number);
+            }
+            if !data.is_null() {
+                object.upload(0..storage.size, checks && is_shadowed, || data.bytes(storage.size));
+                model.group.publish_if_used(id, object);
+            }
+        },
+    );
+    if outcome.is_ok()
+        && report::is_large(storage.size)
+        && let Some((label, created)) =
+            model.with_buffer(id, |object| (object.label().unwrap_or("").into(), object.created))
+    {
+        let (key, name, bytes) = (call.key(id), id.name(), storage.size);
+        report::list_large(Large { key, name, label, bytes, origin: created.or(origin) });
     }
 }
 
@@ -62,9 +69,7 @@ fn allocate(
     storage: impl FnOnce(&Profile) -> Verdict<Storage>,
 ) -> Outcome {
     let (id, storage) = (call.buffer(buffer)?, storage(call.profile())?);
-    if !call.model().group.facts.get(id).is_some_and(|facts| facts.has(Trait::Mutable)) {
-        call.objects().check_mutable(id)?;
-    }
+    call.model().check_mutable(id)?;
     if matches!(buffer, Bound(GL_EXTERNAL_VIRTUAL_MEMORY_BUFFER_AMD)) {
         call.objects().make_volatile(id);
         return Err(Rejection::Unknown(Unknown::PinnedMemory).into());
@@ -99,8 +104,8 @@ pub fn glBufferData(call: &mut Call, target: GLenum, size: GLsizeiptr, data: In<
 fn record_allocation(model: &Model, id: BufferId, size: GLsizeiptr, usage: GLenum) -> bool {
     let is_usual = |storage: &Storage| storage.size < MAY_FAIL && !report::is_large(storage.size);
     let Some(storage) = model.profile.mutable_storage(size, usage).ok().filter(is_usual) else { return false };
-    let (_errno, mut objects) = (KeptErrno::new(), model.group.lock());
-    objects.check_mutable(id).is_ok() && objects.set_storage(id, Some(storage)).is_some()
+    let _errno = KeptErrno::new();
+    model.reallocate(id, storage, |_| ()).is_ok()
 }
 
 #[inline(always)]

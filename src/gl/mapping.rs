@@ -365,8 +365,8 @@ pub(super) fn end_guard(call: &mut Call, id: BufferId) {
 }
 
 fn end_guard_strictly(call: &mut Call, id: BufferId) {
-    let may_be_mapped = |buffer: &Buffer| buffer.mapping().is_some() || buffer.storage.is_none();
-    if call.objects().get(id).is_none_or(may_be_mapped) {
+    let may_be_mapped = |buffer: &mut Buffer| buffer.mapping().is_some() || buffer.storage.is_none();
+    if call.model().with_buffer(id, may_be_mapped) != Some(false) {
         let is_persistent =
             call.objects().get(id).and_then(Buffer::mapping).is_some_and(|mapping| mapping.has(GL_MAP_PERSISTENT_BIT));
         let mut race = None;

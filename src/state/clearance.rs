@@ -1,6 +1,8 @@
 //! What is remembered of draws that were plainly right, so that while their buffers stay as they are, the next ones only compare.
 
-use super::{BufferId, ByteRange, Draw, IndexFormat, IndexType, Indirect, Model, Pace, Reach, Strided, Target, Vertices};
+use super::{
+    BufferId, ByteRange, Draw, IndexFormat, IndexType, Indirect, Model, Pace, Reach, Strided, Target, Vertices,
+};
 
 /// The limits within which draws from one vertex array are right.
 #[derive(Clone, Default)]

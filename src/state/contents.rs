@@ -1,6 +1,8 @@
 //! What is known of a buffer's bytes: which were written, and a copy of those that hold indices or draw commands.
 
-use super::{Buffer, ByteRange, ByteSet, Hazards, Mapping, Origin, SHADOW_LIMIT, Shadow, SharedChange, Traffic};
+use super::{
+    Buffer, ByteRange, ByteSet, Hazards, Mapping, Origin, SHADOW_LIMIT, Shadow, SharedChange, Storage, Traffic,
+};
 
 /// A buffer written in more separate runs than this counts as wholly written.
 const WRITTEN_RUNS: usize = 1 << 14;
@@ -137,6 +139,20 @@ impl Buffer {
             self.opaque = false;
         } else {
             self.written.remove(range);
+        }
+    }
+
+    /// The buffer's own part of `Objects::set_storage`.
+    #[inline(always)]
+    pub(super) fn replace_storage(&mut self, storage: Option<Storage>) {
+        self.storage = storage;
+        self.discard(0..u64::MAX);
+        if let Some(extras) = &mut self.extras {
+            extras.mapping = None;
+            if let Some(hazards) = &mut extras.hazards {
+                hazards.writes.clear();
+                hazards.provisional = None;
+            }
         }
     }
 

@@ -18,6 +18,7 @@ pub struct ShareGroup {
     objects: SpinLock<Objects>,
     pub facts: Arc<FactTable>,
     pub epochs: Arc<Epochs>,
+    pub(super) meter: &'static Meter,
 }
 
 /// The numbers of contexts, by the serial number of a buffer.
@@ -88,7 +89,7 @@ impl ShareGroup {
             may_hide_immutable: false,
             destroyed: None,
         };
-        Self { objects: SpinLock::new(objects), facts, epochs }
+        Self { objects: SpinLock::new(objects), facts, epochs, meter }
     }
 
     #[inline(always)]
@@ -107,10 +108,16 @@ impl ShareGroup {
         self.objects.lock()
     }
 
+    /// Whether the census has counted the buffer as used in this window.
+    #[inline(always)]
+    pub(super) fn is_counted(&self, buffer: &Buffer) -> bool {
+        u64::from(buffer.used_in) == self.epochs.window.get()
+    }
+
     /// Spares the next draw the lock, after a buffer that draws use has been given new data under it.
     #[inline(always)]
     pub fn publish_if_used(&self, id: BufferId, buffer: &Buffer) {
-        if u64::from(buffer.used_in) == self.epochs.window.get() {
+        if self.is_counted(buffer) {
             self.facts.publish(id, buffer, &(0..u64::MAX), true);
         }
     }
@@ -360,15 +367,7 @@ impl Objects {
         if is_live {
             self.meter.resize(buffer.size(), storage.map(|storage| storage.size));
         }
-        buffer.storage = storage;
-        buffer.discard(0..u64::MAX);
-        if let Some(extras) = &mut buffer.extras {
-            extras.mapping = None;
-            if let Some(hazards) = &mut extras.hazards {
-                hazards.writes.clear();
-                hazards.provisional = None;
-            }
-        }
+        buffer.replace_storage(storage);
         Some(buffer)
     }
 

@@ -87,14 +87,21 @@ impl Model {
     }
 }
 
+impl Buffer {
+    /// No earlier command reads it. Where reads are in journals, `tick` is a new one.
+    #[inline(always)]
+    pub(super) fn settle(&mut self, tick: Option<u64>) {
+        self.forget_reads();
+        if let Some(tick) = tick {
+            self.extras().settled_at = tick;
+        }
+    }
+}
+
 impl Timeline {
-    /// No earlier command reads `buffer`.
     #[inline(always)]
     pub(super) fn settle(&mut self, buffer: &mut Buffer) {
-        buffer.forget_reads();
-        if !self.journals.is_empty() {
-            buffer.extras().settled_at = self.next_tick();
-        }
+        buffer.settle((!self.journals.is_empty()).then(|| self.next_tick()));
     }
 
     pub(super) fn clear_journals(&mut self) {

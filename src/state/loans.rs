@@ -3,7 +3,7 @@
 //! A context that needs only one buffer takes it out of the group's table, and keeps it under a lock of its own. Whoever
 //! takes the group's lock first recalls every such loan, and so sees all the buffers in their places.
 
-use super::{Buffer, BufferId, ByteRange, FactTable, Model, Objects, Rejection, Storage, Unknown, Verdict};
+use super::{Buffer, BufferId, ByteRange, FactTable, Model, Objects, Rejection, ShareGroup, Storage, Unknown, Verdict};
 use crate::sys::{SpinGuard, SpinLock};
 use std::sync::Arc;
 
@@ -63,26 +63,82 @@ impl Objects {
     }
 }
 
-impl Model {
+/// A buffer on loan, with the lock that it is under.
+struct Loan<'a> {
+    borrowed: SpinGuard<'a, Borrowed>,
+    position: usize,
+}
+
+impl Loan<'_> {
+    #[inline(always)]
+    fn buffer(&mut self) -> &mut Buffer {
+        &mut self.borrowed[self.position].1
+    }
+}
+
+impl ShareGroup {
+    /// `None` for a buffer that has lost its name.
     #[inline(never)]
-    fn with_shared_buffer<T>(&self, id: BufferId, work: impl FnOnce(&mut Buffer) -> T) -> Option<T> {
-        let borrowed = Some(self.loans.0.lock()).filter(|borrowed| borrowed.iter().any(|&(held, _)| held == id));
-        match borrowed.or_else(|| self.group.lock_without_recall().lend(id, &self.loans)) {
-            Some(mut borrowed) => borrowed.iter_mut().find(|(held, _)| *held == id).map(|(_, buffer)| work(buffer)),
-            None => self.group.lock().get_keeping_facts(id).map(work),
+    fn borrow<'a>(&self, loans: &'a Arc<Loans>, id: BufferId) -> Option<Loan<'a>> {
+        let find = |borrowed: SpinGuard<'a, Borrowed>| {
+            borrowed.iter().position(|&(held, _)| held == id).map(|position| Loan { borrowed, position })
+        };
+        find(loans.0.lock()).or_else(|| find(self.lock_without_recall().lend(id, loans)?))
+    }
+
+    #[inline(never)]
+    fn with_shared_buffer<T>(
+        &self,
+        loans: &Arc<Loans>,
+        id: BufferId,
+        work: impl FnOnce(&mut Buffer) -> T,
+    ) -> Option<T> {
+        match self.borrow(loans, id) {
+            Some(mut loan) => Some(work(loan.buffer())),
+            None => self.lock().get_keeping_facts(id).map(work),
         }
     }
 
+    /// `Model::with_buffer` for the context that has these `loans`.
+    #[inline(always)]
+    pub fn with_buffer<T>(&self, loans: &Arc<Loans>, id: BufferId, work: impl FnOnce(&mut Buffer) -> T) -> Option<T> {
+        if self.epochs.is_shared() {
+            return self.with_shared_buffer(loans, id, work);
+        }
+        Some(work(self.lock().get_keeping_facts(id)?))
+    }
+}
+
+impl Model {
     /// Runs `work`, which must take no lock and change nothing that the buffer's facts depend on.
     #[inline(always)]
     pub fn with_buffer<T>(&self, id: BufferId, work: impl FnOnce(&mut Buffer) -> T) -> Option<T> {
-        if self.epochs.is_shared() {
-            return self.with_shared_buffer(id, work);
-        }
-        Some(work(self.group.lock().get_keeping_facts(id)?))
+        self.group.with_buffer(&self.loans, id, work)
     }
 
-    /// The same with its storage, or else the verdict that the model cannot judge a call on it.
+    /// `Objects::set_storage` for mutable storage, after which `fill` has the buffer on the terms of `with_buffer`.
+    #[inline(always)]
+    pub fn reallocate(&self, id: BufferId, storage: Storage, fill: impl FnOnce(&mut Buffer)) -> Verdict {
+        let mut loan = if self.epochs.is_shared() { self.group.borrow(&self.loans, id) } else { None };
+        let mut objects;
+        let buffer = if let Some(loan) = &mut loan {
+            let buffer = loan.buffer();
+            buffer.storage.ok_or(UNKNOWN)?.check_mutable(id)?;
+            self.group.facts.withdraw(id.name(), &self.epochs);
+            self.group.meter.resize_at_once(buffer.size(), Some(storage.size));
+            buffer.settle(self.journal.is_some().then(|| self.epochs.tick.0.raise_at_once()));
+            buffer.replace_storage(Some(storage));
+            buffer
+        } else {
+            objects = self.group.lock();
+            objects.peek(id)?.1.check_mutable(id)?;
+            objects.set_storage(id, Some(storage)).ok_or(UNKNOWN)?
+        };
+        fill(buffer);
+        Ok(())
+    }
+
+    /// `with_buffer` with its storage, or else the verdict that the model cannot judge a call on it.
     #[inline(always)]
     pub fn judge_buffer<T>(&self, id: BufferId, judge: impl FnOnce(&mut Buffer, Storage) -> Verdict<T>) -> Verdict<T> {
         self.with_buffer(
@@ -119,7 +175,7 @@ impl Model {
             |buffer, storage| {
                 self.group.facts.withdraw(id.name(), &self.epochs);
                 let wanted = change(buffer, storage)?;
-                self.group.facts.publish(id, buffer, &wanted, u64::from(buffer.used_in) == self.epochs.window.get());
+                self.group.facts.publish(id, buffer, &wanted, self.group.is_counted(buffer));
                 Ok(())
             },
         )

@@ -1,8 +1,8 @@
 //! One context's state, and how it turns buffer names into objects.
 
 use super::{
-    Api, BufferId, ClearedBlocks, Client, Containers, Epochs, ErrorCode, Feedback, History, Journal, KnownReaches, Lane,
-    Loans, ObjectKind, Objects, Origin, Profile, Programs, Rejection, Scans, ShareGroup, Slot, Target, Unknown,
+    Api, BufferId, ClearedBlocks, Client, Containers, Epochs, ErrorCode, Feedback, History, Journal, KnownReaches,
+    Lane, Loans, ObjectKind, Objects, Origin, Profile, Programs, Rejection, Scans, ShareGroup, Slot, Target, Unknown,
     Verdict, VertexArray,
 };
 use std::collections::BTreeSet;
@@ -115,7 +115,7 @@ pub struct Model {
     pub group: Arc<ShareGroup>,
     pub epochs: Arc<Epochs>,
     pub lane: Arc<Lane>,
-    pub(super) loans: Arc<Loans>,
+    pub loans: Arc<Loans>,
     /// Distinguishes the contexts of a group.
     pub number: u32,
     pub(super) indexed: [Vec<Slot>; 3],

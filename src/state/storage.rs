@@ -2,7 +2,7 @@
 
 use super::{
     Api, Bounds, Buffer, BufferId, ByteRange, ErrorCode, Extent, Feature, MUTABLE_FLAGS, Model, Objects, Profile,
-    Rejection, Storage, TexelFormat, Unknown, Verdict, overlap, require, require_argument,
+    Rejection, Storage, TexelFormat, Trait, Unknown, Verdict, overlap, require, require_argument,
 };
 use crate::registry::enums::*;
 
@@ -128,6 +128,14 @@ impl Model {
         })
     }
 
+    #[inline(always)]
+    pub fn check_mutable(&self, id: BufferId) -> Verdict {
+        if self.group.facts.get(id).is_some_and(|facts| facts.has(Trait::Mutable)) {
+            return Ok(());
+        }
+        self.judge_buffer(id, |_, storage| storage.check_mutable(id))
+    }
+
     /// Validates and applies `glBufferSubData`.
     #[inline]
     pub fn upload<'a>(
@@ -146,14 +154,15 @@ impl Model {
     }
 }
 
-impl Objects {
+impl Storage {
+    /// `id` is its buffer's.
     #[inline(always)]
-    pub fn check_mutable(&self, id: BufferId) -> Verdict {
-        let why = "reallocates";
-        let (_, storage) = self.peek(id)?;
-        require(!storage.immutable, Rejection::Immutable { buffer: id, why })
+    pub(super) fn check_mutable(self, id: BufferId) -> Verdict {
+        require(!self.immutable, Rejection::Immutable { buffer: id, why: "reallocates" })
     }
+}
 
+impl Objects {
     /// Changes the buffer, if it is still known.
     pub fn change(&mut self, id: BufferId, change: impl FnOnce(&mut Buffer)) {
         if let Some(buffer) = self.get_mut(id) {
