@@ -69,6 +69,13 @@ impl Buffer {
             .is_some_and(|hazards| !hazards.writes.is_empty())
     }
 
+    /// Whether it is unmapped, and all that is known of its bytes is which were written.
+    #[inline(always)]
+    pub(super) fn is_ordinary(&self) -> bool {
+        let is_idle = |extras: &Extras| !extras.follow_writes() && extras.shared_change.is_none();
+        !self.opaque && !self.volatile && self.extras.as_deref().is_none_or(is_idle)
+    }
+
     pub fn start_shadow(&mut self) -> &mut Shadow {
         self.extras().shadow.get_or_insert_default()
     }

@@ -3,10 +3,10 @@
 //! Facts are published when a draw finds none, and withdrawn whenever their buffer is borrowed for a change. A reader
 //! that races with that may get a mixture. Facts only ever spare a check, so that can hide a mistake, but not make one.
 
-use super::{Buffer, BufferId, ByteRange, Epochs, Extras, IndexBound, IndexFormat, Lane, Pace};
+use super::{Buffer, BufferId, ByteRange, Epochs, Extras, IndexBound, IndexFormat, Lane, Pace, Storage};
 use crate::registry::enums::{GL_DYNAMIC_STORAGE_BIT, GL_MAP_WRITE_BIT};
 use crate::sys::arch;
-use std::sync::OnceLock;
+use once_cell::race::OnceBox;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU8, AtomicU16, AtomicU32, AtomicU64};
 
@@ -164,12 +164,12 @@ fn quiet_contexts(extras: &Extras) -> u64 {
 }
 
 pub struct FactTable {
-    pages: [OnceLock<Box<[Facts; ROWS]>>; PAGES],
+    pages: [OnceBox<[Facts; ROWS]>; PAGES],
 }
 
 impl Default for FactTable {
     fn default() -> Self {
-        Self { pages: [const { OnceLock::new() }; PAGES] }
+        Self { pages: [const { OnceBox::new() }; PAGES] }
     }
 }
 
@@ -207,46 +207,114 @@ impl FactTable {
     }
 
     pub(super) fn withdraw_all(&self) {
-        for row in self.pages.iter().filter_map(OnceLock::get).flat_map(|page| page.iter()) {
+        for row in self.pages.iter().filter_map(OnceBox::get).flat_map(|page| page.iter()) {
             row.id.store(0, Relaxed);
         }
     }
 
     /// Publishes the facts of `buffer`, with the first run of defined bytes that has some of `wanted`.
-    #[inline]
+    #[inline(never)]
     pub(super) fn publish(&self, id: BufferId, buffer: &Buffer, wanted: &ByteRange, is_used: bool) -> Option<&Facts> {
-        let storage = buffer.storage.filter(|_| buffer.blocking_mapping().is_none())?;
+        match self.row(id.name()) {
+            Some(row) if buffer.is_ordinary() && wanted.start < buffer.written.prefix().min(wanted.end) => {
+                let storage = buffer.storage?;
+                Some(row.fill(id, is_used, Summary::ordinary(buffer, storage)))
+            }
+            _ => self.publish_any(id, buffer, wanted, is_used),
+        }
+    }
+
+    #[inline(never)]
+    fn publish_any(&self, id: BufferId, buffer: &Buffer, wanted: &ByteRange, is_used: bool) -> Option<&Facts> {
+        let summary = Summary::of(buffer, wanted)?;
         let page = self.pages[id.name() as usize / ROWS % PAGES]
             .get_or_init(|| Box::new(std::array::from_fn(|_| Facts::default())));
-        let (row, defined) = (&page[id.name() as usize % ROWS], buffer.defined_run(wanted));
-        let bit = |each: Trait, holds: bool| u64::from(holds) << each as u32;
-        let mut traits = bit(Trait::Used, is_used) | bit(Trait::Unseen, buffer.is_unseen());
-        traits |= bit(Trait::Mutable, !storage.immutable);
-        let (mut takes_uploads, mut takes_gpu_writes) =
-            (!buffer.opaque && storage.allows(GL_DYNAMIC_STORAGE_BIT), buffer.opaque);
-        traits |= bit(Trait::Mappable, storage.allows(GL_MAP_WRITE_BIT) && buffer.mapping().is_none());
-        let (mut quiet_for, mut bound) = (u64::MAX, None);
+        Some(page[id.name() as usize % ROWS].fill(id, is_used, summary))
+    }
+}
+
+/// What a row is filled from.
+struct Summary {
+    size: u64,
+    defined: ByteRange,
+    traits: u64,
+    quiet_for: u64,
+    bound: Option<IndexBound>,
+}
+
+#[inline(always)]
+fn bit(each: Trait, holds: bool) -> u64 {
+    u64::from(holds) << each as u32
+}
+
+impl Summary {
+    /// Of the bytes from the start of a buffer that `is_ordinary`.
+    #[inline(always)]
+    fn ordinary(buffer: &Buffer, storage: Storage) -> Self {
+        let traits = bit(Trait::Mutable, !storage.immutable)
+            | bit(Trait::TakesUploads, storage.allows(GL_DYNAMIC_STORAGE_BIT))
+            | bit(Trait::Mappable, storage.allows(GL_MAP_WRITE_BIT))
+            | bit(Trait::Followed, buffer.follows_reads());
+        let (size, defined) = (storage.size, 0..buffer.written.prefix().min(storage.size));
+        Self { size, defined, traits, quiet_for: u64::MAX, bound: None }
+    }
+
+    /// The same of any buffer that has facts, with the first run of defined bytes that has some of `wanted`.
+    #[inline(always)]
+    fn of(buffer: &Buffer, wanted: &ByteRange) -> Option<Self> {
+        let storage = buffer.storage.filter(|_| buffer.blocking_mapping().is_none())?;
+        let mut summary = Self { defined: buffer.defined_run(wanted), ..Self::ordinary(buffer, storage) };
+        let mut lost = bit(Trait::TakesUploads, buffer.opaque) | bit(Trait::Mappable, buffer.mapping().is_some());
+        summary.traits |= bit(Trait::Unseen, buffer.is_unseen()) | bit(Trait::TakesGpuWrites, buffer.opaque);
         if let Some(extras) = buffer.extras.as_deref() {
-            traits |= bit(Trait::Followed, extras.follows_reads);
-            takes_uploads &= !extras.follow_writes();
-            quiet_for = quiet_contexts(extras);
+            lost |= bit(Trait::TakesUploads, extras.follow_writes());
+            summary.quiet_for = quiet_contexts(extras);
             if let Some(shadow) = extras.shadow.as_deref() {
-                traits |= shadow.version() << 8;
-                takes_gpu_writes &= shadow.is_empty();
-                bound = shadow.bound_of(&defined).filter(|_| !buffer.is_unseen());
+                lost |= bit(Trait::TakesGpuWrites, !shadow.is_empty());
+                summary.traits |= shadow.version() << 8;
+                summary.bound = shadow.bound_of(&summary.defined).filter(|_| !buffer.is_unseen());
             }
         }
-        traits |= bit(Trait::TakesUploads, takes_uploads) | bit(Trait::TakesGpuWrites, takes_gpu_writes);
+        summary.traits &= !lost;
+        Some(summary)
+    }
+}
 
-        row.size.store(storage.size, Relaxed);
-        row.defined[0].store(defined.start, Relaxed);
-        row.defined[1].store(defined.end, Relaxed);
-        row.traits.store(traits | row.traits.load(Relaxed) & RESTLESS, Relaxed);
-        row.quiet_for.store(quiet_for, Relaxed);
-        row.index_format.store(bound.map_or(0, |IndexBound { format, .. }| format.word()), Relaxed);
-        row.highest_index.store(bound.map_or(0, |IndexBound { highest, .. }| highest), Relaxed);
-        row.edition.store(row.edition().wrapping_add(1), Relaxed);
-        row.id.store(id.word(), Relaxed);
-        Some(row)
+impl Facts {
+    #[inline(always)]
+    fn fill(&self, id: BufferId, is_used: bool, Summary { size, defined, traits, quiet_for, bound }: Summary) -> &Self {
+        self.size.store(size, Relaxed);
+        self.defined[0].store(defined.start, Relaxed);
+        self.defined[1].store(defined.end, Relaxed);
+        self.traits.store(traits | bit(Trait::Used, is_used) | self.traits.load(Relaxed) & RESTLESS, Relaxed);
+        self.quiet_for.store(quiet_for, Relaxed);
+        self.index_format.store(bound.map_or(0, |IndexBound { format, .. }| format.word()), Relaxed);
+        self.highest_index.store(bound.map_or(0, |IndexBound { highest, .. }| highest), Relaxed);
+        self.edition.store(self.edition().wrapping_add(1), Relaxed);
+        self.id.store(id.word(), Relaxed);
+        self
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::FactTable;
+    use crate::state::{Buffer, BufferId, Epochs, Pace, Storage};
+
+    #[test]
+    fn a_change_ends_only_the_clearances_of_the_lanes_that_rest_on_it_and_steady_ones_only_once() {
+        let (table, epochs, id) = (FactTable::default(), Epochs::default(), BufferId::new(5, 1));
+        let buffer = Buffer { storage: Some(Storage::EMPTY), ..Buffer::default() };
+        let lanes = [1, 2, 3].map(|context| epochs.lanes.of_context(context));
+        let now =
+            || lanes.each_ref().map(|lane| [lane.arrays(Pace::Steady), lane.arrays(Pace::Restless), lane.blocks.get()]);
+        for pace in [Pace::Steady, Pace::Restless, Pace::Restless] {
+            let (before, facts) = (now(), table.publish(id, &buffer, &(0..1), true).unwrap());
+            assert!(facts.rely_for_arrays(&lanes[0]).pace() == pace);
+            facts.rely_for_blocks(&lanes[1]);
+            table.withdraw(id.name(), &epochs);
+            let risen = [0, 1, 2].map(|lane| [0, 1, 2].map(|epoch| now()[lane][epoch] != before[lane][epoch]));
+            assert_eq!(risen, [[pace == Pace::Steady, true, false], [false, false, true], [false; 3]]);
+        }
     }
 }

@@ -144,7 +144,7 @@ impl Model {
         self.with_buffer(
             id,
             #[inline(always)]
-            |buffer| judge(buffer, buffer.storage.ok_or(UNKNOWN)?),
+            move |buffer| judge(buffer, buffer.storage.ok_or(UNKNOWN)?),
         )
         .unwrap_or(Err(UNKNOWN))
     }
@@ -155,7 +155,7 @@ impl Model {
         self.with_buffer(
             id,
             #[inline(always)]
-            |buffer| {
+            move |buffer| {
                 self.group.facts.withdraw(id.name(), &self.epochs);
                 change(buffer)
             },
@@ -172,7 +172,7 @@ impl Model {
         self.judge_buffer(
             id,
             #[inline(always)]
-            |buffer, storage| {
+            move |buffer, storage| {
                 self.group.facts.withdraw(id.name(), &self.epochs);
                 let wanted = change(buffer, storage)?;
                 self.group.facts.publish(id, buffer, &wanted, self.group.is_counted(buffer));
@@ -185,13 +185,17 @@ impl Model {
 #[cfg(test)]
 mod tests {
     use super::MOST_LOANS;
-    use crate::state::{Api, BufferId, Meter, Model, Profile, ShareGroup, Version};
+    use crate::state::{Api, BufferId, Meter, Model, Profile, ShareGroup, Storage, Version};
     use std::sync::Arc;
 
     static METER: Meter = Meter::new();
 
     fn sharers() -> [Model; 2] {
-        let group = Arc::new(ShareGroup::on_driver(&METER));
+        sharers_on(&METER)
+    }
+
+    fn sharers_on(meter: &'static Meter) -> [Model; 2] {
+        let group = Arc::new(ShareGroup::on_driver(meter));
         [0, 1].map(|_| Model::new(Profile::new(Api::Compatibility, Version(45), []), group.clone()))
     }
 
@@ -221,6 +225,21 @@ mod tests {
         });
         let mut objects = group.try_lock().unwrap();
         assert!(ids.iter().all(|&id| objects.extras_mut(id).unwrap().settled_at == 2000));
+    }
+
+    #[test]
+    fn a_buffer_on_loan_gets_new_storage_without_the_groups_lock_and_the_meter_follows() {
+        static OWN_METER: Meter = Meter::new();
+        let [mut first, second] = sharers_on(&OWN_METER);
+        let (id, sized) = (first.resolve(1, None), |size, immutable| Storage { size, immutable, ..Storage::EMPTY });
+        assert!(first.reallocate(id, sized(100, false), |_| ()).is_ok());
+        let held = second.group.lock_without_recall();
+        assert!(first.reallocate(id, sized(40, true), |_| ()).is_ok());
+        assert!(first.reallocate(id, sized(70, false), |_| ()).is_err());
+        drop(held);
+        assert_eq!((OWN_METER.bytes.now(), second.group.lock().get(id).unwrap().size()), (40, Some(40)));
+        first.delete_buffer(1, None);
+        assert_eq!(OWN_METER.bytes.now(), 0);
     }
 
     #[test]
