@@ -1,6 +1,8 @@
 //! A vertex array as draws read it: its enabled arrays, with those that lie side by side taken together.
 
-use super::{ArrayKind, BufferId, ByteRange, Draw, ProgramUsage, Strided, VertexArray, VertexBinding, location};
+use super::{
+    ArrayKind, BufferId, ByteRange, Draw, ProgramUsage, Programs, Strided, VertexArray, VertexBinding, location,
+};
 use smallvec::SmallVec;
 
 /// The vertices and instances that some draws read, from the lowest to the highest.
@@ -91,6 +93,8 @@ impl Stream {
 pub struct Streams {
     /// The locations that they were worked out for; `None` once the array has changed.
     locations: Option<u64>,
+    /// `VertexArray::demand` when they were last found to suit a program; 0 if they have not been since they were worked out.
+    suited_to: u64,
     /// Some vertex bindings have been given other buffers since, and nothing else has changed.
     has_new_buffers: bool,
     /// Those among them that give integers, and doubles.
@@ -109,7 +113,7 @@ pub struct Streams {
 impl Streams {
     #[inline(always)]
     pub(super) fn spoil(&mut self) {
-        self.locations = None;
+        (self.locations, self.suited_to) = (None, 0);
     }
 
     #[inline(always)]
@@ -133,7 +137,7 @@ impl Streams {
                     let start = new.offset.saturating_add(stream.start.wrapping_sub(old.offset));
                     (stream.buffer, stream.start, stream.stride) = (new.buffer, start, new.stride);
                 }
-                _ => self.locations = None,
+                _ => (self.locations, self.suited_to) = (None, 0),
             }
         }
     }
@@ -180,6 +184,30 @@ impl VertexArray {
         }
     }
 
+    /// A digest of a program's `input_signature`, and of the arrays that are enabled for it.
+    #[inline(always)]
+    fn demand(&self, input_signature: u64) -> u64 {
+        !(input_signature ^ self.enabled)
+    }
+
+    /// The same as `update_streams` for the current program, and `None` unless each of its inputs has what it takes.
+    #[inline(always)]
+    pub fn suit_streams(&mut self, programs: &Programs) -> Option<()> {
+        let is_known = self.streams.suited_to == self.demand(programs.input_signature);
+        if is_known && (!self.streams.has_new_buffers || self.take_new_buffers()) {
+            return Some(());
+        }
+        self.suit_streams_anew(programs.usage()?)
+    }
+
+    #[inline(never)]
+    fn suit_streams_anew(&mut self, usage: &ProgramUsage) -> Option<()> {
+        self.update_streams(usage);
+        (self.streams.suit(usage) && !usage.has_misplaced_input).then_some(())?;
+        self.streams.suited_to = self.demand(usage.input_signature);
+        Some(())
+    }
+
     /// Returns false if the arrays of some stream no longer have one buffer.
     #[inline(always)]
     fn take_new_buffers(&mut self) -> bool {
@@ -223,7 +251,7 @@ impl VertexArray {
         let (streams, mut rest) = (&mut self.streams, locations);
         streams.forget_verdicts();
         streams.all.clear();
-        streams.has_new_buffers = false;
+        (streams.has_new_buffers, streams.suited_to) = (false, 0);
         (streams.locations, streams.integers, streams.doubles) = (Some(locations), 0, 0);
         // Every location that is enabled has an entry, so this ends only when they do.
         let mut next = || {

@@ -296,13 +296,12 @@ impl<'a, Memory: ClientMemory> Setup<'a, Memory> {
     #[inline(always)]
     pub fn new(model: &'a mut Model) -> Option<Self> {
         blocks(model)?;
-        let usage = model.programs.usage()?;
-        model.arrays.current_mut().update_streams(usage);
+        model.arrays.current_mut().suit_streams(&model.programs)?;
         let is_counted = match model.arrays.current_name() {
             0 => model.profile.api != Api::Core,
             _ => model.arrays.is_current_counted(model.epochs.window.get()),
         };
-        (is_counted && model.arrays.current().streams.suit(usage) && !usage.has_misplaced_input).then_some(())?;
+        is_counted.then_some(())?;
         Self::checked(model)
     }
 
