@@ -73,7 +73,9 @@ impl Model {
 
     pub fn set_slot(&mut self, target: Target, index: u32, slot: Slot) {
         let origin = self.origin;
-        grown(self.slots_mut(target), index).set(slot, origin);
+        if self.replace_slot(target, index, slot, origin).is_none() {
+            grown(self.slots_mut(target), index).set(slot, origin);
+        }
     }
 
     /// Sets a slot that has been set before, and so is known to be valid, and returns whether that changed it.
@@ -84,8 +86,15 @@ impl Model {
             self.indexed.get_mut((target as usize).wrapping_sub(Target::Uniform as usize))?.get_mut(index as usize)?;
         let changed = !held.is_same(&slot);
         if changed {
+            // A block that was right stays so with as many defined bytes of the same buffer. With no origin, none is checked.
+            let is_as_good = origin.is_some()
+                && held.buffer == slot.buffer
+                && (1..=slot.size).contains(&held.size)
+                && self.group.facts.get(slot.buffer).is_some_and(|facts| facts.covers(&slot.range(u64::MAX)));
             held.set(slot, origin);
-            self.spoil_blocks();
+            if !is_as_good {
+                self.spoil_blocks();
+            }
         } else if origin.is_some() && slot.buffer != BufferId::NONE {
             held.past.set_by = origin;
         }
