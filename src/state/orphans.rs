@@ -64,6 +64,7 @@ impl Orphans {
     pub fn add(&mut self, orphan: Orphan, is_held: impl Fn(u32) -> bool) {
         if self.latest.is_empty() {
             self.latest.resize(REMEMBERED, NO_NUMBER);
+            self.recent.reserve_exact(REMEMBERED);
         }
         let number = self.count;
         self.count += 1;

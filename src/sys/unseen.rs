@@ -27,19 +27,25 @@ pub fn set_errno(value: c_int) {
 }
 
 /// Puts `errno` back when it is dropped.
-pub struct KeptErrno(c_int);
+pub struct KeptErrno {
+    location: *mut c_int,
+    value: c_int,
+}
 
 impl KeptErrno {
     #[inline]
     pub fn new() -> Self {
-        Self(errno())
+        let location = errno_location();
+        // SAFETY: the location is this thread's.
+        Self { location, value: unsafe { *location } }
     }
 }
 
 impl Drop for KeptErrno {
     #[inline]
     fn drop(&mut self) {
-        set_errno(self.0);
+        // SAFETY: the location is this thread's, which the pointer keeps the value from leaving.
+        unsafe { *self.location = self.value };
     }
 }
 

@@ -287,6 +287,16 @@ pub struct Trail {
     marks: Box<[Mark]>,
 }
 
+impl Mark {
+    /// # Safety
+    /// Its place must be readable.
+    #[inline(always)]
+    unsafe fn changed_bits(&self) -> usize {
+        // SAFETY: passed on to the caller.
+        self.word ^ unsafe { (self.place as *const usize).read_volatile() }
+    }
+}
+
 impl Trail {
     /// `None` on a stack that is not the thread's own.
     pub fn new(start: Registers, depth: usize) -> Option<Self> {
@@ -310,7 +320,7 @@ impl Trail {
             && machine.stack_bottom.get() <= start.stack_pointer
             && self.end < machine.stack_top.get()
             // SAFETY: the places lie between those two, in the thread's own stack.
-            && self.marks.iter().all(|&Mark { place, word }| unsafe { (place as *const usize).read_volatile() } == word)
+            && self.marks.iter().fold(0, |bits, mark| bits | unsafe { mark.changed_bits() }) == 0
     }
 }
 
