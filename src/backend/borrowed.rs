@@ -2,8 +2,9 @@
 
 use super::driver::gl;
 use super::uniforms::Choice;
+use crate::registry::Command;
 use crate::registry::enums::*;
-use crate::state::{BufferId, Part, Slot, Target};
+use crate::state::{BufferId, Model, Part, Slot, Target};
 
 /// A generic binding point, with the name of the program's buffer for it.
 pub struct BorrowedTarget {
@@ -29,31 +30,43 @@ impl Drop for BorrowedTarget {
     }
 }
 
-/// A storage binding. Borrowing and returning it both set the generic point too.
+/// A storage binding.
 pub struct BorrowedSlot {
     index: u32,
     held: Slot,
+    /// Without multi-bind, borrowing and returning the binding both set the generic point too. A range is never given back by
+    /// multi-bind, since one that reaches past its buffer might be refused.
+    generic: Option<BorrowedTarget>,
 }
 
 impl BorrowedSlot {
-    pub fn new(index: u32, held: Slot, buffer: u32) -> Self {
-        // SAFETY: it takes integers.
-        unsafe { gl!(glBindBufferBase, GL_SHADER_STORAGE_BUFFER, index, buffer) };
-        Self { index, held }
+    pub fn new(model: &Model, index: u32, buffer: u32) -> Self {
+        let held = model.slot(Target::Storage, index);
+        let generic = (held.size != 0 || !model.profile.offers(Command::glBindBuffersBase))
+            .then(|| BorrowedTarget::new(Target::Storage, model.bound[Target::Storage as usize]));
+        let borrowed = Self { index, held, generic };
+        borrowed.bind(buffer, 0, 0);
+        borrowed
+    }
+
+    /// A size of 0 is the whole buffer.
+    #[inline]
+    fn bind(&self, name: u32, offset: u64, size: u64) {
+        let (target, index) = (GL_SHADER_STORAGE_BUFFER, self.index);
+        // SAFETY: they take integers, or a list of one name.
+        unsafe {
+            match (&self.generic, size) {
+                (Some(_), 0) => gl!(glBindBufferBase, target, index, name),
+                (Some(_), _) => gl!(glBindBufferRange, target, index, name, offset, size),
+                (None, _) => gl!(glBindBuffersBase, target, index, 1, &raw const name),
+            }
+        };
     }
 }
 
 impl Drop for BorrowedSlot {
     fn drop(&mut self) {
-        let Slot { buffer, offset, size, .. } = self.held;
-        // SAFETY: they take integers.
-        unsafe {
-            if size == 0 {
-                gl!(glBindBufferBase, GL_SHADER_STORAGE_BUFFER, self.index, buffer.name())
-            } else {
-                gl!(glBindBufferRange, GL_SHADER_STORAGE_BUFFER, self.index, buffer.name(), offset, size)
-            }
-        };
+        self.bind(self.held.buffer.name(), self.held.offset, self.held.size);
     }
 }
 

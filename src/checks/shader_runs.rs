@@ -10,6 +10,7 @@ use crate::state::{
     Target, Texels, Touches,
 };
 use smallvec::SmallVec;
+use std::rc::Rc;
 use std::sync::Arc;
 
 /// The bounds of a map's length, in words. Between them it goes by the number of invocations.
@@ -54,13 +55,18 @@ pub(super) struct Recording {
     pub measurement: Option<Arc<Measurement>>,
 }
 
-/// One program's part in one call.
-pub struct ShaderRun {
+/// A program as it runs checked. The runs of draws that repeat one another share it.
+pub struct Subject {
     pub program: u32,
     pub(super) plan: Arc<Plan>,
     pub usage: Arc<ProgramUsage>,
     /// Otherwise it is a dispatch's.
     draws: bool,
+}
+
+/// One program's part in one call.
+pub struct ShaderRun {
+    pub subject: Rc<Subject>,
     pub(super) invocations: u64,
     /// For each resource.
     pub(super) views: SmallVec<[Option<View>; 1]>,
@@ -108,19 +114,9 @@ impl View {
 impl ShaderRun {
     /// With no views or recordings yet.
     #[inline]
-    fn new(program: u32, plan: &Arc<Plan>, usage: &Arc<ProgramUsage>, draws: bool, invocations: u64) -> Self {
-        let (views, recordings, words) = (SmallVec::new(), SmallVec::new(), plan.fault_words() as u32);
-        Self {
-            program,
-            plan: plan.clone(),
-            usage: usage.clone(),
-            draws,
-            invocations,
-            views,
-            recordings,
-            start: 0,
-            words,
-        }
+    fn new(subject: Rc<Subject>, invocations: u64) -> Self {
+        let words = subject.plan.fault_words() as u32;
+        Self { subject, invocations, views: SmallVec::new(), recordings: SmallVec::new(), start: 0, words }
     }
     /// The value of the shader's uniform.
     #[inline]
@@ -157,13 +153,13 @@ impl ShaderRun {
     /// A run of the same program for another draw, still to be filled in by `fill_plainly`.
     #[inline(always)]
     pub fn repeated(&self, invocations: u64) -> Self {
-        Self::new(self.program, &self.plan, &self.usage, self.draws, invocations)
+        Self::new(self.subject.clone(), invocations)
     }
 
     /// Fails unless the draw has nothing to measure, and nothing unusual about its blocks.
     pub fn fill_plainly(&mut self, model: &Model) -> Option<()> {
         let objects = model.group.lock();
-        for resource in 0..self.plan.resources.len() {
+        for resource in 0..self.subject.plan.resources.len() {
             let block = self.block(resource)?;
             let slot = model.slots(block.target).get(block.binding as usize)?;
             let buffer = objects.get(slot.buffer)?;
@@ -174,7 +170,7 @@ impl ShaderRun {
             self.views.push(Some(view));
         }
         drop(objects);
-        for channel in &self.plan.channels {
+        for channel in &self.subject.plan.channels {
             let view = self.views[channel.resource].as_ref().filter(|_| !channel.usage.may_write())?;
             let (map, length) = (Map::new(self.words, 0, 1), view.open_length(channel));
             self.recordings.push(Recording { map, length, measurement: None });
@@ -183,15 +179,15 @@ impl ShaderRun {
     }
 
     pub fn has_overruns(&self, words: &[u32]) -> bool {
-        words[..self.plan.fault_words()].iter().any(|&word| word != 0)
+        words[..self.subject.plan.fault_words()].iter().any(|&word| word != 0)
     }
 
     /// Whether it is a draw's only run, of the current program, and comes after so many that the next need not be measured.
     #[inline]
     pub fn can_be_repeated(&self, model: &Model, waiting_calls: usize) -> bool {
         waiting_calls >= GENEROUS_CALLS
-            && self.usage.stamp == model.programs.stamp
-            && matches!(self.usage.parts[..], [part] if part.program == self.program && self.draws)
+            && self.subject.usage.stamp == model.programs.stamp
+            && matches!(self.subject.usage.parts[..], [part] if part.program == self.subject.program && self.subject.draws)
     }
 
     pub fn measured_buffers(&self) -> impl Iterator<Item = BufferId> {
@@ -199,13 +195,13 @@ impl ShaderRun {
     }
 
     pub(super) fn block(&self, resource: usize) -> Option<&Block> {
-        let Resource::Block { target, index } = *self.plan.resources.get(resource)? else { return None };
-        self.usage.block(self.program, target, index)
+        let Resource::Block { target, index } = *self.subject.plan.resources.get(resource)? else { return None };
+        self.subject.usage.block(self.subject.program, target, index)
     }
 
     /// Each channel that reaches a buffer.
     pub(super) fn measured(&self) -> impl Iterator<Item = (&Channel, &View, &Arc<Measurement>)> {
-        self.plan.channels.iter().zip(&self.recordings).filter_map(|(channel, recording)| {
+        self.subject.plan.channels.iter().zip(&self.recordings).filter_map(|(channel, recording)| {
             Some((channel, self.views[channel.resource].as_ref()?, recording.measurement.as_ref()?))
         })
     }
@@ -271,7 +267,7 @@ impl Inspection<'_> {
         // A block with no buffer, or too small a one, may have a finding of its own.
         match &run.views[channel.resource] {
             Some(view) if !block.is_too_large_for(view.range.end - view.range.start) => view.open_length(channel),
-            None if is_unbound && (block.stages == 0 || self.may_be_spare(&run.usage, block)) => 0,
+            None if is_unbound && (block.stages == 0 || self.may_be_spare(&run.subject.usage, block)) => 0,
             _ => u32::MAX,
         }
     }
@@ -295,7 +291,8 @@ impl Inspection<'_> {
     }
 
     fn shader_run(&self, usage: &Arc<ProgramUsage>, program: u32, plan: &Arc<Plan>) -> ShaderRun {
-        let mut run = ShaderRun::new(program, plan, usage, self.draws, self.checking.invocations);
+        let subject = Subject { program, plan: plan.clone(), usage: usage.clone(), draws: self.draws };
+        let mut run = ShaderRun::new(Rc::new(subject), self.checking.invocations);
         run.views.extend(plan.resources.iter().map(|&resource| self.view(usage, program, resource)));
         for channel in &plan.channels {
             let view = run.views[channel.resource].as_ref().filter(|view| self.is_worth_measuring(channel, view));

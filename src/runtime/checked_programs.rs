@@ -2,7 +2,7 @@
 
 use super::shader_results::Results;
 use super::{Call, ContextState, Group, Outcome};
-use crate::backend::borrowed::{BorrowedShaders, BorrowedSlot, BorrowedTarget};
+use crate::backend::borrowed::{BorrowedShaders, BorrowedSlot};
 use crate::backend::checked_program::{self, CheckedProgram};
 use crate::backend::reflect::Program;
 use crate::backend::system;
@@ -261,7 +261,7 @@ impl Call<'_> {
             .filter(|last| is_current && last.can_be_repeated(model, shaders.results.waiting().1))?;
         let mut runs = [last.repeated(work)];
         runs[0].fill_plainly(model)?;
-        self.prepare_substitution(&runs[0].usage, true).ok()?;
+        self.prepare_substitution(&runs[0].subject.usage, true).ok()?;
         Some(is_plain(self)?.map(|()| self.forward_checked(runs, true)))
     }
 
@@ -270,21 +270,21 @@ impl Call<'_> {
         let ContextState { model, shaders, .. } = self.state();
         let mut slots = SmallVec::new();
         for run in runs {
-            let Some(checked) = shaders.versions.get_mut(&run.program).and_then(|version| version.checked.as_mut())
+            let Some(checked) =
+                shaders.versions.get_mut(&run.subject.program).and_then(|version| version.checked.as_mut())
             else {
                 continue;
             };
             let mut objects = model.group.lock();
-            let changes = objects.shaders.uniform_changes.entry(run.program).or_default();
+            let changes = objects.shaders.uniform_changes.entry(run.subject.program).or_default();
             let stale = changes.since(&mut checked.uniforms_seen, model.number);
             drop(objects);
             checked.program.uniforms.copy(stale);
             if std::mem::replace(&mut checked.bindings_seen, usage.stamp) != usage.stamp {
-                checked.program.copy_bindings(usage, run.program);
+                checked.program.copy_bindings(usage, run.subject.program);
             }
             checked.program.set_channels(&run.entries());
-            let binding = checked.program.binding;
-            slots.push(BorrowedSlot::new(binding, model.slot(Target::Storage, binding), records));
+            slots.push(BorrowedSlot::new(model, checked.program.binding, records));
         }
         slots
     }
@@ -325,14 +325,14 @@ impl Call<'_> {
         self.context.group.substitutions.fetch_add(1, SeqCst);
         let substitution = Substitution(&self.context.group);
         let is_current = self.model().epochs.programs.get() == self.state().shaders.epoch;
-        let (Some(ShaderRun { usage, .. }), Some(records), true) = (ready.first(), records, is_current) else {
+        let (Some(usage), Some(records), true) = (ready.first().map(|run| &run.subject.usage), records, is_current)
+        else {
             drop(substitution);
             self.forward();
             return;
         };
         // Each call to the driver does this too, but then finds it done, which is cheaper.
         let uninterrupted = NoCancellation::new();
-        let generic = BorrowedTarget::new(Target::Storage, self.model().bound[Target::Storage as usize]);
         let slots = self.equip(usage, ready, records);
         let shaders = self.substitute(usage, draws);
         drop(uninterrupted);
@@ -341,7 +341,7 @@ impl Call<'_> {
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| self.forward()));
         self.state().shaders.is_running = false;
         let uninterrupted = NoCancellation::new();
-        drop((shaders, slots, generic, substitution, uninterrupted));
+        drop((shaders, slots, substitution, uninterrupted));
         if let Err(thrown) = outcome {
             std::panic::resume_unwind(thrown);
         }

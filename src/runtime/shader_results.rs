@@ -28,6 +28,9 @@ pub struct Results {
     waiting: Vec<(PastCall, ShaderRun)>,
 }
 
+// SAFETY: what runs share by `Rc` is held only by these and by the context's call in progress, so it changes threads as one.
+unsafe impl Send for Results {}
+
 impl Results {
     /// How many words, and of how many calls.
     pub(super) fn waiting(&self) -> (u32, usize) {
