@@ -70,40 +70,76 @@ pub fn handlers(registry: &Registry, handlers: &Handlers) -> String {
     format!("match call.command {{ {arms} _ => unreachable!(\"the command has no handler\") }}")
 }
 
-/// An export that tries `{function}_fast` first. Every branch ends in a tail call, which keeps the return address.
-/// One that sets state passes that address on as the origin, and has a twin for `fast` mode that does not.
-fn fast_export(command: &Command, module: &str, function: &str, number: usize) -> String {
+/// A function `slow`, which leaves the call to its handler.
+fn to_handler(command: &Command, number: usize) -> String {
+    format!("#[unsafe(naked)] unsafe extern \"C-unwind\" fn slow{} {{ enter_stub!({number}) }}", signature(command))
+}
+
+/// The body of an export that tries the function `path` first, with what `entry` gives, and else the `slow` of `fallback`.
+/// Every branch that leaves the call to that or to the driver ends in a tail call, which keeps the return address.
+fn try_first(command: &Command, fallback: &str, entry: &str, path: &str) -> String {
     let (name, signature) = (&command.name, signature(command));
     let arguments = command.parameters.iter().map(rust_name).collect::<Vec<_>>().join(", ");
     let decoded = decode_all(command, |_, p| format!("{} as usize", rust_name(p)));
     // No fast path makes up a result.
-    let returning = if command.result.is_some() { format!("slow({arguments})") } else { "{}".into() };
-    let body = |entry: &str| {
-        format!(
-            "#[unsafe(naked)] unsafe extern \"C-unwind\" fn slow{signature} {{ enter_stub!({number}) }}
-            let Some(mut entry) = {entry} else {{ return slow({arguments}) }};
-            match gl::{module}::{function}_fast(&mut entry{decoded}) {{
-                Next::Return => {returning},
-                Next::Driver => {{
-                    let function: unsafe extern \"C-unwind\" fn{signature} = transmute(driver::resolved(Command::{name}));
-                    function({arguments})
-                }}
-                Next::Slow => slow({arguments}),
-            }}"
-        )
-    };
-    let export = format!("#[unsafe(no_mangle)] pub unsafe extern \"C-unwind\" fn {name}{signature}");
-    let anonymous = body(&format!("FastPath::enter(Command::{name})"));
-    if !SETTING_FAMILIES.contains(&module) {
-        return format!("{export} {{ {anonymous} }}\n");
-    }
+    let (returning, result) =
+        if command.result.is_some() { (format!("slow({arguments})"), "result as _") } else { ("{}".into(), "{}") };
     format!(
-        "#[unsafe(naked)] {export} {{ jump_with_caller!({name}_from) }}
-        unsafe extern \"C-unwind\" fn {name}_from{} {{ {} }}
-        unsafe extern \"C-unwind\" fn {name}_anonymous{signature} {{ {anonymous} }}\n",
-        signature.replacen(')', ", caller: Caller)", 1),
-        body(&format!("FastPath::enter_from(Command::{name}, caller.address())"))
+        "{fallback}
+        let Some(mut entry) = {entry} else {{ return slow({arguments}) }};
+        match {path}(&mut entry{decoded}) {{
+            Next::Return => {returning},
+            Next::ReturnWith(result) => {result},
+            Next::Driver => {{
+                let function: unsafe extern \"C-unwind\" fn{signature} = transmute(driver::resolved(Command::{name}));
+                function({arguments})
+            }}
+            Next::Slow => slow({arguments}),
+        }}"
     )
+}
+
+fn export_head(command: &Command) -> String {
+    format!("#[unsafe(no_mangle)] pub unsafe extern \"C-unwind\" fn {}{}", command.name, signature(command))
+}
+
+/// An export that goes on by the macro `jump` to `body`, which has the parameters `extra` too.
+fn export_by_jump(command: &Command, jump: &str, extra: &str, body: &str) -> String {
+    let (name, signature) = (&command.name, signature(command).replacen(')', &format!(", {extra})"), 1));
+    format!(
+        "#[unsafe(naked)] {} {{ {jump}!({name}_from) }}
+        unsafe extern \"C-unwind\" fn {name}_from{signature} {{ {body} }}\n",
+        export_head(command)
+    )
+}
+
+/// An export that tries `{function}_fast` first. One that sets state passes its return address on as the origin.
+fn fast_export(command: &Command, module: &str, function: &str, number: usize) -> String {
+    let (name, path) = (&command.name, format!("gl::{module}::{function}_fast"));
+    let fallback = to_handler(command, number);
+    if !SETTING_FAMILIES.contains(&module) {
+        let body = try_first(command, &fallback, &format!("FastPath::enter(Command::{name})"), &path);
+        return format!("#[inline(never)] {} {{ {body} }}\n", export_head(command));
+    }
+    let entry = format!("FastPath::enter_from(Command::{name}, caller.address())");
+    export_by_jump(command, "jump_with_caller", "caller: Caller", &try_first(command, &fallback, &entry, &path))
+}
+
+/// The same for `fast` mode alone, with no origin and no checks. A draw's twin leaves what it cannot do to the export.
+fn twin(command: &Command, module: &str, function: &str, number: usize) -> String {
+    let (name, path) = (&command.name, format!("gl::{module}::{function}_fast"));
+    let fallback = if module == "draw" { format!("use self::{name} as slow;") } else { to_handler(command, number) };
+    let body = try_first(command, &fallback, &format!("FastPath::enter_twin(Command::{name})"), &path);
+    format!("unsafe extern \"C-unwind\" fn {name}_twin{} {{ {body} }}\n", signature(command))
+}
+
+/// An export that tries `{function}_traced` first.
+fn traced_export(command: &Command, module: &str, function: &str, number: usize) -> String {
+    let words: Vec<_> = command.parameters.iter().map(|p| format!("{} as usize", rust_name(p))).collect();
+    let words = words.join(", ") + &", 0".repeat(4 - words.len());
+    let entry = format!("TracedPath::enter(Command::{}, [caller.address(), stack.address()], [{words}])", command.name);
+    let body = try_first(command, &to_handler(command, number), &entry, &format!("gl::{module}::{function}_traced"));
+    export_by_jump(command, "jump_with_stack", "caller: Caller, stack: Caller", &body)
 }
 
 pub fn exports(registry: &Registry, handlers: &Handlers) -> String {
@@ -111,11 +147,16 @@ pub fn exports(registry: &Registry, handlers: &Handlers) -> String {
     for (number, command) in registry.commands.iter().enumerate() {
         let name = &command.name;
         text += &match handlers.classify(command) {
+            Class::Tracked { module, function } if handlers.has_traced_path(function) => {
+                traced_export(command, module, function, number)
+            }
             Class::Tracked { module, function } if handlers.has_fast_path(function) => {
-                if SETTING_FAMILIES.contains(&module) {
-                    twins += &format!("Command::{name} => {name}_anonymous as *const (),\n");
+                let mut functions = fast_export(command, module, function, number);
+                if SETTING_FAMILIES.contains(&module) || module == "draw" {
+                    functions += &twin(command, module, function, number);
+                    twins += &format!("Command::{name} => {name}_twin as *const (),\n");
                 }
-                fast_export(command, module, function, number)
+                functions
             }
             Class::Tracked { module: "program" | "switches" | "sync", .. } => format!(
                 "#[unsafe(naked)] #[unsafe(no_mangle)] pub unsafe extern \"C\" fn {name}{} \
@@ -133,7 +174,7 @@ pub fn exports(registry: &Registry, handlers: &Handlers) -> String {
         };
     }
     text + &format!(
-        "pub(super) fn anonymous_twin(command: Command) -> Option<usize> {{
+        "pub(super) fn twin(command: Command) -> Option<usize> {{
             Some(match command {{ {twins} _ => return None }} as usize)
         }}"
     )

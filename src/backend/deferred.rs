@@ -134,6 +134,11 @@ impl DriverBindings {
         self.bound[target as usize] == id
     }
 
+    #[inline(always)]
+    pub fn has_all(&self, wanted: &[BufferId; Target::COUNT]) -> bool {
+        DEFERRABLE.iter().all(|&target| self.has(target, wanted[target as usize]))
+    }
+
     /// The driver has `id` on `target`, by some call that was forwarded.
     #[inline(always)]
     pub fn mark_sent(&mut self, target: Target, id: BufferId) {
@@ -178,7 +183,7 @@ impl DriverBindings {
     }
 
     pub fn flush_all(&mut self, wanted: &[BufferId; Target::COUNT]) {
-        if DEFERRABLE.iter().any(|&target| !self.has(target, wanted[target as usize])) {
+        if !self.has_all(wanted) {
             for target in DEFERRABLE {
                 self.flush(target, wanted[target as usize]);
             }

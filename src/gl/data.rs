@@ -33,26 +33,38 @@ fn allocate_in_host(call: &mut Call, id: BufferId, size: u64, data: In<u8>) -> O
     Ok(())
 }
 
+/// Gives the model an allocation that `origin` makes. With `notes_change`, other contexts must bind the buffer anew.
 #[inline(always)]
-fn replace_storage(call: &mut Call, id: BufferId, storage: Storage, data: In<u8>, is_shadowed: bool) {
-    let origin = call.origin();
-    let &mut ContextState { checks, strict, ref model, .. } = call.state();
-    let outcome = model.reallocate(
+fn record(
+    model: &Model,
+    id: BufferId,
+    storage: Storage,
+    (data, is_shadowed): (In<u8>, bool),
+    origin: Origin,
+    notes_change: bool,
+) -> Verdict {
+    model.reallocate(
         id,
         storage,
         #[inline(always)]
         |object| {
             object.sized = origin;
-            if strict && model.epochs.is_shared() {
+            if notes_change {
                 object.note_change(0..u64::MAX, origin, model.number);
             }
             if !data.is_null() {
-                object.upload(0..storage.size, checks && is_shadowed, || data.bytes(storage.size));
-                model.group.publish_if_used(id, object);
+                object.upload(0..storage.size, is_shadowed, || data.bytes(storage.size));
             }
+            model.group.publish_if_used(id, object);
         },
-    );
-    if outcome.is_ok()
+    )
+}
+
+#[inline(always)]
+fn replace_storage(call: &mut Call, id: BufferId, storage: Storage, data: In<u8>, is_shadowed: bool) {
+    let origin = call.origin();
+    let &mut ContextState { checks, strict, ref model, .. } = call.state();
+    if record(model, id, storage, (data, checks && is_shadowed), origin, strict && model.epochs.is_shared()).is_ok()
         && report::is_large(storage.size)
         && let Some((label, created)) =
             model.with_buffer(id, |object| (object.label().unwrap_or("").into(), object.created))
@@ -99,24 +111,48 @@ pub fn glBufferData(call: &mut Call, target: GLenum, size: GLsizeiptr, data: In<
     allocate(call, Bound(target), data, |profile| profile.mutable_storage(size, usage))
 }
 
-/// Returns false, with nothing changed, for an allocation that needs the handler. `fast` mode follows only the storage.
+/// Returns false, with nothing changed, for an allocation that needs the handler. `fast` mode, which has no `origin`, follows
+/// only the storage.
 #[inline(never)]
-fn record_allocation(model: &Model, id: BufferId, size: GLsizeiptr, usage: GLenum) -> bool {
+fn record_allocation(
+    model: &Model,
+    id: BufferId,
+    (size, usage): (GLsizeiptr, GLenum),
+    (data, is_shadowed): (In<u8>, bool),
+    origin: Origin,
+) -> bool {
     let is_usual = |storage: &Storage| storage.size < MAY_FAIL && !report::is_large(storage.size);
     let Some(storage) = model.profile.mutable_storage(size, usage).ok().filter(is_usual) else { return false };
     let _errno = KeptErrno::new();
-    model.reallocate(id, storage, |_| ()).is_ok()
+    if origin.is_none() {
+        return model.reallocate(id, storage, |_| ()).is_ok();
+    }
+    (data.is_null() || pages::are_plainly_readable(data.address(), size as usize))
+        && record(model, id, storage, (data, is_shadowed), origin, false).is_ok()
 }
 
 #[inline(always)]
-pub fn glBufferData_fast(fast: &mut FastPath, target: GLenum, size: GLsizeiptr, _: In<u8>, usage: GLenum) -> Next {
-    let target = or_slow!(Target::from_value(target).filter(|&target| target != Target::Pinned));
-    let ContextState { checks, model, .. } = fast.state();
-    if *checks || !record_allocation(model, model.bound[target as usize], size, usage) {
-        return Next::Slow;
+fn allocate_traced(path: &mut TracedPath, buffer: WhichBuffer, size: GLsizeiptr, data: In<u8>, usage: GLenum) -> Next {
+    let (id, origin) = (or_slow!(path.buffer(buffer)), or_slow!(path.whole_origin()));
+    if record_allocation(path.model(), id, (size, usage), (data, is_shadowed(buffer)), origin) {
+        Next::Driver
+    } else {
+        slow()
     }
-    fast.flush(target);
-    Next::Driver
+}
+
+#[inline(always)]
+pub fn glBufferData_traced(
+    path: &mut TracedPath,
+    target: GLenum,
+    size: GLsizeiptr,
+    data: In<u8>,
+    usage: GLenum,
+) -> Next {
+    if target == GL_EXTERNAL_VIRTUAL_MEMORY_BUFFER_AMD {
+        return slow();
+    }
+    allocate_traced(path, Bound(target), size, data, usage)
 }
 
 pub fn glNamedBufferData(call: &mut Call, name: GLuint, size: GLsizeiptr, data: In<u8>, usage: GLenum) -> Outcome {
@@ -124,12 +160,14 @@ pub fn glNamedBufferData(call: &mut Call, name: GLuint, size: GLsizeiptr, data: 
 }
 
 #[inline(always)]
-pub fn glNamedBufferData_fast(fast: &mut FastPath, name: GLuint, size: GLsizeiptr, _: In<u8>, usage: GLenum) -> Next {
-    let ContextState { checks, model, .. } = fast.state();
-    if *checks || !record_allocation(model, or_slow!(model.cached(name)), size, usage) {
-        return Next::Slow;
-    }
-    Next::Driver
+pub fn glNamedBufferData_traced(
+    path: &mut TracedPath,
+    name: GLuint,
+    size: GLsizeiptr,
+    data: In<u8>,
+    usage: GLenum,
+) -> Next {
+    allocate_traced(path, Named(name), size, data, usage)
 }
 
 pub fn glNamedBufferDataEXT(call: &mut Call, name: GLuint, size: GLsizeiptr, data: In<u8>, usage: GLenum) -> Outcome {

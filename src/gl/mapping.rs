@@ -131,15 +131,8 @@ fn map_whole(call: &mut Call, buffer: WhichBuffer, access: GLenum) -> Outcome<us
 /// A fast path for a call on a mapped buffer. `record` gives the model the call, or else changes nothing.
 #[inline(always)]
 fn recorded(fast: &mut FastPath, buffer: WhichBuffer, record: impl FnOnce(&Model, BufferId) -> bool) -> Next {
-    let id = match buffer {
-        Bound(target) => {
-            let target = or_slow!(Target::from_value(target));
-            fast.flush(target);
-            Some(fast.model().bound[target as usize])
-        }
-        Named(name) | NamedExt(name) => fast.model().cached(name),
-    };
-    if fast.state().checks && !record(fast.model(), or_slow!(id)) {
+    let id = or_slow!(fast.buffer(buffer));
+    if fast.state().checks && !record(fast.model(), id) {
         return slow();
     }
     Next::Driver
@@ -149,21 +142,42 @@ pub fn glMapBuffer(call: &mut Call, target: GLenum, access: GLenum) -> Outcome<u
     map_whole(call, Bound(target), access)
 }
 
-/// Only checks look at mappings, and they want the stack of the call that makes one.
+#[inline(never)]
+fn record_traced_map(model: &Model, id: BufferId, range: ByteRange, access: u32, address: usize, origin: Origin) {
+    let _errno = KeptErrno::new();
+    model.change_buffer(
+        id,
+        #[inline(always)]
+        move |buffer| buffer.map(Mapping { range, access, address, flushed: false, origin }),
+    );
+}
+
+/// Only checks look at mappings.
 #[inline(always)]
-fn unless_checked(fast: &mut FastPath, buffer: WhichBuffer) -> Next {
-    if fast.state().checks {
-        return Next::Slow;
+fn map_traced(path: &mut TracedPath, buffer: WhichBuffer, extent: Extent, access: Option<GLbitfield>) -> Next {
+    let id = or_slow!(path.buffer(buffer));
+    if !path.state().checks {
+        return Next::Driver;
     }
-    if let Bound(target) = buffer {
-        fast.flush(or_slow!(Target::from_value(target)));
+    let (access, origin) = (or_slow!(access), or_slow!(path.whole_origin()));
+    let range = or_slow!(path.model().plain_mapping(id, extent, access));
+    let address = path.forward(Touched::Buffer(id));
+    if address == 0 {
+        path.read_back(Touched::Buffer(id), Unknown::FailedMapping);
+    } else {
+        record_traced_map(path.model(), id, range, access, address, origin);
     }
-    Next::Driver
+    Next::ReturnWith(address)
 }
 
 #[inline(always)]
-pub fn glMapBuffer_fast(fast: &mut FastPath, target: GLenum, _: GLenum) -> Next {
-    unless_checked(fast, Bound(target))
+fn map_whole_traced(path: &mut TracedPath, buffer: WhichBuffer, access: GLenum) -> Next {
+    map_traced(path, buffer, None, (access == GL_WRITE_ONLY).then_some(GL_MAP_WRITE_BIT))
+}
+
+#[inline(always)]
+pub fn glMapBuffer_traced(path: &mut TracedPath, target: GLenum, access: GLenum) -> Next {
+    map_whole_traced(path, Bound(target), access)
 }
 
 pub fn glMapNamedBuffer(call: &mut Call, name: GLuint, access: GLenum) -> Outcome<usize> {
@@ -171,8 +185,8 @@ pub fn glMapNamedBuffer(call: &mut Call, name: GLuint, access: GLenum) -> Outcom
 }
 
 #[inline(always)]
-pub fn glMapNamedBuffer_fast(fast: &mut FastPath, name: GLuint, _: GLenum) -> Next {
-    unless_checked(fast, Named(name))
+pub fn glMapNamedBuffer_traced(path: &mut TracedPath, name: GLuint, access: GLenum) -> Next {
+    map_whole_traced(path, Named(name), access)
 }
 
 pub fn glMapNamedBufferEXT(call: &mut Call, name: GLuint, access: GLenum) -> Outcome<usize> {
@@ -190,8 +204,14 @@ pub fn glMapBufferRange(
 }
 
 #[inline(always)]
-pub fn glMapBufferRange_fast(fast: &mut FastPath, target: GLenum, _: GLintptr, _: GLsizeiptr, _: GLbitfield) -> Next {
-    unless_checked(fast, Bound(target))
+pub fn glMapBufferRange_traced(
+    path: &mut TracedPath,
+    target: GLenum,
+    offset: GLintptr,
+    length: GLsizeiptr,
+    access: GLbitfield,
+) -> Next {
+    map_traced(path, Bound(target), Some((offset, length)), Some(access))
 }
 
 pub fn glMapNamedBufferRange(
@@ -205,14 +225,14 @@ pub fn glMapNamedBufferRange(
 }
 
 #[inline(always)]
-pub fn glMapNamedBufferRange_fast(
-    fast: &mut FastPath,
+pub fn glMapNamedBufferRange_traced(
+    path: &mut TracedPath,
     name: GLuint,
-    _: GLintptr,
-    _: GLsizeiptr,
-    _: GLbitfield,
+    offset: GLintptr,
+    length: GLsizeiptr,
+    access: GLbitfield,
 ) -> Next {
-    unless_checked(fast, Named(name))
+    map_traced(path, Named(name), Some((offset, length)), Some(access))
 }
 
 pub fn glMapNamedBufferRangeEXT(
@@ -414,7 +434,7 @@ fn record_unmap(model: &Model, id: BufferId, shadowed: bool, changed: &[ByteRang
     model.change_and_publish(
         id,
         #[inline(always)]
-        |buffer, _| {
+        move |buffer, _| {
             let mapping = buffer.check_unmap(id)?;
             buffer.unmap();
             if mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT) {

@@ -12,7 +12,7 @@ mod fixed_function;
 mod handlers;
 mod legacy;
 pub mod mapping;
-mod names;
+pub mod names;
 mod pixels;
 mod prelude;
 pub mod program;

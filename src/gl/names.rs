@@ -4,7 +4,7 @@ use super::mapping;
 use super::prelude::*;
 use crate::checks::names::deleted_again;
 use crate::report;
-use crate::sys::lock;
+use crate::sys::{KeptErrno, lock};
 use std::borrow::Cow;
 
 /// How much of a label findings show.
@@ -82,6 +82,22 @@ pub fn glGenBuffers(call: &mut Call, n: GLsizei, names: Out<GLuint>) -> Outcome 
     })
 }
 
+#[inline(never)]
+fn reserve_all(model: &Model, n: u32, names: In<GLuint>, origin: Origin) {
+    let (_errno, mut objects) = (KeptErrno::new(), model.group.lock());
+    for name in names.iter(n).filter(|&name| name != 0) {
+        objects.reserve(name, origin);
+    }
+}
+
+#[inline(always)]
+pub fn glGenBuffers_traced(path: &mut TracedPath, n: GLsizei, names: Out<GLuint>) -> Next {
+    let (n, origin) = (or_slow!(count(n).ok().filter(|_| !names.is_null())), or_slow!(path.whole_origin()));
+    path.forward(Touched::Generated(ObjectKind::Buffer));
+    reserve_all(path.model(), n, names.written(), origin);
+    Next::Return
+}
+
 pub fn glCreateBuffers(call: &mut Call, n: GLsizei, names: Out<GLuint>) -> Outcome {
     generate(call, n, names, (ObjectKind::Buffer, Birth::AtOnce), fresh_buffer, |model, name, origin| {
         model.group.lock().reserve(name, origin);
@@ -123,6 +139,27 @@ pub fn glDeleteBuffers(call: &mut Call, n: GLsizei, names: In<GLuint>) -> Outcom
         call.sweep();
     }
     Ok(())
+}
+
+/// Returns false, with nothing changed, for a delete that needs the handler.
+#[inline(never)]
+fn record_delete(state: &mut ContextState, name: GLuint, origin: Origin) -> bool {
+    let _errno = KeptErrno::new();
+    let is_done = state.model.delete_usual_buffer(name, origin).is_some();
+    if is_done {
+        state.driver.mark_all_sent(&state.model.bound);
+    }
+    is_done
+}
+
+/// A call with many names spreads the handler's cost over them.
+#[inline(always)]
+pub fn glDeleteBuffers_traced(path: &mut TracedPath, n: GLsizei, names: In<GLuint>) -> Next {
+    if n != 1 || !path.are_all_sent() {
+        return slow();
+    }
+    let (name, origin) = (or_slow!(names.get(0)), or_slow!(path.whole_origin()));
+    if record_delete(path.state(), name, origin) { Next::Driver } else { slow() }
 }
 
 pub fn glIsBuffer(call: &mut Call, name: GLuint) -> Outcome<bool> {

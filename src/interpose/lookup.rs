@@ -119,7 +119,7 @@ fn substitute(name: &CStr, function: usize, caller: Option<&Module>) -> usize {
     driver::learn(command, function);
     #[cfg(not(test))]
     if config::get().mode == config::Mode::Fast
-        && let Some(twin) = super::exports::anonymous_twin(command)
+        && let Some(twin) = super::exports::twin(command)
     {
         return twin;
     }

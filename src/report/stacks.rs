@@ -112,17 +112,26 @@ impl RecentStacks {
     /// The same as `site`.
     #[inline(never)]
     pub fn site(&mut self, command: Command, frame: Frame) -> Site {
-        let start = frame.caller();
-        if let Some(ways) = self.sets.get(Self::set(start)) {
-            for Recent { trail, site } in ways {
-                if trail.holds(start)
-                    && let Some(site) = site
-                {
-                    return site.with_command(command);
-                }
+        match self.find(frame.caller()) {
+            Some(site) => site.with_command(command),
+            None => self.walk(command, frame),
+        }
+    }
+
+    /// Some call that had the stack which goes on from this frame, if one is among the recent ones.
+    #[inline(never)]
+    pub fn recent(&self, return_address: usize, stack_pointer: usize) -> Origin {
+        self.find(Registers { return_address, stack_pointer, frame_pointer: 0, link: 0 })
+    }
+
+    #[inline(always)]
+    fn find(&self, start: Registers) -> Origin {
+        for Recent { trail, site } in self.sets.get(Self::set(start))? {
+            if trail.holds(start) {
+                return *site;
             }
         }
-        self.walk(command, frame)
+        None
     }
 
     #[inline(always)]

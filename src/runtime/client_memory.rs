@@ -32,7 +32,7 @@ impl Call<'_> {
     /// The call is about to use `length` bytes at `address`, unless that is null.
     #[inline(always)]
     pub fn check_memory(&mut self, what: &str, access: Access, address: u64, length: u64) -> Outcome {
-        let is_familiar = || pages::is_small_and_known(address as usize, length as usize) && !is_watched_closely();
+        let is_familiar = || !is_watched_closely() && pages::are_plainly_readable(address as usize, length as usize);
         if !self.state().checks || address == 0 || is_familiar() {
             return Ok(());
         }
@@ -42,9 +42,6 @@ impl Call<'_> {
     fn check_unfamiliar_memory(&mut self, what: &str, access: Access, address: u64, length: u64) -> Outcome {
         let (bytes, trust) =
             (address..address.saturating_add(length), if length <= PAGE as u64 { Trust::Any } else { Trust::Lasting });
-        if !is_watched_closely() && pages::are_few_and_readable(&span(&bytes)) {
-            return Ok(());
-        }
         self.report(find_bad(&bytes, trust).map(|bad| client::explain(what, access, &bytes, bad)))
     }
 }

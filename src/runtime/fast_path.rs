@@ -2,13 +2,15 @@
 //! everything else, with no state changed, to its handler. None may panic, since no panic boundary surrounds them.
 
 use super::context::UNIVERSAL;
-use super::{Context, ContextState, Thread};
+use super::{Context, ContextState, Thread, WhichBuffer};
 use crate::registry::Command;
-use crate::state::{Model, Origin, Site, Target, Whence};
+use crate::state::{BufferId, Model, Origin, Site, Target, Whence};
 
 /// How a fast path ends.
 pub enum Next {
     Return,
+    /// The fast path has had the driver's result, and this is it.
+    ReturnWith(usize),
     /// Hand the call to the driver.
     Driver,
     /// Run the handler.
@@ -16,7 +18,9 @@ pub enum Next {
 }
 
 pub struct FastPath<'a> {
-    context: &'a Context,
+    pub(super) context: &'a Context,
+    /// The export is a twin, which is handed out only in `fast` mode. That is known at compile time too.
+    pub is_twin: bool,
     /// Set where the call's origin is to be recorded. That is known at compile time, so tests of it fold away.
     pub origin: Origin,
 }
@@ -24,7 +28,7 @@ pub struct FastPath<'a> {
 impl FastPath<'_> {
     #[inline(always)]
     pub fn enter(command: Command) -> Option<Self> {
-        let mut fast = Self { context: Thread::fast_context()?, origin: None };
+        let mut fast = Self { context: Thread::fast_context()?, is_twin: false, origin: None };
         // These are tested one by one so that the test folds away.
         let [a, b, c, d, e] = UNIVERSAL.map(|universal| universal == command);
         if a || b || c || d || e || fast.state().driver_offers(command) { Some(fast) } else { None }
@@ -34,6 +38,16 @@ impl FastPath<'_> {
     #[inline(always)]
     pub fn enter_from(command: Command, caller: usize) -> Option<Self> {
         Some(Self { origin: Some(Site::new(command, Whence::Caller(caller))), ..Self::enter(command)? })
+    }
+
+    #[inline(always)]
+    pub fn enter_twin(command: Command) -> Option<Self> {
+        Some(Self { is_twin: true, ..Self::enter(command)? })
+    }
+
+    #[inline(always)]
+    pub fn checks(&mut self) -> bool {
+        !self.is_twin && self.state().checks
     }
 
     #[inline(always)]
@@ -52,6 +66,27 @@ impl FastPath<'_> {
     pub fn is_sent(&mut self, target: Target) -> bool {
         let ContextState { model, driver, .. } = self.state();
         driver.has(target, model.bound[target as usize])
+    }
+
+    /// The buffer that a call acts on, with its binding flushed. It may be unknown.
+    #[inline(always)]
+    pub fn buffer(&mut self, buffer: WhichBuffer) -> Option<BufferId> {
+        let id = match buffer {
+            WhichBuffer::Bound(target) => {
+                let target = Target::from_value(target)?;
+                self.flush(target);
+                self.model().bound[target as usize]
+            }
+            WhichBuffer::Named(name) | WhichBuffer::NamedExt(name) => self.model().cached(name)?,
+        };
+        (id != BufferId::NONE).then_some(id)
+    }
+
+    /// Whether the driver has what the model has on every target.
+    #[inline(always)]
+    pub fn are_all_sent(&mut self) -> bool {
+        let ContextState { model, driver, may_defer, .. } = self.state();
+        !*may_defer || driver.has_all(&model.bound)
     }
 
     #[inline(always)]

@@ -114,7 +114,7 @@ impl ShareGroup {
         u64::from(buffer.used_in) == self.epochs.window.get()
     }
 
-    /// Spares the next draw the lock, after a buffer that draws use has been given new data under it.
+    /// Spares the next draw or mapping the lock, after a buffer that draws use has been given new storage under it.
     #[inline(always)]
     pub fn publish_if_used(&self, id: BufferId, buffer: &Buffer) {
         if self.is_counted(buffer) {

@@ -47,7 +47,7 @@ impl Mapping {
 impl Model {
     /// The range of a mapping for writing that the buffer's facts show to be valid.
     #[inline(always)]
-    fn plain_mapping(&self, id: BufferId, extent: Extent, access: u32) -> Option<ByteRange> {
+    pub fn plain_mapping(&self, id: BufferId, extent: Extent, access: u32) -> Option<ByteRange> {
         let only_writes = access & !(DISCARDING | GL_MAP_FLUSH_EXPLICIT_BIT) == GL_MAP_WRITE_BIT;
         let size = self.group.facts.get(id).filter(|facts| only_writes && facts.has(Trait::Mappable))?.size();
         let (offset, length) = extent.unwrap_or((0, size as i64));
@@ -124,7 +124,10 @@ impl Buffer {
 
     #[inline(always)]
     pub fn check_unmap(&self, id: BufferId) -> Verdict<Mapping> {
-        self.mapping().cloned().ok_or(bad_mapping(id, "unmaps a buffer that is not mapped"))
+        match self.mapping() {
+            Some(mapping) => Ok(mapping.clone()),
+            None => Err(bad_mapping(id, "unmaps a buffer that is not mapped")),
+        }
     }
 
     /// Ends the mapping. What the program wrote through it is not known, so all that it could write counts.

@@ -254,23 +254,47 @@ impl Model {
         let mut objects = self.group.lock();
         self.live.catch_up(&objects, self.epochs.deletes.get());
         let id = objects.delete(name, origin)?;
-        self.live.remove(id);
-        self.live.deletes_seen += 1;
         let are_names_complete = objects.names.complete;
         drop(objects);
-        let mut targets = (0..Target::COUNT).fold(0u32, |mask, at| mask | u32::from(self.bound[at] == id) << at);
-        while let Some(&target) = Target::ALL.get(targets.trailing_zeros() as usize) {
-            self.bind(target, BufferId::NONE);
-            targets &= targets - 1;
+        self.let_go_of(id, origin);
+        let indexed = if self.is_in_a_slot(id) { self.empty_slots_of(id, origin) } else { Vec::new() };
+        Some(Deleted { id, are_names_complete, indexed })
+    }
+
+    /// The same where the driver can do nothing but what the model does; `None`, with nothing changed, anywhere else.
+    #[inline(always)]
+    pub fn delete_usual_buffer(&mut self, name: u32, origin: Origin) -> Option<()> {
+        let id = self.cached(name).filter(|&id| id != BufferId::NONE && !self.is_in_a_slot(id))?;
+        let mut objects = self.group.lock();
+        (objects.names.complete && !objects.is_shared() && !self.may_hold_unknown).then_some(())?;
+        objects.delete(name, origin)?;
+        drop(objects);
+        self.let_go_of(id, origin);
+        Some(())
+    }
+
+    /// This context has just deleted the buffer, with its cache of names current.
+    #[inline(always)]
+    fn let_go_of(&mut self, id: BufferId, origin: Origin) {
+        self.live.remove(id);
+        self.live.deletes_seen += 1;
+        for target in Target::ALL {
+            if self.bound[target as usize] == id {
+                self.unbind_deleted(target, origin);
+            }
         }
         self.arrays.current_mut().detach(id, origin);
+    }
+
+    #[inline(never)]
+    fn unbind_deleted(&mut self, target: Target, origin: Origin) {
+        self.bind_by(target, BufferId::NONE, origin.or(self.origin));
+    }
+
+    #[inline(always)]
+    fn is_in_a_slot(&self, id: BufferId) -> bool {
         let holds = |slots: &Vec<Slot>| slots.iter().any(|slot| slot.buffer == id);
-        let is_indexed = self.indexed.iter().any(holds) || holds(&self.feedbacks.current().slots);
-        Some(Deleted {
-            id,
-            are_names_complete,
-            indexed: if is_indexed { self.empty_slots_of(id, origin) } else { Vec::new() },
-        })
+        self.indexed.iter().any(holds) || holds(&self.feedbacks.current().slots)
     }
 
     #[cold]

@@ -22,4 +22,8 @@ void add_case(const char *name, const char *apis, const char *rule, const char *
 #define ALL "core,compat,es"
 #define DESKTOP "core,compat"
 
+/* Enough for all that can be remembered of a call to have been. */
+#define OFTEN(call) \
+    for (int repeat = 0; repeat < 4; repeat++) call
+
 #endif

@@ -1,9 +1,6 @@
 /* Mistakes that come after many right calls, when all that can be remembered has been, and the short ways are in use. */
 #include "mistakes.h"
 
-#define OFTEN(call) \
-    for (int round = 0; round < 4; round++) call
-
 static const GLbitfield UNSYNCHRONIZED = GL_MAP_WRITE_BIT | GL_MAP_UNSYNCHRONIZED_BIT;
 
 /* A triangle, and a buffer that is too short for it. */

@@ -60,5 +60,6 @@ programs!(
     ways_to_the_driver,
     unload_joins_a_thread,
     other_vendor,
+    fickle_mappings,
     unseen_writes
 );

@@ -122,12 +122,15 @@ pub(super) fn submit_fast(
     reads_elements: bool,
     is_plain: impl FnOnce(&mut Model) -> Option<()>,
 ) -> Next {
-    let ContextState { checks, model, .. } = fast.state();
-    if *checks {
-        or_slow!(is_plain(model));
+    if fast.checks() {
+        or_slow!(is_plain(fast.model()));
     }
     if reads_elements && !fast.is_sent(Target::Element) {
         std::hint::cold_path();
+        // A twin that calls nothing has no registers to save.
+        if fast.is_twin {
+            return Next::Slow;
+        }
         fast.flush(Target::Element);
     }
     fast.state().driver.calls().draws.raise();

@@ -138,7 +138,7 @@ impl Exit {
     }
 }
 
-/// A return address, in a register that the call has no other use for.
+/// A return address or a stack pointer, in a register that the call has no other use for.
 #[repr(transparent)]
 pub struct Caller(f64);
 

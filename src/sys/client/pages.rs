@@ -99,10 +99,13 @@ pub fn are_readable(range: &Range<usize>) -> bool {
     first == last && is_trusted(first) || are_all_readable(first, last)
 }
 
-/// The same for a range of any length, without the work of `fault_in`. A long or an empty one is left to that.
+/// Whether a range can be read, as far as that shows without the work of `fault_in`. One of up to a page must have been seen
+/// before. An empty one, and one of `PROBES` pages or more, are left to that.
 #[inline(always)]
-pub fn are_few_and_readable(range: &Range<usize>) -> bool {
-    (PAGE + 1..PROBES * PAGE).contains(&range.len()) && are_readable(range)
+pub fn are_plainly_readable(start: usize, length: usize) -> bool {
+    is_small_and_known(start, length)
+        || (PAGE + 1..PROBES * PAGE).contains(&length)
+            && start.checked_add(length).is_some_and(|end| are_readable(&(start..end)))
 }
 
 #[inline(never)]
