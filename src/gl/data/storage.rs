@@ -1,0 +1,193 @@
+//! Giving a buffer its storage.
+
+use super::is_shadowed;
+use crate::checks::advice::Upload;
+use crate::checks::client::Access;
+use crate::gl::mapping;
+use crate::gl::prelude::*;
+use crate::report::{self, Large};
+use crate::sys::KeptErrno;
+use crate::sys::client::pages;
+use WhichBuffer::{Bound, Named, NamedExt};
+
+/// An allocation this large may fail unseen, so its outcome is read back.
+const MAY_FAIL: u64 = 256 << 20;
+
+/// Many drivers refuse more than this before they read any of it.
+const OFTEN_REFUSED: u64 = i32::MAX as u64;
+
+fn allocate_in_host(call: &mut Call, id: BufferId, size: u64, data: In<u8>) -> Outcome {
+    let alignment = call.profile().limit(Limit::MapAlignment).max(64);
+    let attempt =
+        |call: &mut Call| call.host().is_none_or(|mut host| host.allocate(id, size, alignment, || data.bytes(size)));
+    if !attempt(call) {
+        call.sweep();
+        require(attempt(call), Rejection::Unrelated(ErrorCode::OutOfMemory))?;
+    }
+    Ok(())
+}
+
+/// Gives the model an allocation that `origin` makes. With `notes_change`, other contexts must bind the buffer anew.
+#[inline(always)]
+fn record(
+    model: &Model,
+    id: BufferId,
+    storage: Storage,
+    (data, is_shadowed): (In<u8>, bool),
+    origin: Origin,
+    notes_change: bool,
+) -> Verdict {
+    model.reallocate(
+        id,
+        storage,
+        #[inline(always)]
+        |object| {
+            object.sized = origin;
+            if notes_change {
+                object.note_change(0..u64::MAX, origin, model.number);
+            }
+            if !data.is_null() {
+                object.upload(0..storage.size, is_shadowed, || data.bytes(storage.size));
+            }
+            model.group.publish_if_used(id, object);
+        },
+    )
+}
+
+#[inline(always)]
+fn replace_storage(call: &mut Call, id: BufferId, storage: Storage, data: In<u8>, is_shadowed: bool) {
+    let origin = call.origin();
+    let &mut ContextState { checks, strict, ref model, .. } = call.state();
+    if record(model, id, storage, (data, checks && is_shadowed), origin, strict && model.epochs.is_shared()).is_ok()
+        && report::is_large(storage.size)
+        && let Some((label, created)) =
+            model.with_buffer(id, |object| (object.label().unwrap_or("").into(), object.created))
+    {
+        let (key, name, bytes) = (call.key(id), id.name(), storage.size);
+        report::list_large(Large { key, name, label, bytes, origin: created.or(origin) });
+    }
+}
+
+fn allocate(
+    call: &mut Call,
+    buffer: WhichBuffer,
+    data: In<u8>,
+    storage: impl FnOnce(&Profile) -> Verdict<Storage>,
+) -> Outcome {
+    let (id, storage) = (call.buffer(buffer)?, storage(call.profile())?);
+    call.model().check_mutable(id)?;
+    if matches!(buffer, Bound(GL_EXTERNAL_VIRTUAL_MEMORY_BUFFER_AMD)) {
+        call.objects().make_volatile(id);
+        return Err(Rejection::Unknown(Unknown::PinnedMemory).into());
+    }
+    if storage.size <= OFTEN_REFUSED {
+        call.check_memory("the data", Access::Read, data.address() as u64, storage.size)?;
+    }
+    if call.is_driverless() {
+        allocate_in_host(call, id, storage.size, data)?;
+    }
+    mapping::end_guard(call, id);
+    let (given, digest) = (if data.is_null() { 0 } else { storage.size }, call.digest(data, storage.size));
+    call.weigh(
+        || Upload { id, bytes: 0..given, digest, storage: Some(storage), may_wait: false },
+        |call| replace_storage(call, id, storage, data, is_shadowed(buffer)),
+    );
+    if storage.size < MAY_FAIL {
+        return call.finish();
+    }
+    call.forward();
+    call.unpredictable();
+    call.reconcile(vec![Touched::Buffer(id)], Effect::Known);
+    Ok(())
+}
+
+pub fn glBufferData(call: &mut Call, target: GLenum, size: GLsizeiptr, data: In<u8>, usage: GLenum) -> Outcome {
+    allocate(call, Bound(target), data, |profile| profile.mutable_storage(size, usage))
+}
+
+/// Returns false, with nothing changed, for an allocation that needs the handler. `fast` mode, which has no `origin`, follows
+/// only the storage.
+#[inline(never)]
+fn record_allocation(
+    model: &Model,
+    id: BufferId,
+    (size, usage): (GLsizeiptr, GLenum),
+    (data, is_shadowed): (In<u8>, bool),
+    origin: Origin,
+) -> bool {
+    let is_usual = |storage: &Storage| storage.size < MAY_FAIL && !report::is_large(storage.size);
+    let Some(storage) = model.profile.mutable_storage(size, usage).ok().filter(is_usual) else { return false };
+    let _errno = KeptErrno::new();
+    if origin.is_none() {
+        return model.reallocate(id, storage, |_| ()).is_ok();
+    }
+    (data.is_null() || pages::are_plainly_readable(data.address(), size as usize))
+        && record(model, id, storage, (data, is_shadowed), origin, false).is_ok()
+}
+
+#[inline(always)]
+fn allocate_traced(path: &mut TracedPath, buffer: WhichBuffer, size: GLsizeiptr, data: In<u8>, usage: GLenum) -> Next {
+    let (id, origin) = (or_slow!(path.buffer(buffer)), or_slow!(path.whole_origin()));
+    if record_allocation(path.model(), id, (size, usage), (data, is_shadowed(buffer)), origin) {
+        Next::Driver
+    } else {
+        slow()
+    }
+}
+
+#[inline(always)]
+pub fn glBufferData_traced(
+    path: &mut TracedPath,
+    target: GLenum,
+    size: GLsizeiptr,
+    data: In<u8>,
+    usage: GLenum,
+) -> Next {
+    if target == GL_EXTERNAL_VIRTUAL_MEMORY_BUFFER_AMD {
+        return slow();
+    }
+    allocate_traced(path, Bound(target), size, data, usage)
+}
+
+pub fn glNamedBufferData(call: &mut Call, name: GLuint, size: GLsizeiptr, data: In<u8>, usage: GLenum) -> Outcome {
+    allocate(call, Named(name), data, |profile| profile.mutable_storage(size, usage))
+}
+
+#[inline(always)]
+pub fn glNamedBufferData_traced(
+    path: &mut TracedPath,
+    name: GLuint,
+    size: GLsizeiptr,
+    data: In<u8>,
+    usage: GLenum,
+) -> Next {
+    allocate_traced(path, Named(name), size, data, usage)
+}
+
+pub fn glNamedBufferDataEXT(call: &mut Call, name: GLuint, size: GLsizeiptr, data: In<u8>, usage: GLenum) -> Outcome {
+    allocate(call, NamedExt(name), data, |profile| profile.mutable_storage(size, usage))
+}
+
+pub fn glBufferStorage(call: &mut Call, target: GLenum, size: GLsizeiptr, data: In<u8>, flags: GLbitfield) -> Outcome {
+    allocate(call, Bound(target), data, |profile| profile.immutable_storage(size, flags))
+}
+
+pub fn glNamedBufferStorage(
+    call: &mut Call,
+    name: GLuint,
+    size: GLsizeiptr,
+    data: In<u8>,
+    flags: GLbitfield,
+) -> Outcome {
+    allocate(call, Named(name), data, |profile| profile.immutable_storage(size, flags))
+}
+
+pub fn glNamedBufferStorageEXT(
+    call: &mut Call,
+    name: GLuint,
+    size: GLsizeiptr,
+    data: In<u8>,
+    flags: GLbitfield,
+) -> Outcome {
+    allocate(call, NamedExt(name), data, |profile| profile.immutable_storage(size, flags))
+}
