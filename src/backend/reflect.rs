@@ -5,8 +5,8 @@ use crate::glsl::{Sources, shape};
 use crate::registry::enums::*;
 use crate::registry::{Meaning, Shape, enum_meaning};
 use crate::state::{
-    Array, Block, Feature, Input, Linked, Member, Obstacle, Part, Profile, ProgramUsage, Scalar, Source, Stage, Target,
-    TexelUniform, Version, location,
+    Array, Block, Feature, Footprint, Input, Linked, Member, Obstacle, Part, Profile, ProgramUsage, Scalar, Source,
+    Stage, Target, TexelUniform, Version, location,
 };
 use std::ffi::CStr;
 
@@ -106,6 +106,14 @@ fn unpadded(members: &[Member]) -> u64 {
     const VECTOR: u64 = 16;
     let arrays = members.iter().filter_map(|member| member.inner);
     arrays.map(|array| VECTOR.saturating_sub(array.stride) * array.length.unwrap_or(1)).sum()
+}
+
+/// What the driver says of a block, whichever way it is asked.
+struct BlockNumbers {
+    index: u32,
+    binding: u32,
+    size: u32,
+    stages: u32,
 }
 
 /// A program that exists. Every unsafe block below gives the driver room for all that its query writes.
@@ -296,23 +304,32 @@ impl<'a> Program<'a> {
         // A stand-in finds every use, so there the same goes for any block that is nothing but such an array.
         let is_in_list = |member: &Member| member.outer.or(member.inner).is_some_and(|array| array.length.is_none());
         let is_hidden = stages != 0 && (listed == 0 || self.profile.has_stand_in && members.iter().all(is_in_list));
-        let size = u64::from(get(GL_BUFFER_DATA_SIZE));
-        let (program, binding, needed) = (self.name, get(GL_BUFFER_BINDING), needed(&members, size));
-        let (unpadded, members, may_declare_binding) =
-            (unpadded(&members), members.into(), sources.may_declare_binding(target, &name));
+        let numbers = BlockNumbers { index, binding: get(GL_BUFFER_BINDING), size: get(GL_BUFFER_DATA_SIZE), stages };
+        Block { is_hidden, ..self.block_of((target, name), numbers, members, footprint, sources) }
+    }
+
+    /// One that is not hidden.
+    fn block_of(
+        &self,
+        (target, name): (Target, String),
+        BlockNumbers { index, binding, size, stages }: BlockNumbers,
+        members: Vec<Member>,
+        footprint: Footprint,
+        sources: &Sources,
+    ) -> Block {
         Block {
+            may_declare_binding: sources.may_declare_binding(target, &name),
             target,
             name,
-            program,
+            program: self.name,
             index,
             binding,
-            members,
-            may_declare_binding,
-            size,
-            needed,
-            unpadded,
+            size: size.into(),
+            needed: needed(&members, size.into()),
+            unpadded: unpadded(&members),
+            members: members.into(),
             stages,
-            is_hidden,
+            is_hidden: false,
             footprint,
         }
     }
@@ -325,7 +342,7 @@ impl<'a> Program<'a> {
         let name = name(|out| unsafe { gl!(glGetActiveUniformBlockName, self.name, index, NAME_LENGTH, 0, out) });
         let stages = (get(GL_UNIFORM_BLOCK_REFERENCED_BY_VERTEX_SHADER) * GL_VERTEX_SHADER_BIT)
             | (get(GL_UNIFORM_BLOCK_REFERENCED_BY_FRAGMENT_SHADER) * GL_FRAGMENT_SHADER_BIT);
-        let (size, binding) = (u64::from(get(GL_UNIFORM_BLOCK_DATA_SIZE)), get(GL_UNIFORM_BLOCK_BINDING));
+        let (size, binding) = (get(GL_UNIFORM_BLOCK_DATA_SIZE), get(GL_UNIFORM_BLOCK_BINDING));
         let mut members = vec![0u32; get(GL_UNIFORM_BLOCK_ACTIVE_UNIFORMS) as usize];
         // SAFETY: see `Program`.
         unsafe {
@@ -339,24 +356,13 @@ impl<'a> Program<'a> {
         };
         let members: Vec<_> = members.into_iter().map(|member| self.early_member(member)).collect();
         let footprint = sources.block(Target::Uniform, &name, &members);
-        let (target, program, needed, is_hidden) = (Target::Uniform, self.name, needed(&members, size), false);
-        let (unpadded, members, may_declare_binding) =
-            (unpadded(&members), members.into(), sources.may_declare_binding(target, &name));
-        Block {
-            target,
-            name,
-            program,
-            index,
-            binding,
+        self.block_of(
+            (Target::Uniform, name),
+            BlockNumbers { index, binding, size, stages },
             members,
-            may_declare_binding,
-            size,
-            needed,
-            unpadded,
-            stages,
-            is_hidden,
             footprint,
-        }
+            sources,
+        )
     }
 
     fn texel_uniforms(&self, index: u32, sources: &Sources) -> Vec<TexelUniform> {
