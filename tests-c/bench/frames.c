@@ -37,6 +37,17 @@ static void scene(int i) {
     draw_part(i / 3);
 }
 
+/* The same, with a little streamed geometry now and then, as for text or particles. */
+static void mixed(int i) {
+    if (i % 128 >= 4) {
+        scene(i);
+        return;
+    }
+    glBindVertexArray(spare_array);
+    if (i % 128 == 0) glBufferData(GL_ARRAY_BUFFER, sizeof ZEROS, ZEROS, GL_STREAM_DRAW);
+    glDrawArrays(GL_TRIANGLES, i % 4 * 30, 30);
+}
+
 /* As ES 2 and WebGL engines draw: one vertex array, pointed anew for each mesh. */
 static void repoint(int i) {
     glBindBuffer(GL_ARRAY_BUFFER, vertices[i % meshes]);
@@ -186,6 +197,7 @@ static void *run(void *context) {
     if (getenv("DEBUG")) glEnable(GL_DEBUG_OUTPUT), glEnable(GL_DEBUG_OUTPUT_SYNCHRONOUS);
     load();
     reset(programs[0], spare_array, vertices[0], elements[0]), MEASURE(scene);
+    reset(programs[0], spare_array, stream, 0), MEASURE(mixed);
     reset(programs[0], spare_array, vertices[0], elements[0]), MEASURE(repoint);
     for (int i = 0; i < 3; i++) {
         glVertexArrayAttribFormat(spare_array, i, i < 2 ? 3 : 2, GL_FLOAT, GL_FALSE, i * 12);
