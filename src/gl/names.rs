@@ -76,33 +76,52 @@ fn fresh_buffer(model: &Model) -> u32 {
     model.group.lock().names.fresh_name()
 }
 
-pub fn glGenBuffers(call: &mut Call, n: GLsizei, names: Out<GLuint>) -> Outcome {
-    generate(call, n, names, (ObjectKind::Buffer, Birth::AtFirstBind), fresh_buffer, |model, name, origin| {
-        model.group.lock().reserve(name, origin)
+#[inline(always)]
+fn register_buffer(model: &mut Model, name: u32, birth: Birth, origin: Origin) {
+    model.group.lock().reserve(name, origin);
+    if birth == Birth::AtOnce {
+        model.resolve(name, origin);
+    }
+}
+
+fn generate_buffers(call: &mut Call, n: GLsizei, names: Out<GLuint>, birth: Birth) -> Outcome {
+    generate(call, n, names, (ObjectKind::Buffer, birth), fresh_buffer, |model, name, origin| {
+        register_buffer(model, name, birth, origin)
     })
 }
 
+pub fn glGenBuffers(call: &mut Call, n: GLsizei, names: Out<GLuint>) -> Outcome {
+    generate_buffers(call, n, names, Birth::AtFirstBind)
+}
+
 #[inline(never)]
-fn reserve_all(model: &Model, n: u32, names: In<GLuint>, origin: Origin) {
-    let (_errno, mut objects) = (KeptErrno::new(), model.group.lock());
+fn record_names(model: &mut Model, n: u32, names: In<GLuint>, birth: Birth, origin: Origin) {
+    let _errno = KeptErrno::new();
     for name in names.iter(n).filter(|&name| name != 0) {
-        objects.reserve(name, origin);
+        register_buffer(model, name, birth, origin);
     }
 }
 
 #[inline(always)]
-pub fn glGenBuffers_traced(path: &mut TracedPath, n: GLsizei, names: Out<GLuint>) -> Next {
+fn generate_traced(path: &mut TracedPath, n: GLsizei, names: Out<GLuint>, birth: Birth) -> Next {
     let (n, origin) = (or_slow!(count(n).ok().filter(|_| !names.is_null())), or_slow!(path.whole_origin()));
     path.forward(Touched::Generated(ObjectKind::Buffer));
-    reserve_all(path.model(), n, names.written(), origin);
+    record_names(path.model(), n, names.written(), birth, origin);
     Next::Return
 }
 
+#[inline(always)]
+pub fn glGenBuffers_traced(path: &mut TracedPath, n: GLsizei, names: Out<GLuint>) -> Next {
+    generate_traced(path, n, names, Birth::AtFirstBind)
+}
+
 pub fn glCreateBuffers(call: &mut Call, n: GLsizei, names: Out<GLuint>) -> Outcome {
-    generate(call, n, names, (ObjectKind::Buffer, Birth::AtOnce), fresh_buffer, |model, name, origin| {
-        model.group.lock().reserve(name, origin);
-        model.resolve(name, origin);
-    })
+    generate_buffers(call, n, names, Birth::AtOnce)
+}
+
+#[inline(always)]
+pub fn glCreateBuffers_traced(path: &mut TracedPath, n: GLsizei, names: Out<GLuint>) -> Next {
+    generate_traced(path, n, names, Birth::AtOnce)
 }
 
 /// The model frees each name before the driver does, since another thread may be given it at once.

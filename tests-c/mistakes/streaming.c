@@ -75,6 +75,14 @@ CASE(block_deleted_in_a_loop, "core,es", "block-unbound", "check") {
     }
 }
 
+CASE(immutable_storage_given_twice_in_a_loop, "core", "immutable-storage", "check") {
+    GLuint name = 0;
+    ROUNDS {
+        if (!last) glCreateBuffers(1, &name);     /* shows */
+        glNamedBufferStorage(name, 48, ZEROS, 0); /* shows */
+    }
+}
+
 /* Of 1,056 bytes, the first `written` have values. */
 static GLuint uniform_ring(GLsizeiptr written) {
     triangle();

@@ -105,18 +105,24 @@ pub fn glBufferData(call: &mut Call, target: GLenum, size: GLsizeiptr, data: In<
     allocate(call, Bound(target), data, |profile| profile.mutable_storage(size, usage))
 }
 
+/// Works out the storage that a call asks for, from its size and its usage or flags.
+trait StorageRule: FnOnce(&Profile, GLsizeiptr, u32) -> Verdict<Storage> {}
+
+impl<Rule: FnOnce(&Profile, GLsizeiptr, u32) -> Verdict<Storage>> StorageRule for Rule {}
+
 /// Returns false, with nothing changed, for an allocation that needs the handler. `fast` mode, which has no `origin`, follows
 /// only the storage.
 #[inline(never)]
 fn record_allocation(
     model: &Model,
     id: BufferId,
-    (size, usage): (GLsizeiptr, GLenum),
+    rule: impl StorageRule,
+    (size, how): (GLsizeiptr, u32),
     (data, is_shadowed): (In<u8>, bool),
     origin: Origin,
 ) -> bool {
     let is_usual = |storage: &Storage| storage.size < MAY_FAIL && !report::is_large(storage.size);
-    let Some(storage) = model.profile.mutable_storage(size, usage).ok().filter(is_usual) else { return false };
+    let Some(storage) = rule(&model.profile, size, how).ok().filter(is_usual) else { return false };
     let _errno = KeptErrno::new();
     if origin.is_none() {
         return model.reallocate(id, storage, |_| ()).is_ok();
@@ -126,9 +132,18 @@ fn record_allocation(
 }
 
 #[inline(always)]
-fn allocate_traced(path: &mut TracedPath, buffer: WhichBuffer, size: GLsizeiptr, data: In<u8>, usage: GLenum) -> Next {
+fn allocate_traced(
+    path: &mut TracedPath,
+    buffer: WhichBuffer,
+    rule: impl StorageRule,
+    asked: (GLsizeiptr, u32),
+    data: In<u8>,
+) -> Next {
+    if matches!(buffer, Bound(GL_EXTERNAL_VIRTUAL_MEMORY_BUFFER_AMD)) {
+        return slow();
+    }
     let (id, origin) = (or_slow!(path.buffer(buffer)), or_slow!(path.whole_origin()));
-    if record_allocation(path.model(), id, (size, usage), (data, is_shadowed(buffer)), origin) {
+    if record_allocation(path.model(), id, rule, asked, (data, is_shadowed(buffer)), origin) {
         Next::Driver
     } else {
         slow()
@@ -143,10 +158,7 @@ pub fn glBufferData_traced(
     data: In<u8>,
     usage: GLenum,
 ) -> Next {
-    if target == GL_EXTERNAL_VIRTUAL_MEMORY_BUFFER_AMD {
-        return slow();
-    }
-    allocate_traced(path, Bound(target), size, data, usage)
+    allocate_traced(path, Bound(target), Profile::mutable_storage, (size, usage), data)
 }
 
 pub fn glNamedBufferData(call: &mut Call, name: GLuint, size: GLsizeiptr, data: In<u8>, usage: GLenum) -> Outcome {
@@ -161,7 +173,7 @@ pub fn glNamedBufferData_traced(
     data: In<u8>,
     usage: GLenum,
 ) -> Next {
-    allocate_traced(path, Named(name), size, data, usage)
+    allocate_traced(path, Named(name), Profile::mutable_storage, (size, usage), data)
 }
 
 pub fn glNamedBufferDataEXT(call: &mut Call, name: GLuint, size: GLsizeiptr, data: In<u8>, usage: GLenum) -> Outcome {
@@ -172,6 +184,17 @@ pub fn glBufferStorage(call: &mut Call, target: GLenum, size: GLsizeiptr, data: 
     allocate(call, Bound(target), data, |profile| profile.immutable_storage(size, flags))
 }
 
+#[inline(always)]
+pub fn glBufferStorage_traced(
+    path: &mut TracedPath,
+    target: GLenum,
+    size: GLsizeiptr,
+    data: In<u8>,
+    flags: GLbitfield,
+) -> Next {
+    allocate_traced(path, Bound(target), Profile::immutable_storage, (size, flags), data)
+}
+
 pub fn glNamedBufferStorage(
     call: &mut Call,
     name: GLuint,
@@ -180,6 +203,17 @@ pub fn glNamedBufferStorage(
     flags: GLbitfield,
 ) -> Outcome {
     allocate(call, Named(name), data, |profile| profile.immutable_storage(size, flags))
+}
+
+#[inline(always)]
+pub fn glNamedBufferStorage_traced(
+    path: &mut TracedPath,
+    name: GLuint,
+    size: GLsizeiptr,
+    data: In<u8>,
+    flags: GLbitfield,
+) -> Next {
+    allocate_traced(path, Named(name), Profile::immutable_storage, (size, flags), data)
 }
 
 pub fn glNamedBufferStorageEXT(
