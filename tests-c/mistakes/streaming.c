@@ -78,7 +78,7 @@ CASE(block_deleted_in_a_loop, "core,es", "block-unbound", "check") {
 CASE(immutable_storage_given_twice_in_a_loop, "core", "immutable-storage", "check") {
     GLuint name = 0;
     ROUNDS {
-        if (!last) glCreateBuffers(1, &name);     /* shows */
+        if (!last) glCreateBuffers(1, &name);
         glNamedBufferStorage(name, 48, ZEROS, 0); /* shows */
     }
 }
