@@ -118,15 +118,15 @@ impl ShaderRun {
         let words = subject.plan.fault_words() as u32;
         Self { subject, invocations, views: SmallVec::new(), recordings: SmallVec::new(), start: 0, words }
     }
-    /// The value of the shader's uniform.
+    /// Hands `set` the value of the shader's uniform.
     #[inline]
-    pub fn entries(&self) -> SmallVec<[[u32; 4]; 8]> {
-        let mut entries = SmallVec::new();
+    pub fn with_entries(&self, set: impl FnOnce(&[[u32; 4]])) {
+        let mut entries = SmallVec::<[_; 8]>::new();
         for Recording { map, length, .. } in &self.recordings {
             entries.push(map.moved(self.start).entry(*length));
         }
         entries.push([self.start, 0, 0, 0]);
-        entries
+        set(&entries);
     }
 
     /// Takes the elements that were touched from the run's own words.

@@ -21,6 +21,9 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::SeqCst;
 
+/// The runs of one call. They are large, and so are handed on by reference.
+type Runs = SmallVec<[ShaderRun; 1]>;
+
 struct Checked {
     program: CheckedProgram,
     plan: Arc<Plan>,
@@ -259,10 +262,10 @@ impl Call<'_> {
             .results
             .last_run()
             .filter(|last| is_current && last.can_be_repeated(model, shaders.results.waiting().1))?;
-        let mut runs = [last.repeated(work)];
+        let mut runs = Runs::from_buf([last.repeated(work)]);
         runs[0].fill_plainly(model)?;
         self.prepare_substitution(&runs[0].subject.usage, true).ok()?;
-        Some(is_plain(self)?.map(|()| self.forward_checked(runs, true)))
+        Some(is_plain(self)?.map(|()| self.forward_checked(&mut runs, true)))
     }
 
     /// Brings the checked programs of `runs` up to date, and lends them their bindings.
@@ -283,7 +286,7 @@ impl Call<'_> {
             if std::mem::replace(&mut checked.bindings_seen, usage.stamp) != usage.stamp {
                 checked.program.copy_bindings(usage, run.subject.program);
             }
-            checked.program.set_channels(&run.entries());
+            run.with_entries(|entries| checked.program.set_channels(entries));
             slots.push(BorrowedSlot::new(model, checked.program.binding, records));
         }
         slots
@@ -316,16 +319,15 @@ impl Call<'_> {
         }
     }
 
-    /// Forwards the draw, or else dispatch, with checked versions in place of the programs of `runs`.
+    /// Forwards the draw, or else dispatch, with checked versions in place of the programs of `runs`, which it takes.
     #[inline(always)]
-    pub fn forward_checked(&mut self, mut runs: impl AsMut<[ShaderRun]> + IntoIterator<Item = ShaderRun>, draws: bool) {
+    pub fn forward_checked(&mut self, runs: &mut Runs, draws: bool) {
         self.flush_all();
-        let records = self.make_room(runs.as_mut());
-        let ready = &*runs.as_mut();
+        let records = self.make_room(runs);
         self.context.group.substitutions.fetch_add(1, SeqCst);
         let substitution = Substitution(&self.context.group);
         let is_current = self.model().epochs.programs.get() == self.state().shaders.epoch;
-        let (Some(usage), Some(records), true) = (ready.first().map(|run| &run.subject.usage), records, is_current)
+        let (Some(usage), Some(records), true) = (runs.first().map(|run| &run.subject.usage), records, is_current)
         else {
             drop(substitution);
             self.forward();
@@ -333,10 +335,10 @@ impl Call<'_> {
         };
         // Each call to the driver does this too, but then finds it done, which is cheaper.
         let uninterrupted = NoCancellation::new();
-        let slots = self.equip(usage, ready, records);
+        let slots = self.equip(usage, runs, records);
         let shaders = self.substitute(usage, draws);
         drop(uninterrupted);
-        self.await_results(runs);
+        self.await_results(runs.drain(..));
         self.state().shaders.is_running = true;
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| self.forward()));
         self.state().shaders.is_running = false;

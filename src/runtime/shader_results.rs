@@ -124,11 +124,9 @@ impl Call<'_> {
     }
 
     #[inline(always)]
-    pub(super) fn await_results(&mut self, runs: impl IntoIterator<Item = ShaderRun>) {
+    pub(super) fn await_results(&mut self, runs: impl Iterator<Item = ShaderRun>) {
         let call = self.as_past();
-        for run in runs {
-            self.state().shaders.results.waiting.push((call, run));
-        }
+        self.state().shaders.results.waiting.extend(runs.map(|run| (call, run)));
     }
 
     /// The handler is registered after the driver's own, which a draw may add to, so that it runs before them.

@@ -73,7 +73,7 @@ fn submit_inspected(
     if runs.is_empty() {
         return call.finish();
     }
-    call.forward_checked(runs, mode.is_some());
+    call.forward_checked(&mut runs.into(), mode.is_some());
     Ok(())
 }
 
