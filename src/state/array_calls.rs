@@ -6,6 +6,7 @@ use super::{
     Verdict, VertexArray, location, require, require_argument, require_index,
 };
 use crate::registry::enums::GL_FIXED;
+use crate::sys::arch;
 
 /// No version's limit on strides is lower.
 const USUAL_STRIDE: u32 = 2048;
@@ -71,6 +72,11 @@ impl Model {
         }
         self.arrays.current_mut().element = self.bound[Target::Element as usize];
         let container = self.arrays.bind(name)?;
+        // The draw that follows would otherwise wait for each of these in turn.
+        arch::prefetch(&container.object.draws);
+        arch::prefetch(&container.object.streams.all);
+        arch::prefetch(&container.object.streams.approved_for);
+        self.group.facts.expect(container.object.element.name());
         self.bound[Target::Element as usize] = container.object.element;
         Ok(())
     }

@@ -179,7 +179,7 @@ impl FactTable {
         Some(&self.pages[name as usize / ROWS % PAGES].get()?[name as usize % ROWS])
     }
 
-    /// `name` is new. Where names are not reused, its row has long left the cache.
+    /// The row of `name` will soon be wanted, and may have left the cache.
     #[inline(always)]
     pub(super) fn expect(&self, name: u32) {
         if let Some(row) = self.row(name) {
