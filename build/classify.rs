@@ -59,7 +59,7 @@ impl Handlers {
     }
 
     pub fn has_fast_path(&self, function: &str) -> bool {
-        self.fast_paths.contains(function) || self.has_traced_path(function)
+        self.fast_paths.contains(function)
     }
 
     pub fn has_traced_path(&self, function: &str) -> bool {

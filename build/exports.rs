@@ -75,6 +75,12 @@ fn to_handler(command: &Command, number: usize) -> String {
     format!("#[unsafe(naked)] unsafe extern \"C-unwind\" fn slow{} {{ enter_stub!({number}) }}", signature(command))
 }
 
+/// The same by way of the traced path, for a command that has a fast path too.
+fn to_traced_path(command: &Command) -> String {
+    let (name, signature) = (&command.name, signature(command));
+    format!("#[unsafe(naked)] unsafe extern \"C-unwind\" fn slow{signature} {{ jump_with_stack!({name}_traced) }}")
+}
+
 /// The body of an export that tries the function `path` first, with what `entry` gives, and else the `slow` of `fallback`.
 /// Every branch that leaves the call to that or to the driver ends in a tail call, which keeps the return address.
 fn try_first(command: &Command, fallback: &str, entry: &str, path: &str) -> String {
@@ -103,43 +109,44 @@ fn export_head(command: &Command) -> String {
     format!("#[unsafe(no_mangle)] pub unsafe extern \"C-unwind\" fn {}{}", command.name, signature(command))
 }
 
-/// An export that goes on by the macro `jump` to `body`, which has the parameters `extra` too.
-fn export_by_jump(command: &Command, jump: &str, extra: &str, body: &str) -> String {
-    let (name, signature) = (&command.name, signature(command).replacen(')', &format!(", {extra})"), 1));
-    format!(
-        "#[unsafe(naked)] {} {{ {jump}!({name}_from) }}
-        unsafe extern \"C-unwind\" fn {name}_from{signature} {{ {body} }}\n",
-        export_head(command)
-    )
+/// The signature of a function that has the parameters `extra` after the command's own.
+fn extended_signature(command: &Command, extra: &str) -> String {
+    signature(command).replacen(')', &format!(", {extra})"), 1)
 }
 
 /// An export that tries `{function}_fast` first. One that sets state passes its return address on as the origin.
-fn fast_export(command: &Command, module: &str, function: &str, number: usize) -> String {
-    let (name, path) = (&command.name, format!("gl::{module}::{function}_fast"));
-    let fallback = to_handler(command, number);
+fn fast_export(command: &Command, module: &str, function: &str, fallback: &str) -> String {
+    let (name, head, path) = (&command.name, export_head(command), format!("gl::{module}::{function}_fast"));
     if !SETTING_FAMILIES.contains(&module) {
-        let body = try_first(command, &fallback, &format!("FastPath::enter(Command::{name})"), &path);
-        return format!("#[inline(never)] {} {{ {body} }}\n", export_head(command));
+        let body = try_first(command, fallback, &format!("FastPath::enter(Command::{name})"), &path);
+        return format!("#[inline(never)] {head} {{ {body} }}\n");
     }
-    let entry = format!("FastPath::enter_from(Command::{name}, caller.address())");
-    export_by_jump(command, "jump_with_caller", "caller: Caller", &try_first(command, &fallback, &entry, &path))
+    format!(
+        "#[unsafe(naked)] {head} {{ jump_with_caller!({name}_from) }}
+        unsafe extern \"C-unwind\" fn {name}_from{} {{ {} }}\n",
+        extended_signature(command, "caller: Caller"),
+        try_first(command, fallback, &format!("FastPath::enter_from(Command::{name}, caller.address())"), &path)
+    )
 }
 
 /// The same for `fast` mode alone, with no origin and no checks. A draw's twin leaves what it cannot do to the export.
-fn twin(command: &Command, module: &str, function: &str, number: usize) -> String {
+fn twin(command: &Command, module: &str, function: &str, fallback: &str) -> String {
     let (name, path) = (&command.name, format!("gl::{module}::{function}_fast"));
-    let fallback = if module == "draw" { format!("use self::{name} as slow;") } else { to_handler(command, number) };
-    let body = try_first(command, &fallback, &format!("FastPath::enter_twin(Command::{name})"), &path);
+    let fallback = if module == "draw" { &format!("use self::{name} as slow;") } else { fallback };
+    let body = try_first(command, fallback, &format!("FastPath::enter_twin(Command::{name})"), &path);
     format!("unsafe extern \"C-unwind\" fn {name}_twin{} {{ {body} }}\n", signature(command))
 }
 
-/// An export that tries `{function}_traced` first.
-fn traced_export(command: &Command, module: &str, function: &str, number: usize) -> String {
+/// What `jump_with_stack!` goes to. It tries `{function}_traced`.
+fn traced(command: &Command, module: &str, function: &str, number: usize) -> String {
     let words: Vec<_> = command.parameters.iter().map(|p| format!("{} as usize", rust_name(p))).collect();
-    let words = words.join(", ") + &", 0".repeat(4 - words.len());
-    let entry = format!("TracedPath::enter(Command::{}, [caller.address(), stack.address()], [{words}])", command.name);
-    let body = try_first(command, &to_handler(command, number), &entry, &format!("gl::{module}::{function}_traced"));
-    export_by_jump(command, "jump_with_stack", "caller: Caller, stack: Caller", &body)
+    let (name, words) = (&command.name, words.join(", ") + &", 0".repeat(4 - words.len()));
+    let entry = format!("TracedPath::enter(Command::{name}, [caller.address(), stack.address()], [{words}])");
+    format!(
+        "unsafe extern \"C-unwind\" fn {name}_traced{} {{ {} }}\n",
+        extended_signature(command, "caller: Caller, stack: Caller"),
+        try_first(command, &to_handler(command, number), &entry, &format!("gl::{module}::{function}_traced"))
+    )
 }
 
 pub fn exports(registry: &Registry, handlers: &Handlers) -> String {
@@ -147,16 +154,21 @@ pub fn exports(registry: &Registry, handlers: &Handlers) -> String {
     for (number, command) in registry.commands.iter().enumerate() {
         let name = &command.name;
         text += &match handlers.classify(command) {
-            Class::Tracked { module, function } if handlers.has_traced_path(function) => {
-                traced_export(command, module, function, number)
-            }
             Class::Tracked { module, function } if handlers.has_fast_path(function) => {
-                let mut functions = fast_export(command, module, function, number);
+                let (mut functions, mut fallback) = (String::new(), to_handler(command, number));
+                if handlers.has_traced_path(function) {
+                    (functions, fallback) = (traced(command, module, function, number), to_traced_path(command));
+                }
                 if SETTING_FAMILIES.contains(&module) || module == "draw" {
-                    functions += &twin(command, module, function, number);
+                    functions += &twin(command, module, function, &fallback);
                     twins += &format!("Command::{name} => {name}_twin as *const (),\n");
                 }
-                functions
+                functions + &fast_export(command, module, function, &fallback)
+            }
+            Class::Tracked { module, function } if handlers.has_traced_path(function) => {
+                let export =
+                    format!("#[unsafe(naked)] {} {{ jump_with_stack!({name}_traced) }}\n", export_head(command));
+                export + &traced(command, module, function, number)
             }
             Class::Tracked { module: "program" | "switches" | "sync", .. } => format!(
                 "#[unsafe(naked)] #[unsafe(no_mangle)] pub unsafe extern \"C\" fn {name}{} \

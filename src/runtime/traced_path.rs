@@ -1,12 +1,12 @@
-//! What the fast path of a call that keeps its whole stack has to work with. It walks no stack: it takes only calls that come
-//! by one which the context has lately seen.
+//! What a traced path has to work with: a fast path that knows the caller's stack, and may have the driver's result. It walks no
+//! stack, and so keeps only one that the context has lately seen.
 
 use super::{Context, FastPath, Thread, Touched};
 use crate::backend::driver;
 use crate::registry::Command;
 use crate::report;
-use crate::state::{Origin, Unknown};
-use crate::sys::arch;
+use crate::state::{Origin, Site, Unknown, Whence};
+use crate::sys::{arch, modules};
 use std::ops::{Deref, DerefMut};
 
 pub struct TracedPath<'a> {
@@ -60,6 +60,17 @@ impl TracedPath<'_> {
         // SAFETY: the context is current, and the thread is not busy.
         let is_usual = unsafe { fast.context.needs_only_handler(command) };
         is_usual.then_some(Self { fast, command, return_address, stack_pointer, arguments })
+    }
+
+    /// Makes the call the origin of what it sets, in the modes that record that. Only its caller is kept, so this fails
+    /// if that is an export which made no tail call.
+    #[inline(always)]
+    pub fn note_caller(&mut self) -> Option<()> {
+        if self.state().checks {
+            (!modules::own().span.contains(&self.return_address)).then_some(())?;
+            self.origin = Some(Site::new(self.command, Whence::Caller(self.return_address)));
+        }
+        Some(())
     }
 
     /// The call with its whole stack, in the modes that record that. `None` if the stack would have to be walked.
