@@ -8,6 +8,7 @@ use crate::report;
 use crate::state::{Origin, Site, Unknown, Whence};
 use crate::sys::{arch, modules};
 use std::ops::{Deref, DerefMut};
+use std::sync::atomic::Ordering::Relaxed;
 
 pub struct TracedPath<'a> {
     fast: FastPath<'a>,
@@ -46,7 +47,7 @@ fn leave_unread(context: &Context, touched: Touched, cause: Option<Unknown>) {
 }
 
 impl TracedPath<'_> {
-    /// `None` where the call needs more than its handler does.
+    /// `None` while some delete is withheld, which the call may have to settle first.
     ///
     /// # Safety
     /// `arguments` must be those of a call to `command`, which returns to that address with that stack pointer.
@@ -57,8 +58,7 @@ impl TracedPath<'_> {
         arguments: [usize; 4],
     ) -> Option<Self> {
         let fast = FastPath::enter(command)?;
-        // SAFETY: the context is current, and the thread is not busy.
-        let is_usual = unsafe { fast.context.needs_only_handler(command) };
+        let is_usual = !fast.context.group.withholds.load(Relaxed);
         is_usual.then_some(Self { fast, command, return_address, stack_pointer, arguments })
     }
 
