@@ -146,6 +146,12 @@ impl DriverBindings {
         self.bound[target as usize] = id;
     }
 
+    /// The same where the driver had what was wanted before, so that no bind was waiting.
+    #[inline(always)]
+    pub fn follow(&mut self, target: Target, id: BufferId) {
+        self.bound[target as usize] = id;
+    }
+
     #[inline(always)]
     fn must_send(&mut self, target: Target, wanted: BufferId) -> bool {
         if self.has(target, wanted) {

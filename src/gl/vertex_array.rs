@@ -47,6 +47,7 @@ pub fn glBindVertexArray(call: &mut Call, name: GLuint) -> Outcome {
 pub fn glBindVertexArray_fast(fast: &mut FastPath, name: GLuint) -> Next {
     let origin = fast.origin;
     if name == fast.model().arrays.current_name() {
+        std::hint::cold_path();
         if name != 0 && origin.is_some() {
             fast.model().arrays.bound_by = origin;
         }
@@ -57,7 +58,7 @@ pub fn glBindVertexArray_fast(fast: &mut FastPath, name: GLuint) -> Next {
     }
     let ContextState { model, driver, .. } = fast.state();
     or_slow!(model.switch_array(name, origin));
-    driver.mark_sent(Target::Element, model.bound[Target::Element as usize]);
+    driver.follow(Target::Element, model.bound[Target::Element as usize]);
     Next::Driver
 }
 

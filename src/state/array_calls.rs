@@ -87,7 +87,10 @@ impl Model {
         let element = &mut self.bound[Target::Element as usize];
         self.arrays.current_mut().element = *element;
         self.arrays.switch(name)?;
-        (*element, self.arrays.bound_by) = (self.arrays.current().element, origin);
+        *element = self.arrays.current().element;
+        if origin.is_some() {
+            self.arrays.bound_by = origin;
+        }
         Some(())
     }
 

@@ -4,7 +4,7 @@ use super::{
     Census, DeletedContainer, DeletedContainers, ErrorCode, NameTable, ObjectKind, Objects, Origin, Rejection, Unknown,
     Verdict,
 };
-
+use crate::sys::Table;
 use std::collections::VecDeque;
 
 /// What a bind and a draw read comes first, here and in the object, so that it takes two cache lines.
@@ -21,10 +21,7 @@ pub struct Container<T> {
 }
 
 pub struct Containers<T> {
-    /// It has lent the current object to `bound`, so that reaching that takes no look-up.
-    table: NameTable<Container<T>>,
-    bound: Box<Container<T>>,
-    current: u32,
+    table: NameTable<Container<T>, true>,
     /// The call that made it current.
     pub bound_by: Origin,
     pub deleted: DeletedContainers,
@@ -39,38 +36,32 @@ impl<T: Default> Container<T> {
 
 impl<T: Default> Containers<T> {
     pub fn new(kind: ObjectKind) -> Self {
-        let mut table = NameTable::default();
-        table.insert(0, Container { exists: true, ..Container::reserved(None) });
-        let bound = table.lend(0).expect("it has just been put in");
-        Self { table, bound, current: 0, bound_by: None, deleted: DeletedContainers::default(), kind }
+        let table = NameTable::new(Table::starting_with(Container { exists: true, ..Container::reserved(None) }));
+        Self { table, bound_by: None, deleted: DeletedContainers::default(), kind }
     }
 
     pub fn insert(&mut self, name: u32, created: Origin) -> &mut Container<T> {
-        if name != self.current {
-            return self.table.insert(name, Container::reserved(created));
-        }
-        *self.bound = Container::reserved(created);
-        &mut self.bound
+        self.table.insert(name, Box::new(Container::reserved(created)))
     }
 
     #[inline]
     pub fn get(&self, name: u32) -> Option<&Container<T>> {
-        if name == self.current { Some(&self.bound) } else { self.table.get(name) }
+        self.table.get(name)
     }
 
     #[inline]
     pub fn get_mut(&mut self, name: u32) -> Option<&mut Container<T>> {
-        if name == self.current { Some(&mut self.bound) } else { self.table.get_mut(name) }
+        self.table.get_mut(name)
     }
 
     /// Misses sparse names, and in return calls nothing.
     #[inline(always)]
     pub fn get_dense(&mut self, name: u32) -> Option<&mut Container<T>> {
-        if name == self.current { Some(&mut self.bound) } else { self.table.get_dense(name) }
+        if name == self.current_name() { Some(self.table.current_mut()) } else { self.table.get_dense(name) }
     }
 
     pub fn names(&self) -> impl Iterator<Item = u32> {
-        self.table.iter().map(|(name, _)| name).chain([self.current])
+        self.table.iter().map(|(name, _)| name)
     }
 
     /// False once names may have been made unseen.
@@ -98,21 +89,21 @@ impl<T: Default> Containers<T> {
 
     #[inline(always)]
     pub fn current_name(&self) -> u32 {
-        self.current
+        self.table.current_key()
     }
 
     #[inline(always)]
     pub fn current(&self) -> &T {
-        &self.bound.object
+        &self.table.current().object
     }
 
     #[inline(always)]
     pub fn current_mut(&mut self) -> &mut T {
-        &mut self.bound.object
+        &mut self.table.current_mut().object
     }
 
     pub fn objects(&self) -> impl Iterator<Item = &T> {
-        self.table.values().map(|container| &container.object).chain([self.current()])
+        self.table.values().map(|container| &container.object)
     }
 
     pub fn exists(&self, name: u32) -> bool {
@@ -125,14 +116,14 @@ impl<T: Default> Containers<T> {
     }
 
     pub fn is_current_stale(&self) -> bool {
-        self.bound.stale
+        self.table.current().stale
     }
 
     pub fn mark_others_stale(&mut self) {
         for container in self.table.values_mut() {
             container.stale = true;
         }
-        self.bound.stale = false;
+        self.table.current_mut().stale = false;
     }
 
     /// The container of a generated name.
@@ -152,25 +143,19 @@ impl<T: Default> Containers<T> {
     #[inline(always)]
     pub fn bind(&mut self, name: u32) -> Verdict<&mut Container<T>> {
         self.generated(name)?.exists = true;
-        if let Some(new) = self.table.lend(name) {
-            self.table.give_back(std::mem::replace(&mut self.current, name), std::mem::replace(&mut self.bound, new));
-        }
-        Ok(&mut self.bound)
+        self.table.select(name);
+        Ok(self.table.current_mut())
     }
 
     /// The same for another object that exists and is not stale, calling nothing; `None` for any other.
     #[inline(always)]
     pub fn switch(&mut self, name: u32) -> Option<()> {
-        NameTable::<T>::is_dense(self.current).then_some(())?;
-        let new = self.table.lend_dense(name, |new| new.exists && !new.stale)?;
-        self.table.give_back_dense(std::mem::replace(&mut self.current, name), std::mem::replace(&mut self.bound, new));
-        Some(())
+        self.table.select_dense(name, |new| new.exists && !new.stale)
     }
 
     /// Frees a name that is not bound.
     pub fn delete(&mut self, name: u32, context: u32, objects: &mut Objects, deleted: Origin) {
         if name != 0
-            && name != self.current
             && let Some(container) = self.table.remove(name)
         {
             objects.census.deleted(container.created, container.used_in);
@@ -187,10 +172,11 @@ impl<T: Default> Containers<T> {
     /// Whether the census has counted the current object as used in `window`.
     #[inline(always)]
     pub fn is_current_counted(&self, window: u64) -> bool {
-        u64::from(self.bound.used_in) == window
+        u64::from(self.table.current().used_in) == window
     }
 
     pub fn mark_used(&mut self, census: &mut Census) {
-        census.used(self.bound.created, &mut self.bound.used_in);
+        let current = self.table.current_mut();
+        census.used(current.created, &mut current.used_in);
     }
 }

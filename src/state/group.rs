@@ -306,7 +306,7 @@ impl Objects {
         self.census.made(ObjectKind::Buffer, origin);
         let mut buffer = self.spare.take().unwrap_or_default();
         buffer.created = origin;
-        self.names.insert_boxed(name, buffer);
+        self.names.insert(name, buffer);
     }
 
     /// The program uses `name`, which it need not have generated.

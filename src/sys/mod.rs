@@ -14,6 +14,7 @@ pub mod script;
 pub mod signals;
 mod spin;
 mod stderr;
+mod table;
 pub mod thread;
 mod unseen;
 pub mod unwind;
@@ -22,6 +23,7 @@ pub use list::List;
 pub use modules::Module;
 pub use spin::{SpinGuard, SpinLock};
 pub use stderr::{note, to_stderr};
+pub use table::Table;
 pub use unseen::{KeptErrno, NoCancellation, errno, set_errno};
 
 use std::sync::{Mutex, MutexGuard, PoisonError};

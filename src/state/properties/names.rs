@@ -21,7 +21,7 @@ proptest! {
         for (name, value) in steps {
             prop_assert_eq!(table.get(name), naive.get(&name));
             if let Some(value) = value {
-                table.insert(name, value);
+                table.insert(name, Box::new(value));
                 naive.insert(name, value);
             } else {
                 prop_assert_eq!(table.remove(name).map(|held| *held), naive.remove(&name));
