@@ -84,6 +84,12 @@ fn keep(frames: &[usize]) -> Option<u32> {
     }
 }
 
+/// A call to `command` with only its caller. `None` if that is an export: the compiler does not promise it a tail call.
+#[inline(always)]
+pub fn caller(command: Command, return_address: usize) -> Origin {
+    (!modules::own().span.contains(&return_address)).then(|| Site::new(command, Whence::Caller(return_address)))
+}
+
 /// A call to `command` with its whole stack.
 pub fn site(command: Command, start: Registers) -> Site {
     let stack = Stack::native(start).in_users_terms(script::Moment::InCall);

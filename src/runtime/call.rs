@@ -8,14 +8,14 @@ use crate::checks::leaks::Stage;
 use crate::checks::plain::PlainReads;
 use crate::checks::{self, Environment, Finding, Inspection, portability, races};
 use crate::registry::{Command, Role};
-use crate::report::CallCounters;
+use crate::report::{CallCounters, stacks};
 use crate::state::{
     BufferId, BufferKey, ByteRange, Census, ErrorCode, Model, Naming, ObjectKind, Objects, Origin, Profile, Rejection,
-    Site, Target, Whence, require,
+    Target, Whence, require,
 };
 use crate::sys::arch::Frame;
 use crate::sys::client::pages;
-use crate::sys::{SpinGuard, exceptions, lock, modules};
+use crate::sys::{SpinGuard, exceptions, lock};
 use std::sync::MutexGuard;
 
 pub enum Stop {
@@ -210,13 +210,13 @@ impl<'a> Call<'a> {
     /// Makes the call the origin of all that it sets, in the modes that record that. Only its caller is kept.
     #[inline]
     pub(super) fn note_caller(&mut self) {
-        let site = Site::new(self.command, Whence::Caller(self.frame.return_address()));
-        self.model().origin = self.state().checks.then_some(site);
-        // The compiler does not promise an export its tail call.
-        if self.state().checks && modules::own().span.contains(&self.frame.return_address()) {
+        let (command, frame) = (self.command, self.frame);
+        let ContextState { model, checks, stacks: recent, .. } = self.state();
+        let whole_stack = || {
             std::hint::cold_path();
-            self.take_stack();
-        }
+            recent.site(command, frame)
+        };
+        model.origin = checks.then(|| stacks::caller(command, frame.return_address()).unwrap_or_else(whole_stack));
     }
 
     /// Keeps the call's whole stack instead.

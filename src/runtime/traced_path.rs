@@ -4,9 +4,9 @@
 use super::{Context, FastPath, Thread, Touched};
 use crate::backend::driver;
 use crate::registry::Command;
-use crate::report;
-use crate::state::{Origin, Site, Unknown, Whence};
-use crate::sys::{arch, modules};
+use crate::report::{self, stacks};
+use crate::state::{Origin, Unknown};
+use crate::sys::arch;
 use std::ops::{Deref, DerefMut};
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -62,13 +62,11 @@ impl TracedPath<'_> {
         is_usual.then_some(Self { fast, command, return_address, stack_pointer, arguments })
     }
 
-    /// Makes the call the origin of what it sets, in the modes that record that. Only its caller is kept, so this fails
-    /// if that is an export which made no tail call.
+    /// Makes the call the origin of what it sets, in the modes that record that. It fails where `stacks::caller` does.
     #[inline(always)]
     pub fn note_caller(&mut self) -> Option<()> {
         if self.state().checks {
-            (!modules::own().span.contains(&self.return_address)).then_some(())?;
-            self.origin = Some(Site::new(self.command, Whence::Caller(self.return_address)));
+            self.origin = Some(stacks::caller(self.command, self.return_address)?);
         }
         Some(())
     }
