@@ -137,7 +137,7 @@ impl Streams {
                     let start = new.offset.saturating_add(stream.start.wrapping_sub(old.offset));
                     (stream.buffer, stream.start, stream.stride) = (new.buffer, start, new.stride);
                 }
-                _ => (self.locations, self.suited_to) = (None, 0),
+                _ => return self.spoil(),
             }
         }
     }
