@@ -100,7 +100,7 @@ fn point_fast(
     stride: GLsizei,
     pointer: In<u8>,
 ) -> Next {
-    if fast.state().checks {
+    if fast.checks() {
         let format = or_slow!(format());
         let origin = fast.origin;
         or_slow!(fast.model().set_usual_pointer(index, format, stride, pointer.address() as u64, origin));
@@ -366,7 +366,7 @@ pub fn glEnableVertexAttribArray_fast(fast: &mut FastPath, index: GLuint) -> Nex
 #[inline(always)]
 fn set_enabled_fast(fast: &mut FastPath, index: GLuint, on: bool) -> Next {
     let origin = fast.origin.filter(|_| on);
-    if fast.state().checks {
+    if fast.checks() {
         or_slow!(fast.model().enable_usual(index, on, origin));
     }
     Next::Driver

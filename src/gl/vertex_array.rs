@@ -107,9 +107,8 @@ fn bind_usual_vertex_buffer(
     offset: GLintptr,
     stride: GLsizei,
 ) -> Option<()> {
-    let origin = fast.origin;
-    let ContextState { model, checks, .. } = fast.state();
-    if !*checks {
+    let (origin, checks, model) = (fast.origin, fast.checks(), fast.model());
+    if !checks {
         return model.cached(name).map(drop);
     }
     let array = array.unwrap_or(model.arrays.current_name());
@@ -253,10 +252,10 @@ fn bind_vertex_buffers_fast(
     offsets: In<GLintptr>,
     strides: In<GLsizei>,
 ) -> Next {
-    let ContextState { model, checks, .. } = fast.state();
-    if !*checks {
+    if !fast.checks() {
         return Next::Driver;
     }
+    let model = fast.model();
     let last = or_slow!(first.checked_add(count.wrapping_sub(1) as u32).filter(|_| count > 0));
     if !model.has_usual_binding(array.unwrap_or(model.arrays.current_name()), last) {
         return slow();

@@ -84,7 +84,7 @@ fn map_whole(call: &mut Call, buffer: WhichBuffer, access: GLenum) -> Outcome<us
 #[inline(always)]
 fn recorded(fast: &mut FastPath, buffer: WhichBuffer, record: impl FnOnce(&Model, BufferId) -> bool) -> Next {
     let id = or_slow!(fast.buffer(buffer));
-    if fast.state().checks && !record(fast.model(), id) {
+    if fast.checks() && !record(fast.model(), id) {
         return slow();
     }
     Next::Driver
