@@ -57,7 +57,7 @@ impl Inspection<'_> {
         let (Some(usage), feedback) = (self.usage, self.model.feedbacks.current()) else { return };
         let may_restart = match draw.vertices {
             Vertices::Indexed { kind, .. } => {
-                self.model.client.restart.is_none_or(|restart| restart.value(kind).is_some())
+                self.model.client.restart().is_none_or(|restart| restart.value(kind).is_some())
             }
             Vertices::From(_) => false,
         };

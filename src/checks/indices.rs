@@ -144,7 +144,7 @@ impl Inspection<'_> {
 
     /// The first and last vertex of indices that wrap when the base vertex is added, and others that do not.
     fn scan_wrapping(&mut self, Indices { kind, bytes, base }: &Indices) -> Option<(i64, i64)> {
-        let restart = self.model.client.restart?.value(*kind);
+        let restart = self.model.client.restart()?.value(*kind);
         self.with_indices(bytes, |bytes| {
             let vertices =
                 || kind.values(bytes).filter(|&index| Some(index) != restart).map(|index| vertex(index, *base));
@@ -155,7 +155,7 @@ impl Inspection<'_> {
     /// Keeps the list for the rest of the draw's checks.
     fn scan(&mut self, Indices { kind, bytes, .. }: &Indices) -> Option<Option<IndexRange>> {
         let (id, format) =
-            (self.element_buffer(), IndexFormat { kind: *kind, restart: self.model.client.restart?.value(*kind) });
+            (self.element_buffer(), IndexFormat { kind: *kind, restart: self.model.client.restart()?.value(*kind) });
         let kept = self.objects.seen_shadow(id).and_then(|shadow| shadow.list(bytes, format));
         let list = kept.or_else(|| self.with_indices(bytes, |bytes| Arc::new(IndexList::new(bytes, format))))?;
         Some(self.indices.insert(list).range)

@@ -40,7 +40,7 @@ impl Inspection<'_> {
 
     /// What a batch needs to know of the indices of draws with this type; `None` where batches are not made.
     fn batched_elements(&self, kind: Option<IndexType>) -> Option<Option<(BufferId, IndexFormat)>> {
-        let restart = self.strict.and(self.model.client.restart)?;
+        let restart = self.strict.and(self.model.client.restart())?;
         Some(kind.map(|kind| {
             (self.model.bound[Target::Element as usize], IndexFormat { kind, restart: restart.value(kind) })
         }))

@@ -135,7 +135,7 @@ impl VertexOverrun<'_> {
     }
 
     fn restart(&self, indices: &[u8], kind: IndexType) -> Option<String> {
-        let (restart, marker) = (self.model.client.restart?, kind.max());
+        let (restart, marker) = (self.model.client.restart()?, kind.max());
         let has_marker = kind.values(indices).any(|index| index == marker) && restart.value(kind) != Some(marker);
         if !(has_marker && stays_below(indices, kind, self.holds())) {
             return None;
@@ -159,7 +159,7 @@ impl VertexOverrun<'_> {
             return Some(help);
         }
         let holds = self.holds();
-        let IndexRange { min, max } = index_range(indices, kind, self.model.client.restart?.value(kind))?;
+        let IndexRange { min, max } = index_range(indices, kind, self.model.client.restart()?.value(kind))?;
         if base > 0 && u64::from(max) < holds {
             return Some(format!("the indices fit until the base vertex, {base}, is added to each"));
         }

@@ -90,7 +90,7 @@ impl Inspection<'_> {
     }
 
     fn vertex_taken_for_restart(&self, kind: IndexType, held: u64, highest: u64) -> Option<Finding> {
-        let restart = self.model.client.restart?.value(kind).filter(|&restart| u64::from(restart) < held)?;
+        let restart = self.model.client.restart()?.value(kind).filter(|&restart| u64::from(restart) < held)?;
         let size = primitive_size(self.mode);
         let is_only_one_left = held == u64::from(restart) + 1 && highest + 1 == u64::from(restart);
         if size.is_none() && !is_only_one_left {

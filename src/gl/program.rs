@@ -77,7 +77,7 @@ fn usage(profile: &Profile, shaders: &mut Shaders, selection: Selection) -> Opti
 #[inline]
 pub(super) fn prepare(call: &mut Call) {
     let model = call.model();
-    if model.current_usage().is_none() || model.client.restart.is_none() || system::is_bypassed() {
+    if model.current_usage().is_none() || model.client.restart().is_none() || system::is_bypassed() {
         ask_driver(call);
     }
 }
@@ -85,7 +85,9 @@ pub(super) fn prepare(call: &mut Call) {
 #[inline(never)]
 fn ask_driver(call: &mut Call) {
     let Model { programs, profile, client, group, epochs, .. } = call.model();
-    client.restart.get_or_insert_with(|| ask::restart(profile));
+    if client.restart().is_none() {
+        client.set_restart(Some(ask::restart(profile)));
+    }
     programs.catch_up(epochs.programs.get());
     if system::is_bypassed() {
         programs.forget_current();

@@ -368,7 +368,8 @@ impl Reconciler<'_> {
                 objects.programs_changed();
             }
             Touched::Switches => {
-                (self.model.client.restart, self.model.client.pixel_store) = (None, None);
+                self.model.client.set_restart(None);
+                self.model.client.pixel_store = None;
             }
             Touched::List => {}
             Touched::Client if self.trusts_model => {}

@@ -22,8 +22,9 @@ pub struct Clearance {
 #[derive(Clone, Default)]
 pub struct ClearedIndices {
     pub buffer: BufferId,
-    /// `IndexFormat::word`.
-    pub format: u64,
+    pub kind: IndexType,
+    /// `Restart::word`.
+    pub restart: u64,
     pub bytes: ByteRange,
     pub highest: u64,
 }
@@ -82,15 +83,16 @@ impl Clearance {
         u64::from(draw.instances) + u64::from(draw.base_instance) <= self.instances
     }
 
-    /// `elements` is the element buffer, and `format` that of the draw's indices, if it has any.
+    /// `elements` is the element buffer, and `restart` is a `Restart::word`.
     #[inline(always)]
-    pub fn has(&self, draw: &Draw, elements: BufferId, format: impl FnOnce(IndexType) -> Option<IndexFormat>) -> bool {
+    pub fn has(&self, draw: &Draw, elements: BufferId, restart: u64) -> bool {
         let is_within = match draw.vertices {
             Vertices::From(first) => self.has_vertices(&(first..first + u64::from(draw.count))),
             Vertices::Indexed { kind, pointer, base } => {
                 let (cleared, base) = (&self.indices, i64::from(base) as u64);
                 cleared.buffer == elements
-                    && format(kind).is_some_and(|format| format.word() == cleared.format)
+                    && cleared.kind == kind
+                    && cleared.restart == restart
                     && (cleared.bytes.start..cleared.bytes.end).contains(&pointer)
                     && u64::from(draw.count) * kind.width() <= cleared.bytes.end - pointer
                     && pointer & (kind.width() - 1) == 0
@@ -106,7 +108,7 @@ impl Model {
     /// `None` while primitive restart is unknown.
     #[inline(always)]
     pub fn index_format(&self, kind: IndexType) -> Option<IndexFormat> {
-        Some(IndexFormat { kind, restart: self.client.restart?.value(kind) })
+        Some(IndexFormat { kind, restart: self.client.restart()?.value(kind) })
     }
     /// The current vertex array's clearance, if it holds for the current program. It calls nothing.
     #[inline(always)]
@@ -119,7 +121,7 @@ impl Model {
 
     #[inline(always)]
     pub fn is_within(&self, clearance: &Clearance, draw: &Draw) -> bool {
-        clearance.has(draw, self.bound[Target::Element as usize], |kind| self.index_format(kind))
+        clearance.has(draw, self.bound[Target::Element as usize], self.client.restart_word())
     }
 
     /// `None` for a call that takes its count from a buffer too.

@@ -19,6 +19,23 @@ impl Restart {
     pub fn value(self, kind: IndexType) -> Option<u32> {
         if self.fixed { Some(kind.max()) } else { Some(self.index).filter(|&i| self.enabled && i <= kind.max()) }
     }
+
+    /// Stands for a state that is not known.
+    const UNKNOWN: u64 = u64::MAX;
+
+    /// Different for each state, so that a draw compares one word.
+    fn word(self) -> u64 {
+        u64::from(self.index) << 2 | u64::from(self.fixed) << 1 | u64::from(self.enabled)
+    }
+
+    #[inline(always)]
+    fn from_word(word: u64) -> Option<Self> {
+        (word != Self::UNKNOWN).then_some(Self {
+            enabled: word & 1 != 0,
+            fixed: word & 2 != 0,
+            index: (word >> 2) as u32,
+        })
+    }
 }
 
 /// Whether `glEnable` with this capability changes something that the model holds.
@@ -33,7 +50,7 @@ struct SavedArrays {
     array: VertexArray,
     bound: [BufferId; 2],
     texture: u32,
-    restart: Option<Restart>,
+    restart: u64,
 }
 
 struct SavedPixels {
@@ -48,7 +65,8 @@ struct Saved {
 
 /// `None` stands for state that must be read from the driver before use.
 pub struct Client {
-    pub restart: Option<Restart>,
+    /// `Restart::word`.
+    restart: u64,
     /// For packing and unpacking.
     pub pixel_store: Option<[PixelStore; 2]>,
     /// The unit that `glTexCoordPointer` means.
@@ -61,11 +79,24 @@ pub struct Client {
 impl Default for Client {
     fn default() -> Self {
         let pixel_store = Some([PixelStore::DEFAULT; 2]);
-        Self { restart: Some(Restart::default()), pixel_store, texture: Some(0), stack: Vec::new(), is_deeper: false }
+        Self { restart: Restart::default().word(), pixel_store, texture: Some(0), stack: Vec::new(), is_deeper: false }
     }
 }
 
 impl Client {
+    #[inline(always)]
+    pub fn restart(&self) -> Option<Restart> {
+        Restart::from_word(self.restart)
+    }
+
+    #[inline(always)]
+    pub fn restart_word(&self) -> u64 {
+        self.restart
+    }
+
+    pub fn set_restart(&mut self, restart: Option<Restart>) {
+        self.restart = restart.map_or(Restart::UNKNOWN, Restart::word);
+    }
     pub fn depth(&self) -> usize {
         self.stack.len()
     }
@@ -78,7 +109,13 @@ impl Client {
 
     /// A driver's stack may have changed unseen, and now has `depth` entries.
     pub fn forget(&mut self, depth: u32) {
-        *self = Self { restart: None, pixel_store: None, texture: None, stack: Vec::new(), is_deeper: depth > 0 };
+        *self = Self {
+            restart: Restart::UNKNOWN,
+            pixel_store: None,
+            texture: None,
+            stack: Vec::new(),
+            is_deeper: depth > 0,
+        };
     }
 }
 
@@ -87,8 +124,9 @@ const PIXEL_TARGETS: [Target; 2] = [Target::PixelPack, Target::PixelUnpack];
 
 impl Model {
     pub fn change_restart(&mut self, change: impl FnOnce(&mut Restart)) {
-        if let Some(restart) = &mut self.client.restart {
-            change(restart);
+        if let Some(mut restart) = self.client.restart() {
+            change(&mut restart);
+            self.client.set_restart(Some(restart));
         }
     }
 
@@ -121,7 +159,7 @@ impl Model {
         }
         if mask & GL_CLIENT_VERTEX_ARRAY_BIT != 0 {
             *self.arrays.current_mut() = VertexArray::default();
-            (self.client.texture, self.client.restart) = (Some(0), Some(Restart::default()));
+            (self.client.texture, self.client.restart) = (Some(0), Restart::default().word());
             unbound.extend(ARRAY_TARGETS);
         }
         for target in unbound {

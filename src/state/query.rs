@@ -65,7 +65,7 @@ impl Model {
     /// Any query that the model covers; `None` for the others.
     pub fn integer(&self, query: u32) -> Option<Verdict<i64>> {
         let profile = &self.profile;
-        let (restart, capture) = (self.client.restart?, self.feedbacks.current().capture);
+        let (restart, capture) = (self.client.restart()?, self.feedbacks.current().capture);
         let fixed = |value: usize| require(profile.has_fixed_function(), UNKNOWN_QUERY).map(|()| value as i64);
         Some(match query {
             GL_MAJOR_VERSION => profile.gate(Feature::Version3, profile.version.0 / 10),

@@ -150,7 +150,8 @@ fn work_out_clearance(model: &Model, array: &VertexArray, kind: Option<IndexType
         let facts = rest_on(buffer)?;
         Some(ClearedIndices {
             buffer,
-            format: format.word(),
+            kind,
+            restart: model.client.restart_word(),
             bytes: facts.defined(),
             highest: facts.highest_index(format)?,
         })
@@ -166,8 +167,8 @@ fn work_out_clearance(model: &Model, array: &VertexArray, kind: Option<IndexType
 fn keep_clearance(model: &mut Model, kind: Option<IndexType>, edition: u16) -> Option<()> {
     let VertexArray { streams, clearance, .. } = model.arrays.current_mut();
     let stamp = model.lane.arrays_since(clearance.stamp) << 16 | u64::from(edition);
-    let circumstances =
-        stamp ^ model.programs.input_signature ^ model.bound[Target::Element as usize].word().rotate_left(17);
+    let elements = model.bound[Target::Element as usize].word() ^ model.client.restart_word();
+    let circumstances = stamp ^ model.programs.input_signature ^ elements.rotate_left(17);
     if std::mem::replace(&mut streams.drawn_in, circumstances) != circumstances {
         streams.is_cleared = false;
     } else if !std::mem::replace(&mut streams.is_cleared, true) {
@@ -309,7 +310,7 @@ impl<'a, Memory: ClientMemory> Setup<'a, Memory> {
     #[inline(always)]
     fn checked(model: &'a mut Model) -> Option<Self> {
         let streams = &model.arrays.current().streams.all[..];
-        let (group, restart) = (&*model.group, model.client.restart?);
+        let (group, restart) = (&*model.group, model.client.restart()?);
         Some(Self {
             group,
             loans: &model.loans,

@@ -14,9 +14,16 @@ struct Instances {
 
 const ONCE: Instances = Instances { count: 1, base: 0 };
 
+impl Instances {
+    #[inline(always)]
+    fn of(self, draw: Verdict<Draw>) -> Option<Draw> {
+        draw.ok()?.instanced(self.count, self.base).ok()
+    }
+}
+
 #[inline(always)]
 fn arrays_draw(first: GLint, count: GLsizei, instances: Instances) -> Option<Draw> {
-    Draw::arrays(first, count).ok()?.instanced(instances.count, instances.base).ok()
+    instances.of(Draw::arrays(first, count))
 }
 
 #[inline(always)]
@@ -28,10 +35,7 @@ fn elements_draw(
     base: GLint,
     instances: Instances,
 ) -> Option<Draw> {
-    Draw::indexed(count, model.profile.known_index_type(kind)?, indices, base)
-        .ok()?
-        .instanced(instances.count, instances.base)
-        .ok()
+    instances.of(Draw::indexed(count, model.profile.known_index_type(kind)?, indices, base))
 }
 
 /// All the forms of a draw without indices share this, and those with indices the next.
@@ -70,6 +74,8 @@ fn arrays_fast(fast: &mut FastPath, first: GLint, count: GLsizei, instances: Ins
         fast,
         false,
         #[inline(always)]
+        move |model| plain::is_cleared(model, &arrays_draw(first, count, instances)?).then_some(()),
+        #[inline(always)]
         move |model| {
             if plain::is_cleared(model, &arrays_draw(first, count, instances)?) {
                 return plain::blocks(model);
@@ -92,6 +98,13 @@ fn elements_fast(
     submit_fast(
         fast,
         true,
+        #[inline(always)]
+        move |model| {
+            // Only the type that was cleared can do, so no other need be told from a wrong one.
+            let clearance = model.clearance().filter(|clearance| clearance.indices.kind.value() == kind)?;
+            let draw = instances.of(Draw::indexed(count, clearance.indices.kind, indices, base))?;
+            model.is_within(clearance, &draw).then_some(())
+        },
         #[inline(always)]
         move |model| {
             let is_cleared = if model.bound[Target::Element as usize] == BufferId::NONE {
