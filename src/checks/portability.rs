@@ -64,16 +64,14 @@ fn beyond_version(profile: &Profile, what: &str, since: Option<Version>, request
         .caused_by(format!("version {requested}"))
 }
 
-#[inline]
-pub fn command(profile: &Profile, command: Command) -> Option<Finding> {
-    counted_on(profile).and_then(|requested| command_beyond(profile, command, requested))
+/// Whether `command` has nothing to say of it, whatever the program has asked.
+pub fn is_assured(profile: &Profile, command: Command) -> bool {
+    profile.requested.is_none_or(|requested| profile.offered(command, requested))
+        || command.has(Property::ProbesVersion)
 }
 
-fn command_beyond(profile: &Profile, command: Command, requested: Version) -> Option<Finding> {
-    if profile.offered(command, requested) || command.has(Property::ProbesVersion) {
-        return None;
-    }
-
+pub fn command(profile: &Profile, command: Command) -> Option<Finding> {
+    let requested = counted_on(profile).filter(|_| !is_assured(profile, command))?;
     Some(beyond_version(profile, "a function", profile.since(command), requested))
 }
 
@@ -81,6 +79,30 @@ fn command_beyond(profile: &Profile, command: Command, requested: Version) -> Op
 pub fn target(profile: &Profile, target: Target) -> Option<Finding> {
     let requested = counted_on(profile).filter(|&requested| !profile.had(target.feature(), requested))?;
     Some(beyond_version(profile, "a target", target.feature().since(profile.api), requested))
+}
+
+/// For each target, how many binding points neither `target` nor `slot` has anything to say of, whatever the program has
+/// asked. A target that is not indexed has one at most.
+#[derive(Default)]
+pub struct AssuredSlots([u32; Target::COUNT]);
+
+impl AssuredSlots {
+    pub fn new(profile: &Profile) -> Self {
+        let mut assured = Self::default();
+        for target in Target::ALL {
+            if profile.requested.is_none_or(|requested| profile.had(target.feature(), requested)) {
+                let floor = profile.slot_limit(target).floor(profile.api, profile.requested.unwrap_or(profile.version));
+                assured.0[target as usize] = if Target::INDEXED.contains(&target) { floor } else { 1 };
+            }
+        }
+        assured
+    }
+
+    /// Whether `offset` has nothing to say either.
+    #[inline(always)]
+    pub fn have(&self, target: Target, index: u32, offset: i64) -> bool {
+        index < self.0[target as usize] && offset % WIDEST_ALIGNMENT == 0
+    }
 }
 
 /// No version lets a driver ask for more.
@@ -168,8 +190,8 @@ pub fn ungenerated(name: u32) -> Finding {
         .caused_by("names of the program's own")
 }
 
-pub fn element_binding(model: &Model, target: Target, name: u32) -> Option<Finding> {
-    let homeless = target == Target::Element && model.profile.api == Api::Core && model.arrays.current_name() == 0;
+pub fn element_binding(model: &Model, name: u32) -> Option<Finding> {
+    let homeless = model.profile.api == Api::Core && model.arrays.current_name() == 0;
     (homeless && name != 0).then(|| {
         let help = "bind a vertex array first, or upload through GL_COPY_WRITE_BUFFER";
         unportable("binds an element buffer with no vertex array bound, which some core drivers refuse".into(), help)

@@ -22,7 +22,9 @@ pub fn glBindBuffer(call: &mut Call, target: GLenum, name: GLuint) -> Outcome {
             Resolved { id: call.resolve(name)?, is_new: true }
         }
     };
-    call.strictly(move |model| portability::element_binding(model, target, name));
+    if target == Target::Element {
+        call.strictly(move |model| portability::element_binding(model, name));
+    }
     call.model().bind(target, id);
     // The first bind creates the object, so it never waits.
     if !is_new && deferral.covers(target) {
@@ -110,8 +112,9 @@ fn defer_fast(fast: &mut FastPath, target: Target, name: GLuint, id: BufferId) -
     Next::Return
 }
 
+#[inline(always)]
 fn check_portable(call: &mut Call, target: Target, index: GLuint, name: GLuint, extent: Extent) {
-    if name == 0 {
+    if name == 0 || call.state().assured_slots.have(target, index, extent.map_or(0, |(offset, _)| offset)) {
         return;
     }
     call.strictly(|Model { profile, .. }| {

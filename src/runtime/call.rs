@@ -338,7 +338,9 @@ impl<'a> Call<'a> {
     #[inline(always)]
     pub fn target(&mut self, value: u32) -> Outcome<Target> {
         let target = self.profile().target(value)?;
-        self.strictly(move |model| portability::target(&model.profile, target));
+        if self.state().strict && !self.state().assured_slots.have(target, 0, 0) {
+            self.apply(move |model| portability::target(&model.profile, target));
+        }
         Ok(target)
     }
 

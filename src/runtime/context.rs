@@ -6,6 +6,7 @@ use super::{Group, Touched, elsewhere};
 use crate::backend::ask::DisplayList;
 use crate::backend::deferred::{DEFERRABLE, DriverBindings};
 use crate::backend::{driver, guard};
+use crate::checks::portability::{self, AssuredSlots};
 use crate::config::{self, Mode};
 use crate::registry::{COUNT, Command, FAST_PATHS, TRACKED, WindowSystem};
 use crate::report::{self, stacks::RecentStacks};
@@ -30,9 +31,11 @@ pub(super) const UNIVERSAL: [Command; 5] = [
 struct CommandSet([u64; COUNT.div_ceil(64)]);
 
 impl CommandSet {
+    const NONE: Self = Self([0; _]);
+
     /// Of the tracked commands, those that `belongs` picks.
     fn of(belongs: impl Fn(Command) -> bool) -> Self {
-        let mut set = Self([0; _]);
+        let mut set = Self::NONE;
         for command in TRACKED.iter().filter(|&&command| belongs(command)) {
             set.0[command.number() / 64] |= 1 << (command.number() % 64);
         }
@@ -91,6 +94,9 @@ pub struct ContextState {
     /// The commands whose handler needs nothing done before or after it, while the context is in its usual state.
     plain: CommandSet,
     offered: CommandSet,
+    /// What is portable beyond doubt. They are empty outside `strict` mode.
+    assured: CommandSet,
+    pub assured_slots: AssuredSlots,
     has_fast_paths: bool,
 }
 
@@ -99,6 +105,11 @@ impl ContextState {
     #[inline(always)]
     pub fn judges_buffers(&self) -> bool {
         self.checks || self.verifies || self.model.profile.driverless
+    }
+
+    #[inline(always)]
+    pub(super) fn is_assured(&self, command: Command) -> bool {
+        self.assured.has(command)
     }
 
     #[inline(always)]
@@ -130,8 +141,11 @@ impl Context {
         let keeps_all_stacks = config.mode == Mode::Strict || config.mode == Mode::Check && script::program_is_python();
         let sees_every_upload = config.advice || config.mode == Mode::Check && client::is_watched_closely();
         let offered = CommandSet::offered_by_driver(&profile);
+        let (mut assured, mut assured_slots) = (CommandSet::NONE, AssuredSlots::default());
         let mut model = Model::new(profile, group.model.clone());
         if config.mode == Mode::Strict {
+            assured = CommandSet::of(|command| portability::is_assured(&model.profile, command));
+            assured_slots = AssuredSlots::new(&model.profile);
             model.start_journal();
         }
         let state = ContextState {
@@ -146,6 +160,8 @@ impl Context {
                     && driver::function(command).is_some()
             }),
             offered,
+            assured,
+            assured_slots,
             model,
             driver,
             guards: guard::Home::default(),

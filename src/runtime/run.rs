@@ -127,7 +127,9 @@ impl Call<'_> {
     #[inline(always)]
     fn judged_as_offered(&mut self, handler: Handler) -> Judged {
         let command = self.command;
-        self.strictly(move |model| portability::command(&model.profile, command));
+        if !self.state().is_assured(command) {
+            self.strictly(move |model| portability::command(&model.profile, command));
+        }
         match handler(self) {
             Ok(result) => {
                 if self.state().strict && command.has(Property::SetsState) {
