@@ -24,7 +24,7 @@ fn may_read_bytes(command: Command) -> bool {
 }
 
 /// Whether the call has to go through `keep_coherent`.
-#[inline]
+#[inline(always)]
 pub fn needs_coherence(command: Command) -> bool {
     guard::has_persistent() && (may_read_bytes(command) || may_bring_results(command))
 }

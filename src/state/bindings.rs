@@ -71,6 +71,7 @@ impl Model {
         self.slots(target).get(index as usize).copied().unwrap_or_default()
     }
 
+    #[inline(always)]
     pub fn set_slot(&mut self, target: Target, index: u32, slot: Slot) {
         let origin = self.origin;
         if self.replace_slot(target, index, slot, origin).is_none() {
@@ -126,6 +127,7 @@ impl Model {
     }
 
     /// Validates binding `name` to one slot. A range may lie outside the buffer: only its use is judged.
+    #[inline(always)]
     pub fn check_slot(&self, target: u32, index: u32, name: u32, extent: Extent) -> Verdict<Target> {
         self.admit(name, Naming::Bind)?;
         if let Some((offset, length)) = extent {
@@ -143,6 +145,7 @@ impl Model {
     }
 
     /// The specification ignores the range that comes with buffer 0; Mesa checks it.
+    #[inline(always)]
     pub fn check_bound_extent(&self, target: Target, name: u32, offset: i64, size: i64) -> Verdict {
         match self.check_extent(target, offset, size) {
             Err(_) if name == 0 => self.profile.leave_to_driver(Quirk::RangeOfBufferZero),

@@ -199,10 +199,12 @@ impl Model {
     }
 
     /// Whether `name` may be used in this way. Changes nothing.
+    #[inline(always)]
     pub fn admit(&self, name: u32, naming: Naming) -> Verdict {
-        if self.cached(name).is_some() || name == 0 {
-            return Ok(());
-        }
+        if self.cached(name).is_some() || name == 0 { Ok(()) } else { self.admit_uncached(name, naming) }
+    }
+
+    fn admit_uncached(&self, name: u32, naming: Naming) -> Verdict {
         let code = if let Naming::Existing(code) = naming { code } else { ErrorCode::Operation };
         match (self.group.lock().existing(name, code), naming) {
             (Ok(_), _) | (Err(Rejection::NeverBound { .. }), Naming::Bind | Naming::Generated) => Ok(()),

@@ -27,13 +27,14 @@ impl Model {
     }
 
     /// Notes the buffers that the call in progress has bound: those in the bindings whose origin it is.
-    #[inline]
+    #[inline(always)]
     pub fn note_rebinds(&self) {
         if self.epochs.is_shared() {
             self.note_shared_rebinds();
         }
     }
 
+    #[inline(never)]
     fn note_shared_rebinds(&self) {
         let (array, binds_array) = (self.arrays.current(), self.arrays.bound_by == self.origin);
         let is_set =
