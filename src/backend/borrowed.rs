@@ -1,8 +1,9 @@
 //! State that Bindery borrows from the program for one call, and gives back even if an exception ends that call.
 
 use super::driver::gl;
+use super::records::RecordRange;
 use super::uniforms::Choice;
-use crate::registry::Command;
+
 use crate::registry::enums::*;
 use crate::state::{BufferId, Model, Part, Slot, Target};
 
@@ -34,18 +35,19 @@ impl Drop for BorrowedTarget {
 pub struct BorrowedSlot {
     index: u32,
     held: Slot,
-    /// Without multi-bind, borrowing and returning the binding both set the generic point too. A range is never given back by
-    /// multi-bind, since one that reaches past its buffer might be refused.
+    /// Without multi-bind, borrowing and returning the binding both set the generic point too. The program's range is never given
+    /// back by multi-bind, since one that reaches past its buffer might be refused.
     generic: Option<BorrowedTarget>,
 }
 
 impl BorrowedSlot {
-    pub fn new(model: &Model, index: u32, buffer: u32) -> Self {
+    #[inline]
+    pub fn new(model: &Model, index: u32, range: RecordRange, has_multi_bind: bool) -> Self {
         let held = model.slot(Target::Storage, index);
-        let generic = (held.size != 0 || !model.profile.offers(Command::glBindBuffersBase))
+        let generic = (held.size != 0 || !has_multi_bind)
             .then(|| BorrowedTarget::new(Target::Storage, model.bound[Target::Storage as usize]));
-        let borrowed = Self { index, held, generic };
-        borrowed.bind(buffer, 0, 0);
+        let (borrowed, (offset, size)) = (Self { index, held, generic }, range.in_bytes());
+        borrowed.bind(range.name, offset, size);
         borrowed
     }
 
@@ -53,12 +55,15 @@ impl BorrowedSlot {
     #[inline]
     fn bind(&self, name: u32, offset: u64, size: u64) {
         let (target, index) = (GL_SHADER_STORAGE_BUFFER, self.index);
-        // SAFETY: they take integers, or a list of one name.
+        // SAFETY: they take integers, or lists of one.
         unsafe {
             match (&self.generic, size) {
                 (Some(_), 0) => gl!(glBindBufferBase, target, index, name),
                 (Some(_), _) => gl!(glBindBufferRange, target, index, name, offset, size),
-                (None, _) => gl!(glBindBuffersBase, target, index, 1, &raw const name),
+                (None, 0) => gl!(glBindBuffersBase, target, index, 1, &raw const name),
+                (None, _) => {
+                    gl!(glBindBuffersRange, target, index, 1, &raw const name, &raw const offset, &raw const size)
+                }
             }
         };
     }

@@ -128,7 +128,9 @@ pub struct CheckedProgram {
     /// That of Bindery's own storage block.
     pub binding: u32,
     records_block: Option<u32>,
+    /// The location of Bindery's uniform, and its value.
     channels: i32,
+    entries: Vec<[u32; 4]>,
     blocks: Vec<PairedBlock>,
 }
 
@@ -210,6 +212,7 @@ impl CheckedProgram {
             binding: records.map_or(binding, |block| block.binding),
             records_block: records.map(|block| block.index),
             channels: program.uniform_location(CHANNELS_UNIFORM),
+            entries: Vec::new(),
             blocks,
         };
         checked.move_records(binding);
@@ -242,9 +245,15 @@ impl CheckedProgram {
         }
     }
 
-    pub fn set_channels(&self, entries: &[[u32; 4]]) {
+    #[inline]
+    pub fn set_channels(&mut self, entries: impl Iterator<Item = [u32; 4]> + Clone) {
+        if entries.clone().eq(self.entries.iter().copied()) {
+            return;
+        }
+        self.entries.clear();
+        self.entries.extend(entries);
         // SAFETY: it reads that many vectors.
-        unsafe { gl!(glProgramUniform4uiv, self.name, self.channels, entries.len(), entries.as_ptr()) };
+        unsafe { gl!(glProgramUniform4uiv, self.name, self.channels, self.entries.len(), self.entries.as_ptr()) };
     }
 }
 

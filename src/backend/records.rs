@@ -3,6 +3,7 @@
 use super::borrowed::BorrowedTarget;
 use super::driver::gl;
 use crate::registry::enums::*;
+use crate::state::{Profile, Target};
 
 const WORD: usize = size_of::<u32>();
 
@@ -11,6 +12,29 @@ pub struct RecordBuffer {
     /// In words, as `used` is. Those past `used` are all 0.
     pub capacity: u32,
     pub used: u32,
+}
+
+/// The words of one call. Binding them as a range spares calls that are alike a new value for the shader's uniform.
+#[derive(Clone, Copy)]
+pub struct RecordRange {
+    pub name: u32,
+    pub first: u32,
+    pub words: u32,
+}
+
+impl RecordRange {
+    /// Its offset and size.
+    pub fn in_bytes(self) -> (u64, u64) {
+        (u64::from(self.first) * WORD as u64, u64::from(self.words) * WORD as u64)
+    }
+}
+
+/// The length of a range that holds `words`, and after which another can start.
+#[inline]
+pub fn padded(words: u32, profile: &Profile) -> u32 {
+    let bytes = profile.range_alignment(Target::Storage).max(1);
+    let unit = if bytes.is_multiple_of(WORD as u32) { bytes / WORD as u32 } else { bytes };
+    words.max(1).next_multiple_of(unit)
 }
 
 /// Hands `work` the first `words` of the buffer on `target`, and then zeroes them.

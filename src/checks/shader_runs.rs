@@ -37,7 +37,7 @@ pub struct Checking {
 
 /// The bytes that a resource leads to.
 #[derive(Clone)]
-pub(super) struct View {
+pub struct View {
     pub buffer: BufferId,
     pub range: ByteRange,
     pub size: u64,
@@ -58,7 +58,7 @@ pub(super) struct Recording {
 /// A program as it runs checked. The runs of draws that repeat one another share it.
 pub struct Subject {
     pub program: u32,
-    pub(super) plan: Arc<Plan>,
+    pub plan: Arc<Plan>,
     pub usage: Arc<ProgramUsage>,
     /// Otherwise it is a dispatch's.
     draws: bool,
@@ -67,9 +67,9 @@ pub struct Subject {
 /// One program's part in one call.
 pub struct ShaderRun {
     pub subject: Rc<Subject>,
-    pub(super) invocations: u64,
+    pub invocations: u64,
     /// For each resource.
-    pub(super) views: SmallVec<[Option<View>; 1]>,
+    pub views: SmallVec<[Option<View>; 1]>,
     /// For each channel. Their maps count from `start`.
     pub(super) recordings: SmallVec<[Recording; 2]>,
     /// Its first word in Bindery's buffer, and how many it has.
@@ -118,15 +118,13 @@ impl ShaderRun {
         let words = subject.plan.fault_words() as u32;
         Self { subject, invocations, views: SmallVec::new(), recordings: SmallVec::new(), start: 0, words }
     }
-    /// Hands `set` the value of the shader's uniform.
+
+    /// The value of the shader's uniform, for a range of Bindery's buffer that is bound from the word `first` on.
     #[inline]
-    pub fn with_entries(&self, set: impl FnOnce(&[[u32; 4]])) {
-        let mut entries = SmallVec::<[_; 8]>::new();
-        for Recording { map, length, .. } in &self.recordings {
-            entries.push(map.moved(self.start).entry(*length));
-        }
-        entries.push([self.start, 0, 0, 0]);
-        set(&entries);
+    pub fn entries(&self, first: u32) -> impl Iterator<Item = [u32; 4]> + Clone {
+        let start = self.start - first;
+        let channels = self.recordings.iter().map(move |Recording { map, length, .. }| map.moved(start).entry(*length));
+        channels.chain([[start, 0, 0, 0]])
     }
 
     /// Takes the elements that were touched from the run's own words.

@@ -48,7 +48,7 @@ impl Plan {
 /// Where one channel of one draw records its elements.
 #[derive(Clone, Copy, Default, Debug)]
 pub struct Map {
-    /// Its first word in Bindery's buffer.
+    /// Its first word in the call's range of Bindery's buffer.
     pub start: u32,
     /// How many elements lie within the bound range.
     pub elements: u32,

@@ -4,11 +4,13 @@ use super::shader_results::Results;
 use super::{Call, ContextState, Group, Outcome};
 use crate::backend::borrowed::{BorrowedShaders, BorrowedSlot};
 use crate::backend::checked_program::{self, CheckedProgram};
+use crate::backend::records::RecordRange;
 use crate::backend::reflect::Program;
 use crate::backend::system;
 use crate::backend::uniforms::Subroutines;
 use crate::checks::{Checking, ShaderRun};
 use crate::glsl::{self, Plan, Sources};
+use crate::registry::Command;
 use crate::registry::enums::GL_COMPUTE_SHADER_BIT;
 use crate::report;
 use crate::state::{
@@ -22,7 +24,7 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::SeqCst;
 
 /// The runs of one call. They are large, and so are handed on by reference.
-type Runs = SmallVec<[ShaderRun; 1]>;
+pub(super) type Runs = SmallVec<[ShaderRun; 1]>;
 
 struct Checked {
     program: CheckedProgram,
@@ -269,7 +271,8 @@ impl Call<'_> {
     }
 
     /// Brings the checked programs of `runs` up to date, and lends them their bindings.
-    fn equip(&mut self, usage: &ProgramUsage, runs: &[ShaderRun], records: u32) -> SmallVec<[BorrowedSlot; 1]> {
+    fn equip(&mut self, usage: &ProgramUsage, runs: &[ShaderRun], records: RecordRange) -> SmallVec<[BorrowedSlot; 1]> {
+        let has_multi_bind = self.state().driver_offers(Command::glBindBuffersRange);
         let ContextState { model, shaders, .. } = self.state();
         let mut slots = SmallVec::new();
         for run in runs {
@@ -286,8 +289,8 @@ impl Call<'_> {
             if std::mem::replace(&mut checked.bindings_seen, usage.stamp) != usage.stamp {
                 checked.program.copy_bindings(usage, run.subject.program);
             }
-            run.with_entries(|entries| checked.program.set_channels(entries));
-            slots.push(BorrowedSlot::new(model, checked.program.binding, records));
+            checked.program.set_channels(run.entries(records.first));
+            slots.push(BorrowedSlot::new(model, checked.program.binding, records, has_multi_bind));
         }
         slots
     }
@@ -338,7 +341,7 @@ impl Call<'_> {
         let slots = self.equip(usage, runs, records);
         let shaders = self.substitute(usage, draws);
         drop(uninterrupted);
-        self.await_results(runs.drain(..));
+        self.await_results(runs);
         self.state().shaders.is_running = true;
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| self.forward()));
         self.state().shaders.is_running = false;

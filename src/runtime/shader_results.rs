@@ -1,13 +1,14 @@
 //! Collects what checked shaders recorded. Reading it waits for them, so that is left to the program's next wait or
 //! swap, to its exit, or until the buffer is full.
 
-use super::checked_programs::can_be_rebound;
+use super::checked_programs::{Runs, can_be_rebound};
 use super::describe::PastCall;
 use super::environment::OpenMappings;
+use super::waiting_runs::WaitingRuns;
 use super::{Call, ContextState, CurrentContext, Thread};
 use crate::backend::borrowed::BorrowedTarget;
 use crate::backend::checked_program::Muted;
-use crate::backend::records::{self, RecordBuffer};
+use crate::backend::records::{self, RecordBuffer, RecordRange};
 use crate::backend::{driver, system};
 use crate::checks::{Finding, Question, ShaderRun, races};
 use crate::state::{Buffer, Limit, Target};
@@ -25,11 +26,8 @@ const MOST_WAITING: usize = 1 << 14;
 #[derive(Default)]
 pub struct Results {
     buffer: Option<RecordBuffer>,
-    waiting: Vec<(PastCall, ShaderRun)>,
+    waiting: WaitingRuns,
 }
-
-// SAFETY: what runs share by `Rc` is held only by these and by the context's call in progress, so it changes threads as one.
-unsafe impl Send for Results {}
 
 impl Results {
     /// How many words, and of how many calls.
@@ -102,9 +100,10 @@ impl Call<'_> {
         Some(())
     }
 
-    /// Gives each of `runs` its words, and returns the name of the buffer that has them.
-    pub(super) fn make_room(&mut self, runs: &mut [ShaderRun]) -> Option<u32> {
-        let words: u32 = runs.iter().map(|run| run.words).sum();
+    /// Gives each of `runs` its words, and returns the range that has them all.
+    #[inline]
+    pub(super) fn make_room(&mut self, runs: &mut [ShaderRun]) -> Option<RecordRange> {
+        let words = records::padded(runs.iter().map(|run| run.words).sum(), self.profile());
         let (capacity, used) = self.own_buffer().map_or((0, 0), |buffer| (buffer.capacity, buffer.used));
         let is_full = capacity == 0 || used + words > capacity;
         if is_full || self.state().shaders.results.waiting.len() >= MOST_WAITING {
@@ -116,17 +115,24 @@ impl Call<'_> {
         }
         let buffer =
             self.state().shaders.results.buffer.as_mut().filter(|buffer| buffer.used + words <= buffer.capacity)?;
+        let range = RecordRange { name: buffer.name, first: buffer.used, words };
+        let mut next = range.first;
         for run in runs {
-            run.start = buffer.used;
-            buffer.used += run.words;
+            run.start = next;
+            next += run.words;
         }
-        Some(buffer.name)
+        buffer.used += words;
+        Some(range)
     }
 
     #[inline(always)]
-    pub(super) fn await_results(&mut self, runs: impl Iterator<Item = ShaderRun>) {
-        let call = self.as_past();
-        self.state().shaders.results.waiting.extend(runs.map(|run| (call, run)));
+    pub(super) fn await_results(&mut self, runs: &mut Runs) {
+        let (call, waiting) = (self.as_past(), &mut self.state().shaders.results.waiting);
+        if !matches!(&runs[..], [run] if waiting.add_repeat(call, run)) {
+            for run in runs.drain(..) {
+                waiting.add(call, run);
+            }
+        }
     }
 
     /// The handler is registered after the driver's own, which a draw may add to, so that it runs before them.
@@ -152,7 +158,7 @@ impl Call<'_> {
     }
 
     /// Reads the records, and returns each overrun with its call.
-    fn read_records(&mut self, waiting: &[(PastCall, ShaderRun)]) -> Vec<(PastCall, Finding)> {
+    fn read_records(&mut self, waiting: &WaitingRuns) -> Vec<(PastCall, Finding)> {
         let _muted = Muted::new(self.profile());
         let (Some(target), mut found) = (self.borrow_target(), Vec::new()) else {
             self.give_up_buffer();
@@ -160,14 +166,10 @@ impl Call<'_> {
         };
         let ContextState { model, shaders, .. } = self.state();
         let read = |words: &[u32]| {
-            for (call, run) in waiting {
-                let words = &words[run.start as usize..][..run.words as usize];
-                run.settle(words);
-                if run.has_overruns(words) {
-                    let findings = run.overruns(words, &model.group.lock());
-                    found.extend(findings.into_iter().map(|finding| (*call, finding.warning_if(model.profile.robust))));
-                }
-            }
+            waiting.settle(words, |call, run, words| {
+                let findings = run.overruns(words, &model.group.lock());
+                found.extend(findings.into_iter().map(|finding| (*call, finding.warning_if(model.profile.robust))));
+            })
         };
         if !shaders.results.buffer.as_mut().is_some_and(|buffer| buffer.drain(&target, read)) {
             self.give_up_buffer();
@@ -196,9 +198,8 @@ impl Call<'_> {
         }
         let mut waiting = std::mem::take(&mut self.state().shaders.results.waiting);
         let mut found = self.read_records(&waiting);
-        let mut buffers = BTreeSet::new();
-        buffers.extend(waiting.iter().flat_map(|(_, run)| run.measured_buffers()));
-        let last_call = waiting.last().map(|&(call, _)| call);
+        let buffers: BTreeSet<_> = waiting.measured_buffers().collect();
+        let last_call = waiting.last().map(|(&call, _)| call);
         waiting.clear();
         self.state().shaders.results.waiting = waiting;
         let ready: Vec<_> =

@@ -230,6 +230,17 @@ CASE(shader_range_narrowed_after_many_draws, "core", "shader-overrun", "strict")
     glDrawArraysInstanced(GL_POINTS, 0, 1, 4);                                        /* shows */
 }
 
+CASE(one_short_shader_range_among_many, "core", "shader-overrun", "strict") {
+    GLuint list = pulled_often();
+    glBindBufferRange(GL_SHADER_STORAGE_BUFFER, 0, buffer(GL_SHADER_STORAGE_BUFFER, 512, ZEROS), 256, 80); /* shows */
+    glDrawArraysInstanced(GL_POINTS, 0, 1, bug ? 6 : 5);                                                   /* shows */
+    glBindBufferRange(GL_SHADER_STORAGE_BUFFER, 0, list, 0, 64); /* innocent */
+    OFTEN(glDrawArraysInstanced(GL_POINTS, 0, 1, 4));            /* innocent */
+    /* says: glDrawArraysInstanced(GL_POINTS, 0, 1, 6) */
+    /* says: the index is 5 and the length is 5 */
+    /* says: sees 80 bytes at offset 256 */
+}
+
 CASE(shader_list_orphaned_after_many_draws, "core", "uninitialized-read", "strict") {
     pulled_often();
     glBufferData(GL_SHADER_STORAGE_BUFFER, 256, bug ? NULL : ZEROS, GL_STREAM_DRAW);
