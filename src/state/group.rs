@@ -295,10 +295,18 @@ impl Objects {
         }
         match name.saturating_sub(self.counted) {
             0 => {}
-            1 => self.counted = name,
+            1 if self.generated.is_empty() => self.counted = name,
+            1 => self.count_past(name),
             _ => self.generated.insert(name..=name),
         }
         self.add_name(name, origin);
+    }
+
+    /// Two threads may report their names out of order, and this one has closed a gap.
+    #[cold]
+    fn count_past(&mut self, name: u32) {
+        self.counted = self.generated.get(&name.saturating_add(1)).map_or(name, |run| *run.end());
+        self.generated.remove(1..=self.counted);
     }
 
     fn add_name(&mut self, name: u32, origin: Origin) {

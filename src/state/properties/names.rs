@@ -16,6 +16,17 @@ proptest! {
     #![proptest_config(seeded())]
 
     #[test]
+    fn names_count_as_generated_in_whatever_order_they_come(names in vec(1..24u32, 0..60)) {
+        static METER: Meter = Meter::new();
+        let group = ShareGroup::on_driver(&METER);
+        let mut objects = group.lock();
+        for (seen, &name) in names.iter().enumerate() {
+            objects.reserve(name, None);
+            prop_assert!((0..25).all(|name| objects.was_generated(name) == names[..=seen].contains(&name)));
+        }
+    }
+
+    #[test]
     fn a_name_table_is_a_map(steps in vec((name(), any::<Option<u8>>()), 0..40)) {
         let (mut table, mut naive) = (NameTable::default(), BTreeMap::new());
         for (name, value) in steps {
