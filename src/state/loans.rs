@@ -77,13 +77,28 @@ impl Loan<'_> {
 }
 
 impl ShareGroup {
-    /// `None` for a buffer that has lost its name.
+    /// Gives the group's lock instead for a buffer that has lost its name, or is not on loan yet and not `is_worth_it`.
     #[inline(never)]
-    fn borrow<'a>(&self, loans: &'a Arc<Loans>, id: BufferId) -> Option<Loan<'a>> {
+    fn borrow<'a>(
+        &'a self,
+        loans: &'a Arc<Loans>,
+        id: BufferId,
+        is_worth_it: fn(&Buffer) -> bool,
+    ) -> Result<Loan<'a>, SpinGuard<'a, Objects>> {
         let find = |borrowed: SpinGuard<'a, Borrowed>| {
             borrowed.iter().position(|&(held, _)| held == id).map(|position| Loan { borrowed, position })
         };
-        find(loans.0.lock()).or_else(|| find(self.lock_without_recall().lend(id, loans)?))
+        if let Some(loan) = find(loans.0.lock()) {
+            return Ok(loan);
+        }
+        let mut objects = self.lock_without_recall();
+        if objects.names.get(id.name()).is_some_and(is_worth_it)
+            && let Some(loan) = objects.lend(id, loans).and_then(find)
+        {
+            return Ok(loan);
+        }
+        objects.recall();
+        Err(objects)
     }
 
     #[inline(never)]
@@ -93,9 +108,9 @@ impl ShareGroup {
         id: BufferId,
         work: impl FnOnce(&mut Buffer) -> T,
     ) -> Option<T> {
-        match self.borrow(loans, id) {
-            Some(mut loan) => Some(work(loan.buffer())),
-            None => self.lock().get_keeping_facts(id).map(work),
+        match self.borrow(loans, id, |_| true) {
+            Ok(mut loan) => Some(work(loan.buffer())),
+            Err(mut objects) => objects.get_keeping_facts(id).map(work),
         }
     }
 
@@ -119,20 +134,26 @@ impl Model {
     /// `Objects::set_storage` for mutable storage, after which `fill` has the buffer on the terms of `with_buffer`.
     #[inline(always)]
     pub fn reallocate(&self, id: BufferId, storage: Storage, fill: impl FnOnce(&mut Buffer)) -> Verdict {
-        let mut loan = if self.epochs.is_shared() { self.group.borrow(&self.loans, id) } else { None };
-        let mut objects;
-        let buffer = if let Some(loan) = &mut loan {
-            let buffer = loan.buffer();
-            buffer.storage.ok_or(UNKNOWN)?.check_mutable(id)?;
-            self.group.facts.withdraw(id.name(), &self.epochs);
-            self.group.meter.resize_at_once(buffer.size(), Some(storage.size));
-            buffer.settle(self.journal.is_some().then(|| self.epochs.tick.0.raise_at_once()));
-            buffer.replace_storage(Some(storage));
-            buffer
+        let mut held = if self.epochs.is_shared() {
+            // Many buffers are given storage only once, and a loan would cost more than it saves.
+            self.group.borrow(&self.loans, id, |buffer| buffer.size() != Some(0))
         } else {
-            objects = self.group.lock();
-            objects.peek(id)?.1.check_mutable(id)?;
-            objects.set_storage(id, Some(storage)).ok_or(UNKNOWN)?
+            Err(self.group.lock())
+        };
+        let buffer = match &mut held {
+            Ok(loan) => {
+                let buffer = loan.buffer();
+                buffer.storage.ok_or(UNKNOWN)?.check_mutable(id)?;
+                self.group.facts.withdraw(id.name(), &self.epochs);
+                self.group.meter.resize_at_once(buffer.size(), Some(storage.size));
+                buffer.settle(self.journal.is_some().then(|| self.epochs.tick.0.raise_at_once()));
+                buffer.replace_storage(Some(storage));
+                buffer
+            }
+            Err(objects) => {
+                objects.peek(id)?.1.check_mutable(id)?;
+                objects.set_storage(id, Some(storage)).ok_or(UNKNOWN)?
+            }
         };
         fill(buffer);
         Ok(())
@@ -232,6 +253,8 @@ mod tests {
         static OWN_METER: Meter = Meter::new();
         let [mut first, second] = sharers_on(&OWN_METER);
         let (id, sized) = (first.resolve(1, None), |size, immutable| Storage { size, immutable, ..Storage::EMPTY });
+        assert!(first.reallocate(id, sized(90, false), |_| ()).is_ok());
+        assert!(second.group.lock_without_recall().lent.is_empty());
         assert!(first.reallocate(id, sized(100, false), |_| ()).is_ok());
         let held = second.group.lock_without_recall();
         assert!(first.reallocate(id, sized(40, true), |_| ()).is_ok());
