@@ -142,7 +142,7 @@ pub fn glDeleteBuffers(call: &mut Call, n: GLsizei, names: In<GLuint>) -> Outcom
         }
     }
     let may_surprise = !indexed.is_empty() || call.model().may_hold_unknown || may_be_incomplete;
-    if !may_surprise && !sweep && !call.model().epochs.is_shared() {
+    if !may_surprise && !sweep && !call.context.group.may_have_to_withhold() {
         call.mark_all_sent();
         return call.finish();
     }

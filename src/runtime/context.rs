@@ -73,7 +73,7 @@ pub struct ContextState {
     pub keeps_all_stacks: bool,
     /// The count of draws when the program last waited for results.
     pub(super) draws_at_round: u64,
-    /// Some bind may have been deferred. Otherwise the driver has had every call as it was made.
+    /// Some bind may be waiting, now or later. Otherwise the driver has had every call.
     pub may_defer: bool,
     /// A command that may do anything has run.
     pub ran_anything: bool,
@@ -135,9 +135,9 @@ impl Context {
     pub fn new(system: Option<WindowSystem>, profile: Profile, group: Arc<Group>) -> Self {
         let (config, driverless) = (config::get(), profile.driverless);
         let is_complete = !driverless && UNIVERSAL.into_iter().all(|command| driver::function(command).is_some());
-        let (may_defer, driver) = (config.defer && is_complete, DriverBindings::new());
+        let driver = DriverBindings::new();
         let targets = DEFERRABLE.into_iter().filter(|target| profile.has(target.feature()));
-        lock(&group.members).join(driver.deferral(), may_defer.then_some(targets));
+        let may_defer = group.join(driver.deferral(), (config.defer && is_complete).then_some(targets));
         let keeps_all_stacks = config.mode == Mode::Strict || config.mode == Mode::Check && script::program_is_python();
         let sees_every_upload = config.advice || config.mode == Mode::Check && client::is_watched_closely();
         let offered = CommandSet::offered_by_driver(&profile);
@@ -258,6 +258,9 @@ impl Drop for Context {
     fn drop(&mut self) {
         let state = self.state.get_mut();
         lock(&self.group.members).deferrals.retain(|&other| !std::ptr::eq(other, state.driver.deferral()));
+        if state.may_defer {
+            self.group.end_deferring();
+        }
         if state.checks {
             state.model.end_journal();
             let (model, mut objects) = (&state.model, self.group.model.lock());

@@ -89,9 +89,12 @@ impl FastPath<'_> {
         (id != BufferId::NONE).then_some(id)
     }
 
-    /// Whether the driver has what the model has on every target.
+    /// Whether no bind of any context is waiting.
     #[inline(always)]
     pub fn are_all_sent(&mut self) -> bool {
+        if self.context.group.may_have_to_withhold() {
+            return false;
+        }
         let ContextState { model, driver, may_defer, .. } = self.state();
         !*may_defer || driver.has_all(&model.bound)
     }

@@ -11,7 +11,7 @@ use crate::report::stacks::Stack;
 use crate::report::{self, Loss, Occasion};
 use crate::state::{BufferId, BufferKey, LostNames, ObjectKind, Objects, ShareGroup, Target};
 use crate::sys::{SpinGuard, lock};
-use std::sync::atomic::Ordering::{Relaxed, SeqCst};
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
 use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32, fence};
 use std::sync::{Arc, Mutex, Weak};
 
@@ -26,20 +26,6 @@ pub struct Members {
 }
 
 impl Members {
-    /// Adds a context, which would like to defer binds on `targets`.
-    pub fn join(&mut self, deferral: &'static Deferral, targets: Option<impl Iterator<Item = Target>>) {
-        self.deferrals.push(deferral);
-        let Some(targets) = targets else { return };
-        deferral.start(targets);
-        // Either this sees the flag, or whoever sets it sees the start.
-        fence(SeqCst);
-        if NEVER_DEFER.load(Relaxed) {
-            deferral.stop();
-        } else if self.shared {
-            deferral.stop_binds();
-        }
-    }
-
     /// Whether some context has a deferred bind of `name`.
     pub fn is_waiting(&self, name: u32) -> bool {
         self.deferrals.iter().any(|deferral| deferral.is_waiting(name))
@@ -52,6 +38,8 @@ pub struct Group {
     pub host: Option<Mutex<HostMemory>>,
     pub(super) members: Mutex<Members>,
     pub(super) withholds: AtomicBool,
+    /// How many contexts `may_defer`.
+    deferring: AtomicU32,
     /// What the group's display lists may do: a mask of the `LIST_*` bits.
     pub list_effects: AtomicU8,
     pub(super) lists_set_uniforms: AtomicBool,
@@ -95,6 +83,7 @@ impl Group {
             host,
             members: Mutex::default(),
             withholds: AtomicBool::new(false),
+            deferring: AtomicU32::new(0),
             list_effects: AtomicU8::new(0),
             lists_set_uniforms: AtomicBool::new(false),
             follows_uniforms: AtomicBool::new(false),
@@ -105,6 +94,35 @@ impl Group {
         });
         lock(Self::all()).push(Arc::downgrade(&group));
         group
+    }
+
+    /// Adds a context, which would like to defer binds on `targets`. If it may, it must call `end_deferring` in the end.
+    pub(super) fn join(&self, deferral: &'static Deferral, targets: Option<impl Iterator<Item = Target>>) -> bool {
+        let mut members = lock(&self.members);
+        members.deferrals.push(deferral);
+        let Some(targets) = targets else { return false };
+        deferral.start(targets);
+        // Either this sees the flag, or whoever sets it sees the start.
+        fence(SeqCst);
+        if NEVER_DEFER.load(Relaxed) {
+            deferral.stop();
+        } else if members.shared {
+            deferral.stop_binds();
+        }
+        let may_defer = deferral.is_on();
+        self.deferring.fetch_add(may_defer.into(), Relaxed);
+        may_defer
+    }
+
+    /// One of the contexts has no deferred bind, and never will again.
+    pub(super) fn end_deferring(&self) {
+        self.deferring.fetch_sub(1, Release);
+    }
+
+    /// Whether a delete may have to wait for another context's deferred bind.
+    #[inline(always)]
+    pub fn may_have_to_withhold(&self) -> bool {
+        self.model.epochs.is_shared() && self.deferring.load(Acquire) > 0
     }
 
     /// Another context is about to join, and could delete what a deferred bind names. No bind waits from now on.

@@ -94,6 +94,9 @@ impl Call<'_> {
         }
         if !self.state().driver.deferral().is_on() {
             self.flush_all();
+            if self.state().in_begin_end.is_none() && std::mem::take(&mut self.state().may_defer) {
+                group.end_deferring();
+            }
             if group.is_abandoned() {
                 return forward_unseen(command);
             }

@@ -2,7 +2,7 @@
 //! sharer at any moment and delete a buffer whose bind is still waiting. The driver then keeps that buffer until
 //! the bind has reached it.
 
-use super::{Call, Effect, Touched};
+use super::{Call, ContextState, Effect, Touched};
 use crate::backend::driver::gl;
 use crate::registry::{Property, Role};
 use crate::state::Target;
@@ -25,8 +25,9 @@ impl Call<'_> {
         self.context.group.withholds.store(true, Relaxed);
         drop(members);
         // The driver will not unbind what it is not asked to delete.
+        let ContextState { model, driver, .. } = self.state();
         for target in Target::ALL {
-            self.flush(target);
+            driver.flush(target, model.bound[target as usize]);
         }
         let arguments = [freed.len(), freed.as_ptr() as usize];
         // SAFETY: the function is the driver's glDeleteBuffers, and `freed` has that many names.

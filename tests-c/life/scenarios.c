@@ -53,8 +53,11 @@ static void threads_in_one_share_group(void) {
 
 static void *share_and_delete(void *name) {
     make_current(create_context(first_context));
+    glBindBuffer(GL_PIXEL_UNPACK_BUFFER, *(GLuint *)name);
     glDeleteBuffers(1, name);
     EXPECT(glIsBuffer(*(GLuint *)name), GL_FALSE);
+    /* The delete has unbound it here, so this is an address and no offset. */
+    EXPECT_ERROR(glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA, 1, 1, 0, GL_RGBA, GL_UNSIGNED_BYTE, ZEROS), GL_NO_ERROR);
     make_current(NULL);
     return NULL;
 }
