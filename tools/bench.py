@@ -6,9 +6,11 @@ import os
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from statistics import geometric_mean, median
+from subprocess import DEVNULL, PIPE
 
 import programs
 from programs import MODES, ROOT, shimmed
@@ -16,6 +18,8 @@ from programs import MODES, ROOT, shimmed
 NO_RENDERING = {"GALLIUM_NOOP": "1"}
 HOUR_OF_FRAMES = 60 * 60 * 60
 Figures = dict[str, float]
+# Each setup's time for one style, taken within milliseconds of the others.
+Turn = dict[str, float]
 Setups = dict[str, dict[str, str]]
 WRAPPERS = f"/usr/lib/{os.uname().machine}-linux-gnu/apitrace/wrappers"
 TRACER = {"LD_PRELOAD": f"{WRAPPERS}/egltrace.so", "TRACE_FILE": os.devnull}
@@ -38,32 +42,35 @@ class Bench:
         subprocess.run(["cc", *flags, *sources, *libraries], cwd=ROOT / "tests-c", check=True)
         return output
 
-    def frame_times(self, setups: Setups) -> list[dict[str, Figures]]:
-        """Each round's."""
-        program = self.build("frames")
-
-        def measure(setup: dict[str, str]) -> Figures:
-            times = figures([program], NO_RENDERING | setup)
-            return times | {"mean": geometric_mean(times.values())}
-
-        return [{name: measure(setup) for name, setup in setups.items()} for _ in range(3 * self.rounds)]
+    def frame_turns(self, setups: Setups) -> dict[str, list[Turn]]:
+        """Each style's turns. Every round has new processes, since the luck of its addresses stays with a process."""
+        program, variables = self.build("frames"), NO_RENDERING | {"TURNS": "5", "FRAMES": "4"}
+        turns: dict[str, list[Turn]] = {}
+        for _ in range(self.rounds):
+            for style, turn in taking_turns(program, {name: variables | setup for name, setup in setups.items()}):
+                turns.setdefault(style, []).append(turn)
+        return turns
 
     def frames(self) -> None:
         setups = self.setups(MODES) | {"apitrace": TRACER, "Mesa debug": {"DEBUG": "1", "MESA_DEBUG": "context"}}
-        print_ratios("frames (bare ns a draw)", typical(self.frame_times(setups)))
+        print_ratios("frames (bare ns a draw)", typical(self.frame_turns(setups)))
 
     def frames_changed_by(self, title: str, variables: dict[str, str]) -> None:
-        """By best times, since other work on the machine takes a larger scene's cache and a second thread's core."""
         setups = self.setups(MODES)
         both: Setups = {}
         for name, setup in setups.items():
             both |= {name: setup, f"{name} changed": setup | variables}
 
-        times = lowest(self.frame_times(both))
-        factors = {
-            name: {style: times[f"{name} changed"][style] / ns for style, ns in times[name].items()} for name in setups
+        turns = self.frame_turns(both)
+        times = {
+            style: [{name: turn[f"{name} changed"] for name in setups} for turn in own] for style, own in turns.items()
         }
-        print_ratios(f"{title} (the factor in the bare time, and each mode's over that)", factors)
+        factors = {
+            style: [{name: turn[f"{name} changed"] / turn[name] for name in setups} for turn in own]
+            for style, own in turns.items()
+        }
+        print_ratios(f"{title} (bare ns a draw)", typical(times))
+        print_ratios("the factor by which that changes the bare time, and each mode's over that", typical(factors))
 
     def growth(self) -> None:
         self.frames_changed_by("ten times the draws, meshes and buffers", {"SCALE": "10"})
@@ -161,25 +168,48 @@ def figures(command: list[str], variables: dict[str, str]) -> Figures:
     return {name: float(value) for name, value in map(str.split, output.splitlines())}
 
 
-def lowest(rounds: list[dict[str, Figures]]) -> dict[str, Figures]:
-    return {
-        name: {figure: min(times[name][figure] for times in rounds) for figure in own}
-        for name, own in rounds[0].items()
-    }
+def taking_turns(program: str, setups: Setups) -> Iterator[tuple[str, Turn]]:
+    """Starts the program in every setup, and lets one process at a time measure, until they end."""
+    with ExitStack() as stack:
+        processes: dict[str, subprocess.Popen[bytes]] = {}
+        for name, setup in setups.items():
+            env = os.environ | setup
+            process = subprocess.Popen([program], env=env, stdin=PIPE, stdout=PIPE, stderr=DEVNULL, bufsize=0)
+            processes[name] = stack.enter_context(process)
+        while True:
+            lines = {name: next_line(process).split() for name, process in processes.items()}
+            if not all(lines.values()):
+                break
+            yield lines["bare"][0], {name: float(time) for name, (_, time) in lines.items()}
+    for name, process in processes.items():
+        if process.returncode:
+            raise subprocess.CalledProcessError(process.returncode, f"{program} ({name})")
+
+
+def next_line(process: subprocess.Popen[bytes]) -> str:
+    """Empty if the process has ended."""
+    assert process.stdin and process.stdout
+    with suppress(BrokenPipeError):
+        process.stdin.write(b"\n")
+    return process.stdout.readline().decode()
 
 
 def best(setups: Setups, measure: Callable[[dict[str, str]], Figures], rounds: int) -> dict[str, Figures]:
-    return lowest([{name: measure(variables) for name, variables in setups.items()} for _ in range(max(rounds, 1))])
+    taken = [{name: measure(variables) for name, variables in setups.items()} for _ in range(max(rounds, 1))]
+    return {
+        name: {figure: min(times[name][figure] for times in taken) for figure in own} for name, own in taken[0].items()
+    }
 
 
-def typical(rounds: list[dict[str, Figures]]) -> dict[str, Figures]:
+def typical(turns: dict[str, list[Turn]]) -> dict[str, Figures]:
     """The median bare figures, and the others at their median ratio to those. Where the machine's speed comes and goes,
-    a best time is a matter of luck, but a ratio within a round is not."""
-    def figure_of(name: str, figure: str) -> float:
-        bare = [times["bare"][figure] for times in rounds]
-        return median(bare) * median(times[name][figure] / own for times, own in zip(rounds, bare))
-
-    return {name: {figure: figure_of(name, figure) for figure in own} for name, own in rounds[0].items()}
+    a best time is a matter of luck, but a ratio within a turn is not."""
+    result: dict[str, Figures] = {}
+    for style, own in turns.items():
+        bare = median(turn["bare"] for turn in own)
+        for name in own[0]:
+            result.setdefault(name, {})[style] = bare * median(turn[name] / turn["bare"] for turn in own)
+    return {name: times | {"mean": geometric_mean(times.values())} for name, times in result.items()}
 
 
 def print_ratios(title: str, times: dict[str, Figures]) -> None:

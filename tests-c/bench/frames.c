@@ -1,9 +1,14 @@
 /* Whole frames in the styles of real engines. With GALLIUM_NOOP=1 Mesa does its usual CPU work and renders nothing, as
  * if a GPU kept up. Prints "style nanoseconds-a-draw" a line, the best of some frames.
  *
- * Variables: STYLE runs only that one; SCALE multiplies the draws, meshes and buffers; FRAMES is how many to run, and DRAWS how many each has; with
- * THREADS=2 a second context of the share group draws the same with objects of its own; DEBUG turns the driver's debug
- * output on; with MEMORY, the growth in bytes over the second half of the frames is printed in place of the time.
+ * STYLE    Runs only that one.
+ * SCALE    Multiplies the draws, meshes and buffers.
+ * FRAMES   How many to run.
+ * DRAWS    How many each frame has.
+ * THREADS  With 2, a second context of the share group draws the same with objects of its own.
+ * TURNS    Times each style so often, and waits for a line on standard input before each time.
+ * DEBUG    Turns the driver's debug output on.
+ * MEMORY   Prints the growth in bytes over the second half of the frames, in place of the time.
  */
 #include "timing.h"
 #include <malloc.h>
@@ -14,7 +19,8 @@ enum { MOST_MESHES = 2560, PROGRAMS = 15, RING = 1 << 20, INDEX_COUNT = 1536, CO
 
 static int meshes = 256, draws = 2048, frames = 9;
 static GLushort indices[INDEX_COUNT];
-static int threads = 1;
+static int threads = 1, turns = 1;
+static pthread_barrier_t start_of_turn;
 
 static _Thread_local GLuint programs[PROGRAMS], pulling, spare_array, uniforms, storage, stream, stream_elements, ring;
 static _Thread_local GLuint arrays[MOST_MESHES], vertices[MOST_MESHES], elements[MOST_MESHES];
@@ -170,14 +176,13 @@ static void keep_in_step(void) {
     while (atomic_load(&arrivals) < (round + 1) * threads) continue;
 }
 
-static void measure(const char *name, void (*one_draw)(int), bool is_first) {
-    if (getenv("STYLE") && strcmp(getenv("STYLE"), name)) return;
+static double run_frames(void (*one_draw)(int), int first_frame, bool is_first) {
     double best = 1e18, held = 0;
     for (int frame = 0; frame < frames; frame++) {
-        if (frame == frames / 2) held = heap_in_use();
+        if (frame == frames / 2 && getenv("MEMORY")) held = heap_in_use();
         keep_in_step();
         double begun = nanoseconds();
-        for (int i = 0; i < draws; i++) one_draw((frame * draws + i) % CYCLE);
+        for (int i = 0; i < draws; i++) one_draw(((first_frame + frame) * draws + i) % CYCLE);
         if (is_first) swap_buffers();
         /* With two threads, a frame lasts until both have finished. */
         keep_in_step();
@@ -185,8 +190,18 @@ static void measure(const char *name, void (*one_draw)(int), bool is_first) {
         if (each < best) best = each;
     }
     EXPECT(glGetError(), GL_NO_ERROR);
-    double grown = heap_in_use() - held;
-    if (is_first) printf("%s %.2f\n", name, getenv("MEMORY") ? grown : best);
+    return getenv("MEMORY") ? heap_in_use() - held : best;
+}
+
+static void measure(const char *name, void (*one_draw)(int), bool is_first) {
+    if (getenv("STYLE") && strcmp(getenv("STYLE"), name)) return;
+    for (int turn = 0; turn < turns; turn++) {
+        if (is_first && getenv("TURNS") && getchar() == EOF) exit(2);
+        pthread_barrier_wait(&start_of_turn);
+        double figure = run_frames(one_draw, turn * frames, is_first);
+        if (is_first) printf("%s %.2f\n", name, figure);
+        fflush(stdout);
+    }
 }
 
 #define MEASURE(style) measure(#style, style, !context)
@@ -221,8 +236,9 @@ int main(void) {
     int scale = setting("SCALE", 1);
     pthread_t second;
     threads = setting("THREADS", 1), meshes *= scale, draws = setting("DRAWS", draws * scale),
-    frames = setting("FRAMES", frames);
+    frames = setting("FRAMES", frames), turns = setting("TURNS", turns);
     if (meshes > MOST_MESHES || threads > 2) return 2;
+    pthread_barrier_init(&start_of_turn, NULL, threads);
     for (int i = 0; i < INDEX_COUNT; i++) indices[i] = i * 7 % 256;
     choose_api("compat");
     start();
