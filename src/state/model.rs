@@ -5,13 +5,14 @@ use super::{
     Lane, Loans, ObjectKind, Objects, Origin, Profile, Programs, Rejection, Scans, ShareGroup, Slot, Target, Unknown,
     Verdict, VertexArray,
 };
+use crate::sys::Rows;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
 /// This context's own record of names that have objects, so that a bind needs neither the group's lock nor a hash.
 /// A name's low bits choose its row; a miss only costs the lock.
 pub struct LiveNames {
-    rows: Vec<BufferId>,
+    rows: Rows<BufferId>,
     filled: usize,
     deletes_seen: u64,
 }
@@ -20,19 +21,18 @@ impl LiveNames {
     /// Right as it stands in a context that shares with none; others call `Model::cached`.
     #[inline(always)]
     pub fn get(&self, name: u32) -> Option<BufferId> {
-        let row = *self.rows.get(name as usize & self.rows.len().wrapping_sub(1))?;
+        let row = *self.rows.row(name as usize);
         Some(std::hint::select_unpredictable(name == 0, BufferId::NONE, row)).filter(|id| id.name() == name)
     }
 
     #[inline(always)]
     fn row(&mut self, id: BufferId) -> &mut BufferId {
-        let mask = self.rows.len() - 1;
-        &mut self.rows[id.name() as usize & mask]
+        self.rows.row_mut(id.name() as usize)
     }
 
     #[inline]
     fn insert(&mut self, id: BufferId) {
-        if *self.row(id) != BufferId::NONE && self.filled * 2 > self.rows.len() {
+        if *self.row(id) != BufferId::NONE && self.filled * 2 > self.rows.all().len() {
             self.grow();
         }
         self.filled += usize::from(std::mem::replace(self.row(id), id) == BufferId::NONE);
@@ -40,8 +40,8 @@ impl LiveNames {
 
     #[cold]
     fn grow(&mut self) {
-        let larger = vec![BufferId::NONE; self.rows.len() * 2];
-        for old in std::mem::replace(&mut self.rows, larger).into_iter().filter(|&old| old != BufferId::NONE) {
+        let larger = Rows::new(BufferId::NONE, self.rows.all().len() * 2);
+        for &old in std::mem::replace(&mut self.rows, larger).all().iter().filter(|&&old| old != BufferId::NONE) {
             *self.row(old) = old;
         }
     }
@@ -66,7 +66,7 @@ impl LiveNames {
     #[inline(never)]
     fn drop_last(&mut self, objects: &Objects, count: u64) {
         let Some(deleted) = objects.last_deletes(count) else {
-            self.rows.fill(BufferId::NONE);
+            self.rows = Rows::new(BufferId::NONE, self.rows.all().len());
             self.filled = 0;
             return;
         };
@@ -139,7 +139,11 @@ impl Model {
         let number = group.lock().join();
         Self {
             bound: [BufferId::NONE; Target::COUNT],
-            live: LiveNames { rows: vec![BufferId::NONE; 64], filled: 0, deletes_seen: group.epochs.deletes.get() },
+            live: LiveNames {
+                rows: Rows::new(BufferId::NONE, 64),
+                filled: 0,
+                deletes_seen: group.epochs.deletes.get(),
+            },
             origin: None,
             history: History::default(),
             profile,

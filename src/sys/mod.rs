@@ -10,6 +10,7 @@ mod list;
 pub mod loader;
 pub mod memory;
 pub mod modules;
+mod rows;
 pub mod script;
 pub mod signals;
 mod spin;
@@ -21,6 +22,7 @@ pub mod unwind;
 
 pub use list::List;
 pub use modules::Module;
+pub use rows::Rows;
 pub use spin::{SpinGuard, SpinLock};
 pub use stderr::{note, to_stderr};
 pub use table::Table;
