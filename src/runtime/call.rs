@@ -317,8 +317,7 @@ impl<'a> Call<'a> {
 
     /// Notes the reads of a plain draw in `strict` mode.
     #[inline]
-    pub fn note_reads(&mut self, PlainReads { followed, others }: &mut PlainReads) -> Outcome {
-        let origin = self.origin();
+    pub fn note_reads(&mut self, PlainReads { followed, others }: &mut PlainReads, origin: Origin) -> Outcome {
         self.model().add_to_journal(others.drain(..), origin);
         if followed.is_empty() || self.notice_unseen_writers() {
             return Ok(());

@@ -1,6 +1,7 @@
 //! Lists of indices, and the vertices that they name.
 
 use super::{BufferId, ByteRange, IndexRange, IndexType, highest_index, index_range};
+use crate::sys::{Rows, arch};
 use std::sync::OnceLock;
 
 /// How bytes are read as indices.
@@ -101,37 +102,61 @@ pub struct Scanned {
     pub has_empty_halves: bool,
 }
 
+/// One cache line.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+struct ScanRow {
+    key: ScanKey,
+    scanned: Scanned,
+}
+
 /// A context's own record of the ranges that it has found. A key has one row, and the table grows while keys collide.
-#[derive(Default)]
 pub struct Scans {
-    rows: Vec<(ScanKey, Scanned)>,
+    rows: Rows<ScanRow>,
     collisions: usize,
+}
+
+impl Default for Scans {
+    fn default() -> Self {
+        Self::with_rows(1)
+    }
 }
 
 impl Scans {
     const FEWEST_ROWS: usize = 256;
     const MOST_ROWS: usize = 1 << 17;
 
+    fn with_rows(count: usize) -> Self {
+        Self { rows: Rows::new(ScanRow::default(), count), collisions: 0 }
+    }
+
     /// The version is left out, so that a new one takes the old one's row. Like draws from buffers of neighbouring names
     /// have neighbouring rows, so a large scene goes through the table in order.
     #[inline(always)]
-    fn position(&self, key: &ScanKey) -> usize {
-        let mixed = (key.start ^ u64::from(key.count) << 32).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        ((mixed >> 40) as usize + key.buffer.name() as usize) & self.rows.len().wrapping_sub(1)
+    fn hash(buffer: BufferId, start: u64, count: u32) -> usize {
+        let mixed = (start ^ u64::from(count) << 32).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        (mixed >> 40) as usize + buffer.name() as usize
+    }
+
+    /// The row of these indices will soon be wanted, and may have left the cache.
+    #[inline(always)]
+    pub fn expect(&self, buffer: BufferId, start: u64, count: u32) {
+        arch::prefetch(self.rows.row(Self::hash(buffer, start, count)));
     }
 
     #[inline(always)]
     pub fn get(&self, key: &ScanKey) -> Option<Scanned> {
-        self.rows.get(self.position(key)).filter(|(held, _)| held == key).map(|&(_, range)| range)
+        let row = self.rows.row(Self::hash(key.buffer, key.start, key.count));
+        (row.key == *key).then_some(row.scanned)
     }
 
-    pub fn insert(&mut self, key: ScanKey, range: Scanned) {
-        if self.collisions >= self.rows.len() / 2 && self.rows.len() < Self::MOST_ROWS {
-            let rows = (self.rows.len() * 4).clamp(Self::FEWEST_ROWS, Self::MOST_ROWS);
-            *self = Self { rows: vec![Default::default(); rows], collisions: 0 };
+    pub fn insert(&mut self, key: ScanKey, scanned: Scanned) {
+        let rows = self.rows.all().len();
+        if self.collisions >= rows / 2 && rows < Self::MOST_ROWS {
+            *self = Self::with_rows((rows * 4).clamp(Self::FEWEST_ROWS, Self::MOST_ROWS));
         }
-        let position = self.position(&key);
-        let (old, _) = std::mem::replace(&mut self.rows[position], (key, range));
+        let row = self.rows.row_mut(Self::hash(key.buffer, key.start, key.count));
+        let old = std::mem::replace(row, ScanRow { key, scanned }).key;
         // Indices that are only ever drawn once would gain nothing from a larger table.
         let is_out_of_date = old.buffer == key.buffer && old.version != key.version;
         self.collisions += usize::from(old.buffer != BufferId::NONE && !is_out_of_date);

@@ -123,6 +123,10 @@ fn elements_fast(
 fn draw(call: &mut Call, mode: GLenum, draw: Verdict<Draw>) -> Outcome {
     begin(call)?;
     let draw = draw?;
+    if let Vertices::Indexed { pointer, .. } = draw.vertices {
+        let Model { scans, bound, .. } = call.model();
+        scans.expect(bound[Target::Element as usize], pointer, draw.count);
+    }
     call.model().check_draw(mode)?;
     driverless::judge(call, mode, Fetch::Direct(draw))?;
     let submission = Submission { mode: Some(mode), work: draw.vertex_count() };

@@ -104,10 +104,11 @@ fn plain_strictly(
     call: &mut Call,
     is_plain: impl FnOnce(&mut Model, &mut PlainReads) -> Option<()>,
 ) -> Option<Outcome> {
-    let mut reads = PlainReads::default();
+    // The stack is taken first, which gives what has been prefetched the time to arrive.
+    let (origin, mut reads) = (call.origin(), PlainReads::default());
     is_plain(call.model(), &mut reads)?;
     call.model().count_draw(0);
-    Some(call.note_reads(&mut reads))
+    Some(call.note_reads(&mut reads, origin))
 }
 
 /// The same as `plain_draws` for a call that only `check` mode can find plain.
