@@ -436,7 +436,7 @@ impl<'a> Program<'a> {
                 (Target::Storage, GL_SHADER_STORAGE_BLOCK),
                 (Target::Atomic, GL_ATOMIC_COUNTER_BUFFER),
             ];
-            for (target, interface) in kinds.into_iter().filter(|(target, _)| self.profile.has(target.feature())) {
+            for (target, interface) in kinds.into_iter().filter(|&(target, _)| self.profile.has_target(target)) {
                 usage
                     .blocks
                     .extend(self.resources(interface).map(|index| self.block(target, interface, index, sources)));

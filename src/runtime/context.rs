@@ -136,7 +136,7 @@ impl Context {
         let (config, driverless) = (config::get(), profile.driverless);
         let is_complete = !driverless && UNIVERSAL.into_iter().all(|command| driver::function(command).is_some());
         let driver = DriverBindings::new();
-        let targets = DEFERRABLE.into_iter().filter(|target| profile.has(target.feature()));
+        let targets = DEFERRABLE.into_iter().filter(|&target| profile.has_target(target));
         let may_defer = group.join(driver.deferral(), (config.defer && is_complete).then_some(targets));
         let keeps_all_stacks = config.mode == Mode::Strict || config.mode == Mode::Check && script::program_is_python();
         let sees_every_upload = config.advice || config.mode == Mode::Check && client::is_watched_closely();

@@ -91,7 +91,7 @@ impl Call<'_> {
                 touched.push(Touched::Volatile(id));
             }
             // A driver may accept a target that it does not advertise, and then calls on it are not followed.
-            unfollowed |= !self.profile().has(target.feature());
+            unfollowed |= !self.profile().has_target(target);
         } else if value.is_some_and(may_be_vendors) {
             unfollowed = true;
             if changes_contents {

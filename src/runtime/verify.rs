@@ -84,7 +84,7 @@ impl Call<'_> {
         let mut parts = vec![Touched::Bindings, Touched::Array(model.arrays.current_name())];
         if is_doubtful {
             parts.extend(
-                Target::INDEXED.into_iter().filter(|target| model.profile.has(target.feature())).map(Touched::Slots),
+                Target::INDEXED.into_iter().filter(|&target| model.profile.has_target(target)).map(Touched::Slots),
             );
             let in_slots = Target::INDEXED.into_iter().flat_map(|target| model.slots(target)).map(|slot| slot.buffer);
             parts.extend(in_slots.chain(model.bound).chain(model.arrays.current().buffers()).map(Touched::Buffer));

@@ -1,6 +1,6 @@
 //! What a context offers: its API, version, features and limits. Differences between versions are the two tables here.
 
-use super::{Rejection, Stage, Unknown, Verdict};
+use super::{Rejection, Stage, Target, Unknown, Verdict};
 use crate::registry::enums::*;
 use crate::registry::{Command, is_enum, may_be_vendors};
 use std::collections::BTreeSet;
@@ -230,6 +230,8 @@ pub struct Profile {
     /// The driver renders on the CPU.
     pub software: bool,
     features: u64,
+    /// One bit for each target whose feature it has.
+    targets: u32,
     limits: [u32; LIMITS.len()],
     /// Without the `GL_` prefix.
     extensions: BTreeSet<String>,
@@ -249,6 +251,7 @@ impl Profile {
             no_error: false,
             software: false,
             features: 0,
+            targets: 0,
             limits: [0; LIMITS.len()],
             extensions: extensions.into_iter().map(|name| name.trim_start_matches("GL_").into()).collect(),
         };
@@ -256,6 +259,9 @@ impl Profile {
             if profile.had(feature, version) {
                 profile.features |= 1 << feature as u32;
             }
+        }
+        for target in Target::ALL {
+            profile.targets |= u32::from(profile.has(target.feature())) << target as u32;
         }
         for limit in Limit::all() {
             profile.set_limit(limit, if profile.has(limit.feature()) { limit.floor(api, version) } else { 0 });
@@ -266,6 +272,11 @@ impl Profile {
     #[inline]
     pub fn has(&self, feature: Feature) -> bool {
         self.features >> feature as u32 & 1 != 0
+    }
+
+    #[inline(always)]
+    pub fn has_target(&self, target: Target) -> bool {
+        self.targets >> target as u32 & 1 != 0
     }
 
     /// Whether a context of `version` with this one's extensions would have the feature.

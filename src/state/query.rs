@@ -43,8 +43,9 @@ impl Model {
     #[inline(always)]
     pub fn binding_query(&self, query: u32) -> Option<i32> {
         let name = match Target::from_query(query) {
-            Some(target) if self.profile.has(target.feature()) => self.bound[target as usize].known()?.name(),
+            Some(target) if self.profile.has_target(target) => self.bound[target as usize].known()?.name(),
             None if query == GL_VERTEX_ARRAY_BINDING && self.profile.has(Feature::VertexArrays) => {
+                std::hint::cold_path();
                 self.arrays.current_name()
             }
             _ => return None,

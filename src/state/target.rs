@@ -58,7 +58,9 @@ impl Lookup {
             let (mut taken, mut i) = (0u64, 0);
             while i < Target::COUNT && taken >> Self::row(values[i], multiplier) & 1 == 0 {
                 taken |= 1 << Self::row(values[i], multiplier);
-                rows[Self::row(values[i], multiplier)] = (values[i], Target::ALL[i]);
+                if values[i] != NO_QUERY {
+                    rows[Self::row(values[i], multiplier)] = (values[i], Target::ALL[i]);
+                }
                 i += 1;
             }
             if i == Target::COUNT {
@@ -89,7 +91,7 @@ impl Target {
 
     #[inline(always)]
     pub fn from_query(query: u32) -> Option<Self> {
-        BY_QUERY.find(query).filter(|&target| target != Self::Pinned)
+        BY_QUERY.find(query)
     }
 
     #[inline(always)]
@@ -122,7 +124,7 @@ impl Profile {
     #[inline(always)]
     pub fn target(&self, value: u32) -> Verdict<Target> {
         match Target::from_value(value) {
-            Some(target) if self.has(target.feature()) => return Ok(target),
+            Some(target) if self.has_target(target) => return Ok(target),
             Some(_) => {}
             None => self.allow_for_vendor(value)?,
         }
@@ -136,7 +138,7 @@ impl Profile {
     }
 
     pub fn targets(&self) -> impl Iterator<Item = Target> {
-        Target::ALL.into_iter().filter(|target| self.has(target.feature()))
+        Target::ALL.into_iter().filter(|&target| self.has_target(target))
     }
 
     /// The limit on an indexed target's slots.
