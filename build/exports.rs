@@ -179,7 +179,7 @@ pub fn exports(registry: &Registry, handlers: &Handlers) -> String {
                 if handlers.has_traced_path(function) {
                     (functions, fallback) = (traced(command, module, function, number), to_traced_path(command));
                 }
-                if SETTING_FAMILIES.contains(&module) || module == "draw" {
+                if SETTING_FAMILIES.contains(&module) || ["draw", "query"].contains(&module) {
                     functions += &twin(command, module, function, &fallback);
                     twins += &format!("Command::{name} => {name}_twin as *const (),\n");
                 }

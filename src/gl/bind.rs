@@ -52,7 +52,7 @@ fn resolve(model: &mut Model, name: GLuint) -> Option<BufferId> {
 /// For a name that the context has not cached, as at its first bind. Such a bind never waits.
 #[inline(always)]
 pub fn glBindBuffer_traced(path: &mut TracedPath, target: GLenum, name: GLuint) -> Next {
-    let target = or_slow!(Target::from_value(target).filter(|target| path.model().profile.has(target.feature())));
+    let target = or_slow!(Target::from_value(target).filter(|&target| path.model().profile.has_target(target)));
     or_slow!(path.note_caller());
     let id = or_slow!(resolve(path.model(), name));
     forward_fast(path, target, id)
@@ -63,7 +63,7 @@ fn bind_fast(fast: &mut FastPath, target: Target, name: GLuint) -> Next {
     let has_origin = fast.origin.is_some();
     let ContextState { model, driver, .. } = fast.state();
     let id = or_slow!(model.live.get(name));
-    let is_valid = || model.is_cache_current() && model.profile.has(target.feature());
+    let is_valid = || model.is_cache_current() && model.profile.has_target(target);
     // The export that records origins is laid out for `check` mode, and its twin for `fast` mode.
     if has_origin {
         if !driver.deferral().is_on() {
@@ -74,6 +74,7 @@ fn bind_fast(fast: &mut FastPath, target: Target, name: GLuint) -> Next {
     if driver.deferral().covers(target) {
         return defer_fast(fast, target, name, id);
     }
+    std::hint::cold_path();
     if !is_valid() {
         return slow();
     }
@@ -156,7 +157,12 @@ fn bind_slot_fast(fast: &mut FastPath, target: Target, index: GLuint, name: GLui
     let buffer = or_slow!(model.cached(name));
     let slot = or_slow!(model.usual_slot(target, buffer, extent));
     let changed = or_slow!(model.replace_slot(target, index, slot, origin));
-    if !changed && driver.deferral().covers(target) {
+    let may_wait = !changed && driver.deferral().covers(target);
+    // As for `glBindBuffer`, the export that records origins is laid out for `check` mode.
+    if origin.is_some() && may_wait {
+        std::hint::cold_path();
+    }
+    if may_wait {
         return defer_fast(fast, target, name, buffer);
     }
     forward_fast(fast, target, buffer)

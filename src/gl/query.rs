@@ -99,10 +99,22 @@ pub fn glGetIntegerv(call: &mut Call, query: GLenum, out: Out<GLint>) -> Outcome
 
 #[inline(always)]
 pub fn glGetIntegerv_fast(fast: &mut FastPath, query: GLenum, out: Out<GLint>) -> Next {
-    let ContextState { may_defer, driver, .. } = fast.state();
-    if !driver.deferral().answers_queries() {
-        return if *may_defer { slow() } else { Next::Driver };
+    let (is_twin, ContextState { may_defer, driver, .. }) = (fast.is_twin, fast.state());
+    // The twin is laid out for `fast` mode, and the export for `check` mode.
+    if is_twin {
+        if driver.deferral().answers_queries() {
+            return answer_binding(fast, query, out);
+        }
+        std::hint::cold_path();
+    } else if driver.deferral().answers_queries() {
+        std::hint::cold_path();
+        return answer_binding(fast, query, out);
     }
+    if *may_defer { slow() } else { Next::Driver }
+}
+
+#[inline(always)]
+fn answer_binding(fast: &mut FastPath, query: GLenum, out: Out<GLint>) -> Next {
     let name = or_slow!(fast.model().binding_query(query));
     if out.is_null() {
         return slow();

@@ -20,7 +20,7 @@ pub enum Next {
 pub struct FastPath<'a> {
     pub(super) context: &'a Context,
     /// The export is a twin, which is handed out only in `fast` mode. That is known at compile time too.
-    is_twin: bool,
+    pub is_twin: bool,
     /// The export must call nothing, so that it has no registers to save. What it cannot do is left to a second try.
     pub is_leaf: bool,
     /// Set where the call's origin is to be recorded. That is known at compile time, so tests of it fold away.
@@ -33,7 +33,11 @@ impl FastPath<'_> {
         let mut fast = Self { context: Thread::fast_context()?, is_twin: false, is_leaf: false, origin: None };
         // These are tested one by one so that the test folds away.
         let [a, b, c, d, e] = UNIVERSAL.map(|universal| universal == command);
-        if a || b || c || d || e || fast.state().driver_offers(command) { Some(fast) } else { None }
+        if !(a || b || c || d || e || fast.state().driver_offers(command)) {
+            std::hint::cold_path();
+            return None;
+        }
+        Some(fast)
     }
 
     /// The same for a command that sets state, with the return address of its call.

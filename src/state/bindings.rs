@@ -86,6 +86,10 @@ impl Model {
         let held =
             self.indexed.get_mut((target as usize).wrapping_sub(Target::Uniform as usize))?.get_mut(index as usize)?;
         let changed = !held.is_same(&slot);
+        // A range has usually moved, but a whole buffer is often bound again. The driver makes light of that, and so must we.
+        if slot.size == 0 && changed {
+            std::hint::cold_path();
+        }
         if changed {
             // A block that was right stays so with as many defined bytes of the same buffer. With no origin, none is checked.
             let is_as_good = origin.is_some()
