@@ -100,12 +100,15 @@ fn point_fast(
     stride: GLsizei,
     pointer: In<u8>,
 ) -> Next {
-    if fast.checks() {
-        let format = or_slow!(format());
-        let origin = fast.origin;
-        or_slow!(fast.model().set_usual_pointer(index, format, stride, pointer.address() as u64, origin));
+    if !fast.checks() {
+        fast.flush(Target::Array);
+        return Next::Driver;
     }
-    fast.flush(Target::Array);
+    if !fast.is_sent(Target::Array) {
+        return slow();
+    }
+    let (format, origin) = (or_slow!(format()), fast.origin);
+    or_slow!(fast.model().set_usual_pointer(index, format, stride, pointer.address() as u64, origin));
     Next::Driver
 }
 

@@ -123,12 +123,11 @@ impl Model {
         origin: Origin,
     ) -> Option<()> {
         let (array, buffer) = (self.arrays.current_name(), self.bound[Target::Array as usize]);
-        let has_source = if array == 0 { self.profile.api != Api::Core } else { buffer != BufferId::NONE };
-        let fits =
-            index < self.profile.limit(Limit::Attributes).min(location::GENERIC) && stride as u32 <= USUAL_STRIDE;
-        if !(has_source && fits && buffer != BufferId::UNKNOWN) {
-            return None;
+        if array == 0 || buffer.name() == 0 {
+            (array == 0 && self.profile.api != Api::Core && buffer != BufferId::UNKNOWN).then_some(())?;
         }
+        let limit = self.profile.limit(Limit::Attributes);
+        (index < location::GENERIC && index < limit && stride as u32 <= USUAL_STRIDE).then_some(())?;
         let pointed = Pointed { origin, ..self.pointed() };
         let array = self.arrays.current_mut();
         if index as usize >= array.locations.len() {

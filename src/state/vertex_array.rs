@@ -45,6 +45,17 @@ pub struct Attribute {
     pub given_pointer: u64,
 }
 
+impl Attribute {
+    /// As `==`, but with the format in one step.
+    #[inline(always)]
+    fn is_same(&self, other: &Self) -> bool {
+        let Self { format, relative_offset, binding, given_stride, given_pointer } = *self;
+        format.word() == other.format.word()
+            && (relative_offset, binding) == (other.relative_offset, other.binding)
+            && (given_stride, given_pointer) == (other.given_stride, other.given_pointer)
+    }
+}
+
 /// With no buffer, `offset` is an address in client memory.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct VertexBinding {
@@ -171,23 +182,23 @@ impl VertexArray {
     /// What every pointer call does: sets the format, and points the attribute at the binding of its own number.
     #[inline(always)]
     pub fn point(&mut self, location: u32, format: Format, stride: i32, pointer: u64, from: Pointed) {
-        let (Pointed { buffer, captured, origin }, draws) = (from, self.draws);
         let new =
             Attribute { format, relative_offset: 0, binding: location, given_stride: stride, given_pointer: pointer };
         let stride = if stride == 0 { format.width.into() } else { stride as u32 };
-        let Entry { attribute, binding, past } = self.entry(location);
-        let keeps_layout = *attribute == new && (binding.offset, binding.stride) == (pointer, stride);
-        (past.pointed_at, past.formatted_at, past.disabled_by) = (draws, draws, None);
-        past.source.note_pointer(binding.buffer, buffer, origin);
-        (past.captured, past.format_by, past.attached_by) = (captured, origin, None);
-        binding.buffer = buffer;
-        if keeps_layout {
-            self.streams.doubt_buffers();
+        self.entry(location);
+        let Self { locations, streams, clearance, draws, .. } = self;
+        let Entry { attribute, binding, past } = &mut locations[location as usize];
+        if attribute.is_same(&new) && (binding.offset, binding.stride) == (pointer, stride) {
+            streams.doubt_buffers();
         } else {
             (*attribute, binding.offset, binding.stride) = (new, pointer, stride);
-            self.streams.spoil();
+            streams.spoil();
         }
-        self.clearance.stamp = 0;
+        clearance.stamp = 0;
+        let Pointed { buffer, captured, origin } = from;
+        past.source.note_pointer(std::mem::replace(&mut binding.buffer, buffer), buffer, origin);
+        (past.pointed_at, past.formatted_at, past.disabled_by) = (*draws, *draws, None);
+        (past.captured, past.format_by, past.attached_by) = (captured, origin, None);
     }
 
     #[inline(always)]

@@ -19,7 +19,9 @@ pub enum ArrayKind {
     TexCoord,
 }
 
+/// Laid out as `word` has it, so that it is compared and stored in one step.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[repr(C)]
 pub struct Format {
     /// 1 to 4, or `GL_BGRA`.
     pub size: u16,
@@ -27,7 +29,7 @@ pub struct Format {
     pub normalized: bool,
     pub kind: ArrayKind,
     /// Bytes in one element.
-    pub width: u8,
+    pub width: u16,
 }
 
 // A set of component types is a mask. The plain types are `GL_BYTE` and the twelve enums after it.
@@ -86,7 +88,17 @@ impl Format {
     pub const DEFAULT: Self = Self::new(ArrayKind::Float, 4, GL_FLOAT, false, 16);
 
     const fn new(kind: ArrayKind, size: i32, component: u32, normalized: bool, width: u8) -> Self {
-        Self { size: size as u16, component: component as u16, normalized, kind, width }
+        Self { size: size as u16, component: component as u16, normalized, kind, width: width as u16 }
+    }
+
+    /// Different for each format.
+    #[inline(always)]
+    pub fn word(&self) -> u64 {
+        u64::from(self.size)
+            | u64::from(self.component) << 16
+            | u64::from(self.normalized) << 32
+            | (self.kind as u64) << 40
+            | u64::from(self.width) << 48
     }
 
     /// The formats of a generic attribute that every version has; `None` for any other.
