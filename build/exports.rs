@@ -154,7 +154,8 @@ fn twin(command: &Command, module: &str, function: &str, fallback: &str) -> Stri
     let (name, path) = (&command.name, format!("gl::{module}::{function}_fast"));
     let fallback = if module == "draw" { &format!("use self::{name}_again as slow;") } else { fallback };
     let body = try_first(command, fallback, &format!("FastPath::enter_twin(Command::{name})"), &path);
-    format!("unsafe extern \"C-unwind\" fn {name}_twin{} {{ {body} }}\n", signature(command))
+    let section = "#[unsafe(link_section = \".text.twins\")]";
+    format!("{section} unsafe extern \"C-unwind\" fn {name}_twin{} {{ {body} }}\n", signature(command))
 }
 
 /// What `jump_with_stack!` goes to. It tries `{function}_traced`.
