@@ -37,23 +37,42 @@ impl Model {
     #[inline(never)]
     fn note_shared_rebinds(&self) {
         let (array, binds_array) = (self.arrays.current(), self.arrays.bound_by == self.origin);
-        let is_set =
-            |target: &Target| self.past(*target).set_by == self.origin || *target == Target::Element && binds_array;
-        let generic = Target::ALL.into_iter().filter(is_set).map(|target| self.bound[target as usize]);
-        let slots = Target::INDEXED.into_iter().flat_map(|target| self.slots(target));
-        let indexed = slots.filter(|slot| slot.past.set_by == self.origin).map(|slot| slot.buffer);
-        let attached = (0..)
-            .zip(array.buffers())
-            .filter(|&(number, _)| binds_array || array.past(number).source.set_by == self.origin);
-        for id in generic.chain(indexed).chain(attached.map(|(_, id)| id)) {
-            if id == BufferId::NONE || self.group.facts.get(id).is_some_and(|facts| facts.is_quiet_for(self.number)) {
-                continue;
+        // The element binding's own place in the history is never set.
+        for (past, &id) in self.history.bound.iter().zip(&self.bound) {
+            if past.set_by == self.origin {
+                self.note_rebind(id);
             }
-            let mut objects = self.group.lock();
-            let change = objects.extras_mut(id).and_then(|extras| extras.shared_change.as_mut());
-            if let Some(change) = change.filter(|change| !change.seen_by.contains(&self.number)) {
-                change.seen_by.push(self.number);
+        }
+        if binds_array || array.element_past.set_by == self.origin {
+            self.note_rebind(self.bound[Target::Element as usize]);
+        }
+        for slots in self.indexed.iter().chain([&self.feedbacks.current().slots]) {
+            for slot in slots {
+                if slot.past.set_by == self.origin {
+                    self.note_rebind(slot.buffer);
+                }
             }
+        }
+        for entry in &array.locations {
+            if binds_array || entry.past.source.set_by == self.origin {
+                self.note_rebind(entry.binding.buffer);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn note_rebind(&self, id: BufferId) {
+        if id != BufferId::NONE && !self.group.facts.get(id).is_some_and(|facts| facts.is_quiet_for(self.number)) {
+            self.see_change(id);
+        }
+    }
+
+    #[inline(never)]
+    fn see_change(&self, id: BufferId) {
+        let mut objects = self.group.lock();
+        let change = objects.extras_mut(id).and_then(|extras| extras.shared_change.as_mut());
+        if let Some(change) = change.filter(|change| !change.seen_by.contains(&self.number)) {
+            change.seen_by.push(self.number);
         }
     }
 }

@@ -250,3 +250,23 @@ LEGAL(other_bytes_changed_or_the_vertex_array_bound_again, ALL) {
     change_elsewhere(name, 48), draw();
     change_elsewhere(name, 0), glBindVertexArray(integer(GL_VERTEX_ARRAY_BINDING)), draw();
 }
+
+CASE(indices_changed_by_another_context, ALL, "stale-binding", "strict") {
+    triangle();
+    GLuint name = buffer(GL_ELEMENT_ARRAY_BUFFER, 16, ZEROS);
+    change_elsewhere(name, 0); /* shows */
+    if (!bug) glBindBuffer(GL_ELEMENT_ARRAY_BUFFER, name);
+    draw_indexed(3);
+}
+
+LEGAL(changed_buffer_attached_again_with_no_bind_to_a_target, ALL) {
+    GLuint vertices = triangle(), elements = buffer(GL_ELEMENT_ARRAY_BUFFER, 16, ZEROS);
+    change_elsewhere(vertices, 0), glBindVertexBuffer(0, vertices, 0, 16), draw();
+    change_elsewhere(elements, 0), glBindVertexArray(integer(GL_VERTEX_ARRAY_BINDING)), draw_indexed(3);
+}
+
+LEGAL(changed_block_bound_again_by_a_multi_bind, DESKTOP) {
+    draw_with_range("layout(std140) uniform B { vec4 w; };", 16);
+    GLuint name = integer(GL_UNIFORM_BUFFER_BINDING);
+    change_elsewhere(name, 0), glBindBuffersBase(GL_UNIFORM_BUFFER, 0, 1, &name), draw();
+}
