@@ -90,6 +90,8 @@ impl Model {
         *element = self.arrays.current().element;
         if origin.is_some() {
             self.arrays.bound_by = origin;
+            // The draw that follows reads the second cache line too.
+            arch::prefetch(&self.arrays.current().clearance.indices.highest);
         }
         Some(())
     }

@@ -4,11 +4,12 @@
 use super::{
     Buffer, BufferId, IndexFormat, Model, Moment, Objects, Origin, PendingRead, Shadow, Strided, Subset, Timeline,
 };
-use crate::sys::SpinLock;
+use crate::sys::{SpinLock, arch};
 use std::collections::VecDeque;
 use std::sync::Arc;
 
 const REMEMBERED: usize = 8192;
+const FETCHED_AHEAD: usize = 6;
 
 /// Indices in one version of a buffer's shadow.
 #[derive(Clone, Copy)]
@@ -52,6 +53,9 @@ impl Journal {
         let mut entries = self.entries.lock();
         for read in reads {
             if entries.len() == REMEMBERED {
+                // The oldest have left the cache by now.
+                arch::prefetch(&entries[FETCHED_AHEAD].read.bytes);
+                arch::prefetch(&entries[FETCHED_AHEAD].origin);
                 entries.pop_front();
             }
             entries.push_back(Entry { read, tick, origin });
