@@ -3,7 +3,6 @@
 use super::driver::gl;
 use super::records::RecordRange;
 use super::uniforms::Choice;
-
 use crate::registry::enums::*;
 use crate::state::{BufferId, Model, Part, Slot, Target};
 
