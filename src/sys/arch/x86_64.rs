@@ -31,15 +31,12 @@ pub fn thread_record() -> *const u8 {
 }
 
 /// The first word of this thread's record.
-///
-/// Every fast path starts with this, so it also has the function that it is part of start on a cache line. A short function's
-/// cost otherwise varies from build to build. The directive aligns the function's section, and pads by one byte at most.
 #[inline(always)]
 pub fn first_thread_word() -> usize {
     let word;
     // SAFETY: reads this thread's own record.
     unsafe {
-        asm!("mov {0}, [rip + bindery_thread@GOTTPOFF]", "mov {0}, fs:[{0}]", ".p2align 6, , 1",
+        asm!("mov {0}, [rip + bindery_thread@GOTTPOFF]", "mov {0}, fs:[{0}]",
             out(reg) word, options(pure, readonly, nostack));
     }
     word
