@@ -3,6 +3,7 @@
 
 import argparse
 import os
+import random
 import subprocess
 import tempfile
 import time
@@ -177,10 +178,12 @@ def taking_turns(program: str, setups: Setups) -> Iterator[tuple[str, Turn]]:
             process = subprocess.Popen([program], env=env, stdin=PIPE, stdout=PIPE, stderr=DEVNULL, bufsize=0)
             processes[name] = stack.enter_context(process)
         while True:
-            lines = {name: next_line(process).split() for name, process in processes.items()}
+            # A process finds the caches as the one before it left them, so none may always follow the same one.
+            order = random.sample(list(processes), len(processes))
+            lines = {name: next_line(processes[name]).split() for name in order}
             if not all(lines.values()):
                 break
-            yield lines["bare"][0], {name: float(time) for name, (_, time) in lines.items()}
+            yield lines["bare"][0], {name: float(lines[name][1]) for name in setups}
     for name, process in processes.items():
         if process.returncode:
             raise subprocess.CalledProcessError(process.returncode, f"{program} ({name})")
