@@ -8,8 +8,9 @@ use std::ops::{Deref, DerefMut};
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
-/// A waiter looks this many times before each sleep.
-const SPINS: u32 = 200;
+/// A waiter looks this many times before each sleep. That takes about as long as a sleep does, with the kernel's slack, so
+/// neither a short wait nor a long one costs more than twice what it must.
+const SPINS: u32 = 4000;
 const SLEEP: libc::timespec = libc::timespec { tv_sec: 0, tv_nsec: 50_000 };
 
 #[derive(Default)]
