@@ -26,7 +26,7 @@ fn every_route_works(prefix: &Path) {
     let (cases, replacement) = (build(&["mistakes"], Link::System), prefix.join("lib/bindery"));
     finds_the_mistake(Run::new(prefix.join("bin/bindery"), "run").arg(&cases));
     for platform in ["egl", "glx"] {
-        finds_the_mistake(Run::new(&cases, "").env("LD_LIBRARY_PATH", &replacement).env("PLATFORM", platform));
+        finds_the_mistake(Run::new(&cases, "").finding_libraries_in(&replacement).env("PLATFORM", platform));
     }
 
     let flags =
@@ -122,7 +122,7 @@ fn toolkit_programs_get_their_finding_preloaded_and_on_the_replacement() {
     ];
     for (run, rule) in runs {
         assert_eq!(run().preloaded().pass().rules(), [rule]);
-        assert_eq!(run().env("LD_LIBRARY_PATH", &replacement).pass().rules(), [rule]);
+        assert_eq!(run().finding_libraries_in(&replacement).pass().rules(), [rule]);
     }
 }
 
@@ -130,7 +130,7 @@ fn toolkit_programs_get_their_finding_preloaded_and_on_the_replacement() {
 fn real_programs_run_on_the_replacement() {
     let replacement = installed().join("lib/bindery");
     for program in ["glxgears", "es2gears_x11", "/usr/games/neverball"] {
-        let report = crate::programs::after_some_frames(Run::new(program, "").env("LD_LIBRARY_PATH", &replacement));
+        let report = crate::programs::after_some_frames(Run::new(program, "").finding_libraries_in(&replacement));
         assert_eq!(report["findings"], serde_json::json!([]), "{program}");
     }
 }

@@ -59,7 +59,7 @@ fn with_no_driver_there_is_one_line_and_the_program_goes_on() {
     let run = loader("gl").arg(library());
     let directory = run.directory.clone();
     std::fs::write(directory.join("libEGL.so.1"), "").unwrap();
-    let ran = run.env("LD_LIBRARY_PATH", directory).run();
+    let ran = run.finding_libraries_in(directory).run();
     assert_eq!(
         (ran.status.code(), ran.says("bindery: no GL driver").says("libEGL.so.1").stderr.lines().count()),
         (Some(3), 1)

@@ -183,6 +183,15 @@ impl Run {
             .fold(self, |run, (name, value)| run.env(name, value))
     }
 
+    /// Puts `directory` first on the library path, which still leads to the driver under test.
+    pub fn finding_libraries_in(self, directory: impl AsRef<OsStr>) -> Self {
+        let mut path = directory.as_ref().to_owned();
+        if let Some(driver) = driver_libraries() {
+            path.push(format!(":{driver}"));
+        }
+        self.env("LD_LIBRARY_PATH", path)
+    }
+
     pub fn preloaded(self) -> Self {
         self.env("LD_PRELOAD", library())
     }
