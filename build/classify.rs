@@ -25,8 +25,6 @@ pub enum Class<'a> {
 pub struct Handlers {
     modules: BTreeMap<String, String>,
     fast_paths: BTreeSet<String>,
-    /// The same for the calls that keep their whole stack.
-    traced_paths: BTreeSet<String>,
     /// Those of `driverless.rs`, which leave their commands untracked.
     driverless: BTreeSet<String>,
 }
@@ -48,8 +46,6 @@ impl Handlers {
             let name = format!("gl{}", rest.split('(').next().unwrap_or(rest));
             if let Some(handler) = name.strip_suffix("_fast") {
                 self.fast_paths.insert(handler.into());
-            } else if let Some(handler) = name.strip_suffix("_traced") {
-                self.traced_paths.insert(handler.into());
             } else if module == "driverless" {
                 self.driverless.insert(name);
             } else {
@@ -60,10 +56,6 @@ impl Handlers {
 
     pub fn has_fast_path(&self, function: &str) -> bool {
         self.fast_paths.contains(function)
-    }
-
-    pub fn has_traced_path(&self, function: &str) -> bool {
-        self.traced_paths.contains(function)
     }
 
     /// The function that only a driverless context runs for the command.

@@ -75,12 +75,6 @@ fn to_handler(command: &Command, number: usize) -> String {
     format!("#[unsafe(naked)] unsafe extern \"C-unwind\" fn slow{} {{ enter_stub!({number}) }}", signature(command))
 }
 
-/// The same by way of the traced path, for a command that has a fast path too.
-fn to_traced_path(command: &Command) -> String {
-    let (name, signature) = (&command.name, signature(command));
-    format!("#[unsafe(naked)] unsafe extern \"C-unwind\" fn slow{signature} {{ jump_with_stack!({name}_traced) }}")
-}
-
 /// The body of an export that tries the function `path` first, with what `entry` gives, and else the `slow` of `fallback`.
 /// Every branch that leaves the call to that or to the driver ends in a tail call, which keeps the return address.
 fn try_first(command: &Command, fallback: &str, entry: &str, path: &str) -> String {
@@ -93,14 +87,13 @@ fn try_first_then(command: &Command, fallback: &str, entry: &str, path: &str, ne
     let arguments = command.parameters.iter().map(rust_name).collect::<Vec<_>>().join(", ");
     let decoded = decode_all(command, |_, p| format!("{} as usize", rust_name(p)));
     // No fast path makes up a result.
-    let (returning, result) =
-        if command.result.is_some() { (format!("slow({arguments})"), "result as _") } else { ("{}".into(), "{}") };
+    let returning = if command.result.is_some() { format!("slow({arguments})") } else { "{}".into() };
     format!(
         "{fallback}
         let Some(mut entry) = {entry} else {{ return slow({arguments}) }};
         match {path}(&mut entry{decoded}) {{
             Next::Return => {returning},
-            Next::ReturnWith(result) => {result},
+            
             Next::Driver => {{
                 let function: unsafe extern \"C-unwind\" fn{signature} = transmute(driver::resolved(Command::{name}));
                 function({arguments})
@@ -158,39 +151,20 @@ fn twin(command: &Command, module: &str, function: &str, fallback: &str) -> Stri
     format!("{section} unsafe extern \"C-unwind\" fn {name}_twin{} {{ {body} }}\n", signature(command))
 }
 
-/// What `jump_with_stack!` goes to. It tries `{function}_traced`.
-fn traced(command: &Command, module: &str, function: &str, number: usize) -> String {
-    let words: Vec<_> = command.parameters.iter().map(|p| format!("{} as usize", rust_name(p))).collect();
-    let (name, words) = (&command.name, words.join(", ") + &", 0".repeat(4 - words.len()));
-    let entry = format!("TracedPath::enter(Command::{name}, [caller.address(), stack.address()], [{words}])");
-    format!(
-        "unsafe extern \"C-unwind\" fn {name}_traced{} {{ {} }}\n",
-        extended_signature(command, "caller: Caller, stack: Caller"),
-        try_first(command, &to_handler(command, number), &entry, &format!("gl::{module}::{function}_traced"))
-    )
-}
-
 pub fn exports(registry: &Registry, handlers: &Handlers) -> String {
     let (mut text, mut twins) = (String::new(), String::new());
     for (number, command) in registry.commands.iter().enumerate() {
         let name = &command.name;
         text += &match handlers.classify(command) {
             Class::Tracked { module, function } if handlers.has_fast_path(function) => {
-                let (mut functions, mut fallback) = (String::new(), to_handler(command, number));
-                if handlers.has_traced_path(function) {
-                    (functions, fallback) = (traced(command, module, function, number), to_traced_path(command));
-                }
+                let (mut functions, fallback) = (String::new(), to_handler(command, number));
                 if SETTING_FAMILIES.contains(&module) || ["draw", "query"].contains(&module) {
                     functions += &twin(command, module, function, &fallback);
                     twins += &format!("Command::{name} => {name}_twin as *const (),\n");
                 }
                 functions + &fast_export(command, module, function, &fallback)
             }
-            Class::Tracked { module, function } if handlers.has_traced_path(function) => {
-                let export =
-                    format!("#[unsafe(naked)] {} {{ jump_with_stack!({name}_traced) }}\n", export_head(command));
-                export + &traced(command, module, function, number)
-            }
+
             Class::Tracked { module: "program" | "switches" | "sync", .. } => format!(
                 "#[unsafe(naked)] #[unsafe(no_mangle)] pub unsafe extern \"C\" fn {name}{} \
                     {{ optional_stub!({number}) }}\n",

@@ -67,8 +67,7 @@ pub fn commands(registry: &Registry, handlers: &Handlers) -> String {
         if matches!(class, Class::Tracked { .. } | Class::Pixels(_)) {
             tracked += &format!("Command::{name},");
         }
-        if matches!(class, Class::Tracked { function, .. } if handlers.has_fast_path(function) || handlers.has_traced_path(function))
-        {
+        if matches!(class, Class::Tracked { function, .. } if handlers.has_fast_path(function) ) {
             fast_paths += &format!("Command::{name},");
         }
     }

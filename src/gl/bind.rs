@@ -2,7 +2,6 @@
 
 use super::prelude::*;
 use crate::checks::portability;
-use crate::sys::KeptErrno;
 
 /// Counts a bind that reaches the driver as this call.
 #[inline(always)]
@@ -41,21 +40,6 @@ pub fn glBindBuffer(call: &mut Call, target: GLenum, name: GLuint) -> Outcome {
 #[inline(always)]
 pub fn glBindBuffer_fast(fast: &mut FastPath, target: GLenum, name: GLuint) -> Next {
     with_target!(target, |target| bind_fast(fast, target, name))
-}
-
-#[inline(never)]
-fn resolve(model: &mut Model, name: GLuint) -> Option<BufferId> {
-    let _errno = KeptErrno::new();
-    Some(model.resolve_known(name)?.id)
-}
-
-/// For a name that the context has not cached, as at its first bind. Such a bind never waits.
-#[inline(always)]
-pub fn glBindBuffer_traced(path: &mut TracedPath, target: GLenum, name: GLuint) -> Next {
-    let target = or_slow!(Target::from_value(target).filter(|&target| path.model().profile.has_target(target)));
-    or_slow!(path.note_caller());
-    let id = or_slow!(resolve(path.model(), name));
-    forward_fast(path, target, id)
 }
 
 #[inline(always)]

@@ -1,6 +1,5 @@
 //! The C entry points, one module for each family. `build.rs` exports every `pub fn glName` here under that name and
-//! its aliases. Each decodes its arguments, asks the model, and acts. A `glName_fast` beside it is tried first, and
-//! then a `glName_traced`.
+//! its aliases. Each decodes its arguments, asks the model, and acts. A `glName_fast` beside it is tried first.
 #![allow(non_snake_case)]
 
 pub mod attributes;

@@ -4,7 +4,7 @@ use super::mapping;
 use super::prelude::*;
 use crate::checks::names::deleted_again;
 use crate::report;
-use crate::sys::{KeptErrno, lock};
+use crate::sys::lock;
 use std::borrow::Cow;
 
 /// How much of a label findings show.
@@ -94,34 +94,8 @@ pub fn glGenBuffers(call: &mut Call, n: GLsizei, names: Out<GLuint>) -> Outcome 
     generate_buffers(call, n, names, Birth::AtFirstBind)
 }
 
-#[inline(never)]
-fn record_names(model: &mut Model, n: u32, names: In<GLuint>, birth: Birth, origin: Origin) {
-    let _errno = KeptErrno::new();
-    for name in names.iter(n).filter(|&name| name != 0) {
-        register_buffer(model, name, birth, origin);
-    }
-}
-
-#[inline(always)]
-fn generate_traced(path: &mut TracedPath, n: GLsizei, names: Out<GLuint>, birth: Birth) -> Next {
-    let (n, origin) = (or_slow!(count(n).ok().filter(|_| !names.is_null())), or_slow!(path.whole_origin()));
-    path.forward(Touched::Generated(ObjectKind::Buffer));
-    record_names(path.model(), n, names.written(), birth, origin);
-    Next::Return
-}
-
-#[inline(always)]
-pub fn glGenBuffers_traced(path: &mut TracedPath, n: GLsizei, names: Out<GLuint>) -> Next {
-    generate_traced(path, n, names, Birth::AtFirstBind)
-}
-
 pub fn glCreateBuffers(call: &mut Call, n: GLsizei, names: Out<GLuint>) -> Outcome {
     generate_buffers(call, n, names, Birth::AtOnce)
-}
-
-#[inline(always)]
-pub fn glCreateBuffers_traced(path: &mut TracedPath, n: GLsizei, names: Out<GLuint>) -> Next {
-    generate_traced(path, n, names, Birth::AtOnce)
 }
 
 /// The model frees each name before the driver does, since another thread may be given it at once.
@@ -158,27 +132,6 @@ pub fn glDeleteBuffers(call: &mut Call, n: GLsizei, names: In<GLuint>) -> Outcom
         call.sweep();
     }
     Ok(())
-}
-
-/// Returns false, with nothing changed, for a delete that needs the handler.
-#[inline(never)]
-fn record_delete(state: &mut ContextState, name: GLuint, origin: Origin) -> bool {
-    let _errno = KeptErrno::new();
-    let is_done = state.model.delete_usual_buffer(name, origin).is_some();
-    if is_done {
-        state.driver.mark_all_sent(&state.model.bound);
-    }
-    is_done
-}
-
-/// A call with many names spreads the handler's cost over them.
-#[inline(always)]
-pub fn glDeleteBuffers_traced(path: &mut TracedPath, n: GLsizei, names: In<GLuint>) -> Next {
-    if n != 1 || !path.are_all_sent() {
-        return slow();
-    }
-    let (name, origin) = (or_slow!(names.get(0)), or_slow!(path.whole_origin()));
-    if record_delete(path.state(), name, origin) { Next::Driver } else { slow() }
 }
 
 pub fn glIsBuffer(call: &mut Call, name: GLuint) -> Outcome<bool> {

@@ -2,9 +2,7 @@
 
 pub use super::types::*;
 pub use crate::registry::enums::*;
-pub use crate::runtime::{
-    Call, ContextState, Effect, FastPath, In, Next, Out, Outcome, Touched, TracedPath, WhichBuffer,
-};
+pub use crate::runtime::{Call, ContextState, Effect, FastPath, In, Next, Out, Outcome, Touched, WhichBuffer};
 pub use crate::state::*;
 
 /// `?` for a fast path.

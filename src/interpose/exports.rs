@@ -8,8 +8,8 @@ use super::stubs::{enter_stub, optional_stub, pass_through_stub};
 use crate::backend::driver;
 use crate::gl::{self, types::*};
 use crate::registry::Command;
-use crate::runtime::{FastPath, In, Next, Out, TracedPath};
-use crate::sys::arch::{Caller, deciding_hook, jump_with_caller, jump_with_stack};
+use crate::runtime::{FastPath, In, Next, Out};
+use crate::sys::arch::{Caller, deciding_hook, jump_with_caller};
 use std::ffi::{c_char, c_void};
 use std::mem::transmute;
 

@@ -124,12 +124,6 @@ impl RecentStacks {
         }
     }
 
-    /// Some call that had the stack which goes on from this frame, if one is among the recent ones.
-    #[inline(never)]
-    pub fn recent(&self, return_address: usize, stack_pointer: usize) -> Origin {
-        self.find(Registers { return_address, stack_pointer, frame_pointer: 0, link: 0 })
-    }
-
     #[inline(always)]
     fn find(&self, start: Registers) -> Origin {
         for Recent { trail, site } in self.sets.get(Self::set(start))? {

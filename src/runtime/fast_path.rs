@@ -9,8 +9,7 @@ use crate::state::{BufferId, Model, Origin, Site, Target, Whence};
 /// How a fast path ends.
 pub enum Next {
     Return,
-    /// The fast path has had the driver's result, and this is it.
-    ReturnWith(usize),
+
     /// Hand the call to the driver.
     Driver,
     /// Run the handler.
@@ -91,16 +90,6 @@ impl FastPath<'_> {
             WhichBuffer::Named(name) | WhichBuffer::NamedExt(name) => self.model().cached(name)?,
         };
         (id != BufferId::NONE).then_some(id)
-    }
-
-    /// Whether no bind of any context is waiting.
-    #[inline(always)]
-    pub fn are_all_sent(&mut self) -> bool {
-        if self.context.group.may_have_to_withhold() {
-            return false;
-        }
-        let ContextState { model, driver, may_defer, .. } = self.state();
-        !*may_defer || driver.has_all(&model.bound)
     }
 
     #[inline(always)]

@@ -20,7 +20,7 @@ mod run;
 mod shader_results;
 mod thread;
 mod touched;
-mod traced_path;
+
 mod unfollowed;
 mod uniforms;
 mod uploads;
@@ -43,5 +43,5 @@ pub use reconcile::Effect;
 pub use run::{Handler, is_followed};
 pub use thread::{Interruption, Thread};
 pub use touched::Touched;
-pub use traced_path::TracedPath;
+
 pub use unfollowed::{forward_unseen, run_without_context};

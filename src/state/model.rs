@@ -267,19 +267,6 @@ impl Model {
         Some(Deleted { id, are_names_complete, indexed })
     }
 
-    /// The same where the driver can do nothing but what the model does; `None`, with nothing changed, anywhere else.
-    #[inline(always)]
-    pub fn delete_usual_buffer(&mut self, name: u32, origin: Origin) -> Option<()> {
-        let id = self.live.get(name).filter(|&id| id != BufferId::NONE && !self.is_in_a_slot(id))?;
-        let mut objects = self.group.lock();
-        self.live.catch_up(&objects, self.epochs.deletes.get());
-        (objects.names.complete && self.live.get(name) == Some(id) && !self.may_hold_unknown).then_some(())?;
-        objects.delete(name, origin)?;
-        drop(objects);
-        self.let_go_of(id, origin);
-        Some(())
-    }
-
     /// This context has just deleted the buffer, with its cache of names current.
     #[inline(always)]
     fn let_go_of(&mut self, id: BufferId, origin: Origin) {

@@ -6,8 +6,6 @@ use crate::checks::client::Access;
 use crate::gl::mapping;
 use crate::gl::prelude::*;
 use crate::report::{self, Large};
-use crate::sys::KeptErrno;
-use crate::sys::client::pages;
 use WhichBuffer::{Bound, Named, NamedExt};
 
 /// An allocation this large may fail unseen, so its outcome is read back.
@@ -105,75 +103,8 @@ pub fn glBufferData(call: &mut Call, target: GLenum, size: GLsizeiptr, data: In<
     allocate(call, Bound(target), data, |profile| profile.mutable_storage(size, usage))
 }
 
-/// Works out the storage that a call asks for, from its size and its usage or flags.
-trait StorageRule: FnOnce(&Profile, GLsizeiptr, u32) -> Verdict<Storage> {}
-
-impl<Rule: FnOnce(&Profile, GLsizeiptr, u32) -> Verdict<Storage>> StorageRule for Rule {}
-
-/// Returns false, with nothing changed, for an allocation that needs the handler. `fast` mode, which has no `origin`, follows
-/// only the storage.
-#[inline(never)]
-fn record_allocation(
-    model: &Model,
-    id: BufferId,
-    rule: impl StorageRule,
-    (size, how): (GLsizeiptr, u32),
-    (data, is_shadowed): (In<u8>, bool),
-    origin: Origin,
-) -> bool {
-    let is_usual = |storage: &Storage| storage.size < MAY_FAIL && !report::is_large(storage.size);
-    let Some(storage) = rule(&model.profile, size, how).ok().filter(is_usual) else { return false };
-    let _errno = KeptErrno::new();
-    if origin.is_none() {
-        return model.reallocate(id, storage, |_| ()).is_ok();
-    }
-    (data.is_null() || pages::are_plainly_readable(data.address(), size as usize))
-        && record(model, id, storage, (data, is_shadowed), origin, false).is_ok()
-}
-
-#[inline(always)]
-fn allocate_traced(
-    path: &mut TracedPath,
-    buffer: WhichBuffer,
-    rule: impl StorageRule,
-    asked: (GLsizeiptr, u32),
-    data: In<u8>,
-) -> Next {
-    if matches!(buffer, Bound(GL_EXTERNAL_VIRTUAL_MEMORY_BUFFER_AMD)) {
-        return slow();
-    }
-    let (id, origin) = (or_slow!(path.buffer(buffer)), or_slow!(path.whole_origin()));
-    if record_allocation(path.model(), id, rule, asked, (data, is_shadowed(buffer)), origin) {
-        Next::Driver
-    } else {
-        slow()
-    }
-}
-
-#[inline(always)]
-pub fn glBufferData_traced(
-    path: &mut TracedPath,
-    target: GLenum,
-    size: GLsizeiptr,
-    data: In<u8>,
-    usage: GLenum,
-) -> Next {
-    allocate_traced(path, Bound(target), Profile::mutable_storage, (size, usage), data)
-}
-
 pub fn glNamedBufferData(call: &mut Call, name: GLuint, size: GLsizeiptr, data: In<u8>, usage: GLenum) -> Outcome {
     allocate(call, Named(name), data, |profile| profile.mutable_storage(size, usage))
-}
-
-#[inline(always)]
-pub fn glNamedBufferData_traced(
-    path: &mut TracedPath,
-    name: GLuint,
-    size: GLsizeiptr,
-    data: In<u8>,
-    usage: GLenum,
-) -> Next {
-    allocate_traced(path, Named(name), Profile::mutable_storage, (size, usage), data)
 }
 
 pub fn glNamedBufferDataEXT(call: &mut Call, name: GLuint, size: GLsizeiptr, data: In<u8>, usage: GLenum) -> Outcome {
@@ -184,17 +115,6 @@ pub fn glBufferStorage(call: &mut Call, target: GLenum, size: GLsizeiptr, data: 
     allocate(call, Bound(target), data, |profile| profile.immutable_storage(size, flags))
 }
 
-#[inline(always)]
-pub fn glBufferStorage_traced(
-    path: &mut TracedPath,
-    target: GLenum,
-    size: GLsizeiptr,
-    data: In<u8>,
-    flags: GLbitfield,
-) -> Next {
-    allocate_traced(path, Bound(target), Profile::immutable_storage, (size, flags), data)
-}
-
 pub fn glNamedBufferStorage(
     call: &mut Call,
     name: GLuint,
@@ -203,17 +123,6 @@ pub fn glNamedBufferStorage(
     flags: GLbitfield,
 ) -> Outcome {
     allocate(call, Named(name), data, |profile| profile.immutable_storage(size, flags))
-}
-
-#[inline(always)]
-pub fn glNamedBufferStorage_traced(
-    path: &mut TracedPath,
-    name: GLuint,
-    size: GLsizeiptr,
-    data: In<u8>,
-    flags: GLbitfield,
-) -> Next {
-    allocate_traced(path, Named(name), Profile::immutable_storage, (size, flags), data)
 }
 
 pub fn glNamedBufferStorageEXT(

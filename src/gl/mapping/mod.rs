@@ -94,51 +94,8 @@ pub fn glMapBuffer(call: &mut Call, target: GLenum, access: GLenum) -> Outcome<u
     map_whole(call, Bound(target), access)
 }
 
-#[inline(never)]
-fn record_traced_map(model: &Model, id: BufferId, range: ByteRange, access: u32, address: usize, origin: Origin) {
-    let _errno = KeptErrno::new();
-    model.change_buffer(
-        id,
-        #[inline(always)]
-        move |buffer| buffer.map(Mapping { range, access, address, flushed: false, origin }),
-    );
-}
-
-/// Only checks look at mappings.
-#[inline(always)]
-fn map_traced(path: &mut TracedPath, buffer: WhichBuffer, extent: Extent, access: Option<GLbitfield>) -> Next {
-    let id = or_slow!(path.buffer(buffer));
-    if !path.state().checks {
-        return Next::Driver;
-    }
-    let (access, origin) = (or_slow!(access), or_slow!(path.whole_origin()));
-    let range = or_slow!(path.model().plain_mapping(id, extent, access));
-    let address = path.forward(Touched::Buffer(id));
-    if address == 0 {
-        path.read_back(Touched::Buffer(id), Unknown::FailedMapping);
-    } else {
-        record_traced_map(path.model(), id, range, access, address, origin);
-    }
-    Next::ReturnWith(address)
-}
-
-#[inline(always)]
-fn map_whole_traced(path: &mut TracedPath, buffer: WhichBuffer, access: GLenum) -> Next {
-    map_traced(path, buffer, None, (access == GL_WRITE_ONLY).then_some(GL_MAP_WRITE_BIT))
-}
-
-#[inline(always)]
-pub fn glMapBuffer_traced(path: &mut TracedPath, target: GLenum, access: GLenum) -> Next {
-    map_whole_traced(path, Bound(target), access)
-}
-
 pub fn glMapNamedBuffer(call: &mut Call, name: GLuint, access: GLenum) -> Outcome<usize> {
     map_whole(call, Named(name), access)
-}
-
-#[inline(always)]
-pub fn glMapNamedBuffer_traced(path: &mut TracedPath, name: GLuint, access: GLenum) -> Next {
-    map_whole_traced(path, Named(name), access)
 }
 
 pub fn glMapNamedBufferEXT(call: &mut Call, name: GLuint, access: GLenum) -> Outcome<usize> {
@@ -155,17 +112,6 @@ pub fn glMapBufferRange(
     map(call, Bound(target), Some((offset, length)), access)
 }
 
-#[inline(always)]
-pub fn glMapBufferRange_traced(
-    path: &mut TracedPath,
-    target: GLenum,
-    offset: GLintptr,
-    length: GLsizeiptr,
-    access: GLbitfield,
-) -> Next {
-    map_traced(path, Bound(target), Some((offset, length)), Some(access))
-}
-
 pub fn glMapNamedBufferRange(
     call: &mut Call,
     name: GLuint,
@@ -174,17 +120,6 @@ pub fn glMapNamedBufferRange(
     access: GLbitfield,
 ) -> Outcome<usize> {
     map(call, Named(name), Some((offset, length)), access)
-}
-
-#[inline(always)]
-pub fn glMapNamedBufferRange_traced(
-    path: &mut TracedPath,
-    name: GLuint,
-    offset: GLintptr,
-    length: GLsizeiptr,
-    access: GLbitfield,
-) -> Next {
-    map_traced(path, Named(name), Some((offset, length)), Some(access))
 }
 
 pub fn glMapNamedBufferRangeEXT(

@@ -111,13 +111,6 @@ macro_rules! jump_with_caller {
     };
 }
 
-/// The same for a `$function` that takes a second `Caller`, with the stack pointer that the call returns with.
-macro_rules! jump_with_stack {
-    ($function:path) => {
-        std::arch::naked_asm!("fmov d0, x30", "mov x9, sp", "fmov d1, x9", "b {}", sym $function)
-    };
-}
-
 /// The body of a naked function that jumps to `$table[$number]`. If that is 0, or the byte at `$detour` in the thread
 /// record is set, it is a `numbered_jump!` instead.
 macro_rules! table_jump {
@@ -224,8 +217,8 @@ macro_rules! call_with_personality {
 }
 
 pub(crate) use {
-    call_with_personality, deciding_hook, jump_with_caller, jump_with_stack, number_as_fourth_argument, numbered_jump,
-    numbered_jumps, saving_entry, table_jump,
+    call_with_personality, deciding_hook, jump_with_caller, number_as_fourth_argument, numbered_jump, numbered_jumps,
+    saving_entry, table_jump,
 };
 
 /// Makes one of Valgrind's client requests. A real processor does nothing, and the answer is 0.
