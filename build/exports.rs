@@ -76,13 +76,7 @@ fn to_handler(command: &Command, number: usize) -> String {
 }
 
 /// The body of an export that tries the function `path` first, with what `entry` gives, and else the `slow` of `fallback`.
-/// Every branch that leaves the call to that or to the driver ends in a tail call, which keeps the return address.
 fn try_first(command: &Command, fallback: &str, entry: &str, path: &str) -> String {
-    try_first_then(command, fallback, entry, path, "slow")
-}
-
-/// The same, but what `path` leaves undone goes to the function `next`.
-fn try_first_then(command: &Command, fallback: &str, entry: &str, path: &str, next: &str) -> String {
     let (name, signature) = (&command.name, signature(command));
     let arguments = command.parameters.iter().map(rust_name).collect::<Vec<_>>().join(", ");
     let decoded = decode_all(command, |_, p| format!("{} as usize", rust_name(p)));
@@ -98,7 +92,7 @@ fn try_first_then(command: &Command, fallback: &str, entry: &str, path: &str, ne
                 let function: unsafe extern \"C-unwind\" fn{signature} = transmute(driver::resolved(Command::{name}));
                 function({arguments})
             }}
-            Next::Slow => {next}({arguments}),
+            Next::Slow => slow({arguments}),
         }}"
     )
 }
@@ -112,24 +106,10 @@ fn extended_signature(command: &Command, extra: &str) -> String {
     signature(command).replacen(')', &format!(", {extra})"), 1)
 }
 
-/// A draw's export, which tries `path` as a leaf, and then the function that tries it in full.
-fn draw_export(command: &Command, path: &str, fallback: &str) -> String {
-    let (name, head, signature) = (&command.name, export_head(command), signature(command));
-    let (leaf, whole) = (format!("FastPath::enter_leaf(Command::{name})"), format!("FastPath::enter(Command::{name})"));
-    format!(
-        "#[inline(never)] {head} {{ {} }}
-        #[inline(never)] unsafe extern \"C-unwind\" fn {name}_again{signature} {{ {} }}\n",
-        try_first_then(command, fallback, &leaf, path, &format!("{name}_again")),
-        try_first(command, fallback, &whole, path)
-    )
-}
-
 /// An export that tries `{function}_fast` first. One that sets state passes its return address on as the origin.
 fn fast_export(command: &Command, module: &str, function: &str, fallback: &str) -> String {
     let (name, head, path) = (&command.name, export_head(command), format!("gl::{module}::{function}_fast"));
-    if module == "draw" {
-        return draw_export(command, &path, fallback);
-    }
+
     if !SETTING_FAMILIES.contains(&module) {
         let body = try_first(command, fallback, &format!("FastPath::enter(Command::{name})"), &path);
         return format!("#[inline(never)] {head} {{ {body} }}\n");
@@ -142,10 +122,10 @@ fn fast_export(command: &Command, module: &str, function: &str, fallback: &str) 
     )
 }
 
-/// The same for `fast` mode alone, with no origin and no checks. A draw's twin is a leaf, and has the export's second try.
+/// The same for `fast` mode alone, with no origin and no checks.
 fn twin(command: &Command, module: &str, function: &str, fallback: &str) -> String {
     let (name, path) = (&command.name, format!("gl::{module}::{function}_fast"));
-    let fallback = if module == "draw" { &format!("use self::{name}_again as slow;") } else { fallback };
+
     let body = try_first(command, fallback, &format!("FastPath::enter_twin(Command::{name})"), &path);
     let section = "#[unsafe(link_section = \".text.twins\")]";
     format!("{section} unsafe extern \"C-unwind\" fn {name}_twin{} {{ {body} }}\n", signature(command))

@@ -20,8 +20,6 @@ pub struct FastPath<'a> {
     pub(super) context: &'a Context,
     /// The export is a twin, which is handed out only in `fast` mode. That is known at compile time too.
     pub is_twin: bool,
-    /// The export must call nothing, so that it has no registers to save. What it cannot do is left to a second try.
-    pub is_leaf: bool,
     /// Set where the call's origin is to be recorded. That is known at compile time, so tests of it fold away.
     pub origin: Origin,
 }
@@ -29,7 +27,7 @@ pub struct FastPath<'a> {
 impl FastPath<'_> {
     #[inline(always)]
     pub fn enter(command: Command) -> Option<Self> {
-        let mut fast = Self { context: Thread::fast_context()?, is_twin: false, is_leaf: false, origin: None };
+        let mut fast = Self { context: Thread::fast_context()?, is_twin: false, origin: None };
         // These are tested one by one so that the test folds away.
         let [a, b, c, d, e] = UNIVERSAL.map(|universal| universal == command);
         if !(a || b || c || d || e || fast.state().driver_offers(command)) {
@@ -46,13 +44,8 @@ impl FastPath<'_> {
     }
 
     #[inline(always)]
-    pub fn enter_leaf(command: Command) -> Option<Self> {
-        Some(Self { is_leaf: true, ..Self::enter(command)? })
-    }
-
-    #[inline(always)]
     pub fn enter_twin(command: Command) -> Option<Self> {
-        Some(Self { is_twin: true, ..Self::enter_leaf(command)? })
+        Some(Self { is_twin: true, ..Self::enter(command)? })
     }
 
     #[inline(always)]

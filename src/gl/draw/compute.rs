@@ -22,7 +22,7 @@ pub fn glDispatchCompute(call: &mut Call, x: GLuint, y: GLuint, z: GLuint) -> Ou
 
 #[inline(always)]
 pub fn glDispatchCompute_fast(fast: &mut FastPath, _: GLuint, _: GLuint, _: GLuint) -> Next {
-    submit_fast(fast, false, |_| None, move |model| plain::dispatch(model))
+    submit_fast(fast, false, move |model| plain::dispatch(model))
 }
 
 pub fn glDispatchComputeGroupSizeARB(

@@ -23,7 +23,7 @@ fn locate(profile: &Profile, kind: Option<GLenum>, at: In<u8>, draws: GLsizei, s
 
 #[inline(always)]
 fn indirect_fast(fast: &mut FastPath, kind: Option<GLenum>, at: In<u8>, draws: GLsizei, stride: GLsizei) -> Next {
-    submit_fast(fast, true, |_| None, move |model| is_cleared(model, kind, at, draws, stride))
+    submit_fast(fast, true, move |model| is_cleared(model, kind, at, draws, stride))
 }
 
 #[inline(never)]

@@ -76,12 +76,7 @@ pub fn glMultiDrawArrays_fast(
     counts: In<GLsizei>,
     draws: GLsizei,
 ) -> Next {
-    submit_fast(
-        fast,
-        false,
-        |_| None,
-        move |model| are_plain_arrays(model, firsts, counts, count_if_usual(mode, draws)?),
-    )
+    submit_fast(fast, false, move |model| are_plain_arrays(model, firsts, counts, count_if_usual(mode, draws)?))
 }
 
 #[inline(never)]
@@ -116,12 +111,9 @@ pub fn glMultiDrawElementsBaseVertex_fast(
     draws: GLsizei,
     bases: In<GLint>,
 ) -> Next {
-    submit_fast(
-        fast,
-        true,
-        |_| None,
-        move |model| are_plain_elements(model, counts, kind, indices, count_if_usual(mode, draws)?, bases),
-    )
+    submit_fast(fast, true, move |model| {
+        are_plain_elements(model, counts, kind, indices, count_if_usual(mode, draws)?, bases)
+    })
 }
 
 #[inline(never)]

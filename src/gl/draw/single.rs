@@ -74,8 +74,6 @@ fn arrays_fast(fast: &mut FastPath, first: GLint, count: GLsizei, instances: Ins
         fast,
         false,
         #[inline(always)]
-        move |model| plain::is_cleared(model, &arrays_draw(first, count, instances)?).then_some(()),
-        #[inline(always)]
         move |model| {
             if plain::is_cleared(model, &arrays_draw(first, count, instances)?) {
                 return plain::blocks(model);
@@ -98,13 +96,6 @@ fn elements_fast(
     submit_fast(
         fast,
         true,
-        #[inline(always)]
-        move |model| {
-            // Only the type that was cleared can do, so no other need be told from a wrong one.
-            let clearance = model.clearance().filter(|clearance| clearance.indices.kind.value() == kind)?;
-            let draw = instances.of(Draw::indexed(count, clearance.indices.kind, indices, base))?;
-            model.is_within(clearance, &draw).then_some(())
-        },
         #[inline(always)]
         move |model| {
             let is_cleared = if model.bound[Target::Element as usize] == BufferId::NONE {

@@ -116,27 +116,18 @@ pub(super) fn plain_in_check_mode(call: &mut Call, is_plain: impl FnOnce(&mut Mo
     if call.state().strict { None } else { is_plain(call.model()).map(Ok) }
 }
 
-/// A draw or dispatch as a fast path. The first try asks `is_cleared`, which must call nothing, and the second `is_plain`.
-/// Neither may borrow an argument, or the export could not end in a tail call.
+/// A draw or dispatch as a fast path. `is_plain` may not borrow an argument, or the export could not end in a tail call.
 #[inline(always)]
 pub(super) fn submit_fast(
     fast: &mut FastPath,
     reads_elements: bool,
-    is_cleared: impl FnOnce(&Model) -> Option<()>,
+
     is_plain: impl FnOnce(&mut Model) -> Option<()>,
 ) -> Next {
     if fast.checks() {
-        if fast.is_leaf {
-            or_slow!(is_cleared(fast.model()));
-            or_slow!(fast.model().are_blocks_cleared().then_some(()));
-        } else {
-            or_slow!(is_plain(fast.model()));
-        }
+        or_slow!(is_plain(fast.model()));
     }
     if reads_elements && !fast.is_sent(Target::Element) {
-        if fast.is_leaf {
-            return slow();
-        }
         fast.flush(Target::Element);
     }
     fast.state().driver.calls().draws.raise();
