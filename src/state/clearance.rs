@@ -115,7 +115,7 @@ impl Model {
     pub fn clearance(&self) -> Option<&Clearance> {
         let array = self.arrays.current();
         let clearance = &array.clearance;
-        let now = (self.lane.arrays_since(clearance.stamp), self.programs.input_signature, array.enabled);
+        let now = (self.epochs.clearances.arrays_since(clearance.stamp), self.programs.input_signature, array.enabled);
         ((clearance.stamp, clearance.inputs, clearance.enabled) == now).then_some(clearance)
     }
 
@@ -131,13 +131,14 @@ impl Model {
             Some(kind) => (self.bound[Target::Element as usize], self.index_format(kind)?.word()),
             None => (BufferId::NONE, 0),
         };
-        let (stamp, buffer) = (self.lane.arrays(Pace::Restless), self.bound[Target::DrawIndirect as usize]);
+        let (stamp, buffer) =
+            (self.epochs.clearances.arrays(Pace::Restless), self.bound[Target::DrawIndirect as usize]);
         count_at.is_none().then_some(IndirectKey { stamp, buffer, commands, elements })
     }
 
     #[inline(always)]
     pub fn blocks_now(&self) -> ClearedBlocks {
-        ClearedBlocks { stamp: self.lane.blocks.get(), program: self.programs.stamp }
+        ClearedBlocks { stamp: self.epochs.clearances.blocks.get(), program: self.programs.stamp }
     }
 
     #[inline(always)]

@@ -1,6 +1,5 @@
 //! Counts of the changes to a share group.
 
-use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -39,25 +38,15 @@ pub enum Pace {
     Restless,
 }
 
-/// The epochs that end one context's clearances. They rise when facts that those rest on are withdrawn, so one thread's
-/// streaming costs another nothing. Beyond `LANES` contexts, some have to share.
+/// The epochs that end clearances. They rise when facts that those rest on are withdrawn.
 #[repr(align(64))]
-pub struct Lane {
+pub struct ClearanceEpochs {
     /// For each `Pace`, so that a streamed buffer ends no clearance of a static mesh. The lowest bit of each is its pace.
     arrays: [AtomicU64; 2],
     pub blocks: Epoch,
-    /// Stands for the lane in a set of them.
-    pub(super) bit: u8,
 }
 
-const LANES: usize = u8::BITS as usize;
-
-impl Lane {
-    /// No epoch of it is 0.
-    fn new(number: usize) -> Self {
-        Self { arrays: [2, 3].map(AtomicU64::new), blocks: Epoch(AtomicU64::new(1)), bit: 1 << number }
-    }
-
+impl ClearanceEpochs {
     #[inline(always)]
     pub fn arrays(&self, pace: Pace) -> u64 {
         self.arrays[pace as usize].load(Relaxed)
@@ -77,30 +66,6 @@ impl Lane {
     }
 }
 
-pub(super) struct Lanes([Arc<Lane>; LANES]);
-
-impl Default for Lanes {
-    fn default() -> Self {
-        Self(std::array::from_fn(|number| Arc::new(Lane::new(number))))
-    }
-}
-
-impl Lanes {
-    pub fn of_context(&self, number: u32) -> Arc<Lane> {
-        self.0[number as usize % LANES].clone()
-    }
-
-    /// Those whose bits are in `set`.
-    #[inline(always)]
-    pub fn among(&self, mut set: u8) -> impl Iterator<Item = &Lane> {
-        std::iter::from_fn(move || {
-            let lane = self.0.get(set.trailing_zeros() as usize)?;
-            set &= set - 1;
-            Some(&**lane)
-        })
-    }
-}
-
 /// An epoch on a cache line of its own, since it changes often.
 #[derive(Default)]
 #[repr(align(64))]
@@ -111,7 +76,7 @@ pub(super) struct Apart(pub Epoch);
 pub struct Epochs {
     pub deletes: Epoch,
     pub programs: Epoch,
-    pub(super) lanes: Lanes,
+    pub clearances: ClearanceEpochs,
     /// The timeline's last tick.
     pub(super) tick: Apart,
     /// The census's window.
@@ -122,13 +87,18 @@ pub struct Epochs {
 
 impl Epochs {
     pub(super) fn end_clearances(&self) {
-        for lane in self.lanes.among(u8::MAX) {
-            lane.end_array_clearances(Pace::Steady);
-            lane.blocks.raise_at_once();
-        }
+        self.clearances.end_array_clearances(Pace::Steady);
+        self.clearances.blocks.raise_at_once();
     }
     #[inline(always)]
     pub fn is_shared(&self) -> bool {
         self.contexts.get() > 1
+    }
+}
+
+impl Default for ClearanceEpochs {
+    /// No epoch of it is 0.
+    fn default() -> Self {
+        Self { arrays: [2, 3].map(AtomicU64::new), blocks: Epoch(AtomicU64::new(1)) }
     }
 }

@@ -3,12 +3,12 @@
 //! Facts are published when a draw finds none, and withdrawn whenever their buffer is borrowed for a change. A reader
 //! that races with that may get a mixture. Facts only ever spare a check, so that can hide a mistake, but not make one.
 
-use super::{Buffer, BufferId, ByteRange, Epochs, Extras, IndexBound, IndexFormat, Lane, Pace, Storage};
+use super::{Buffer, BufferId, ByteRange, Epochs, Extras, IndexBound, IndexFormat, Pace, Storage};
 use crate::registry::enums::{GL_DYNAMIC_STORAGE_BIT, GL_MAP_WRITE_BIT};
 use crate::sys::arch;
 use once_cell::race::OnceBox;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicU8, AtomicU16, AtomicU32, AtomicU64};
+use std::sync::atomic::{AtomicBool, AtomicU16, AtomicU32, AtomicU64};
 
 /// A name's low bits choose its row.
 const PAGES: usize = 128;
@@ -51,27 +51,12 @@ pub struct Facts {
     highest_index: AtomicU32,
     /// How often the row has been published.
     edition: AtomicU16,
-    /// The lanes whose clearances of arrays, and of blocks, may rest on this row. Other facts come and go at no cost to those.
-    clears_arrays: AtomicU8,
-    clears_blocks: AtomicU8,
+    /// Whether clearances of arrays, and of blocks, may rest on this row. Other facts come and go at no cost to those.
+    clears_arrays: AtomicBool,
+    clears_blocks: AtomicBool,
 }
 
 const RESTLESS: u64 = 1 << Trait::Restless as u32;
-
-/// Writing only when it must keeps the cache line shared between threads.
-#[inline(always)]
-fn add_lane(set: &AtomicU8, lane: &Lane) {
-    if set.load(Relaxed) & lane.bit == 0 {
-        set.fetch_or(lane.bit, Relaxed);
-    }
-}
-
-#[inline(always)]
-fn take_lanes(set: &AtomicU8) -> u8 {
-    let lanes = set.load(Relaxed);
-    set.store(0, Relaxed);
-    lanes
-}
 
 impl Facts {
     #[inline(always)]
@@ -127,26 +112,30 @@ impl Facts {
 
     /// Has their withdrawal raise the lane's epoch of arrays, for their pace.
     #[inline(always)]
-    pub fn rely_for_arrays(&self, lane: &Lane) -> &Self {
-        add_lane(&self.clears_arrays, lane);
+    pub fn rely_for_arrays(&self) -> &Self {
+        if !self.clears_arrays.load(Relaxed) {
+            self.clears_arrays.store(true, Relaxed);
+        }
         self
     }
 
     /// Has it raise the lane's epoch of blocks.
     #[inline(always)]
-    pub fn rely_for_blocks(&self, lane: &Lane) {
-        add_lane(&self.clears_blocks, lane);
+    pub fn rely_for_blocks(&self) {
+        if !self.clears_blocks.load(Relaxed) {
+            self.clears_blocks.store(true, Relaxed);
+        }
     }
 
     #[inline(never)]
     fn end_clearances(&self, epochs: &Epochs) {
         let pace = self.pace();
-        for lane in epochs.lanes.among(take_lanes(&self.clears_arrays)) {
-            lane.end_array_clearances(pace);
+        if self.clears_arrays.swap(false, Relaxed) {
+            epochs.clearances.end_array_clearances(pace);
             self.traits.store(self.traits.load(Relaxed) | RESTLESS, Relaxed);
         }
-        for lane in epochs.lanes.among(take_lanes(&self.clears_blocks)) {
-            lane.blocks.raise_at_once();
+        if self.clears_blocks.swap(false, Relaxed) {
+            epochs.clearances.blocks.raise_at_once();
         }
     }
 }
@@ -201,7 +190,7 @@ impl FactTable {
     pub(super) fn withdraw(&self, name: u32, epochs: &Epochs) {
         let Some(row) = self.row(name).filter(|row| row.id.load(Relaxed) != 0) else { return };
         row.id.store(0, Relaxed);
-        if row.clears_arrays.load(Relaxed) | row.clears_blocks.load(Relaxed) != 0 {
+        if row.clears_arrays.load(Relaxed) | row.clears_blocks.load(Relaxed) {
             row.end_clearances(epochs);
         }
     }
@@ -306,8 +295,15 @@ mod tests {
         let (table, epochs, id) = (FactTable::default(), Epochs::default(), BufferId::new(5, 1));
         let buffer = Buffer { storage: Some(Storage::EMPTY), ..Buffer::default() };
         let lanes = [1, 2, 3].map(|context| epochs.lanes.of_context(context));
-        let now =
-            || lanes.each_ref().map(|lane| [lane.arrays(Pace::Steady), lane.arrays(Pace::Restless), lane.blocks.get()]);
+        let now = || {
+            lanes.each_ref().map(|lane| {
+                [
+                    epochs.clearances.arrays(Pace::Steady),
+                    epochs.clearances.arrays(Pace::Restless),
+                    epochs.clearances.blocks.get(),
+                ]
+            })
+        };
         for pace in [Pace::Steady, Pace::Restless, Pace::Restless] {
             let (before, facts) = (now(), table.publish(id, &buffer, &(0..1), true).unwrap());
             assert!(facts.rely_for_arrays(&lanes[0]).pace() == pace);

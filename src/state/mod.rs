@@ -68,7 +68,7 @@ pub use containers::Containers;
 pub use contents::{Extras, Unflushed};
 pub use draw::{Draw, IndexRange, IndexType, Indirect, Vertices};
 pub use draw_errors::{Fetch, WORK_GROUPS};
-pub use epochs::{Epochs, Lane, Pace};
+pub use epochs::{ClearanceEpochs, Epochs, Pace};
 pub use facts::{FactTable, Facts, Trait};
 pub use feedback::{Capture, Feedback};
 pub use group::{Objects, ShareGroup};

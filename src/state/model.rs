@@ -2,7 +2,7 @@
 
 use super::{
     Api, BufferId, ClearedBlocks, Client, Containers, Epochs, ErrorCode, Feedback, History, Journal, KnownReaches,
-    Lane, Loans, ObjectKind, Objects, Origin, Profile, Programs, Rejection, Scans, ShareGroup, Slot, Target, Unknown,
+    Loans, ObjectKind, Objects, Origin, Profile, Programs, Rejection, Scans, ShareGroup, Slot, Target, Unknown,
     Verdict, VertexArray,
 };
 use crate::sys::Rows;
@@ -114,7 +114,6 @@ pub struct Model {
     pub profile: Profile,
     pub group: Arc<ShareGroup>,
     pub epochs: Arc<Epochs>,
-    pub lane: Arc<Lane>,
     pub loans: Arc<Loans>,
     /// Distinguishes the contexts of a group.
     pub number: u32,
@@ -148,7 +147,7 @@ impl Model {
             history: History::default(),
             profile,
             epochs: group.epochs.clone(),
-            lane: group.epochs.lanes.of_context(number),
+
             loans: Arc::default(),
             group,
             number,

@@ -79,7 +79,7 @@ fn check_block_anew(model: &Model, slot: &Slot, need: &BlockNeed) -> Option<()> 
     }
     publish(&model.group, slot.buffer, &(slot.offset..u64::MAX), None)
         .filter(|facts| satisfy(facts, slot, need))
-        .map(|facts| facts.rely_for_blocks(&model.lane))
+        .map(|facts| facts.rely_for_blocks())
 }
 
 #[inline(always)]
@@ -88,7 +88,7 @@ fn check_needs(model: &Model, needs: &[BlockNeed]) -> Option<()> {
         let slot = model.slots(need.target).get(need.binding as usize).unwrap_or(&Slot::EMPTY);
         let known = model.group.facts.get(slot.buffer).filter(|_| slot.buffer != BufferId::NONE);
         match known {
-            Some(facts) if facts.has(Trait::Used) && satisfy(facts, slot, need) => facts.rely_for_blocks(&model.lane),
+            Some(facts) if facts.has(Trait::Used) && satisfy(facts, slot, need) => facts.rely_for_blocks(),
             _ => check_block_anew(model, slot, need)?,
         }
     }
@@ -117,7 +117,7 @@ pub fn blocks(model: &mut Model) -> Option<()> {
 #[inline(always)]
 fn lasting_facts(model: &Model, id: BufferId) -> Option<&Facts> {
     let facts = model.group.facts.get(id).filter(|facts| id != BufferId::NONE && facts.has(Trait::Used))?;
-    Some(facts.rely_for_arrays(&model.lane))
+    Some(facts.rely_for_arrays())
 }
 
 /// The elements of `stream` that lie in the run of defined bytes that its facts have.
@@ -131,7 +131,7 @@ fn defined_elements(facts: &Facts, stream: &Stream) -> Option<ByteRange> {
 #[inline(never)]
 fn work_out_clearance(model: &Model, array: &VertexArray, kind: Option<IndexType>) -> Option<Clearance> {
     // Taken first, since another thread may change a buffer at any time.
-    let stamps = [Pace::Steady, Pace::Restless].map(|pace| model.lane.arrays(pace));
+    let stamps = [Pace::Steady, Pace::Restless].map(|pace| model.epochs.clearances.arrays(pace));
     let (inputs, enabled, mut pace) = (model.programs.input_signature, array.enabled, Pace::Steady);
     let mut rest_on = |id| lasting_facts(model, id).inspect(|facts| pace = pace.max(facts.pace()));
     let mut clearance =
@@ -166,7 +166,7 @@ fn work_out_clearance(model: &Model, array: &VertexArray, kind: Option<IndexType
 #[inline(always)]
 fn keep_clearance(model: &mut Model, kind: Option<IndexType>, edition: u16) -> Option<()> {
     let VertexArray { streams, clearance, .. } = model.arrays.current_mut();
-    let stamp = model.lane.arrays_since(clearance.stamp) << 16 | u64::from(edition);
+    let stamp = model.epochs.clearances.arrays_since(clearance.stamp) << 16 | u64::from(edition);
     let elements = model.bound[Target::Element as usize].word() ^ model.client.restart_word();
     let circumstances = stamp ^ model.programs.input_signature ^ elements.rotate_left(17);
     if std::mem::replace(&mut streams.drawn_in, circumstances) != circumstances {
