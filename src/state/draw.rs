@@ -20,12 +20,6 @@ impl IndexType {
         self as u64
     }
 
-    /// Its name in GL.
-    #[inline(always)]
-    pub fn value(self) -> u32 {
-        GL_UNSIGNED_BYTE + (self as u32 & !1)
-    }
-
     #[inline(always)]
     pub fn max(self) -> u32 {
         u32::MAX >> (32 - 8 * self as u32)

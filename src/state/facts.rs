@@ -176,10 +176,6 @@ impl FactTable {
         }
     }
 
-    pub(super) fn share_a_row(name: u32, other: u32) -> bool {
-        ((name ^ other) as usize).is_multiple_of(PAGES * ROWS)
-    }
-
     /// `id` is not `BufferId::NONE`.
     #[inline(always)]
     pub fn get(&self, id: BufferId) -> Option<&Facts> {
@@ -282,35 +278,5 @@ impl Facts {
         self.edition.store(self.edition().wrapping_add(1), Relaxed);
         self.id.store(id.word(), Relaxed);
         self
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::FactTable;
-    use crate::state::{Buffer, BufferId, Epochs, Pace, Storage};
-
-    #[test]
-    fn a_change_ends_only_the_clearances_of_the_lanes_that_rest_on_it_and_steady_ones_only_once() {
-        let (table, epochs, id) = (FactTable::default(), Epochs::default(), BufferId::new(5, 1));
-        let buffer = Buffer { storage: Some(Storage::EMPTY), ..Buffer::default() };
-        let lanes = [1, 2, 3].map(|context| epochs.lanes.of_context(context));
-        let now = || {
-            lanes.each_ref().map(|lane| {
-                [
-                    epochs.clearances.arrays(Pace::Steady),
-                    epochs.clearances.arrays(Pace::Restless),
-                    epochs.clearances.blocks.get(),
-                ]
-            })
-        };
-        for pace in [Pace::Steady, Pace::Restless, Pace::Restless] {
-            let (before, facts) = (now(), table.publish(id, &buffer, &(0..1), true).unwrap());
-            assert!(facts.rely_for_arrays(&lanes[0]).pace() == pace);
-            facts.rely_for_blocks(&lanes[1]);
-            table.withdraw(id.name(), &epochs);
-            let risen = [0, 1, 2].map(|lane| [0, 1, 2].map(|epoch| now()[lane][epoch] != before[lane][epoch]));
-            assert_eq!(risen, [[pace == Pace::Steady, true, false], [false, false, true], [false; 3]]);
-        }
     }
 }

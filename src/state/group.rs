@@ -1,6 +1,5 @@
 //! A share group: the buffer names and objects that its contexts have in common.
 
-use super::loans::Lent;
 use super::{
     Buffer, BufferId, ByteRange, Census, Epochs, ErrorCode, Extras, FactTable, Facts, Hazards, IndexFormat, Meter,
     MeterUser, NameTable, ObjectKind, Origin, Orphan, Orphans, Rejection, Resolved, Shaders, Shadow, Site, Storage,
@@ -18,7 +17,6 @@ pub struct ShareGroup {
     objects: SpinLock<Objects>,
     pub facts: Arc<FactTable>,
     pub epochs: Arc<Epochs>,
-    pub(super) meter: &'static Meter,
 }
 
 /// The numbers of contexts, by the serial number of a buffer.
@@ -32,8 +30,6 @@ pub struct Objects {
     orphans: Orphans,
     /// The place of the last buffer to be deleted, for the next new one.
     spare: Option<Box<Buffer>>,
-    /// The buffers that are out of `names`. There are none for whoever has called `ShareGroup::lock`.
-    pub(super) lent: Vec<Lent>,
 
     /// Without a driver: for each object, the contexts that may hold it. It outlives its name until they let go.
     holders: Option<Holders>,
@@ -73,7 +69,6 @@ impl ShareGroup {
             counted: 0,
             orphans: Orphans::default(),
             spare: None,
-            lent: Vec::new(),
 
             holders,
             forgettings: 0,
@@ -89,23 +84,16 @@ impl ShareGroup {
             may_hide_immutable: false,
             destroyed: None,
         };
-        Self { objects: SpinLock::new(objects), facts, epochs, meter }
+        Self { objects: SpinLock::new(objects), facts, epochs }
     }
 
     #[inline(always)]
     pub fn lock(&self) -> SpinGuard<'_, Objects> {
-        let mut objects = self.objects.lock();
-        objects.recall();
-        objects
+        self.objects.lock()
     }
 
     pub fn try_lock(&self) -> Option<SpinGuard<'_, Objects>> {
-        let mut objects = self.objects.try_lock()?;
-        objects.try_recall().map(|()| objects)
-    }
-
-    pub(super) fn lock_without_recall(&self) -> SpinGuard<'_, Objects> {
-        self.objects.lock()
+        self.objects.try_lock()
     }
 
     /// Whether the census has counted the buffer as used in this window.
@@ -203,7 +191,7 @@ impl Objects {
     }
 
     #[inline(always)]
-    pub(super) fn get_keeping_facts(&mut self, id: BufferId) -> Option<&mut Buffer> {
+    pub fn get_keeping_facts(&mut self, id: BufferId) -> Option<&mut Buffer> {
         Self::find_mut(&mut self.names, &mut self.orphans, id)
     }
 
@@ -472,7 +460,6 @@ impl Objects {
 
 impl Drop for Objects {
     fn drop(&mut self) {
-        self.recall();
         for buffer in self.names.values().filter(|buffer| buffer.serial != 0) {
             self.meter.remove_buffer(buffer.size());
         }

@@ -49,14 +49,6 @@ impl Meter {
     pub const fn new() -> Self {
         Self { buffers: Gauge::new(), bytes: Gauge::new(), has_first_user: AtomicBool::new(false) }
     }
-
-    /// `MeterUser::resize` for a caller that does not hold its group's lock.
-    #[inline(always)]
-    pub(super) fn resize_at_once(&self, from: Option<u64>, to: Option<u64>) {
-        if from != to {
-            self.bytes.change(false, from.unwrap_or(0), to.unwrap_or(0));
-        }
-    }
 }
 
 /// One share group's use of a meter. Most programs have one group, and the first needs no atomic additions.

@@ -2,8 +2,8 @@
 
 use super::{
     Api, BufferId, ClearedBlocks, Client, Containers, Epochs, ErrorCode, Feedback, History, Journal, KnownReaches,
-    Loans, ObjectKind, Objects, Origin, Profile, Programs, Rejection, Scans, ShareGroup, Slot, Target, Unknown,
-    Verdict, VertexArray,
+    ObjectKind, Objects, Origin, Profile, Programs, Rejection, Scans, ShareGroup, Slot, Target, Unknown, Verdict,
+    VertexArray,
 };
 use crate::sys::Rows;
 use std::collections::BTreeSet;
@@ -114,7 +114,6 @@ pub struct Model {
     pub profile: Profile,
     pub group: Arc<ShareGroup>,
     pub epochs: Arc<Epochs>,
-    pub loans: Arc<Loans>,
     /// Distinguishes the contexts of a group.
     pub number: u32,
     pub(super) indexed: [Vec<Slot>; 3],
@@ -148,7 +147,6 @@ impl Model {
             profile,
             epochs: group.epochs.clone(),
 
-            loans: Arc::default(),
             group,
             number,
             indexed: Default::default(),

@@ -159,19 +159,7 @@ impl<T> Default for Table<T> {
     }
 }
 
-impl<T> Table<T> {
-    /// Takes a value out until `give_back`, and keeps its page.
-    pub fn lend(&mut self, key: u32) -> Option<Box<T>> {
-        self.place(key).and_then(Option::take).or_else(|| self.sparse.remove(&key)).map(Owned::into_box)
-    }
-
-    pub fn give_back(&mut self, key: u32, value: Box<T>) {
-        match self.place(key) {
-            Some(place) => *place = Some(Owned::new(value)),
-            None => _ = self.put(key, value),
-        }
-    }
-}
+impl<T> Table<T> {}
 
 impl<T> Table<T, true> {
     /// `first` has the key 0, and is current.
@@ -221,16 +209,13 @@ mod tests {
     const KEYS: [u32; 7] = [0, 1, 63, 64, DENSE_KEYS - 1, DENSE_KEYS, u32::MAX];
 
     #[test]
-    fn any_32_bit_key_can_be_stored_lent_and_removed() {
+    fn any_32_bit_key_can_be_stored_and_removed() {
         let mut table = Table::default();
         for key in KEYS {
             table.put(key, Box::new(key));
         }
         assert_eq!(table.values().copied().collect::<Vec<_>>(), KEYS);
         for key in KEYS {
-            let lent = table.lend(key).unwrap();
-            assert_eq!(table.get(key), None);
-            table.give_back(key, lent);
             assert_eq!(table.remove(key).as_deref(), Some(&key));
             assert_eq!(table.get(key), None);
         }

@@ -10,12 +10,11 @@ pub use strict::{PlainReads, draws_strictly, indirect_strictly};
 use super::suspect_indices;
 use crate::state::{
     Api, Batch, BlockNeed, Buffer, BufferId, ByteRange, Capture, Clearance, ClearedIndices, Contents, Detail, Draw,
-    Facts, IndexFormat, IndexType, Indirect, Loans, Model, Pace, Reach, Restart, ScanKey, Scanned, Scans,
-    ShadowedIndices, ShareGroup, Slot, Stream, Target, Trait, VertexArray, Vertices, overlap,
+    Facts, IndexFormat, IndexType, Indirect, Model, Pace, Reach, Restart, ScanKey, Scanned, Scans, ShadowedIndices,
+    ShareGroup, Slot, Stream, Target, Trait, VertexArray, Vertices, overlap,
 };
 use std::cell::Cell;
 use std::marker::PhantomData;
-use std::sync::Arc;
 
 /// What can be known of the program's own memory without doubt.
 pub trait ClientMemory {
@@ -283,7 +282,6 @@ pub fn repeated_indirect(model: &mut Model, indirect: &Indirect) -> Option<()> {
 /// A vertex array, a program and blocks that are right together, for any draw that stays within their buffers.
 pub struct Setup<'a, Memory> {
     group: &'a ShareGroup,
-    loans: &'a Arc<Loans>,
     streams: &'a [Stream],
     bound: &'a [BufferId; Target::COUNT],
     restart: Restart,
@@ -313,7 +311,7 @@ impl<'a, Memory: ClientMemory> Setup<'a, Memory> {
         let (group, restart) = (&*model.group, model.client.restart()?);
         Some(Self {
             group,
-            loans: &model.loans,
+
             streams,
             bound: &model.bound,
             restart,
@@ -379,7 +377,7 @@ impl<'a, Memory: ClientMemory> Setup<'a, Memory> {
     #[inline(never)]
     fn scan(&mut self, key: ScanKey, bytes: &ByteRange, format: IndexFormat) -> Option<Scanned> {
         let scan = |buffer: &mut Buffer| suspect_indices::scan(buffer.seen_shadow()?.get(bytes)?, format);
-        let scanned = self.group.with_buffer(self.loans, key.buffer, scan)??;
+        let scanned = self.group.lock().get_keeping_facts(key.buffer).and_then(scan)?;
         self.scans.insert(key, scanned);
         Some(scanned)
     }
