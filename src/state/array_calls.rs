@@ -151,7 +151,7 @@ impl Model {
     /// The vertex array of this name, if it has an object that the model knows and is not the default one.
     #[inline(always)]
     pub fn usual_array(&mut self, name: u32) -> Option<&mut VertexArray> {
-        Some(&mut self.arrays.get_dense(name).filter(|array| name != 0 && array.exists && !array.stale)?.object)
+        Some(&mut self.arrays.get_mut(name).filter(|array| name != 0 && array.exists && !array.stale)?.object)
     }
 
     /// Whether a vertex binding of `array` has been set before, and is one that the context has.

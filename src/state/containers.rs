@@ -21,7 +21,8 @@ pub struct Container<T> {
 }
 
 pub struct Containers<T> {
-    table: NameTable<Container<T>, true>,
+    table: NameTable<Container<T>>,
+    current: u32,
     /// The call that made it current.
     pub bound_by: Origin,
     pub deleted: DeletedContainers,
@@ -36,12 +37,14 @@ impl<T: Default> Container<T> {
 
 impl<T: Default> Containers<T> {
     pub fn new(kind: ObjectKind) -> Self {
-        let table = NameTable::new(Table::starting_with(Container { exists: true, ..Container::reserved(None) }));
-        Self { table, bound_by: None, deleted: DeletedContainers::default(), kind }
+        let mut table = Table::default();
+        table.insert(0, Container { exists: true, ..Container::reserved(None) });
+        let table = NameTable::new(table);
+        Self { table, current: 0, bound_by: None, deleted: DeletedContainers::default(), kind }
     }
 
     pub fn insert(&mut self, name: u32, created: Origin) -> &mut Container<T> {
-        self.table.insert(name, Box::new(Container::reserved(created)))
+        self.table.insert(name, Container::reserved(created))
     }
 
     #[inline]
@@ -52,12 +55,6 @@ impl<T: Default> Containers<T> {
     #[inline]
     pub fn get_mut(&mut self, name: u32) -> Option<&mut Container<T>> {
         self.table.get_mut(name)
-    }
-
-    /// Misses sparse names, and in return calls nothing.
-    #[inline(always)]
-    pub fn get_dense(&mut self, name: u32) -> Option<&mut Container<T>> {
-        if name == self.current_name() { Some(self.table.current_mut()) } else { self.table.get_dense(name) }
     }
 
     pub fn names(&self) -> impl Iterator<Item = u32> {
@@ -89,17 +86,17 @@ impl<T: Default> Containers<T> {
 
     #[inline(always)]
     pub fn current_name(&self) -> u32 {
-        self.table.current_key()
+        self.current
     }
 
     #[inline(always)]
     pub fn current(&self) -> &T {
-        &self.table.current().object
+        &self.table.get(self.current).expect("the bound one exists").object
     }
 
     #[inline(always)]
     pub fn current_mut(&mut self) -> &mut T {
-        &mut self.table.current_mut().object
+        &mut self.table.get_mut(self.current).expect("the bound one exists").object
     }
 
     pub fn objects(&self) -> impl Iterator<Item = &T> {
@@ -116,14 +113,14 @@ impl<T: Default> Containers<T> {
     }
 
     pub fn is_current_stale(&self) -> bool {
-        self.table.current().stale
+        self.table.get(self.current).expect("the bound one exists").stale
     }
 
     pub fn mark_others_stale(&mut self) {
         for container in self.table.values_mut() {
             container.stale = true;
         }
-        self.table.current_mut().stale = false;
+        self.table.get_mut(self.current).expect("the bound one exists").stale = false;
     }
 
     /// The container of a generated name.
@@ -143,14 +140,16 @@ impl<T: Default> Containers<T> {
     #[inline(always)]
     pub fn bind(&mut self, name: u32) -> Verdict<&mut Container<T>> {
         self.generated(name)?.exists = true;
-        self.table.select(name);
-        Ok(self.table.current_mut())
+        self.current = name;
+        Ok(self.table.get_mut(self.current).expect("the bound one exists"))
     }
 
     /// The same for another object that exists and is not stale, calling nothing; `None` for any other.
     #[inline(always)]
     pub fn switch(&mut self, name: u32) -> Option<()> {
-        self.table.select_dense(name, |new| new.exists && !new.stale)
+        self.get(name).filter(|new| new.exists && !new.stale)?;
+        self.current = name;
+        Some(())
     }
 
     /// Frees a name that is not bound.
@@ -172,11 +171,11 @@ impl<T: Default> Containers<T> {
     /// Whether the census has counted the current object as used in `window`.
     #[inline(always)]
     pub fn is_current_counted(&self, window: u64) -> bool {
-        u64::from(self.table.current().used_in) == window
+        u64::from(self.table.get(self.current).expect("the bound one exists").used_in) == window
     }
 
     pub fn mark_used(&mut self, census: &mut Census) {
-        let current = self.table.current_mut();
+        let current = self.table.get_mut(self.current).expect("the bound one exists");
         census.used(current.created, &mut current.used_in);
     }
 }

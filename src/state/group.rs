@@ -28,8 +28,6 @@ pub struct Objects {
     generated: RangeInclusiveSet<u32>,
     counted: u32,
     orphans: Orphans,
-    /// The place of the last buffer to be deleted, for the next new one.
-    spare: Option<Box<Buffer>>,
 
     /// Without a driver: for each object, the contexts that may hold it. It outlives its name until they let go.
     holders: Option<Holders>,
@@ -68,7 +66,6 @@ impl ShareGroup {
             generated: RangeInclusiveSet::new(),
             counted: 0,
             orphans: Orphans::default(),
-            spare: None,
 
             holders,
             forgettings: 0,
@@ -161,7 +158,7 @@ impl Objects {
 
     #[inline(always)]
     pub fn get(&self, id: BufferId) -> Option<&Buffer> {
-        let live = self.names.peek_dense(id.name()).filter(|buffer| buffer.serial == id.serial());
+        let live = self.names.get(id.name()).filter(|buffer| buffer.serial == id.serial());
         live.or_else(|| self.get_unusual(id))
     }
 
@@ -300,9 +297,7 @@ impl Objects {
     fn add_name(&mut self, name: u32, origin: Origin) {
         self.facts.expect(name);
         self.census.made(ObjectKind::Buffer, origin);
-        let mut buffer = self.spare.take().unwrap_or_default();
-        buffer.created = origin;
-        self.names.insert(name, buffer);
+        self.names.insert(name, Buffer { created: origin, ..Buffer::default() });
     }
 
     /// The program uses `name`, which it need not have generated.
@@ -329,7 +324,7 @@ impl Objects {
 
     /// Frees the name, and returns the object that it had.
     pub fn delete(&mut self, name: u32, origin: Origin) -> Option<BufferId> {
-        let mut buffer = std::mem::take(&mut **self.spare.insert(self.names.remove(name)?));
+        let mut buffer = self.names.remove(name)?;
         self.census.deleted(buffer.created, buffer.used_in);
         let id = Some(BufferId::new(name, buffer.serial)).filter(|id| id.serial() != 0)?;
         self.meter.remove_buffer(buffer.size());

@@ -11,9 +11,9 @@ pub enum ObjectKind {
     Feedback,
 }
 
-/// A table of objects by name. With `HAS_CURRENT`, one of them is bound.
-pub struct NameTable<T, const HAS_CURRENT: bool = false> {
-    table: Table<T, HAS_CURRENT>,
+/// A table of objects by name.
+pub struct NameTable<T> {
+    table: Table<T>,
     highest: u32,
     /// False once names may have been made unseen: an absent name then proves nothing.
     pub complete: bool,
@@ -29,15 +29,15 @@ impl<T> Default for NameTable<T> {
     }
 }
 
-impl<T, const HAS_CURRENT: bool> NameTable<T, HAS_CURRENT> {
-    pub fn new(table: Table<T, HAS_CURRENT>) -> Self {
+impl<T> NameTable<T> {
+    pub fn new(table: Table<T>) -> Self {
         Self { table, highest: 0, complete: true, made: 0, held: VecDeque::new() }
     }
 
-    pub fn insert(&mut self, name: u32, value: Box<T>) -> &mut T {
+    pub fn insert(&mut self, name: u32, value: T) -> &mut T {
         self.highest = self.highest.max(name);
         self.made += 1;
-        self.table.put(name, value)
+        self.table.insert(name, value)
     }
 
     /// A name that is not in use. Names are reused only once they run out, so that a stale one stays an error.
@@ -47,8 +47,8 @@ impl<T, const HAS_CURRENT: bool> NameTable<T, HAS_CURRENT> {
     }
 }
 
-impl<T, const HAS_CURRENT: bool> Deref for NameTable<T, HAS_CURRENT> {
-    type Target = Table<T, HAS_CURRENT>;
+impl<T> Deref for NameTable<T> {
+    type Target = Table<T>;
 
     #[inline(always)]
     fn deref(&self) -> &Self::Target {
@@ -56,7 +56,7 @@ impl<T, const HAS_CURRENT: bool> Deref for NameTable<T, HAS_CURRENT> {
     }
 }
 
-impl<T, const HAS_CURRENT: bool> DerefMut for NameTable<T, HAS_CURRENT> {
+impl<T> DerefMut for NameTable<T> {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut Self::Target {
         &mut self.table

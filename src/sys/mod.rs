@@ -1,7 +1,7 @@
 //! The machine: its architecture, threads, loader, stacks, memory and standard error. Nothing here knows GL.
 
 pub mod aliases;
-mod allocator;
+
 pub mod arch;
 pub mod client;
 pub mod elf;

@@ -15,8 +15,6 @@ pub(super) struct Machine {
     pub stack_is_explored: Cell<bool>,
     /// A `NoCancellation` is alive.
     pub cannot_be_cancelled: Cell<bool>,
-    /// Which of the allocator's stores it uses, counted from 1; 0 until it first does.
-    pub store: Cell<u8>,
     /// One that is about to be thrown again.
     pub exception: Cell<usize>,
     /// Null until it is first needed.

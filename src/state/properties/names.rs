@@ -32,10 +32,10 @@ proptest! {
         for (name, value) in steps {
             prop_assert_eq!(table.get(name), naive.get(&name));
             if let Some(value) = value {
-                table.insert(name, Box::new(value));
+                table.insert(name, value);
                 naive.insert(name, value);
             } else {
-                prop_assert_eq!(table.remove(name).map(|held| *held), naive.remove(&name));
+                prop_assert_eq!(table.remove(name), naive.remove(&name));
             }
             prop_assert_eq!(table.get_mut(name), naive.get_mut(&name));
             prop_assert!(table.fresh_name() != 0 && !naive.contains_key(&table.fresh_name()));
