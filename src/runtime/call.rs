@@ -15,7 +15,7 @@ use crate::state::{
 };
 use crate::sys::arch::Frame;
 use crate::sys::client::pages;
-use crate::sys::{SpinGuard, exceptions, lock};
+use crate::sys::{exceptions, lock};
 use std::sync::MutexGuard;
 
 pub enum Stop {
@@ -102,7 +102,7 @@ impl<'a> Call<'a> {
     }
 
     #[inline(always)]
-    pub fn objects(&mut self) -> SpinGuard<'_, Objects> {
+    pub fn objects(&mut self) -> MutexGuard<'_, Objects> {
         self.model().group.lock()
     }
 

@@ -10,7 +10,8 @@ use crate::checks::leaks::{self, Stage};
 use crate::report::stacks::Stack;
 use crate::report::{self, Loss, Occasion};
 use crate::state::{BufferId, BufferKey, LostNames, ObjectKind, Objects, ShareGroup, Target};
-use crate::sys::{SpinGuard, lock};
+use crate::sys::lock;
+use std::sync::MutexGuard;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
 use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32, fence};
 use std::sync::{Arc, Mutex, Weak};
@@ -162,7 +163,7 @@ impl Group {
     }
 
     /// Reports leaks, and at the end of a window of frames advice, after letting go of the lock that `objects` holds.
-    pub fn report_leaks(mut objects: SpinGuard<Objects>, stage: Stage) {
+    pub fn report_leaks(mut objects: MutexGuard<Objects>, stage: Stage) {
         let mut found = leaks::find(&mut objects.census, stage);
         if stage == Stage::Running {
             found.extend(advice::find(&mut objects));

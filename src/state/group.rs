@@ -5,16 +5,18 @@ use super::{
     MeterUser, NameTable, ObjectKind, Origin, Orphan, Orphans, Rejection, Resolved, Shaders, Shadow, Site, Storage,
     Timeline, Unknown, Verdict, WasteTallies,
 };
-use crate::sys::{KeptErrno, SpinGuard, SpinLock};
+use crate::sys::KeptErrno;
+use crate::sys::lock;
 use rangemap::RangeInclusiveSet;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
+use std::sync::{Mutex, MutexGuard};
 
 /// Forgetting takes a pass over all the buffers, so a program that keeps calling for it gets no more than this.
 const FORGETTINGS: u32 = 64;
 
 pub struct ShareGroup {
-    objects: SpinLock<Objects>,
+    objects: Mutex<Objects>,
     pub facts: Arc<FactTable>,
     pub epochs: Arc<Epochs>,
 }
@@ -81,16 +83,16 @@ impl ShareGroup {
             may_hide_immutable: false,
             destroyed: None,
         };
-        Self { objects: SpinLock::new(objects), facts, epochs }
+        Self { objects: Mutex::new(objects), facts, epochs }
     }
 
     #[inline(always)]
-    pub fn lock(&self) -> SpinGuard<'_, Objects> {
-        self.objects.lock()
+    pub fn lock(&self) -> MutexGuard<'_, Objects> {
+        lock(&self.objects)
     }
 
-    pub fn try_lock(&self) -> Option<SpinGuard<'_, Objects>> {
-        self.objects.try_lock()
+    pub fn try_lock(&self) -> Option<MutexGuard<'_, Objects>> {
+        self.objects.try_lock().ok()
     }
 
     /// Whether the census has counted the buffer as used in this window.

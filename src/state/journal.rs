@@ -4,9 +4,11 @@
 use super::{
     Buffer, BufferId, IndexFormat, Model, Moment, Objects, Origin, PendingRead, Shadow, Strided, Subset, Timeline,
 };
-use crate::sys::{SpinLock, arch};
+use crate::sys::arch;
+use crate::sys::lock;
 use std::collections::VecDeque;
 use std::sync::Arc;
+use std::sync::Mutex;
 
 const REMEMBERED: usize = 8192;
 const FETCHED_AHEAD: usize = 6;
@@ -44,13 +46,13 @@ struct Entry {
 /// Each context has its own, so that a plain draw does not wait for another thread's.
 pub struct Journal {
     context: u32,
-    entries: SpinLock<VecDeque<Entry>>,
+    entries: Mutex<VecDeque<Entry>>,
 }
 
 impl Journal {
     #[inline(always)]
     pub fn add(&self, reads: impl IntoIterator<Item = Read>, tick: u64, origin: Origin) {
-        let mut entries = self.entries.lock();
+        let mut entries = lock(&self.entries);
         for read in reads {
             if entries.len() == REMEMBERED {
                 // The oldest have left the cache by now.
@@ -66,7 +68,7 @@ impl Journal {
 impl Model {
     /// Has the context keep a journal, until `end_journal`.
     pub fn start_journal(&mut self) {
-        let journal = Arc::new(Journal { context: self.number, entries: SpinLock::default() });
+        let journal = Arc::new(Journal { context: self.number, entries: Mutex::default() });
         self.group.lock().timeline.journals.push(journal.clone());
         self.journal = Some(journal);
     }
@@ -110,7 +112,7 @@ impl Timeline {
 
     pub(super) fn clear_journals(&mut self) {
         for journal in &self.journals {
-            journal.entries.lock().clear();
+            lock(&journal.entries).clear();
         }
     }
 
@@ -118,7 +120,7 @@ impl Timeline {
     fn unfinished_reads(&self, id: BufferId, tick: u64) -> Vec<(Read, Moment, Origin)> {
         let mut reads = Vec::new();
         for journal in &self.journals {
-            let entries = journal.entries.lock();
+            let entries = lock(&journal.entries);
             let first = entries.partition_point(|entry| entry.tick <= tick);
             for Entry { read, tick, origin } in entries.range(first..).filter(|entry| entry.read.buffer == id) {
                 reads.push((read.clone(), Moment { context: journal.context, tick: *tick }, *origin));

@@ -13,7 +13,7 @@ pub mod modules;
 mod rows;
 pub mod script;
 pub mod signals;
-mod spin;
+
 mod stderr;
 mod table;
 pub mod thread;
@@ -23,7 +23,7 @@ pub mod unwind;
 pub use list::List;
 pub use modules::Module;
 pub use rows::Rows;
-pub use spin::{SpinGuard, SpinLock};
+
 pub use stderr::{note, to_stderr};
 pub use table::Table;
 pub use unseen::{KeptErrno, NoCancellation, errno, set_errno};
