@@ -35,4 +35,4 @@ mod vertices;
 pub use finding::{Finding, Rule, Severity, quoted};
 pub use inspection::{Environment, Inspection, MappedMemory, Reader};
 pub use questions::Question;
-pub use shader_runs::{Checking, ShaderRun, View};
+pub use shader_runs::{Checking, ShaderRun};

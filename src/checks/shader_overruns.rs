@@ -47,9 +47,9 @@ impl Overrun<'_> {
             (Indexed::Blocks, Some(block)) => format!("the array that starts with {}", describe(block)),
             _ => {
                 let uniform = self.resource.and_then(|resource| {
-                    let Resource::Texels { location } = self.run.subject.plan.resources[resource] else { return None };
-                    let mut uniforms = self.run.subject.usage.texels.iter();
-                    uniforms.find(|uniform| (uniform.program, uniform.location) == (self.run.subject.program, location))
+                    let Resource::Texels { location } = self.run.plan.resources[resource] else { return None };
+                    let mut uniforms = self.run.usage.texels.iter();
+                    uniforms.find(|uniform| (uniform.program, uniform.location) == (self.run.program, location))
                 });
                 uniform.map_or("a buffer texture".into(), |uniform| {
                     format!("the buffer texture {}", quoted(&uniform.name))
@@ -60,8 +60,7 @@ impl Overrun<'_> {
 
     /// The bytes from one element to the next, where the length comes from the buffer.
     fn stride(&self) -> Option<u64> {
-        let mut channels =
-            self.run.subject.plan.channels.iter().filter(|channel| Some(channel.resource) == self.resource);
+        let mut channels = self.run.plan.channels.iter().filter(|channel| Some(channel.resource) == self.resource);
         match self.checkpoint.indexed {
             Indexed::Open(_) => channels.find_map(|channel| channel.open_stride),
             Indexed::Texels => Some(self.view?.unit),
@@ -116,11 +115,7 @@ impl Overrun<'_> {
         let (Checkpoint { stage, line, line_text, text, usage, indexed, .. }, fault) = (self.checkpoint, self.fault);
         let headline = format!("runs a {} shader that {} outside {}", stage.name(), verb(*usage), self.array());
         let finding = Finding::new(Rule::ShaderOverrun, headline, self.help())
-            .detail(format!(
-                "line {line} of the {} shader of program {}: {line_text}",
-                stage.name(),
-                self.run.subject.program
-            ))
+            .detail(format!("line {line} of the {} shader of program {}: {line_text}", stage.name(), self.run.program))
             .detail(format!(
                 "in {text}, the index is {} and the length is {}, for {}",
                 fault.index,
@@ -139,7 +134,7 @@ impl ShaderRun {
     /// Which of several buffer textures has `length` texels, if only one has.
     fn texture_of_length(&self, length: u32) -> Option<usize> {
         let mut fitting = self.views.iter().enumerate().filter(|(resource, view)| {
-            matches!(self.subject.plan.resources[*resource], Resource::Texels { .. })
+            matches!(self.plan.resources[*resource], Resource::Texels { .. })
                 && view.as_ref().map_or(0, |view| (view.range.end - view.range.start) / view.unit) == u64::from(length)
         });
         let (resource, _) = fitting.next()?;
@@ -149,7 +144,7 @@ impl ShaderRun {
     /// The findings in the run's own words.
     pub fn overruns(&self, words: &[u32], objects: &Objects) -> Vec<Finding> {
         let explain = |fault: Fault| {
-            let checkpoint = &self.subject.plan.checkpoints[fault.checkpoint];
+            let checkpoint = &self.plan.checkpoints[fault.checkpoint];
             let resource = match checkpoint.resource {
                 Some(first) if checkpoint.indexed == Indexed::Blocks => Some(first),
                 Some(first) => Some(first + fault.block as usize).filter(|&resource| resource < self.views.len()),
@@ -158,6 +153,6 @@ impl ShaderRun {
             let view = resource.and_then(|resource| self.views[resource].as_ref());
             Overrun { run: self, objects, checkpoint, fault, resource, view }.finding()
         };
-        self.subject.plan.faults(words).into_iter().map(explain).collect()
+        self.plan.faults(words).into_iter().map(explain).collect()
     }
 }

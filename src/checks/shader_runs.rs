@@ -1,16 +1,15 @@
 //! Prepares a draw or dispatch whose shaders are checked: what each of them may touch, and where it records that.
 
 use super::blocks::describe;
-use super::streams::is_quiet;
 use super::{Inspection, Reader};
 use crate::glsl::records::Map;
 use crate::glsl::{Channel, Plan, Resource};
 use crate::state::{
-    Block, Buffer, BufferId, ByteRange, Grain, Measurement, Model, Origin, ProgramUsage, Provisional, Slot, Strided,
-    Target, Texels, Touches,
+    Block, Buffer, BufferId, ByteRange, Grain, Measurement, Origin, ProgramUsage, Provisional, Slot, Strided, Target,
+    Texels, Touches,
 };
 use smallvec::SmallVec;
-use std::rc::Rc;
+
 use std::sync::Arc;
 
 /// The bounds of a map's length, in words. Between them it goes by the number of invocations.
@@ -21,9 +20,6 @@ const GENEROUS_WORDS: u64 = 1 << 18;
 /// Once a call has this many, its further maps are the shortest.
 const CALL_WORDS: u32 = 3 << 20;
 
-/// Once this many calls wait to be read, reads are measured only of buffers that some rule already has an interest in.
-const GENEROUS_CALLS: usize = 256;
-
 /// The programs of a call that run in their checked versions.
 #[derive(Default)]
 pub struct Checking {
@@ -32,7 +28,6 @@ pub struct Checking {
     pub invocations: u64,
     /// How many words of earlier calls have not been read yet.
     pub waiting_words: u32,
-    pub waiting_calls: usize,
 }
 
 /// The bytes that a resource leads to.
@@ -55,18 +50,11 @@ pub(super) struct Recording {
     pub measurement: Option<Arc<Measurement>>,
 }
 
-/// A program as it runs checked. The runs of draws that repeat one another share it.
-pub struct Subject {
+/// One program's part in one call.
+pub struct ShaderRun {
     pub program: u32,
     pub plan: Arc<Plan>,
     pub usage: Arc<ProgramUsage>,
-    /// Otherwise it is a dispatch's.
-    draws: bool,
-}
-
-/// One program's part in one call.
-pub struct ShaderRun {
-    pub subject: Rc<Subject>,
     pub invocations: u64,
     /// For each resource.
     pub views: SmallVec<[Option<View>; 1]>,
@@ -97,12 +85,6 @@ impl View {
         Self::new(slot.buffer, buffer, slot.range(u64::MAX), 1, Reader::Block(target), slot.past.set_by)
     }
 
-    /// Whether some rule would go by which of its bytes are read.
-    #[inline]
-    fn is_of_interest(&self, model: &Model, buffer: &Buffer) -> bool {
-        buffer.follows_reads() || !is_quiet(model, buffer, self.reader) || !buffer.is_defined(&self.range)
-    }
-
     /// The length to hold an index against, for an array that is as long as its buffer.
     #[inline]
     fn open_length(&self, channel: &Channel) -> u32 {
@@ -112,13 +94,6 @@ impl View {
 }
 
 impl ShaderRun {
-    /// With no views or recordings yet.
-    #[inline]
-    fn new(subject: Rc<Subject>, invocations: u64) -> Self {
-        let words = subject.plan.fault_words() as u32;
-        Self { subject, invocations, views: SmallVec::new(), recordings: SmallVec::new(), start: 0, words }
-    }
-
     /// The value of the shader's uniform, for a range of Bindery's buffer that is bound from the word `first` on.
     #[inline]
     pub fn entries(&self, first: u32) -> impl Iterator<Item = [u32; 4]> + Clone {
@@ -148,44 +123,8 @@ impl ShaderRun {
         }
     }
 
-    /// A run of the same program for another draw, still to be filled in by `fill_plainly`.
-    #[inline(always)]
-    pub fn repeated(&self, invocations: u64) -> Self {
-        Self::new(self.subject.clone(), invocations)
-    }
-
-    /// Fails unless the draw has nothing to measure, and nothing unusual about its blocks.
-    pub fn fill_plainly(&mut self, model: &Model) -> Option<()> {
-        let objects = model.group.lock();
-        for resource in 0..self.subject.plan.resources.len() {
-            let block = self.block(resource)?;
-            let slot = model.slots(block.target).get(block.binding as usize)?;
-            let buffer = objects.get(slot.buffer)?;
-            let view = View::of_block(block.target, slot, buffer)?;
-            if view.is_of_interest(model, buffer) || block.is_too_large_for(view.range.end - view.range.start) {
-                return None;
-            }
-            self.views.push(Some(view));
-        }
-        drop(objects);
-        for channel in &self.subject.plan.channels {
-            let view = self.views[channel.resource].as_ref().filter(|_| !channel.usage.may_write())?;
-            let (map, length) = (Map::new(self.words, 0, 1), view.open_length(channel));
-            self.recordings.push(Recording { map, length, measurement: None });
-        }
-        Some(())
-    }
-
     pub fn has_overruns(&self, words: &[u32]) -> bool {
-        words[..self.subject.plan.fault_words()].iter().any(|&word| word != 0)
-    }
-
-    /// Whether it is a draw's only run, of the current program, and comes after so many that the next need not be measured.
-    #[inline]
-    pub fn can_be_repeated(&self, model: &Model, waiting_calls: usize) -> bool {
-        waiting_calls >= GENEROUS_CALLS
-            && self.subject.usage.stamp == model.programs.stamp
-            && matches!(self.subject.usage.parts[..], [part] if part.program == self.subject.program && self.subject.draws)
+        words[..self.plan.fault_words()].iter().any(|&word| word != 0)
     }
 
     pub fn measured_buffers(&self) -> impl Iterator<Item = BufferId> {
@@ -193,13 +132,13 @@ impl ShaderRun {
     }
 
     pub(super) fn block(&self, resource: usize) -> Option<&Block> {
-        let Resource::Block { target, index } = *self.subject.plan.resources.get(resource)? else { return None };
-        self.subject.usage.block(self.subject.program, target, index)
+        let Resource::Block { target, index } = *self.plan.resources.get(resource)? else { return None };
+        self.usage.block(self.program, target, index)
     }
 
     /// Each channel that reaches a buffer.
     pub(super) fn measured(&self) -> impl Iterator<Item = (&Channel, &View, &Arc<Measurement>)> {
-        self.subject.plan.channels.iter().zip(&self.recordings).filter_map(|(channel, recording)| {
+        self.plan.channels.iter().zip(&self.recordings).filter_map(|(channel, recording)| {
             Some((channel, self.views[channel.resource].as_ref()?, recording.measurement.as_ref()?))
         })
     }
@@ -265,7 +204,7 @@ impl Inspection<'_> {
         // A block with no buffer, or too small a one, may have a finding of its own.
         match &run.views[channel.resource] {
             Some(view) if !block.is_too_large_for(view.range.end - view.range.start) => view.open_length(channel),
-            None if is_unbound && (block.stages == 0 || self.may_be_spare(&run.subject.usage, block)) => 0,
+            None if is_unbound && (block.stages == 0 || self.may_be_spare(&run.usage, block)) => 0,
             _ => u32::MAX,
         }
     }
@@ -282,18 +221,20 @@ impl Inspection<'_> {
         wanted.clamp(SHORTEST_MAP, LONGEST_MAP).next_power_of_two() as u32
     }
 
-    fn is_worth_measuring(&self, channel: &Channel, view: &View) -> bool {
-        channel.usage.may_write()
-            || self.checking.waiting_calls < GENEROUS_CALLS
-            || self.objects.get(view.buffer).is_some_and(|buffer| view.is_of_interest(self.model, buffer))
-    }
-
     fn shader_run(&self, usage: &Arc<ProgramUsage>, program: u32, plan: &Arc<Plan>) -> ShaderRun {
-        let subject = Subject { program, plan: plan.clone(), usage: usage.clone(), draws: self.draws };
-        let mut run = ShaderRun::new(Rc::new(subject), self.checking.invocations);
+        let mut run = ShaderRun {
+            program,
+            plan: plan.clone(),
+            usage: usage.clone(),
+            invocations: self.checking.invocations,
+            views: SmallVec::new(),
+            recordings: SmallVec::new(),
+            start: 0,
+            words: plan.fault_words() as u32,
+        };
         run.views.extend(plan.resources.iter().map(|&resource| self.view(usage, program, resource)));
         for channel in &plan.channels {
-            let view = run.views[channel.resource].as_ref().filter(|view| self.is_worth_measuring(channel, view));
+            let view = run.views[channel.resource].as_ref();
             let measurement = view.map(|view| {
                 let grain = channel.grain.map(|grain| Grain { origin: grain.origin + view.range.start, ..grain });
                 Measurement::new(candidates(channel, view), grain)

@@ -1,7 +1,7 @@
 //! Keeps a context's checked versions of programs, and runs them in place of the originals for one call at a time.
 
 use super::shader_results::Results;
-use super::{Call, ContextState, Group, Outcome};
+use super::{Call, ContextState, Group};
 use crate::backend::borrowed::{BorrowedShaders, BorrowedSlot};
 use crate::backend::checked_program::{self, CheckedProgram};
 use crate::backend::records::RecordRange;
@@ -247,27 +247,8 @@ impl Call<'_> {
         for (program, _) in &checking.plans {
             count(*program, shaders.versions[program].linked.as_deref(), outcome.map_err(Unchecked::from));
         }
-        (checking.waiting_words, checking.waiting_calls) = shaders.results.waiting();
+        checking.waiting_words = shaders.results.waiting_words();
         if outcome.is_ok() { checking } else { Checking::default() }
-    }
-
-    /// Forwards a draw of `work` vertices with a run after the pattern of the last one, if `is_plain` and that will do.
-    #[inline]
-    pub fn forward_repeated(
-        &mut self,
-        work: u64,
-        is_plain: impl FnOnce(&mut Self) -> Option<Outcome>,
-    ) -> Option<Outcome> {
-        let ContextState { model, shaders, list, .. } = self.state();
-        let is_current = model.epochs.programs.get() == shaders.epoch && !shaders.is_running && list.is_none();
-        let last = shaders
-            .results
-            .last_run()
-            .filter(|last| is_current && last.can_be_repeated(model, shaders.results.waiting().1))?;
-        let mut runs = Runs::from_buf([last.repeated(work)]);
-        runs[0].fill_plainly(model)?;
-        self.prepare_substitution(&runs[0].subject.usage, true).ok()?;
-        Some(is_plain(self)?.map(|()| self.forward_checked(&mut runs, true)))
     }
 
     /// Brings the checked programs of `runs` up to date, and lends them their bindings.
@@ -276,18 +257,17 @@ impl Call<'_> {
         let ContextState { model, shaders, .. } = self.state();
         let mut slots = SmallVec::new();
         for run in runs {
-            let Some(checked) =
-                shaders.versions.get_mut(&run.subject.program).and_then(|version| version.checked.as_mut())
+            let Some(checked) = shaders.versions.get_mut(&run.program).and_then(|version| version.checked.as_mut())
             else {
                 continue;
             };
             let mut objects = model.group.lock();
-            let changes = objects.shaders.uniform_changes.entry(run.subject.program).or_default();
+            let changes = objects.shaders.uniform_changes.entry(run.program).or_default();
             let stale = changes.since(&mut checked.uniforms_seen, model.number);
             drop(objects);
             checked.program.uniforms.copy(stale);
             if std::mem::replace(&mut checked.bindings_seen, usage.stamp) != usage.stamp {
-                checked.program.copy_bindings(usage, run.subject.program);
+                checked.program.copy_bindings(usage, run.program);
             }
             checked.program.set_channels(run.entries(records.first));
             slots.push(BorrowedSlot::new(model, checked.program.binding, records, has_multi_bind));
@@ -330,8 +310,7 @@ impl Call<'_> {
         self.context.group.substitutions.fetch_add(1, SeqCst);
         let substitution = Substitution(&self.context.group);
         let is_current = self.model().epochs.programs.get() == self.state().shaders.epoch;
-        let (Some(usage), Some(records), true) = (runs.first().map(|run| &run.subject.usage), records, is_current)
-        else {
+        let (Some(usage), Some(records), true) = (runs.first().map(|run| &run.usage), records, is_current) else {
             drop(substitution);
             self.forward();
             return;

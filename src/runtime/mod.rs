@@ -25,7 +25,7 @@ mod unfollowed;
 mod uniforms;
 mod uploads;
 mod verify;
-mod waiting_runs;
+
 pub mod waits;
 mod withheld;
 

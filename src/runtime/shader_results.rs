@@ -4,7 +4,7 @@
 use super::checked_programs::{Runs, can_be_rebound};
 use super::describe::PastCall;
 use super::environment::OpenMappings;
-use super::waiting_runs::WaitingRuns;
+
 use super::{Call, ContextState, CurrentContext, Thread};
 use crate::backend::borrowed::BorrowedTarget;
 use crate::backend::checked_program::Muted;
@@ -26,17 +26,13 @@ const MOST_WAITING: usize = 1 << 14;
 #[derive(Default)]
 pub struct Results {
     buffer: Option<RecordBuffer>,
-    waiting: WaitingRuns,
+    /// The runs whose records have not been read yet.
+    waiting: Vec<(PastCall, ShaderRun)>,
 }
 
 impl Results {
-    /// How many words, and of how many calls.
-    pub(super) fn waiting(&self) -> (u32, usize) {
-        (self.buffer.as_ref().map_or(0, |buffer| buffer.used), self.waiting.len())
-    }
-
-    pub(super) fn last_run(&self) -> Option<&ShaderRun> {
-        self.waiting.last().map(|(_, run)| run)
+    pub(super) fn waiting_words(&self) -> u32 {
+        self.buffer.as_ref().map_or(0, |buffer| buffer.used)
     }
 
     pub(super) fn buffer_name(&self) -> Option<u32> {
@@ -128,11 +124,7 @@ impl Call<'_> {
     #[inline(always)]
     pub(super) fn await_results(&mut self, runs: &mut Runs) {
         let (call, waiting) = (self.as_past(), &mut self.state().shaders.results.waiting);
-        if !matches!(&runs[..], [run] if waiting.add_repeat(call, run)) {
-            for run in runs.drain(..) {
-                waiting.add(call, run);
-            }
-        }
+        waiting.extend(runs.drain(..).map(|run| (call, run)));
     }
 
     /// The handler is registered after the driver's own, which a draw may add to, so that it runs before them.
@@ -158,7 +150,7 @@ impl Call<'_> {
     }
 
     /// Reads the records, and returns each overrun with its call.
-    fn read_records(&mut self, waiting: &WaitingRuns) -> Vec<(PastCall, Finding)> {
+    fn read_records(&mut self, waiting: &[(PastCall, ShaderRun)]) -> Vec<(PastCall, Finding)> {
         let _muted = Muted::new(self.profile());
         let (Some(target), mut found) = (self.borrow_target(), Vec::new()) else {
             self.give_up_buffer();
@@ -166,10 +158,14 @@ impl Call<'_> {
         };
         let ContextState { model, shaders, .. } = self.state();
         let read = |words: &[u32]| {
-            waiting.settle(words, |call, run, words| {
-                let findings = run.overruns(words, &model.group.lock());
-                found.extend(findings.into_iter().map(|finding| (*call, finding.warning_if(model.profile.robust))));
-            })
+            for (call, run) in waiting {
+                let words = &words[run.start as usize..][..run.words as usize];
+                run.settle(words);
+                if run.has_overruns(words) {
+                    let findings = run.overruns(words, &model.group.lock());
+                    found.extend(findings.into_iter().map(|finding| (*call, finding.warning_if(model.profile.robust))));
+                }
+            }
         };
         if !shaders.results.buffer.as_mut().is_some_and(|buffer| buffer.drain(&target, read)) {
             self.give_up_buffer();
@@ -198,8 +194,8 @@ impl Call<'_> {
         }
         let mut waiting = std::mem::take(&mut self.state().shaders.results.waiting);
         let mut found = self.read_records(&waiting);
-        let buffers: BTreeSet<_> = waiting.measured_buffers().collect();
-        let last_call = waiting.last().map(|(&call, _)| call);
+        let buffers: BTreeSet<_> = waiting.iter().flat_map(|(_, run)| run.measured_buffers()).collect();
+        let last_call = waiting.last().map(|&(call, _)| call);
         waiting.clear();
         self.state().shaders.results.waiting = waiting;
         let ready: Vec<_> =

@@ -36,14 +36,10 @@ pub(super) fn submit(
     if call.state().advises || call.is_driverless() {
         return submit_inspected(call, submission, inspect);
     }
-    if call.runs_unchecked() {
-        if let Some(outcome) = is_plain(call) {
-            return outcome.and_then(|()| call.finish());
-        }
-    } else if submission.mode.is_some()
-        && let Some(outcome) = call.forward_repeated(submission.work, is_plain)
+    if call.runs_unchecked()
+        && let Some(outcome) = is_plain(call)
     {
-        return outcome;
+        return outcome.and_then(|()| call.finish());
     }
     submit_inspected(call, submission, inspect)
 }
