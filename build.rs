@@ -14,6 +14,8 @@ mod headers;
 mod registry;
 #[path = "build/stand_in.rs"]
 mod stand_in;
+#[path = "build/table.rs"]
+mod table;
 #[path = "build/tables.rs"]
 mod tables;
 #[path = "src/registry/vocabulary.rs"]
@@ -24,18 +26,18 @@ use std::{env, fs, path::PathBuf};
 fn main() {
     let out = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
     let registry = registry::Registry::load();
-    let handlers = classify::Handlers::scan("src/gl");
+    table::check(&registry);
     let write = |name: &str, text: String| fs::write(out.join(name), text).expect("OUT_DIR is writable");
-    write("commands.rs", tables::commands(&registry, &handlers));
-    write("commands.txt", tables::readable(&registry, &handlers));
+    write("commands.rs", tables::commands(&registry));
+    write("commands.txt", tables::readable(&registry));
     write("enums.rs", tables::enums(&registry));
-    write("handlers.rs", exports::handlers(&registry, &handlers));
-    write("exports.rs", exports::exports(&registry, &handlers));
-    write("stand_in.rs", stand_in::functions(&registry, &handlers));
-    headers::generate(&out);
+
+    write("exports.rs", exports::exports(&registry));
+    write("stand_in.rs", stand_in::functions(&registry));
+    headers::generate(&registry, &out);
     fs::write(out.join("embedded.so"), embed::library(&out)).expect("OUT_DIR is writable");
 
-    for path in ["build", "src/gl", "src/stand_in", "src/interpose/api.rs", "cbindgen.toml"] {
+    for path in ["build", "src/gl/types.rs", "src/driverless", "src/interpose/api.rs", "cbindgen.toml"] {
         println!("cargo::rerun-if-changed={path}");
     }
     // -Bsymbolic-functions: a program's same-named symbols must not pre-empt ours. nodelete: calls outlive dlclose.

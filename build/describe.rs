@@ -1,8 +1,9 @@
 //! Works out what each command does, and what its arguments are, from how the registry spells them. This is
 //! guesswork, so the result is checked in as `commands.txt`, where a wrong guess shows.
 
-use crate::classify::{Class, Handlers, may_wait};
+use crate::classify::{Class, classify, may_wait};
 use crate::registry::{Command, Parameter};
+use crate::table::{self, Line};
 use crate::vocabulary::{Meaning, ParameterKind, Property, Role, Shape};
 
 #[derive(Default)]
@@ -27,7 +28,7 @@ pub fn parameter_kind(command: &Command, parameter: &Parameter) -> ParameterKind
     }
 }
 
-/// A command, and the file in `src/gl/` that handles it; `None` if it is not tracked.
+/// A command, and its `Family`; `None` if it is not tracked.
 struct Describer<'a> {
     command: &'a Command,
     family: Option<&'a str>,
@@ -68,20 +69,20 @@ impl Describer<'_> {
 
     fn general(&mut self) {
         let uses_buffers = match self.family {
-            None | Some("legacy" | "pixels" | "program" | "status" | "switches" | "sync") => false,
-            Some("query" | "query_object") => self.mentions("Buffer"),
+            None | Some("Legacy" | "Pixels" | "Program" | "Status" | "Switches" | "Sync") => false,
+            Some("Query" | "QueryObject") => self.mentions("Buffer"),
             Some(_) => true,
         };
         let candidates = [
             (Property::UsesBuffers, uses_buffers),
             (Property::SetsPointer, (self.mentions("Pointer") || self.mentions("Offset")) && !self.starts(&["glGet"])),
             (Property::UsesGpuAddresses, self.mentions("AddressRange")),
-            (Property::RunsInBeginEnd, self.is_in(&["status", "legacy"]) && !self.mentions("Attrib")),
+            (Property::RunsInBeginEnd, self.is_in(&["Status", "Legacy"]) && !self.mentions("Attrib")),
             (Property::ProbesVersion, self.starts(&["glGetString"])),
             (Property::TestsName, self.starts(&["glIs"])),
             (Property::DoesAnything, !self.command.registered && !self.starts(&["glGet", "glIs"])),
             (Property::MayWait, self.family.is_none() && may_wait(self.command)),
-            (Property::AwaitsResults, self.is_in(&["sync"]) && self.starts(&["glFinish", "glClientWaitSync"])),
+            (Property::AwaitsResults, self.is_in(&["Sync"]) && self.starts(&["glFinish", "glClientWaitSync"])),
             (Property::SetsState, self.is_in(SETTING_FAMILIES) && !self.starts(&["glIs"])),
         ];
         for (property, applies) in candidates {
@@ -114,7 +115,7 @@ impl Describer<'_> {
         let by_name = self.assign(Role::Buffer, &["buffer"])
             | self.assign(Role::ReadBuffer, &["readBuffer"])
             | self.assign(Role::WriteBuffer, &["writeBuffer"]);
-        if (by_target || by_name) && matches!(self.family, None | Some("data" | "mapping" | "query_object")) {
+        if (by_target || by_name) && matches!(self.family, None | Some("Data" | "Mapping" | "QueryObject")) {
             self.has(Property::ChangesContents);
         }
         if self.mentions("BufferStorage") {
@@ -129,18 +130,18 @@ impl Describer<'_> {
         let binds_array = self.starts(&["glBindVertexArray"]);
         let binds_feedback = self.starts(&["glBindTransformFeedback"]) && self.assign(Role::BoundFeedback, &["id"]);
         let changes: &[Property] = match self.family {
-            Some("attributes" | "fixed_function") => &[Property::ChangesVertexArray],
-            Some("vertex_array") if !binds_array => &[Property::ChangesBindings, Property::ChangesVertexArray],
-            Some("vertex_array" | "bind") => &[Property::ChangesBindings],
-            Some("feedback") => &[Property::ChangesBindings, Property::ChangesFeedback],
+            Some("Attributes" | "FixedFunction") => &[Property::ChangesVertexArray],
+            Some("VertexArray") if !binds_array => &[Property::ChangesBindings, Property::ChangesVertexArray],
+            Some("VertexArray" | "Bind") => &[Property::ChangesBindings],
+            Some("Feedback") => &[Property::ChangesBindings, Property::ChangesFeedback],
             _ if self.mentions("ClientAttrib") => {
                 &[Property::ChangesBindings, Property::ChangesVertexArray, Property::ChangesClientState]
             }
-            Some("pixels") if self.starts(&["glGet", "glRead"]) => &[Property::WritesPackBuffer],
-            Some("query_object") => &[Property::WritesQueryBuffer],
-            Some("program") => &[Property::ChangesProgram],
-            Some("switches") => &[Property::ChangesSwitches],
-            Some("draw") => &[Property::RunsShaders],
+            Some("Pixels") if self.starts(&["glGet", "glRead"]) => &[Property::WritesPackBuffer],
+            Some("QueryObject") => &[Property::WritesQueryBuffer],
+            Some("Program") => &[Property::ChangesProgram],
+            Some("Switches") => &[Property::ChangesSwitches],
+            Some("Draw") => &[Property::RunsShaders],
             Some(_) => &[],
             None if self.mentions("Pointer") => &[Property::ChangesVertexArray],
             None if binds_array || binds_feedback => &[Property::ChangesBindings],
@@ -172,9 +173,9 @@ impl Describer<'_> {
     }
 }
 
-pub fn command(command: &Command, handlers: &Handlers) -> Description {
-    let mut description = by_class(command, &handlers.classify(command));
-    if handlers.driverless(command).is_some() {
+pub fn command(command: &Command) -> Description {
+    let mut description = by_class(command, &classify(command));
+    if table::line_of(command).is_some_and(Line::is_driverless) {
         description.properties.push(Property::IsAnsweredWithoutDriver);
     }
     description
@@ -183,8 +184,7 @@ pub fn command(command: &Command, handlers: &Handlers) -> Description {
 fn by_class(command: &Command, class: &Class) -> Description {
     let family = match *class {
         Class::PassThrough | Class::Glx | Class::Egl => return Description::default(),
-        Class::Tracked { module, .. } => Some(module),
-        Class::Pixels(_) => Some("pixels"),
+        Class::Tracked(line) => Some(line.family),
         Class::Flush | Class::Uniform => None,
     };
     let mut describer = Describer { command, family, description: Description::default() };
@@ -195,7 +195,7 @@ fn by_class(command: &Command, class: &Class) -> Description {
         return describer.description;
     }
     describer.general();
-    let only_reads = describer.starts(&["glGet", "glIs"]) && !describer.is_in(&["pixels", "query_object"]);
+    let only_reads = describer.starts(&["glGet", "glIs"]) && !describer.is_in(&["Pixels", "QueryObject"]);
     if only_reads {
         describer.has(Property::OnlyReads);
         describer.assign(Role::Buffer, &["buffer"]);
@@ -207,7 +207,7 @@ fn by_class(command: &Command, class: &Class) -> Description {
     if describer.starts(&["glGetImageHandle"]) {
         describer.assign(Role::ExposedTexture, &["texture"]);
     }
-    if family == Some("pixels") {
+    if family == Some("Pixels") {
         describer.image();
     }
     describer.description
@@ -248,4 +248,4 @@ pub fn meaning(enum_name: &str) -> Meaning {
     }
 }
 /// The families whose commands set bindings or arrays.
-pub const SETTING_FAMILIES: &[&str] = &["attributes", "bind", "feedback", "fixed_function", "vertex_array"];
+pub const SETTING_FAMILIES: &[&str] = &["Attributes", "Bind", "Feedback", "FixedFunction", "VertexArray"];

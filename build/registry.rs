@@ -11,6 +11,8 @@ pub struct Parameter {
     pub constant: bool,
     /// It is `const T **`, and not `const T *const *`.
     pub has_mutable_pointers: bool,
+    /// For a pointer, what the registry gives as its length.
+    pub length: Option<String>,
 }
 
 #[derive(Default)]
@@ -63,6 +65,7 @@ fn declaration(node: Node) -> Parameter {
         pointers: whole.matches(['*', '[']).count(),
         constant: whole.starts_with("const"),
         has_mutable_pointers: whole.contains("**"),
+        length: node.attribute("len").map(String::from),
     }
 }
 

@@ -1,11 +1,11 @@
-//! Writes a C function for each command that `src/stand_in/` implements, and the match that finds it.
+//! Writes a C function for each command that `src/driverless/` implements, and the match that finds it.
 
-use crate::classify::{Class, Handlers, entries};
-use crate::exports::decode;
+use crate::classify::{Class, classify};
+
 use crate::registry::{Command, Parameter, Registry};
 use std::collections::BTreeMap;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// Notes the path of every `pub fn glName` and `pub fn eglName` under `directory`.
 fn scan(directory: &Path, module: &str, paths: &mut BTreeMap<String, String>) {
@@ -35,13 +35,27 @@ fn signature(command: &Command) -> String {
     command.parameters.iter().enumerate().map(declare).collect()
 }
 
+/// How many elements a pointer leads to. Where no argument says, the query or the list's own terminator does.
+fn length(command: &Command, pointer: &Parameter) -> String {
+    let is_length = |other: &Parameter| other.pointers == 0 && Some(&other.name) == pointer.length.as_ref();
+    match command.parameters.iter().position(is_length) {
+        Some(number) => format!("a{number} as {} as i64", command.parameters[number].base),
+        None => "i64::MAX".into(),
+    }
+}
+
 fn argument(command: &Command, number: usize) -> String {
     let parameter = &command.parameters[number];
-    if is_real(parameter) && parameter.pointers == 0 {
-        format!("a{number}")
-    } else {
-        decode(parameter, &format!("a{number}"))
+    if parameter.pointers == 0 {
+        return if is_real(parameter) { format!("a{number}") } else { format!("a{number} as {}", parameter.base) };
     }
+    let element = match parameter.base.as_str() {
+        _ if parameter.pointers > 1 => "usize",
+        "void" | "GLchar" | "GLcharARB" => "u8",
+        base => base,
+    };
+    let kind = if parameter.constant { "_".into() } else { format!("Out<{element}>") };
+    format!("<{kind} as Argument>::new(a{number}, {})", length(command, parameter))
 }
 
 fn arguments(command: &Command) -> String {
@@ -54,7 +68,8 @@ fn attribute_setter(command: &Command) -> Option<String> {
     let count = form.trim_start_matches(['I', 'L', 'P']).chars().next()?.to_digit(10)?;
     let (last, index) = (command.parameters.len() - 1, argument(command, 0));
     let values = if command.parameters[last].pointers > 0 {
-        format!("{}.iter({})", argument(command, last), if form.starts_with('P') { 1 } else { count })
+        let element = &command.parameters[last].base;
+        format!("In::<{element}>::new(a{last}, {}).iter()", if form.starts_with('P') { 1 } else { count })
     } else if form.starts_with('P') {
         format!("[{}].into_iter()", argument(command, last))
     } else {
@@ -92,11 +107,11 @@ fn empty_answer(command: &Command) -> Option<String> {
     (!body.is_empty()).then(|| format!("{{ {body} Ok(()) }}"))
 }
 
-pub fn functions(registry: &Registry, handlers: &Handlers) -> String {
+pub fn functions(registry: &Registry) -> String {
     let (mut paths, mut arms) = (BTreeMap::new(), String::new());
-    scan(Path::new("src/stand_in"), "self", &mut paths);
+    scan(Path::new("src/driverless"), "self", &mut paths);
     for command in &registry.commands {
-        let (written, class) = (command.names().find_map(|name| paths.get_key_value(name)), handlers.classify(command));
+        let (written, class) = (command.names().find_map(|name| paths.get_key_value(name)), classify(command));
         let body = match (written, class) {
             (Some((_, path)), Class::Egl | Class::Glx) => format!("egl::run(|| {path}({}))", arguments(command)),
             // An alias's types may differ in their sign.
@@ -108,7 +123,7 @@ pub fn functions(registry: &Registry, handlers: &Handlers) -> String {
             (None, _) => continue,
         };
         arms += &format!(
-            "Command::{} => {{
+            "CommandId::{} => {{
                 unsafe extern \"C-unwind\" fn function({}) -> usize {{
                     // SAFETY: each pointer is an argument of this call.
                     unsafe {{ {body} }}
@@ -120,4 +135,8 @@ pub fn functions(registry: &Registry, handlers: &Handlers) -> String {
         );
     }
     format!("match command {{ {arms} _ => None }}")
+}
+
+fn entries(directory: &Path) -> Vec<PathBuf> {
+    fs::read_dir(directory).expect("the entry points exist").map(|entry| entry.expect("listed").path()).collect()
 }

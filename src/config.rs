@@ -1,6 +1,6 @@
 //! The `BINDERY_*` environment variables, read once, when the process first uses GL.
 
-use crate::registry::Command;
+use crate::registry::CommandId;
 use crate::sys::note;
 use once_cell::sync::OnceCell;
 use std::path::PathBuf;
@@ -88,7 +88,7 @@ pub struct Config {
     /// Where the launcher wants the running figures kept.
     pub live: Option<PathBuf>,
     /// The command whose handler panics, to test the recovery from that.
-    pub panic_in: Option<Command>,
+    pub panic_in: Option<CommandId>,
 }
 
 static CONFIG: OnceCell<Config> = OnceCell::new();
@@ -127,10 +127,11 @@ impl Config {
     pub fn follows_waits(&self) -> bool {
         self.mode == Mode::Strict || self.advice
     }
+
     fn read() -> Self {
         use OnError::{Abort, Continue, Skip, Trap};
         let path = |name| variable(name).map(|path| start().directory.join(path));
-        let command = |name: std::ffi::OsString| Command::all().find(|command| name == command.name());
+        let command = |name: std::ffi::OsString| CommandId::all().find(|command| name == command.name());
         let mode = choice("BINDERY_MODE", &[Mode::Check, Mode::Fast, Mode::Strict].map(|mode| (mode.name(), mode)));
         let (on, off) = (("1", true), ("0", false));
         let advice = choice("BINDERY_ADVICE", &[off, on]);

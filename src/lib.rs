@@ -12,15 +12,14 @@
 )))]
 compile_error!("Bindery supports x86-64 and aarch64 Linux with glibc; another needs a file in src/sys/arch");
 
-mod backend;
-mod checks;
 mod config;
+mod driver;
+mod driverless;
+mod entry;
 mod gl;
 mod glsl;
 mod interpose;
 mod registry;
 mod report;
-mod runtime;
-mod stand_in;
-mod state;
+mod strict;
 mod sys;

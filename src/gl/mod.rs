@@ -1,28 +1,29 @@
-//! The C entry points, one module for each family. `build.rs` exports every `pub fn glName` here under that name and
-//! its aliases. Each decodes its arguments, asks the model, and acts. A `glName_fast` beside it is tried first.
+//! GL's rules and ours, by subject. This is safe code, and never calls the driver itself.
+
 #![allow(non_snake_case)]
 
-pub mod attributes;
-pub mod bind;
-pub mod data;
+pub mod buffers;
+pub mod context;
 pub mod draw;
-mod driverless;
-mod feedback;
-mod fixed_function;
-mod handlers;
-mod legacy;
-pub mod mapping;
-pub mod names;
-mod pixels;
-mod prelude;
-pub mod program;
-pub mod query;
-mod query_object;
-mod status;
-pub mod switches;
-mod sync;
-mod texture;
+pub mod errors;
+pub mod feedback;
+pub mod finding;
+pub mod history;
+pub mod inspection;
+pub mod legacy;
+pub mod objects;
+pub mod programs;
+#[cfg(test)]
+pub mod properties;
+pub mod rejected;
+pub mod sync;
+pub mod textures;
 pub mod types;
-pub mod vertex_array;
+pub mod unknown;
+pub mod vertex_arrays;
 
-pub use handlers::handle;
+pub use errors::{Bounds, ErrorCode, Rejection, Verdict};
+pub use finding::{Finding, Rule, Severity};
+pub use history::Route;
+pub use inspection::{Environment, Inspection, Issued, MappedMemory, Reader};
+pub use unknown::{Quirk, Unknown};

@@ -25,3 +25,6 @@ pub type GLdouble = f64;
 pub type GLsync = *mut __GLsync;
 
 pub struct __GLsync;
+
+/// An address in client memory, or with a buffer bound an offset into that.
+pub type Pointer = u64;

@@ -1,7 +1,7 @@
 //! What is known of one shader: its accesses to buffers, and the functions that they are in.
 
 use super::syntax::Span;
-use crate::state::Target;
+use crate::registry::Target;
 use std::collections::BTreeSet;
 
 /// What an access does to its bytes.

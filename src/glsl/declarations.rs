@@ -4,7 +4,7 @@ use super::constants::evaluate;
 use super::parser::Parser;
 use super::preprocess::preprocess;
 use super::{Outcome, too_large, types};
-use crate::state::Profile;
+use crate::registry::Profile;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 

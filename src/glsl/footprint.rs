@@ -3,7 +3,9 @@
 use super::access::{Access, Reach, Root, Step, Texture};
 use super::places::Layout;
 use super::sources::Sources;
-use crate::state::{Footprint, Member, Stage, Strided, Target, joined};
+use crate::glsl::{Footprint, Member};
+use crate::registry::{Stage, Target};
+use crate::sys::bytes::{Strided, joined};
 
 /// An access, and the elements that it may be to.
 struct Located<'a> {

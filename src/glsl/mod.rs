@@ -9,7 +9,9 @@ mod access;
 mod constants;
 mod declarations;
 mod footprint;
+mod interface;
 mod macros;
+mod obstacle;
 mod packing;
 mod parser;
 mod places;
@@ -30,14 +32,14 @@ mod walk;
 
 pub use access::Use;
 pub use declarations::{Base, Declarations, DeclaredBlock, Qualifiers, Variable};
+pub use interface::{Array, Block, Footprint, Grain, Member, TexelUniform};
+pub use obstacle::{Obstacle, Source, Unchecked};
 pub use packing::{Leaf, Packing};
 pub use plan::{Channel, Checkpoint, Indexed, Plan, Resource};
 pub use rewrite::{CHANNELS_UNIFORM, RECORDS_BLOCK, rewrite};
 pub use sources::Sources;
 pub use tokens::mentions_buffers;
 pub use types::shape;
-
-use crate::state::{Obstacle, Unchecked};
 
 /// A shader beyond any of these limits is not read. They bound the time and the stack that reading takes.
 const MAX_BYTES: usize = 2 << 20;

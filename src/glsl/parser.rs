@@ -3,7 +3,7 @@
 use super::syntax::{Expression, Form};
 use super::tokens::Token;
 use super::{MAX_DEPTH, Outcome, too_large, unreadable};
-use crate::state::{Obstacle, Unchecked};
+use crate::glsl::{Obstacle, Unchecked};
 
 pub struct Parser<'t> {
     tokens: &'t [Token<'t>],

@@ -3,7 +3,8 @@
 use super::access::Step;
 use super::sources::base_name;
 use super::syntax::Span;
-use crate::state::{Array, Grain, Member, Strided};
+use crate::glsl::{Array, Grain, Member};
+use crate::sys::bytes::Strided;
 
 /// An index that is not known to lie within its array.
 #[derive(Clone, Debug)]

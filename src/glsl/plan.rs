@@ -6,7 +6,9 @@ use super::sources::{Shader, Sources, base_name};
 use super::syntax::Span;
 use super::tokens::{Token, join};
 use super::{Outcome, too_large};
-use crate::state::{Block, Grain, Obstacle, ProgramUsage, Stage, Strided, Target, Unchecked};
+use crate::glsl::{Block, Grain, Obstacle, TexelUniform, Unchecked};
+use crate::registry::{Stage, Target};
+use crate::sys::bytes::Strided;
 use std::collections::BTreeMap;
 
 /// Each takes four components of a uniform.
@@ -155,7 +157,7 @@ fn shortened(line: &str, access: &str) -> String {
 
 struct Planner<'a> {
     plan: Plan,
-    usage: &'a ProgramUsage,
+    texels: &'a [TexelUniform],
     families: BTreeMap<(Target, &'a str), Family<'a>>,
     shader: &'a Shader<'a>,
     number: usize,
@@ -286,9 +288,9 @@ impl Planner<'_> {
 
     fn texel_access(&mut self, access: &Access, texture: &Texture, handle: &Span, is_image: bool) -> Outcome {
         let [Step::Index { span, .. }] = &access.steps[..] else { return Ok(()) };
-        let first = self.plan.resources.len() - self.usage.texels.len();
+        let first = self.plan.resources.len() - self.texels.len();
         let is_in_stage = |stages: u32| stages & self.shader.stage.bit() != 0;
-        let mut uniforms = (first..).zip(&self.usage.texels).filter(|(_, uniform)| is_in_stage(uniform.stages));
+        let mut uniforms = (first..).zip(self.texels).filter(|(_, uniform)| is_in_stage(uniform.stages));
         let found = uniforms.find(|(_, uniform)| !matches!(texture, Texture::Uniform(name) if *name != uniform.name));
         let Some((resource, uniform)) = found else { return Ok(()) };
         let resource = (*texture != Texture::Unknown).then_some(resource);
@@ -320,9 +322,9 @@ impl Planner<'_> {
     }
 }
 
-fn families<'a>(usage: &'a ProgramUsage, resources: &mut Vec<Resource>) -> BTreeMap<(Target, &'a str), Family<'a>> {
+fn families<'a>(blocks: &'a [Block], resources: &mut Vec<Resource>) -> BTreeMap<(Target, &'a str), Family<'a>> {
     let mut grouped = BTreeMap::<_, Vec<&Block>>::new();
-    for block in usage.blocks.iter().filter(|block| block.target != Target::Atomic) {
+    for block in blocks.iter().filter(|block| block.target != Target::Atomic) {
         grouped.entry((block.target, base_name(&block.name))).or_default().push(block);
     }
     let mut families = BTreeMap::new();
@@ -337,13 +339,14 @@ fn families<'a>(usage: &'a ProgramUsage, resources: &mut Vec<Resource>) -> BTree
 }
 
 impl Plan {
-    /// `usage` is the driver's description of the program.
-    pub fn new(sources: &Sources, usage: &ProgramUsage) -> Outcome<Self> {
+    /// `blocks` and `texels` are the driver's description of the program.
+    pub fn new(sources: &Sources, blocks: &[Block], texels: &[TexelUniform]) -> Outcome<Self> {
         let mut plan = Self::default();
-        let mut families = families(usage, &mut plan.resources);
-        plan.resources.extend(usage.texels.iter().map(|uniform| Resource::Texels { location: uniform.location }));
+        let mut families = families(blocks, &mut plan.resources);
+        plan.resources.extend(texels.iter().map(|uniform| Resource::Texels { location: uniform.location }));
         for (number, shader) in sources.0.iter().enumerate() {
-            let mut planner = Planner { plan, usage, families, shader, number, lines: shader.source.lines().collect() };
+            let mut planner =
+                Planner { plan, texels, families, shader, number, lines: shader.source.lines().collect() };
             for access in shader.accesses() {
                 planner.access(access)?;
             }

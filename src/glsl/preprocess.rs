@@ -5,7 +5,7 @@ use super::macros::{Macros, Setting};
 use super::parser::Parser;
 use super::tokens::{Token, join, tokens};
 use super::{MAX_BYTES, Outcome, too_large, unreadable};
-use crate::state::{Api, Profile};
+use crate::registry::{Api, Profile};
 use std::collections::BTreeMap;
 
 /// A version of GLSL: 450, or 310 for ES.

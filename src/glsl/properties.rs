@@ -1,10 +1,10 @@
 //! No input makes the front end panic or hang. `tests/suite/shaders.rs` runs valid shaders on a driver.
 
 use super::records::Map;
-use super::tests::{profile, shader, usage};
+use super::tests::{blocks, profile, shader};
 use super::{Plan, Sources, rewrite};
-use crate::state::Target;
-use crate::state::properties::seeded;
+use crate::registry::Target;
+use crate::sys::seeded::seeded;
 use proptest::collection::{btree_set, vec};
 use proptest::prelude::{ProptestConfig, any, prop_assert, prop_assert_eq, proptest};
 use proptest::sample::{Index, select};
@@ -18,11 +18,11 @@ const STRAYS: &str = "# ## \\ \\\n \n \r /* */ // é \" 0x 99999999999999999999 
     struct layout subroutine buffer uniform #define #undef #if #elif #endif #line #version #extension #pragma __LINE__";
 
 fn read_all_the_way(code: &str) {
-    let (source, usage) = (shader("", &code.replace("AT ( x )", "AT(x)")), usage());
+    let (source, blocks) = (shader("", &code.replace("AT ( x )", "AT(x)")), blocks());
     let Ok(sources) = Sources::read(&source, &profile()) else { return };
-    sources.block(Target::Storage, "B", &usage.blocks[0].members);
+    sources.block(Target::Storage, "B", &blocks[0].members);
     sources.texels("s");
-    if let Ok(plan) = Plan::new(&sources, &usage) {
+    if let Ok(plan) = Plan::new(&sources, &blocks, &[]) {
         rewrite(&sources, &plan, 0).ok();
     }
 }
@@ -31,7 +31,7 @@ fn read_all_the_way(code: &str) {
 fn the_shader_that_is_mangled_is_read_as_it_stands() {
     let source = shader("", &VALID.replace("AT ( x )", "AT(x)"));
     let sources = Sources::read(&source, &profile()).unwrap();
-    assert_eq!(Plan::new(&sources, &usage()).unwrap().checkpoints.len(), 5);
+    assert_eq!(Plan::new(&sources, &blocks(), &[]).unwrap().checkpoints.len(), 5);
 }
 
 proptest! {

@@ -9,7 +9,8 @@ use super::plan::{Length, Plan, Probe, ProbedIndex};
 use super::records::FAULT_WORDS;
 use super::sources::{Shader, Sources};
 use super::syntax::Span;
-use crate::state::{Obstacle, Source, Stage, Unchecked};
+use crate::glsl::{Obstacle, Source, Unchecked};
+use crate::registry::Stage;
 use std::collections::BTreeMap;
 
 pub const RECORDS_BLOCK: &str = "BinderyRecords";

@@ -4,7 +4,8 @@ use super::access::{Access, Body, Outline, Reach, Root, Signature, Texture};
 use super::parser::Parser;
 use super::preprocess::{Preprocessed, preprocess};
 use super::{Outcome, walk};
-use crate::state::{Profile, Source, Stage, Target, Unchecked};
+use crate::glsl::{Source, Unchecked};
+use crate::registry::{Profile, Stage, Target};
 use std::collections::BTreeMap;
 
 /// A texture is followed through this many calls.

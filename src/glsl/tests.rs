@@ -3,10 +3,9 @@
 use super::preprocess::preprocess;
 use super::tokens::join;
 use super::{Indexed, Plan, Sources, Use, rewrite};
-use crate::registry::Shape;
-use crate::state::{
-    Api, Array, Block, Footprint, Member, Obstacle, Profile, ProgramUsage, Source, Stage, Strided, Target, Version,
-};
+use crate::glsl::{Array, Block, Footprint, Member, Obstacle, Source};
+use crate::registry::{Api, Profile, Shape, Stage, Target, Version};
+use crate::sys::bytes::Strided;
 
 pub(super) fn profile() -> Profile {
     Profile::new(Api::Core, Version(45), ["GL_ARB_gpu_shader5"])
@@ -75,7 +74,7 @@ pub(super) fn shader(instance: &str, code: &str) -> [Source; 1] {
     [Source { stage: Stage::Compute, text: format!("#version 450\n{block}\n{code}") }]
 }
 
-pub(super) fn usage() -> ProgramUsage {
+pub(super) fn blocks() -> Vec<Block> {
     let block = Block {
         target: Target::Storage,
         name: "B".into(),
@@ -91,7 +90,7 @@ pub(super) fn usage() -> ProgramUsage {
         is_hidden: false,
         footprint: Footprint::default(),
     };
-    ProgramUsage { blocks: vec![block], ..ProgramUsage::default() }
+    vec![block]
 }
 
 fn footprint(instance: &str, code: &str) -> Footprint {
@@ -180,7 +179,7 @@ fn any_qualifier_type_or_statement_of_the_language_is_read() {
 fn each_computed_index_is_held_against_its_own_array_and_named_with_its_line() {
     let source = shader("", "#line 40\nvoid main() {\n    v[i].b[j++] = r[k][1] + float(m[1]);\n}");
     let sources = Sources::read(&source, &profile()).unwrap();
-    let plan = Plan::new(&sources, &usage()).unwrap();
+    let plan = Plan::new(&sources, &blocks(), &[]).unwrap();
     let held: Vec<_> = plan.checkpoints.iter().map(|point| (point.indexed.clone(), point.usage)).collect();
     let sized = |name: &str| Indexed::Sized(name.into());
     assert_eq!(held, [(sized("r"), Use::Read), (Indexed::Open("v".into()), Use::Write), (sized("v[].b"), Use::Write)]);

@@ -3,7 +3,7 @@
 use super::access::{Access, Body, Call, DeclaredBlock, Outline, Reach, Root, Signature, Step, Texture, Use};
 use super::constants::evaluate_natural;
 use super::syntax::{Declaration, Expression, Form, Function, InterfaceBlock, Item, Span, Statement, Variable};
-use crate::state::Target;
+use crate::registry::Target;
 use std::collections::BTreeMap;
 
 /// What a name stands for.

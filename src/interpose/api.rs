@@ -2,18 +2,18 @@
 #![allow(non_camel_case_types, clippy::missing_safety_doc)]
 
 use super::{imports, lifetime, lookup};
-use crate::backend::driver;
-use crate::registry::{Command, enum_name};
-use crate::report;
-use crate::runtime::{Context, CurrentContext, Group, Interruption, Thread};
-use crate::state::{Api, Limit, Profile, Version};
+use crate::entry::context::Context;
+use crate::entry::current::CurrentContext;
+use crate::entry::group::GroupState;
+use crate::entry::thread::{Interruption, Thread};
+use crate::registry::{Api, CommandId, Limit, Profile, Version, enum_name};
 use crate::sys::lock;
+use crate::{driver, report};
 use once_cell::sync::Lazy;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::ffi::{CStr, CString, c_char, c_int, c_void};
-use std::sync::atomic::AtomicUsize;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 /// A GL context that has no driver: Bindery is its implementation.
@@ -115,6 +115,7 @@ fn switch(thread: &Thread, context: Option<Arc<Context>>) {
     extern "C" fn at_thread_exit(_: *mut c_void) {
         bindery_make_current(std::ptr::null_mut());
     }
+
     static KEY: Lazy<libc::pthread_key_t> = Lazy::new(|| {
         let mut key = 0;
         // SAFETY: the destructor stays loaded, since the library is never unloaded.
@@ -161,7 +162,7 @@ pub extern "C" fn bindery_context_create(
                 return Err("OpenGL and OpenGL ES contexts cannot share".into());
             }
             Some((other, _)) => other.group.clone(),
-            None => Group::driverless(),
+            None => GroupState::driverless(),
         };
         lifetime::activate();
         imports::prepare_for_context();
@@ -250,9 +251,9 @@ pub extern "C" fn bindery_end_frame() {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bindery_get_proc_address(name: *const c_char) -> *mut c_void {
     // SAFETY: the caller passes a C string or null.
-    let command = if name.is_null() { None } else { Command::from_name(unsafe { CStr::from_ptr(name) }) };
+    let command = if name.is_null() { None } else { CommandId::from_name(unsafe { CStr::from_ptr(name) }) };
     let found = attempt(|thread| {
-        let offered = |command: &Command| {
+        let offered = |command: &CommandId| {
             !thread.driverless.get() || CurrentContext::of(thread).is_some_and(|context| context.offers(*command))
         };
         command.filter(offered).map(lookup::export).ok_or("the context has no such function".into())

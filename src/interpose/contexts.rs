@@ -1,16 +1,19 @@
 //! The driver's contexts, by their GLX and EGL handles: which exist, what they share, and which is current.
 
 use super::imports;
-use crate::backend::{ask, driver, guard};
-use crate::config;
+use crate::driver::{self, ask};
+use crate::entry::context::Context;
+use crate::entry::group::GroupState;
+use crate::entry::thread::Thread;
+use crate::gl::objects::Origin;
 use crate::registry::egl_enums::*;
-use crate::registry::{Command, WindowSystem};
+use crate::registry::{CommandId, Version, WindowSystem};
 use crate::report::{self, Loss};
-use crate::runtime::{Context, Group, In, Thread};
-use crate::stand_in;
-use crate::state::{Origin, Version};
+use crate::strict::mappings::guard;
+use crate::sys::client::pointer::In;
 use crate::sys::lock;
 use crate::sys::modules::{self, Arrival};
+use crate::{config, driverless};
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, Once};
 
@@ -58,7 +61,7 @@ pub struct Handle {
 
 struct Record {
     display: usize,
-    group: Arc<Group>,
+    group: Arc<GroupState>,
     request: Request,
     /// Made when the context is first current, since only then can the driver describe it.
     context: Option<Arc<Context>>,
@@ -79,13 +82,13 @@ pub fn any_is_left() -> bool {
     lock(&CONTEXTS).records.values().any(|record| !record.may_be_gone)
 }
 
-pub fn group_of(handle: Handle) -> Option<Arc<Group>> {
+pub fn group_of(handle: Handle) -> Option<Arc<GroupState>> {
     Some(lock(&CONTEXTS).records.get(&handle)?.group.clone())
 }
 
 /// Gets ready for a context that shares with `share`, unless that is null. Returns its group; `None` if it shares with
 /// an unknown context, and so has unknown objects.
-pub fn prepare(share: Handle) -> Option<Arc<Group>> {
+pub fn prepare(share: Handle) -> Option<Arc<GroupState>> {
     static FOUND_ALL: Once = Once::new();
     imports::prepare_for_context();
     let is_driverless = config::get().driverless;
@@ -94,14 +97,14 @@ pub fn prepare(share: Handle) -> Option<Arc<Group>> {
         FOUND_ALL.call_once(|| driver::find_all(share.system, |_| true));
     }
     if share.address == 0 {
-        return Some(if is_driverless { Group::driverless() } else { Group::on_driver() });
+        return Some(if is_driverless { GroupState::driverless() } else { GroupState::on_driver() });
     }
     let group = group_of(share)?;
     group.share();
     Some(group)
 }
 
-pub fn created(handle: Handle, display: usize, group: Option<Arc<Group>>, request: Request) {
+pub fn created(handle: Handle, display: usize, group: Option<Arc<GroupState>>, request: Request) {
     let mut contexts = lock(&CONTEXTS);
     let replaced = match group {
         Some(group) => {
@@ -168,7 +171,7 @@ fn follow(handle: Handle) -> Option<Arc<Context>> {
         (record.group.clone(), record.request)
     };
     let mut profile =
-        if config::get().driverless { stand_in::current_profile()? } else { ask::profile(handle.system)? };
+        if config::get().driverless { driverless::current_profile()? } else { ask::profile(handle.system)? };
     profile.requested = request.version.filter(|&version| version < profile.version);
     profile.robust |= request.robust;
     let context = Arc::new(Context::new(Some(handle.system), profile, group));
@@ -180,8 +183,8 @@ fn follow(handle: Handle) -> Option<Arc<Context>> {
 
 pub fn current_handle(system: WindowSystem) -> Handle {
     let getter = match system {
-        WindowSystem::Glx => Command::glXGetCurrentContext,
-        WindowSystem::Egl => Command::eglGetCurrentContext,
+        WindowSystem::Glx => CommandId::glXGetCurrentContext,
+        WindowSystem::Egl => CommandId::eglGetCurrentContext,
     };
     // SAFETY: it takes nothing.
     Handle { system, address: unsafe { driver::call(getter, []) } }

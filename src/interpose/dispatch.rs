@@ -1,11 +1,18 @@
 //! The way in for every call that no fast path settles, and what happens when one is cut short.
 
-use super::{contexts, lifetime, lookup, window};
-use crate::backend::{driver, guard};
-use crate::gl;
-use crate::registry::{COUNT, Command};
+use super::{contexts, followed, lifetime, lookup, window};
+use crate::driver;
+use crate::entry::call::Call;
+use crate::entry::careful::Handler;
+use crate::entry::context::Context;
+use crate::entry::current::CurrentContext;
+use crate::entry::thread::{Interruption, Thread};
+use crate::entry::unfollowed::{forward_unseen, run_without_context};
+use crate::registry::{COUNT, CommandId};
 use crate::report::Loss;
-use crate::runtime::{self, Call, Context, CurrentContext, Handler, Interruption, Thread};
+use crate::report::describe::report_panic;
+use crate::strict::mappings::coherence::{keep_coherent, needs_coherence};
+use crate::strict::mappings::guard;
 use crate::sys::arch::{Exit, Frame};
 use std::panic::catch_unwind;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -43,7 +50,7 @@ fn dispatch_unregistered(index: usize, thread: &Thread) -> Exit {
 /// `number` is a command's, or past those a spare stub's.
 pub extern "C" fn dispatch(number: u32, frame: Frame) -> Exit {
     let thread = Thread::get();
-    if let (Some(context), Some(command)) = (Thread::fast_context(), Command::from_number(number as usize))
+    if let (Some(context), Some(command)) = (Thread::fast_context(), CommandId::from_number(number as usize))
         // SAFETY: the context is current, and the thread is not busy.
         && unsafe { context.needs_only_handler(command) }
         && !FAILED.load(Relaxed)
@@ -55,24 +62,19 @@ pub extern "C" fn dispatch(number: u32, frame: Frame) -> Exit {
 
 #[inline(never)]
 fn dispatch_without_fast_paths(number: u32, frame: Frame, thread: &Thread) -> Exit {
-    if let (Some(context), Some(command)) = (thread.usual_context(), Command::from_number(number as usize))
+    if let (Some(context), Some(command)) = (thread.usual_context(), CommandId::from_number(number as usize))
         // SAFETY: the context is current, and the thread is not busy.
         && unsafe { context.is_settled() && context.needs_only_handler(command) }
         && !FAILED.load(Relaxed)
     {
         let run = move || run_plainly(command, frame, thread, context, Call::run_plainly);
-        return if runtime::needs_coherence(command) {
-            runtime::keep_coherent(command, frame, thread, run)
-        } else {
-            run()
-        };
+        return if needs_coherence(command) { keep_coherent(command, frame, thread, run) } else { run() };
     }
     dispatch_with_care(number, frame, thread)
 }
 
-#[inline(always)]
 fn run_plainly<'a>(
-    command: Command,
+    command: CommandId,
     frame: Frame,
     thread: &Thread,
     context: &'a Context,
@@ -82,27 +84,26 @@ fn run_plainly<'a>(
     let mut call = unsafe { Call::new(command, frame, context) };
     let outcome = thread.guarded(|| {
         lifetime::activate();
-        run(&mut call, gl::handle)
+        run(&mut call, followed::handle)
     });
     outcome.unwrap_or_else(|interruption| recover(interruption, command, frame, Some(call), None))
 }
 
 #[inline(never)]
 fn dispatch_with_care(number: u32, frame: Frame, thread: &Thread) -> Exit {
-    let Some(command) = Command::from_number(number as usize) else {
+    let Some(command) = CommandId::from_number(number as usize) else {
         return dispatch_unregistered(number as usize - COUNT, thread);
     };
     if thread.busy.get() {
         return bypass(command, thread);
     }
-    if runtime::needs_coherence(command) {
-        return runtime::keep_coherent(command, frame, thread, || run(command, frame, thread));
+    if needs_coherence(command) {
+        return keep_coherent(command, frame, thread, || run(command, frame, thread));
     }
     run(command, frame, thread)
 }
 
-#[inline(always)]
-fn run(command: Command, frame: Frame, thread: &Thread) -> Exit {
+fn run(command: CommandId, frame: Frame, thread: &Thread) -> Exit {
     if FAILED.load(Relaxed) {
         give_up(thread);
         return bypass(command, thread);
@@ -113,8 +114,8 @@ fn run(command: Command, frame: Frame, thread: &Thread) -> Exit {
         match (command.window_system(), thread.current()) {
             (Some(system), _) => window::run(command, system, frame, thread, &mut forwarded),
             // SAFETY: the context is current, the thread is busy, and the frame is this command's.
-            (None, Some(context)) => call.insert(unsafe { Call::new(command, frame, context) }).run(gl::handle),
-            (None, None) => runtime::run_without_context(command, frame, thread, contexts::any_is_left),
+            (None, Some(context)) => call.insert(unsafe { Call::new(command, frame, context) }).run(followed::handle),
+            (None, None) => run_without_context(command, frame, thread, contexts::any_is_left),
         }
     });
     outcome.unwrap_or_else(|interruption| recover(interruption, command, frame, call, forwarded))
@@ -124,7 +125,7 @@ fn run(command: Command, frame: Frame, thread: &Thread) -> Exit {
 #[cold]
 fn recover(
     interruption: Interruption,
-    command: Command,
+    command: CommandId,
     frame: Frame,
     mut call: Option<Call>,
     forwarded: Option<usize>,
@@ -137,7 +138,7 @@ fn recover(
         }
         Interruption::Panic(cause) => {
             if !FAILED.swap(true, Relaxed) {
-                thread.guarded(|| runtime::report_panic(command, frame, &cause)).ok();
+                thread.guarded(|| report_panic(command, frame, &cause)).ok();
             }
             give_up(thread);
             forwarded.or(call.and_then(|call| call.forwarded)).map_or_else(|| bypass(command, thread), Exit::with)
@@ -147,9 +148,9 @@ fn recover(
 
 /// Goes straight to the driver.
 #[cold]
-fn bypass(command: Command, thread: &Thread) -> Exit {
+fn bypass(command: CommandId, thread: &Thread) -> Exit {
     if thread.driverless.get() && command.window_system().is_none() {
         return Exit::with(0);
     }
-    catch_unwind(|| runtime::forward_unseen(command)).unwrap_or_else(|_| Exit::to(Some(driver::resolved(command))))
+    catch_unwind(|| forward_unseen(command)).unwrap_or_else(|_| Exit::to(Some(driver::resolved(command))))
 }

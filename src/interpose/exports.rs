@@ -1,17 +1,11 @@
-//! The exported GL, GLX and EGL functions, which `build.rs` writes, and the two hooks by which the shim learns of
+//! The exports of the commands that are not followed, which the build lists, and the two hooks by which the shim learns of
 //! lookups and of new modules.
-#![allow(non_snake_case, unused_variables, unsafe_op_in_unsafe_fn)]
-#![allow(clippy::missing_safety_doc, clippy::too_many_arguments, clippy::unnecessary_cast)]
-#![allow(clippy::missing_transmute_annotations)]
+
+#![allow(clippy::missing_safety_doc)]
 
 use super::stubs::{enter_stub, optional_stub, pass_through_stub};
-use crate::backend::driver;
-use crate::gl::{self, types::*};
-use crate::registry::Command;
-use crate::runtime::{FastPath, In, Next, Out};
-use crate::sys::arch::{Caller, deciding_hook, jump_with_caller};
+use crate::sys::arch::deciding_hook;
 use std::ffi::{c_char, c_void};
-use std::mem::transmute;
 
 /// An export whose arguments only the driver looks at.
 macro_rules! untyped {

@@ -5,18 +5,17 @@
 //! and a plugin's own GL. And `RTLD_DEEPBIND`, or `-lEGL` before `-lbindery`, leads past them to the driver.
 
 use super::{allocator, lookup};
-use crate::backend::system::{self, Newcomer, Standing};
 use crate::config::{self, Mode};
-use crate::registry::Command;
-use crate::runtime;
+use crate::driver::system::{self, Newcomer, Standing};
+use crate::entry::current::note_bypass;
+use crate::registry::CommandId;
 use crate::sys::elf::{Import, ImportKind};
 use crate::sys::loader::{self, Hold};
 use crate::sys::modules::{self, Arrival, Changes};
 use crate::sys::{Module, script, signals};
 use libc::{RTLD_DEFAULT, RTLD_NEXT};
 use std::ffi::CStr;
-use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 static STANDS_IN: AtomicBool = AtomicBool::new(false);
 static MASKS_SIGNALS: AtomicBool = AtomicBool::new(false);
@@ -71,7 +70,7 @@ impl Destination {
 struct Contested {
     module: &'static Module,
     import: Import<'static>,
-    command: Command,
+    command: CommandId,
     /// Where it leads among the modules that were opened together with this one.
     local: Destination,
 }
@@ -84,13 +83,13 @@ fn bind(module: &Module, import: &Import, target: usize) {
 }
 
 /// An import that would lead to the system's GL.
-fn lead_to_the_shim(module: &Module, import: &Import, command: Command) {
+fn lead_to_the_shim(module: &Module, import: &Import, command: CommandId) {
     if !lookup::may_be_followed(command) || matches!(import.kind, ImportKind::Copy(_)) {
         return;
     }
     let own = modules::own();
     if own.arrival == Arrival::Opened && !module.needs(own) {
-        return runtime::note_bypass();
+        return note_bypass();
     }
     match module.binding(import) {
         Some(bound) if system::standing_at(bound) != Standing::System => {}
@@ -131,7 +130,7 @@ impl Contested {
             (bound, _) if leads_to_system(bound.or(first)) => lead_to_the_shim(module, &import, command),
             // Whether it will be bound to the application's definition or to the driver depends on RTLD_DEEPBIND.
             (None, Destination::Driver) if module.arrival == Arrival::Opened && lookup::may_be_followed(command) => {
-                runtime::note_bypass()
+                note_bypass()
             }
             _ => {}
         }
@@ -235,7 +234,7 @@ fn bind_new_modules(chosen: impl Fn(&Module) -> bool) {
             script::consider(module);
             allocator::consider(module, loaded);
             if system::consider(module, loaded) == Newcomer::SecondWayIn {
-                runtime::note_bypass();
+                note_bypass();
             }
         }
         let mut contested = Vec::new();

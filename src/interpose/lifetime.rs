@@ -1,11 +1,13 @@
 //! Loading, forking and exiting. Nothing here is needed for a call to work: calls may come before and after.
 
 use super::{contexts, imports};
-use crate::backend::system;
-use crate::checks::leaks::Stage;
+use crate::driver::system;
+use crate::entry::current::note_bypass;
+use crate::entry::elsewhere::{self};
+use crate::entry::group::GroupState;
+use crate::entry::thread::Thread;
+use crate::gl::objects::GroupLife;
 use crate::report::{self, Collector};
-use crate::runtime;
-use crate::runtime::{Group, Thread};
 use crate::sys::arch::Exit;
 use crate::sys::modules::{self, Arrival};
 use crate::sys::{KeptErrno, lock};
@@ -25,7 +27,7 @@ unsafe impl Sync for Held {}
 static HELD: Held = Held(UnsafeCell::new(None));
 
 extern "C" fn before_fork() {
-    let others = (lock(&contexts::CONTEXTS), lock(Group::all()), lock(&runtime::elsewhere::LOST));
+    let others = (lock(&contexts::CONTEXTS), lock(GroupState::all()), lock(&elsewhere::LOST));
     let held = (lock(&report::COLLECTOR), Box::new(others) as Box<dyn Any>);
     // SAFETY: see `Held`.
     unsafe { *HELD.0.get() = Some(held) };
@@ -87,10 +89,10 @@ fn load() {
         imports::module_is_starting(load as *const () as usize);
         super::allocator::start();
         if system::is_behind_a_layer() {
-            runtime::note_bypass();
+            note_bypass();
         } else if modules::own().arrival == Arrival::Opened {
             // The rest of the program has the C library's `dlsym`, and may find the system's GL with it.
-            Group::stop_deferring();
+            GroupState::stop_deferring();
         }
     })
     .ok();
@@ -103,10 +105,10 @@ fn exit() {
         if !report::is_active() {
             return;
         }
-        let groups: Vec<_> = lock(Group::all()).iter().filter_map(Weak::upgrade).collect();
+        let groups: Vec<_> = lock(GroupState::all()).iter().filter_map(Weak::upgrade).collect();
         // Another thread may be in the middle of a call, and may never finish it.
         for objects in groups.iter().filter_map(|group| group.model.try_lock()) {
-            Group::report_leaks(objects, Stage::Ended);
+            GroupState::report_leaks(objects, GroupLife::Ended);
         }
         report::finish();
     };

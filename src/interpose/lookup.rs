@@ -3,12 +3,12 @@
 use super::imports::{self, Destination};
 use super::stubs::{SPARE_STUBS, spare_stub};
 use super::window;
-use crate::backend::driver;
-use crate::backend::system::{self, Standing};
-
 use crate::config;
-use crate::registry::{Class, Command};
-use crate::runtime::{self, Thread};
+use crate::driver;
+use crate::driver::system::{self, Standing};
+use crate::entry::current::note_bypass;
+use crate::entry::thread::Thread;
+use crate::registry::{Class, CommandId};
 use crate::sys::arch::{self, Exit, Frame};
 use crate::sys::{KeptErrno, Module, loader, modules};
 use libc::{RTLD_DEFAULT, RTLD_NEXT, RTLD_NOLOAD, c_char, c_void};
@@ -20,12 +20,12 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::{AcqRel, Acquire};
 
 /// The address of our own export, which no symbol of the program's can pre-empt.
-pub fn export(command: Command) -> usize {
+pub fn export(command: CommandId) -> usize {
     modules::own().dynamic().function(command.c_name()).unwrap_or(0)
 }
 
 /// Whether the shim needs to see the command in some mode. The variables are not read until the process uses GL.
-pub fn may_be_followed(command: Command) -> bool {
+pub fn may_be_followed(command: CommandId) -> bool {
     if config::may_be_driverless() {
         true
     } else if command.window_system().is_some() {
@@ -35,8 +35,8 @@ pub fn may_be_followed(command: Command) -> bool {
     }
 }
 
-fn is_followed(command: Command) -> bool {
-    if command.window_system().is_some() { window::is_followed(command) } else { runtime::is_followed(command) }
+fn is_followed(command: CommandId) -> bool {
+    if command.window_system().is_some() { window::is_followed(command) } else { is_followed(command) }
 }
 
 /// Whether a C string starts as the names of GL, GLX and EGL do. It calls nothing, since allocators and sanitizers
@@ -59,14 +59,14 @@ unsafe fn is_dlsym(name: *const c_char) -> bool {
     b"dlsym\0".iter().enumerate().all(|(at, &byte)| unsafe { *name.add(at) } as u8 == byte)
 }
 
-pub fn command_named(name: &CStr) -> Option<Command> {
+pub fn command_named(name: &CStr) -> Option<CommandId> {
     // SAFETY: it is a C string.
-    if unsafe { looks_like_gl(name.as_ptr()) } { Command::from_name(name) } else { None }
+    if unsafe { looks_like_gl(name.as_ptr()) } { CommandId::from_name(name) } else { None }
 }
 
 /// A name that the registry lacks may be any GL function.
 fn needs_the_shim(name: &CStr) -> bool {
-    match Command::from_name(name) {
+    match CommandId::from_name(name) {
         Some(command) => is_followed(command),
         None => name.to_bytes().starts_with(b"gl") && !name.to_bytes().starts_with(b"glX"),
     }
@@ -85,7 +85,7 @@ fn stub_for_unregistered(function: usize) -> usize {
             return spare_stub(index);
         }
     }
-    runtime::note_bypass();
+    note_bypass();
     function
 }
 
@@ -99,7 +99,7 @@ fn is_below(caller: &Module) -> bool {
             let offers = |name| caller.dynamic().function(name).is_some();
             let offers_gl = offers(c"glXGetProcAddressARB") || offers(c"eglGetProcAddress");
             if offers_gl && standing == Standing::Application {
-                runtime::note_bypass();
+                note_bypass();
             }
             offers_gl || standing == Standing::Layer
         }
@@ -110,19 +110,14 @@ fn is_below(caller: &Module) -> bool {
 /// What to hand out in place of the driver's `function` for `name`.
 fn substitute(name: &CStr, function: usize, caller: Option<&Module>) -> usize {
     if config::get().driverless {
-        return Command::from_name(name).map_or(function, export);
+        return CommandId::from_name(name).map_or(function, export);
     }
     if !needs_the_shim(name) || caller.is_some_and(is_below) {
         return function;
     }
-    let Some(command) = Command::from_name(name) else { return stub_for_unregistered(function) };
+    let Some(command) = CommandId::from_name(name) else { return stub_for_unregistered(function) };
     driver::learn(command, function);
-    #[cfg(not(test))]
-    if config::get().mode == config::Mode::Fast
-        && let Some(twin) = super::exports::twin(command)
-    {
-        return twin;
-    }
+
     export(command)
 }
 
@@ -164,10 +159,10 @@ fn decide_next(name: &CStr, caller: &Module) -> Option<usize> {
         return None;
     }
     if caller.is_program() && modules::own().arrival == modules::Arrival::Preloaded && !system::is_behind_a_layer() {
-        return Some(past_our_export(name, export(Command::from_name(name)?), Destination::Nowhere));
+        return Some(past_our_export(name, export(CommandId::from_name(name)?), Destination::Nowhere));
     }
     if needs_the_shim(name) && system::function(name).is_some() {
-        runtime::note_bypass();
+        note_bypass();
     }
     None
 }
@@ -197,7 +192,7 @@ fn decide_gl(handle: *mut c_void, name: &CStr, caller: usize) -> Option<usize> {
 /// The application is about to get a function that goes round the shim.
 fn note_if_application(caller: usize) {
     if !Thread::get().busy.get() && system::standing_at(caller) == Standing::Application {
-        catch_unwind(runtime::note_bypass).ok();
+        catch_unwind(note_bypass).ok();
     }
 }
 

@@ -8,9 +8,13 @@ mod contexts;
 mod dispatch;
 #[cfg(not(test))]
 mod exports;
+mod followed;
+mod handlers;
 
 mod imports;
 mod lifetime;
 mod lookup;
 mod stubs;
 mod window;
+
+use handlers::followed;

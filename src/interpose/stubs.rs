@@ -25,8 +25,8 @@ macro_rules! pass_through_stub {
     ($number:expr, $table:ident) => {
         $crate::sys::arch::table_jump!(
             $number,
-            $crate::backend::driver::$table,
-            std::mem::offset_of!($crate::runtime::Thread, driverless),
+            $crate::driver::$table,
+            std::mem::offset_of!($crate::entry::thread::Thread, driverless),
             $crate::interpose::stubs::enter
         )
     };

@@ -2,17 +2,19 @@
 
 use super::contexts::{self, Handle, Request};
 use super::lookup;
-use crate::backend::driver;
 use crate::config::{self, Mode};
+use crate::entry::call::Call;
+use crate::entry::thread::Thread;
+use crate::gl::objects::Origin;
+use crate::gl::sync::FenceKey;
+use crate::gl::sync::state::waits;
 use crate::registry::egl_enums::{EGL_CONDITION_SATISFIED, EGL_SIGNALED, EGL_SYNC_STATUS};
-use crate::registry::{Command, WindowSystem};
+use crate::registry::{CommandId, WindowSystem};
 use crate::report::{self, Loss, stacks};
-use crate::runtime::waits::{self, FenceKey};
-use crate::runtime::{Call, In, Thread};
-use crate::stand_in;
-use crate::state::Origin;
 use crate::sys::arch::{Exit, Frame};
+use crate::sys::client::pointer::{Argument, In};
 use crate::sys::exceptions;
+use crate::{driver, driverless};
 
 /// What a window-system call means to the shim. The numbers are positions among its arguments.
 #[derive(Clone, Copy)]
@@ -49,63 +51,65 @@ enum Sync {
     Destroy(usize),
 }
 
-fn meaning(command: Command) -> Option<Meaning> {
+fn meaning(command: CommandId) -> Option<Meaning> {
     Some(match command {
-        Command::eglInitialize => Meaning::Initialize,
-        Command::glXCreateContext => Meaning::Create { share: 2, attributes: None },
-        Command::glXCreateNewContext | Command::glXCreateContextWithConfigSGIX => {
+        CommandId::eglInitialize => Meaning::Initialize,
+        CommandId::glXCreateContext => Meaning::Create { share: 2, attributes: None },
+        CommandId::glXCreateNewContext | CommandId::glXCreateContextWithConfigSGIX => {
             Meaning::Create { share: 3, attributes: None }
         }
-        Command::glXCreateContextAttribsARB => Meaning::Create { share: 2, attributes: Some(4) },
-        Command::eglCreateContext => Meaning::Create { share: 2, attributes: Some(3) },
-        Command::glXDestroyContext | Command::eglDestroyContext => Meaning::Destroy,
-        Command::eglTerminate => Meaning::Terminate,
-        Command::glXMakeCurrent | Command::glXMakeContextCurrent | Command::glXMakeCurrentReadSGI => {
+        CommandId::glXCreateContextAttribsARB => Meaning::Create { share: 2, attributes: Some(4) },
+        CommandId::eglCreateContext => Meaning::Create { share: 2, attributes: Some(3) },
+        CommandId::glXDestroyContext | CommandId::eglDestroyContext => Meaning::Destroy,
+        CommandId::eglTerminate => Meaning::Terminate,
+        CommandId::glXMakeCurrent | CommandId::glXMakeContextCurrent | CommandId::glXMakeCurrentReadSGI => {
             Meaning::MakeCurrent
         }
-        Command::eglMakeCurrent | Command::eglReleaseThread => Meaning::MakeCurrent,
-        Command::glXSwapBuffers | Command::glXSwapBuffersMscOML | Command::eglSwapBuffers => Meaning::Swap,
-        Command::eglSwapBuffersWithDamageKHR | Command::eglSwapBuffersWithDamageEXT => Meaning::Swap,
-        Command::glXCopyContext => Meaning::Copy,
-        Command::glXGetProcAddress | Command::glXGetProcAddressARB | Command::eglGetProcAddress => {
+        CommandId::eglMakeCurrent | CommandId::eglReleaseThread => Meaning::MakeCurrent,
+        CommandId::glXSwapBuffers | CommandId::glXSwapBuffersMscOML | CommandId::eglSwapBuffers => Meaning::Swap,
+        CommandId::eglSwapBuffersWithDamageKHR | CommandId::eglSwapBuffersWithDamageEXT => Meaning::Swap,
+        CommandId::glXCopyContext => Meaning::Copy,
+        CommandId::glXGetProcAddress | CommandId::glXGetProcAddressARB | CommandId::eglGetProcAddress => {
             Meaning::GetProcAddress
         }
         _ => Meaning::Sync(sync_meaning(command)?),
     })
 }
 
-fn sync_meaning(command: Command) -> Option<Sync> {
+fn sync_meaning(command: CommandId) -> Option<Sync> {
     Some(match command {
-        Command::glXWaitGL | Command::glXWaitForSbcOML | Command::eglWaitGL | Command::eglWaitClient => Sync::Finish,
-        Command::eglCreateSync
-        | Command::eglCreateSyncKHR
-        | Command::eglCreateSync64KHR
-        | Command::eglCreateFenceSyncNV => Sync::Create,
-        Command::eglFenceNV => Sync::Insert(0),
-        Command::eglClientWaitSync | Command::eglClientWaitSyncKHR => Sync::ClientWait(1),
-        Command::eglClientWaitSyncNV => Sync::ClientWait(0),
-        Command::eglGetSyncAttrib | Command::eglGetSyncAttribKHR => Sync::Poll(1),
-        Command::eglGetSyncAttribNV => Sync::Poll(0),
-        Command::eglWaitSync | Command::eglWaitSyncKHR => Sync::ServerWait(1),
-        Command::eglDupNativeFenceFDANDROID => Sync::Export(1),
-        Command::eglDestroySync | Command::eglDestroySyncKHR => Sync::Destroy(1),
-        Command::eglDestroySyncNV => Sync::Destroy(0),
+        CommandId::glXWaitGL | CommandId::glXWaitForSbcOML | CommandId::eglWaitGL | CommandId::eglWaitClient => {
+            Sync::Finish
+        }
+        CommandId::eglCreateSync
+        | CommandId::eglCreateSyncKHR
+        | CommandId::eglCreateSync64KHR
+        | CommandId::eglCreateFenceSyncNV => Sync::Create,
+        CommandId::eglFenceNV => Sync::Insert(0),
+        CommandId::eglClientWaitSync | CommandId::eglClientWaitSyncKHR => Sync::ClientWait(1),
+        CommandId::eglClientWaitSyncNV => Sync::ClientWait(0),
+        CommandId::eglGetSyncAttrib | CommandId::eglGetSyncAttribKHR => Sync::Poll(1),
+        CommandId::eglGetSyncAttribNV => Sync::Poll(0),
+        CommandId::eglWaitSync | CommandId::eglWaitSyncKHR => Sync::ServerWait(1),
+        CommandId::eglDupNativeFenceFDANDROID => Sync::Export(1),
+        CommandId::eglDestroySync | CommandId::eglDestroySyncKHR => Sync::Destroy(1),
+        CommandId::eglDestroySyncNV => Sync::Destroy(0),
         _ => return None,
     })
 }
 
 /// Whether the shim needs to see the command in some mode.
-pub fn may_be_followed(command: Command) -> bool {
+pub fn may_be_followed(command: CommandId) -> bool {
     meaning(command).is_some()
 }
 
-pub fn is_followed(command: Command) -> bool {
+pub fn is_followed(command: CommandId) -> bool {
     meaning(command).is_some_and(|meaning| !matches!(meaning, Meaning::Sync(_)) || config::get().follows_waits())
 }
 
 /// A GLX or EGL call in progress.
 struct WindowCall<'a> {
-    command: Command,
+    command: CommandId,
     system: WindowSystem,
     frame: Frame,
     function: usize,
@@ -141,8 +145,9 @@ impl<'a> WindowCall<'a> {
         let group = contexts::prepare(self.handle(share));
         let address = self.forward();
         if address != 0 {
-            // SAFETY: an argument of this call.
-            let request = attributes.map(|at| Request::read(self.system, unsafe { In::new(self.frame.word(at)) }));
+            // SAFETY: an argument of this call, which is read only as far as its terminator.
+            let request =
+                attributes.map(|at| Request::read(self.system, unsafe { In::new(self.frame.word(at), i64::MAX) }));
             contexts::created(
                 Handle { system: self.system, address },
                 self.frame.word(0),
@@ -182,7 +187,7 @@ impl<'a> WindowCall<'a> {
             Sync::ClientWait(_) => result as u32 == EGL_CONDITION_SATISFIED,
             Sync::Poll(at) if result as u32 != 0 && frame.word(at + 1) as u32 == EGL_SYNC_STATUS => {
                 // SAFETY: the call has just written there, and the value's low half comes first.
-                unsafe { In::<u32>::new(frame.word(at + 2)) }.get(0) == Some(EGL_SIGNALED)
+                unsafe { In::<u32>::new(frame.word(at + 2), 1) }.get(0) == Some(EGL_SIGNALED)
             }
             _ => false,
         };
@@ -234,14 +239,14 @@ impl<'a> WindowCall<'a> {
 
 /// `forwarded` is set as soon as the driver has had the call.
 pub fn run(
-    command: Command,
+    command: CommandId,
     system: WindowSystem,
     frame: Frame,
     thread: &Thread,
     forwarded: &mut Option<usize>,
 ) -> Exit {
     if config::get().driverless {
-        driver::stand_in_with(stand_in::function);
+        driver::stand_in_with(driverless::function);
     }
     match (meaning(command), driver::function(command)) {
         (Some(meaning), Some(function)) if is_followed(command) => {

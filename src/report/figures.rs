@@ -1,7 +1,8 @@
 //! The report's figures over time: frames, and the largest buffers. Both take bounded memory.
 
 use super::format::Sample;
-use crate::state::{BufferKey, Origin};
+use crate::gl::buffers::BufferKey;
+use crate::gl::objects::Origin;
 
 const SAMPLES: usize = 512;
 const LARGEST: usize = 10;
@@ -64,7 +65,9 @@ impl Largest {
 
 #[cfg(test)]
 mod tests {
+    use super::Timeline;
     use super::*;
+    use crate::report::format::Sample;
 
     #[test]
     fn a_day_of_frames_fits_the_timeline_and_keeps_its_totals_and_peak() {

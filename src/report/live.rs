@@ -2,7 +2,7 @@
 //! true figures however the process ends, at no cost to a call.
 
 use super::format::{self, Calls, LiveCalls, LiveFigures};
-use crate::state::Meter;
+use crate::gl::buffers::Meter;
 use crate::sys::{List, memory};
 use std::mem::offset_of;
 use std::path::Path;
@@ -18,17 +18,14 @@ impl Counter {
         Self(AtomicU64::new(0))
     }
 
-    #[inline(always)]
     pub fn raise(&self) {
         self.set(self.get().wrapping_add(1));
     }
 
-    #[inline(always)]
     pub fn get(&self) -> u64 {
         self.0.load(Relaxed)
     }
 
-    #[inline(always)]
     pub(super) fn set(&self, value: u64) {
         self.0.store(value, Relaxed);
     }

@@ -1,6 +1,7 @@
 //! Gathers the process's findings and figures, and writes them as text and JSON.
 
 mod collector;
+pub mod describe;
 mod figures;
 pub mod format;
 mod live;
@@ -19,17 +20,18 @@ pub use figures::Large;
 pub use live::{CallCounters, LIVE};
 pub use loss::Loss;
 
-use crate::checks::{Finding, Rule, Severity};
 use crate::config::{self, OnError};
-use crate::state::{BufferKey, Origin, Site, Unchecked, Unknown};
+use crate::gl::buffers::BufferKey;
+use crate::gl::objects::{Origin, Site};
+use crate::gl::{Finding, Rule, Severity, Unknown};
+use crate::glsl::Unchecked;
 use crate::sys::{NoCancellation, lock, note};
 use collector::Recorded;
 use format::{Calls, Report};
 use live::Counter;
 use output::Edition;
 use std::sync::Mutex;
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU64};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use text::Style;
 
 static SMALLEST_LISTED: AtomicU64 = AtomicU64::new(0);

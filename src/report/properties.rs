@@ -2,7 +2,7 @@
 
 use super::format::{Buffers, Calls, Event, Finding, Frame, LargeBuffer, Picture, Report, Sample, UploadSite};
 use super::suppress::Suppressions;
-use crate::state::properties::seeded;
+use crate::sys::seeded::seeded;
 use proptest::collection::{btree_map, vec};
 use proptest::option;
 use proptest::prelude::{Strategy, any, prop_assert, prop_assert_eq, proptest};

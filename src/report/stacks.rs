@@ -1,7 +1,7 @@
 //! Takes stacks, and keeps one copy of each that an origin refers to.
 
-use crate::registry::Command;
-use crate::state::{Origin, Site, Whence};
+use crate::gl::objects::{Origin, Site, Whence};
+use crate::registry::CommandId;
 use crate::sys::arch::{Frame, Registers};
 use crate::sys::{modules, script, unwind};
 use once_cell::race::OnceBox;
@@ -85,13 +85,12 @@ fn keep(frames: &[usize]) -> Option<u32> {
 }
 
 /// A call to `command` with only its caller. `None` if that is an export: the compiler does not promise it a tail call.
-#[inline(always)]
-pub fn caller(command: Command, return_address: usize) -> Origin {
+pub fn caller(command: CommandId, return_address: usize) -> Origin {
     (!modules::own().span.contains(&return_address)).then(|| Site::new(command, Whence::Caller(return_address)))
 }
 
 /// A call to `command` with its whole stack.
-pub fn site(command: Command, start: Registers) -> Site {
+pub fn site(command: CommandId, start: Registers) -> Site {
     let stack = Stack::native(start).in_users_terms(script::Moment::InCall);
     Site::new(command, keep(stack.frames()).map_or(Whence::Caller(start.return_address), Whence::Stack))
 }
@@ -117,14 +116,13 @@ impl RecentStacks {
 
     /// The same as `site`.
     #[inline(never)]
-    pub fn site(&mut self, command: Command, frame: Frame) -> Site {
+    pub fn site(&mut self, command: CommandId, frame: Frame) -> Site {
         match self.find(frame.caller()) {
             Some(site) => site.with_command(command),
             None => self.walk(command, frame),
         }
     }
 
-    #[inline(always)]
     fn find(&self, start: Registers) -> Origin {
         for Recent { trail, site } in self.sets.get(Self::set(start))? {
             if trail.holds(start) {
@@ -134,13 +132,12 @@ impl RecentStacks {
         None
     }
 
-    #[inline(always)]
     fn set(start: Registers) -> usize {
         (start.return_address ^ start.stack_pointer << 20).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56
     }
 
     #[inline(never)]
-    fn walk(&mut self, command: Command, frame: Frame) -> Site {
+    fn walk(&mut self, command: CommandId, frame: Frame) -> Site {
         let start = frame.caller();
         let site = site(command, start);
         // The same machine frames may be running another line of a script.

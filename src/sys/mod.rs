@@ -3,15 +3,19 @@
 pub mod aliases;
 
 pub mod arch;
+pub mod bytes;
 pub mod client;
 pub mod elf;
 pub mod exceptions;
+pub mod host_memory;
 mod list;
 pub mod loader;
 pub mod memory;
 pub mod modules;
 mod rows;
 pub mod script;
+#[cfg(test)]
+pub mod seeded;
 pub mod signals;
 
 mod stderr;

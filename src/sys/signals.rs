@@ -64,6 +64,7 @@ fn front(number: usize) -> usize {
     unsafe extern "C" fn entry() {
         arch::number_as_fourth_argument!(handle)
     }
+
     #[unsafe(naked)]
     unsafe extern "C" fn fronts() {
         arch::numbered_jumps!(0, FRONTS, entry)

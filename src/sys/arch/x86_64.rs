@@ -235,6 +235,7 @@ pub fn with_widest_vectors<T>(work: impl FnOnce() -> T) -> T {
     fn avx2<T>(work: impl FnOnce() -> T) -> T {
         work()
     }
+
     #[cold]
     #[inline(never)]
     fn without<T>(work: impl FnOnce() -> T) -> T {

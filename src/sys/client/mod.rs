@@ -3,6 +3,7 @@
 
 pub mod heap;
 pub mod pages;
+pub mod pointer;
 mod sanitizers;
 
 use std::ops::Range;

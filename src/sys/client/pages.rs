@@ -142,3 +142,15 @@ pub(super) fn fault_in(range: &Range<usize>, trust: Trust) -> Option<Fault> {
     let is_stale = page == first && range.start > u32::MAX as usize;
     Some(Fault { at: range.start.max(page * PAGE), is_stale, witness: Witness::Pages })
 }
+
+/// Hands `read` the bytes that a call gives GL by their address, if every page of them can be read. The driver may yet refuse
+/// the call for a reason of its own, and then it would never read them.
+#[inline]
+pub fn with_bytes<T>(address: u64, length: u64, read: impl FnOnce(&[u8]) -> T) -> Option<T> {
+    let range = address as usize..address.checked_add(length)? as usize;
+    if range.is_empty() || !are_readable(&range) {
+        return None;
+    }
+    // SAFETY: every page of them can be read, and the slice does not outlive this function.
+    Some(read(unsafe { std::slice::from_raw_parts(range.start as *const u8, range.len()) }))
+}

@@ -1,0 +1,64 @@
+//! Work on the thread's context outside any GL command.
+
+use crate::driver::system;
+use crate::entry::call::Call;
+use crate::entry::context::Context;
+use crate::entry::group::GroupState;
+use crate::entry::thread::Thread;
+use crate::registry::CommandId;
+use crate::strict::mappings::guard;
+use crate::sys::arch::Frame;
+
+/// The thread's context while the thread is busy, so that nothing else borrows it.
+pub struct CurrentContext<'a>(&'a Context);
+
+impl<'a> CurrentContext<'a> {
+    pub fn of(thread: &'a Thread) -> Option<Self> {
+        if !thread.busy.get() {
+            return None;
+        }
+        thread.current().map(Self)
+    }
+
+    fn call(&self) -> Call<'a> {
+        // SAFETY: see `CurrentContext`. The work below reads no argument.
+        unsafe { Call::new(CommandId::glFlush, Frame::NONE, self.0) }
+    }
+
+    pub fn flush(&self) {
+        self.call().flush_all();
+    }
+
+    /// The context is about to stop being current. A driverless one lets go of deleted buffers that it has unbound.
+    pub fn leave(&self) {
+        self.flush();
+        self.call().sweep_if_deleted();
+    }
+
+    pub fn collect_shader_results(&self) {
+        self.call().collect_shader_results();
+    }
+
+    pub fn expect_anything(&self) {
+        self.call().expect_anything();
+    }
+
+    pub fn end_frame(&self) {
+        self.call().end_frame();
+    }
+
+    pub fn offers(&self, command: CommandId) -> bool {
+        self.call().profile().offers(command)
+    }
+}
+
+/// Part of the program may call the driver directly from now on, so the driver must have every bind.
+pub fn note_bypass() {
+    system::note_bypass();
+    guard::let_go_of_persistent(None);
+    GroupState::stop_deferring();
+    let thread = Thread::get();
+    if !thread.busy.get() {
+        thread.guarded(|| CurrentContext::of(thread).inspect(CurrentContext::flush)).ok();
+    }
+}

@@ -1,0 +1,36 @@
+//! Reports the page faults that `strict` mode's guarded mappings cause.
+
+use crate::entry::thread::Thread;
+use crate::report::stacks::Stack;
+use crate::report::{self, Occasion};
+use crate::strict::mappings::guard;
+use crate::sys::{arch, script, signals};
+
+/// Makes sure that faults come here first.
+pub fn watch() {
+    signals::watch_faults(handle);
+}
+
+/// A fault on a guarded mapping comes from the program's own loads and stores, not from inside the allocator or
+/// another lock of the C library, so it can be reported from here.
+fn handle(address: usize, context: &libc::ucontext_t) -> bool {
+    if !guard::covers(address) {
+        return false;
+    }
+    let (interrupted, writing) = (arch::interrupted(context), arch::faulted_writing(context));
+    let report = || {
+        let native_stack = Stack::native(interrupted);
+        let stack = native_stack.in_users_terms(script::Moment::InSignalHandler);
+        let occasion = Occasion { function: "", subject: &|| "the program".into(), stack, native_stack };
+        let Some(finding) = guard::fault(address, writing) else { return false };
+        report::emit(finding, &occasion);
+        true
+    };
+    let thread = Thread::get();
+    let report = || arch::on_large_stack(report);
+    if thread.busy.get() {
+        std::panic::catch_unwind(report).unwrap_or(false)
+    } else {
+        thread.guarded(report).unwrap_or(false)
+    }
+}

@@ -1,0 +1,41 @@
+//! Calls that reach the driver with no model to follow them.
+
+use crate::config::{self, Mode};
+use crate::driver;
+use crate::entry::elsewhere;
+use crate::entry::group::GroupState;
+use crate::entry::thread::Thread;
+use crate::gl::objects::rules::bad_names;
+use crate::gl::sync::state::waits;
+use crate::registry::{CommandId, Family, Property};
+use crate::report::{self, Loss, describe};
+use crate::strict::mappings::guard;
+use crate::sys::arch::{Exit, Frame};
+
+/// Hands a call to the driver unjudged. It may end a mapping, so guarded copies give up their bytes first.
+pub fn forward_unseen(command: CommandId) -> Exit {
+    guard::save_before(command);
+    Exit::to(driver::function(command))
+}
+
+/// A call on a thread for which the shim knows no context. `any_is_left` says whether the process has one elsewhere.
+pub fn run_without_context(command: CommandId, frame: Frame, thread: &Thread, any_is_left: fn() -> bool) -> Exit {
+    if command.has(Property::UsesBuffers) && !thread.foreign.get() {
+        if driver::has_current_context() {
+            thread.foreign.set(true);
+            report::lose_track(Loss::UnknownContext);
+        } else if config::get().mode >= Mode::Check {
+            let is_late = command.has(Property::DeletesNames) && !any_is_left() && !GroupState::any_is_driverless();
+            let finding = if is_late {
+                bad_names::late_delete(elsewhere::last_destruction())
+            } else {
+                bad_names::no_context(thread.released_by.get())
+            };
+            describe::emit(command, frame, finding);
+        }
+    }
+    if config::get().follows_waits() && command.family() == Some(Family::Sync) && driver::has_current_context() {
+        waits::finish_everything();
+    }
+    forward_unseen(command)
+}

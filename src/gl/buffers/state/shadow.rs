@@ -1,0 +1,163 @@
+//! A copy of the bytes of a buffer that hold indices or draw commands, and what has been found in them.
+
+use crate::gl::draw::{IndexFormat, IndexList};
+use crate::strict::races::batch::{Batch, BatchKey};
+use crate::sys::bytes::{ByteRange, ByteSet, span};
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+/// The most that copies, and all that is cached with them, may take in one process.
+pub const SHADOW_LIMIT: u64 = 64 << 20;
+static SHADOW_BYTES: AtomicU64 = AtomicU64::new(0);
+const CACHED_LISTS: usize = 1 << 16;
+const CACHED_BATCHES: usize = 1 << 12;
+/// What an entry of a cache, or a draw of a batch, takes besides its indices.
+const ENTRY_BYTES: u64 = 160;
+/// A copy in more separate runs than this is dropped.
+const VALID_RUNS: usize = 1 << 14;
+
+/// No index of this format in the copy is higher.
+#[derive(Clone, Copy)]
+pub struct IndexBound {
+    pub format: IndexFormat,
+    pub highest: u32,
+}
+
+#[derive(Default)]
+pub struct Shadow {
+    bytes: Vec<u8>,
+    valid: ByteSet,
+    /// Rises whenever bytes change.
+    version: u64,
+    /// For the format of the first draw.
+    bound: Option<IndexBound>,
+    /// By their first and last byte.
+    lists: BTreeMap<(u64, u64, IndexFormat), Arc<IndexList>>,
+    batches: BTreeMap<BatchKey, Arc<Batch>>,
+    /// What those two count for against the limit.
+    cached_bytes: u64,
+}
+
+fn charge(bytes: u64) -> bool {
+    let add = |used: u64| used.checked_add(bytes).filter(|&total| total <= SHADOW_LIMIT);
+    SHADOW_BYTES.fetch_update(Relaxed, Relaxed, add).is_ok()
+}
+
+impl Shadow {
+    #[inline]
+    pub fn get(&self, range: &ByteRange) -> Option<&[u8]> {
+        if self.valid.covers(range) { self.bytes.get(span(range)) } else { None }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.valid.is_empty()
+    }
+
+    /// Never 0.
+    pub fn version(&self) -> u64 {
+        self.version + 1
+    }
+
+    /// Takes `range` of the copy into the bound. An index that is only partly in it counts, with whatever is beside it.
+    fn raise_bound(&mut self, range: &ByteRange) {
+        let Some(IndexBound { format, highest }) = &mut self.bound else { return };
+        let width = format.kind.width();
+        let whole = range.start / width * width..range.end.next_multiple_of(width).min(self.bytes.len() as u64);
+        *highest = format.highest(&self.bytes[span(&whole)]).max(*highest);
+    }
+
+    /// Keeps a bound on indices of this format from now on, unless there is one for another.
+    #[inline]
+    pub fn start_bound(&mut self, format: IndexFormat) {
+        if self.bound.is_none() {
+            self.bound = Some(IndexBound { format, highest: 0 });
+            for run in self.valid.within(&(0..u64::MAX)) {
+                self.raise_bound(&run);
+            }
+        }
+    }
+
+    /// The bound, if it holds for all of `range`.
+    #[inline]
+    pub fn bound_of(&self, range: &ByteRange) -> Option<IndexBound> {
+        self.bound.filter(|_| self.valid.covers(range))
+    }
+
+    /// Keeps `bytes` as those at `offset` of a buffer of `size`, if the limit allows.
+    pub fn store(&mut self, offset: u64, bytes: &[u8], size: u64) {
+        let range = offset..offset + bytes.len() as u64;
+        let held = self.bytes.len() as u64;
+        if range.end > held {
+            let wanted = (held * 2).min(size).max(range.end);
+            if !charge(wanted - held) {
+                return;
+            }
+            self.bytes.reserve_exact((wanted - held) as usize);
+            self.bytes.resize(wanted as usize, 0);
+        }
+        self.bytes[span(&range)].copy_from_slice(bytes);
+        self.raise_bound(&range);
+        self.valid.insert(range);
+    }
+
+    /// The indices in `range`, if the copy has them.
+    pub fn list(&mut self, range: &ByteRange, format: IndexFormat) -> Option<Arc<IndexList>> {
+        let key = (range.start, range.end, format);
+        if let Some(list) = self.lists.get(&key) {
+            return Some(list.clone());
+        }
+        let (list, cost) = (Arc::new(IndexList::new(self.get(range)?, format)), ENTRY_BYTES + range.end - range.start);
+        if self.lists.len() < CACHED_LISTS && charge(cost) {
+            self.cached_bytes += cost;
+            self.lists.insert(key, list.clone());
+        }
+        Some(list)
+    }
+
+    #[inline]
+    pub fn batch(&self, key: &BatchKey) -> Option<&Arc<Batch>> {
+        self.batches.get(key)
+    }
+
+    pub fn keep_batch(&mut self, key: BatchKey, batch: Arc<Batch>) {
+        // Those of earlier versions of the indices would otherwise pile up.
+        if self.batches.len() == CACHED_BATCHES {
+            self.clear_caches();
+        }
+        let cost = ENTRY_BYTES * (batch.draws.len() as u64 + 1);
+        if charge(cost) {
+            self.cached_bytes += cost;
+            self.batches.insert(key, batch);
+        } else {
+            self.clear_caches();
+        }
+    }
+
+    #[inline]
+    fn clear_caches(&mut self) {
+        if self.cached_bytes > 0 {
+            SHADOW_BYTES.fetch_sub(std::mem::take(&mut self.cached_bytes), Relaxed);
+            self.lists.clear();
+            self.batches.clear();
+        }
+    }
+
+    pub fn forget(&mut self, range: &ByteRange) {
+        if self.valid.runs() > VALID_RUNS {
+            self.valid = ByteSet::default();
+        }
+        self.valid.remove(range.clone());
+        if let Some(bound) = self.bound.as_mut().filter(|_| self.valid.is_empty()) {
+            bound.highest = 0;
+        }
+        self.version += 1;
+        self.clear_caches();
+    }
+}
+
+impl Drop for Shadow {
+    fn drop(&mut self) {
+        SHADOW_BYTES.fetch_sub(self.bytes.len() as u64 + self.cached_bytes, Relaxed);
+    }
+}

@@ -1,0 +1,6 @@
+//! TODO
+
+pub mod answers;
+pub mod model;
+pub mod share_group;
+pub mod versions;

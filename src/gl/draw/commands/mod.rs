@@ -1,0 +1,8 @@
+//! TODO
+
+pub mod compute;
+pub mod driverless;
+pub mod indirect;
+pub mod multi;
+pub mod single;
+pub mod submit;

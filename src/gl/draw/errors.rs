@@ -1,0 +1,114 @@
+//! The errors that a draw earns by the state that it meets. A driver gives these itself, and not all drivers give all.
+
+use crate::gl::buffers::BufferId;
+use crate::gl::context::Model;
+use crate::gl::draw::Draw;
+use crate::gl::errors::require;
+use crate::gl::feedback::Capture;
+use crate::gl::vertex_arrays::state::array::location;
+use crate::gl::{Rejection, Verdict};
+use crate::registry::enums::*;
+use crate::registry::{Api, Feature, Target};
+
+/// Every version allows this many work groups in each dimension.
+pub const WORK_GROUPS: u32 = 65_535;
+
+/// Where a draw gets its vertices from.
+#[derive(Clone, Copy)]
+pub enum Fetch {
+    Direct(Draw),
+    /// Several draws, or one whose count transform feedback has.
+    Other {
+        is_indexed: bool,
+    },
+    Indirect {
+        is_indexed: bool,
+    },
+}
+
+impl Fetch {
+    fn is_indexed(self) -> bool {
+        match self {
+            Self::Direct(draw) => draw.index_type().is_some(),
+            Self::Other { is_indexed } | Self::Indirect { is_indexed } => is_indexed,
+        }
+    }
+}
+
+/// The kind of primitive that transform feedback gets from a draw in `mode`, with no stage in between.
+fn captured_kind(mode: u32) -> Option<u32> {
+    match mode {
+        GL_POINTS => Some(GL_POINTS),
+        GL_LINES..=GL_LINE_STRIP | GL_LINES_ADJACENCY | GL_LINE_STRIP_ADJACENCY => Some(GL_LINES),
+        GL_PATCHES => None,
+        _ => Some(GL_TRIANGLES),
+    }
+}
+
+impl Model {
+    /// ES has stricter rules for capture until it has geometry shaders.
+    fn captures_strictly(&self) -> bool {
+        self.profile.api == Api::Es
+            && !self.profile.has(Feature::Geometry)
+            && self.feedbacks.current().capture == Capture::Active
+    }
+
+    fn feedback_strides(&self) -> &[(u32, u64)] {
+        self.programs.usage().map_or(&[], |usage| &usage.feedback_strides)
+    }
+
+    /// Whether the draw goes with the transform feedback that is running.
+    pub fn check_capture(&self, mode: u32, fetch: Fetch) -> Verdict {
+        let feedback = self.feedbacks.current();
+        let refuse = |wrong: bool, why| require(!wrong, Rejection::FeedbackState { why });
+        let mismatch = "draws another kind of primitive than transform feedback was begun with";
+        if self.captures_strictly() {
+            let is_plain = !fetch.is_indexed() && !matches!(fetch, Fetch::Indirect { .. });
+            refuse(!is_plain, "cannot draw during transform feedback before ES 3.2")?;
+            return refuse(mode != feedback.primitive, mismatch);
+        }
+        let is_direct = !self.profile.has(Feature::Geometry) || !self.feedback_strides().is_empty();
+        let is_captured = feedback.capture == Capture::Active && is_direct;
+        refuse(is_captured && captured_kind(mode) != Some(feedback.primitive), mismatch)
+    }
+
+    /// False where GL refuses a draw whose vertices do not fit the feedback buffers.
+    pub fn take_room_for_capture(&mut self, mode: u32, fetch: Fetch) -> bool {
+        let Fetch::Direct(draw) = fetch else { return true };
+        if !self.captures_strictly() {
+            return true;
+        }
+        let corners = match mode {
+            GL_POINTS => 1,
+            GL_LINES => 2,
+            _ => 3,
+        };
+        let whole = Draw { count: draw.count / corners * corners, ..draw };
+        let vertices = self.feedbacks.current().accepted.saturating_add(whole.vertex_count());
+        let fits = self.feedback_strides().iter().all(|&(index, stride)| {
+            let slot = self.slot(Target::Feedback, index);
+            let range = slot.range(self.group.lock().get(slot.buffer).and_then(|buffer| buffer.size()).unwrap_or(0));
+            vertices.saturating_mul(stride) <= range.end - range.start
+        });
+        if fits {
+            self.feedbacks.current_mut().accepted = vertices;
+        }
+        fits
+    }
+
+    /// False if an enabled array or the indices are in a mapped buffer, or in none where they have to be.
+    pub fn has_usable_sources(&self, fetch: Fetch) -> bool {
+        let (array, objects) = (self.arrays.current(), self.group.lock());
+        let needs_buffers = self.profile.api == Api::Es && matches!(fetch, Fetch::Indirect { .. });
+        let enabled = (0..location::END).filter(|location| array.enabled >> location & 1 != 0);
+        let mut sources: Vec<_> =
+            enabled.map(|location| array.binding(array.attribute(location).binding).buffer).collect();
+        if fetch.is_indexed() {
+            sources.push(self.bound[Target::Element as usize]);
+        }
+        sources.into_iter().all(|id| match id {
+            BufferId::NONE => !needs_buffers,
+            id => objects.get(id).is_none_or(|buffer| buffer.blocking_mapping().is_none()),
+        })
+    }
+}

@@ -1,0 +1,5 @@
+//! TODO
+
+pub mod draw;
+pub mod indices;
+pub mod scan;

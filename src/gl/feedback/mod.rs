@@ -1,0 +1,7 @@
+//! TODO
+
+pub mod commands;
+pub mod rules;
+pub mod state;
+
+pub use state::{Capture, Feedback};

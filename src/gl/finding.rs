@@ -1,0 +1,241 @@
+//! Findings, the rules that they come under, and how they name buffers.
+
+use crate::gl::Environment;
+use crate::gl::buffers::BufferId;
+use crate::gl::context::Objects;
+use crate::gl::objects::rules::bad_names;
+use crate::gl::objects::{Origin, Site};
+use crate::sys::bytes::{ByteRange, ByteSet};
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Severity {
+    Error,
+    Warning,
+    Advice,
+}
+
+impl Severity {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Error => "error",
+            Self::Warning => "warning",
+            Self::Advice => "advice",
+        }
+    }
+}
+
+macro_rules! rules {
+    ($($rule:ident: $name:expr, $severity:ident;)*) => {
+        #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
+        pub enum Rule { $($rule),* }
+        const RULES: &[(&str, Severity)] = &[$(($name, Severity::$severity)),*];
+    };
+}
+
+rules! {
+    BadTarget: "bad-target", Error;
+    UnknownName: "unknown-name", Error;
+    NoBufferBound: "no-buffer-bound", Error;
+    RangeOutsideBuffer: "range-outside-buffer", Error;
+    BadBindingIndex: "bad-binding-index", Error;
+    MisalignedOffset: "misaligned-offset", Error;
+    ImmutableStorage: "immutable-storage", Error;
+    BadMappingCall: "bad-mapping-call", Error;
+    NoVertexArray: "no-vertex-array", Error;
+    PixelOverrun: "pixel-overrun", Error;
+    BadFeedbackCall: "bad-feedback-call", Error;
+    BadArgument: "bad-argument", Error;
+    MissingFunction: "missing-function", Error;
+    OffsetAsPointer: "offset-as-pointer", Error;
+    PointerAsOffset: "pointer-as-offset", Error;
+    VertexOverrun: "vertex-overrun", Error;
+    IndexOverrun: "index-overrun", Error;
+    IndirectOverrun: "indirect-overrun", Error;
+    BlockUnbound: "block-unbound", Error;
+    BlockTooSmall: "block-too-small", Error;
+    MappedInUse: "mapped-in-use", Error;
+    FeedbackLoop: "feedback-loop", Error;
+    FeedbackOverrun: "feedback-overrun", Warning;
+    AttributeType: "attribute-type", Error;
+    AttributeLocation: "attribute-location", Warning;
+    ClientOverrun: "client-overrun", Error;
+    StaleClientMemory: "stale-client-memory", Error;
+    NoContext: "no-context", Error;
+    DeletedName: "deleted-name", Warning;
+    UninitializedRead: "uninitialized-read", Warning;
+    UnflushedMapping: "unflushed-mapping", Warning;
+    Leak: "leak", Warning;
+    MappingOverrun: "mapping-overrun", Error;
+    StaleMapping: "stale-mapping", Error;
+    UnsynchronizedWrite: "unsynchronized-write", Error;
+    MissingBarrier: "missing-barrier", Error;
+    StaleBinding: "stale-binding", Warning;
+    AttributeUnset: "attribute-unset", Warning;
+    AttributeOverlap: "attribute-overlap", Warning;
+    StaleDivisor: "stale-divisor", Warning;
+    SuspectIndices: "suspect-indices", Warning;
+    BlockConflict: "block-conflict", Warning;
+    ShaderOverrun: "shader-overrun", Error;
+    Unportable: "unportable", Warning;
+    UploadStall: "upload-stall", Advice;
+    StaticBufferUpdated: "static-buffer-updated", Advice;
+    RedundantUpload: "redundant-upload", Advice;
+    ModelMismatch: "model-mismatch", Error;
+    InternalError: "internal-error", Warning;
+}
+
+impl Rule {
+    pub fn names() -> impl Iterator<Item = &'static str> {
+        RULES.iter().map(|&(name, _)| name)
+    }
+
+    pub fn name(self) -> &'static str {
+        let (name, _) = RULES[self as usize];
+        name
+    }
+}
+
+#[derive(Debug)]
+pub struct Finding {
+    pub rule: Rule,
+    pub severity: Severity,
+    /// What the call does wrong. It follows the decoded call, so it starts with a verb.
+    pub headline: String,
+    pub details: Vec<String>,
+    /// Earlier calls that bear on this one, each with words that the call's name completes.
+    pub history: Vec<(String, Site)>,
+    pub help: String,
+    /// Set where one decision of the program's is behind many calls, which then make one finding.
+    pub cause: Option<String>,
+    /// Set where one call can make several findings of one rule.
+    pub distinction: String,
+    pub picture: Option<Picture>,
+    /// Bytes a frame, in advice.
+    pub wasted: u64,
+}
+
+/// A buffer's bytes, and those that a call touches.
+#[derive(Debug)]
+pub struct Picture {
+    pub size: u64,
+    pub written: Vec<ByteRange>,
+    pub touched: ByteRange,
+}
+
+impl Finding {
+    pub fn new(rule: Rule, headline: impl Into<String>, help: impl Into<String>) -> Self {
+        let (_, severity) = RULES[rule as usize];
+        Self {
+            rule,
+            severity,
+            headline: headline.into(),
+            details: Vec::new(),
+            history: Vec::new(),
+            help: help.into(),
+            cause: None,
+            distinction: String::new(),
+            picture: None,
+            wasted: 0,
+        }
+    }
+
+    pub fn detail(mut self, detail: impl Into<String>) -> Self {
+        self.details.push(detail.into());
+        self
+    }
+
+    pub fn after(mut self, what: impl Into<String>, origin: Origin) -> Self {
+        if let Some(site) = origin {
+            self.history.push((what.into(), site));
+        }
+        self
+    }
+
+    pub fn with_help(self, help: impl Into<String>) -> Self {
+        Self { help: help.into(), ..self }
+    }
+
+    pub fn caused_by(self, cause: impl Into<String>) -> Self {
+        Self { cause: Some(cause.into()), ..self }
+    }
+
+    pub fn told_apart_by(self, distinction: String) -> Self {
+        Self { distinction, ..self }
+    }
+
+    pub fn warning_if(mut self, mild: bool) -> Self {
+        if mild {
+            self.severity = Severity::Warning;
+        }
+        self
+    }
+
+    /// Adds where the buffer got its size, and where it was deleted if it was.
+    pub fn about(self, objects: &Objects, id: BufferId) -> Self {
+        let Some(buffer) = objects.get(id) else { return self };
+        let finding = match buffer.sized {
+            Some(_) => self.after("the buffer was sized by", buffer.sized),
+            None => self.after("the buffer has no storage yet; it was created by", buffer.created),
+        };
+        finding.after("the buffer was deleted by", objects.orphan(id).and_then(|orphan| orphan.deleted))
+    }
+
+    /// Adds a picture of the buffer, and of the bytes that the call touches.
+    pub fn touching(mut self, objects: &Objects, id: BufferId, touched: ByteRange) -> Self {
+        /// Gaps between any further runs are drawn as written.
+        const DRAWN_RUNS: usize = 64;
+        let Some((buffer, size)) = objects.get(id).and_then(|buffer| Some((buffer, buffer.size()?))) else {
+            return self;
+        };
+        let mut written = ByteSet::default();
+        written.insert(0..size);
+        for gap in buffer.undefined(&(0..size)).into_iter().take(DRAWN_RUNS) {
+            written.remove(gap);
+        }
+        self.picture = Some(Picture { size, written: written.within(&(0..size)), touched });
+        self
+    }
+
+    /// All that is to be said of a buffer that is too small for `touched`.
+    pub fn overruns(self, objects: &Objects, environment: &dyn Environment, id: BufferId, touched: ByteRange) -> Self {
+        let finding = self.about(objects, id).touching(objects, id, touched);
+        let is_empty = objects.get(id).is_some_and(|buffer| buffer.sized.is_none() && buffer.size() == Some(0));
+        if is_empty { bad_names::without_storage(finding, objects, environment, id) } else { finding }
+    }
+
+    pub fn mapped(self, objects: &Objects, id: BufferId) -> Self {
+        self.after("the buffer was mapped by", objects.get(id).and_then(|buffer| buffer.mapping()?.origin))
+    }
+}
+
+/// Text from the program, in quotes and with control characters escaped, so that it cannot act on a terminal.
+pub fn quoted(text: &str) -> String {
+    format!("{text:?}")
+}
+
+/// `buffer 3 "terrain"`.
+pub fn buffer_title(name: u32, label: Option<&str>) -> String {
+    format!("buffer {name}{}", label.map(|label| format!(" {}", quoted(label))).unwrap_or_default())
+}
+
+impl Objects {
+    pub fn title(&self, id: BufferId) -> String {
+        buffer_title(id.name(), self.get(id).and_then(|buffer| buffer.label()))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Rule;
+    use super::*;
+
+    #[test]
+    fn the_manual_has_every_rule_in_order_with_its_severity() {
+        let manual = include_str!("../../docs/rules.md");
+        let documented: Vec<_> = manual.split("\n### ").skip(1).map(|text| text.split_once("\n\n").unwrap()).collect();
+        assert_eq!(documented.iter().map(|(name, _)| *name).collect::<Vec<_>>(), Rule::names().collect::<Vec<_>>());
+        for ((name, text), (_, severity)) in documented.iter().zip(RULES) {
+            assert!(text.to_lowercase().starts_with(&format!("*{}", severity.name())), "{name}");
+        }
+    }
+}

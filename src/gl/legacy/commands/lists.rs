@@ -1,0 +1,154 @@
+//! The compatibility profile's ways of changing state behind the model's back: `glBegin`, display lists and the
+//! client attribute stack.
+
+use crate::driver::ask::DisplayList;
+use crate::entry::call::{Call, Outcome};
+use crate::entry::read_back::Effect;
+use crate::entry::touched::Touched;
+use crate::gl::types::*;
+use crate::gl::{Rejection, Unknown, Verdict};
+use crate::registry::enums::*;
+use crate::registry::{CommandId, Target};
+use crate::report::{self, Loss};
+use std::sync::atomic::Ordering::Relaxed;
+
+/// A list changes the program or primitive restart.
+pub const LIST_SWITCHES: u8 = 1;
+/// A list changes transform feedback or a divisor.
+pub const LIST_BINDINGS: u8 = 2;
+/// A list has a `glBegin` or a `glEnd` without its partner.
+const LIST_SPLIT: u8 = 4;
+
+fn lists_may(call: &Call, effect: u8) {
+    call.context.group.list_effects.fetch_or(effect, Relaxed);
+}
+
+/// Leaves a call to the driver if it is going into a display list, and notes what calling lists may do from now on.
+#[inline]
+pub fn unless_listed(call: &mut Call, effect: u8) -> Verdict {
+    if call.state().has_open_list && std::mem::take(&mut call.state().checks) {
+        report::lose_track(Loss::DriverlessList);
+    }
+    if call.state().list.is_none() {
+        return Ok(());
+    }
+    lists_may(call, effect);
+    Err(Rejection::Unknown(Unknown::DisplayList))
+}
+
+fn shaders_may_run(call: &mut Call) {
+    if call.state().checks {
+        call.model().shaders_may_write();
+    }
+}
+
+/// Whether `glBegin` worked cannot be asked: between it and `glEnd`, even `glGetError` is an error.
+fn enter_begin_end(call: &mut Call) {
+    call.flush_all();
+    call.state().in_begin_end.get_or_insert_default();
+}
+
+pub fn glBegin(call: &mut Call, mode: GLenum) -> Outcome {
+    call.unpredictable();
+    if call.is_driverless() {
+        call.unmodelled("glBegin");
+    } else if mode <= GL_PATCHES {
+        call.calls().draws.raise();
+        if let Some(list) = &mut call.state().list {
+            list.in_primitive = true;
+        }
+        shaders_may_run(call);
+        enter_begin_end(call);
+    }
+    call.finish()
+}
+
+pub fn glEnd(call: &mut Call) -> Outcome {
+    call.unpredictable();
+    call.forward();
+    if call.state().list.as_mut().is_some_and(|list| !std::mem::take(&mut list.in_primitive)) {
+        lists_may(call, LIST_SPLIT);
+    }
+    call.leave_begin_end();
+    Ok(())
+}
+
+/// Forwards the start or end of a list, and finds out whether one is being compiled.
+fn follow_list(call: &mut Call) -> Outcome {
+    call.unpredictable();
+    call.forward();
+    if call.is_driverless() {
+        call.state().has_open_list = call.command == CommandId::glNewList;
+        call.unmodelled(call.command.name());
+    } else {
+        call.reconcile(vec![Touched::List], Effect::Known);
+    }
+    Ok(())
+}
+
+pub fn glNewList(call: &mut Call, _: GLuint, _: GLenum) -> Outcome {
+    if call.state().in_begin_end.is_some() {
+        // Nothing that goes into this list will be seen.
+        lists_may(call, u8::MAX);
+    }
+    follow_list(call)
+}
+
+pub fn glEndList(call: &mut Call) -> Outcome {
+    if let Some(DisplayList { executes, in_primitive: true }) = call.state().list {
+        lists_may(call, LIST_SPLIT);
+        // The glBegin was only compiled.
+        if !executes {
+            call.leave_begin_end();
+        }
+    }
+    follow_list(call)
+}
+
+pub fn glCallList(call: &mut Call, _: GLuint) -> Outcome {
+    let effects = call.context.group.list_effects.load(Relaxed);
+    call.unpredictable();
+    shaders_may_run(call);
+    call.list_may_set_uniforms();
+    if effects & LIST_SPLIT != 0 {
+        enter_begin_end(call);
+    }
+    call.forward();
+    if effects & LIST_SWITCHES != 0 {
+        call.reconcile(vec![Touched::Program, Touched::Switches], Effect::Known);
+    }
+    if effects & LIST_BINDINGS != 0 {
+        let model = call.model();
+        model.feedbacks.mark_others_stale();
+        let current = [Touched::Array(model.arrays.current_name()), Touched::Feedback(model.feedbacks.current_name())];
+        call.reconcile(
+            [Touched::Bindings, Touched::Slots(Target::Feedback)].into_iter().chain(current).collect(),
+            Effect::Known,
+        );
+        call.model().feedbacks.current_mut().may_have_ended = true;
+        call.model().gpu_may_write(Target::Feedback);
+    }
+    Ok(())
+}
+
+pub fn glCallLists(call: &mut Call, _: GLsizei, _: GLenum, _: Pointer) -> Outcome {
+    glCallList(call, 0)
+}
+
+pub fn glPushClientAttrib(call: &mut Call, mask: GLbitfield) -> Outcome {
+    call.flush_all();
+    call.model().push_client(mask)?;
+    call.unpredictable();
+    call.finish()
+}
+
+pub fn glPopClientAttrib(call: &mut Call) -> Outcome {
+    call.flush_all();
+    call.model().pop_client()?;
+    call.mark_all_sent();
+    call.unpredictable();
+    call.forward();
+    let array = Touched::Array(call.model().arrays.current_name());
+    call.reconcile(vec![Touched::Bindings, array, Touched::Switches], Effect::Known);
+    Ok(())
+}

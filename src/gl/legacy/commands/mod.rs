@@ -1,0 +1,4 @@
+//! TODO
+
+pub mod arrays;
+pub mod lists;

@@ -1,0 +1,6 @@
+//! TODO
+
+pub mod commands;
+pub mod state;
+
+pub use state::client::{Client, Restart};

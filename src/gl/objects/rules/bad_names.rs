@@ -1,0 +1,170 @@
+//! Mistakes with names and contexts: `unknown-name`, `deleted-name` and `no-context`.
+
+use crate::gl::buffers::BufferId;
+use crate::gl::context::{Model, Objects};
+use crate::gl::finding::quoted;
+use crate::gl::history::is_by;
+use crate::gl::objects::{DeletedContainer, Elsewhere, ObjectKind, Origin};
+use crate::gl::{Environment, Finding, Rule, Severity};
+
+pub fn noun(kind: ObjectKind) -> &'static str {
+    match kind {
+        ObjectKind::Buffer => "buffer",
+        ObjectKind::VertexArray => "vertex array",
+        ObjectKind::Feedback => "transform feedback object",
+    }
+}
+
+const USE_AFTER_DELETE: &str = "delete it only after its last use, and set every copy of the name to 0 then";
+
+fn deleted_buffer(model: &Model, objects: &Objects, environment: &dyn Environment, name: u32) -> Finding {
+    let orphan = objects.last_deleted(name);
+    let label = orphan.and_then(|orphan| orphan.buffer.label()).map(|label| format!(" {}", quoted(label)));
+    let headline = format!("uses buffer {name}{}, which was deleted", label.unwrap_or_default());
+    let mut finding = Finding::new(Rule::DeletedName, headline, USE_AFTER_DELETE)
+        .after("the buffer was deleted by", orphan.and_then(|orphan| orphan.deleted))
+        .after("the buffer was created by", orphan.and_then(|orphan| orphan.buffer.created));
+    // Each kind of object in each share group counts from 1, so these are facts to weigh, and prove nothing.
+    if model.arrays.get(name).is_some() {
+        finding = finding.detail(format!("{name} is also the name of a vertex array that is still alive"));
+    }
+    if environment.elsewhere(objects, ObjectKind::Buffer, name).is_some() {
+        finding = finding.detail(format!(
+            "another context, which shares nothing with this one, had a buffer {name} of its own, and did not delete it"
+        ));
+    }
+    finding
+}
+
+/// Names the cause if another context has, or had, the name.
+fn if_foreign(finding: Finding, kind: ObjectKind, name: u32, elsewhere: Option<Elsewhere>) -> Finding {
+    let noun = noun(kind);
+    let sharing = if kind == ObjectKind::Buffer { "that shares nothing with this one" } else { "and is never shared" };
+    match elsewhere {
+        Some(Elsewhere::Destroyed { by }) => finding
+            .with_help(format!(
+                "{noun} {name} belonged to a context that was destroyed: make the objects again in the new one"
+            ))
+            .after("that context was destroyed by", by),
+        Some(Elsewhere::Alive { created }) => finding
+            .with_help(format!("{noun} {name} belongs to another context {sharing}"))
+            .after("it was created there by", created),
+        None => finding,
+    }
+}
+
+/// GL rejects a name that has no object.
+pub fn unknown(
+    model: &Model,
+    objects: &Objects,
+    environment: &dyn Environment,
+    kind: ObjectKind,
+    name: u32,
+) -> Finding {
+    let (noun, deleted) = match kind {
+        ObjectKind::Buffer if objects.was_generated(name) => {
+            return Finding { severity: Severity::Error, ..deleted_buffer(model, objects, environment, name) };
+        }
+        ObjectKind::Buffer => (noun(kind), None),
+        ObjectKind::VertexArray => (noun(kind), model.arrays.deleted.find(name)),
+        ObjectKind::Feedback => (noun(kind), model.feedbacks.deleted.find(name)),
+    };
+    if let Some(deleted) = deleted {
+        return Finding::new(Rule::UnknownName, format!("uses {noun} {name}, which was deleted"), USE_AFTER_DELETE)
+            .after(format!("the {noun} was deleted by"), deleted.deleted)
+            .after(format!("the {noun} was created by"), deleted.created);
+    }
+    let help = match kind {
+        _ if name == 0 => format!("0 is never a {noun}'s name: check that the variable was given one"),
+        ObjectKind::Buffer if model.arrays.get(name).is_some() => {
+            format!("{name} is the name of a vertex array, and of no buffer")
+        }
+        ObjectKind::VertexArray if objects.names.get(name).is_some() => {
+            format!("{name} is the name of a buffer, and of no vertex array")
+        }
+        _ => format!("use a name that this context's glGen* or glCreate* call returned for a {noun}"),
+    };
+    let finding =
+        Finding::new(Rule::UnknownName, format!("uses {noun} {name}, which this context does not have"), help);
+    if_foreign(finding, kind, name, environment.elsewhere(objects, kind, name))
+}
+
+/// GL passes over a name that has no object, but where names are reused it may be another object's by now.
+pub fn deleted_again(model: &Model, kind: ObjectKind, name: u32) -> Option<Finding> {
+    let objects = model.group.lock();
+    let of_container = |object: DeletedContainer| (object.deleted, object.created, object.names_made);
+    let (deleted, created, names_made) = match kind {
+        ObjectKind::Buffer
+            if objects.names.complete && objects.names.get(name).is_none() && objects.was_generated(name) =>
+        {
+            objects.last_deleted(name).map(|orphan| (orphan.deleted, orphan.buffer.created, orphan.names_made))?
+        }
+        ObjectKind::Buffer => return None,
+        ObjectKind::VertexArray => model.arrays.lately_deleted(name).map(of_container)?,
+        ObjectKind::Feedback => model.feedbacks.lately_deleted(name).map(of_container)?,
+    };
+    let made_now = match kind {
+        ObjectKind::Buffer => objects.names.made,
+        ObjectKind::VertexArray => model.arrays.names_made(),
+        ObjectKind::Feedback => model.feedbacks.names_made(),
+    };
+    // A loop over a list that has the name twice, as one for each attribute may, can do no harm.
+    if deleted == model.origin && names_made == made_now {
+        return None;
+    }
+    let (noun, help) = (noun(kind), "delete each name once, and set every copy of it to 0 then");
+    let finding = Finding::new(Rule::DeletedName, format!("deletes {noun} {name}, which was already deleted"), help)
+        .detail(format!("where names are reused, this deletes whichever {noun} has the name by then"))
+        .after(format!("the {noun} was deleted by"), deleted)
+        .after(format!("the {noun} was created by"), created);
+    Some(finding)
+}
+
+/// GL accepts a name that is not reserved, and makes a new object for it.
+pub fn revived(model: &Model, objects: &Objects, environment: &dyn Environment, name: u32) -> Option<Finding> {
+    let detail = "GL makes a new, empty buffer under the old name; where names are reused, it may be another buffer's";
+    (objects.names.complete && objects.was_generated(name))
+        .then(|| deleted_buffer(model, objects, environment, name).detail(detail))
+}
+
+/// Gives the cause to a finding about a buffer that has never had storage.
+pub fn without_storage(finding: Finding, objects: &Objects, environment: &dyn Environment, id: BufferId) -> Finding {
+    let name = id.name();
+    let made_by_bind = objects.get(id).is_some_and(|buffer| is_by(buffer.created, &["glBind"]));
+    if !made_by_bind {
+        return finding
+            .with_help("the buffer was never given storage: glBufferData sizes the buffer that is bound at the time");
+    }
+    match objects.last_deleted(name) {
+        Some(orphan) => finding
+            .with_help(format!("buffer {name} was deleted, and binding the name again made a new, empty one"))
+            .after("the old buffer was deleted by", orphan.deleted),
+        None => if_foreign(
+            finding
+                .with_help(format!("{name} was never generated in this context, and binding it made an empty buffer")),
+            ObjectKind::Buffer,
+            name,
+            environment.elsewhere(objects, ObjectKind::Buffer, name),
+        ),
+    }
+}
+
+pub fn no_context(released_by: Origin) -> Finding {
+    let help = match released_by {
+        Some(_) => "the thread has let go of its context: make this call before that, or make a context current again",
+        None => {
+            "no context has been current on this thread: make one current, or make this call on the thread that has it"
+        }
+    };
+    Finding::new(Rule::NoContext, "is called on a thread with no current context, and does nothing", help)
+        .after("the thread's context was released by", released_by)
+}
+
+/// Buffers are deleted after the last context has gone, and taken them with it.
+pub fn late_delete(destroyed_by: Origin) -> Finding {
+    let help = "this does no harm, since the objects went with their context; delete them before it, or not at all";
+    Finding::new(Rule::NoContext, "is called when the process has no context left, and does nothing", help)
+        .after("the last context was destroyed by", destroyed_by)
+        .caused_by("late deletes")
+        .warning_if(true)
+}

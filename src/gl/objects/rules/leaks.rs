@@ -1,0 +1,45 @@
+//! `leak`: objects from one call site that pile up, frame after frame, while no draw uses them.
+
+use crate::gl::objects::counts::WINDOW_FRAMES;
+use crate::gl::objects::rules::bad_names::noun;
+use crate::gl::objects::{Census, Site};
+use crate::gl::{Finding, Rule};
+
+/// Growth this long is reported at once. A level can take many seconds to load.
+const FRAMES_WHILE_RUNNING: u64 = 1200;
+/// The same with no swap, where a round of drawing and waiting may be one step in loading or baking a scene.
+const ROUNDS_WHILE_RUNNING: u64 = 20_000;
+/// Growth this long is reported if it is still going on when the program ends.
+const FRAMES_AT_END: u64 = 150;
+/// Growth is still going on if the site made an object within this many frames.
+const RECENT_FRAMES: u64 = 10;
+
+/// How far the share group's life has got.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum GroupLife {
+    Running,
+    Ended,
+}
+
+/// The leaks not yet reported, each with the site that makes the objects.
+pub fn find(census: &mut Census, stage: GroupLife) -> Vec<(Finding, Site)> {
+    let (frame, swaps) = (census.frame, census.swaps);
+    let leaks = census.tallies.iter_mut().filter_map(|tally| {
+        let frames = tally.streak * WINDOW_FRAMES;
+        // With no swap, a last pass over all that was loaded is too short to close a window.
+        let idle = if swaps { tally.idle } else { tally.idle.min(tally.live.saturating_sub(tally.used)) };
+        let is_growing = frames >= FRAMES_AT_END && frame - tally.last_made <= RECENT_FRAMES && idle * 2 > tally.idle;
+        let is_long = frames >= if swaps { FRAMES_WHILE_RUNNING } else { ROUNDS_WHILE_RUNNING };
+        if tally.reported || !(is_long || stage == GroupLife::Ended && is_growing) {
+            return None;
+        }
+        tally.reported = true;
+        let noun = noun(tally.kind);
+        let help = format!("make the {noun} once and reuse it, or delete it when done");
+        let unit = if swaps { "frames" } else { "rounds of drawing and waiting" };
+        let finding = Finding::new(Rule::Leak, format!("makes {noun}s that pile up, frame after frame"), help)
+            .detail(format!("their number has grown for {frames} {unit}; {idle} are alive that no recent draw used"));
+        Some((finding, tally.site))
+    });
+    leaks.collect()
+}

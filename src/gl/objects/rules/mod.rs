@@ -1,0 +1,4 @@
+//! TODO
+
+pub mod bad_names;
+pub mod leaks;

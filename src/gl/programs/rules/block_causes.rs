@@ -1,0 +1,151 @@
+//! `block-unbound`, `block-conflict` and `block-too-small`, with the cause where the bindings or the layout single one
+//! out.
+
+use crate::gl::buffers::{BufferId, Slot};
+use crate::gl::draw::rules::overrun_causes::sizeof_mistake;
+use crate::gl::finding::quoted;
+use crate::gl::history::{is_by, is_delete};
+use crate::gl::programs::rules::blocks::describe;
+use crate::gl::{Finding, Inspection, Route, Rule};
+use crate::glsl::{Block, Member};
+use crate::registry::{Shape, Target, enum_name};
+
+fn packed_size(member: &Member) -> u64 {
+    let Shape { columns, rows, scalar } = member.shape;
+    u64::from(columns * rows * scalar) * member.inner.and_then(|array| array.length).unwrap_or(1)
+}
+
+/// Whether two blocks have the same members in the same places, as the elements of an array of blocks do.
+fn is_same_block(a: &Block, b: &Block) -> bool {
+    fn layout(block: &Block) -> impl Iterator<Item = (Option<&str>, u64, u64)> {
+        block.members.iter().map(|member| (member.name.rsplit('.').next(), member.offset, member.end()))
+    }
+    layout(a).eq(layout(b))
+}
+
+impl Inspection<'_> {
+    fn blocks(&self) -> impl Iterator<Item = &Block> {
+        self.usage.into_iter().flat_map(|usage| &usage.blocks)
+    }
+
+    fn is_read_through(&self, target: Target, binding: u32) -> bool {
+        self.blocks().any(|block| (block.target, block.binding) == (target, binding))
+    }
+
+    /// The slots of `target` that have a buffer which no block of the program reads.
+    fn idle_slots(&self, target: Target) -> impl Iterator<Item = (u32, &Slot)> {
+        let slots = (0..).zip(self.model.slots(target));
+        slots.filter(move |&(index, slot)| slot.buffer != BufferId::NONE && !self.is_read_through(target, index))
+    }
+
+    fn was_given_binding(&self, block: &Block) -> bool {
+        let bindings = self.objects.shaders.block_bindings.get(&block.program);
+        bindings.is_some_and(|bindings| bindings.set_by.contains_key(&(block.target, block.index)))
+    }
+
+    /// The help for a block that is on binding 0 only because it was never given another.
+    fn left_on_default(&self, block: &Block) -> Option<String> {
+        let bindings = self.objects.shaders.block_bindings.get(&block.program);
+
+        let (index, _) =
+            self.idle_slots(block.target).next().filter(|_| block.binding == 0 && !self.was_given_binding(block))?;
+        let why = if bindings.is_some_and(|bindings| bindings.reset_by.is_some()) {
+            "linking reset the block's binding to 0"
+        } else {
+            "no call has moved the block from binding 0"
+        };
+        Some(format!("{why}, and binding {index} has a buffer that no block uses"))
+    }
+
+    pub fn unbound(&self, block: &Block) -> Finding {
+        let (model, objects, target, binding) = (self.model, &*self.objects, block.target, block.binding);
+        let (past, name) = (model.slot(target, binding).past, enum_name(target.value()));
+        let headline = format!("uses {}, whose binding {binding} has no buffer", describe(block));
+        let finding = |help: String| Finding::new(Rule::BlockUnbound, headline, help);
+        let fix = format!("call glBindBufferBase({name}, {binding}, buffer)");
+        if past.set_by.is_some() {
+            return finding(if is_delete(past.set_by) { format!("deleting a buffer unbinds it; {fix}") } else { fix });
+        }
+        if let Some((index, slot)) = self.idle_slots(target).next() {
+            let mismatch = || format!("binding {index} has a buffer that no block uses, and the block is on {binding}");
+            let told = format!("{} was bound to binding {index} by", objects.title(slot.buffer));
+            return finding(self.left_on_default(block).unwrap_or_else(mismatch)).after(told, slot.past.set_by);
+        }
+        let other = if target == Target::Uniform { Target::Storage } else { Target::Uniform };
+        if let Some((_, slot)) = self.idle_slots(other).find(|&(index, _)| index == binding) {
+            let other = enum_name(other.value());
+            return finding(format!("binding {binding} of {other} has a buffer that no block uses; {fix}"))
+                .after(format!("{} was bound to {other} by", objects.title(slot.buffer)), slot.past.set_by);
+        }
+        let (generic, by) = (model.bound[target as usize], model.past(target).set_by);
+        let is_only_generic = generic != BufferId::NONE && !is_by(by, &["glBindBufferBase", "glBindBufferRange"]);
+        if is_only_generic && model.slots(target).iter().all(|slot| slot.buffer != generic) {
+            let finding = finding(format!("glBindBuffer does not reach the shader; {fix}"));
+            return finding.reached_by(Route::Bound(target), model, objects);
+        }
+        finding(fix)
+    }
+
+    /// `block` shares binding 0 with a different block, for want of one of its own.
+    pub fn conflict(&self, block: &Block) -> Option<Finding> {
+        let is_rival = |other: &&Block| {
+            (other.target, other.binding) == (block.target, 0) && other.stages != 0 && !is_same_block(block, other)
+        };
+        if block.binding != 0 || block.may_declare_binding || self.was_given_binding(block) {
+            return None;
+        }
+        let other = self.blocks().find(is_rival)?;
+        let function =
+            if block.target == Target::Uniform { "glUniformBlockBinding" } else { "glShaderStorageBlockBinding" };
+        let headline = format!("feeds {} and {} from the same buffer", describe(block), describe(other));
+        let help = format!("give {} a binding of its own, with {function} or layout(binding = N)", quoted(&block.name));
+        Some(
+            Finding::new(Rule::BlockConflict, headline, help)
+                .detail("a block is on binding 0 until it is given another"),
+        )
+    }
+
+    fn why_too_small(&self, block: &Block, slot: Slot, size: u64, available: u64) -> Option<String> {
+        let is_neighbour = |other: &&Block| {
+            (other.target, other.binding) == (block.target, block.binding) && other.needed <= available
+        };
+        let packed: u64 = block.members.iter().map(packed_size).sum();
+        if let Some(other) = self.blocks().find(is_neighbour) {
+            Some(format!("{} is on the same binding, and fits: give each block its own", describe(other)))
+        } else if slot.size != 0 && slot.size < block.needed && size.saturating_sub(slot.offset) >= block.needed {
+            Some(format!("the buffer is large enough, but the range that was bound has only {} bytes", slot.size))
+        } else if slot.offset > 0 && size >= block.needed && slot.size >= block.needed {
+            Some(format!("the range at offset {} runs past the end of the buffer", slot.offset))
+        } else if packed <= available {
+            Some(format!(
+                "the members would fit if packed into {packed} bytes, but the block's layout pads \
+                    them: lay the data out at the block's offsets"
+            ))
+        } else {
+            sizeof_mistake(size, u64::MAX)
+        }
+    }
+
+    pub fn too_small(&self, block: &Block, slot: Slot, size: u64, available: u64) -> Finding {
+        let title = self.objects.title(slot.buffer);
+        let neutral = || format!("bind at least {} bytes to binding {}", block.size, block.binding);
+        let help = self.why_too_small(block, slot, size, available).unwrap_or_else(neutral);
+        let headline = format!("uses {}, which is larger than its range of {title}", describe(block));
+        let mut finding = Finding::new(Rule::BlockTooSmall, headline, help).detail(format!(
+            "the block takes {} bytes; binding {} has {available} at offset {}",
+            block.size, block.binding, slot.offset
+        ));
+        let outside = block.members.iter().filter(|member| member.end() > available);
+        if let Some(member) = outside.min_by_key(|member| member.offset) {
+            let (name, length) = (quoted(&member.name), member.end() - member.offset);
+            let stride = member.inner.map(|array| format!(", with elements {} bytes apart", array.stride));
+            finding = finding.detail(format!(
+                "the first member that does not fit is {name}: {length} bytes at offset {}{}",
+                member.offset,
+                stride.unwrap_or_default()
+            ));
+        }
+        let touched = slot.offset..slot.offset.saturating_add(block.needed);
+        finding.overruns(self.objects, self.environment, slot.buffer, touched).warning_if(self.model.profile.robust)
+    }
+}

@@ -1,0 +1,4 @@
+//! TODO
+
+pub mod block_causes;
+pub mod blocks;

@@ -1,0 +1,5 @@
+//! TODO
+
+pub mod needs;
+pub mod selection;
+pub mod usage;

@@ -1,0 +1,216 @@
+//! What the current program reads and writes, as far as buffers are concerned.
+
+use crate::gl::buffers::BufferId;
+use crate::gl::context::Objects;
+use crate::gl::objects::Origin;
+use crate::gl::programs::BlockNeed;
+use crate::glsl::{Block, Obstacle, Source, TexelUniform};
+use crate::registry::Target;
+use crate::strict::shaders::uniform_changes::UniformChanges;
+use crate::sys::bytes::ByteRange;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+/// The bytes behind a buffer texture.
+#[derive(Clone)]
+pub struct Texels {
+    pub buffer: BufferId,
+    pub range: ByteRange,
+    /// Bytes in one texel.
+    pub width: u64,
+    pub attached_by: Origin,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Scalar {
+    Float,
+    Integer,
+    Double,
+}
+
+/// What the vertex shader takes from one location.
+#[derive(Clone, Debug)]
+pub struct Input {
+    pub name: String,
+    /// `None` for a vendor's type.
+    pub scalar: Option<Scalar>,
+    pub rows: u8,
+    pub is_matrix: bool,
+    /// The source shows that every invocation reads it. Only `strict` mode keeps every source.
+    pub is_always_read: bool,
+}
+
+/// Masks of generic locations.
+#[derive(Clone, Copy, Default, Debug)]
+pub struct InputKinds {
+    /// Those whose input has a `scalar`.
+    pub known: u32,
+    pub integers: u32,
+    pub doubles: u32,
+}
+
+impl InputKinds {
+    pub fn add(&mut self, location: u32, scalar: Option<Scalar>) {
+        self.known |= u32::from(scalar.is_some()) << location;
+        self.integers |= u32::from(scalar == Some(Scalar::Integer)) << location;
+        self.doubles |= u32::from(scalar == Some(Scalar::Double)) << location;
+    }
+}
+
+/// A location that an input was given since its program's last link.
+pub struct LateLocation {
+    pub location: u32,
+    pub set_by: Origin,
+    /// The program has since asked where the input really is.
+    pub was_asked_for: bool,
+}
+
+/// What a program was last linked from.
+pub struct Linked {
+    /// Outside `strict` mode, empty unless some shader may use a buffer.
+    pub sources: Result<Vec<Source>, Obstacle>,
+    /// It is known to have no stage between the vertex and the fragment shader.
+    pub is_direct: bool,
+    pub is_separable: bool,
+    pub origin: Origin,
+    /// Whether the report has counted it as unchecked, and as checked.
+    pub is_counted: [AtomicBool; 2],
+}
+
+impl Default for Linked {
+    fn default() -> Self {
+        let (is_direct, is_separable) = (false, false);
+        Self { sources: Err(Obstacle::Binary), is_direct, is_separable, origin: None, is_counted: Default::default() }
+    }
+}
+
+/// A program, and the stages that it supplies.
+#[derive(Clone, Copy, Debug)]
+pub struct Part {
+    pub program: u32,
+    pub stages: u32,
+}
+
+#[derive(Clone, Default, Debug)]
+pub struct ProgramUsage {
+    /// Different for every usage in a group, and never 0.
+    pub stamp: u64,
+    pub parts: Vec<Part>,
+    /// One bit for each location in a vertex array that is read.
+    pub attributes: u64,
+    /// The generic ones among them, by location.
+    pub inputs: BTreeMap<u32, Input>,
+    pub input_kinds: InputKinds,
+    /// Since its link, one of those has been given a location other than the one that it has.
+    pub has_misplaced_input: bool,
+    /// The program that has those.
+    pub vertex_program: u32,
+    /// There is no program: which arrays are read depends on lighting, fog and texturing.
+    pub fixed_function: bool,
+    pub blocks: Vec<Block>,
+    pub texels: Vec<TexelUniform>,
+    pub draw_needs: Vec<BlockNeed>,
+    pub dispatch_needs: Vec<BlockNeed>,
+    /// A digest of what it asks of a vertex array. Never 0.
+    pub input_signature: u64,
+    /// It reaches buffers only through uniform and storage blocks that it reads, and no two of those share binding 0.
+    pub has_only_plain_blocks: bool,
+    /// How many transform feedback slots, from the first, are written.
+    pub feedback_slots: u32,
+    /// Each slot that is written, and its bytes for one vertex. Empty unless every vertex drawn is one captured.
+    pub feedback_strides: Vec<(u32, u64)>,
+}
+
+impl ProgramUsage {
+    pub fn block(&self, program: u32, target: Target, index: u32) -> Option<&Block> {
+        self.blocks.iter().find(|block| (block.program, block.target, block.index) == (program, target, index))
+    }
+
+    /// The first location of the input `name`.
+    pub fn location_of(&self, name: &str) -> Option<u32> {
+        self.inputs.iter().find(|(_, input)| input.name == name).map(|(&location, _)| location)
+    }
+
+    /// Whether it has a uniform or storage block, or a buffer texture.
+    pub fn reaches_buffers(&self) -> bool {
+        !self.texels.is_empty() || self.blocks.iter().any(|block| block.target != Target::Atomic)
+    }
+}
+
+/// The calls that gave a program's blocks their bindings.
+#[derive(Default)]
+pub struct BlockBindings {
+    /// By target and block index.
+    pub set_by: BTreeMap<(Target, u32), Origin>,
+    /// The link that undid earlier ones.
+    pub reset_by: Origin,
+}
+
+/// A share group's knowledge of programs and buffer textures.
+#[derive(Default)]
+pub struct Shaders {
+    pub usages: BTreeMap<u32, Arc<ProgramUsage>>,
+    pub linked: BTreeMap<u32, Arc<Linked>>,
+    /// What shaders were compiled from, of those that have been given other source since.
+    pub compiled: BTreeMap<u32, String>,
+    /// Of the programs that have a checked version.
+    pub uniform_changes: BTreeMap<u32, UniformChanges>,
+    /// Bindery's own buffers, each with the number of the context that uses it, or 0 once that is gone.
+    pub own_buffers: BTreeMap<u32, u32>,
+    /// Bindery's own programs, of contexts that are gone.
+    pub left_behind: Vec<u32>,
+    /// By program and input.
+    pub late_locations: BTreeMap<u32, BTreeMap<String, LateLocation>>,
+    pub block_bindings: BTreeMap<u32, BlockBindings>,
+    pub textures: BTreeMap<u32, Texels>,
+    /// Textures that have been bound as writable images.
+    writable: BTreeSet<u32>,
+    stamps: u64,
+}
+
+impl Shaders {
+    pub fn note_all_uniforms(&mut self) {
+        for changes in self.uniform_changes.values_mut() {
+            changes.note_all();
+        }
+    }
+
+    pub fn stamp(&mut self, usage: ProgramUsage) -> Arc<ProgramUsage> {
+        self.stamps += 1;
+        let late = self.late_locations.get(&usage.vertex_program).into_iter().flatten();
+        let has_misplaced_input = late
+            .filter(|(_, late)| !late.was_asked_for)
+            .any(|(name, late)| usage.location_of(name).is_some_and(|actual| actual != late.location));
+        let mut usage = ProgramUsage { stamp: self.stamps, has_misplaced_input, ..usage };
+        usage.derive();
+        Arc::new(usage)
+    }
+}
+
+impl Objects {
+    /// Changes what is known of a program, with no need to ask the driver again.
+    pub fn revise_usage(&mut self, program: u32, revise: impl FnOnce(&mut ProgramUsage)) {
+        if let Some(mut usage) = self.shaders.usages.remove(&program).map(Arc::unwrap_or_clone) {
+            revise(&mut usage);
+            let usage = self.shaders.stamp(usage);
+            self.shaders.usages.insert(program, usage);
+        }
+        self.programs_changed();
+    }
+
+    pub fn attach_texture(&mut self, texture: u32, texels: Texels) {
+        self.shaders.textures.insert(texture, texels);
+        if self.shaders.writable.contains(&texture) {
+            self.expose_texture(texture);
+        }
+    }
+
+    /// Shaders can write to the texture from now on, and so at any time to its buffer.
+    pub fn expose_texture(&mut self, texture: u32) {
+        self.shaders.writable.insert(texture);
+        if let Some(&Texels { buffer: id, .. }) = self.shaders.textures.get(&texture) {
+            self.make_volatile(id);
+        }
+    }
+}

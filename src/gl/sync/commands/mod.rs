@@ -1,0 +1,4 @@
+//! TODO
+
+pub mod fences;
+pub mod query_objects;

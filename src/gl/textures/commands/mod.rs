@@ -1,0 +1,4 @@
+//! TODO
+
+pub mod buffer_textures;
+pub mod pixels;

@@ -1,0 +1,4 @@
+//! TODO
+
+pub mod formats;
+pub mod pixels;

@@ -1,0 +1,5 @@
+//! TODO
+
+pub mod attributes;
+pub mod objects;
+pub mod queries;

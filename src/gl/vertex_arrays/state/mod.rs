@@ -1,0 +1,6 @@
+//! TODO
+
+pub mod array;
+pub mod calls;
+pub mod format;
+pub mod streams;

@@ -1,0 +1,112 @@
+//! Reports findings at a call, with its arguments decoded.
+
+use crate::entry::call::Call;
+use crate::gl::objects::Site;
+use crate::gl::{Finding, Rule};
+use crate::registry::{CommandId, ParameterKind, Target, enum_name};
+use crate::report::stacks::{self, Stack};
+use crate::report::{self, Occasion};
+use crate::sys::arch::Frame;
+use crate::sys::script;
+
+const PRIMITIVES: &str = "POINTS LINES LINE_LOOP LINE_STRIP TRIANGLES TRIANGLE_STRIP TRIANGLE_FAN QUADS QUAD_STRIP \
+    POLYGON LINES_ADJACENCY LINE_STRIP_ADJACENCY TRIANGLES_ADJACENCY TRIANGLE_STRIP_ADJACENCY PATCHES";
+const BUFFER_BITS: &str = "MAP_READ MAP_WRITE MAP_INVALIDATE_RANGE MAP_INVALIDATE_BUFFER MAP_FLUSH_EXPLICIT \
+    MAP_UNSYNCHRONIZED MAP_PERSISTENT MAP_COHERENT DYNAMIC_STORAGE CLIENT_STORAGE";
+
+fn buffer_bits(mask: u32) -> String {
+    let (mut parts, mut others) = (Vec::new(), mask);
+    for (bit, name) in BUFFER_BITS.split(' ').enumerate() {
+        if mask >> bit & 1 != 0 {
+            parts.push(format!("GL_{name}_BIT"));
+            others &= !(1 << bit);
+        }
+    }
+    if others != 0 {
+        parts.push(format!("{others:#x}"));
+    }
+    if parts.is_empty() { "0".into() } else { parts.join(" | ") }
+}
+
+fn argument(kind: ParameterKind, word: usize) -> String {
+    let narrow = word as u32;
+    match kind {
+        ParameterKind::Primitive => match PRIMITIVES.split(' ').nth(narrow as usize) {
+            Some(name) => format!("GL_{name}"),
+            None => enum_name(narrow),
+        },
+        ParameterKind::Enum => enum_name(narrow),
+        ParameterKind::BufferBits => buffer_bits(narrow),
+        ParameterKind::Mask => format!("{narrow:#x}"),
+        ParameterKind::Boolean => (if word as u8 == 0 { "GL_FALSE" } else { "GL_TRUE" }).into(),
+        ParameterKind::Signed => (narrow as i32).to_string(),
+        ParameterKind::Unsigned => narrow.to_string(),
+        ParameterKind::Pointer if word > 0xffff => format!("{word:#x}"),
+        ParameterKind::Pointer | ParameterKind::Word | ParameterKind::Float => (word as isize).to_string(),
+    }
+}
+
+/// `glDrawArrays(GL_TRIANGLES, 0, 12)`.
+fn decode(command: CommandId, word: impl Fn(usize) -> usize, float: impl Fn(usize) -> f32) -> String {
+    let (mut words, mut floats) = (0.., 0..);
+    let arguments = command.parameters().iter().map(|&kind| match kind {
+        ParameterKind::Float => float(floats.next().unwrap_or(0)).to_string(),
+        _ => argument(kind, word(words.next().unwrap_or(0))),
+    });
+    format!("{}({})", command.name(), arguments.collect::<Vec<_>>().join(", "))
+}
+
+/// The buffer targets among the call's arguments.
+pub fn targets(command: CommandId, frame: Frame) -> Vec<Target> {
+    let words = command.parameters().iter().filter(|&&kind| kind != ParameterKind::Float).enumerate();
+    let enums = words.filter(|&(_, &kind)| kind == ParameterKind::Enum);
+    enums.filter_map(|(position, _)| Target::from_value(frame.word(position) as u32)).collect()
+}
+
+/// Reports a finding at this call, and returns whether the call is to be skipped.
+pub fn emit(command: CommandId, frame: Frame, finding: Finding) -> bool {
+    let native_stack = Stack::native(frame.caller());
+    let stack = native_stack.in_users_terms(script::Moment::InCall);
+    report::emit(
+        finding,
+        &Occasion {
+            function: command.name(),
+            subject: &|| decode(command, |at| frame.word(at), |at| frame.float(at)),
+            stack,
+            native_stack,
+        },
+    )
+}
+
+/// A call that has returned, at which a finding can still be made.
+#[derive(Clone, Copy)]
+pub struct PastCall {
+    command: CommandId,
+    /// Its first integer and pointer arguments. No draw has more.
+    words: [usize; 8],
+    site: Site,
+}
+
+impl PastCall {
+    pub fn emit(&self, finding: Finding) {
+        let (function, stack) = (self.command.name(), Stack::of_site(self.site));
+        let is_whole = self.command.parameters().len() <= self.words.len().min(self.command.words());
+        let subject = || if is_whole { decode(self.command, |at| self.words[at], |_| 0.0) } else { function.into() };
+        report::emit(finding, &Occasion { function, subject: &subject, stack, native_stack: stack });
+    }
+}
+
+impl Call<'_> {
+    pub fn as_past(&mut self) -> PastCall {
+        let (command, frame) = (self.command, self.frame);
+        let own = if command.window_system().is_none() { self.origin() } else { None };
+        let words = std::array::from_fn(|at| if at < command.words() { frame.word(at) } else { 0 });
+        PastCall { command, words, site: own.unwrap_or_else(|| stacks::site(command, frame.caller())) }
+    }
+}
+
+/// Says that the shim has failed, at this call.
+pub fn report_panic(command: CommandId, frame: Frame, cause: &str) {
+    let help = "this is a fault in Bindery, not in the program; every call is now forwarded unchecked";
+    emit(command, frame, Finding::new(Rule::InternalError, "made Bindery fail", help).detail(cause));
+}

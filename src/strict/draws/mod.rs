@@ -1,0 +1,5 @@
+//! TODO
+
+pub mod layouts;
+pub mod reads;
+pub mod suspect_indices;

@@ -1,0 +1,126 @@
+//! `suspect-indices`: indices that are all within their arrays, and still cannot be the ones that were meant.
+
+use crate::gl::draw::{Draw, IndexFormat, IndexType, Scanned, Vertices};
+use crate::gl::{Finding, Inspection, Route, Rule};
+use crate::registry::Target;
+use crate::registry::enums::*;
+
+/// Fewer indices than this may look like anything by chance.
+const FEWEST: u32 = 6;
+
+/// The indices in one primitive of a mode that lists them one by one.
+fn primitive_size(mode: u32) -> Option<usize> {
+    match mode {
+        GL_LINES => Some(2),
+        GL_TRIANGLES => Some(3),
+        GL_QUADS | GL_LINES_ADJACENCY => Some(4),
+        GL_TRIANGLES_ADJACENCY => Some(6),
+        _ => None,
+    }
+}
+
+/// Whether every second index is 0, as are the high halves of wider ones, and the others vary.
+fn has_empty_halves(bytes: &[u8], kind: IndexType) -> bool {
+    let mut low = kind.values(bytes).step_by(2).filter(|&index| index != 0);
+    kind.values(bytes).skip(1).step_by(2).all(|index| index == 0)
+        && low.next().is_some_and(|first| low.any(|other| other != first))
+}
+
+/// `None` when every index is the restart index.
+#[inline]
+pub fn scan(bytes: &[u8], format: IndexFormat) -> Option<Scanned> {
+    let width = format.kind.width() as usize;
+    let may_have = format.kind != IndexType::Int
+        && bytes.get(width..2 * width).is_some_and(|second| second.iter().all(|&byte| byte == 0));
+    Some(Scanned { range: format.range(bytes)?, has_empty_halves: may_have && has_empty_halves(bytes, format.kind) })
+}
+
+/// The highest index, if each is taken to lie as near to the one before as wrapping allows.
+fn unwrapped_maximum(bytes: &[u8], kind: IndexType) -> i64 {
+    let (span, mut values) = (i64::from(kind.max()) + 1, kind.values(bytes).map(i64::from));
+    let first = values.next().unwrap_or(0);
+    let unwrap = |last: &mut i64, index: i64| {
+        *last += (index - *last + span / 2).rem_euclid(span) - span / 2;
+        Some(*last)
+    };
+    values.scan(first, unwrap).fold(first, i64::max)
+}
+
+/// Whether the indices make whole primitives only if `restart` is one of their vertices.
+fn restart_splits_a_primitive(bytes: &[u8], kind: IndexType, restart: u32, size: usize) -> bool {
+    let mut run = 0;
+    let mut splits = |index| {
+        let is_split = index == restart && run % size != 0;
+        run = if index == restart { 0 } else { run + 1 };
+        is_split
+    };
+    (bytes.len() / kind.width() as usize).is_multiple_of(size) && kind.values(bytes).any(&mut splits)
+}
+
+impl Inspection<'_> {
+    fn too_narrow(&self, draw: &Draw, kind: IndexType, pointer: u64) -> Option<Finding> {
+        let size = self.objects.get(self.model.bound[Target::Element as usize]).and_then(|buffer| buffer.size());
+        let bytes = u64::from(draw.count) * kind.width();
+        let fits_wider = pointer == 0 && [Some(bytes * 2), Some(bytes * 4)].contains(&size);
+        // Lines and strips may well return to vertex 0 at every other step, but such triangles have no area.
+        if kind == IndexType::Int || draw.count < FEWEST || self.mode != GL_TRIANGLES && !fits_wider {
+            return None;
+        }
+        self.read_indices(|bytes| has_empty_halves(bytes, kind))?.then(|| {
+            let help = format!(
+                "the data looks like indices of more than {} bits: pass the type that they have",
+                8 * kind.width()
+            );
+            Finding::new(Rule::SuspectIndices, "reads indices of which every second one is 0", help)
+        })
+    }
+
+    /// `held` is how many vertices the arrays have from the base vertex on.
+    fn wrapped(&self, kind: IndexType, held: u64, highest: u64) -> Option<Finding> {
+        let most = u64::from(kind.max());
+        if held <= most + 1 || highest + 1 < most {
+            return None;
+        }
+        (self.read_indices(|bytes| unwrapped_maximum(bytes, kind))? as u64 == held - 1).then(|| {
+            let help = "use a wider index type, or split the mesh and give each part a base vertex";
+            Finding::new(Rule::SuspectIndices, format!("reads indices that wrap round after {most}"), help).detail(
+                format!("the arrays have {held} vertices; but for the wrapping, the indices would end at the last"),
+            )
+        })
+    }
+
+    fn vertex_taken_for_restart(&self, kind: IndexType, held: u64, highest: u64) -> Option<Finding> {
+        let restart = self.model.client.restart()?.value(kind).filter(|&restart| u64::from(restart) < held)?;
+        let size = primitive_size(self.mode);
+        let is_only_one_left = held == u64::from(restart) + 1 && highest + 1 == u64::from(restart);
+        if size.is_none() && !is_only_one_left {
+            return None;
+        }
+        let is_taken = |bytes: &[u8]| match size {
+            Some(size) => restart_splits_a_primitive(bytes, kind, restart, size),
+            None => kind.values(bytes).any(|index| index == restart),
+        };
+        let history = &self.model.history;
+        self.read_indices(is_taken)?.then(|| {
+            let help = "use a wider index type or another restart index, or switch restart off for this draw";
+            Finding::new(Rule::SuspectIndices, format!("takes vertex {restart} for a primitive restart"), help)
+                .detail(format!("the arrays have {held} vertices, and the primitives that use this one are dropped"))
+                .after("primitive restart was last switched by", history.restart_switched_by)
+                .after("the restart index was set by", history.restart_index_by)
+        })
+    }
+
+    /// The arrays hold `vertices`, if that is known, and the draw reads up to `last`.
+    pub fn check_index_values(&mut self, draw: &Draw, vertices: Option<u64>, last: i64) {
+        let Vertices::Indexed { kind, pointer, base } = draw.vertices else { return };
+        let held = vertices.and_then(|vertices| vertices.checked_add_signed(-i64::from(base)));
+        let finding = self.too_narrow(draw, kind, pointer).or_else(|| {
+            let (held, highest) = (held?, u64::try_from(last - i64::from(base)).ok()?);
+            self.wrapped(kind, held, highest).or_else(|| self.vertex_taken_for_restart(kind, held, highest))
+        });
+        if let Some(finding) = finding {
+            self.route = Some(Route::Bound(Target::Element));
+            self.found(finding.about(self.objects, self.model.bound[Target::Element as usize]));
+        }
+    }
+}

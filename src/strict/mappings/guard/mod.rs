@@ -1,0 +1,264 @@
+//! Guarded copies of mapped ranges, for `strict` mode. Each is a region, which lies on a shelf while it is open and in
+//! quarantine once it has ended.
+
+pub mod fenced;
+pub mod mirror;
+pub mod quarantine;
+pub mod region;
+pub mod shelf;
+
+pub use fenced::covers;
+pub use shelf::Home;
+
+use crate::gl::Finding;
+use crate::gl::buffers::{BufferKey, Guarded, Mapping};
+use crate::gl::objects::Origin;
+use crate::registry::enums::GL_MAP_PERSISTENT_BIT;
+use crate::registry::{CommandId, Property};
+use crate::strict::races::writes::Runs;
+use crate::sys::bytes::ByteRange;
+use crate::sys::lock;
+use crate::sys::memory::page_size;
+use quarantine::QUARANTINE;
+use region::Region;
+use shelf::Shelf;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, TryLockError};
+use std::time::Duration;
+
+/// Each persistent one costs every draw a comparison of two pages.
+const PERSISTENT_REGIONS: usize = 32;
+
+/// Some region has been opened. Until then no call takes the locks for nothing.
+static IS_USED: AtomicBool = AtomicBool::new(false);
+
+/// How many persistent regions are open.
+static PERSISTENT: AtomicUsize = AtomicUsize::new(0);
+
+/// A guarded copy that has just been made.
+pub struct Opened {
+    pub address: usize,
+    /// It is to stay open when it ends.
+    pub rests: bool,
+    /// A write that was found in the region that it reuses.
+    pub stale_write: Option<Finding>,
+}
+
+/// What the program did to a guarded copy.
+#[derive(Default)]
+pub struct Flushed {
+    /// Ranges of the buffer that were just given to the driver.
+    pub written: Runs,
+    pub overrun: Option<Finding>,
+}
+
+#[derive(Default)]
+pub struct Closed {
+    /// An overrun that has not been reported, or a write to a region that was resting.
+    pub finding: Option<Finding>,
+    /// Some pages have just lost all access.
+    pub has_closed_pages: bool,
+}
+
+impl Home {
+    /// Makes a guarded copy of a mapping, unless it cannot be guarded. `may_convert` is for `Mirror::new`.
+    pub fn open(
+        &self,
+        key: BufferKey,
+        mapping: &Mapping,
+        alignment: usize,
+        about: Guarded,
+        may_convert: bool,
+    ) -> Option<Opened> {
+        let (is_persistent, page) = (mapping.has(GL_MAP_PERSISTENT_BIT), page_size());
+        let alignment = if is_persistent { page } else { alignment.max(64) };
+        let slack = if is_persistent { mapping.address % page } else { alignment };
+        let room = (about.length as usize + slack).next_multiple_of(page);
+        let mut shelf = lock(if is_persistent { Shelf::persistent() } else { self.shelf() });
+        if is_persistent && shelf.live.len() == PERSISTENT_REGIONS {
+            return None;
+        }
+        let rests = shelf.may_rest(mapping, room);
+        let woken = if rests { shelf.wake(room) } else { None };
+        let (stale_write, mut region) = match woken {
+            Some(mut region) => (region.reuse(mapping, alignment, about), region),
+            None => {
+                IS_USED.store(true, Relaxed);
+                let (pages, watch) = lock(&QUARANTINE).take_pages(room)?;
+                (None, Region::new(pages, watch, mapping, alignment, about))
+            }
+        };
+        region.rests = rests;
+        region.fill(may_convert)?;
+        let address = region.copy;
+        shelf.live.insert(key, region);
+        if is_persistent {
+            PERSISTENT.store(shelf.live.len(), Relaxed);
+        }
+        Some(Opened { address, rests, stale_write })
+    }
+
+    fn with_open<T>(&self, key: BufferKey, work: impl FnOnce(&mut Region) -> T) -> Option<T> {
+        for shelf in self.shelves() {
+            if let Some(region) = lock(shelf).live.get_mut(&key) {
+                return Some(work(region));
+            }
+        }
+        None
+    }
+
+    /// The address that the program was given for a guarded mapping.
+    pub fn address(&self, key: BufferKey) -> Option<usize> {
+        self.with_open(key, |region| region.copy)
+    }
+
+    /// Gives the driver `range` of the buffer, or with `None` all that has changed.
+    pub fn flush(&self, key: BufferKey, range: Option<&ByteRange>) -> Option<Flushed> {
+        // The margins of a mapping that is ending are left to `close`.
+        self.with_open(key, |region| Flushed {
+            written: region.flush(range),
+            overrun: range.and_then(|_| region.check_margins()),
+        })
+    }
+
+    /// Gives the driver what the program has changed in one copy.
+    pub fn save(&self, key: BufferKey) {
+        self.with_open(key, Region::save);
+    }
+
+    /// The same before the buffer is handed to the GPU to write to. Mesa's threaded drivers may then free what they mapped.
+    pub fn detach(&self, key: BufferKey) {
+        self.with_open(key, |region| {
+            region.save();
+            region.is_detached = true;
+        });
+    }
+
+    /// Ends a guarded mapping without touching the driver's.
+    pub fn close(&self, key: BufferKey, origin: Origin) -> Closed {
+        for shelf in self.shelves() {
+            let mut shelf = lock(shelf);
+            if let Some(region) = shelf.live.remove(&key) {
+                return end(&mut shelf, region, origin);
+            }
+        }
+        Closed::default()
+    }
+}
+
+/// `region` has just been taken from `shelf`.
+fn end(shelf: &mut Shelf, mut region: Box<Region>, origin: Origin) -> Closed {
+    let mut finding = region.check_margins();
+    if let Some(mut mirror) = region.mirror.take() {
+        mirror.let_go();
+        region.pages.renew();
+        PERSISTENT.store(shelf.live.len(), Relaxed);
+    }
+    region.ended = Some(origin);
+    if region.rests && !std::mem::take(&mut region.faulted) {
+        let Some(oldest) = shelf.rest(region) else { return Closed::default() };
+        finding = oldest.check_rest();
+        region = oldest;
+    }
+    region.faulted = false;
+    lock(&QUARANTINE).add(region);
+    Closed { finding, has_closed_pages: true }
+}
+
+/// Ends all the guarded mappings of a share group that is gone.
+pub fn close_group(group: usize) {
+    let whole = BufferKey { group, serial: 0 }..=BufferKey { group, serial: u32::MAX };
+    for mut shelf in Shelf::all().map(lock) {
+        while let Some(key) = shelf.live.range(whole.clone()).next().map(|(&key, _)| key)
+            && let Some(region) = shelf.live.remove(&key)
+        {
+            end(&mut shelf, region, None);
+        }
+    }
+}
+
+pub fn has_persistent() -> bool {
+    PERSISTENT.load(Relaxed) > 0
+}
+
+/// Gives the driver what the program has written to its persistent mappings, and returns any new overruns. Such a
+/// mapping may never end, so they cannot wait for that.
+pub fn push_persistent() -> Vec<Finding> {
+    let mut shelf = lock(Shelf::persistent());
+    let push = |region: &mut Box<Region>| {
+        region.mirror.as_mut()?.push();
+        if region.is_canary_near_whole() { None } else { region.check_margins() }
+    };
+    shelf.live.values_mut().filter_map(push).collect()
+}
+
+/// `current` is the address of the calling thread's share group.
+pub fn pull_persistent(current: Option<usize>) {
+    for (key, region) in &mut lock(Shelf::persistent()).live {
+        if let Some(mirror) = &mut region.mirror {
+            mirror.pull(current == Some(key.group));
+        }
+    }
+}
+
+/// The driver may end the persistent mappings of a share group, or of all, with no call that is followed.
+pub fn let_go_of_persistent(group: Option<usize>) {
+    if has_persistent() {
+        let mut shelf = lock(Shelf::persistent());
+        let chosen = shelf.live.iter_mut().filter(|(key, _)| group.is_none_or(|group| group == key.group));
+        for mirror in chosen.filter_map(|(_, region)| region.mirror.as_mut()) {
+            mirror.let_go();
+        }
+    }
+}
+
+/// Gives the driver the changes in all copies. This is safe even if the driver has ended a mapping unseen, since a correct
+/// program has not written to that one since.
+pub fn save_all() {
+    if IS_USED.load(Relaxed) {
+        for mut shelf in Shelf::all().map(lock) {
+            for region in shelf.live.values_mut() {
+                region.save();
+            }
+        }
+    }
+}
+
+/// `command` is about to reach the driver with an effect that the model does not know.
+pub fn save_before(command: CommandId) {
+    let may_free = command.has(Property::ChangesContents) || command.has(Property::DeletesNames);
+    if may_free || command.has(Property::DoesAnything) {
+        save_all();
+    }
+    if may_free {
+        let_go_of_persistent(None);
+    }
+}
+
+/// Another thread holds a lock briefly; this one holds it for good if the fault is in the code above.
+fn lock_in_handler<T>(mutex: &Mutex<T>) -> Option<MutexGuard<'_, T>> {
+    (0..1000).find_map(|_| match mutex.try_lock() {
+        Ok(guard) => Some(guard),
+        Err(TryLockError::Poisoned(guard)) => Some(guard.into_inner()),
+        Err(TryLockError::WouldBlock) => {
+            std::thread::sleep(Duration::from_millis(1));
+            None
+        }
+    })
+}
+
+/// Explains a page fault and opens the region, so that the program can go on.
+pub fn fault(address: usize, write: bool) -> Option<Finding> {
+    let is_hit = |region: &Region| region.pages.whole().contains(&address);
+    for mut shelf in Shelf::all().filter_map(lock_in_handler) {
+        if let Some(region) = shelf.live.values_mut().find(|region| is_hit(region)) {
+            return region.fault(address, write);
+        }
+        if let Some(position) = shelf.resting.iter().position(|region| is_hit(region)) {
+            // Its fences are about to be opened, so it must not be reused as it is.
+            lock_in_handler(&QUARANTINE)?.add(shelf.resting.remove(position)?);
+            break;
+        }
+    }
+    lock_in_handler(&QUARANTINE)?.regions.iter_mut().find(|region| is_hit(region))?.fault(address, write)
+}

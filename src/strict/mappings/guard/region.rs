@@ -1,0 +1,239 @@
+//! One guarded copy.
+//!
+//! A region is `[no access][canary | the copy | canary][no access]`. The copy ends as near to the last page's end as
+//! GL's alignment allows.
+
+use crate::gl::Finding;
+use crate::gl::buffers::{Guarded, Mapping};
+use crate::gl::objects::Origin;
+use crate::registry::enums::*;
+use crate::strict::mappings::guard::fenced::{Pages, Watch};
+use crate::strict::mappings::guard::mirror::Mirror;
+use crate::strict::races::writes::{Runs, differences};
+use crate::sys::bytes::{ByteRange, span};
+use libc::{PROT_READ, PROT_WRITE};
+use std::ops::Range;
+
+/// How much of each canary next to a persistent mapping is looked at before every draw.
+const NEAR_CANARY: usize = 256;
+
+pub struct Region {
+    pub pages: Pages,
+    pub copy: usize,
+    mapping: Mapping,
+    about: Guarded,
+    /// The copy as the driver last had it; empty for a mapping that cannot be written.
+    snapshot: Vec<u8>,
+    /// Takes the place of the snapshot for a persistent mapping.
+    pub mirror: Option<Mirror>,
+    _watch: Watch,
+    /// A fault was reported, and the region has been open since.
+    pub faulted: bool,
+    pub ended: Option<Origin>,
+    /// It is to stay open when it ends.
+    pub rests: bool,
+    /// The driver's memory may be gone, so only what the program has itself written since may go there.
+    pub is_detached: bool,
+}
+
+/// The canary repeats after this many bytes, so a margin is filled and compared in such pieces.
+const PIECE: usize = 37 * 111;
+
+/// Varies from byte to byte, and avoids the values that programs write most.
+fn canary() -> &'static [u8] {
+    static CANARY: [u8; PIECE + NEAR_CANARY] = {
+        let (mut bytes, mut at) = ([0; _], 0);
+        while at < bytes.len() {
+            bytes[at] = 0x83 + (at * 7 % 37) as u8;
+            at += 1;
+        }
+        bytes
+    };
+    &CANARY
+}
+
+/// # Safety
+/// The bytes must be accessible, and not otherwise in use.
+unsafe fn bytes<'a>(range: Range<usize>) -> &'a mut [u8] {
+    // SAFETY: passed on to the caller.
+    unsafe { std::slice::from_raw_parts_mut(range.start as *mut u8, range.len()) }
+}
+
+impl Region {
+    fn length(&self) -> usize {
+        self.about.length as usize
+    }
+
+    fn margins(&self) -> impl Iterator<Item = Range<usize>> {
+        let margins = [self.copy + self.length()..self.pages.start + self.pages.length, self.pages.start..self.copy];
+        margins
+            .into_iter()
+            .flat_map(|margin| margin.clone().step_by(PIECE).map(move |at| at..margin.end.min(at + PIECE)))
+    }
+
+    pub fn check_margins(&mut self) -> Option<Finding> {
+        if self.faulted {
+            return None;
+        }
+        let spoiled = self.margins().find_map(|margin| {
+            // SAFETY: the margins of a live region can be read.
+            let runs = differences(canary(), unsafe { bytes(margin.clone()) }, margin.start as u64);
+            Some(if margin.start < self.copy { runs.last()?.end - 1 } else { runs.first()?.start })
+        })?;
+        self.faulted = true;
+        Some(self.about.overrun("finds that the program wrote", spoiled as i64 - self.copy as i64))
+    }
+
+    pub fn is_canary_near_whole(&self) -> bool {
+        let (end, last) = (self.copy + self.length(), self.pages.start + self.pages.length);
+        let (before, after) =
+            (self.copy.saturating_sub(NEAR_CANARY).max(self.pages.start)..self.copy, end..last.min(end + NEAR_CANARY));
+        let skipped = (before.start - self.pages.start) % PIECE;
+        // SAFETY: the margins of a live region can be read.
+        unsafe { canary()[skipped..].starts_with(bytes(before)) && canary().starts_with(bytes(after)) }
+    }
+
+    /// The runs of the copy that differ from what the driver has.
+    fn changes(&self) -> Runs {
+        // SAFETY: the region is live.
+        differences(&self.snapshot, unsafe { bytes(self.copy..self.copy + self.snapshot.len()) }, 0)
+    }
+
+    /// Gives the driver these runs of the copy, and returns them as ranges of the buffer.
+    fn write_back(&mut self, mut runs: Runs) -> Runs {
+        if let Some(mirror) = &mut self.mirror {
+            mirror.push();
+            return Runs::new();
+        }
+        if !self.mapping.has(GL_MAP_WRITE_BIT) {
+            return Runs::new();
+        }
+        for run in runs.iter().map(span) {
+            // SAFETY: the region is live. The driver's mapping is as long as the copy, and is open if the model says so
+            // or the program has written to it. The snapshot goes first, since another thread may still be writing.
+            unsafe {
+                self.snapshot[run.clone()].copy_from_slice(bytes(self.copy + run.start..self.copy + run.end));
+                bytes(self.mapping.address + run.start..self.mapping.address + run.end)
+                    .copy_from_slice(&self.snapshot[run]);
+            }
+        }
+        let start = self.mapping.range.start;
+        for run in &mut runs {
+            *run = start + run.start..start + run.end;
+        }
+        runs
+    }
+
+    /// Whether bytes that the program has not changed must be left alone, as the GPU may be using them.
+    fn writes_changes_only(&self) -> bool {
+        let discarded = self.mapping.has(GL_MAP_INVALIDATE_RANGE_BIT | GL_MAP_INVALIDATE_BUFFER_BIT);
+        self.is_detached
+            || self.mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT)
+            || self.mapping.has(GL_MAP_UNSYNCHRONIZED_BIT) && !discarded
+    }
+
+    /// The finding for a write to a region that rests.
+    pub fn check_rest(&self) -> Option<Finding> {
+        let at = self.changes().first()?.start;
+        Some(self.about.stale("finds that the program wrote to", at as i64, self.ended?))
+    }
+
+    fn fill_margins(&mut self) {
+        for margin in self.margins() {
+            // SAFETY: the caller has opened the pages.
+            unsafe { bytes(margin.clone()) }.copy_from_slice(&canary()[..margin.len()]);
+        }
+    }
+
+    /// Fills the copy with the driver's bytes.
+    pub fn fill(&mut self, may_convert: bool) -> Option<()> {
+        let (copy, address, length) = (self.copy, self.mapping.address, self.length());
+        // SAFETY: the caller has opened the pages, and the driver has just mapped `length` bytes at its address.
+        unsafe {
+            if self.mapping.has(GL_MAP_PERSISTENT_BIT) {
+                self.mirror = Some(Mirror::new(copy, address, length, may_convert)?);
+                return Some(());
+            }
+            bytes(copy..copy + length).copy_from_slice(bytes(address..address + length));
+            if self.mapping.has(GL_MAP_WRITE_BIT) {
+                self.snapshot.clear();
+                self.snapshot.extend_from_slice(bytes(copy..copy + length));
+            } else {
+                self.pages.protect(PROT_READ);
+            }
+        }
+        Some(())
+    }
+
+    /// Where in `pages` the copy of a mapping starts.
+    fn place(pages: &Pages, mapping: &Mapping, alignment: usize) -> usize {
+        let last = pages.start + pages.length - span(&mapping.range).len();
+        last - (last - mapping.address % alignment) % alignment
+    }
+
+    /// A region in open pages, with its canaries and no bytes yet.
+    pub fn new(pages: Pages, _watch: Watch, mapping: &Mapping, alignment: usize, about: Guarded) -> Box<Self> {
+        let mut region = Box::new(Self {
+            copy: Self::place(&pages, mapping, alignment),
+            pages,
+            mapping: mapping.clone(),
+            about,
+            snapshot: Vec::new(),
+            mirror: None,
+            _watch,
+            faulted: false,
+            ended: None,
+            rests: false,
+            is_detached: false,
+        });
+        region.fill_margins();
+        region
+    }
+
+    /// Makes the same of a region that has rested, and returns any write that it had meanwhile.
+    pub fn reuse(&mut self, mapping: &Mapping, alignment: usize, about: Guarded) -> Option<Finding> {
+        let (stale_write, copy) = (self.check_rest(), Self::place(&self.pages, mapping, alignment));
+        let keeps_margins = (self.copy, self.about.length) == (copy, about.length) && stale_write.is_none();
+        (self.copy, self.mapping, self.about) = (copy, mapping.clone(), about);
+        (self.ended, self.is_detached) = (None, false);
+        if !keeps_margins {
+            self.fill_margins();
+        }
+        stale_write
+    }
+
+    /// Gives up what only an open region needs.
+    pub fn forget_bytes(&mut self) {
+        self.snapshot = Vec::new();
+    }
+
+    /// Explains a page fault and opens the pages, so that the program can go on.
+    pub fn fault(&mut self, address: usize, write: bool) -> Option<Finding> {
+        if !self.pages.protect_with_fences(PROT_READ | PROT_WRITE) {
+            return None;
+        }
+        self.faulted = true;
+        let at = address as i64 - self.copy as i64;
+        Some(match self.ended {
+            Some(origin) => self.about.stale(if write { "writes to" } else { "reads" }, at, origin),
+            None if (0..self.length() as i64).contains(&at) => self.about.read_only(at),
+            None => self.about.overrun(if write { "writes" } else { "reads" }, at),
+        })
+    }
+
+    /// Gives the driver `range` of the buffer, or with `None` all that may have changed.
+    pub fn flush(&mut self, range: Option<&ByteRange>) -> Runs {
+        let start = self.mapping.range.start;
+        let runs = match range {
+            Some(range) => Runs::from_buf([range.start - start..range.end - start; 1]),
+            None if self.writes_changes_only() => self.changes(),
+            None => Runs::from_buf([0..self.about.length; 1]),
+        };
+        self.write_back(runs)
+    }
+
+    /// Gives the driver what the program has changed.
+    pub fn save(&mut self) {
+        self.write_back(self.changes());
+    }
+}

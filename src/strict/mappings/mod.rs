@@ -1,0 +1,5 @@
+//! TODO
+
+pub mod coherence;
+pub mod guard;
+pub mod hooks;

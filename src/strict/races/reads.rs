@@ -1,0 +1,277 @@
+//! The reads of one buffer that commands may still be making, in an order that finds those of a range at once.
+
+use crate::gl::draw::IndexList;
+use crate::gl::objects::Origin;
+use crate::strict::races::batch::{Aspect, Batch};
+use crate::strict::races::hazards::{Moment, Timeline};
+use crate::strict::shaders::measured::Measurement;
+use crate::sys::bytes::{ByteRange, Strided, overlap};
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+use std::sync::Arc;
+
+/// Past either of these, the older half of a buffer's unfinished reads is forgotten.
+const REMEMBERED: usize = 4096;
+const SNAPSHOT_BYTES: usize = 16 << 20;
+/// With fewer reads than this, finished ones are left where they are.
+const TIDIED_FROM: usize = 64;
+const LAPS: usize = 4;
+const SHORTEST_LAP: usize = 8;
+
+/// Which of some evenly spaced elements are read.
+#[derive(Clone)]
+pub enum Subset {
+    All,
+    Measured(Arc<Measurement>),
+    /// Those that these indices name. The first element is that of the lowest.
+    Named(Arc<IndexList>),
+    /// The first element is the lowest that the batch reads.
+    Batched(Arc<Batch>, Aspect),
+}
+
+/// Bytes that a command reads on the GPU, some time after the call returns.
+pub struct PendingRead {
+    pub bytes: Strided,
+    pub subset: Subset,
+    pub at: Moment,
+    pub origin: Origin,
+    /// What a persistent mapping held over the read's extent when the command was issued.
+    pub snapshot: Option<Box<[u8]>>,
+}
+
+impl PendingRead {
+    pub fn measurement(&self) -> Option<&Arc<Measurement>> {
+        if let Subset::Measured(measurement) = &self.subset { Some(measurement) } else { None }
+    }
+
+    /// The runs of elements that are known to be read, from the first that ends after the byte `from`.
+    pub fn runs(&self, from: u64) -> impl Iterator<Item = Strided> {
+        let (numbered, whole): (&[ByteRange], &[Strided]) = match &self.subset {
+            Subset::All => (&[], std::slice::from_ref(&self.bytes)),
+            Subset::Measured(measurement) => (&[], measurement.runs()),
+            Subset::Named(list) => (list.runs(), &[]),
+            Subset::Batched(batch, aspect) => (batch.runs(*aspect), &[]),
+        };
+        let lowest = numbered.first().map_or(0, |run| run.start);
+        let bytes = move |run: &ByteRange| Strided {
+            start: self.bytes.element(run.start - lowest).start,
+            count: run.end - run.start,
+            ..self.bytes
+        };
+        let numbered = &numbered[numbered.partition_point(|run| bytes(run).extent().end <= from)..];
+        let whole = &whole[whole.partition_point(|run| run.extent().end <= from)..];
+        numbered.iter().map(bytes).chain(whole.iter().copied())
+    }
+
+    /// The first bytes of `range` that are known to be read.
+    pub fn first_in(&self, range: &ByteRange) -> Option<ByteRange> {
+        self.bytes.first_in(range)?;
+        self.runs(range.start).take_while(|run| run.start < range.end).find_map(|run| run.first_in(range))
+    }
+
+    fn snapshot_bytes(&self) -> usize {
+        self.snapshot.as_ref().map_or(0, |snapshot| snapshot.len())
+    }
+}
+
+/// A later read takes the place of an earlier one with the same key.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Key {
+    /// The extent is shorter than 2 to this power, so a read that reaches a byte starts no further before it.
+    class: u32,
+    start: u64,
+    /// A digest of the rest.
+    shape: u64,
+}
+
+impl Key {
+    fn of(read: &PendingRead) -> Self {
+        let Strided { start, stride, width, count } = read.bytes;
+        let class = (u64::BITS - (read.bytes.extent().end - start).leading_zeros()).min(63);
+        // Each measured read has elements of its own.
+        let tick = read.measurement().map_or(0, |_| read.at.tick);
+        let mix = |digest: u64, word: u64| (digest ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29);
+        Self { class, start, shape: [stride, width, count, read.at.context.into(), tick].into_iter().fold(0, mix) }
+    }
+}
+
+/// Reads of which each lies after the one before, as those of a ring do. They need no tree.
+#[derive(Default)]
+struct Lap {
+    reads: Vec<PendingRead>,
+    /// From the first byte of the first to the last of the last.
+    extent: ByteRange,
+}
+
+impl Lap {
+    /// The positions of those whose extent has some of `range`.
+    #[inline]
+    fn near(&self, range: &ByteRange) -> std::ops::Range<usize> {
+        if overlap(&self.extent, range).is_none() {
+            return 0..0;
+        }
+        let first = self.reads.partition_point(|read| read.bytes.extent().end <= range.start);
+        first..first + self.reads[first..].partition_point(|read| read.bytes.start < range.end)
+    }
+}
+
+#[derive(Default)]
+pub struct Reads {
+    /// The latest last.
+    laps: Vec<Lap>,
+    others: BTreeMap<Key, PendingRead>,
+    /// One bit for each class that `others` has had.
+    classes: u64,
+    count: usize,
+    snapshot_bytes: usize,
+    /// How many were left when finished ones were last taken out.
+    tidied: usize,
+}
+
+impl Reads {
+    #[inline]
+    pub fn has_snapshots(&self) -> bool {
+        self.snapshot_bytes > 0
+    }
+
+    /// Whether finished reads are due to be taken out before another is added.
+    #[inline]
+    pub fn is_crowded(&self) -> bool {
+        self.count >= (2 * self.tidied).clamp(TIDIED_FROM, REMEMBERED) || self.snapshot_bytes > SNAPSHOT_BYTES
+    }
+
+    #[inline]
+    pub fn add(&mut self, read: PendingRead, timeline: &Timeline) {
+        if self.is_crowded() {
+            self.drop_finished(timeline);
+            self.make_room();
+        }
+        self.push(read);
+    }
+
+    /// The same where it is known not to be crowded.
+    pub fn push(&mut self, read: PendingRead) {
+        (self.count, self.snapshot_bytes) = (self.count + 1, self.snapshot_bytes + read.snapshot_bytes());
+        let extent = read.bytes.extent();
+        if self.laps.last().is_none_or(|lap| !lap.reads.is_empty() && extent.start < lap.extent.end) {
+            self.start_lap();
+        }
+        if let Some(lap) = self.laps.last_mut() {
+            lap.extent = if lap.reads.is_empty() { extent } else { lap.extent.start..extent.end };
+            lap.reads.push(read);
+        }
+    }
+
+    /// A short lap, or else the oldest of too many, goes into the tree.
+    fn start_lap(&mut self) {
+        let mut lap = match self.laps.pop_if(|lap| lap.reads.len() < SHORTEST_LAP) {
+            Some(short) => short,
+            None if self.laps.len() == LAPS => self.laps.remove(0),
+            None => Lap::default(),
+        };
+        for read in lap.reads.drain(..) {
+            let key = Key::of(&read);
+            self.classes |= 1 << key.class;
+            let superseded = match self.others.entry(key) {
+                Entry::Vacant(vacant) => {
+                    vacant.insert(read);
+                    continue;
+                }
+                Entry::Occupied(held) if held.get().at.tick > read.at.tick => read,
+                Entry::Occupied(mut held) => held.insert(read),
+            };
+            (self.count, self.snapshot_bytes) = (self.count - 1, self.snapshot_bytes - superseded.snapshot_bytes());
+        }
+        self.laps.push(Lap { extent: 0..0, ..lap });
+    }
+
+    fn all(&self) -> impl Iterator<Item = &PendingRead> {
+        self.laps.iter().flat_map(|lap| &lap.reads).chain(self.others.values())
+    }
+
+    /// `keep` gets the tree's first, and then the laps' from the earliest on.
+    fn retain(&mut self, mut keep: impl FnMut(&PendingRead) -> bool) {
+        self.others.retain(|_, read| keep(read));
+        for lap in &mut self.laps {
+            lap.reads.retain(&mut keep);
+            let ends = lap.reads.first().zip(lap.reads.last());
+            lap.extent = ends.map_or(0..0, |(first, last)| first.bytes.start..last.bytes.extent().end);
+        }
+        if self.others.is_empty() {
+            self.classes = 0;
+        }
+        (self.count, self.snapshot_bytes) =
+            self.all().fold((0, 0), |(count, bytes), read| (count + 1, bytes + read.snapshot_bytes()));
+        self.tidied = self.count;
+    }
+
+    pub fn clear(&mut self) {
+        self.retain(|_| false);
+    }
+
+    pub fn drop_finished(&mut self, timeline: &Timeline) {
+        self.retain(|read| !timeline.is_finished(read.at));
+    }
+
+    fn make_room(&mut self) {
+        if self.count > REMEMBERED * 3 / 4 || self.snapshot_bytes > SNAPSHOT_BYTES * 3 / 4 {
+            let mut ticks: Vec<u64> = self.all().map(|read| read.at.tick).collect();
+            let middle = ticks.len() / 2;
+            let (earlier, &mut median, _) = ticks.select_nth_unstable(middle);
+            // Plain draws share their ticks, and of those only as many go as make up half.
+            let mut tied = 0..=earlier.iter().filter(|&&tick| tick == median).count();
+            self.retain(|read| read.at.tick > median || read.at.tick == median && tied.next().is_none());
+        }
+    }
+
+    /// For each class, the keys of those that can reach `range`.
+    fn keys_near(classes: u64, range: &ByteRange) -> impl Iterator<Item = std::ops::Range<Key>> + use<> {
+        let (start, end, mut rest) = (range.start, range.end.max(range.start), classes);
+        std::iter::from_fn(move || {
+            let class = Some(rest.trailing_zeros()).filter(|_| rest != 0)?;
+            rest &= rest - 1;
+            let first = if class == 63 { 0 } else { start.saturating_sub(1 << class) };
+            Some(Key { class, start: first, shape: 0 }..Key { class, start: end, shape: 0 })
+        })
+    }
+
+    /// False if it is plain that none has any of `range` in its extent.
+    #[inline]
+    pub fn may_be_near(&self, range: &ByteRange) -> bool {
+        self.classes != 0 || self.laps.iter().any(|lap| overlap(&lap.extent, range).is_some())
+    }
+
+    /// Those whose extent has some of `range`.
+    pub fn near(&self, range: ByteRange) -> impl Iterator<Item = &PendingRead> {
+        let (wanted, candidates) =
+            (range.clone(), Self::keys_near(self.classes, &range).flat_map(|keys| self.others.range(keys)));
+        let others =
+            candidates.map(|(_, read)| read).filter(move |read| overlap(&read.bytes.extent(), &wanted).is_some());
+        others.chain(self.laps.iter().flat_map(move |lap| &lap.reads[lap.near(&range)]))
+    }
+
+    /// GL itself changes these bytes, so a snapshot of them no longer shows what the program wrote.
+    #[inline]
+    pub fn drop_snapshots(&mut self, range: &ByteRange) {
+        if !self.has_snapshots() {
+            return;
+        }
+        let mut drop_snapshot = |read: &mut PendingRead| {
+            self.snapshot_bytes -= read.snapshot_bytes();
+            read.snapshot = None;
+        };
+        for keys in Self::keys_near(self.classes, range) {
+            for (_, read) in
+                self.others.range_mut(keys).filter(|(_, read)| overlap(&read.bytes.extent(), range).is_some())
+            {
+                drop_snapshot(read);
+            }
+        }
+        for lap in &mut self.laps {
+            let near = lap.near(range);
+            for read in &mut lap.reads[near] {
+                drop_snapshot(read);
+            }
+        }
+    }
+}
