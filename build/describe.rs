@@ -118,6 +118,9 @@ impl Describer<'_> {
         if (by_target || by_name) && matches!(self.family, None | Some("Data" | "Mapping" | "QueryObject")) {
             self.has(Property::ChangesContents);
         }
+        if self.is_in(&["Bind"]) && by_name && self.takes("index") {
+            self.has(Property::BindsSlot);
+        }
         if self.mentions("BufferStorage") {
             self.has(Property::FixesStorage);
         }

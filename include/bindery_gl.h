@@ -53,1884 +53,518 @@ typedef unsigned short GLushort;
 
 #ifdef __cplusplus
 extern "C" {
-#endif // __cplusplus
+#endif
 
 void glBegin(GLenum mode);
-
 void glBeginTransformFeedback(GLenum primitiveMode);
-
 void glBeginTransformFeedbackEXT(GLenum primitiveMode);
-
 void glBeginTransformFeedbackNV(GLenum primitiveMode);
-
 void glBindAttribLocation(GLuint program, GLuint index, const GLchar *name);
-
 void glBindAttribLocationARB(GLhandleARB programObj, GLuint index, const GLcharARB *name);
-
 void glBindBuffer(GLenum target, GLuint buffer);
-
 void glBindBufferARB(GLenum target, GLuint buffer);
-
 void glBindBufferBase(GLenum target, GLuint index, GLuint buffer);
-
 void glBindBufferBaseEXT(GLenum target, GLuint index, GLuint buffer);
-
 void glBindBufferBaseNV(GLenum target, GLuint index, GLuint buffer);
-
 void glBindBufferRange(GLenum target, GLuint index, GLuint buffer, GLintptr offset, GLsizeiptr size);
-
 void glBindBufferRangeEXT(GLenum target, GLuint index, GLuint buffer, GLintptr offset, GLsizeiptr size);
-
 void glBindBufferRangeNV(GLenum target, GLuint index, GLuint buffer, GLintptr offset, GLsizeiptr size);
-
 void glBindBuffersBase(GLenum target, GLuint first, GLsizei count, const GLuint *buffers);
-
-void glBindBuffersRange(GLenum target,
-                        GLuint first,
-                        GLsizei count,
-                        const GLuint *buffers,
-                        const GLintptr *offsets,
-                        const GLsizeiptr *sizes);
-
-void glBindImageTexture(GLuint unit,
-                        GLuint texture,
-                        GLint level,
-                        GLboolean layered,
-                        GLint layer,
-                        GLenum access,
-                        GLenum format);
-
+void glBindBuffersRange(GLenum target, GLuint first, GLsizei count, const GLuint *buffers, const GLintptr *offsets, const GLsizeiptr *sizes);
+void glBindImageTexture(GLuint unit, GLuint texture, GLint level, GLboolean layered, GLint layer, GLenum access, GLenum format);
 void glBindImageTextures(GLuint first, GLsizei count, const GLuint *textures);
-
 void glBindProgramPipeline(GLuint pipeline);
-
 void glBindProgramPipelineEXT(GLuint pipeline);
-
 void glBindTransformFeedback(GLenum target, GLuint id);
-
 void glBindVertexArray(GLuint array);
-
 void glBindVertexArrayOES(GLuint array);
-
 void glBindVertexBuffer(GLuint bindingindex, GLuint buffer, GLintptr offset, GLsizei stride);
-
-void glBindVertexBuffers(GLuint first,
-                         GLsizei count,
-                         const GLuint *buffers,
-                         const GLintptr *offsets,
-                         const GLsizei *strides);
-
-void glBitmap(GLsizei width,
-              GLsizei height,
-              GLfloat xorig,
-              GLfloat yorig,
-              GLfloat xmove,
-              GLfloat ymove,
-              const GLubyte *bitmap);
-
-void glBitmapxOES(GLsizei width,
-                  GLsizei height,
-                  GLfixed xorig,
-                  GLfixed yorig,
-                  GLfixed xmove,
-                  GLfixed ymove,
-                  const GLubyte *bitmap);
-
+void glBindVertexBuffers(GLuint first, GLsizei count, const GLuint *buffers, const GLintptr *offsets, const GLsizei *strides);
+void glBitmap(GLsizei width, GLsizei height, GLfloat xorig, GLfloat yorig, GLfloat xmove, GLfloat ymove, const GLubyte *bitmap);
+void glBitmapxOES(GLsizei width, GLsizei height, GLfixed xorig, GLfixed yorig, GLfixed xmove, GLfixed ymove, const GLubyte *bitmap);
 void glBufferData(GLenum target, GLsizeiptr size, const void *data, GLenum usage);
-
 void glBufferDataARB(GLenum target, GLsizeiptrARB size, const void *data, GLenum usage);
-
 void glBufferStorage(GLenum target, GLsizeiptr size, const void *data, GLbitfield flags);
-
 void glBufferStorageEXT(GLenum target, GLsizeiptr size, const void *data, GLbitfield flags);
-
 void glBufferSubData(GLenum target, GLintptr offset, GLsizeiptr size, const void *data);
-
 void glBufferSubDataARB(GLenum target, GLintptrARB offset, GLsizeiptrARB size, const void *data);
-
 void glCallList(GLuint list);
-
 void glCallLists(GLsizei n, GLenum type, const void *lists);
-
 void glClearBufferData(GLenum target, GLenum internalformat, GLenum format, GLenum type, const void *data);
-
-void glClearBufferSubData(GLenum target,
-                          GLenum internalformat,
-                          GLintptr offset,
-                          GLsizeiptr size,
-                          GLenum format,
-                          GLenum type,
-                          const void *data);
-
+void glClearBufferSubData(GLenum target, GLenum internalformat, GLintptr offset, GLsizeiptr size, GLenum format, GLenum type, const void *data);
 void glClearNamedBufferData(GLuint buffer, GLenum internalformat, GLenum format, GLenum type, const void *data);
-
 void glClearNamedBufferDataEXT(GLuint buffer, GLenum internalformat, GLenum format, GLenum type, const void *data);
-
-void glClearNamedBufferSubData(GLuint buffer,
-                               GLenum internalformat,
-                               GLintptr offset,
-                               GLsizeiptr size,
-                               GLenum format,
-                               GLenum type,
-                               const void *data);
-
-void glClearNamedBufferSubDataEXT(GLuint buffer,
-                                  GLenum internalformat,
-                                  GLsizeiptr offset,
-                                  GLsizeiptr size,
-                                  GLenum format,
-                                  GLenum type,
-                                  const void *data);
-
+void glClearNamedBufferSubData(GLuint buffer, GLenum internalformat, GLintptr offset, GLsizeiptr size, GLenum format, GLenum type, const void *data);
+void glClearNamedBufferSubDataEXT(GLuint buffer, GLenum internalformat, GLsizeiptr offset, GLsizeiptr size, GLenum format, GLenum type, const void *data);
 void glClientActiveTexture(GLenum texture);
-
 void glClientActiveTextureARB(GLenum texture);
-
 GLenum glClientWaitSync(GLsync sync, GLbitfield flags, GLuint64 timeout);
-
 GLenum glClientWaitSyncAPPLE(GLsync sync, GLbitfield flags, GLuint64 timeout);
-
 void glColorPointer(GLint size, GLenum type, GLsizei stride, const void *pointer);
-
 void glColorSubTable(GLenum target, GLsizei start, GLsizei count, GLenum format, GLenum type, const void *data);
-
 void glColorSubTableEXT(GLenum target, GLsizei start, GLsizei count, GLenum format, GLenum type, const void *data);
-
 void glColorTable(GLenum target, GLenum internalformat, GLsizei width, GLenum format, GLenum type, const void *table);
-
-void glColorTableEXT(GLenum target,
-                     GLenum internalFormat,
-                     GLsizei width,
-                     GLenum format,
-                     GLenum type,
-                     const void *table);
-
-void glColorTableSGI(GLenum target,
-                     GLenum internalformat,
-                     GLsizei width,
-                     GLenum format,
-                     GLenum type,
-                     const void *table);
-
+void glColorTableEXT(GLenum target, GLenum internalFormat, GLsizei width, GLenum format, GLenum type, const void *table);
+void glColorTableSGI(GLenum target, GLenum internalformat, GLsizei width, GLenum format, GLenum type, const void *table);
 void glCompileShader(GLuint shader);
-
 void glCompileShaderARB(GLhandleARB shaderObj);
-
-void glCompressedMultiTexImage1DEXT(GLenum texunit,
-                                    GLenum target,
-                                    GLint level,
-                                    GLenum internalformat,
-                                    GLsizei width,
-                                    GLint border,
-                                    GLsizei imageSize,
-                                    const void *bits);
-
-void glCompressedMultiTexImage2DEXT(GLenum texunit,
-                                    GLenum target,
-                                    GLint level,
-                                    GLenum internalformat,
-                                    GLsizei width,
-                                    GLsizei height,
-                                    GLint border,
-                                    GLsizei imageSize,
-                                    const void *bits);
-
-void glCompressedMultiTexImage3DEXT(GLenum texunit,
-                                    GLenum target,
-                                    GLint level,
-                                    GLenum internalformat,
-                                    GLsizei width,
-                                    GLsizei height,
-                                    GLsizei depth,
-                                    GLint border,
-                                    GLsizei imageSize,
-                                    const void *bits);
-
-void glCompressedMultiTexSubImage1DEXT(GLenum texunit,
-                                       GLenum target,
-                                       GLint level,
-                                       GLint xoffset,
-                                       GLsizei width,
-                                       GLenum format,
-                                       GLsizei imageSize,
-                                       const void *bits);
-
-void glCompressedMultiTexSubImage2DEXT(GLenum texunit,
-                                       GLenum target,
-                                       GLint level,
-                                       GLint xoffset,
-                                       GLint yoffset,
-                                       GLsizei width,
-                                       GLsizei height,
-                                       GLenum format,
-                                       GLsizei imageSize,
-                                       const void *bits);
-
-void glCompressedMultiTexSubImage3DEXT(GLenum texunit,
-                                       GLenum target,
-                                       GLint level,
-                                       GLint xoffset,
-                                       GLint yoffset,
-                                       GLint zoffset,
-                                       GLsizei width,
-                                       GLsizei height,
-                                       GLsizei depth,
-                                       GLenum format,
-                                       GLsizei imageSize,
-                                       const void *bits);
-
-void glCompressedTexImage1D(GLenum target,
-                            GLint level,
-                            GLenum internalformat,
-                            GLsizei width,
-                            GLint border,
-                            GLsizei imageSize,
-                            const void *data);
-
-void glCompressedTexImage1DARB(GLenum target,
-                               GLint level,
-                               GLenum internalformat,
-                               GLsizei width,
-                               GLint border,
-                               GLsizei imageSize,
-                               const void *data);
-
-void glCompressedTexImage2D(GLenum target,
-                            GLint level,
-                            GLenum internalformat,
-                            GLsizei width,
-                            GLsizei height,
-                            GLint border,
-                            GLsizei imageSize,
-                            const void *data);
-
-void glCompressedTexImage2DARB(GLenum target,
-                               GLint level,
-                               GLenum internalformat,
-                               GLsizei width,
-                               GLsizei height,
-                               GLint border,
-                               GLsizei imageSize,
-                               const void *data);
-
-void glCompressedTexImage3D(GLenum target,
-                            GLint level,
-                            GLenum internalformat,
-                            GLsizei width,
-                            GLsizei height,
-                            GLsizei depth,
-                            GLint border,
-                            GLsizei imageSize,
-                            const void *data);
-
-void glCompressedTexImage3DARB(GLenum target,
-                               GLint level,
-                               GLenum internalformat,
-                               GLsizei width,
-                               GLsizei height,
-                               GLsizei depth,
-                               GLint border,
-                               GLsizei imageSize,
-                               const void *data);
-
-void glCompressedTexImage3DOES(GLenum target,
-                               GLint level,
-                               GLenum internalformat,
-                               GLsizei width,
-                               GLsizei height,
-                               GLsizei depth,
-                               GLint border,
-                               GLsizei imageSize,
-                               const void *data);
-
-void glCompressedTexSubImage1D(GLenum target,
-                               GLint level,
-                               GLint xoffset,
-                               GLsizei width,
-                               GLenum format,
-                               GLsizei imageSize,
-                               const void *data);
-
-void glCompressedTexSubImage1DARB(GLenum target,
-                                  GLint level,
-                                  GLint xoffset,
-                                  GLsizei width,
-                                  GLenum format,
-                                  GLsizei imageSize,
-                                  const void *data);
-
-void glCompressedTexSubImage2D(GLenum target,
-                               GLint level,
-                               GLint xoffset,
-                               GLint yoffset,
-                               GLsizei width,
-                               GLsizei height,
-                               GLenum format,
-                               GLsizei imageSize,
-                               const void *data);
-
-void glCompressedTexSubImage2DARB(GLenum target,
-                                  GLint level,
-                                  GLint xoffset,
-                                  GLint yoffset,
-                                  GLsizei width,
-                                  GLsizei height,
-                                  GLenum format,
-                                  GLsizei imageSize,
-                                  const void *data);
-
-void glCompressedTexSubImage3D(GLenum target,
-                               GLint level,
-                               GLint xoffset,
-                               GLint yoffset,
-                               GLint zoffset,
-                               GLsizei width,
-                               GLsizei height,
-                               GLsizei depth,
-                               GLenum format,
-                               GLsizei imageSize,
-                               const void *data);
-
-void glCompressedTexSubImage3DARB(GLenum target,
-                                  GLint level,
-                                  GLint xoffset,
-                                  GLint yoffset,
-                                  GLint zoffset,
-                                  GLsizei width,
-                                  GLsizei height,
-                                  GLsizei depth,
-                                  GLenum format,
-                                  GLsizei imageSize,
-                                  const void *data);
-
-void glCompressedTexSubImage3DOES(GLenum target,
-                                  GLint level,
-                                  GLint xoffset,
-                                  GLint yoffset,
-                                  GLint zoffset,
-                                  GLsizei width,
-                                  GLsizei height,
-                                  GLsizei depth,
-                                  GLenum format,
-                                  GLsizei imageSize,
-                                  const void *data);
-
-void glCompressedTextureImage1DEXT(GLuint texture,
-                                   GLenum target,
-                                   GLint level,
-                                   GLenum internalformat,
-                                   GLsizei width,
-                                   GLint border,
-                                   GLsizei imageSize,
-                                   const void *bits);
-
-void glCompressedTextureImage2DEXT(GLuint texture,
-                                   GLenum target,
-                                   GLint level,
-                                   GLenum internalformat,
-                                   GLsizei width,
-                                   GLsizei height,
-                                   GLint border,
-                                   GLsizei imageSize,
-                                   const void *bits);
-
-void glCompressedTextureImage3DEXT(GLuint texture,
-                                   GLenum target,
-                                   GLint level,
-                                   GLenum internalformat,
-                                   GLsizei width,
-                                   GLsizei height,
-                                   GLsizei depth,
-                                   GLint border,
-                                   GLsizei imageSize,
-                                   const void *bits);
-
-void glCompressedTextureSubImage1D(GLuint texture,
-                                   GLint level,
-                                   GLint xoffset,
-                                   GLsizei width,
-                                   GLenum format,
-                                   GLsizei imageSize,
-                                   const void *data);
-
-void glCompressedTextureSubImage1DEXT(GLuint texture,
-                                      GLenum target,
-                                      GLint level,
-                                      GLint xoffset,
-                                      GLsizei width,
-                                      GLenum format,
-                                      GLsizei imageSize,
-                                      const void *bits);
-
-void glCompressedTextureSubImage2D(GLuint texture,
-                                   GLint level,
-                                   GLint xoffset,
-                                   GLint yoffset,
-                                   GLsizei width,
-                                   GLsizei height,
-                                   GLenum format,
-                                   GLsizei imageSize,
-                                   const void *data);
-
-void glCompressedTextureSubImage2DEXT(GLuint texture,
-                                      GLenum target,
-                                      GLint level,
-                                      GLint xoffset,
-                                      GLint yoffset,
-                                      GLsizei width,
-                                      GLsizei height,
-                                      GLenum format,
-                                      GLsizei imageSize,
-                                      const void *bits);
-
-void glCompressedTextureSubImage3D(GLuint texture,
-                                   GLint level,
-                                   GLint xoffset,
-                                   GLint yoffset,
-                                   GLint zoffset,
-                                   GLsizei width,
-                                   GLsizei height,
-                                   GLsizei depth,
-                                   GLenum format,
-                                   GLsizei imageSize,
-                                   const void *data);
-
-void glCompressedTextureSubImage3DEXT(GLuint texture,
-                                      GLenum target,
-                                      GLint level,
-                                      GLint xoffset,
-                                      GLint yoffset,
-                                      GLint zoffset,
-                                      GLsizei width,
-                                      GLsizei height,
-                                      GLsizei depth,
-                                      GLenum format,
-                                      GLsizei imageSize,
-                                      const void *bits);
-
-void glConvolutionFilter1D(GLenum target,
-                           GLenum internalformat,
-                           GLsizei width,
-                           GLenum format,
-                           GLenum type,
-                           const void *image);
-
-void glConvolutionFilter1DEXT(GLenum target,
-                              GLenum internalformat,
-                              GLsizei width,
-                              GLenum format,
-                              GLenum type,
-                              const void *image);
-
-void glConvolutionFilter2D(GLenum target,
-                           GLenum internalformat,
-                           GLsizei width,
-                           GLsizei height,
-                           GLenum format,
-                           GLenum type,
-                           const void *image);
-
-void glConvolutionFilter2DEXT(GLenum target,
-                              GLenum internalformat,
-                              GLsizei width,
-                              GLsizei height,
-                              GLenum format,
-                              GLenum type,
-                              const void *image);
-
-void glCopyBufferSubData(GLenum readTarget,
-                         GLenum writeTarget,
-                         GLintptr readOffset,
-                         GLintptr writeOffset,
-                         GLsizeiptr size);
-
-void glCopyBufferSubDataNV(GLenum readTarget,
-                           GLenum writeTarget,
-                           GLintptr readOffset,
-                           GLintptr writeOffset,
-                           GLsizeiptr size);
-
-void glCopyNamedBufferSubData(GLuint readBuffer,
-                              GLuint writeBuffer,
-                              GLintptr readOffset,
-                              GLintptr writeOffset,
-                              GLsizeiptr size);
-
+void glCompressedMultiTexImage1DEXT(GLenum texunit, GLenum target, GLint level, GLenum internalformat, GLsizei width, GLint border, GLsizei imageSize, const void *bits);
+void glCompressedMultiTexImage2DEXT(GLenum texunit, GLenum target, GLint level, GLenum internalformat, GLsizei width, GLsizei height, GLint border, GLsizei imageSize, const void *bits);
+void glCompressedMultiTexImage3DEXT(GLenum texunit, GLenum target, GLint level, GLenum internalformat, GLsizei width, GLsizei height, GLsizei depth, GLint border, GLsizei imageSize, const void *bits);
+void glCompressedMultiTexSubImage1DEXT(GLenum texunit, GLenum target, GLint level, GLint xoffset, GLsizei width, GLenum format, GLsizei imageSize, const void *bits);
+void glCompressedMultiTexSubImage2DEXT(GLenum texunit, GLenum target, GLint level, GLint xoffset, GLint yoffset, GLsizei width, GLsizei height, GLenum format, GLsizei imageSize, const void *bits);
+void glCompressedMultiTexSubImage3DEXT(GLenum texunit, GLenum target, GLint level, GLint xoffset, GLint yoffset, GLint zoffset, GLsizei width, GLsizei height, GLsizei depth, GLenum format, GLsizei imageSize, const void *bits);
+void glCompressedTexImage1D(GLenum target, GLint level, GLenum internalformat, GLsizei width, GLint border, GLsizei imageSize, const void *data);
+void glCompressedTexImage1DARB(GLenum target, GLint level, GLenum internalformat, GLsizei width, GLint border, GLsizei imageSize, const void *data);
+void glCompressedTexImage2D(GLenum target, GLint level, GLenum internalformat, GLsizei width, GLsizei height, GLint border, GLsizei imageSize, const void *data);
+void glCompressedTexImage2DARB(GLenum target, GLint level, GLenum internalformat, GLsizei width, GLsizei height, GLint border, GLsizei imageSize, const void *data);
+void glCompressedTexImage3D(GLenum target, GLint level, GLenum internalformat, GLsizei width, GLsizei height, GLsizei depth, GLint border, GLsizei imageSize, const void *data);
+void glCompressedTexImage3DARB(GLenum target, GLint level, GLenum internalformat, GLsizei width, GLsizei height, GLsizei depth, GLint border, GLsizei imageSize, const void *data);
+void glCompressedTexImage3DOES(GLenum target, GLint level, GLenum internalformat, GLsizei width, GLsizei height, GLsizei depth, GLint border, GLsizei imageSize, const void *data);
+void glCompressedTexSubImage1D(GLenum target, GLint level, GLint xoffset, GLsizei width, GLenum format, GLsizei imageSize, const void *data);
+void glCompressedTexSubImage1DARB(GLenum target, GLint level, GLint xoffset, GLsizei width, GLenum format, GLsizei imageSize, const void *data);
+void glCompressedTexSubImage2D(GLenum target, GLint level, GLint xoffset, GLint yoffset, GLsizei width, GLsizei height, GLenum format, GLsizei imageSize, const void *data);
+void glCompressedTexSubImage2DARB(GLenum target, GLint level, GLint xoffset, GLint yoffset, GLsizei width, GLsizei height, GLenum format, GLsizei imageSize, const void *data);
+void glCompressedTexSubImage3D(GLenum target, GLint level, GLint xoffset, GLint yoffset, GLint zoffset, GLsizei width, GLsizei height, GLsizei depth, GLenum format, GLsizei imageSize, const void *data);
+void glCompressedTexSubImage3DARB(GLenum target, GLint level, GLint xoffset, GLint yoffset, GLint zoffset, GLsizei width, GLsizei height, GLsizei depth, GLenum format, GLsizei imageSize, const void *data);
+void glCompressedTexSubImage3DOES(GLenum target, GLint level, GLint xoffset, GLint yoffset, GLint zoffset, GLsizei width, GLsizei height, GLsizei depth, GLenum format, GLsizei imageSize, const void *data);
+void glCompressedTextureImage1DEXT(GLuint texture, GLenum target, GLint level, GLenum internalformat, GLsizei width, GLint border, GLsizei imageSize, const void *bits);
+void glCompressedTextureImage2DEXT(GLuint texture, GLenum target, GLint level, GLenum internalformat, GLsizei width, GLsizei height, GLint border, GLsizei imageSize, const void *bits);
+void glCompressedTextureImage3DEXT(GLuint texture, GLenum target, GLint level, GLenum internalformat, GLsizei width, GLsizei height, GLsizei depth, GLint border, GLsizei imageSize, const void *bits);
+void glCompressedTextureSubImage1D(GLuint texture, GLint level, GLint xoffset, GLsizei width, GLenum format, GLsizei imageSize, const void *data);
+void glCompressedTextureSubImage1DEXT(GLuint texture, GLenum target, GLint level, GLint xoffset, GLsizei width, GLenum format, GLsizei imageSize, const void *bits);
+void glCompressedTextureSubImage2D(GLuint texture, GLint level, GLint xoffset, GLint yoffset, GLsizei width, GLsizei height, GLenum format, GLsizei imageSize, const void *data);
+void glCompressedTextureSubImage2DEXT(GLuint texture, GLenum target, GLint level, GLint xoffset, GLint yoffset, GLsizei width, GLsizei height, GLenum format, GLsizei imageSize, const void *bits);
+void glCompressedTextureSubImage3D(GLuint texture, GLint level, GLint xoffset, GLint yoffset, GLint zoffset, GLsizei width, GLsizei height, GLsizei depth, GLenum format, GLsizei imageSize, const void *data);
+void glCompressedTextureSubImage3DEXT(GLuint texture, GLenum target, GLint level, GLint xoffset, GLint yoffset, GLint zoffset, GLsizei width, GLsizei height, GLsizei depth, GLenum format, GLsizei imageSize, const void *bits);
+void glConvolutionFilter1D(GLenum target, GLenum internalformat, GLsizei width, GLenum format, GLenum type, const void *image);
+void glConvolutionFilter1DEXT(GLenum target, GLenum internalformat, GLsizei width, GLenum format, GLenum type, const void *image);
+void glConvolutionFilter2D(GLenum target, GLenum internalformat, GLsizei width, GLsizei height, GLenum format, GLenum type, const void *image);
+void glConvolutionFilter2DEXT(GLenum target, GLenum internalformat, GLsizei width, GLsizei height, GLenum format, GLenum type, const void *image);
+void glCopyBufferSubData(GLenum readTarget, GLenum writeTarget, GLintptr readOffset, GLintptr writeOffset, GLsizeiptr size);
+void glCopyBufferSubDataNV(GLenum readTarget, GLenum writeTarget, GLintptr readOffset, GLintptr writeOffset, GLsizeiptr size);
+void glCopyNamedBufferSubData(GLuint readBuffer, GLuint writeBuffer, GLintptr readOffset, GLintptr writeOffset, GLsizeiptr size);
 void glCreateBuffers(GLsizei n, GLuint *buffers);
-
 GLuint glCreateShaderProgramv(GLenum type, GLsizei count, const GLchar *const *strings);
-
 void glCreateTransformFeedbacks(GLsizei n, GLuint *ids);
-
 void glCreateVertexArrays(GLsizei n, GLuint *arrays);
-
 void glDeleteBuffers(GLsizei n, const GLuint *buffers);
-
 void glDeleteBuffersARB(GLsizei n, const GLuint *buffers);
-
 void glDeleteObjectARB(GLhandleARB obj);
-
 void glDeleteProgram(GLuint program);
-
 void glDeleteProgramPipelines(GLsizei n, const GLuint *pipelines);
-
 void glDeleteProgramPipelinesEXT(GLsizei n, const GLuint *pipelines);
-
 void glDeleteSync(GLsync sync);
-
 void glDeleteSyncAPPLE(GLsync sync);
-
 void glDeleteTransformFeedbacks(GLsizei n, const GLuint *ids);
-
 void glDeleteTransformFeedbacksNV(GLsizei n, const GLuint *ids);
-
 void glDeleteVertexArrays(GLsizei n, const GLuint *arrays);
-
 void glDeleteVertexArraysAPPLE(GLsizei n, const GLuint *arrays);
-
 void glDeleteVertexArraysOES(GLsizei n, const GLuint *arrays);
-
 void glDisable(GLenum cap);
-
 void glDisableClientState(GLenum array);
-
 void glDisableClientStateIndexedEXT(GLenum array, GLuint index);
-
 void glDisableClientStateiEXT(GLenum array, GLuint index);
-
 void glDisableVertexArrayAttrib(GLuint vaobj, GLuint index);
-
 void glDisableVertexArrayAttribEXT(GLuint vaobj, GLuint index);
-
 void glDisableVertexArrayEXT(GLuint vaobj, GLenum array);
-
 void glDisableVertexAttribArray(GLuint index);
-
 void glDisableVertexAttribArrayARB(GLuint index);
-
 void glDispatchCompute(GLuint num_groups_x, GLuint num_groups_y, GLuint num_groups_z);
-
-void glDispatchComputeGroupSizeARB(GLuint num_groups_x,
-                                   GLuint num_groups_y,
-                                   GLuint num_groups_z,
-                                   GLuint group_size_x,
-                                   GLuint group_size_y,
-                                   GLuint group_size_z);
-
+void glDispatchComputeGroupSizeARB(GLuint num_groups_x, GLuint num_groups_y, GLuint num_groups_z, GLuint group_size_x, GLuint group_size_y, GLuint group_size_z);
 void glDispatchComputeIndirect(GLintptr indirect);
-
 void glDrawArrays(GLenum mode, GLint first, GLsizei count);
-
 void glDrawArraysEXT(GLenum mode, GLint first, GLsizei count);
-
 void glDrawArraysIndirect(GLenum mode, const void *indirect);
-
 void glDrawArraysInstanced(GLenum mode, GLint first, GLsizei count, GLsizei instancecount);
-
 void glDrawArraysInstancedANGLE(GLenum mode, GLint first, GLsizei count, GLsizei primcount);
-
 void glDrawArraysInstancedARB(GLenum mode, GLint first, GLsizei count, GLsizei primcount);
-
-void glDrawArraysInstancedBaseInstance(GLenum mode,
-                                       GLint first,
-                                       GLsizei count,
-                                       GLsizei instancecount,
-                                       GLuint baseinstance);
-
-void glDrawArraysInstancedBaseInstanceEXT(GLenum mode,
-                                          GLint first,
-                                          GLsizei count,
-                                          GLsizei instancecount,
-                                          GLuint baseinstance);
-
+void glDrawArraysInstancedBaseInstance(GLenum mode, GLint first, GLsizei count, GLsizei instancecount, GLuint baseinstance);
+void glDrawArraysInstancedBaseInstanceEXT(GLenum mode, GLint first, GLsizei count, GLsizei instancecount, GLuint baseinstance);
 void glDrawArraysInstancedEXT(GLenum mode, GLint start, GLsizei count, GLsizei primcount);
-
 void glDrawArraysInstancedNV(GLenum mode, GLint first, GLsizei count, GLsizei primcount);
-
 void glDrawElements(GLenum mode, GLsizei count, GLenum type, const void *indices);
-
 void glDrawElementsBaseVertex(GLenum mode, GLsizei count, GLenum type, const void *indices, GLint basevertex);
-
 void glDrawElementsBaseVertexEXT(GLenum mode, GLsizei count, GLenum type, const void *indices, GLint basevertex);
-
 void glDrawElementsBaseVertexOES(GLenum mode, GLsizei count, GLenum type, const void *indices, GLint basevertex);
-
 void glDrawElementsIndirect(GLenum mode, GLenum type, const void *indirect);
-
 void glDrawElementsInstanced(GLenum mode, GLsizei count, GLenum type, const void *indices, GLsizei instancecount);
-
 void glDrawElementsInstancedANGLE(GLenum mode, GLsizei count, GLenum type, const void *indices, GLsizei primcount);
-
 void glDrawElementsInstancedARB(GLenum mode, GLsizei count, GLenum type, const void *indices, GLsizei primcount);
-
-void glDrawElementsInstancedBaseInstance(GLenum mode,
-                                         GLsizei count,
-                                         GLenum type,
-                                         const void *indices,
-                                         GLsizei instancecount,
-                                         GLuint baseinstance);
-
-void glDrawElementsInstancedBaseInstanceEXT(GLenum mode,
-                                            GLsizei count,
-                                            GLenum type,
-                                            const void *indices,
-                                            GLsizei instancecount,
-                                            GLuint baseinstance);
-
-void glDrawElementsInstancedBaseVertex(GLenum mode,
-                                       GLsizei count,
-                                       GLenum type,
-                                       const void *indices,
-                                       GLsizei instancecount,
-                                       GLint basevertex);
-
-void glDrawElementsInstancedBaseVertexBaseInstance(GLenum mode,
-                                                   GLsizei count,
-                                                   GLenum type,
-                                                   const void *indices,
-                                                   GLsizei instancecount,
-                                                   GLint basevertex,
-                                                   GLuint baseinstance);
-
-void glDrawElementsInstancedBaseVertexBaseInstanceEXT(GLenum mode,
-                                                      GLsizei count,
-                                                      GLenum type,
-                                                      const void *indices,
-                                                      GLsizei instancecount,
-                                                      GLint basevertex,
-                                                      GLuint baseinstance);
-
-void glDrawElementsInstancedBaseVertexEXT(GLenum mode,
-                                          GLsizei count,
-                                          GLenum type,
-                                          const void *indices,
-                                          GLsizei instancecount,
-                                          GLint basevertex);
-
-void glDrawElementsInstancedBaseVertexOES(GLenum mode,
-                                          GLsizei count,
-                                          GLenum type,
-                                          const void *indices,
-                                          GLsizei instancecount,
-                                          GLint basevertex);
-
+void glDrawElementsInstancedBaseInstance(GLenum mode, GLsizei count, GLenum type, const void *indices, GLsizei instancecount, GLuint baseinstance);
+void glDrawElementsInstancedBaseInstanceEXT(GLenum mode, GLsizei count, GLenum type, const void *indices, GLsizei instancecount, GLuint baseinstance);
+void glDrawElementsInstancedBaseVertex(GLenum mode, GLsizei count, GLenum type, const void *indices, GLsizei instancecount, GLint basevertex);
+void glDrawElementsInstancedBaseVertexBaseInstance(GLenum mode, GLsizei count, GLenum type, const void *indices, GLsizei instancecount, GLint basevertex, GLuint baseinstance);
+void glDrawElementsInstancedBaseVertexBaseInstanceEXT(GLenum mode, GLsizei count, GLenum type, const void *indices, GLsizei instancecount, GLint basevertex, GLuint baseinstance);
+void glDrawElementsInstancedBaseVertexEXT(GLenum mode, GLsizei count, GLenum type, const void *indices, GLsizei instancecount, GLint basevertex);
+void glDrawElementsInstancedBaseVertexOES(GLenum mode, GLsizei count, GLenum type, const void *indices, GLsizei instancecount, GLint basevertex);
 void glDrawElementsInstancedEXT(GLenum mode, GLsizei count, GLenum type, const void *indices, GLsizei primcount);
-
 void glDrawElementsInstancedNV(GLenum mode, GLsizei count, GLenum type, const void *indices, GLsizei primcount);
-
 void glDrawPixels(GLsizei width, GLsizei height, GLenum format, GLenum type, const void *pixels);
-
 void glDrawRangeElements(GLenum mode, GLuint start, GLuint end, GLsizei count, GLenum type, const void *indices);
-
-void glDrawRangeElementsBaseVertex(GLenum mode,
-                                   GLuint start,
-                                   GLuint end,
-                                   GLsizei count,
-                                   GLenum type,
-                                   const void *indices,
-                                   GLint basevertex);
-
-void glDrawRangeElementsBaseVertexEXT(GLenum mode,
-                                      GLuint start,
-                                      GLuint end,
-                                      GLsizei count,
-                                      GLenum type,
-                                      const void *indices,
-                                      GLint basevertex);
-
-void glDrawRangeElementsBaseVertexOES(GLenum mode,
-                                      GLuint start,
-                                      GLuint end,
-                                      GLsizei count,
-                                      GLenum type,
-                                      const void *indices,
-                                      GLint basevertex);
-
+void glDrawRangeElementsBaseVertex(GLenum mode, GLuint start, GLuint end, GLsizei count, GLenum type, const void *indices, GLint basevertex);
+void glDrawRangeElementsBaseVertexEXT(GLenum mode, GLuint start, GLuint end, GLsizei count, GLenum type, const void *indices, GLint basevertex);
+void glDrawRangeElementsBaseVertexOES(GLenum mode, GLuint start, GLuint end, GLsizei count, GLenum type, const void *indices, GLint basevertex);
 void glDrawRangeElementsEXT(GLenum mode, GLuint start, GLuint end, GLsizei count, GLenum type, const void *indices);
-
 void glDrawTransformFeedback(GLenum mode, GLuint id);
-
 void glDrawTransformFeedbackEXT(GLenum mode, GLuint id);
-
 void glDrawTransformFeedbackInstanced(GLenum mode, GLuint id, GLsizei instancecount);
-
 void glDrawTransformFeedbackInstancedEXT(GLenum mode, GLuint id, GLsizei instancecount);
-
 void glDrawTransformFeedbackNV(GLenum mode, GLuint id);
-
 void glDrawTransformFeedbackStream(GLenum mode, GLuint id, GLuint stream);
-
 void glDrawTransformFeedbackStreamInstanced(GLenum mode, GLuint id, GLuint stream, GLsizei instancecount);
-
 void glEdgeFlagPointer(GLsizei stride, const void *pointer);
-
 void glEnable(GLenum cap);
-
 void glEnableClientState(GLenum array);
-
 void glEnableClientStateIndexedEXT(GLenum array, GLuint index);
-
 void glEnableClientStateiEXT(GLenum array, GLuint index);
-
 void glEnableVertexArrayAttrib(GLuint vaobj, GLuint index);
-
 void glEnableVertexArrayAttribEXT(GLuint vaobj, GLuint index);
-
 void glEnableVertexArrayEXT(GLuint vaobj, GLenum array);
-
 void glEnableVertexAttribArray(GLuint index);
-
 void glEnableVertexAttribArrayARB(GLuint index);
-
 void glEnd(void);
-
 void glEndList(void);
-
 void glEndTransformFeedback(void);
-
 void glEndTransformFeedbackEXT(void);
-
 void glEndTransformFeedbackNV(void);
-
-void glExtGetTexSubImageQCOM(GLenum target,
-                             GLint level,
-                             GLint xoffset,
-                             GLint yoffset,
-                             GLint zoffset,
-                             GLsizei width,
-                             GLsizei height,
-                             GLsizei depth,
-                             GLenum format,
-                             GLenum type,
-                             void *texels);
-
+void glExtGetTexSubImageQCOM(GLenum target, GLint level, GLint xoffset, GLint yoffset, GLint zoffset, GLsizei width, GLsizei height, GLsizei depth, GLenum format, GLenum type, void *texels);
 GLsync glFenceSync(GLenum condition, GLbitfield flags);
-
 GLsync glFenceSyncAPPLE(GLenum condition, GLbitfield flags);
-
 void glFinish(void);
-
 void glFinishFenceNV(GLuint fence);
-
 void glFlush(void);
-
 void glFlushMappedBufferRange(GLenum target, GLintptr offset, GLsizeiptr length);
-
 void glFlushMappedBufferRangeAPPLE(GLenum target, GLintptr offset, GLsizeiptr size);
-
 void glFlushMappedBufferRangeEXT(GLenum target, GLintptr offset, GLsizeiptr length);
-
 void glFlushMappedNamedBufferRange(GLuint buffer, GLintptr offset, GLsizeiptr length);
-
 void glFlushMappedNamedBufferRangeEXT(GLuint buffer, GLintptr offset, GLsizeiptr length);
-
 void glFogCoordPointer(GLenum type, GLsizei stride, const void *pointer);
-
 void glFogCoordPointerEXT(GLenum type, GLsizei stride, const void *pointer);
-
 void glGenBuffers(GLsizei n, GLuint *buffers);
-
 void glGenBuffersARB(GLsizei n, GLuint *buffers);
-
 void glGenTransformFeedbacks(GLsizei n, GLuint *ids);
-
 void glGenTransformFeedbacksNV(GLsizei n, GLuint *ids);
-
 void glGenVertexArrays(GLsizei n, GLuint *arrays);
-
 void glGenVertexArraysAPPLE(GLsizei n, GLuint *arrays);
-
 void glGenVertexArraysOES(GLsizei n, GLuint *arrays);
-
-void glGetActiveUniformsiv(GLuint program,
-                           GLsizei uniformCount,
-                           const GLuint *uniformIndices,
-                           GLenum pname,
-                           GLint *params);
-
+void glGetActiveUniformsiv(GLuint program, GLsizei uniformCount, const GLuint *uniformIndices, GLenum pname, GLint *params);
 GLint glGetAttribLocation(GLuint program, const GLchar *name);
-
 GLint glGetAttribLocationARB(GLhandleARB programObj, const GLcharARB *name);
-
 void glGetBooleanIndexedvEXT(GLenum target, GLuint index, GLboolean *data);
-
 void glGetBooleani_v(GLenum target, GLuint index, GLboolean *data);
-
 void glGetBooleanv(GLenum pname, GLboolean *data);
-
 void glGetBufferParameteri64v(GLenum target, GLenum pname, GLint64 *params);
-
 void glGetBufferParameteriv(GLenum target, GLenum pname, GLint *params);
-
 void glGetBufferParameterivARB(GLenum target, GLenum pname, GLint *params);
-
 void glGetBufferPointerv(GLenum target, GLenum pname, void **params);
-
 void glGetBufferPointervARB(GLenum target, GLenum pname, void **params);
-
 void glGetBufferPointervOES(GLenum target, GLenum pname, void **params);
-
 void glGetBufferSubData(GLenum target, GLintptr offset, GLsizeiptr size, void *data);
-
 void glGetBufferSubDataARB(GLenum target, GLintptrARB offset, GLsizeiptrARB size, void *data);
-
 void glGetColorTable(GLenum target, GLenum format, GLenum type, void *table);
-
 void glGetColorTableEXT(GLenum target, GLenum format, GLenum type, void *data);
-
 void glGetColorTableSGI(GLenum target, GLenum format, GLenum type, void *table);
-
 void glGetCompressedMultiTexImageEXT(GLenum texunit, GLenum target, GLint lod, void *img);
-
 void glGetCompressedTexImage(GLenum target, GLint level, void *img);
-
 void glGetCompressedTexImageARB(GLenum target, GLint level, void *img);
-
 void glGetCompressedTextureImage(GLuint texture, GLint level, GLsizei bufSize, void *pixels);
-
 void glGetCompressedTextureImageEXT(GLuint texture, GLenum target, GLint lod, void *img);
-
-void glGetCompressedTextureSubImage(GLuint texture,
-                                    GLint level,
-                                    GLint xoffset,
-                                    GLint yoffset,
-                                    GLint zoffset,
-                                    GLsizei width,
-                                    GLsizei height,
-                                    GLsizei depth,
-                                    GLsizei bufSize,
-                                    void *pixels);
-
+void glGetCompressedTextureSubImage(GLuint texture, GLint level, GLint xoffset, GLint yoffset, GLint zoffset, GLsizei width, GLsizei height, GLsizei depth, GLsizei bufSize, void *pixels);
 void glGetConvolutionFilter(GLenum target, GLenum format, GLenum type, void *image);
-
 void glGetConvolutionFilterEXT(GLenum target, GLenum format, GLenum type, void *image);
-
 void glGetDoubleIndexedvEXT(GLenum target, GLuint index, GLdouble *data);
-
 void glGetDoublei_v(GLenum target, GLuint index, GLdouble *data);
-
 void glGetDoublei_vEXT(GLenum pname, GLuint index, GLdouble *params);
-
 void glGetDoublev(GLenum pname, GLdouble *data);
-
 GLenum glGetError(void);
-
 void glGetFloatIndexedvEXT(GLenum target, GLuint index, GLfloat *data);
-
 void glGetFloati_v(GLenum target, GLuint index, GLfloat *data);
-
 void glGetFloati_vEXT(GLenum pname, GLuint index, GLfloat *params);
-
 void glGetFloati_vNV(GLenum target, GLuint index, GLfloat *data);
-
 void glGetFloati_vOES(GLenum target, GLuint index, GLfloat *data);
-
 void glGetFloatv(GLenum pname, GLfloat *data);
-
 GLenum glGetGraphicsResetStatus(void);
-
 GLenum glGetGraphicsResetStatusARB(void);
-
 GLenum glGetGraphicsResetStatusEXT(void);
-
 GLenum glGetGraphicsResetStatusKHR(void);
-
 void glGetHistogram(GLenum target, GLboolean reset, GLenum format, GLenum type, void *values);
-
 void glGetHistogramEXT(GLenum target, GLboolean reset, GLenum format, GLenum type, void *values);
-
 void glGetInteger64i_v(GLenum target, GLuint index, GLint64 *data);
-
 void glGetInteger64v(GLenum pname, GLint64 *data);
-
 void glGetInteger64vAPPLE(GLenum pname, GLint64 *params);
-
 void glGetIntegerIndexedvEXT(GLenum target, GLuint index, GLint *data);
-
 void glGetIntegeri_v(GLenum target, GLuint index, GLint *data);
-
 void glGetIntegerv(GLenum pname, GLint *data);
-
 void glGetMinmax(GLenum target, GLboolean reset, GLenum format, GLenum type, void *values);
-
 void glGetMinmaxEXT(GLenum target, GLboolean reset, GLenum format, GLenum type, void *values);
-
 void glGetMultiTexImageEXT(GLenum texunit, GLenum target, GLint level, GLenum format, GLenum type, void *pixels);
-
 void glGetNamedBufferParameteri64v(GLuint buffer, GLenum pname, GLint64 *params);
-
 void glGetNamedBufferParameteriv(GLuint buffer, GLenum pname, GLint *params);
-
 void glGetNamedBufferParameterivEXT(GLuint buffer, GLenum pname, GLint *params);
-
 void glGetNamedBufferPointerv(GLuint buffer, GLenum pname, void **params);
-
 void glGetNamedBufferPointervEXT(GLuint buffer, GLenum pname, void **params);
-
 void glGetNamedBufferSubData(GLuint buffer, GLintptr offset, GLsizeiptr size, void *data);
-
 void glGetNamedBufferSubDataEXT(GLuint buffer, GLintptr offset, GLsizeiptr size, void *data);
-
 void glGetPixelMapfv(GLenum map, GLfloat *values);
-
 void glGetPixelMapuiv(GLenum map, GLuint *values);
-
 void glGetPixelMapusv(GLenum map, GLushort *values);
-
 void glGetPixelMapxv(GLenum map, GLint size, GLfixed *values);
-
 void glGetPolygonStipple(GLubyte *mask);
-
-void glGetProgramResourceiv(GLuint program,
-                            GLenum programInterface,
-                            GLuint index,
-                            GLsizei propCount,
-                            const GLenum *props,
-                            GLsizei bufSize,
-                            GLsizei *length,
-                            GLint *params);
-
+void glGetProgramResourceiv(GLuint program, GLenum programInterface, GLuint index, GLsizei propCount, const GLenum *props, GLsizei bufSize, GLsizei *length, GLint *params);
 void glGetQueryBufferObjecti64v(GLuint id, GLuint buffer, GLenum pname, GLintptr offset);
-
 void glGetQueryBufferObjectiv(GLuint id, GLuint buffer, GLenum pname, GLintptr offset);
-
 void glGetQueryBufferObjectui64v(GLuint id, GLuint buffer, GLenum pname, GLintptr offset);
-
 void glGetQueryBufferObjectuiv(GLuint id, GLuint buffer, GLenum pname, GLintptr offset);
-
 void glGetQueryObjecti64v(GLuint id, GLenum pname, GLint64 *params);
-
 void glGetQueryObjecti64vEXT(GLuint id, GLenum pname, GLint64 *params);
-
 void glGetQueryObjectiv(GLuint id, GLenum pname, GLint *params);
-
 void glGetQueryObjectivARB(GLuint id, GLenum pname, GLint *params);
-
 void glGetQueryObjectivEXT(GLuint id, GLenum pname, GLint *params);
-
 void glGetQueryObjectui64v(GLuint id, GLenum pname, GLuint64 *params);
-
 void glGetQueryObjectui64vEXT(GLuint id, GLenum pname, GLuint64 *params);
-
 void glGetQueryObjectuiv(GLuint id, GLenum pname, GLuint *params);
-
 void glGetQueryObjectuivARB(GLuint id, GLenum pname, GLuint *params);
-
 void glGetSeparableFilter(GLenum target, GLenum format, GLenum type, void *row, void *column, void *span);
-
 void glGetSeparableFilterEXT(GLenum target, GLenum format, GLenum type, void *row, void *column, void *span);
-
 const GLubyte *glGetString(GLenum name);
-
 const GLubyte *glGetStringi(GLenum name, GLuint index);
-
 void glGetSynciv(GLsync sync, GLenum pname, GLsizei bufSize, GLsizei *length, GLint *values);
-
 void glGetSyncivAPPLE(GLsync sync, GLenum pname, GLsizei bufSize, GLsizei *length, GLint *values);
-
 void glGetTexImage(GLenum target, GLint level, GLenum format, GLenum type, void *pixels);
-
 void glGetTextureImage(GLuint texture, GLint level, GLenum format, GLenum type, GLsizei bufSize, void *pixels);
-
 void glGetTextureImageEXT(GLuint texture, GLenum target, GLint level, GLenum format, GLenum type, void *pixels);
-
-void glGetTextureSubImage(GLuint texture,
-                          GLint level,
-                          GLint xoffset,
-                          GLint yoffset,
-                          GLint zoffset,
-                          GLsizei width,
-                          GLsizei height,
-                          GLsizei depth,
-                          GLenum format,
-                          GLenum type,
-                          GLsizei bufSize,
-                          void *pixels);
-
+void glGetTextureSubImage(GLuint texture, GLint level, GLint xoffset, GLint yoffset, GLint zoffset, GLsizei width, GLsizei height, GLsizei depth, GLenum format, GLenum type, GLsizei bufSize, void *pixels);
 void glGetTransformFeedbacki64_v(GLuint xfb, GLenum pname, GLuint index, GLint64 *param);
-
 void glGetTransformFeedbacki_v(GLuint xfb, GLenum pname, GLuint index, GLint *param);
-
 void glGetTransformFeedbackiv(GLuint xfb, GLenum pname, GLint *param);
-
 void glGetVertexArrayIndexed64iv(GLuint vaobj, GLuint index, GLenum pname, GLint64 *param);
-
 void glGetVertexArrayIndexediv(GLuint vaobj, GLuint index, GLenum pname, GLint *param);
-
 void glGetVertexArrayiv(GLuint vaobj, GLenum pname, GLint *param);
-
 void glGetVertexAttribIiv(GLuint index, GLenum pname, GLint *params);
-
 void glGetVertexAttribIivEXT(GLuint index, GLenum pname, GLint *params);
-
 void glGetVertexAttribIuiv(GLuint index, GLenum pname, GLuint *params);
-
 void glGetVertexAttribIuivEXT(GLuint index, GLenum pname, GLuint *params);
-
 void glGetVertexAttribPointerv(GLuint index, GLenum pname, void **pointer);
-
 void glGetVertexAttribPointervARB(GLuint index, GLenum pname, void **pointer);
-
 void glGetVertexAttribPointervNV(GLuint index, GLenum pname, void **pointer);
-
 void glGetVertexAttribdv(GLuint index, GLenum pname, GLdouble *params);
-
 void glGetVertexAttribdvARB(GLuint index, GLenum pname, GLdouble *params);
-
 void glGetVertexAttribdvNV(GLuint index, GLenum pname, GLdouble *params);
-
 void glGetVertexAttribfv(GLuint index, GLenum pname, GLfloat *params);
-
 void glGetVertexAttribfvARB(GLuint index, GLenum pname, GLfloat *params);
-
 void glGetVertexAttribfvNV(GLuint index, GLenum pname, GLfloat *params);
-
 void glGetVertexAttribiv(GLuint index, GLenum pname, GLint *params);
-
 void glGetVertexAttribivARB(GLuint index, GLenum pname, GLint *params);
-
 void glGetVertexAttribivNV(GLuint index, GLenum pname, GLint *params);
-
 void glGetnColorTable(GLenum target, GLenum format, GLenum type, GLsizei bufSize, void *table);
-
 void glGetnColorTableARB(GLenum target, GLenum format, GLenum type, GLsizei bufSize, void *table);
-
 void glGetnCompressedTexImage(GLenum target, GLint lod, GLsizei bufSize, void *pixels);
-
 void glGetnCompressedTexImageARB(GLenum target, GLint lod, GLsizei bufSize, void *img);
-
 void glGetnConvolutionFilter(GLenum target, GLenum format, GLenum type, GLsizei bufSize, void *image);
-
 void glGetnConvolutionFilterARB(GLenum target, GLenum format, GLenum type, GLsizei bufSize, void *image);
-
 void glGetnHistogram(GLenum target, GLboolean reset, GLenum format, GLenum type, GLsizei bufSize, void *values);
-
 void glGetnHistogramARB(GLenum target, GLboolean reset, GLenum format, GLenum type, GLsizei bufSize, void *values);
-
 void glGetnMinmax(GLenum target, GLboolean reset, GLenum format, GLenum type, GLsizei bufSize, void *values);
-
 void glGetnMinmaxARB(GLenum target, GLboolean reset, GLenum format, GLenum type, GLsizei bufSize, void *values);
-
 void glGetnPixelMapfv(GLenum map, GLsizei bufSize, GLfloat *values);
-
 void glGetnPixelMapfvARB(GLenum map, GLsizei bufSize, GLfloat *values);
-
 void glGetnPixelMapuiv(GLenum map, GLsizei bufSize, GLuint *values);
-
 void glGetnPixelMapuivARB(GLenum map, GLsizei bufSize, GLuint *values);
-
 void glGetnPixelMapusv(GLenum map, GLsizei bufSize, GLushort *values);
-
 void glGetnPixelMapusvARB(GLenum map, GLsizei bufSize, GLushort *values);
-
 void glGetnPolygonStipple(GLsizei bufSize, GLubyte *pattern);
-
 void glGetnPolygonStippleARB(GLsizei bufSize, GLubyte *pattern);
-
-void glGetnSeparableFilter(GLenum target,
-                           GLenum format,
-                           GLenum type,
-                           GLsizei rowBufSize,
-                           void *row,
-                           GLsizei columnBufSize,
-                           void *column,
-                           void *span);
-
-void glGetnSeparableFilterARB(GLenum target,
-                              GLenum format,
-                              GLenum type,
-                              GLsizei rowBufSize,
-                              void *row,
-                              GLsizei columnBufSize,
-                              void *column,
-                              void *span);
-
+void glGetnSeparableFilter(GLenum target, GLenum format, GLenum type, GLsizei rowBufSize, void *row, GLsizei columnBufSize, void *column, void *span);
+void glGetnSeparableFilterARB(GLenum target, GLenum format, GLenum type, GLsizei rowBufSize, void *row, GLsizei columnBufSize, void *column, void *span);
 void glGetnTexImage(GLenum target, GLint level, GLenum format, GLenum type, GLsizei bufSize, void *pixels);
-
 void glGetnTexImageARB(GLenum target, GLint level, GLenum format, GLenum type, GLsizei bufSize, void *img);
-
 void glIndexPointer(GLenum type, GLsizei stride, const void *pointer);
-
 void glInterleavedArrays(GLenum format, GLsizei stride, const void *pointer);
-
 void glInvalidateBufferData(GLuint buffer);
-
 void glInvalidateBufferSubData(GLuint buffer, GLintptr offset, GLsizeiptr length);
-
 GLboolean glIsBuffer(GLuint buffer);
-
 GLboolean glIsBufferARB(GLuint buffer);
-
 GLboolean glIsTransformFeedback(GLuint id);
-
 GLboolean glIsTransformFeedbackNV(GLuint id);
-
 GLboolean glIsVertexArray(GLuint array);
-
 GLboolean glIsVertexArrayAPPLE(GLuint array);
-
 GLboolean glIsVertexArrayOES(GLuint array);
-
 void glLabelObjectEXT(GLenum type, GLuint object, GLsizei length, const GLchar *label);
-
 void glLinkProgram(GLuint program);
-
 void glLinkProgramARB(GLhandleARB programObj);
-
 void *glMapBuffer(GLenum target, GLenum access);
-
 void *glMapBufferARB(GLenum target, GLenum access);
-
 void *glMapBufferOES(GLenum target, GLenum access);
-
 void *glMapBufferRange(GLenum target, GLintptr offset, GLsizeiptr length, GLbitfield access);
-
 void *glMapBufferRangeEXT(GLenum target, GLintptr offset, GLsizeiptr length, GLbitfield access);
-
 void *glMapNamedBuffer(GLuint buffer, GLenum access);
-
 void *glMapNamedBufferEXT(GLuint buffer, GLenum access);
-
 void *glMapNamedBufferRange(GLuint buffer, GLintptr offset, GLsizeiptr length, GLbitfield access);
-
 void *glMapNamedBufferRangeEXT(GLuint buffer, GLintptr offset, GLsizeiptr length, GLbitfield access);
-
 void glMemoryBarrier(GLbitfield barriers);
-
 void glMemoryBarrierByRegion(GLbitfield barriers);
-
 void glMemoryBarrierEXT(GLbitfield barriers);
-
 void glMultiDrawArrays(GLenum mode, const GLint *first, const GLsizei *count, GLsizei drawcount);
-
 void glMultiDrawArraysEXT(GLenum mode, const GLint *first, const GLsizei *count, GLsizei primcount);
-
 void glMultiDrawArraysIndirect(GLenum mode, const void *indirect, GLsizei drawcount, GLsizei stride);
-
 void glMultiDrawArraysIndirectAMD(GLenum mode, const void *indirect, GLsizei primcount, GLsizei stride);
-
-void glMultiDrawArraysIndirectCount(GLenum mode,
-                                    const void *indirect,
-                                    GLintptr drawcount,
-                                    GLsizei maxdrawcount,
-                                    GLsizei stride);
-
-void glMultiDrawArraysIndirectCountARB(GLenum mode,
-                                       const void *indirect,
-                                       GLintptr drawcount,
-                                       GLsizei maxdrawcount,
-                                       GLsizei stride);
-
+void glMultiDrawArraysIndirectCount(GLenum mode, const void *indirect, GLintptr drawcount, GLsizei maxdrawcount, GLsizei stride);
+void glMultiDrawArraysIndirectCountARB(GLenum mode, const void *indirect, GLintptr drawcount, GLsizei maxdrawcount, GLsizei stride);
 void glMultiDrawArraysIndirectEXT(GLenum mode, const void *indirect, GLsizei drawcount, GLsizei stride);
-
 void glMultiDrawElements(GLenum mode, const GLsizei *count, GLenum type, const void *const *indices, GLsizei drawcount);
-
-void glMultiDrawElementsBaseVertex(GLenum mode,
-                                   const GLsizei *count,
-                                   GLenum type,
-                                   const void *const *indices,
-                                   GLsizei drawcount,
-                                   const GLint *basevertex);
-
-void glMultiDrawElementsBaseVertexEXT(GLenum mode,
-                                      const GLsizei *count,
-                                      GLenum type,
-                                      const void *const *indices,
-                                      GLsizei primcount,
-                                      const GLint *basevertex);
-
-void glMultiDrawElementsEXT(GLenum mode,
-                            const GLsizei *count,
-                            GLenum type,
-                            const void *const *indices,
-                            GLsizei primcount);
-
+void glMultiDrawElementsBaseVertex(GLenum mode, const GLsizei *count, GLenum type, const void *const *indices, GLsizei drawcount, const GLint *basevertex);
+void glMultiDrawElementsBaseVertexEXT(GLenum mode, const GLsizei *count, GLenum type, const void *const *indices, GLsizei primcount, const GLint *basevertex);
+void glMultiDrawElementsEXT(GLenum mode, const GLsizei *count, GLenum type, const void *const *indices, GLsizei primcount);
 void glMultiDrawElementsIndirect(GLenum mode, GLenum type, const void *indirect, GLsizei drawcount, GLsizei stride);
-
 void glMultiDrawElementsIndirectAMD(GLenum mode, GLenum type, const void *indirect, GLsizei primcount, GLsizei stride);
-
-void glMultiDrawElementsIndirectCount(GLenum mode,
-                                      GLenum type,
-                                      const void *indirect,
-                                      GLintptr drawcount,
-                                      GLsizei maxdrawcount,
-                                      GLsizei stride);
-
-void glMultiDrawElementsIndirectCountARB(GLenum mode,
-                                         GLenum type,
-                                         const void *indirect,
-                                         GLintptr drawcount,
-                                         GLsizei maxdrawcount,
-                                         GLsizei stride);
-
+void glMultiDrawElementsIndirectCount(GLenum mode, GLenum type, const void *indirect, GLintptr drawcount, GLsizei maxdrawcount, GLsizei stride);
+void glMultiDrawElementsIndirectCountARB(GLenum mode, GLenum type, const void *indirect, GLintptr drawcount, GLsizei maxdrawcount, GLsizei stride);
 void glMultiDrawElementsIndirectEXT(GLenum mode, GLenum type, const void *indirect, GLsizei drawcount, GLsizei stride);
-
 void glMultiTexCoordPointerEXT(GLenum texunit, GLint size, GLenum type, GLsizei stride, const void *pointer);
-
-void glMultiTexImage1DEXT(GLenum texunit,
-                          GLenum target,
-                          GLint level,
-                          GLint internalformat,
-                          GLsizei width,
-                          GLint border,
-                          GLenum format,
-                          GLenum type,
-                          const void *pixels);
-
-void glMultiTexImage2DEXT(GLenum texunit,
-                          GLenum target,
-                          GLint level,
-                          GLint internalformat,
-                          GLsizei width,
-                          GLsizei height,
-                          GLint border,
-                          GLenum format,
-                          GLenum type,
-                          const void *pixels);
-
-void glMultiTexImage3DEXT(GLenum texunit,
-                          GLenum target,
-                          GLint level,
-                          GLint internalformat,
-                          GLsizei width,
-                          GLsizei height,
-                          GLsizei depth,
-                          GLint border,
-                          GLenum format,
-                          GLenum type,
-                          const void *pixels);
-
-void glMultiTexSubImage1DEXT(GLenum texunit,
-                             GLenum target,
-                             GLint level,
-                             GLint xoffset,
-                             GLsizei width,
-                             GLenum format,
-                             GLenum type,
-                             const void *pixels);
-
-void glMultiTexSubImage2DEXT(GLenum texunit,
-                             GLenum target,
-                             GLint level,
-                             GLint xoffset,
-                             GLint yoffset,
-                             GLsizei width,
-                             GLsizei height,
-                             GLenum format,
-                             GLenum type,
-                             const void *pixels);
-
-void glMultiTexSubImage3DEXT(GLenum texunit,
-                             GLenum target,
-                             GLint level,
-                             GLint xoffset,
-                             GLint yoffset,
-                             GLint zoffset,
-                             GLsizei width,
-                             GLsizei height,
-                             GLsizei depth,
-                             GLenum format,
-                             GLenum type,
-                             const void *pixels);
-
+void glMultiTexImage1DEXT(GLenum texunit, GLenum target, GLint level, GLint internalformat, GLsizei width, GLint border, GLenum format, GLenum type, const void *pixels);
+void glMultiTexImage2DEXT(GLenum texunit, GLenum target, GLint level, GLint internalformat, GLsizei width, GLsizei height, GLint border, GLenum format, GLenum type, const void *pixels);
+void glMultiTexImage3DEXT(GLenum texunit, GLenum target, GLint level, GLint internalformat, GLsizei width, GLsizei height, GLsizei depth, GLint border, GLenum format, GLenum type, const void *pixels);
+void glMultiTexSubImage1DEXT(GLenum texunit, GLenum target, GLint level, GLint xoffset, GLsizei width, GLenum format, GLenum type, const void *pixels);
+void glMultiTexSubImage2DEXT(GLenum texunit, GLenum target, GLint level, GLint xoffset, GLint yoffset, GLsizei width, GLsizei height, GLenum format, GLenum type, const void *pixels);
+void glMultiTexSubImage3DEXT(GLenum texunit, GLenum target, GLint level, GLint xoffset, GLint yoffset, GLint zoffset, GLsizei width, GLsizei height, GLsizei depth, GLenum format, GLenum type, const void *pixels);
 void glNamedBufferData(GLuint buffer, GLsizeiptr size, const void *data, GLenum usage);
-
 void glNamedBufferDataEXT(GLuint buffer, GLsizeiptr size, const void *data, GLenum usage);
-
 void glNamedBufferStorage(GLuint buffer, GLsizeiptr size, const void *data, GLbitfield flags);
-
 void glNamedBufferStorageEXT(GLuint buffer, GLsizeiptr size, const void *data, GLbitfield flags);
-
 void glNamedBufferSubData(GLuint buffer, GLintptr offset, GLsizeiptr size, const void *data);
-
 void glNamedBufferSubDataEXT(GLuint buffer, GLintptr offset, GLsizeiptr size, const void *data);
-
-void glNamedCopyBufferSubDataEXT(GLuint readBuffer,
-                                 GLuint writeBuffer,
-                                 GLintptr readOffset,
-                                 GLintptr writeOffset,
-                                 GLsizeiptr size);
-
+void glNamedCopyBufferSubDataEXT(GLuint readBuffer, GLuint writeBuffer, GLintptr readOffset, GLintptr writeOffset, GLsizeiptr size);
 void glNewList(GLuint list, GLenum mode);
-
 void glNormalPointer(GLenum type, GLsizei stride, const void *pointer);
-
 void glObjectLabel(GLenum identifier, GLuint name, GLsizei length, const GLchar *label);
-
 void glObjectLabelKHR(GLenum identifier, GLuint name, GLsizei length, const GLchar *label);
-
 void glPauseTransformFeedback(void);
-
 void glPauseTransformFeedbackNV(void);
-
 void glPixelMapfv(GLenum map, GLsizei mapsize, const GLfloat *values);
-
 void glPixelMapuiv(GLenum map, GLsizei mapsize, const GLuint *values);
-
 void glPixelMapusv(GLenum map, GLsizei mapsize, const GLushort *values);
-
 void glPixelMapx(GLenum map, GLint size, const GLfixed *values);
-
 void glPixelStoref(GLenum pname, GLfloat param);
-
 void glPixelStorei(GLenum pname, GLint param);
-
 void glPointSizePointerOES(GLenum type, GLsizei stride, const void *pointer);
-
 void glPolygonStipple(const GLubyte *mask);
-
 void glPopClientAttrib(void);
-
 void glPrimitiveRestartIndex(GLuint index);
-
 void glPrimitiveRestartIndexNV(GLuint index);
-
 void glProgramBinary(GLuint program, GLenum binaryFormat, const void *binary, GLsizei length);
-
 void glProgramBinaryOES(GLuint program, GLenum binaryFormat, const void *binary, GLint length);
-
 void glPushClientAttrib(GLbitfield mask);
-
 void glReadPixels(GLint x, GLint y, GLsizei width, GLsizei height, GLenum format, GLenum type, void *pixels);
-
-void glReadnPixels(GLint x,
-                   GLint y,
-                   GLsizei width,
-                   GLsizei height,
-                   GLenum format,
-                   GLenum type,
-                   GLsizei bufSize,
-                   void *data);
-
-void glReadnPixelsARB(GLint x,
-                      GLint y,
-                      GLsizei width,
-                      GLsizei height,
-                      GLenum format,
-                      GLenum type,
-                      GLsizei bufSize,
-                      void *data);
-
-void glReadnPixelsEXT(GLint x,
-                      GLint y,
-                      GLsizei width,
-                      GLsizei height,
-                      GLenum format,
-                      GLenum type,
-                      GLsizei bufSize,
-                      void *data);
-
-void glReadnPixelsKHR(GLint x,
-                      GLint y,
-                      GLsizei width,
-                      GLsizei height,
-                      GLenum format,
-                      GLenum type,
-                      GLsizei bufSize,
-                      void *data);
-
+void glReadnPixels(GLint x, GLint y, GLsizei width, GLsizei height, GLenum format, GLenum type, GLsizei bufSize, void *data);
+void glReadnPixelsARB(GLint x, GLint y, GLsizei width, GLsizei height, GLenum format, GLenum type, GLsizei bufSize, void *data);
+void glReadnPixelsEXT(GLint x, GLint y, GLsizei width, GLsizei height, GLenum format, GLenum type, GLsizei bufSize, void *data);
+void glReadnPixelsKHR(GLint x, GLint y, GLsizei width, GLsizei height, GLenum format, GLenum type, GLsizei bufSize, void *data);
 void glResumeTransformFeedback(void);
-
 void glResumeTransformFeedbackNV(void);
-
 void glSecondaryColorPointer(GLint size, GLenum type, GLsizei stride, const void *pointer);
-
 void glSecondaryColorPointerEXT(GLint size, GLenum type, GLsizei stride, const void *pointer);
-
-void glSeparableFilter2D(GLenum target,
-                         GLenum internalformat,
-                         GLsizei width,
-                         GLsizei height,
-                         GLenum format,
-                         GLenum type,
-                         const void *row,
-                         const void *column);
-
-void glSeparableFilter2DEXT(GLenum target,
-                            GLenum internalformat,
-                            GLsizei width,
-                            GLsizei height,
-                            GLenum format,
-                            GLenum type,
-                            const void *row,
-                            const void *column);
-
+void glSeparableFilter2D(GLenum target, GLenum internalformat, GLsizei width, GLsizei height, GLenum format, GLenum type, const void *row, const void *column);
+void glSeparableFilter2DEXT(GLenum target, GLenum internalformat, GLsizei width, GLsizei height, GLenum format, GLenum type, const void *row, const void *column);
 void glShaderSource(GLuint shader, GLsizei count, const GLchar *const *string, const GLint *length);
-
 void glShaderSourceARB(GLhandleARB shaderObj, GLsizei count, const GLcharARB **string, const GLint *length);
-
 void glShaderStorageBlockBinding(GLuint program, GLuint storageBlockIndex, GLuint storageBlockBinding);
-
 void glTexBuffer(GLenum target, GLenum internalformat, GLuint buffer);
-
 void glTexBufferARB(GLenum target, GLenum internalformat, GLuint buffer);
-
 void glTexBufferEXT(GLenum target, GLenum internalformat, GLuint buffer);
-
 void glTexBufferOES(GLenum target, GLenum internalformat, GLuint buffer);
-
 void glTexBufferRange(GLenum target, GLenum internalformat, GLuint buffer, GLintptr offset, GLsizeiptr size);
-
 void glTexBufferRangeEXT(GLenum target, GLenum internalformat, GLuint buffer, GLintptr offset, GLsizeiptr size);
-
 void glTexBufferRangeOES(GLenum target, GLenum internalformat, GLuint buffer, GLintptr offset, GLsizeiptr size);
-
 void glTexCoordPointer(GLint size, GLenum type, GLsizei stride, const void *pointer);
-
-void glTexImage1D(GLenum target,
-                  GLint level,
-                  GLint internalformat,
-                  GLsizei width,
-                  GLint border,
-                  GLenum format,
-                  GLenum type,
-                  const void *pixels);
-
-void glTexImage2D(GLenum target,
-                  GLint level,
-                  GLint internalformat,
-                  GLsizei width,
-                  GLsizei height,
-                  GLint border,
-                  GLenum format,
-                  GLenum type,
-                  const void *pixels);
-
-void glTexImage3D(GLenum target,
-                  GLint level,
-                  GLint internalformat,
-                  GLsizei width,
-                  GLsizei height,
-                  GLsizei depth,
-                  GLint border,
-                  GLenum format,
-                  GLenum type,
-                  const void *pixels);
-
-void glTexImage3DEXT(GLenum target,
-                     GLint level,
-                     GLenum internalformat,
-                     GLsizei width,
-                     GLsizei height,
-                     GLsizei depth,
-                     GLint border,
-                     GLenum format,
-                     GLenum type,
-                     const void *pixels);
-
-void glTexImage3DOES(GLenum target,
-                     GLint level,
-                     GLenum internalformat,
-                     GLsizei width,
-                     GLsizei height,
-                     GLsizei depth,
-                     GLint border,
-                     GLenum format,
-                     GLenum type,
-                     const void *pixels);
-
-void glTexImage4DSGIS(GLenum target,
-                      GLint level,
-                      GLenum internalformat,
-                      GLsizei width,
-                      GLsizei height,
-                      GLsizei depth,
-                      GLsizei size4d,
-                      GLint border,
-                      GLenum format,
-                      GLenum type,
-                      const void *pixels);
-
-void glTexSubImage1D(GLenum target,
-                     GLint level,
-                     GLint xoffset,
-                     GLsizei width,
-                     GLenum format,
-                     GLenum type,
-                     const void *pixels);
-
-void glTexSubImage1DEXT(GLenum target,
-                        GLint level,
-                        GLint xoffset,
-                        GLsizei width,
-                        GLenum format,
-                        GLenum type,
-                        const void *pixels);
-
-void glTexSubImage2D(GLenum target,
-                     GLint level,
-                     GLint xoffset,
-                     GLint yoffset,
-                     GLsizei width,
-                     GLsizei height,
-                     GLenum format,
-                     GLenum type,
-                     const void *pixels);
-
-void glTexSubImage2DEXT(GLenum target,
-                        GLint level,
-                        GLint xoffset,
-                        GLint yoffset,
-                        GLsizei width,
-                        GLsizei height,
-                        GLenum format,
-                        GLenum type,
-                        const void *pixels);
-
-void glTexSubImage3D(GLenum target,
-                     GLint level,
-                     GLint xoffset,
-                     GLint yoffset,
-                     GLint zoffset,
-                     GLsizei width,
-                     GLsizei height,
-                     GLsizei depth,
-                     GLenum format,
-                     GLenum type,
-                     const void *pixels);
-
-void glTexSubImage3DEXT(GLenum target,
-                        GLint level,
-                        GLint xoffset,
-                        GLint yoffset,
-                        GLint zoffset,
-                        GLsizei width,
-                        GLsizei height,
-                        GLsizei depth,
-                        GLenum format,
-                        GLenum type,
-                        const void *pixels);
-
-void glTexSubImage3DOES(GLenum target,
-                        GLint level,
-                        GLint xoffset,
-                        GLint yoffset,
-                        GLint zoffset,
-                        GLsizei width,
-                        GLsizei height,
-                        GLsizei depth,
-                        GLenum format,
-                        GLenum type,
-                        const void *pixels);
-
-void glTexSubImage4DSGIS(GLenum target,
-                         GLint level,
-                         GLint xoffset,
-                         GLint yoffset,
-                         GLint zoffset,
-                         GLint woffset,
-                         GLsizei width,
-                         GLsizei height,
-                         GLsizei depth,
-                         GLsizei size4d,
-                         GLenum format,
-                         GLenum type,
-                         const void *pixels);
-
+void glTexImage1D(GLenum target, GLint level, GLint internalformat, GLsizei width, GLint border, GLenum format, GLenum type, const void *pixels);
+void glTexImage2D(GLenum target, GLint level, GLint internalformat, GLsizei width, GLsizei height, GLint border, GLenum format, GLenum type, const void *pixels);
+void glTexImage3D(GLenum target, GLint level, GLint internalformat, GLsizei width, GLsizei height, GLsizei depth, GLint border, GLenum format, GLenum type, const void *pixels);
+void glTexImage3DEXT(GLenum target, GLint level, GLenum internalformat, GLsizei width, GLsizei height, GLsizei depth, GLint border, GLenum format, GLenum type, const void *pixels);
+void glTexImage3DOES(GLenum target, GLint level, GLenum internalformat, GLsizei width, GLsizei height, GLsizei depth, GLint border, GLenum format, GLenum type, const void *pixels);
+void glTexImage4DSGIS(GLenum target, GLint level, GLenum internalformat, GLsizei width, GLsizei height, GLsizei depth, GLsizei size4d, GLint border, GLenum format, GLenum type, const void *pixels);
+void glTexSubImage1D(GLenum target, GLint level, GLint xoffset, GLsizei width, GLenum format, GLenum type, const void *pixels);
+void glTexSubImage1DEXT(GLenum target, GLint level, GLint xoffset, GLsizei width, GLenum format, GLenum type, const void *pixels);
+void glTexSubImage2D(GLenum target, GLint level, GLint xoffset, GLint yoffset, GLsizei width, GLsizei height, GLenum format, GLenum type, const void *pixels);
+void glTexSubImage2DEXT(GLenum target, GLint level, GLint xoffset, GLint yoffset, GLsizei width, GLsizei height, GLenum format, GLenum type, const void *pixels);
+void glTexSubImage3D(GLenum target, GLint level, GLint xoffset, GLint yoffset, GLint zoffset, GLsizei width, GLsizei height, GLsizei depth, GLenum format, GLenum type, const void *pixels);
+void glTexSubImage3DEXT(GLenum target, GLint level, GLint xoffset, GLint yoffset, GLint zoffset, GLsizei width, GLsizei height, GLsizei depth, GLenum format, GLenum type, const void *pixels);
+void glTexSubImage3DOES(GLenum target, GLint level, GLint xoffset, GLint yoffset, GLint zoffset, GLsizei width, GLsizei height, GLsizei depth, GLenum format, GLenum type, const void *pixels);
+void glTexSubImage4DSGIS(GLenum target, GLint level, GLint xoffset, GLint yoffset, GLint zoffset, GLint woffset, GLsizei width, GLsizei height, GLsizei depth, GLsizei size4d, GLenum format, GLenum type, const void *pixels);
 void glTextureBuffer(GLuint texture, GLenum internalformat, GLuint buffer);
-
 void glTextureBufferEXT(GLuint texture, GLenum target, GLenum internalformat, GLuint buffer);
-
 void glTextureBufferRange(GLuint texture, GLenum internalformat, GLuint buffer, GLintptr offset, GLsizeiptr size);
-
-void glTextureBufferRangeEXT(GLuint texture,
-                             GLenum target,
-                             GLenum internalformat,
-                             GLuint buffer,
-                             GLintptr offset,
-                             GLsizeiptr size);
-
-void glTextureImage1DEXT(GLuint texture,
-                         GLenum target,
-                         GLint level,
-                         GLint internalformat,
-                         GLsizei width,
-                         GLint border,
-                         GLenum format,
-                         GLenum type,
-                         const void *pixels);
-
-void glTextureImage2DEXT(GLuint texture,
-                         GLenum target,
-                         GLint level,
-                         GLint internalformat,
-                         GLsizei width,
-                         GLsizei height,
-                         GLint border,
-                         GLenum format,
-                         GLenum type,
-                         const void *pixels);
-
-void glTextureImage3DEXT(GLuint texture,
-                         GLenum target,
-                         GLint level,
-                         GLint internalformat,
-                         GLsizei width,
-                         GLsizei height,
-                         GLsizei depth,
-                         GLint border,
-                         GLenum format,
-                         GLenum type,
-                         const void *pixels);
-
-void glTextureSubImage1D(GLuint texture,
-                         GLint level,
-                         GLint xoffset,
-                         GLsizei width,
-                         GLenum format,
-                         GLenum type,
-                         const void *pixels);
-
-void glTextureSubImage1DEXT(GLuint texture,
-                            GLenum target,
-                            GLint level,
-                            GLint xoffset,
-                            GLsizei width,
-                            GLenum format,
-                            GLenum type,
-                            const void *pixels);
-
-void glTextureSubImage2D(GLuint texture,
-                         GLint level,
-                         GLint xoffset,
-                         GLint yoffset,
-                         GLsizei width,
-                         GLsizei height,
-                         GLenum format,
-                         GLenum type,
-                         const void *pixels);
-
-void glTextureSubImage2DEXT(GLuint texture,
-                            GLenum target,
-                            GLint level,
-                            GLint xoffset,
-                            GLint yoffset,
-                            GLsizei width,
-                            GLsizei height,
-                            GLenum format,
-                            GLenum type,
-                            const void *pixels);
-
-void glTextureSubImage3D(GLuint texture,
-                         GLint level,
-                         GLint xoffset,
-                         GLint yoffset,
-                         GLint zoffset,
-                         GLsizei width,
-                         GLsizei height,
-                         GLsizei depth,
-                         GLenum format,
-                         GLenum type,
-                         const void *pixels);
-
-void glTextureSubImage3DEXT(GLuint texture,
-                            GLenum target,
-                            GLint level,
-                            GLint xoffset,
-                            GLint yoffset,
-                            GLint zoffset,
-                            GLsizei width,
-                            GLsizei height,
-                            GLsizei depth,
-                            GLenum format,
-                            GLenum type,
-                            const void *pixels);
-
+void glTextureBufferRangeEXT(GLuint texture, GLenum target, GLenum internalformat, GLuint buffer, GLintptr offset, GLsizeiptr size);
+void glTextureImage1DEXT(GLuint texture, GLenum target, GLint level, GLint internalformat, GLsizei width, GLint border, GLenum format, GLenum type, const void *pixels);
+void glTextureImage2DEXT(GLuint texture, GLenum target, GLint level, GLint internalformat, GLsizei width, GLsizei height, GLint border, GLenum format, GLenum type, const void *pixels);
+void glTextureImage3DEXT(GLuint texture, GLenum target, GLint level, GLint internalformat, GLsizei width, GLsizei height, GLsizei depth, GLint border, GLenum format, GLenum type, const void *pixels);
+void glTextureSubImage1D(GLuint texture, GLint level, GLint xoffset, GLsizei width, GLenum format, GLenum type, const void *pixels);
+void glTextureSubImage1DEXT(GLuint texture, GLenum target, GLint level, GLint xoffset, GLsizei width, GLenum format, GLenum type, const void *pixels);
+void glTextureSubImage2D(GLuint texture, GLint level, GLint xoffset, GLint yoffset, GLsizei width, GLsizei height, GLenum format, GLenum type, const void *pixels);
+void glTextureSubImage2DEXT(GLuint texture, GLenum target, GLint level, GLint xoffset, GLint yoffset, GLsizei width, GLsizei height, GLenum format, GLenum type, const void *pixels);
+void glTextureSubImage3D(GLuint texture, GLint level, GLint xoffset, GLint yoffset, GLint zoffset, GLsizei width, GLsizei height, GLsizei depth, GLenum format, GLenum type, const void *pixels);
+void glTextureSubImage3DEXT(GLuint texture, GLenum target, GLint level, GLint xoffset, GLint yoffset, GLint zoffset, GLsizei width, GLsizei height, GLsizei depth, GLenum format, GLenum type, const void *pixels);
 void glTransformFeedbackBufferBase(GLuint xfb, GLuint index, GLuint buffer);
-
 void glTransformFeedbackBufferRange(GLuint xfb, GLuint index, GLuint buffer, GLintptr offset, GLsizeiptr size);
-
 void glUniformBlockBinding(GLuint program, GLuint uniformBlockIndex, GLuint uniformBlockBinding);
-
 GLboolean glUnmapBuffer(GLenum target);
-
 GLboolean glUnmapBufferARB(GLenum target);
-
 GLboolean glUnmapBufferOES(GLenum target);
-
 GLboolean glUnmapNamedBuffer(GLuint buffer);
-
 GLboolean glUnmapNamedBufferEXT(GLuint buffer);
-
 void glUseProgram(GLuint program);
-
 void glUseProgramObjectARB(GLhandleARB programObj);
-
 void glUseProgramStages(GLuint pipeline, GLbitfield stages, GLuint program);
-
 void glUseProgramStagesEXT(GLuint pipeline, GLbitfield stages, GLuint program);
-
 void glVertexArrayAttribBinding(GLuint vaobj, GLuint attribindex, GLuint bindingindex);
-
-void glVertexArrayAttribFormat(GLuint vaobj,
-                               GLuint attribindex,
-                               GLint size,
-                               GLenum type,
-                               GLboolean normalized,
-                               GLuint relativeoffset);
-
+void glVertexArrayAttribFormat(GLuint vaobj, GLuint attribindex, GLint size, GLenum type, GLboolean normalized, GLuint relativeoffset);
 void glVertexArrayAttribIFormat(GLuint vaobj, GLuint attribindex, GLint size, GLenum type, GLuint relativeoffset);
-
 void glVertexArrayAttribLFormat(GLuint vaobj, GLuint attribindex, GLint size, GLenum type, GLuint relativeoffset);
-
-void glVertexArrayBindVertexBufferEXT(GLuint vaobj,
-                                      GLuint bindingindex,
-                                      GLuint buffer,
-                                      GLintptr offset,
-                                      GLsizei stride);
-
+void glVertexArrayBindVertexBufferEXT(GLuint vaobj, GLuint bindingindex, GLuint buffer, GLintptr offset, GLsizei stride);
 void glVertexArrayBindingDivisor(GLuint vaobj, GLuint bindingindex, GLuint divisor);
-
 void glVertexArrayColorOffsetEXT(GLuint vaobj, GLuint buffer, GLint size, GLenum type, GLsizei stride, GLintptr offset);
-
 void glVertexArrayEdgeFlagOffsetEXT(GLuint vaobj, GLuint buffer, GLsizei stride, GLintptr offset);
-
 void glVertexArrayElementBuffer(GLuint vaobj, GLuint buffer);
-
 void glVertexArrayFogCoordOffsetEXT(GLuint vaobj, GLuint buffer, GLenum type, GLsizei stride, GLintptr offset);
-
 void glVertexArrayIndexOffsetEXT(GLuint vaobj, GLuint buffer, GLenum type, GLsizei stride, GLintptr offset);
-
-void glVertexArrayMultiTexCoordOffsetEXT(GLuint vaobj,
-                                         GLuint buffer,
-                                         GLenum texunit,
-                                         GLint size,
-                                         GLenum type,
-                                         GLsizei stride,
-                                         GLintptr offset);
-
+void glVertexArrayMultiTexCoordOffsetEXT(GLuint vaobj, GLuint buffer, GLenum texunit, GLint size, GLenum type, GLsizei stride, GLintptr offset);
 void glVertexArrayNormalOffsetEXT(GLuint vaobj, GLuint buffer, GLenum type, GLsizei stride, GLintptr offset);
-
-void glVertexArraySecondaryColorOffsetEXT(GLuint vaobj,
-                                          GLuint buffer,
-                                          GLint size,
-                                          GLenum type,
-                                          GLsizei stride,
-                                          GLintptr offset);
-
-void glVertexArrayTexCoordOffsetEXT(GLuint vaobj,
-                                    GLuint buffer,
-                                    GLint size,
-                                    GLenum type,
-                                    GLsizei stride,
-                                    GLintptr offset);
-
+void glVertexArraySecondaryColorOffsetEXT(GLuint vaobj, GLuint buffer, GLint size, GLenum type, GLsizei stride, GLintptr offset);
+void glVertexArrayTexCoordOffsetEXT(GLuint vaobj, GLuint buffer, GLint size, GLenum type, GLsizei stride, GLintptr offset);
 void glVertexArrayVertexAttribBindingEXT(GLuint vaobj, GLuint attribindex, GLuint bindingindex);
-
 void glVertexArrayVertexAttribDivisorEXT(GLuint vaobj, GLuint index, GLuint divisor);
-
-void glVertexArrayVertexAttribFormatEXT(GLuint vaobj,
-                                        GLuint attribindex,
-                                        GLint size,
-                                        GLenum type,
-                                        GLboolean normalized,
-                                        GLuint relativeoffset);
-
-void glVertexArrayVertexAttribIFormatEXT(GLuint vaobj,
-                                         GLuint attribindex,
-                                         GLint size,
-                                         GLenum type,
-                                         GLuint relativeoffset);
-
-void glVertexArrayVertexAttribIOffsetEXT(GLuint vaobj,
-                                         GLuint buffer,
-                                         GLuint index,
-                                         GLint size,
-                                         GLenum type,
-                                         GLsizei stride,
-                                         GLintptr offset);
-
-void glVertexArrayVertexAttribLFormatEXT(GLuint vaobj,
-                                         GLuint attribindex,
-                                         GLint size,
-                                         GLenum type,
-                                         GLuint relativeoffset);
-
-void glVertexArrayVertexAttribLOffsetEXT(GLuint vaobj,
-                                         GLuint buffer,
-                                         GLuint index,
-                                         GLint size,
-                                         GLenum type,
-                                         GLsizei stride,
-                                         GLintptr offset);
-
-void glVertexArrayVertexAttribOffsetEXT(GLuint vaobj,
-                                        GLuint buffer,
-                                        GLuint index,
-                                        GLint size,
-                                        GLenum type,
-                                        GLboolean normalized,
-                                        GLsizei stride,
-                                        GLintptr offset);
-
+void glVertexArrayVertexAttribFormatEXT(GLuint vaobj, GLuint attribindex, GLint size, GLenum type, GLboolean normalized, GLuint relativeoffset);
+void glVertexArrayVertexAttribIFormatEXT(GLuint vaobj, GLuint attribindex, GLint size, GLenum type, GLuint relativeoffset);
+void glVertexArrayVertexAttribIOffsetEXT(GLuint vaobj, GLuint buffer, GLuint index, GLint size, GLenum type, GLsizei stride, GLintptr offset);
+void glVertexArrayVertexAttribLFormatEXT(GLuint vaobj, GLuint attribindex, GLint size, GLenum type, GLuint relativeoffset);
+void glVertexArrayVertexAttribLOffsetEXT(GLuint vaobj, GLuint buffer, GLuint index, GLint size, GLenum type, GLsizei stride, GLintptr offset);
+void glVertexArrayVertexAttribOffsetEXT(GLuint vaobj, GLuint buffer, GLuint index, GLint size, GLenum type, GLboolean normalized, GLsizei stride, GLintptr offset);
 void glVertexArrayVertexBindingDivisorEXT(GLuint vaobj, GLuint bindingindex, GLuint divisor);
-
 void glVertexArrayVertexBuffer(GLuint vaobj, GLuint bindingindex, GLuint buffer, GLintptr offset, GLsizei stride);
-
-void glVertexArrayVertexBuffers(GLuint vaobj,
-                                GLuint first,
-                                GLsizei count,
-                                const GLuint *buffers,
-                                const GLintptr *offsets,
-                                const GLsizei *strides);
-
-void glVertexArrayVertexOffsetEXT(GLuint vaobj,
-                                  GLuint buffer,
-                                  GLint size,
-                                  GLenum type,
-                                  GLsizei stride,
-                                  GLintptr offset);
-
+void glVertexArrayVertexBuffers(GLuint vaobj, GLuint first, GLsizei count, const GLuint *buffers, const GLintptr *offsets, const GLsizei *strides);
+void glVertexArrayVertexOffsetEXT(GLuint vaobj, GLuint buffer, GLint size, GLenum type, GLsizei stride, GLintptr offset);
 void glVertexAttribBinding(GLuint attribindex, GLuint bindingindex);
-
 void glVertexAttribDivisor(GLuint index, GLuint divisor);
-
 void glVertexAttribDivisorANGLE(GLuint index, GLuint divisor);
-
 void glVertexAttribDivisorARB(GLuint index, GLuint divisor);
-
 void glVertexAttribDivisorEXT(GLuint index, GLuint divisor);
-
 void glVertexAttribDivisorNV(GLuint index, GLuint divisor);
-
 void glVertexAttribFormat(GLuint attribindex, GLint size, GLenum type, GLboolean normalized, GLuint relativeoffset);
-
 void glVertexAttribIFormat(GLuint attribindex, GLint size, GLenum type, GLuint relativeoffset);
-
 void glVertexAttribIPointer(GLuint index, GLint size, GLenum type, GLsizei stride, const void *pointer);
-
 void glVertexAttribIPointerEXT(GLuint index, GLint size, GLenum type, GLsizei stride, const void *pointer);
-
 void glVertexAttribLFormat(GLuint attribindex, GLint size, GLenum type, GLuint relativeoffset);
-
 void glVertexAttribLPointer(GLuint index, GLint size, GLenum type, GLsizei stride, const void *pointer);
-
 void glVertexAttribLPointerEXT(GLuint index, GLint size, GLenum type, GLsizei stride, const void *pointer);
-
-void glVertexAttribPointer(GLuint index,
-                           GLint size,
-                           GLenum type,
-                           GLboolean normalized,
-                           GLsizei stride,
-                           const void *pointer);
-
-void glVertexAttribPointerARB(GLuint index,
-                              GLint size,
-                              GLenum type,
-                              GLboolean normalized,
-                              GLsizei stride,
-                              const void *pointer);
-
+void glVertexAttribPointer(GLuint index, GLint size, GLenum type, GLboolean normalized, GLsizei stride, const void *pointer);
+void glVertexAttribPointerARB(GLuint index, GLint size, GLenum type, GLboolean normalized, GLsizei stride, const void *pointer);
 void glVertexBindingDivisor(GLuint bindingindex, GLuint divisor);
-
 void glVertexPointer(GLint size, GLenum type, GLsizei stride, const void *pointer);
-
 void glWaitSync(GLsync sync, GLbitfield flags, GLuint64 timeout);
-
 void glWaitSyncAPPLE(GLsync sync, GLbitfield flags, GLuint64 timeout);
 
 #ifdef __cplusplus
-}  // extern "C"
-#endif  // __cplusplus
+}
+#endif
 
-#endif  /* BINDERY_GL_H */
+#endif

@@ -138,6 +138,9 @@ impl Config {
         if advice && mode == Mode::Fast {
             note("fast mode gives no advice; use check or strict mode");
         }
+        if choice("BINDERY_TEST_NO_CACHES", &[off, on]) {
+            crate::sys::cache::switch_off();
+        }
         let driverless = choice("BINDERY_DRIVERLESS", &[off, on]);
         Self {
             mode,
@@ -165,7 +168,7 @@ pub fn get() -> &'static Config {
     CONFIG.get_or_init(Config::read)
 }
 
-/// For use before the process has used GL, when the variables are not yet settled.
+/// For use before the process has used GL, when the variables may still change.
 pub fn may_be_driverless() -> bool {
     variable("BINDERY_DRIVERLESS").is_some_and(|value| value.to_string_lossy().trim() == "1")
 }

@@ -6,8 +6,8 @@ use crate::gl::buffers::state::buffer::MUTABLE_FLAGS;
 use crate::gl::buffers::state::shadow::SHADOW_LIMIT;
 use crate::gl::buffers::{Buffer, BufferId, Mapping, Storage};
 use crate::gl::feedback::Capture;
-use crate::gl::legacy::Restart;
-use crate::gl::objects::ObjectKind;
+use crate::gl::legacy::{DisplayList, Restart};
+use crate::gl::objects::{Binding, ObjectKind};
 use crate::gl::textures::PixelStore;
 use crate::gl::textures::state::pixels::PIXEL_PARAMETERS;
 use crate::gl::vertex_arrays::state::array::location;
@@ -16,6 +16,7 @@ use crate::glsl::TexelUniform;
 use crate::registry::enums::*;
 use crate::registry::{Api, CommandId, Feature, Limit, Profile, Target, Version, WindowSystem};
 use crate::sys::bytes::ByteRange;
+use crate::sys::shared_memory::MappedBytes;
 use std::ffi::{CStr, c_char};
 
 pub fn integer(query: u32) -> u32 {
@@ -190,14 +191,6 @@ pub fn pixel_store(profile: &Profile) -> [PixelStore; 2] {
         .map(|row| PixelStore(row.map(|(query, feature)| if profile.has(feature) { integer(query) } else { 0 })))
 }
 
-/// A display list that is being compiled.
-#[derive(Clone, Copy)]
-pub struct DisplayList {
-    pub executes: bool,
-    /// It has a `glBegin` that no `glEnd` has followed yet.
-    pub in_primitive: bool,
-}
-
 pub fn display_list() -> Option<DisplayList> {
     (integer(GL_LIST_INDEX) != 0)
         .then(|| DisplayList { executes: integer(GL_LIST_MODE) != GL_COMPILE, in_primitive: false })
@@ -242,7 +235,7 @@ pub fn storage(profile: &Profile, via: Via) -> Option<(Storage, Option<Mapping>)
     profile.has(Feature::MapRange).then(|| {
         let (start, access) = (parameter(GL_BUFFER_MAP_OFFSET), parameter(GL_BUFFER_ACCESS_FLAGS) as u32);
         let range = start..start + parameter(GL_BUFFER_MAP_LENGTH);
-        (storage, Some(Mapping { range, access, address: 0, flushed: true, origin: None }))
+        (storage, Some(Mapping { range, access, memory: MappedBytes::default(), flushed: true, origin: None }))
     })
 }
 
@@ -298,7 +291,7 @@ fn attribute_value(index: u32, query: u32) -> u32 {
 /// The vertex binding numbered as `attribute` is, with its buffer's name apart. Before GL 4.4 and ES 3.1 it can
 /// only be asked for through an attribute that uses it.
 pub fn vertex_binding(profile: &Profile, index: u32, attribute: &Attribute) -> Option<(u32, VertexBinding)> {
-    let buffer = BufferId::UNKNOWN;
+    let buffer = Binding::of(BufferId::UNKNOWN);
     if profile.has(Feature::StrideLimit) {
         let [name, stride, divisor] = [GL_VERTEX_BINDING_BUFFER, GL_VERTEX_BINDING_STRIDE, GL_VERTEX_BINDING_DIVISOR]
             .map(|query| indexed(query, index));

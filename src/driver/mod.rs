@@ -4,6 +4,8 @@
 //! would disturb `dlerror` and `eglGetError`, so they are left to the GLX and EGL calls that set a context up.
 
 pub mod ask;
+pub mod programs;
+pub mod questions;
 pub mod reflect;
 pub mod system;
 
@@ -11,7 +13,7 @@ use crate::config;
 use crate::driver::system::Standing;
 use crate::registry::enums::GL_VERSION;
 use crate::registry::{COUNT, CommandId, WindowSystem};
-use crate::sys::loader::{self};
+use crate::sys::loader;
 use crate::sys::{Module, NoCancellation, arch, exceptions, modules, note};
 use once_cell::sync::OnceCell;
 use std::ffi::{CStr, CString};
@@ -21,7 +23,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 /// Where each command goes; 0 until it is first needed. The pass-through stubs read this too.
 pub static FUNCTIONS: [AtomicUsize; COUNT] = [const { AtomicUsize::new(0) }; COUNT];
 
-/// The same for the commands that only some modes follow, once this one is known not to.
+/// The functions of the commands that only some modes follow, once this one is known not to.
 pub static UNFOLLOWED: [AtomicUsize; COUNT] = [const { AtomicUsize::new(0) }; COUNT];
 
 /// Has the command's export jump straight to the driver from now on.
@@ -89,6 +91,7 @@ pub fn stand_in_with(find: fn(CommandId) -> Option<usize>) {
     STAND_IN.get_or_init(|| find);
 }
 
+/// For a call that comes before any context, or whose library came later.
 #[cold]
 fn resolve(command: CommandId) -> Option<usize> {
     if config::get().driverless {
@@ -132,6 +135,16 @@ fn is_unexported_wrapper(command: CommandId, address: usize) -> bool {
     is_in_layer(address) && !system::next_function(command.c_name()).is_some_and(is_in_layer)
 }
 
+/// Takes the GL functions from the system's libraries, ahead of a context's first call.
+pub fn load_functions() {
+    let symbol = system::symbols();
+    for command in CommandId::all().filter(|&command| command.window_system().is_none() && resolved(command) == 0) {
+        if let Some(found) = system::wrapper(command.c_name()).or_else(|| symbol(command.c_name())) {
+            FUNCTIONS[command.number()].compare_exchange(0, found, Relaxed, Relaxed).ok();
+        }
+    }
+}
+
 /// Finds, through GetProcAddress if need be, the GL commands that `wanted` picks.
 pub fn find_all(system: WindowSystem, wanted: impl Fn(CommandId) -> bool) {
     for command in CommandId::all().filter(|&command| command.window_system().is_none() && wanted(command)) {
@@ -154,7 +167,7 @@ pub unsafe fn call_at<const N: usize>(function: usize, arguments: [usize; N]) ->
     exceptions::catch(|| unsafe { arch::call(function, &arguments, &[]) }).unwrap_or_else(|thrown| thrown.raise())
 }
 
-/// The same by command. The driver is taken to return zero where it lacks the function.
+/// `call_at`, for a command's function. The driver is taken to return zero where it lacks the function.
 ///
 /// # Safety
 /// The arguments must be right for the command.

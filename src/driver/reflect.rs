@@ -256,7 +256,7 @@ impl<'a> Program<'a> {
         member
     }
 
-    /// The same for a uniform, in a context without `ARB_program_interface_query`.
+    /// Describes a uniform, in a context without `ARB_program_interface_query`.
     fn early_member(&self, index: u32) -> Member {
         // SAFETY: see `Program`.
         let get =

@@ -1,9 +1,11 @@
 //! Tells the system's GL from the other modules in the process.
 
-use crate::sys::loader::{self, Hold};
+use crate::sys::loader;
 use crate::sys::modules::{self, Arrival};
 use crate::sys::{List, Module};
-use std::ffi::CStr;
+use libloading::os::unix::Library;
+use once_cell::sync::OnceCell;
+use std::ffi::{CStr, c_void};
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
@@ -24,13 +26,26 @@ pub enum Standing {
     Application,
 }
 
-struct Library {
+/// One of the system's GL libraries.
+struct SystemLibrary {
     module: &'static Module,
     /// It can no longer be unloaded, so the addresses of its functions may be kept.
     pinned: AtomicBool,
+    handle: OnceCell<Library>,
 }
 
-static LIBRARIES: List<Library> = List::new();
+impl SystemLibrary {
+    /// A library that is not asked for what it lacks neither looks among its dependencies, nor leaves an error for `dlerror`.
+    fn symbol(&self, name: &CStr) -> Option<usize> {
+        let library = self.handle.get().filter(|_| self.module.dynamic().defines(name))?;
+        // SAFETY: the symbol is taken only as an address.
+        let address = *unsafe { library.get::<*const c_void>(name.to_bytes_with_nul()) }.ok()? as usize;
+        // Another library's hook on `dlsym` may have answered with a function of its own.
+        self.module.span.contains(&address).then_some(address)
+    }
+}
+
+static LIBRARIES: List<SystemLibrary> = List::new();
 static HAS_COMPUTE_API: AtomicBool = AtomicBool::new(false);
 static IS_BYPASSED: AtomicBool = AtomicBool::new(false);
 
@@ -99,25 +114,39 @@ pub fn consider(module: &'static Module, loaded: &[&'static Module]) -> Newcomer
 
 pub fn adopt(module: &'static Module) {
     if standing(module) != Standing::System {
-        LIBRARIES.push(Library { module, pinned: AtomicBool::new(module.arrival != Arrival::Opened) });
+        LIBRARIES.push(SystemLibrary {
+            module,
+            pinned: AtomicBool::new(module.arrival != Arrival::Opened),
+            handle: OnceCell::new(),
+        });
     }
 }
 
-/// Keeps for good those of the system's libraries that `chosen` picks. This goes to the loader, if there are any.
-pub fn pin(chosen: impl Fn(&Module) -> bool) {
-    for Library { module, pinned } in LIBRARIES.iter() {
-        if !pinned.load(Acquire)
-            && chosen(module)
-            && Module::at(module.span.start).is_some_and(|there| there.is(module))
-            && let Some(hold) = Hold::new(&module.path)
+/// Holds for good those of the system's libraries that `chosen` picks. This goes to the loader.
+fn hold(chosen: impl Fn(&SystemLibrary) -> bool) {
+    for library in LIBRARIES.iter().filter(|library| library.handle.get().is_none() && chosen(library)) {
+        let module = library.module;
+        if Module::at(module.span.start).is_some_and(|there| there.is(module))
+            && let Some(handle) = loader::hold(&module.path)
         {
-            std::mem::forget(hold);
-            pinned.store(true, Release);
+            library.handle.set(handle).ok();
+            library.pinned.store(true, Release);
         }
     }
 }
 
-/// The function `name` in the system's GL.
+/// Keeps those that `chosen` picks from being unloaded. This goes to the loader only if one could be.
+pub fn pin(chosen: impl Fn(&Module) -> bool) {
+    hold(|library| !library.pinned.load(Acquire) && chosen(library.module));
+}
+
+/// Returns a way to ask the loader for the system's functions.
+pub fn symbols() -> impl Fn(&CStr) -> Option<usize> {
+    hold(|_| true);
+    |name| LIBRARIES.iter().find_map(|library| library.symbol(name))
+}
+
+/// The function `name` in the system's GL, read from its image without the loader.
 pub fn function(name: &CStr) -> Option<usize> {
     let mut pinned = LIBRARIES.iter().filter(|library| library.pinned.load(Acquire));
     pinned.find_map(|library| library.module.dynamic().function(name))
@@ -128,10 +157,14 @@ fn layers() -> impl Iterator<Item = &'static Module> {
         .filter(|module| module.arrival == Arrival::Preloaded && standing(module) == Standing::Layer)
 }
 
-/// The function `name` in the first layer below the shim that wraps it, or else in the system's GL.
+/// The function `name` in the first layer below the shim that wraps it.
+pub fn wrapper(name: &CStr) -> Option<usize> {
+    layers().filter(|layer| layer.rank > modules::own().rank).find_map(|layer| layer.dynamic().function(name))
+}
+
+/// What a call to `name` would reach next without the shim.
 pub fn next_function(name: &CStr) -> Option<usize> {
-    let mut below = layers().filter(|layer| layer.rank > modules::own().rank);
-    below.find_map(|layer| layer.dynamic().function(name)).or_else(|| function(name))
+    wrapper(name).or_else(|| function(name))
 }
 
 /// Whether something answers for GL or for `dlsym` before the shim does, and may hand out the driver's own functions.
@@ -161,4 +194,5 @@ pub fn is_bypassed() -> bool {
 
 pub fn note_bypass() {
     IS_BYPASSED.store(true, Relaxed);
+    crate::sys::shared_memory::distrust_mappings();
 }

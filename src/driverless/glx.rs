@@ -2,7 +2,7 @@
 
 use super::egl::{self, Status};
 use super::prelude::*;
-use crate::entry::without_driver::note_once;
+use crate::sys::note_once;
 
 /// Takes the place of every function that is not here.
 pub(super) extern "C" fn refuse() -> usize {

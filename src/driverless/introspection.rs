@@ -39,7 +39,7 @@ fn list<'a>(gl: &'a mut Gl, program: GLuint, interface: GLenum) -> Answer<&'a [R
     Ok(gl.program(program)?.linked.as_ref().map_or(&[], |linked| linked.list(interface)))
 }
 
-/// The same where only a vertex shader's inputs count as attributes.
+/// A program's resources, where only a vertex shader's inputs count as attributes.
 fn older_list<'a>(gl: &'a mut Gl, program: GLuint, interface: GLenum) -> Answer<&'a [Resource]> {
     let resources = list(gl, program, interface)?;
     let is_of_later_stage = |input: &Resource| input.stages != Stage::Vertex.bit();

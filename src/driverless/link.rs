@@ -2,11 +2,11 @@
 //!
 //! A variable is active if `main` may get to code that names it. A driver may find more to be unused.
 
-use crate::entry::without_driver::note_once;
 use crate::glsl::{self, Base, Declarations, DeclaredBlock, Leaf, Packing, Source, Sources, Variable};
 use crate::registry::enums::*;
 use crate::registry::{Profile, Stage, Target};
 use crate::sys::arch;
+use crate::sys::note_once;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The inputs of a compatibility context's vertex shader that its fixed-function arrays feed.

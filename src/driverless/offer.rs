@@ -71,7 +71,9 @@ pub(super) fn profile(request: Request, held_to: Option<Version>) -> Result<Prof
         lists.push("ARB_compatibility");
     }
     let mut profile = Profile::new(api, version, lists.into_iter().flat_map(str::split_ascii_whitespace));
-    (profile.driverless, profile.has_stand_in, profile.flags) = (true, true, flags);
+    profile.driverless = true;
+    profile.has_stand_in = true;
+    profile.flags = flags;
     profile.robust = flags & GL_CONTEXT_FLAG_ROBUST_ACCESS_BIT != 0;
     for (limit, value) in USUAL_LIMITS.into_iter().filter(|_| held_to.is_none()) {
         profile.set_limit(limit, value);

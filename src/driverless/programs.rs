@@ -122,7 +122,8 @@ pub fn glTransformFeedbackVaryings(gl: &mut Gl, name: GLuint, n: GLsizei, varyin
     let is_arranged = slots > 1 || varyings.iter().any(|name| name.starts_with("gl_SkipComponents"));
     require(!is_arranged || !is_separate && slots <= gl.profile.limit(Limit::FeedbackBuffers), ErrorCode::Operation)?;
     let wishes = &mut gl.program(name)?.wishes;
-    (wishes.varyings, wishes.are_separate) = (varyings, is_separate);
+    wishes.varyings = varyings;
+    wishes.are_separate = is_separate;
     Ok(())
 }
 

@@ -73,7 +73,8 @@ impl Texture {
 
     fn attach(&mut self, format: GLenum, buffer: GLuint, offset: GLintptr) -> Answer {
         require(self.target == GL_TEXTURE_BUFFER, ErrorCode::Operation)?;
-        (self.buffer, self.offset) = (buffer, if buffer == 0 { 0 } else { offset });
+        self.buffer = buffer;
+        self.offset = if buffer == 0 { 0 } else { offset };
         self.define(0, format, [0, 1, 1])
     }
 

@@ -1,69 +1,46 @@
-//! A call in progress: what handlers use to reach the model, the back end and the report.
+//! A call in the careful entry: how it reaches the model, the driver and the report.
 
-use crate::driver::{self, system};
+use crate::driver::questions::SystemDriver;
+use crate::driver::{self};
 use crate::entry::context::{Context, ContextState};
-use crate::entry::environment::{LiveEnvironment, OpenMappings};
-use crate::entry::group::GroupState;
+use crate::entry::environment::LiveEnvironment;
+use crate::entry::read_back::Effect;
 use crate::entry::thread::Thread;
-use crate::gl::buffers::{BufferId, BufferKey};
-use crate::gl::context::{Model, Naming, Objects};
-use crate::gl::errors::require;
-use crate::gl::objects::rules::bad_names;
-use crate::gl::objects::{Census, GroupLife, ObjectKind, Origin, Whence};
-use crate::gl::{Environment, ErrorCode, Finding, Inspection, Rejection};
-use crate::registry::{CommandId, Profile, Role, Target};
-use crate::report::{CallCounters, describe, stacks};
-use crate::strict::draws::reads::PlainReads;
-use crate::strict::portability;
-use crate::strict::races::writes;
+use crate::entry::without_driver::with_stand_in_error;
+use crate::entry::{at_exit, faults};
+use crate::gl::buffers::BufferId;
+use crate::gl::context::{Model, Objects};
+use crate::gl::objects::{ObjectCounts, Origin, Whence};
+use crate::gl::{Call, Driver, Environment, Event, Finding, Outcome, Stop, Touched, Verdict};
+use crate::registry::{CommandId, Property, Role, Target};
+use crate::report::stacks::{self};
+use crate::report::{self, CallCounters, Large, Loss, describe};
+use crate::strict::state::{StrictCall, StrictState};
 use crate::sys::arch::Frame;
-use crate::sys::bytes::ByteRange;
-use crate::sys::client::pages;
-use crate::sys::host_memory::HostMemory;
+use crate::sys::bytes::{ByteRange, span};
+use crate::sys::note_once;
+use crate::sys::shared_memory::MappedBytes;
 use crate::sys::{exceptions, lock};
-use std::sync::MutexGuard;
+use std::cell::RefMut;
+use std::sync::atomic::Ordering::Relaxed;
 
-pub enum Stop {
-    Rejected(Rejection),
-    /// `BINDERY_ON_ERROR=skip` applies.
-    Skipped,
-}
-
-impl From<Rejection> for Stop {
-    fn from(rejection: Rejection) -> Self {
-        Self::Rejected(rejection)
-    }
-}
-
-pub type Outcome<T = ()> = Result<T, Stop>;
-
-/// How a call names its buffer.
-#[derive(Clone, Copy)]
-pub enum WhichBuffer {
-    Bound(u32),
-    Named(u32),
-    /// `EXT_direct_state_access` creates the object, as a bind does.
-    NamedExt(u32),
-}
-
-/// Everything that reaches the context's state borrows the call, as does `forward`. So no borrow or lock can be held
-/// while the driver runs the program's debug callback, which may call GL again.
-pub struct Call<'a> {
+pub struct CarefulCall<'a> {
     pub command: CommandId,
     pub frame: Frame,
     pub context: &'a Context,
-    /// The driver's result, once it has had the call.
+    /// Given back while the driver has the call, and at its end.
+    state: Option<RefMut<'a, ContextState>>,
+    /// The call's result, once it has one.
     pub forwarded: Option<usize>,
-    /// The driver may raise errors that the model knows nothing of.
-    pub unpredictable: bool,
-    /// The model has taken part of the call, and so cannot be held against the driver until that has had it too.
+    /// See the methods of `Call` that set these two.
+    pub may_fail_unseen: bool,
     pub is_partly_applied: bool,
     pub ending: Ending,
     /// What the call returns if it is refused and no driver has it.
     pub failure: u32,
 }
 
-/// How the call gets to the driver once its handler has finished.
+/// How the call gets to the driver once its function has finished.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Ending {
     /// Something comes after, so the driver must be called.
@@ -73,349 +50,252 @@ pub enum Ending {
     Jumps,
 }
 
-impl<'a> Call<'a> {
+impl<'a> CarefulCall<'a> {
     /// # Safety
     /// `context` must be current on this thread, the thread marked busy, and `frame` that of a call to `command`.
-    #[inline]
     pub unsafe fn new(command: CommandId, frame: Frame, context: &'a Context) -> Self {
         Self {
             command,
             frame,
             context,
+            state: Some(context.state.borrow_mut()),
             forwarded: None,
-            unpredictable: false,
+            may_fail_unseen: false,
             is_partly_applied: false,
             ending: Ending::Calls,
             failure: 0,
         }
     }
 
+    #[inline(always)]
     pub fn state(&mut self) -> &mut ContextState {
-        // SAFETY: see `new` and the comment on `Call`.
-        unsafe { self.context.state() }
+        self.state.as_mut().expect("the state is borrowed")
     }
 
-    pub fn model(&mut self) -> &mut Model {
-        &mut self.state().model
-    }
-
-    pub fn profile(&mut self) -> &Profile {
-        &self.model().profile
-    }
-
-    pub fn objects(&mut self) -> MutexGuard<'_, Objects> {
-        self.model().group.lock()
+    pub fn release_state(&mut self) {
+        self.state = None;
     }
 
     pub fn calls(&mut self) -> &'static CallCounters {
         self.state().driver.calls()
     }
 
-    /// The integer or pointer argument that plays `role`, if the command has one.
-    pub fn argument(&self, role: Role) -> Option<usize> {
-        self.command.position(role).map(|position| self.frame.word(position))
-    }
-
-    pub fn key(&self, id: BufferId) -> BufferKey {
-        self.context.group.key(id)
-    }
-
-    pub fn host(&mut self) -> Option<MutexGuard<'_, HostMemory>> {
-        self.context.group.host.as_ref().map(lock)
-    }
-
-    #[inline]
-    pub fn is_driverless(&self) -> bool {
-        self.context.group.host.is_some()
-    }
-
-    pub fn unpredictable(&mut self) {
-        self.unpredictable = true;
-    }
-
-    /// Hands the call to the driver as it was made. Without a driver, any stand-in has it.
-    #[inline]
-    pub fn forward(&mut self) -> usize {
-        let (frame, words) = (self.frame, self.command.words());
-        // SAFETY: the function is the driver's for this very command.
-        self.forward_with(move |function| unsafe { frame.forward(function, words) })
-    }
-
-    #[inline]
     pub fn forward_with(&mut self, call: impl Fn(usize) -> usize + Copy) -> usize {
         if self.is_driverless() {
             return self.forward_to_stand_in();
         }
         let Some(function) = driver::function(self.command) else { return 0 };
         let (thread, origin) = (Thread::get(), self.model().origin);
+        self.release_state();
         thread.end();
         let outcome = exceptions::catch(move || call(function));
         thread.begin();
+        self.state = Some(self.context.state.borrow_mut());
         // The program's debug callback may have made calls of its own.
         self.model().origin = origin;
         *self.forwarded.insert(outcome.unwrap_or_else(|thrown| thrown.raise()))
     }
 
-    /// Forwards the call as a handler's last step.
-    #[inline]
-    pub fn finish(&mut self) -> Outcome {
-        self.finish_with_result().map(drop)
+    /// Makes the call the origin of all that it sets, in the modes that record that. Unless `origin` is asked for, that is only its caller.
+    pub fn note_caller(&mut self) {
+        let (command, frame) = (self.command, self.frame);
+        let ContextState { model, stacks: recent, keeps_all_stacks, .. } = self.state();
+        let caller = || {
+            stacks::caller(command, frame.return_address())
+                .filter(|_| !(*keeps_all_stacks && command.has(Property::SetsState)))
+        };
+        model.origin = model.checks.then(|| caller().unwrap_or_else(|| recent.site(command, frame)));
     }
 
-    /// The same for a call whose result is the driver's. It is only for the handler to return.
-    #[inline]
-    pub fn finish_with_result(&mut self) -> Outcome<usize> {
-        if self.ending == Ending::MayJump {
-            self.ending = Ending::Jumps;
-            return Ok(0);
+    fn list_if_large(&mut self, id: BufferId, bytes: u64) {
+        if !report::is_large(bytes) {
+            return;
         }
-        Ok(self.forward_out_of_line())
+        let model = &*self.model();
+        let about = model.group.lock().get(id).map(|buffer| (buffer.label().unwrap_or("").into(), buffer.created));
+        if let Some((label, created)) = about {
+            report::list_large(Large {
+                key: model.group.key(id),
+                name: id.name(),
+                label,
+                bytes,
+                origin: created.or(model.origin),
+            });
+        }
+    }
+}
+
+impl Call for CarefulCall<'_> {
+    fn command(&self) -> CommandId {
+        self.command
+    }
+
+    fn argument(&self, role: Role) -> Option<usize> {
+        self.command.position(role).map(|position| self.frame.word(position))
+    }
+
+    #[inline(always)]
+    fn model(&mut self) -> &mut Model {
+        &mut self.state().model
+    }
+
+    fn driver(&self) -> &'static dyn Driver {
+        &SystemDriver
+    }
+
+    fn with_environment<T>(&mut self, work: impl FnOnce(&Model, &mut Objects, &dyn Environment) -> T) -> T {
+        let model = &*self.model();
+        work(model, &mut model.group.lock(), &LiveEnvironment(model))
+    }
+
+    fn origin(&mut self) -> Origin {
+        let (command, frame) = (self.command, self.frame);
+        let ContextState { model, stacks, .. } = self.state();
+        if model.origin.is_some_and(|site| matches!(site.whence(), Whence::Caller(_))) {
+            model.origin = Some(stacks.site(command, frame));
+        }
+        model.origin
     }
 
     #[inline(never)]
-    fn forward_out_of_line(&mut self) -> usize {
-        self.forward()
+    fn forward(&mut self) -> usize {
+        let (frame, words) = (self.frame, self.command.words());
+        // SAFETY: the function is the driver's for this very command.
+        self.forward_with(move |function| unsafe { frame.forward(function, words) })
     }
 
-    pub fn flush(&mut self, target: Target) {
-        if self.state().may_defer {
-            let ContextState { model, driver, .. } = self.state();
-            driver.flush(target, model.bound[target as usize]);
+    fn finish_with_result(&mut self) -> Outcome<usize> {
+        if let Some(result) = self.forwarded {
+            return Ok(result);
         }
-    }
-
-    pub fn flush_all(&mut self) {
-        if self.state().may_defer {
-            let ContextState { model, driver, .. } = self.state();
-            driver.flush_all(&model.bound);
+        if self.ending == Ending::Calls {
+            return Ok(self.forward());
         }
+        self.ending = Ending::Jumps;
+        Ok(0)
     }
 
-    /// The driver has, or is about to have, what the model has on `target`.
-    #[inline]
-    pub fn mark_sent(&mut self, target: Target) {
+    fn forward_mapping(&mut self, id: BufferId, range: &ByteRange) -> MappedBytes {
+        let in_host = self.host().map(|host| host.address(id.serial(), range).map_or(0, |address| address as usize));
+        // SAFETY: the bytes stay there until the mapping ends, and the model drops it before the driver has any call that may end it.
+        unsafe { MappedBytes::new(in_host.unwrap_or_else(|| self.forward()), span(range).len()) }
+    }
+
+    fn answer_with(&mut self, result: usize) {
+        self.forwarded = Some(result);
+    }
+
+    fn forward_deletes(&mut self, names: &[u32]) {
+        self.forward_unless_withheld(names);
+    }
+
+    fn may_have_to_withhold(&self) -> bool {
+        self.context.group.may_have_to_withhold()
+    }
+
+    fn is_withheld(&self, name: u32) -> bool {
+        self.context.group.withholds.load(Relaxed) && lock(&self.context.group.members).withheld.contains(&name)
+    }
+
+    fn offer_to_stand_in(&mut self) -> Verdict<usize> {
+        self.run_stand_in()
+    }
+
+    fn consult<T>(&mut self, work: impl FnOnce() -> T) -> Verdict<T> {
+        with_stand_in_error(work)
+    }
+
+    fn flush(&mut self, target: Target) {
         let ContextState { model, driver, .. } = self.state();
-        driver.mark_sent(target, model.bound[target as usize]);
+        driver.flush(target, model);
     }
 
-    #[inline]
-    pub fn mark_all_sent(&mut self) {
+    fn flush_all(&mut self) {
         let ContextState { model, driver, .. } = self.state();
-        driver.mark_all_sent(&model.bound);
+        driver.flush_all(model);
     }
 
-    /// Makes the call the origin of all that it sets, in the modes that record that. Only its caller is kept.
-    #[inline]
-    pub fn note_caller(&mut self) {
-        let (command, frame) = (self.command, self.frame);
-        let ContextState { model, checks, stacks: recent, .. } = self.state();
-        let whole_stack = || {
-            std::hint::cold_path();
-            recent.site(command, frame)
-        };
-        model.origin = checks.then(|| stacks::caller(command, frame.return_address()).unwrap_or_else(whole_stack));
+    fn mark_all_sent(&mut self) {
+        let ContextState { model, driver, .. } = self.state();
+        driver.mark_all_sent(model);
     }
 
-    /// Keeps the call's whole stack instead.
-    pub fn take_stack(&mut self) {
-        if self.model().origin.is_some_and(|site| matches!(site.whence(), Whence::Caller(_))) {
-            let (command, frame) = (self.command, self.frame);
-            self.model().origin = Some(self.state().stacks.site(command, frame));
+    fn read_back(&mut self, touched: Vec<Touched>) {
+        self.reconcile(touched, Effect::Known);
+    }
+
+    fn leave_begin_end(&mut self) {
+        if let Some(pending) = self.model().in_begin_end.take() {
+            self.reconcile(pending, Effect::Unknown);
         }
     }
 
-    /// The call with its whole stack.
-    pub fn origin(&mut self) -> Origin {
-        self.take_stack();
-        self.model().origin
-    }
-
-    /// The call gives these bytes new values, which other contexts need not see until they bind the buffer again.
-    pub fn note_change(&mut self, id: BufferId, bytes: ByteRange) {
-        if self.state().strict && self.model().epochs.is_shared() {
-            self.take_stack();
-            self.model().note_change(id, bytes);
+    fn end_round(&mut self) {
+        let draws = self.calls().draws.get();
+        if self.model().checks && std::mem::replace(&mut self.state().draws_at_round, draws) != draws {
+            self.advance_counts(ObjectCounts::end_round);
         }
     }
 
-    /// Reports the findings, and stops the call if one of them is to be skipped.
-    #[inline]
-    pub fn report(&mut self, findings: impl IntoIterator<Item = Finding>) -> Outcome {
+    fn may_fail_unseen(&mut self) {
+        self.may_fail_unseen = true;
+    }
+
+    fn mark_partly_applied(&mut self) {
+        self.is_partly_applied = true;
+    }
+
+    fn fails_with(&mut self, result: u32) {
+        self.failure = result;
+    }
+
+    fn report(&mut self, findings: impl IntoIterator<Item = Finding>) -> Outcome {
         let mut skip = false;
         for finding in findings {
-            if self.state().checks && self.is_in_step() {
+            if self.model().checks && self.is_in_step() {
                 skip |= describe::emit(self.command, self.frame, finding);
             }
         }
         if skip { Err(Stop::Skipped) } else { Ok(()) }
     }
 
-    /// Reports what an earlier mistake left behind. This call is not at fault, so it is never skipped.
-    pub fn report_earlier(&mut self, findings: impl IntoIterator<Item = Finding>) {
-        self.report(findings).ok();
-    }
-
-    /// Applies a rule of `strict` mode.
-    pub fn strictly(&mut self, rule: impl FnOnce(&Model) -> Option<Finding>) {
-        if self.state().strict {
-            self.apply(rule);
+    fn note(&mut self, event: Event) {
+        match event {
+            Event::BindForwarded => self.calls().binds_forwarded.raise(),
+            Event::QueryAnswered => self.calls().queries_answered.raise(),
+            Event::Draw => self.calls().draws.raise(),
+            Event::Quirk(quirk) => report::count_unknown(quirk.into()),
+            Event::Allocated(id, storage) => self.list_if_large(id, storage.size),
+            Event::Labelled(id, label) => report::label_large(self.model().group.key(id), label),
+            Event::Uploaded(site, bytes) => report::count_upload(site, bytes),
+            Event::DriverlessList => report::lose_track(Loss::DriverlessList),
+            Event::ContextLost => self.context.group.abandon(Loss::Reset),
         }
     }
 
-    /// These rules go by the call alone, so there is nothing to confirm with the driver.
-    #[inline(never)]
-    fn apply(&mut self, rule: impl FnOnce(&Model) -> Option<Finding>) {
-        if let Some(finding) = rule(self.model()) {
-            describe::emit(self.command, self.frame, finding);
+    fn unmodelled(&mut self, what: &str) {
+        if !self.profile().has_programs() {
+            note_once(format!("{what} is not modelled in a driverless context, and returns zero"));
         }
     }
+}
 
-    /// Runs checks that need the back end or the process's memory.
-    pub fn with_environment<T>(&mut self, work: impl FnOnce(&Model, &mut Objects, &dyn Environment) -> T) -> T {
-        let group = &*self.context.group;
-        let model = &*self.model();
-        let mut objects = model.group.lock();
-        let environment =
-            LiveEnvironment { profile: &model.profile, host: group.host.as_ref(), is_shared: objects.is_shared() };
-        work(model, &mut objects, &environment)
+impl StrictCall for CarefulCall<'_> {
+    #[inline(always)]
+    fn parts(&mut self) -> (&mut Model, &mut StrictState) {
+        let ContextState { model, strict, .. } = self.state();
+        (model, strict)
     }
 
-    /// Whether something in the process can write to buffers, and wait for commands, with no call that the shim sees.
-    fn notice_unseen_writers(&mut self) -> bool {
-        if system::has_compute_api() || system::is_bypassed() {
-            self.objects().distrust_contents();
-            return true;
-        }
-        self.state().ran_anything && self.objects().has_unseen_writers()
+    fn frame(&self) -> Frame {
+        self.frame
     }
 
-    /// Inspects a use of buffers.
-    pub fn inspect(&mut self, work: impl FnOnce(&mut Inspection)) -> Outcome {
-        if !self.state().checks {
-            return Ok(());
-        }
-        let has_unseen_writers = self.notice_unseen_writers();
-        let strict = (self.state().strict && !has_unseen_writers).then(|| self.origin());
-        let advises = self.state().advises;
-        let (findings, questions) = self.with_environment(|model, objects, environment| {
-            let mut inspection = Inspection::new(model, objects, environment, strict, advises);
-            work(&mut inspection);
-            (inspection.findings, inspection.questions)
-        });
-        if !questions.is_empty() {
-            self.put_off(questions);
-        }
-        if findings.is_empty() { Ok(()) } else { self.report(findings) }
+    fn watch_faults(&self) {
+        faults::watch();
     }
 
-    /// Notes the reads of a plain draw in `strict` mode.
-    #[inline]
-    pub fn note_reads(&mut self, PlainReads { followed, others }: &mut PlainReads, origin: Origin) -> Outcome {
-        self.model().add_to_journal(others.drain(..), origin);
-        if followed.is_empty() || self.notice_unseen_writers() {
-            return Ok(());
-        }
-        let model = &*self.model();
-        followed.retain(|read| writes::note_plain_read(model, &OpenMappings, read, origin).is_none());
-        if followed.is_empty() {
-            return Ok(());
-        }
-        self.inspect(|inspection| {
-            for read in followed {
-                inspection.record_plain_read(read);
-            }
-        })
-    }
-
-    pub fn target(&mut self, value: u32) -> Outcome<Target> {
-        let target = self.profile().target(value)?;
-        if self.state().strict && !self.state().assured_slots.have(target, 0, 0) {
-            self.apply(move |model| portability::target(&model.profile, target));
-        }
-        Ok(target)
-    }
-
-    /// The object behind a name that was admitted, made now if this is its first use.
-    #[inline]
-    pub fn resolve(&mut self, name: u32) -> Outcome<BufferId> {
-        match self.model().resolve_known(name) {
-            Some(resolved) => Ok(resolved.id),
-            None => self.resolve_unknown(name),
-        }
-    }
-
-    #[cold]
-    fn resolve_unknown(&mut self, name: u32) -> Outcome<BufferId> {
-        let is_ungenerated = self.state().strict && self.objects().names.complete;
-        self.yield_buffer_name(name);
-        let revived =
-            self.with_environment(|model, objects, environment| bad_names::revived(model, objects, environment, name));
-        self.report(revived.or_else(|| is_ungenerated.then(|| portability::ungenerated(name))))?;
-        let origin = self.origin();
-        Ok(self.model().resolve(name, origin))
-    }
-
-    /// The buffer that a call acts on, with its binding flushed; `unbound` is the error for an empty target.
-    pub fn buffer_or(&mut self, buffer: WhichBuffer, unbound: ErrorCode) -> Outcome<BufferId> {
-        match buffer {
-            WhichBuffer::Bound(target) => {
-                let target = self.target(target)?;
-                self.flush(target);
-                Ok(self.model().buffer_on(target, unbound)?)
-            }
-            WhichBuffer::Named(name) => self.named_buffer(name, Naming::Existing(ErrorCode::Operation)),
-            WhichBuffer::NamedExt(name) => self.named_buffer(name, Naming::Bind),
-        }
-    }
-
-    fn named_buffer(&mut self, name: u32, naming: Naming) -> Outcome<BufferId> {
-        require(name != 0, Rejection::UnknownName { code: ErrorCode::Operation, kind: ObjectKind::Buffer, name })?;
-        self.model().admit(name, naming)?;
-        self.resolve(name)
-    }
-
-    pub fn buffer(&mut self, buffer: WhichBuffer) -> Outcome<BufferId> {
-        self.buffer_or(buffer, ErrorCode::Operation)
-    }
-
-    /// Ends a frame: every deferred bind reaches the driver, and the census moves on.
-    pub fn end_frame(&mut self) {
-        self.leave_begin_end();
-        self.flush_all();
-        self.collect_shader_results();
-        self.move_census_on(Census::end_frame);
-    }
-
-    /// The program waits for results. In one that never swaps, that ends a frame if anything has been drawn.
-    pub fn end_round(&mut self) {
-        let draws = self.calls().draws.get();
-        if self.state().checks && std::mem::replace(&mut self.state().draws_at_round, draws) != draws {
-            self.move_census_on(Census::end_round);
-        }
-    }
-
-    fn move_census_on(&mut self, step: fn(&mut Census) -> bool) {
-        pages::end_frame();
-        let mut objects = self.objects();
-        if step(&mut objects.census) {
-            objects.start_window();
-            GroupState::report_leaks(objects, GroupLife::Running);
-        }
-    }
-
-    pub fn sweep_if_deleted(&mut self) {
-        if self.is_driverless() && self.state().swept != self.model().epochs.deletes.get() {
-            self.sweep();
-        }
-    }
-
-    /// Frees the bytes of deleted buffers that no driverless context holds any more.
-    pub fn sweep(&mut self) {
-        let ContextState { model, swept, .. } = self.state();
-        *swept = model.epochs.deletes.get();
-        let freed = model.group.lock().release(model.number, &model.held());
-        if let Some(mut host) = self.host() {
-            host.free(&freed);
-        }
+    fn collect_at_exit(&self) {
+        at_exit::register();
     }
 }

@@ -1,23 +1,26 @@
-//! Runs a call from start to end: its handler, and then whatever its verdict calls for.
+//! The careful entry: runs any call from start to end, and then whatever its verdict calls for.
 
 use crate::config::{self, Mode};
 use crate::driver;
-use crate::entry::call::{Call, Ending, Outcome, Stop};
+use crate::entry::call::{CarefulCall, Ending};
+use crate::entry::context::ContextState;
+use crate::entry::deferred::Delivery;
 use crate::entry::read_back::Effect;
-use crate::entry::touched::Touched;
 use crate::entry::unfollowed::forward_unseen;
 use crate::gl::objects::ObjectKind;
-use crate::gl::{Quirk, Rejection, Unknown, rejected};
-use crate::registry::enums::GL_NO_ERROR;
+use crate::gl::{Call, Command, Hooks, LazyLock, Outcome, Quirk, Rejection, Stop, Touched, Unknown, rejected};
 use crate::registry::{Class, CommandId, Family, Property, Role};
 use crate::report::{self, Loss, describe};
+use crate::strict::hooks;
 use crate::strict::mappings::guard;
-use crate::strict::portability;
+use crate::strict::shaders::results::yield_buffer_name;
+use crate::strict::shaders::uniform_calls::note_uniform;
+use crate::strict::state::StrictCall;
 use crate::sys::arch::Exit;
 use std::sync::atomic::Ordering::Relaxed;
 
-/// Decodes the arguments of any tracked command, and runs its entry point.
-pub type Handler = fn(&mut Call) -> Outcome<usize>;
+/// Decodes the arguments of any followed command, and runs it.
+pub type Handler = fn(&mut CarefulCall) -> Outcome<usize>;
 
 /// A call that has been made.
 pub struct Judged {
@@ -38,103 +41,120 @@ pub fn is_followed(command: CommandId) -> bool {
     }
 }
 
-impl Call<'_> {
-    /// Counts the call, and makes it the origin of what it sets.
-    fn begin(&mut self) {
-        match self.command.class() {
-            Class::Tracked(Family::Bind) => self.calls().binds.raise(),
-            Class::Tracked(Family::Draw) => self.calls().draws.raise(),
-            _ => {}
+impl CarefulCall<'_> {
+    pub fn run(&mut self, handler: Handler) -> Exit {
+        let command = self.command;
+        if command.class() == Class::Uniform && self.strict().checks_shaders {
+            note_uniform(self);
+            return Exit::to(driver::function(command));
         }
         self.note_caller();
-    }
-
-    fn begin_with_stack(&mut self) {
-        self.begin();
-        if self.state().keeps_all_stacks && self.command.has(Property::SetsState) {
-            self.take_stack();
+        if self.state().awaits_verification.is_some() {
+            return Exit::with(self.run_verified(handler));
         }
-    }
-
-    fn exit(&self, result: usize) -> Exit {
-        if self.ending == Ending::Jumps { Exit::to(Some(driver::resolved(self.command))) } else { Exit::with(result) }
-    }
-
-    /// The same as `run_plainly` in a context that has fast paths, and so is not in `strict` mode.
-    pub fn run_lightly(&mut self, handler: Handler) -> Exit {
-        self.begin();
-        self.ending = Ending::MayJump;
-        let result = handler(self).unwrap_or_else(|stop| self.stopped(stop).result);
-        self.exit(result)
-    }
-
-    /// For a command of which `Context::needs_only_handler` holds.
-    pub fn run_plainly(&mut self, handler: Handler) -> Exit {
-        self.begin_with_stack();
-        self.ending = Ending::MayJump;
-        let Judged { result, .. } = self.judged_as_offered(handler);
-        self.exit(result)
-    }
-
-    pub fn run(&mut self, handler: Handler) -> Exit {
-        let (command, group) = (self.command, &self.context.group);
-        if command.class() == Class::Uniform && self.state().checks_shaders {
-            return self.set_uniform(driver::function(command));
-        }
-        self.begin_with_stack();
+        self.state().count(command);
         if self.is_driverless() {
             return Exit::with(self.run_driverless(handler));
         }
-        let function = driver::function(command);
-        if !is_followed(command) {
+        if !self.state().followed.has(command) && !is_followed(command) {
+            let function = driver::function(command);
             driver::send_directly(command);
             return Exit::to(function);
         }
+        if !self.catch_up() {
+            return forward_unseen(command);
+        }
+        if command.family().is_none() {
+            return self.run_unmodelled(driver::function(command));
+        }
+        if self.model().in_begin_end.is_some() && !command.has(Property::RunsInBeginEnd) {
+            return Exit::with(self.run_in_begin_end());
+        }
+        if self.state().verifies {
+            return Exit::with(self.run_verified(handler));
+        }
+        self.ending = Ending::MayJump;
+        let Judged { result, .. } = self.judged(handler);
+        if self.ending == Ending::Jumps { Exit::to(Some(driver::resolved(command))) } else { Exit::with(result) }
+    }
+
+    /// Does what earlier calls and other threads have left to do. Returns false if the context is no longer followed.
+    fn catch_up(&mut self) -> bool {
+        let group = &self.context.group;
         if !self.state().driver.deferral().is_on() {
-            self.flush_all();
-            if self.state().in_begin_end.is_none() && std::mem::take(&mut self.state().may_defer) {
-                group.end_deferring();
+            if self.state().driver.may_defer {
+                self.flush_all();
+                if self.model().in_begin_end.is_none() {
+                    self.state().driver.may_defer = false;
+                    group.end_deferring();
+                }
             }
             if group.is_abandoned() {
-                return forward_unseen(command);
+                return false;
             }
             if group.withholds.load(Relaxed) {
-                self.settle_withheld();
+                self.delete_withheld();
             }
         }
         if !self.state().unread.is_empty() {
             let unread = std::mem::take(&mut self.state().unread);
             self.reconcile(unread, Effect::Unknown);
         }
-        if command.family().is_none() {
-            return self.run_unmodelled(function);
+        true
+    }
+
+    /// Runs a frequent command's steps, unless the quick entry has.
+    #[inline(always)]
+    pub fn run_command<C: Command>(&mut self, command: C) -> Outcome<usize> {
+        self.may_fail_unseen |= C::MAY_FAIL_UNSEEN;
+        let delivery = match self.state().awaits_verification.take() {
+            Some(delivery) => delivery,
+            None => self.run_steps(command)?,
+        };
+        if delivery == Delivery::NotNeeded {
+            return Ok(0);
         }
-        if self.state().in_begin_end.is_some() && !command.has(Property::RunsInBeginEnd) {
-            return Exit::with(self.run_in_begin_end());
+        if !self.model().arrays.current().is_stale {
+            return self.finish_with_result();
         }
-        Exit::with(if self.state().verifies { self.run_verified(handler) } else { self.judged(handler).result })
+        // Only the vertex array that is bound can be read back.
+        let result = self.forwarded.unwrap_or_else(|| self.forward());
+        self.read_back(vec![Touched::Bindings]);
+        Ok(result)
+    }
+
+    #[inline(always)]
+    fn run_steps<C: Command>(&mut self, command: C) -> Outcome<Delivery> {
+        let group = &*self.context.group.model;
+        command.look_up(self)?;
+        let ContextState { model, driver, .. } = self.state();
+        let mut valid = command.validate(model, &mut LazyLock::new(group))?;
+        if let Some(bind) = driver.needed_first(command.bindings(&valid), model) {
+            driver.take(bind);
+            bind.send();
+        }
+        let passed = !model.checks || command.check(&valid, model, &mut LazyLock::new(group));
+        command.inspect(&mut valid, passed, self)?;
+        let ContextState { model, driver, .. } = self.state();
+        let bindings = command.bindings(&valid);
+        command.apply(valid, model, &mut LazyLock::new(group), model.origin);
+        Ok(if model.profile.driverless {
+            Delivery::Needed
+        } else {
+            driver.deliver(bindings, model, || command.answer(model))
+        })
     }
 
     pub fn judged(&mut self, handler: Handler) -> Judged {
         let command = self.command;
-        assert!(config::get().panic_in != Some(command), "BINDERY_TEST_PANIC asks for this");
-        if self.is_driverless() || self.state().driver_offers(command) {
-            return self.judged_as_offered(handler);
+        assert!(self.state().panics_in != Some(command), "BINDERY_TEST_PANIC asks for this");
+        if !self.state().offered.has(command) && !self.is_driverless() {
+            return self.stopped(Rejection::Unknown(Unknown::Function).into());
         }
-        let rejection = Rejection::Unknown(Unknown::Function);
-        Judged { result: self.reject(rejection), rejection: Some(rejection) }
-    }
-
-    fn judged_as_offered(&mut self, handler: Handler) -> Judged {
-        let command = self.command;
-        if !self.state().is_assured(command) {
-            self.strictly(move |model| portability::command(&model.profile, command));
-        }
+        hooks::before_command(self);
         match handler(self) {
             Ok(result) => {
-                if self.state().strict && command.has(Property::SetsState) {
-                    self.model().note_rebinds();
-                }
+                hooks::after_command(self);
                 Judged { result, rejection: None }
             }
             Err(stop) => self.stopped(stop),
@@ -149,17 +169,11 @@ impl Call<'_> {
         }
     }
 
-    pub fn raise(&mut self, error: u32) {
-        if self.state().error == GL_NO_ERROR {
-            self.state().error = error;
-        }
-    }
-
     /// The model finds the call invalid or cannot judge it. The driver has it anyway, and is then asked what changed.
     #[cold]
     fn reject(&mut self, rejection: Rejection) -> usize {
         let mut finding = None;
-        if self.state().checks {
+        if self.model().checks {
             let targets = describe::targets(self.command, self.frame);
             finding = self.with_environment(|model, objects, environment| {
                 rejected::explain(rejection, &targets, model, objects, environment)
@@ -183,7 +197,7 @@ impl Call<'_> {
         self.flush_all();
         for part in &touched {
             if let Touched::Name(ObjectKind::Buffer, name) = *part {
-                self.yield_buffer_name(name);
+                yield_buffer_name(self, name);
             }
         }
         if !predicted {
@@ -213,8 +227,8 @@ impl Call<'_> {
     pub fn expect_anything(&mut self) {
         self.state().driver.deferral().stop();
         self.flush_all();
-        self.state().ran_anything = true;
-        if self.state().checks {
+        self.model().ran_anything = true;
+        if self.model().checks {
             self.finish_all();
             self.objects().forget_contents();
         }
@@ -239,14 +253,14 @@ impl Call<'_> {
         if let Some(texture) = self.argument(Role::ExposedTexture) {
             self.objects().expose_texture(texture as u32);
         }
-        if self.command.has(Property::UsesGpuAddresses) && self.state().checks {
-            self.state().checks = false;
+        if self.command.has(Property::UsesGpuAddresses) && self.model().checks {
+            self.model().checks = false;
             report::lose_track(Loss::GpuAddresses);
         }
         if self.touched(Effect::Unknown).is_empty() {
             return Exit::to(function);
         }
-        Exit::with(if self.state().in_begin_end.is_some() {
+        Exit::with(if self.model().in_begin_end.is_some() {
             self.run_in_begin_end()
         } else {
             self.reject(Rejection::Unknown(Unknown::Function))

@@ -1,12 +1,14 @@
 //! Work on the thread's context outside any GL command.
 
 use crate::driver::system;
-use crate::entry::call::Call;
+use crate::entry::call::CarefulCall;
 use crate::entry::context::Context;
 use crate::entry::group::GroupState;
 use crate::entry::thread::Thread;
+use crate::gl::Call;
 use crate::registry::CommandId;
 use crate::strict::mappings::guard;
+use crate::strict::shaders::results::collect_shader_results;
 use crate::sys::arch::Frame;
 
 /// The thread's context while the thread is busy, so that nothing else borrows it.
@@ -20,9 +22,9 @@ impl<'a> CurrentContext<'a> {
         thread.current().map(Self)
     }
 
-    fn call(&self) -> Call<'a> {
+    fn call(&self) -> CarefulCall<'a> {
         // SAFETY: see `CurrentContext`. The work below reads no argument.
-        unsafe { Call::new(CommandId::glFlush, Frame::NONE, self.0) }
+        unsafe { CarefulCall::new(CommandId::glFlush, Frame::NONE, self.0) }
     }
 
     pub fn flush(&self) {
@@ -36,7 +38,7 @@ impl<'a> CurrentContext<'a> {
     }
 
     pub fn collect_shader_results(&self) {
-        self.call().collect_shader_results();
+        collect_shader_results(&mut self.call());
     }
 
     pub fn expect_anything(&self) {

@@ -1,10 +1,15 @@
 //! Deferred binds: the model holds what the program wants on each target, and this holds what the driver has.
 
+use crate::driver;
 use crate::driver::gl;
+use crate::gl::Bindings;
 use crate::gl::buffers::BufferId;
+use crate::gl::context::Model;
+use crate::registry::CommandId;
 use crate::registry::Target;
 use crate::report::CallCounters;
 use crate::sys::List;
+use crate::sys::arch;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicU32};
 
@@ -44,7 +49,7 @@ impl Deferral {
         self.targets.fetch_and(ANSWERS, Relaxed);
     }
 
-    /// The same, and the driver answers queries too.
+    /// No further bind waits, and the driver answers queries too.
     pub fn stop(&self) {
         self.targets.store(0, Relaxed);
     }
@@ -101,6 +106,8 @@ static POOL: List<Pooled> = List::new();
 
 /// The buffer that the driver has on each target of one context.
 pub struct DriverBindings {
+    /// Some bind may be waiting, now or later. Otherwise the driver has had every call, and `bound` is not kept.
+    pub may_defer: bool,
     bound: [BufferId; Target::COUNT],
     pooled: &'static Pooled,
     calls: &'static CallCounters,
@@ -110,7 +117,7 @@ impl DriverBindings {
     pub fn new() -> Self {
         let free = POOL.iter().find(|pooled| !pooled.in_use.swap(true, Acquire));
         let pooled = free.unwrap_or_else(|| POOL.push(Pooled { in_use: AtomicBool::new(true), ..Pooled::default() }));
-        Self { bound: [BufferId::NONE; Target::COUNT], pooled, calls: CallCounters::acquire() }
+        Self { may_defer: false, bound: [BufferId::NONE; Target::COUNT], pooled, calls: CallCounters::acquire() }
     }
 
     pub fn deferral(&self) -> &'static Deferral {
@@ -121,50 +128,93 @@ impl DriverBindings {
         self.calls
     }
 
-    pub fn has(&self, target: Target, id: BufferId) -> bool {
+    fn has(&self, target: Target, id: BufferId) -> bool {
         self.bound[target as usize] == id
     }
 
-    pub fn has_all(&self, wanted: &[BufferId; Target::COUNT]) -> bool {
-        DEFERRABLE.iter().all(|&target| self.has(target, wanted[target as usize]))
-    }
-
     /// The driver has `id` on `target`, by some call that was forwarded.
-    pub fn mark_sent(&mut self, target: Target, id: BufferId) {
+    fn mark_sent(&mut self, target: Target, id: BufferId) {
         self.deferral().clear(target);
         self.bound[target as usize] = id;
     }
 
-    fn must_send(&mut self, target: Target, wanted: BufferId) -> bool {
-        if self.has(target, wanted) {
-            return false;
+    /// The bind of `target` that is waiting, if one is.
+    #[inline(always)]
+    fn waiting(&self, target: Target, model: &Model) -> Option<WaitingBind> {
+        if !self.may_defer {
+            return None;
         }
-        self.calls().binds_forwarded.raise();
-        self.mark_sent(target, wanted);
-        true
+        let id = model.bound(target);
+        (!self.has(target, id)).then_some(WaitingBind { target, id })
     }
 
-    #[inline]
-    pub fn flush(&mut self, target: Target, wanted: BufferId) {
-        if self.must_send(target, wanted) {
-            // SAFETY: it takes two integers.
-            unsafe { gl!(glBindBuffer, target.value(), wanted.name()) };
+    /// The bind that must reach the driver ahead of a command. Ask this before the model has the command.
+    #[inline(always)]
+    pub fn needed_first(&self, bindings: Bindings, model: &Model) -> Option<WaitingBind> {
+        match bindings {
+            Bindings::Reads(target) | Bindings::Replaces(target) => self.waiting(target, model),
+            _ => None,
         }
     }
 
-    #[inline]
-    pub fn mark_all_sent(&mut self, wanted: &[BufferId; Target::COUNT]) {
-        self.bound = *wanted;
-        self.deferral().clear_all();
+    /// The caller is about to `send` it.
+    #[inline(always)]
+    pub fn take(&mut self, bind: WaitingBind) {
+        self.calls.binds_forwarded.raise();
+        self.mark_sent(bind.target, bind.id);
     }
 
-    pub fn flush_all(&mut self, wanted: &[BufferId; Target::COUNT]) {
-        if !self.has_all(wanted) {
+    pub fn flush(&mut self, target: Target, model: &Model) {
+        if let Some(bind) = self.waiting(target, model) {
+            self.take(bind);
+            bind.send();
+        }
+    }
+
+    pub fn flush_all(&mut self, model: &Model) {
+        if self.may_defer {
             for target in DEFERRABLE {
-                self.flush(target, wanted[target as usize]);
+                self.flush(target, model);
+            }
+            self.deferral().clear_all();
+        }
+    }
+
+    pub fn mark_all_sent(&mut self, model: &Model) {
+        if self.may_defer {
+            self.bound = model.all_bound();
+            self.deferral().clear_all();
+        }
+    }
+
+    /// Decides whether the driver needs a command that the model has just taken. `answer` is the command's own.
+    #[inline(always)]
+    pub fn deliver(&mut self, bindings: Bindings, model: &Model, answer: impl FnOnce() -> bool) -> Delivery {
+        if self.may_defer {
+            let deferral = self.deferral();
+            match bindings {
+                Bindings::Sets { target, id, does_no_more: true } if deferral.covers(target) => {
+                    deferral.defer(target, id.name());
+                    return Delivery::NotNeeded;
+                }
+                Bindings::Sets { target, id, does_no_more: true } if deferral.is_on() && self.has(target, id) => {
+                    return Delivery::NotNeeded;
+                }
+                Bindings::Repeats if deferral.is_on() => return Delivery::NotNeeded,
+                Bindings::Sets { target, id, .. } => self.mark_sent(target, id),
+                Bindings::Replaces(target) => self.mark_sent(target, model.bound(target)),
+                _ => {}
             }
         }
-        self.deferral().clear_all();
+        match bindings {
+            Bindings::Sets { .. } => self.calls.binds_forwarded.raise(),
+            Bindings::Asks if self.deferral().answers_queries() && answer() => {
+                self.calls.queries_answered.raise();
+                return Delivery::NotNeeded;
+            }
+            _ => {}
+        }
+        Delivery::Needed
     }
 }
 
@@ -174,5 +224,40 @@ impl Drop for DriverBindings {
         self.deferral().clear_all();
         self.calls.release();
         self.pooled.in_use.store(false, Release);
+    }
+}
+
+/// Whether the driver is to have a call.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Delivery {
+    Needed,
+    NotNeeded,
+}
+
+#[derive(Clone, Copy)]
+pub struct WaitingBind {
+    target: Target,
+    id: BufferId,
+}
+
+impl WaitingBind {
+    /// The driver may run the program's debug callback.
+    #[inline(never)]
+    pub fn send(self) {
+        // SAFETY: it takes two integers.
+        unsafe { gl!(glBindBuffer, self.target.value(), self.id.name()) };
+    }
+
+    /// Lets an exception or a cancellation pass, as the program's own call would have. The caller must hold nothing.
+    #[inline]
+    pub fn send_as_the_program(self) {
+        // SAFETY: binds wait only where the driver has this function, which takes two integers.
+        unsafe {
+            arch::call(
+                driver::resolved(CommandId::glBindBuffer),
+                &[self.target.value() as usize, self.id.name() as usize],
+                &[],
+            )
+        };
     }
 }

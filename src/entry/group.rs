@@ -1,22 +1,19 @@
-//! A share group as the shim keeps it: the model's, with what its contexts need in common to reach their back end.
+//! A share group as the shim keeps it: the model's, with what its contexts need in common to reach the driver.
 
 use crate::entry::deferred::Deferral;
 use crate::entry::elsewhere;
 use crate::gl::buffers::rules::advice;
-use crate::gl::buffers::{BufferId, BufferKey};
 use crate::gl::context::{Objects, ShareGroup};
 use crate::gl::objects::rules::leaks;
-use crate::gl::objects::{GroupLife, LostNames, ObjectKind};
+use crate::gl::objects::{AnyNames, GroupLife, LostNames, ObjectKind};
 use crate::gl::sync::state::waits;
 use crate::registry::Target;
 use crate::report::stacks::Stack;
 use crate::report::{self, Loss, Occasion};
 use crate::strict::mappings::guard;
-use crate::strict::shaders::results::Asked;
-use crate::sys::host_memory::HostMemory;
 use crate::sys::lock;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
-use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32, fence};
+use std::sync::atomic::{AtomicBool, AtomicU32, fence};
 use std::sync::{Arc, Mutex, MutexGuard, Weak};
 
 #[derive(Default)]
@@ -38,25 +35,10 @@ impl Members {
 
 pub struct GroupState {
     pub model: Arc<ShareGroup>,
-    /// The bytes of a driverless group.
-    pub host: Option<Mutex<HostMemory>>,
     pub members: Mutex<Members>,
     pub withholds: AtomicBool,
     /// How many contexts `may_defer`.
     deferring: AtomicU32,
-    /// What the group's display lists may do: a mask of the `LIST_*` bits.
-    pub list_effects: AtomicU8,
-    pub lists_set_uniforms: AtomicBool,
-    /// Some program has a checked version.
-    pub follows_uniforms: AtomicBool,
-    /// How many threads are running a checked version in place of their current program.
-    pub substitutions: AtomicU32,
-    /// The program has taken the name of some buffer of Bindery's own.
-    pub has_yielded_names: AtomicBool,
-    /// Those whose answers are not in yet.
-    pub questions: Mutex<Vec<Asked>>,
-    /// The model has lost track of some context, so every call of every one is only forwarded.
-    abandoned: AtomicBool,
 }
 
 static NEVER_DEFER: AtomicBool = AtomicBool::new(false);
@@ -70,31 +52,23 @@ impl GroupState {
 
     pub fn any_is_driverless() -> bool {
         let groups: Vec<_> = lock(Self::all()).iter().filter_map(Weak::upgrade).collect();
-        groups.iter().any(|group| group.host.is_some())
+        groups.iter().any(|group| group.model.host.is_some())
     }
 
     pub fn on_driver() -> Arc<Self> {
-        Self::new(ShareGroup::on_driver(&report::LIVE.meter), None)
+        Self::new(ShareGroup::on_driver(&report::LIVE.meter))
     }
 
     pub fn driverless() -> Arc<Self> {
-        Self::new(ShareGroup::driverless(&report::LIVE.meter), Some(Mutex::default()))
+        Self::new(ShareGroup::driverless(&report::LIVE.meter))
     }
 
-    fn new(model: ShareGroup, host: Option<Mutex<HostMemory>>) -> Arc<Self> {
+    fn new(model: ShareGroup) -> Arc<Self> {
         let group = Arc::new(Self {
             model: Arc::new(model),
-            host,
             members: Mutex::default(),
             withholds: AtomicBool::new(false),
             deferring: AtomicU32::new(0),
-            list_effects: AtomicU8::new(0),
-            lists_set_uniforms: AtomicBool::new(false),
-            follows_uniforms: AtomicBool::new(false),
-            substitutions: AtomicU32::new(0),
-            has_yielded_names: AtomicBool::new(false),
-            questions: Mutex::default(),
-            abandoned: AtomicBool::new(false),
         });
         lock(Self::all()).push(Arc::downgrade(&group));
         group
@@ -125,7 +99,7 @@ impl GroupState {
 
     /// Whether a delete may have to wait for another context's deferred bind.
     pub fn may_have_to_withhold(&self) -> bool {
-        self.model.epochs.is_shared() && self.deferring.load(Acquire) > 0
+        self.model.versions.is_shared() && self.deferring.load(Acquire) > 0
     }
 
     /// Another context is about to join, and could delete what a deferred bind names. No bind waits from now on.
@@ -146,26 +120,18 @@ impl GroupState {
 
     pub fn abandon(&self, loss: Loss) {
         self.share();
-        if !self.abandoned.swap(true, Relaxed) {
+        if !self.model.is_abandoned.swap(true, Relaxed) {
             report::lose_track(loss);
         }
     }
 
     pub fn is_abandoned(&self) -> bool {
-        self.abandoned.load(Relaxed)
+        self.model.is_abandoned()
     }
 
-    pub fn address(&self) -> usize {
-        std::ptr::from_ref(self) as usize
-    }
-
-    pub fn key(&self, id: BufferId) -> BufferKey {
-        BufferKey { group: self.address(), serial: id.serial() }
-    }
-
-    /// Reports leaks, and at the end of a window of frames advice, after letting go of the lock that `objects` holds.
+    /// Reports leaks, and at the end of a period of frames advice, after letting go of the lock that `objects` holds.
     pub fn report_leaks(mut objects: MutexGuard<Objects>, stage: GroupLife) {
-        let mut found = leaks::find(&mut objects.census, stage);
+        let mut found = leaks::find(&mut objects.counts, stage);
         if stage == GroupLife::Running {
             found.extend(advice::find(&mut objects));
         }
@@ -183,13 +149,13 @@ impl Drop for GroupState {
         all.retain(|group| group.strong_count() > 0);
         all.shrink_to_fit();
         drop(all);
-        guard::close_group(self.address());
-        waits::remove_all_of(self);
+        guard::close_group(self.model.address());
+        waits::remove_all_of(&self.model);
         let objects = self.model.lock();
         let mut lost = LostNames::new(objects.destroyed);
         lost.add(
             ObjectKind::Buffer,
-            objects.names.iter().map(|(name, _)| name).filter(|&name| objects.was_generated(name)),
+            objects.names.iter().map(|(name, _)| name).filter(|&name| objects.names.was_generated(name)),
         );
         elsewhere::remember(lost);
         if !self.is_abandoned() {

@@ -1,17 +1,18 @@
 //! Reads state back from the driver, adopts it, and says where the model differed.
 
 use crate::driver::ask;
-use crate::entry::call::Call;
-use crate::entry::touched::Touched;
+use crate::entry::call::CarefulCall;
 use crate::gl::buffers::{BufferId, Mapping, Slot, Storage};
 use crate::gl::context::Model;
 use crate::gl::feedback::Capture;
-use crate::gl::objects::{Containers, ObjectKind, Past};
+use crate::gl::objects::{Binding, ObjectKind};
 use crate::gl::vertex_arrays::state::array::location;
 use crate::gl::vertex_arrays::{ArrayKind, Attribute, VertexBinding};
+use crate::gl::{Call, Hooks, Touched};
 use crate::registry::enums::*;
 use crate::registry::{Api, Feature, Limit, Target, enum_name};
 use crate::report::Loss;
+use crate::strict::state::StrictCall;
 use crate::sys::bytes::ByteRange;
 
 /// A context that gathers more than this while it cannot ask the driver is given up.
@@ -37,16 +38,6 @@ struct Reconciler<'a> {
 struct Existence {
     believed: bool,
     actual: bool,
-}
-
-/// The driver has an object under `name`. One that the model lacks is read when it is next bound.
-fn adopt_container<T: Default>(containers: &mut Containers<T>, name: u32) {
-    if containers.get(name).is_none() {
-        containers.insert(name, None).stale = true;
-    }
-    if let Some(container) = containers.get_mut(name) {
-        container.exists = true;
-    }
 }
 
 /// Mesa gives only the low half of an offset or size, so a known value with that low half is taken for it.
@@ -78,11 +69,15 @@ impl Reconciler<'_> {
         if self.trusts_model && held.name() == name {
             return held;
         }
-        self.model.may_hold_unknown = true;
+        self.model.buffers.may_hold_unknown = true;
         // Popping client attributes on Mesa binds a deleted buffer's name again, which makes a new object.
         self.quietly(|this| this.used_name(ObjectKind::Buffer, name));
         let objects = self.model.group.lock();
-        objects.id(name).filter(|&id| id == held || objects.last_deleted(name).is_none()).unwrap_or(BufferId::UNKNOWN)
+        objects
+            .names
+            .id(name)
+            .filter(|&id| id == held || objects.names.last_deleted(name).is_none())
+            .unwrap_or(BufferId::UNKNOWN)
     }
 
     /// A name that the call may have given an object.
@@ -120,11 +115,7 @@ impl Reconciler<'_> {
     /// Asks whether `name` has an object, and adopts one that the model lacks.
     fn existence(&mut self, kind: ObjectKind, name: u32) -> Existence {
         let exists = ask::exists(&self.model.profile, kind, name);
-        let believed = match kind {
-            ObjectKind::Buffer => self.model.group.lock().id(name).is_some(),
-            ObjectKind::VertexArray => self.model.arrays.exists(name),
-            ObjectKind::Feedback => self.model.feedbacks.exists(name),
-        };
+        let believed = self.model.names(kind, &self.model.group.lock()).has_object(name);
         self.compare(|| format!("whether {kind:?} {name} exists"), believed, exists);
         if exists && !believed {
             self.adopt(kind, name);
@@ -138,8 +129,8 @@ impl Reconciler<'_> {
                 let id = self.model.resolve(name, None);
                 self.model.group.lock().adopt_storage(id, None);
             }
-            ObjectKind::VertexArray => adopt_container(&mut self.model.arrays, name),
-            ObjectKind::Feedback => adopt_container(&mut self.model.feedbacks, name),
+            ObjectKind::VertexArray => self.model.arrays.adopt(name),
+            ObjectKind::Feedback => self.model.feedbacks.adopt(name),
         }
     }
 
@@ -149,12 +140,12 @@ impl Reconciler<'_> {
                 self.model.delete_buffer(name, None);
             }
             ObjectKind::VertexArray => {
-                self.model.delete_array(name).ok();
+                self.model.delete_array(name);
             }
             ObjectKind::Feedback => {
-                if let Ok(container) = self.model.feedbacks.generated(name) {
-                    container.stale = false;
-                    container.object.capture = Capture::Idle;
+                if let Ok(container) = self.model.feedbacks.generated_mut(name) {
+                    container.is_stale = false;
+                    container.capture = Capture::Idle;
                 }
                 self.model.delete_feedback(name).ok();
             }
@@ -163,9 +154,9 @@ impl Reconciler<'_> {
 
     fn generated(&mut self, kind: ObjectKind) {
         match kind {
-            ObjectKind::Buffer => self.model.group.lock().names.complete = false,
-            ObjectKind::VertexArray => self.model.arrays.mark_incomplete(),
-            ObjectKind::Feedback => self.model.feedbacks.mark_incomplete(),
+            ObjectKind::Buffer => self.model.group.lock().names.is_complete = false,
+            ObjectKind::VertexArray => self.model.arrays.is_complete = false,
+            ObjectKind::Feedback => self.model.feedbacks.is_complete = false,
         }
     }
 
@@ -173,31 +164,36 @@ impl Reconciler<'_> {
         if self.model.profile.has(Feature::VertexArrays) {
             let name = ask::integer(GL_VERTEX_ARRAY_BINDING);
             self.compare(|| "the vertex array".into(), self.model.arrays.current_name(), name);
-            adopt_container(&mut self.model.arrays, name);
-            let is_bound = name == self.model.arrays.current_name() || self.model.bind_array(name).is_ok();
-            if is_bound && self.model.arrays.is_current_stale() {
+            self.model.arrays.adopt(name);
+            if name != self.model.arrays.current_name() {
+                self.model.bind_array(name, self.model.origin);
+            }
+            if self.model.arrays.current().is_stale {
                 self.model.arrays.current_mut().replace_buffers(|_| BufferId::UNKNOWN);
                 self.quietly(|this| this.array(name));
-                self.model.bound[Target::Element as usize] = BufferId::UNKNOWN;
+                self.model.binding_mut(Target::Element).id = BufferId::UNKNOWN;
             }
         }
         if self.model.profile.has(Feature::FeedbackObjects) {
             let name = ask::integer(GL_TRANSFORM_FEEDBACK_BINDING);
             self.compare(|| "the feedback object".into(), self.model.feedbacks.current_name(), name);
-            adopt_container(&mut self.model.feedbacks, name);
-            if self.model.feedbacks.bind(name).is_ok_and(|container| container.stale) {
+            self.model.feedbacks.adopt(name);
+            if name != self.model.feedbacks.current_name() {
+                self.model.feedbacks.bind(name, self.model.origin);
+            }
+            if self.model.feedbacks.current().is_stale {
                 self.quietly(|this| this.feedback(name));
             }
         }
         for target in self.model.profile.targets().collect::<Vec<_>>() {
-            let held = self.model.bound[target as usize];
+            let held = self.model.bound(target);
             let actual = match target.query() {
                 Some(query) => self.identify(|| enum_name(query), held, ask::integer(query)),
                 None if self.trusts_model => held,
                 None => BufferId::UNKNOWN,
             };
             if held == BufferId::UNKNOWN {
-                self.model.bound[target as usize] = actual;
+                self.model.binding_mut(target).id = actual;
             }
             self.model.rebind_if_changed(target, actual);
         }
@@ -209,7 +205,7 @@ impl Reconciler<'_> {
     }
 
     fn slots(&mut self, target: Target) {
-        self.model.may_hold_unknown |= !self.trusts_model;
+        self.model.buffers.may_hold_unknown |= !self.trusts_model;
         if !Target::INDEXED.contains(&target) {
             return;
         }
@@ -218,31 +214,31 @@ impl Reconciler<'_> {
             let (held, what) =
                 (self.model.slot(target, index), || format!("{} binding {index}", enum_name(target.value())));
             let (offset, size) = (widen(offset, [held.offset]), widen(size, [held.size]));
-            let slot = Slot::new(self.identify(what, held.buffer, name), Some((offset as i64, size as i64)));
-            if held.buffer == slot.buffer {
+            let slot = Slot::new(self.identify(what, held.buffer.id, name), Some((offset as i64, size as i64)));
+            if held.buffer.id == slot.buffer.id {
                 self.compare(what, (held.offset, held.size), (slot.offset, slot.size));
             }
-            if !held.is_same(&slot) {
-                self.model.set_slot(target, index, slot);
+            if held != slot {
+                self.model.set_slot(target, index, slot, self.model.origin);
             }
         }
     }
 
     fn feedback(&mut self, name: u32) {
         let current = name == self.model.feedbacks.current_name();
-        self.model.may_hold_unknown |= !self.trusts_model;
-        let Ok(container) = self.model.feedbacks.generated(name) else { return };
+        self.model.buffers.may_hold_unknown |= !self.trusts_model;
+        let Ok(container) = self.model.feedbacks.generated_mut(name) else { return };
         // Whether capture has ever ended cannot be asked.
-        container.object.may_have_ended |= !self.trusts_model;
-        container.stale = !current && (container.stale || !self.trusts_model);
+        container.may_have_ended |= !self.trusts_model;
+        container.is_stale = !current && (container.is_stale || !self.trusts_model);
         if current {
-            let (believed, actual) = (container.object.capture, ask::capture(&self.model.profile));
+            let (believed, actual) = (container.capture, ask::capture(&self.model.profile));
             if believed != Capture::Unknown && actual != Capture::Unknown {
                 self.compare(|| "transform feedback".into(), believed, actual);
             }
             if actual != Capture::Unknown || !self.trusts_model {
                 self.model.feedbacks.current_mut().capture = actual;
-                self.model.spoil_blocks();
+                self.model.draw_caches.forget_blocks();
             }
             self.slots(Target::Feedback);
             if matches!(actual, Capture::Active | Capture::Unknown) && believed != actual {
@@ -253,11 +249,11 @@ impl Reconciler<'_> {
 
     fn array(&mut self, name: u32) {
         let current = name == self.model.arrays.current_name();
-        let Ok(container) = self.model.arrays.generated(name) else { return };
-        container.stale = !current && (container.stale || !self.trusts_model);
+        let Ok(container) = self.model.arrays.generated_mut(name) else { return };
+        container.is_stale = !current && (container.is_stale || !self.trusts_model);
         if !self.trusts_model && self.model.profile.has_fixed_function() {
             for location in location::GENERIC..location::END {
-                container.object.binding_mut(location).buffer = BufferId::UNKNOWN;
+                container.binding_mut(location).buffer.id = BufferId::UNKNOWN;
             }
         }
         if !current {
@@ -284,26 +280,28 @@ impl Reconciler<'_> {
                 let what = || format!("vertex binding {location}");
                 let offset = widen(actual.offset, [binding.offset, attribute.given_pointer]);
                 // A pointer call may have put another object of the same name there.
-                let source = self.model.bound[Target::Array as usize];
+                let source = self.model.bound(Target::Array);
                 if !self.trusts_model
-                    && (source == BufferId::UNKNOWN || source.name() == name && source != binding.buffer)
+                    && (source == BufferId::UNKNOWN || source.name() == name && source != binding.buffer.id)
                 {
-                    binding.buffer = BufferId::UNKNOWN;
+                    binding.buffer.id = BufferId::UNKNOWN;
                 }
-                let actual = VertexBinding { buffer: self.identify(what, binding.buffer, name), offset, ..actual };
-                if binding.buffer == actual.buffer {
+                let buffer = Binding { id: self.identify(what, binding.buffer.id, name), ..binding.buffer };
+                let actual = VertexBinding { buffer, offset, ..actual };
+                if binding.buffer.id == actual.buffer.id {
                     self.compare(what, binding, actual);
                 }
                 binding = actual;
             }
             None if self.trusts_model => {}
-            None => binding.buffer = BufferId::UNKNOWN,
+            None => binding.buffer.id = BufferId::UNKNOWN,
         }
         let (array, origin) = (self.model.arrays.current_mut(), self.model.origin);
         let before = std::mem::replace(array.binding_mut(location), binding);
-        if (before.buffer, before.offset) != (binding.buffer, binding.offset) {
-            let past = array.past_mut(location);
-            (past.source, past.captured) = (Past { set_by: origin, before: before.buffer }, Past::default());
+        if (before.buffer.id, before.offset) != (binding.buffer.id, binding.offset) {
+            array.binding_mut(location).buffer =
+                Binding { id: binding.buffer.id, set_by: origin, before: before.buffer.id };
+            array.past_mut(location).captured = Binding::EMPTY;
         }
         if std::mem::replace(array.attribute_mut(location), attribute).format.component != attribute.format.component {
             array.past_mut(location).format_by = None;
@@ -318,13 +316,13 @@ impl Reconciler<'_> {
         let mut objects = group.lock();
         let Some(buffer) = objects.get(id) else { return };
         let (believed, mapping) = (buffer.storage, buffer.mapping().cloned());
-        let bound = profile.targets().find(|&target| self.model.bound[target as usize] == id).map(ask::Via::Target);
-        let named = (profile.has(Feature::DirectAccess) && objects.id(id.name()) == Some(id))
+        let bound = profile.targets().find(|&target| self.model.bound(target) == id).map(ask::Via::Target);
+        let named = (profile.has(Feature::DirectAccess) && objects.names.id(id.name()) == Some(id))
             .then_some(ask::Via::Name(id.name()));
         // Immutable storage has this usage.
         let is_doubtful = objects.may_hide_immutable && (!self.trusts_model || believed.is_none());
-        let is_plain = |(storage, _): &(Storage, _)| !is_doubtful || u32::from(storage.usage) != GL_DYNAMIC_DRAW;
-        let actual = bound.or(named).and_then(|via| ask::storage(profile, via)).filter(is_plain);
+        let is_certain = |(storage, _): &(Storage, _)| !is_doubtful || u32::from(storage.usage) != GL_DYNAMIC_DRAW;
+        let actual = bound.or(named).and_then(|via| ask::storage(profile, via)).filter(is_certain);
         let mut same = false;
         if let (Some(believed), Some((actual, actual_mapping))) = (believed, &actual) {
             let (believed, actual) = (queryable(believed, &mapping), queryable(*actual, actual_mapping));
@@ -343,7 +341,7 @@ impl Reconciler<'_> {
     }
 
     fn read(&mut self, touched: Touched) {
-        let named = |model: &Model, name| model.group.lock().id(name).unwrap_or_default();
+        let named = |model: &Model, name| model.group.lock().names.id(name).unwrap_or_default();
         match touched {
             Touched::Generated(kind) => self.generated(kind),
             Touched::Freed(kind, name) => self.freed_name(kind, name),
@@ -372,7 +370,7 @@ impl Reconciler<'_> {
                 objects.programs_changed();
             }
             Touched::Switches => {
-                self.model.client.set_restart(None);
+                self.model.client.restart = None;
                 self.model.client.pixel_store = None;
             }
             Touched::List => {}
@@ -385,11 +383,11 @@ impl Reconciler<'_> {
     }
 }
 
-impl Call<'_> {
+impl CarefulCall<'_> {
     /// Brings the model into line with the driver, which has had every deferred bind. While the driver cannot be
     /// asked, the work is put off.
     pub fn reconcile(&mut self, mut touched: Vec<Touched>, effect: Effect) -> Vec<String> {
-        if let Some(pending) = &mut self.state().in_begin_end {
+        if let Some(pending) = &mut self.model().in_begin_end {
             touched.retain(|part| !pending.contains(part));
             pending.extend(touched);
             if pending.len() > UNREAD_LIMIT {
@@ -404,7 +402,7 @@ impl Call<'_> {
         touched.sort_unstable();
         touched.dedup();
         if touched.contains(&Touched::List) {
-            self.state().list = ask::display_list();
+            self.model().list = ask::display_list();
         }
         if effect == Effect::Unknown && touched.contains(&Touched::Client) {
             // A pop may have restored any of them.
@@ -422,29 +420,22 @@ impl Call<'_> {
         for id in guarded {
             // A mapping that the driver could not be asked about may still be open, and keeps its copy.
             if self.objects().get(id).is_none_or(|buffer| buffer.storage.is_some() && buffer.mapping().is_none()) {
-                let key = self.key(id);
-                self.state().guards.close(key, None);
+                let key = self.model().group.key(id);
+                self.strict().guards.close(key, None);
             }
         }
         differences
     }
 
-    /// The context is known to be outside `glBegin` and `glEnd` again.
-    pub fn leave_begin_end(&mut self) {
-        if let Some(pending) = self.state().in_begin_end.take() {
-            self.reconcile(pending, Effect::Unknown);
-        }
-    }
-
     /// The touched buffers, in `strict` mode, where any of them may have a guarded mapping.
     fn guarded(&mut self, touched: &[Touched]) -> Vec<BufferId> {
-        if !self.state().strict {
+        if !self.is_strict() {
             return Vec::new();
         }
         let objects = self.objects();
         let id = |part: &Touched| match *part {
             Touched::Buffer(id) => Some(id),
-            Touched::Named(name) | Touched::Freed(ObjectKind::Buffer, name) => objects.id(name),
+            Touched::Named(name) | Touched::Freed(ObjectKind::Buffer, name) => objects.names.id(name),
             _ => None,
         };
         touched.iter().filter_map(id).collect()

@@ -1,6 +1,7 @@
 //! What the shim keeps in each thread's record, and the panic boundary.
 
 use crate::entry::context::Context;
+use crate::entry::failure;
 use crate::gl::objects::Origin;
 use crate::sys;
 use crate::sys::exceptions::Exception;
@@ -11,8 +12,8 @@ use std::sync::Arc;
 /// Valid as all zeros.
 #[repr(C)]
 pub struct Thread {
-    /// `current` while the fast paths may use it, and otherwise null. Must come first.
-    fast: Cell<*const Context>,
+    /// `current` while it is open to the quick entry, and otherwise null: first for `fast` mode, and then for `check` mode.
+    quick: [Cell<*const Context>; 2],
     /// One counted reference.
     current: Cell<*const Context>,
     /// A driver's context, with one counted reference, while a driverless one is current over it.
@@ -43,26 +44,23 @@ fn exchange(slot: &Cell<*const Context>, context: Option<Arc<Context>>) -> Optio
 }
 
 impl Thread {
+    #[inline(always)]
     pub fn get() -> &'static Self {
         // SAFETY: the type is valid as all zeros, and is the only one that the record is used as.
         unsafe { sys::thread::record() }
     }
 
-    /// The context, if the fast paths may use it. The reference is good until the current context changes.
-    pub fn fast_context<'a>() -> Option<&'a Context> {
-        // SAFETY: `fast` is null or equal to `current`, which holds a reference.
-        unsafe { (sys::thread::first_word() as *const Context).as_ref() }
+    /// The context, if it is open to the quick entry that `checks`, or that does not. The reference is good until the current context changes.
+    #[inline(always)]
+    pub fn quick_context(&self, checks: bool) -> Option<&Context> {
+        // SAFETY: the slot is null or equal to `current`, which holds a reference.
+        unsafe { self.quick[usize::from(checks)].get().as_ref() }
     }
 
     /// The reference is good until the current context changes.
     pub fn current(&self) -> Option<&Context> {
         // SAFETY: null, or kept alive by this slot.
         unsafe { self.current.get().as_ref() }
-    }
-
-    /// The same, unless the thread is in the middle of a call.
-    pub fn usual_context(&self) -> Option<&Context> {
-        self.current().filter(|_| !self.busy.get())
     }
 
     pub fn save_errno(&self) {
@@ -73,19 +71,24 @@ impl Thread {
         sys::set_errno(self.errno.get());
     }
 
-    /// Shuts out the fast paths and nested calls.
+    /// Shuts out the quick entry and nested calls.
     pub fn begin(&self) {
         self.save_errno();
         self.busy.set(true);
-        self.fast.set(std::ptr::null());
+        for slot in &self.quick {
+            slot.set(std::ptr::null());
+        }
     }
 
     pub fn end(&self) {
         self.restore_errno();
         self.busy.set(false);
-        self.fast.set(
-            self.current().filter(|context| context.allows_fast_paths()).map_or(std::ptr::null(), std::ptr::from_ref),
-        );
+        if let Some(context) = self.current()
+            && let Ok(state) = context.state.try_borrow()
+            && state.is_open_to_quick_entry()
+        {
+            self.quick[usize::from(state.model.checks)].set(context);
+        }
     }
 
     /// Runs `work` with nested calls shut out. It leaves `errno` as the program or the driver did.
@@ -95,10 +98,7 @@ impl Thread {
         self.end();
         outcome.map_err(|payload| match payload.downcast::<Exception>() {
             Ok(exception) => Interruption::Exception(*exception),
-            Err(panic) => Interruption::Panic(match panic.downcast_ref::<&str>() {
-                Some(&cause) => cause.into(),
-                None => panic.downcast_ref::<String>().cloned().unwrap_or_default(),
-            }),
+            Err(panic) => Interruption::Panic(failure::message(&*panic)),
         })
     }
 

@@ -1,44 +1,13 @@
 //! Works out what a call may change, from its command's properties and its arguments.
 
-use crate::entry::call::Call;
+use crate::entry::call::CarefulCall;
 use crate::entry::read_back::Effect;
 use crate::gl::buffers::BufferId;
 use crate::gl::legacy::state::client::is_modelled_capability;
 use crate::gl::objects::ObjectKind;
+use crate::gl::{Call, Touched};
 use crate::registry::{Feature, Property, Role, Target, may_be_vendors};
 use crate::sys::client::pointer::{Argument, In};
-
-/// A part of the state, in the order in which the parts are read back.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
-pub enum Touched {
-    /// Names of this kind may have been generated.
-    Generated(ObjectKind),
-    /// The name may have been freed.
-    Freed(ObjectKind, u32),
-    /// The name may have gained an object.
-    Name(ObjectKind, u32),
-    /// The current vertex array and feedback object, and the generic binding points.
-    Bindings,
-    Slots(Target),
-    Array(u32),
-    Feedback(u32),
-    /// The storage and contents of the buffer with this name.
-    Named(u32),
-    Buffer(BufferId),
-    /// The same of the buffer on a target whose binding is not known.
-    Behind(Target),
-    /// The same of the buffer on a target that the model lacks.
-    BehindVendorTarget,
-    /// Bytes of the buffer will go on changing unseen.
-    Volatile(BufferId),
-    NamedVolatile(u32),
-    Program,
-    /// Primitive restart and pixel storage.
-    Switches,
-    Client,
-    /// Whether a display list is being compiled.
-    List,
-}
 
 impl Touched {
     fn on(target: Target, id: BufferId) -> Self {
@@ -55,7 +24,7 @@ const NAME_LISTS: [(Role, ObjectKind); 3] = [
     (Role::FeedbackNames, ObjectKind::Feedback),
 ];
 
-impl Call<'_> {
+impl CarefulCall<'_> {
     fn narrow_argument(&self, role: Role) -> Option<u32> {
         self.argument(role).map(|word| word as u32)
     }
@@ -86,7 +55,7 @@ impl Call<'_> {
         let mut unfollowed = self.command.family().is_none();
         let value = self.narrow_argument(Role::BufferTarget);
         if let Some(target) = value.and_then(Target::from_value) {
-            let id = self.model().bound[target as usize];
+            let id = self.model().bound(target);
             if self.argument(Role::BindingIndex).is_some() {
                 touched.push(Touched::Slots(target));
             }
@@ -142,7 +111,7 @@ impl Call<'_> {
             [(Property::WritesPackBuffer, Target::PixelPack), (Property::WritesQueryBuffer, Target::Query)]
         {
             if self.command.has(property) {
-                touched.push(Touched::on(target, self.model().bound[target as usize]));
+                touched.push(Touched::on(target, self.model().bound(target)));
             }
         }
         if self.command.has(Property::ChangesProgram) {
@@ -161,7 +130,7 @@ impl Call<'_> {
     /// The buffers that this call's target may hold, if calls since `glBegin` have changed the bindings.
     pub fn buffers_bound_since_begin(&mut self) -> Vec<Touched> {
         let target = self.narrow_argument(Role::BufferTarget).and_then(Target::from_value);
-        let (Some(target), Some(pending)) = (target, &self.state().in_begin_end) else { return Vec::new() };
+        let (Some(target), Some(pending)) = (target, &self.model().in_begin_end) else { return Vec::new() };
         let buffer = |part: &Touched| match *part {
             Touched::Name(ObjectKind::Buffer, name) => Some(Touched::Named(name)),
             Touched::Bindings => Some(Touched::Behind(target)),

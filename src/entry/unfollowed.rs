@@ -6,11 +6,12 @@ use crate::entry::elsewhere;
 use crate::entry::group::GroupState;
 use crate::entry::thread::Thread;
 use crate::gl::objects::rules::bad_names;
-use crate::gl::sync::state::waits;
 use crate::registry::{CommandId, Family, Property};
 use crate::report::{self, Loss, describe};
 use crate::strict::mappings::guard;
 use crate::sys::arch::{Exit, Frame};
+use crate::sys::lock;
+use std::sync::Weak;
 
 /// Hands a call to the driver unjudged. It may end a mapping, so guarded copies give up their bytes first.
 pub fn forward_unseen(command: CommandId) -> Exit {
@@ -35,7 +36,15 @@ pub fn run_without_context(command: CommandId, frame: Frame, thread: &Thread, an
         }
     }
     if config::get().follows_waits() && command.family() == Some(Family::Sync) && driver::has_current_context() {
-        waits::finish_everything();
+        finish_everything();
     }
     forward_unseen(command)
+}
+
+/// A context that the shim does not follow is about to wait, perhaps for any other.
+fn finish_everything() {
+    let groups: Vec<_> = lock(GroupState::all()).iter().filter_map(Weak::upgrade).collect();
+    for group in groups {
+        group.model.lock().timeline.finish_all();
+    }
 }

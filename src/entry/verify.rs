@@ -1,11 +1,10 @@
 //! Holds the model against the driver: after each call under `BINDERY_VERIFY`, and before a finding is believed.
 
 use crate::driver::{ask, system};
-use crate::entry::call::Call;
+use crate::entry::call::CarefulCall;
 use crate::entry::careful::{Handler, Judged};
 use crate::entry::read_back::Effect;
-use crate::entry::touched::Touched;
-use crate::gl::{Finding, Quirk, Rejection, Rule, Unknown};
+use crate::gl::{Call, Finding, Quirk, Rejection, Rule, Touched, Unknown};
 use crate::registry::enums::{GL_CONTEXT_LOST, GL_NO_ERROR, GL_OUT_OF_MEMORY};
 use crate::registry::{CommandId, Target, enum_name};
 use crate::report::{self, Loss, describe};
@@ -14,21 +13,21 @@ fn error_name(error: u32) -> String {
     if error == GL_NO_ERROR { "no error".into() } else { enum_name(error) }
 }
 
-impl Call<'_> {
+impl CarefulCall<'_> {
     #[cold]
     pub fn run_verified(&mut self, handler: Handler) -> usize {
-        if self.state().in_begin_end.is_some() || self.command == CommandId::glGetError {
+        if self.model().in_begin_end.is_some() || self.command == CommandId::glGetError {
             return self.judged(handler).result;
         }
-        self.raise(ask::take_errors());
+        self.model().raise(ask::take_errors());
         let mut touched = self.touched(Effect::Known);
         let Judged { result, rejection } = self.judged(handler);
-        if self.state().in_begin_end.is_some() || self.context.group.is_abandoned() {
+        if self.model().in_begin_end.is_some() || self.context.group.is_abandoned() {
             return result;
         }
         self.flush_all();
         let error = ask::take_errors();
-        self.raise(error);
+        self.model().raise(error);
         // Any call may end so, and GL then promises nothing of what it touched.
         if matches!(error, GL_OUT_OF_MEMORY | GL_CONTEXT_LOST) {
             self.reconcile(touched, Effect::Unknown);
@@ -57,7 +56,7 @@ impl Call<'_> {
             None => GL_NO_ERROR,
         };
         // Where a call has several faults, any one of their errors may be given.
-        let excused = self.unpredictable && (predicted == GL_NO_ERROR || error != GL_NO_ERROR)
+        let excused = self.may_fail_unseen && (predicted == GL_NO_ERROR || error != GL_NO_ERROR)
             || self.profile().no_error
             || rejection.is_some() && self.forwarded.is_none();
         if predicted == error || excused {
@@ -80,15 +79,14 @@ impl Call<'_> {
 
     /// The state that a finding may rest on. Slots and storage are asked for only where there is reason to doubt them.
     fn evidence(&mut self) -> Vec<Touched> {
-        let is_doubtful = self.state().ran_anything || system::is_bypassed();
+        let is_doubtful = self.model().ran_anything || system::is_bypassed();
         let model = self.model();
         let mut parts = vec![Touched::Bindings, Touched::Array(model.arrays.current_name())];
         if is_doubtful {
             parts.extend(
                 Target::INDEXED.into_iter().filter(|&target| model.profile.has_target(target)).map(Touched::Slots),
             );
-            let in_slots = Target::INDEXED.into_iter().flat_map(|target| model.slots(target)).map(|slot| slot.buffer);
-            parts.extend(in_slots.chain(model.bound).chain(model.arrays.current().buffers()).map(Touched::Buffer));
+            parts.extend(model.current_buffers().map(Touched::Buffer));
         }
         parts
     }
@@ -97,7 +95,7 @@ impl Call<'_> {
     /// cannot be asked while the model answers for the driver.
     pub fn is_in_step(&mut self) -> bool {
         let state = self.state();
-        let cannot_ask = state.model.profile.driverless || state.in_begin_end.is_some();
+        let cannot_ask = state.model.profile.driverless || state.model.in_begin_end.is_some();
         if state.driver.deferral().answers_queries() || cannot_ask || self.forwarded.is_some() || self.is_partly_applied
         {
             return true;

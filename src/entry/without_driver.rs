@@ -1,50 +1,29 @@
 //! Runs a call in a context that has no driver. What the model leaves out goes to the stand-in, if the context has one.
 
 use crate::driver::{self, ask};
-use crate::entry::call::Call;
+use crate::entry::call::CarefulCall;
 use crate::entry::careful::Handler;
-use crate::gl::{ErrorCode, Finding, Rejection, Rule, Verdict};
+use crate::gl::{Call, ErrorCode, Finding, Rejection, Rule, Verdict};
 use crate::registry::Property;
 use crate::registry::enums::*;
-use crate::sys::{lock, note};
-use std::collections::BTreeSet;
-use std::sync::Mutex;
+use crate::strict::state::StrictCall;
 
-/// Prints a line, unless it has been printed before.
-pub fn note_once(line: String) {
-    static SAID: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
-    if lock(&SAID).insert(line.clone()) {
-        note(&line);
+/// Makes calls to the stand-in, whose error becomes the verdict.
+pub fn with_stand_in_error<T>(work: impl FnOnce() -> T) -> Verdict<T> {
+    // Any error that is there already came of a query of our own.
+    ask::error();
+    let result = work();
+    match ask::error() {
+        GL_NO_ERROR => Ok(result),
+        GL_INVALID_ENUM => Err(Rejection::Unrelated(ErrorCode::Enum)),
+        GL_INVALID_VALUE => Err(Rejection::Unrelated(ErrorCode::Value)),
+        _ => Err(Rejection::Unrelated(ErrorCode::Operation)),
     }
 }
 
-impl Call<'_> {
-    pub fn has_stand_in(&mut self) -> bool {
-        self.profile().has_stand_in
-    }
-
-    /// Says once that a context of the C API does not model `what`.
-    pub fn unmodelled(&mut self, what: &str) {
-        if !self.profile().has_programs() {
-            note_once(format!("{what} is not modelled in a driverless context, and returns zero"));
-        }
-    }
-
-    /// Makes calls to the stand-in, whose error becomes this call's.
-    pub fn consult<T>(&mut self, work: impl FnOnce() -> T) -> Verdict<T> {
-        // Any error that is there already came of a query of our own.
-        ask::error();
-        let result = work();
-        match ask::error() {
-            GL_NO_ERROR => Ok(result),
-            GL_INVALID_ENUM => Err(Rejection::Unrelated(ErrorCode::Enum)),
-            GL_INVALID_VALUE => Err(Rejection::Unrelated(ErrorCode::Value)),
-            _ => Err(Rejection::Unrelated(ErrorCode::Operation)),
-        }
-    }
-
+impl CarefulCall<'_> {
     /// Hands the call to the stand-in, unless it has had it or there is none.
-    pub fn offer_to_stand_in(&mut self) -> Verdict<usize> {
+    pub fn run_stand_in(&mut self) -> Verdict<usize> {
         let (command, frame) = (self.command, self.frame);
         if self.forwarded.is_none()
             && self.has_stand_in()
@@ -52,22 +31,23 @@ impl Call<'_> {
         {
             let mut result = 0;
             // SAFETY: the function is the stand-in's for this very command.
-            let verdict = self.consult(|| result = unsafe { frame.forward(function, command.words()) });
-            (self.forwarded, self.failure) = (Some(result), result as u32);
+            let verdict = with_stand_in_error(|| result = unsafe { frame.forward(function, command.words()) });
+            self.forwarded = Some(result);
+            self.failure = result as u32;
             verdict?;
         }
         Ok(self.forwarded.unwrap_or(0))
     }
 
-    /// The same, with any error raised.
+    /// `run_stand_in`, with any error raised.
     #[cold]
     pub fn forward_to_stand_in(&mut self) -> usize {
-        self.offer_to_stand_in().unwrap_or_else(|rejection| self.refuse(rejection))
+        self.run_stand_in().unwrap_or_else(|rejection| self.refuse(rejection))
     }
 
     /// Raises the error, and returns what the call then does.
     pub fn refuse(&mut self, rejection: Rejection) -> usize {
-        self.raise(rejection.code().unwrap_or(ErrorCode::Operation) as u32);
+        self.model().raise(rejection.code().unwrap_or(ErrorCode::Operation) as u32);
         self.failure as usize
     }
 
@@ -79,8 +59,8 @@ impl Call<'_> {
             (None, _) => "it belongs to another API or profile".into(),
         };
         let finding = Finding::new(Rule::MissingFunction, format!("is not a function of {profile}"), help);
-        self.raise(GL_INVALID_OPERATION);
-        self.report_earlier([finding]);
+        self.model().raise(GL_INVALID_OPERATION);
+        self.report_earlier(Some(finding));
     }
 
     pub fn run_driverless(&mut self, handler: Handler) -> usize {

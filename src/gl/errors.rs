@@ -1,7 +1,10 @@
 //! Why GL refuses a call, with the numbers that show it and the error code that it earns.
 
-use crate::gl::buffers::BufferId;
-use crate::gl::objects::ObjectKind;
+use crate::gl::buffers::BufferError;
+use crate::gl::feedback::FeedbackError;
+use crate::gl::objects::{NameError, ObjectKind};
+use crate::gl::programs::ProgramError;
+use crate::gl::vertex_arrays::VertexArrayError;
 use crate::gl::{Quirk, Unknown};
 use crate::registry::enums::*;
 use crate::registry::{CommandId, Family, Target};
@@ -18,13 +21,6 @@ pub enum ErrorCode {
     OutOfMemory = GL_OUT_OF_MEMORY as isize,
 }
 
-/// What a range must lie within.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Bounds {
-    Buffer,
-    Mapping,
-}
-
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Rejection {
     /// The model cannot judge the call. The report counts the cause.
@@ -39,37 +35,8 @@ pub enum Rejection {
         target: u32,
         wanted: Option<&'static str>,
     },
-    UnknownName {
-        code: ErrorCode,
-        kind: ObjectKind,
-        name: u32,
-    },
-    /// The name is reserved, but no bind has created its object.
-    NeverBound {
-        code: ErrorCode,
-        kind: ObjectKind,
-        name: u32,
-    },
-    NoBufferBound {
-        code: ErrorCode,
-        target: Target,
-    },
-    /// `limit` is the size of what `bounds` names.
-    OutsideBuffer {
-        buffer: BufferId,
-        offset: i64,
-        length: i64,
-        limit: u64,
-        bounds: Bounds,
-    },
     BadRange {
         offset: i64,
-        length: i64,
-    },
-    CopyOverlap {
-        buffer: BufferId,
-        from: i64,
-        to: i64,
         length: i64,
     },
     BadIndex {
@@ -84,48 +51,12 @@ pub enum Rejection {
         value: i64,
         alignment: u32,
     },
-    Immutable {
-        buffer: BufferId,
-        why: &'static str,
-    },
-    BadMapping {
-        code: ErrorCode,
-        buffer: BufferId,
-        why: &'static str,
-    },
-    Mapped {
-        buffer: BufferId,
-    },
-    LongStride {
-        stride: i32,
-        limit: u32,
-    },
-    NoVertexArray,
-    /// An array in client memory where the API allows only buffers.
-    ClientArray {
-        pointer: u64,
-        target: Target,
-    },
-    /// Commands or pixels at `offset..offset + length` are not all in the buffer on `target`.
-    Overrun {
-        target: Target,
-        buffer: BufferId,
-        offset: u64,
-        length: u64,
-        /// What the pixels take without the padding and skips of the pixel storage.
-        unpadded: u64,
-        size: u64,
-    },
-    /// The program has only `blocks` blocks of the kind that `target` feeds.
-    NoSuchBlock {
-        target: Target,
-        index: u32,
-        binding: u32,
-        blocks: u32,
-    },
-    FeedbackState {
-        why: &'static str,
-    },
+
+    Name(NameError),
+    Buffer(BufferError),
+    VertexArray(VertexArrayError),
+    Program(ProgramError),
+    Feedback(FeedbackError),
 }
 
 impl Rejection {
@@ -134,34 +65,27 @@ impl Rejection {
             Self::Unknown(_) => return None,
             Self::Unrelated(code)
             | Self::BadArgument { code, .. }
-            | Self::UnknownName { code, .. }
-            | Self::NeverBound { code, .. }
-            | Self::NoBufferBound { code, .. }
             | Self::BadIndex { code, .. }
-            | Self::Misaligned { code, .. }
-            | Self::BadMapping { code, .. } => code,
+            | Self::Misaligned { code, .. } => code,
             Self::BadTarget { .. } => ErrorCode::Enum,
-            Self::OutsideBuffer { .. }
-            | Self::BadRange { .. }
-            | Self::CopyOverlap { .. }
-            | Self::LongStride { .. }
-            | Self::NoSuchBlock { .. } => ErrorCode::Value,
-            Self::Immutable { .. }
-            | Self::Mapped { .. }
-            | Self::NoVertexArray
-            | Self::ClientArray { .. }
-            | Self::Overrun { .. }
-            | Self::FeedbackState { .. } => ErrorCode::Operation,
+            Self::BadRange { .. } => ErrorCode::Value,
+            Self::Name(error) => error.code(),
+            Self::Buffer(error) => error.code(),
+            Self::VertexArray(error) => error.code(),
+            Self::Program(error) => error.code(),
+            Self::Feedback(error) => error.code(),
         })
     }
 
     /// The quirk by which Mesa may accept a call to `command` that the specification refuses in this way.
     pub fn leniency(self, command: CommandId) -> Option<Quirk> {
         Some(match (self, command.family()) {
-            (Self::NeverBound { kind: ObjectKind::Feedback, .. }, _)
-            | (Self::NeverBound { .. }, Some(Family::Feedback)) => Quirk::NeverBoundInFeedbackCall,
-            (Self::NeverBound { kind: ObjectKind::VertexArray, .. }, _) => Quirk::NeverBoundVertexArray,
-            (Self::LongStride { .. }, _) => Quirk::StrideLimit,
+            (Self::Name(NameError::NeverBound { kind: ObjectKind::Feedback, .. }), _)
+            | (Self::Name(NameError::NeverBound { .. }), Some(Family::Feedback)) => Quirk::NeverBoundInFeedbackCall,
+            (Self::Name(NameError::NeverBound { kind: ObjectKind::VertexArray, .. }), _) => {
+                Quirk::NeverBoundVertexArray
+            }
+            (Self::VertexArray(VertexArrayError::LongStride { .. }), _) => Quirk::StrideLimit,
             (Self::BadRange { offset: ..0, .. }, Some(Family::Bind)) => Quirk::NegativeOffset,
             (Self::BadTarget { target, wanted: None }, _) if Target::from_value(target).is_some() => Quirk::EarlyTarget,
             _ => return None,
@@ -169,9 +93,26 @@ impl Rejection {
     }
 }
 
+macro_rules! subjects { ($($variant:ident($error:ty)),*) => {
+        $(impl From<$error> for Rejection {
+            fn from(error: $error) -> Self {
+                Self::$variant(error)
+            }
+        })*
+    };
+}
+subjects!(
+    Name(NameError),
+    Buffer(BufferError),
+    VertexArray(VertexArrayError),
+    Program(ProgramError),
+    Feedback(FeedbackError)
+);
+
 /// Refuses the call with `rejection` unless `holds`.
-pub fn require(holds: bool, rejection: Rejection) -> Verdict {
-    if holds { Ok(()) } else { Err(rejection) }
+#[inline(always)]
+pub fn require(holds: bool, rejection: impl Into<Rejection>) -> Verdict {
+    if holds { Ok(()) } else { Err(rejection.into()) }
 }
 
 pub fn require_argument(holds: bool, code: ErrorCode, why: &'static str) -> Verdict {

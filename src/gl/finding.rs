@@ -4,7 +4,7 @@ use crate::gl::Environment;
 use crate::gl::buffers::BufferId;
 use crate::gl::context::Objects;
 use crate::gl::objects::rules::bad_names;
-use crate::gl::objects::{Origin, Site};
+use crate::gl::objects::{ObjectKind, Origin, Site};
 use crate::sys::bytes::{ByteRange, ByteSet};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -177,7 +177,7 @@ impl Finding {
             Some(_) => self.after("the buffer was sized by", buffer.sized),
             None => self.after("the buffer has no storage yet; it was created by", buffer.created),
         };
-        finding.after("the buffer was deleted by", objects.orphan(id).and_then(|orphan| orphan.deleted))
+        finding.after("the buffer was deleted by", objects.names.deleted(id).and_then(|deleted| deleted.deleted_by))
     }
 
     /// Adds a picture of the buffer, and of the bytes that the call touches.
@@ -213,14 +213,9 @@ pub fn quoted(text: &str) -> String {
     format!("{text:?}")
 }
 
-/// `buffer 3 "terrain"`.
-pub fn buffer_title(name: u32, label: Option<&str>) -> String {
-    format!("buffer {name}{}", label.map(|label| format!(" {}", quoted(label))).unwrap_or_default())
-}
-
 impl Objects {
     pub fn title(&self, id: BufferId) -> String {
-        buffer_title(id.name(), self.get(id).and_then(|buffer| buffer.label()))
+        bad_names::title(ObjectKind::Buffer, id.name(), self.get(id).and_then(|buffer| buffer.label()))
     }
 }
 

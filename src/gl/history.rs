@@ -1,11 +1,12 @@
 //! Adds to a finding the calls that set the bindings by which a command reached its buffer.
 
 use crate::gl::Finding;
-use crate::gl::buffers::BufferId;
+use crate::gl::buffers::{Buffer, BufferId};
 use crate::gl::context::{Model, Objects};
-use crate::gl::finding::quoted;
-use crate::gl::objects::{Origin, Past, Site, StrayElements};
-use crate::registry::{Target, enum_name};
+use crate::gl::objects::rules::bad_names;
+use crate::gl::objects::{Binding, ObjectKind, Origin, Site};
+use crate::gl::vertex_arrays::StrayElements;
+use crate::registry::{Property, Target, enum_name};
 
 /// The way from a command to a buffer.
 #[derive(Clone, Copy)]
@@ -23,25 +24,24 @@ pub enum Route {
     Feedback(u32),
 }
 
-pub fn is_by(origin: Origin, prefixes: &[&str]) -> bool {
-    origin.is_some_and(|site| prefixes.iter().any(|prefix| site.command_name().starts_with(prefix)))
+pub fn is_by(origin: Origin, property: Property) -> bool {
+    origin.and_then(Site::command).is_some_and(|command| command.has(property))
 }
 
 pub fn is_delete(origin: Origin) -> bool {
-    is_by(origin, &["glDelete"])
+    is_by(origin, Property::DeletesNames)
 }
 
 impl Model {
     /// `vertex array 2 "crate"`.
     pub fn array_title(&self, name: u32) -> String {
-        let label = self.arrays.get(name).and_then(|array| array.label.as_deref());
-        format!("vertex array {name}{}", label.map(|label| format!(" {}", quoted(label))).unwrap_or_default())
+        bad_names::title(ObjectKind::VertexArray, name, self.arrays.get(name).and_then(|array| array.label()))
     }
 
     /// An element buffer that the current vertex array, which has never had one, was probably meant to get.
     pub fn missed_elements(&self) -> Option<StrayElements> {
         let stray = self.arrays.current().stray_elements.or_else(|| self.stray_elements())?;
-        (self.past(Target::Element).set_by.is_none() && stray.array != self.arrays.current_name()).then_some(stray)
+        (self.binding(Target::Element).set_by.is_none() && stray.array != self.arrays.current_name()).then_some(stray)
     }
 }
 
@@ -56,28 +56,28 @@ impl Story<'_> {
         self.events.extend(origin.map(|site| (what.into(), site)));
     }
 
-    fn binding(&mut self, point: &str, held: BufferId, past: Past) {
-        let (title, before) = (self.objects.title(held), self.objects.title(past.before));
-        match (held, past.before) {
-            (BufferId::UNKNOWN, _) | (BufferId::NONE, BufferId::UNKNOWN) => {
-                self.tell(format!("{point} was set by"), past.set_by)
-            }
-            (BufferId::NONE, _) => self.tell(format!("{point} had {before} until"), past.set_by),
-            _ => self.tell(format!("{title} was bound to {point} by"), past.set_by),
-        }
+    fn binding(&mut self, point: &str, &Binding { id, set_by, before }: &Binding<Buffer>) {
+        let told = if id == BufferId::UNKNOWN || id.is_none() && before == BufferId::UNKNOWN {
+            format!("{point} was set by")
+        } else if id.is_none() {
+            format!("{point} had {} until", self.objects.title(before))
+        } else {
+            format!("{} was bound to {point} by", self.objects.title(id))
+        };
+        self.tell(told, set_by);
     }
 
     fn vertex_array(&mut self) {
         let arrays = &self.model.arrays;
         match arrays.current_name() {
-            0 => self.tell("the last vertex array was unbound by", arrays.bound_by),
-            name => self.tell(format!("{} was bound by", self.model.array_title(name)), arrays.bound_by),
+            0 => self.tell("the last vertex array was unbound by", arrays.binding.set_by),
+            name => self.tell(format!("{} was bound by", self.model.array_title(name)), arrays.binding.set_by),
         }
     }
 
     fn bound(&mut self, target: Target) {
-        let (model, held) = (self.model, self.model.bound[target as usize]);
-        self.binding(&enum_name(target.value()), held, model.past(target));
+        let model = self.model;
+        self.binding(&enum_name(target.value()), model.binding(target));
         if target != Target::Element {
             return;
         }
@@ -92,13 +92,13 @@ impl Story<'_> {
         let array = self.model.arrays.current();
         let number = array.attribute(location).binding;
         let (own, shared, binding) = (array.past(location), array.past(number), array.binding(number));
-        if is_delete(shared.source.set_by) {
-            self.binding("the array", BufferId::NONE, shared.source);
+        if is_delete(binding.buffer.set_by) {
+            self.binding("the array", &binding.buffer);
         } else {
-            self.tell("the array was pointed by", shared.source.set_by);
-            self.binding("GL_ARRAY_BUFFER", binding.buffer, shared.captured);
+            self.tell("the array was pointed by", binding.buffer.set_by);
+            self.binding("GL_ARRAY_BUFFER", &Binding { id: binding.buffer.id, ..shared.captured });
         }
-        if own.format_by != shared.source.set_by {
+        if own.format_by != binding.buffer.set_by {
             self.tell("the array's format was set by", own.format_by);
         }
         self.tell(format!("the array was attached to vertex binding {number} by"), own.attached_by);
@@ -109,7 +109,7 @@ impl Story<'_> {
 
     fn slot(&mut self, target: Target, index: u32) {
         let slot = self.model.slot(target, index);
-        self.binding(&format!("{} binding {index}", enum_name(target.value())), slot.buffer, slot.past);
+        self.binding(&format!("{} binding {index}", enum_name(target.value())), &slot.buffer);
     }
 
     fn block(&mut self, target: Target, program: u32, index: u32, binding: u32) {
@@ -125,10 +125,10 @@ impl Story<'_> {
         let feedbacks = &self.model.feedbacks;
         self.slot(Target::Feedback, index);
         if let Some(slot) = self.model.missed_feedback(index) {
-            let title = self.objects.title(slot.buffer);
-            self.tell(format!("{title} went to the default feedback object instead, by"), slot.past.set_by);
+            let title = self.objects.title(slot.buffer.id);
+            self.tell(format!("{title} went to the default feedback object instead, by"), slot.buffer.set_by);
         }
-        self.tell(format!("feedback object {} was bound by", feedbacks.current_name()), feedbacks.bound_by);
+        self.tell(format!("feedback object {} was bound by", feedbacks.current_name()), feedbacks.binding.set_by);
     }
 }
 

@@ -1,55 +1,17 @@
 //! The inspection of one call that uses buffers, and the checks common to every such use.
 
 use crate::gl::buffers::rules::{client_memory, mappings};
-use crate::gl::buffers::{Access, BadMemory, Buffer, BufferId, Mapping};
+use crate::gl::buffers::{Access, BufferId};
 use crate::gl::context::{Model, Objects};
-use crate::gl::draw::IndexList;
-use crate::gl::draw::rules::streams::is_quiet;
+use crate::gl::draw::{IndexList, Work};
 use crate::gl::feedback::Capture;
-use crate::gl::objects::{Elsewhere, ObjectKind, Origin};
 use crate::gl::programs::ProgramUsage;
-use crate::gl::{Finding, Route, Rule};
-use crate::glsl::TexelUniform;
+use crate::gl::{Call, Environment, Finding, InspectionHooks, Outcome, Route, Rule};
 use crate::registry::Target;
 use crate::registry::enums::*;
-use crate::strict::races::hazards::Moment;
-use crate::strict::races::reads::Subset;
-use crate::strict::shaders::questions::Question;
-use crate::strict::shaders::runs::{Checking, ShaderRun};
 use crate::sys::bytes::{ByteRange, Strided, span};
+use crate::sys::client::pages::{self, Trust};
 use std::sync::Arc;
-
-pub trait MappedMemory {
-    /// The bytes of `range`, if `mapping` covers it.
-    fn mapped_bytes(&self, mapping: &Mapping, range: &ByteRange) -> Option<&[u8]>;
-}
-
-/// What checks may ask of the process and of the back end.
-pub trait Environment: MappedMemory {
-    fn is_readable(&self, address: u64) -> bool;
-
-    /// Client memory that the call hands to GL, unless it is plainly not there.
-    fn client_bytes(&self, address: u64, length: u64) -> Option<&[u8]>;
-    /// What is wrong with giving GL these bytes of client memory, if anything is known to be.
-    fn bad_memory(&self, bytes: &ByteRange) -> Option<BadMemory>;
-    /// Whether nothing is. A sanitizer that is asked this prints nothing.
-    fn is_good_memory(&self, bytes: &ByteRange) -> bool;
-
-    /// The bytes of `range` in the buffer that is bound to `target`.
-    fn read_back(&self, target: Target, id: BufferId, buffer: &Buffer, range: &ByteRange) -> Option<Vec<u8>>;
-    /// Another context that has or had `name`, which the context of the group `own` lacks.
-    fn elsewhere(&self, own: &Objects, kind: ObjectKind, name: u32) -> Option<Elsewhere>;
-    /// Whether the fixed-function pipeline, as it is set now, reads the array at `location`.
-    fn reads_fixed_function(&self, location: u32) -> bool;
-    /// Whether the constant that a disabled attribute gives is still (0, 0, 0, 1).
-    fn has_initial_value(&self, location: u32) -> bool;
-    /// Whether a query is counting what transform feedback writes.
-    fn counts_captured_primitives(&self) -> bool;
-    /// The bytes in a texel of a buffer image, as it is bound.
-    fn image_texel_width(&self, uniform: &TexelUniform) -> Option<u64>;
-    /// The texture that a buffer image or sampler is attached to.
-    fn texture_of(&self, uniform: &TexelUniform) -> Option<u32>;
-}
 
 /// The way in which a command uses a buffer.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -86,20 +48,14 @@ impl Reader {
 /// A buffer of up to this size is read back whole the first time that its bytes are needed.
 const WHOLE_READ_BACK: u64 = 1 << 20;
 
-/// When and where the inspected call is made.
-#[derive(Clone, Copy)]
-pub struct Issued {
-    pub at: Moment,
-    pub origin: Origin,
-}
-
 pub struct Inspection<'a> {
     pub model: &'a Model,
     pub objects: &'a mut Objects,
     pub environment: &'a dyn Environment,
-    /// Set in `strict` mode only.
-    pub strict: Option<Issued>,
-    pub advises: bool,
+    /// `None` while one of them runs, and where there are none.
+    hooks: Option<&'a mut dyn InspectionHooks>,
+    /// The hooks follow the order of commands.
+    pub is_strict: bool,
     /// Those of the draw that is being checked, once they have been scanned.
     pub indices: Option<Arc<IndexList>>,
     /// Set for a draw or dispatch.
@@ -114,29 +70,22 @@ pub struct Inspection<'a> {
     pub blocks_checked: bool,
     pub inputs_checked: bool,
     pub findings: Vec<Finding>,
-    pub questions: Vec<Question>,
-    pub checking: Checking,
-    /// One for each program of `checking`, unless the call runs no shader.
-    pub shader_runs: Vec<ShaderRun>,
 }
 
 impl<'a> Inspection<'a> {
-    #[inline]
-    pub fn new(
+    fn new(
         model: &'a Model,
         objects: &'a mut Objects,
         environment: &'a dyn Environment,
-        strict: Option<Origin>,
-        advises: bool,
+        hooks: Option<&'a mut dyn InspectionHooks>,
     ) -> Self {
-        let strict = strict.map(|origin| Issued { at: objects.timeline.advance(model.number), origin });
-        Self {
+        let mut inspection = Self {
             model,
             objects,
             environment,
-            strict,
+            hooks,
+            is_strict: false,
             usage: model.programs.usage().map(|usage| &**usage),
-            advises,
             indices: None,
             route: None,
             draws: false,
@@ -145,10 +94,38 @@ impl<'a> Inspection<'a> {
             blocks_checked: false,
             inputs_checked: false,
             findings: Vec::new(),
-            questions: Vec::new(),
-            checking: Checking::default(),
-            shader_runs: Vec::new(),
+        };
+        inspection.is_strict = inspection.hook(|hooks, inspection| hooks.begin(inspection));
+        inspection
+    }
+
+    /// Calls one of the hooks, if there are any.
+    pub fn hook<T: Default>(&mut self, call: impl FnOnce(&mut dyn InspectionHooks, &mut Self) -> T) -> T {
+        let Some(hooks) = self.hooks.take() else { return T::default() };
+        let result = call(hooks, self);
+        self.hooks = Some(hooks);
+        result
+    }
+
+    pub fn check_work(&mut self, work: &Work) {
+        match *work {
+            Work::One(draw) => self.draw(&draw),
+            Work::Many(many) => {
+                for draw in many.draws().flatten() {
+                    self.draw(&draw);
+                }
+            }
+            Work::Indirect(indirect) => self.draw_indirect(&indirect),
+            Work::Captured { instances: 0 } => {}
+            Work::Captured { instances } => self.draw_unknown(instances),
+            Work::Dispatch { .. } => self.dispatch(None),
+            Work::DispatchIndirect(command) => self.dispatch(Some(command)),
         }
+    }
+
+    /// The call uses `bytes`, which a shader may have written.
+    pub fn check_barrier(&mut self, id: BufferId, bytes: Strided, reader: Reader) {
+        self.hook(|hooks, inspection| hooks.uses(inspection, id, bytes, reader));
     }
 
     /// Keeps the first finding of each rule.
@@ -189,12 +166,14 @@ impl<'a> Inspection<'a> {
 
     /// Whether every range that the call reads matters, and not only that it lies within its buffer.
     pub fn follows_reads(&self) -> bool {
-        self.strict.is_some() || self.advises || self.is_capturing()
+        self.is_strict || self.model.advises || self.is_capturing()
     }
 
     /// The call reads `what` at `bytes` of client memory.
     pub fn check_client_memory(&self, what: impl FnOnce() -> String, bytes: &ByteRange) -> Option<Finding> {
-        self.environment.bad_memory(bytes).map(|bad| client_memory::explain(&what(), Access::Read, bytes, bad))
+        self.environment
+            .bad_memory(bytes, Trust::Lasting)
+            .map(|bad| client_memory::explain(&what(), Access::Read, bytes, bad))
     }
 
     /// The GPU reads `bytes`, which lie within the buffer.
@@ -202,22 +181,8 @@ impl<'a> Inspection<'a> {
         if self.is_capturing() {
             self.check_feedback_loop(id, bytes);
         }
-        if self.objects.get(id).is_some_and(|buffer| !is_quiet(self.model, buffer, reader)) {
-            self.check_earlier_writes(id, bytes, reader);
-        }
-        self.record_read(id, bytes, Subset::All);
+        self.hook(|hooks, inspection| hooks.gpu_reads(inspection, id, bytes, reader));
         self.record_traffic(id, bytes.extent());
-    }
-
-    fn check_earlier_writes(&mut self, id: BufferId, bytes: Strided, reader: Reader) {
-        self.check_rebound(id, bytes);
-        self.check_barrier(id, bytes, reader);
-        match reader {
-            Reader::Vertices => self.check_provisional(id, bytes, "a vertex array"),
-            Reader::Indices => self.check_provisional(id, bytes, "the list of indices"),
-            Reader::Commands => self.check_provisional(id, bytes, "the indirect command"),
-            _ => {}
-        }
     }
 
     /// Whether every byte that is read has a value.
@@ -232,14 +197,21 @@ impl<'a> Inspection<'a> {
         self.found(mappings::undefined(self.objects, id, range, reader));
     }
 
-    /// Hands `read` the bytes of `range`: from the shadow copy, or else from the back end. Bytes that the GPU or a
+    /// Hands `read` the bytes of `range`: from client memory if `target` has no buffer, from the shadow, or
+    /// else from the driver. Bytes that the GPU or a
     /// persistent mapping wrote are fetched in `strict` mode only, since that stalls.
     pub fn fetch<T>(&mut self, target: Target, range: &ByteRange, read: impl FnOnce(&[u8]) -> T) -> Option<T> {
-        let id = self.model.bound[target as usize];
+        let id = self.model.bound(target);
+        if id.is_none() {
+            return pages::with_bytes(range.start, range.end - range.start, read);
+        }
         let buffer = self.objects.get_mut(id)?;
         if buffer.is_unseen() {
-            self.strict?;
-            return Some(read(&self.environment.read_back(target, id, buffer, range)?));
+            return if self.is_strict {
+                Some(read(&self.environment.read_back(target, id, buffer, range)?))
+            } else {
+                None
+            };
         }
         let (size, first_use) = (buffer.size()?, buffer.shadow().is_none());
         if let Some(bytes) = buffer.start_shadow().get(range) {
@@ -250,4 +222,45 @@ impl<'a> Inspection<'a> {
         buffer.start_shadow().store(wanted.start, &bytes, size);
         Some(read(&bytes[span(&(range.start - wanted.start..range.end - wanted.start))]))
     }
+}
+
+/// Whether something in the process can write to buffers, and wait for commands, with no call that the shim sees.
+pub fn notice_unseen_writers(call: &mut impl Call) -> bool {
+    if call.driver().has_compute_api() || call.driver().is_bypassed() {
+        call.objects().distrust_contents();
+        return true;
+    }
+    call.model().ran_anything && call.objects().has_unseen_writers()
+}
+
+/// The hooks for an inspection, of `work` if that is a draw's or a dispatch's.
+pub fn rules_for<C: Call>(call: &mut C, work: Option<&Work>) -> Option<C::Rules> {
+    notice_unseen_writers(call);
+    call.rules(work)
+}
+
+/// Runs an inspection, and reports what it finds.
+pub fn inspect_with<C: Call, T>(
+    call: &mut C,
+    rules: &mut Option<C::Rules>,
+    work: impl FnOnce(&mut Inspection) -> T,
+) -> Outcome<T> {
+    let (result, findings) = call.with_environment(|model, objects, environment| {
+        let mut inspection = Inspection::new(model, objects, environment, rules.as_mut().map(|rules| rules as _));
+        (work(&mut inspection), inspection.findings)
+    });
+    if let Some(rules) = rules {
+        call.inspected(rules);
+    }
+    call.report(findings)?;
+    Ok(result)
+}
+
+/// Inspects a use of buffers that is no draw.
+pub fn inspect(call: &mut impl Call, work: impl FnOnce(&mut Inspection)) -> Outcome {
+    if !call.model().checks {
+        return Ok(());
+    }
+    let mut rules = rules_for(call, None);
+    inspect_with(call, &mut rules, work)
 }

@@ -1,14 +1,19 @@
 //! GL's rules and ours, by subject. This is safe code, and never calls the driver itself.
 
+#![forbid(unsafe_code)]
 #![allow(non_snake_case)]
 
 pub mod buffers;
+pub mod call;
+pub mod command;
 pub mod context;
 pub mod draw;
+pub mod environment;
 pub mod errors;
 pub mod feedback;
 pub mod finding;
 pub mod history;
+pub mod hooks;
 pub mod inspection;
 pub mod legacy;
 pub mod objects;
@@ -18,12 +23,19 @@ pub mod properties;
 pub mod rejected;
 pub mod sync;
 pub mod textures;
+pub mod touched;
 pub mod types;
 pub mod unknown;
 pub mod vertex_arrays;
 
-pub use errors::{Bounds, ErrorCode, Rejection, Verdict};
+pub use call::{Call, Event, Outcome, Stop};
+pub use command::{Bindings, Command, Group, LazyLock};
+pub use environment::{Driver, Environment};
+pub use errors::{ErrorCode, Rejection, Verdict};
 pub use finding::{Finding, Rule, Severity};
 pub use history::Route;
-pub use inspection::{Environment, Inspection, Issued, MappedMemory, Reader};
+pub use hooks::{Hooks, InspectionHooks, Uninspected, Watcher};
+pub use inspection::{Inspection, Reader};
+pub use rejected::Evidence;
+pub use touched::Touched;
 pub use unknown::{Quirk, Unknown};

@@ -88,7 +88,7 @@ impl Profile {
         if may_be_vendors(value) { self.leave_to_driver(Unknown::VendorEnum) } else { Ok(()) }
     }
 
-    /// The same for bits. Vendors take theirs from the low ones, and an enum in place of a mask is a plain mistake.
+    /// `allow_for_vendor`, for bits. Vendors take theirs from the low ones, and an enum in place of a mask is a plain mistake.
     #[cold]
     pub fn allow_for_vendor_bits(&self, mask: u32) -> Verdict {
         if mask < 0x8000 || mask < 0x1_0000 && !is_enum(mask) {
@@ -106,6 +106,7 @@ impl Profile {
 
 #[cfg(test)]
 mod tests {
+    use super::{QUIRKS, UNKNOWNS};
 
     #[test]
     fn the_manual_has_every_cause_with_its_reason() {

@@ -11,7 +11,7 @@ pub enum Use {
     Write,
     /// Reads, and then writes.
     Update,
-    /// The same in one step.
+    /// Reads and writes in one step.
     Atomic,
     /// An argument of one of several functions, which differ in what they do with it.
     Unknown,

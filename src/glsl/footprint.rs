@@ -73,7 +73,7 @@ impl Sources<'_> {
                 Some(true) => layout.place(steps).map(|place| place.folded()),
                 None => None,
             };
-            let is_exact = place.as_ref().is_some_and(|place| place.is_plain && place.dimensions.is_empty());
+            let is_exact = place.as_ref().is_some_and(|place| place.is_whole_member && place.dimensions.is_empty());
             Some(Located { stage, access, bytes: place.map(|place| place.candidates()), is_exact })
         }))
     }

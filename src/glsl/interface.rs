@@ -103,7 +103,7 @@ impl Footprint {
         self.reads.iter().map(move |read| at(read.start)..at(read.end).min(range.end)).filter(|read| !read.is_empty())
     }
 
-    /// The same of the writes.
+    /// `reads_within`, for the writes.
     pub fn writes_within(&self, range: &ByteRange, unit: u64) -> Vec<Vec<Strided>> {
         let place = |bytes: Strided| {
             let start = bytes.start.saturating_mul(unit).saturating_add(range.start);

@@ -47,7 +47,7 @@ pub struct Packing {
 }
 
 impl Packing {
-    /// The same with what `qualifiers` change. The layouts that a driver may choose for itself are `std140` here.
+    /// The packing with what `qualifiers` change. The layouts that a driver may choose for itself are `std140` here.
     pub fn under(self, qualifiers: &Qualifiers) -> Self {
         let is = |word, rivals: &[&str], otherwise| qualifiers.last_of(rivals).map_or(otherwise, |last| last == word);
         Self {

@@ -26,7 +26,7 @@ pub struct Place {
     /// The elements of the outermost array that it lies in, or else its whole member.
     pub grain: Option<Grain>,
     /// It is a scalar, a vector or a matrix.
-    pub is_plain: bool,
+    pub is_whole_member: bool,
     pub name: String,
 }
 
@@ -48,7 +48,7 @@ impl Place {
         }
     }
 
-    /// The same with its constant indices applied.
+    /// The place with its constant indices applied.
     pub fn folded(mut self) -> Self {
         for Dimension { array, constant, .. } in &self.dimensions {
             self.offset += constant.unwrap_or(0) * array.stride;
@@ -170,7 +170,7 @@ impl<'a> Layout<'a> {
                 && path.len() == depth
             {
                 place.enter_value(member, &steps[depth..])?;
-                return Some(Place { offset: place.offset + member.offset, is_plain: true, ..place });
+                return Some(Place { offset: place.offset + member.offset, is_whole_member: true, ..place });
             }
             match steps.get(depth) {
                 Some(Step::Field(field)) => {

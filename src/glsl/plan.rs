@@ -15,7 +15,7 @@ use std::collections::BTreeMap;
 const MAX_CHANNELS: usize = 256;
 const MAX_CHECKPOINTS: usize = 4096;
 /// In tokens.
-const LONGEST_PLAIN: usize = 64;
+const LONGEST_PURE: usize = 64;
 /// A longer line is cut down to the statement that matters.
 const LONGEST_LINE: usize = 120;
 
@@ -90,7 +90,7 @@ pub(super) struct ProbedIndex {
     pub checkpoint: usize,
     pub span: Span,
     /// Its text, if it is only arithmetic on variables.
-    pub plain: Option<String>,
+    pub pure: Option<String>,
     pub length: Length,
     /// How far each step of it moves through the array of blocks, and through the channel's elements.
     pub blocks: u64,
@@ -206,13 +206,13 @@ impl Planner<'_> {
 
     fn probed(&self, checkpoint: usize, span: &Span, length: Length) -> ProbedIndex {
         let tokens = &self.shader.text.tokens[span.clone()];
-        let is_plain = tokens.len() <= LONGEST_PLAIN
+        let is_pure = tokens.len() <= LONGEST_PURE
             && !may_have_side_effects(tokens)
             && !tokens.iter().any(|token| token.is("[") || token.is("buffer"));
         ProbedIndex {
             checkpoint,
             span: span.clone(),
-            plain: is_plain.then(|| join(tokens)),
+            pure: is_pure.then(|| join(tokens)),
             length,
             blocks: 0,
             elements: 0,

@@ -193,8 +193,8 @@ fn add_probe(number: usize, probe: &Probe, functions: &mut String, wrappings: &m
         }
         *functions += "  return int(index);\n}\n";
         // Mesa reads a variable only where its value is used, after any later side effects in the same expression. So a
-        // plain index, which cannot tell that it is evaluated again, stays where it was.
-        let kept = index.plain.as_ref().map(|plain| format!(", {plain}")).unwrap_or_default();
+        // pure index, which cannot tell that it is evaluated again, stays where it was.
+        let kept = index.pure.as_ref().map(|pure| format!(", {pure}")).unwrap_or_default();
         let (before, after) = (format!("({name}(uint(("), format!(")){argument}){kept})"));
         wrappings.push(Wrapping { span: index.span.clone(), before, after });
     }

@@ -72,7 +72,8 @@ fn split<'a>(text: &'a str, mut splices: &[usize]) -> Vec<Token<'a>> {
         let space = match *rest.as_bytes() {
             [b'\r', b'\n', ..] | [b' ' | b'\t' | 0 | 0x0b | 0x0c, ..] => 1,
             [b'\n' | b'\r', ..] => {
-                (line, starts_line) = (line + 1, true);
+                line += 1;
+                starts_line = true;
                 1
             }
             [b'/', b'/', ..] => rest.find(['\n', '\r']).unwrap_or(rest.len()),
@@ -84,12 +85,15 @@ fn split<'a>(text: &'a str, mut splices: &[usize]) -> Vec<Token<'a>> {
             _ => 0,
         };
         if space > 0 {
-            (at, follows_space) = (at + space, true);
+            at += space;
+            follows_space = true;
             continue;
         }
         let length = token_length(rest);
         tokens.push(Token { text: rest[..length].into(), line, starts_line, follows_space, is_spent: false });
-        (at, starts_line, follows_space) = (at + length, false, false);
+        at += length;
+        starts_line = false;
+        follows_space = false;
     }
     tokens
 }

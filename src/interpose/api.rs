@@ -2,13 +2,14 @@
 #![allow(non_camel_case_types, clippy::missing_safety_doc)]
 
 use super::{imports, lifetime, lookup};
+use crate::driver;
 use crate::entry::context::Context;
 use crate::entry::current::CurrentContext;
 use crate::entry::group::GroupState;
 use crate::entry::thread::{Interruption, Thread};
 use crate::registry::{Api, CommandId, Limit, Profile, Version, enum_name};
+use crate::report;
 use crate::sys::lock;
-use crate::{driver, report};
 use once_cell::sync::Lazy;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
@@ -214,8 +215,7 @@ pub extern "C" fn bindery_context_set_limit(context: *mut bindery_context, query
         if !current && !context.claim() {
             return Err("the context is current on another thread".into());
         }
-        // SAFETY: the context is this thread's, and the thread is in no GL call.
-        let set = unsafe { context.set_limit(limit, value) };
+        let set = context.set_limit(limit, value);
         if !current {
             context.release();
         }
@@ -228,7 +228,7 @@ pub extern "C" fn bindery_context_set_limit(context: *mut bindery_context, query
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_context_set_memory_limit(context: *mut bindery_context, bytes: u64) -> bool {
     let set = attempt(|_| {
-        if let Some(host) = &find(context)?.0.group.host {
+        if let Some(host) = &find(context)?.0.group.model.host {
             lock(host).limit = bytes;
         }
         Ok(())

@@ -1,7 +1,9 @@
 //! The driver's contexts, by their GLX and EGL handles: which exist, what they share, and which is current.
 
 use super::imports;
+use crate::config;
 use crate::driver::{self, ask};
+use crate::driverless;
 use crate::entry::context::Context;
 use crate::entry::group::GroupState;
 use crate::entry::thread::Thread;
@@ -13,8 +15,8 @@ use crate::strict::mappings::guard;
 use crate::sys::client::pointer::In;
 use crate::sys::lock;
 use crate::sys::modules::{self, Arrival};
-use crate::{config, driverless};
 use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, Once};
 
 const GLX_NONE: u32 = 0;
@@ -89,9 +91,13 @@ pub fn group_of(handle: Handle) -> Option<Arc<GroupState>> {
 /// Gets ready for a context that shares with `share`, unless that is null. Returns its group; `None` if it shares with
 /// an unknown context, and so has unknown objects.
 pub fn prepare(share: Handle) -> Option<Arc<GroupState>> {
+    static LOADED: AtomicBool = AtomicBool::new(false);
     static FOUND_ALL: Once = Once::new();
     imports::prepare_for_context();
     let is_driverless = config::get().driverless;
+    if !is_driverless && !LOADED.swap(true, Relaxed) {
+        driver::load_functions();
+    }
     if !is_driverless && (imports::stands_in() || modules::own().arrival == Arrival::Opened) {
         // The program may call any of our exports, whether or not a library of the system's has it.
         FOUND_ALL.call_once(|| driver::find_all(share.system, |_| true));
@@ -122,7 +128,7 @@ fn remove(origin: Origin, is_doomed: impl Fn(&Handle, &Record) -> bool) {
     let removed: Vec<_> = contexts.records.extract_if(.., |handle, record| is_doomed(handle, record)).collect();
     for (_, Record { group, .. }) in &removed {
         if !contexts.records.values().any(|other| Arc::ptr_eq(&other.group, group) && !other.may_be_gone) {
-            guard::let_go_of_persistent(Some(group.address()));
+            guard::let_go_of_persistent(Some(group.model.address()));
         }
     }
     drop(contexts);

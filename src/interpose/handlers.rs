@@ -56,9 +56,9 @@ macro_rules! run {
 macro_rules! export {
     (driverless, $($unused:tt)*) => {};
     (transfer, $function:path, $parameters:tt, $own:ident $($name:ident)*) => {
-        export!(plain, $function, $parameters, $($name)*);
+        export!(careful, $function, $parameters, $($name)*);
     };
-    (plain, $function:path, $parameters:tt, $($name:ident)*) => {$(
+    (careful, $function:path, $parameters:tt, $($name:ident)*) => {$(
         #[unsafe(naked)]
         #[unsafe(no_mangle)]
         unsafe extern "C" fn $name() {
@@ -84,19 +84,32 @@ macro_rules! export {
             /// Every way out is a tail call, so that the driver and the careful entry see the program's own frame.
             #[inline(never)]
             unsafe extern "C-unwind" fn enter<const CHECKS: bool>($($parameter: usize,)* caller: Caller) -> usize {
-                let command = decode!($function, [], (), [$($parameter),*].into_iter(), ($($parameter: $kind),*));
+                let command = || decode!($function, [], (), [$($parameter),*].into_iter(), ($($parameter: $kind),*));
                 // SAFETY: each of these functions takes the command's own arguments.
                 unsafe {
-                    match quick::run::<ID, CHECKS>(command, caller) {
+                    match quick::run::<ID, CHECKS, _>(command, caller) {
                         Next::Return => 0,
                         Next::Driver => transmute::<usize, Function>(driver::resolved(CommandId::$name))($($parameter),*),
-                        Next::OtherMode if CHECKS => enter::<false>($($parameter,)* caller),
-                        Next::OtherMode | Next::Careful => careful($($parameter),*),
+                        Next::Careful => careful($($parameter),*),
                     }
                 }
             }
 
-            jump_with_caller!(enter::<true>)
+            /// This calls nothing that returns, and so saves no registers.
+            unsafe extern "C-unwind" fn choose($($parameter: usize,)* caller: Caller) -> usize {
+                // SAFETY: as above.
+                unsafe {
+                    if quick::is_open(true) {
+                        enter::<true>($($parameter,)* caller)
+                    } else if quick::is_open(false) {
+                        enter::<false>($($parameter,)* caller)
+                    } else {
+                        careful($($parameter),*)
+                    }
+                }
+            }
+
+            jump_with_caller!(choose)
         }
     };
 }
@@ -114,14 +127,15 @@ macro_rules! followed {
     (@files $($file:tt { $($kind:ident $function:ident $parameters:tt $(, $alias:ident)*;)* })*) => {
         use super::handlers::{Word, commands, decode, export, in_file, run};
         use super::stubs::optional_stub;
-        use crate::entry::call::{Call as CarefulCall, Outcome};
+        use crate::entry::call::CarefulCall;
+        use crate::entry::quick::{self, Next};
         use crate::gl::types::*;
-
+        use crate::gl::{Call, Outcome};
         use crate::registry::CommandId;
-
+        use crate::sys::arch::{Caller, jump_with_caller};
         use crate::sys::client::pointer::Argument;
-
-
+        use crate::driver;
+        use std::mem::transmute;
 
         $($(
             #[cfg(not(test))]
@@ -130,7 +144,7 @@ macro_rules! followed {
 
         /// Decodes the arguments of a followed command, and runs it.
         pub fn handle(call: &mut CarefulCall) -> Outcome<usize> {
-            match call.command {
+            match call.command() {
                 $($(commands!($kind, $function $($alias)*) => {
                     // A function for each arm leaves the match with no registers to save.
                     #[inline(never)]

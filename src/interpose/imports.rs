@@ -10,7 +10,7 @@ use crate::driver::system::{self, Newcomer, Standing};
 use crate::entry::current::note_bypass;
 use crate::registry::CommandId;
 use crate::sys::elf::{Import, ImportKind};
-use crate::sys::loader::{self, Hold};
+use crate::sys::loader;
 use crate::sys::modules::{self, Arrival, Changes};
 use crate::sys::{Module, script, signals};
 use libc::{RTLD_DEFAULT, RTLD_NEXT};
@@ -107,7 +107,7 @@ fn is_defined_ahead(name: &CStr) -> bool {
 }
 
 impl Contested {
-    fn settle(self) {
+    fn rebind(self) {
         let Self { module, import, command, local } = self;
         let (own, ours) = (modules::own(), lookup::export(command));
         let first = loader::symbol(RTLD_DEFAULT, import.name);
@@ -244,7 +244,7 @@ fn bind_new_modules(chosen: impl Fn(&Module) -> bool) {
         contested
     });
     for import in contested.into_iter().flatten() {
-        import.settle();
+        import.rebind();
     }
 }
 
@@ -270,7 +270,7 @@ pub fn catch_up() {
             loaded.iter().copied().filter(|module| !module.handled.load(Relaxed)).collect::<Vec<_>>()
         });
         let held: Vec<_> =
-            missed.into_iter().flatten().filter_map(|module| Some((module, Hold::new(&module.path)?))).collect();
+            missed.into_iter().flatten().filter_map(|module| Some((module, loader::hold(&module.path)?))).collect();
         if !held.is_empty() {
             bind_new_modules(|module| held.iter().any(|(other, _)| other.is(module)));
         }

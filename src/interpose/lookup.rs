@@ -6,6 +6,7 @@ use super::window;
 use crate::config;
 use crate::driver;
 use crate::driver::system::{self, Standing};
+use crate::entry::careful;
 use crate::entry::current::note_bypass;
 use crate::entry::thread::Thread;
 use crate::registry::{Class, CommandId};
@@ -36,7 +37,7 @@ pub fn may_be_followed(command: CommandId) -> bool {
 }
 
 fn is_followed(command: CommandId) -> bool {
-    if command.window_system().is_some() { window::is_followed(command) } else { is_followed(command) }
+    if command.window_system().is_some() { window::is_followed(command) } else { careful::is_followed(command) }
 }
 
 /// Whether a C string starts as the names of GL, GLX and EGL do. It calls nothing, since allocators and sanitizers
@@ -202,6 +203,10 @@ pub extern "C" fn decide(handle: *mut c_void, name: *const c_char, _: usize, cal
     let (is_gl, is_dlsym) = unsafe { (!name.is_null() && looks_like_gl(name), !name.is_null() && is_dlsym(name)) };
     if is_dlsym && handle != RTLD_DEFAULT {
         note_if_application(caller);
+    }
+    // The shim's own lookups are for the system's functions, and go past any other hook.
+    if is_gl && modules::own().span.contains(&caller) {
+        return Exit::to(Some(loader::libc_dlsym()));
     }
     if is_gl && !Thread::get().busy.get() {
         let _errno = KeptErrno::new();

@@ -4,7 +4,7 @@ use super::dispatch::dispatch;
 use crate::registry::COUNT;
 use crate::sys::arch;
 
-/// Every call that no fast path settles comes through here, with its command's number.
+/// Every call that the quick entry does not take comes through here, with its command's number.
 #[unsafe(naked)]
 pub unsafe extern "C" fn enter() {
     arch::saving_entry!(dispatch)
@@ -32,7 +32,7 @@ macro_rules! pass_through_stub {
     };
 }
 
-/// The same for a command that only some modes follow.
+/// `pass_through_stub!`, for a command that only some modes follow.
 macro_rules! optional_stub {
     ($number:expr) => {
         $crate::interpose::stubs::pass_through_stub!($number, UNFOLLOWED)

@@ -3,18 +3,22 @@
 use super::contexts::{self, Handle, Request};
 use super::lookup;
 use crate::config::{self, Mode};
-use crate::entry::call::Call;
+use crate::driver;
+use crate::driverless;
+use crate::entry::call::CarefulCall;
 use crate::entry::thread::Thread;
+use crate::gl::Call;
 use crate::gl::objects::Origin;
 use crate::gl::sync::FenceKey;
 use crate::gl::sync::state::waits;
 use crate::registry::egl_enums::{EGL_CONDITION_SATISFIED, EGL_SIGNALED, EGL_SYNC_STATUS};
 use crate::registry::{CommandId, WindowSystem};
 use crate::report::{self, Loss, stacks};
+use crate::strict::races::writes;
+use crate::strict::shaders::results::collect_shader_results;
 use crate::sys::arch::{Exit, Frame};
 use crate::sys::client::pointer::{Argument, In};
 use crate::sys::exceptions;
-use crate::{driver, driverless};
 
 /// What a window-system call means to the shim. The numbers are positions among its arguments.
 #[derive(Clone, Copy)]
@@ -128,9 +132,9 @@ impl<'a> WindowCall<'a> {
         *self.forwarded.insert(outcome.unwrap_or_else(|thrown| thrown.raise()))
     }
 
-    fn on_context(&self) -> Option<Call<'a>> {
+    fn on_context(&self) -> Option<CarefulCall<'a>> {
         // SAFETY: the context is current, the thread is busy, and the frame is this command's.
-        self.thread.current().map(|context| unsafe { Call::new(self.command, self.frame, context) })
+        self.thread.current().map(|context| unsafe { CarefulCall::new(self.command, self.frame, context) })
     }
 
     fn origin(&self) -> Origin {
@@ -177,7 +181,7 @@ impl<'a> WindowCall<'a> {
         // Another thread may destroy the fence during a wait.
         let fence = match sync {
             Sync::ClientWait(at) | Sync::Poll(at) | Sync::ServerWait(at) | Sync::Export(at) => waits::find(key(at)),
-            Sync::Finish | Sync::Create | Sync::Insert(_) => self.on_context().map(|mut call| call.fence()),
+            Sync::Finish | Sync::Create | Sync::Insert(_) => self.on_context().map(|mut call| call.model().fence()),
             Sync::Destroy(at) => waits::remove(key(at)),
         };
         let result = self.forward();
@@ -194,14 +198,14 @@ impl<'a> WindowCall<'a> {
         if is_reached {
             // The driver is only asked about GL, which leaves EGL's error as it is.
             if let Some(mut call) = self.on_context() {
-                call.collect_shader_results();
+                collect_shader_results(&mut call);
             }
-            fence.reach(self.command, frame);
+            writes::reach(&fence, self.command, frame);
         }
         match (sync, self.on_context()) {
             (Sync::Create, _) if result != 0 => waits::insert(FenceKey::egl(result), fence),
             (Sync::Insert(at), _) => waits::insert(key(at), fence),
-            (Sync::ServerWait(_), Some(mut call)) => call.await_on_server(fence),
+            (Sync::ServerWait(_), Some(mut call)) => call.model().await_on_server(fence),
             _ => {}
         }
         result
@@ -212,7 +216,7 @@ impl<'a> WindowCall<'a> {
             (Some(mut call), Meaning::Swap) => call.end_frame(),
             (Some(mut call), Meaning::MakeCurrent | Meaning::Destroy | Meaning::Terminate) => {
                 call.flush_all();
-                call.collect_shader_results();
+                collect_shader_results(&mut call);
                 call.sweep_if_deleted();
             }
             (Some(mut call), _) => call.flush_all(),

@@ -1,5 +1,6 @@
 //! What the Khronos registry says about each command and enum, as tables made by `build.rs`.
 
+pub mod command_set;
 mod profile;
 mod stage;
 mod target;

@@ -137,7 +137,7 @@ impl Feature {
     }
 }
 
-/// Pairs of a version and the least generous value that the specification allows from that version on.
+/// Pairs of a version and the lowest value that the specification allows from that version on.
 type Floors = &'static [(u8, u32)];
 
 struct LimitRow {
@@ -208,7 +208,7 @@ impl Limit {
         }
     }
 
-    /// The least generous value that the specification allows.
+    /// The lowest value that the specification allows.
     pub fn floor(self, api: Api, version: Version) -> u32 {
         let LimitRow { gl, es, .. } = LIMITS[self as usize];
         let floors = if api == Api::Es { es } else { gl };
@@ -241,7 +241,7 @@ pub struct Profile {
 }
 
 impl Profile {
-    /// A profile with the specification's least generous limits.
+    /// A profile with the specification's lowest limits.
     pub fn new<'a>(api: Api, version: Version, extensions: impl IntoIterator<Item = &'a str>) -> Self {
         let mut profile = Self {
             api,

@@ -16,6 +16,8 @@ pub enum Property {
     FixesStorage,
     /// It may change generic binding points, or which vertex array or feedback object is bound.
     ChangesBindings,
+    /// It binds one buffer to an indexed binding point, and to the generic point too.
+    BindsSlot,
     /// It may change the vertex array that it is given, or else the current one.
     ChangesVertexArray,
     /// It may change the feedback object that it is given, or else the current one.

@@ -3,7 +3,7 @@
 use super::figures::{Large, Largest, Timeline};
 use super::format::{self, Calls, DISTINCT_FINDINGS, Report, Sample};
 use super::live::{LIVE, all_calls};
-use super::output::{Edition, Output};
+use super::output::{Output, Revision};
 use super::stacks::Stack;
 use super::suppress::Suppressions;
 use super::symbols::Symbolizer;
@@ -32,7 +32,7 @@ pub struct Occasion<'a> {
     /// What the headline follows.
     pub subject: &'a dyn Fn() -> String,
     pub stack: Stack,
-    /// The same with any interpreter's frames still in it, which a suppression may name.
+    /// The stack with any interpreter's frames still in it, which a suppression may name.
     pub native_stack: Stack,
 }
 
@@ -114,10 +114,10 @@ impl Collector {
         report
     }
 
-    pub(super) fn write(&mut self, edition: Edition) {
+    pub(super) fn write(&mut self, revision: Revision) {
         let config = config::get();
         self.written = Some(Instant::now());
-        if !config.report.as_ref().is_some_and(|pattern| self.output.takes_report(pattern, edition)) {
+        if !config.report.as_ref().is_some_and(|pattern| self.output.takes_report(pattern, revision)) {
             return;
         }
         self.figures();
@@ -146,7 +146,7 @@ impl Collector {
 
     fn write_if_due(&mut self) {
         if self.written.is_none_or(|written| written.elapsed() >= WRITE_INTERVAL) {
-            self.write(Edition::Interim);
+            self.write(Revision::Interim);
         }
     }
 
@@ -168,7 +168,7 @@ impl Collector {
             message: format!("{}{}{detail}", obstacle.reason(), if detail.is_empty() { "" } else { ": " }),
             backtrace: backtrace.unwrap_or_default(),
         });
-        self.write(Edition::Interim);
+        self.write(Revision::Interim);
     }
 
     pub(super) fn count_frame(&mut self) {
@@ -293,7 +293,7 @@ impl Collector {
                 LIVE.repeats[position].raise();
                 let count = LIVE.repeats[position].get();
                 if count == 1 {
-                    self.write(Edition::Interim)
+                    self.write(Revision::Interim)
                 } else {
                     self.write_if_due()
                 }
@@ -314,6 +314,6 @@ impl Collector {
             let line = format!("bindery: summary: {}{}\n", text::summary(&report.findings), text::caveats(report));
             self.output.log(config.log.as_deref(), |_| line.clone());
         }
-        self.write(Edition::Last);
+        self.write(Revision::Last);
     }
 }

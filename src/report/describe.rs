@@ -1,7 +1,6 @@
 //! Reports findings at a call, with its arguments decoded.
 
-use crate::entry::call::Call;
-use crate::gl::objects::Site;
+use crate::gl::objects::{Origin, Site};
 use crate::gl::{Finding, Rule};
 use crate::registry::{CommandId, ParameterKind, Target, enum_name};
 use crate::report::stacks::{self, Stack};
@@ -88,20 +87,17 @@ pub struct PastCall {
 }
 
 impl PastCall {
+    /// The stack is taken here if `origin` lacks it.
+    pub fn new(command: CommandId, frame: Frame, origin: Origin) -> Self {
+        let words = std::array::from_fn(|at| if at < command.words() { frame.word(at) } else { 0 });
+        Self { command, words, site: origin.unwrap_or_else(|| stacks::site(command, frame.caller())) }
+    }
+
     pub fn emit(&self, finding: Finding) {
         let (function, stack) = (self.command.name(), Stack::of_site(self.site));
         let is_whole = self.command.parameters().len() <= self.words.len().min(self.command.words());
         let subject = || if is_whole { decode(self.command, |at| self.words[at], |_| 0.0) } else { function.into() };
         report::emit(finding, &Occasion { function, subject: &subject, stack, native_stack: stack });
-    }
-}
-
-impl Call<'_> {
-    pub fn as_past(&mut self) -> PastCall {
-        let (command, frame) = (self.command, self.frame);
-        let own = if command.window_system().is_none() { self.origin() } else { None };
-        let words = std::array::from_fn(|at| if at < command.words() { frame.word(at) } else { 0 });
-        PastCall { command, words, site: own.unwrap_or_else(|| stacks::site(command, frame.caller())) }
     }
 }
 

@@ -187,7 +187,7 @@ pub struct LiveFigures {
     pub calls: [LiveCalls; LIVE_CONTEXTS],
     /// Two parts that add up to the number of buffers, and its peak.
     pub buffers: [u64; 3],
-    /// The same of their bytes.
+    /// Their bytes, in the same order.
     pub bytes: [u64; 3],
     pub meter_flag: u64,
     pub frames: u64,

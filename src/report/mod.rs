@@ -29,7 +29,7 @@ use crate::sys::{NoCancellation, lock, note};
 use collector::Recorded;
 use format::{Calls, Report};
 use live::Counter;
-use output::Edition;
+use output::Revision;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use text::Style;
@@ -87,7 +87,7 @@ pub fn is_activated() -> bool {
     ACTIVE.load(Relaxed)
 }
 
-/// Whether the process has used GL itself, rather than before a fork. A fast path does not activate.
+/// Whether the process has used GL itself, rather than before a fork. The quick entry does not activate.
 pub fn is_active() -> bool {
     is_activated() || lock(&COLLECTOR).is_some() && live::all_calls() != Calls::default()
 }
@@ -144,7 +144,8 @@ pub fn count_unknown(cause: Unknown) {
 pub fn count_upload(site: Site, bytes: u64) {
     with_collector(|collector| {
         let (calls, total) = collector.uploads.entry(site).or_default();
-        (*calls, *total) = (*calls + 1, total.saturating_add(bytes));
+        *calls += 1;
+        *total = total.saturating_add(bytes);
     });
 }
 
@@ -177,7 +178,7 @@ fn count_and_write_first(counter: &Counter) {
     with_collector(|collector| {
         counter.raise();
         if counter.get() == 1 {
-            collector.write(Edition::Interim);
+            collector.write(Revision::Interim);
         }
     });
 }

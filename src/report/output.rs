@@ -36,7 +36,7 @@ fn belongs_to_ancestor(path: &Path) -> bool {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Edition {
+pub enum Revision {
     Interim,
     Last,
 }
@@ -69,12 +69,12 @@ impl Output {
     }
 
     /// Whether a report can be written now. A pipe or a device can take only the last one.
-    pub fn takes_report(&mut self, pattern: &Path, edition: Edition) -> bool {
+    pub fn takes_report(&mut self, pattern: &Path, revision: Revision) -> bool {
         let path = self.report_path.get_or_insert_with(|| expand(pattern));
         if path == pattern && (self.forked || belongs_to_ancestor(path)) {
             path.as_mut_os_string().push(format!(".{}", std::process::id()));
         }
-        !self.report_failed && (edition == Edition::Last || path.metadata().map_or(true, |about| about.is_file()))
+        !self.report_failed && (revision == Revision::Last || path.metadata().map_or(true, |about| about.is_file()))
     }
 
     pub fn write_report(&mut self, report: &Report) {

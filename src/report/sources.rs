@@ -31,7 +31,8 @@ fn add_excerpt(frame: &mut Frame) -> Option<()> {
     if excerpt.len() <= (frame.line - first) as usize {
         return None;
     }
-    (frame.excerpt, frame.excerpt_line) = (excerpt, first);
+    frame.excerpt = excerpt;
+    frame.excerpt_line = first;
     Some(())
 }
 

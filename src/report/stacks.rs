@@ -3,7 +3,7 @@
 use crate::gl::objects::{Origin, Site, Whence};
 use crate::registry::CommandId;
 use crate::sys::arch::{Frame, Registers};
-use crate::sys::{modules, script, unwind};
+use crate::sys::{cache, modules, script, unwind};
 use once_cell::race::OnceBox;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -32,7 +32,7 @@ impl Stack {
         stack
     }
 
-    /// The same with a script's own frames in place of its interpreter's.
+    /// The stack with a script's own frames in place of its interpreter's.
     #[inline]
     pub fn in_users_terms(mut self, moment: script::Moment) -> Self {
         self.depth = script::translate(&mut self.frames, self.depth, moment);
@@ -98,7 +98,7 @@ pub fn site(command: CommandId, start: Registers) -> Site {
 /// A stack, and the origin that it was kept as.
 #[derive(Default)]
 struct Recent {
-    trail: unwind::Trail,
+    copy: unwind::StackCopy,
     site: Origin,
 }
 
@@ -114,7 +114,7 @@ impl RecentStacks {
     const SETS: usize = 256;
     const WAYS: usize = 4;
 
-    /// The same as `site`.
+    /// A call with its whole stack, which is walked only if it is not a recent one.
     #[inline(never)]
     pub fn site(&mut self, command: CommandId, frame: Frame) -> Site {
         match self.find(frame.caller()) {
@@ -124,8 +124,8 @@ impl RecentStacks {
     }
 
     fn find(&self, start: Registers) -> Origin {
-        for Recent { trail, site } in self.sets.get(Self::set(start))? {
-            if trail.holds(start) {
+        for Recent { copy, site } in self.sets.get(Self::set(start))? {
+            if copy.holds(start) {
                 return *site;
             }
         }
@@ -141,7 +141,7 @@ impl RecentStacks {
         let start = frame.caller();
         let site = site(command, start);
         // The same machine frames may be running another line of a script.
-        if script::is_present() {
+        if script::is_present() || !cache::are_on() {
             return site;
         }
         self.sets.resize_with(Self::SETS, Default::default);
@@ -149,10 +149,10 @@ impl RecentStacks {
         // A set that more stacks share than it can hold would otherwise have every one walked twice.
         self.misses = self.misses.wrapping_add(1);
         if (ways[Self::WAYS - 1].site.is_none() || self.misses.is_multiple_of(16))
-            && let Some(trail) = unwind::Trail::new(start, DEPTH)
+            && let Some(copy) = unwind::StackCopy::new(start, DEPTH)
         {
             ways.rotate_right(1);
-            ways[0] = Recent { trail, site: Some(site) };
+            ways[0] = Recent { copy, site: Some(site) };
         }
         site
     }

@@ -2,10 +2,10 @@
 //! object, so the shim keeps such a name reserved for itself, and asks for another.
 
 use crate::driver::{self, system};
-use crate::entry::call::Call;
-use crate::gl::context::Model;
 use crate::gl::objects::ObjectKind;
 use crate::registry::CommandId;
+use crate::strict::state::{StrictCall, StrictState};
+use crate::sys::lock;
 use std::collections::VecDeque;
 
 /// For each kind of object, in each share group or context.
@@ -27,64 +27,55 @@ fn with_name(command: CommandId, mut name: u32) -> u32 {
     name
 }
 
-fn with_held<T>(model: &mut Model, kind: ObjectKind, work: impl FnOnce(&mut VecDeque<u32>) -> T) -> T {
+fn with_held<T>(strict: &mut StrictState, kind: ObjectKind, work: impl FnOnce(&mut VecDeque<u32>) -> T) -> T {
     match kind {
-        ObjectKind::Buffer => work(&mut model.group.lock().names.held),
-        ObjectKind::VertexArray => work(model.arrays.held_names()),
-        ObjectKind::Feedback => work(model.feedbacks.held_names()),
+        ObjectKind::Buffer => work(&mut lock(&strict.group.held_buffer_names)),
+        ObjectKind::VertexArray => work(&mut strict.held_array_names),
+        ObjectKind::Feedback => work(&mut strict.held_feedback_names),
     }
 }
 
-impl Call<'_> {
-    /// The name to give the program in place of `name`, which this call has just made. `has_object` is set if it made
-    /// an object too.
-    pub fn name_not_lately_deleted(&mut self, kind: ObjectKind, name: u32, has_object: bool) -> u32 {
-        if self.state().strict { self.replace_if_lately_deleted(kind, name, has_object, self.command) } else { name }
-    }
+/// A name for a buffer of Bindery's own.
+pub fn own_buffer_name(call: &mut impl StrictCall) -> u32 {
+    let command = CommandId::glGenBuffers;
+    replace_if_lately_deleted(call, ObjectKind::Buffer, with_name(command, 0), false, command)
+}
 
-    /// A name for a buffer of Bindery's own.
-    pub fn own_buffer_name(&mut self) -> u32 {
-        let command = CommandId::glGenBuffers;
-        self.replace_if_lately_deleted(ObjectKind::Buffer, with_name(command, 0), false, command)
+/// The name to give the program in place of `name`, which `command` has just made. `has_object` is set if it made an
+/// object too.
+pub fn replace_if_lately_deleted(
+    call: &mut impl StrictCall,
+    kind: ObjectKind,
+    mut name: u32,
+    has_object: bool,
+    command: CommandId,
+) -> u32 {
+    if system::is_bypassed() {
+        return name;
     }
+    let ((reserve, free), (model, strict)) = (commands(kind), call.parts());
+    for _ in 0..HELD_NAMES {
+        if name == 0 || model.names(kind, &model.group.lock()).deletion(name).is_none() {
+            break;
+        }
+        if has_object {
+            with_name(free, name);
+            name = with_name(reserve, 0);
+        }
+        let oldest = with_held(strict, kind, |held| {
+            held.push_back(name);
+            if held.len() > HELD_NAMES { held.pop_front() } else { None }
+        });
+        // A program may have bound the name, and so made it its own again.
+        if let Some(oldest) = oldest.filter(|&oldest| !model.names(kind, &model.group.lock()).is_in_use(oldest)) {
+            with_name(free, oldest);
+        }
+        name = with_name(command, 0);
+    }
+    name
+}
 
-    /// `command` made the name, and makes the next.
-    fn replace_if_lately_deleted(
-        &mut self,
-        kind: ObjectKind,
-        mut name: u32,
-        has_object: bool,
-        command: CommandId,
-    ) -> u32 {
-        if system::is_bypassed() {
-            return name;
-        }
-        let ((reserve, free), model) = (commands(kind), self.model());
-        for _ in 0..HELD_NAMES {
-            if name == 0 || !model.was_lately_deleted(kind, name) {
-                break;
-            }
-            if has_object {
-                with_name(free, name);
-                name = with_name(reserve, 0);
-            }
-            let oldest = with_held(model, kind, |held| {
-                held.push_back(name);
-                if held.len() > HELD_NAMES { held.pop_front() } else { None }
-            });
-            // A program may have bound the name, and so made it its own again.
-            if let Some(oldest) = oldest.filter(|&oldest| !model.has_name(kind, oldest)) {
-                with_name(free, oldest);
-            }
-            name = with_name(command, 0);
-        }
-        name
-    }
-
-    /// The program deletes these names, so the driver no longer keeps them for the shim.
-    pub fn release_held_names(&mut self, kind: ObjectKind, names: &[u32]) {
-        if self.state().strict {
-            with_held(self.model(), kind, |held| held.retain(|name| !names.contains(name)));
-        }
-    }
+/// The program deletes these names, so the driver no longer keeps them for the shim.
+pub fn release_held_names(call: &mut impl StrictCall, kind: ObjectKind, names: &[u32]) {
+    with_held(call.strict(), kind, |held| held.retain(|name| !names.contains(name)));
 }

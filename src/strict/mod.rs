@@ -1,8 +1,11 @@
-//! TODO
+//! All that only `strict` mode does. `hooks.rs` and `inspection.rs` are the ways in.
 
 pub mod draws;
 pub mod held_names;
+pub mod hooks;
+pub mod inspection;
 pub mod mappings;
 pub mod portability;
 pub mod races;
 pub mod shaders;
+pub mod state;

@@ -1,4 +1,4 @@
-//! `unportable`: calls that work here only because this driver is more generous than it has to be.
+//! `unportable`: calls that work here only because this driver offers more than it has to.
 
 use crate::gl::context::Model;
 use crate::gl::programs::rules::blocks::describe;
@@ -65,13 +65,13 @@ fn beyond_version(profile: &Profile, what: &str, since: Option<Version>, request
 }
 
 /// Whether `command` has nothing to say of it, whatever the program has asked.
-pub fn is_assured(profile: &Profile, command: CommandId) -> bool {
+pub fn is_portable(profile: &Profile, command: CommandId) -> bool {
     profile.requested.is_none_or(|requested| profile.offered(command, requested))
         || command.has(Property::ProbesVersion)
 }
 
 pub fn command(profile: &Profile, command: CommandId) -> Option<Finding> {
-    let requested = counted_on(profile).filter(|_| !is_assured(profile, command))?;
+    let requested = counted_on(profile).filter(|_| !is_portable(profile, command))?;
     Some(beyond_version(profile, "a function", profile.since(command), requested))
 }
 
@@ -84,18 +84,18 @@ pub fn target(profile: &Profile, target: Target) -> Option<Finding> {
 /// For each target, how many binding points neither `target` nor `slot` has anything to say of, whatever the program has
 /// asked. A target that is not indexed has one at most.
 #[derive(Default)]
-pub struct AssuredSlots([u32; Target::COUNT]);
+pub struct PortableSlots([u32; Target::COUNT]);
 
-impl AssuredSlots {
+impl PortableSlots {
     pub fn new(profile: &Profile) -> Self {
-        let mut assured = Self::default();
+        let mut portable = Self::default();
         for target in Target::ALL {
             if profile.requested.is_none_or(|requested| profile.had(target.feature(), requested)) {
                 let floor = profile.slot_limit(target).floor(profile.api, profile.requested.unwrap_or(profile.version));
-                assured.0[target as usize] = if Target::INDEXED.contains(&target) { floor } else { 1 };
+                portable.0[target as usize] = if Target::INDEXED.contains(&target) { floor } else { 1 };
             }
         }
-        assured
+        portable
     }
 
     /// Whether `offset` has nothing to say either.
@@ -154,12 +154,6 @@ pub fn block(profile: &Profile, block: &Block) -> Option<Finding> {
 #[inline]
 fn may_be_padded_past(block: &Block, available: u64) -> bool {
     block.unpadded > 0 && available < block.needed + block.unpadded && !ASKED_LAYOUT.load(Relaxed)
-}
-
-/// Whether neither `block` nor `block_range` has anything to say of a uniform block.
-#[inline]
-pub fn is_plainly_portable(profile: &Profile, uniforms: &Block, available: u64) -> bool {
-    available >= uniforms.size && !may_be_padded_past(uniforms, available) && block(profile, uniforms).is_none()
 }
 
 /// The range holds all the members of a uniform block, `available` bytes, but might not on another driver.

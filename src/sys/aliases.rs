@@ -1,6 +1,7 @@
 //! Gives the same pages two addresses.
 
 use super::KeptErrno;
+use super::shared_memory::SharedBytes;
 use libc::{MAP_ANONYMOUS, MAP_FAILED, MAP_PRIVATE, MAP_SHARED, MREMAP_FIXED, MREMAP_MAYMOVE, PROT_READ, PROT_WRITE};
 use std::ops::Range;
 
@@ -12,23 +13,28 @@ impl Loose {
         (result != MAP_FAILED).then(|| Self(result as usize..result as usize + length))
     }
 
-    fn holding(bytes: &[u8], sharing: i32) -> Option<Self> {
+    fn zeroed(length: usize, sharing: i32) -> Option<Self> {
         let (_errno, access) = (KeptErrno::new(), PROT_READ | PROT_WRITE);
         // SAFETY: a new anonymous mapping touches nothing else.
-        let new = unsafe { libc::mmap(std::ptr::null_mut(), bytes.len(), access, sharing | MAP_ANONYMOUS, -1, 0) };
-        let pages = Self::new(new, bytes.len())?;
-        // SAFETY: the pages have just been made, with that length.
-        unsafe { new.cast::<u8>().copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()) };
-        Some(pages)
+        Self::new(unsafe { libc::mmap(std::ptr::null_mut(), length, access, sharing | MAP_ANONYMOUS, -1, 0) }, length)
+    }
+
+    fn bytes(&mut self) -> &mut [u8] {
+        // SAFETY: this is called only on pages that have just been made, and have no alias yet.
+        unsafe { std::slice::from_raw_parts_mut(self.0.start as *mut u8, self.0.len()) }
     }
 
     pub fn private(bytes: &[u8]) -> Option<Self> {
-        Self::holding(bytes, MAP_PRIVATE)
+        let mut pages = Self::zeroed(bytes.len(), MAP_PRIVATE)?;
+        pages.bytes().copy_from_slice(bytes);
+        Some(pages)
     }
 
-    /// Pages that can be given an alias.
-    pub fn shared(bytes: &[u8]) -> Option<Self> {
-        Self::holding(bytes, MAP_SHARED)
+    /// A copy of `bytes` that can be given an alias.
+    pub fn shared(bytes: SharedBytes) -> Option<Self> {
+        let mut pages = Self::zeroed(bytes.len(), MAP_SHARED)?;
+        bytes.read(pages.bytes());
+        Some(pages)
     }
 
     /// The kernel refuses this for private memory, and for most devices'.
@@ -44,7 +50,7 @@ impl Loose {
 
     /// Whether this kernel gives any pages at all a second address.
     pub fn can_be_aliased() -> bool {
-        Self::shared(&[0]).is_some_and(|pages| pages.alias().is_some())
+        Self::zeroed(1, MAP_SHARED).is_some_and(|pages| pages.alias().is_some())
     }
 
     /// Puts the pages in place of those at `address`, in one step.

@@ -7,6 +7,10 @@ pub fn overlap(a: &ByteRange, b: &ByteRange) -> Option<ByteRange> {
     Some(a.start.max(b.start)..a.end.min(b.end)).filter(|both| !both.is_empty())
 }
 
+pub fn contains(outer: &ByteRange, inner: &ByteRange) -> bool {
+    outer.start <= inner.start && inner.end <= outer.end
+}
+
 /// The range as an index into a slice of the buffer's bytes.
 #[inline]
 pub fn span(range: &ByteRange) -> std::ops::Range<usize> {

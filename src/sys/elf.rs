@@ -39,7 +39,7 @@ struct Relocation {
 pub enum ImportKind {
     /// A word that holds its address.
     Address,
-    /// The same for calls only, which the loader may not fill in until the first.
+    /// A slot for calls only, which the loader may not fill in until the first.
     Call,
     /// A copy of a variable of this many bytes.
     Copy(usize),
@@ -174,7 +174,7 @@ impl Dynamic {
         Some(unsafe { arch::call(address, &[], &[]) })
     }
 
-    /// The same, unless it is a variable.
+    /// The address of the symbol, unless it is a variable.
     pub fn function(&self, name: &CStr) -> Option<usize> {
         if self.find(name)?.st_info & 0xf == STT_OBJECT { None } else { self.address_of(name) }
     }

@@ -1,6 +1,7 @@
 //! Numbered blocks of bytes, which hold the buffers of driverless contexts.
 
 use super::bytes::{ByteRange, span};
+use crate::sys::shared_memory::SharedBytes;
 use std::alloc::{Layout, alloc_zeroed, dealloc};
 use std::collections::BTreeMap;
 use std::ptr::NonNull;
@@ -57,13 +58,7 @@ impl HostMemory {
     }
 
     /// Gives the buffer `size` bytes, which start as `data` or as zeros. On failure the old ones stay.
-    pub fn allocate<'a>(
-        &mut self,
-        key: u32,
-        size: u64,
-        alignment: u32,
-        data: impl FnOnce() -> Option<&'a [u8]>,
-    ) -> bool {
+    pub fn allocate(&mut self, key: u32, size: u64, alignment: u32, data: Option<&[u8]>) -> bool {
         let used = (self.used - self.size(key)).saturating_add(size);
         if used > self.limit {
             return false;
@@ -74,7 +69,7 @@ impl HostMemory {
         // The data may be a mapping of the old store, which must outlive the copy.
         let _old = self.stores.insert(key, store);
         self.used = used;
-        if let Some(data) = data() {
+        if let Some(data) = data {
             self.write(key, 0, data);
         }
         true
@@ -102,7 +97,8 @@ impl HostMemory {
 
     pub fn read(&self, key: u32, range: &ByteRange) -> Option<Vec<u8>> {
         // SAFETY: the range is in the store.
-        self.address(key, range).map(|bytes| unsafe { std::slice::from_raw_parts(bytes, span(range).len()) }.to_vec())
+        self.address(key, range)
+            .map(|bytes| unsafe { SharedBytes::new(bytes as usize..bytes as usize + span(range).len()) }.to_vec())
     }
 
     pub fn write(&self, key: u32, offset: u64, data: &[u8]) {

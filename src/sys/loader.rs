@@ -3,6 +3,7 @@
 
 use super::arch;
 use libc::{RTLD_DEFAULT, RTLD_LAZY, RTLD_NEXT, c_char, c_int, c_void};
+use libloading::os::unix::Library;
 use once_cell::race::OnceNonZeroUsize;
 use std::ffi::{CStr, OsStr};
 use std::num::NonZeroUsize;
@@ -41,20 +42,10 @@ pub fn open(name: &CStr, flags: c_int) -> Option<*mut c_void> {
     Some(dlopen(name.as_ptr(), RTLD_LAZY | flags)).filter(|handle| !handle.is_null())
 }
 
-/// Keeps a library that is already loaded from being unloaded. Making one waits for any `dlopen` in progress.
-pub struct Hold(*mut c_void);
-
-impl Hold {
-    pub fn new(path: &CStr) -> Option<Self> {
-        open(path, libc::RTLD_NOLOAD).map(Self)
-    }
-}
-
-impl Drop for Hold {
-    fn drop(&mut self) {
-        // SAFETY: this closes only the reference that `new` took.
-        unsafe { libc::dlclose(self.0) };
-    }
+/// Keeps a library that is already loaded from being unloaded. This waits for any `dlopen` in progress.
+pub fn hold(path: &CStr) -> Option<Library> {
+    // SAFETY: the handle has just been opened, and nothing else closes this reference.
+    open(path, libc::RTLD_NOLOAD).map(|handle| unsafe { Library::from_raw(handle) })
 }
 
 /// Takes the error of a failed call of ours, which the program's `dlerror` must not see.

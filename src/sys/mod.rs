@@ -4,6 +4,7 @@ pub mod aliases;
 
 pub mod arch;
 pub mod bytes;
+pub mod cache;
 pub mod client;
 pub mod elf;
 pub mod exceptions;
@@ -12,10 +13,11 @@ mod list;
 pub mod loader;
 pub mod memory;
 pub mod modules;
-mod rows;
+
 pub mod script;
 #[cfg(test)]
 pub mod seeded;
+pub mod shared_memory;
 pub mod signals;
 
 mod stderr;
@@ -26,9 +28,8 @@ pub mod unwind;
 
 pub use list::List;
 pub use modules::Module;
-pub use rows::Rows;
 
-pub use stderr::{note, to_stderr};
+pub use stderr::{note, note_once, to_stderr};
 pub use table::Table;
 pub use unseen::{KeptErrno, NoCancellation, errno, set_errno};
 

@@ -110,7 +110,7 @@ impl Module {
         MODULES.iter().find(|module| module.span.contains(&address) && module.is_still_there())
     }
 
-    /// The same without looking whether it is still there, for an address on the stack and a question about names.
+    /// `at`, without looking whether it is still there, for an address on the stack and a question about names.
     pub(super) fn last_known_at(address: usize) -> Option<&'static Self> {
         MODULES.iter().find(|module| module.span.contains(&address) && module.loaded.load(Relaxed))
     }
@@ -242,7 +242,8 @@ fn refresh() -> Vec<&'static Module> {
     static REMOVED: AtomicU64 = AtomicU64::new(0);
     let (mut present, mut added, mut removed) = (Vec::new(), 0, 0);
     iterate(&mut |info| {
-        (added, removed) = (info.dlpi_adds, info.dlpi_subs);
+        added = info.dlpi_adds;
+        removed = info.dlpi_subs;
         // SAFETY: `iterate` gives the loader's records under its lock.
         present.extend(unsafe { Module::describe(info, present.len()) });
         false

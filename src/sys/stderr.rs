@@ -1,5 +1,8 @@
 //! Standard error.
 
+use super::lock;
+use std::collections::BTreeSet;
+use std::sync::Mutex;
 /// One line about Bindery itself. Control characters are escaped, since the message may quote the user.
 pub fn note(message: &str) {
     let mut line = String::from("bindery: ");
@@ -20,5 +23,13 @@ pub fn to_stderr(text: &str) {
     // SAFETY: the pointer and length are those of `rest`.
     while let Ok(written @ 1..) = usize::try_from(unsafe { libc::write(2, rest.as_ptr().cast(), rest.len()) }) {
         rest = &rest[written..];
+    }
+}
+
+/// Prints a line, unless it has been printed before.
+pub fn note_once(line: String) {
+    static SAID: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    if lock(&SAID).insert(line.clone()) {
+        note(&line);
     }
 }

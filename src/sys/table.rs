@@ -75,10 +75,6 @@ impl<T> Table<T> {
         dense.chain(self.sparse.iter().map(|(&key, value)| (key, value)))
     }
 
-    pub fn values(&self) -> impl Iterator<Item = &T> {
-        self.iter().map(|(_, value)| value)
-    }
-
     pub fn values_mut(&mut self) -> impl Iterator<Item = &mut T> {
         let dense = self.pages.iter_mut().flatten().flat_map(|page| page.slots.iter_mut().flatten());
         dense.chain(self.sparse.values_mut())
@@ -115,7 +111,7 @@ mod tests {
         for key in keys {
             table.insert(key, key);
         }
-        assert_eq!(table.values().copied().collect::<Vec<_>>(), keys);
+        assert_eq!(table.iter().map(|(_, &value)| value).collect::<Vec<_>>(), keys);
         for key in keys {
             assert_eq!(table.remove(key), Some(key));
             assert_eq!(table.get(key), None);

@@ -37,9 +37,3 @@ pub unsafe fn record<T>() -> &'static T {
     // SAFETY: the record lasts as long as the thread, which the reference cannot leave.
     unsafe { &*arch::thread_record().cast() }
 }
-
-/// The record's first word, in one instruction fewer.
-#[inline(always)]
-pub fn first_word() -> usize {
-    arch::first_thread_word()
-}

@@ -29,7 +29,7 @@ struct Rule {
     distance: u32,
     /// How far below the frame's end the return address is kept; 0 if it is still in the link register.
     saved_return: u32,
-    /// The same of the caller's frame pointer.
+    /// The offset of the caller's frame pointer.
     saved_frame_pointer: u32,
 }
 
@@ -280,7 +280,7 @@ fn step(frame: Registers, stack: &mut Readable, effort: Effort) -> Option<(Regis
 /// The return addresses of one walk of the thread's own stack, each with the place where it lies. While they all lie
 /// there still, a walk from the same frame would find the same, and checking that is much quicker.
 #[derive(Default)]
-pub struct Trail {
+pub struct StackCopy {
     start: (usize, usize),
     /// The highest place.
     end: usize,
@@ -297,7 +297,7 @@ impl Mark {
     }
 }
 
-impl Trail {
+impl StackCopy {
     /// `None` on a stack that is not the thread's own.
     pub fn new(start: Registers, depth: usize) -> Option<Self> {
         let (mut frame, mut stack, mut marks) = (start, Readable::around(start.stack_pointer), Vec::new());
@@ -305,12 +305,12 @@ impl Trail {
             marks.push(mark);
             frame = caller;
         }
-        let trail = Self {
+        let copy = Self {
             start: (start.return_address, start.stack_pointer),
             end: frame.stack_pointer - WORD,
             marks: marks.into(),
         };
-        trail.holds(start).then_some(trail)
+        copy.holds(start).then_some(copy)
     }
 
     #[inline(always)]

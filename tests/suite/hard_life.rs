@@ -136,6 +136,17 @@ fn a_panic_is_reported_once_and_the_program_goes_on() {
 }
 
 #[test]
+fn a_panic_in_the_quick_entry_is_reported_once_and_the_program_goes_on() {
+    for variables in ["BINDERY_MODE=fast", "BINDERY_MODE=check", "BINDERY_VERIFY=1"] {
+        for command in ["glBindBuffer", "glGetIntegerv"] {
+            let run =
+                scenario("recycled_name core").with(REUSED_NAMES).with(variables).env("BINDERY_TEST_PANIC", command);
+            assert_eq!(run.preloaded().pass().says("in the quick entry").rules(), ["internal-error"]);
+        }
+    }
+}
+
+#[test]
 fn a_child_never_overwrites_its_parents_report_and_writes_one_only_if_it_uses_gl() {
     if is_left_out_when_emulated("a child that runs another program") {
         return;

@@ -4,20 +4,8 @@ use crate::support::root;
 use std::path::{Path, PathBuf};
 
 /// From the bottom up.
-const PARTS: [&str; 12] = [
-    "sys",
-    "registry",
-    "config",
-    "state",
-    "glsl",
-    "checks",
-    "report",
-    "backend",
-    "runtime",
-    "gl",
-    "stand_in",
-    "interpose",
-];
+const PARTS: [&str; 11] =
+    ["sys", "registry", "config", "glsl", "gl", "report", "driver", "driverless", "strict", "entry", "interpose"];
 
 fn rust_files(path: &Path) -> Vec<PathBuf> {
     let Ok(entries) = std::fs::read_dir(path) else { return vec![path.into()] };
@@ -65,11 +53,12 @@ fn no_import_points_upward() {
 
 #[test]
 fn an_upward_import_is_seen_however_it_is_written() {
-    assert!(faults("report/mod.rs", "use crate::state::Model; use crate::report::format;").is_empty());
-    for code in ["use crate::gl::types;", "$crate::interpose::f()", "use crate::{sys, gl};", "use super::gl;"] {
+    assert!(faults("report/mod.rs", "use crate::gl::context::Model; use crate::report::format;").is_empty());
+    for code in ["use crate::driver::ask;", "$crate::interpose::f()", "use crate::{sys, driver};", "use super::driver;"]
+    {
         assert_eq!(faults("report/mod.rs", code).len(), 1, "{code}");
     }
-    assert_eq!(faults("report/text.rs", "use super::super::gl;").len(), 1);
+    assert_eq!(faults("report/text.rs", "use super::super::driver;").len(), 1);
     assert_eq!(faults("scan.rs", "").len(), 1);
 }
 

@@ -160,6 +160,30 @@ fn with_no_driver_each_case_draws_what_it_does_on_a_driver_with_shaders_unchecke
     assert!(runs > 0);
 }
 
+/// What a run printed, without the addresses, which differ from run to run.
+fn without_addresses(ran: &Ran) -> Vec<&str> {
+    ran.stderr
+        .split_whitespace()
+        .filter(|word| !word.contains("0x") && word.bytes().filter(u8::is_ascii_digit).count() < 8)
+        .collect()
+}
+
+#[test]
+fn each_case_has_the_same_findings_with_the_caches_off() {
+    let (list, mut failures) = (mistake("list").pass().stdout, String::new());
+    for (number, line) in sample(list.lines().enumerate()) {
+        let [name, rule, mode, apis] = line.split(' ').collect::<Vec<_>>()[..] else { panic!("{line}") };
+        for api in apis_to_run(apis, number).into_iter().filter(|api| is_within_reach(name, api)) {
+            let run = || mistake(&format!("{name} {api} {}", if rule == "-" { "fixed" } else { "bug" })).in_mode(mode);
+            let (cached, uncached) = (run().run(), run().with("BINDERY_TEST_NO_CACHES=1").run());
+            if without_addresses(&cached) != without_addresses(&uncached) {
+                failures += &format!("{cached}\n{uncached}\n");
+            }
+        }
+    }
+    assert!(failures.is_empty(), "{failures}");
+}
+
 #[test]
 fn with_no_driver_a_list_that_changes_the_program_ends_the_checks_and_draws_nothing() {
     let ran = mistake("display_list_changes_the_program compat fixed").with(DRIVERLESS).preloaded().pass();

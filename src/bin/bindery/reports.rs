@@ -60,7 +60,9 @@ pub fn read(path: &Path) -> Result<Report, String> {
 pub fn merge(reports: Vec<Report>) -> Report {
     let mut whole = Report { version: format::VERSION, ..Report::default() };
     if let Some(main) = reports.iter().rev().max_by_key(|report| (report.frames, report.calls.draws)) {
-        (whole.mode, whole.program, whole.pid) = (main.mode.clone(), main.program.clone(), main.pid);
+        whole.mode = main.mode.clone();
+        whole.program = main.program.clone();
+        whole.pid = main.pid;
         whole.signal = main.signal;
         whole.timeline.clone_from(&main.timeline);
     }

@@ -229,7 +229,8 @@ pub fn run(options: &Run) -> Result<u8, Failure> {
     let mut report = reports::merge(scratch.reports()?);
     drop(scratch);
     if report.pid == 0 {
-        (report.program, report.pid) = (path.to_string_lossy().into(), pid);
+        report.program = path.to_string_lossy().into();
+        report.pid = pid;
         report.mode = mode(options);
     }
 

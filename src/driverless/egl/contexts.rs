@@ -6,7 +6,6 @@ use crate::config;
 use crate::driverless::context::Context;
 use crate::driverless::offer::{self, Request};
 use crate::driverless::prelude::require;
-use crate::entry::without_driver::note_once;
 use crate::registry::egl_enums::*;
 use crate::registry::enums::{
     GL_CONTEXT_FLAG_DEBUG_BIT, GL_CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT, GL_CONTEXT_FLAG_ROBUST_ACCESS_BIT,
@@ -14,6 +13,7 @@ use crate::registry::enums::{
 };
 use crate::registry::{Api, Version};
 use crate::sys::client::pointer::{In, Out};
+use crate::sys::note_once;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::{Acquire, Release};

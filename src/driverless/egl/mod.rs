@@ -46,7 +46,7 @@ impl Objects {
         lock(&ALL)
     }
 
-    /// The same for a call on a display, which must have been initialized.
+    /// Takes the lock for a call on a display, which must have been initialized.
     fn on(display: EGLDisplay) -> Status<MutexGuard<'static, Self>> {
         let objects = Self::all();
         let is_initialized = objects.displays.get(&display).ok_or(EGL_BAD_DISPLAY)?.is_initialized;

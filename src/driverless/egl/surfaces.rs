@@ -3,9 +3,9 @@
 use super::types::*;
 use super::{Objects, Status, configs, pairs};
 use crate::driverless::prelude::require;
-use crate::entry::without_driver::note_once;
 use crate::registry::egl_enums::*;
 use crate::sys::client::pointer::{In, Out};
+use crate::sys::note_once;
 
 #[derive(Clone, Copy)]
 pub struct Surface {

@@ -11,7 +11,6 @@ pub type EGLContext = usize;
 pub type EGLSurface = usize;
 pub type EGLSync = usize;
 pub type EGLSyncKHR = EGLSync;
-pub type EGLAttribKHR = EGLAttrib;
 pub type EGLTimeKHR = EGLTime;
 pub type EGLNativeDisplayType = usize;
 pub type EGLNativeWindowType = usize;

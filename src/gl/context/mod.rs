@@ -1,9 +1,9 @@
-//! TODO
+//! A context and its share group, and the commands that are about no one kind of object.
 
 pub mod commands;
 pub mod state;
 
 pub use commands::queries::Value;
-pub use state::model::{Deleted, Model, Naming, Resolved};
+pub use state::model::Model;
 pub use state::share_group::{Objects, ShareGroup};
-pub use state::versions::{Epochs, Pace};
+pub use state::versions::{Changes, GroupVersions};

@@ -1,39 +1,16 @@
 //! The errors that a draw earns by the state that it meets. A driver gives these itself, and not all drivers give all.
 
-use crate::gl::buffers::BufferId;
+use crate::gl::Verdict;
 use crate::gl::context::Model;
-use crate::gl::draw::Draw;
+use crate::gl::draw::{Draw, Work};
 use crate::gl::errors::require;
-use crate::gl::feedback::Capture;
+use crate::gl::feedback::{Capture, FeedbackError};
 use crate::gl::vertex_arrays::state::array::location;
-use crate::gl::{Rejection, Verdict};
 use crate::registry::enums::*;
 use crate::registry::{Api, Feature, Target};
 
 /// Every version allows this many work groups in each dimension.
 pub const WORK_GROUPS: u32 = 65_535;
-
-/// Where a draw gets its vertices from.
-#[derive(Clone, Copy)]
-pub enum Fetch {
-    Direct(Draw),
-    /// Several draws, or one whose count transform feedback has.
-    Other {
-        is_indexed: bool,
-    },
-    Indirect {
-        is_indexed: bool,
-    },
-}
-
-impl Fetch {
-    fn is_indexed(self) -> bool {
-        match self {
-            Self::Direct(draw) => draw.index_type().is_some(),
-            Self::Other { is_indexed } | Self::Indirect { is_indexed } => is_indexed,
-        }
-    }
-}
 
 /// The kind of primitive that transform feedback gets from a draw in `mode`, with no stage in between.
 fn captured_kind(mode: u32) -> Option<u32> {
@@ -58,13 +35,13 @@ impl Model {
     }
 
     /// Whether the draw goes with the transform feedback that is running.
-    pub fn check_capture(&self, mode: u32, fetch: Fetch) -> Verdict {
+    pub fn check_capture(&self, mode: u32, work: &Work) -> Verdict {
         let feedback = self.feedbacks.current();
-        let refuse = |wrong: bool, why| require(!wrong, Rejection::FeedbackState { why });
+        let refuse = |wrong: bool, why| require(!wrong, FeedbackError::OutOfOrder { why });
         let mismatch = "draws another kind of primitive than transform feedback was begun with";
         if self.captures_strictly() {
-            let is_plain = !fetch.is_indexed() && !matches!(fetch, Fetch::Indirect { .. });
-            refuse(!is_plain, "cannot draw during transform feedback before ES 3.2")?;
+            let is_direct_arrays = !work.is_indexed() && !matches!(work, Work::Indirect(_));
+            refuse(!is_direct_arrays, "cannot draw during transform feedback before ES 3.2")?;
             return refuse(mode != feedback.primitive, mismatch);
         }
         let is_direct = !self.profile.has(Feature::Geometry) || !self.feedback_strides().is_empty();
@@ -73,8 +50,8 @@ impl Model {
     }
 
     /// False where GL refuses a draw whose vertices do not fit the feedback buffers.
-    pub fn take_room_for_capture(&mut self, mode: u32, fetch: Fetch) -> bool {
-        let Fetch::Direct(draw) = fetch else { return true };
+    pub fn take_room_for_capture(&mut self, mode: u32, work: &Work) -> bool {
+        let Work::One(draw) = *work else { return true };
         if !self.captures_strictly() {
             return true;
         }
@@ -87,7 +64,7 @@ impl Model {
         let vertices = self.feedbacks.current().accepted.saturating_add(whole.vertex_count());
         let fits = self.feedback_strides().iter().all(|&(index, stride)| {
             let slot = self.slot(Target::Feedback, index);
-            let range = slot.range(self.group.lock().get(slot.buffer).and_then(|buffer| buffer.size()).unwrap_or(0));
+            let range = slot.range(self.group.lock().get(slot.buffer.id).and_then(|buffer| buffer.size()).unwrap_or(0));
             vertices.saturating_mul(stride) <= range.end - range.start
         });
         if fits {
@@ -97,18 +74,16 @@ impl Model {
     }
 
     /// False if an enabled array or the indices are in a mapped buffer, or in none where they have to be.
-    pub fn has_usable_sources(&self, fetch: Fetch) -> bool {
+    pub fn has_usable_sources(&self, work: &Work) -> bool {
         let (array, objects) = (self.arrays.current(), self.group.lock());
-        let needs_buffers = self.profile.api == Api::Es && matches!(fetch, Fetch::Indirect { .. });
+        let needs_buffers = self.profile.api == Api::Es && matches!(work, Work::Indirect(_));
         let enabled = (0..location::END).filter(|location| array.enabled >> location & 1 != 0);
         let mut sources: Vec<_> =
-            enabled.map(|location| array.binding(array.attribute(location).binding).buffer).collect();
-        if fetch.is_indexed() {
-            sources.push(self.bound[Target::Element as usize]);
+            enabled.map(|location| array.binding(array.attribute(location).binding).buffer.id).collect();
+        if work.is_indexed() {
+            sources.push(self.bound(Target::Element));
         }
-        sources.into_iter().all(|id| match id {
-            BufferId::NONE => !needs_buffers,
-            id => objects.get(id).is_none_or(|buffer| buffer.blocking_mapping().is_none()),
-        })
+        let is_unmapped = |id| objects.get(id).is_none_or(|buffer| buffer.blocking_mapping().is_none());
+        sources.into_iter().all(|id| if id.is_none() { !needs_buffers } else { is_unmapped(id) })
     }
 }

@@ -1,7 +1,9 @@
-//! TODO
+//! Transform feedback.
 
 pub mod commands;
+pub mod errors;
 pub mod rules;
 pub mod state;
 
+pub use errors::FeedbackError;
 pub use state::{Capture, Feedback};

@@ -24,7 +24,8 @@ impl Inspection<'_> {
     pub fn check_feedback_loop(&mut self, id: BufferId, bytes: Strided) {
         let written = self.usage.map_or(0, |usage| usage.feedback_slots as usize);
         let mut slots = self.model.slots(Target::Feedback).iter().take(written);
-        if let Some(index) = slots.position(|slot| slot.buffer == id && bytes.first_in(&slot.range(u64::MAX)).is_some())
+        if let Some(index) =
+            slots.position(|slot| slot.buffer.id == id && bytes.first_in(&slot.range(u64::MAX)).is_some())
         {
             let headline = format!("reads {} while transform feedback writes to it", self.objects.title(id));
             let help = match self.model.missed_feedback(index as u32) {
@@ -42,15 +43,20 @@ impl Inspection<'_> {
     /// `vertices` of `stride` bytes have gone to the slot `index` since capture began.
     fn feedback_overrun(&self, index: u32, stride: u64, vertices: u64) -> Option<Finding> {
         let slot = self.model.slot(Target::Feedback, index);
-        let range = slot.range(self.objects.get(slot.buffer)?.size()?);
+        let range = slot.range(self.objects.get(slot.buffer.id)?.size()?);
         let (needed, room) = (vertices.saturating_mul(stride), range.end - range.start);
         // A program that counts what was written expects that some may not be.
         (needed > room && !self.environment.counts_captured_primitives()).then(|| {
-            let headline = format!("captures more than fits in {}", self.objects.title(slot.buffer));
+            let headline = format!("captures more than fits in {}", self.objects.title(slot.buffer.id));
             Finding::new(Rule::FeedbackOverrun, headline, format!("bind at least {needed} bytes, or capture less"))
                 .detail(format!("{vertices} vertices of {stride} bytes need {needed}; binding {index} has {room}"))
                 .after("capture was begun or resumed by", self.model.feedbacks.current().captured_by)
-                .overruns(self.objects, self.environment, slot.buffer, slot.offset..slot.offset.saturating_add(needed))
+                .overruns(
+                    self.objects,
+                    self.environment,
+                    slot.buffer.id,
+                    slot.offset..slot.offset.saturating_add(needed),
+                )
         })
     }
 
@@ -59,7 +65,7 @@ impl Inspection<'_> {
         let (Some(usage), feedback) = (self.usage, self.model.feedbacks.current()) else { return };
         let may_restart = match draw.vertices {
             Vertices::Indexed { kind, .. } => {
-                self.model.client.restart().is_none_or(|restart| restart.value(kind).is_some())
+                self.model.client.restart.is_none_or(|restart| restart.value(kind).is_some())
             }
             Vertices::From(_) => false,
         };

@@ -1,15 +1,13 @@
 //! Generating, deleting and labelling, for every kind of object.
 
-use crate::entry::call::{Call, Outcome};
 use crate::gl::buffers::BufferId;
 use crate::gl::context::Model;
 use crate::gl::errors::{count, require};
 use crate::gl::objects::rules::bad_names::deleted_again;
 use crate::gl::objects::{ObjectKind, Origin};
 use crate::gl::types::*;
-use crate::gl::{ErrorCode, Rejection, Verdict};
+use crate::gl::{Call, ErrorCode, Event, Outcome, Rejection, Verdict};
 use crate::registry::enums::*;
-use crate::report;
 use crate::sys::client::pointer::{In, Out, Text};
 use crate::sys::lock;
 use std::borrow::Cow;
@@ -29,7 +27,7 @@ pub enum Birth {
 
 /// Gives `register` each of `n` new names: the driver's, or without one those that `fresh` makes.
 pub fn generate(
-    call: &mut Call,
+    call: &mut impl Call,
     n: GLsizei,
     names: Out<GLuint>,
     (kind, birth): (ObjectKind, Birth),
@@ -44,13 +42,13 @@ pub fn generate(
     for index in 0..n {
         if call.is_driverless() {
             // Another thread must not pick the same name in between.
-            let group = call.context.group.clone();
-            let _only_one = group.host.as_ref().map(|host| lock(host));
+            let group = call.model().group.clone();
+            let _only_one = group.host.as_ref().map(lock);
             let name = fresh(call.model());
             names.set(index, name);
             register(call.model(), name, origin);
         } else if let Some(name @ 1..) = names.get(index) {
-            let name = call.name_not_lately_deleted(kind, name, birth == Birth::AtOnce);
+            let name = call.name_made(kind, name, birth == Birth::AtOnce);
             names.set(index, name);
             register(call.model(), name, origin);
         }
@@ -59,23 +57,23 @@ pub fn generate(
 }
 
 /// The names that a call deletes, of which some may be 0. Reports any that is deleted already.
-pub fn doomed<'a>(call: &mut Call, kind: ObjectKind, n: GLsizei, names: In<'a, GLuint>) -> Outcome<Cow<'a, [u32]>> {
+pub fn names_to_delete<'a>(
+    call: &mut impl Call,
+    kind: ObjectKind,
+    n: GLsizei,
+    names: In<'a, GLuint>,
+) -> Outcome<Cow<'a, [u32]>> {
     count(n)?;
     let names = names.list();
-    call.take_stack();
-    if call.state().checks {
+    call.origin();
+    if call.model().checks {
         let model = &*call.model();
         let is_doubtful = |&&name: &&u32| name != 0 && (kind != ObjectKind::Buffer || model.cached(name).is_none());
         if let Some(finding) = names.iter().filter(is_doubtful).find_map(|&name| deleted_again(model, kind, name)) {
             call.report([finding])?;
         }
     }
-    call.release_held_names(kind, &names);
-    if kind == ObjectKind::Buffer && call.state().checks_shaders {
-        for &name in names.iter() {
-            call.yield_buffer_name(name);
-        }
-    }
+    call.deleting(kind, &names);
     Ok(names)
 }
 
@@ -85,24 +83,26 @@ fn label(length: Option<u32>, text: Text) -> Option<String> {
     length.is_none_or(|length| length < MAX_LABEL).then(|| text.first(length.unwrap_or(LABEL_LENGTH).min(LABEL_LENGTH)))
 }
 
-fn label_buffer(call: &mut Call, name: GLuint, label: Option<String>) {
-    let group = call.context.group.clone();
-    if let (Some(buffer), Some(text)) = (call.objects().names.get_mut(name), label) {
-        report::label_large(group.key(BufferId::new(name, buffer.serial)), &text);
-        buffer.extras().label = (!text.is_empty()).then(|| text.into());
-    }
+fn label_buffer(call: &mut impl Call, name: GLuint, label: Option<String>) {
+    let Some(text) = label else { return };
+    let mut objects = call.objects();
+    let Some(buffer) = objects.names.get_mut(name) else { return };
+    let id = BufferId::new(name, buffer.serial);
+    buffer.set_label(text.clone());
+    drop(objects);
+    call.note(Event::Labelled(id, &text));
 }
 
-fn label_array(call: &mut Call, name: GLuint, label: Option<String>) {
+fn label_array(call: &mut impl Call, name: GLuint, label: Option<String>) {
     if let (Some(array), Some(text)) = (call.model().arrays.get_mut(name), label) {
-        array.label = (!text.is_empty()).then(|| text.into());
+        array.set_label(text);
     }
 }
 
 /// The errors that a driver would give for the object of a label.
-pub fn check_labelled(call: &mut Call, kind: GLenum, name: GLuint) -> Verdict {
+pub fn check_labelled(call: &mut impl Call, kind: GLenum, name: GLuint) -> Verdict {
     let exists = match kind {
-        GL_BUFFER => call.objects().id(name).is_some(),
+        GL_BUFFER => call.objects().names.id(name).is_some(),
         GL_VERTEX_ARRAY => name != 0 && call.model().arrays.exists(name),
         GL_TRANSFORM_FEEDBACK => call.model().feedbacks.exists(name),
         GL_SHADER | GL_PROGRAM | GL_QUERY | GL_PROGRAM_PIPELINE | GL_SAMPLER | GL_TEXTURE | GL_RENDERBUFFER
@@ -112,7 +112,7 @@ pub fn check_labelled(call: &mut Call, kind: GLenum, name: GLuint) -> Verdict {
     require(exists, Rejection::Unrelated(ErrorCode::Value))
 }
 
-pub fn glObjectLabel(call: &mut Call, kind: GLenum, name: GLuint, length: GLsizei, text: Text) -> Outcome {
+pub fn glObjectLabel(call: &mut impl Call, kind: GLenum, name: GLuint, length: GLsizei, text: Text) -> Outcome {
     if call.is_driverless() {
         check_labelled(call, kind, name)?;
         let length = u32::try_from(length).unwrap_or_else(|_| text.first(MAX_LABEL).len() as u32);
@@ -123,17 +123,17 @@ pub fn glObjectLabel(call: &mut Call, kind: GLenum, name: GLuint, length: GLsize
         GL_VERTEX_ARRAY => label_array(call, name, label(length.try_into().ok(), text)),
         _ => {}
     }
-    call.unpredictable();
+    call.may_fail_unseen();
     call.finish()
 }
 
-pub fn glLabelObjectEXT(call: &mut Call, kind: GLenum, name: GLuint, length: GLsizei, text: Text) -> Outcome {
+pub fn glLabelObjectEXT(call: &mut impl Call, kind: GLenum, name: GLuint, length: GLsizei, text: Text) -> Outcome {
     let label = || label((length != 0).then_some(length as u32), text);
     match kind {
         GL_BUFFER_OBJECT_EXT => label_buffer(call, name, label()),
         GL_VERTEX_ARRAY_OBJECT_EXT => label_array(call, name, label()),
         _ => {}
     }
-    call.unpredictable();
+    call.may_fail_unseen();
     call.finish()
 }

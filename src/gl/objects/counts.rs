@@ -3,25 +3,25 @@
 use crate::gl::objects::{ObjectKind, Origin, Site};
 use std::collections::BTreeMap;
 
-pub const WINDOW_FRAMES: u64 = 30;
+pub const PERIOD_FRAMES: u64 = 30;
 
 /// The objects of one kind that one stack made.
 pub struct Tally {
     pub kind: ObjectKind,
     pub site: Site,
     pub live: u64,
-    /// Live objects that a draw used in this window.
+    /// Live objects that a draw used in this period.
     pub used: u64,
-    /// Live objects that no draw used in the last window.
+    /// Live objects that no draw used in the last period.
     pub idle: u64,
-    /// The number of windows in a row in which `idle` grew.
+    /// The number of periods in a row in which `idle` grew.
     pub streak: u64,
     pub last_made: u64,
     pub reported: bool,
 }
 
 #[derive(Default)]
-pub struct Census {
+pub struct ObjectCounts {
     pub frame: u64,
     /// A context of the group has swapped. Until then each round of drawing and waiting counts as a frame.
     pub swaps: bool,
@@ -30,15 +30,15 @@ pub struct Census {
     positions: BTreeMap<Site, usize>,
     /// The position that was last looked up. An object that lives for one draw has it looked up three times.
     latest: usize,
-    /// How many windows have closed, up to the last that `window` can tell apart.
-    closed_windows: u16,
+    /// How many periods have closed, up to the last that `period` can tell apart.
+    closed_periods: u16,
 }
 
-impl Census {
-    /// The stamp of the current window. Never 0, which stands for an object that no draw has used.
+impl ObjectCounts {
+    /// The stamp of the current period. Never 0, which stands for an object that no draw has used.
     #[inline]
-    pub fn window(&self) -> u16 {
-        self.closed_windows + 1
+    pub fn period(&self) -> u16 {
+        self.closed_periods + 1
     }
 
     fn tally(&mut self, origin: Origin) -> Option<&mut Tally> {
@@ -58,7 +58,10 @@ impl Census {
     pub fn made(&mut self, kind: ObjectKind, origin: Origin) {
         let (Some(site), frame) = (origin, self.frame) else { return };
         match self.tally(origin) {
-            Some(tally) => (tally.live, tally.last_made) = (tally.live + 1, frame),
+            Some(tally) => {
+                tally.live += 1;
+                tally.last_made = frame;
+            }
             None => self.start_tally(kind, site),
         }
     }
@@ -80,11 +83,11 @@ impl Census {
 
     #[inline]
     pub fn used(&mut self, origin: Origin, used_in: &mut u16) {
-        let window = self.window();
-        if *used_in == window {
+        let period = self.period();
+        if *used_in == period {
             return;
         }
-        *used_in = window;
+        *used_in = period;
         if let Some(tally) = self.tally(origin) {
             tally.used += 1;
         }
@@ -92,16 +95,16 @@ impl Census {
 
     #[inline]
     pub fn deleted(&mut self, origin: Origin, used_in: u16) {
-        let window = self.window();
+        let period = self.period();
         if let Some(tally) = self.tally(origin) {
             tally.live = tally.live.saturating_sub(1);
-            if used_in == window {
+            if used_in == period {
                 tally.used = tally.used.saturating_sub(1);
             }
         }
     }
 
-    /// Counts a swap, and says whether it closed a window.
+    /// Counts a swap, and says whether it closed a period.
     pub fn end_frame(&mut self) -> bool {
         if !std::mem::replace(&mut self.swaps, true) {
             // What went before was loading.
@@ -112,17 +115,17 @@ impl Census {
         self.step()
     }
 
-    /// The same for a wait for the results of some drawing.
+    /// `end_frame`, for a wait for the results of some drawing.
     pub fn end_round(&mut self) -> bool {
         !self.swaps && self.step()
     }
 
     fn step(&mut self) -> bool {
         self.frame += 1;
-        if !self.frame.is_multiple_of(WINDOW_FRAMES) {
+        if !self.frame.is_multiple_of(PERIOD_FRAMES) {
             return false;
         }
-        self.closed_windows = (self.closed_windows + 1) % u16::MAX;
+        self.closed_periods = (self.closed_periods + 1) % u16::MAX;
         for tally in &mut self.tallies {
             let idle = tally.live.saturating_sub(std::mem::take(&mut tally.used));
             tally.streak = if idle > tally.idle { tally.streak + 1 } else { 0 };

@@ -1,21 +1,23 @@
-//! TODO
+//! Names, ids, bindings and origins, written once for every kind of object.
 
+pub mod binding;
 pub mod commands;
 pub mod containers;
 pub mod counts;
-pub mod history;
+pub mod errors;
+pub mod id;
 pub mod lost;
 pub mod names;
 pub mod origin;
-pub mod orphans;
 pub mod rules;
 
+pub use binding::Binding;
 pub use commands::Birth;
 pub use containers::Containers;
-pub use counts::Census;
-pub use history::{ArrayPast, DeletedContainer, DeletedContainers, History, Past, StrayElements};
+pub use counts::ObjectCounts;
+pub use errors::NameError;
+pub use id::Id;
 pub use lost::{Elsewhere, LostNames};
-pub use names::{NameTable, ObjectKind};
+pub use names::{AnyNames, Deleted, Deletion, Names, Object, ObjectKind};
 pub use origin::{Origin, Site, Whence};
-pub use orphans::{Orphan, Orphans};
 pub use rules::leaks::GroupLife;

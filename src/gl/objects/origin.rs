@@ -1,4 +1,4 @@
-//! Which call made a piece of state. An origin is one word, so that a fast path can record it with one store.
+//! Which call made a piece of state. An origin is one word, so that the quick entry can record it with one store.
 
 use crate::registry::CommandId;
 use std::num::NonZeroU64;

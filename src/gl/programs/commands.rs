@@ -1,199 +1,123 @@
 //! Follows the current program, to know which attributes and blocks a draw uses.
 
-use crate::driver::{ask, reflect, system};
-use crate::entry::call::{Call, Outcome};
 use crate::gl::context::Model;
 use crate::gl::errors::{require, require_index};
-use crate::gl::feedback::{Capture, Feedback};
+use crate::gl::feedback::{Capture, Feedback, FeedbackError};
 use crate::gl::legacy::commands::lists::{LIST_SWITCHES, unless_listed};
-use crate::gl::programs::{BlockBindings, LateLocation, Linked, Part, ProgramUsage, Programs, Selection, Shaders};
+use crate::gl::objects::Origin;
+use crate::gl::programs::{BlockBindings, LateLocation, Linked, ProgramError, Programs};
 use crate::gl::types::*;
-use crate::gl::vertex_arrays::state::array::location;
-use crate::gl::{ErrorCode, Rejection, Verdict};
-use crate::glsl::{self, Block, Obstacle, Source, Sources};
+use crate::gl::{Call, Command, Driver, ErrorCode, Group, Outcome, Rejection, Verdict};
+use crate::glsl::{self, Block, Obstacle, Source};
 use crate::registry::enums::*;
-use crate::registry::{Feature, Limit, Profile, Stage, Target, Version};
-use crate::strict::portability;
-use crate::sys::arch;
+use crate::registry::{Limit, Stage, Target};
 use crate::sys::client::pointer::{In, Out, Text, Texts};
 use std::sync::Arc;
 
-/// What the driver says that some shaders use.
-struct Reflected {
-    usage: Arc<ProgramUsage>,
-    /// False for a deleted program, whose name is freed, unseen, when it is no longer in use.
-    may_be_cached: bool,
-}
-
-fn program_usage(profile: &Profile, shaders: &mut Shaders, name: u32) -> Option<Reflected> {
-    if let Some(usage) = shaders.usages.get(&name) {
-        return Some(Reflected { usage: usage.clone(), may_be_cached: true });
-    }
-    let program = reflect::Program::new(profile, name)?;
-    let linked = shaders.linked.get(&name).cloned().unwrap_or_default();
-    let sources = match linked.sources.as_deref() {
-        Ok(sources @ [_, ..]) => arch::on_large_stack(|| Sources::read(sources, profile)).unwrap_or_default(),
-        _ => Sources::default(),
-    };
-    let usage = shaders.stamp(program.usage(&linked, &sources)?);
-    let may_be_cached = program.parameter(GL_DELETE_STATUS) == 0;
-    if may_be_cached {
-        shaders.usages.insert(name, usage.clone());
-    }
-    Some(Reflected { usage, may_be_cached })
-}
-
-fn pipeline_usage(profile: &Profile, shaders: &mut Shaders, pipeline: u32) -> Option<ProgramUsage> {
-    let mut whole = ProgramUsage::default();
-    for (stage, name) in reflect::pipeline_stages(profile, pipeline) {
-        let part = program_usage(profile, shaders, name)?.usage;
-        match whole.parts.iter_mut().find(|known| known.program == name) {
-            Some(known) => known.stages |= stage,
-            None => whole.parts.push(Part { program: name, stages: stage }),
-        }
-        let blocks = part.blocks.iter().filter(|block| block.stages & stage != 0 || block.stages == 0);
-        whole.blocks.extend(blocks.map(|block| Block { stages: block.stages & stage, ..block.clone() }));
-        whole.texels.extend(part.texels.iter().filter(|uniform| uniform.stages & stage != 0).cloned());
-        if stage == GL_VERTEX_SHADER_BIT {
-            (whole.attributes, whole.inputs, whole.vertex_program) = (part.attributes, part.inputs.clone(), name);
-            whole.input_kinds = part.input_kinds;
-        }
-        if stage & (GL_FRAGMENT_SHADER_BIT | GL_COMPUTE_SHADER_BIT) == 0 {
-            whole.feedback_slots = part.feedback_slots;
-        }
-    }
-    Some(whole)
-}
-
-fn usage(profile: &Profile, shaders: &mut Shaders, selection: Selection) -> Option<Reflected> {
-    let usage = match selection {
-        _ if !profile.has_programs() => {
-            ProgramUsage { attributes: u64::MAX, feedback_slots: u32::MAX, ..ProgramUsage::default() }
-        }
-        Selection::Nothing if profile.has_fixed_function() => ProgramUsage {
-            attributes: u64::MAX << location::GENERIC | 1,
-            fixed_function: true,
-            ..ProgramUsage::default()
-        },
-        Selection::Nothing => ProgramUsage::default(),
-        Selection::Pipeline(pipeline) => pipeline_usage(profile, shaders, pipeline)?,
-        Selection::Program(program) => return program_usage(profile, shaders, program),
-    };
-    Some(Reflected { usage: shaders.stamp(usage), may_be_cached: true })
-}
-
-/// Asks the driver for whatever the checks of a draw need and the model does not know.
-#[inline]
-pub fn learn_program(call: &mut Call) {
-    let model = call.model();
-    if model.current_usage().is_none() || model.client.restart().is_none() || system::is_bypassed() {
-        ask_driver(call);
-    }
-}
-
-#[inline(never)]
-fn ask_driver(call: &mut Call) {
-    let Model { programs, profile, client, group, epochs, .. } = call.model();
-    if client.restart().is_none() {
-        client.set_restart(Some(ask::restart(profile)));
-    }
-    programs.catch_up(epochs.programs.get());
-    if system::is_bypassed() {
-        programs.forget_current();
-    }
-    if programs.usage().is_some() {
-        return;
-    }
-    let asked = |feature, query| if profile.has_programs() && profile.has(feature) { ask::integer(query) } else { 0 };
-    if *programs.program.get_or_insert_with(|| asked(Feature::Shaders, GL_CURRENT_PROGRAM)) == 0 {
-        programs.pipeline.get_or_insert_with(|| asked(Feature::Pipelines, GL_PROGRAM_PIPELINE_BINDING));
-    }
-    let Some(selection) = programs.selection() else { return };
-    if programs.take_usage_from_cache() {
-        return;
-    }
-    match usage(profile, &mut group.lock().shaders, selection) {
-        Some(Reflected { usage, may_be_cached: true }) => programs.cache(selection, usage),
-        Some(Reflected { usage, may_be_cached: false }) => programs.set_usage(usage),
-        None => {}
-    }
-}
-
 /// Forwards a call on programs, which a context of the C API does not have.
-fn forward(call: &mut Call) -> usize {
-    call.unmodelled(call.command.name());
-    call.unpredictable();
+fn forward(call: &mut impl Call) -> usize {
+    call.unmodelled(call.command().name());
+    call.may_fail_unseen();
     call.forward()
 }
 
 /// The error that a driver would give for a change to the shaders in use.
-fn check_not_capturing(call: &mut Call) -> Verdict {
-    let is_refused = call.is_driverless() && call.model().feedbacks.current().capture == Capture::Active;
-    require(!is_refused, Rejection::FeedbackState { why: "changes the program while transform feedback is running" })
+#[inline]
+fn check_not_capturing(gl: &Model) -> Verdict {
+    let is_refused = gl.profile.driverless && gl.feedbacks.current().capture == Capture::Active;
+    require(!is_refused, FeedbackError::OutOfOrder { why: "changes the program while transform feedback is running" })
 }
 
-fn select(call: &mut Call, change: impl FnOnce(&mut Programs)) -> Outcome {
+/// While transform feedback runs, GL refuses to change the program.
+#[inline]
+fn change_selection(gl: &mut Model, change: impl FnOnce(&mut Programs)) {
+    match gl.feedbacks.current().capture {
+        Capture::Idle | Capture::Paused => change(&mut gl.programs),
+        Capture::Active | Capture::Unknown => gl.programs.forget_current(),
+    }
+}
+
+fn select(call: &mut impl Call, change: impl FnOnce(&mut Programs)) -> Outcome {
     unless_listed(call, LIST_SWITCHES)?;
     forward(call);
-    let model = call.model();
-    // While transform feedback runs, GL refuses to change the program.
-    match model.feedbacks.current().capture {
-        Capture::Idle | Capture::Paused => change(&mut model.programs),
-        Capture::Active | Capture::Unknown => model.programs.forget_current(),
-    }
+    change_selection(call.model(), change);
     Ok(())
 }
 
-pub fn glUseProgram(call: &mut Call, name: GLuint) -> Outcome {
-    check_not_capturing(call)?;
-    select(call, |programs| programs.use_program(name))
+#[derive(Clone, Copy)]
+pub struct UseProgram(GLuint);
+
+impl Command for UseProgram {
+    type Valid = ();
+    const MAY_FAIL_UNSEEN: bool = true;
+
+    fn look_up(self, call: &mut impl Call) -> Outcome {
+        Ok(unless_listed(call, LIST_SWITCHES)?)
+    }
+
+    fn validate(self, gl: &Model, _: &mut impl Group) -> Verdict {
+        check_not_capturing(gl)
+    }
+
+    fn inspect(self, (): &mut (), _: bool, call: &mut impl Call) -> Outcome {
+        call.unmodelled(call.command().name());
+        Ok(())
+    }
+
+    fn apply(self, (): (), gl: &mut Model, _: &mut impl Group, _: Origin) {
+        change_selection(gl, |programs| programs.use_program(self.0));
+    }
 }
 
-pub fn glBindProgramPipeline(call: &mut Call, name: GLuint) -> Outcome {
-    check_not_capturing(call)?;
+pub fn glUseProgram(name: GLuint) -> UseProgram {
+    UseProgram(name)
+}
+
+pub fn glBindProgramPipeline(call: &mut impl Call, name: GLuint) -> Outcome {
+    check_not_capturing(call.model())?;
     select(call, |programs| programs.bind_pipeline(name))
 }
 
-pub fn glBindProgramPipelineEXT(call: &mut Call, name: GLuint) -> Outcome {
+pub fn glBindProgramPipelineEXT(call: &mut impl Call, name: GLuint) -> Outcome {
     glBindProgramPipeline(call, name)
 }
 
-fn pipeline_changed(call: &mut Call) -> Outcome {
+fn pipeline_changed(call: &mut impl Call) -> Outcome {
     select(call, |_| ())?;
     call.model().programs.forget_all();
     Ok(())
 }
 
-pub fn glUseProgramStages(call: &mut Call, pipeline: GLuint, _: GLbitfield, _: GLuint) -> Outcome {
-    if call.has_stand_in() && ask::integer(GL_PROGRAM_PIPELINE_BINDING) == pipeline {
-        check_not_capturing(call)?;
+pub fn glUseProgramStages(call: &mut impl Call, pipeline: GLuint, _: GLbitfield, _: GLuint) -> Outcome {
+    if call.has_stand_in() && call.driver().integer(GL_PROGRAM_PIPELINE_BINDING) == pipeline {
+        check_not_capturing(call.model())?;
     }
     pipeline_changed(call)
 }
 
-pub fn glUseProgramStagesEXT(call: &mut Call, _: GLuint, _: GLbitfield, _: GLuint) -> Outcome {
+pub fn glUseProgramStagesEXT(call: &mut impl Call, _: GLuint, _: GLbitfield, _: GLuint) -> Outcome {
     pipeline_changed(call)
 }
 
-pub fn glDeleteProgramPipelines(call: &mut Call, _: GLsizei, _: In<GLuint>) -> Outcome {
+pub fn glDeleteProgramPipelines(call: &mut impl Call, _: GLsizei, _: In<GLuint>) -> Outcome {
     pipeline_changed(call)
 }
 
-pub fn glDeleteProgramPipelinesEXT(call: &mut Call, _: GLsizei, _: In<GLuint>) -> Outcome {
+pub fn glDeleteProgramPipelinesEXT(call: &mut impl Call, _: GLsizei, _: In<GLuint>) -> Outcome {
     pipeline_changed(call)
 }
 
 /// Forgets a program's usage. `linked` is what it is now made of, where that is known.
-fn replace(call: &mut Call, name: GLuint, linked: Option<Linked>) -> Outcome {
-    let (strict, origin) = (call.state().strict, call.origin());
+fn replace(call: &mut impl Call, name: GLuint, linked: Option<Linked>) -> Outcome {
+    let (keeps_all_sources, origin) = (call.is_strict(), call.origin());
     let mut objects = call.objects();
-    objects.shaders.uniform_changes.remove(&name);
+
     objects.shaders.usages.remove(&name);
     objects.shaders.linked.remove(&name);
     objects.shaders.late_locations.remove(&name);
     if let Some(mut linked) = linked {
         if let Ok(sources) = &mut linked.sources
-            && !strict
+            && !keeps_all_sources
             && !sources.iter().any(|source| glsl::mentions_buffers(&source.text))
         {
             sources.clear();
@@ -204,7 +128,7 @@ fn replace(call: &mut Call, name: GLuint, linked: Option<Linked>) -> Outcome {
     Ok(())
 }
 
-pub fn glBindAttribLocation(call: &mut Call, name: GLuint, location: GLuint, input: Text) -> Outcome {
+pub fn glBindAttribLocation(call: &mut impl Call, name: GLuint, location: GLuint, input: Text) -> Outcome {
     forward(call);
     let was_linked = call.objects().shaders.linked.get(&name).is_some_and(|linked| linked.sources.is_ok());
     if was_linked && location < call.profile().limit(Limit::Attributes) {
@@ -218,7 +142,7 @@ pub fn glBindAttribLocation(call: &mut Call, name: GLuint, location: GLuint, inp
     Ok(())
 }
 
-pub fn glGetAttribLocation(call: &mut Call, name: GLuint, input: Text) -> Outcome<usize> {
+pub fn glGetAttribLocation(call: &mut impl Call, name: GLuint, input: Text) -> Outcome<usize> {
     let location = forward(call);
     let mut objects = call.objects();
     let late = objects.shaders.late_locations.get_mut(&name).and_then(|all| all.get_mut(&input.read()));
@@ -229,7 +153,7 @@ pub fn glGetAttribLocation(call: &mut Call, name: GLuint, input: Text) -> Outcom
 }
 
 pub fn glGetActiveUniformsiv(
-    call: &mut Call,
+    call: &mut impl Call,
     _: GLuint,
     _: GLsizei,
     _: In<GLuint>,
@@ -237,14 +161,14 @@ pub fn glGetActiveUniformsiv(
     _: Out<GLint>,
 ) -> Outcome {
     if matches!(query, GL_UNIFORM_OFFSET | GL_UNIFORM_ARRAY_STRIDE) {
-        portability::note_layout_query();
+        call.asking_for_layout();
     }
     forward(call);
     Ok(())
 }
 
 pub fn glGetProgramResourceiv(
-    call: &mut Call,
+    call: &mut impl Call,
     _: GLuint,
     _: GLenum,
     _: GLuint,
@@ -256,52 +180,33 @@ pub fn glGetProgramResourceiv(
 ) -> Outcome {
     forward(call);
     if properties.iter().take(64).any(|property| matches!(property, GL_OFFSET | GL_ARRAY_STRIDE)) {
-        portability::note_layout_query();
+        call.asking_for_layout();
     }
     Ok(())
 }
 
 /// A shader keeps what it was compiled to when it is given other source.
-pub fn glShaderSource(call: &mut Call, shader: GLuint, _: GLsizei, _: In<usize>, _: In<GLint>) -> Outcome {
-    let is_compiled = call.profile().has_programs()
-        && call.profile().version >= Version(20)
-        && reflect::is_shader(shader)
-        && reflect::shader_parameter(shader, GL_SHADER_SOURCE_LENGTH) > 0
-        && reflect::shader_parameter(shader, GL_COMPILE_STATUS) != 0;
-    if is_compiled {
-        let source = reflect::shader_source(shader);
+pub fn glShaderSource(call: &mut impl Call, shader: GLuint, _: GLsizei, _: In<usize>, _: In<GLint>) -> Outcome {
+    if let Some(source) = call.driver().compiled_source(call.profile(), shader) {
         call.objects().shaders.compiled.entry(shader).or_insert(source);
     }
     forward(call);
     Ok(())
 }
 
-pub fn glCompileShader(call: &mut Call, shader: GLuint) -> Outcome {
+pub fn glCompileShader(call: &mut impl Call, shader: GLuint) -> Outcome {
     call.objects().shaders.compiled.remove(&shader);
     forward(call);
     Ok(())
 }
 
-/// Keeps other threads from running a checked version of a program that is about to change.
-fn retire(call: &mut Call, name: GLuint) {
-    let mut objects = call.objects();
-    if objects.shaders.uniform_changes.contains_key(&name) {
-        objects.shaders.linked.remove(&name);
-        objects.programs_changed();
-        drop(objects);
-        call.wait_for_substitutions();
-    }
-}
-
-pub fn glLinkProgram(call: &mut Call, name: GLuint) -> Outcome {
+pub fn glLinkProgram(call: &mut impl Call, name: GLuint) -> Outcome {
     let is_captured = |feedback: &Feedback| feedback.capture != Capture::Idle && feedback.program == Some(name);
-    let is_refused = call.has_stand_in() && call.model().feedbacks.objects().any(is_captured);
-    require(!is_refused, Rejection::FeedbackState { why: "links a program that transform feedback is using" })?;
-    retire(call, name);
+    let is_refused = call.has_stand_in() && call.model().feedbacks.iter().any(|(_, feedback)| is_captured(feedback));
+    require(!is_refused, FeedbackError::OutOfOrder { why: "links a program that transform feedback is using" })?;
+    call.replacing_program(name);
     forward(call);
-    let Model { profile, group, .. } = call.model();
-    let program = if profile.has_programs() { reflect::Program::new(profile, name) } else { None };
-    let linked = program.map(|program| program.linked(|shader| group.lock().shaders.compiled.get(&shader).cloned()));
+    let linked = call.driver().linked(call.model(), name);
     if call.objects().shaders.block_bindings.contains_key(&name) {
         let undone = BlockBindings { reset_by: call.origin(), ..BlockBindings::default() };
         call.objects().shaders.block_bindings.insert(name, undone);
@@ -309,7 +214,7 @@ pub fn glLinkProgram(call: &mut Call, name: GLuint) -> Outcome {
     replace(call, name, linked)
 }
 
-pub fn glCreateShaderProgramv(call: &mut Call, kind: GLenum, _: GLsizei, strings: Texts) -> Outcome<usize> {
+pub fn glCreateShaderProgramv(call: &mut impl Call, kind: GLenum, _: GLsizei, strings: Texts) -> Outcome<usize> {
     let name = forward(call) as GLuint;
     let source = |stage| vec![Source { stage, text: strings.iter().map(Text::read).collect() }];
     let sources = || Stage::from_value(kind).map(source).ok_or(Obstacle::NoSource);
@@ -318,45 +223,52 @@ pub fn glCreateShaderProgramv(call: &mut Call, kind: GLenum, _: GLsizei, strings
     Ok(name as usize)
 }
 
-pub fn glDeleteProgram(call: &mut Call, name: GLuint) -> Outcome {
-    retire(call, name);
+pub fn glDeleteProgram(call: &mut impl Call, name: GLuint) -> Outcome {
+    call.replacing_program(name);
     forward(call);
     call.objects().shaders.block_bindings.remove(&name);
     replace(call, name, None)
 }
 
-pub fn glDeleteObjectARB(call: &mut Call, name: GLhandleARB) -> Outcome {
+pub fn glDeleteObjectARB(call: &mut impl Call, name: GLhandleARB) -> Outcome {
     glDeleteProgram(call, name)
 }
 
-pub fn glProgramBinary(call: &mut Call, name: GLuint, _: GLenum, _: Pointer, _: GLsizei) -> Outcome {
+pub fn glProgramBinary(call: &mut impl Call, name: GLuint, _: GLenum, _: Pointer, _: GLsizei) -> Outcome {
     glDeleteProgram(call, name)?;
     replace(call, name, Some(Linked::default()))
 }
 
-fn check_block_binding(model: &Model, name: GLuint, target: Target, index: GLuint, binding: GLuint) -> Verdict {
-    let Some(program) = reflect::Program::new(&model.profile, name) else {
-        return Err(if reflect::is_shader(name) {
+fn check_block_binding(
+    driver: &dyn Driver,
+    model: &Model,
+    name: GLuint,
+    target: Target,
+    index: GLuint,
+    binding: GLuint,
+) -> Verdict {
+    let Some(blocks) = driver.block_count(&model.profile, name, target) else {
+        return Err(if driver.is_shader(name) {
             Rejection::BadArgument { code: ErrorCode::Operation, why: "is given a shader in place of a program" }
         } else {
             Rejection::BadArgument { code: ErrorCode::Value, why: "is given a name that is no program's" }
         });
     };
-    let blocks = program.block_count(target);
-    require(index < blocks, Rejection::NoSuchBlock { target, index, binding, blocks })?;
+
+    require(index < blocks, ProgramError::NoSuchBlock { target, index, binding, blocks })?;
     require_index("binding index", binding, model.slot_count(target))
 }
 
 /// Many programs repeat their block bindings before every draw, and then nothing need be asked again.
-fn bind_block(call: &mut Call, name: GLuint, target: Target, index: GLuint, binding: GLuint) -> Outcome {
+fn bind_block(call: &mut impl Call, name: GLuint, target: Target, index: GLuint, binding: GLuint) -> Outcome {
     unless_listed(call, LIST_SWITCHES)?;
     let is_this = |block: &Block| (block.target, block.index, block.binding) == (target, index, binding);
     let is_repeat = call.objects().shaders.usages.get(&name).is_some_and(|usage| usage.blocks.iter().any(is_this));
     if !is_repeat && call.profile().has_programs() {
-        check_block_binding(call.model(), name, target, index, binding)?;
+        check_block_binding(call.driver(), call.model(), name, target, index, binding)?;
     }
-    if !is_repeat || call.state().keeps_all_stacks {
-        call.take_stack();
+    if !is_repeat || call.is_strict() {
+        call.origin();
     }
     forward(call);
     let origin = call.model().origin;
@@ -372,10 +284,10 @@ fn bind_block(call: &mut Call, name: GLuint, target: Target, index: GLuint, bind
     Ok(())
 }
 
-pub fn glUniformBlockBinding(call: &mut Call, name: GLuint, index: GLuint, binding: GLuint) -> Outcome {
+pub fn glUniformBlockBinding(call: &mut impl Call, name: GLuint, index: GLuint, binding: GLuint) -> Outcome {
     bind_block(call, name, Target::Uniform, index, binding)
 }
 
-pub fn glShaderStorageBlockBinding(call: &mut Call, name: GLuint, index: GLuint, binding: GLuint) -> Outcome {
+pub fn glShaderStorageBlockBinding(call: &mut impl Call, name: GLuint, index: GLuint, binding: GLuint) -> Outcome {
     bind_block(call, name, Target::Storage, index, binding)
 }

@@ -1,12 +1,10 @@
 //! Which of a buffer's bytes are defined, and what its shadow holds, against an array of optional bytes.
 
-use crate::gl::buffers::rules::advice::Upload;
 use crate::gl::buffers::state::buffer::{BufferId, Storage};
 use crate::gl::buffers::state::meter::Meter;
-use crate::gl::context::commands::queries::Value;
 use crate::gl::context::state::share_group::{Objects, ShareGroup};
-use crate::sys::bytes::{ByteRange, span};
-use crate::sys::seeded;
+use crate::sys::bytes::{ByteRange, contains, span};
+use crate::sys::seeded::{bytes_of, range_within, seeded};
 use proptest::collection::vec;
 use proptest::prelude::{Just, Strategy, any, prop_assert, prop_assert_eq, prop_oneof, proptest};
 
@@ -45,7 +43,7 @@ fn apply(step: &Step, objects: &mut Objects, id: BufferId, other: BufferId) {
     match step.clone() {
         Step::Upload(range, value) => {
             let bytes = vec![value; span(&range).len()];
-            objects.get_mut(id).unwrap().upload(range, true, || Some(&bytes));
+            objects.get_mut(id).unwrap().upload(range, Some(&bytes));
         }
         Step::GpuWrite(range) => objects.gpu_writes(id, |_| range),
         Step::Discard(range) => objects.change(id, |buffer| buffer.discard(range)),
@@ -80,10 +78,10 @@ proptest! {
     ) {
         let group = ShareGroup::on_driver(Box::leak(Box::<Meter>::default()));
         let mut objects = group.lock();
-        let ids = [1, 2].map(|name| { objects.reserve(name, None); objects.realize(name).unwrap().id });
+        let ids = [1, 2].map(|name| { objects.reserve(name, None); objects.create(name).unwrap() });
         let mut naive = [[Byte::Undefined; SIZE as usize]; 2];
         for id in ids {
-            apply(&Step::Reallocate, &mut objects, id, id);
+            apply(&Step::Reallocate, &mut objects, id, id); objects.start_shadow(id);
         }
         for (which, step, asked) in steps {
             let other = naive[1 - which];
@@ -98,7 +96,7 @@ proptest! {
             prop_assert_eq!(undefined, asked.clone().filter(is_undefined).collect::<Vec<_>>());
                         let run = buffer.defined_run(&asked);
             prop_assert!(!run.clone().any(|at| is_undefined(&at)), "{run:?}");
-            prop_assert!(asked.is_empty() || buffer.is_defined(&asked) != asked.clone().any(|at| is_undefined(&at)));
+            prop_assert!(asked.is_empty() || contains(&run, &asked) != asked.clone().any(|at| is_undefined(&at)));
 prop_assert_eq!(buffer.defined_prefix(), (0..SIZE).find(is_undefined).unwrap_or(SIZE));
             for at in asked.filter(|at| !is_undefined(at)) {
                 let shadowed = buffer.shadow().and_then(|shadow| Some(shadow.get(&(at..at + 1))?[0]));

@@ -1,10 +1,9 @@
 //! Index scans, against a loop over single indices.
 
-use crate::gl::context::commands::queries::Value;
 use crate::gl::draw::state::draw::{IndexRange, IndexType};
 use crate::gl::draw::state::scan::index_range;
 use crate::gl::legacy::state::client::Restart;
-use crate::sys::seeded;
+use crate::sys::seeded::seeded;
 use proptest::collection::vec;
 use proptest::prelude::{Just, Strategy, any, prop_assert_eq, prop_oneof, proptest};
 

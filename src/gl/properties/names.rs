@@ -2,12 +2,11 @@
 
 use crate::gl::buffers::state::buffer::BufferId;
 use crate::gl::buffers::state::meter::Meter;
-use crate::gl::context::commands::queries::Value;
 use crate::gl::context::state::model::Model;
 use crate::gl::context::state::share_group::ShareGroup;
-use crate::gl::objects::names::NameTable;
+use crate::gl::objects::names::AnyNames;
 use crate::registry::{Api, Profile, Version};
-use crate::sys::seeded;
+use crate::sys::seeded::seeded;
 use proptest::collection::vec;
 use proptest::prelude::{Strategy, any, prop_assert, prop_assert_eq, prop_oneof, proptest};
 use std::collections::{BTreeMap, BTreeSet};
@@ -28,26 +27,8 @@ proptest! {
         let mut objects = group.lock();
         for (seen, &name) in names.iter().enumerate() {
             objects.reserve(name, None);
-            prop_assert!((0..25).all(|name| objects.was_generated(name) == names[..=seen].contains(&name)));
+            prop_assert!((0..25).all(|name| objects.names.was_generated(name) == names[..=seen].contains(&name)));
         }
-    }
-
-    #[test]
-    fn a_name_table_is_a_map(steps in vec((name(), any::<Option<u8>>()), 0..40)) {
-        let (mut table, mut naive) = (NameTable::default(), BTreeMap::new());
-        for (name, value) in steps {
-            prop_assert_eq!(table.get(name), naive.get(&name));
-            if let Some(value) = value {
-                table.insert(name, value);
-                naive.insert(name, value);
-            } else {
-                prop_assert_eq!(table.remove(name), naive.remove(&name));
-            }
-            prop_assert_eq!(table.get_mut(name), naive.get_mut(&name));
-            prop_assert!(table.fresh_name() != 0 && !naive.contains_key(&table.fresh_name()));
-        }
-        prop_assert!(table.values().eq(naive.values()));
-        prop_assert!(table.iter().eq(naive.iter().map(|(&name, value)| (name, value))));
     }
 
     #[test]

@@ -3,9 +3,8 @@
 use crate::gl::buffers::state::buffer::BufferId;
 use crate::gl::buffers::state::slots::Slot;
 use crate::gl::buffers::state::storage::inside;
-use crate::gl::context::commands::queries::Value;
 use crate::sys::bytes::{ByteSet, Strided, overlap};
-use crate::sys::seeded;
+use crate::sys::seeded::{bytes_of, range_within, seeded};
 use proptest::collection::vec;
 use proptest::prelude::{Just, Strategy, any, prop_assert, prop_assert_eq, prop_oneof, proptest};
 use std::collections::BTreeSet;
@@ -96,6 +95,6 @@ proptest! {
     #[test]
     fn a_slot_exposes_the_part_of_its_range_that_the_buffer_has(offset in 0..20u64, size in 0..20u64, held in 0..30u64) {
         let exposed: Vec<_> = (offset..held).filter(|&byte| size == 0 || byte < offset + size).collect();
-        prop_assert_eq!(bytes_of([Slot { buffer: BufferId::new(1, 1), offset, size, ..Slot::default() }.range(held)]), exposed);
+        prop_assert_eq!(bytes_of([Slot::new(BufferId::new(1, 1), Some((offset as i64, size as i64))).range(held)]), exposed);
     }
 }

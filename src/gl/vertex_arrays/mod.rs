@@ -1,11 +1,13 @@
-//! TODO
+//! Vertex arrays and their attributes.
 
 pub mod commands;
+pub mod errors;
 pub mod rules;
 pub mod state;
 
-pub use commands::attributes::GivenFormat;
-pub use state::array::{Attribute, Location, Pointed, VertexArray, VertexBinding};
+pub use commands::pointers::{GivenFormat, Place, SetPointer};
+pub use errors::VertexArrayError;
+pub use state::array::{Attribute, StrayElements, VertexArray, VertexBinding};
 pub use state::calls::WhichArray;
 pub use state::format::{ArrayKind, Format};
 pub use state::streams::{Reach, Stream, Streams};

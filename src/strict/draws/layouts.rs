@@ -5,7 +5,9 @@ use crate::gl::draw::rules::vertices::sources;
 use crate::gl::draw::{Draw, EnabledArray};
 use crate::gl::programs::ProgramUsage;
 use crate::gl::vertex_arrays::state::array::location;
-use crate::gl::{Finding, Inspection, Route, Rule};
+use crate::gl::vertex_arrays::{Stream, Streams, VertexArray};
+use crate::gl::{Finding, Route, Rule};
+use crate::strict::inspection::StrictInspection;
 use crate::sys::bytes::{Strided, overlap};
 
 /// An array, with only the bytes of each element that the shader takes.
@@ -34,10 +36,10 @@ fn cut_into_each_other(a: &Used, b: &Used) -> bool {
     cuts(a, b) || cuts(b, a)
 }
 
-impl Inspection<'_> {
+impl StrictInspection<'_, '_> {
     /// `vertex` is the size of one that has all the buffer's arrays, and `size` the buffer's.
     fn overlapping(&self, usage: &ProgramUsage, a: &Used, b: &Used, vertex: u64) -> Option<Finding> {
-        let (id, apart) = (a.source.binding.buffer, a.bytes.start.abs_diff(b.bytes.start));
+        let (id, apart) = (a.source.binding.buffer.id, a.bytes.start.abs_diff(b.bytes.start));
         // Arrays that start far apart belong to different parts of the buffer, and those that start together are
         // aliases.
         if apart == 0 || apart >= vertex.max(a.bytes.stride) || overlap(&a.bytes.extent(), &b.bytes.extent()).is_none()
@@ -75,8 +77,8 @@ impl Inspection<'_> {
     fn check_overlap(&mut self, usage: &ProgramUsage, arrays: &[Used]) {
         let is_per_vertex = |array: &&Used| array.source.binding.divisor == 0 && array.bytes.stride > 0;
         for (number, b) in arrays.iter().enumerate().filter(|(_, array)| is_per_vertex(array)) {
-            let id = b.source.binding.buffer;
-            let is_beside = |array: &&Used| array.source.binding.buffer == id && is_per_vertex(array);
+            let id = b.source.binding.buffer.id;
+            let is_beside = |array: &&Used| array.source.binding.buffer.id == id && is_per_vertex(array);
             let vertex = || arrays.iter().filter(is_beside).map(|array| array.source.bytes.width).sum();
             let finding =
                 arrays[..number].iter().filter(is_beside).find_map(|a| self.overlapping(usage, a, b, vertex()));
@@ -88,14 +90,14 @@ impl Inspection<'_> {
     }
 
     fn elements_held(&self, array: &Used) -> Option<u64> {
-        Some(array.source.bytes.fitting(self.objects.get(array.source.binding.buffer)?.size()?))
+        Some(array.source.bytes.fitting(self.objects.get(array.source.binding.buffer.id)?.size()?))
     }
 
-    /// Why `array`, which has a divisor, plainly holds a value for each vertex.
+    /// Why `array`, which has a divisor, clearly holds a value for each vertex.
     fn sign_of_vertices(&self, array: &Used, arrays: &[Used], draw: &Draw) -> Option<&'static str> {
         let mut per_vertex = arrays.iter().filter(|other| other.source.binding.divisor == 0);
         let is_interleaved = |other: &Used| {
-            (other.source.binding.buffer, other.bytes.stride) == (array.source.binding.buffer, array.bytes.stride)
+            (other.source.binding.buffer.id, other.bytes.stride) == (array.source.binding.buffer.id, array.bytes.stride)
                 && other.bytes.start.abs_diff(array.bytes.start) < array.bytes.stride
         };
         if per_vertex.clone().any(is_interleaved) {
@@ -133,5 +135,40 @@ impl Inspection<'_> {
         let arrays: Vec<_> = arrays.collect();
         self.check_overlap(usage, &arrays);
         self.check_divisors(usage, &arrays, draw);
+    }
+}
+
+impl Streams {
+    /// Whether it is certain that no two arrays share bytes of a vertex.
+    fn are_apart(&self) -> bool {
+        let vertex: u64 = self.all.iter().map(|stream| u64::from(stream.width)).sum();
+        let is_apart = |a: &Stream, b: &Stream| {
+            let (low, high) = if a.start <= b.start { (a, b) } else { (b, a) };
+            let gap = high.start - low.start;
+            a.buffer != b.buffer
+                || gap >= 2 * vertex + u64::from(a.stride.max(b.stride))
+                || a.stride == b.stride && gap >= low.width.into() && gap + u64::from(high.width) <= a.stride.into()
+        };
+        let mut numbered = self.all.iter().enumerate();
+        numbered.all(|(number, a)| a.width <= a.stride && self.all[..number].iter().all(|b| is_apart(a, b)))
+    }
+}
+
+impl VertexArray {
+    /// Whether it is certain, whatever is drawn, that no arrays overlap and that no divisor is older than its array. The
+    /// streams must be up to date.
+    #[inline]
+    pub(in crate::strict) fn has_usual_layout(&mut self) -> bool {
+        if self.streams.has_usual_layout.is_none() {
+            let has_old_divisor = |location: u32| {
+                let number = self.attribute(location).binding;
+                self.binding(number).divisor > 0 && self.past(number).divided_at < self.past(number).pointed_at
+            };
+            let (streams, locations) = (&self.streams, self.streams.locations.unwrap_or(0));
+            let mut read = (0..u64::BITS - locations.leading_zeros()).filter(|location| locations >> location & 1 != 0);
+            let are_divisors_new = streams.all.iter().all(|stream| stream.divisor == 0) || !read.any(has_old_divisor);
+            self.streams.has_usual_layout = Some(are_divisors_new && streams.are_apart());
+        }
+        self.streams.has_usual_layout == Some(true)
     }
 }

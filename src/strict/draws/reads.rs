@@ -1,214 +1,244 @@
-//! The same for `strict` mode, in which a plain draw also gives its rules nothing to judge, and its reads must be noted.
+//! Notes the reads of a draw that is within its limits, where `strict` mode's own rules can have nothing to say of it either.
+//! Like the limits, this gives no reasons: whatever it is unsure of is left to an inspection.
 
-use crate::gl::buffers::{BufferId, Facts, Trait};
-use crate::gl::context::{Model, ShareGroup};
-use crate::gl::draw::plain::{self, facts};
-use crate::gl::draw::{ClientMemory, Draw, IndexFormat, IndexRange, Indirect, Scanned, Setup, Vertices};
-use crate::gl::programs::rules::blocks;
+use crate::gl::buffers::{BufferId, Flag, Summary};
+use crate::gl::context::Model;
+use crate::gl::draw::limits::indices::scanned;
+use crate::gl::draw::limits::summary_of;
+use crate::gl::draw::{CommandsKey, Draw, IndexFormat, IndexType, Indirect, Scanned, ShadowedIndices, Vertices, Work};
+use crate::gl::inspection::notice_unseen_writers;
+use crate::gl::objects::Origin;
+use crate::gl::programs::rules::blocks::FOLLOWED_READS;
 use crate::gl::vertex_arrays::Reach;
+use crate::gl::{Outcome, Uninspected};
 use crate::registry::Target;
-use crate::registry::enums::GL_COMPUTE_SHADER_BIT;
-use crate::strict::draws::suspect_indices;
+use crate::registry::enums::*;
 use crate::strict::portability;
-use crate::strict::races::batch::{Aspect, Batch, KEPT_COMMANDS};
-use crate::strict::races::journal::{Chosen, Read, ShadowedIndices};
-use crate::strict::races::reads::Subset;
-use crate::sys::bytes::{ByteRange, Strided};
+use crate::strict::races::batch::{Aspect, Batch, Batches};
+use crate::strict::races::hazards::HazardFlags;
+use crate::strict::races::journal::{Chosen, Read};
+use crate::strict::races::reads::{PendingRead, Subset};
+use crate::strict::races::writes::add_read;
+use crate::strict::state::StrictCall;
+use crate::sys::bytes::Strided;
+use crate::sys::client;
 use smallvec::SmallVec;
 use std::sync::Arc;
 
-/// What a plain draw reads, of buffers that are followed and of the others.
+/// With fewer commands than this, an indirect call is taken draw by draw.
+const BATCHED_COMMANDS: u64 = 4;
+
+/// What a draw reads, of buffers that follow their reads and of the others.
 #[derive(Default)]
-pub struct PlainReads {
-    pub followed: SmallVec<[Read; 2]>,
-    pub others: SmallVec<[Read; 4]>,
+struct DrawReads {
+    followed: SmallVec<[Read; 2]>,
+    others: SmallVec<[Read; 4]>,
 }
 
-impl PlainReads {
-    fn add(&mut self, facts: &Facts, read: Read) {
-        if facts.has(Trait::Followed) { self.followed.push(read) } else { self.others.push(read) }
-    }
-
-    fn add_all(&mut self, facts: &Facts, buffer: BufferId, bytes: &ByteRange) {
-        self.add(facts, Read { buffer, bytes: Strided::solid(bytes), chosen: Chosen::Subset(Subset::All) });
-    }
+/// The hazards of a buffer, if neither a shader nor another context has changed it.
+fn quiet(model: &Model, id: BufferId) -> Option<(&Summary, HazardFlags)> {
+    let summary = summary_of(model, id, &(0..u64::MAX), None, |_| true)?;
+    Some((summary, HazardFlags::of(summary))).filter(|(_, flags)| flags.is_quiet_for(model.number))
 }
 
-/// The facts of a buffer whose `bytes` are defined, and which neither a shader nor another context has changed.
-fn quiet<'a>(group: &'a ShareGroup, context: u32, id: BufferId, bytes: &ByteRange) -> Option<&'a Facts> {
-    (id != BufferId::NONE).then_some(())?;
-    facts(group, id, bytes, None, |facts| facts.covers(bytes) && facts.is_quiet_for(context))
-}
-
-fn check_blocks(model: &Model, reads: &mut PlainReads) -> Option<()> {
-    let usage = model.current_usage().filter(|usage| usage.has_only_plain_blocks)?;
-    for block in usage.blocks.iter().filter(|block| block.stages & !GL_COMPUTE_SHADER_BIT != 0) {
-        let slot =
-            model.slots(block.target).get(block.binding as usize).filter(|slot| slot.buffer != BufferId::NONE)?;
-        let are_enough = |facts: &Facts| facts.is_quiet_for(model.number);
-        let facts = facts(&model.group, slot.buffer, &(slot.offset..u64::MAX), None, are_enough)?;
-        if block.target == Target::Storage {
-            // What a shader reads of it is known only from a checked version's measurements.
-            portability::block(&model.profile, block).is_none().then_some(())?;
-            continue;
-        }
-        let range = slot.range(facts.size());
-        portability::is_plainly_portable(&model.profile, block, range.end - range.start).then_some(())?;
-        for read in block.footprint.reads_within(&range, 1).take(blocks::FOLLOWED_READS) {
-            reads.add_all(facts, slot.buffer, &read);
-        }
-    }
-    Some(())
-}
-
-/// For all the draws of one call.
-pub fn draws_strictly<Memory: ClientMemory>(
-    model: &mut Model,
-    draws: impl Iterator<Item = Option<Draw>>,
-    reads: &mut PlainReads,
-) -> Option<()> {
-    let mut setup = StrictSetup::<Memory>::new(model, reads)?;
-    for draw in draws {
-        setup.draw(&draw?, reads)?;
-    }
-    Some(())
-}
-
-/// For an indirect call that is valid. Many commands are plain only once an inspection has made a batch of them.
-pub fn indirect_strictly<Memory: ClientMemory>(
-    model: &mut Model,
-    indirect: &Indirect,
-    reads: &mut PlainReads,
-) -> Option<()> {
-    let Indirect { indexed, commands, count_at: None } = *indirect else { return None };
-    let (id, extent) = (model.bound[Target::DrawIndirect as usize], commands.extent());
-    let facts = quiet(&model.group, model.number, id, &extent).filter(|_| commands.count > 0)?;
-    reads.add(facts, Read { buffer: id, bytes: commands, chosen: Chosen::Subset(Subset::All) });
-    if commands.count < KEPT_COMMANDS {
-        let draws: SmallVec<[Draw; KEPT_COMMANDS as usize]> = model
-            .with_buffer(id, |buffer| Draw::decode_all(buffer.seen_shadow()?.get(&extent)?, commands, indexed))??;
-        return draws_strictly::<Memory>(model, draws.into_iter().map(Some), reads);
-    }
-    let elements = match indexed {
-        Some(kind) => {
-            let (buffer, format) = (model.bound[Target::Element as usize], model.index_format(kind)?);
-            let facts = plain::facts(&model.group, buffer, &(0..u64::MAX), None, |facts| !facts.has(Trait::Unseen))?;
-            Some((buffer, facts.version(), format))
-        }
-        None => None,
+/// Whether `suspect-indices` can have nothing to say.
+fn are_unremarkable(model: &Model, Scanned { range, has_empty_halves }: Scanned, format: IndexFormat) -> bool {
+    let may_be_a_vertex = |restart: u32| {
+        model.arrays.current().streams.all.iter().filter(|stream| stream.divisor == 0).all(|stream| {
+            u64::from(restart) * u64::from(stream.stride)
+                < model.summaries.get(stream.buffer).map_or(u64::MAX, Summary::size)
+        })
     };
-    let batch = model.kept_batch(id, commands, elements)?;
-    StrictSetup::<Memory>::new(model, reads)?.batch(&batch, elements.map(|(.., format)| format), reads)
+    !has_empty_halves && range.max < format.kind.max() - 1 && !format.restart.is_some_and(may_be_a_vertex)
 }
 
-/// What is found in the indices of all a batch's draws.
-fn scan_all(batch: &Batch) -> Option<Scanned> {
-    let mut all = Scanned { range: IndexRange { min: u32::MAX, max: 0 }, has_empty_halves: false };
-    for each in &batch.draws {
-        let list = each.indices.as_ref()?;
-        let Scanned { range, has_empty_halves } = suspect_indices::scan(&list.bytes, list.format)?;
-        all.range = IndexRange { min: all.range.min.min(range.min), max: all.range.max.max(range.max) };
-        all.has_empty_halves |= has_empty_halves;
+/// Whether the rules on inputs and on the layout of arrays can have nothing to say.
+fn has_usual_arrays(model: &mut Model) -> bool {
+    model.update_streams();
+    let Some(usage) = model.programs.usage().filter(|usage| !usage.fixed_function) else { return false };
+    let array = model.arrays.current_mut();
+    let has_all_inputs = usage.attributes as u32 & !array.enabled as u32 == 0;
+    (has_all_inputs || array.streams.approved_for == usage.stamp) && array.has_usual_layout()
+}
+
+/// Each of these returns `None` if an inspection is needed.
+impl DrawReads {
+    fn add(&mut self, flags: HazardFlags, read: Read) {
+        if flags.follows_reads() { self.followed.push(read) } else { self.others.push(read) }
     }
-    Some(all)
-}
 
-struct StrictSetup<'a, Memory> {
-    setup: Setup<'a, Memory>,
-    context: u32,
-}
+    fn add_whole<'a>(&mut self, model: &'a Model, buffer: BufferId, bytes: Strided) -> Option<&'a Summary> {
+        let (summary, flags) = quiet(model, buffer)?;
+        self.add(flags, Read { buffer, bytes, chosen: Chosen::Subset(Subset::All) });
+        Some(summary)
+    }
 
-impl<'a, Memory: ClientMemory> StrictSetup<'a, Memory> {
-    fn new(model: &'a mut Model, reads: &mut PlainReads) -> Option<Self> {
-        Setup::<Memory>::new(model)?;
-        check_blocks(model, reads)?;
-        let (context, usage) = (model.number, model.programs.usage()?);
-        let array = model.arrays.current_mut();
-        let has_all_inputs = usage.attributes as u32 & !array.enabled as u32 == 0;
-        ((has_all_inputs || array.streams.approved_for == usage.stamp) && array.is_layout_plain()).then_some(())?;
-        Some(Self { setup: Setup::checked(model)?, context })
+    fn add_blocks(&mut self, model: &Model) -> Option<&mut Self> {
+        let usage = model.current_usage().filter(|usage| usage.texels.is_empty())?;
+        let on_binding_0 =
+            |target| usage.blocks.iter().filter(|block| (block.target, block.binding) == (target, 0)).count();
+        let may_conflict = on_binding_0(Target::Uniform) > 1 || on_binding_0(Target::Storage) > 1;
+        if may_conflict || usage.blocks.iter().any(|block| block.target == Target::Atomic || block.may_be_written()) {
+            return None;
+        }
+        for block in usage.blocks.iter().filter(|block| block.stages & !GL_COMPUTE_SHADER_BIT != 0) {
+            let slot = model.slots(block.target).get(block.binding as usize)?;
+            let (summary, flags) = quiet(model, slot.buffer.id)?;
+            let range = slot.range(summary.size());
+            if portability::block(&model.profile, block).is_some()
+                || portability::block_range(block, range.end - range.start).is_some()
+            {
+                return None;
+            }
+            // What a shader reads of a storage block is known only from a checked version's measurements.
+            if block.target == Target::Uniform {
+                for read in block.footprint.reads_within(&range, 1).take(FOLLOWED_READS) {
+                    self.add(
+                        flags,
+                        Read {
+                            buffer: slot.buffer.id,
+                            bytes: Strided::solid(&read),
+                            chosen: Chosen::Subset(Subset::All),
+                        },
+                    );
+                }
+            }
+        }
+        Some(self)
     }
 
     /// `chosen` is of the vertices, and is `None` for indices in client memory.
     fn add_arrays(
-        &self,
+        &mut self,
+        model: &Model,
         reach: &Reach,
         chosen: Option<Chosen>,
         instances: impl Fn() -> Subset,
-        reads: &mut PlainReads,
-    ) -> Option<()> {
-        for stream in self.setup.streams {
-            let (buffer, extent) = (stream.buffer, stream.bytes(reach));
-            if buffer == BufferId::NONE {
-                Memory::is_good(&extent).then_some(())?;
-                continue;
-            }
-            let (facts, bytes) =
-                (quiet(self.setup.group, self.context, buffer, &extent)?, stream.elements(&stream.numbers(reach)));
+    ) -> Option<&mut Self> {
+        for stream in model.arrays.current().streams.all.iter().filter(|stream| !stream.buffer.is_none()) {
+            let ((_, flags), bytes) = (quiet(model, stream.buffer)?, stream.elements(&stream.numbers(reach)));
             let (bytes, chosen) = match &chosen {
                 _ if stream.divisor > 0 => (bytes, Chosen::Subset(instances())),
                 Some(chosen) => (bytes, chosen.clone()),
-                // Indices in client memory are copied only for a buffer that is followed.
-                None if facts.has(Trait::Followed) => return None,
+                // An inspection copies indices that are in client memory, which only such a buffer is worth.
+                None if flags.follows_reads() => return None,
                 None => (bytes.ends(), Chosen::Subset(Subset::All)),
             };
-            reads.add(facts, Read { buffer, bytes, chosen });
+            self.add(flags, Read { buffer: stream.buffer, bytes, chosen });
         }
-        Some(())
+        Some(self)
     }
 
-    /// Whether `suspect-indices` can have nothing to say.
-    fn are_unremarkable(
-        &self,
-        Scanned { range, has_empty_halves }: Scanned,
-        format: IndexFormat,
-    ) -> Option<IndexRange> {
-        let may_be_a_vertex = |restart: u32| {
-            self.setup.streams.iter().filter(|stream| stream.divisor == 0).all(|stream| {
-                let size = self.setup.group.facts.get(stream.buffer).map_or(u64::MAX, Facts::size);
-                u64::from(restart) * u64::from(stream.stride) < size
-            })
-        };
-        (!has_empty_halves && range.max < format.kind.max() - 1 && !format.restart.is_some_and(may_be_a_vertex))
-            .then_some(range)
-    }
-
-    fn batch(&self, batch: &Arc<Batch>, format: Option<IndexFormat>, reads: &mut PlainReads) -> Option<()> {
-        let reach = batch.reach.as_ref().filter(|_| self.setup.streams.iter().all(|stream| stream.divisor <= 1))?;
-        let subset = |aspect| Subset::Batched(batch.clone(), aspect);
-        if let Some(format) = format {
-            let (buffer, bytes) = (self.setup.bound[Target::Element as usize], batch.index_places()?);
-            let facts = quiet(self.setup.group, self.context, buffer, &bytes.extent())?;
-            self.are_unremarkable((*batch.scanned.get_or_init(|| scan_all(batch)))?, format)?;
-            reads.add(facts, Read { buffer, bytes, chosen: Chosen::Subset(subset(Aspect::Indices)) });
-        }
-        self.add_arrays(reach, Some(Chosen::Subset(subset(Aspect::Vertices))), || subset(Aspect::Instances), reads)
-    }
-
-    fn draw(&mut self, draw: &Draw, reads: &mut PlainReads) -> Option<()> {
-        if draw.is_empty() {
-            return Some(());
-        }
+    fn add_draw(&mut self, model: &mut Model, draw: &Draw) -> Option<&mut Self> {
         let (kind, start, base) = match draw.vertices {
+            _ if draw.is_empty() => return Some(self),
             Vertices::From(first) => {
                 let reach = Reach::new(draw, first..first + u64::from(draw.count));
-                return self.add_arrays(&reach, Some(Chosen::Subset(Subset::All)), || Subset::All, reads);
+                return self.add_arrays(model, &reach, Some(Chosen::Subset(Subset::All)), || Subset::All);
             }
             Vertices::Indexed { kind, pointer, base } => (kind, pointer, base),
         };
-        let (buffer, bytes, format) =
-            (self.setup.bound[Target::Element as usize], draw.index_bytes()?, self.setup.format(kind));
-        let (scanned, chosen) = if buffer == BufferId::NONE {
-            (suspect_indices::scan(Memory::read(&bytes)?, format)?, None)
+        let (buffer, bytes, format) = (model.bound(Target::Element), draw.index_bytes()?, model.index_format(kind)?);
+        let (found, chosen) = if buffer.is_none() {
+            (client::with_good_bytes(&bytes, |bytes| Scanned::of(bytes, format))??, None)
         } else {
-            (start & (kind.width() - 1) == 0).then_some(())?;
-            let facts =
-                quiet(self.setup.group, self.context, buffer, &bytes).filter(|facts| !facts.has(Trait::Unseen))?;
-            reads.add_all(facts, buffer, &bytes);
-            let indices = ShadowedIndices { buffer, version: facts.version(), start, count: draw.count, format };
-            (self.setup.scanned(indices, &bytes)?, Some(Chosen::ByIndices(indices)))
+            let summary =
+                self.add_whole(model, buffer, Strided::solid(&bytes)).filter(|summary| !summary.has(Flag::Unseen))?;
+            let indices =
+                ShadowedIndices { buffer, version: summary.shadow_version(), start, count: draw.count, format };
+            (scanned(model, indices)?, Some(Chosen::ByIndices(indices)))
         };
-        let range = self.are_unremarkable(scanned, format)?;
-        self.add_arrays(&Reach::new(draw, range.vertices(base)?), chosen, || Subset::All, reads)
+        if !are_unremarkable(model, found, format) {
+            return None;
+        }
+        self.add_arrays(model, &Reach::new(draw, found.range.vertices(base)?), chosen, || Subset::All)
     }
+
+    fn add_each(&mut self, model: &mut Model, draws: impl IntoIterator<Item = Draw>) -> Option<&mut Self> {
+        draws.into_iter().try_fold(self, |reads, draw| reads.add_draw(model, &draw))
+    }
+
+    fn add_batch(&mut self, model: &Model, batch: &Arc<Batch>, key: &CommandsKey) -> Option<&mut Self> {
+        let subset = |aspect| Subset::Batched(batch.clone(), aspect);
+        if let Some(((bytes, found), (buffer, format))) = batch.indices.as_ref().zip(key.elements) {
+            let (_, flags) = quiet(model, buffer).filter(|_| are_unremarkable(model, *found, format))?;
+            let width = format.kind.width();
+            let places = Strided { start: bytes.start, stride: width, width, count: (bytes.end - bytes.start) / width };
+            self.add(flags, Read { buffer, bytes: places, chosen: Chosen::Subset(subset(Aspect::Indices)) });
+        }
+        self.add_arrays(model, &batch.reach, Some(Chosen::Subset(subset(Aspect::Vertices))), || {
+            subset(Aspect::Instances)
+        })
+    }
+
+    fn add_indirect(&mut self, model: &mut Model, batches: &mut Batches, indirect: &Indirect) -> Option<&mut Self> {
+        let mut key = CommandsKey::new(model, indirect)?;
+        if let Some(at) = indirect.count_at {
+            let (buffer, bytes) = (model.bound(Target::Parameter), at..at + 4);
+            self.add_whole(model, buffer, Strided::solid(&bytes))?;
+            let count = IndexType::Int.values(model.group.lock().seen_shadow(buffer)?.get(&bytes)?).next()?;
+            key.commands.count = key.commands.count.min(count.into());
+        }
+        self.add_whole(model, key.buffer, key.commands)
+            .filter(|summary| !summary.has(Flag::Unseen) && key.commands.count > 0)?;
+        if key.commands.count < BATCHED_COMMANDS
+            || model.arrays.current().streams.all.iter().any(|stream| stream.divisor > 1)
+        {
+            let draws = key.decode(model)?;
+            return self.add_each(model, draws);
+        }
+        self.add_batch(model, &batches.get(model, key)?, &key)
+    }
+
+    /// All but the blocks.
+    fn add_work(&mut self, model: &mut Model, batches: &mut Batches, work: &Work) -> Option<&mut Self> {
+        match work {
+            Work::One(draw) => self.add_draw(model, draw),
+            Work::Many(many) => self.add_each(model, many.draws().flatten()),
+            Work::Indirect(indirect) => self.add_indirect(model, batches, indirect),
+            Work::Captured { .. } | Work::Dispatch { .. } | Work::DispatchIndirect(_) => None,
+        }
+    }
+}
+
+/// Reading a persistent mapping may show a race.
+fn record(call: &mut impl StrictCall, reads: &mut DrawReads, origin: Origin) -> Outcome {
+    let strict = call.strict();
+    // The draw needs no tick of its own: it comes after the last, and no later than the next.
+    strict.journal.add(reads.others.drain(..), strict.tick.get() + 1, origin);
+    if reads.followed.is_empty() || notice_unseen_writers(call) {
+        return Ok(());
+    }
+    let (model, strict) = call.parts();
+    let mut objects = model.group.lock();
+    let (at, mut race) = (objects.timeline.advance(model.number), None);
+    for read in &reads.followed {
+        let (bytes, subset) = read.resolve(&mut objects);
+        race = race.or(add_read(
+            &mut objects,
+            &strict.group,
+            read.buffer,
+            PendingRead { bytes, subset, at, origin, snapshot: None },
+        ));
+    }
+    drop(objects);
+    call.report(race)
+}
+
+pub fn note_reads(call: &mut impl StrictCall, work: &Work) -> Outcome<Uninspected> {
+    let (origin, mut reads) = (call.origin(), DrawReads::default());
+    let (model, strict) = call.parts();
+    if !work.is_draw() || !has_usual_arrays(model) || reads.add_work(model, &mut strict.batches, work).is_none() {
+        return Ok(Uninspected::Everything);
+    }
+    let (followed, others) = (reads.followed.len(), reads.others.len());
+    let has_blocks = strict.runs_unchecked(model) && reads.add_blocks(model).is_some();
+    if has_blocks {
+        model.count_draw(0);
+    } else {
+        reads.followed.truncate(followed);
+        reads.others.truncate(others);
+    }
+    record(call, &mut reads, origin)?;
+    Ok(if has_blocks { Uninspected::Nothing } else { Uninspected::Blocks })
 }

@@ -1,9 +1,11 @@
 //! `suspect-indices`: indices that are all within their arrays, and still cannot be the ones that were meant.
 
-use crate::gl::draw::{Draw, IndexFormat, IndexType, Scanned, Vertices};
-use crate::gl::{Finding, Inspection, Route, Rule};
+use crate::gl::draw::state::indices::has_empty_halves;
+use crate::gl::draw::{Draw, IndexType, Vertices};
+use crate::gl::{Finding, Route, Rule};
 use crate::registry::Target;
 use crate::registry::enums::*;
+use crate::strict::inspection::StrictInspection;
 
 /// Fewer indices than this may look like anything by chance.
 const FEWEST: u32 = 6;
@@ -17,22 +19,6 @@ fn primitive_size(mode: u32) -> Option<usize> {
         GL_TRIANGLES_ADJACENCY => Some(6),
         _ => None,
     }
-}
-
-/// Whether every second index is 0, as are the high halves of wider ones, and the others vary.
-fn has_empty_halves(bytes: &[u8], kind: IndexType) -> bool {
-    let mut low = kind.values(bytes).step_by(2).filter(|&index| index != 0);
-    kind.values(bytes).skip(1).step_by(2).all(|index| index == 0)
-        && low.next().is_some_and(|first| low.any(|other| other != first))
-}
-
-/// `None` when every index is the restart index.
-#[inline]
-pub fn scan(bytes: &[u8], format: IndexFormat) -> Option<Scanned> {
-    let width = format.kind.width() as usize;
-    let may_have = format.kind != IndexType::Int
-        && bytes.get(width..2 * width).is_some_and(|second| second.iter().all(|&byte| byte == 0));
-    Some(Scanned { range: format.range(bytes)?, has_empty_halves: may_have && has_empty_halves(bytes, format.kind) })
 }
 
 /// The highest index, if each is taken to lie as near to the one before as wrapping allows.
@@ -57,9 +43,9 @@ fn restart_splits_a_primitive(bytes: &[u8], kind: IndexType, restart: u32, size:
     (bytes.len() / kind.width() as usize).is_multiple_of(size) && kind.values(bytes).any(&mut splits)
 }
 
-impl Inspection<'_> {
+impl StrictInspection<'_, '_> {
     fn too_narrow(&self, draw: &Draw, kind: IndexType, pointer: u64) -> Option<Finding> {
-        let size = self.objects.get(self.model.bound[Target::Element as usize]).and_then(|buffer| buffer.size());
+        let size = self.objects.get(self.model.bound(Target::Element)).and_then(|buffer| buffer.size());
         let bytes = u64::from(draw.count) * kind.width();
         let fits_wider = pointer == 0 && [Some(bytes * 2), Some(bytes * 4)].contains(&size);
         // Lines and strips may well return to vertex 0 at every other step, but such triangles have no area.
@@ -90,7 +76,7 @@ impl Inspection<'_> {
     }
 
     fn vertex_taken_for_restart(&self, kind: IndexType, held: u64, highest: u64) -> Option<Finding> {
-        let restart = self.model.client.restart()?.value(kind).filter(|&restart| u64::from(restart) < held)?;
+        let restart = self.model.client.restart?.value(kind).filter(|&restart| u64::from(restart) < held)?;
         let size = primitive_size(self.mode);
         let is_only_one_left = held == u64::from(restart) + 1 && highest + 1 == u64::from(restart);
         if size.is_none() && !is_only_one_left {
@@ -100,7 +86,7 @@ impl Inspection<'_> {
             Some(size) => restart_splits_a_primitive(bytes, kind, restart, size),
             None => kind.values(bytes).any(|index| index == restart),
         };
-        let history = &self.model.history;
+        let history = &self.model.client;
         self.read_indices(is_taken)?.then(|| {
             let help = "use a wider index type or another restart index, or switch restart off for this draw";
             Finding::new(Rule::SuspectIndices, format!("takes vertex {restart} for a primitive restart"), help)
@@ -120,7 +106,8 @@ impl Inspection<'_> {
         });
         if let Some(finding) = finding {
             self.route = Some(Route::Bound(Target::Element));
-            self.found(finding.about(self.objects, self.model.bound[Target::Element as usize]));
+            let finding = finding.about(self.objects, self.model.bound(Target::Element));
+            self.found(finding);
         }
     }
 }

@@ -1,5 +1,4 @@
-//! TODO
+//! Guarded mappings.
 
-pub mod coherence;
+pub mod calls;
 pub mod guard;
-pub mod hooks;

@@ -2,8 +2,12 @@
 
 use crate::gl::buffers::BufferId;
 use crate::gl::context::Objects;
-use crate::gl::{Finding, Inspection, Issued, Reader, Rule};
+use crate::gl::programs::rules::blocks::FOLLOWED_READS;
+use crate::gl::textures::Texels;
+use crate::gl::{Finding, Reader, Rule};
+use crate::glsl::{Footprint, TexelUniform};
 use crate::registry::Target;
+use crate::strict::inspection::{Issued, StrictInspection};
 use crate::strict::races::hazards::ShaderWrite;
 use crate::strict::shaders::measured::Measurement;
 use crate::strict::shaders::questions::Question;
@@ -56,9 +60,9 @@ fn explain(objects: &Objects, id: BufferId, write: &ShaderWrite, reader: Reader,
         .warning_if(uncertain)
 }
 
-impl Inspection<'_> {
+impl StrictInspection<'_, '_> {
     fn record_write(&mut self, id: BufferId, places: Vec<Strided>, measured: Option<Arc<Measurement>>) {
-        if let (Some(Issued { at, origin }), Some(buffer)) = (self.strict, self.objects.get_mut(id)) {
+        if let (Some(Issued { at, origin }), Some(buffer)) = (self.rules.issued, self.objects.get_mut(id)) {
             buffer.start_hazards().add_write(ShaderWrite { places, measured, at, origin });
         }
     }
@@ -74,8 +78,8 @@ impl Inspection<'_> {
     }
 
     fn check_use(&mut self, id: BufferId, used: Used, reader: Reader) {
-        let Some(Issued { at: now, .. }) = self.strict else { return };
-        let Some(hazards) = self.objects.get_mut(id).and_then(|buffer| buffer.hazards()) else { return };
+        let Some(Issued { at: now, .. }) = self.rules.issued else { return };
+        let Some(hazards) = self.objects.get(id).and_then(|buffer| buffer.hazards()) else { return };
         let ((bit, _), extent) = (reader.barrier(), used.extent());
         let covered_until = self.model.barriers[bit.trailing_zeros() as usize];
         let recent = hazards.writes.iter().rev().take_while(|write| write.at.tick >= covered_until);
@@ -98,11 +102,36 @@ impl Inspection<'_> {
         }));
     }
 
-    pub fn check_barrier(&mut self, id: BufferId, bytes: Strided, reader: Reader) {
+    pub fn check_earlier_shaders(&mut self, id: BufferId, bytes: Strided, reader: Reader) {
         self.check_use(id, Used::Known(bytes), reader);
     }
 
     pub fn check_measured_barrier(&mut self, id: BufferId, read: &Arc<Measurement>, reader: Reader) {
         self.check_use(id, Used::Measured(read.clone()), reader);
+    }
+
+    /// Holds a shader's reads against earlier writes, and notes its own.
+    pub fn follow_footprint(
+        &mut self,
+        id: BufferId,
+        footprint: &Footprint,
+        range: &ByteRange,
+        unit: u64,
+        reader: Reader,
+    ) {
+        for read in footprint.reads_within(range, unit).take(FOLLOWED_READS) {
+            self.check_earlier_shaders(id, Strided::solid(&read), reader);
+        }
+        self.record_writes(id, footprint.writes_within(range, unit));
+    }
+
+    pub fn follow_texels(&mut self, uniform: &TexelUniform) {
+        let Some(texture) = self.texture_of(uniform) else { return };
+        let Some(Texels { buffer, range, width, .. }) = self.objects.textures.texels.get(&texture).cloned() else {
+            return;
+        };
+        let Some(size) = self.objects.get(buffer).and_then(|buffer| buffer.size()) else { return };
+        let reader = if uniform.image { Reader::Image } else { Reader::Sampler };
+        self.follow_footprint(buffer, &uniform.footprint, &(range.start..range.end.min(size)), width, reader);
     }
 }

@@ -1,24 +1,20 @@
 //! The order of reads, shader writes, fences and barriers, which `strict` mode judges in place of timing.
 
-use crate::gl::buffers::{Buffer, BufferId};
-use crate::gl::context::Epochs;
+use crate::gl::Watcher;
+use crate::gl::buffers::{Buffer, BufferId, Summary};
+use crate::gl::context::Objects;
 use crate::gl::objects::Origin;
-use crate::strict::races::journal::Journal;
+use crate::gl::sync::{Moment, Timeline};
 use crate::strict::races::reads::Reads;
+use crate::strict::races::sharing::SharedChange;
 use crate::strict::shaders::measured::{Measurement, Provisional};
 use crate::sys::bytes::{ByteRange, Strided};
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::any::Any;
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 /// The shader writes remembered for one buffer. Older ones are forgotten.
 const REMEMBERED: usize = 256;
-
-/// A point in one context's stream of commands.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub struct Moment {
-    pub context: u32,
-    pub tick: u64,
-}
 
 #[derive(Clone)]
 pub struct ShaderWrite {
@@ -35,6 +31,9 @@ pub struct Hazards {
     pub reads: Reads,
     pub writes: VecDeque<ShaderWrite>,
     pub provisional: Option<Provisional>,
+    pub shared_change: Option<SharedChange>,
+    /// It has been mapped so that the program can write with no wait. Its reads are kept here, not in journals.
+    pub follows_reads: bool,
 }
 
 impl Hazards {
@@ -61,84 +60,97 @@ impl Hazards {
         }
         self.provisional.take_if(|provisional| provisional.writers.len() > REMEMBERED);
     }
+}
 
+/// What a buffer's summary says of its hazards.
+#[derive(Clone, Copy)]
+pub struct HazardFlags(u32);
+
+impl HazardFlags {
+    const FOLLOWS_READS: u32 = 1;
+    const SHADERS_WROTE: u32 = 2;
+    const WAS_CHANGED: u32 = 4;
+    pub fn of(summary: &Summary) -> Self {
+        Self(summary.watcher_flags())
+    }
+
+    /// The bit of a context that has seen the last change. Those of high numbers have none.
+    fn seen_by(context: u32) -> u32 {
+        Self::WAS_CHANGED.unbounded_shl(context)
+    }
+
+    pub fn follows_reads(self) -> bool {
+        self.0 & Self::FOLLOWS_READS != 0
+    }
+
+    pub fn shaders_wrote(self) -> bool {
+        self.0 & Self::SHADERS_WROTE != 0
+    }
+
+    /// Whether neither a shader nor another context has changed anything that the context may not see yet.
+    pub fn is_quiet_for(self, context: u32) -> bool {
+        !self.shaders_wrote() && (self.0 & Self::WAS_CHANGED == 0 || self.0 & Self::seen_by(context) != 0)
+    }
+}
+
+impl Watcher for Hazards {
     /// GL itself changes these bytes, so a snapshot of them no longer shows what the program wrote.
-    pub fn overwritten(&mut self, range: &ByteRange) {
+    fn overwritten(&mut self, range: &ByteRange) {
         if let Some(provisional) = &mut self.provisional {
             provisional.bytes.remove(range.clone());
         }
         self.reads.drop_snapshots(range);
     }
+
+    fn reallocated(&mut self) {
+        self.writes.clear();
+        self.provisional = None;
+    }
+
+    fn forget_reads(&mut self) {
+        self.reads.clear();
+    }
+
+    fn forget_commands(&mut self) {
+        *self = Self { follows_reads: self.follows_reads, ..Self::default() };
+    }
+
+    fn flags(&self) -> u32 {
+        let flag = |flag, holds| if holds { flag } else { 0 };
+        let seen = |change: &SharedChange| {
+            change.seen_by.iter().fold(HazardFlags::WAS_CHANGED, |all, &context| all | HazardFlags::seen_by(context))
+        };
+        flag(HazardFlags::FOLLOWS_READS, self.follows_reads)
+            | flag(HazardFlags::SHADERS_WROTE, !self.writes.is_empty() || self.provisional.is_some())
+            | self.shared_change.as_ref().map_or(0, seen)
+    }
 }
 
 impl Buffer {
-    pub fn hazards(&mut self) -> Option<&mut Hazards> {
-        self.extras.as_mut()?.hazards.as_deref_mut()
+    pub(in crate::strict) fn hazards(&self) -> Option<&Hazards> {
+        (self.watcher()? as &dyn Any).downcast_ref()
+    }
+    pub(in crate::strict) fn hazards_mut(&mut self) -> Option<&mut Hazards> {
+        (self.extras.as_mut()?.watcher.as_deref_mut()? as &mut dyn Any).downcast_mut()
+    }
+    pub(in crate::strict) fn start_hazards(&mut self) -> &mut Hazards {
+        self.extras().watcher.get_or_insert_with(|| Box::<Hazards>::default());
+        self.hazards_mut().expect("there is no other kind of watcher")
+    }
+    pub(in crate::strict) fn follows_reads(&self) -> bool {
+        self.hazards().is_some_and(|hazards| hazards.follows_reads)
     }
 
-    pub fn start_hazards(&mut self) -> &mut Hazards {
-        self.extras().hazards.get_or_insert_default()
-    }
-
-    /// False if it is plain that no read has any of `range` in its extent.
-    #[inline]
-    pub fn may_be_read(&self, range: &ByteRange) -> bool {
-        self.extras
-            .as_ref()
-            .and_then(|extras| extras.hazards.as_ref())
-            .is_some_and(|hazards| hazards.reads.may_be_near(range))
-    }
-
-    #[inline]
-    pub fn forget_reads(&mut self) {
-        if let Some(hazards) = self.hazards() {
-            hazards.reads.clear();
-        }
-        if let Some(traffic) = self.extras.as_mut().and_then(|extras| extras.traffic.as_mut()) {
-            traffic.forget_reads();
-        }
+    /// False if no read can have any of `range` in its extent.
+    pub(in crate::strict) fn may_be_read(&self, range: &ByteRange) -> bool {
+        self.hazards().is_some_and(|hazards| hazards.reads.may_be_near(range))
     }
 }
 
-/// How far each context of a share group is known to have got.
-pub struct Timeline {
-    epochs: Arc<Epochs>,
-    /// By the context's number.
-    finished: BTreeMap<u32, u64>,
-    /// Every context has got at least this far.
-    all_finished: u64,
-    /// Buffers whose reads hold snapshots.
-    pub watched: BTreeSet<BufferId>,
-    /// Those of the contexts that keep one.
-    pub journals: Vec<Arc<Journal>>,
-}
-
-impl Timeline {
-    pub fn new(epochs: Arc<Epochs>) -> Self {
-        Self { epochs, finished: BTreeMap::new(), all_finished: 0, watched: BTreeSet::new(), journals: Vec::new() }
-    }
-
-    #[inline]
-    pub fn next_tick(&mut self) -> u64 {
-        self.epochs.tick.0.raise();
-        self.epochs.tick.0.get()
-    }
-
-    #[inline]
-    pub fn advance(&mut self, context: u32) -> Moment {
-        Moment { context, tick: self.next_tick() }
-    }
-
-    pub fn finish(&mut self, moment: Moment) {
-        let finished = self.finished.entry(moment.context).or_default();
-        *finished = moment.tick.max(*finished);
-    }
-
-    pub fn finish_all(&mut self) {
-        self.all_finished = self.next_tick();
-    }
-
-    pub fn is_finished(&self, moment: Moment) -> bool {
-        moment.tick <= self.all_finished || self.finished.get(&moment.context).is_some_and(|&tick| tick >= moment.tick)
+impl Objects {
+    /// For a change that the buffer's summary does not depend on.
+    pub(in crate::strict) fn reads_and_timeline(&mut self, id: BufferId) -> Option<(&mut Reads, &mut Timeline)> {
+        let (buffer, timeline) = self.with_timeline(id)?;
+        Some((&mut buffer.hazards_mut()?.reads, timeline))
     }
 }

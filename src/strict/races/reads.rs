@@ -2,8 +2,8 @@
 
 use crate::gl::draw::IndexList;
 use crate::gl::objects::Origin;
+use crate::gl::sync::{Moment, Timeline};
 use crate::strict::races::batch::{Aspect, Batch};
-use crate::strict::races::hazards::{Moment, Timeline};
 use crate::strict::shaders::measured::Measurement;
 use crate::sys::bytes::{ByteRange, Strided, overlap};
 use std::collections::BTreeMap;
@@ -15,8 +15,8 @@ const REMEMBERED: usize = 4096;
 const SNAPSHOT_BYTES: usize = 16 << 20;
 /// With fewer reads than this, finished ones are left where they are.
 const TIDIED_FROM: usize = 64;
-const LAPS: usize = 4;
-const SHORTEST_LAP: usize = 8;
+const SEQUENCES: usize = 4;
+const SHORTEST_SEQUENCE: usize = 8;
 
 /// Which of some evenly spaced elements are read.
 #[derive(Clone)]
@@ -97,13 +97,13 @@ impl Key {
 
 /// Reads of which each lies after the one before, as those of a ring do. They need no tree.
 #[derive(Default)]
-struct Lap {
+struct Sequence {
     reads: Vec<PendingRead>,
     /// From the first byte of the first to the last of the last.
     extent: ByteRange,
 }
 
-impl Lap {
+impl Sequence {
     /// The positions of those whose extent has some of `range`.
     #[inline]
     fn near(&self, range: &ByteRange) -> std::ops::Range<usize> {
@@ -118,7 +118,7 @@ impl Lap {
 #[derive(Default)]
 pub struct Reads {
     /// The latest last.
-    laps: Vec<Lap>,
+    sequences: Vec<Sequence>,
     others: BTreeMap<Key, PendingRead>,
     /// One bit for each class that `others` has had.
     classes: u64,
@@ -136,7 +136,7 @@ impl Reads {
 
     /// Whether finished reads are due to be taken out before another is added.
     #[inline]
-    pub fn is_crowded(&self) -> bool {
+    fn is_crowded(&self) -> bool {
         self.count >= (2 * self.tidied).clamp(TIDIED_FROM, REMEMBERED) || self.snapshot_bytes > SNAPSHOT_BYTES
     }
 
@@ -146,30 +146,27 @@ impl Reads {
             self.drop_finished(timeline);
             self.make_room();
         }
-        self.push(read);
-    }
-
-    /// The same where it is known not to be crowded.
-    pub fn push(&mut self, read: PendingRead) {
-        (self.count, self.snapshot_bytes) = (self.count + 1, self.snapshot_bytes + read.snapshot_bytes());
+        self.count += 1;
+        self.snapshot_bytes += read.snapshot_bytes();
         let extent = read.bytes.extent();
-        if self.laps.last().is_none_or(|lap| !lap.reads.is_empty() && extent.start < lap.extent.end) {
-            self.start_lap();
+        if self.sequences.last().is_none_or(|sequence| !sequence.reads.is_empty() && extent.start < sequence.extent.end)
+        {
+            self.start_sequence();
         }
-        if let Some(lap) = self.laps.last_mut() {
-            lap.extent = if lap.reads.is_empty() { extent } else { lap.extent.start..extent.end };
-            lap.reads.push(read);
+        if let Some(sequence) = self.sequences.last_mut() {
+            sequence.extent = if sequence.reads.is_empty() { extent } else { sequence.extent.start..extent.end };
+            sequence.reads.push(read);
         }
     }
 
-    /// A short lap, or else the oldest of too many, goes into the tree.
-    fn start_lap(&mut self) {
-        let mut lap = match self.laps.pop_if(|lap| lap.reads.len() < SHORTEST_LAP) {
+    /// A short sequence, or else the oldest of too many, goes into the tree.
+    fn start_sequence(&mut self) {
+        let mut sequence = match self.sequences.pop_if(|sequence| sequence.reads.len() < SHORTEST_SEQUENCE) {
             Some(short) => short,
-            None if self.laps.len() == LAPS => self.laps.remove(0),
-            None => Lap::default(),
+            None if self.sequences.len() == SEQUENCES => self.sequences.remove(0),
+            None => Sequence::default(),
         };
-        for read in lap.reads.drain(..) {
+        for read in sequence.reads.drain(..) {
             let key = Key::of(&read);
             self.classes |= 1 << key.class;
             let superseded = match self.others.entry(key) {
@@ -180,28 +177,29 @@ impl Reads {
                 Entry::Occupied(held) if held.get().at.tick > read.at.tick => read,
                 Entry::Occupied(mut held) => held.insert(read),
             };
-            (self.count, self.snapshot_bytes) = (self.count - 1, self.snapshot_bytes - superseded.snapshot_bytes());
+            self.count -= 1;
+            self.snapshot_bytes -= superseded.snapshot_bytes();
         }
-        self.laps.push(Lap { extent: 0..0, ..lap });
+        self.sequences.push(Sequence { extent: 0..0, ..sequence });
     }
 
     fn all(&self) -> impl Iterator<Item = &PendingRead> {
-        self.laps.iter().flat_map(|lap| &lap.reads).chain(self.others.values())
+        self.sequences.iter().flat_map(|sequence| &sequence.reads).chain(self.others.values())
     }
 
-    /// `keep` gets the tree's first, and then the laps' from the earliest on.
+    /// `keep` gets the tree's first, and then the sequences' from the earliest on.
     fn retain(&mut self, mut keep: impl FnMut(&PendingRead) -> bool) {
         self.others.retain(|_, read| keep(read));
-        for lap in &mut self.laps {
-            lap.reads.retain(&mut keep);
-            let ends = lap.reads.first().zip(lap.reads.last());
-            lap.extent = ends.map_or(0..0, |(first, last)| first.bytes.start..last.bytes.extent().end);
+        for sequence in &mut self.sequences {
+            sequence.reads.retain(&mut keep);
+            let ends = sequence.reads.first().zip(sequence.reads.last());
+            sequence.extent = ends.map_or(0..0, |(first, last)| first.bytes.start..last.bytes.extent().end);
         }
         if self.others.is_empty() {
             self.classes = 0;
         }
-        (self.count, self.snapshot_bytes) =
-            self.all().fold((0, 0), |(count, bytes), read| (count + 1, bytes + read.snapshot_bytes()));
+        self.count = self.all().count();
+        self.snapshot_bytes = self.all().map(PendingRead::snapshot_bytes).sum();
         self.tidied = self.count;
     }
 
@@ -218,7 +216,7 @@ impl Reads {
             let mut ticks: Vec<u64> = self.all().map(|read| read.at.tick).collect();
             let middle = ticks.len() / 2;
             let (earlier, &mut median, _) = ticks.select_nth_unstable(middle);
-            // Plain draws share their ticks, and of those only as many go as make up half.
+            // Draws from a journal share their ticks, and of those only as many go as make up half.
             let mut tied = 0..=earlier.iter().filter(|&&tick| tick == median).count();
             self.retain(|read| read.at.tick > median || read.at.tick == median && tied.next().is_none());
         }
@@ -235,10 +233,10 @@ impl Reads {
         })
     }
 
-    /// False if it is plain that none has any of `range` in its extent.
+    /// False if none can have any of `range` in its extent.
     #[inline]
     pub fn may_be_near(&self, range: &ByteRange) -> bool {
-        self.classes != 0 || self.laps.iter().any(|lap| overlap(&lap.extent, range).is_some())
+        self.classes != 0 || self.sequences.iter().any(|sequence| overlap(&sequence.extent, range).is_some())
     }
 
     /// Those whose extent has some of `range`.
@@ -247,7 +245,7 @@ impl Reads {
             (range.clone(), Self::keys_near(self.classes, &range).flat_map(|keys| self.others.range(keys)));
         let others =
             candidates.map(|(_, read)| read).filter(move |read| overlap(&read.bytes.extent(), &wanted).is_some());
-        others.chain(self.laps.iter().flat_map(move |lap| &lap.reads[lap.near(&range)]))
+        others.chain(self.sequences.iter().flat_map(move |sequence| &sequence.reads[sequence.near(&range)]))
     }
 
     /// GL itself changes these bytes, so a snapshot of them no longer shows what the program wrote.
@@ -267,9 +265,9 @@ impl Reads {
                 drop_snapshot(read);
             }
         }
-        for lap in &mut self.laps {
-            let near = lap.near(range);
-            for read in &mut lap.reads[near] {
+        for sequence in &mut self.sequences {
+            let near = sequence.near(range);
+            for read in &mut sequence.reads[near] {
                 drop_snapshot(read);
             }
         }

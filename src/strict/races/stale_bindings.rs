@@ -1,12 +1,13 @@
 //! `stale-binding`: a context sees another's change to a buffer only once it has bound that buffer again.
 
 use crate::gl::buffers::BufferId;
-use crate::gl::{Finding, Inspection, Rule};
+use crate::gl::{Finding, Rule};
+use crate::strict::inspection::StrictInspection;
 use crate::sys::bytes::Strided;
 
-impl Inspection<'_> {
+impl StrictInspection<'_, '_> {
     pub fn check_rebound(&mut self, id: BufferId, bytes: Strided) {
-        let change = self.objects.get(id).and_then(|buffer| buffer.extras.as_ref()?.shared_change.as_ref());
+        let change = self.objects.get(id).and_then(|buffer| buffer.hazards()?.shared_change.as_ref());
         let Some(change) = change.filter(|change| self.route.is_some() && !change.seen_by.contains(&self.model.number))
         else {
             return;

@@ -47,7 +47,7 @@ impl BorrowedSlot {
     pub fn new(model: &Model, index: u32, range: RecordRange, has_multi_bind: bool) -> Self {
         let held = model.slot(Target::Storage, index);
         let generic = (held.size != 0 || !has_multi_bind)
-            .then(|| BorrowedTarget::new(Target::Storage, model.bound[Target::Storage as usize]));
+            .then(|| BorrowedTarget::new(Target::Storage, model.bound(Target::Storage)));
         let (borrowed, (offset, size)) = (Self { index, held, generic }, range.in_bytes());
         borrowed.bind(range.name, offset, size);
         borrowed
@@ -73,7 +73,7 @@ impl BorrowedSlot {
 
 impl Drop for BorrowedSlot {
     fn drop(&mut self) {
-        self.bind(self.held.buffer.name(), self.held.offset, self.held.size);
+        self.bind(self.held.buffer.id.name(), self.held.offset, self.held.size);
     }
 }
 

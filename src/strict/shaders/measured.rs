@@ -26,15 +26,15 @@ impl Measurement {
     }
 
     /// The first result stands.
-    pub fn settle(&self, touches: Touches) {
+    pub fn set(&self, touches: Touches) {
         self.touches.get_or_init(|| touches);
     }
 
-    pub fn is_settled(&self) -> bool {
+    pub fn is_known(&self) -> bool {
         self.touches.get().is_some()
     }
 
-    /// Nothing until it is settled.
+    /// Nothing until it is known.
     pub fn runs(&self) -> &[Strided] {
         self.touches.get().map_or(&[], |touches| &touches.runs)
     }
@@ -75,12 +75,12 @@ impl Provisional {
 }
 
 impl Buffer {
-    pub fn provisional(&self) -> Option<&Provisional> {
-        self.extras.as_ref()?.hazards.as_ref()?.provisional.as_ref()
+    pub(in crate::strict) fn provisional(&self) -> Option<&Provisional> {
+        self.hazards()?.provisional.as_ref()
     }
 
     /// The bytes of `range` that have no value, or have one only if a shader turns out to have written them.
-    pub fn doubtful(&self, range: &ByteRange) -> Option<Provisional> {
+    pub(in crate::strict) fn doubtful(&self, range: &ByteRange) -> Option<Provisional> {
         let (mut doubtful, undefined) = (Provisional::default(), self.undefined(range));
         let provisional = self.provisional().filter(|_| !self.volatile && self.live_mapping().is_none());
         let pending = provisional.map_or_else(Vec::new, |provisional| provisional.bytes.within(range));
@@ -97,9 +97,9 @@ impl Buffer {
     }
 
     /// Once all the writers are measured, takes back what they did not write.
-    pub fn settle_provisional(&mut self) {
-        let is_settled = |provisional: &mut Provisional| provisional.writers.iter().all(|writer| writer.is_settled());
-        let provisional = self.hazards().and_then(|hazards| hazards.provisional.take_if(is_settled));
+    pub(in crate::strict) fn resolve_provisional(&mut self) {
+        let is_known = |provisional: &mut Provisional| provisional.writers.iter().all(|writer| writer.is_known());
+        let provisional = self.hazards_mut().and_then(|hazards| hazards.provisional.take_if(is_known));
         let parts = provisional.and_then(Provisional::left_undefined).unwrap_or_default().within(&(0..u64::MAX));
         for part in parts {
             self.written.remove(part);

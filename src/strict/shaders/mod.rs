@@ -1,4 +1,4 @@
-//! TODO
+//! Checked versions of the program's shaders, which record the elements that they touch.
 
 pub mod borrowed;
 pub mod checked_program;

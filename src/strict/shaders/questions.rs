@@ -1,9 +1,10 @@
 //! Findings that hang on what a shader touched, and so may have to wait until that has been read.
 
+use crate::gl::Finding;
 use crate::gl::buffers::BufferId;
 use crate::gl::buffers::rules::mappings;
 use crate::gl::context::Objects;
-use crate::gl::{Finding, Inspection};
+use crate::strict::inspection::StrictInspection;
 use crate::strict::shaders::measured::{Measurement, Provisional};
 use crate::strict::shaders::runs::View;
 use crate::sys::bytes::{ByteRange, ByteSet, Strided};
@@ -17,7 +18,7 @@ pub struct Question {
 }
 
 impl Question {
-    /// `judge` is called once all of `measurements` are settled.
+    /// `judge` is called once all of `measurements` are known.
     pub fn new(
         measurements: Vec<Arc<Measurement>>,
         judge: impl FnOnce(&Objects) -> Option<Finding> + Send + 'static,
@@ -26,7 +27,7 @@ impl Question {
     }
 
     pub fn is_ready(&self) -> bool {
-        self.measurements.iter().all(|measurement| measurement.is_settled())
+        self.measurements.iter().all(|measurement| measurement.is_known())
     }
 
     pub fn answer(self, objects: &Objects) -> Option<Finding> {
@@ -39,10 +40,10 @@ fn first_undefined(reads: &[Strided], undefined: &ByteSet) -> Option<ByteRange> 
     reads.iter().find_map(|run| undefined.within(&run.extent()).iter().find_map(|part| run.first_within(part)))
 }
 
-impl Inspection<'_> {
+impl StrictInspection<'_, '_> {
     pub fn ask(&mut self, question: Question) {
         if !question.is_ready() {
-            self.questions.push(question);
+            self.rules.questions.push(question);
         } else if let Some(finding) = question.answer(self.objects) {
             self.found(finding);
         }

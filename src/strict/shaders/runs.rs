@@ -1,13 +1,16 @@
 //! Prepares a draw or dispatch whose shaders are checked: what each of them may touch, and where it records that.
 
+use crate::driver::ask;
+use crate::gl::Reader;
 use crate::gl::buffers::{Buffer, BufferId, Slot};
 use crate::gl::objects::Origin;
+use crate::gl::programs::ProgramUsage;
 use crate::gl::programs::rules::blocks::describe;
-use crate::gl::programs::{ProgramUsage, Texels};
-use crate::gl::{Inspection, Reader};
+use crate::gl::textures::{TexelFormat, Texels};
 use crate::glsl::records::Map;
 use crate::glsl::{Block, Channel, Grain, Plan, Resource};
 use crate::registry::Target;
+use crate::strict::inspection::StrictInspection;
 use crate::strict::shaders::measured::{Measurement, Provisional, Touches};
 use crate::sys::bytes::{ByteRange, Strided};
 use smallvec::SmallVec;
@@ -17,7 +20,7 @@ use std::sync::Arc;
 const SHORTEST_MAP: u64 = 256;
 const LONGEST_MAP: u64 = 1 << 20;
 /// Until this many words wait to be read, maps are as long as their arrays.
-const GENEROUS_WORDS: u64 = 1 << 18;
+const ROOMY_WORDS: u64 = 1 << 18;
 /// Once a call has this many, its further maps are the shortest.
 const CALL_WORDS: u32 = 3 << 20;
 
@@ -83,7 +86,7 @@ impl View {
 
     #[inline]
     fn of_block(target: Target, slot: &Slot, buffer: &Buffer) -> Option<Self> {
-        Self::new(slot.buffer, buffer, slot.range(u64::MAX), 1, Reader::Block(target), slot.past.set_by)
+        Self::new(slot.buffer.id, buffer, slot.range(u64::MAX), 1, Reader::Block(target), slot.buffer.set_by)
     }
 
     /// The length to hold an index against, for an array that is as long as its buffer.
@@ -104,7 +107,7 @@ impl ShaderRun {
     }
 
     /// Takes the elements that were touched from the run's own words.
-    pub fn settle(&self, words: &[u32]) {
+    pub fn read_measurements(&self, words: &[u32]) {
         if self.recordings.iter().all(|recording| recording.measurement.is_none()) {
             return;
         }
@@ -120,7 +123,7 @@ impl ShaderRun {
                 count: run.len() as u64,
                 ..all
             };
-            measurement.settle(Touches { runs: runs.into_iter().map(bytes).collect(), is_whole: is_whole && has_run });
+            measurement.set(Touches { runs: runs.into_iter().map(bytes).collect(), is_whole: is_whole && has_run });
         }
     }
 
@@ -157,7 +160,7 @@ impl Drop for ShaderRun {
     /// A run that was never made, or never read, is known to have touched nothing, and may have touched anything.
     fn drop(&mut self) {
         for measurement in self.recordings.iter().filter_map(|recording| recording.measurement.as_ref()) {
-            measurement.settle(Touches { runs: Vec::new(), is_whole: false });
+            measurement.set(Touches { runs: Vec::new(), is_whole: false });
         }
     }
 }
@@ -175,23 +178,24 @@ fn candidates(channel: &Channel, view: &View) -> Strided {
     Strided { count: all.count.min(all.fitting(view.range.end)), ..all }
 }
 
-impl Inspection<'_> {
+impl StrictInspection<'_, '_> {
     pub fn is_checked(&self, program: u32) -> bool {
-        self.checking.plans.iter().any(|&(checked, _)| checked == program)
+        self.rules.checking.plans.iter().any(|&(checked, _)| checked == program)
     }
 
     fn view(&self, usage: &ProgramUsage, program: u32, resource: Resource) -> Option<View> {
         match resource {
             Resource::Block { target, index } => {
                 let slot = self.model.slot(target, usage.block(program, target, index)?.binding);
-                View::of_block(target, &slot, self.objects.get(slot.buffer)?)
+                View::of_block(target, &slot, self.objects.get(slot.buffer.id)?)
             }
             Resource::Texels { location } => {
                 let mut uniforms = usage.texels.iter();
                 let uniform = uniforms.find(|uniform| (uniform.program, uniform.location) == (program, location))?;
-                let texture = self.environment.texture_of(uniform)?;
-                let Texels { buffer, range, width, attached_by } = self.objects.shaders.textures.get(&texture)?.clone();
-                let width = if uniform.image { self.environment.image_texel_width(uniform)? } else { width };
+                let texture = self.texture_of(uniform)?;
+                let Texels { buffer, range, width, attached_by } = self.objects.textures.texels.get(&texture)?.clone();
+                let width =
+                    if uniform.image { TexelFormat::new(ask::image_format(uniform))?.width().into() } else { width };
                 let reader = if uniform.image { Reader::Image } else { Reader::Sampler };
                 View::new(buffer, self.objects.get(buffer)?, range, width, reader, attached_by)
             }
@@ -201,7 +205,7 @@ impl Inspection<'_> {
     /// `View::open_length`, for any block.
     fn open_length(&self, run: &ShaderRun, channel: &Channel) -> u32 {
         let (Some(_), Some(block)) = (channel.open_stride, run.block(channel.resource)) else { return u32::MAX };
-        let is_unbound = self.model.slot(block.target, block.binding).buffer == BufferId::NONE;
+        let is_unbound = self.model.slot(block.target, block.binding).buffer.id == BufferId::NONE;
         // A block with no buffer, or too small a one, may have a finding of its own.
         match &run.views[channel.resource] {
             Some(view) if !block.is_too_large_for(view.range.end - view.range.start) => view.open_length(channel),
@@ -211,13 +215,13 @@ impl Inspection<'_> {
     }
 
     fn longest_map(&self, words: u32) -> u32 {
-        let used = self.shader_runs.iter().map(|run| run.words).sum::<u32>() + words;
-        let is_generous = u64::from(self.checking.waiting_words) < GENEROUS_WORDS && used < CALL_WORDS / 3;
-        let wanted = match (is_generous, self.draws) {
+        let used = self.rules.shader_runs.iter().map(|run| run.words).sum::<u32>() + words;
+        let has_room = u64::from(self.rules.checking.waiting_words) < ROOMY_WORDS && used < CALL_WORDS / 3;
+        let wanted = match (has_room, self.draws) {
             _ if used >= CALL_WORDS => 0,
             (true, false) => LONGEST_MAP,
-            (true, true) => GENEROUS_WORDS.max(self.checking.invocations),
-            (false, _) => self.checking.invocations.saturating_mul(4),
+            (true, true) => ROOMY_WORDS.max(self.rules.checking.invocations),
+            (false, _) => self.rules.checking.invocations.saturating_mul(4),
         };
         wanted.clamp(SHORTEST_MAP, LONGEST_MAP).next_power_of_two() as u32
     }
@@ -227,7 +231,7 @@ impl Inspection<'_> {
             program,
             plan: plan.clone(),
             usage: usage.clone(),
-            invocations: self.checking.invocations,
+            invocations: self.rules.checking.invocations,
             views: SmallVec::new(),
             recordings: SmallVec::new(),
             start: 0,
@@ -252,22 +256,23 @@ impl Inspection<'_> {
     fn has_unmeasured_writer(&self, usage: &ProgramUsage, id: BufferId) -> bool {
         usage.blocks.iter().any(|block| {
             let is_measured = block.target == Target::Storage && self.is_checked(block.program);
-            block.may_be_written() && !is_measured && self.model.slot(block.target, block.binding).buffer == id
+            block.may_be_written() && !is_measured && self.model.slot(block.target, block.binding).buffer.id == id
         })
     }
 
     /// Sets up the call's measurements, and holds them against what came before. Returns the bytes that have a value
     /// afterwards only if its shaders write them.
     pub fn measure_shaders(&mut self) -> Vec<(BufferId, Provisional)> {
-        let Some(usage) = self.model.programs.usage().filter(|_| !self.checking.plans.is_empty()) else {
+        let Some(usage) = self.model.programs.usage().filter(|_| !self.rules.checking.plans.is_empty()) else {
             return Vec::new();
         };
-        self.shader_runs.reserve_exact(self.checking.plans.len());
-        for position in 0..self.checking.plans.len() {
-            let (program, plan) = &self.checking.plans[position];
-            self.shader_runs.push(self.shader_run(usage, *program, plan));
+        self.rules.shader_runs.reserve_exact(self.rules.checking.plans.len());
+        for position in 0..self.rules.checking.plans.len() {
+            let (program, plan) = &self.rules.checking.plans[position];
+            let run = self.shader_run(usage, *program, plan);
+            self.rules.shader_runs.push(run);
         }
-        let (runs, mut provisional) = (std::mem::take(&mut self.shader_runs), Vec::new());
+        let (runs, mut provisional) = (std::mem::take(&mut self.rules.shader_runs), Vec::new());
         let measured = || runs.iter().flat_map(|run| run.measured().map(move |measured| (run, measured)));
         for (run, (channel, view, measurement)) in measured() {
             let id = view.buffer;
@@ -300,7 +305,7 @@ impl Inspection<'_> {
                 self.record_measured_write(id, measurement);
             }
         }
-        self.shader_runs = runs;
+        self.rules.shader_runs = runs;
         provisional
     }
 

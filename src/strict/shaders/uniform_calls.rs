@@ -1,53 +1,56 @@
 //! Notes which uniforms the program sets, so that checked versions can copy just those.
 
 use crate::driver::{ask, reflect};
-use crate::entry::call::Call;
 use crate::registry::Role;
 use crate::registry::enums::{GL_CURRENT_PROGRAM, GL_PROGRAM_PIPELINE_BINDING};
-use crate::sys::arch::Exit;
+use crate::strict::state::{StrictCall, StrictGroup};
+use crate::sys::lock;
 use std::sync::atomic::Ordering::Relaxed;
 
-impl Call<'_> {
-    /// The program whose uniform this call sets.
-    fn uniform_owner(&mut self) -> u32 {
-        if let Some(program) = self.argument(Role::Program) {
-            return program as u32;
-        }
-        match self.model().programs.program.unwrap_or_else(|| ask::integer(GL_CURRENT_PROGRAM)) {
-            0 => match ask::integer(GL_PROGRAM_PIPELINE_BINDING) {
-                0 => 0,
-                pipeline => reflect::active_program(pipeline),
-            },
-            program => program,
-        }
+/// The program whose uniform this call sets.
+fn uniform_owner(call: &mut impl StrictCall) -> u32 {
+    if let Some(program) = call.argument(Role::Program) {
+        return program as u32;
     }
-
-    /// `function` is the driver's.
-    pub fn set_uniform(&mut self, function: Option<usize>) -> Exit {
-        if self.state().list.is_some() {
-            self.context.group.lists_set_uniforms.store(true, Relaxed);
-        }
-        if !self.context.group.follows_uniforms.load(Relaxed) {
-            return Exit::to(function);
-        }
-        // Nothing can be asked here, not even whether the call is an error.
-        if self.state().in_begin_end.is_some() {
-            self.objects().shaders.note_all_uniforms();
-            return Exit::to(function);
-        }
-        let (program, context) = (self.uniform_owner(), self.model().number);
-        let location = self.argument(Role::UniformLocation).map_or(-1, |location| location as i32);
-        let count = self.argument(Role::UniformCount).map_or(1, |count| count as u32);
-        if let Some(changes) = self.objects().shaders.uniform_changes.get_mut(&program) {
-            changes.note(context, location, count);
-        }
-        Exit::to(function)
+    match call.model().programs.program.unwrap_or_else(|| ask::integer(GL_CURRENT_PROGRAM)) {
+        0 => match ask::integer(GL_PROGRAM_PIPELINE_BINDING) {
+            0 => 0,
+            pipeline => reflect::active_program(pipeline),
+        },
+        program => program,
     }
+}
 
-    /// The program calls a display list.
-    pub fn list_may_set_uniforms(&mut self) {
-        if self.context.group.lists_set_uniforms.load(Relaxed) {
-            self.objects().shaders.note_all_uniforms();
-        }
+/// The call is about to set a uniform.
+pub fn note_uniform(call: &mut impl StrictCall) {
+    if call.model().list.is_some() {
+        call.strict().group.lists_set_uniforms.store(true, Relaxed);
+    }
+    if !call.strict().group.follows_uniforms.load(Relaxed) {
+        return;
+    }
+    // Nothing can be asked here, not even whether the call is an error.
+    if call.model().in_begin_end.is_some() {
+        note_all_uniforms(&call.strict().group);
+        return;
+    }
+    let (program, context) = (uniform_owner(call), call.model().number);
+    let location = call.argument(Role::UniformLocation).map_or(-1, |location| location as i32);
+    let count = call.argument(Role::UniformCount).map_or(1, |count| count as u32);
+    if let Some(changes) = lock(&call.strict().group.uniform_changes).get_mut(&program) {
+        changes.note(context, location, count);
+    }
+}
+
+/// The program calls a display list.
+pub fn list_may_set_uniforms(call: &mut impl StrictCall) {
+    if call.strict().group.lists_set_uniforms.load(Relaxed) {
+        note_all_uniforms(&call.strict().group);
+    }
+}
+
+fn note_all_uniforms(group: &StrictGroup) {
+    for changes in lock(&group.uniform_changes).values_mut() {
+        changes.note_all();
     }
 }

@@ -8,7 +8,6 @@ use crate::registry::enums::*;
 use crate::registry::{CommandId, Shape, Stage};
 use crate::strict::shaders::uniform_changes::Stale;
 use std::collections::BTreeMap;
-use std::ffi::CString;
 
 /// How values of one type are read and set.
 #[derive(Clone, Copy)]
@@ -18,26 +17,90 @@ struct Transfer {
     is_matrix: bool,
 }
 
+/// By columns, and then by rows.
+const FLOAT_SETTERS: [[CommandId; 4]; 4] = [
+    [
+        CommandId::glProgramUniform1fv,
+        CommandId::glProgramUniform2fv,
+        CommandId::glProgramUniform3fv,
+        CommandId::glProgramUniform4fv,
+    ],
+    [
+        CommandId::glProgramUniform2fv,
+        CommandId::glProgramUniformMatrix2fv,
+        CommandId::glProgramUniformMatrix2x3fv,
+        CommandId::glProgramUniformMatrix2x4fv,
+    ],
+    [
+        CommandId::glProgramUniform3fv,
+        CommandId::glProgramUniformMatrix3x2fv,
+        CommandId::glProgramUniformMatrix3fv,
+        CommandId::glProgramUniformMatrix3x4fv,
+    ],
+    [
+        CommandId::glProgramUniform4fv,
+        CommandId::glProgramUniformMatrix4x2fv,
+        CommandId::glProgramUniformMatrix4x3fv,
+        CommandId::glProgramUniformMatrix4fv,
+    ],
+];
+const DOUBLE_SETTERS: [[CommandId; 4]; 4] = [
+    [
+        CommandId::glProgramUniform1dv,
+        CommandId::glProgramUniform2dv,
+        CommandId::glProgramUniform3dv,
+        CommandId::glProgramUniform4dv,
+    ],
+    [
+        CommandId::glProgramUniform2dv,
+        CommandId::glProgramUniformMatrix2dv,
+        CommandId::glProgramUniformMatrix2x3dv,
+        CommandId::glProgramUniformMatrix2x4dv,
+    ],
+    [
+        CommandId::glProgramUniform3dv,
+        CommandId::glProgramUniformMatrix3x2dv,
+        CommandId::glProgramUniformMatrix3dv,
+        CommandId::glProgramUniformMatrix3x4dv,
+    ],
+    [
+        CommandId::glProgramUniform4dv,
+        CommandId::glProgramUniformMatrix4x2dv,
+        CommandId::glProgramUniformMatrix4x3dv,
+        CommandId::glProgramUniformMatrix4dv,
+    ],
+];
+
 impl Transfer {
     /// `None` for a type that only an extension has.
     fn of(kind: u32) -> Option<Self> {
         let Shape { columns, rows, scalar: width } = shape(kind);
-        let (get, letter) = match scalar(kind) {
-            Some(Scalar::Float) => (CommandId::glGetUniformfv, "f"),
-            Some(Scalar::Double) => (CommandId::glGetUniformdv, "d"),
-            _ if matches!(kind, GL_UNSIGNED_INT | GL_UNSIGNED_INT_VEC2..=GL_UNSIGNED_INT_VEC4) => {
-                (CommandId::glGetUniformuiv, "ui")
-            }
+
+        let (get, setters): (_, &[[CommandId; 4]]) = match scalar(kind) {
+            Some(Scalar::Float) => (CommandId::glGetUniformfv, &FLOAT_SETTERS),
+            Some(Scalar::Double) => (CommandId::glGetUniformdv, &DOUBLE_SETTERS),
+            _ if matches!(kind, GL_UNSIGNED_INT | GL_UNSIGNED_INT_VEC2..=GL_UNSIGNED_INT_VEC4) => (
+                CommandId::glGetUniformuiv,
+                &[[
+                    CommandId::glProgramUniform1uiv,
+                    CommandId::glProgramUniform2uiv,
+                    CommandId::glProgramUniform3uiv,
+                    CommandId::glProgramUniform4uiv,
+                ]],
+            ),
             // Booleans, samplers and images are set as integers.
-            _ if width == 4 => (CommandId::glGetUniformiv, "i"),
+            _ if width == 4 => (
+                CommandId::glGetUniformiv,
+                &[[
+                    CommandId::glProgramUniform1iv,
+                    CommandId::glProgramUniform2iv,
+                    CommandId::glProgramUniform3iv,
+                    CommandId::glProgramUniform4iv,
+                ]],
+            ),
             _ => return None,
         };
-        let size = match (columns, rows) {
-            (1, _) => rows.to_string(),
-            _ if columns == rows => format!("Matrix{rows}"),
-            _ => format!("Matrix{columns}x{rows}"),
-        };
-        let set = CommandId::from_name(&CString::new(format!("glProgramUniform{size}{letter}v")).ok()?)?;
+        let set = *setters.get(columns as usize - 1)?.get(rows as usize - 1)?;
         driver::function(get).and(driver::function(set)).map(|_| Self { get, set, is_matrix: columns > 1 })
     }
 }

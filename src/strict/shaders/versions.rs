@@ -2,31 +2,27 @@
 
 use crate::driver::reflect::Program;
 use crate::driver::system;
-use crate::entry::call::Call;
-use crate::entry::context::ContextState;
-use crate::entry::group::GroupState;
 use crate::gl::buffers::BufferId;
 use crate::gl::context::Model;
 use crate::gl::feedback::Capture;
 use crate::gl::programs::{Linked, Part, ProgramUsage, Selection};
 use crate::glsl::{self, Obstacle, Plan, Source, Sources, Unchecked};
 use crate::registry::enums::GL_COMPUTE_SHADER_BIT;
-use crate::registry::{Api, CommandId, Profile, Target};
+use crate::registry::{Api, Profile, Target};
 use crate::report;
 use crate::strict::shaders::borrowed::{BorrowedShaders, BorrowedSlot};
 use crate::strict::shaders::checked_program::{self, CheckedProgram};
 use crate::strict::shaders::records::RecordRange;
-use crate::strict::shaders::results::Results;
+use crate::strict::shaders::results::{Results, await_results, make_room};
 use crate::strict::shaders::runs::{Checking, ShaderRun};
 use crate::strict::shaders::uniforms::Subroutines;
-use crate::sys::{NoCancellation, arch};
+use crate::strict::state::{StrictCall, StrictGroup, StrictState};
+use crate::sys::cache::Cache;
+use crate::sys::{NoCancellation, arch, lock};
 use smallvec::SmallVec;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-
-/// The runs of one call. They are large, and so are handed on by reference.
-pub type ShaderRuns = SmallVec<[ShaderRun; 1]>;
 
 struct Checked {
     program: CheckedProgram,
@@ -51,8 +47,10 @@ struct Version {
 #[derive(Default)]
 pub struct ShaderChecks {
     versions: BTreeMap<u32, Version>,
-    /// The group's `programs` epoch when `versions` was last found current.
-    epoch: u64,
+    /// The group's version of programs when `versions` was last found current.
+    programs_seen: u64,
+    /// The stamps of usages whose draws have no checked version.
+    pub unchecked: Cache<u32, u64, { 1 << 12 }>,
 
     /// A pipeline of Bindery's own, or 0.
     pipeline: u32,
@@ -75,7 +73,7 @@ pub fn can_be_rebound(model: &Model, id: BufferId) -> bool {
 
 fn is_spare(model: &Model, usage: &ProgramUsage, binding: u32) -> bool {
     usage.blocks.iter().all(|block| (block.target, block.binding) != (Target::Storage, binding))
-        && can_be_rebound(model, model.slot(Target::Storage, binding).buffer)
+        && can_be_rebound(model, model.slot(Target::Storage, binding).buffer.id)
 }
 
 fn spare_binding(model: &Model, usage: &ProgramUsage) -> Result<u32, Obstacle> {
@@ -129,9 +127,9 @@ fn count(name: u32, linked: Option<&Linked>, outcome: Result<(), Unchecked>) {
 }
 
 /// While this lives, a program of the group may be out of use only because Bindery has taken its place.
-struct Substitution<'a>(&'a GroupState);
+struct Substitution(Arc<StrictGroup>);
 
-impl Drop for Substitution<'_> {
+impl Drop for Substitution {
     fn drop(&mut self) {
         self.0.substitutions.fetch_sub(1, SeqCst);
     }
@@ -144,203 +142,193 @@ fn running_parts(usage: &ProgramUsage, draws: bool) -> impl Iterator<Item = Part
     narrowed.filter(|part| part.stages != 0)
 }
 
-impl Call<'_> {
-    /// Deletes the checked versions of programs that have been linked again or deleted.
-    fn drop_old_versions(&mut self) {
-        let ContextState { model, shaders, .. } = self.state();
-        let epoch = model.epochs.programs.get();
-        if std::mem::replace(&mut shaders.epoch, epoch) == epoch {
-            return;
-        }
-        let mut objects = model.group.lock();
-        let mut unwanted = std::mem::take(&mut objects.shaders.left_behind);
-        let is_old = |name: &u32, version: &mut Version| {
-            version.linked.as_ref().map(Arc::as_ptr) != objects.shaders.linked.get(name).map(Arc::as_ptr)
-                || version.linked.is_none() && model.programs.program != Some(*name)
-        };
-        let old = shaders.versions.extract_if(.., is_old);
-        unwanted.extend(old.filter_map(|(_, version)| Some(version.checked?.program.name)));
-        drop(objects);
-        for program in unwanted {
-            checked_program::delete(program);
-        }
+/// Deletes the checked versions of programs that have been linked again or deleted.
+fn drop_old_versions(call: &mut impl StrictCall) {
+    let (model, StrictState { shaders, group, .. }) = call.parts();
+    let programs = model.versions.programs.get();
+    if std::mem::replace(&mut shaders.programs_seen, programs) == programs {
+        return;
     }
-
-    fn add_version(&mut self, usage: &ProgramUsage, name: u32) {
-        let group = &self.context.group;
-        let ContextState { model, shaders, .. } = self.state();
-        let linked = model.group.lock().shaders.linked.get(&name).cloned();
-        let outcome = linked.as_ref().map_or(Err(Obstacle::Deleted.into()), |linked| build(model, usage, name, linked));
-        let checked = outcome.unwrap_or_else(|unchecked| {
-            count(name, linked.as_deref(), Err(unchecked));
-            None
-        });
-        if checked.is_some() {
-            model.group.lock().shaders.uniform_changes.entry(name).or_default();
-            group.follows_uniforms.store(true, SeqCst);
-        }
-        let program = Program::new(&model.profile, name).filter(|_| checked_program::is_possible(&model.profile));
-        let subroutines = program.map(|program| checked_program::subroutines(&program, &model.profile));
-        shaders.versions.insert(name, Version { linked, checked, subroutines: subroutines.unwrap_or_default() });
+    let objects = model.group.lock();
+    let mut unwanted = std::mem::take(&mut *lock(&group.left_behind));
+    let is_old = |name: &u32, version: &mut Version| {
+        version.linked.as_ref().map(Arc::as_ptr) != objects.shaders.linked.get(name).map(Arc::as_ptr)
+            || version.linked.is_none() && model.programs.program != Some(*name)
+    };
+    let old = shaders.versions.extract_if(.., is_old);
+    unwanted.extend(old.filter_map(|(_, version)| Some(version.checked?.program.name)));
+    drop(objects);
+    for program in unwanted {
+        checked_program::delete(program);
     }
+}
 
-    /// Makes sure that the call's programs can be replaced, and that each checked one has a binding to borrow.
-    fn prepare_substitution(&mut self, usage: &ProgramUsage, draws: bool) -> Result<(), Obstacle> {
-        let ContextState { model, shaders, ran_anything, .. } = self.state();
-        if draws && !matches!(model.feedbacks.current().capture, Capture::Idle | Capture::Paused) {
-            return Err(Obstacle::Feedback);
-        }
-        if *ran_anything || system::is_bypassed() {
-            return Err(Obstacle::Unseen);
-        }
-        if !can_be_rebound(model, model.bound[Target::Storage as usize]) {
-            return Err(Obstacle::Binding);
-        }
-        for part in running_parts(usage, draws) {
-            let Some(Checked { program, .. }) =
-                shaders.versions.get_mut(&part.program).and_then(|v| v.checked.as_mut())
-            else {
-                continue;
-            };
-            if !is_spare(model, usage, program.binding) {
-                if model.profile.api == Api::Es {
-                    return Err(Obstacle::Binding);
-                }
-                program.move_records(spare_binding(model, usage)?);
-            }
-        }
-        Ok(())
+fn add_version(call: &mut impl StrictCall, usage: &ProgramUsage, name: u32) {
+    let (model, StrictState { shaders, group, .. }) = call.parts();
+    let linked = model.group.lock().shaders.linked.get(&name).cloned();
+    let outcome = linked.as_ref().map_or(Err(Obstacle::Deleted.into()), |linked| build(model, usage, name, linked));
+    let checked = outcome.unwrap_or_else(|unchecked| {
+        count(name, linked.as_deref(), Err(unchecked));
+        None
+    });
+    if checked.is_some() {
+        lock(&group.uniform_changes).entry(name).or_default();
+        group.follows_uniforms.store(true, SeqCst);
     }
+    let program = Program::new(&model.profile, name).filter(|_| checked_program::is_possible(&model.profile));
+    let subroutines = program.map(|program| checked_program::subroutines(&program, &model.profile));
+    shaders.versions.insert(name, Version { linked, checked, subroutines: subroutines.unwrap_or_default() });
+}
 
-    /// Whether it is known that the current program has no checked version.
-    #[inline]
-    pub fn runs_unchecked(&mut self) -> bool {
-        let ContextState { checks_shaders, model, .. } = self.state();
-        !*checks_shaders || model.programs.runs_unchecked()
+/// Makes sure that the call's programs can be replaced, and that each checked one has a binding to borrow.
+fn prepare_substitution(call: &mut impl StrictCall, usage: &ProgramUsage, draws: bool) -> Result<(), Obstacle> {
+    let (model, StrictState { shaders, .. }) = call.parts();
+    if draws && !matches!(model.feedbacks.current().capture, Capture::Idle | Capture::Paused) {
+        return Err(Obstacle::Feedback);
     }
-
-    /// Which programs of this draw, or else dispatch, are to run checked. `work` is its vertices or work groups.
-    pub fn checking(&mut self, draws: bool, work: u64) -> Checking {
-        let state = self.state();
-        let is_free = state.checks_shaders && !state.shaders.is_running && state.list.is_none();
-        let Some(usage) = state.model.programs.usage().filter(|usage| is_free && usage.reaches_buffers()).cloned()
+    if model.ran_anything || system::is_bypassed() {
+        return Err(Obstacle::Unseen);
+    }
+    if !can_be_rebound(model, model.bound(Target::Storage)) {
+        return Err(Obstacle::Binding);
+    }
+    for part in running_parts(usage, draws) {
+        let Some(Checked { program, .. }) = shaders.versions.get_mut(&part.program).and_then(|v| v.checked.as_mut())
         else {
-            return Checking::default();
+            continue;
         };
-        self.drop_old_versions();
-        let mut checking = Checking { invocations: work, ..Checking::default() };
-        for Part { program, .. } in running_parts(&usage, draws) {
-            if !self.state().shaders.versions.contains_key(&program) {
-                self.add_version(&usage, program);
+        if !is_spare(model, usage, program.binding) {
+            if model.profile.api == Api::Es {
+                return Err(Obstacle::Binding);
             }
-            if let Some(checked) = &self.state().shaders.versions[&program].checked {
-                checking.plans.push((program, checked.plan.clone()));
-                checking.invocations = checking.invocations.saturating_mul(checked.group_size);
-            }
+            program.move_records(spare_binding(model, usage)?);
         }
-        if checking.plans.is_empty() {
-            if draws {
-                self.model().programs.note_unchecked();
-            }
-            return checking;
-        }
-        let outcome = self.prepare_substitution(&usage, draws);
-        let shaders = &self.state().shaders;
-        for (program, _) in &checking.plans {
-            count(*program, shaders.versions[program].linked.as_deref(), outcome.map_err(Unchecked::from));
-        }
-        checking.waiting_words = shaders.results.waiting_words();
-        if outcome.is_ok() { checking } else { Checking::default() }
     }
+    Ok(())
+}
 
-    /// Brings the checked programs of `runs` up to date, and lends them their bindings.
-    fn equip(&mut self, usage: &ProgramUsage, runs: &[ShaderRun], records: RecordRange) -> SmallVec<[BorrowedSlot; 1]> {
-        let has_multi_bind = self.state().driver_offers(CommandId::glBindBuffersRange);
-        let ContextState { model, shaders, .. } = self.state();
-        let mut slots = SmallVec::new();
-        for run in runs {
-            let Some(checked) = shaders.versions.get_mut(&run.program).and_then(|version| version.checked.as_mut())
-            else {
-                continue;
-            };
-            let mut objects = model.group.lock();
-            let changes = objects.shaders.uniform_changes.entry(run.program).or_default();
-            let stale = changes.since(&mut checked.uniforms_seen, model.number);
-            drop(objects);
-            checked.program.uniforms.copy(stale);
-            if std::mem::replace(&mut checked.bindings_seen, usage.stamp) != usage.stamp {
-                checked.program.copy_bindings(usage, run.program);
-            }
-            checked.program.set_channels(run.entries(records.first));
-            slots.push(BorrowedSlot::new(model, checked.program.binding, records, has_multi_bind));
+/// Which programs of this draw, or else dispatch, are to run checked. `work` is its vertices or work groups.
+pub fn checking(call: &mut impl StrictCall, draws: bool, work: u64) -> Checking {
+    let (model, state) = call.parts();
+    let is_free = state.checks_shaders && !state.shaders.is_running && model.list.is_none();
+    let Some(usage) = model.programs.usage().filter(|usage| is_free && usage.reaches_buffers()).cloned() else {
+        return Checking::default();
+    };
+    drop_old_versions(call);
+    let mut checking = Checking { invocations: work, ..Checking::default() };
+    for Part { program, .. } in running_parts(&usage, draws) {
+        if !call.strict().shaders.versions.contains_key(&program) {
+            add_version(call, &usage, program);
         }
-        slots
+        if let Some(checked) = &call.strict().shaders.versions[&program].checked {
+            checking.plans.push((program, checked.plan.clone()));
+            checking.invocations = checking.invocations.saturating_mul(checked.group_size);
+        }
     }
+    if checking.plans.is_empty() {
+        if draws {
+            call.strict().shaders.unchecked.insert(usage.stamp as u32, usage.stamp);
+        }
+        return checking;
+    }
+    let outcome = prepare_substitution(call, &usage, draws);
+    let shaders = &call.strict().shaders;
+    for (program, _) in &checking.plans {
+        count(*program, shaders.versions[program].linked.as_deref(), outcome.map_err(Unchecked::from));
+    }
+    checking.waiting_words = shaders.results.waiting_words();
+    if outcome.is_ok() { checking } else { Checking::default() }
+}
 
-    fn substitute(&mut self, usage: &ProgramUsage, draws: bool) -> Option<BorrowedShaders> {
-        let ContextState { model, shaders: ShaderChecks { versions, pipeline, .. }, .. } = self.state();
-        let checked = |part: Part| {
-            let checked = versions.get(&part.program).and_then(|version| version.checked.as_ref());
-            Part { program: checked.map_or(part.program, |checked| checked.program.name), ..part }
+/// Brings the checked programs of `runs` up to date, and lends them their bindings.
+fn equip(
+    call: &mut impl StrictCall,
+    usage: &ProgramUsage,
+    runs: &[ShaderRun],
+    records: RecordRange,
+) -> SmallVec<[BorrowedSlot; 1]> {
+    let has_multi_bind = call.strict().has_multi_bind;
+    let (model, StrictState { shaders, group, .. }) = call.parts();
+    let mut slots = SmallVec::new();
+    for run in runs {
+        let Some(checked) = shaders.versions.get_mut(&run.program).and_then(|version| version.checked.as_mut()) else {
+            continue;
         };
-        let mut subroutines = Vec::new();
-        for part in &usage.parts {
-            for each in versions.get(&part.program).map_or(&[][..], |version| &version.subroutines) {
-                if each.stage.bit() & part.stages != 0 {
-                    subroutines.push(each.chosen());
-                }
-            }
+        let stale = lock(&group.uniform_changes)
+            .entry(run.program)
+            .or_default()
+            .since(&mut checked.uniforms_seen, model.number);
+        checked.program.uniforms.copy(stale);
+        if std::mem::replace(&mut checked.bindings_seen, usage.stamp) != usage.stamp {
+            checked.program.copy_bindings(usage, run.program);
         }
-        let mut parts = running_parts(usage, draws).map(checked);
-        match model.programs.selection()? {
-            Selection::Program(original) => {
-                Some(BorrowedShaders::program(original, parts.next()?.program, subroutines))
+        checked.program.set_channels(run.entries(records.first));
+        slots.push(BorrowedSlot::new(model, checked.program.binding, records, has_multi_bind));
+    }
+    slots
+}
+
+fn substitute(call: &mut impl StrictCall, usage: &ProgramUsage, draws: bool) -> Option<BorrowedShaders> {
+    let (model, StrictState { shaders: ShaderChecks { versions, pipeline, .. }, .. }) = call.parts();
+    let checked = |part: Part| {
+        let checked = versions.get(&part.program).and_then(|version| version.checked.as_ref());
+        Part { program: checked.map_or(part.program, |checked| checked.program.name), ..part }
+    };
+    let mut subroutines = Vec::new();
+    for part in &usage.parts {
+        for each in versions.get(&part.program).map_or(&[][..], |version| &version.subroutines) {
+            if each.stage.bit() & part.stages != 0 {
+                subroutines.push(each.chosen());
             }
-            Selection::Pipeline(original) => {
-                let idle = running_parts(usage, !draws);
-                Some(BorrowedShaders::pipeline(original, pipeline, parts.chain(idle), subroutines))
-            }
-            Selection::Nothing => None,
         }
     }
-
-    /// Forwards the draw, or else dispatch, with checked versions in place of the programs of `runs`, which it takes.
-    pub fn forward_checked(&mut self, runs: &mut ShaderRuns, draws: bool) {
-        self.flush_all();
-        let records = self.make_room(runs);
-        self.context.group.substitutions.fetch_add(1, SeqCst);
-        let substitution = Substitution(&self.context.group);
-        let is_current = self.model().epochs.programs.get() == self.state().shaders.epoch;
-        let (Some(usage), Some(records), true) = (runs.first().map(|run| &run.usage), records, is_current) else {
-            drop(substitution);
-            self.forward();
-            return;
-        };
-        // Each call to the driver does this too, but then finds it done, which is cheaper.
-        let uninterrupted = NoCancellation::new();
-        let slots = self.equip(usage, runs, records);
-        let shaders = self.substitute(usage, draws);
-        drop(uninterrupted);
-        self.await_results(runs);
-        self.state().shaders.is_running = true;
-        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| self.forward()));
-        self.state().shaders.is_running = false;
-        let uninterrupted = NoCancellation::new();
-        drop((shaders, slots, substitution, uninterrupted));
-        if let Err(thrown) = outcome {
-            std::panic::resume_unwind(thrown);
+    let mut parts = running_parts(usage, draws).map(checked);
+    match model.programs.selection()? {
+        Selection::Program(original) => Some(BorrowedShaders::program(original, parts.next()?.program, subroutines)),
+        Selection::Pipeline(original) => {
+            let idle = running_parts(usage, !draws);
+            Some(BorrowedShaders::pipeline(original, pipeline, parts.chain(idle), subroutines))
         }
-        self.collect_at_exit();
+        Selection::Nothing => None,
     }
+}
 
-    /// A program is about to be deleted or linked. It would end at once if another thread had just taken its place.
-    pub fn wait_for_substitutions(&mut self) {
-        let own = u32::from(self.state().shaders.is_running);
-        std::sync::atomic::fence(SeqCst);
-        // The other thread may be in a debug callback that waits for this one.
-        let give_up = std::time::Instant::now() + std::time::Duration::from_secs(1);
-        while self.context.group.substitutions.load(SeqCst) > own && std::time::Instant::now() < give_up {
-            std::thread::yield_now();
-        }
+/// Forwards the draw, or else dispatch, with checked versions in place of the programs of `runs`.
+pub fn forward_checked(call: &mut impl StrictCall, mut runs: Vec<ShaderRun>, draws: bool) {
+    call.flush_all();
+    let records = make_room(call, &mut runs);
+    call.strict().group.substitutions.fetch_add(1, SeqCst);
+    let substitution = Substitution(call.strict().group.clone());
+    let is_current = call.model().versions.programs.get() == call.strict().shaders.programs_seen;
+    let (Some(usage), Some(records), true) = (runs.first().map(|run| run.usage.clone()), records, is_current) else {
+        drop(substitution);
+        call.forward();
+        return;
+    };
+    // Each call to the driver does this too, but then finds it done, which is cheaper.
+    let uninterrupted = NoCancellation::new();
+    let slots = equip(call, &usage, &runs, records);
+    let shaders = substitute(call, &usage, draws);
+    drop(uninterrupted);
+    await_results(call, runs);
+    call.strict().shaders.is_running = true;
+    let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| call.forward()));
+    call.strict().shaders.is_running = false;
+    let uninterrupted = NoCancellation::new();
+    drop((shaders, slots, substitution, uninterrupted));
+    if let Err(thrown) = outcome {
+        std::panic::resume_unwind(thrown);
+    }
+    call.collect_at_exit();
+}
+
+/// A program is about to be deleted or linked. It would end at once if another thread had just taken its place.
+pub fn wait_for_substitutions(call: &mut impl StrictCall) {
+    let own = u32::from(call.strict().shaders.is_running);
+    std::sync::atomic::fence(SeqCst);
+    // The other thread may be in a debug callback that waits for this one.
+    let give_up = std::time::Instant::now() + std::time::Duration::from_secs(1);
+    while call.strict().group.substitutions.load(SeqCst) > own && std::time::Instant::now() < give_up {
+        std::thread::yield_now();
     }
 }

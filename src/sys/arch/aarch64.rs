@@ -34,13 +34,6 @@ pub fn thread_record() -> *const u8 {
     address
 }
 
-/// The first word of this thread's record.
-#[inline(always)]
-pub fn first_thread_word() -> usize {
-    // SAFETY: the record is this thread's own, and is aligned.
-    unsafe { thread_record().cast::<usize>().read() }
-}
-
 #[inline(always)]
 pub fn registers_here() -> Registers {
     let (return_address, stack_pointer, frame_pointer);
@@ -245,13 +238,6 @@ pub(super) unsafe extern "C" fn switch_stack(work: &mut &mut dyn FnMut(), top: *
 #[inline(always)]
 pub fn with_widest_vectors<T>(work: impl FnOnce() -> T) -> T {
     work()
-}
-
-/// Starts to bring the first bytes of `value` into the cache.
-#[inline(always)]
-pub fn prefetch<T>(value: &T) {
-    // SAFETY: it only touches the cache.
-    unsafe { std::arch::asm!("prfm pldl1keep, [{}]", in(reg) value, options(nostack, readonly, preserves_flags)) };
 }
 
 /// The frame that a signal interrupted.

@@ -139,6 +139,7 @@ impl Exit {
 }
 
 /// A return address or a stack pointer, in a register that the call has no other use for.
+#[derive(Clone, Copy)]
 #[repr(transparent)]
 pub struct Caller(f64);
 

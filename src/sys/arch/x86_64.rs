@@ -30,18 +30,6 @@ pub fn thread_record() -> *const u8 {
     address
 }
 
-/// The first word of this thread's record.
-#[inline(always)]
-pub fn first_thread_word() -> usize {
-    let word;
-    // SAFETY: reads this thread's own record.
-    unsafe {
-        asm!("mov {0}, [rip + bindery_thread@GOTTPOFF]", "mov {0}, fs:[{0}]",
-            out(reg) word, options(pure, readonly, nostack));
-    }
-    word
-}
-
 #[inline(always)]
 pub fn registers_here() -> Registers {
     let (return_address, stack_pointer, frame_pointer);
@@ -243,13 +231,6 @@ pub fn with_widest_vectors<T>(work: impl FnOnce() -> T) -> T {
     }
     // SAFETY: the feature was just detected.
     if is_x86_feature_detected!("avx2") { unsafe { avx2(work) } } else { without(work) }
-}
-
-/// Starts to bring the first bytes of `value` into the cache.
-#[inline(always)]
-pub fn prefetch<T>(value: &T) {
-    // SAFETY: it only touches the cache.
-    unsafe { std::arch::x86_64::_mm_prefetch(std::ptr::from_ref(value).cast(), std::arch::x86_64::_MM_HINT_T0) };
 }
 
 /// The frame that a signal interrupted.

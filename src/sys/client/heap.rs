@@ -14,10 +14,10 @@ use std::ops::Range;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-/// A block under this size lies in at most two stretches of this size, and is kept in the shelf of the first.
+/// A block under this size lies in at most two stretches of this size, and is kept in the shard of the first.
 const STRETCH: usize = 64 << 10;
-const SHELVES: usize = 16;
-/// The freed memory that each shelf of small blocks holds back, and that the one of large blocks does.
+const SHARDS: usize = 16;
+/// The freed memory that each shard of small blocks holds back, and that the one of large blocks does.
 const HELD_SMALL: usize = 1 << 20;
 const HELD_LARGE: usize = 48 << 20;
 /// Smaller blocks are most of all blocks and seldom go to GL, so they get no stack and are not held back.
@@ -37,7 +37,7 @@ pub struct Block {
     chunk: usize,
 }
 
-struct Shelf {
+struct Shard {
     blocks: BTreeMap<usize, Block>,
     /// The freed blocks, oldest first, and the sum of their chunks.
     held: VecDeque<usize>,
@@ -45,8 +45,8 @@ struct Shelf {
 }
 
 /// The last is for large blocks.
-static SHELF: [Mutex<Shelf>; SHELVES + 1] =
-    [const { Mutex::new(Shelf { blocks: BTreeMap::new(), held: VecDeque::new(), held_bytes: 0 }) }; SHELVES + 1];
+static SHARD: [Mutex<Shard>; SHARDS + 1] =
+    [const { Mutex::new(Shard { blocks: BTreeMap::new(), held: VecDeque::new(), held_bytes: 0 }) }; SHARDS + 1];
 static FOLLOWED: AtomicBool = AtomicBool::new(false);
 
 unsafe extern "C" {
@@ -63,7 +63,7 @@ pub fn is_followed() -> bool {
 
 /// Starts to follow the calls that come through the hooks.
 pub fn follow() {
-    /// Another thread of the parent may have held a shelf's lock.
+    /// Another thread of the parent may have held a shard's lock.
     extern "C" fn stop_in_child() {
         FOLLOWED.store(false, Relaxed);
     }
@@ -81,8 +81,8 @@ unsafe fn chunk_of(start: usize) -> usize {
     unsafe { (start as *const usize).sub(1).read_volatile() & !7 }
 }
 
-fn shelf_number(start: usize, chunk: usize) -> usize {
-    if chunk >= STRETCH { SHELVES } else { start / STRETCH % SHELVES }
+fn shard_number(start: usize, chunk: usize) -> usize {
+    if chunk >= STRETCH { SHARDS } else { start / STRETCH % SHARDS }
 }
 
 /// The stack of the hook that this is inlined into, from its caller outwards.
@@ -104,12 +104,12 @@ fn allocated(block: *mut c_void, size: usize) -> *mut c_void {
         let (_errno, start) = (KeptErrno::new(), block as usize);
         // SAFETY: it is a block.
         let record = Block { start, size, allocated: trace(size), freed: None, chunk: unsafe { chunk_of(start) } };
-        lock(&SHELF[shelf_number(start, record.chunk)]).blocks.insert(start, record);
+        lock(&SHARD[shard_number(start, record.chunk)]).blocks.insert(start, record);
     }
     block
 }
 
-impl Shelf {
+impl Shard {
     /// Forgets a block, and gives it to the allocator if it was being held back.
     fn forget(&mut self, start: usize) -> Option<Block> {
         let block = self.blocks.remove(&start)?;
@@ -133,7 +133,7 @@ impl Shelf {
     }
 }
 
-/// Takes a block off its shelf, and returns it if it was alive. One that was freed already goes to the allocator now,
+/// Takes a block out of its shard, and returns it if it was alive. One that was freed already goes to the allocator now,
 /// which will then see the second free as it would have.
 ///
 /// # Safety
@@ -144,7 +144,7 @@ unsafe fn take(block: *mut c_void) -> Option<Block> {
     }
     // SAFETY: the allocator would read it too.
     let (_errno, chunk) = (KeptErrno::new(), unsafe { chunk_of(block as usize) });
-    let record = lock(&SHELF[shelf_number(block as usize, chunk)]).forget(block as usize);
+    let record = lock(&SHARD[shard_number(block as usize, chunk)]).forget(block as usize);
     record.filter(|record| record.freed.is_none() && record.chunk == chunk)
 }
 
@@ -155,9 +155,9 @@ unsafe fn release(block: *mut c_void, record: Option<Block>) {
     let _errno = KeptErrno::new();
     match record.filter(|record| (SMALLEST_TRACED..HELD_LARGE).contains(&record.size)) {
         Some(record) => {
-            let (number, freed) = (shelf_number(record.start, record.chunk), trace(record.size));
-            lock(&SHELF[number])
-                .hold(Block { freed, ..record }, if number == SHELVES { HELD_LARGE } else { HELD_SMALL });
+            let (number, freed) = (shard_number(record.start, record.chunk), trace(record.size));
+            lock(&SHARD[number])
+                .hold(Block { freed, ..record }, if number == SHARDS { HELD_LARGE } else { HELD_SMALL });
         }
         // SAFETY: the program's own call.
         None => unsafe { __libc_free(block) },
@@ -212,7 +212,7 @@ unsafe extern "C" fn realloc(block: *mut c_void, size: usize) -> *mut c_void {
         let new = if moves { __libc_malloc(size) } else { __libc_realloc(block, size) };
         if new.is_null() && size > 0 {
             if let Some(record) = record {
-                lock(&SHELF[shelf_number(record.start, record.chunk)]).blocks.insert(record.start, record);
+                lock(&SHARD[shard_number(record.start, record.chunk)]).blocks.insert(record.start, record);
             }
         } else if moves {
             new.copy_from_nonoverlapping(block, libc::malloc_usable_size(block).min(size));
@@ -228,8 +228,8 @@ unsafe extern "C" fn malloc_usable_size(block: *mut c_void) -> usize {
     let size = unsafe { libc::malloc_usable_size(block) };
     if size > 0 && is_followed() {
         // SAFETY: it is a block.
-        let number = shelf_number(block as usize, unsafe { chunk_of(block as usize) });
-        if let Some(record) = lock(&SHELF[number]).blocks.get_mut(&(block as usize)) {
+        let number = shard_number(block as usize, unsafe { chunk_of(block as usize) });
+        if let Some(record) = lock(&SHARD[number]).blocks.get_mut(&(block as usize)) {
             record.size = size;
         }
     }
@@ -254,10 +254,10 @@ pub fn hook(name: &CStr) -> Option<usize> {
 }
 
 fn block_at(address: usize) -> Option<Block> {
-    let numbers = [shelf_number(address, 0), shelf_number(address.saturating_sub(STRETCH), 0), SHELVES];
+    let numbers = [shard_number(address, 0), shard_number(address.saturating_sub(STRETCH), 0), SHARDS];
     numbers.into_iter().find_map(|number| {
-        let shelf = lock(&SHELF[number]);
-        let (_, block) = shelf.blocks.range(..=address).next_back()?;
+        let shard = lock(&SHARD[number]);
+        let (_, block) = shard.blocks.range(..=address).next_back()?;
         (address - block.start < block.size).then(|| block.clone())
     })
 }

@@ -34,9 +34,21 @@ pub fn fault_in(range: &Range<usize>, trust: pages::Trust) -> Option<Fault> {
     heap::fault_in(range).or_else(|| sanitizers::fault_in(range)).or_else(|| pages::fault_in(range, trust))
 }
 
-/// The same where only the verdict is wanted, and `errno` must stay as it is.
+/// Whether `fault_in` would find nothing. It leaves `errno` as it is, and has no sanitizer print.
 #[inline]
 pub fn is_good(range: &Range<usize>) -> bool {
+    if range.is_empty() {
+        return false;
+    }
     let _errno = super::KeptErrno::new();
     sanitizers::quietly(|| fault_in(range, pages::Trust::Lasting).is_none())
+}
+
+/// Hands `read` the bytes that a call gives GL by their address, unless something is known to be wrong with them.
+#[inline]
+pub fn with_good_bytes<T>(bytes: &Range<u64>, read: impl FnOnce(&[u8]) -> T) -> Option<T> {
+    if is_watched_closely() && !is_good(&super::bytes::span(bytes)) {
+        return None;
+    }
+    pages::with_bytes(bytes.start, bytes.end - bytes.start, read)
 }

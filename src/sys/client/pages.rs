@@ -12,6 +12,9 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 /// Of a longer range, this many pages are looked at, evenly spread.
 const PROBES: usize = 64;
 
+/// No more of the program's memory than this is read for one check.
+const LONGEST_READ: usize = 64 << 20;
+
 /// Which pages count as readable because they were before.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Trust {
@@ -70,7 +73,7 @@ fn probe(page: usize) -> bool {
     let none = FRAME.load(Relaxed) * (LOOKS + 1);
     let before = if was_readable(page) { seen.looks.load(Relaxed).max(none) } else { none };
     seen.looks.store((before + 1).min(none + LOOKS), Relaxed);
-    seen.page.store(if is_readable { page } else { 0 }, Relaxed);
+    seen.page.store(if is_readable && crate::sys::cache::are_on() { page } else { 0 }, Relaxed);
     is_readable
 }
 
@@ -102,7 +105,7 @@ pub fn are_readable(range: &Range<usize>) -> bool {
 /// Whether a range can be read, as far as that shows without the work of `fault_in`. One of up to a page must have been seen
 /// before. An empty one, and one of `PROBES` pages or more, are left to that.
 #[inline(always)]
-pub fn are_plainly_readable(start: usize, length: usize) -> bool {
+pub fn are_known_readable(start: usize, length: usize) -> bool {
     is_small_and_known(start, length)
         || (PAGE + 1..PROBES * PAGE).contains(&length)
             && start.checked_add(length).is_some_and(|end| are_readable(&(start..end)))
@@ -148,7 +151,7 @@ pub(super) fn fault_in(range: &Range<usize>, trust: Trust) -> Option<Fault> {
 #[inline]
 pub fn with_bytes<T>(address: u64, length: u64, read: impl FnOnce(&[u8]) -> T) -> Option<T> {
     let range = address as usize..address.checked_add(length)? as usize;
-    if range.is_empty() || !are_readable(&range) {
+    if !(1..=LONGEST_READ).contains(&range.len()) || !are_readable(&range) {
         return None;
     }
     // SAFETY: every page of them can be read, and the slice does not outlive this function.

@@ -1,86 +1,115 @@
 //! Binding buffers to targets and to indexed binding points.
 
-use crate::entry::call::{Call, Outcome};
-use crate::gl::buffers::{Extent, Slot};
-use crate::gl::context::{Model, Naming, Resolved};
+use crate::gl::buffers::commands::arguments::resolve;
+use crate::gl::buffers::{BufferId, Extent, Naming, Slot};
+use crate::gl::context::Model;
 use crate::gl::errors::first_fault;
+use crate::gl::objects::Origin;
 use crate::gl::types::*;
+use crate::gl::{Bindings, Call, Command, Event, Group, Outcome, Verdict};
 use crate::registry::Target;
-use crate::strict::portability;
 use crate::sys::client::pointer::In;
 
-/// Counts a bind that reaches the driver as this call.
-fn forward_bind(call: &mut Call) -> Outcome {
-    if !call.is_driverless() {
-        call.calls().binds_forwarded.raise();
-    }
-    call.finish()
+#[derive(Clone, Copy)]
+pub struct BindBuffer {
+    target: GLenum,
+    name: GLuint,
 }
 
-pub fn glBindBuffer(call: &mut Call, target: GLenum, name: GLuint) -> Outcome {
-    let (target, deferral) = (call.target(target)?, call.state().driver.deferral());
-    let Resolved { id, is_new } = match call.model().resolve_known(name) {
-        Some(resolved) => resolved,
-        None => {
-            call.model().admit(name, Naming::Bind)?;
-            Resolved { id: call.resolve(name)?, is_new: true }
+pub struct ValidBind {
+    target: Target,
+    id: BufferId,
+    /// The bind creates the object, and so never waits.
+    is_first: bool,
+}
+
+impl Command for BindBuffer {
+    type Valid = ValidBind;
+
+    fn validate(self, gl: &Model, group: &mut impl Group) -> Verdict<ValidBind> {
+        let target = gl.profile.target(self.target)?;
+        let id = gl.buffer_named(self.name, Naming::Bind, group)?;
+        Ok(ValidBind { target, id, is_first: false })
+    }
+
+    fn inspect(self, valid: &mut ValidBind, _: bool, call: &mut impl Call) -> Outcome {
+        call.using_target(valid.target);
+        let id = resolve(call, self.name)?;
+        valid.is_first = id != valid.id;
+        valid.id = id;
+        if valid.target == Target::Element {
+            call.binding_elements(self.name);
         }
-    };
-    if target == Target::Element {
-        call.strictly(move |model| portability::element_binding(model, name));
+        Ok(())
     }
-    call.model().bind(target, id);
-    // The first bind creates the object, so it never waits.
-    if !is_new && deferral.covers(target) {
-        deferral.defer(target, name);
-        return Ok(());
+
+    fn apply(self, valid: ValidBind, gl: &mut Model, _: &mut impl Group, origin: Origin) {
+        gl.bind(valid.target, valid.id, origin);
     }
-    if deferral.is_on() && call.state().driver.has(target, id) {
-        return Ok(());
+
+    fn bindings(self, &ValidBind { target, id, is_first }: &ValidBind) -> Bindings {
+        Bindings::Sets { target, id, does_no_more: !is_first }
     }
-    call.mark_sent(target);
-    forward_bind(call)
 }
 
-fn check_portable(call: &mut Call, target: Target, index: GLuint, name: GLuint, extent: Extent) {
-    if name == 0 || call.state().assured_slots.have(target, index, extent.map_or(0, |(offset, _)| offset)) {
-        return;
-    }
-    call.strictly(|Model { profile, .. }| {
-        portability::target(profile, target)
-            .or_else(|| portability::slot(profile, target, index))
-            .or_else(|| portability::offset(profile, target, extent?.0))
-    });
+pub fn glBindBuffer(target: GLenum, name: GLuint) -> BindBuffer {
+    BindBuffer { target, name }
 }
 
-fn bind_slot(call: &mut Call, target: GLenum, index: GLuint, name: GLuint, extent: Extent) -> Outcome {
-    let target = call.model().check_slot(target, index, name, extent)?;
-    check_portable(call, target, index, name, extent);
-    let id = call.resolve(name)?;
-    call.model().set_slot(target, index, Slot::new(id, extent));
-    call.model().bind(target, id);
-    call.mark_sent(target);
-    forward_bind(call)
-}
-
-pub fn glBindBufferBase(call: &mut Call, target: GLenum, index: GLuint, name: GLuint) -> Outcome {
-    bind_slot(call, target, index, name, None)
-}
-
-pub fn glBindBufferRange(
-    call: &mut Call,
+#[derive(Clone, Copy)]
+pub struct BindSlot {
     target: GLenum,
     index: GLuint,
     name: GLuint,
-    offset: GLintptr,
-    size: GLsizeiptr,
-) -> Outcome {
-    bind_slot(call, target, index, name, Some((offset, size)))
+    extent: Extent,
+}
+
+pub struct ValidSlot {
+    target: Target,
+    id: BufferId,
+    /// The slot has these very bytes already.
+    is_repeat: bool,
+}
+
+impl Command for BindSlot {
+    type Valid = ValidSlot;
+
+    fn validate(self, gl: &Model, group: &mut impl Group) -> Verdict<ValidSlot> {
+        let (target, id) = gl.check_slot(self.target, self.index, self.name, self.extent, group)?;
+        // Mesa keeps the range that comes with name 0, which the model does not.
+        let is_repeat = !id.is_none() && gl.slots(target).get(self.index as usize) == Some(&Slot::new(id, self.extent));
+        Ok(ValidSlot { target, id, is_repeat })
+    }
+
+    fn inspect(self, valid: &mut ValidSlot, _: bool, call: &mut impl Call) -> Outcome {
+        if self.name != 0 {
+            call.binding_slot(valid.target, self.index, self.extent);
+        }
+        valid.id = resolve(call, self.name)?;
+        Ok(())
+    }
+
+    fn apply(self, ValidSlot { target, id, .. }: ValidSlot, gl: &mut Model, _: &mut impl Group, origin: Origin) {
+        gl.set_slot(target, self.index, Slot::new(id, self.extent), origin);
+        gl.bind(target, id, origin);
+    }
+
+    fn bindings(self, &ValidSlot { target, id, is_repeat }: &ValidSlot) -> Bindings {
+        Bindings::Sets { target, id, does_no_more: is_repeat }
+    }
+}
+
+pub fn glBindBufferBase(target: GLenum, index: GLuint, name: GLuint) -> BindSlot {
+    BindSlot { target, index, name, extent: None }
+}
+
+pub fn glBindBufferRange(target: GLenum, index: GLuint, name: GLuint, offset: GLintptr, size: GLsizeiptr) -> BindSlot {
+    BindSlot { target, index, name, extent: Some((offset, size)) }
 }
 
 /// Skips the bad entries, applies the rest, and ends with the first one's error.
 fn bind_slots(
-    call: &mut Call,
+    call: &mut impl Call,
     target: GLenum,
     first: GLuint,
     count: GLsizei,
@@ -92,22 +121,31 @@ fn bind_slots(
     for entry in 0..call.model().check_slots(target, first, count)? {
         let (name, extent) = names.get(entry).map_or((0, None), |name| (name, extent(entry)));
         let applied = call.model().bind_entry(target, first + entry, name, extent);
-        if applied.is_ok() {
-            check_portable(call, target, first + entry, name, extent);
+        if applied.is_ok() && name != 0 {
+            call.binding_slot(target, first + entry, extent);
         }
         verdict = first_fault(verdict, applied);
     }
-    call.is_partly_applied = true;
+    call.mark_partly_applied();
     verdict?;
-    forward_bind(call)
+    if !call.is_driverless() {
+        call.note(Event::BindForwarded);
+    }
+    call.finish()
 }
 
-pub fn glBindBuffersBase(call: &mut Call, target: GLenum, first: GLuint, count: GLsizei, names: In<GLuint>) -> Outcome {
+pub fn glBindBuffersBase(
+    call: &mut impl Call,
+    target: GLenum,
+    first: GLuint,
+    count: GLsizei,
+    names: In<GLuint>,
+) -> Outcome {
     bind_slots(call, target, first, count, names, |_| None)
 }
 
 pub fn glBindBuffersRange(
-    call: &mut Call,
+    call: &mut impl Call,
     target: GLenum,
     first: GLuint,
     count: GLsizei,

@@ -3,15 +3,15 @@
 
 use crate::gl::buffers::{BufferId, Storage, Waste, WasteTally};
 use crate::gl::context::Objects;
-use crate::gl::objects::counts::WINDOW_FRAMES;
+use crate::gl::objects::counts::PERIOD_FRAMES;
 use crate::gl::objects::{Origin, Site};
 use crate::gl::{Finding, Inspection, Rule};
 use crate::registry::enums::*;
 use crate::sys::bytes::ByteRange;
 
-/// Waste is reported once it has been in this share of the frames of this many windows in a row.
-const STEADY_FRAMES: u64 = WINDOW_FRAMES * 4 / 5;
-const STEADY_WINDOWS: u64 = 2;
+/// Waste is reported once it has been in this share of the frames of this many periods in a row.
+const STEADY_FRAMES: u64 = PERIOD_FRAMES * 4 / 5;
+const STEADY_PERIODS: u64 = 2;
 
 /// A write to a buffer by the CPU, before it is made.
 pub struct Upload {
@@ -31,7 +31,7 @@ fn is_static(storage: Storage) -> bool {
 
 /// The one kind of waste that best names the cause, and the earlier call that goes with it.
 fn waste_in(objects: &Objects, upload: &Upload) -> Option<(Waste, Origin)> {
-    let (buffer, frame) = (objects.get(upload.id)?, objects.census.frame);
+    let (buffer, frame) = (objects.get(upload.id)?, objects.counts.frame);
     let (traffic, old) = (buffer.traffic()?, buffer.storage?);
     let storage = upload.storage.unwrap_or(old);
     let is_same = upload.digest.is_some_and(|digest| traffic.holds(&upload.bytes, digest));
@@ -49,12 +49,13 @@ fn waste_in(objects: &Objects, upload: &Upload) -> Option<(Waste, Origin)> {
 
 /// Counts what the upload at `site` wastes.
 pub fn weigh(objects: &mut Objects, upload: &Upload, site: Site) {
-    let frame = objects.census.frame;
+    let frame = objects.counts.frame;
     if let Some((waste, related)) = waste_in(objects, upload) {
         let title = objects.title(upload.id);
         let tally = objects.waste.entry((site, waste)).or_default();
         if tally.calls == 0 {
-            (tally.title, tally.related) = (title, related);
+            tally.title = title;
+            tally.related = related;
         }
         tally.calls += 1;
         tally.bytes = tally.bytes.saturating_add(upload.bytes.end - upload.bytes.start);
@@ -90,15 +91,17 @@ fn explain(waste: Waste, tally: &WasteTally) -> Finding {
     Finding { wasted: bytes, ..finding.detail(detail) }
 }
 
-/// Closes a window of frames. Returns the advice that is newly due, with the most wasteful first.
+/// Closes a period of frames. Returns the advice that is newly due, with the most wasteful first.
 pub fn find(objects: &mut Objects) -> Vec<(Finding, Site)> {
     let mut due = Vec::new();
     for (&(site, waste), tally) in &mut objects.waste {
         tally.streak = if tally.frames >= STEADY_FRAMES { tally.streak + 1 } else { 0 };
-        if tally.streak >= STEADY_WINDOWS && !std::mem::replace(&mut tally.reported, true) {
+        if tally.streak >= STEADY_PERIODS && !std::mem::replace(&mut tally.reported, true) {
             due.push((explain(waste, tally), site));
         }
-        (tally.calls, tally.bytes, tally.frames) = (0, 0, 0);
+        tally.calls = 0;
+        tally.bytes = 0;
+        tally.frames = 0;
     }
     due.sort_by_key(|(finding, _)| std::cmp::Reverse(finding.wasted));
     due
@@ -106,8 +109,8 @@ pub fn find(objects: &mut Objects) -> Vec<(Finding, Site)> {
 
 impl Inspection<'_> {
     pub fn record_traffic(&mut self, id: BufferId, bytes: ByteRange) {
-        if self.advises {
-            let (at, frame) = (self.objects.timeline.advance(self.model.number), self.objects.census.frame);
+        if self.model.advises {
+            let (at, frame) = (self.objects.timeline.advance(self.model.number), self.objects.counts.frame);
             if let Some(buffer) = self.objects.get_mut(id) {
                 buffer.start_traffic().add_read(bytes, at, frame, self.model.origin);
             }

@@ -2,8 +2,8 @@
 
 use crate::gl::buffers::{BufferId, Unflushed};
 use crate::gl::context::Objects;
-use crate::gl::finding::buffer_title;
-use crate::gl::objects::Origin;
+use crate::gl::objects::rules::bad_names;
+use crate::gl::objects::{ObjectKind, Origin};
 use crate::gl::{Finding, Rule};
 use crate::sys::bytes::ByteRange;
 
@@ -62,7 +62,7 @@ pub struct Guarded {
 
 impl Guarded {
     fn title(&self) -> String {
-        buffer_title(self.name, self.label.as_deref())
+        bad_names::title(ObjectKind::Buffer, self.name, self.label.as_deref())
     }
 
     fn finding(&self, rule: Rule, headline: String, at: i64, help: &str) -> Finding {

@@ -1,4 +1,4 @@
-//! TODO
+//! Bindery's own rules on buffers.
 
 pub mod advice;
 pub mod client_memory;

@@ -3,7 +3,6 @@
 use crate::gl::buffers::BufferId;
 use crate::gl::context::{Model, Objects};
 use crate::gl::history::is_delete;
-use crate::gl::objects::ArrayPast;
 use crate::gl::{Environment, Finding, Rule};
 use crate::registry::{Target, enum_name};
 
@@ -17,7 +16,7 @@ pub fn is_offset(environment: &dyn Environment, pointer: u64) -> bool {
 
 /// What to do about a target that has no buffer.
 pub fn help_for_empty(model: &Model, target: Target) -> String {
-    let (name, past, array) = (enum_name(target.value()), model.past(target), model.arrays.current_name());
+    let (name, past, array) = (enum_name(target.value()), model.binding(target), model.arrays.current_name());
     match target {
         _ if is_delete(past.set_by) => "deleting a buffer unbinds it: delete it after its last use".into(),
         Target::Element if past.set_by.is_some() && array != 0 => {
@@ -26,7 +25,7 @@ pub fn help_for_empty(model: &Model, target: Target) -> String {
         Target::Element if model.missed_elements().is_some() => {
             "the element binding is part of the bound vertex array; bind the array first, and then the buffer".into()
         }
-        Target::Element if array == 0 && past.set_by.is_none() && model.arrays.bound_by.is_some() => {
+        Target::Element if array == 0 && past.set_by.is_none() && model.arrays.binding.set_by.is_some() => {
             "no vertex array is bound, and the element binding went with the last one: bind it again".into()
         }
         Target::Array => "bind the buffer to GL_ARRAY_BUFFER before this call".into(),
@@ -49,10 +48,11 @@ pub fn offset_as_pointer(model: &Model, target: Target, pointer: u64) -> Finding
     }
 }
 
-/// The same for the array at `location`, which has no buffer.
+/// `offset_as_pointer`, for the array at `location`, which has no buffer.
 pub fn array_without_buffer(model: &Model, location: u32, pointer: u64) -> Finding {
     let array = model.arrays.current();
-    let ArrayPast { source, captured, .. } = array.past(array.attribute(location).binding);
+    let number = array.attribute(location).binding;
+    let (source, captured) = (array.binding(number).buffer, array.past(number).captured);
     let (headline, help) = if source.set_by.is_none() {
         ("reads an enabled array that was never given a pointer or a buffer", "disable the array, or give it its data")
     } else if is_delete(source.set_by) {

@@ -1,40 +1,12 @@
 //! A buffer object: its identity, storage and mapping.
 
 use crate::gl::buffers::Extras;
-use crate::gl::objects::Origin;
+use crate::gl::objects::{Id, Origin};
 use crate::registry::enums::*;
-use crate::sys::bytes::{ByteRange, ByteSet};
+use crate::sys::bytes::{ByteRange, ByteSet, span};
+use crate::sys::shared_memory::{MappedBytes, SharedBytes};
 
-/// An object, not a name: drivers reuse names, and a deleted buffer lives on wherever it is still bound.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug, Default)]
-#[repr(transparent)]
-pub struct BufferId(u64);
-
-impl BufferId {
-    pub const NONE: Self = Self(0);
-    /// A slot whose content the model does not know.
-    pub const UNKNOWN: Self = Self(u64::MAX << 32);
-
-    pub const fn new(name: u32, serial: u32) -> Self {
-        Self((serial as u64) << 32 | name as u64)
-    }
-
-    pub const fn word(self) -> u64 {
-        self.0
-    }
-
-    pub const fn name(self) -> u32 {
-        self.0 as u32
-    }
-
-    pub const fn serial(self) -> u32 {
-        (self.0 >> 32) as u32
-    }
-
-    pub fn known(self) -> Option<Self> {
-        (self != Self::UNKNOWN).then_some(self)
-    }
-}
+pub type BufferId = Id<Buffer>;
 
 /// Tells a buffer from all others in the process.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -48,8 +20,8 @@ pub struct BufferKey {
 pub struct Mapping {
     pub range: ByteRange,
     pub access: u32,
-    /// Where the back end put the first mapped byte.
-    pub address: usize,
+    /// Where the driver put the bytes.
+    pub memory: MappedBytes,
     pub flushed: bool,
     pub origin: Origin,
 }
@@ -57,6 +29,12 @@ pub struct Mapping {
 impl Mapping {
     pub fn has(&self, bits: u32) -> bool {
         self.access & bits != 0
+    }
+
+    /// What the mapping holds of `range` of its buffer, if it covers that.
+    pub fn bytes(&self, range: &ByteRange) -> Option<SharedBytes> {
+        let start = range.start.checked_sub(self.range.start)?;
+        self.memory.get(span(&(start..range.end - self.range.start)))
     }
 }
 
@@ -82,10 +60,6 @@ impl Storage {
 
 #[derive(Default)]
 pub struct Buffer {
-    /// 0 while the name is only reserved.
-    pub serial: u32,
-    /// The census window in which a draw last used the buffer.
-    pub used_in: u16,
     /// The GPU or a persistent mapping wrote bytes that the shim did not see.
     pub opaque: bool,
     /// Bytes can change at any time with no call at all, as in pinned or imported memory.
@@ -93,7 +67,6 @@ pub struct Buffer {
     /// `None` when unknown.
     pub storage: Option<Storage>,
     pub written: ByteSet,
-    pub created: Origin,
     pub sized: Origin,
     pub extras: Option<Box<Extras>>,
 }
@@ -122,9 +95,5 @@ impl Buffer {
 
     pub fn extras(&mut self) -> &mut Extras {
         self.extras.get_or_insert_default()
-    }
-
-    pub fn label(&self) -> Option<&str> {
-        self.extras.as_ref()?.label.as_deref()
     }
 }

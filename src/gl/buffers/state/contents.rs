@@ -1,10 +1,9 @@
 //! What is known of a buffer's bytes: which were written, and a copy of those that hold indices or draw commands.
 
+use crate::gl::Watcher;
 use crate::gl::buffers::state::shadow::SHADOW_LIMIT;
 use crate::gl::buffers::{Buffer, Mapping, Shadow, Storage, Traffic};
 use crate::gl::objects::Origin;
-use crate::strict::races::hazards::Hazards;
-use crate::strict::races::sharing::SharedChange;
 use crate::sys::bytes::{ByteRange, ByteSet};
 
 /// A buffer written in more separate runs than this counts as wholly written.
@@ -14,15 +13,12 @@ const WRITTEN_RUNS: usize = 1 << 14;
 #[derive(Default)]
 pub struct Extras {
     pub mapping: Option<Mapping>,
-    pub label: Option<Box<str>>,
     pub shadow: Option<Box<Shadow>>,
     pub unflushed: Option<Box<Unflushed>>,
-    pub hazards: Option<Box<Hazards>>,
+    pub watcher: Option<Box<dyn Watcher>>,
     pub traffic: Option<Box<Traffic>>,
-    pub shared_change: Option<Box<SharedChange>>,
-    pub follows_reads: bool,
-    /// No read in a journal up to this tick matters.
-    pub settled_at: u64,
+    /// No command up to this tick of the timeline reads it any more.
+    pub idle_since: u64,
 }
 
 /// Bytes that an explicit-flush mapping left undefined.
@@ -40,8 +36,8 @@ impl Extras {
     }
 
     fn follow_bytes(&self) -> bool {
-        let Self { shadow, unflushed, hazards, traffic, .. } = self;
-        shadow.is_some() || unflushed.is_some() || hazards.is_some() || traffic.is_some()
+        let Self { shadow, unflushed, watcher, traffic, .. } = self;
+        shadow.is_some() || unflushed.is_some() || watcher.is_some() || traffic.is_some()
     }
 }
 
@@ -55,26 +51,6 @@ impl Buffer {
     #[inline]
     pub fn seen_shadow(&mut self) -> Option<&mut Shadow> {
         if self.is_unseen() { None } else { self.shadow() }
-    }
-
-    /// Whether its reads are kept with it, and not in the journal: it has been mapped without synchronization.
-    #[inline]
-    pub fn follows_reads(&self) -> bool {
-        self.extras.as_ref().is_some_and(|extras| extras.follows_reads)
-    }
-
-    #[inline]
-    pub fn has_shader_writes(&self) -> bool {
-        self.extras
-            .as_ref()
-            .and_then(|extras| extras.hazards.as_ref())
-            .is_some_and(|hazards| !hazards.writes.is_empty())
-    }
-
-    /// Whether it is unmapped, and all that is known of its bytes is which were written.
-    pub fn is_ordinary(&self) -> bool {
-        let is_idle = |extras: &Extras| !extras.follow_writes() && extras.shared_change.is_none();
-        !self.opaque && !self.volatile && self.extras.as_deref().is_none_or(is_idle)
     }
 
     pub fn start_shadow(&mut self) -> &mut Shadow {
@@ -100,8 +76,8 @@ impl Buffer {
             unflushed.bytes.remove(range.clone());
         }
         extras.unflushed.take_if(|unflushed| unflushed.bytes.is_empty());
-        if let Some(hazards) = &mut extras.hazards {
-            hazards.overwritten(range);
+        if let Some(watcher) = &mut extras.watcher {
+            watcher.overwritten(range);
         }
         if let Some(traffic) = &mut extras.traffic {
             traffic.forget_digests(range);
@@ -117,14 +93,12 @@ impl Buffer {
         self.written.insert(if self.written.runs() > WRITTEN_RUNS { 0..size } else { range });
     }
 
-    /// A write whose values are at hand. They are copied if the buffer has a shadow, or `shadowed` asks for one.
-    #[inline]
-    pub fn upload<'a>(&mut self, range: ByteRange, shadowed: bool, bytes: impl FnOnce() -> Option<&'a [u8]>) {
+    /// A write whose values are at hand. They are copied if the buffer has a shadow.
+    pub fn upload(&mut self, range: ByteRange, bytes: Option<&[u8]>) {
         self.write(range.clone());
         let size = self.size().unwrap_or(0);
-        let Some(shadow) = (if shadowed { Some(self.start_shadow()) } else { self.shadow() }) else { return };
-        if range.end <= SHADOW_LIMIT
-            && let Some(bytes) = bytes()
+        if let (Some(shadow), Some(bytes)) = (self.shadow(), bytes)
+            && range.end <= SHADOW_LIMIT
         {
             shadow.store(range.start, bytes, size);
         }
@@ -154,9 +128,8 @@ impl Buffer {
         self.discard(0..u64::MAX);
         if let Some(extras) = &mut self.extras {
             extras.mapping = None;
-            if let Some(hazards) = &mut extras.hazards {
-                hazards.writes.clear();
-                hazards.provisional = None;
+            if let Some(watcher) = &mut extras.watcher {
+                watcher.reallocated();
             }
         }
     }
@@ -207,13 +180,6 @@ impl Buffer {
         run
     }
 
-    /// Whether all of `range` lies within the buffer and has values.
-    #[inline]
-    pub fn is_defined(&self, range: &ByteRange) -> bool {
-        let run = self.defined_run(range);
-        run.start <= range.start && range.end <= run.end
-    }
-
     /// How many bytes from the start are certainly defined.
     pub fn defined_prefix(&self) -> u64 {
         let size = self.size().unwrap_or(0);
@@ -229,5 +195,20 @@ impl Buffer {
     #[inline]
     pub fn is_unseen(&self) -> bool {
         self.opaque || self.volatile || self.live_mapping().is_some()
+    }
+
+    pub fn watcher(&self) -> Option<&dyn Watcher> {
+        self.extras.as_ref()?.watcher.as_deref()
+    }
+
+    /// No earlier command reads it: it has new memory, or the driver has waited.
+    pub fn forget_reads(&mut self) {
+        let Some(extras) = &mut self.extras else { return };
+        if let Some(watcher) = &mut extras.watcher {
+            watcher.forget_reads();
+        }
+        if let Some(traffic) = &mut extras.traffic {
+            traffic.forget_reads();
+        }
     }
 }

@@ -1,10 +1,10 @@
 //! The rules for mapping, flushing and unmapping a buffer.
 
 use crate::gl::buffers::state::storage::{LASTING, READ_WRITE, VENDOR_BITS, bounded, inside};
-use crate::gl::buffers::{Buffer, BufferId, Extent, Mapping, Trait};
+use crate::gl::buffers::{Bounds, Buffer, BufferError, BufferId, Extent, Mapping};
 use crate::gl::context::Model;
 use crate::gl::errors::require;
-use crate::gl::{Bounds, ErrorCode, Rejection, Verdict};
+use crate::gl::{ErrorCode, Rejection, Verdict};
 use crate::registry::enums::*;
 use crate::registry::{Api, Feature, Profile};
 use crate::sys::bytes::ByteRange;
@@ -12,7 +12,7 @@ use crate::sys::bytes::ByteRange;
 const DISCARDING: u32 = GL_MAP_INVALIDATE_RANGE_BIT | GL_MAP_INVALIDATE_BUFFER_BIT | GL_MAP_UNSYNCHRONIZED_BIT;
 
 fn bad_mapping(buffer: BufferId, why: &'static str) -> Rejection {
-    Rejection::BadMapping { code: ErrorCode::Operation, buffer, why }
+    BufferError::BadMapping { code: ErrorCode::Operation, buffer, why }.into()
 }
 
 impl Profile {
@@ -22,18 +22,19 @@ impl Profile {
             GL_WRITE_ONLY => Ok(GL_MAP_WRITE_BIT),
             GL_READ_ONLY if self.api != Api::Es => Ok(GL_MAP_READ_BIT),
             GL_READ_WRITE if self.api != Api::Es => Ok(READ_WRITE),
-            _ => Err(Rejection::BadMapping {
+            _ => Err(BufferError::BadMapping {
                 code: ErrorCode::Enum,
                 buffer: BufferId::NONE,
                 why: "has an unknown access",
-            }),
+            }
+            .into()),
         }
     }
 }
 
 impl Mapping {
     /// Whether no earlier command reads the buffer once it is made: the driver has waited, or has new memory.
-    pub fn settles(&self) -> bool {
+    pub fn ends_reads(&self) -> bool {
         self.has(GL_MAP_INVALIDATE_BUFFER_BIT) || !self.has(GL_MAP_UNSYNCHRONIZED_BIT | LASTING)
     }
 
@@ -44,20 +45,9 @@ impl Mapping {
 }
 
 impl Model {
-    /// The range of a mapping for writing that the buffer's facts show to be valid.
-    pub fn plain_mapping(&self, id: BufferId, extent: Extent, access: u32) -> Option<ByteRange> {
-        let only_writes = access & !(DISCARDING | GL_MAP_FLUSH_EXPLICIT_BIT) == GL_MAP_WRITE_BIT;
-        let size = self.group.facts.get(id).filter(|facts| only_writes && facts.has(Trait::Mappable))?.size();
-        let (offset, length) = extent.unwrap_or((0, size as i64));
-        inside(id, offset, length, size).ok().filter(|range| !range.is_empty())
-    }
-
     pub fn check_map(&self, id: BufferId, extent: Extent, access: u32) -> Verdict<ByteRange> {
-        if let Some(range) = self.plain_mapping(id, extent, access) {
-            return Ok(range);
-        }
         let (storage, is_mapped) =
-            self.judge_buffer(id, |buffer, storage| Ok((storage, buffer.mapping().is_some())))?;
+            self.group.lock().peek(id).map(|(buffer, storage)| (storage, buffer.mapping().is_some()))?;
         let profile = &self.profile;
         let (offset, length) = extent.unwrap_or((0, storage.size as i64));
         let has = |bits| access & bits != 0;
@@ -69,7 +59,12 @@ impl Model {
             if has(VENDOR_BITS) {
                 profile.allow_for_vendor_bits(access)?;
             }
-            return Err(Rejection::BadMapping { code: ErrorCode::Value, buffer: id, why: "has an unknown access bit" });
+            return Err(BufferError::BadMapping {
+                code: ErrorCode::Value,
+                buffer: id,
+                why: "has an unknown access bit",
+            }
+            .into());
         }
         refuse(!has(READ_WRITE), "asks for neither reading nor writing")?;
         refuse(has(GL_MAP_READ_BIT) && has(DISCARDING), "combines reading with an invalidate or unsynchronized bit")?;
@@ -91,7 +86,7 @@ impl Buffer {
         } else if mapping.has(GL_MAP_INVALIDATE_RANGE_BIT) {
             self.discard(mapping.range.clone());
         }
-        if mapping.settles() {
+        if mapping.ends_reads() {
             self.forget_reads();
         }
         self.extras().mapping = Some(mapping);
@@ -99,14 +94,14 @@ impl Buffer {
 
     /// Validates a flush, whose offset counts from the mapping, and returns its range in the buffer.
     #[inline]
-    pub fn check_flush(&self, id: BufferId, offset: i64, length: i64) -> Verdict<(Mapping, ByteRange)> {
+    pub fn check_flush(&self, id: BufferId, offset: i64, length: i64) -> Verdict<ByteRange> {
         require(offset >= 0 && length >= 0, Rejection::BadRange { offset, length })?;
-        let mapping = self.mapping().cloned().ok_or(bad_mapping(id, "flushes a buffer that is not mapped"))?;
+        let mapping = self.mapping().ok_or(bad_mapping(id, "flushes a buffer that is not mapped"))?;
         let why = "flushes a mapping made without GL_MAP_FLUSH_EXPLICIT_BIT";
         require(mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT), bad_mapping(id, why))?;
         let start = mapping.range.start;
         let range = bounded(id, offset, length, mapping.range.end - start, Bounds::Mapping)?;
-        Ok((mapping, start + range.start..start + range.end))
+        Ok(start + range.start..start + range.end)
     }
 
     #[inline]
@@ -119,11 +114,8 @@ impl Buffer {
         }
     }
 
-    pub fn check_unmap(&self, id: BufferId) -> Verdict<Mapping> {
-        match self.mapping() {
-            Some(mapping) => Ok(mapping.clone()),
-            None => Err(bad_mapping(id, "unmaps a buffer that is not mapped")),
-        }
+    pub fn check_unmap(&self, id: BufferId) -> Verdict {
+        require(self.mapping().is_some(), bad_mapping(id, "unmaps a buffer that is not mapped"))
     }
 
     /// Ends the mapping. What the program wrote through it is not known, so all that it could write counts.

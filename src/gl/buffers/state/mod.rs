@@ -1,11 +1,13 @@
-//! TODO
+//! What the model holds of buffers, with the errors that GL gives.
 
+pub mod bindings;
 pub mod buffer;
 pub mod contents;
+pub mod holders;
 pub mod mapping;
 pub mod meter;
-pub mod one_buffer;
 pub mod shadow;
+pub mod shared;
 pub mod slots;
 pub mod storage;
 pub mod summary;

@@ -1,8 +1,8 @@
 //! A copy of the bytes of a buffer that hold indices or draw commands, and what has been found in them.
 
 use crate::gl::draw::{IndexFormat, IndexList};
-use crate::strict::races::batch::{Batch, BatchKey};
 use crate::sys::bytes::{ByteRange, ByteSet, span};
+use crate::sys::cache;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -11,8 +11,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 pub const SHADOW_LIMIT: u64 = 64 << 20;
 static SHADOW_BYTES: AtomicU64 = AtomicU64::new(0);
 const CACHED_LISTS: usize = 1 << 16;
-const CACHED_BATCHES: usize = 1 << 12;
-/// What an entry of a cache, or a draw of a batch, takes besides its indices.
+/// What a cached list takes besides its indices.
 const ENTRY_BYTES: u64 = 160;
 /// A copy in more separate runs than this is dropped.
 const VALID_RUNS: usize = 1 << 14;
@@ -34,8 +33,7 @@ pub struct Shadow {
     bound: Option<IndexBound>,
     /// By their first and last byte.
     lists: BTreeMap<(u64, u64, IndexFormat), Arc<IndexList>>,
-    batches: BTreeMap<BatchKey, Arc<Batch>>,
-    /// What those two count for against the limit.
+    /// What they count for against the limit.
     cached_bytes: u64,
 }
 
@@ -108,7 +106,7 @@ impl Shadow {
             return Some(list.clone());
         }
         let (list, cost) = (Arc::new(IndexList::new(self.get(range)?, format)), ENTRY_BYTES + range.end - range.start);
-        if self.lists.len() < CACHED_LISTS && charge(cost) {
+        if self.lists.len() < CACHED_LISTS && cache::are_on() && charge(cost) {
             self.cached_bytes += cost;
             self.lists.insert(key, list.clone());
         }
@@ -116,30 +114,10 @@ impl Shadow {
     }
 
     #[inline]
-    pub fn batch(&self, key: &BatchKey) -> Option<&Arc<Batch>> {
-        self.batches.get(key)
-    }
-
-    pub fn keep_batch(&mut self, key: BatchKey, batch: Arc<Batch>) {
-        // Those of earlier versions of the indices would otherwise pile up.
-        if self.batches.len() == CACHED_BATCHES {
-            self.clear_caches();
-        }
-        let cost = ENTRY_BYTES * (batch.draws.len() as u64 + 1);
-        if charge(cost) {
-            self.cached_bytes += cost;
-            self.batches.insert(key, batch);
-        } else {
-            self.clear_caches();
-        }
-    }
-
-    #[inline]
     fn clear_caches(&mut self) {
         if self.cached_bytes > 0 {
             SHADOW_BYTES.fetch_sub(std::mem::take(&mut self.cached_bytes), Relaxed);
             self.lists.clear();
-            self.batches.clear();
         }
     }
 

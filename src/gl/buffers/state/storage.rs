@@ -1,11 +1,11 @@
 //! The rules for a buffer's storage: allocating, updating, copying, clearing and invalidating.
 
 use crate::gl::buffers::state::buffer::MUTABLE_FLAGS;
-use crate::gl::buffers::{Buffer, BufferId, Extent, Storage, Trait};
+use crate::gl::buffers::{Bounds, Buffer, BufferError, BufferId, Extent, Storage};
 use crate::gl::context::{Model, Objects};
 use crate::gl::errors::{require, require_argument};
 use crate::gl::textures::TexelFormat;
-use crate::gl::{Bounds, ErrorCode, Rejection, Unknown, Verdict};
+use crate::gl::{ErrorCode, Group, Rejection, Unknown, Verdict};
 use crate::registry::enums::*;
 use crate::registry::{Api, Feature, Profile};
 use crate::sys::bytes::{ByteRange, overlap};
@@ -94,7 +94,7 @@ pub fn inside(buffer: BufferId, offset: i64, length: i64, size: u64) -> Verdict<
 pub fn bounded(buffer: BufferId, offset: i64, length: i64, limit: u64, bounds: Bounds) -> Verdict<ByteRange> {
     require(offset >= 0 && length >= 0, Rejection::BadRange { offset, length })?;
     let end = offset as u64 + length as u64;
-    require(end <= limit, Rejection::OutsideBuffer { buffer, offset, length, limit, bounds })?;
+    require(end <= limit, BufferError::OutsideBuffer { buffer, offset, length, limit, bounds })?;
     Ok(offset as u64..end)
 }
 
@@ -109,56 +109,10 @@ pub enum RangeUse {
     Download,
 }
 
-fn check_range(id: BufferId, buffer: &Buffer, storage: Storage, extent: Extent, touch: RangeUse) -> Verdict<ByteRange> {
-    let (offset, length) = extent.unwrap_or((0, storage.size as i64));
-    let range = inside(id, offset, length, storage.size)?;
-    if let Some(mapping) = buffer.blocking_mapping() {
-        let crosses = range.start < mapping.range.end && range.end > mapping.range.start;
-        require(!crosses && touch != RangeUse::Download, Rejection::Mapped { buffer: id })?;
-    }
-    let frozen = touch == RangeUse::Upload && storage.immutable && !storage.allows(GL_DYNAMIC_STORAGE_BIT);
-    require(!frozen, Rejection::Immutable { buffer: id, why: "uploads without GL_DYNAMIC_STORAGE_BIT to" })?;
-    Ok(range)
-}
-
-impl Model {
-    /// Validates a call on part of a buffer, or with no `extent` on all of it. It also says whether shaders have written.
-    #[inline]
-    pub fn check_range(&self, id: BufferId, extent: Extent, touch: RangeUse) -> Verdict<(ByteRange, bool)> {
-        self.judge_buffer(id, |buffer, storage| {
-            Ok((check_range(id, buffer, storage, extent, touch)?, buffer.has_shader_writes()))
-        })
-    }
-
-    pub fn check_mutable(&self, id: BufferId) -> Verdict {
-        if self.group.facts.get(id).is_some_and(|facts| facts.has(Trait::Mutable)) {
-            return Ok(());
-        }
-        self.judge_buffer(id, |_, storage| storage.check_mutable(id))
-    }
-
-    /// Validates and applies `glBufferSubData`.
-    #[inline]
-    pub fn upload<'a>(
-        &self,
-        id: BufferId,
-        offset: i64,
-        size: i64,
-        shadowed: bool,
-        bytes: impl FnOnce() -> Option<&'a [u8]>,
-    ) -> Verdict {
-        self.change_and_publish(id, |buffer, storage| {
-            let range = check_range(id, buffer, storage, Some((offset, size)), RangeUse::Upload)?;
-            buffer.upload(range.clone(), shadowed, bytes);
-            Ok(range)
-        })
-    }
-}
-
 impl Storage {
     /// `id` is its buffer's.
     pub fn check_mutable(self, id: BufferId) -> Verdict {
-        require(!self.immutable, Rejection::Immutable { buffer: id, why: "reallocates" })
+        require(!self.immutable, BufferError::Immutable { buffer: id, why: "reallocates" })
     }
 }
 
@@ -180,13 +134,13 @@ impl Objects {
         let mut sizes = [0; 2];
         for (size, (id, _)) in sizes.iter_mut().zip(ends) {
             let (buffer, storage) = self.known(id)?;
-            require(buffer.blocking_mapping().is_none(), Rejection::Mapped { buffer: id })?;
+            require(buffer.blocking_mapping().is_none(), BufferError::Mapped { buffer: id })?;
             *size = storage.size;
         }
         let [(source, from), (destination, to)] = ends;
         let ranges = [inside(source, from, length, sizes[0])?, inside(destination, to, length, sizes[1])?];
         let apart = source != destination || overlap(&ranges[0], &ranges[1]).is_none();
-        require(apart, Rejection::CopyOverlap { buffer: source, from, to, length })?;
+        require(apart, BufferError::CopyOverlap { buffer: source, from, to, length })?;
         Ok(ranges)
     }
 
@@ -204,6 +158,38 @@ impl Objects {
     /// The GPU writes the range that `range` makes of the buffer's size.
     pub fn gpu_writes(&mut self, id: BufferId, range: impl FnOnce(u64) -> ByteRange) {
         let Some(buffer) = self.get_mut(id) else { return };
-        buffer.write_unseen(range(buffer.size().unwrap_or(u64::MAX)));
+        let size = buffer.size().unwrap_or(u64::MAX);
+        buffer.write_unseen(range(size));
+    }
+}
+
+impl Model {
+    /// A buffer's storage, and the range of any mapping that keeps GL from using it.
+    pub fn storage_of(&self, id: BufferId, group: &mut impl Group) -> Verdict<(Storage, Option<ByteRange>)> {
+        if let Some(storage) = group.cached_storage(id) {
+            return Ok((storage, None));
+        }
+        let (buffer, storage) = group.lock().peek(id)?;
+        Ok((storage, buffer.blocking_mapping().map(|mapping| mapping.range.clone())))
+    }
+
+    /// Validates a call on part of a buffer, or with no `extent` on all of it.
+    pub fn check_range(
+        &self,
+        id: BufferId,
+        extent: Extent,
+        touch: RangeUse,
+        group: &mut impl Group,
+    ) -> Verdict<ByteRange> {
+        let (storage, mapped) = self.storage_of(id, group)?;
+        let (offset, length) = extent.unwrap_or((0, storage.size as i64));
+        let range = inside(id, offset, length, storage.size)?;
+        if let Some(mapped) = mapped {
+            let crosses = range.start < mapped.end && range.end > mapped.start;
+            require(!crosses && touch != RangeUse::Download, BufferError::Mapped { buffer: id })?;
+        }
+        let frozen = touch == RangeUse::Upload && storage.immutable && !storage.allows(GL_DYNAMIC_STORAGE_BIT);
+        require(!frozen, BufferError::Immutable { buffer: id, why: "uploads without GL_DYNAMIC_STORAGE_BIT to" })?;
+        Ok(range)
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::gl::buffers::Buffer;
 use crate::gl::objects::{Origin, Site};
-use crate::strict::races::hazards::{Moment, Timeline};
+use crate::gl::sync::{Moment, Timeline};
 use crate::sys::bytes::{ByteRange, overlap};
 use std::collections::{BTreeMap, VecDeque};
 
@@ -78,6 +78,15 @@ impl Buffer {
     pub fn start_traffic(&mut self) -> &mut Traffic {
         self.extras().traffic.get_or_insert_default()
     }
+
+    /// Call this once the buffer has the upload that `digest` is of.
+    pub fn keep_digest(&mut self, bytes: ByteRange, digest: Option<u64>) {
+        if let Some(digest) = digest
+            && !bytes.is_empty()
+        {
+            self.start_traffic().add_digest(bytes, digest);
+        }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -90,15 +99,15 @@ pub enum Waste {
 /// One kind of waste at one upload site.
 #[derive(Default)]
 pub struct WasteTally {
-    /// In the census's current window.
+    /// In the current period.
     pub calls: u64,
     pub bytes: u64,
     pub frames: u64,
     pub last_frame: Option<u64>,
-    /// The number of windows in a row in which most frames had some.
+    /// The number of periods in a row in which most frames had some.
     pub streak: u64,
     pub reported: bool,
-    /// Of the first upload in the window: its buffer, and the earlier call that makes it wasteful.
+    /// Of the first upload in the period: its buffer, and the earlier call that makes it wasteful.
     pub title: String,
     pub related: Origin,
 }

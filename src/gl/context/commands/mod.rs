@@ -1,4 +1,4 @@
-//! TODO
+//! The commands for a context as a whole.
 
 pub mod driverless;
 pub mod queries;

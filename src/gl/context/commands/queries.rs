@@ -1,12 +1,11 @@
 //! Queries. With a driver only bindings are answered here; without one, everything that the model holds.
 
-use crate::entry::call::{Call, Outcome};
 use crate::gl::context::Model;
 use crate::gl::errors::require;
+use crate::gl::objects::Origin;
 use crate::gl::types::*;
-use crate::gl::{ErrorCode, Rejection, Verdict};
+use crate::gl::{Bindings, Call, Command, ErrorCode, Event, Group, Outcome, Rejection, Verdict};
 use crate::registry::{Target, enum_name, is_enum};
-use crate::strict::portability;
 use crate::sys::client::pointer::Out;
 
 /// A type that a query can return its integer as.
@@ -36,20 +35,20 @@ values! {
 }
 
 /// Answers from the model without a driver, and otherwise forwards.
-pub fn answer<T: Value>(call: &mut Call, out: Out<T>, ask: impl FnOnce(&mut Model) -> Verdict<i64>) -> Outcome {
+pub fn answer<T: Value>(call: &mut impl Call, out: Out<T>, ask: impl FnOnce(&mut Model) -> Verdict<i64>) -> Outcome {
     if call.is_driverless() {
         out.set(0, T::of(ask(call.model())?));
-        call.calls().queries_answered.raise();
+        call.note(Event::QueryAnswered);
         return Ok(());
     }
-    call.unpredictable();
+    call.may_fail_unseen();
     call.flush_all();
     call.forward();
     Ok(())
 }
 
 /// A driverless context's query of what the model does not hold.
-pub fn leave_unanswered<T: Value>(call: &mut Call, query: GLenum, out: Out<T>) -> Outcome {
+pub fn leave_unanswered<T: Value>(call: &mut impl Call, query: GLenum, out: Out<T>) -> Outcome {
     require(is_enum(query), Rejection::Unrelated(ErrorCode::Enum))?;
     if call.has_stand_in() {
         return call.finish();
@@ -58,75 +57,104 @@ pub fn leave_unanswered<T: Value>(call: &mut Call, query: GLenum, out: Out<T>) -
     answer(call, out, |_| Ok(0))
 }
 
-fn state<T: Value>(call: &mut Call, query: GLenum, index: Option<GLuint>, out: Out<T>) -> Outcome {
-    if call.state().strict {
-        portability::note_query(query);
-    }
-    if call.state().driver.deferral().answers_queries() && !out.is_null() {
-        let binding = match index {
-            Some(index) => call.model().slot_query(query, index),
-            None => call.model().binding_query(query),
+/// `glGetIntegerv` and its relatives.
+#[derive(Clone, Copy)]
+pub struct Get<'call, T> {
+    query: GLenum,
+    index: Option<GLuint>,
+    out: Out<'call, T>,
+}
+
+impl<T: Value> Get<'_, T> {
+    fn answer_without_driver(self, call: &mut impl Call) -> Outcome {
+        let (Self { query, index, out }, model) = (self, call.model());
+        let modelled = match index {
+            Some(index) => model.indexed_integer(query, index),
+            None => model.integer(query),
         };
-        if let Some(name) = binding {
-            out.set(0, T::of(name.into()));
-            call.calls().queries_answered.raise();
-            return Ok(());
+        if let Some(value) = modelled {
+            return answer(call, out, |_| value);
         }
-    }
-    let modelled = match index {
-        _ if !call.is_driverless() => Some(Ok(0)),
-        Some(index) => call.model().indexed_integer(query, index),
-        None => call.model().integer(query),
-    };
-    match modelled {
-        Some(value) => answer(call, out, |_| value),
-        None => {
-            let is_of_other_form = match index {
-                Some(_) => Target::from_query(query).is_some(),
-                None => call.model().indexed_integer(query, 0).is_some(),
-            };
-            require(!is_of_other_form, Rejection::Unrelated(ErrorCode::Enum))?;
-            leave_unanswered(call, query, out)
-        }
+        let is_of_other_form = match index {
+            Some(_) => Target::from_query(query).is_some(),
+            None => model.indexed_integer(query, 0).is_some(),
+        };
+        require(!is_of_other_form, Rejection::Unrelated(ErrorCode::Enum))?;
+        leave_unanswered(call, query, out)
     }
 }
 
-pub fn glGetBooleanv(call: &mut Call, query: GLenum, out: Out<GLboolean>) -> Outcome {
-    state(call, query, None, out)
+impl<T: Value> Command for Get<'_, T> {
+    type Valid = ();
+    const MAY_FAIL_UNSEEN: bool = true;
+
+    /// Which queries a context takes is left to its driver.
+    fn validate(self, _: &Model, _: &mut impl Group) -> Verdict {
+        Ok(())
+    }
+
+    fn inspect(self, (): &mut (), _: bool, call: &mut impl Call) -> Outcome {
+        call.asking(self.query);
+        if call.is_driverless() {
+            self.answer_without_driver(call)?;
+            call.answer_with(0);
+        }
+        Ok(())
+    }
+
+    fn apply(self, (): (), _: &mut Model, _: &mut impl Group, _: Origin) {}
+
+    fn bindings(self, (): &()) -> Bindings {
+        Bindings::Asks
+    }
+
+    fn answer(self, gl: &Model) -> bool {
+        let name = match self.index {
+            Some(index) => gl.slot_query(self.query, index),
+            None => gl.binding_query(self.query),
+        };
+        let Some(name) = name else { return false };
+        self.out.set(0, T::of(name.into()));
+        !self.out.is_null()
+    }
 }
 
-pub fn glGetIntegerv(call: &mut Call, query: GLenum, out: Out<GLint>) -> Outcome {
-    state(call, query, None, out)
+pub fn glGetBooleanv(query: GLenum, out: Out<'_, GLboolean>) -> Get<'_, GLboolean> {
+    Get { query, index: None, out }
 }
 
-pub fn glGetInteger64v(call: &mut Call, query: GLenum, out: Out<GLint64>) -> Outcome {
-    state(call, query, None, out)
+pub fn glGetIntegerv(query: GLenum, out: Out<'_, GLint>) -> Get<'_, GLint> {
+    Get { query, index: None, out }
 }
 
-pub fn glGetFloatv(call: &mut Call, query: GLenum, out: Out<GLfloat>) -> Outcome {
-    state(call, query, None, out)
+pub fn glGetInteger64v(query: GLenum, out: Out<'_, GLint64>) -> Get<'_, GLint64> {
+    Get { query, index: None, out }
 }
 
-pub fn glGetDoublev(call: &mut Call, query: GLenum, out: Out<GLdouble>) -> Outcome {
-    state(call, query, None, out)
+pub fn glGetFloatv(query: GLenum, out: Out<'_, GLfloat>) -> Get<'_, GLfloat> {
+    Get { query, index: None, out }
 }
 
-pub fn glGetBooleani_v(call: &mut Call, query: GLenum, index: GLuint, out: Out<GLboolean>) -> Outcome {
-    state(call, query, Some(index), out)
+pub fn glGetDoublev(query: GLenum, out: Out<'_, GLdouble>) -> Get<'_, GLdouble> {
+    Get { query, index: None, out }
 }
 
-pub fn glGetIntegeri_v(call: &mut Call, query: GLenum, index: GLuint, out: Out<GLint>) -> Outcome {
-    state(call, query, Some(index), out)
+pub fn glGetBooleani_v(query: GLenum, index: GLuint, out: Out<'_, GLboolean>) -> Get<'_, GLboolean> {
+    Get { query, index: Some(index), out }
 }
 
-pub fn glGetInteger64i_v(call: &mut Call, query: GLenum, index: GLuint, out: Out<GLint64>) -> Outcome {
-    state(call, query, Some(index), out)
+pub fn glGetIntegeri_v(query: GLenum, index: GLuint, out: Out<'_, GLint>) -> Get<'_, GLint> {
+    Get { query, index: Some(index), out }
 }
 
-pub fn glGetFloati_v(call: &mut Call, query: GLenum, index: GLuint, out: Out<GLfloat>) -> Outcome {
-    state(call, query, Some(index), out)
+pub fn glGetInteger64i_v(query: GLenum, index: GLuint, out: Out<'_, GLint64>) -> Get<'_, GLint64> {
+    Get { query, index: Some(index), out }
 }
 
-pub fn glGetDoublei_v(call: &mut Call, query: GLenum, index: GLuint, out: Out<GLdouble>) -> Outcome {
-    state(call, query, Some(index), out)
+pub fn glGetFloati_v(query: GLenum, index: GLuint, out: Out<'_, GLfloat>) -> Get<'_, GLfloat> {
+    Get { query, index: Some(index), out }
+}
+
+pub fn glGetDoublei_v(query: GLenum, index: GLuint, out: Out<'_, GLdouble>) -> Get<'_, GLdouble> {
+    Get { query, index: Some(index), out }
 }

@@ -1,13 +1,10 @@
 //! Errors, lost contexts, and the strings that describe a context.
 
-use crate::entry::call::{Call, Outcome};
 use crate::gl::errors::require;
 use crate::gl::types::*;
-use crate::gl::{ErrorCode, Rejection};
+use crate::gl::{Call, ErrorCode, Event, Outcome, Rejection};
 use crate::registry::enums::*;
 use crate::registry::{Api, Profile, Version};
-use crate::report::Loss;
-use crate::strict::portability;
 use crate::sys::lock;
 use std::collections::BTreeSet;
 use std::ffi::CString;
@@ -16,35 +13,35 @@ use std::sync::Mutex;
 /// Loaders such as glad fail on a context that has no extension at all.
 const EXTENSION: &str = "GL_BINDERY_driverless";
 
-pub fn glGetError(call: &mut Call) -> Outcome<usize> {
+pub fn glGetError(call: &mut impl Call) -> Outcome<usize> {
     let fresh = if call.is_driverless() { GL_NO_ERROR } else { call.forward() as u32 };
     // Inside glBegin and glEnd this call is itself an error, and returns none.
-    let kept = if call.state().in_begin_end.is_some() && fresh == GL_NO_ERROR {
+    let kept = if call.model().in_begin_end.is_some() && fresh == GL_NO_ERROR {
         fresh
     } else {
-        std::mem::take(&mut call.state().error)
+        std::mem::take(&mut call.model().error)
     };
     // As with Mesa's one flag, the first error stands for any later ones.
     let error = if kept == GL_NO_ERROR { fresh } else { kept };
     match error {
         GL_NO_ERROR => {}
-        GL_CONTEXT_LOST => call.context.group.abandon(Loss::Reset),
+        GL_CONTEXT_LOST => call.note(Event::ContextLost),
         _ => call.leave_begin_end(),
     }
     Ok(error as usize)
 }
 
 /// Every call on a lost context is an error that only the driver can give.
-pub fn glGetGraphicsResetStatus(call: &mut Call) -> Outcome<usize> {
-    call.unpredictable();
+pub fn glGetGraphicsResetStatus(call: &mut impl Call) -> Outcome<usize> {
+    call.may_fail_unseen();
     let status = call.forward() as u32;
     if status != GL_NO_ERROR {
-        call.context.group.abandon(Loss::Reset);
+        call.note(Event::ContextLost);
     }
     Ok(status as usize)
 }
 
-pub fn glGetGraphicsResetStatusARB(call: &mut Call) -> Outcome<usize> {
+pub fn glGetGraphicsResetStatusARB(call: &mut impl Call) -> Outcome<usize> {
     glGetGraphicsResetStatus(call)
 }
 
@@ -82,18 +79,18 @@ fn string(profile: &Profile, name: GLenum) -> Option<String> {
     })
 }
 
-pub fn glGetString(call: &mut Call, name: GLenum) -> Outcome<usize> {
-    portability::note_query(name);
-    call.unpredictable();
+pub fn glGetString(call: &mut impl Call, name: GLenum) -> Outcome<usize> {
+    call.asking(name);
+    call.may_fail_unseen();
     if !call.is_driverless() {
         return Ok(call.forward());
     }
     Ok(lasting(string(call.profile(), name).ok_or(Rejection::Unrelated(ErrorCode::Enum))?))
 }
 
-pub fn glGetStringi(call: &mut Call, name: GLenum, index: GLuint) -> Outcome<usize> {
-    portability::note_query(name);
-    call.unpredictable();
+pub fn glGetStringi(call: &mut impl Call, name: GLenum, index: GLuint) -> Outcome<usize> {
+    call.asking(name);
+    call.may_fail_unseen();
     if !call.is_driverless() {
         return Ok(call.forward());
     }

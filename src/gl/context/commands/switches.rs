@@ -1,72 +1,116 @@
 //! State outside buffers that decides which bytes a call uses: primitive restart and pixel storage.
 
-use crate::entry::call::{Call, Outcome};
+use crate::gl::context::Model;
 use crate::gl::errors::require;
-use crate::gl::legacy::Restart;
-use crate::gl::legacy::commands::arrays;
+use crate::gl::legacy::commands::arrays::{client_texture, texture_location};
 use crate::gl::legacy::commands::lists::{LIST_SWITCHES, unless_listed};
-use crate::gl::legacy::state::client::is_modelled_capability;
+use crate::gl::objects::Origin;
 use crate::gl::types::*;
-use crate::gl::vertex_arrays::WhichArray;
-use crate::gl::{ErrorCode, Rejection, Unknown};
+use crate::gl::vertex_arrays::state::array::location;
+use crate::gl::{Call, Command, ErrorCode, Group, Outcome, Rejection, Unknown, Verdict};
 use crate::registry::enums::*;
 use crate::registry::{Feature, enum_name, is_enum};
 
-fn change_restart(call: &mut Call, feature: Option<Feature>, change: impl FnOnce(&mut Restart)) -> Outcome {
-    unless_listed(call, LIST_SWITCHES)?;
-    if feature.is_some_and(|feature| !call.profile().has(feature)) {
-        call.profile().leave_to_driver(Unknown::Capability)?;
-        return Err(Rejection::Unrelated(ErrorCode::Enum).into());
+/// What `glEnable` switches, as far as the model goes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Capability {
+    Restart,
+    FixedRestart,
+    /// Mesa takes the fixed-function arrays here too.
+    Array {
+        location: u32,
+    },
+    Unmodelled,
+}
+
+#[derive(Clone, Copy)]
+pub struct Switch {
+    capability: GLenum,
+    on: bool,
+}
+
+impl Command for Switch {
+    type Valid = Capability;
+    const MAY_FAIL_UNSEEN: bool = true;
+
+    fn look_up(self, call: &mut impl Call) -> Outcome {
+        match self.capability {
+            GL_PRIMITIVE_RESTART | GL_PRIMITIVE_RESTART_FIXED_INDEX => unless_listed(call, LIST_SWITCHES)?,
+            GL_TEXTURE_COORD_ARRAY if call.profile().has_fixed_function() => _ = client_texture(call)?,
+            _ => {}
+        }
+        Ok(())
     }
+
+    fn validate(self, gl: &Model, _: &mut impl Group) -> Verdict<Capability> {
+        let profile = &gl.profile;
+        let with = |feature, capability| {
+            if !profile.has(feature) {
+                profile.leave_to_driver(Unknown::Capability)?;
+                return Err(Rejection::Unrelated(ErrorCode::Enum));
+            }
+            Ok(capability)
+        };
+        match (self.capability, location::of_capability(self.capability)) {
+            (GL_PRIMITIVE_RESTART, _) => with(Feature::Restart, Capability::Restart),
+            (GL_PRIMITIVE_RESTART_FIXED_INDEX, _) => with(Feature::FixedRestart, Capability::FixedRestart),
+            (_, Some(location::TEXTURE)) if profile.has_fixed_function() => {
+                Ok(Capability::Array { location: texture_location(gl.client.texture.unwrap_or(u32::MAX))? })
+            }
+            (_, Some(location)) if profile.has_fixed_function() => Ok(Capability::Array { location }),
+            (capability, location) => {
+                let may_exist = !profile.driverless || is_enum(capability) && location.is_none();
+                require(may_exist, Rejection::Unrelated(ErrorCode::Enum))?;
+                Ok(Capability::Unmodelled)
+            }
+        }
+    }
+
+    fn inspect(self, valid: &mut Capability, _: bool, call: &mut impl Call) -> Outcome {
+        if *valid == Capability::Unmodelled && call.is_driverless() {
+            call.unmodelled(&format!("the capability {}", enum_name(self.capability)));
+        }
+        Ok(())
+    }
+
+    fn apply(self, valid: Capability, gl: &mut Model, _: &mut impl Group, origin: Origin) {
+        match valid {
+            Capability::Restart => gl.client.switch_restart(origin, |restart| restart.enabled = self.on),
+            Capability::FixedRestart => gl.client.switch_restart(origin, |restart| restart.fixed = self.on),
+            Capability::Array { location } => gl.arrays.current_mut().enable(location, self.on, origin),
+            Capability::Unmodelled => {}
+        }
+    }
+}
+
+pub fn glEnable(capability: GLenum) -> Switch {
+    Switch { capability, on: true }
+}
+
+pub fn glDisable(capability: GLenum) -> Switch {
+    Switch { capability, on: false }
+}
+
+pub fn glPrimitiveRestartIndex(call: &mut impl Call, index: GLuint) -> Outcome {
+    unless_listed(call, LIST_SWITCHES)?;
     let model = call.model();
-    model.change_restart(change);
-    let history = &mut model.history;
-    *if feature.is_some() { &mut history.restart_switched_by } else { &mut history.restart_index_by } = model.origin;
+    model.client.restart_index_by = model.origin;
+    if let Some(restart) = &mut model.client.restart {
+        restart.index = index;
+    }
     call.finish()
 }
 
-fn set_enabled(call: &mut Call, capability: GLenum, on: bool) -> Outcome {
-    call.unpredictable();
-    match capability {
-        GL_PRIMITIVE_RESTART => change_restart(call, Some(Feature::Restart), |restart| restart.enabled = on),
-        GL_PRIMITIVE_RESTART_FIXED_INDEX => {
-            change_restart(call, Some(Feature::FixedRestart), |restart| restart.fixed = on)
-        }
-        // Mesa takes the client arrays here too.
-        _ if is_modelled_capability(capability) && call.profile().has_fixed_function() => {
-            arrays::set_enabled(call, WhichArray::Current, capability, None, on)
-        }
-        _ if call.is_driverless() => {
-            require(is_enum(capability) && !is_modelled_capability(capability), Rejection::Unrelated(ErrorCode::Enum))?;
-            call.unmodelled(&format!("the capability {}", enum_name(capability)));
-            call.finish()
-        }
-        _ => call.finish(),
-    }
-}
-
-pub fn glEnable(call: &mut Call, capability: GLenum) -> Outcome {
-    set_enabled(call, capability, true)
-}
-
-pub fn glDisable(call: &mut Call, capability: GLenum) -> Outcome {
-    set_enabled(call, capability, false)
-}
-
-pub fn glPrimitiveRestartIndex(call: &mut Call, index: GLuint) -> Outcome {
-    change_restart(call, None, |restart| restart.index = index)
-}
-
-pub fn glPrimitiveRestartIndexNV(call: &mut Call, index: GLuint) -> Outcome {
+pub fn glPrimitiveRestartIndexNV(call: &mut impl Call, index: GLuint) -> Outcome {
     glPrimitiveRestartIndex(call, index)
 }
 
-pub fn glPixelStorei(call: &mut Call, name: GLenum, value: GLint) -> Outcome {
-    call.unpredictable();
+pub fn glPixelStorei(call: &mut impl Call, name: GLenum, value: GLint) -> Outcome {
+    call.may_fail_unseen();
     call.model().set_pixel_store(name, value)?;
     call.finish()
 }
 
-pub fn glPixelStoref(call: &mut Call, name: GLenum, value: GLfloat) -> Outcome {
+pub fn glPixelStoref(call: &mut impl Call, name: GLenum, value: GLfloat) -> Outcome {
     glPixelStorei(call, name, value.round() as GLint)
 }

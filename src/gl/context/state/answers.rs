@@ -44,9 +44,10 @@ impl Profile {
 
 impl Model {
     /// The name that a binding query gives, where the model can answer in a driver's place.
+    #[inline]
     pub fn binding_query(&self, query: u32) -> Option<i32> {
         let name = match Target::from_query(query) {
-            Some(target) if self.profile.has_target(target) => self.bound[target as usize].known()?.name(),
+            Some(target) if self.profile.has_target(target) => self.bound(target).known()?.name(),
             None if query == GL_VERTEX_ARRAY_BINDING && self.profile.has(Feature::VertexArrays) => {
                 std::hint::cold_path();
                 self.arrays.current_name()
@@ -57,19 +58,19 @@ impl Model {
         name.try_into().ok()
     }
 
-    /// The same for an indexed binding point.
+    /// `binding_query`, for an indexed binding point.
     pub fn slot_query(&self, query: u32, index: u32) -> Option<i32> {
         let target = self.profile.indexed_target(Target::from_query(query)?.value()).ok()?;
         if index >= self.slot_count(target) {
             return None;
         }
-        self.slot(target, index).buffer.known()?.name().try_into().ok()
+        self.slot(target, index).buffer.id.known()?.name().try_into().ok()
     }
 
     /// Any query that the model covers; `None` for the others.
     pub fn integer(&self, query: u32) -> Option<Verdict<i64>> {
         let profile = &self.profile;
-        let (restart, capture) = (self.client.restart()?, self.feedbacks.current().capture);
+        let (restart, capture) = (self.client.restart?, self.feedbacks.current().capture);
         let fixed = |value: usize| require(profile.has_fixed_function(), UNKNOWN_QUERY).map(|()| value as i64);
         Some(match query {
             GL_MAJOR_VERSION => profile.gate(Feature::Version3, profile.version.0 / 10),
@@ -92,7 +93,7 @@ impl Model {
             GL_MAX_CLIENT_ATTRIB_STACK_DEPTH => fixed(STACK_DEPTH),
             _ => {
                 if let Some(target) = Target::from_query(query) {
-                    profile.gate(target.feature(), self.bound[target as usize].name())
+                    profile.gate(target.feature(), self.bound(target).name())
                 } else if let Some(limit) = Limit::from_query(query) {
                     profile.gate(limit.feature(), profile.limit(limit))
                 } else if let Some((direction, position)) = profile.pixel_parameter(query) {
@@ -107,7 +108,7 @@ impl Model {
     /// An indexed query on `slots`, if it is one of `target`'s.
     pub fn slot_field(&self, target: Target, slots: &[Slot], query: u32, index: u32) -> Option<Verdict<i64>> {
         let ([start, size], slot) = (target.range_queries()?, slots.get(index as usize).copied().unwrap_or_default());
-        let fields = [(target.query()?, slot.buffer.name().into()), (start, slot.offset), (size, slot.size)];
+        let fields = [(target.query()?, slot.buffer.id.name().into()), (start, slot.offset), (size, slot.size)];
         let (_, value) = fields.into_iter().find(|&(name, _)| name == query)?;
         Some(self.profile.gate(target.feature(), value as i64).and_then(|value| {
             require_index("binding index", index, self.slot_count(target))?;
@@ -126,9 +127,9 @@ impl Model {
 
     /// `None` unless `query` is about a vertex binding.
     pub fn vertex_binding_parameter(&self, array: u32, index: u32, query: u32) -> Option<Verdict<i64>> {
-        let binding = self.arrays.get(array)?.object.binding(index);
+        let binding = self.arrays.get(array)?.binding(index);
         let value = match query {
-            GL_VERTEX_BINDING_BUFFER => binding.buffer.name().into(),
+            GL_VERTEX_BINDING_BUFFER => binding.buffer.id.name().into(),
             GL_VERTEX_BINDING_OFFSET => binding.offset as i64,
             GL_VERTEX_BINDING_STRIDE => binding.stride.into(),
             GL_VERTEX_BINDING_DIVISOR => binding.divisor.into(),
@@ -143,12 +144,12 @@ impl Model {
     pub fn attribute_pointer(&mut self, array: u32, index: u32, query: u32) -> Verdict<i64> {
         let location = self.attribute_location(index)?;
         require(query == GL_VERTEX_ATTRIB_ARRAY_POINTER, UNKNOWN_QUERY)?;
-        Ok(self.array(array)?.attribute(location).given_pointer as i64)
+        Ok(self.array(array).attribute(location).given_pointer as i64)
     }
 
     pub fn attribute_parameter(&mut self, array: u32, index: u32, query: u32) -> Verdict<i64> {
         let location = self.attribute_location(index)?;
-        let array = self.array(array)?;
+        let array = self.array(array);
         let (attribute, enabled) = (array.attribute(location), array.enabled >> location & 1);
         let (binding, format, profile) = (array.binding(attribute.binding), attribute.format, &self.profile);
         match query {
@@ -157,7 +158,7 @@ impl Model {
             GL_VERTEX_ATTRIB_ARRAY_STRIDE => Ok(attribute.given_stride.into()),
             GL_VERTEX_ATTRIB_ARRAY_TYPE => Ok(format.component.into()),
             GL_VERTEX_ATTRIB_ARRAY_NORMALIZED => Ok(format.normalized.into()),
-            GL_VERTEX_ATTRIB_ARRAY_BUFFER_BINDING => Ok(binding.buffer.name().into()),
+            GL_VERTEX_ATTRIB_ARRAY_BUFFER_BINDING => Ok(binding.buffer.id.name().into()),
             GL_VERTEX_ATTRIB_ARRAY_INTEGER => {
                 profile.gate(Feature::IntegerAttributes, format.kind == ArrayKind::Integer)
             }

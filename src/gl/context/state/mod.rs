@@ -1,4 +1,4 @@
-//! TODO
+//! What the model holds of a context as a whole, with the errors that GL gives.
 
 pub mod answers;
 pub mod model;

@@ -1,112 +1,104 @@
 //! Draws that take their arguments from a buffer, or from transform feedback.
 
-use crate::driver::system;
-use crate::entry::call::{Call, Outcome};
-use crate::gl::draw::commands::driverless::judge_without_driver;
-use crate::gl::draw::commands::submit::{begin, plain_indirect, submit};
-use crate::gl::draw::{Fetch, Indirect, Submission};
+use crate::gl::context::Model;
+use crate::gl::draw::commands::submit::{begin, submit_and_finish};
+use crate::gl::draw::{DrawCall, Indirect, Work};
 use crate::gl::errors::{count, require_aligned};
 use crate::gl::types::*;
-use crate::gl::{ErrorCode, Rejection, Unknown, Verdict};
-use crate::registry::Profile;
+use crate::gl::{Call, ErrorCode, Group, Outcome, Rejection, Unknown, Verdict};
 use crate::sys::bytes::Strided;
 
-/// Where a call says that its commands are. `kind` is the type of the indices, if there are any.
-fn locate(profile: &Profile, kind: Option<GLenum>, at: Pointer, draws: GLsizei, stride: GLsizei) -> Verdict<Indirect> {
-    let (count, width) = (count(draws)?.into(), if kind.is_some() { 20 } else { 16 });
-    require_aligned("stride", stride.into(), 4)?;
-    if stride < 0 {
-        profile.leave_to_driver(Unknown::NegativeStride)?;
-        return Err(Rejection::BadArgument { code: ErrorCode::Value, why: "has a negative stride" });
-    }
-    let commands = Strided { start: at, stride: if stride == 0 { width } else { stride as u64 }, width, count };
-    let indexed = kind.map(|kind| profile.index_type(kind)).transpose()?;
-    Ok(Indirect { indexed, commands, count_at: None })
-}
-
-fn indirect(
-    call: &mut Call,
+#[derive(Clone, Copy)]
+pub struct DrawIndirect {
     mode: GLenum,
+    /// The type of the indices, if there are any.
     kind: Option<GLenum>,
     at: Pointer,
     draws: GLsizei,
     stride: GLsizei,
     count_at: Option<GLintptr>,
-) -> Outcome {
-    begin(call)?;
-    let indirect =
-        Indirect { count_at: count_at.map(|at| at as u64), ..locate(call.profile(), kind, at, draws, stride)? };
-    call.model().check_indirect_state(mode, &indirect)?;
-    if call.state().judges_buffers() {
-        call.model().check_indirect_commands(&indirect)?;
+}
+
+impl DrawCall for DrawIndirect {
+    type Valid = Indirect;
+
+    fn mode(self) -> GLenum {
+        self.mode
     }
-    judge_without_driver(call, mode, Fetch::Indirect { is_indexed: kind.is_some() })?;
-    let is_plain = |call: &mut Call| plain_indirect(call, &indirect);
-    submit(call, Submission { mode: Some(mode), work: 0 }, is_plain, |inspection| inspection.draw_indirect(&indirect))
+
+    fn validate_draw(self, gl: &Model, group: &mut impl Group) -> Verdict<Indirect> {
+        let (count, width) = (count(self.draws)?.into(), if self.kind.is_some() { 20 } else { 16 });
+        require_aligned("stride", self.stride.into(), 4)?;
+        if self.stride < 0 {
+            gl.profile.leave_to_driver(Unknown::NegativeStride)?;
+            return Err(Rejection::BadArgument { code: ErrorCode::Value, why: "has a negative stride" });
+        }
+        let commands =
+            Strided { start: self.at, stride: if self.stride == 0 { width } else { self.stride as u64 }, width, count };
+        let indexed = self.kind.map(|kind| gl.profile.index_type(kind)).transpose()?;
+        let indirect = Indirect { indexed, commands, count_at: self.count_at.map(|at| at as u64) };
+        gl.check_indirect(self.mode, &indirect, group)?;
+        Ok(indirect)
+    }
+
+    fn work(&indirect: &Indirect) -> Work<'_> {
+        Work::Indirect(indirect)
+    }
 }
 
-pub fn glDrawArraysIndirect(call: &mut Call, mode: GLenum, at: Pointer) -> Outcome {
-    indirect(call, mode, None, at, 1, 0, None)
+pub fn glDrawArraysIndirect(mode: GLenum, at: Pointer) -> DrawIndirect {
+    DrawIndirect { mode, kind: None, at, draws: 1, stride: 0, count_at: None }
 }
 
-pub fn glDrawElementsIndirect(call: &mut Call, mode: GLenum, kind: GLenum, at: Pointer) -> Outcome {
-    indirect(call, mode, Some(kind), at, 1, 0, None)
+pub fn glDrawElementsIndirect(mode: GLenum, kind: GLenum, at: Pointer) -> DrawIndirect {
+    DrawIndirect { mode, kind: Some(kind), at, draws: 1, stride: 0, count_at: None }
 }
 
-pub fn glMultiDrawArraysIndirect(
-    call: &mut Call,
-    mode: GLenum,
-    at: Pointer,
-    draws: GLsizei,
-    stride: GLsizei,
-) -> Outcome {
-    indirect(call, mode, None, at, draws, stride, None)
+pub fn glMultiDrawArraysIndirect(mode: GLenum, at: Pointer, draws: GLsizei, stride: GLsizei) -> DrawIndirect {
+    DrawIndirect { mode, kind: None, at, draws, stride, count_at: None }
 }
 
 pub fn glMultiDrawElementsIndirect(
-    call: &mut Call,
     mode: GLenum,
     kind: GLenum,
     at: Pointer,
     draws: GLsizei,
     stride: GLsizei,
-) -> Outcome {
-    indirect(call, mode, Some(kind), at, draws, stride, None)
+) -> DrawIndirect {
+    DrawIndirect { mode, kind: Some(kind), at, draws, stride, count_at: None }
 }
 
 pub fn glMultiDrawArraysIndirectCount(
-    call: &mut Call,
     mode: GLenum,
     at: Pointer,
     count_at: GLintptr,
     most: GLsizei,
     stride: GLsizei,
-) -> Outcome {
-    indirect(call, mode, None, at, most, stride, Some(count_at))
+) -> DrawIndirect {
+    DrawIndirect { mode, kind: None, at, draws: most, stride, count_at: Some(count_at) }
 }
 
 pub fn glMultiDrawElementsIndirectCount(
-    call: &mut Call,
     mode: GLenum,
     kind: GLenum,
     at: Pointer,
     count_at: GLintptr,
     most: GLsizei,
     stride: GLsizei,
-) -> Outcome {
-    indirect(call, mode, Some(kind), at, most, stride, Some(count_at))
+) -> DrawIndirect {
+    DrawIndirect { mode, kind: Some(kind), at, draws: most, stride, count_at: Some(count_at) }
 }
 
-pub fn glDrawTransformFeedback(call: &mut Call, mode: GLenum, feedback: GLuint) -> Outcome {
+pub fn glDrawTransformFeedback(call: &mut impl Call, mode: GLenum, feedback: GLuint) -> Outcome {
     glDrawTransformFeedbackStreamInstanced(call, mode, feedback, 0, 1)
 }
 
-pub fn glDrawTransformFeedbackStream(call: &mut Call, mode: GLenum, feedback: GLuint, stream: GLuint) -> Outcome {
+pub fn glDrawTransformFeedbackStream(call: &mut impl Call, mode: GLenum, feedback: GLuint, stream: GLuint) -> Outcome {
     glDrawTransformFeedbackStreamInstanced(call, mode, feedback, stream, 1)
 }
 
 pub fn glDrawTransformFeedbackInstanced(
-    call: &mut Call,
+    call: &mut impl Call,
     mode: GLenum,
     feedback: GLuint,
     instances: GLsizei,
@@ -115,7 +107,7 @@ pub fn glDrawTransformFeedbackInstanced(
 }
 
 pub fn glDrawTransformFeedbackStreamInstanced(
-    call: &mut Call,
+    call: &mut impl Call,
     mode: GLenum,
     feedback: GLuint,
     stream: GLuint,
@@ -125,10 +117,9 @@ pub fn glDrawTransformFeedbackStreamInstanced(
     call.profile().check_mode(mode)?;
     let instances = count(instances)?;
     // Capture may have ended by a call that went round the shim.
-    if !system::is_bypassed() {
+    if !call.driver().is_bypassed() {
         call.model().check_captured(feedback, stream)?;
     }
     call.model().check_draw(mode)?;
-    judge_without_driver(call, mode, Fetch::Other { is_indexed: false })?;
-    submit(call, Submission { mode: Some(mode), work: 0 }, |_| None, |inspection| inspection.draw_captured(instances))
+    submit_and_finish(call, mode, &Work::Captured { instances })
 }

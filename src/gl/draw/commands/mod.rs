@@ -1,4 +1,4 @@
-//! TODO
+//! The commands for draws.
 
 pub mod compute;
 pub mod driverless;

@@ -1,66 +1,102 @@
 //! Multi-draws, whose arguments are arrays.
 
-use crate::entry::call::{Call, Outcome};
-use crate::gl::Verdict;
-use crate::gl::draw::commands::driverless::judge_without_driver;
-use crate::gl::draw::commands::submit::{begin, plain_draws, submit};
-use crate::gl::draw::{Draw, Fetch, Submission};
+use crate::gl::context::Model;
+use crate::gl::draw::{DrawCall, MultiDraw, Starts, Work};
 use crate::gl::errors::count;
 use crate::gl::types::*;
+use crate::gl::{Group, Verdict};
 use crate::sys::client::pointer::In;
 
-/// `each` reads one draw from the call's arrays, which is done only once the call as a whole is valid.
-fn multi_draw(call: &mut Call, mode: GLenum, draws: GLsizei, each: impl Fn(u32) -> Option<Verdict<Draw>>) -> Outcome {
-    begin(call)?;
-    let draws = count(draws)?;
-    call.model().check_draw(mode)?;
-    let is_judged = call.state().judges_buffers();
-    let (all, mut work, mut is_indexed) = (|| (0..if is_judged { draws } else { 0 }).map_while(&each), 0u64, false);
-    for draw in all() {
-        work = work.saturating_add(draw?.vertex_count());
-        is_indexed = draw?.index_type().is_some();
+/// The arrays are read only once the call as a whole is valid.
+#[inline]
+fn validated<'call>(gl: &Model, mode: GLenum, many: MultiDraw<'call>) -> Verdict<MultiDraw<'call>> {
+    gl.check_draw(mode)?;
+    for draw in many.draws() {
+        draw?;
     }
-    judge_without_driver(call, mode, Fetch::Other { is_indexed })?;
-    let is_plain = |call: &mut Call| plain_draws(call, all().map(Result::ok));
-    submit(call, Submission { mode: Some(mode), work }, is_plain, |inspection| {
-        inspection.multi_draw(all().flatten().collect())
-    })
+    Ok(many)
 }
 
-pub fn glMultiDrawArrays(
-    call: &mut Call,
+#[derive(Clone, Copy)]
+pub struct MultiDrawArrays<'call> {
     mode: GLenum,
-    firsts: In<GLint>,
-    counts: In<GLsizei>,
+    firsts: In<'call, GLint>,
+    counts: In<'call, GLsizei>,
     draws: GLsizei,
-) -> Outcome {
-    multi_draw(call, mode, draws, |index| Some(Draw::arrays(firsts.get(index)?, counts.get(index)?)))
 }
 
-pub fn glMultiDrawElements(
-    call: &mut Call,
+impl<'call> DrawCall for MultiDrawArrays<'call> {
+    type Valid = MultiDraw<'call>;
+
+    fn mode(self) -> GLenum {
+        self.mode
+    }
+
+    fn validate_draw(self, gl: &Model, _: &mut impl Group) -> Verdict<Self::Valid> {
+        count(self.draws)?;
+        validated(gl, self.mode, MultiDraw { counts: self.counts, starts: Starts::Vertices(self.firsts) })
+    }
+
+    fn work(&many: &Self::Valid) -> Work<'_> {
+        Work::Many(many)
+    }
+}
+
+pub fn glMultiDrawArrays<'call>(
     mode: GLenum,
-    counts: In<GLsizei>,
+    firsts: In<'call, GLint>,
+    counts: In<'call, GLsizei>,
+    draws: GLsizei,
+) -> MultiDrawArrays<'call> {
+    MultiDrawArrays { mode, firsts, counts, draws }
+}
+
+#[derive(Clone, Copy)]
+pub struct MultiDrawElements<'call> {
+    mode: GLenum,
+    counts: In<'call, GLsizei>,
     kind: GLenum,
-    indices: In<usize>,
+    pointers: In<'call, usize>,
     draws: GLsizei,
-) -> Outcome {
-    glMultiDrawElementsBaseVertex(call, mode, counts, kind, indices, draws, In::NULL)
+    bases: In<'call, GLint>,
 }
 
-pub fn glMultiDrawElementsBaseVertex(
-    call: &mut Call,
+impl<'call> DrawCall for MultiDrawElements<'call> {
+    type Valid = MultiDraw<'call>;
+
+    fn mode(self) -> GLenum {
+        self.mode
+    }
+
+    fn validate_draw(self, gl: &Model, _: &mut impl Group) -> Verdict<Self::Valid> {
+        count(self.draws)?;
+        let starts =
+            Starts::Indices { kind: gl.profile.index_type(self.kind)?, pointers: self.pointers, bases: self.bases };
+        validated(gl, self.mode, MultiDraw { counts: self.counts, starts })
+    }
+
+    fn work(&many: &Self::Valid) -> Work<'_> {
+        Work::Many(many)
+    }
+}
+
+pub fn glMultiDrawElements<'call>(
     mode: GLenum,
-    counts: In<GLsizei>,
+    counts: In<'call, GLsizei>,
     kind: GLenum,
-    indices: In<usize>,
+    pointers: In<'call, usize>,
     draws: GLsizei,
-    bases: In<GLint>,
-) -> Outcome {
-    begin(call)?;
-    count(draws)?;
-    let kind = call.profile().index_type(kind)?;
-    multi_draw(call, mode, draws, |index| {
-        Some(Draw::indexed(counts.get(index)?, kind, indices.get(index)?, bases.get(index).unwrap_or(0)))
-    })
+) -> MultiDrawElements<'call> {
+    MultiDrawElements { mode, counts, kind, pointers, draws, bases: In::NULL }
+}
+
+pub fn glMultiDrawElementsBaseVertex<'call>(
+    mode: GLenum,
+    counts: In<'call, GLsizei>,
+    kind: GLenum,
+    pointers: In<'call, usize>,
+    draws: GLsizei,
+    bases: In<'call, GLint>,
+) -> MultiDrawElements<'call> {
+    MultiDrawElements { mode, counts, kind, pointers, draws, bases }
 }

@@ -1,109 +1,137 @@
 //! Draws whose arguments say all that is drawn.
 
-use crate::entry::call::{Call, Outcome};
 use crate::gl::context::Model;
-use crate::gl::draw::commands::driverless::judge_without_driver;
-use crate::gl::draw::commands::submit::{begin, plain_draws, submit};
-use crate::gl::draw::{Draw, Fetch, Submission, Vertices};
+use crate::gl::draw::{Draw, DrawCall, Work};
 use crate::gl::errors::require_argument;
 use crate::gl::types::*;
-use crate::gl::{ErrorCode, Verdict};
-use crate::registry::Target;
+use crate::gl::{ErrorCode, Group, Verdict};
 
-fn draw(call: &mut Call, mode: GLenum, draw: Verdict<Draw>) -> Outcome {
-    begin(call)?;
-    let draw = draw?;
-    if let Vertices::Indexed { pointer, .. } = draw.vertices {
-        let Model { scans, bound, .. } = call.model();
-        scans.expect(bound[Target::Element as usize], pointer, draw.count);
-    }
-    call.model().check_draw(mode)?;
-    judge_without_driver(call, mode, Fetch::Direct(draw))?;
-    let submission = Submission { mode: Some(mode), work: draw.vertex_count() };
-    submit(call, submission, |call| plain_draws(call, std::iter::once(Some(draw))), |inspection| inspection.draw(&draw))
-}
-
-fn elements(call: &mut Call, count: GLsizei, kind: GLenum, indices: Pointer, base: GLint) -> Verdict<Draw> {
-    Draw::elements(call.profile(), count, kind, indices as usize, base)
-}
-
-pub fn glDrawArrays(call: &mut Call, mode: GLenum, first: GLint, count: GLsizei) -> Outcome {
-    draw(call, mode, Draw::arrays(first, count))
-}
-
-pub fn glDrawArraysInstanced(
-    call: &mut Call,
+#[derive(Clone, Copy)]
+pub struct DrawArrays {
     mode: GLenum,
     first: GLint,
     count: GLsizei,
     instances: GLsizei,
-) -> Outcome {
-    glDrawArraysInstancedBaseInstance(call, mode, first, count, instances, 0)
+    base_instance: GLuint,
+}
+
+impl DrawCall for DrawArrays {
+    type Valid = Draw;
+
+    fn mode(self) -> GLenum {
+        self.mode
+    }
+
+    fn validate_draw(self, gl: &Model, _: &mut impl Group) -> Verdict<Draw> {
+        let draw = Draw::arrays(self.first, self.count)?.instanced(self.instances, self.base_instance)?;
+        gl.check_draw(self.mode)?;
+        Ok(draw)
+    }
+
+    fn work(&draw: &Draw) -> Work<'_> {
+        Work::One(draw)
+    }
+}
+
+pub fn glDrawArrays(mode: GLenum, first: GLint, count: GLsizei) -> DrawArrays {
+    DrawArrays { mode, first, count, instances: 1, base_instance: 0 }
+}
+
+pub fn glDrawArraysInstanced(mode: GLenum, first: GLint, count: GLsizei, instances: GLsizei) -> DrawArrays {
+    DrawArrays { mode, first, count, instances, base_instance: 0 }
 }
 
 pub fn glDrawArraysInstancedBaseInstance(
-    call: &mut Call,
     mode: GLenum,
     first: GLint,
     count: GLsizei,
     instances: GLsizei,
     base_instance: GLuint,
-) -> Outcome {
-    draw(call, mode, Draw::arrays(first, count).and_then(|draw| draw.instanced(instances, base_instance)))
+) -> DrawArrays {
+    DrawArrays { mode, first, count, instances, base_instance }
 }
 
-pub fn glDrawElements(call: &mut Call, mode: GLenum, count: GLsizei, kind: GLenum, indices: Pointer) -> Outcome {
-    glDrawElementsBaseVertex(call, mode, count, kind, indices, 0)
+#[derive(Clone, Copy)]
+pub struct DrawElements {
+    mode: GLenum,
+    count: GLsizei,
+    kind: GLenum,
+    indices: Pointer,
+    instances: GLsizei,
+    base: GLint,
+    base_instance: GLuint,
+    /// This range is only a hint, and may well be wider than the buffers. The indices themselves are what is checked.
+    start: GLuint,
+    end: GLuint,
+}
+
+impl DrawCall for DrawElements {
+    type Valid = Draw;
+
+    fn mode(self) -> GLenum {
+        self.mode
+    }
+
+    fn validate_draw(self, gl: &Model, _: &mut impl Group) -> Verdict<Draw> {
+        require_argument(self.start <= self.end, ErrorCode::Value, "has a range that ends before it starts")?;
+        let draw = Draw::elements(&gl.profile, self.count, self.kind, self.indices as usize, self.base)?;
+        let draw = draw.instanced(self.instances, self.base_instance)?;
+        gl.check_draw(self.mode)?;
+        Ok(draw)
+    }
+
+    fn work(&draw: &Draw) -> Work<'_> {
+        Work::One(draw)
+    }
+}
+
+pub fn glDrawElements(mode: GLenum, count: GLsizei, kind: GLenum, indices: Pointer) -> DrawElements {
+    DrawElements { mode, count, kind, indices, instances: 1, base: 0, base_instance: 0, start: 0, end: 0 }
 }
 
 pub fn glDrawElementsBaseVertex(
-    call: &mut Call,
     mode: GLenum,
     count: GLsizei,
     kind: GLenum,
     indices: Pointer,
     base: GLint,
-) -> Outcome {
-    glDrawElementsInstancedBaseVertex(call, mode, count, kind, indices, 1, base)
+) -> DrawElements {
+    DrawElements { base, ..glDrawElements(mode, count, kind, indices) }
 }
 
 pub fn glDrawElementsInstanced(
-    call: &mut Call,
     mode: GLenum,
     count: GLsizei,
     kind: GLenum,
     indices: Pointer,
     instances: GLsizei,
-) -> Outcome {
-    glDrawElementsInstancedBaseVertex(call, mode, count, kind, indices, instances, 0)
+) -> DrawElements {
+    DrawElements { instances, ..glDrawElements(mode, count, kind, indices) }
 }
 
 pub fn glDrawElementsInstancedBaseVertex(
-    call: &mut Call,
     mode: GLenum,
     count: GLsizei,
     kind: GLenum,
     indices: Pointer,
     instances: GLsizei,
     base: GLint,
-) -> Outcome {
-    glDrawElementsInstancedBaseVertexBaseInstance(call, mode, count, kind, indices, instances, base, 0)
+) -> DrawElements {
+    DrawElements { instances, base, ..glDrawElements(mode, count, kind, indices) }
 }
 
 pub fn glDrawElementsInstancedBaseInstance(
-    call: &mut Call,
     mode: GLenum,
     count: GLsizei,
     kind: GLenum,
     indices: Pointer,
     instances: GLsizei,
     base_instance: GLuint,
-) -> Outcome {
-    glDrawElementsInstancedBaseVertexBaseInstance(call, mode, count, kind, indices, instances, 0, base_instance)
+) -> DrawElements {
+    DrawElements { instances, base_instance, ..glDrawElements(mode, count, kind, indices) }
 }
 
 pub fn glDrawElementsInstancedBaseVertexBaseInstance(
-    call: &mut Call,
     mode: GLenum,
     count: GLsizei,
     kind: GLenum,
@@ -111,26 +139,22 @@ pub fn glDrawElementsInstancedBaseVertexBaseInstance(
     instances: GLsizei,
     base: GLint,
     base_instance: GLuint,
-) -> Outcome {
-    let elements = elements(call, count, kind, indices, base);
-    draw(call, mode, elements.and_then(|draw| draw.instanced(instances, base_instance)))
+) -> DrawElements {
+    DrawElements { instances, base, base_instance, ..glDrawElements(mode, count, kind, indices) }
 }
 
 pub fn glDrawRangeElements(
-    call: &mut Call,
     mode: GLenum,
     start: GLuint,
     end: GLuint,
     count: GLsizei,
     kind: GLenum,
     indices: Pointer,
-) -> Outcome {
-    glDrawRangeElementsBaseVertex(call, mode, start, end, count, kind, indices, 0)
+) -> DrawElements {
+    DrawElements { start, end, ..glDrawElements(mode, count, kind, indices) }
 }
 
-/// The range is only a hint, and may well be wider than the buffers. The indices themselves are what is checked.
 pub fn glDrawRangeElementsBaseVertex(
-    call: &mut Call,
     mode: GLenum,
     start: GLuint,
     end: GLuint,
@@ -138,11 +162,6 @@ pub fn glDrawRangeElementsBaseVertex(
     kind: GLenum,
     indices: Pointer,
     base: GLint,
-) -> Outcome {
-    let elements = elements(call, count, kind, indices, base);
-    draw(
-        call,
-        mode,
-        require_argument(start <= end, ErrorCode::Value, "has a range that ends before it starts").and(elements),
-    )
+) -> DrawElements {
+    DrawElements { start, end, base, ..glDrawElements(mode, count, kind, indices) }
 }

@@ -1,113 +1,112 @@
 //! What every draw and dispatch goes through on its way to the driver.
 
-use crate::entry::call::{Call, Outcome};
-use crate::entry::environment::OwnMemory;
 use crate::gl::context::Model;
-use crate::gl::draw::{Draw, Indirect, plain};
+use crate::gl::draw::Work;
+use crate::gl::draw::commands::driverless::judge_without_driver;
+use crate::gl::draw::limits::is_right;
 use crate::gl::errors::require;
-use crate::gl::programs::commands::learn_program;
+use crate::gl::inspection::{inspect_with, rules_for};
+use crate::gl::objects::Origin;
 use crate::gl::types::*;
-use crate::gl::{Inspection, Rejection, Unknown};
+use crate::gl::{Bindings, Call, Command, Group, Outcome, Rejection, Uninspected, Unknown, Verdict};
 use crate::registry::Target;
-use crate::registry::enums::*;
-use crate::strict::draws::reads::{self, PlainReads};
+
+/// A frequent draw or dispatch. This makes it a `Command`.
+pub trait DrawCall: Copy {
+    type Valid;
+
+    /// The kind of primitive; any for a dispatch.
+    fn mode(self) -> GLenum;
+
+    /// GL's rules.
+    fn validate_draw(self, gl: &Model, group: &mut impl Group) -> Verdict<Self::Valid>;
+
+    fn work(valid: &Self::Valid) -> Work<'_>;
+}
+
+impl<D: DrawCall> Command for D {
+    type Valid = D::Valid;
+    /// The driver may refuse it for its program or its framebuffer.
+    const MAY_FAIL_UNSEEN: bool = true;
+
+    fn look_up(self, call: &mut impl Call) -> Outcome {
+        begin(call)
+    }
+
+    fn validate(self, gl: &Model, group: &mut impl Group) -> Verdict<D::Valid> {
+        self.validate_draw(gl, group)
+    }
+
+    fn check(self, valid: &D::Valid, gl: &mut Model, group: &mut impl Group) -> bool {
+        is_right(&D::work(valid), gl, group)
+    }
+
+    fn inspect(self, valid: &mut D::Valid, passed: bool, call: &mut impl Call) -> Outcome {
+        submit(call, self.mode(), &D::work(valid), passed)
+    }
+
+    fn apply(self, _: D::Valid, _: &mut Model, _: &mut impl Group, _: Origin) {}
+
+    fn bindings(self, _: &D::Valid) -> Bindings {
+        Bindings::Reads(Target::Element)
+    }
+}
 
 /// A draw that is only compiled into a display list has its error, and its program, when the list runs.
-pub fn begin(call: &mut Call) -> Outcome {
-    call.unpredictable();
-    Ok(require(call.state().list.is_none_or(|list| list.executes), Rejection::Unknown(Unknown::DisplayList))?)
-}
-
-/// A valid draw, or with no `mode` a dispatch. The driver may still refuse it, for its program or framebuffer.
-pub struct Submission {
-    pub mode: Option<GLenum>,
-    /// An estimate of its vertices or work groups.
-    pub work: u64,
-}
-
-/// Forwards the call, after an inspection unless `is_plain` finds that it needs none.
-#[inline]
-pub fn submit(
-    call: &mut Call,
-    submission: Submission,
-    is_plain: impl FnOnce(&mut Call) -> Option<Outcome>,
-    inspect: impl FnOnce(&mut Inspection),
-) -> Outcome {
-    call.flush(Target::Element);
-    if !call.state().checks {
-        return call.finish();
+pub fn begin(call: &mut impl Call) -> Outcome {
+    call.may_fail_unseen();
+    require(call.model().list.is_none_or(|list| list.executes), Rejection::Unknown(Unknown::DisplayList))?;
+    if call.model().checks {
+        call.driver().prepare_for_draw(call.model());
     }
-    learn_program(call);
-    call.model().mark_array_used();
-    if call.state().advises || call.is_driverless() {
-        return submit_inspected(call, submission, inspect);
-    }
-    if call.runs_unchecked()
-        && let Some(outcome) = is_plain(call)
-    {
-        return outcome.and_then(|()| call.finish());
-    }
-    submit_inspected(call, submission, inspect)
-}
-
-#[inline(never)]
-fn submit_inspected(
-    call: &mut Call,
-    Submission { mode, work }: Submission,
-    inspect: impl FnOnce(&mut Inspection),
-) -> Outcome {
-    call.model().update_streams();
-    let (mut captured, mut runs, checking) = (0, Vec::new(), call.checking(mode.is_some(), work));
-    let mut is_approved = false;
-    call.inspect(|inspection| {
-        (inspection.mode, inspection.checking) = (mode.unwrap_or(GL_POINTS), checking);
-        inspect(inspection);
-        (captured, runs) = (inspection.captured, std::mem::take(&mut inspection.shader_runs));
-        is_approved = inspection.approves_inputs();
-    })?;
-    if mode.is_some() {
-        call.model().count_draw(captured);
-    }
-    if is_approved {
-        let model = call.model();
-        model.arrays.current_mut().streams.approved_for = model.programs.stamp;
-    }
-    if runs.is_empty() {
-        return call.finish();
-    }
-    call.forward_checked(&mut runs.into(), mode.is_some());
     Ok(())
 }
 
-/// `None` unless all of `draws` are plainly right. In `strict` mode their reads are then noted, which may show a race.
-pub fn plain_draws(call: &mut Call, draws: impl Iterator<Item = Option<Draw>> + Clone) -> Option<Outcome> {
-    if !call.state().strict {
-        return plain::draws::<OwnMemory>(call.model(), draws).map(Ok);
+/// Inspects valid work, as far as it needs that. The hooks may forward the call.
+pub fn submit(call: &mut impl Call, mode: GLenum, work: &Work, is_right: bool) -> Outcome {
+    if work.is_draw() {
+        judge_without_driver(call, mode, work)?;
     }
-
-    plain_strictly(call, |model, reads| reads::draws_strictly::<OwnMemory>(model, draws, reads))
-}
-
-/// The same for the draws of an indirect call.
-pub fn plain_indirect(call: &mut Call, indirect: &Indirect) -> Option<Outcome> {
-    if !call.state().strict {
-        return plain::indirect::<OwnMemory>(call.model(), indirect).map(Ok);
+    let model = call.model();
+    if !model.checks || matches!(work, Work::Dispatch { groups: 0 }) {
+        return Ok(());
     }
-    plain_strictly(call, |model, reads| reads::indirect_strictly::<OwnMemory>(model, indirect, reads))
+    model.mark_array_used();
+    let needs_every_read = model.advises || model.profile.driverless;
+    let left = if is_right && !needs_every_read { call.drawing_within_limits(work)? } else { Uninspected::Everything };
+    if left == Uninspected::Nothing { Ok(()) } else { inspect_work(call, mode, work, left) }
 }
 
-fn plain_strictly(
-    call: &mut Call,
-    is_plain: impl FnOnce(&mut Model, &mut PlainReads) -> Option<()>,
-) -> Option<Outcome> {
-    // The stack is taken first, which gives what has been prefetched the time to arrive.
-    let (origin, mut reads) = (call.origin(), PlainReads::default());
-    is_plain(call.model(), &mut reads)?;
-    call.model().count_draw(0);
-    Some(call.note_reads(&mut reads, origin))
+#[inline(never)]
+fn inspect_work(call: &mut impl Call, mode: GLenum, work: &Work, left: Uninspected) -> Outcome {
+    call.model().update_streams();
+    let mut rules = rules_for(call, Some(work));
+    let (captured, are_inputs_right) = inspect_with(call, &mut rules, |inspection| {
+        inspection.mode = mode;
+        inspection.draws = work.is_draw();
+        if left == Uninspected::Blocks {
+            inspection.check_blocks();
+        } else {
+            inspection.check_work(work);
+        }
+        (inspection.captured, inspection.approves_inputs())
+    })?;
+    let model = call.model();
+    if work.is_draw() {
+        model.count_draw(captured);
+    }
+    if are_inputs_right {
+        model.arrays.current_mut().streams.approved_for = model.programs.stamp;
+    }
+    if let Some(rules) = rules {
+        call.submitting(rules, work);
+    }
+    Ok(())
 }
 
-/// The same as `plain_draws` for a call that only `check` mode can find plain.
-pub fn plain_in_check_mode(call: &mut Call, is_plain: impl FnOnce(&mut Model) -> Option<()>) -> Option<Outcome> {
-    if call.state().strict { None } else { is_plain(call.model()).map(Ok) }
+/// For the draws and dispatches that are careful functions.
+pub fn submit_and_finish(call: &mut impl Call, mode: GLenum, work: &Work) -> Outcome {
+    call.flush(Target::Element);
+    submit(call, mode, work, false)?;
+    call.finish()
 }

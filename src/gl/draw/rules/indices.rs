@@ -6,7 +6,6 @@ use crate::gl::draw::rules::overrun_causes::replaced_elements;
 use crate::gl::draw::{Draw, IndexFormat, IndexList, IndexOverrun, IndexRange, IndexType, Vertices};
 use crate::gl::{Finding, Inspection, Reader, Route, Rule};
 use crate::registry::Target;
-use crate::strict::races::reads::Subset;
 use crate::sys::bytes::{ByteRange, Strided, joined};
 use std::sync::Arc;
 
@@ -45,7 +44,7 @@ fn vertex(index: u32, base: i32) -> i64 {
 
 impl Inspection<'_> {
     fn element_buffer(&self) -> BufferId {
-        self.model.bound[Target::Element as usize]
+        self.model.bound(Target::Element)
     }
 
     /// For a draw whose indices have been scanned.
@@ -61,10 +60,7 @@ impl Inspection<'_> {
     }
 
     fn with_indices<T>(&mut self, bytes: &ByteRange, read: impl FnOnce(&[u8]) -> T) -> Option<T> {
-        match self.element_buffer() {
-            BufferId::NONE => self.environment.client_bytes(bytes.start, bytes.end - bytes.start).map(read),
-            _ => self.fetch(Target::Element, bytes, read),
-        }
+        self.fetch(Target::Element, bytes, read)
     }
 
     fn index_overrun(
@@ -110,7 +106,8 @@ impl Inspection<'_> {
     /// Checks the indices themselves, and if `scan` is set looks at their values.
     pub fn check_indices(&mut self, draw: &Draw, scan: bool) -> Fetched {
         let (Some(indices), id) = (Indices::of(draw), self.element_buffer()) else { return Fetched::Unknown };
-        (self.route, self.indices) = (Some(Route::Bound(Target::Element)), None);
+        self.route = Some(Route::Bound(Target::Element));
+        self.indices = None;
         if id == BufferId::NONE {
             if pointers::is_offset(self.environment, indices.bytes.start) {
                 self.found(pointers::offset_as_pointer(self.model, Target::Element, indices.bytes.start));
@@ -146,7 +143,7 @@ impl Inspection<'_> {
 
     /// The first and last vertex of indices that wrap when the base vertex is added, and others that do not.
     fn scan_wrapping(&mut self, Indices { kind, bytes, base }: &Indices) -> Option<(i64, i64)> {
-        let restart = self.model.client.restart()?.value(*kind);
+        let restart = self.model.client.restart?.value(*kind);
         self.with_indices(bytes, |bytes| {
             let vertices =
                 || kind.values(bytes).filter(|&index| Some(index) != restart).map(|index| vertex(index, *base));
@@ -157,21 +154,10 @@ impl Inspection<'_> {
     /// Keeps the list for the rest of the draw's checks.
     fn scan(&mut self, Indices { kind, bytes, .. }: &Indices) -> Option<Option<IndexRange>> {
         let (id, format) =
-            (self.element_buffer(), IndexFormat { kind: *kind, restart: self.model.client.restart()?.value(*kind) });
+            (self.element_buffer(), IndexFormat { kind: *kind, restart: self.model.client.restart?.value(*kind) });
         let kept = self.objects.seen_shadow(id).and_then(|shadow| shadow.list(bytes, format));
         let list = kept.or_else(|| self.with_indices(bytes, |bytes| Arc::new(IndexList::new(bytes, format))))?;
         Some(self.indices.insert(list).range)
-    }
-
-    /// A draw's vertices from the first to the last, and which of those it reads, unless some are negative or wrap.
-    pub fn plain_vertices(&self, draw: &Draw) -> Option<(ByteRange, Subset)> {
-        match draw.vertices {
-            Vertices::From(first) => Some((first..first + u64::from(draw.count), Subset::All)),
-            Vertices::Indexed { base, .. } => {
-                let list = self.indices.as_ref()?;
-                Some((list.range?.vertices(base)?, Subset::Named(list.clone())))
-            }
-        }
     }
 
     /// The runs of vertices, all within `whole`, that the indices name.

@@ -1,6 +1,5 @@
 //! Why a draw overruns its vertices or indices, where the numbers single a cause out.
 
-use crate::gl::buffers::Buffer;
 use crate::gl::context::{Model, Objects};
 use crate::gl::draw::state::scan::index_range;
 use crate::gl::draw::{Draw, IndexRange, IndexType, Vertices};
@@ -58,9 +57,9 @@ pub fn replaced_elements(model: &Model, objects: &Objects, draw: &Draw) -> Optio
         return None;
     };
     let (before, needed) =
-        (model.past(Target::Element).before, pointer.checked_add(u64::from(draw.count) * kind.width())?);
-    let fits_exactly = |id| objects.get(id).and_then(Buffer::size) == Some(needed);
-    (fits_exactly(before) && !fits_exactly(model.bound[Target::Element as usize])).then(|| {
+        (model.binding(Target::Element).before, pointer.checked_add(u64::from(draw.count) * kind.width())?);
+    let fits_exactly = |id| objects.get(id).and_then(|buffer| buffer.size()) == Some(needed);
+    (fits_exactly(before) && !fits_exactly(model.bound(Target::Element))).then(|| {
         format!(
             "{} had {} for its indices, which fits this draw exactly, until a bind replaced it: \
              binds and pointer calls change whichever vertex array is bound",
@@ -75,7 +74,7 @@ pub fn replaced_elements(model: &Model, objects: &Objects, draw: &Draw) -> Optio
 pub fn replaced_source(model: &Model, objects: &Objects, location: u32, needed: u64) -> Option<String> {
     let (name, array) = (model.arrays.current_name(), model.arrays.current());
     let number = array.attribute(location).binding;
-    let before = array.past(number).source.before;
+    let before = array.binding(number).buffer.before;
     let spare = objects.get(before)?.size()?.checked_sub(needed)?;
     (name != 0 && spare < array.binding(number).stride.into()).then(|| {
         format!(
@@ -138,13 +137,13 @@ impl VertexOverrun<'_> {
     }
 
     fn restart(&self, indices: &[u8], kind: IndexType) -> Option<String> {
-        let (restart, marker) = (self.model.client.restart()?, kind.max());
+        let (restart, marker) = (self.model.client.restart?, kind.max());
         let has_marker = kind.values(indices).any(|index| index == marker) && restart.value(kind) != Some(marker);
         if !(has_marker && stays_below(indices, kind, self.holds())) {
             return None;
         }
         let lead = format!("the only index out of range is {marker}, the usual restart index");
-        Some(match (restart.enabled, self.model.history.restart_index_by) {
+        Some(match (restart.enabled, self.model.client.restart_index_by) {
             (true, None) => format!("{lead}, and none was set: call glPrimitiveRestartIndex({marker})"),
             (true, Some(_)) => format!("{lead}, but glPrimitiveRestartIndex set {}", restart.index),
             (false, _) => {
@@ -162,7 +161,7 @@ impl VertexOverrun<'_> {
             return Some(help);
         }
         let holds = self.holds();
-        let IndexRange { min, max } = index_range(indices, kind, self.model.client.restart()?.value(kind))?;
+        let IndexRange { min, max } = index_range(indices, kind, self.model.client.restart?.value(kind))?;
         if base > 0 && u64::from(max) < holds {
             return Some(format!("the indices fit until the base vertex, {base}, is added to each"));
         }

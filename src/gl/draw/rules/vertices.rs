@@ -6,13 +6,13 @@ use crate::gl::context::Model;
 use crate::gl::draw::rules::overrun_causes::{replaced_elements, replaced_source};
 use crate::gl::draw::{Draw, Fetched, VertexOverrun, Vertices};
 use crate::gl::finding::quoted;
+use crate::gl::objects::Binding;
 use crate::gl::programs::ProgramUsage;
 use crate::gl::vertex_arrays::state::array::location;
-use crate::gl::vertex_arrays::{Format, Reach, VertexBinding};
+use crate::gl::vertex_arrays::{Format, Stream, VertexBinding};
 use crate::gl::{Finding, Inspection, Reader, Route, Rule};
 use crate::registry::enums::GL_BGRA;
 use crate::registry::{Target, enum_name};
-use crate::strict::races::reads::Subset;
 use crate::sys::bytes::{ByteRange, Strided};
 
 /// An enabled array that the program reads.
@@ -75,15 +75,36 @@ pub fn sources<'a>(model: &'a Model, usage: &ProgramUsage) -> impl Iterator<Item
     })
 }
 
-impl Inspection<'_> {
+impl<'a> Inspection<'a> {
+    pub fn streams(&self) -> &'a [Stream] {
+        if self.usage.is_some() { &self.model.arrays.current().streams.all } else { &[] }
+    }
+
+    /// How many vertices the arrays hold, if they are all in buffers.
+    pub fn vertices_held(&self) -> Option<u64> {
+        let mut held = u64::MAX;
+        for stream in self.streams() {
+            if stream.buffer.is_none() {
+                return None;
+            }
+            let buffer =
+                self.objects.get(stream.buffer).filter(|buffer| stream.divisor == 0 && buffer.storage.is_some());
+            held =
+                held.min(buffer.map_or(u64::MAX, |buffer| stream.elements(&(0..1)).fitting(buffer.defined_prefix())));
+        }
+        Some(held).filter(|&held| held != u64::MAX)
+    }
+
     /// The checks of a draw that do not depend on its counts.
     pub fn begin_draw(&mut self) {
         self.draws = true;
         self.check_blocks();
         let (Some(usage), false) = (self.usage, std::mem::replace(&mut self.inputs_checked, true)) else { return };
-        self.mark_streams_used();
+        for stream in self.streams() {
+            self.objects.mark_used(stream.buffer);
+        }
         let array = self.model.arrays.current();
-        let may_be_unset = self.strict.is_some() && usage.attributes as u32 & !array.enabled as u32 != 0;
+        let may_be_unset = self.is_strict && usage.attributes as u32 & !array.enabled as u32 != 0;
         if may_be_unset || usage.has_misplaced_input || !array.streams.suit(usage) {
             self.check_inputs(usage);
         }
@@ -91,17 +112,7 @@ impl Inspection<'_> {
 
     /// Whether the inputs were held against the arrays, by the rules of `strict` mode, and nothing was found.
     pub fn approves_inputs(&self) -> bool {
-        self.strict.is_some() && self.inputs_checked && self.findings.is_empty()
-    }
-
-    /// The rules of `strict` mode that judge intent, which is moot once a draw is known to be wrong. `last` is the last
-    /// vertex that it reads, of the `held` that its arrays have.
-    pub fn judge_intent(&mut self, draw: &Draw, last: u64, held: Option<u64>, is_layout_plain: bool) {
-        let (Some(usage), []) = (self.usage, &self.findings[..]) else { return };
-        if !is_layout_plain {
-            self.check_layout(usage, draw, last + 1);
-        }
-        self.check_index_values(draw, held, last as i64);
+        self.is_strict && self.inputs_checked && self.findings.is_empty()
     }
 
     pub fn draw(&mut self, draw: &Draw) {
@@ -122,18 +133,12 @@ impl Inspection<'_> {
             },
         };
         let Some(usage) = self.usage else { return };
-        let is_sound = self
-            .plain_vertices(draw)
-            .is_some_and(|(vertices, subset)| self.follow_streams(&Reach::new(draw, vertices), &subset, &Subset::All));
-        if !is_sound {
-            let mut runs = None;
-            for source in sources(self.model, usage) {
-                self.check_source(usage, &source, draw, fetched, &mut runs);
-            }
+        let mut runs = None;
+        for source in sources(self.model, usage) {
+            self.check_source(usage, &source, draw, fetched, &mut runs);
         }
-        if let (Some(_), Some((0.., last))) = (self.strict, fetched) {
-            let held = if self.indices.is_some() { self.vertices_held() } else { None };
-            self.judge_intent(draw, last as u64, held, self.model.arrays.current().streams.is_plain == Some(true));
+        if let Some((0.., last)) = fetched {
+            self.hook(|hooks, inspection| hooks.after_arrays(inspection, draw, last as u64));
         }
     }
 
@@ -154,7 +159,7 @@ impl Inspection<'_> {
 
     /// A mistake in where the array is, whichever elements are read. `first` is the first of them, if known.
     fn misplaced(&self, usage: &ProgramUsage, source: &EnabledArray, first: Option<u64>) -> Option<Finding> {
-        let (id, start) = (source.binding.buffer, source.bytes.start);
+        let (id, start) = (source.binding.buffer.id, source.bytes.start);
         let finding = if id == BufferId::NONE {
             let wild = |address| pointers::is_offset(self.environment, address);
             let wrong = wild(start) && first.is_none_or(|first| wild(source.bytes.element(first).start));
@@ -171,7 +176,7 @@ impl Inspection<'_> {
     }
 
     fn underrun(&self, usage: &ProgramUsage, source: &EnabledArray, first: i64) -> Option<Finding> {
-        let id = source.binding.buffer;
+        let id = source.binding.buffer.id;
         self.objects.get(id)?.size()?;
         // A base vertex may step back over an array's own offset.
         (first.unsigned_abs().saturating_mul(source.bytes.stride) > source.bytes.start).then(|| {
@@ -190,7 +195,8 @@ impl Inspection<'_> {
         first: u64,
         last: u64,
     ) -> Option<Finding> {
-        let EnabledArray { format, bytes, binding: VertexBinding { buffer: id, divisor, .. }, .. } = *source;
+        let EnabledArray { format, bytes, binding: VertexBinding { buffer: Binding { id, .. }, divisor, .. }, .. } =
+            *source;
         let (size, needed) = (self.objects.get(id)?.size()?, bytes.element(last).end);
         if needed <= size {
             return None;
@@ -206,27 +212,27 @@ impl Inspection<'_> {
         finding.details.extend(replaced_source(model, self.objects, source.location, needed));
         Some(match draw.vertices {
             Vertices::Indexed { kind, base, .. } if divisor == 0 => {
-                self.with_indices_story(finding, last as i64 - i64::from(base) == i64::from(kind.max()))
+                self.with_source_of_indices(finding, last as i64 - i64::from(base) == i64::from(kind.max()))
             }
             _ => finding,
         })
     }
 
     /// Adds where a draw's indices came from, and how restart is set if they include its usual index.
-    fn with_indices_story(&self, mut finding: Finding, has_marker: bool) -> Finding {
-        let (model, id) = (self.model, self.model.bound[Target::Element as usize]);
+    fn with_source_of_indices(&self, mut finding: Finding, has_marker: bool) -> Finding {
+        let (model, id) = (self.model, self.model.bound(Target::Element));
         if let Some(buffer) = self.objects.get(id) {
             let title = self.objects.title(id);
             finding = finding
-                .after(format!("the indices are in {title}, which was bound by"), model.past(Target::Element).set_by)
+                .after(format!("the indices are in {title}, which was bound by"), model.binding(Target::Element).set_by)
                 .after(format!("{title} was sized by"), buffer.sized);
         }
         if !has_marker {
             return finding;
         }
         finding
-            .after("primitive restart was last switched by", model.history.restart_switched_by)
-            .after("the restart index was set by", model.history.restart_index_by)
+            .after("primitive restart was last switched by", model.client.restart_switched_by)
+            .after("the restart index was set by", model.client.restart_index_by)
     }
 
     /// `runs` keeps, between the sources of one draw, the runs of vertices that its indices name.
@@ -238,7 +244,7 @@ impl Inspection<'_> {
         vertices: Option<(i64, i64)>,
         runs: &mut Option<Vec<ByteRange>>,
     ) {
-        let (id, base) = (source.binding.buffer, i64::from(draw.base_instance));
+        let (id, base) = (source.binding.buffer.id, i64::from(draw.base_instance));
         let per_instance = draw
             .instances
             .checked_sub(1)
@@ -266,8 +272,13 @@ impl Inspection<'_> {
         }
         let (Some((first @ 0.., last)), Some(buffer)) = (fetched, self.objects.get(id)) else { return };
         let whole = first as u64..last as u64 + 1;
-        let doubtful = !buffer.undefined(&source.elements(whole.start, whole.end - whole.start).extent()).is_empty();
+        let elements = source.elements(whole.start, whole.end - whole.start);
+        let doubtful = !buffer.undefined(&elements.extent()).is_empty();
         if !doubtful && !self.follows_reads() || !self.is_read(usage, source) {
+            return;
+        }
+        let needs_each_run = doubtful || self.model.advises || self.is_capturing();
+        if !needs_each_run && self.hook(|hooks, inspection| hooks.reads_array(inspection, source, elements, draw)) {
             return;
         }
         let runs = match draw.vertices {

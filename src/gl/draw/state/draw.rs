@@ -1,14 +1,14 @@
 //! Draws: their parameters, and the errors that GL gives them.
 
-use crate::gl::buffers::{BufferId, Storage};
+use crate::gl::buffers::{BufferError, Storage};
 use crate::gl::context::Model;
+use crate::gl::draw::IndexFormat;
 use crate::gl::errors::{count, require, require_aligned};
-use crate::gl::programs::ProgramUsage;
 use crate::gl::vertex_arrays::WhichArray;
-use crate::gl::{ErrorCode, Rejection, Verdict};
+use crate::gl::{ErrorCode, Group, Rejection, Verdict};
 use crate::registry::enums::*;
 use crate::registry::{Api, Feature, Profile, Target};
-use crate::sys::bytes::{ByteRange, Strided};
+use crate::sys::bytes::{ByteRange, Strided, span};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug, Default)]
 pub enum IndexType {
@@ -61,17 +61,20 @@ pub struct Draw {
 }
 
 impl Draw {
+    #[inline]
     pub fn arrays(first: i32, vertices: i32) -> Verdict<Self> {
         let first = u64::try_from(first)
             .or(Err(Rejection::BadArgument { code: ErrorCode::Value, why: "has a negative first" }))?;
         Ok(Self { vertices: Vertices::From(first), count: count(vertices)?, instances: 1, base_instance: 0 })
     }
 
+    #[inline]
     pub fn elements(profile: &Profile, indices: i32, kind: u32, pointer: usize, base: i32) -> Verdict<Self> {
         count(indices)?;
         Self::indexed(indices, profile.index_type(kind)?, pointer, base)
     }
 
+    #[inline]
     pub fn indexed(indices: i32, kind: IndexType, pointer: usize, base: i32) -> Verdict<Self> {
         let vertices = Vertices::Indexed { kind, pointer: pointer as u64, base };
         Ok(Self { vertices, count: count(indices)?, instances: 1, base_instance: 0 })
@@ -86,6 +89,7 @@ impl Draw {
     }
 
     /// Where its indices are, if it has any.
+    #[inline]
     pub fn index_bytes(&self) -> Option<ByteRange> {
         let Vertices::Indexed { kind, pointer, .. } = self.vertices else { return None };
         Some(pointer..pointer.saturating_add(u64::from(self.count) * kind.width()))
@@ -96,10 +100,36 @@ impl Draw {
         u64::from(self.count) * u64::from(self.instances)
     }
 
+    #[inline]
     pub fn instanced(self, instances: i32, base_instance: u32) -> Verdict<Self> {
         Ok(Self { instances: count(instances)?, base_instance, ..self })
     }
+
+    /// The draw that an indirect command stands for.
+    #[inline]
+    pub fn decode(command: &[u8], indexed: Option<IndexType>) -> Option<Self> {
+        let mut words = command.as_chunks::<4>().0.iter().map(|&word| u32::from_le_bytes(word));
+        let (count, instances, first) = (words.next()?, words.next()?, u64::from(words.next()?));
+        let vertices = match indexed {
+            Some(kind) => Vertices::Indexed { kind, pointer: first * kind.width(), base: words.next()? as i32 },
+            None => Vertices::From(first),
+        };
+        Some(Self { vertices, count, instances, base_instance: words.next()? })
+    }
+
+    /// The draws of `commands`, given the bytes over their extent.
+    pub fn decode_all<All: FromIterator<Self>>(
+        bytes: &[u8],
+        commands: Strided,
+        indexed: Option<IndexType>,
+    ) -> Option<All> {
+        let within = Strided { start: 0, ..commands };
+        (0..commands.count).map(|number| Self::decode(bytes.get(span(&within.element(number)))?, indexed)).collect()
+    }
 }
+
+/// The commands of one call that are looked at.
+pub const CHECKED_COMMANDS: u64 = 1 << 16;
 
 /// Draw commands in the indirect buffer.
 #[derive(Clone, Copy, Debug)]
@@ -111,24 +141,20 @@ pub struct Indirect {
 }
 
 impl Profile {
-    pub fn known_index_type(&self, kind: u32) -> Option<IndexType> {
+    #[inline]
+    pub fn index_type(&self, kind: u32) -> Verdict<IndexType> {
         match kind {
-            GL_UNSIGNED_SHORT => Some(IndexType::Short),
-            GL_UNSIGNED_INT if self.has(Feature::IntIndices) => Some(IndexType::Int),
-            GL_UNSIGNED_BYTE => Some(IndexType::Byte),
-            _ => None,
+            GL_UNSIGNED_SHORT => Ok(IndexType::Short),
+            GL_UNSIGNED_INT if self.has(Feature::IntIndices) => Ok(IndexType::Int),
+            GL_UNSIGNED_BYTE => Ok(IndexType::Byte),
+            _ => {
+                self.allow_for_vendor(kind)?;
+                Err(Rejection::BadArgument { code: ErrorCode::Enum, why: "has an index type that this context lacks" })
+            }
         }
     }
 
     #[inline]
-    pub fn index_type(&self, kind: u32) -> Verdict<IndexType> {
-        if let Some(known) = self.known_index_type(kind) {
-            return Ok(known);
-        }
-        self.allow_for_vendor(kind)?;
-        Err(Rejection::BadArgument { code: ErrorCode::Enum, why: "has an index type that this context lacks" })
-    }
-
     pub fn check_mode(&self, mode: u32) -> Verdict {
         let known = match mode {
             GL_POINTS..=GL_TRIANGLE_FAN => true,
@@ -142,20 +168,6 @@ impl Profile {
 }
 
 impl Model {
-    /// The current program's usage, unless a program has changed since the context last looked.
-    pub fn current_usage(&self) -> Option<&ProgramUsage> {
-        self.programs.usage().filter(|_| self.programs.epoch == self.epochs.programs.get()).map(|usage| &**usage)
-    }
-
-    /// Brings the current vertex array's streams up to date for the current program.
-    pub fn update_streams(&mut self) {
-        if let Some(usage) = self.programs.usage() {
-            let array = self.arrays.current_mut();
-            array.update_streams(usage);
-            array.is_layout_plain();
-        }
-    }
-
     /// Counts a draw that was inspected, and the vertices that it gave to transform feedback.
     #[inline]
     pub fn count_draw(&mut self, captured: u64) {
@@ -167,53 +179,62 @@ impl Model {
         }
     }
 
-    /// Notes for the census that a draw used the current vertex array.
+    /// Brings the current vertex array's streams up to date for the current program.
+    #[inline]
+    pub fn update_streams(&mut self) {
+        if let Some(usage) = self.programs.usage() {
+            self.arrays.current_mut().update_streams(usage);
+        }
+    }
+
+    /// Counts the current vertex array as used by a draw in this period.
     #[inline]
     pub fn mark_array_used(&mut self) {
-        if self.arrays.current_name() != 0 && !self.arrays.is_current_counted(self.epochs.window.get()) {
-            self.arrays.mark_used(&mut self.group.lock().census);
+        let array = self.arrays.current_mut();
+        if u64::from(array.used_in) != self.versions.period.get() {
+            self.group.lock().counts.used(array.created, &mut array.used_in);
         }
+    }
+
+    /// `None` while primitive restart is unknown.
+    #[inline]
+    pub fn index_format(&self, kind: IndexType) -> Option<IndexFormat> {
+        Some(IndexFormat { kind, restart: self.client.restart?.value(kind) })
     }
 
     /// The errors that any draw can earn.
     #[inline]
-    pub fn check_draw(&mut self, mode: u32) -> Verdict {
+    pub fn check_draw(&self, mode: u32) -> Verdict {
         self.profile.check_mode(mode)?;
         self.select(WhichArray::Bound)?;
         Ok(())
     }
 
-    /// Validates commands of `width` bytes at `offset` in the buffer on `target`.
-    pub fn check_commands(&self, target: Target, commands: Strided) -> Verdict {
+    /// Validates `commands` in the buffer on `target`.
+    pub fn check_commands(&self, target: Target, commands: Strided, group: &mut impl Group) -> Verdict {
         require_aligned("offset", commands.start as i64, 4)?;
         let id = self.buffer_on(target, ErrorCode::Operation)?;
-        if self.group.facts.get(id).is_some_and(|facts| commands.extent().end <= facts.size()) {
-            return Ok(());
-        }
-        let mut objects = self.group.lock();
-        let (buffer, Storage { size, .. }) = objects.known(id)?;
-        require(buffer.blocking_mapping().is_none(), Rejection::Mapped { buffer: id })?;
+        let (Storage { size, .. }, mapped) = self.storage_of(id, group)?;
+        require(mapped.is_none(), BufferError::Mapped { buffer: id })?;
         let extent = commands.extent();
         let (offset, length) = (extent.start, extent.end - extent.start);
-        require(extent.end <= size, Rejection::Overrun { target, buffer: id, offset, length, unpadded: length, size })
+        require(extent.end <= size, BufferError::Overrun { target, buffer: id, offset, length, unpadded: length, size })
     }
 
-    pub fn check_indirect_state(&mut self, mode: u32, indirect: &Indirect) -> Verdict {
+    pub fn check_indirect(&self, mode: u32, indirect: &Indirect, group: &mut impl Group) -> Verdict {
         self.select(WhichArray::Separate)?;
         self.profile.check_mode(mode)?;
         if indirect.indexed.is_some() {
             self.buffer_on(Target::Element, ErrorCode::Operation)?;
         }
-        Ok(())
-    }
-
-    pub fn check_indirect_commands(&self, indirect: &Indirect) -> Verdict {
-        let in_client_memory = self.bound[Target::DrawIndirect as usize] == BufferId::NONE;
-        if !(in_client_memory && self.profile.api == Api::Compatibility && indirect.count_at.is_none()) {
-            self.check_commands(Target::DrawIndirect, indirect.commands)?;
+        let is_in_client_memory = self.bound(Target::DrawIndirect).is_none()
+            && self.profile.api == Api::Compatibility
+            && indirect.count_at.is_none();
+        if !is_in_client_memory {
+            self.check_commands(Target::DrawIndirect, indirect.commands, group)?;
         }
         if let Some(at) = indirect.count_at {
-            self.check_commands(Target::Parameter, Strided::solid(&(at..at.saturating_add(4))))?;
+            self.check_commands(Target::Parameter, Strided::solid(&(at..at.saturating_add(4))), group)?;
         }
         Ok(())
     }

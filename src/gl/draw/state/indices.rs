@@ -4,7 +4,6 @@ use crate::gl::buffers::BufferId;
 use crate::gl::draw::state::scan::{highest_index, index_range};
 use crate::gl::draw::{IndexRange, IndexType};
 use crate::sys::bytes::{ByteRange, joined};
-use crate::sys::{Rows, arch};
 use std::sync::OnceLock;
 
 /// How bytes are read as indices.
@@ -70,17 +69,6 @@ impl IndexList {
     }
 }
 
-/// Some bytes of one version of a buffer's shadow, read in one format.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub struct ScanKey {
-    pub buffer: BufferId,
-    pub version: u64,
-    pub start: u64,
-    pub count: u32,
-    /// `IndexFormat::word`.
-    pub format: u64,
-}
-
 /// What was found in some indices.
 #[derive(Clone, Copy, Default)]
 pub struct Scanned {
@@ -89,60 +77,30 @@ pub struct Scanned {
     pub has_empty_halves: bool,
 }
 
-/// One cache line.
-#[derive(Clone, Copy, Default)]
-#[repr(align(64))]
-struct ScanRow {
-    key: ScanKey,
-    scanned: Scanned,
+/// Whether every second index is 0, as are the high halves of wider ones, and the others vary.
+pub fn has_empty_halves(bytes: &[u8], kind: IndexType) -> bool {
+    let mut low = kind.values(bytes).step_by(2).filter(|&index| index != 0);
+    kind.values(bytes).skip(1).step_by(2).all(|index| index == 0)
+        && low.next().is_some_and(|first| low.any(|other| other != first))
 }
 
-/// A context's own record of the ranges that it has found. A key has one row, and the table grows while keys collide.
-pub struct Scans {
-    rows: Rows<ScanRow>,
-    collisions: usize,
-}
-
-impl Default for Scans {
-    fn default() -> Self {
-        Self::with_rows(1)
+impl Scanned {
+    /// `None` when every index is the restart index.
+    #[inline]
+    pub fn of(bytes: &[u8], format: IndexFormat) -> Option<Self> {
+        let width = format.kind.width() as usize;
+        let may_have = format.kind != IndexType::Int
+            && bytes.get(width..2 * width).is_some_and(|second| second.iter().all(|&byte| byte == 0));
+        Some(Self { range: format.range(bytes)?, has_empty_halves: may_have && has_empty_halves(bytes, format.kind) })
     }
 }
 
-impl Scans {
-    const FEWEST_ROWS: usize = 256;
-    const MOST_ROWS: usize = 1 << 17;
-
-    fn with_rows(count: usize) -> Self {
-        Self { rows: Rows::new(ScanRow::default(), count), collisions: 0 }
-    }
-
-    /// The version is left out, so that a new one takes the old one's row. Like draws from buffers of neighbouring names
-    /// have neighbouring rows, so a large scene goes through the table in order.
-    fn hash(buffer: BufferId, start: u64, count: u32) -> usize {
-        let mixed = (start ^ u64::from(count) << 32).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        (mixed >> 40) as usize + buffer.name() as usize
-    }
-
-    /// The row of these indices will soon be wanted, and may have left the cache.
-    pub fn expect(&self, buffer: BufferId, start: u64, count: u32) {
-        arch::prefetch(self.rows.row(Self::hash(buffer, start, count)));
-    }
-
-    pub fn get(&self, key: &ScanKey) -> Option<Scanned> {
-        let row = self.rows.row(Self::hash(key.buffer, key.start, key.count));
-        (row.key == *key).then_some(row.scanned)
-    }
-
-    pub fn insert(&mut self, key: ScanKey, scanned: Scanned) {
-        let rows = self.rows.all().len();
-        if self.collisions >= rows / 2 && rows < Self::MOST_ROWS {
-            *self = Self::with_rows((rows * 4).clamp(Self::FEWEST_ROWS, Self::MOST_ROWS));
-        }
-        let row = self.rows.row_mut(Self::hash(key.buffer, key.start, key.count));
-        let old = std::mem::replace(row, ScanRow { key, scanned }).key;
-        // Indices that are only ever drawn once would gain nothing from a larger table.
-        let is_out_of_date = old.buffer == key.buffer && old.version != key.version;
-        self.collisions += usize::from(old.buffer != BufferId::NONE && !is_out_of_date);
-    }
+/// Indices in one version of a buffer's shadow.
+#[derive(Clone, Copy)]
+pub struct ShadowedIndices {
+    pub buffer: BufferId,
+    pub version: u64,
+    pub start: u64,
+    pub count: u32,
+    pub format: IndexFormat,
 }

@@ -35,7 +35,8 @@ macro_rules! scanner {
                 let (mut least, mut greatest) = (<$int>::MAX, 0);
                 for part in [head, body] {
                     for index in part.iter().map(|&index| <$int>::from_ne_bytes(index)) {
-                        (least, greatest) = (least.min(low(index)), greatest.max(high(index)));
+                        least = least.min(low(index));
+                        greatest = greatest.max(high(index));
                     }
                 }
                 (least, greatest)

@@ -1,15 +1,11 @@
 //! The compatibility profile's ways of changing state behind the model's back: `glBegin`, display lists and the
 //! client attribute stack.
 
-use crate::driver::ask::DisplayList;
-use crate::entry::call::{Call, Outcome};
-use crate::entry::read_back::Effect;
-use crate::entry::touched::Touched;
+use crate::gl::legacy::DisplayList;
 use crate::gl::types::*;
-use crate::gl::{Rejection, Unknown, Verdict};
+use crate::gl::{Call, Event, Outcome, Rejection, Touched, Unknown, Verdict};
 use crate::registry::enums::*;
 use crate::registry::{CommandId, Target};
-use crate::report::{self, Loss};
 use std::sync::atomic::Ordering::Relaxed;
 
 /// A list changes the program or primitive restart.
@@ -19,42 +15,42 @@ pub const LIST_BINDINGS: u8 = 2;
 /// A list has a `glBegin` or a `glEnd` without its partner.
 const LIST_SPLIT: u8 = 4;
 
-fn lists_may(call: &Call, effect: u8) {
-    call.context.group.list_effects.fetch_or(effect, Relaxed);
+fn lists_may(call: &mut impl Call, effect: u8) {
+    call.model().group.list_effects.fetch_or(effect, Relaxed);
 }
 
 /// Leaves a call to the driver if it is going into a display list, and notes what calling lists may do from now on.
 #[inline]
-pub fn unless_listed(call: &mut Call, effect: u8) -> Verdict {
-    if call.state().has_open_list && std::mem::take(&mut call.state().checks) {
-        report::lose_track(Loss::DriverlessList);
+pub fn unless_listed(call: &mut impl Call, effect: u8) -> Verdict {
+    if call.model().has_open_list && std::mem::take(&mut call.model().checks) {
+        call.note(Event::DriverlessList);
     }
-    if call.state().list.is_none() {
+    if call.model().list.is_none() {
         return Ok(());
     }
     lists_may(call, effect);
     Err(Rejection::Unknown(Unknown::DisplayList))
 }
 
-fn shaders_may_run(call: &mut Call) {
-    if call.state().checks {
+fn shaders_may_run(call: &mut impl Call) {
+    if call.model().checks {
         call.model().shaders_may_write();
     }
 }
 
 /// Whether `glBegin` worked cannot be asked: between it and `glEnd`, even `glGetError` is an error.
-fn enter_begin_end(call: &mut Call) {
+fn enter_begin_end(call: &mut impl Call) {
     call.flush_all();
-    call.state().in_begin_end.get_or_insert_default();
+    call.model().in_begin_end.get_or_insert_default();
 }
 
-pub fn glBegin(call: &mut Call, mode: GLenum) -> Outcome {
-    call.unpredictable();
+pub fn glBegin(call: &mut impl Call, mode: GLenum) -> Outcome {
+    call.may_fail_unseen();
     if call.is_driverless() {
         call.unmodelled("glBegin");
     } else if mode <= GL_PATCHES {
-        call.calls().draws.raise();
-        if let Some(list) = &mut call.state().list {
+        call.note(Event::Draw);
+        if let Some(list) = &mut call.model().list {
             list.in_primitive = true;
         }
         shaders_may_run(call);
@@ -63,10 +59,10 @@ pub fn glBegin(call: &mut Call, mode: GLenum) -> Outcome {
     call.finish()
 }
 
-pub fn glEnd(call: &mut Call) -> Outcome {
-    call.unpredictable();
+pub fn glEnd(call: &mut impl Call) -> Outcome {
+    call.may_fail_unseen();
     call.forward();
-    if call.state().list.as_mut().is_some_and(|list| !std::mem::take(&mut list.in_primitive)) {
+    if call.model().list.as_mut().is_some_and(|list| !std::mem::take(&mut list.in_primitive)) {
         lists_may(call, LIST_SPLIT);
     }
     call.leave_begin_end();
@@ -74,28 +70,28 @@ pub fn glEnd(call: &mut Call) -> Outcome {
 }
 
 /// Forwards the start or end of a list, and finds out whether one is being compiled.
-fn follow_list(call: &mut Call) -> Outcome {
-    call.unpredictable();
+fn follow_list(call: &mut impl Call) -> Outcome {
+    call.may_fail_unseen();
     call.forward();
     if call.is_driverless() {
-        call.state().has_open_list = call.command == CommandId::glNewList;
-        call.unmodelled(call.command.name());
+        call.model().has_open_list = call.command() == CommandId::glNewList;
+        call.unmodelled(call.command().name());
     } else {
-        call.reconcile(vec![Touched::List], Effect::Known);
+        call.read_back(vec![Touched::List]);
     }
     Ok(())
 }
 
-pub fn glNewList(call: &mut Call, _: GLuint, _: GLenum) -> Outcome {
-    if call.state().in_begin_end.is_some() {
+pub fn glNewList(call: &mut impl Call, _: GLuint, _: GLenum) -> Outcome {
+    if call.model().in_begin_end.is_some() {
         // Nothing that goes into this list will be seen.
         lists_may(call, u8::MAX);
     }
     follow_list(call)
 }
 
-pub fn glEndList(call: &mut Call) -> Outcome {
-    if let Some(DisplayList { executes, in_primitive: true }) = call.state().list {
+pub fn glEndList(call: &mut impl Call) -> Outcome {
+    if let Some(DisplayList { executes, in_primitive: true }) = call.model().list {
         lists_may(call, LIST_SPLIT);
         // The glBegin was only compiled.
         if !executes {
@@ -105,50 +101,47 @@ pub fn glEndList(call: &mut Call) -> Outcome {
     follow_list(call)
 }
 
-pub fn glCallList(call: &mut Call, _: GLuint) -> Outcome {
-    let effects = call.context.group.list_effects.load(Relaxed);
-    call.unpredictable();
+pub fn glCallList(call: &mut impl Call, _: GLuint) -> Outcome {
+    let effects = call.model().group.list_effects.load(Relaxed);
+    call.may_fail_unseen();
     shaders_may_run(call);
-    call.list_may_set_uniforms();
+    call.calling_list();
     if effects & LIST_SPLIT != 0 {
         enter_begin_end(call);
     }
     call.forward();
     if effects & LIST_SWITCHES != 0 {
-        call.reconcile(vec![Touched::Program, Touched::Switches], Effect::Known);
+        call.read_back(vec![Touched::Program, Touched::Switches]);
     }
     if effects & LIST_BINDINGS != 0 {
         let model = call.model();
         model.feedbacks.mark_others_stale();
         let current = [Touched::Array(model.arrays.current_name()), Touched::Feedback(model.feedbacks.current_name())];
-        call.reconcile(
-            [Touched::Bindings, Touched::Slots(Target::Feedback)].into_iter().chain(current).collect(),
-            Effect::Known,
-        );
+        call.read_back([Touched::Bindings, Touched::Slots(Target::Feedback)].into_iter().chain(current).collect());
         call.model().feedbacks.current_mut().may_have_ended = true;
         call.model().gpu_may_write(Target::Feedback);
     }
     Ok(())
 }
 
-pub fn glCallLists(call: &mut Call, _: GLsizei, _: GLenum, _: Pointer) -> Outcome {
+pub fn glCallLists(call: &mut impl Call, _: GLsizei, _: GLenum, _: Pointer) -> Outcome {
     glCallList(call, 0)
 }
 
-pub fn glPushClientAttrib(call: &mut Call, mask: GLbitfield) -> Outcome {
+pub fn glPushClientAttrib(call: &mut impl Call, mask: GLbitfield) -> Outcome {
     call.flush_all();
     call.model().push_client(mask)?;
-    call.unpredictable();
+    call.may_fail_unseen();
     call.finish()
 }
 
-pub fn glPopClientAttrib(call: &mut Call) -> Outcome {
+pub fn glPopClientAttrib(call: &mut impl Call) -> Outcome {
     call.flush_all();
     call.model().pop_client()?;
     call.mark_all_sent();
-    call.unpredictable();
+    call.may_fail_unseen();
     call.forward();
     let array = Touched::Array(call.model().arrays.current_name());
-    call.reconcile(vec![Touched::Bindings, array, Touched::Switches], Effect::Known);
+    call.read_back(vec![Touched::Bindings, array, Touched::Switches]);
     Ok(())
 }

@@ -1,4 +1,4 @@
-//! TODO
+//! The commands for the fixed-function pipeline.
 
 pub mod arrays;
 pub mod lists;

@@ -3,6 +3,7 @@
 use crate::gl::buffers::BufferId;
 use crate::gl::context::Model;
 use crate::gl::draw::IndexType;
+use crate::gl::objects::Origin;
 use crate::gl::textures::PixelStore;
 use crate::gl::vertex_arrays::VertexArray;
 use crate::gl::vertex_arrays::state::array::location;
@@ -23,22 +24,6 @@ impl Restart {
     pub fn value(self, kind: IndexType) -> Option<u32> {
         if self.fixed { Some(kind.max()) } else { Some(self.index).filter(|&i| self.enabled && i <= kind.max()) }
     }
-
-    /// Stands for a state that is not known.
-    const UNKNOWN: u64 = u64::MAX;
-
-    /// Different for each state, so that a draw compares one word.
-    fn word(self) -> u64 {
-        u64::from(self.index) << 2 | u64::from(self.fixed) << 1 | u64::from(self.enabled)
-    }
-
-    fn from_word(word: u64) -> Option<Self> {
-        (word != Self::UNKNOWN).then_some(Self {
-            enabled: word & 1 != 0,
-            fixed: word & 2 != 0,
-            index: (word >> 2) as u32,
-        })
-    }
 }
 
 /// Whether `glEnable` with this capability changes something that the model holds.
@@ -52,7 +37,7 @@ struct SavedArrays {
     array: VertexArray,
     bound: [BufferId; 2],
     texture: u32,
-    restart: u64,
+    restart: Option<Restart>,
 }
 
 struct SavedPixels {
@@ -67,12 +52,16 @@ struct Saved {
 
 /// `None` stands for state that must be read from the driver before use.
 pub struct Client {
-    /// `Restart::word`.
-    restart: u64,
+    pub restart: Option<Restart>,
     /// For packing and unpacking.
     pub pixel_store: Option<[PixelStore; 2]>,
     /// The unit that `glTexCoordPointer` means.
     pub texture: Option<u32>,
+    /// The last calls to `glPrimitiveRestartIndex`, and to switch either kind of restart on or off.
+    pub restart_index_by: Origin,
+    pub restart_switched_by: Origin,
+    /// The last change to the pixel storage for packing, and for unpacking.
+    pub pixel_store_by: [Origin; 2],
     stack: Vec<Saved>,
     /// The driver's stack has entries that this one lacks, so it is not known whether a push fits.
     is_deeper: bool,
@@ -81,23 +70,20 @@ pub struct Client {
 impl Default for Client {
     fn default() -> Self {
         let pixel_store = Some([PixelStore::DEFAULT; 2]);
-        Self { restart: Restart::default().word(), pixel_store, texture: Some(0), stack: Vec::new(), is_deeper: false }
+        Self {
+            restart: Some(Restart::default()),
+            pixel_store,
+            texture: Some(0),
+            restart_index_by: None,
+            restart_switched_by: None,
+            pixel_store_by: [None; 2],
+            stack: Vec::new(),
+            is_deeper: false,
+        }
     }
 }
 
 impl Client {
-    pub fn restart(&self) -> Option<Restart> {
-        Restart::from_word(self.restart)
-    }
-
-    pub fn restart_word(&self) -> u64 {
-        self.restart
-    }
-
-    pub fn set_restart(&mut self, restart: Option<Restart>) {
-        self.restart = restart.map_or(Restart::UNKNOWN, Restart::word);
-    }
-
     pub fn depth(&self) -> usize {
         self.stack.len()
     }
@@ -110,13 +96,19 @@ impl Client {
 
     /// A driver's stack may have changed unseen, and now has `depth` entries.
     pub fn forget(&mut self, depth: u32) {
-        *self = Self {
-            restart: Restart::UNKNOWN,
-            pixel_store: None,
-            texture: None,
-            stack: Vec::new(),
-            is_deeper: depth > 0,
-        };
+        self.restart = None;
+        self.pixel_store = None;
+        self.texture = None;
+        self.stack.clear();
+        self.is_deeper = depth > 0;
+    }
+
+    /// Restart that is not known stays so.
+    pub fn switch_restart(&mut self, origin: Origin, switch: impl FnOnce(&mut Restart)) {
+        self.restart_switched_by = origin;
+        if let Some(restart) = &mut self.restart {
+            switch(restart);
+        }
     }
 }
 
@@ -124,13 +116,6 @@ const ARRAY_TARGETS: [Target; 2] = [Target::Array, Target::Element];
 const PIXEL_TARGETS: [Target; 2] = [Target::PixelPack, Target::PixelUnpack];
 
 impl Model {
-    pub fn change_restart(&mut self, change: impl FnOnce(&mut Restart)) {
-        if let Some(mut restart) = self.client.restart() {
-            change(&mut restart);
-            self.client.set_restart(Some(restart));
-        }
-    }
-
     pub fn push_client(&mut self, mask: u32) -> Verdict {
         if self.client.stack.len() == STACK_DEPTH || self.client.is_deeper {
             self.profile.leave_to_driver(Unknown::ClientStack)?;
@@ -138,14 +123,14 @@ impl Model {
         }
         let arrays = (mask & GL_CLIENT_VERTEX_ARRAY_BIT != 0).then(|| SavedArrays {
             name: self.arrays.current_name(),
-            array: self.arrays.current().clone(),
-            bound: ARRAY_TARGETS.map(|target| self.bound[target as usize]),
+            array: self.arrays.current().state.clone(),
+            bound: ARRAY_TARGETS.map(|target| self.bound(target)),
             texture: self.client.texture.unwrap_or(0),
             restart: self.client.restart,
         });
         let pixels = (mask & GL_CLIENT_PIXEL_STORE_BIT != 0).then(|| SavedPixels {
             store: self.client.pixel_store,
-            bound: PIXEL_TARGETS.map(|target| self.bound[target as usize]),
+            bound: PIXEL_TARGETS.map(|target| self.bound(target)),
         });
         self.client.stack.push(Saved { arrays, pixels });
         Ok(())
@@ -159,8 +144,10 @@ impl Model {
             unbound.extend(PIXEL_TARGETS);
         }
         if mask & GL_CLIENT_VERTEX_ARRAY_BIT != 0 {
-            *self.arrays.current_mut() = VertexArray::default();
-            (self.client.texture, self.client.restart) = (Some(0), Restart::default().word());
+            self.arrays.current_mut().state =
+                VertexArray { element: *self.binding(Target::Element), ..VertexArray::default() };
+            self.client.texture = Some(0);
+            self.client.restart = Some(Restart::default());
             unbound.extend(ARRAY_TARGETS);
         }
         for target in unbound {
@@ -178,22 +165,23 @@ impl Model {
             (self.group.clone(), if self.profile.driverless { BufferId::NONE } else { BufferId::UNKNOWN });
         let objects = group.lock();
         let surviving =
-            |id: BufferId| if id == BufferId::NONE || objects.id(id.name()) == Some(id) { id } else { lost };
+            |id: BufferId| if id == BufferId::NONE || objects.names.id(id.name()) == Some(id) { id } else { lost };
         let mut restored = Vec::new();
         if let Some(SavedPixels { store, bound }) = saved.pixels {
             self.client.pixel_store = store;
             restored.extend(PIXEL_TARGETS.into_iter().zip(bound));
         }
         if let Some(mut saved) = saved.arrays.filter(|saved| self.arrays.exists(saved.name)) {
-            self.bind_array(saved.name)?;
+            self.bind_array(saved.name, self.origin);
             if !self.profile.driverless {
                 // Mesa leaves the arrays as they are if the saved array binding's buffer has been deleted.
                 let is_restored = saved.name == 0 || surviving(saved.bound[0]) != lost;
                 saved.array.replace_buffers(|id| if is_restored { surviving(id) } else { lost });
             }
-            saved.array.element_past = self.past(Target::Element);
-            *self.arrays.current_mut() = saved.array;
-            (self.client.texture, self.client.restart) = (Some(saved.texture), saved.restart);
+            saved.array.element = *self.binding(Target::Element);
+            self.arrays.current_mut().state = saved.array;
+            self.client.texture = Some(saved.texture);
+            self.client.restart = saved.restart;
             restored.extend(ARRAY_TARGETS.into_iter().zip(saved.bound));
         }
         for (target, id) in restored {
@@ -202,4 +190,12 @@ impl Model {
 
         Ok(())
     }
+}
+
+/// A display list that is being compiled.
+#[derive(Clone, Copy)]
+pub struct DisplayList {
+    pub executes: bool,
+    /// It has a `glBegin` that no `glEnd` has followed yet.
+    pub in_primitive: bool,
 }

@@ -44,7 +44,7 @@ fn answers(array: &VertexArray, location: u32) -> [i64; 6] {
         size.into(),
         attribute.format.component.into(),
         attribute.given_stride.into(),
-        array.binding(location).buffer.name().into(),
+        array.binding(location).buffer.id.name().into(),
         attribute.given_pointer as i64,
     ]
 }
@@ -66,7 +66,7 @@ impl Model {
             location += unit;
         }
         let array = self.arrays.get(array).ok_or(Rejection::Unrelated(ErrorCode::Operation))?;
-        Ok(answers(&array.object, location)[place])
+        Ok(answers(array, location)[place])
     }
 
     /// `None` unless `query` asks for an integer of a fixed-function array.

@@ -4,8 +4,9 @@ use crate::gl::buffers::BufferId;
 use crate::gl::context::{Model, Objects};
 use crate::gl::finding::quoted;
 use crate::gl::history::is_by;
-use crate::gl::objects::{DeletedContainer, Elsewhere, ObjectKind, Origin};
+use crate::gl::objects::{AnyNames, Deletion, Elsewhere, ObjectKind, Origin};
 use crate::gl::{Environment, Finding, Rule, Severity};
+use crate::registry::Property;
 
 pub fn noun(kind: ObjectKind) -> &'static str {
     match kind {
@@ -17,13 +18,28 @@ pub fn noun(kind: ObjectKind) -> &'static str {
 
 const USE_AFTER_DELETE: &str = "delete it only after its last use, and set every copy of the name to 0 then";
 
+/// `buffer 3 "terrain"`.
+pub fn title(kind: ObjectKind, name: u32, label: Option<&str>) -> String {
+    format!("{} {name}{}", noun(kind), label.map(|label| format!(" {}", quoted(label))).unwrap_or_default())
+}
+
+fn with_deletion(finding: Finding, kind: ObjectKind, deletion: Option<Deletion>) -> Finding {
+    let Some(Deletion { created, deleted_by, .. }) = deletion else { return finding };
+    let noun = noun(kind);
+    finding.after(format!("the {noun} was deleted by"), deleted_by).after(format!("the {noun} was created by"), created)
+}
+
 fn deleted_buffer(model: &Model, objects: &Objects, environment: &dyn Environment, name: u32) -> Finding {
-    let orphan = objects.last_deleted(name);
-    let label = orphan.and_then(|orphan| orphan.buffer.label()).map(|label| format!(" {}", quoted(label)));
-    let headline = format!("uses buffer {name}{}, which was deleted", label.unwrap_or_default());
-    let mut finding = Finding::new(Rule::DeletedName, headline, USE_AFTER_DELETE)
-        .after("the buffer was deleted by", orphan.and_then(|orphan| orphan.deleted))
-        .after("the buffer was created by", orphan.and_then(|orphan| orphan.buffer.created));
+    let deleted = objects.names.last_deleted(name);
+    let headline = format!(
+        "uses {}, which was deleted",
+        title(ObjectKind::Buffer, name, deleted.and_then(|deleted| deleted.object.label()))
+    );
+    let mut finding = with_deletion(
+        Finding::new(Rule::DeletedName, headline, USE_AFTER_DELETE),
+        ObjectKind::Buffer,
+        objects.names.deletion(name),
+    );
     // Each kind of object in each share group counts from 1, so these are facts to weigh, and prove nothing.
     if model.arrays.get(name).is_some() {
         finding = finding.detail(format!("{name} is also the name of a vertex array that is still alive"));
@@ -61,18 +77,16 @@ pub fn unknown(
     kind: ObjectKind,
     name: u32,
 ) -> Finding {
-    let (noun, deleted) = match kind {
-        ObjectKind::Buffer if objects.was_generated(name) => {
-            return Finding { severity: Severity::Error, ..deleted_buffer(model, objects, environment, name) };
-        }
-        ObjectKind::Buffer => (noun(kind), None),
-        ObjectKind::VertexArray => (noun(kind), model.arrays.deleted.find(name)),
-        ObjectKind::Feedback => (noun(kind), model.feedbacks.deleted.find(name)),
-    };
-    if let Some(deleted) = deleted {
-        return Finding::new(Rule::UnknownName, format!("uses {noun} {name}, which was deleted"), USE_AFTER_DELETE)
-            .after(format!("the {noun} was deleted by"), deleted.deleted)
-            .after(format!("the {noun} was created by"), deleted.created);
+    let (noun, names) = (noun(kind), model.names(kind, objects));
+    if kind == ObjectKind::Buffer && names.was_generated(name) {
+        return Finding { severity: Severity::Error, ..deleted_buffer(model, objects, environment, name) };
+    }
+    if kind != ObjectKind::Buffer
+        && let Some(deletion) = names.deletion(name)
+    {
+        let finding =
+            Finding::new(Rule::UnknownName, format!("uses {noun} {name}, which was deleted"), USE_AFTER_DELETE);
+        return with_deletion(finding, kind, Some(deletion));
     }
     let help = match kind {
         _ if name == 0 => format!("0 is never a {noun}'s name: check that the variable was given one"),
@@ -91,54 +105,36 @@ pub fn unknown(
 
 /// GL passes over a name that has no object, but where names are reused it may be another object's by now.
 pub fn deleted_again(model: &Model, kind: ObjectKind, name: u32) -> Option<Finding> {
-    let objects = model.group.lock();
-    let of_container = |object: DeletedContainer| (object.deleted, object.created, object.names_made);
-    let (deleted, created, names_made) = match kind {
-        ObjectKind::Buffer
-            if objects.names.complete && objects.names.get(name).is_none() && objects.was_generated(name) =>
-        {
-            objects.last_deleted(name).map(|orphan| (orphan.deleted, orphan.buffer.created, orphan.names_made))?
-        }
-        ObjectKind::Buffer => return None,
-        ObjectKind::VertexArray => model.arrays.lately_deleted(name).map(of_container)?,
-        ObjectKind::Feedback => model.feedbacks.lately_deleted(name).map(of_container)?,
-    };
-    let made_now = match kind {
-        ObjectKind::Buffer => objects.names.made,
-        ObjectKind::VertexArray => model.arrays.names_made(),
-        ObjectKind::Feedback => model.feedbacks.names_made(),
-    };
+    let deletion = model.names(kind, &model.group.lock()).certain_deletion(name)?;
     // A loop over a list that has the name twice, as one for each attribute may, can do no harm.
-    if deleted == model.origin && names_made == made_now {
+    if deletion.deleted_by == model.origin && deletion.is_latest {
         return None;
     }
     let (noun, help) = (noun(kind), "delete each name once, and set every copy of it to 0 then");
     let finding = Finding::new(Rule::DeletedName, format!("deletes {noun} {name}, which was already deleted"), help)
-        .detail(format!("where names are reused, this deletes whichever {noun} has the name by then"))
-        .after(format!("the {noun} was deleted by"), deleted)
-        .after(format!("the {noun} was created by"), created);
-    Some(finding)
+        .detail(format!("where names are reused, this deletes whichever {noun} has the name by then"));
+    Some(with_deletion(finding, kind, Some(deletion)))
 }
 
 /// GL accepts a name that is not reserved, and makes a new object for it.
 pub fn revived(model: &Model, objects: &Objects, environment: &dyn Environment, name: u32) -> Option<Finding> {
     let detail = "GL makes a new, empty buffer under the old name; where names are reused, it may be another buffer's";
-    (objects.names.complete && objects.was_generated(name))
+    (objects.names.is_complete && objects.names.was_generated(name))
         .then(|| deleted_buffer(model, objects, environment, name).detail(detail))
 }
 
 /// Gives the cause to a finding about a buffer that has never had storage.
 pub fn without_storage(finding: Finding, objects: &Objects, environment: &dyn Environment, id: BufferId) -> Finding {
     let name = id.name();
-    let made_by_bind = objects.get(id).is_some_and(|buffer| is_by(buffer.created, &["glBind"]));
+    let made_by_bind = objects.get(id).is_some_and(|buffer| is_by(buffer.created, Property::ChangesBindings));
     if !made_by_bind {
         return finding
             .with_help("the buffer was never given storage: glBufferData sizes the buffer that is bound at the time");
     }
-    match objects.last_deleted(name) {
-        Some(orphan) => finding
+    match objects.names.last_deleted(name) {
+        Some(deleted) => finding
             .with_help(format!("buffer {name} was deleted, and binding the name again made a new, empty one"))
-            .after("the old buffer was deleted by", orphan.deleted),
+            .after("the old buffer was deleted by", deleted.deleted_by),
         None => if_foreign(
             finding
                 .with_help(format!("{name} was never generated in this context, and binding it made an empty buffer")),

@@ -1,13 +1,13 @@
 //! `leak`: objects from one call site that pile up, frame after frame, while no draw uses them.
 
-use crate::gl::objects::counts::WINDOW_FRAMES;
+use crate::gl::objects::counts::PERIOD_FRAMES;
 use crate::gl::objects::rules::bad_names::noun;
-use crate::gl::objects::{Census, Site};
+use crate::gl::objects::{ObjectCounts, Site};
 use crate::gl::{Finding, Rule};
 
 /// Growth this long is reported at once. A level can take many seconds to load.
 const FRAMES_WHILE_RUNNING: u64 = 1200;
-/// The same with no swap, where a round of drawing and waiting may be one step in loading or baking a scene.
+/// The count with no swap, where a round of drawing and waiting may be one step in loading or baking a scene.
 const ROUNDS_WHILE_RUNNING: u64 = 20_000;
 /// Growth this long is reported if it is still going on when the program ends.
 const FRAMES_AT_END: u64 = 150;
@@ -22,11 +22,11 @@ pub enum GroupLife {
 }
 
 /// The leaks not yet reported, each with the site that makes the objects.
-pub fn find(census: &mut Census, stage: GroupLife) -> Vec<(Finding, Site)> {
-    let (frame, swaps) = (census.frame, census.swaps);
-    let leaks = census.tallies.iter_mut().filter_map(|tally| {
-        let frames = tally.streak * WINDOW_FRAMES;
-        // With no swap, a last pass over all that was loaded is too short to close a window.
+pub fn find(counts: &mut ObjectCounts, stage: GroupLife) -> Vec<(Finding, Site)> {
+    let (frame, swaps) = (counts.frame, counts.swaps);
+    let leaks = counts.tallies.iter_mut().filter_map(|tally| {
+        let frames = tally.streak * PERIOD_FRAMES;
+        // With no swap, a last pass over all that was loaded is too short to close a period.
         let idle = if swaps { tally.idle } else { tally.idle.min(tally.live.saturating_sub(tally.used)) };
         let is_growing = frames >= FRAMES_AT_END && frame - tally.last_made <= RECENT_FRAMES && idle * 2 > tally.idle;
         let is_long = frames >= if swaps { FRAMES_WHILE_RUNNING } else { ROUNDS_WHILE_RUNNING };

@@ -1,4 +1,4 @@
-//! TODO
+//! Bindery's own rules on objects of any kind.
 
 pub mod bad_names;
 pub mod leaks;

@@ -1,5 +1,4 @@
-//! `block-unbound`, `block-conflict` and `block-too-small`, with the cause where the bindings or the layout single one
-//! out.
+//! `block-unbound` and `block-too-small`, with the cause where the bindings or the layout single one out.
 
 use crate::gl::buffers::{BufferId, Slot};
 use crate::gl::draw::rules::overrun_causes::sizeof_mistake;
@@ -8,23 +7,15 @@ use crate::gl::history::{is_by, is_delete};
 use crate::gl::programs::rules::blocks::describe;
 use crate::gl::{Finding, Inspection, Route, Rule};
 use crate::glsl::{Block, Member};
-use crate::registry::{Shape, Target, enum_name};
+use crate::registry::{Property, Shape, Target, enum_name};
 
 fn packed_size(member: &Member) -> u64 {
     let Shape { columns, rows, scalar } = member.shape;
     u64::from(columns * rows * scalar) * member.inner.and_then(|array| array.length).unwrap_or(1)
 }
 
-/// Whether two blocks have the same members in the same places, as the elements of an array of blocks do.
-fn is_same_block(a: &Block, b: &Block) -> bool {
-    fn layout(block: &Block) -> impl Iterator<Item = (Option<&str>, u64, u64)> {
-        block.members.iter().map(|member| (member.name.rsplit('.').next(), member.offset, member.end()))
-    }
-    layout(a).eq(layout(b))
-}
-
 impl Inspection<'_> {
-    fn blocks(&self) -> impl Iterator<Item = &Block> {
+    pub fn blocks(&self) -> impl Iterator<Item = &Block> {
         self.usage.into_iter().flat_map(|usage| &usage.blocks)
     }
 
@@ -35,10 +26,10 @@ impl Inspection<'_> {
     /// The slots of `target` that have a buffer which no block of the program reads.
     fn idle_slots(&self, target: Target) -> impl Iterator<Item = (u32, &Slot)> {
         let slots = (0..).zip(self.model.slots(target));
-        slots.filter(move |&(index, slot)| slot.buffer != BufferId::NONE && !self.is_read_through(target, index))
+        slots.filter(move |&(index, slot)| slot.buffer.id != BufferId::NONE && !self.is_read_through(target, index))
     }
 
-    fn was_given_binding(&self, block: &Block) -> bool {
+    pub fn was_given_binding(&self, block: &Block) -> bool {
         let bindings = self.objects.shaders.block_bindings.get(&block.program);
         bindings.is_some_and(|bindings| bindings.set_by.contains_key(&(block.target, block.index)))
     }
@@ -59,7 +50,7 @@ impl Inspection<'_> {
 
     pub fn unbound(&self, block: &Block) -> Finding {
         let (model, objects, target, binding) = (self.model, &*self.objects, block.target, block.binding);
-        let (past, name) = (model.slot(target, binding).past, enum_name(target.value()));
+        let (past, name) = (model.slot(target, binding).buffer, enum_name(target.value()));
         let headline = format!("uses {}, whose binding {binding} has no buffer", describe(block));
         let finding = |help: String| Finding::new(Rule::BlockUnbound, headline, help);
         let fix = format!("call glBindBufferBase({name}, {binding}, buffer)");
@@ -68,41 +59,22 @@ impl Inspection<'_> {
         }
         if let Some((index, slot)) = self.idle_slots(target).next() {
             let mismatch = || format!("binding {index} has a buffer that no block uses, and the block is on {binding}");
-            let told = format!("{} was bound to binding {index} by", objects.title(slot.buffer));
-            return finding(self.left_on_default(block).unwrap_or_else(mismatch)).after(told, slot.past.set_by);
+            let told = format!("{} was bound to binding {index} by", objects.title(slot.buffer.id));
+            return finding(self.left_on_default(block).unwrap_or_else(mismatch)).after(told, slot.buffer.set_by);
         }
         let other = if target == Target::Uniform { Target::Storage } else { Target::Uniform };
         if let Some((_, slot)) = self.idle_slots(other).find(|&(index, _)| index == binding) {
             let other = enum_name(other.value());
             return finding(format!("binding {binding} of {other} has a buffer that no block uses; {fix}"))
-                .after(format!("{} was bound to {other} by", objects.title(slot.buffer)), slot.past.set_by);
+                .after(format!("{} was bound to {other} by", objects.title(slot.buffer.id)), slot.buffer.set_by);
         }
-        let (generic, by) = (model.bound[target as usize], model.past(target).set_by);
-        let is_only_generic = generic != BufferId::NONE && !is_by(by, &["glBindBufferBase", "glBindBufferRange"]);
-        if is_only_generic && model.slots(target).iter().all(|slot| slot.buffer != generic) {
+        let (generic, by) = (model.bound(target), model.binding(target).set_by);
+        let is_only_generic = generic != BufferId::NONE && !is_by(by, Property::BindsSlot);
+        if is_only_generic && model.slots(target).iter().all(|slot| slot.buffer.id != generic) {
             let finding = finding(format!("glBindBuffer does not reach the shader; {fix}"));
             return finding.reached_by(Route::Bound(target), model, objects);
         }
         finding(fix)
-    }
-
-    /// `block` shares binding 0 with a different block, for want of one of its own.
-    pub fn conflict(&self, block: &Block) -> Option<Finding> {
-        let is_rival = |other: &&Block| {
-            (other.target, other.binding) == (block.target, 0) && other.stages != 0 && !is_same_block(block, other)
-        };
-        if block.binding != 0 || block.may_declare_binding || self.was_given_binding(block) {
-            return None;
-        }
-        let other = self.blocks().find(is_rival)?;
-        let function =
-            if block.target == Target::Uniform { "glUniformBlockBinding" } else { "glShaderStorageBlockBinding" };
-        let headline = format!("feeds {} and {} from the same buffer", describe(block), describe(other));
-        let help = format!("give {} a binding of its own, with {function} or layout(binding = N)", quoted(&block.name));
-        Some(
-            Finding::new(Rule::BlockConflict, headline, help)
-                .detail("a block is on binding 0 until it is given another"),
-        )
     }
 
     fn why_too_small(&self, block: &Block, slot: Slot, size: u64, available: u64) -> Option<String> {
@@ -127,7 +99,7 @@ impl Inspection<'_> {
     }
 
     pub fn too_small(&self, block: &Block, slot: Slot, size: u64, available: u64) -> Finding {
-        let title = self.objects.title(slot.buffer);
+        let title = self.objects.title(slot.buffer.id);
         let neutral = || format!("bind at least {} bytes to binding {}", block.size, block.binding);
         let help = self.why_too_small(block, slot, size, available).unwrap_or_else(neutral);
         let headline = format!("uses {}, which is larger than its range of {title}", describe(block));
@@ -146,6 +118,6 @@ impl Inspection<'_> {
             ));
         }
         let touched = slot.offset..slot.offset.saturating_add(block.needed);
-        finding.overruns(self.objects, self.environment, slot.buffer, touched).warning_if(self.model.profile.robust)
+        finding.overruns(self.objects, self.environment, slot.buffer.id, touched).warning_if(self.model.profile.robust)
     }
 }

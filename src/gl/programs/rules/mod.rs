@@ -1,4 +1,4 @@
-//! TODO
+//! Bindery's own rules on programs.
 
 pub mod block_causes;
 pub mod blocks;

@@ -1,4 +1,4 @@
-//! TODO
+//! What the model holds of programs, with the errors that GL gives.
 
 pub mod needs;
 pub mod selection;

@@ -50,18 +50,7 @@ impl ProgramUsage {
     /// Fills in the fields that follow from the others.
     pub fn derive(&mut self) {
         let needs = |stages| self.blocks.iter().filter_map(|block| block.need(stages)).collect();
-        (self.draw_needs, self.dispatch_needs) = (needs(!GL_COMPUTE_SHADER_BIT), needs(GL_COMPUTE_SHADER_BIT));
-        let on_default = |target| {
-            self.blocks.iter().filter(|block| (block.target, block.binding) == (target, 0) && block.stages != 0).count()
-        };
-        self.has_only_plain_blocks = !self.fixed_function
-            && self.texels.is_empty()
-            && on_default(Target::Uniform) < 2
-            && on_default(Target::Storage) < 2
-            && self.blocks.iter().all(|block| block.target != Target::Atomic && !block.may_be_written());
-        let kinds = self.input_kinds;
-        let words = [self.attributes, kinds.known.into(), kinds.integers.into(), kinds.doubles.into()];
-        let mix = |digest: u64, word: u64| (digest ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29);
-        self.input_signature = words.into_iter().fold(1 + u64::from(self.has_misplaced_input), mix) | 1;
+        self.draw_needs = needs(!GL_COMPUTE_SHADER_BIT);
+        self.dispatch_needs = needs(GL_COMPUTE_SHADER_BIT);
     }
 }

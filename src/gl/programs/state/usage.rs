@@ -1,26 +1,13 @@
 //! What the current program reads and writes, as far as buffers are concerned.
 
-use crate::gl::buffers::BufferId;
 use crate::gl::context::Objects;
 use crate::gl::objects::Origin;
 use crate::gl::programs::BlockNeed;
 use crate::glsl::{Block, Obstacle, Source, TexelUniform};
 use crate::registry::Target;
-use crate::strict::shaders::uniform_changes::UniformChanges;
-use crate::sys::bytes::ByteRange;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-
-/// The bytes behind a buffer texture.
-#[derive(Clone)]
-pub struct Texels {
-    pub buffer: BufferId,
-    pub range: ByteRange,
-    /// Bytes in one texel.
-    pub width: u64,
-    pub attached_by: Origin,
-}
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Scalar {
@@ -42,7 +29,7 @@ pub struct Input {
 }
 
 /// Masks of generic locations.
-#[derive(Clone, Copy, Default, Debug)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Debug)]
 pub struct InputKinds {
     /// Those whose input has a `scalar`.
     pub known: u32,
@@ -112,10 +99,8 @@ pub struct ProgramUsage {
     pub texels: Vec<TexelUniform>,
     pub draw_needs: Vec<BlockNeed>,
     pub dispatch_needs: Vec<BlockNeed>,
-    /// A digest of what it asks of a vertex array. Never 0.
-    pub input_signature: u64,
-    /// It reaches buffers only through uniform and storage blocks that it reads, and no two of those share binding 0.
-    pub has_only_plain_blocks: bool,
+    /// Equal for programs that ask the same of a vertex array, and never 0.
+    pub inputs_number: u64,
     /// How many transform feedback slots, from the first, are written.
     pub feedback_slots: u32,
     /// Each slot that is written, and its bytes for one vertex. Empty unless every vertex drawn is one captured.
@@ -147,42 +132,31 @@ pub struct BlockBindings {
     pub reset_by: Origin,
 }
 
-/// A share group's knowledge of programs and buffer textures.
+/// A share group's knowledge of programs.
 #[derive(Default)]
 pub struct Shaders {
     pub usages: BTreeMap<u32, Arc<ProgramUsage>>,
     pub linked: BTreeMap<u32, Arc<Linked>>,
     /// What shaders were compiled from, of those that have been given other source since.
     pub compiled: BTreeMap<u32, String>,
-    /// Of the programs that have a checked version.
-    pub uniform_changes: BTreeMap<u32, UniformChanges>,
-    /// Bindery's own buffers, each with the number of the context that uses it, or 0 once that is gone.
-    pub own_buffers: BTreeMap<u32, u32>,
-    /// Bindery's own programs, of contexts that are gone.
-    pub left_behind: Vec<u32>,
     /// By program and input.
     pub late_locations: BTreeMap<u32, BTreeMap<String, LateLocation>>,
     pub block_bindings: BTreeMap<u32, BlockBindings>,
-    pub textures: BTreeMap<u32, Texels>,
-    /// Textures that have been bound as writable images.
-    writable: BTreeSet<u32>,
     stamps: u64,
+    /// For what programs ask of a vertex array: their `attributes`, `input_kinds` and `has_misplaced_input`.
+    inputs_numbers: BTreeMap<(u64, InputKinds, bool), u64>,
 }
 
 impl Shaders {
-    pub fn note_all_uniforms(&mut self) {
-        for changes in self.uniform_changes.values_mut() {
-            changes.note_all();
-        }
-    }
-
     pub fn stamp(&mut self, usage: ProgramUsage) -> Arc<ProgramUsage> {
         self.stamps += 1;
         let late = self.late_locations.get(&usage.vertex_program).into_iter().flatten();
         let has_misplaced_input = late
             .filter(|(_, late)| !late.was_asked_for)
             .any(|(name, late)| usage.location_of(name).is_some_and(|actual| actual != late.location));
-        let mut usage = ProgramUsage { stamp: self.stamps, has_misplaced_input, ..usage };
+        let inputs = (usage.attributes, usage.input_kinds, has_misplaced_input);
+        let inputs_number = *self.inputs_numbers.entry(inputs).or_insert(self.stamps);
+        let mut usage = ProgramUsage { stamp: self.stamps, has_misplaced_input, inputs_number, ..usage };
         usage.derive();
         Arc::new(usage)
     }
@@ -197,20 +171,5 @@ impl Objects {
             self.shaders.usages.insert(program, usage);
         }
         self.programs_changed();
-    }
-
-    pub fn attach_texture(&mut self, texture: u32, texels: Texels) {
-        self.shaders.textures.insert(texture, texels);
-        if self.shaders.writable.contains(&texture) {
-            self.expose_texture(texture);
-        }
-    }
-
-    /// Shaders can write to the texture from now on, and so at any time to its buffer.
-    pub fn expose_texture(&mut self, texture: u32) {
-        self.shaders.writable.insert(texture);
-        if let Some(&Texels { buffer: id, .. }) = self.shaders.textures.get(&texture) {
-            self.make_volatile(id);
-        }
     }
 }

@@ -1,11 +1,10 @@
 //! Fences and barriers, from which `strict` mode knows what has finished and what is visible.
 
-use crate::entry::call::{Call, Outcome};
 use crate::gl::errors::{require, require_argument};
 use crate::gl::sync::state::waits;
 use crate::gl::sync::{Fence, FenceKey};
 use crate::gl::types::*;
-use crate::gl::{ErrorCode, Rejection, Verdict};
+use crate::gl::{Call, ErrorCode, Outcome, Rejection, Verdict};
 use crate::registry::Feature;
 use crate::registry::enums::*;
 use crate::sys::client::pointer::Out;
@@ -21,61 +20,60 @@ const REGION_BARRIERS: u32 = GL_ATOMIC_COUNTER_BARRIER_BIT
     | GL_TEXTURE_FETCH_BARRIER_BIT
     | GL_UNIFORM_BARRIER_BIT;
 
-pub fn key(call: &Call, sync: GLsync) -> FenceKey {
-    FenceKey::gl(&call.context.group, sync as usize)
+pub fn key(call: &mut impl Call, sync: GLsync) -> FenceKey {
+    FenceKey::gl(&call.model().group, sync as usize)
 }
 
 /// The fence behind a handle, looked up before any wait, since another thread may delete it meanwhile. Without a
 /// driver, it must be one that was made.
-fn find(call: &mut Call, sync: GLsync) -> Verdict<Fence> {
-    call.unpredictable();
+fn find(call: &mut impl Call, sync: GLsync) -> Verdict<Fence> {
+    call.may_fail_unseen();
     let fence = waits::find(key(call, sync));
     require(fence.is_some() || !call.is_driverless(), Rejection::Unrelated(ErrorCode::Value))?;
     Ok(fence.unwrap_or_default())
 }
 
-pub fn glFlush(call: &mut Call) -> Outcome {
+pub fn glFlush(call: &mut impl Call) -> Outcome {
     call.finish()
 }
 
-pub fn glFinish(call: &mut Call) -> Outcome {
+pub fn glFinish(call: &mut impl Call) -> Outcome {
     call.finish_all();
     call.end_round();
     call.finish()
 }
 
 /// Which fence of these older extensions finished is not followed, so all count as finished.
-pub fn glFinishFenceNV(call: &mut Call, _: GLuint) -> Outcome {
-    call.unpredictable();
+pub fn glFinishFenceNV(call: &mut impl Call, _: GLuint) -> Outcome {
+    call.may_fail_unseen();
     glFinish(call)
 }
 
-pub fn glFenceSync(call: &mut Call, condition: GLenum, flags: GLbitfield) -> Outcome<usize> {
+pub fn glFenceSync(call: &mut impl Call, condition: GLenum, flags: GLbitfield) -> Outcome<usize> {
     require(condition == GL_SYNC_GPU_COMMANDS_COMPLETE, Rejection::Unrelated(ErrorCode::Enum))?;
     require(flags == 0, Rejection::Unrelated(ErrorCode::Value))?;
-    let fence = call.fence();
-    let sync = if call.is_driverless() { FIRST_HANDLE + call.now().tick as usize } else { call.forward() };
+    let fence = call.model().fence();
+    let sync = if call.is_driverless() { FIRST_HANDLE + call.model().now().tick as usize } else { call.forward() };
     waits::insert(key(call, sync as GLsync), fence);
     Ok(sync)
 }
 
-pub fn glWaitSync(call: &mut Call, sync: GLsync, flags: GLbitfield, timeout: GLuint64) -> Outcome {
+pub fn glWaitSync(call: &mut impl Call, sync: GLsync, flags: GLbitfield, timeout: GLuint64) -> Outcome {
     let fence = find(call, sync)?;
     require_argument(flags == 0, ErrorCode::Value, "has flags, which must be 0")?;
     require_argument(timeout == u64::MAX, ErrorCode::Value, "has a timeout other than GL_TIMEOUT_IGNORED")?;
-    call.await_on_server(fence);
+    call.model().await_on_server(fence);
     call.finish()
 }
 
-pub fn glClientWaitSync(call: &mut Call, sync: GLsync, flags: GLbitfield, _: GLuint64) -> Outcome<usize> {
-    call.failure = GL_WAIT_FAILED;
+pub fn glClientWaitSync(call: &mut impl Call, sync: GLsync, flags: GLbitfield, _: GLuint64) -> Outcome<usize> {
+    call.fails_with(GL_WAIT_FAILED);
     let fence = find(call, sync)?;
     let why = "has a flag other than GL_SYNC_FLUSH_COMMANDS_BIT";
     require_argument(flags & !GL_SYNC_FLUSH_COMMANDS_BIT == 0, ErrorCode::Value, why)?;
     let status = if call.is_driverless() { GL_ALREADY_SIGNALED } else { call.forward() as u32 };
     if matches!(status, GL_ALREADY_SIGNALED | GL_CONDITION_SATISFIED) {
-        call.collect_shader_results();
-        fence.reach(call.command, call.frame);
+        call.fence_reached(&fence);
         call.end_round();
     }
     Ok(status as usize)
@@ -93,7 +91,7 @@ fn parameter(query: GLenum) -> Verdict<GLenum> {
 }
 
 pub fn glGetSynciv(
-    call: &mut Call,
+    call: &mut impl Call,
     sync: GLsync,
     query: GLenum,
     room: GLsizei,
@@ -112,35 +110,34 @@ pub fn glGetSynciv(
     }
     let is_signalled = query == GL_SYNC_STATUS && room > 0 && values.get(0) == Some(GL_SIGNALED as GLint);
     if is_signalled && fence.is_known() {
-        call.collect_shader_results();
-        fence.reach(call.command, call.frame);
+        call.fence_reached(&fence);
     }
     Ok(())
 }
 
-pub fn glDeleteSync(call: &mut Call, sync: GLsync) -> Outcome {
+pub fn glDeleteSync(call: &mut impl Call, sync: GLsync) -> Outcome {
     // The driver may give another thread the same handle as soon as it has the call.
     let existed = waits::remove(key(call, sync)).is_some();
     require(existed || sync.is_null() || !call.is_driverless(), Rejection::Unrelated(ErrorCode::Value))?;
-    call.unpredictable();
+    call.may_fail_unseen();
     call.finish()
 }
 
 /// `known` are the bits that the call takes. Mesa ignores any others, and a vendor may have its own.
-fn barrier(call: &mut Call, bits: GLbitfield, known: GLbitfield) -> Outcome {
+fn barrier(call: &mut impl Call, bits: GLbitfield, known: GLbitfield) -> Outcome {
     let is_valid = bits == GL_ALL_BARRIER_BITS || bits & !known == 0 || !call.is_driverless();
     require_argument(is_valid, ErrorCode::Value, "has a bit that is no barrier of this call's")?;
-    let tick = call.now().tick;
+    let tick = call.model().now().tick;
     for (bit, barrier) in call.model().barriers.iter_mut().enumerate() {
         if bits >> bit & 1 != 0 {
             *barrier = tick;
         }
     }
-    call.unpredictable();
+    call.may_fail_unseen();
     call.finish()
 }
 
-pub fn glMemoryBarrier(call: &mut Call, bits: GLbitfield) -> Outcome {
+pub fn glMemoryBarrier(call: &mut impl Call, bits: GLbitfield) -> Outcome {
     let mut known = REGION_BARRIERS
         | GL_VERTEX_ATTRIB_ARRAY_BARRIER_BIT
         | GL_ELEMENT_ARRAY_BARRIER_BIT
@@ -158,6 +155,6 @@ pub fn glMemoryBarrier(call: &mut Call, bits: GLbitfield) -> Outcome {
     barrier(call, bits, known)
 }
 
-pub fn glMemoryBarrierByRegion(call: &mut Call, bits: GLbitfield) -> Outcome {
+pub fn glMemoryBarrierByRegion(call: &mut impl Call, bits: GLbitfield) -> Outcome {
     barrier(call, bits, REGION_BARRIERS)
 }

@@ -1,14 +1,13 @@
 //! Results of query objects, which go to a buffer when one is bound for them.
 
-use crate::driver::ask;
-use crate::entry::call::WhichBuffer::Named;
-use crate::entry::call::{Call, Outcome};
 use crate::gl::buffers::BufferId;
+use crate::gl::buffers::WhichBuffer::Named;
+use crate::gl::buffers::commands::arguments::buffer_for;
 use crate::gl::context::Value;
 use crate::gl::context::commands::queries::answer;
 use crate::gl::errors::require;
 use crate::gl::types::*;
-use crate::gl::{ErrorCode, Rejection, Verdict};
+use crate::gl::{Call, ErrorCode, Outcome, Rejection, Verdict};
 use crate::registry::enums::*;
 use crate::registry::{Feature, Target};
 use crate::sys::bytes::Strided;
@@ -22,7 +21,7 @@ struct ResultQuery {
 }
 
 /// With no driver nothing is counted, and every result is ready.
-fn driverless_result(call: &mut Call, ResultQuery { object, query }: ResultQuery) -> Verdict<u64> {
+fn driverless_result(call: &mut impl Call, ResultQuery { object, query }: ResultQuery) -> Verdict<u64> {
     let is_known = match query {
         GL_QUERY_RESULT | GL_QUERY_RESULT_AVAILABLE => true,
         GL_QUERY_RESULT_NO_WAIT => call.profile().has(Feature::QueryBuffers),
@@ -31,14 +30,15 @@ fn driverless_result(call: &mut Call, ResultQuery { object, query }: ResultQuery
     };
     require(is_known, Rejection::Unrelated(ErrorCode::Enum))?;
     if call.has_stand_in() {
-        return call.consult(|| ask::query_object(object, query));
+        let driver = call.driver();
+        return call.consult(|| driver.query_object(object, query));
     }
     Ok((query == GL_QUERY_RESULT_AVAILABLE).into())
 }
 
 /// A query object's result of `width` bytes goes to `offset` in a buffer.
-fn result_to_buffer(call: &mut Call, question: ResultQuery, id: BufferId, offset: i64, width: u64) -> Outcome {
-    call.unpredictable();
+fn result_to_buffer(call: &mut impl Call, question: ResultQuery, id: BufferId, offset: i64, width: u64) -> Outcome {
+    call.may_fail_unseen();
     require(offset >= 0, Rejection::BadRange { offset, length: width as i64 })?;
     let range = offset as u64..offset as u64 + width;
     call.objects().check_transfer(Target::Query, id, range.start, Strided::solid(&range), 1)?;
@@ -52,62 +52,61 @@ fn result_to_buffer(call: &mut Call, question: ResultQuery, id: BufferId, offset
 }
 
 fn query_result<T: Value + Default + PartialEq>(
-    call: &mut Call,
+    call: &mut impl Call,
     object: GLuint,
     query: GLenum,
     out: Out<T>,
 ) -> Outcome {
     let question = ResultQuery { object, query };
-    let id = call.model().bound[Target::Query as usize];
-    match id {
-        BufferId::NONE if call.is_driverless() => {
-            call.unmodelled(call.command.name());
-            let result = driverless_result(call, question)?;
-            call.finish_all();
-            return answer(call, out, |_| Ok(result as i64));
-        }
-        BufferId::NONE if query == GL_QUERY_RESULT => call.finish_all(),
-        BufferId::NONE
-            if matches!(query, GL_QUERY_RESULT_AVAILABLE | GL_QUERY_RESULT_NO_WAIT) && call.state().strict =>
-        {
-            call.unpredictable();
-            call.forward();
-            // A poll that succeeds is a wait. One that does not wait may leave the result as it was.
-            if query == GL_QUERY_RESULT_NO_WAIT || out.get(0).is_some_and(|result| result != T::default()) {
-                call.finish_all();
-            }
-            return Ok(());
-        }
-        BufferId::NONE => {}
-        id => return result_to_buffer(call, question, id, out.address() as i64, size_of::<T>() as u64),
+    let id = call.model().bound(Target::Query);
+    if !id.is_none() {
+        return result_to_buffer(call, question, id, out.address() as i64, size_of::<T>() as u64);
     }
-    call.unpredictable();
+    if call.is_driverless() {
+        call.unmodelled(call.command().name());
+        let result = driverless_result(call, question)?;
+        call.finish_all();
+        return answer(call, out, |_| Ok(result as i64));
+    }
+    if matches!(query, GL_QUERY_RESULT_AVAILABLE | GL_QUERY_RESULT_NO_WAIT) && call.is_strict() {
+        call.may_fail_unseen();
+        call.forward();
+        // A poll that succeeds is a wait. One that does not wait may leave the result as it was.
+        if query == GL_QUERY_RESULT_NO_WAIT || out.get(0).is_some_and(|result| result != T::default()) {
+            call.finish_all();
+        }
+        return Ok(());
+    }
+    if query == GL_QUERY_RESULT {
+        call.finish_all();
+    }
+    call.may_fail_unseen();
     call.finish()
 }
 
-pub fn glGetQueryObjectiv(call: &mut Call, object: GLuint, query: GLenum, out: Out<GLint>) -> Outcome {
+pub fn glGetQueryObjectiv(call: &mut impl Call, object: GLuint, query: GLenum, out: Out<GLint>) -> Outcome {
     query_result(call, object, query, out)
 }
 
-pub fn glGetQueryObjectuiv(call: &mut Call, object: GLuint, query: GLenum, out: Out<GLuint>) -> Outcome {
+pub fn glGetQueryObjectuiv(call: &mut impl Call, object: GLuint, query: GLenum, out: Out<GLuint>) -> Outcome {
     query_result(call, object, query, out)
 }
 
-pub fn glGetQueryObjecti64v(call: &mut Call, object: GLuint, query: GLenum, out: Out<GLint64>) -> Outcome {
+pub fn glGetQueryObjecti64v(call: &mut impl Call, object: GLuint, query: GLenum, out: Out<GLint64>) -> Outcome {
     query_result(call, object, query, out)
 }
 
-pub fn glGetQueryObjectui64v(call: &mut Call, object: GLuint, query: GLenum, out: Out<GLuint64>) -> Outcome {
+pub fn glGetQueryObjectui64v(call: &mut impl Call, object: GLuint, query: GLenum, out: Out<GLuint64>) -> Outcome {
     query_result(call, object, query, out)
 }
 
-fn result_to_named(call: &mut Call, question: ResultQuery, name: GLuint, offset: GLintptr, width: u64) -> Outcome {
-    let id = call.buffer(Named(name))?;
+fn result_to_named(call: &mut impl Call, question: ResultQuery, name: GLuint, offset: GLintptr, width: u64) -> Outcome {
+    let id = buffer_for(call, Named(name))?;
     result_to_buffer(call, question, id, offset, width)
 }
 
 pub fn glGetQueryBufferObjectiv(
-    call: &mut Call,
+    call: &mut impl Call,
     object: GLuint,
     name: GLuint,
     query: GLenum,
@@ -117,7 +116,7 @@ pub fn glGetQueryBufferObjectiv(
 }
 
 pub fn glGetQueryBufferObjectuiv(
-    call: &mut Call,
+    call: &mut impl Call,
     object: GLuint,
     name: GLuint,
     query: GLenum,
@@ -127,7 +126,7 @@ pub fn glGetQueryBufferObjectuiv(
 }
 
 pub fn glGetQueryBufferObjecti64v(
-    call: &mut Call,
+    call: &mut impl Call,
     object: GLuint,
     name: GLuint,
     query: GLenum,
@@ -137,7 +136,7 @@ pub fn glGetQueryBufferObjecti64v(
 }
 
 pub fn glGetQueryBufferObjectui64v(
-    call: &mut Call,
+    call: &mut impl Call,
     object: GLuint,
     name: GLuint,
     query: GLenum,

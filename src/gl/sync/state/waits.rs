@@ -1,28 +1,22 @@
 //! Fences and waits, from which `strict` mode knows which commands have finished. An EGL fence can be waited for in
 //! another share group or with no context at all, so fences are kept for the whole process.
 
-use crate::entry::call::Call;
-use crate::entry::environment::OpenMappings;
-use crate::entry::group::GroupState;
-use crate::registry::CommandId;
-use crate::report::describe;
-use crate::strict::races::hazards::Moment;
-use crate::strict::races::writes;
-use crate::sys::arch::Frame;
+use crate::gl::context::{Model, ShareGroup};
+use crate::gl::sync::Moment;
 use crate::sys::lock;
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, Weak};
 
 /// A point in the stream of some context's commands.
 #[derive(Clone)]
-struct Milestone {
-    group: Weak<GroupState>,
+struct StreamPoint {
+    group: Weak<ShareGroup>,
     moment: Moment,
 }
 
 /// All that is known to have finished once a fence has: its own context's commands, and those that they waited for.
 #[derive(Clone, Default)]
-pub struct Fence(Vec<Milestone>);
+pub struct Fence(Vec<StreamPoint>);
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct FenceKey {
@@ -36,7 +30,7 @@ impl FenceKey {
         Self { owner: 0, handle }
     }
 
-    pub fn gl(group: &GroupState, handle: usize) -> Self {
+    pub fn gl(group: &ShareGroup, handle: usize) -> Self {
         Self { owner: group.address(), handle }
     }
 }
@@ -55,16 +49,8 @@ pub fn remove(key: FenceKey) -> Option<Fence> {
     lock(&FENCES).remove(&key)
 }
 
-pub fn remove_all_of(group: &GroupState) {
+pub fn remove_all_of(group: &ShareGroup) {
     lock(&FENCES).retain(|key, _| key.owner != group.address());
-}
-
-/// A context that the shim does not follow is about to wait, perhaps for any other.
-pub fn finish_everything() {
-    let groups: Vec<_> = lock(GroupState::all()).iter().filter_map(Weak::upgrade).collect();
-    for group in groups {
-        group.model.lock().timeline.finish_all();
-    }
 }
 
 impl Fence {
@@ -74,58 +60,41 @@ impl Fence {
     }
 
     /// Keeps the later point for each context.
-    fn include(&mut self, new: Milestone) {
-        let is_same = |old: &&mut Milestone| old.group.ptr_eq(&new.group) && old.moment.context == new.moment.context;
+    fn include(&mut self, new: StreamPoint) {
+        let is_same = |old: &&mut StreamPoint| old.group.ptr_eq(&new.group) && old.moment.context == new.moment.context;
         match self.0.iter_mut().find(is_same) {
             Some(old) => old.moment.tick = old.moment.tick.max(new.moment.tick),
             None => self.0.push(new),
         }
     }
 
-    /// The fence has finished, or is about to have, as a call to `command` shows.
-    pub fn reach(&self, command: CommandId, frame: Frame) {
-        for Milestone { group, moment } in &self.0 {
-            let Some(group) = group.upgrade().filter(|group| !group.is_abandoned()) else { continue };
-            let mut objects = group.model.lock();
-            let findings = writes::finish(&mut objects, &OpenMappings, *moment);
-            drop(objects);
-            for finding in findings {
-                describe::emit(command, frame, finding);
-            }
-        }
+    /// Each context's last command before the fence, in the groups that are still followed.
+    pub fn moments(&self) -> impl Iterator<Item = (Arc<ShareGroup>, Moment)> {
+        self.0
+            .iter()
+            .filter_map(|point| Some((point.group.upgrade().filter(|group| !group.is_abandoned())?, point.moment)))
     }
 }
 
-impl Call<'_> {
+impl Model {
     /// This point in the context's stream of commands.
     pub fn now(&mut self) -> Moment {
-        let context = self.model().number;
-        self.objects().timeline.advance(context)
+        self.group.lock().timeline.advance(self.number)
     }
 
     /// A fence at this point.
     pub fn fence(&mut self) -> Fence {
-        let mut fence = self.state().awaited.clone();
-        fence.include(Milestone { group: Arc::downgrade(&self.context.group), moment: self.now() });
+        let mut fence = self.awaited.clone();
+        fence.include(StreamPoint { group: Arc::downgrade(&self.group), moment: self.now() });
         fence
     }
 
     /// None of this context's later commands starts before `fence` has finished.
     pub fn await_on_server(&mut self, fence: Fence) {
-        let awaited = &mut self.state().awaited;
+        let awaited = &mut self.awaited;
         awaited.0.retain(|milestone| milestone.group.strong_count() > 0);
         for milestone in fence.0 {
             awaited.include(milestone);
-        }
-    }
-
-    /// Every command of this context so far is about to have finished. A read into client memory counts as that too,
-    /// since it waits for whichever of them it depends on.
-    pub fn finish_all(&mut self) {
-        if self.state().strict || self.state().advises {
-            self.collect_shader_results();
-            self.fence().reach(self.command, self.frame);
-            self.state().awaited = Fence::default();
         }
     }
 }

@@ -1,4 +1,4 @@
-//! TODO
+//! The commands for textures.
 
 pub mod buffer_textures;
 pub mod pixels;

@@ -1,12 +1,12 @@
 //! Pixel transfers. They differ only in which arguments they have, so two handlers find those by role.
 
-use crate::driver::{ask, system};
-use crate::entry::call::{Call, Outcome};
+use crate::gl::buffers::commands::arguments::check_memory;
 use crate::gl::buffers::{Access, BufferId};
 use crate::gl::context::Model;
 use crate::gl::errors::require;
+use crate::gl::inspection::inspect;
 use crate::gl::textures::{Image, PixelFormat};
-use crate::gl::{ErrorCode, Reader, Rejection, Verdict};
+use crate::gl::{Call, ErrorCode, Outcome, Reader, Rejection, Verdict};
 use crate::registry::enums::*;
 use crate::registry::{Meaning, Property, Role, Target, enum_meaning};
 use crate::sys::bytes::{ByteRange, Strided};
@@ -21,21 +21,21 @@ struct Transfer {
     unit: u32,
 }
 
-fn integer(call: &Call, role: Role) -> Option<i32> {
+fn integer(call: &impl Call, role: Role) -> Option<i32> {
     call.argument(role).map(|word| word as i32)
 }
 
-fn is_proxy(call: &Call) -> bool {
+fn is_proxy(call: &impl Call) -> bool {
     integer(call, Role::ImageTarget).is_some_and(|target| enum_meaning(target as u32) == Meaning::ProxyTarget)
 }
 
 /// The address of the image, or its offset in a buffer.
-fn pointer(call: &Call) -> u64 {
+fn pointer(call: &impl Call) -> u64 {
     call.argument(Role::Pixels).unwrap_or(0) as u64
 }
 
 /// The image's width, height and depth, from the arguments or else from the texture that is read.
-fn dimensions(call: &mut Call) -> Option<(i32, i32, Option<i32>)> {
+fn dimensions(call: &mut impl Call) -> Option<(i32, i32, Option<i32>)> {
     if let Some(width) = integer(call, Role::Width) {
         return Some((width, integer(call, Role::Height).unwrap_or(1), integer(call, Role::Depth)));
     }
@@ -47,12 +47,12 @@ fn dimensions(call: &mut Call) -> Option<(i32, i32, Option<i32>)> {
     if !matches!(target, GL_TEXTURE_1D | GL_TEXTURE_2D | GL_TEXTURE_3D) || !(0..5).contains(&level) {
         return None;
     }
-    let [width, height, depth] = ask::texture_size(target, level).map(|side| side as i32);
+    let [width, height, depth] = call.driver().texture_size(target, level).map(|side| side as i32);
     Some((width, height, (target == GL_TEXTURE_3D).then_some(depth)))
 }
 
 /// `None` where the size is not known, or the arguments are wrong in a way that has nothing to do with buffers.
-fn transfer(call: &mut Call, direction: usize, offset: u64) -> Option<Transfer> {
+fn transfer(call: &mut impl Call, direction: usize, offset: u64) -> Option<Transfer> {
     if let Some(size) = integer(call, Role::ImageSize) {
         return Some(Transfer {
             rows: Strided::solid(&(offset..offset.saturating_add(size.try_into().ok()?))),
@@ -64,28 +64,29 @@ fn transfer(call: &mut Call, direction: usize, offset: u64) -> Option<Transfer> 
     let (width, height, depth) = dimensions(call)?;
     let depth = depth.map(u32::try_from).transpose().ok()?;
     let image = Image { width: width.try_into().ok()?, height: height.try_into().ok()?, depth, pixel };
+    let driver = call.driver();
     let Model { client, profile, .. } = call.model();
-    if system::is_bypassed() && !profile.driverless {
+    if driver.is_bypassed() && !profile.driverless {
         client.pixel_store = None;
     }
-    let store = client.pixel_store.get_or_insert_with(|| ask::pixel_store(profile))[direction];
+    let store = client.pixel_store.get_or_insert_with(|| driver.pixel_store(profile))[direction];
     Some(Transfer { rows: store.rows(&image, offset), exact: depth.is_none(), unit: pixel.unit.min(4) })
 }
 
-fn check_client_image(call: &mut Call, target: Target, pointer: u64, bytes: ByteRange) -> Outcome {
+fn check_client_image(call: &mut impl Call, target: Target, pointer: u64, bytes: ByteRange) -> Outcome {
     if pointer <= u32::MAX.into() && !is_readable(bytes.start) {
-        return call.inspect(|inspection| inspection.client_pixels(target, pointer, bytes.start)).map(drop);
+        return inspect(call, |inspection| inspection.client_pixels(target, pointer, bytes.start)).map(drop);
     }
     // GL refuses a robust read that does not fit.
     if integer(call, Role::Room).is_some_and(|room| (room as i64) < (bytes.end - pointer) as i64) {
         return Ok(());
     }
     let access = if target == Target::PixelPack { Access::Write } else { Access::Read };
-    call.check_memory("the image", access, bytes.start, bytes.end - bytes.start)
+    check_memory(call, "the image", access, bytes.start, bytes.end - bytes.start)
 }
 
 /// The errors that a driver would give for the image itself.
-fn check_image(call: &Call) -> Verdict {
+fn check_image(call: &impl Call) -> Verdict {
     let mut sizes =
         [Role::Width, Role::Height, Role::Depth, Role::ImageSize].into_iter().filter_map(|role| integer(call, role));
     require(sizes.all(|size| size >= 0), Rejection::Unrelated(ErrorCode::Value))?;
@@ -98,15 +99,15 @@ fn check_image(call: &Call) -> Verdict {
 }
 
 /// Validates a transfer through `target`. Returns the buffer, unless it is through client memory or moves nothing.
-fn check(call: &mut Call, target: Target) -> Outcome<Option<(BufferId, Option<Transfer>)>> {
-    let (id, pointer) = (call.model().bound[target as usize], pointer(call));
-    call.unpredictable();
+fn check(call: &mut impl Call, target: Target) -> Outcome<Option<(BufferId, Option<Transfer>)>> {
+    let (id, pointer) = (call.model().bound(target), pointer(call));
+    call.may_fail_unseen();
     if call.is_driverless() {
         check_image(call)?;
     }
     // A null image only allocates.
-    let plain = id == BufferId::NONE && pointer == 0 && call.command.has(Property::AcceptsNullImage);
-    if plain || !call.state().checks && !call.is_driverless() || is_proxy(call) {
+    let has_no_image = id == BufferId::NONE && pointer == 0 && call.command().has(Property::AcceptsNullImage);
+    if has_no_image || !call.model().checks && !call.is_driverless() || is_proxy(call) {
         return Ok(None);
     }
     let transfer = transfer(call, usize::from(target == Target::PixelUnpack), pointer);
@@ -125,22 +126,22 @@ fn check(call: &mut Call, target: Target) -> Outcome<Option<(BufferId, Option<Tr
     }
 }
 
-pub fn unpack(call: &mut Call) -> Outcome {
+pub fn unpack(call: &mut impl Call) -> Outcome {
     if let Some((id, Some(Transfer { rows, exact, .. }))) = check(call, Target::PixelUnpack)? {
-        call.inspect(|inspection| inspection.unpack(id, rows, exact))?;
+        inspect(call, |inspection| inspection.unpack(id, rows, exact))?;
     }
     call.finish()
 }
 
-pub fn pack(call: &mut Call) -> Outcome {
+pub fn pack(call: &mut impl Call) -> Outcome {
     if let Some((id, transfer)) = check(call, Target::PixelPack)? {
         let offset = pointer(call);
         if let Some(Transfer { rows, .. }) = transfer {
-            call.inspect(|inspection| inspection.check_barrier(id, rows, Reader::Pixels))?;
+            inspect(call, |inspection| inspection.check_barrier(id, rows, Reader::Pixels))?;
         }
         call.objects()
             .gpu_writes(id, |size| transfer.map_or(offset.min(size)..size, |transfer| transfer.rows.extent()));
-    } else if call.model().bound[Target::PixelPack as usize] == BufferId::NONE {
+    } else if call.model().bound(Target::PixelPack) == BufferId::NONE {
         call.finish_all();
     }
     call.end_round();

@@ -46,7 +46,7 @@ fn channels(format: u32) -> Option<(&'static [usize], bool)> {
         GL_DEPTH_COMPONENT | GL_STENCIL_INDEX | GL_COLOR_INDEX | GL_DEPTH_STENCIL => Some((&[4], false)),
         _ => {
             let &(_, integer, channels) =
-                FORMATS.iter().find(|&&(plain, integer, _)| format == plain || format == integer)?;
+                FORMATS.iter().find(|&&(normalized, integer, _)| format == normalized || format == integer)?;
             Some((channels, format == integer))
         }
     }
@@ -102,7 +102,7 @@ impl PixelFormat {
         fits.then_some(Self { channels, integer, encoding, unit })
     }
 
-    /// The same with the error that a transfer of pixels earns.
+    /// `new`, with the error that a transfer of pixels earns.
     pub fn checked(format: u32, kind: u32) -> Verdict<Self> {
         require(channels(format).is_some() && encoding(kind).is_some(), Rejection::Unrelated(ErrorCode::Enum))?;
         Self::new(format, kind).ok_or(Rejection::Unrelated(ErrorCode::Operation))

@@ -1,4 +1,5 @@
-//! TODO
+//! What the model holds of textures, with the errors that GL gives.
 
+pub mod buffer_textures;
 pub mod formats;
 pub mod pixels;

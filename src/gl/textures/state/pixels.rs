@@ -1,6 +1,6 @@
 //! Pixel transfers: the storage parameters, and the bytes that an image takes under them.
 
-use crate::gl::buffers::{BufferId, Storage};
+use crate::gl::buffers::{BufferError, BufferId, Storage};
 use crate::gl::context::{Model, Objects};
 use crate::gl::errors::require;
 use crate::gl::textures::PixelFormat;
@@ -87,7 +87,7 @@ impl Model {
             if position == 0 { matches!(value, 1 | 2 | 4 | 8) } else { value >= 0 },
             Rejection::Unrelated(ErrorCode::Value),
         )?;
-        self.history.pixel_store_by[direction] = self.origin;
+        self.client.pixel_store_by[direction] = self.origin;
         if let Some(stores) = &mut self.client.pixel_store {
             stores[direction].0[position] = value as u32;
         }
@@ -100,10 +100,13 @@ impl Objects {
     pub fn check_transfer(&mut self, target: Target, id: BufferId, offset: u64, rows: Strided, unit: u32) -> Verdict {
         let (end, unpadded) = (rows.extent().end, rows.width.saturating_mul(rows.count));
         let (buffer, Storage { size, .. }) = self.known(id)?;
-        require(end <= size, Rejection::Overrun { target, buffer: id, offset, length: end - offset, unpadded, size })?;
+        require(
+            end <= size,
+            BufferError::Overrun { target, buffer: id, offset, length: end - offset, unpadded, size },
+        )?;
         let misaligned =
             Rejection::Misaligned { code: ErrorCode::Operation, what: "offset", value: offset as i64, alignment: unit };
         require(offset.is_multiple_of(unit.into()), misaligned)?;
-        require(buffer.blocking_mapping().is_none(), Rejection::Mapped { buffer: id })
+        require(buffer.blocking_mapping().is_none(), BufferError::Mapped { buffer: id })
     }
 }

@@ -1,162 +1,22 @@
-//! Generic vertex attributes: pointers, formats, bindings, divisors and enables.
+//! Generic vertex attributes: formats, bindings, divisors and enables.
 
-use crate::entry::call::{Call, Outcome};
 use crate::gl::context::Model;
-use crate::gl::errors::require;
 use crate::gl::legacy::commands::lists::{LIST_BINDINGS, unless_listed};
-use crate::gl::objects::Past;
+use crate::gl::objects::Origin;
 use crate::gl::types::*;
 use crate::gl::vertex_arrays::ArrayKind::{Double, Integer};
 use crate::gl::vertex_arrays::WhichArray::{Current, Named, NamedExt, Separate};
-use crate::gl::vertex_arrays::{ArrayKind, Format, Pointed, WhichArray};
-use crate::gl::{Rejection, Verdict};
-use crate::registry::Target;
+use crate::gl::vertex_arrays::{GivenFormat, WhichArray};
+use crate::gl::{Call, Command, Group, Outcome, Verdict};
 
-/// A format as a call gives it.
-pub struct GivenFormat {
-    array: ArrayKind,
-    size: GLint,
-    kind: GLenum,
-    normalized: bool,
-}
-
-impl GivenFormat {
-    pub fn plain(array: ArrayKind, size: GLint, kind: GLenum) -> Self {
-        Self { array, size, kind, normalized: false }
-    }
-
-    pub fn normalized(array: ArrayKind, size: GLint, kind: GLenum) -> Self {
-        Self { array, size, kind, normalized: true }
-    }
-
-    fn float(size: GLint, kind: GLenum, normalized: GLboolean) -> Self {
-        Self { array: ArrayKind::Float, size, kind, normalized: normalized != 0 }
-    }
-
-    fn check(self, model: &Model) -> Verdict<Format> {
-        model.profile.format(self.array, self.size, self.kind, self.normalized)
-    }
-}
-
-/// A pointer call, which captures the array binding.
-pub fn point(call: &mut Call, location: u32, given: GivenFormat, stride: GLsizei, pointer: Pointer) -> Outcome {
-    let model = call.model();
-    model.set_pointer(location, given.check(model), stride, pointer)?;
-    call.flush(Target::Array);
-    call.finish()
-}
-
-/// A pointer call of `EXT_direct_state_access`, which names its vertex array and buffer.
-pub fn point_named(
-    call: &mut Call,
-    array: GLuint,
-    name: GLuint,
-    location: Verdict<u32>,
-    given: GivenFormat,
-    stride: GLsizei,
-    offset: GLintptr,
-) -> Outcome {
-    let array = call.model().select(NamedExt(array))?;
-    let id = call.resolve(name)?;
-    require(name == 0 || offset >= 0, Rejection::BadRange { offset, length: 0 })?;
-    let (model, location) = (call.model(), location?);
-    model.check_source(array, stride, id, offset as u64)?;
-    let format = given.check(model)?;
-    let pointed = Pointed { buffer: id, captured: Past::default(), origin: model.origin };
-    model.array(array)?.point(location, format, stride, offset as u64, pointed);
-    call.finish()
-}
-
-fn point_generic(call: &mut Call, index: GLuint, given: GivenFormat, stride: GLsizei, pointer: Pointer) -> Outcome {
-    let location = call.model().attribute_location(index)?;
-    point(call, location, given, stride, pointer)
-}
-
-pub fn glVertexAttribPointer(
-    call: &mut Call,
-    index: GLuint,
-    size: GLint,
-    kind: GLenum,
-    normalized: GLboolean,
-    stride: GLsizei,
-    pointer: Pointer,
-) -> Outcome {
-    point_generic(call, index, GivenFormat::float(size, kind, normalized), stride, pointer)
-}
-
-pub fn glVertexAttribIPointer(
-    call: &mut Call,
-    index: GLuint,
-    size: GLint,
-    kind: GLenum,
-    stride: GLsizei,
-    pointer: Pointer,
-) -> Outcome {
-    point_generic(call, index, GivenFormat::plain(Integer, size, kind), stride, pointer)
-}
-
-pub fn glVertexAttribLPointer(
-    call: &mut Call,
-    index: GLuint,
-    size: GLint,
-    kind: GLenum,
-    stride: GLsizei,
-    pointer: Pointer,
-) -> Outcome {
-    point_generic(call, index, GivenFormat::plain(Double, size, kind), stride, pointer)
-}
-
-pub fn glVertexArrayVertexAttribOffsetEXT(
-    call: &mut Call,
-    array: GLuint,
-    name: GLuint,
-    index: GLuint,
-    size: GLint,
-    kind: GLenum,
-    normalized: GLboolean,
-    stride: GLsizei,
-    offset: GLintptr,
-) -> Outcome {
-    let location = call.model().attribute_location(index);
-    point_named(call, array, name, location, GivenFormat::float(size, kind, normalized), stride, offset)
-}
-
-pub fn glVertexArrayVertexAttribIOffsetEXT(
-    call: &mut Call,
-    array: GLuint,
-    name: GLuint,
-    index: GLuint,
-    size: GLint,
-    kind: GLenum,
-    stride: GLsizei,
-    offset: GLintptr,
-) -> Outcome {
-    let location = call.model().attribute_location(index);
-    point_named(call, array, name, location, GivenFormat::plain(Integer, size, kind), stride, offset)
-}
-
-pub fn glVertexArrayVertexAttribLOffsetEXT(
-    call: &mut Call,
-    array: GLuint,
-    name: GLuint,
-    index: GLuint,
-    size: GLint,
-    kind: GLenum,
-    stride: GLsizei,
-    offset: GLintptr,
-) -> Outcome {
-    let location = call.model().attribute_location(index);
-    point_named(call, array, name, location, GivenFormat::plain(Double, size, kind), stride, offset)
-}
-
-fn format(call: &mut Call, which: WhichArray, index: GLuint, given: GivenFormat, offset: GLuint) -> Outcome {
+fn format(call: &mut impl Call, which: WhichArray, index: GLuint, given: GivenFormat, offset: GLuint) -> Outcome {
     let model = call.model();
     model.set_format(which, index, given.check(model), offset)?;
     call.finish()
 }
 
 pub fn glVertexAttribFormat(
-    call: &mut Call,
+    call: &mut impl Call,
     index: GLuint,
     size: GLint,
     kind: GLenum,
@@ -166,16 +26,28 @@ pub fn glVertexAttribFormat(
     format(call, Separate, index, GivenFormat::float(size, kind, normalized), offset)
 }
 
-pub fn glVertexAttribIFormat(call: &mut Call, index: GLuint, size: GLint, kind: GLenum, offset: GLuint) -> Outcome {
-    format(call, Separate, index, GivenFormat::plain(Integer, size, kind), offset)
+pub fn glVertexAttribIFormat(
+    call: &mut impl Call,
+    index: GLuint,
+    size: GLint,
+    kind: GLenum,
+    offset: GLuint,
+) -> Outcome {
+    format(call, Separate, index, GivenFormat::unnormalized(Integer, size, kind), offset)
 }
 
-pub fn glVertexAttribLFormat(call: &mut Call, index: GLuint, size: GLint, kind: GLenum, offset: GLuint) -> Outcome {
-    format(call, Separate, index, GivenFormat::plain(Double, size, kind), offset)
+pub fn glVertexAttribLFormat(
+    call: &mut impl Call,
+    index: GLuint,
+    size: GLint,
+    kind: GLenum,
+    offset: GLuint,
+) -> Outcome {
+    format(call, Separate, index, GivenFormat::unnormalized(Double, size, kind), offset)
 }
 
 pub fn glVertexArrayAttribFormat(
-    call: &mut Call,
+    call: &mut impl Call,
     array: GLuint,
     index: GLuint,
     size: GLint,
@@ -187,29 +59,29 @@ pub fn glVertexArrayAttribFormat(
 }
 
 pub fn glVertexArrayAttribIFormat(
-    call: &mut Call,
+    call: &mut impl Call,
     array: GLuint,
     index: GLuint,
     size: GLint,
     kind: GLenum,
     offset: GLuint,
 ) -> Outcome {
-    format(call, Named(array), index, GivenFormat::plain(Integer, size, kind), offset)
+    format(call, Named(array), index, GivenFormat::unnormalized(Integer, size, kind), offset)
 }
 
 pub fn glVertexArrayAttribLFormat(
-    call: &mut Call,
+    call: &mut impl Call,
     array: GLuint,
     index: GLuint,
     size: GLint,
     kind: GLenum,
     offset: GLuint,
 ) -> Outcome {
-    format(call, Named(array), index, GivenFormat::plain(Double, size, kind), offset)
+    format(call, Named(array), index, GivenFormat::unnormalized(Double, size, kind), offset)
 }
 
 pub fn glVertexArrayVertexAttribFormatEXT(
-    call: &mut Call,
+    call: &mut impl Call,
     array: GLuint,
     index: GLuint,
     size: GLint,
@@ -221,64 +93,71 @@ pub fn glVertexArrayVertexAttribFormatEXT(
 }
 
 pub fn glVertexArrayVertexAttribIFormatEXT(
-    call: &mut Call,
+    call: &mut impl Call,
     array: GLuint,
     index: GLuint,
     size: GLint,
     kind: GLenum,
     offset: GLuint,
 ) -> Outcome {
-    format(call, NamedExt(array), index, GivenFormat::plain(Integer, size, kind), offset)
+    format(call, NamedExt(array), index, GivenFormat::unnormalized(Integer, size, kind), offset)
 }
 
 pub fn glVertexArrayVertexAttribLFormatEXT(
-    call: &mut Call,
+    call: &mut impl Call,
     array: GLuint,
     index: GLuint,
     size: GLint,
     kind: GLenum,
     offset: GLuint,
 ) -> Outcome {
-    format(call, NamedExt(array), index, GivenFormat::plain(Double, size, kind), offset)
+    format(call, NamedExt(array), index, GivenFormat::unnormalized(Double, size, kind), offset)
 }
 
-fn attach(call: &mut Call, which: WhichArray, index: GLuint, binding: GLuint) -> Outcome {
+fn attach(call: &mut impl Call, which: WhichArray, index: GLuint, binding: GLuint) -> Outcome {
     let model = call.model();
     let (array, location, binding) =
-        (model.select(which)?, model.attribute_location(index)?, model.binding_location(binding)?);
-    model.attach_attribute(array, location, binding)?;
+        (model.select_or_create(which)?, model.attribute_location(index)?, model.binding_location(binding)?);
+    let origin = model.origin;
+    model.array(array).attach(location, binding, origin);
     call.finish()
 }
 
-pub fn glVertexAttribBinding(call: &mut Call, index: GLuint, binding: GLuint) -> Outcome {
+pub fn glVertexAttribBinding(call: &mut impl Call, index: GLuint, binding: GLuint) -> Outcome {
     attach(call, Separate, index, binding)
 }
 
-pub fn glVertexArrayAttribBinding(call: &mut Call, array: GLuint, index: GLuint, binding: GLuint) -> Outcome {
+pub fn glVertexArrayAttribBinding(call: &mut impl Call, array: GLuint, index: GLuint, binding: GLuint) -> Outcome {
     attach(call, Named(array), index, binding)
 }
 
-pub fn glVertexArrayVertexAttribBindingEXT(call: &mut Call, array: GLuint, index: GLuint, binding: GLuint) -> Outcome {
+pub fn glVertexArrayVertexAttribBindingEXT(
+    call: &mut impl Call,
+    array: GLuint,
+    index: GLuint,
+    binding: GLuint,
+) -> Outcome {
     attach(call, NamedExt(array), index, binding)
 }
 
-fn divide_binding(call: &mut Call, which: WhichArray, binding: GLuint, divisor: GLuint) -> Outcome {
+fn divide_binding(call: &mut impl Call, which: WhichArray, binding: GLuint, divisor: GLuint) -> Outcome {
     let model = call.model();
-    let (array, location) = (model.select(which)?, model.binding_location(binding)?);
-    model.set_divisor(array, location, divisor)?;
+    let (array, location) = (model.select_or_create(which)?, model.binding_location(binding)?);
+    let origin = model.origin;
+    model.array(array).divide(location, divisor, origin);
     call.finish()
 }
 
-pub fn glVertexBindingDivisor(call: &mut Call, binding: GLuint, divisor: GLuint) -> Outcome {
+pub fn glVertexBindingDivisor(call: &mut impl Call, binding: GLuint, divisor: GLuint) -> Outcome {
     divide_binding(call, Separate, binding, divisor)
 }
 
-pub fn glVertexArrayBindingDivisor(call: &mut Call, array: GLuint, binding: GLuint, divisor: GLuint) -> Outcome {
+pub fn glVertexArrayBindingDivisor(call: &mut impl Call, array: GLuint, binding: GLuint, divisor: GLuint) -> Outcome {
     divide_binding(call, Named(array), binding, divisor)
 }
 
 pub fn glVertexArrayVertexBindingDivisorEXT(
-    call: &mut Call,
+    call: &mut impl Call,
     array: GLuint,
     binding: GLuint,
     divisor: GLuint,
@@ -286,48 +165,87 @@ pub fn glVertexArrayVertexBindingDivisorEXT(
     divide_binding(call, NamedExt(array), binding, divisor)
 }
 
-fn divide_attribute(call: &mut Call, which: WhichArray, index: GLuint, divisor: GLuint) -> Outcome {
-    unless_listed(call, LIST_BINDINGS)?;
-    let model = call.model();
-    let (array, location) = model.select_attribute(which, index)?;
-    model.attach_attribute(array, location, location)?;
-    model.set_divisor(array, location, divisor)?;
-    call.finish()
+#[derive(Clone, Copy)]
+pub struct SetDivisor {
+    array: WhichArray,
+    index: GLuint,
+    divisor: GLuint,
 }
 
-pub fn glVertexAttribDivisor(call: &mut Call, index: GLuint, divisor: GLuint) -> Outcome {
-    divide_attribute(call, Current, index, divisor)
+impl Command for SetDivisor {
+    /// The vertex array, and the location.
+    type Valid = (u32, u32);
+
+    fn look_up(self, call: &mut impl Call) -> Outcome {
+        unless_listed(call, LIST_BINDINGS)?;
+        call.model().create_if_meant(self.array);
+        Ok(())
+    }
+
+    fn validate(self, gl: &Model, _: &mut impl Group) -> Verdict<Self::Valid> {
+        gl.select_attribute(self.array, self.index)
+    }
+
+    fn apply(self, (array, location): Self::Valid, gl: &mut Model, _: &mut impl Group, origin: Origin) {
+        let array = gl.array(array);
+        array.attach(location, location, origin);
+        array.divide(location, self.divisor, origin);
+    }
 }
 
-pub fn glVertexArrayVertexAttribDivisorEXT(call: &mut Call, array: GLuint, index: GLuint, divisor: GLuint) -> Outcome {
-    divide_attribute(call, NamedExt(array), index, divisor)
+pub fn glVertexAttribDivisor(index: GLuint, divisor: GLuint) -> SetDivisor {
+    SetDivisor { array: Current, index, divisor }
 }
 
-fn set_enabled(call: &mut Call, which: WhichArray, index: GLuint, on: bool) -> Outcome {
-    call.model().enable_attribute(which, index, on)?;
-    call.finish()
+pub fn glVertexArrayVertexAttribDivisorEXT(array: GLuint, index: GLuint, divisor: GLuint) -> SetDivisor {
+    SetDivisor { array: NamedExt(array), index, divisor }
 }
 
-pub fn glEnableVertexAttribArray(call: &mut Call, index: GLuint) -> Outcome {
-    set_enabled(call, Current, index, true)
+#[derive(Clone, Copy)]
+pub struct EnableAttribute {
+    array: WhichArray,
+    index: GLuint,
+    on: bool,
 }
 
-pub fn glDisableVertexAttribArray(call: &mut Call, index: GLuint) -> Outcome {
-    set_enabled(call, Current, index, false)
+impl Command for EnableAttribute {
+    /// The vertex array, and the location.
+    type Valid = (u32, u32);
+
+    fn look_up(self, call: &mut impl Call) -> Outcome {
+        call.model().create_if_meant(self.array);
+        Ok(())
+    }
+
+    fn validate(self, gl: &Model, _: &mut impl Group) -> Verdict<Self::Valid> {
+        gl.select_attribute(self.array, self.index)
+    }
+
+    fn apply(self, (array, location): Self::Valid, gl: &mut Model, _: &mut impl Group, origin: Origin) {
+        gl.array(array).enable(location, self.on, origin);
+    }
 }
 
-pub fn glEnableVertexArrayAttrib(call: &mut Call, array: GLuint, index: GLuint) -> Outcome {
-    set_enabled(call, Named(array), index, true)
+pub fn glEnableVertexAttribArray(index: GLuint) -> EnableAttribute {
+    EnableAttribute { array: Current, index, on: true }
 }
 
-pub fn glDisableVertexArrayAttrib(call: &mut Call, array: GLuint, index: GLuint) -> Outcome {
-    set_enabled(call, Named(array), index, false)
+pub fn glDisableVertexAttribArray(index: GLuint) -> EnableAttribute {
+    EnableAttribute { array: Current, index, on: false }
 }
 
-pub fn glEnableVertexArrayAttribEXT(call: &mut Call, array: GLuint, index: GLuint) -> Outcome {
-    set_enabled(call, NamedExt(array), index, true)
+pub fn glEnableVertexArrayAttrib(array: GLuint, index: GLuint) -> EnableAttribute {
+    EnableAttribute { array: Named(array), index, on: true }
 }
 
-pub fn glDisableVertexArrayAttribEXT(call: &mut Call, array: GLuint, index: GLuint) -> Outcome {
-    set_enabled(call, NamedExt(array), index, false)
+pub fn glDisableVertexArrayAttrib(array: GLuint, index: GLuint) -> EnableAttribute {
+    EnableAttribute { array: Named(array), index, on: false }
+}
+
+pub fn glEnableVertexArrayAttribEXT(array: GLuint, index: GLuint) -> EnableAttribute {
+    EnableAttribute { array: NamedExt(array), index, on: true }
+}
+
+pub fn glDisableVertexArrayAttribEXT(array: GLuint, index: GLuint) -> EnableAttribute {
+    EnableAttribute { array: NamedExt(array), index, on: false }
 }

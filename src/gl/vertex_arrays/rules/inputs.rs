@@ -1,11 +1,8 @@
-//! Holds a program's inputs against the arrays that feed them: `attribute-type`, `attribute-location` and
-//! `attribute-unset`.
+//! Holds a program's inputs against the arrays that feed them: `attribute-type` and `attribute-location`.
 
-use crate::gl::buffers::BufferId;
 use crate::gl::finding::quoted;
 use crate::gl::programs::{Input, ProgramUsage, Scalar};
 use crate::gl::vertex_arrays::ArrayKind;
-use crate::gl::vertex_arrays::state::array::location;
 use crate::gl::{Finding, Inspection, Route, Rule};
 use crate::registry::enums::GL_DOUBLE;
 
@@ -26,7 +23,7 @@ fn plural(kind: Scalar) -> &'static str {
 }
 
 impl Inspection<'_> {
-    fn is_enabled(&self, location: u32) -> bool {
+    pub fn is_enabled(&self, location: u32) -> bool {
         location < u64::BITS && self.model.arrays.current().enabled >> location & 1 != 0
     }
 
@@ -47,35 +44,6 @@ impl Inspection<'_> {
                 .detail(
                     "the function decides what the shader gets, whatever type the data has; its values are undefined",
                 )
-        })
-    }
-
-    /// A disabled array gives the shader a constant, which is often just what is wanted. Engines set up all their
-    /// arrays, and enable those that a shader's branches will take.
-    fn unset(&self, usage: &ProgramUsage, location: u32, input: &Input) -> Option<Finding> {
-        let array = self.model.arrays.current();
-        let (number, past) = (array.attribute(location).binding, array.past(location));
-        let binding = array.binding(number);
-        let has_data = binding.buffer != BufferId::NONE || binding.offset != 0;
-        // Disabling some arrays and not others is a choice; disabling them all is tidying up too early.
-        let is_chosen = past.disabled_by.is_some() && array.enabled != 0;
-        let is_unused = past.format_by.is_some() && past.disabled_at <= past.formatted_at && !is_chosen;
-        let is_sibling = |(&other, sibling): (&u32, &Input)| sibling.name == input.name && self.is_enabled(other);
-        let help = if input.is_matrix && usage.inputs.iter().any(is_sibling) {
-            format!("each column of a matrix is an attribute of its own: set and enable attribute {location} too")
-        } else if has_data && is_unused && input.is_always_read {
-            format!(
-                "the array was set up, and no draw has had it enabled since: call glEnableVertexAttribArray({location})"
-            )
-        } else {
-            return None;
-        };
-        let is_replaced = location == 0 && self.is_enabled(location::VERTEX);
-        (!is_replaced && self.environment.has_initial_value(location)).then(|| {
-            let headline = format!("reads input {} from attribute {location}, which is disabled", quoted(&input.name));
-            Finding::new(Rule::AttributeUnset, headline, help)
-                .detail("every vertex gets (0, 0, 0, 1)")
-                .after("the array was disabled by", past.disabled_by)
         })
     }
 
@@ -105,7 +73,7 @@ impl Inspection<'_> {
             let finding = if self.is_enabled(location) {
                 self.wrong_type(location, input)
             } else {
-                self.strict.and_then(|_| self.unset(usage, location, input))
+                self.hook(|hooks, inspection| hooks.disabled_input(inspection, location, input))
             };
             if let Some(finding) = finding {
                 self.route = Some(Route::Array(location));

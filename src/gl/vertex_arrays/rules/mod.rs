@@ -1,3 +1,3 @@
-//! TODO
+//! Bindery's own rules on vertex arrays.
 
 pub mod inputs;

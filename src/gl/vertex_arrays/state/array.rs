@@ -1,9 +1,10 @@
 //! Vertex arrays: attributes, the buffer bindings that they read through, and the element buffer.
 
-use crate::gl::buffers::BufferId;
-use crate::gl::draw::Clearance;
-use crate::gl::objects::{ArrayPast, Origin, Past, StrayElements};
+use crate::gl::buffers::{Buffer, BufferId};
+use crate::gl::draw::DrawLimits;
+use crate::gl::objects::{Binding, Origin};
 use crate::gl::vertex_arrays::{Format, Streams};
+use crate::sys::KeptErrno;
 
 /// Locations in a vertex array. Generic attributes come first; each fixed-function array has a location after them.
 pub mod location {
@@ -58,36 +59,35 @@ impl Attribute {
 }
 
 /// With no buffer, `offset` is an address in client memory.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Debug)]
 pub struct VertexBinding {
-    pub buffer: BufferId,
+    /// Every pointer call counts as setting it, even to none.
+    pub buffer: Binding<Buffer>,
     pub offset: u64,
     pub stride: u32,
     pub divisor: u32,
 }
 
 impl VertexBinding {
-    pub const INITIAL: Self = Self { buffer: BufferId::NONE, offset: 0, stride: 16, divisor: 0 };
+    pub const INITIAL: Self = Self { buffer: Binding::EMPTY, offset: 0, stride: 16, divisor: 0 };
 }
 
-/// See `Container` for the order.
+/// What a bind and a draw read comes first.
 #[derive(Clone, Default)]
 #[repr(C)]
 pub struct VertexArray {
-    /// Out of date while the array is current: see `Model::bound`.
-    pub element: BufferId,
+    pub element: Binding<Buffer>,
     /// One bit for each location.
     pub enabled: u64,
-    pub clearance: Clearance,
-    pub element_past: Past,
-    /// Where the last element buffer had gone when this array was first bound.
-    pub stray_elements: Option<StrayElements>,
+    pub limits: DrawLimits,
+    /// Up to the highest location ever set.
+    pub locations: Vec<Location>,
     /// Stops at its highest value.
     pub draws: u32,
     /// Out of date until `update_streams`.
     pub streams: Streams,
-    /// Up to the highest location ever set.
-    pub locations: Vec<Location>,
+    /// Where the last element buffer had gone when this array was first bound.
+    pub stray_elements: Option<StrayElements>,
 }
 
 /// The attribute and the vertex binding that have the same number. The attribute may read through another binding.
@@ -148,6 +148,7 @@ impl VertexArray {
         self.entry(location)
     }
 
+    #[inline]
     fn entry(&mut self, location: u32) -> &mut Location {
         if location as usize >= self.locations.len() {
             self.grow(location);
@@ -157,88 +158,150 @@ impl VertexArray {
 
     fn spoil(&mut self) {
         self.streams.spoil();
-        self.clearance.stamp = 0;
+        self.limits.forget();
     }
 
     #[cold]
     #[inline(never)]
     fn grow(&mut self, location: u32) {
+        let _errno = KeptErrno::new();
         self.locations.extend((self.locations.len() as u32..=location).map(Location::initial));
     }
 
+    #[inline]
     pub fn enable(&mut self, location: u32, on: bool, origin: Origin) {
         let was_on = self.enabled >> location & 1 != 0;
         self.enabled = self.enabled & !(1 << location) | u64::from(on) << location;
         if on {
             self.entry(location).past.enabled_by = origin;
         } else if was_on && let Some(Location { past, .. }) = self.locations.get_mut(location as usize) {
-            (past.disabled_by, past.disabled_at) = (origin, self.draws);
+            past.disabled_by = origin;
+            past.disabled_at = self.draws;
         }
     }
 
     /// What every pointer call does: sets the format, and points the attribute at the binding of its own number.
-    pub fn point(&mut self, location: u32, format: Format, stride: i32, pointer: u64, from: Pointed) {
+    #[inline]
+    pub fn point(
+        &mut self,
+        location: u32,
+        format: Format,
+        stride: i32,
+        pointer: u64,
+        captured: Binding<Buffer>,
+        origin: Origin,
+    ) {
         let new =
             Attribute { format, relative_offset: 0, binding: location, given_stride: stride, given_pointer: pointer };
         let stride = if stride == 0 { format.width.into() } else { stride as u32 };
-        self.entry(location);
-        let Self { locations, streams, clearance, draws, .. } = self;
-        let Location { attribute, binding, past } = &mut locations[location as usize];
-        if attribute.is_same(&new) && (binding.offset, binding.stride) == (pointer, stride) {
-            streams.doubt_buffers();
+        let draws = self.draws;
+        let Location { attribute, binding, past } = self.entry(location);
+        let has_same_layout = attribute.is_same(&new) && binding.offset == pointer && binding.stride == stride;
+        *attribute = new;
+        binding.offset = pointer;
+        binding.stride = stride;
+        binding.buffer.set_with_more(captured.id, origin);
+        *past = ArrayPast {
+            captured,
+            format_by: origin,
+            attached_by: None,
+            disabled_by: None,
+            pointed_at: draws,
+            formatted_at: draws,
+            ..*past
+        };
+        if has_same_layout {
+            self.streams.doubt_buffers();
         } else {
-            (*attribute, binding.offset, binding.stride) = (new, pointer, stride);
-            streams.spoil();
+            self.streams.spoil();
         }
-        clearance.stamp = 0;
-        let Pointed { buffer, captured, origin } = from;
-        past.source.note_pointer(std::mem::replace(&mut binding.buffer, buffer), buffer, origin);
-        (past.pointed_at, past.formatted_at, past.disabled_by) = (*draws, *draws, None);
-        (past.captured, past.format_by, past.attached_by) = (captured, origin, None);
+        self.limits.forget();
     }
 
+    #[inline]
     pub fn bind_buffer(&mut self, location: u32, buffer: BufferId, offset: i64, stride: i32, origin: Origin) {
-        let (draws, Location { binding, past, .. }) = (self.draws, self.entry(location));
+        let draws = self.draws;
+        let Location { binding, past, .. } = self.entry(location);
+        let old_offset = binding.offset;
         past.pointed_at = draws;
-        past.source.note_pointer(binding.buffer, buffer, origin);
-        past.captured = Past::default();
-        let new = VertexBinding { buffer, offset: offset as u64, stride: stride as u32, divisor: binding.divisor };
-        let old = std::mem::replace(binding, new);
-        self.streams.rebind(location, &old, &new);
-        self.clearance.stamp = 0;
+        past.captured = Binding::EMPTY;
+        binding.buffer.set_with_more(buffer, origin);
+        binding.offset = offset as u64;
+        binding.stride = stride as u32;
+        let new = *binding;
+        self.streams.rebind(location, old_offset, &new);
+        self.limits.forget();
     }
 
     pub fn divide(&mut self, location: u32, divisor: u32, origin: Origin) {
         let (draws, Location { binding, past, .. }) = (self.draws, self.edit(location));
-        (binding.divisor, past.divided_by, past.divided_at) = (divisor, origin, draws);
+        binding.divisor = divisor;
+        past.divided_by = origin;
+        past.divided_at = draws;
     }
 
     /// Without the element buffer.
     pub fn buffers(&self) -> impl Iterator<Item = BufferId> {
-        self.locations.iter().map(|entry| entry.binding.buffer)
+        self.locations.iter().map(|entry| entry.binding.buffer.id)
     }
 
     pub fn replace_buffers(&mut self, replacement: impl Fn(BufferId) -> BufferId) {
         self.spoil();
         for Location { binding, .. } in &mut self.locations {
-            binding.buffer = replacement(binding.buffer);
+            binding.buffer.id = replacement(binding.buffer.id);
         }
     }
 
     pub fn detach(&mut self, id: BufferId, origin: Origin) {
-        for Location { binding, past, .. } in self.locations.iter_mut().filter(|entry| entry.binding.buffer == id) {
-            binding.buffer = BufferId::NONE;
-            past.source = Past { set_by: origin, before: id };
+        for Location { binding, .. } in self.locations.iter_mut().filter(|entry| entry.binding.buffer.id == id) {
+            binding.buffer.set(BufferId::NONE, origin);
             self.streams.doubt_buffers();
-            self.clearance.stamp = 0;
+            self.limits.forget();
+        }
+    }
+
+    pub fn set_format(&mut self, location: u32, format: Format, offset: u32, origin: Origin) {
+        let draws = self.draws;
+        let Location { attribute, past, .. } = self.edit(location);
+        attribute.format = format;
+        attribute.relative_offset = offset;
+        past.format_by = origin;
+        past.formatted_at = draws;
+    }
+
+    /// Has the attribute at `location` read through the vertex binding `binding`.
+    pub fn attach(&mut self, location: u32, binding: u32, origin: Origin) {
+        let Location { attribute, past, .. } = self.edit(location);
+        if attribute.binding != binding {
+            attribute.binding = binding;
+            past.attached_by = origin;
         }
     }
 }
 
-/// The buffer of a pointer call, and how the call came by it.
+/// The calls behind an attribute and the vertex binding of the same number.
+#[derive(Clone, Copy, Default)]
+pub struct ArrayPast {
+    /// Of the array binding, when a pointer call captured it.
+    pub captured: Binding<Buffer>,
+    pub format_by: Origin,
+    /// The call that chose another vertex binding for the attribute to read through.
+    pub attached_by: Origin,
+    pub enabled_by: Origin,
+    pub divided_by: Origin,
+    pub disabled_by: Origin,
+    /// How many draws the vertex array had had when each of these was last done. Only `strict` mode counts them.
+    pub pointed_at: u32,
+    pub formatted_at: u32,
+    pub divided_at: u32,
+    pub disabled_at: u32,
+}
+
+/// An element buffer that was bound where it can hardly have been wanted: to the default vertex array, or over
+/// another array's own.
 #[derive(Clone, Copy)]
-pub struct Pointed {
+pub struct StrayElements {
+    pub array: u32,
     pub buffer: BufferId,
-    pub captured: Past,
-    pub origin: Origin,
+    pub bound_by: Origin,
 }

@@ -34,7 +34,7 @@ pub struct Format {
     pub width: u16,
 }
 
-// A set of component types is a mask. The plain types are `GL_BYTE` and the twelve enums after it.
+// A set of component types is a mask. The unpacked types are `GL_BYTE` and the twelve enums after it.
 const BYTE: u32 = 1;
 const UBYTE: u32 = 1 << 1;
 const SHORT: u32 = 1 << 2;
@@ -127,6 +127,7 @@ impl Profile {
         }
     }
 
+    #[inline]
     pub fn format(&self, kind: ArrayKind, size: i32, component: u32, normalized: bool) -> Verdict<Format> {
         let (least, greatest, takes_bgra, types) = kind.rules(self.is_es1());
         let bit = describe(component).0;

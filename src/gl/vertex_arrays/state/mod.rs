@@ -1,4 +1,4 @@
-//! TODO
+//! What the model holds of vertex arrays, with the errors that GL gives.
 
 pub mod array;
 pub mod calls;

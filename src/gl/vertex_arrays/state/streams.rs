@@ -2,9 +2,10 @@
 
 use crate::gl::buffers::BufferId;
 use crate::gl::draw::Draw;
-use crate::gl::programs::{ProgramUsage, Programs};
+use crate::gl::programs::ProgramUsage;
 use crate::gl::vertex_arrays::state::array::location;
 use crate::gl::vertex_arrays::{ArrayKind, VertexArray, VertexBinding};
+use crate::sys::KeptErrno;
 use crate::sys::bytes::{ByteRange, Strided, hull};
 use smallvec::SmallVec;
 
@@ -45,8 +46,6 @@ pub struct Stream {
     pub stride: u32,
     pub width: u32,
     pub divisor: u32,
-    /// That of its first array.
-    pub location: u32,
     /// One bit for each vertex binding that its arrays read through.
     bindings: u64,
 }
@@ -81,32 +80,39 @@ impl Stream {
         let numbers = self.numbers(reach);
         at(numbers.start)..at(numbers.end.wrapping_sub(1)).saturating_add(self.width.into())
     }
+
+    /// The numbers of the elements that lie wholly in `bytes`.
+    #[inline]
+    pub fn numbers_within(&self, bytes: &ByteRange) -> ByteRange {
+        let skipped = bytes.start.saturating_sub(self.start);
+        let first = match (skipped, self.stride) {
+            (0, _) => 0,
+            (_, 0) => return 0..0,
+            (_, stride) => skipped.div_ceil(stride.into()),
+        };
+        first..self.elements(&(0..1)).fitting(bytes.end)
+    }
 }
 
 #[derive(Clone, Default)]
 pub struct Streams {
     /// The locations that they were worked out for; `None` once the array has changed.
-    locations: Option<u64>,
-    /// `VertexArray::demand` when they were last found to suit a program; 0 if they have not been since they were worked out.
-    suited_to: u64,
+    pub locations: Option<u64>,
     /// Some vertex bindings have been given other buffers since, and nothing else has changed.
     has_new_buffers: bool,
     /// Those among them that give integers, and doubles.
     integers: u32,
     doubles: u32,
     pub all: SmallVec<[Stream; 2]>,
-    /// What `is_layout_plain` found.
-    pub is_plain: Option<bool>,
+    /// Whether no arrays overlap and no divisor is older than its array, once `strict` mode has asked.
+    pub has_usual_layout: Option<bool>,
     /// The stamp of a usage whose disabled inputs `strict` mode has found nothing wrong with.
     pub approved_for: u64,
-    /// A digest of what the last plain draw was made with, and whether a clearance has been worked out for that.
-    pub drawn_in: u64,
-    pub is_cleared: bool,
 }
 
 impl Streams {
     pub fn spoil(&mut self) {
-        (self.locations, self.suited_to) = (None, 0);
+        self.locations = None;
     }
 
     pub fn doubt_buffers(&mut self) {
@@ -114,18 +120,20 @@ impl Streams {
     }
 
     fn forget_verdicts(&mut self) {
-        (self.is_plain, self.approved_for, self.drawn_in) = (None, 0, 0);
+        self.has_usual_layout = None;
+        self.approved_for = 0;
     }
 
-    /// A vertex binding has changed from `old` to `new`, and no attribute has.
-    pub fn rebind(&mut self, number: u32, old: &VertexBinding, new: &VertexBinding) {
+    /// A vertex binding has changed from `old_offset` to `new`, and no attribute has.
+    pub fn rebind(&mut self, number: u32, old_offset: u64, new: &VertexBinding) {
         self.forget_verdicts();
         for stream in &mut self.all {
             match stream.bindings {
                 bindings if bindings >> number & 1 == 0 => {}
                 bindings if bindings == 1 << number && stream.start != u64::MAX => {
-                    let start = new.offset.saturating_add(stream.start.wrapping_sub(old.offset));
-                    (stream.buffer, stream.start, stream.stride) = (new.buffer, start, new.stride);
+                    stream.start = new.offset.saturating_add(stream.start.wrapping_sub(old_offset));
+                    stream.buffer = new.buffer.id;
+                    stream.stride = new.stride;
                 }
                 _ => return self.spoil(),
             }
@@ -137,20 +145,6 @@ impl Streams {
         let kinds = &usage.input_kinds;
         let differing = (self.integers ^ kinds.integers) | (self.doubles ^ kinds.doubles);
         differing & kinds.known & self.locations.unwrap_or(0) as u32 == 0
-    }
-
-    /// Whether it is plain that no two arrays share bytes of a vertex.
-    fn are_apart(&self) -> bool {
-        let vertex: u64 = self.all.iter().map(|stream| u64::from(stream.width)).sum();
-        let is_apart = |a: &Stream, b: &Stream| {
-            let (low, high) = if a.start <= b.start { (a, b) } else { (b, a) };
-            let gap = high.start - low.start;
-            a.buffer != b.buffer
-                || gap >= 2 * vertex + u64::from(a.stride.max(b.stride))
-                || a.stride == b.stride && gap >= low.width.into() && gap + u64::from(high.width) <= a.stride.into()
-        };
-        let mut numbered = self.all.iter().enumerate();
-        numbered.all(|(number, a)| a.width <= a.stride && self.all[..number].iter().all(|b| is_apart(a, b)))
     }
 }
 
@@ -171,32 +165,10 @@ impl VertexArray {
         }
     }
 
-    /// A digest of a program's `input_signature`, and of the arrays that are enabled for it.
-    fn demand(&self, input_signature: u64) -> u64 {
-        !(input_signature ^ self.enabled)
-    }
-
-    /// The same as `update_streams` for the current program, and `None` unless each of its inputs has what it takes.
-    pub fn suit_streams(&mut self, programs: &Programs) -> Option<()> {
-        let is_known = self.streams.suited_to == self.demand(programs.input_signature);
-        if is_known && (!self.streams.has_new_buffers || self.take_new_buffers()) {
-            return Some(());
-        }
-        self.suit_streams_anew(programs.usage()?)
-    }
-
-    #[inline(never)]
-    fn suit_streams_anew(&mut self, usage: &ProgramUsage) -> Option<()> {
-        self.update_streams(usage);
-        (self.streams.suit(usage) && !usage.has_misplaced_input).then_some(())?;
-        self.streams.suited_to = self.demand(usage.input_signature);
-        Some(())
-    }
-
     /// Returns false if the arrays of some stream no longer have one buffer.
     fn take_new_buffers(&mut self) -> bool {
         let buffer =
-            |bindings: u64| self.locations.get(bindings.trailing_zeros() as usize).map(|entry| entry.binding.buffer);
+            |bindings: u64| self.locations.get(bindings.trailing_zeros() as usize).map(|entry| entry.binding.buffer.id);
         for stream in &mut self.streams.all {
             let Some(first) = buffer(stream.bindings) else { return false };
             let mut others = stream.bindings & stream.bindings.wrapping_sub(1);
@@ -213,30 +185,16 @@ impl VertexArray {
         true
     }
 
-    /// Whether it is plain, whatever is drawn, that no arrays overlap and that no divisor is older than its array. The
-    /// streams must be up to date.
-    #[inline]
-    pub fn is_layout_plain(&mut self) -> bool {
-        if self.streams.is_plain.is_none() {
-            let has_old_divisor = |location: u32| {
-                let number = self.attribute(location).binding;
-                self.binding(number).divisor > 0 && self.past(number).divided_at < self.past(number).pointed_at
-            };
-            let (streams, locations) = (&self.streams, self.streams.locations.unwrap_or(0));
-            let mut read = (0..u64::BITS - locations.leading_zeros()).filter(|location| locations >> location & 1 != 0);
-            let are_divisors_new = streams.all.iter().all(|stream| stream.divisor == 0) || !read.any(has_old_divisor);
-            self.streams.is_plain = Some(are_divisors_new && streams.are_apart());
-        }
-        self.streams.is_plain == Some(true)
-    }
-
     #[inline(never)]
     fn find_streams(&mut self, locations: u64) {
+        let _errno = KeptErrno::new();
         let (streams, mut rest) = (&mut self.streams, locations);
         streams.forget_verdicts();
         streams.all.clear();
-        (streams.has_new_buffers, streams.suited_to) = (false, 0);
-        (streams.locations, streams.integers, streams.doubles) = (Some(locations), 0, 0);
+        streams.has_new_buffers = false;
+        streams.locations = Some(locations);
+        streams.integers = 0;
+        streams.doubles = 0;
         // Every location that is enabled has an entry, so this ends only when they do.
         let mut next = || {
             let location = rest.trailing_zeros();
@@ -252,12 +210,11 @@ impl VertexArray {
             let (start, width) =
                 (offset.saturating_add(attribute.relative_offset.into()), attribute.format.width.into());
             Some(Stream {
-                buffer,
+                buffer: buffer.id,
                 start,
                 stride,
                 width,
                 divisor,
-                location,
                 bindings: 1u64.wrapping_shl(attribute.binding),
             })
         };

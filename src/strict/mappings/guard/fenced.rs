@@ -1,7 +1,7 @@
 //! Pages between fences that fault, and the list of them that the fault handler goes by.
 
 use crate::strict::mappings::guard::quarantine::QUARANTINED_REGIONS;
-use crate::strict::mappings::guard::shelf::{HOMES, RESTING_REGIONS};
+use crate::strict::mappings::guard::shards::{HOMES, RESTING_REGIONS};
 use libc::PROT_NONE;
 use std::ops::Range;
 use std::sync::atomic::AtomicUsize;

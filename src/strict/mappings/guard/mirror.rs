@@ -4,10 +4,10 @@
 //! side and with who knows what on the other, so they are copied: to the driver before each call that may read them,
 //! and back after each that may have waited for the GPU.
 
-use crate::strict::races::writes::differences;
 use crate::sys::aliases::Loose;
 use crate::sys::bytes::span;
 use crate::sys::memory::{PAGE, is_readable, page_size};
+use crate::sys::shared_memory::SharedBytes;
 use std::ops::Range;
 
 /// A mapping up to this long, or two pages long, is copied whole.
@@ -19,7 +19,7 @@ const LONGEST_CONVERTED: usize = 256 << 20;
 const COPIED_WITHOUT_ALIASES: usize = 4 << 20;
 
 /// A part that is copied, with the bytes that both sides had when they last agreed.
-struct Window {
+struct CopiedPart {
     offset: usize,
     agreed: Vec<u8>,
 }
@@ -27,7 +27,7 @@ struct Window {
 pub struct Mirror {
     ours: usize,
     drivers: usize,
-    windows: Vec<Window>,
+    copied: Vec<CopiedPart>,
     /// The offsets at which a driver's private pages have been replaced by shared ones.
     converted: Option<Range<usize>>,
     /// The driver may have ended its mapping.
@@ -36,12 +36,12 @@ pub struct Mirror {
 
 /// # Safety
 /// The bytes must be accessible. Other threads may use them meanwhile, which is why only changed bytes are written.
-unsafe fn bytes<'a>(start: usize, range: &Range<usize>) -> &'a mut [u8] {
+unsafe fn bytes(start: usize, range: &Range<usize>) -> SharedBytes {
     // SAFETY: passed on to the caller.
-    unsafe { std::slice::from_raw_parts_mut((start + range.start) as *mut u8, range.len()) }
+    unsafe { SharedBytes::new(start + range.start..start + range.end) }
 }
 
-impl Window {
+impl CopiedPart {
     fn range(&self) -> Range<usize> {
         self.offset..self.offset + self.agreed.len()
     }
@@ -53,10 +53,10 @@ impl Window {
     unsafe fn carry(&mut self, from: usize, to: usize) {
         // SAFETY: passed on to the caller.
         let source = unsafe { bytes(from, &self.range()) };
-        for run in differences(&self.agreed, source, 0).iter().map(span) {
-            self.agreed[run.clone()].copy_from_slice(&source[run.clone()]);
+        for run in source.differences(&self.agreed, 0).iter().map(span) {
+            source.part(run.clone()).read(&mut self.agreed[run.clone()]);
             // SAFETY: passed on to the caller.
-            unsafe { bytes(to + self.offset, &run) }.copy_from_slice(&self.agreed[run]);
+            unsafe { bytes(to + self.offset, &run) }.write(&self.agreed[run]);
         }
     }
 }
@@ -69,14 +69,16 @@ impl Mirror {
     /// `length` bytes must be accessible at both addresses, which have the same offset in their pages. The pages at
     /// `ours` must be the caller's own.
     pub unsafe fn new(ours: usize, drivers: usize, length: usize, may_convert: bool) -> Option<Self> {
-        let mut mirror = Self { ours, drivers, windows: Vec::new(), converted: None, is_doubtful: false };
+        let mut mirror = Self { ours, drivers, copied: Vec::new(), converted: None, is_doubtful: false };
         let mut whole = length..length;
         let page = page_size();
         if length > COPIED_WHOLE.max(2 * page) {
             whole = drivers.next_multiple_of(page) - drivers..(drivers + length) / page * page - drivers;
             // SAFETY: passed on to the caller.
             if unsafe { mirror.share(&whole, may_convert) }.is_none() {
-                (may_convert && length <= COPIED_WITHOUT_ALIASES && !Loose::can_be_aliased()).then_some(())?;
+                if !may_convert || length > COPIED_WITHOUT_ALIASES || Loose::can_be_aliased() {
+                    return None;
+                }
                 whole = length..length;
             }
         }
@@ -84,8 +86,8 @@ impl Mirror {
             // SAFETY: passed on to the caller.
             let agreed = unsafe { bytes(drivers, &part) }.to_vec();
             // SAFETY: as above.
-            unsafe { bytes(ours, &part) }.copy_from_slice(&agreed);
-            mirror.windows.push(Window { offset: part.start, agreed });
+            unsafe { bytes(ours, &part) }.write(&agreed);
+            mirror.copied.push(CopiedPart { offset: part.start, agreed });
         }
         Some(mirror)
     }
@@ -112,21 +114,21 @@ impl Mirror {
 
     /// Gives the driver what the program has written.
     pub fn push(&mut self) {
-        for window in &mut self.windows {
+        for part in &mut self.copied {
             // SAFETY: ours is open, and so is the driver's if a correct program has written.
-            unsafe { window.carry(self.ours, self.drivers) };
+            unsafe { part.carry(self.ours, self.drivers) };
         }
     }
 
     /// Gives the program what the GPU has written. Unless `is_alive`, the share group may have gone unseen, with its
     /// display.
     pub fn pull(&mut self, is_alive: bool) {
-        for window in &mut self.windows {
-            let Range { start, end } = window.range();
+        for part in &mut self.copied {
+            let Range { start, end } = part.range();
             let mut pages = (self.drivers + start) / PAGE..(self.drivers + end).div_ceil(PAGE);
             if is_alive && !self.is_doubtful || pages.all(|page| is_readable((page * PAGE) as u64)) {
                 // SAFETY: both are open, or the driver's can at least still be read.
-                unsafe { window.carry(self.drivers, self.ours) };
+                unsafe { part.carry(self.drivers, self.ours) };
             }
         }
     }
@@ -142,7 +144,7 @@ impl Mirror {
                 Loose::private(&agreed).and_then(|private| private.replace(self.drivers + whole.start));
                 agreed
             };
-            self.windows.push(Window { offset: whole.start, agreed });
+            self.copied.push(CopiedPart { offset: whole.start, agreed });
         }
         self.push();
     }

@@ -1,27 +1,27 @@
-//! Guarded copies of mapped ranges, for `strict` mode. Each is a region, which lies on a shelf while it is open and in
+//! Guarded copies of mapped ranges, for `strict` mode. Each is a region, which lies in a shard while it is open and in
 //! quarantine once it has ended.
 
 pub mod fenced;
 pub mod mirror;
 pub mod quarantine;
 pub mod region;
-pub mod shelf;
+pub mod shards;
 
 pub use fenced::covers;
-pub use shelf::Home;
+pub use shards::Home;
 
 use crate::gl::Finding;
 use crate::gl::buffers::{BufferKey, Guarded, Mapping};
 use crate::gl::objects::Origin;
 use crate::registry::enums::GL_MAP_PERSISTENT_BIT;
 use crate::registry::{CommandId, Property};
-use crate::strict::races::writes::Runs;
 use crate::sys::bytes::ByteRange;
 use crate::sys::lock;
 use crate::sys::memory::page_size;
+use crate::sys::shared_memory::Runs;
 use quarantine::QUARANTINE;
 use region::Region;
-use shelf::Shelf;
+use shards::Shard;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, TryLockError};
 use std::time::Duration;
@@ -72,14 +72,14 @@ impl Home {
     ) -> Option<Opened> {
         let (is_persistent, page) = (mapping.has(GL_MAP_PERSISTENT_BIT), page_size());
         let alignment = if is_persistent { page } else { alignment.max(64) };
-        let slack = if is_persistent { mapping.address % page } else { alignment };
+        let slack = if is_persistent { mapping.memory.address() % page } else { alignment };
         let room = (about.length as usize + slack).next_multiple_of(page);
-        let mut shelf = lock(if is_persistent { Shelf::persistent() } else { self.shelf() });
-        if is_persistent && shelf.live.len() == PERSISTENT_REGIONS {
+        let mut shard = lock(if is_persistent { Shard::persistent() } else { self.shard() });
+        if is_persistent && shard.live.len() == PERSISTENT_REGIONS {
             return None;
         }
-        let rests = shelf.may_rest(mapping, room);
-        let woken = if rests { shelf.wake(room) } else { None };
+        let rests = shard.may_rest(mapping, room);
+        let woken = if rests { shard.wake(room) } else { None };
         let (stale_write, mut region) = match woken {
             Some(mut region) => (region.reuse(mapping, alignment, about), region),
             None => {
@@ -91,16 +91,16 @@ impl Home {
         region.rests = rests;
         region.fill(may_convert)?;
         let address = region.copy;
-        shelf.live.insert(key, region);
+        shard.live.insert(key, region);
         if is_persistent {
-            PERSISTENT.store(shelf.live.len(), Relaxed);
+            PERSISTENT.store(shard.live.len(), Relaxed);
         }
         Some(Opened { address, rests, stale_write })
     }
 
     fn with_open<T>(&self, key: BufferKey, work: impl FnOnce(&mut Region) -> T) -> Option<T> {
-        for shelf in self.shelves() {
-            if let Some(region) = lock(shelf).live.get_mut(&key) {
+        for shard in self.shards() {
+            if let Some(region) = lock(shard).live.get_mut(&key) {
                 return Some(work(region));
             }
         }
@@ -126,7 +126,7 @@ impl Home {
         self.with_open(key, Region::save);
     }
 
-    /// The same before the buffer is handed to the GPU to write to. Mesa's threaded drivers may then free what they mapped.
+    /// `save`, before the buffer is handed to the GPU to write to. Mesa's threaded drivers may then free what they mapped.
     pub fn detach(&self, key: BufferKey) {
         self.with_open(key, |region| {
             region.save();
@@ -136,27 +136,27 @@ impl Home {
 
     /// Ends a guarded mapping without touching the driver's.
     pub fn close(&self, key: BufferKey, origin: Origin) -> Closed {
-        for shelf in self.shelves() {
-            let mut shelf = lock(shelf);
-            if let Some(region) = shelf.live.remove(&key) {
-                return end(&mut shelf, region, origin);
+        for shard in self.shards() {
+            let mut shard = lock(shard);
+            if let Some(region) = shard.live.remove(&key) {
+                return end(&mut shard, region, origin);
             }
         }
         Closed::default()
     }
 }
 
-/// `region` has just been taken from `shelf`.
-fn end(shelf: &mut Shelf, mut region: Box<Region>, origin: Origin) -> Closed {
+/// `region` has just been taken from `shard`.
+fn end(shard: &mut Shard, mut region: Box<Region>, origin: Origin) -> Closed {
     let mut finding = region.check_margins();
     if let Some(mut mirror) = region.mirror.take() {
         mirror.let_go();
         region.pages.renew();
-        PERSISTENT.store(shelf.live.len(), Relaxed);
+        PERSISTENT.store(shard.live.len(), Relaxed);
     }
     region.ended = Some(origin);
     if region.rests && !std::mem::take(&mut region.faulted) {
-        let Some(oldest) = shelf.rest(region) else { return Closed::default() };
+        let Some(oldest) = shard.rest(region) else { return Closed::default() };
         finding = oldest.check_rest();
         region = oldest;
     }
@@ -168,11 +168,11 @@ fn end(shelf: &mut Shelf, mut region: Box<Region>, origin: Origin) -> Closed {
 /// Ends all the guarded mappings of a share group that is gone.
 pub fn close_group(group: usize) {
     let whole = BufferKey { group, serial: 0 }..=BufferKey { group, serial: u32::MAX };
-    for mut shelf in Shelf::all().map(lock) {
-        while let Some(key) = shelf.live.range(whole.clone()).next().map(|(&key, _)| key)
-            && let Some(region) = shelf.live.remove(&key)
+    for mut shard in Shard::all().map(lock) {
+        while let Some(key) = shard.live.range(whole.clone()).next().map(|(&key, _)| key)
+            && let Some(region) = shard.live.remove(&key)
         {
-            end(&mut shelf, region, None);
+            end(&mut shard, region, None);
         }
     }
 }
@@ -184,17 +184,17 @@ pub fn has_persistent() -> bool {
 /// Gives the driver what the program has written to its persistent mappings, and returns any new overruns. Such a
 /// mapping may never end, so they cannot wait for that.
 pub fn push_persistent() -> Vec<Finding> {
-    let mut shelf = lock(Shelf::persistent());
+    let mut shard = lock(Shard::persistent());
     let push = |region: &mut Box<Region>| {
         region.mirror.as_mut()?.push();
         if region.is_canary_near_whole() { None } else { region.check_margins() }
     };
-    shelf.live.values_mut().filter_map(push).collect()
+    shard.live.values_mut().filter_map(push).collect()
 }
 
 /// `current` is the address of the calling thread's share group.
 pub fn pull_persistent(current: Option<usize>) {
-    for (key, region) in &mut lock(Shelf::persistent()).live {
+    for (key, region) in &mut lock(Shard::persistent()).live {
         if let Some(mirror) = &mut region.mirror {
             mirror.pull(current == Some(key.group));
         }
@@ -204,8 +204,8 @@ pub fn pull_persistent(current: Option<usize>) {
 /// The driver may end the persistent mappings of a share group, or of all, with no call that is followed.
 pub fn let_go_of_persistent(group: Option<usize>) {
     if has_persistent() {
-        let mut shelf = lock(Shelf::persistent());
-        let chosen = shelf.live.iter_mut().filter(|(key, _)| group.is_none_or(|group| group == key.group));
+        let mut shard = lock(Shard::persistent());
+        let chosen = shard.live.iter_mut().filter(|(key, _)| group.is_none_or(|group| group == key.group));
         for mirror in chosen.filter_map(|(_, region)| region.mirror.as_mut()) {
             mirror.let_go();
         }
@@ -216,8 +216,8 @@ pub fn let_go_of_persistent(group: Option<usize>) {
 /// program has not written to that one since.
 pub fn save_all() {
     if IS_USED.load(Relaxed) {
-        for mut shelf in Shelf::all().map(lock) {
-            for region in shelf.live.values_mut() {
+        for mut shard in Shard::all().map(lock) {
+            for region in shard.live.values_mut() {
                 region.save();
             }
         }
@@ -250,13 +250,13 @@ fn lock_in_handler<T>(mutex: &Mutex<T>) -> Option<MutexGuard<'_, T>> {
 /// Explains a page fault and opens the region, so that the program can go on.
 pub fn fault(address: usize, write: bool) -> Option<Finding> {
     let is_hit = |region: &Region| region.pages.whole().contains(&address);
-    for mut shelf in Shelf::all().filter_map(lock_in_handler) {
-        if let Some(region) = shelf.live.values_mut().find(|region| is_hit(region)) {
+    for mut shard in Shard::all().filter_map(lock_in_handler) {
+        if let Some(region) = shard.live.values_mut().find(|region| is_hit(region)) {
             return region.fault(address, write);
         }
-        if let Some(position) = shelf.resting.iter().position(|region| is_hit(region)) {
+        if let Some(position) = shard.resting.iter().position(|region| is_hit(region)) {
             // Its fences are about to be opened, so it must not be reused as it is.
-            lock_in_handler(&QUARANTINE)?.add(shelf.resting.remove(position)?);
+            lock_in_handler(&QUARANTINE)?.add(shard.resting.remove(position)?);
             break;
         }
     }

@@ -15,7 +15,7 @@ pub struct Quarantine {
     bytes: usize,
 }
 
-/// A shelf may be locked before this, and never after.
+/// A shard may be locked before this, and never after.
 pub static QUARANTINE: Mutex<Quarantine> = Mutex::new(Quarantine { regions: VecDeque::new(), bytes: 0 });
 
 impl Quarantine {

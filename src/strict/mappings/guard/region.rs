@@ -9,8 +9,8 @@ use crate::gl::objects::Origin;
 use crate::registry::enums::*;
 use crate::strict::mappings::guard::fenced::{Pages, Watch};
 use crate::strict::mappings::guard::mirror::Mirror;
-use crate::strict::races::writes::{Runs, differences};
 use crate::sys::bytes::{ByteRange, span};
+use crate::sys::shared_memory::{Runs, SharedBytes};
 use libc::{PROT_READ, PROT_WRITE};
 use std::ops::Range;
 
@@ -53,10 +53,10 @@ fn canary() -> &'static [u8] {
 }
 
 /// # Safety
-/// The bytes must be accessible, and not otherwise in use.
-unsafe fn bytes<'a>(range: Range<usize>) -> &'a mut [u8] {
+/// The bytes must be accessible. The program's threads may use them meanwhile.
+unsafe fn bytes(range: Range<usize>) -> SharedBytes {
     // SAFETY: passed on to the caller.
-    unsafe { std::slice::from_raw_parts_mut(range.start as *mut u8, range.len()) }
+    unsafe { SharedBytes::new(range) }
 }
 
 impl Region {
@@ -77,7 +77,7 @@ impl Region {
         }
         let spoiled = self.margins().find_map(|margin| {
             // SAFETY: the margins of a live region can be read.
-            let runs = differences(canary(), unsafe { bytes(margin.clone()) }, margin.start as u64);
+            let runs = unsafe { bytes(margin.clone()) }.differences(canary(), margin.start as u64);
             Some(if margin.start < self.copy { runs.last()?.end - 1 } else { runs.first()?.start })
         })?;
         self.faulted = true;
@@ -90,13 +90,13 @@ impl Region {
             (self.copy.saturating_sub(NEAR_CANARY).max(self.pages.start)..self.copy, end..last.min(end + NEAR_CANARY));
         let skipped = (before.start - self.pages.start) % PIECE;
         // SAFETY: the margins of a live region can be read.
-        unsafe { canary()[skipped..].starts_with(bytes(before)) && canary().starts_with(bytes(after)) }
+        unsafe { bytes(before).is_start_of(&canary()[skipped..]) && bytes(after).is_start_of(canary()) }
     }
 
     /// The runs of the copy that differ from what the driver has.
     fn changes(&self) -> Runs {
         // SAFETY: the region is live.
-        differences(&self.snapshot, unsafe { bytes(self.copy..self.copy + self.snapshot.len()) }, 0)
+        unsafe { bytes(self.copy..self.copy + self.snapshot.len()) }.differences(&self.snapshot, 0)
     }
 
     /// Gives the driver these runs of the copy, and returns them as ranges of the buffer.
@@ -112,9 +112,9 @@ impl Region {
             // SAFETY: the region is live. The driver's mapping is as long as the copy, and is open if the model says so
             // or the program has written to it. The snapshot goes first, since another thread may still be writing.
             unsafe {
-                self.snapshot[run.clone()].copy_from_slice(bytes(self.copy + run.start..self.copy + run.end));
-                bytes(self.mapping.address + run.start..self.mapping.address + run.end)
-                    .copy_from_slice(&self.snapshot[run]);
+                bytes(self.copy + run.start..self.copy + run.end).read(&mut self.snapshot[run.clone()]);
+                bytes(self.mapping.memory.address() + run.start..self.mapping.memory.address() + run.end)
+                    .write(&self.snapshot[run]);
             }
         }
         let start = self.mapping.range.start;
@@ -141,24 +141,23 @@ impl Region {
     fn fill_margins(&mut self) {
         for margin in self.margins() {
             // SAFETY: the caller has opened the pages.
-            unsafe { bytes(margin.clone()) }.copy_from_slice(&canary()[..margin.len()]);
+            unsafe { bytes(margin.clone()) }.write(&canary()[..margin.len()]);
         }
     }
 
     /// Fills the copy with the driver's bytes.
     pub fn fill(&mut self, may_convert: bool) -> Option<()> {
-        let (copy, address, length) = (self.copy, self.mapping.address, self.length());
+        let (copy, address, length) = (self.copy, self.mapping.memory.address(), self.length());
         // SAFETY: the caller has opened the pages, and the driver has just mapped `length` bytes at its address.
         unsafe {
             if self.mapping.has(GL_MAP_PERSISTENT_BIT) {
                 self.mirror = Some(Mirror::new(copy, address, length, may_convert)?);
                 return Some(());
             }
-            bytes(copy..copy + length).copy_from_slice(bytes(address..address + length));
-            if self.mapping.has(GL_MAP_WRITE_BIT) {
-                self.snapshot.clear();
-                self.snapshot.extend_from_slice(bytes(copy..copy + length));
-            } else {
+            bytes(address..address + length).copy_into(&mut self.snapshot);
+            bytes(copy..copy + length).write(&self.snapshot);
+            if !self.mapping.has(GL_MAP_WRITE_BIT) {
+                self.forget_bytes();
                 self.pages.protect(PROT_READ);
             }
         }
@@ -168,7 +167,7 @@ impl Region {
     /// Where in `pages` the copy of a mapping starts.
     fn place(pages: &Pages, mapping: &Mapping, alignment: usize) -> usize {
         let last = pages.start + pages.length - span(&mapping.range).len();
-        last - (last - mapping.address % alignment) % alignment
+        last - (last - mapping.memory.address() % alignment) % alignment
     }
 
     /// A region in open pages, with its canaries and no bytes yet.
@@ -194,8 +193,11 @@ impl Region {
     pub fn reuse(&mut self, mapping: &Mapping, alignment: usize, about: Guarded) -> Option<Finding> {
         let (stale_write, copy) = (self.check_rest(), Self::place(&self.pages, mapping, alignment));
         let keeps_margins = (self.copy, self.about.length) == (copy, about.length) && stale_write.is_none();
-        (self.copy, self.mapping, self.about) = (copy, mapping.clone(), about);
-        (self.ended, self.is_detached) = (None, false);
+        self.copy = copy;
+        self.mapping = mapping.clone();
+        self.about = about;
+        self.ended = None;
+        self.is_detached = false;
         if !keeps_margins {
             self.fill_margins();
         }

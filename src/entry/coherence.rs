@@ -50,7 +50,7 @@ pub fn keep_coherent(command: CommandId, frame: Frame, thread: &Thread, dispatch
         exit = outcome.map_or_else(|thrown| thrown.exit(), Exit::with);
     }
     if may_bring_results(command) || command.window_system().is_some() {
-        thread.guarded(|| guard::pull_persistent(thread.current().map(|context| context.group.address()))).ok();
+        thread.guarded(|| guard::pull_persistent(thread.current().map(|context| context.group.model.address()))).ok();
     }
     exit
 }

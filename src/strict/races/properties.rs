@@ -1,9 +1,9 @@
 //! A buffer's pending reads, against a list of all that were ever made.
 
-use crate::strict::races::hazards::Timeline;
+use crate::gl::sync::state::timeline::Timeline;
 use crate::strict::races::reads::{PendingRead, Reads, Subset};
 use crate::sys::bytes::{Strided, overlap};
-use crate::sys::seeded;
+use crate::sys::seeded::{range_within, seeded};
 use proptest::collection::vec;
 use proptest::prelude::{any, prop_assert, prop_assert_eq, proptest};
 use std::collections::BTreeMap;
@@ -18,7 +18,7 @@ proptest! {
     fn the_latest_read_of_each_shape_is_found_from_any_of_its_bytes(
         steps in vec((range_within(SIZE), any::<bool>(), range_within(SIZE)), 0..24),
     ) {
-        let (mut reads, mut timeline, mut naive) = (Reads::default(), Timeline::new(Default::default()), BTreeMap::new());
+        let (mut reads, mut timeline, mut naive) = (Reads::default(), Timeline::default(), BTreeMap::new());
         for (range, is_run, asked) in steps {
             let width = if is_run { 4 } else { range.end - range.start };
             for start in range.step_by(width.max(1) as usize) {

@@ -1,4 +1,4 @@
-//! Where the open regions are. Each context uses a shelf of its own, as far as they go, so that threads do not wait for
+//! Where the open regions are. Each context uses a shard of its own, as far as they go, so that threads do not wait for
 //! each other.
 //!
 //! Closing and opening pages takes system calls that cost many times what a small mapping does, and interrupt every
@@ -17,14 +17,14 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 const ALL_CLOSED: u32 = 256;
 const ONE_CLOSED_IN: u32 = 64;
 const AT_LEAST_ONE_CLOSED_IN: u32 = 1024;
-/// A region rests until this many others have ended, and at most that many rest on one shelf.
+/// A region rests until this many others have ended, and at most that many rest in one shard.
 const SHORTEST_REST: usize = 8;
 pub const RESTING_REGIONS: usize = 64;
 const LONGEST_RESTING: usize = 256 << 10;
 
 pub const HOMES: usize = 8;
 
-pub struct Shelf {
+pub struct Shard {
     pub live: BTreeMap<BufferKey, Box<Region>>,
     pub resting: VecDeque<Box<Region>>,
     /// How often each call site has mapped.
@@ -33,17 +33,17 @@ pub struct Shelf {
 
 /// On cache lines of its own.
 #[repr(align(64))]
-struct Apart(Mutex<Shelf>);
+struct Apart(Mutex<Shard>);
 
 /// The last is for persistent mappings, which every draw goes through.
-static SHELVES: [Apart; HOMES + 1] =
-    [const { Apart(Mutex::new(Shelf { live: BTreeMap::new(), resting: VecDeque::new(), counts: BTreeMap::new() })) };
+static SHARDS: [Apart; HOMES + 1] =
+    [const { Apart(Mutex::new(Shard { live: BTreeMap::new(), resting: VecDeque::new(), counts: BTreeMap::new() })) };
         _];
 
 /// How many contexts use each.
 static USERS: [AtomicUsize; HOMES] = [const { AtomicUsize::new(0) }; _];
 
-/// A context's choice of a shelf.
+/// A context's choice of a shard.
 pub struct Home(usize);
 
 impl Default for Home {
@@ -61,24 +61,24 @@ impl Drop for Home {
 }
 
 impl Home {
-    pub fn shelf(&self) -> &'static Mutex<Shelf> {
-        &SHELVES[self.0].0
+    pub fn shard(&self) -> &'static Mutex<Shard> {
+        &SHARDS[self.0].0
     }
 
-    /// Every shelf, from its own on. One context may end a mapping that another has made.
-    pub fn shelves(&self) -> impl Iterator<Item = &'static Mutex<Shelf>> + use<> {
-        let (before, from) = SHELVES.split_at(self.0);
-        from.iter().chain(before).map(|shelf| &shelf.0)
+    /// Every shard, from its own on. One context may end a mapping that another has made.
+    pub fn shards(&self) -> impl Iterator<Item = &'static Mutex<Shard>> + use<> {
+        let (before, from) = SHARDS.split_at(self.0);
+        from.iter().chain(before).map(|shard| &shard.0)
     }
 }
 
-impl Shelf {
+impl Shard {
     pub fn all() -> impl Iterator<Item = &'static Mutex<Self>> {
-        SHELVES.iter().map(|shelf| &shelf.0)
+        SHARDS.iter().map(|shard| &shard.0)
     }
 
     pub fn persistent() -> &'static Mutex<Self> {
-        &SHELVES[HOMES].0
+        &SHARDS[HOMES].0
     }
 
     /// Counts a mapping of `room` bytes, and returns whether its region is only to rest.

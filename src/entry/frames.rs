@@ -1,0 +1,38 @@
+//! What is done at the end of a frame.
+
+use crate::entry::call::CarefulCall;
+use crate::entry::context::ContextState;
+use crate::entry::group::GroupState;
+use crate::gl::Call;
+use crate::gl::objects::{GroupLife, ObjectCounts};
+use crate::strict::shaders::results::collect_shader_results;
+use crate::sys::client::pages;
+
+impl CarefulCall<'_> {
+    /// Every deferred bind reaches the driver, and the counts of objects move on.
+    pub fn end_frame(&mut self) {
+        self.leave_begin_end();
+        self.flush_all();
+        collect_shader_results(self);
+        self.advance_counts(ObjectCounts::end_frame);
+    }
+
+    /// `step` returns whether a period has ended.
+    pub fn advance_counts(&mut self, step: fn(&mut ObjectCounts) -> bool) {
+        pages::end_frame();
+        let mut objects = self.objects();
+        if step(&mut objects.counts) {
+            objects.start_period();
+            GroupState::report_leaks(objects, GroupLife::Running);
+        }
+    }
+
+    /// Frees the bytes of deleted buffers that a driverless context has let go of.
+    pub fn sweep_if_deleted(&mut self) {
+        let ContextState { model, swept, .. } = self.state();
+        let deletes = model.versions.deletes.get();
+        if model.profile.driverless && std::mem::replace(swept, deletes) != deletes {
+            model.free_deleted_buffers();
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! Whether a draw is right. Limits are worked out from the vertex array, the program and the buffers' summaries, and are
+//! cached; a draw only compares. This gives no reasons: an `Inspection` explains a refusal, or finds nothing after all. So a
+//! fault here can hide a mistake, but cannot make one up.
+
+pub mod arrays;
+pub mod blocks;
+pub mod commands;
+pub mod indices;
+
+use crate::gl::Group;
+use crate::gl::buffers::{BufferId, Flag, Summary};
+use crate::gl::context::{Model, ShareGroup};
+use crate::gl::draw::{Draw, IndexFormat, MultiDraw, Work};
+use crate::gl::vertex_arrays::Reach;
+use crate::sys::KeptErrno;
+use crate::sys::bytes::ByteRange;
+
+/// What a context remembers of its draws, besides the limits in its vertex arrays.
+#[derive(Default)]
+pub struct DrawCaches {
+    blocks: blocks::BlocksKey,
+    scans: indices::Scans,
+    commands: commands::KnownCommands,
+}
+
+impl DrawCaches {
+    /// An indexed binding, or transform feedback, has changed.
+    pub fn forget_blocks(&mut self) {
+        self.blocks = blocks::BlocksKey::default();
+    }
+}
+
+/// Whether valid work is right by the rules of `check` mode, and changes nothing that the model holds.
+pub fn is_right(work: &Work, gl: &mut Model, group: &mut impl Group) -> bool {
+    // What follows takes the lock only for a buffer that has changed, and only for a moment.
+    group.unlock();
+    match work {
+        Work::One(draw) => blocks::are_right_for_draws(gl) && is_draw_right(gl, draw),
+        Work::Many(many) => blocks::are_right_for_draws(gl) && are_all_right(gl, *many),
+        Work::Indirect(indirect) => blocks::are_right_for_draws(gl) && commands::are_right(gl, *indirect),
+        Work::Dispatch { .. } => blocks::are_right_for_dispatch(gl),
+        Work::Captured { .. } | Work::DispatchIndirect(_) => false,
+    }
+}
+
+#[inline(never)]
+fn are_all_right(gl: &mut Model, many: MultiDraw) -> bool {
+    many.draws().all(|draw| draw.is_ok_and(|draw| is_draw_right(gl, &draw)))
+}
+
+#[inline(always)]
+fn is_draw_right(gl: &mut Model, draw: &Draw) -> bool {
+    draw.is_empty() || judge(gl, draw) != Judgement::Refused
+}
+
+#[derive(PartialEq, Eq)]
+pub enum Judgement {
+    /// It reads no vertices but these, and its arrays have them.
+    Within(ByteRange),
+    /// Which vertices it reads cannot be known, or does not matter, and nothing else is wrong.
+    Unknown,
+    Refused,
+}
+
+/// For a draw that is not empty.
+#[inline(always)]
+pub fn judge(gl: &mut Model, draw: &Draw) -> Judgement {
+    match compare(gl, draw) {
+        Some(vertices) => Judgement::Within(vertices),
+        None => judge_anew(gl, *draw),
+    }
+}
+
+/// Goes only by what is cached. For indices, that is the highest in their buffer.
+#[inline(always)]
+fn compare(gl: &Model, draw: &Draw) -> Option<ByteRange> {
+    let limits = gl.limits()?;
+    let vertices = indices::bound_on_vertices(gl, draw)?;
+    (!limits.has_client_arrays && limits.admit(&Reach::new(draw, vertices.clone()))).then_some(vertices)
+}
+
+#[inline(never)]
+fn judge_anew(gl: &mut Model, draw: Draw) -> Judgement {
+    let _errno = KeptErrno::new();
+    if !arrays::make_current(gl) || !indices::are_defined(gl, &draw) {
+        return Judgement::Refused;
+    }
+    if let Some(vertices) = compare(gl, &draw) {
+        return Judgement::Within(vertices);
+    }
+    match indices::exact_vertices(gl, &draw) {
+        Judgement::Within(vertices) if arrays::have(gl, &Reach::new(&draw, vertices.clone())) => {
+            Judgement::Within(vertices)
+        }
+        Judgement::Unknown if arrays::may_have(gl, Some(&draw)) => Judgement::Unknown,
+        _ => Judgement::Refused,
+    }
+}
+
+/// The summary of a buffer that a draw uses, if `is_enough` holds of it as it is, or else once it is about the bytes `wanted`.
+/// `format` is for a buffer of indices.
+#[inline]
+pub fn summary_of<'a>(
+    gl: &'a Model,
+    id: BufferId,
+    wanted: &ByteRange,
+    format: Option<IndexFormat>,
+    is_enough: impl Fn(&Summary) -> bool,
+) -> Option<&'a Summary> {
+    #[cold]
+    #[inline(never)]
+    fn publish(group: &ShareGroup, id: BufferId, wanted: &ByteRange, format: Option<IndexFormat>) {
+        let _errno = KeptErrno::new();
+        group.lock().publish_used(id, wanted, format);
+    }
+    let published = || gl.summaries.get(id).filter(|summary| summary.has(Flag::Used) && is_enough(summary));
+    published().or_else(|| {
+        if !id.is_none() {
+            publish(&gl.group, id, wanted, format);
+        }
+        published()
+    })
+}

@@ -1,0 +1,122 @@
+//! Where the extra work of `strict` mode and of advice comes in. Only the careful entry calls these, and in the other modes
+//! they do nothing.
+
+use crate::gl::buffers::{BufferId, Extent, Mapping};
+use crate::gl::draw::{Draw, EnabledArray, Work};
+use crate::gl::objects::ObjectKind;
+use crate::gl::programs::Input;
+use crate::gl::sync::Fence;
+use crate::gl::{Finding, Inspection, Outcome, Reader};
+use crate::glsl::Block;
+use crate::registry::Target;
+use crate::sys::bytes::{ByteRange, Strided};
+use std::any::Any;
+
+/// What a draw that is within its limits still needs an inspection for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Uninspected {
+    Nothing,
+    Blocks,
+    Everything,
+}
+
+pub trait Hooks {
+    type Rules: InspectionHooks;
+
+    /// For the few careful functions that follow more in `strict` mode.
+    fn is_strict(&mut self) -> bool;
+
+    /// Returns the name to give the program in place of `name`, which this call has just made, perhaps with its object.
+    fn name_made(&mut self, kind: ObjectKind, name: u32, has_object: bool) -> u32;
+    fn deleting(&mut self, kind: ObjectKind, names: &[u32]);
+    /// The program uses a buffer name that is not in use. The finding is for a name that it was never given.
+    fn using_free_name(&mut self, name: u32) -> Option<Finding>;
+    fn is_own_buffer(&mut self, name: u32) -> bool;
+
+    fn using_target(&mut self, target: Target);
+    fn binding_elements(&mut self, name: u32);
+    fn binding_slot(&mut self, target: Target, index: u32, extent: Extent);
+    fn attaching_texels(&mut self, offset: i64);
+    fn asking(&mut self, query: u32);
+    fn asking_for_layout(&mut self);
+
+    /// The call reads or writes these bytes for the CPU.
+    fn accessing(&mut self, id: BufferId, bytes: &ByteRange) -> Outcome;
+    /// The call gives these bytes new values.
+    fn changing(&mut self, id: BufferId, bytes: ByteRange);
+    /// The GPU is about to be given the buffer to write to, though part of it may be mapped.
+    fn gpu_will_write(&mut self, id: BufferId);
+    /// The buffer is about to be given new storage, or deleted.
+    fn ending_storage(&mut self, id: BufferId);
+
+    fn mapping(&mut self, id: BufferId, bytes: &ByteRange, access: u32) -> Outcome;
+    /// Returns the address to give the program.
+    fn mapped(&mut self, id: BufferId, mapping: &Mapping) -> usize;
+    /// The address that the program was given for the driver's `address`.
+    fn mapped_address(&mut self, id: BufferId, address: usize) -> usize;
+    fn flushing(&mut self, id: BufferId, bytes: &ByteRange);
+    fn unmapping(&mut self, id: BufferId);
+
+    /// The program is about to be linked or deleted.
+    fn replacing_program(&mut self, name: u32);
+    fn calling_list(&mut self);
+
+    /// Every command of this context so far is about to have finished. A read into client memory counts as that too, since it
+    /// waits for whichever of them it depends on.
+    fn finish_all(&mut self);
+    fn fence_reached(&mut self, fence: &Fence);
+
+    /// Notes what a draw reads that is within its limits.
+    fn drawing_within_limits(&mut self, work: &Work) -> Outcome<Uninspected>;
+    /// The hooks for one inspection, of `work` if that is a draw's or a dispatch's.
+    fn rules(&mut self, work: Option<&Work>) -> Option<Self::Rules>;
+    fn inspected(&mut self, rules: &mut Self::Rules);
+    /// A draw or dispatch has been inspected, and may be forwarded from here.
+    fn submitting(&mut self, rules: Self::Rules, work: &Work);
+}
+
+/// Further rules for one inspection.
+pub trait InspectionHooks {
+    /// Returns whether the order of commands is followed, so that every range which the call reads matters.
+    fn begin(&mut self, inspection: &mut Inspection) -> bool;
+    /// The call uses bytes that a shader may have written.
+    fn uses(&mut self, inspection: &mut Inspection, id: BufferId, bytes: Strided, reader: Reader);
+    fn gpu_reads(&mut self, inspection: &mut Inspection, id: BufferId, bytes: Strided, reader: Reader);
+    /// An array is read within `elements`. Returns false to be told of each run of them, through `gpu_reads`.
+    fn reads_array(
+        &mut self,
+        inspection: &mut Inspection,
+        array: &EnabledArray,
+        elements: Strided,
+        draw: &Draw,
+    ) -> bool;
+    fn before_blocks(&mut self, inspection: &mut Inspection);
+    /// A finding that explains all else that may be wrong with the block.
+    fn misbound_block(&mut self, inspection: &mut Inspection, block: &Block) -> Option<Finding>;
+    /// A block has `range` of a buffer. With `is_right`, nothing has been found wrong with it so far.
+    fn uses_block(
+        &mut self,
+        inspection: &mut Inspection,
+        block: &Block,
+        id: BufferId,
+        range: &ByteRange,
+        is_right: bool,
+    );
+    fn after_blocks(&mut self, inspection: &mut Inspection);
+    fn disabled_input(&mut self, inspection: &mut Inspection, location: u32, input: &Input) -> Option<Finding>;
+    /// The arrays of a draw have been checked, and `last` is the last vertex that it reads.
+    fn after_arrays(&mut self, inspection: &mut Inspection, draw: &Draw, last: u64);
+}
+
+/// What the hooks keep with one buffer.
+pub trait Watcher: Any + Send {
+    /// GL itself changes these bytes.
+    fn overwritten(&mut self, bytes: &ByteRange);
+    fn reallocated(&mut self);
+    /// No earlier command reads the buffer.
+    fn forget_reads(&mut self);
+    /// Nothing is known any more of what earlier commands do to it.
+    fn forget_commands(&mut self);
+    /// What its summary is to say.
+    fn flags(&self) -> u32;
+}

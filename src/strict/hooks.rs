@@ -1,0 +1,228 @@
+//! Where `strict` mode comes into each call.
+
+use crate::gl::buffers::{BufferId, Extent, Mapping};
+use crate::gl::context::Model;
+use crate::gl::draw::Work;
+use crate::gl::inspection::inspect;
+use crate::gl::objects::ObjectKind;
+use crate::gl::sync::Fence;
+use crate::gl::{Finding, Hooks, Outcome, Reader, Uninspected};
+use crate::registry::{Property, Target};
+use crate::report::describe;
+use crate::strict::draws::reads::note_reads;
+use crate::strict::held_names::{release_held_names, replace_if_lately_deleted};
+use crate::strict::inspection::StrictRules;
+use crate::strict::mappings::calls::{after_map, before_flush, before_map, before_unmap, end_guard};
+use crate::strict::portability;
+use crate::strict::races::hazards::HazardFlags;
+use crate::strict::races::sharing::{note_change, note_rebinds};
+use crate::strict::races::writes::reach;
+use crate::strict::shaders::results::{collect_shader_results, put_off, yield_buffer_name};
+use crate::strict::shaders::uniform_calls::list_may_set_uniforms;
+use crate::strict::shaders::versions::{checking, forward_checked, wait_for_substitutions};
+use crate::strict::state::StrictCall;
+use crate::sys::bytes::{ByteRange, Strided};
+use crate::sys::lock;
+
+/// Applies a rule of portability. These go by the call alone, so there is nothing to confirm with the driver.
+#[cold]
+fn apply(call: &mut impl StrictCall, rule: impl FnOnce(&Model) -> Option<Finding>) {
+    if let Some(finding) = rule(call.model()) {
+        describe::emit(call.command(), call.frame(), finding);
+    }
+}
+
+/// The command is one that the context has, and is about to be judged.
+pub fn before_command(call: &mut impl StrictCall) {
+    let command = call.command();
+    if call.is_strict() && !call.strict().portable_commands.has(command) {
+        apply(call, |model| portability::command(&model.profile, command));
+    }
+}
+
+/// The model has taken the call.
+pub fn after_command(call: &mut impl StrictCall) {
+    if call.is_strict() && call.command().has(Property::SetsState) && call.model().versions.is_shared() {
+        note_rebinds(call.model());
+    }
+}
+
+impl<C: StrictCall> Hooks for C {
+    type Rules = StrictRules;
+
+    fn is_strict(&mut self) -> bool {
+        self.strict().is_on
+    }
+
+    fn name_made(&mut self, kind: ObjectKind, name: u32, has_object: bool) -> u32 {
+        let command = self.command();
+        if self.is_strict() { replace_if_lately_deleted(self, kind, name, has_object, command) } else { name }
+    }
+
+    fn deleting(&mut self, kind: ObjectKind, names: &[u32]) {
+        if !self.is_strict() {
+            return;
+        }
+        release_held_names(self, kind, names);
+        for &name in names.iter().filter(|_| kind == ObjectKind::Buffer) {
+            yield_buffer_name(self, name);
+            let id = self.objects().names.id(name);
+            if let Some(id) = id {
+                end_guard(self, id);
+            }
+        }
+    }
+
+    fn using_free_name(&mut self, name: u32) -> Option<Finding> {
+        let is_ungenerated = self.is_strict() && self.objects().names.is_complete;
+        yield_buffer_name(self, name);
+        is_ungenerated.then(|| portability::ungenerated(name))
+    }
+
+    fn is_own_buffer(&mut self, name: u32) -> bool {
+        self.strict().checks_shaders && lock(&self.strict().group.own_buffers).contains_key(&name)
+    }
+
+    fn using_target(&mut self, target: Target) {
+        if self.is_strict() && !self.strict().portable_slots.have(target, 0, 0) {
+            apply(self, |model| portability::target(&model.profile, target));
+        }
+    }
+
+    fn binding_elements(&mut self, name: u32) {
+        if self.is_strict() {
+            apply(self, |model| portability::element_binding(model, name));
+        }
+    }
+
+    fn binding_slot(&mut self, target: Target, index: u32, extent: Extent) {
+        let offset = extent.map_or(0, |(offset, _)| offset);
+        if self.is_strict() && !self.strict().portable_slots.have(target, index, offset) {
+            apply(self, |Model { profile, .. }| {
+                portability::target(profile, target)
+                    .or_else(|| portability::slot(profile, target, index))
+                    .or_else(|| portability::offset(profile, target, offset))
+            });
+        }
+    }
+
+    fn attaching_texels(&mut self, offset: i64) {
+        if self.is_strict() {
+            apply(self, |model| portability::offset(&model.profile, Target::Texture, offset));
+        }
+    }
+
+    fn asking(&mut self, query: u32) {
+        if self.is_strict() {
+            portability::note_query(query);
+        }
+    }
+
+    fn asking_for_layout(&mut self) {
+        portability::note_layout_query();
+    }
+
+    fn accessing(&mut self, id: BufferId, bytes: &ByteRange) -> Outcome {
+        if !self.is_strict()
+            || self.model().summaries.get(id).is_some_and(|summary| !HazardFlags::of(summary).shaders_wrote())
+        {
+            return Ok(());
+        }
+        inspect(self, |inspection| inspection.check_barrier(id, Strided::solid(bytes), Reader::Update))
+    }
+
+    /// Other contexts need not see the change until they bind the buffer again.
+    fn changing(&mut self, id: BufferId, bytes: ByteRange) {
+        if self.is_strict() && self.model().versions.is_shared() {
+            self.origin();
+            note_change(self.model(), id, bytes);
+        }
+    }
+
+    fn gpu_will_write(&mut self, id: BufferId) {
+        if self.is_strict() && self.objects().get(id).is_some_and(|buffer| buffer.blocking_mapping().is_some()) {
+            let (model, strict) = self.parts();
+            strict.guards.detach(model.group.key(id));
+        }
+    }
+
+    fn ending_storage(&mut self, id: BufferId) {
+        if self.is_strict() {
+            end_guard(self, id);
+        }
+    }
+
+    fn mapping(&mut self, id: BufferId, bytes: &ByteRange, access: u32) -> Outcome {
+        if self.is_strict() { before_map(self, id, bytes, access) } else { Ok(()) }
+    }
+
+    fn mapped(&mut self, id: BufferId, mapping: &Mapping) -> usize {
+        if self.is_strict() { after_map(self, id, mapping) } else { mapping.memory.address() }
+    }
+
+    fn mapped_address(&mut self, id: BufferId, address: usize) -> usize {
+        let (model, strict) = self.parts();
+        if strict.is_on { strict.guards.address(model.group.key(id)).unwrap_or(address) } else { address }
+    }
+
+    fn flushing(&mut self, id: BufferId, bytes: &ByteRange) {
+        if self.is_strict() {
+            before_flush(self, id, bytes);
+        }
+    }
+
+    fn unmapping(&mut self, id: BufferId) {
+        if self.is_strict() {
+            before_unmap(self, id);
+        }
+    }
+
+    fn replacing_program(&mut self, name: u32) {
+        if lock(&self.strict().group.uniform_changes).remove(&name).is_some() {
+            wait_for_substitutions(self);
+        }
+    }
+
+    fn calling_list(&mut self) {
+        list_may_set_uniforms(self);
+    }
+
+    fn finish_all(&mut self) {
+        if self.is_strict() || self.model().advises {
+            let fence = self.model().fence();
+            self.fence_reached(&fence);
+            self.model().awaited = Fence::default();
+        }
+    }
+
+    fn fence_reached(&mut self, fence: &Fence) {
+        collect_shader_results(self);
+        reach(fence, self.command(), self.frame());
+    }
+
+    #[inline]
+    fn drawing_within_limits(&mut self, work: &Work) -> Outcome<Uninspected> {
+        if self.is_strict() { note_reads(self, work) } else { Ok(Uninspected::Nothing) }
+    }
+
+    fn rules(&mut self, work: Option<&Work>) -> Option<StrictRules> {
+        if !self.is_strict() {
+            return None;
+        }
+        if work.is_some_and(Work::is_draw) {
+            self.model().arrays.current_mut().has_usual_layout();
+        }
+        let checking = work.map(|work| checking(self, work.is_draw(), work.size())).unwrap_or_default();
+        Some(StrictRules::new(self.origin(), self.strict(), checking))
+    }
+
+    fn inspected(&mut self, rules: &mut StrictRules) {
+        put_off(self, std::mem::take(&mut rules.questions));
+    }
+
+    fn submitting(&mut self, rules: StrictRules, work: &Work) {
+        if !rules.shader_runs.is_empty() {
+            forward_checked(self, rules.shader_runs, work.is_draw());
+        }
+    }
+}

@@ -1,0 +1,136 @@
+//! What `strict` mode keeps for a context and for a share group, and what it needs of a call.
+
+use crate::config::{self, Mode};
+use crate::gl::buffers::BufferId;
+use crate::gl::context::{Changes, Model, ShareGroup};
+use crate::gl::{Call, Finding};
+use crate::registry::command_set::CommandSet;
+use crate::strict::inspection::StrictRules;
+use crate::strict::mappings::guard;
+use crate::strict::portability::{self, PortableSlots};
+use crate::strict::races::batch::Batches;
+use crate::strict::races::journal::Journal;
+use crate::strict::shaders::results::Asked;
+use crate::strict::shaders::uniform_changes::UniformChanges;
+use crate::strict::shaders::versions::ShaderChecks;
+use crate::sys::arch::Frame;
+use crate::sys::lock;
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::sync::atomic::{AtomicBool, AtomicU32};
+use std::sync::{Arc, Mutex};
+
+/// A call in the careful entry, as `strict` mode sees it.
+pub trait StrictCall: Call<Rules = StrictRules> {
+    fn parts(&mut self) -> (&mut Model, &mut StrictState);
+    fn frame(&self) -> Frame;
+    /// Makes sure that page faults come to the guards first.
+    fn watch_faults(&self);
+    /// Has `collect_shader_results` called when the process exits.
+    fn collect_at_exit(&self);
+
+    fn strict(&mut self) -> &mut StrictState {
+        self.parts().1
+    }
+
+    /// Reports what an earlier mistake left behind. This call is not at fault, so it is never skipped.
+    fn report_earlier(&mut self, finding: Option<Finding>) {
+        self.report(finding).ok();
+    }
+}
+
+#[derive(Default)]
+pub struct StrictGroup {
+    pub journals: Mutex<Vec<Arc<Journal>>>,
+    /// The buffers that have reads with snapshots.
+    pub watched: Mutex<BTreeSet<BufferId>>,
+    pub held_buffer_names: Mutex<VecDeque<u32>>,
+    /// Those whose answers are not in yet.
+    pub questions: Mutex<Vec<Asked>>,
+    /// For each program that has a checked version.
+    pub uniform_changes: Mutex<BTreeMap<u32, UniformChanges>>,
+    /// There is such a program.
+    pub follows_uniforms: AtomicBool,
+    pub lists_set_uniforms: AtomicBool,
+    /// How many threads are running a checked version in place of their current program.
+    pub substitutions: AtomicU32,
+    /// Checked versions of contexts that have gone, for another to delete.
+    pub left_behind: Mutex<Vec<u32>>,
+    /// The names of Bindery's own buffers, each with the number of its context, or 0 once that has gone.
+    pub own_buffers: Mutex<BTreeMap<u32, u32>>,
+    /// The program has taken one of those names.
+    pub has_yielded_names: AtomicBool,
+}
+
+impl StrictGroup {
+    pub fn of(group: &ShareGroup) -> &Arc<Self> {
+        group
+            .hooks
+            .get_or_init(|| Box::new(Arc::<Self>::default()))
+            .downcast_ref()
+            .expect("nothing else sets the hooks")
+    }
+}
+
+/// Every context has this. In the other modes it stays empty.
+pub struct StrictState {
+    pub is_on: bool,
+    pub checks_shaders: bool,
+    pub group: Arc<StrictGroup>,
+    pub guards: guard::Home,
+    pub shaders: ShaderChecks,
+    pub has_multi_bind: bool,
+    pub journal: Arc<Journal>,
+    /// The timeline's.
+    pub tick: Arc<Changes>,
+    pub batches: Batches,
+    pub held_array_names: VecDeque<u32>,
+    pub held_feedback_names: VecDeque<u32>,
+    /// What `unportable` can have nothing to say of.
+    pub portable_commands: CommandSet,
+    pub portable_slots: PortableSlots,
+}
+
+impl StrictState {
+    pub fn new(model: &Model, has_multi_bind: bool) -> Self {
+        let (config, profile) = (config::get(), &model.profile);
+        let is_on = config.mode == Mode::Strict;
+        let (group, journal) = (StrictGroup::of(&model.group).clone(), Arc::new(Journal::new(model.number)));
+        let timeline = &mut model.group.lock().timeline;
+        if is_on {
+            lock(&group.journals).push(journal.clone());
+            timeline.has_journals = true;
+        }
+        Self {
+            is_on,
+            checks_shaders: config.shaders && !profile.driverless,
+            group,
+            guards: guard::Home::default(),
+            shaders: ShaderChecks::default(),
+            has_multi_bind,
+            journal,
+            tick: timeline.tick.clone(),
+            batches: Batches::default(),
+            held_array_names: VecDeque::new(),
+            held_feedback_names: VecDeque::new(),
+            portable_commands: CommandSet::of(|command| portability::is_portable(profile, command)),
+            portable_slots: PortableSlots::new(profile),
+        }
+    }
+
+    /// Whether it is known that the draws of the current program have no checked version.
+    pub fn runs_unchecked(&self, model: &Model) -> bool {
+        let stamp = model.programs.stamp;
+        !self.checks_shaders
+            || model.programs.usage().is_some_and(|usage| !usage.reaches_buffers())
+            || self.shaders.unchecked.get(&(stamp as u32)) == Some(&stamp)
+    }
+
+    /// The context of this number is gone. Another takes over its objects.
+    pub fn leave(&self, context: u32) {
+        lock(&self.group.journals).retain(|journal| !Arc::ptr_eq(journal, &self.journal));
+        lock(&self.group.left_behind).extend(self.shaders.programs());
+        for owner in lock(&self.group.own_buffers).values_mut().filter(|owner| **owner == context) {
+            *owner = 0;
+        }
+    }
+}
