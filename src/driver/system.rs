@@ -35,7 +35,8 @@ struct SystemLibrary {
 }
 
 impl SystemLibrary {
-    /// A library that is not asked for what it lacks neither looks among its dependencies, nor leaves an error for `dlerror`.
+    /// A library that is not asked for what it lacks neither looks among its dependencies, nor leaves an error for
+    /// `dlerror`.
     fn symbol(&self, name: &CStr) -> Option<usize> {
         let library = self.handle.get().filter(|_| self.module.dynamic().defines(name))?;
         // SAFETY: the symbol is taken only as an address.

@@ -1,8 +1,8 @@
-//! What takes the driver's place under `BINDERY_DRIVERLESS`: an EGL, and as much of GL beyond buffers as a program needs
-//! to start and to reach its draws. It renders nothing.
+//! What takes the driver's place under `BINDERY_DRIVERLESS`: an EGL, and as much of GL beyond buffers as a program
+//! needs to start and to reach its draws. It renders nothing.
 //!
-//! `build.rs` makes a C function of every `pub fn glName` and `pub fn eglName` here, and the shim forwards to those and asks
-//! them as it would a driver. A command that has none does nothing.
+//! `build.rs` makes a C function of every `pub fn glName` and `pub fn eglName` here, and the shim forwards to those and
+//! asks them as it would a driver. A command that has none does nothing.
 #![allow(non_snake_case)]
 
 mod attributes;

@@ -44,8 +44,8 @@ pub struct Request {
     pub flags: u32,
 }
 
-/// The latest version with extensions and usual limits, or else exactly what the version `held_to` guarantees. An error is
-/// the reason why there is no such context.
+/// The latest version with extensions and usual limits, or else exactly what the version `held_to` guarantees. An error
+/// is the reason why there is no such context.
 pub(super) fn profile(request: Request, held_to: Option<Version>) -> Result<Profile, String> {
     let Request { mut api, version: wanted, flags } = request;
     let (title, latest) = if api == Api::Es { ("OpenGL ES", 32) } else { ("OpenGL", 46) };

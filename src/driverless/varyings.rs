@@ -37,8 +37,8 @@ fn captured(outputs: &[Leaf], name: &str) -> Option<(u32, u32)> {
     })
 }
 
-/// Lists the varyings of `last`, the stage before the rasterizer, and the bytes that each slot gets for a vertex. An output
-/// that is not known counts as no bytes.
+/// Lists the varyings of `last`, the stage before the rasterizer, and the bytes that each slot gets for a vertex. An
+/// output that is not known counts as no bytes.
 pub(super) fn add(linked: &mut Linked, last: &Declarations, wishes: &Wishes) {
     let (outputs, mut slot, mut strides) = (outputs(last), 0, BTreeMap::<u32, u32>::new());
     let varyings = linked.resources.entry(GL_TRANSFORM_FEEDBACK_VARYING).or_default();

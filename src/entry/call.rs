@@ -96,7 +96,8 @@ impl<'a> CarefulCall<'a> {
         *self.forwarded.insert(outcome.unwrap_or_else(|thrown| thrown.raise()))
     }
 
-    /// Makes the call the origin of all that it sets, in the modes that record that. Unless `origin` is asked for, that is only its caller.
+    /// Makes the call the origin of all that it sets, in the modes that record that. Unless `origin` is asked for, that
+    /// is only its caller.
     pub fn note_caller(&mut self) {
         let (command, frame) = (self.command, self.frame);
         let ContextState { model, stacks: recent, keeps_all_stacks, .. } = self.state();
@@ -177,7 +178,8 @@ impl Call for CarefulCall<'_> {
 
     fn forward_mapping(&mut self, id: BufferId, range: &ByteRange) -> MappedBytes {
         let in_host = self.host().map(|host| host.address(id.serial(), range).map_or(0, |address| address as usize));
-        // SAFETY: the bytes stay there until the mapping ends, and the model drops it before the driver has any call that may end it.
+        // SAFETY: the bytes stay there until the mapping ends, and the model drops it before the driver has any call
+        // that may end it.
         unsafe { MappedBytes::new(in_host.unwrap_or_else(|| self.forward()), span(range).len()) }
     }
 

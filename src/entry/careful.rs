@@ -32,10 +32,12 @@ pub struct Judged {
 /// Whether a driver's context needs the shim to see this command at all, in the mode that the process runs in.
 #[inline]
 pub fn is_followed(command: CommandId) -> bool {
+    let is_judged = || config::get().mode >= Mode::Check || config::get().verify;
     match command.class() {
+        Class::Tracked(_) if command.has(Property::SwitchesAttribute) => is_judged(),
         Class::Tracked(Family::Sync) if command.has(Property::AwaitsResults) => config::get().mode >= Mode::Check,
         Class::Tracked(Family::Sync) => config::get().follows_waits(),
-        Class::Tracked(Family::Program | Family::Switches) => config::get().mode >= Mode::Check || config::get().verify,
+        Class::Tracked(Family::Program | Family::Switches) => is_judged(),
         Class::Uniform => config::get().shaders,
         class => class != Class::PassThrough,
     }
@@ -145,6 +147,7 @@ impl CarefulCall<'_> {
         })
     }
 
+    #[inline(always)]
     pub fn judged(&mut self, handler: Handler) -> Judged {
         let command = self.command;
         assert!(self.state().panics_in != Some(command), "BINDERY_TEST_PANIC asks for this");

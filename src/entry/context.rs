@@ -97,7 +97,7 @@ impl Context {
         let model = Model {
             checks: config.mode >= Mode::Check,
             advises: config.advice,
-            follows_mappings: config.mode >= Mode::Check || config.verify || driverless,
+            follows_contents: config.mode >= Mode::Check || config.verify || driverless,
             ..Model::new(profile, group.model.clone())
         };
         let state = ContextState {

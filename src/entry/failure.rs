@@ -39,8 +39,8 @@ pub fn note_panic(panic: Box<dyn Any + Send>) {
     note(message(&*panic));
 }
 
-/// Reports the panic at this call unless that has been done, stops following the thread's context, and sends the driver the binds that
-/// it is owed.
+/// Reports the panic at this call unless that has been done, stops following the thread's context, and sends the driver
+/// the binds that it is owed.
 #[cold]
 pub fn give_up(command: CommandId, frame: Frame, thread: &Thread) {
     if let Some(cause) = lock(&CAUSE).take() {

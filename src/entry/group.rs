@@ -74,7 +74,8 @@ impl GroupState {
         group
     }
 
-    /// Adds a context, which would like to defer binds on `targets`. If it may, it must call `end_deferring` in the end.
+    /// Adds a context, which would like to defer binds on `targets`. If it may, it must call `end_deferring` in the
+    /// end.
     pub fn join(&self, deferral: &'static Deferral, targets: Option<impl Iterator<Item = Target>>) -> bool {
         let mut members = lock(&self.members);
         members.deferrals.push(deferral);

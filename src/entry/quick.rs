@@ -1,7 +1,7 @@
 //! The quick entry: runs a frequent command's steps within its export, if the context's caches are enough for them.
 //!
-//! It makes no finding, takes no stack and asks the driver nothing. A call that is refused, or that it is unsure of, goes to the
-//! careful entry with nothing changed but caches.
+//! It makes no finding, takes no stack and asks the driver nothing. A call that is refused, or that it is unsure of,
+//! goes to the careful entry with nothing changed but caches.
 
 use crate::entry::context::Context;
 use crate::entry::deferred::{Delivery, WaitingBind};
@@ -48,8 +48,13 @@ impl<const ID: u32, const CHECKS: bool> Group for QuickGroup<'_, ID, CHECKS> {
     }
 
     #[inline(always)]
+    fn summary(&self, id: BufferId) -> Option<&Summary> {
+        self.context.group.model.summaries.get(id)
+    }
+
+    #[inline(always)]
     fn cached_storage(&self, id: BufferId) -> Option<Storage> {
-        self.context.group.model.summaries.get(id).map(Summary::storage)
+        self.summary(id).map(Summary::storage)
     }
 }
 

@@ -12,7 +12,8 @@ use std::sync::Arc;
 /// Valid as all zeros.
 #[repr(C)]
 pub struct Thread {
-    /// `current` while it is open to the quick entry, and otherwise null: first for `fast` mode, and then for `check` mode.
+    /// `current` while it is open to the quick entry, and otherwise null: first for `fast` mode, and then for `check`
+    /// mode.
     quick: [Cell<*const Context>; 2],
     /// One counted reference.
     current: Cell<*const Context>,
@@ -50,7 +51,8 @@ impl Thread {
         unsafe { sys::thread::record() }
     }
 
-    /// The context, if it is open to the quick entry that `checks`, or that does not. The reference is good until the current context changes.
+    /// The context, if it is open to the quick entry that `checks`, or that does not. The reference is good until the
+    /// current context changes.
     #[inline(always)]
     pub fn quick_context(&self, checks: bool) -> Option<&Context> {
         // SAFETY: the slot is null or equal to `current`, which holds a reference.

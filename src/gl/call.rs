@@ -39,8 +39,8 @@ pub enum Event<'a> {
     ContextLost,
 }
 
-/// Everything that reaches the model borrows the call, as does `forward`. So no borrow or lock can be held while the driver
-/// runs the program's debug callback, which may call GL again.
+/// Everything that reaches the model borrows the call, as does `forward`. So no borrow or lock can be held while the
+/// driver runs the program's debug callback, which may call GL again.
 pub trait Call: Hooks + Sized {
     fn command(&self) -> CommandId;
 
@@ -61,7 +61,8 @@ pub trait Call: Hooks + Sized {
     /// Hands the call to the driver as it was made. Without a driver, any stand-in has it.
     fn forward(&mut self) -> usize;
 
-    /// Forwards the call as a function's last step, unless it has a result already. The result is only for the function to return.
+    /// Forwards the call as a function's last step, unless it has a result already. The result is only for the function
+    /// to return.
     fn finish_with_result(&mut self) -> Outcome<usize>;
 
     /// Has the driver, or else host memory, make the mapping that the call asks for, of `range`.

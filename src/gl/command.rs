@@ -1,5 +1,6 @@
 //! A frequent command, as the steps that both entries run.
 
+use crate::gl::buffers::Summary;
 use crate::gl::buffers::{BufferId, Storage};
 use crate::gl::context::{Model, Objects, ShareGroup};
 use crate::gl::objects::Origin;
@@ -11,8 +12,8 @@ use std::sync::MutexGuard;
 /// A command whose work all comes before the driver's call. Its function in the table only gathers its arguments.
 ///
 /// The quick entry runs `validate`, `check` and `apply`, and gives the call to the careful entry as soon as one of the
-/// first two fails. That starts again, and also runs `look_up` and `inspect`. The three steps test no mode and never call
-/// the driver.
+/// first two fails. That starts again, and also runs `look_up` and `inspect`. The three steps test no mode and never
+/// call the driver.
 pub trait Command: Copy {
     /// The arguments in the model's own types.
     type Valid;
@@ -28,8 +29,8 @@ pub trait Command: Copy {
     /// GL's rules.
     fn validate(self, gl: &Model, group: &mut impl Group) -> Verdict<Self::Valid>;
 
-    /// Bindery's own rules: true if none of them can have anything to say. It may fill caches, and changes nothing else. `fast`
-    /// mode skips it.
+    /// Bindery's own rules: true if none of them can have anything to say. It may fill caches, and changes nothing
+    /// else. `fast` mode skips it.
     fn check(self, _valid: &Self::Valid, _gl: &mut Model, _group: &mut impl Group) -> bool {
         true
     }
@@ -72,8 +73,8 @@ pub enum Bindings {
     Asks,
 }
 
-/// The share group's objects, as a step reaches them. The lock is taken at its first use, and the entry lets go of it before
-/// the driver runs.
+/// The share group's objects, as a step reaches them. The lock is taken at its first use, and the entry lets go of it
+/// before the driver runs.
 pub trait Group {
     fn lock(&mut self) -> &mut Objects;
 
@@ -83,8 +84,11 @@ pub trait Group {
     /// For what the context's caches lack. The quick entry refuses this.
     fn look_up(&mut self) -> Verdict<&mut Objects>;
 
-    /// The storage of a buffer that no mapping blocks, where that can be had without the lock. The careful entry never has it,
-    /// since no finding may rest on a summary.
+    /// What can be known of a buffer without the lock.
+    fn summary(&self, id: BufferId) -> Option<&Summary>;
+
+    /// The storage of a buffer that no mapping blocks, where that can be had without the lock. The careful entry never
+    /// has it, since no finding may rest on a summary.
     fn cached_storage(&self, id: BufferId) -> Option<Storage>;
 }
 
@@ -104,7 +108,11 @@ impl<'a> LazyLock<'a> {
 impl Group for LazyLock<'_> {
     #[inline]
     fn lock(&mut self) -> &mut Objects {
-        &mut self.held.get_or_insert_with(|| (self.group.lock(), KeptErrno::new())).0
+        let held = match self.held {
+            Some(ref mut held) => held,
+            None => self.held.insert((self.group.lock(), KeptErrno::new())),
+        };
+        &mut held.0
     }
 
     #[inline]
@@ -114,6 +122,10 @@ impl Group for LazyLock<'_> {
 
     fn look_up(&mut self) -> Verdict<&mut Objects> {
         Ok(self.lock())
+    }
+
+    fn summary(&self, id: BufferId) -> Option<&Summary> {
+        self.group.summaries.get(id)
     }
 
     fn cached_storage(&self, _: BufferId) -> Option<Storage> {

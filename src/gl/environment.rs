@@ -20,7 +20,8 @@ pub trait Driver {
     fn query_object(&self, name: u32, query: u32) -> u64;
     /// Draws no vertices, to learn whether a draw in `mode` is refused.
     fn draw_nothing(&self, mode: u32);
-    /// Gives the model whatever the checks of a draw need and it does not know: the program in use, and primitive restart.
+    /// Gives the model whatever the checks of a draw need and it does not know: the program in use, and primitive
+    /// restart.
     fn prepare_for_draw(&self, model: &mut Model);
     /// What a program has just been linked from.
     fn linked(&self, model: &Model, program: u32) -> Option<Linked>;

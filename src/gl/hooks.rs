@@ -1,5 +1,5 @@
-//! Where the extra work of `strict` mode and of advice comes in. Only the careful entry calls these, and in the other modes
-//! they do nothing.
+//! Where the extra work of `strict` mode and of advice comes in. Only the careful entry calls these, and in the other
+//! modes they do nothing.
 
 use crate::gl::buffers::{BufferId, Extent, Mapping};
 use crate::gl::draw::{Draw, EnabledArray, Work};
@@ -61,8 +61,8 @@ pub trait Hooks {
     fn replacing_program(&mut self, name: u32);
     fn calling_list(&mut self);
 
-    /// Every command of this context so far is about to have finished. A read into client memory counts as that too, since it
-    /// waits for whichever of them it depends on.
+    /// Every command of this context so far is about to have finished. A read into client memory counts as that too,
+    /// since it waits for whichever of them it depends on.
     fn finish_all(&mut self);
     fn fence_reached(&mut self, fence: &Fence);
 

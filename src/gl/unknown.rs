@@ -88,7 +88,8 @@ impl Profile {
         if may_be_vendors(value) { self.leave_to_driver(Unknown::VendorEnum) } else { Ok(()) }
     }
 
-    /// `allow_for_vendor`, for bits. Vendors take theirs from the low ones, and an enum in place of a mask is a plain mistake.
+    /// `allow_for_vendor`, for bits. Vendors take theirs from the low ones, and an enum in place of a mask is a plain
+    /// mistake.
     #[cold]
     pub fn allow_for_vendor_bits(&self, mask: u32) -> Verdict {
         if mask < 0x8000 || mask < 0x1_0000 && !is_enum(mask) {

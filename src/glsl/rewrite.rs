@@ -1,8 +1,8 @@
 //! Writes the checked version of a program's shaders. Their own tokens stay as they are, and calls are put round them.
 //!
 //! Each index passes through a function that returns it unchanged, so its side effects happen once, where they did
-//! before, and the access has the result that it always had. An invocation keeps its first two faults in variables, and reports
-//! them as it ends: drivers that run invocations in step pay for a store even in a branch that none takes.
+//! before, and the access has the result that it always had. An invocation keeps its first two faults in variables, and
+//! reports them as it ends: drivers that run invocations in step pay for a store even in a branch that none takes.
 
 use super::Outcome;
 use super::plan::{Length, Plan, Probe, ProbedIndex};
@@ -126,8 +126,8 @@ fn report_function(plan: &Plan, shader: &Shader) -> String {
 }
 
 /// `path` has how far the indices so far have moved through the blocks and the elements, and whether one was outside.
-/// llvmpipe takes a block's index from its first lane, which has no value in a variable that outlives a branch. So this has
-/// no branches, and the fault that it notes is never the index's own value unchanged.
+/// llvmpipe takes a block's index from its first lane, which has no value in a variable that outlives a branch. So this
+/// has no branches, and the fault that it notes is never the index's own value unchanged.
 fn hold(probe: &Probe, index: &ProbedIndex, path: &str) -> String {
     let (claim, blocks, elements) = (index.checkpoint + 1, index.blocks, index.elements);
     let length = match (&index.length, probe.channel) {

@@ -14,6 +14,8 @@ use crate::sys::arch::{Exit, Frame};
 use std::panic::catch_unwind;
 
 /// A function that the registry lacks.
+#[cold]
+#[inline(never)]
 fn dispatch_unregistered(index: usize, thread: &Thread) -> Exit {
     if thread.driverless.get() {
         return Exit::with(0);
@@ -38,12 +40,17 @@ pub extern "C" fn dispatch(number: u32, frame: Frame) -> Exit {
         return bypass(command, thread);
     }
     if needs_coherence(command) {
-        return keep_coherent(command, frame, thread, || run(command, frame, thread));
+        return run_coherently(command, frame, thread);
     }
     run(command, frame, thread)
 }
 
-#[inline]
+#[inline(never)]
+fn run_coherently(command: CommandId, frame: Frame, thread: &Thread) -> Exit {
+    keep_coherent(command, frame, thread, || run(command, frame, thread))
+}
+
+#[inline(never)]
 fn run(command: CommandId, frame: Frame, thread: &Thread) -> Exit {
     if failure::has_failed() {
         failure::give_up(command, frame, thread);

@@ -1,5 +1,5 @@
-//! The exports of the commands that are not followed, which the build lists, and the two hooks by which the shim learns of
-//! lookups and of new modules.
+//! The exports of the commands that are not followed, which the build lists, and the two hooks by which the shim learns
+//! of lookups and of new modules.
 
 #![allow(clippy::missing_safety_doc)]
 

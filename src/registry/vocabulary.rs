@@ -18,6 +18,8 @@ pub enum Property {
     ChangesBindings,
     /// It binds one buffer to an indexed binding point, and to the generic point too.
     BindsSlot,
+    /// It switches an attribute of the bound vertex array on or off, which no deferred bind depends on.
+    SwitchesAttribute,
     /// It may change the vertex array that it is given, or else the current one.
     ChangesVertexArray,
     /// It may change the feedback object that it is given, or else the current one.
@@ -51,7 +53,7 @@ pub enum Property {
     ProbesVersion,
     /// It only asks whether a name has an object.
     TestsName,
-    /// It is not tracked, but has a handler in `src/gl/driverless.rs`.
+    /// It is not tracked, but has a `driverless` line in the table of followed commands.
     IsAnsweredWithoutDriver,
 }
 

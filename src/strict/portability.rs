@@ -81,8 +81,8 @@ pub fn target(profile: &Profile, target: Target) -> Option<Finding> {
     Some(beyond_version(profile, "a target", target.feature().since(profile.api), requested))
 }
 
-/// For each target, how many binding points neither `target` nor `slot` has anything to say of, whatever the program has
-/// asked. A target that is not indexed has one at most.
+/// For each target, how many binding points neither `target` nor `slot` has anything to say of, whatever the program
+/// has asked. A target that is not indexed has one at most.
 #[derive(Default)]
 pub struct PortableSlots([u32; Target::COUNT]);
 

@@ -1,5 +1,5 @@
-//! Memory that other threads, or the GPU, may write at any time. No Rust reference to it is ever made: the C library copies
-//! and compares it.
+//! Memory that other threads, or the GPU, may write at any time. No Rust reference to it is ever made: the C library
+//! copies and compares it.
 
 use super::bytes::ByteRange;
 use smallvec::SmallVec;

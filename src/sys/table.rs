@@ -1,5 +1,6 @@
-//! Values by 32-bit key: dense for the low keys, and sparse for the rest. The values lie in the pages themselves, so that
-//! they are not scattered among the driver's objects. Empty pages are freed, so memory stays flat while keys only ever rise.
+//! Values by 32-bit key: dense for the low keys, and sparse for the rest. The values lie in the pages themselves, so
+//! that they are not scattered among the driver's objects. Empty pages are freed, so memory stays flat while keys only
+//! ever rise.
 
 use std::collections::BTreeMap;
 

@@ -53,7 +53,8 @@ pub(super) fn forget_rules() {
 }
 
 /// A rule is found by reading its function's table from the start. A function with thousands of calls, such as the one
-/// that makes Mesa's built-in GLSL functions, has a long table, and reading it for each of them takes a tenth of a second.
+/// that makes Mesa's built-in GLSL functions, has a long table, and reading it for each of them takes a tenth of a
+/// second.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Effort {
     Whole,

@@ -1,5 +1,5 @@
-//! What GL calls container objects: vertex arrays and feedback objects. They belong to one context, which always has one
-//! of each kind bound, if only the default object 0.
+//! What GL calls container objects: vertex arrays and feedback objects. They belong to one context, which always has
+//! one of each kind bound, if only the default object 0.
 
 use crate::gl::context::Objects;
 use crate::gl::objects::{Binding, Id, Names, Object, ObjectKind, Origin};
@@ -34,11 +34,17 @@ impl<T: Default> Containers<T> {
     }
 
     /// Binds a name that is in use, which gives it its object.
-    #[inline]
     pub fn bind(&mut self, name: u32, origin: Origin) {
-        if let Some(id) = self.names.create(name) {
-            self.binding.set(if name == 0 { Id::NONE } else { id }, origin);
-        }
+        self.names.create(name);
+        self.bind_if_created(name, origin);
+    }
+
+    /// Returns false, with nothing changed, if the name has no object.
+    #[inline]
+    pub fn bind_if_created(&mut self, name: u32, origin: Origin) -> bool {
+        let Some(id) = self.names.id(name) else { return false };
+        self.binding.set(if name == 0 { Id::NONE } else { id }, origin);
+        true
     }
 
     /// The driver has an object under `name`. One that the model lacks is read back when it is next bound.

@@ -7,7 +7,8 @@ use rangemap::RangeInclusiveSet;
 use std::collections::VecDeque;
 use std::ops::{Deref, DerefMut};
 
-/// How many deleted objects of a kind are remembered, for bindings that still hold them and for findings that name them.
+/// How many deleted objects of a kind are remembered, for bindings that still hold them and for findings that name
+/// them.
 const LATELY_DELETED: usize = 1024;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
@@ -45,6 +46,11 @@ impl<T> Object<T> {
 
     pub fn set_label(&mut self, text: String) {
         self.label = (!text.is_empty()).then(|| Box::new(text));
+    }
+
+    #[inline]
+    fn is(&self, id: Id<T>) -> bool {
+        self.exists() && self.serial == id.serial()
     }
 }
 
@@ -156,16 +162,23 @@ impl<T> Names<T> {
     }
 
     /// The object, alive or lately deleted.
+    #[inline]
     pub fn object(&self, id: Id<T>) -> Option<&Object<T>> {
-        if self.is_alive(id) { self.get(id.name()) } else { Some(&self.deleted(id)?.object) }
+        match self.table.get(id.name()) {
+            Some(object) if object.is(id) => Some(object),
+            _ => Some(&self.deleted(id)?.object),
+        }
     }
 
+    #[inline]
     pub fn object_mut(&mut self, id: Id<T>) -> Option<&mut Object<T>> {
-        if self.is_alive(id) {
-            return self.get_mut(id.name());
+        match self.table.get_mut(id.name()) {
+            Some(object) if object.is(id) => Some(object),
+            _ => {
+                let position = position_among(&self.deleted, id)?;
+                Some(&mut self.deleted[position].object)
+            }
         }
-        let position = self.position_among_deleted(id)?;
-        Some(&mut self.deleted[position].object)
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (u32, &Object<T>)> {
@@ -245,16 +258,8 @@ impl<T> Names<T> {
         self.deleted.iter().rev()
     }
 
-    #[cold]
-    fn position_among_deleted(&self, id: Id<T>) -> Option<usize> {
-        if id.name() == 0 {
-            return None;
-        }
-        self.deleted.iter().rposition(|deleted| deleted.id == id)
-    }
-
     pub fn deleted(&self, id: Id<T>) -> Option<&Deleted<T>> {
-        self.deleted.get(self.position_among_deleted(id)?)
+        self.deleted.get(position_among(&self.deleted, id)?)
     }
 
     /// The deleted object that last had `name`, if it is still remembered.
@@ -313,6 +318,14 @@ impl<T> AnyNames for Names<T> {
     fn certain_deletion(&self, name: u32) -> Option<Deletion> {
         if self.is_complete && !self.is_in_use(name) && self.was_generated(name) { self.deletion(name) } else { None }
     }
+}
+
+#[cold]
+fn position_among<T>(deleted: &VecDeque<Deleted<T>>, id: Id<T>) -> Option<usize> {
+    if id.name() == 0 {
+        return None;
+    }
+    deleted.iter().rposition(|deleted| deleted.id == id)
 }
 
 #[cfg(test)]

@@ -155,8 +155,8 @@ impl Streams {
 }
 
 impl VertexArray {
-    /// Whether it is certain, whatever is drawn, that no arrays overlap and that no divisor is older than its array. The
-    /// streams must be up to date.
+    /// Whether it is certain, whatever is drawn, that no arrays overlap and that no divisor is older than its array.
+    /// The streams must be up to date.
     #[inline]
     pub(in crate::strict) fn has_usual_layout(&mut self) -> bool {
         if self.streams.has_usual_layout.is_none() {

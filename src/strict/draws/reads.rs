@@ -1,5 +1,5 @@
-//! Notes the reads of a draw that is within its limits, where `strict` mode's own rules can have nothing to say of it either.
-//! Like the limits, this gives no reasons: whatever it is unsure of is left to an inspection.
+//! Notes the reads of a draw that is within its limits, where `strict` mode's own rules can have nothing to say of it
+//! either. Like the limits, this gives no reasons: whatever it is unsure of is left to an inspection.
 
 use crate::gl::buffers::{BufferId, Flag, Summary};
 use crate::gl::context::Model;
@@ -54,7 +54,6 @@ fn are_unremarkable(model: &Model, Scanned { range, has_empty_halves }: Scanned,
 
 /// Whether the rules on inputs and on the layout of arrays can have nothing to say.
 fn has_usual_arrays(model: &mut Model) -> bool {
-    model.update_streams();
     let Some(usage) = model.programs.usage().filter(|usage| !usage.fixed_function) else { return false };
     let array = model.arrays.current_mut();
     let has_all_inputs = usage.attributes as u32 & !array.enabled as u32 == 0;
@@ -77,7 +76,8 @@ impl DrawReads {
         let usage = model.current_usage().filter(|usage| usage.texels.is_empty())?;
         let on_binding_0 =
             |target| usage.blocks.iter().filter(|block| (block.target, block.binding) == (target, 0)).count();
-        let may_conflict = on_binding_0(Target::Uniform) > 1 || on_binding_0(Target::Storage) > 1;
+        let may_conflict =
+            usage.blocks.len() > 1 && (on_binding_0(Target::Uniform) > 1 || on_binding_0(Target::Storage) > 1);
         if may_conflict || usage.blocks.iter().any(|block| block.target == Target::Atomic || block.may_be_written()) {
             return None;
         }

@@ -34,7 +34,8 @@ pub struct Batch {
 }
 
 impl Batch {
-    /// `elements` has the indices of those draws that have any. `None` if some draw's vertices are not known, or none has any.
+    /// `elements` has the indices of those draws that have any. `None` if some draw's vertices are not known, or none
+    /// has any.
     fn new(draws: &[Draw], mut elements: Option<(&mut Shadow, IndexFormat)>) -> Option<Self> {
         let (mut batched, mut all_indices) = (Vec::with_capacity(draws.len()), None::<(ByteRange, Scanned)>);
         for draw in draws.iter().filter(|draw| !draw.is_empty()) {

@@ -1,5 +1,6 @@
-//! The latest reads of buffers that have never been mapped without synchronization. Most never are, so their reads are only
-//! written down in order. A buffer's own are picked out at its first such mapping, and it is followed from then on.
+//! The latest reads of buffers that have never been mapped without synchronization. Most never are, so their reads are
+//! only written down in order. A buffer's own are picked out at its first such mapping, and it is followed from then
+//! on.
 
 use crate::gl::buffers::BufferId;
 use crate::gl::context::Objects;

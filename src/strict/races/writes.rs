@@ -139,7 +139,8 @@ fn snapshot(buffer: &Buffer, extent: &ByteRange) -> Option<Box<[u8]>> {
     Some(mapping.bytes(&(extent.start..extent.end.min(extent.start.saturating_add(SNAPSHOT_LIMIT))))?.to_vec().into())
 }
 
-/// Notes a read of a buffer that follows its reads. Earlier reads of the same bytes are audited first, which may show a race.
+/// Notes a read of a buffer that follows its reads. Earlier reads of the same bytes are audited first, which may show a
+/// race.
 pub fn add_read(objects: &mut Objects, group: &StrictGroup, id: BufferId, mut read: PendingRead) -> Option<Finding> {
     let (buffer, extent, mut race) = (objects.get(id)?, read.bytes.extent(), None);
     if buffer.live_mapping().is_some() {

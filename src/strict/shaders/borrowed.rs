@@ -37,8 +37,8 @@ impl Drop for BorrowedTarget {
 pub struct BorrowedSlot {
     index: u32,
     held: Slot,
-    /// Without multi-bind, borrowing and returning the binding both set the generic point too. The program's range is never given
-    /// back by multi-bind, since one that reaches past its buffer might be refused.
+    /// Without multi-bind, borrowing and returning the binding both set the generic point too. The program's range is
+    /// never given back by multi-bind, since one that reaches past its buffer might be refused.
     generic: Option<BorrowedTarget>,
 }
 

@@ -133,8 +133,8 @@ impl Shard {
     }
 }
 
-/// Takes a block out of its shard, and returns it if it was alive. One that was freed already goes to the allocator now,
-/// which will then see the second free as it would have.
+/// Takes a block out of its shard, and returns it if it was alive. One that was freed already goes to the allocator
+/// now, which will then see the second free as it would have.
 ///
 /// # Safety
 /// `block` must be what the program takes for a block.

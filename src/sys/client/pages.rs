@@ -102,8 +102,8 @@ pub fn are_readable(range: &Range<usize>) -> bool {
     first == last && is_trusted(first) || are_all_readable(first, last)
 }
 
-/// Whether a range can be read, as far as that shows without the work of `fault_in`. One of up to a page must have been seen
-/// before. An empty one, and one of `PROBES` pages or more, are left to that.
+/// Whether a range can be read, as far as that shows without the work of `fault_in`. One of up to a page must have been
+/// seen before. An empty one, and one of `PROBES` pages or more, are left to that.
 #[inline(always)]
 pub fn are_known_readable(start: usize, length: usize) -> bool {
     is_small_and_known(start, length)
@@ -146,8 +146,8 @@ pub(super) fn fault_in(range: &Range<usize>, trust: Trust) -> Option<Fault> {
     Some(Fault { at: range.start.max(page * PAGE), is_stale, witness: Witness::Pages })
 }
 
-/// Hands `read` the bytes that a call gives GL by their address, if every page of them can be read. The driver may yet refuse
-/// the call for a reason of its own, and then it would never read them.
+/// Hands `read` the bytes that a call gives GL by their address, if every page of them can be read. The driver may yet
+/// refuse the call for a reason of its own, and then it would never read them.
 #[inline]
 pub fn with_bytes<T>(address: u64, length: u64, read: impl FnOnce(&[u8]) -> T) -> Option<T> {
     let range = address as usize..address.checked_add(length)? as usize;

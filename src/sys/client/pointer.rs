@@ -1,5 +1,5 @@
-//! The program's pointers. Each is paired with its length when its call is decoded and lasts no longer than that call, so
-//! safe code can reach only what the call hands to GL.
+//! The program's pointers. Each is paired with its length when its call is decoded and lasts no longer than that call,
+//! so safe code can reach only what the call hands to GL.
 
 use std::borrow::Cow;
 use std::marker::PhantomData;

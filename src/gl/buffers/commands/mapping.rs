@@ -19,7 +19,7 @@ fn as_upload(id: BufferId, mapping: &Mapping) -> Upload {
 fn map(call: &mut impl Call, buffer: WhichBuffer, extent: Extent, access: GLbitfield) -> Outcome<usize> {
     let id = buffer_for(call, buffer)?;
 
-    if !call.model().follows_mappings {
+    if !call.model().follows_contents {
         return call.finish_with_result();
     }
     let checked = call.model().check_map(id, extent, access);
@@ -36,7 +36,9 @@ fn map(call: &mut impl Call, buffer: WhichBuffer, extent: Extent, access: GLbitf
     let memory = call.forward_mapping(id, &range);
     require(memory.address() != 0, Rejection::Unknown(Unknown::FailedMapping))?;
     let mapping = Mapping { range, access, memory, flushed: false, origin: call.origin() };
-    weigh(call, as_upload(id, &mapping));
+    if call.model().advises {
+        weigh(call, as_upload(id, &mapping));
+    }
     call.objects().change(id, |buffer| buffer.map(mapping.clone()));
     Ok(call.mapped(id, &mapping))
 }

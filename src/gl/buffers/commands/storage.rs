@@ -54,19 +54,22 @@ fn allocate(
     weigh(call, Upload { id, bytes: given.clone(), digest, storage: Some(storage), may_wait: false });
     let origin = call.origin();
     let is_shadowed = call.model().checks && buffer.is_shadowed() && !data.is_null();
+    let follows_contents = call.model().follows_contents;
     let mut objects = call.objects();
     objects.set_storage(id, Some(storage));
-    objects.change_and_publish(id, |buffer| {
-        buffer.sized = origin;
-        if is_shadowed {
-            buffer.start_shadow();
-        }
-        if !data.is_null() {
-            buffer.upload(given.clone(), data.bytes());
-            buffer.keep_digest(given, digest);
-        }
-        0..u64::MAX
-    });
+    if follows_contents {
+        objects.change_and_publish(id, |buffer| {
+            buffer.sized = origin;
+            if is_shadowed {
+                buffer.start_shadow();
+            }
+            if !data.is_null() {
+                buffer.upload(given.clone(), data.bytes());
+                buffer.keep_digest(given, digest);
+            }
+            0..u64::MAX
+        });
+    }
     drop(objects);
     call.changing(id, 0..u64::MAX);
     call.note(Event::Allocated(id, storage));

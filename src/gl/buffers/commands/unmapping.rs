@@ -61,7 +61,7 @@ impl Command for FlushMapping {
 
     fn validate(self, gl: &Model, group: &mut impl Group) -> Verdict<Self::Valid> {
         let id = gl.select_buffer(self.buffer, ErrorCode::Operation, group)?;
-        if !gl.follows_mappings {
+        if !gl.follows_contents {
             return Ok((id, 0..0));
         }
         let (buffer, _) = group.lock().peek(id)?;
@@ -81,7 +81,7 @@ impl Command for FlushMapping {
     }
 
     fn apply(self, (id, range): Self::Valid, gl: &mut Model, group: &mut impl Group, _: Origin) {
-        if gl.follows_mappings {
+        if gl.follows_contents {
             group.lock().record_flush(id, range);
         }
     }
@@ -115,7 +115,7 @@ impl Command for Unmap {
 
     fn validate(self, gl: &Model, group: &mut impl Group) -> Verdict<BufferId> {
         let id = gl.select_buffer(self.0, ErrorCode::Operation, group)?;
-        if gl.follows_mappings {
+        if gl.follows_contents {
             let (buffer, _) = group.lock().peek(id)?;
             buffer.check_unmap(id)?;
         }
@@ -138,7 +138,7 @@ impl Command for Unmap {
     }
 
     fn apply(self, id: BufferId, gl: &mut Model, group: &mut impl Group, _: Origin) {
-        if gl.follows_mappings {
+        if gl.follows_contents {
             group.lock().record_unmap(id);
         }
     }

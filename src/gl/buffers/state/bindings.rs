@@ -50,6 +50,9 @@ impl BufferBindings {
     fn catch_up(&mut self, objects: &Objects) {
         let deletes = objects.versions.deletes.get();
         let missed = (deletes - std::mem::replace(&mut self.deletes_seen, deletes)) as usize;
+        if missed == 0 {
+            return;
+        }
         if missed > objects.names.lately_deleted().len() {
             return self.serials.clear();
         }
@@ -126,8 +129,8 @@ impl Model {
         self.cached(id.name()) == Some(id) || self.group.lock().names.is_alive(id)
     }
 
-    /// The buffer behind a name that may be used in this way. If the cache lacks it, it is still to be `resolve`d, and may have
-    /// no object yet.
+    /// The buffer behind a name that may be used in this way. If the cache lacks it, it is still to be `resolve`d, and
+    /// may have no object yet.
     pub fn buffer_named(&self, name: u32, naming: Naming, group: &mut impl Group) -> Verdict<BufferId> {
         if let Some(id) = self.cached(name) {
             return Ok(id);

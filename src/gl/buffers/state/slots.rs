@@ -9,8 +9,8 @@ use crate::registry::{Profile, Target};
 use crate::sys::KeptErrno;
 use crate::sys::bytes::ByteRange;
 
-/// One indexed binding point. A size of 0 is the whole buffer, whatever its size is at the time of use. Two are equal if they
-/// expose the same bytes.
+/// One indexed binding point. A size of 0 is the whole buffer, whatever its size is at the time of use. Two are equal
+/// if they expose the same bytes.
 #[derive(Clone, Copy, PartialEq, Debug, Default)]
 pub struct Slot {
     pub buffer: Binding<Buffer>,
@@ -85,7 +85,7 @@ impl Model {
         held.set(slot, origin);
         // A block that was right stays so with as many defined bytes of the same buffer.
         let is_defined = |summary: &Summary| summary.covers(&slot.range(u64::MAX));
-        if !is_same && !(is_as_long && self.summaries.get(slot.buffer.id).is_some_and(is_defined)) {
+        if self.checks && !is_same && !(is_as_long && self.summaries.get(slot.buffer.id).is_some_and(is_defined)) {
             self.draw_caches.forget_blocks();
         }
     }

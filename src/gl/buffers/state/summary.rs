@@ -1,7 +1,8 @@
 //! What a draw needs to know of a buffer, where any context can read it without the group's lock.
 //!
 //! A summary is published when a draw finds none, and withdrawn whenever its buffer is borrowed for a change. A reader
-//! that races with that may get a mixture. Summaries only ever spare work, so that can hide a mistake, but not make one up.
+//! that races with that may get a mixture. Summaries only ever spare work, so that can hide a mistake, but not make one
+//! up.
 
 use crate::gl::buffers::{Buffer, BufferId, Extras, Shadow, Storage};
 use crate::gl::context::GroupVersions;
@@ -44,7 +45,8 @@ pub struct Summary {
     usage: AtomicU16,
     storage_flags: AtomicU16,
     flags: AtomicU8,
-    /// Whether some vertex array's limits, and some check of blocks, rest on this row. Others come and go at no cost to those.
+    /// Whether some vertex array's limits, and some check of blocks, rest on this row. Others come and go at no cost to
+    /// those.
     bears_arrays: AtomicBool,
     bears_blocks: AtomicBool,
 }
@@ -172,7 +174,8 @@ impl Summaries {
         }
     }
 
-    /// Publishes the summary of `buffer`, if it can have one, with the first run of defined bytes that has some of `wanted`.
+    /// Publishes the summary of `buffer`, if it can have one, with the first run of defined bytes that has some of
+    /// `wanted`.
     #[inline(never)]
     pub fn publish(&self, id: BufferId, buffer: &Buffer, wanted: &ByteRange, is_used: bool) -> Option<&Summary> {
         let storage = buffer.storage.filter(|_| buffer.blocking_mapping().is_none() && cache::are_on())?;

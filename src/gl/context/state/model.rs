@@ -47,8 +47,9 @@ pub struct Model {
     /// Whether findings are made. They end where the model can no longer follow.
     pub checks: bool,
     pub advises: bool,
-    /// Only findings, verification and a context with no driver have a use for mappings.
-    pub follows_mappings: bool,
+    /// Only findings, verification and a context with no driver have a use for what is known of buffers' bytes and
+    /// mappings.
+    pub follows_contents: bool,
 }
 
 impl Model {
@@ -75,7 +76,7 @@ impl Model {
             ran_anything: false,
             checks: false,
             advises: false,
-            follows_mappings: true,
+            follows_contents: true,
             group,
         }
     }

@@ -1,9 +1,10 @@
-//! Counts of the changes to a share group, by which a context knows without the group's lock that its caches still hold.
+//! Counts of the changes to a share group, by which a context knows without the group's lock that its caches still
+//! hold.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-/// A counter that is raised under the group's lock and read without it. Only the program's own synchronization orders the
-/// calls of two threads, and that orders this too. It is never 0, so a cache with that version never holds.
+/// A counter that is raised under the group's lock and read without it. Only the program's own synchronization orders
+/// the calls of two threads, and that orders this too. It is never 0, so a cache with that version never holds.
 pub struct Changes(AtomicU64);
 
 impl Default for Changes {

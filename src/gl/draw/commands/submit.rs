@@ -71,7 +71,7 @@ pub fn submit(call: &mut impl Call, mode: GLenum, work: &Work, is_right: bool) -
     if !model.checks || matches!(work, Work::Dispatch { groups: 0 }) {
         return Ok(());
     }
-    model.mark_array_used();
+    model.prepare_array();
     let needs_every_read = model.advises || model.profile.driverless;
     let left = if is_right && !needs_every_read { call.drawing_within_limits(work)? } else { Uninspected::Everything };
     if left == Uninspected::Nothing { Ok(()) } else { inspect_work(call, mode, work, left) }
@@ -79,7 +79,6 @@ pub fn submit(call: &mut impl Call, mode: GLenum, work: &Work, is_right: bool) -
 
 #[inline(never)]
 fn inspect_work(call: &mut impl Call, mode: GLenum, work: &Work, left: Uninspected) -> Outcome {
-    call.model().update_streams();
     let mut rules = rules_for(call, Some(work));
     let (captured, are_inputs_right) = inspect_with(call, &mut rules, |inspection| {
         inspection.mode = mode;

@@ -35,7 +35,7 @@ impl DrawLimits {
         self.key.arrays_version = 0;
     }
 
-    #[inline(always)]
+    #[inline]
     fn admit_instances(&self, reach: &Reach) -> bool {
         if reach.last_base == 0 {
             u64::from(reach.most_instances) <= self.instances_from_zero
@@ -44,7 +44,7 @@ impl DrawLimits {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn admit(&self, reach: &Reach) -> bool {
         contains(&self.vertices, &reach.vertices) && self.admit_instances(reach)
     }
@@ -110,8 +110,7 @@ fn work_out(gl: &Model, key: LimitsKey, wanted: Option<&Reach>) -> Option<DrawLi
 fn renew(gl: &mut Model, wanted: Option<&Reach>) -> bool {
     // The key is taken first, since another thread may change a buffer at any time.
     let key = gl.limits_key();
-    gl.mark_array_used();
-    gl.update_streams();
+    gl.prepare_array();
     let Some(limits) = work_out(gl, key, wanted) else { return false };
     gl.arrays.current_mut().limits = limits;
     true
@@ -137,8 +136,8 @@ pub fn have(gl: &mut Model, reach: &Reach) -> bool {
     in_client_memory.all(|stream| client::is_good(&span(&stream.bytes(reach))))
 }
 
-/// For a draw whose vertices cannot be known, and without `draw` not its instances either. Each array must at least start
-/// within its buffer. The limits must have been made current.
+/// For a draw whose vertices cannot be known, and without `draw` not its instances either. Each array must at least
+/// start within its buffer. The limits must have been made current.
 pub fn may_have(gl: &Model, draw: Option<&Draw>) -> bool {
     let limits = &gl.arrays.current().limits;
     !limits.has_client_arrays

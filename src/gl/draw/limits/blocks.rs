@@ -48,7 +48,7 @@ pub fn are_right_for_dispatch(gl: &Model) -> bool {
     gl.current_usage().is_some_and(|usage| are_met(gl, &usage.dispatch_needs))
 }
 
-#[inline(always)]
+#[inline]
 pub fn are_right_for_draws(gl: &mut Model) -> bool {
     let key = BlocksKey { blocks_version: gl.versions.blocks.get(), program_stamp: gl.programs.stamp };
     gl.draw_caches.blocks == key || check_anew(gl, key)

@@ -1,4 +1,5 @@
-//! Whether the draws of an indirect call are right. What they reach together is cached while their bytes stay as they are.
+//! Whether the draws of an indirect call are right. What they reach together is cached while their bytes stay as they
+//! are.
 
 use crate::gl::buffers::{BufferId, Flag, Summary};
 use crate::gl::context::Model;
@@ -97,7 +98,7 @@ fn judge_each(gl: &mut Model, key: CommandsKey, versions: ShadowVersions) -> boo
     let Some(draws) = key.decode(gl) else { return false };
     let (mut reach, mut index_bytes, mut is_known) = (None::<Reach>, None::<ByteRange>, true);
     for draw in draws.iter().filter(|draw| !draw.is_empty()) {
-        match judge(gl, draw) {
+        match judge(gl, *draw) {
             Judgement::Within(vertices) => {
                 let own = Reach::new(draw, vertices);
                 reach = Some(reach.map_or(own.clone(), |all| all.with(&own)));

@@ -1,5 +1,6 @@
 //! Which vertices a draw reads.
 
+use crate::gl::Group;
 use crate::gl::buffers::{BufferId, Flag, Summary};
 use crate::gl::context::Model;
 use crate::gl::draw::limits::summary_of;
@@ -18,7 +19,8 @@ pub struct ScanKey {
     format: IndexFormat,
 }
 
-/// Like draws from buffers of neighbouring names have neighbouring rows, so a large scene goes through the cache in order.
+/// Like draws from buffers of neighbouring names have neighbouring rows, so a large scene goes through the cache in
+/// order.
 impl Key for ScanKey {
     fn hash(&self) -> usize {
         spread(self.start ^ u64::from(self.count) << 32) + self.buffer.name() as usize
@@ -46,7 +48,7 @@ pub fn scanned(
     Some(scanned)
 }
 
-#[inline(always)]
+#[inline]
 fn is_aligned(bytes: &ByteRange, kind: IndexType) -> bool {
     bytes.start & (kind.width() - 1) == 0
 }
@@ -57,8 +59,8 @@ fn highest_in_client_memory(start: u64, end: u64, format: IndexFormat) -> Option
 }
 
 /// Vertices that include all that the draw reads, where that needs no lock and no scan of a buffer.
-#[inline(always)]
-pub fn bound_on_vertices(gl: &Model, draw: &Draw) -> Option<ByteRange> {
+#[inline]
+pub fn bound_on_vertices(gl: &Model, draw: &Draw, group: &impl Group) -> Option<ByteRange> {
     let (kind, base) = match draw.vertices {
         Vertices::From(first) => return Some(first..first + u64::from(draw.count)),
         Vertices::Indexed { kind, base, .. } => (kind, u64::try_from(base).ok()?),
@@ -67,7 +69,7 @@ pub fn bound_on_vertices(gl: &Model, draw: &Draw) -> Option<ByteRange> {
     let highest = if id.is_none() {
         highest_in_client_memory(bytes.start, bytes.end, format)?
     } else {
-        let summary = gl.summaries.get(id)?;
+        let summary = group.summary(id)?;
         if !(summary.has(Flag::Used) && summary.covers(&bytes) && is_aligned(&bytes, kind)) {
             return None;
         }

@@ -1,6 +1,6 @@
-//! Whether a draw is right. Limits are worked out from the vertex array, the program and the buffers' summaries, and are
-//! cached; a draw only compares. This gives no reasons: an `Inspection` explains a refusal, or finds nothing after all. So a
-//! fault here can hide a mistake, but cannot make one up.
+//! Whether a draw is right. Limits are worked out from the vertex array, the program and the buffers' summaries, and
+//! are cached; a draw only compares. This gives no reasons: an `Inspection` explains a refusal, or finds nothing after
+//! all. So a fault here can hide a mistake, but cannot make one up.
 
 pub mod arrays;
 pub mod blocks;
@@ -8,10 +8,12 @@ pub mod commands;
 pub mod indices;
 
 use crate::gl::Group;
+use crate::gl::LazyLock;
 use crate::gl::buffers::{BufferId, Flag, Summary};
 use crate::gl::context::{Model, ShareGroup};
 use crate::gl::draw::{Draw, IndexFormat, MultiDraw, Work};
 use crate::gl::vertex_arrays::Reach;
+use crate::registry::Target;
 use crate::sys::KeptErrno;
 use crate::sys::bytes::ByteRange;
 
@@ -35,7 +37,7 @@ pub fn is_right(work: &Work, gl: &mut Model, group: &mut impl Group) -> bool {
     // What follows takes the lock only for a buffer that has changed, and only for a moment.
     group.unlock();
     match work {
-        Work::One(draw) => blocks::are_right_for_draws(gl) && is_draw_right(gl, draw),
+        Work::One(draw) => blocks::are_right_for_draws(gl) && is_draw_right(gl, draw, group),
         Work::Many(many) => blocks::are_right_for_draws(gl) && are_all_right(gl, *many),
         Work::Indirect(indirect) => blocks::are_right_for_draws(gl) && commands::are_right(gl, *indirect),
         Work::Dispatch { .. } => blocks::are_right_for_dispatch(gl),
@@ -45,12 +47,13 @@ pub fn is_right(work: &Work, gl: &mut Model, group: &mut impl Group) -> bool {
 
 #[inline(never)]
 fn are_all_right(gl: &mut Model, many: MultiDraw) -> bool {
-    many.draws().all(|draw| draw.is_ok_and(|draw| is_draw_right(gl, &draw)))
+    let group = gl.group.clone();
+    many.draws().all(|draw| draw.is_ok_and(|draw| is_draw_right(gl, &draw, &LazyLock::new(&group))))
 }
 
-#[inline(always)]
-fn is_draw_right(gl: &mut Model, draw: &Draw) -> bool {
-    draw.is_empty() || judge(gl, draw) != Judgement::Refused
+#[inline]
+fn is_draw_right(gl: &mut Model, draw: &Draw, group: &impl Group) -> bool {
+    draw.is_empty() || compare(gl, draw, group).is_some() || judge(gl, *draw) != Judgement::Refused
 }
 
 #[derive(PartialEq, Eq)]
@@ -62,30 +65,34 @@ pub enum Judgement {
     Refused,
 }
 
-/// For a draw that is not empty.
-#[inline(always)]
-pub fn judge(gl: &mut Model, draw: &Draw) -> Judgement {
-    match compare(gl, draw) {
-        Some(vertices) => Judgement::Within(vertices),
-        None => judge_anew(gl, *draw),
-    }
-}
-
 /// Goes only by what is cached. For indices, that is the highest in their buffer.
-#[inline(always)]
-fn compare(gl: &Model, draw: &Draw) -> Option<ByteRange> {
+#[inline]
+fn compare(gl: &Model, draw: &Draw, group: &impl Group) -> Option<ByteRange> {
     let limits = gl.limits()?;
-    let vertices = indices::bound_on_vertices(gl, draw)?;
+    let vertices = indices::bound_on_vertices(gl, draw, group)?;
     (!limits.has_client_arrays && limits.admit(&Reach::new(draw, vertices.clone()))).then_some(vertices)
 }
 
+/// For a draw that is not empty. It works out whatever the caches lack.
 #[inline(never)]
-fn judge_anew(gl: &mut Model, draw: Draw) -> Judgement {
+pub fn judge(gl: &mut Model, draw: Draw) -> Judgement {
     let _errno = KeptErrno::new();
-    if !arrays::make_current(gl) || !indices::are_defined(gl, &draw) {
+    if !arrays::make_current(gl) {
         return Judgement::Refused;
     }
-    if let Some(vertices) = compare(gl, &draw) {
+    let vertices = compare(gl, &draw, &LazyLock::new(&gl.group));
+    vertices.map_or_else(|| judge_exactly(gl, draw), Judgement::Within)
+}
+
+/// Goes by the draw's own indices, and by whichever run of defined bytes it reads.
+#[inline(never)]
+fn judge_exactly(gl: &mut Model, draw: Draw) -> Judgement {
+    if !indices::are_defined(gl, &draw) {
+        return Judgement::Refused;
+    }
+    // That may have published the summary of the indices.
+    let has_index_buffer = draw.index_type().is_some() && !gl.bound(Target::Element).is_none();
+    if has_index_buffer && let Some(vertices) = compare(gl, &draw, &LazyLock::new(&gl.group)) {
         return Judgement::Within(vertices);
     }
     match indices::exact_vertices(gl, &draw) {
@@ -97,8 +104,8 @@ fn judge_anew(gl: &mut Model, draw: Draw) -> Judgement {
     }
 }
 
-/// The summary of a buffer that a draw uses, if `is_enough` holds of it as it is, or else once it is about the bytes `wanted`.
-/// `format` is for a buffer of indices.
+/// The summary of a buffer that a draw uses, if `is_enough` holds of it as it is, or else once it is about the bytes
+/// `wanted`. `format` is for a buffer of indices.
 #[inline]
 pub fn summary_of<'a>(
     gl: &'a Model,

@@ -2,8 +2,11 @@
 
 use crate::gl::buffers::{BufferError, Storage};
 use crate::gl::context::Model;
+use crate::gl::context::ShareGroup;
 use crate::gl::draw::IndexFormat;
 use crate::gl::errors::{count, require, require_aligned};
+use crate::gl::objects::Object;
+use crate::gl::vertex_arrays::VertexArray;
 use crate::gl::vertex_arrays::WhichArray;
 use crate::gl::{ErrorCode, Group, Rejection, Verdict};
 use crate::registry::enums::*;
@@ -187,15 +190,6 @@ impl Model {
         }
     }
 
-    /// Counts the current vertex array as used by a draw in this period.
-    #[inline]
-    pub fn mark_array_used(&mut self) {
-        let array = self.arrays.current_mut();
-        if u64::from(array.used_in) != self.versions.period.get() {
-            self.group.lock().counts.used(array.created, &mut array.used_in);
-        }
-    }
-
     /// `None` while primitive restart is unknown.
     #[inline]
     pub fn index_format(&self, kind: IndexType) -> Option<IndexFormat> {
@@ -238,4 +232,22 @@ impl Model {
         }
         Ok(())
     }
+
+    /// Counts the current vertex array as used by a draw in this period, and brings its streams up to date.
+    #[inline]
+    pub fn prepare_array(&mut self) {
+        let array = self.arrays.current_mut();
+        if u64::from(array.used_in) != self.versions.period.get() {
+            count_as_used(&self.group, array);
+        }
+        if let Some(usage) = self.programs.usage() {
+            array.update_streams(usage);
+        }
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn count_as_used(group: &ShareGroup, array: &mut Object<VertexArray>) {
+    group.lock().counts.used(array.created, &mut array.used_in);
 }

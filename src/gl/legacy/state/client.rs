@@ -21,6 +21,7 @@ pub struct Restart {
 }
 
 impl Restart {
+    #[inline]
     pub fn value(self, kind: IndexType) -> Option<u32> {
         if self.fixed { Some(kind.max()) } else { Some(self.index).filter(|&i| self.enabled && i <= kind.max()) }
     }

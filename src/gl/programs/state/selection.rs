@@ -23,8 +23,8 @@ impl Key for Selection {
     }
 }
 
-/// A context's current program, and its own cache of the group's usages. A `None` is asked of the driver at the next draw:
-/// `glUseProgram` is believed only of a program that has been seen to work.
+/// A context's current program, and its own cache of the group's usages. A `None` is asked of the driver at the next
+/// draw: `glUseProgram` is believed only of a program that has been seen to work.
 #[derive(Default)]
 pub struct Programs {
     pub program: Option<u32>,

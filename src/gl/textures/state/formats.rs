@@ -146,8 +146,8 @@ pub struct TexelFormat {
     unit: usize,
 }
 
-/// Four formats with the same kind of component, or 0 where there is none; whether that is an integer, how it is encoded,
-/// and its bytes.
+/// Four formats with the same kind of component, or 0 where there is none; whether that is an integer, how it is
+/// encoded, and its bytes.
 type TexelRow = ([u32; 4], bool, Encoding, usize);
 
 impl TexelFormat {

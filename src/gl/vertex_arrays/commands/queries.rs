@@ -79,6 +79,6 @@ pub fn glGetVertexArrayIndexed64iv(
     let array = call.model().select(WhichArray::Named(array))?;
     require(query == GL_VERTEX_BINDING_OFFSET, Rejection::Unrelated(ErrorCode::Enum))?;
     answer(call, out, |model| {
-        model.binding_location(index).and_then(|location| Ok(model.array(array).binding(location).offset as i64))
+        model.binding_location(index).map(|location| model.array(array).binding(location).offset as i64)
     })
 }

@@ -201,15 +201,17 @@ impl VertexArray {
         binding.offset = pointer;
         binding.stride = stride;
         binding.buffer.set_with_more(captured.id, origin);
-        *past = ArrayPast {
-            captured,
-            format_by: origin,
-            attached_by: None,
-            disabled_by: None,
-            pointed_at: draws,
-            formatted_at: draws,
-            ..*past
-        };
+        if origin.is_some() {
+            *past = ArrayPast {
+                captured,
+                format_by: origin,
+                attached_by: None,
+                disabled_by: None,
+                pointed_at: draws,
+                formatted_at: draws,
+                ..*past
+            };
+        }
         if has_same_layout {
             self.streams.doubt_buffers();
         } else {

@@ -73,16 +73,16 @@ impl Model {
     /// Binds a name that is in use.
     #[inline]
     pub fn bind_array(&mut self, name: u32, origin: Origin) {
-        if !self.arrays.exists(name) {
-            self.note_stray_elements(name);
+        if !self.arrays.bind_if_created(name, origin) {
+            self.bind_new_array(name, origin);
         }
-        self.arrays.bind(name, origin);
     }
 
     #[cold]
-    fn note_stray_elements(&mut self, name: u32) {
+    fn bind_new_array(&mut self, name: u32, origin: Origin) {
         self.array(name).stray_elements =
             self.stray_elements().filter(|stray| stray.array == self.arrays.current_name());
+        self.arrays.bind(name, origin);
     }
 
     /// The last element buffer to be bound, if it went astray.

@@ -64,14 +64,15 @@ fn describe(component: u32) -> (u32, u8) {
 
 impl ArrayKind {
     /// The least and greatest size, whether `GL_BGRA` is one, and the types.
-    fn rules(self, es1: bool) -> (i32, i32, bool, u32) {
+    #[inline]
+    fn rules(self, profile: &Profile) -> (i32, i32, bool, u32) {
         match self {
             Self::Float => (1, 4, true, INTEGERS | REALS | FIXED | PACKED | PACKED_FLOAT | HALF_OES),
             Self::Integer => (1, 4, false, INTEGERS),
             Self::Double => (1, 4, false, DOUBLE),
-            Self::Vertex | Self::TexCoord if es1 => (2, 4, false, BYTE | SHORT | FLOAT | FIXED),
-            Self::Normal if es1 => (3, 3, false, BYTE | SHORT | FLOAT | FIXED),
-            Self::Color if es1 => (4, 4, false, UBYTE | FLOAT | FIXED),
+            Self::Vertex | Self::TexCoord if profile.is_es1() => (2, 4, false, BYTE | SHORT | FLOAT | FIXED),
+            Self::Normal if profile.is_es1() => (3, 3, false, BYTE | SHORT | FLOAT | FIXED),
+            Self::Color if profile.is_es1() => (4, 4, false, UBYTE | FLOAT | FIXED),
             Self::Vertex => (2, 4, false, SHORT | INT | REALS | PACKED),
             Self::TexCoord => (1, 4, false, SHORT | INT | REALS | PACKED),
             Self::Normal => (3, 3, false, BYTE | SHORT | INT | REALS | PACKED),
@@ -107,7 +108,10 @@ impl Format {
 
     /// A format that is known to be valid.
     pub fn of(kind: ArrayKind, size: i32, component: u32, normalized: bool) -> Self {
-        let (bit, width) = describe(component);
+        Self::described(kind, size, component, normalized, describe(component))
+    }
+
+    fn described(kind: ArrayKind, size: i32, component: u32, normalized: bool, (bit, width): (u32, u8)) -> Self {
         let components = if bit & (PACKED | PACKED_FLOAT) != 0 { 1 } else { size.clamp(1, 4) as u8 };
         Self::new(kind, size, component, normalized, width * components)
     }
@@ -129,8 +133,8 @@ impl Profile {
 
     #[inline]
     pub fn format(&self, kind: ArrayKind, size: i32, component: u32, normalized: bool) -> Verdict<Format> {
-        let (least, greatest, takes_bgra, types) = kind.rules(self.is_es1());
-        let bit = describe(component).0;
+        let (least, greatest, takes_bgra, types) = kind.rules(self);
+        let (bit, width) = describe(component);
         let known = types & bit != 0 && (bit == FLOAT || self.has_component(bit));
         if bit == 0 {
             self.allow_for_vendor(component)?;
@@ -152,6 +156,6 @@ impl Profile {
                 if bit == PACKED { size == 4 || kind == ArrayKind::Normal } else { bit != PACKED_FLOAT || size == 3 };
             require_argument(fits, ErrorCode::Operation, "has a size that does not fit its packed type")?;
         }
-        Ok(Format::of(kind, size, component, normalized))
+        Ok(Format::described(kind, size, component, normalized, (bit, width)))
     }
 }

@@ -9,7 +9,8 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 /// A whole number of pages of any size.
 const FENCE: usize = 64 << 10;
-/// At least this many regions can be open. Each takes three of the kernel's mappings, of which the program needs its share.
+/// At least this many regions can be open. Each takes three of the kernel's mappings, of which the program needs its
+/// share.
 const LIVE_REGIONS: usize = 4096;
 const WATCHED_REGIONS: usize = LIVE_REGIONS + QUARANTINED_REGIONS + HOMES * RESTING_REGIONS;
 

@@ -126,7 +126,8 @@ impl Home {
         self.with_open(key, Region::save);
     }
 
-    /// `save`, before the buffer is handed to the GPU to write to. Mesa's threaded drivers may then free what they mapped.
+    /// `save`, before the buffer is handed to the GPU to write to. Mesa's threaded drivers may then free what they
+    /// mapped.
     pub fn detach(&self, key: BufferKey) {
         self.with_open(key, |region| {
             region.save();
@@ -212,8 +213,8 @@ pub fn let_go_of_persistent(group: Option<usize>) {
     }
 }
 
-/// Gives the driver the changes in all copies. This is safe even if the driver has ended a mapping unseen, since a correct
-/// program has not written to that one since.
+/// Gives the driver the changes in all copies. This is safe even if the driver has ended a mapping unseen, since a
+/// correct program has not written to that one since.
 pub fn save_all() {
     if IS_USED.load(Relaxed) {
         for mut shard in Shard::all().map(lock) {
