@@ -321,6 +321,9 @@ followed! {
         careful glGetQueryBufferObjecti64v(id: GLuint, buffer: GLuint, pname: GLenum, offset: GLintptr);
         careful glGetQueryBufferObjectui64v(id: GLuint, buffer: GLuint, pname: GLenum, offset: GLintptr);
     }
+    textures::commands::bind as Switches {
+        quick glBindTexture(target: GLenum, texture: GLuint), glBindTextureEXT;
+    }
     textures::commands::buffer_textures as Texture {
         careful glTexBuffer(target: GLenum, internalformat: GLenum, buffer: GLuint), glTexBufferARB, glTexBufferEXT,
             glTexBufferOES;

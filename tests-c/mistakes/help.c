@@ -203,3 +203,9 @@ CASE(buffer_deleted_in_place_of_a_vertex_array, "core", "deleted-name", "check")
     (bug ? glDeleteBuffers : glDeleteVertexArrays)(1, &array); /* shows */
     glBindBuffer(GL_ARRAY_BUFFER, name);                       /* says: also the name of a vertex array */
 }
+
+CASE(buffer_target_for_a_texture, ALL, "bad-target", "check") {
+    GLuint texture;
+    glGenTextures(1, &texture);
+    glBindTexture(bug ? GL_ARRAY_BUFFER : GL_TEXTURE_2D, texture); /* says: this call takes a texture target */
+}

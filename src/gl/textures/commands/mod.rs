@@ -1,4 +1,5 @@
 //! The commands for textures.
 
+pub mod bind;
 pub mod buffer_textures;
 pub mod pixels;
