@@ -97,7 +97,7 @@ bench: all
 	$(WITH_DISPLAY) tools/bench.py --library $(OUT)/libbindery.so $(ARGS)
 
 headers: all
-	cp "$$(dirname "$$(ls -t $(OUT)/build/bindery-*/out/bindery.h | head -n 1)")"/*.h include/
+	cp "$$(dirname "$$(ls -t $(OUT)/build/bindery-*/out/commands.txt | head -n 1)")"/*.h include/
 
 command-table: all
 	cp "$$(ls -t $(OUT)/build/bindery-*/out/commands.txt | head -n 1)" build/

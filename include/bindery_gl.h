@@ -75,6 +75,8 @@ void glBindImageTexture(GLuint unit, GLuint texture, GLint level, GLboolean laye
 void glBindImageTextures(GLuint first, GLsizei count, const GLuint *textures);
 void glBindProgramPipeline(GLuint pipeline);
 void glBindProgramPipelineEXT(GLuint pipeline);
+void glBindTexture(GLenum target, GLuint texture);
+void glBindTextureEXT(GLenum target, GLuint texture);
 void glBindTransformFeedback(GLenum target, GLuint id);
 void glBindVertexArray(GLuint array);
 void glBindVertexArrayOES(GLuint array);
