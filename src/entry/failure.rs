@@ -1,23 +1,23 @@
 //! What follows a panic in either entry: it is reported once, and from then on every call is only forwarded.
 
+use once_cell::race::OnceBox;
+
 use crate::entry::current::CurrentContext;
 use crate::entry::thread::Thread;
 use crate::registry::CommandId;
 use crate::report::Loss;
 use crate::report::describe::report_panic;
 use crate::sys::arch::Frame;
-use crate::sys::lock;
 use std::any::Any;
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-static HAS_FAILED: AtomicBool = AtomicBool::new(false);
-/// The message of the first panic, until it is reported.
-static CAUSE: Mutex<Option<String>> = Mutex::new(None);
+/// The message of the first panic.
+static CAUSE: OnceBox<String> = OnceBox::new();
+static IS_REPORTED: AtomicBool = AtomicBool::new(false);
 
 #[inline]
 pub fn has_failed() -> bool {
-    HAS_FAILED.load(Relaxed)
+    CAUSE.get().is_some()
 }
 
 pub fn message(panic: &(dyn Any + Send)) -> String {
@@ -28,9 +28,7 @@ pub fn message(panic: &(dyn Any + Send)) -> String {
 }
 
 pub fn note(cause: String) {
-    if !HAS_FAILED.swap(true, Relaxed) {
-        *lock(&CAUSE) = Some(cause);
-    }
+    CAUSE.get_or_init(|| Box::new(cause));
 }
 
 #[cold]
@@ -43,8 +41,10 @@ pub fn note_panic(panic: Box<dyn Any + Send>) {
 /// the binds that it is owed.
 #[cold]
 pub fn give_up(command: CommandId, frame: Frame, thread: &Thread) {
-    if let Some(cause) = lock(&CAUSE).take() {
-        thread.guarded(|| report_panic(command, frame, &cause)).ok();
+    if let Some(cause) = CAUSE.get()
+        && !IS_REPORTED.swap(true, Relaxed)
+    {
+        thread.guarded(|| report_panic(command, frame, cause)).ok();
     }
     thread.guarded(|| thread.current().inspect(|context| context.group.abandon(Loss::InternalError))).ok();
     thread.guarded(|| CurrentContext::of(thread).inspect(CurrentContext::flush)).ok();
