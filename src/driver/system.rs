@@ -7,7 +7,7 @@ use libloading::os::unix::Library;
 use once_cell::sync::OnceCell;
 use std::ffi::{CStr, c_void};
 use std::sync::atomic::AtomicBool;
-use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::Ordering::Relaxed;
 
 const SONAMES: [&str; 6] =
     ["libGL.so.1", "libEGL.so.1", "libGLX.so.0", "libOpenGL.so.0", "libGLESv2.so.2", "libGLESv1_CM.so.1"];
@@ -29,12 +29,16 @@ pub enum Standing {
 /// One of the system's GL libraries.
 struct SystemLibrary {
     module: &'static Module,
-    /// It can no longer be unloaded, so the addresses of its functions may be kept.
-    pinned: AtomicBool,
+
     handle: OnceCell<Library>,
 }
 
 impl SystemLibrary {
+    /// Whether it can no longer be unloaded, so that the addresses of its functions may be kept.
+    fn is_pinned(&self) -> bool {
+        self.module.arrival != Arrival::Opened || self.handle.get().is_some()
+    }
+
     /// A library that is not asked for what it lacks neither looks among its dependencies, nor leaves an error for
     /// `dlerror`.
     fn symbol(&self, name: &CStr) -> Option<usize> {
@@ -115,11 +119,7 @@ pub fn consider(module: &'static Module, loaded: &[&'static Module]) -> Newcomer
 
 pub fn adopt(module: &'static Module) {
     if standing(module) != Standing::System {
-        LIBRARIES.push(SystemLibrary {
-            module,
-            pinned: AtomicBool::new(module.arrival != Arrival::Opened),
-            handle: OnceCell::new(),
-        });
+        LIBRARIES.push(SystemLibrary { module, handle: OnceCell::new() });
     }
 }
 
@@ -131,14 +131,13 @@ fn hold(chosen: impl Fn(&SystemLibrary) -> bool) {
             && let Some(handle) = loader::hold(&module.path)
         {
             library.handle.set(handle).ok();
-            library.pinned.store(true, Release);
         }
     }
 }
 
 /// Keeps those that `chosen` picks from being unloaded. This goes to the loader only if one could be.
 pub fn pin(chosen: impl Fn(&Module) -> bool) {
-    hold(|library| !library.pinned.load(Acquire) && chosen(library.module));
+    hold(|library| !library.is_pinned() && chosen(library.module));
 }
 
 /// Returns a way to ask the loader for the system's functions.
@@ -149,7 +148,7 @@ pub fn symbols() -> impl Fn(&CStr) -> Option<usize> {
 
 /// The function `name` in the system's GL, read from its image without the loader.
 pub fn function(name: &CStr) -> Option<usize> {
-    let mut pinned = LIBRARIES.iter().filter(|library| library.pinned.load(Acquire));
+    let mut pinned = LIBRARIES.iter().filter(|library| library.is_pinned());
     pinned.find_map(|library| library.module.dynamic().function(name))
 }
 
