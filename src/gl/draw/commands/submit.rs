@@ -30,7 +30,7 @@ impl<D: DrawCall> Command for D {
     const MAY_FAIL_UNSEEN: bool = true;
 
     fn look_up(self, call: &mut impl Call) -> Outcome {
-        begin(call)
+        look_up_program(call)
     }
 
     fn validate(self, gl: &Model, group: &mut impl Group) -> Verdict<D::Valid> {
@@ -53,8 +53,7 @@ impl<D: DrawCall> Command for D {
 }
 
 /// A draw that is only compiled into a display list has its error, and its program, when the list runs.
-pub fn begin(call: &mut impl Call) -> Outcome {
-    call.may_fail_unseen();
+fn look_up_program(call: &mut impl Call) -> Outcome {
     require(call.model().list.is_none_or(|list| list.executes), Rejection::Unknown(Unknown::DisplayList))?;
     if call.model().checks {
         call.driver().prepare_for_draw(call.model());
@@ -103,7 +102,13 @@ fn inspect_work(call: &mut impl Call, mode: GLenum, work: &Work, left: Uninspect
     Ok(())
 }
 
-/// For the draws and dispatches that are careful functions.
+/// The start of a draw or dispatch that is a careful function.
+pub fn begin(call: &mut impl Call) -> Outcome {
+    call.may_fail_unseen();
+    look_up_program(call)
+}
+
+/// The end of a draw or dispatch that is a careful function.
 pub fn submit_and_finish(call: &mut impl Call, mode: GLenum, work: &Work) -> Outcome {
     call.flush(Target::Element);
     submit(call, mode, work, false)?;

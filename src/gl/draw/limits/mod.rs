@@ -53,7 +53,13 @@ fn are_all_right(gl: &mut Model, many: MultiDraw) -> bool {
 
 #[inline]
 fn is_draw_right(gl: &mut Model, draw: &Draw, group: &impl Group) -> bool {
-    draw.is_empty() || compare(gl, draw, group).is_some() || judge(gl, *draw) != Judgement::Refused
+    if draw.is_empty() {
+        return true;
+    }
+    if gl.limits().is_none() {
+        return judge(gl, *draw) != Judgement::Refused;
+    }
+    compare(gl, draw, group).is_some() || judge_exactly(gl, *draw) != Judgement::Refused
 }
 
 #[derive(PartialEq, Eq)]
@@ -87,6 +93,7 @@ pub fn judge(gl: &mut Model, draw: Draw) -> Judgement {
 /// Goes by the draw's own indices, and by whichever run of defined bytes it reads.
 #[inline(never)]
 fn judge_exactly(gl: &mut Model, draw: Draw) -> Judgement {
+    let _errno = KeptErrno::new();
     if !indices::are_defined(gl, &draw) {
         return Judgement::Refused;
     }
