@@ -1,5 +1,6 @@
 //! The `BINDERY_*` environment variables, read once, when the process first uses GL.
 
+use crate::limits;
 use crate::registry::CommandId;
 use crate::sys::note;
 use once_cell::sync::OnceCell;
@@ -140,6 +141,9 @@ impl Config {
         }
         if choice("BINDERY_TEST_NO_CACHES", &[off, on]) {
             crate::sys::cache::switch_off();
+        }
+        if choice("BINDERY_EXHAUSTIVE", &[off, on]) {
+            limits::stop_sampling();
         }
         let driverless = choice("BINDERY_DRIVERLESS", &[off, on]);
         Self {

@@ -19,6 +19,7 @@ mod entry;
 mod gl;
 mod glsl;
 mod interpose;
+mod limits;
 mod registry;
 mod report;
 mod strict;

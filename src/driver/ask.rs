@@ -3,7 +3,6 @@
 
 use crate::driver::{self, gl};
 use crate::gl::buffers::state::buffer::MUTABLE_FLAGS;
-use crate::gl::buffers::state::shadow::SHADOW_LIMIT;
 use crate::gl::buffers::{Buffer, BufferId, Mapping, Storage};
 use crate::gl::feedback::Capture;
 use crate::gl::legacy::{DisplayList, Restart};
@@ -13,6 +12,7 @@ use crate::gl::textures::state::pixels::PIXEL_PARAMETERS;
 use crate::gl::vertex_arrays::state::array::location;
 use crate::gl::vertex_arrays::{ArrayKind, Attribute, Format, VertexBinding};
 use crate::glsl::TexelUniform;
+use crate::limits;
 use crate::registry::enums::*;
 use crate::registry::{Api, CommandId, Feature, Limit, Profile, Target, Version, WindowSystem};
 use crate::sys::bytes::ByteRange;
@@ -315,7 +315,7 @@ pub fn read_back(profile: &Profile, target: Target, buffer: &Buffer, range: &Byt
     let length = (range.end - range.start) as usize;
     let mappable =
         profile.has(Feature::Version3) && buffer.mapping().is_none() && buffer.storage?.allows(GL_MAP_READ_BIT);
-    if length == 0 || length as u64 > SHADOW_LIMIT || profile.api == Api::Es && !mappable {
+    if length == 0 || limits::SHADOW_BYTES.refuses(length) || profile.api == Api::Es && !mappable {
         return None;
     }
     let mut bytes = vec![0u8; length];

@@ -4,11 +4,12 @@ use crate::driver::gl;
 use crate::gl::programs::{Input, Linked, Part, ProgramUsage, Scalar};
 use crate::gl::vertex_arrays::state::array::location;
 use crate::glsl::{Array, Block, Footprint, Member, Obstacle, Source, Sources, TexelUniform, shape};
+use crate::limits;
 use crate::registry::enums::*;
 use crate::registry::{Feature, Meaning, Profile, Shape, Stage, Target, Version, enum_meaning};
 use std::ffi::CStr;
 
-const NAME_LENGTH: usize = 256;
+const NAME_LENGTH: usize = limits::NAME_BYTES.value;
 
 /// For each stage, the property that says whether it refers to a resource.
 pub const REFERS: [u32; 6] = [
@@ -31,7 +32,11 @@ fn value(ask: impl FnOnce(*mut u32) -> usize) -> u32 {
 fn name(ask: impl FnOnce(*mut u8) -> usize) -> String {
     let mut bytes = [0u8; NAME_LENGTH + 1];
     ask(bytes.as_mut_ptr());
-    CStr::from_bytes_until_nul(&bytes).unwrap_or_default().to_string_lossy().into_owned()
+    let name = CStr::from_bytes_until_nul(&bytes).unwrap_or_default();
+    if name.count_bytes() + 1 >= NAME_LENGTH {
+        limits::NAME_BYTES.reach();
+    }
+    name.to_string_lossy().into_owned()
 }
 
 pub fn scalar(kind: u32) -> Option<Scalar> {

@@ -9,14 +9,12 @@ use crate::gl::objects::{Binding, ObjectKind};
 use crate::gl::vertex_arrays::state::array::location;
 use crate::gl::vertex_arrays::{ArrayKind, Attribute, VertexBinding};
 use crate::gl::{Call, Hooks, Touched};
+use crate::limits;
 use crate::registry::enums::*;
 use crate::registry::{Api, Feature, Limit, Target, enum_name};
 use crate::report::Loss;
 use crate::strict::state::StrictCall;
 use crate::sys::bytes::ByteRange;
-
-/// A context that gathers more than this while it cannot ask the driver is given up.
-const UNREAD_LIMIT: usize = 4096;
 
 /// Whether the model knows what a call did.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -390,7 +388,7 @@ impl CarefulCall<'_> {
         if let Some(pending) = &mut self.model().in_begin_end {
             touched.retain(|part| !pending.contains(part));
             pending.extend(touched);
-            if pending.len() > UNREAD_LIMIT {
+            if limits::UNREAD_CHANGES.refuses(pending.len()) {
                 self.context.group.abandon(Loss::EndlessPrimitive);
             }
             return Vec::new();

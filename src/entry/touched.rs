@@ -6,6 +6,7 @@ use crate::gl::buffers::BufferId;
 use crate::gl::legacy::state::client::is_modelled_capability;
 use crate::gl::objects::ObjectKind;
 use crate::gl::{Call, Touched};
+use crate::limits;
 use crate::registry::{Feature, Property, Role, Target, may_be_vendors};
 use crate::sys::client::pointer::{Argument, In};
 
@@ -14,9 +15,6 @@ impl Touched {
         id.known().map_or(Self::Behind(target), Self::Buffer)
     }
 }
-
-/// More names than this in one call are not read back.
-const NAMES: u32 = 1 << 16;
 
 const NAME_LISTS: [(Role, ObjectKind); 3] = [
     (Role::BufferNames, ObjectKind::Buffer),
@@ -30,7 +28,10 @@ impl CarefulCall<'_> {
     }
 
     fn touched_names(&mut self, touched: &mut Vec<Touched>, effect: Effect) {
-        let Some(count @ ..=NAMES) = self.narrow_argument(Role::NameCount) else { return };
+        let Some(count) = self.narrow_argument(Role::NameCount) else { return };
+        if (count as i32) < 0 || limits::UNREAD_NAMES.refuses(count as usize) {
+            return;
+        }
         for (role, kind) in NAME_LISTS {
             let Some(address) = self.argument(role) else { continue };
             if self.command.has(Property::DeletesNames) {

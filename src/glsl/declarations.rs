@@ -4,6 +4,7 @@ use super::constants::evaluate;
 use super::parser::Parser;
 use super::preprocess::preprocess;
 use super::{Outcome, too_large, types};
+use crate::limits;
 use crate::registry::Profile;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -127,7 +128,11 @@ impl<'t> Reader<'t> {
             dimensions.push(size.and_then(|size| size.try_into().ok()).unwrap_or(1));
             self.parser.expect("]")?;
         }
-        if dimensions.len() > 8 { Err(too_large("an array has too many dimensions")) } else { Ok(dimensions) }
+        if dimensions.len() > 8 {
+            Err(too_large(limits::SHADER_DEPTH, "an array has too many dimensions"))
+        } else {
+            Ok(dimensions)
+        }
     }
 
     /// The members of a structure or a block, with its braces.
@@ -140,7 +145,11 @@ impl<'t> Reader<'t> {
             members.extend(self.variables(&qualifiers, &base)?);
         }
         let base = Base::Struct(members.into());
-        if base.weight() > MAX_LEAVES { Err(too_large("a structure has too many members")) } else { Ok(base) }
+        if base.weight() > MAX_LEAVES {
+            Err(too_large(limits::SHADER_DEPTH, "a structure has too many members"))
+        } else {
+            Ok(base)
+        }
     }
 
     /// `None`, with nothing read, if no type comes next.

@@ -1,7 +1,8 @@
 //! Macros: their definitions, and their expansion within a budget.
 
 use super::tokens::Token;
-use super::{MAX_DEPTH, MAX_TOKENS, Outcome, too_large, unreadable};
+use super::{Outcome, too_large, unreadable};
+use crate::limits;
 use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
@@ -83,7 +84,11 @@ impl<'a> Macros<'a> {
 
     fn spend(&mut self, tokens: &[Token]) -> Outcome {
         self.work += 1 + tokens.iter().map(|token| token.text.len().div_ceil(16)).sum::<usize>();
-        if self.work > MAX_TOKENS { Err(too_large("its macros expand to too much")) } else { Ok(()) }
+        if self.work > limits::SHADER_TOKENS.value {
+            Err(too_large(limits::SHADER_TOKENS, "its macros expand to too much"))
+        } else {
+            Ok(())
+        }
     }
 
     fn next(&mut self, pending: &mut Vec<Pending<'a>>) -> Option<Token<'a>> {
@@ -145,7 +150,7 @@ impl<'a> Macros<'a> {
             is_left_empty = part.is_empty() && !joins;
             if let (true, Some(left), Some(right)) = (joins, result.last_mut(), part.first()) {
                 if left.text.len() + right.text.len() > LONGEST_PASTED {
-                    return Err(too_large("its macros expand to too much"));
+                    return Err(too_large(limits::SHADER_TOKENS, "its macros expand to too much"));
                 }
                 *left = left.with_text(format!("{}{}", left.text, right.text));
                 part.remove(0);
@@ -167,8 +172,8 @@ impl<'a> Macros<'a> {
     }
 
     fn expand_nested(&mut self, tokens: Vec<Token<'a>>, setting: Setting, depth: usize) -> Outcome<Vec<Token<'a>>> {
-        if depth > MAX_DEPTH {
-            return Err(too_large("its macros nest too deeply"));
+        if depth > limits::SHADER_DEPTH.value {
+            return Err(too_large(limits::SHADER_DEPTH, "its macros nest too deeply"));
         }
         let mut result = Vec::with_capacity(tokens.len());
         let mut pending: Vec<_> = tokens.into_iter().rev().map(Pending::Token).collect();

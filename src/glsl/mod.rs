@@ -30,6 +30,8 @@ mod tokens;
 mod types;
 mod walk;
 
+use crate::limits::Limit;
+
 pub use access::Use;
 pub use declarations::{Base, Declarations, DeclaredBlock, Qualifiers, Variable};
 pub use interface::{Array, Block, Footprint, Grain, Member, TexelUniform};
@@ -41,14 +43,11 @@ pub use sources::Sources;
 pub use tokens::mentions_buffers;
 pub use types::shape;
 
-/// A shader beyond any of these limits is not read. They bound the time and the stack that reading takes.
-const MAX_BYTES: usize = 2 << 20;
-const MAX_TOKENS: usize = 1 << 20;
-const MAX_DEPTH: usize = 200;
-
 type Outcome<T = ()> = Result<T, Unchecked>;
 
-fn too_large(why: &str) -> Unchecked {
+/// Counts a limit that a shader is past. They bound the time and the stack that reading it takes.
+fn too_large(limit: Limit, why: &str) -> Unchecked {
+    limit.reach();
     Unchecked::new(Obstacle::TooLarge, why)
 }
 

@@ -2,8 +2,9 @@
 
 use super::syntax::{Expression, Form};
 use super::tokens::Token;
-use super::{MAX_DEPTH, Outcome, too_large, unreadable};
+use super::{Outcome, too_large, unreadable};
 use crate::glsl::{Obstacle, Unchecked};
+use crate::limits;
 
 pub struct Parser<'t> {
     tokens: &'t [Token<'t>],
@@ -73,7 +74,11 @@ impl<'t> Parser<'t> {
 
     fn descend(&mut self) -> Outcome {
         self.depth += 1;
-        if self.depth > MAX_DEPTH { Err(too_large("it nests too deeply")) } else { Ok(()) }
+        if self.depth > limits::SHADER_DEPTH.value {
+            Err(too_large(limits::SHADER_DEPTH, "it nests too deeply"))
+        } else {
+            Ok(())
+        }
     }
 
     /// Parses something one level further down the tree.

@@ -4,7 +4,7 @@ use super::access::Step;
 use super::sources::base_name;
 use super::syntax::Span;
 use crate::glsl::{Array, Grain, Member};
-use crate::sys::bytes::Strided;
+use crate::sys::bytes::{Strided, common_divisor};
 
 /// An index that is not known to lie within its array.
 #[derive(Clone, Debug)]
@@ -28,10 +28,6 @@ pub struct Place {
     /// It is a scalar, a vector or a matrix.
     pub is_whole_member: bool,
     pub name: String,
-}
-
-fn common_divisor(a: u64, b: u64) -> u64 {
-    if b == 0 { a } else { common_divisor(b, a % b) }
 }
 
 impl Place {

@@ -7,13 +7,11 @@ use super::syntax::Span;
 use super::tokens::{Token, join};
 use super::{Outcome, too_large};
 use crate::glsl::{Block, Grain, Obstacle, TexelUniform, Unchecked};
+use crate::limits;
 use crate::registry::{Stage, Target};
 use crate::sys::bytes::Strided;
 use std::collections::BTreeMap;
 
-/// Each takes four components of a uniform.
-const MAX_CHANNELS: usize = 256;
-const MAX_CHECKPOINTS: usize = 4096;
 /// In tokens.
 const LONGEST_PURE: usize = 64;
 /// A longer line is cut down to the statement that matters.
@@ -315,8 +313,12 @@ impl Planner<'_> {
             Root::Texels { texture, handle, is_image } => self.texel_access(access, texture, handle, *is_image)?,
         }
         let Plan { channels, checkpoints, probes, .. } = &self.plan;
-        if channels.len() > MAX_CHANNELS || checkpoints.len().max(probes.len()) > MAX_CHECKPOINTS {
-            return Err(too_large("it has too many accesses"));
+        // Each channel takes four components of a uniform.
+        if channels.len() > limits::SHADER_ARRAYS.value {
+            return Err(too_large(limits::SHADER_ARRAYS, "it uses too many members"));
+        }
+        if checkpoints.len().max(probes.len()) > limits::SHADER_ACCESSES.value {
+            return Err(too_large(limits::SHADER_ACCESSES, "it has too many accesses"));
         }
         Ok(())
     }

@@ -4,7 +4,8 @@ use super::constants::evaluate;
 use super::macros::{Macros, Setting};
 use super::parser::Parser;
 use super::tokens::{Token, join, tokens};
-use super::{MAX_BYTES, Outcome, too_large, unreadable};
+use super::{Outcome, too_large, unreadable};
+use crate::limits;
 use crate::registry::{Api, Profile};
 use std::collections::BTreeMap;
 
@@ -156,8 +157,8 @@ impl<'a> Preprocessor<'a> {
 
 /// Each extension of the context is taken to have its macro.
 pub fn preprocess<'a>(source: &'a str, profile: &Profile) -> Outcome<Preprocessed<'a>> {
-    if source.len() > MAX_BYTES {
-        return Err(too_large(&format!("it has {} bytes of source", source.len())));
+    if source.len() > limits::SHADER_BYTES.value {
+        return Err(too_large(limits::SHADER_BYTES, &format!("it has {} bytes of source", source.len())));
     }
     let tokens = tokens(source);
     let lines = || tokens.chunk_by(|_, next| !next.starts_line);

@@ -5,14 +5,13 @@
 //! really touched. A map that is shorter than its array may lose elements, but never invents one.
 
 use super::Plan;
+use crate::limits;
 use std::ops::Range;
 
 /// The checkpoint's number plus 1, the index, the length, the block in its array, and three for the invocation.
 pub(super) const FAULT_WORDS: usize = 7;
 /// Checkpoints share this many slots. The first fault to claim a slot keeps it.
-const FAULT_SLOTS: usize = 8;
-/// Further runs of elements in one map are dropped.
-const KEPT_RUNS: usize = 4096;
+const FAULT_SLOTS: usize = limits::SHADER_OVERRUNS.value;
 
 /// An index that lay outside its array.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -41,7 +40,14 @@ impl Plan {
             let checkpoint = (claim as usize).checked_sub(1).filter(|&number| number < self.checkpoints.len())?;
             Some(Fault { checkpoint, index: index as i32, length, block, invocation: [x, y, z] })
         };
-        slots.iter().filter_map(fault).collect()
+        let faults: Vec<_> = slots.iter().filter_map(fault).collect();
+        // Another may have wanted the same slot, or been the third of its invocation.
+        if faults.len() > 1 && self.checkpoints.len() > faults.len()
+            || !faults.is_empty() && self.checkpoints.len() > FAULT_SLOTS
+        {
+            limits::SHADER_OVERRUNS.reach();
+        }
+        faults
     }
 }
 
@@ -93,11 +99,14 @@ impl Map {
                     _ => runs.push(word - 1..word),
                 }
             }
-            if runs.len() > KEPT_RUNS {
+            if limits::SHADER_RUNS.refuses(runs.len()) {
                 break;
             }
         }
-        let is_whole = self.elements <= self.period && runs.len() <= KEPT_RUNS;
+        if self.elements > self.period && !runs.is_empty() {
+            limits::SHADER_ELEMENTS.reach();
+        }
+        let is_whole = self.elements <= self.period && runs.len() <= limits::SHADER_RUNS.most();
         runs.sort_unstable_by_key(|run| run.start);
         (runs, is_whole)
     }

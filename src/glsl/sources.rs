@@ -5,11 +5,9 @@ use super::parser::Parser;
 use super::preprocess::{Preprocessed, preprocess};
 use super::{Outcome, walk};
 use crate::glsl::{Source, Unchecked};
+use crate::limits;
 use crate::registry::{Profile, Stage, Target};
 use std::collections::BTreeMap;
-
-/// A texture is followed through this many calls.
-const CALL_DEPTH: usize = 16;
 
 pub(super) struct Shader<'a> {
     pub stage: Stage,
@@ -67,7 +65,7 @@ fn reach_of_functions(bodies: &[&mut Body]) -> BTreeMap<Signature, Reach> {
 /// The texture that each parameter is given, where every call gives it the same.
 fn passed_textures(bodies: &[&mut Body]) -> BTreeMap<(Signature, usize), Texture> {
     let mut passed = BTreeMap::<(Signature, usize), Texture>::new();
-    for _ in 0..CALL_DEPTH {
+    for _ in 0..limits::SHADER_DEPTH.value {
         let before = passed.clone();
         for call in bodies.iter().flat_map(|body| &body.calls).filter(|call| call.reach > Reach::Never) {
             for (position, texture) in &call.textures {
@@ -86,6 +84,7 @@ fn passed_textures(bodies: &[&mut Body]) -> BTreeMap<(Signature, usize), Texture
             return passed;
         }
     }
+    limits::SHADER_DEPTH.reach();
     BTreeMap::new()
 }
 

@@ -9,6 +9,7 @@ use crate::driver::system::{self, Standing};
 use crate::entry::careful;
 use crate::entry::current::note_bypass;
 use crate::entry::thread::Thread;
+use crate::limits;
 use crate::registry::{Class, CommandId};
 use crate::sys::arch::{self, Exit, Frame};
 use crate::sys::{KeptErrno, Module, loader, modules};
@@ -86,6 +87,7 @@ fn stub_for_unregistered(function: usize) -> usize {
             return spare_stub(index);
         }
     }
+    limits::UNKNOWN_FUNCTIONS.reach();
     note_bypass();
     function
 }

@@ -1,6 +1,7 @@
 //! The machine code between an export and `dispatch`.
 
 use super::dispatch::dispatch;
+use crate::limits;
 use crate::registry::COUNT;
 use crate::sys::arch;
 
@@ -40,7 +41,7 @@ macro_rules! optional_stub {
 }
 pub(crate) use {enter_stub, optional_stub, pass_through_stub};
 
-pub const SPARE_STUBS: usize = 2048;
+pub const SPARE_STUBS: usize = limits::UNKNOWN_FUNCTIONS.value;
 
 /// A stub for a function that the registry lacks. It enters with the number `COUNT + index`.
 pub fn spare_stub(index: usize) -> usize {

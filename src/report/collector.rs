@@ -12,6 +12,7 @@ use crate::config;
 use crate::gl::objects::{Origin, Site};
 use crate::gl::{Finding, Rule};
 use crate::glsl::Unchecked;
+use crate::limits;
 use crate::sys::arch;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -106,6 +107,7 @@ impl Collector {
         report.untracked_contexts = LIVE.untracked_contexts.get();
         report.suppressed = LIVE.suppressed.get();
         report.omitted = LIVE.omitted.get();
+        report.limits = format::reached_limits(limits::COUNTS.0.iter().map(|count| count.load(Relaxed)));
         report.shaders.checked = LIVE.programs_checked.get();
         report.shaders.unchecked = LIVE.programs_unchecked.get();
         for (finding, repeats) in report.findings.iter_mut().zip(&LIVE.repeats) {
@@ -287,6 +289,7 @@ impl Collector {
             }
             Fate::Omitted => {
                 LIVE.omitted.raise();
+                limits::FINDINGS.reach();
                 1
             }
             Fate::Listed(position) => {
@@ -311,8 +314,10 @@ impl Collector {
         let is_wanted = config.log.is_some() || self.callback.is_none() && config.live.is_none();
         let report = self.figures();
         if is_wanted && (!report.findings.is_empty() || report.untracked_contexts > 0) {
-            let line = format!("bindery: summary: {}{}\n", text::summary(&report.findings), text::caveats(report));
-            self.output.log(config.log.as_deref(), |_| line.clone());
+            let mut lines = vec![format!("summary: {}{}", text::summary(&report.findings), text::caveats(report))];
+            lines.extend(text::unwatched(report).iter().map(|what| format!("unwatched: {what}")));
+            let whole: String = lines.iter().map(|line| format!("bindery: {line}\n")).collect();
+            self.output.log(config.log.as_deref(), |_| whole.clone());
         }
         self.write(Revision::Last);
     }

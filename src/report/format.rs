@@ -1,6 +1,8 @@
 //! The JSON report, format version 1. The launcher compiles this file too.
 //! Fields may be added, with a default; none is ever renamed or removed.
 
+use crate::limits;
+
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::io;
@@ -8,7 +10,7 @@ use std::path::Path;
 
 pub const VERSION: u64 = 1;
 /// A process lists this many findings, and only counts any further ones.
-pub const DISTINCT_FINDINGS: usize = 1000;
+pub const DISTINCT_FINDINGS: usize = limits::FINDINGS.value;
 
 #[derive(Serialize, Deserialize, Clone, Default, PartialEq, Debug)]
 #[serde(default)]
@@ -134,6 +136,29 @@ pub struct Shaders {
     pub reasons: Vec<UncheckedProgram>,
 }
 
+/// A limit that was reached.
+#[derive(Serialize, Deserialize, Clone, Default, PartialEq, Debug)]
+#[serde(default)]
+pub struct ReachedLimit {
+    pub name: String,
+    pub count: u64,
+    pub unwatched: String,
+    /// `--exhaustive` lifts it.
+    pub sampled: bool,
+}
+
+/// `counts` are in the order of `limits::ALL`.
+pub fn reached_limits(counts: impl Iterator<Item = u64>) -> Vec<ReachedLimit> {
+    let reached = limits::ALL.iter().zip(counts).filter(|&(_, count)| count > 0);
+    let described = reached.map(|(limit, count)| ReachedLimit {
+        name: limit.name.into(),
+        count,
+        unwatched: limit.unwatched.into(),
+        sampled: limit.kind == limits::Kind::Sampling,
+    });
+    described.collect()
+}
+
 /// A run of frames: the binds in all of them, and the most buffer memory at the end of any.
 #[derive(Serialize, Deserialize, Clone, Copy, Default, PartialEq, Debug)]
 #[serde(default)]
@@ -172,6 +197,8 @@ pub struct Report {
     pub uploads: Vec<UploadSite>,
     #[serde(skip_serializing_if = "is_zero")]
     pub shaders: Shaders,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub limits: Vec<ReachedLimit>,
     pub timeline: Vec<Sample>,
 }
 

@@ -3,6 +3,7 @@
 
 use super::format::{self, Calls, LiveCalls, LiveFigures};
 use crate::gl::buffers::Meter;
+use crate::limits;
 use crate::sys::{List, memory};
 use std::mem::offset_of;
 use std::path::Path;
@@ -114,19 +115,27 @@ pub fn all_calls() -> Calls {
     CallCounters::all().map(calls).fold(Calls::default(), |total, calls| total.combine(calls, u64::wrapping_add))
 }
 
-/// Moves the figures into the file at `path`. If that fails, the launcher has the report's.
+/// Moves the figures into the file at `path`, and the counts of limits into one beside it. If that fails, the launcher
+/// has the report's.
 pub(super) fn publish(path: &Path) {
-    // SAFETY: `LIVE` has whole pages to itself, and holds only atomics.
-    if unsafe { memory::move_to_file(&LIVE, path) }.is_ok() {
-        IS_PUBLISHED.store(true, Relaxed);
-    }
+    // SAFETY: each is aligned to whole pages, and holds only atomics.
+    let moved = unsafe {
+        [memory::move_to_file(&LIVE, path), memory::move_to_file(&limits::COUNTS, &path.with_extension("limits"))]
+    };
+    IS_PUBLISHED.store(moved.iter().any(Result::is_ok), Relaxed);
 }
 
 /// A child's counts start from nothing, in memory of its own.
 pub(super) fn restart_in_child() {
     if IS_PUBLISHED.swap(false, Relaxed) {
         // SAFETY: as above.
-        unsafe { memory::make_private(&LIVE) };
+        unsafe {
+            memory::make_private(&LIVE);
+            memory::make_private(&limits::COUNTS);
+        }
+    }
+    for count in &limits::COUNTS.0 {
+        count.store(0, Relaxed);
     }
     for CallCounters { binds, binds_forwarded, queries_answered, draws, .. } in CallCounters::all() {
         for counter in [binds, binds_forwarded, queries_answered, draws] {

@@ -1,6 +1,7 @@
 //! Findings as text. The launcher compiles this file too.
 
-use super::format::{Finding, Frame, Report};
+use super::format::{Finding, Frame, ReachedLimit, Report};
+use crate::limits;
 use std::collections::BTreeMap;
 use std::io::IsTerminal;
 
@@ -85,6 +86,16 @@ pub fn caveats(report: &Report) -> String {
         text += "; the run was not fully checked";
     }
     text
+}
+
+/// What the limits that were reached left unwatched, one to a line.
+pub fn unwatched(report: &Report) -> Vec<String> {
+    let line = |limit: &ReachedLimit| {
+        let more = if limit.count >= limits::HIGHEST_COUNT { " or more" } else { "" };
+        let remedy = if limit.sampled { "; --exhaustive lifts it" } else { "" };
+        printable(&format!("{} (limit {}, {}{more}{remedy})", limit.unwatched, limit.name, plural(limit.count, "time")))
+    };
+    report.limits.iter().map(line).collect()
 }
 
 /// `1 error, 0 warnings: vertex-overrun (300 times)`.

@@ -3,13 +3,14 @@
 
 use crate::driver::{self, system};
 use crate::gl::objects::ObjectKind;
+use crate::limits;
 use crate::registry::CommandId;
 use crate::strict::state::{StrictCall, StrictState};
 use crate::sys::lock;
 use std::collections::VecDeque;
 
 /// For each kind of object, in each share group or context.
-const HELD_NAMES: usize = 1024;
+const HELD_NAMES: usize = limits::DELETED_OBJECTS.value;
 
 /// The commands that reserve and that free names of this kind.
 fn commands(kind: ObjectKind) -> (CommandId, CommandId) {

@@ -151,9 +151,6 @@ pub struct Strided {
     pub count: u64,
 }
 
-/// How many elements of two arrays are held against each other.
-const COMPARED: u64 = 256;
-
 impl Strided {
     #[inline]
     pub fn solid(range: &ByteRange) -> Self {
@@ -195,16 +192,23 @@ impl Strided {
             .then(|| Self { start: self.element(first).start, count, ..*self }.extent())
     }
 
+    /// After this many of its elements, they lie against those of `other` as they did before.
+    fn period_against(&self, other: &Self) -> u64 {
+        other.stride / common_divisor(self.stride, other.stride).max(1) + 2
+    }
+
     /// The first bytes that are in both. Both repeat, so the first elements that could meet decide.
     pub fn first_common(&self, other: &Self) -> Option<ByteRange> {
         let (coarse, fine) = if self.stride >= other.stride { (self, other) } else { (other, self) };
         let first = coarse.fitting(fine.start).min(coarse.count);
-        (first..coarse.count).take(COMPARED as usize).find_map(|index| fine.first_in(&coarse.element(index)))
+        (first..coarse.count)
+            .take(coarse.period_against(fine) as usize)
+            .find_map(|index| fine.first_in(&coarse.element(index)))
     }
 
     /// Whether some byte of each element is among `used`. Both repeat, so the first elements and the last decide.
     pub fn is_all_touched_by(&self, used: &Self) -> bool {
-        let mut compared = (0..self.count.min(COMPARED)).chain(self.count.checked_sub(1));
+        let mut compared = (0..self.count.min(self.period_against(used))).chain(self.count.checked_sub(1));
         compared.all(|index| used.first_in(&self.element(index)).is_some())
     }
 
@@ -230,6 +234,10 @@ pub fn joined(mut runs: Vec<ByteRange>) -> Vec<ByteRange> {
 
 pub fn hull(a: &ByteRange, b: &ByteRange) -> ByteRange {
     a.start.min(b.start)..a.end.max(b.end)
+}
+
+pub fn common_divisor(a: u64, b: u64) -> u64 {
+    if b == 0 { a } else { common_divisor(b, a % b) }
 }
 
 #[cfg(test)]

@@ -5,6 +5,7 @@
 //! bound to the functions here never sees a front at all.
 
 use super::{KeptErrno, arch};
+use crate::limits;
 use libc::{SIGSEGV, c_int, c_void, sigaction, sighandler_t, siginfo_t, ucontext_t};
 use std::cell::UnsafeCell;
 use std::ffi::CStr;
@@ -19,7 +20,7 @@ pub type FaultHandler = fn(usize, &ucontext_t) -> bool;
 static HANDLER: OnceLock<FaultHandler> = OnceLock::new();
 
 /// A program that sets more different actions than this gets the further ones with no front.
-const FRONTS: usize = 256;
+const FRONTS: usize = limits::SIGNAL_ACTIONS.value;
 
 /// An action of the program's. It is written once, before `ready` is set.
 struct Displaced {
@@ -106,7 +107,7 @@ fn put_in_front() {
         if behind(action.sa_sigaction).is_some() || action.sa_sigaction == libc::SIG_IGN {
             return;
         }
-        let Some(number) = number_for(&action) else { return };
+        let Some(number) = number_for(&action) else { return limits::SIGNAL_ACTIONS.reach() };
         let (mut ours, mut replaced) = (action, action);
         ours.sa_sigaction = front(number);
         ours.sa_flags = action.sa_flags & !libc::SA_RESETHAND | libc::SA_SIGINFO;

@@ -4,8 +4,20 @@ use crate::support::root;
 use std::path::{Path, PathBuf};
 
 /// From the bottom up.
-const PARTS: [&str; 11] =
-    ["sys", "registry", "config", "glsl", "gl", "report", "driver", "driverless", "strict", "entry", "interpose"];
+const PARTS: [&str; 12] = [
+    "limits",
+    "sys",
+    "registry",
+    "config",
+    "glsl",
+    "gl",
+    "report",
+    "driver",
+    "driverless",
+    "strict",
+    "entry",
+    "interpose",
+];
 
 fn rust_files(path: &Path) -> Vec<PathBuf> {
     let Ok(entries) = std::fs::read_dir(path) else { return vec![path.into()] };

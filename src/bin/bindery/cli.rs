@@ -69,6 +69,9 @@ pub struct Run {
     /// Also point out uploads that are correct but slow (BINDERY_ADVICE=1)
     #[arg(long)]
     pub advice: bool,
+    /// Turn all sampling off, at whatever cost (BINDERY_EXHAUSTIVE=1)
+    #[arg(long)]
+    pub exhaustive: bool,
     /// In strict mode, run shaders as they were written (BINDERY_SHADERS=0)
     #[arg(long)]
     pub no_shaders: bool,

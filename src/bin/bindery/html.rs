@@ -169,6 +169,11 @@ fn shaders(report: &Report) -> String {
     format!("<h2>Shaders</h2><p>{}</p>{table}\n", escape(&summary))
 }
 
+fn unwatched(report: &Report) -> String {
+    let items: String = text::unwatched(report).iter().map(|what| format!("<li>{}</li>\n", escape(what))).collect();
+    if items.is_empty() { items } else { format!("<h2>Unwatched</h2><ul>{items}</ul>\n") }
+}
+
 pub fn page(report: &Report) -> String {
     let (name, held, (saved, share)) = (escape(text::base_name(&report.program)), report.buffers, binds_saved(report));
     let figures = [
@@ -211,6 +216,7 @@ pub fn page(report: &Report) -> String {
             bytes(value as u64)
         }),
         chart("Binds per frame", &report.timeline, &binds, |value| format!("{:.*}", usize::from(value < 10.0), value)),
+        unwatched(report),
         shaders(report),
         uploads(report),
         largest(report),

@@ -1,6 +1,6 @@
 //! Reads the running figures that a process kept in a file, which are true even if it never wrote a last report.
 
-use crate::format::{Buffers, Calls, LiveFigures, Report};
+use crate::format::{Buffers, Calls, LiveFigures, Report, reached_limits};
 use std::path::Path;
 
 fn read(path: &Path) -> Option<LiveFigures> {
@@ -11,6 +11,9 @@ fn read(path: &Path) -> Option<LiveFigures> {
 
 /// The file has room for only so many contexts, so the report may know of more calls.
 pub fn bring_up_to_date(mut report: Report, path: &Path) -> Report {
+    if let Ok(bytes) = std::fs::read(path.with_extension("limits")) {
+        report.limits = reached_limits(bytes.as_chunks().0.iter().map(|&word| u64::from_ne_bytes(word)));
+    }
     let Some(live) = read(path) else { return report };
     let mut calls = Calls::default();
     for [binds, binds_forwarded, queries_answered, draws, ..] in live.calls {

@@ -6,6 +6,9 @@ mod embedded;
 mod format;
 mod html;
 mod library;
+#[path = "../../limits.rs"]
+#[allow(dead_code, reason = "only the library reaches limits")]
+mod limits;
 mod live;
 mod program;
 mod reports;

@@ -82,6 +82,12 @@ pub fn merge(reports: Vec<Report>) -> Report {
         for (cause, count) in part.unknown {
             add(whole.unknown.entry(cause).or_default(), count);
         }
+        for limit in part.limits {
+            match whole.limits.iter_mut().find(|known| known.name == limit.name) {
+                Some(known) => add(&mut known.count, limit.count),
+                None => whole.limits.push(limit),
+            }
+        }
         add(&mut whole.shaders.checked, part.shaders.checked);
         add(&mut whole.shaders.unchecked, part.shaders.unchecked);
         whole.shaders.reasons.extend(part.shaders.reasons);
@@ -168,6 +174,7 @@ pub fn summary(report: &Report) -> Vec<String> {
         ),
     ];
     lines.extend(shader_summary(report).map(|shaders| format!("shaders:  {shaders}")));
+    lines.extend(text::unwatched(report).iter().map(|what| format!("unwatched: {what}")));
     lines
 }
 

@@ -98,6 +98,9 @@ fn command(options: &Run, scratch: &Path) -> Result<Command, String> {
     if options.no_shaders {
         command.env("BINDERY_SHADERS", "0");
     }
+    if options.exhaustive {
+        command.env("BINDERY_EXHAUSTIVE", "1");
+    }
     if options.advice {
         command.env("BINDERY_ADVICE", "1");
     }

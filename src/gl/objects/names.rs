@@ -2,14 +2,11 @@
 
 use crate::gl::objects::{Id, NameError, Origin};
 use crate::gl::{ErrorCode, Rejection, Unknown, Verdict};
+use crate::limits;
 use crate::sys::Table;
 use rangemap::RangeInclusiveSet;
 use std::collections::VecDeque;
 use std::ops::{Deref, DerefMut};
-
-/// How many deleted objects of a kind are remembered, for bindings that still hold them and for findings that name
-/// them.
-const LATELY_DELETED: usize = 1024;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
 pub enum ObjectKind {
@@ -248,7 +245,8 @@ impl<T> Names<T> {
 
     /// Remembers an object that has just been removed. Returns the oldest, if that has to make room.
     pub fn remember(&mut self, name: u32, object: Object<T>, deleted_by: Origin) -> Option<Deleted<T>> {
-        let oldest = if self.deleted.len() == LATELY_DELETED { self.deleted.pop_front() } else { None };
+        let oldest =
+            if limits::DELETED_OBJECTS.refuses(self.deleted.len() + 1) { self.deleted.pop_front() } else { None };
         self.deleted.push_back(Deleted { id: Id::new(name, object.serial), object, deleted_by, names_made: self.made });
         oldest
     }
@@ -330,7 +328,9 @@ fn position_among<T>(deleted: &VecDeque<Deleted<T>>, id: Id<T>) -> Option<usize>
 
 #[cfg(test)]
 mod tests {
-    use super::{AnyNames, LATELY_DELETED, Names, ObjectKind};
+    use super::{AnyNames, Names, ObjectKind};
+
+    const LATELY_DELETED: usize = crate::limits::DELETED_OBJECTS.value;
 
     #[test]
     fn only_the_latest_deleted_objects_are_remembered_and_a_reused_name_is_another_object() {

@@ -8,9 +8,9 @@ use crate::gl::draw::limits::summary_of;
 use crate::gl::draw::{CommandsKey, Draw, IndexFormat, IndexType, Indirect, Scanned, ShadowedIndices, Vertices, Work};
 use crate::gl::inspection::notice_unseen_writers;
 use crate::gl::objects::Origin;
-use crate::gl::programs::rules::blocks::FOLLOWED_READS;
 use crate::gl::vertex_arrays::Reach;
 use crate::gl::{Outcome, Uninspected};
+use crate::limits;
 use crate::registry::Target;
 use crate::registry::enums::*;
 use crate::strict::portability;
@@ -92,7 +92,7 @@ impl DrawReads {
             }
             // What a shader reads of a storage block is known only from a checked version's measurements.
             if block.target == Target::Uniform {
-                for read in block.footprint.reads_within(&range, 1).take(FOLLOWED_READS) {
+                for read in limits::BLOCK_READS.take(block.footprint.reads_within(&range, 1)) {
                     self.add(
                         flags,
                         Read {

@@ -12,8 +12,8 @@ use crate::strict::races::writes;
 use crate::strict::shaders::results::{collect_shader_results, put_off};
 use crate::strict::state::StrictCall;
 use crate::sys::bytes::ByteRange;
+use crate::sys::lock;
 use crate::sys::shared_memory::Runs;
-use crate::sys::{lock, note};
 
 /// Whether the buffer is a software driver's, and nothing is writing to it. This waits for the context's own shaders.
 fn is_at_rest(call: &mut impl StrictCall, id: BufferId) -> bool {
@@ -29,7 +29,6 @@ fn is_at_rest(call: &mut impl StrictCall, id: BufferId) -> bool {
 }
 
 fn guarded(call: &mut impl StrictCall, id: BufferId, mapping: &Mapping) -> usize {
-    static OUT_OF_PAGES: std::sync::Once = std::sync::Once::new();
     let label = call.objects().get(id).and_then(|buffer| buffer.label().map(Box::from));
     let about =
         Guarded { name: id.name(), label, length: mapping.range.end - mapping.range.start, mapped_at: mapping.origin };
@@ -37,9 +36,6 @@ fn guarded(call: &mut impl StrictCall, id: BufferId, mapping: &Mapping) -> usize
     let is_persistent = mapping.has(GL_MAP_PERSISTENT_BIT);
     let may_convert = is_persistent && is_at_rest(call, id);
     let Some(opened) = call.strict().guards.open(key, mapping, alignment, about, may_convert) else {
-        if !is_persistent {
-            OUT_OF_PAGES.call_once(|| note("out of guard pages: some mappings go unguarded"));
-        }
         return mapping.memory.address();
     };
     if !opened.rests {

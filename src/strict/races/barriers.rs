@@ -2,10 +2,10 @@
 
 use crate::gl::buffers::BufferId;
 use crate::gl::context::Objects;
-use crate::gl::programs::rules::blocks::FOLLOWED_READS;
 use crate::gl::textures::Texels;
 use crate::gl::{Finding, Reader, Rule};
 use crate::glsl::{Footprint, TexelUniform};
+use crate::limits;
 use crate::registry::Target;
 use crate::strict::inspection::{Issued, StrictInspection};
 use crate::strict::races::hazards::ShaderWrite;
@@ -119,7 +119,7 @@ impl StrictInspection<'_, '_> {
         unit: u64,
         reader: Reader,
     ) {
-        for read in footprint.reads_within(range, unit).take(FOLLOWED_READS) {
+        for read in limits::BLOCK_READS.take(footprint.reads_within(range, unit)) {
             self.check_earlier_shaders(id, Strided::solid(&read), reader);
         }
         self.record_writes(id, footprint.writes_within(range, unit));

@@ -5,6 +5,7 @@ use crate::gl::context::{Objects, ShareGroup};
 use crate::gl::objects::Origin;
 use crate::gl::sync::{Fence, Moment};
 use crate::gl::{Finding, Rule, Watcher};
+use crate::limits;
 use crate::registry::CommandId;
 use crate::report::describe;
 use crate::strict::inspection::{Issued, StrictInspection};
@@ -18,8 +19,6 @@ use crate::sys::bytes::{ByteRange, ByteSet, Strided};
 use crate::sys::lock;
 use std::sync::Arc;
 
-/// The most that is kept of one read from a persistent mapping.
-const SNAPSHOT_LIMIT: u64 = 64 << 10;
 /// One write is held against this many reads that are not yet measured.
 const ASKED_READS: usize = 256;
 
@@ -136,7 +135,8 @@ pub fn reach(fence: &Fence, command: CommandId, frame: Frame) {
 /// What a persistent mapping holds for a read.
 fn snapshot(buffer: &Buffer, extent: &ByteRange) -> Option<Box<[u8]>> {
     let mapping = buffer.live_mapping().filter(|_| !buffer.opaque && !buffer.volatile)?;
-    Some(mapping.bytes(&(extent.start..extent.end.min(extent.start.saturating_add(SNAPSHOT_LIMIT))))?.to_vec().into())
+    let length = limits::SNAPSHOT_BYTES.cut(extent.end - extent.start);
+    Some(mapping.bytes(&(extent.start..extent.start + length))?.to_vec().into())
 }
 
 /// Notes a read of a buffer that follows its reads. Earlier reads of the same bytes are audited first, which may show a

@@ -4,7 +4,8 @@
 use crate::driver::{self, system};
 use crate::gl::Finding;
 use crate::gl::buffers::Buffer;
-use crate::registry::{Limit, Target};
+use crate::limits;
+use crate::registry::{Limit, Profile, Target};
 use crate::report::describe::PastCall;
 use crate::strict::held_names::own_buffer_name;
 use crate::strict::races::writes;
@@ -23,7 +24,7 @@ use std::sync::atomic::Ordering::Relaxed;
 const FEWEST_WORDS: u32 = 1 << 18;
 const MOST_WORDS: u32 = 1 << 24;
 /// More calls or questions than this do not wait to be collected.
-const MOST_WAITING: usize = 1 << 14;
+const MOST_WAITING: usize = limits::PENDING_RESULTS.value;
 
 #[derive(Default)]
 pub struct Results {
@@ -85,6 +86,12 @@ fn allocate_records(call: &mut impl StrictCall, words: u32) -> Option<()> {
     Some(())
 }
 
+/// The largest that the buffer can be.
+pub fn most_words(profile: &Profile) -> u32 {
+    let allowed = profile.limit(Limit::StorageBlockSize) / 4;
+    if limits::is_exhaustive() { allowed } else { allowed.min(MOST_WORDS) }
+}
+
 /// Gives each of `runs` its words, and returns the range that has them all.
 #[inline]
 pub fn make_room(call: &mut impl StrictCall, runs: &mut [ShaderRun]) -> Option<RecordRange> {
@@ -94,7 +101,7 @@ pub fn make_room(call: &mut impl StrictCall, runs: &mut [ShaderRun]) -> Option<R
     if is_full || call.strict().shaders.results.waiting.len() >= MOST_WAITING {
         collect_shader_results(call);
     }
-    let most = MOST_WORDS.min(call.profile().limit(Limit::StorageBlockSize) / 4);
+    let most = most_words(call.profile());
     if is_full && capacity < most && call.strict().shaders.results.waiting.is_empty() {
         allocate_records(call, (capacity * 2).max(words.next_power_of_two()).max(FEWEST_WORDS).min(most))?;
     }
@@ -128,7 +135,7 @@ pub fn put_off(call: &mut impl StrictCall, questions: impl IntoIterator<Item = Q
         }
         let past = as_past(call);
         let mut waiting = lock(&call.strict().group.questions);
-        if waiting.len() < MOST_WAITING {
+        if !limits::PENDING_RESULTS.refuses(waiting.len() + 1) {
             waiting.push((past, question));
         }
     }

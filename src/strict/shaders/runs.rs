@@ -1,5 +1,6 @@
 //! Prepares a draw or dispatch whose shaders are checked: what each of them may touch, and where it records that.
 
+use super::results;
 use crate::driver::ask;
 use crate::gl::Reader;
 use crate::gl::buffers::{Buffer, BufferId, Slot};
@@ -9,6 +10,7 @@ use crate::gl::programs::rules::blocks::describe;
 use crate::gl::textures::{TexelFormat, Texels};
 use crate::glsl::records::Map;
 use crate::glsl::{Block, Channel, Grain, Plan, Resource};
+use crate::limits;
 use crate::registry::Target;
 use crate::strict::inspection::StrictInspection;
 use crate::strict::shaders::measured::{Measurement, Provisional, Touches};
@@ -18,7 +20,7 @@ use std::sync::Arc;
 
 /// The bounds of a map's length, in words. Between them it goes by the number of invocations.
 const SHORTEST_MAP: u64 = 256;
-const LONGEST_MAP: u64 = 1 << 20;
+const LONGEST_MAP: u64 = limits::SHADER_ELEMENTS.value as u64;
 /// Until this many words wait to be read, maps are as long as their arrays.
 const ROOMY_WORDS: u64 = 1 << 18;
 /// Once a call has this many, its further maps are the shortest.
@@ -216,6 +218,11 @@ impl StrictInspection<'_, '_> {
 
     fn longest_map(&self, words: u32) -> u32 {
         let used = self.rules.shader_runs.iter().map(|run| run.words).sum::<u32>() + words;
+        if limits::is_exhaustive() {
+            // Half of what is left of the largest buffer, so that the call's further maps fit too.
+            let left = results::most_words(&self.model.profile).saturating_sub(used);
+            return 1 << (left / 2).max(1).ilog2();
+        }
         let has_room = u64::from(self.rules.checking.waiting_words) < ROOMY_WORDS && used < CALL_WORDS / 3;
         let wanted = match (has_room, self.draws) {
             _ if used >= CALL_WORDS => 0,

@@ -2,6 +2,7 @@
 //! are unlikely to change. An answer that is out of date can only hide a mistake.
 
 use super::{Fault, Witness};
+use crate::limits;
 use crate::sys::memory::{self, PAGE};
 use crate::sys::{KeptErrno, modules, signals};
 use once_cell::race::OnceNonZeroUsize;
@@ -10,10 +11,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// Of a longer range, this many pages are looked at, evenly spread.
-const PROBES: usize = 64;
-
-/// No more of the program's memory than this is read for one check.
-const LONGEST_READ: usize = 64 << 20;
+const PROBES: usize = limits::CLIENT_PAGES.value;
 
 /// Which pages count as readable because they were before.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -25,7 +23,7 @@ pub enum Trust {
 }
 
 /// A page that may be unmapped is looked at this often in a frame, and then trusted for the rest of it.
-const LOOKS: usize = 8;
+const LOOKS: usize = limits::PAGE_CHECKS.value;
 
 /// A page that was readable.
 struct Seen {
@@ -73,7 +71,11 @@ fn probe(page: usize) -> bool {
     let none = FRAME.load(Relaxed) * (LOOKS + 1);
     let before = if was_readable(page) { seen.looks.load(Relaxed).max(none) } else { none };
     seen.looks.store((before + 1).min(none + LOOKS), Relaxed);
-    seen.page.store(if is_readable && crate::sys::cache::are_on() { page } else { 0 }, Relaxed);
+    if before + 1 == none + LOOKS {
+        limits::PAGE_CHECKS.reach();
+    }
+    let is_kept = is_readable && crate::sys::cache::are_on() && !limits::is_exhaustive();
+    seen.page.store(if is_kept { page } else { 0 }, Relaxed);
     is_readable
 }
 
@@ -130,7 +132,7 @@ pub(super) fn fault_in(range: &Range<usize>, trust: Trust) -> Option<Fault> {
         let is_taken = trust == Trust::Any || page != first && page != last;
         is_taken && was_readable(page) || is_trusted(page) || probe(page)
     };
-    let step = (last - first) / PROBES + 1;
+    let step = if limits::CLIENT_PAGES.refuses(last - first) { (last - first) / PROBES + 1 } else { 1 };
     let bad = (first..last).step_by(step).chain([last]).find(|page| !is_good(page))?;
     // Where the steps are long, this finds the edge between the last two.
     let (mut low, mut page) = (bad.saturating_sub(step - 1).max(first), bad);
@@ -151,7 +153,7 @@ pub(super) fn fault_in(range: &Range<usize>, trust: Trust) -> Option<Fault> {
 #[inline]
 pub fn with_bytes<T>(address: u64, length: u64, read: impl FnOnce(&[u8]) -> T) -> Option<T> {
     let range = address as usize..address.checked_add(length)? as usize;
-    if !(1..=LONGEST_READ).contains(&range.len()) || !are_readable(&range) {
+    if range.is_empty() || limits::CLIENT_BYTES.refuses(range.len()) || !are_readable(&range) {
         return None;
     }
     // SAFETY: every page of them can be read, and the slice does not outlive this function.

@@ -1,13 +1,10 @@
 //! What is known of a buffer's bytes: which were written, and a copy of those that hold indices or draw commands.
 
 use crate::gl::Watcher;
-use crate::gl::buffers::state::shadow::SHADOW_LIMIT;
 use crate::gl::buffers::{Buffer, Mapping, Shadow, Storage, Traffic};
 use crate::gl::objects::Origin;
+use crate::limits;
 use crate::sys::bytes::{ByteRange, ByteSet};
-
-/// A buffer written in more separate runs than this counts as wholly written.
-const WRITTEN_RUNS: usize = 1 << 14;
 
 /// The parts of a buffer's state that most buffers lack.
 #[derive(Default)]
@@ -90,7 +87,7 @@ impl Buffer {
         let size = self.size().unwrap_or(u64::MAX);
         // Under a live mapping, when GL's write lands is not known either.
         self.opaque = self.opaque && range != (0..size) || self.live_mapping().is_some();
-        self.written.insert(if self.written.runs() > WRITTEN_RUNS { 0..size } else { range });
+        self.written.insert(if limits::WRITTEN_RUNS.refuses(self.written.runs()) { 0..size } else { range });
     }
 
     /// A write whose values are at hand. They are copied if the buffer has a shadow.
@@ -98,7 +95,7 @@ impl Buffer {
         self.write(range.clone());
         let size = self.size().unwrap_or(0);
         if let (Some(shadow), Some(bytes)) = (self.shadow(), bytes)
-            && range.end <= SHADOW_LIMIT
+            && !limits::SHADOW_BYTES.refuses(range.end as usize)
         {
             shadow.store(range.start, bytes, size);
         }
@@ -137,7 +134,7 @@ impl Buffer {
     /// An explicit-flush mapping ended without flushing these bytes.
     pub fn leave_unflushed(&mut self, range: ByteRange, mapped_at: Origin) {
         let unflushed = self.extras().unflushed.get_or_insert_default();
-        if unflushed.bytes.runs() > WRITTEN_RUNS {
+        if limits::WRITTEN_RUNS.refuses(unflushed.bytes.runs()) {
             unflushed.bytes = ByteSet::default();
         }
         unflushed.bytes.insert(range);

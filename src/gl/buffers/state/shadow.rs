@@ -1,6 +1,7 @@
 //! A copy of the bytes of a buffer that hold indices or draw commands, and what has been found in them.
 
 use crate::gl::draw::{IndexFormat, IndexList};
+use crate::limits;
 use crate::sys::bytes::{ByteRange, ByteSet, span};
 use crate::sys::cache;
 use std::collections::BTreeMap;
@@ -8,13 +9,11 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// The most that copies, and all that is cached with them, may take in one process.
-pub const SHADOW_LIMIT: u64 = 64 << 20;
+const SHADOW_LIMIT: u64 = limits::SHADOW_BYTES.value as u64;
 static SHADOW_BYTES: AtomicU64 = AtomicU64::new(0);
 const CACHED_LISTS: usize = 1 << 16;
 /// What a cached list takes besides its indices.
 const ENTRY_BYTES: u64 = 160;
-/// A copy in more separate runs than this is dropped.
-const VALID_RUNS: usize = 1 << 14;
 
 /// No index of this format in the copy is higher.
 #[derive(Clone, Copy)]
@@ -89,7 +88,7 @@ impl Shadow {
         if range.end > held {
             let wanted = (held * 2).min(size).max(range.end);
             if !charge(wanted - held) {
-                return;
+                return limits::SHADOW_BYTES.reach();
             }
             self.bytes.reserve_exact((wanted - held) as usize);
             self.bytes.resize(wanted as usize, 0);
@@ -122,7 +121,7 @@ impl Shadow {
     }
 
     pub fn forget(&mut self, range: &ByteRange) {
-        if self.valid.runs() > VALID_RUNS {
+        if limits::WRITTEN_RUNS.refuses(self.valid.runs()) {
             self.valid = ByteSet::default();
         }
         self.valid.remove(range.clone());

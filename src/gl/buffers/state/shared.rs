@@ -6,10 +6,11 @@ use crate::gl::draw::IndexFormat;
 use crate::gl::objects::{Object, ObjectKind, Origin};
 use crate::gl::sync::Timeline;
 use crate::gl::{Rejection, Unknown, Verdict};
+use crate::limits;
 use crate::sys::bytes::ByteRange;
 
 /// Forgetting all contents takes a pass over the buffers. After this many, they are never trusted again.
-const FORGETTINGS: u32 = 64;
+const FORGETTINGS: u32 = limits::UNKNOWN_CALLS.value as u32;
 
 impl Objects {
     pub fn get(&self, id: BufferId) -> Option<&Object<Buffer>> {
@@ -148,6 +149,9 @@ impl Objects {
         }
         self.forgettings += 1;
         let for_good = self.has_unseen_writers();
+        if for_good {
+            limits::UNKNOWN_CALLS.reach();
+        }
         let forgotten = self.holders.iter_mut().flat_map(|holders| holders.forgotten.values_mut());
         for buffer in self.names.objects_mut().chain(forgotten) {
             buffer.write_unseen(0..u64::MAX);

@@ -3,11 +3,10 @@
 use crate::gl::buffers::Buffer;
 use crate::gl::objects::{Origin, Site};
 use crate::gl::sync::{Moment, Timeline};
+use crate::limits;
 use crate::sys::bytes::{ByteRange, overlap};
 use std::collections::{BTreeMap, VecDeque};
 
-/// The reads, and the digests of uploads, that are remembered for one buffer.
-const REMEMBERED: usize = 64;
 /// Drivers let the GPU fall no further behind than this, so a ring of three buffers never waits.
 const FRAMES_IN_FLIGHT: u64 = 2;
 
@@ -38,7 +37,7 @@ impl Traffic {
         if let Some(last) = self.reads.pop_back_if(adjoins) {
             bytes = last.bytes.start..last.bytes.end.max(bytes.end);
         }
-        if self.reads.len() == REMEMBERED {
+        if limits::ADVICE_HISTORY.refuses(self.reads.len() + 1) {
             self.reads.pop_front();
         }
         self.reads.push_back(Read { bytes, at, frame, origin });
@@ -55,7 +54,7 @@ impl Traffic {
     }
 
     pub fn add_digest(&mut self, bytes: ByteRange, digest: u64) {
-        if self.digests.len() == REMEMBERED {
+        if limits::ADVICE_HISTORY.refuses(self.digests.len() + 1) {
             self.digests.pop_front();
         }
         self.digests.push_back((bytes, digest));

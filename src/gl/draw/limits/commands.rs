@@ -4,9 +4,9 @@
 use crate::gl::buffers::{BufferId, Flag, Summary};
 use crate::gl::context::Model;
 use crate::gl::draw::limits::{arrays, indices, judge, summary_of};
-use crate::gl::draw::state::draw::CHECKED_COMMANDS;
 use crate::gl::draw::{Draw, IndexFormat, Indirect, Judgement};
 use crate::gl::vertex_arrays::Reach;
+use crate::limits::INDIRECT_COMMANDS;
 use crate::registry::Target;
 use crate::sys::KeptErrno;
 use crate::sys::bytes::{ByteRange, Strided, hull};
@@ -45,7 +45,7 @@ impl CommandsKey {
             Some(kind) => Some((gl.bound(Target::Element), gl.index_format(kind)?)),
             None => None,
         };
-        let commands = Strided { count: indirect.commands.count.min(CHECKED_COMMANDS), ..indirect.commands };
+        let commands = Strided { count: INDIRECT_COMMANDS.cut(indirect.commands.count), ..indirect.commands };
         Some(Self { buffer: gl.bound(Target::DrawIndirect), commands, elements })
     }
 

@@ -2,9 +2,9 @@
 
 use crate::gl::buffers::BufferId;
 use crate::gl::buffers::rules::pointers;
-use crate::gl::draw::state::draw::CHECKED_COMMANDS;
 use crate::gl::draw::{Draw, IndexType, Indirect};
 use crate::gl::{Inspection, Reader, Route};
+use crate::limits::INDIRECT_COMMANDS;
 use crate::registry::Target;
 use crate::sys::bytes::Strided;
 
@@ -38,7 +38,7 @@ impl Inspection<'_> {
 
     /// `None` if the commands cannot be known.
     fn commanded_draws(&mut self, indirect: &Indirect) -> Option<Vec<Draw>> {
-        let mut commands = Strided { count: indirect.commands.count.min(CHECKED_COMMANDS), ..indirect.commands };
+        let mut commands = Strided { count: INDIRECT_COMMANDS.cut(indirect.commands.count), ..indirect.commands };
         if let Some(at) = indirect.count_at {
             let count = self.checked_bytes(Target::Parameter, Strided::solid(&(at..at + 4)))?;
             commands.count = commands.count.min(IndexType::Int.values(&count).next()?.into());

@@ -11,6 +11,7 @@ use crate::gl::programs::ProgramUsage;
 use crate::gl::vertex_arrays::state::array::location;
 use crate::gl::vertex_arrays::{Format, Stream, VertexBinding};
 use crate::gl::{Finding, Inspection, Reader, Route, Rule};
+use crate::limits::VERTEX_RUNS;
 use crate::registry::enums::GL_BGRA;
 use crate::registry::{Target, enum_name};
 use crate::sys::bytes::{ByteRange, Strided};
@@ -296,11 +297,8 @@ impl<'a> Inspection<'a> {
                 }
             }
         }
-        for run in runs.iter().take(FOLLOWED_RUNS) {
+        for run in VERTEX_RUNS.take(runs) {
             self.gpu_reads(id, read(run), Reader::Vertices);
         }
     }
 }
-
-/// Of an indexed draw's separate runs of vertices, this many are followed for races, barriers and feedback loops.
-const FOLLOWED_RUNS: usize = 16;

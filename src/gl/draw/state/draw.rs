@@ -131,9 +131,6 @@ impl Draw {
     }
 }
 
-/// The commands of one call that are looked at.
-pub const CHECKED_COMMANDS: u64 = 1 << 16;
-
 /// Draw commands in the indirect buffer.
 #[derive(Clone, Copy, Debug)]
 pub struct Indirect {

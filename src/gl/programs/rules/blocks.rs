@@ -5,12 +5,10 @@ use crate::gl::finding::quoted;
 use crate::gl::programs::ProgramUsage;
 use crate::gl::{Inspection, Reader, Route};
 use crate::glsl::Block;
+use crate::limits;
 use crate::registry::Target;
 use crate::registry::enums::GL_COMPUTE_SHADER_BIT;
 use crate::sys::bytes::{ByteRange, Strided};
-
-/// Of the members that a shader reads in one block, this many are followed for races and barriers.
-pub const FOLLOWED_READS: usize = 8;
 
 pub fn describe(block: &Block) -> String {
     match block.target {
@@ -117,7 +115,7 @@ impl Inspection<'_> {
             self.found_undefined(id, range, &describe(block));
         }
         if self.is_strict || self.is_capturing() {
-            for read in block.footprint.reads_within(range, 1).take(FOLLOWED_READS) {
+            for read in limits::BLOCK_READS.take(block.footprint.reads_within(range, 1)) {
                 self.gpu_reads(id, Strided::solid(&read), Reader::Block(Target::Uniform));
             }
         }

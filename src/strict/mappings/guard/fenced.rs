@@ -1,5 +1,6 @@
 //! Pages between fences that fault, and the list of them that the fault handler goes by.
 
+use crate::limits;
 use crate::strict::mappings::guard::quarantine::QUARANTINED_REGIONS;
 use crate::strict::mappings::guard::shards::{HOMES, RESTING_REGIONS};
 use libc::PROT_NONE;
@@ -11,7 +12,7 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 const FENCE: usize = 64 << 10;
 /// At least this many regions can be open. Each takes three of the kernel's mappings, of which the program needs its
 /// share.
-const LIVE_REGIONS: usize = 4096;
+const LIVE_REGIONS: usize = limits::OPEN_MAPPINGS.value;
 const WATCHED_REGIONS: usize = LIVE_REGIONS + QUARANTINED_REGIONS + HOMES * RESTING_REGIONS;
 
 /// Pages with a fence on each side.

@@ -4,6 +4,7 @@
 //! side and with who knows what on the other, so they are copied: to the driver before each call that may read them,
 //! and back after each that may have waited for the GPU.
 
+use crate::limits;
 use crate::sys::aliases::Loose;
 use crate::sys::bytes::span;
 use crate::sys::memory::{PAGE, is_readable, page_size};
@@ -13,7 +14,7 @@ use std::ops::Range;
 /// A mapping up to this long, or two pages long, is copied whole.
 const COPIED_WHOLE: usize = 16 << 10;
 /// Making a driver's pages shareable touches them all.
-const LONGEST_CONVERTED: usize = 256 << 20;
+const LONGEST_CONVERTED: usize = limits::PERSISTENT_BYTES.value;
 /// Where no pages can have a second address, as under some emulators, a software driver's mapping up to this long
 /// is copied whole. Its draws are slow enough for that.
 const COPIED_WITHOUT_ALIASES: usize = 4 << 20;

@@ -13,6 +13,7 @@ pub use shards::Home;
 use crate::gl::Finding;
 use crate::gl::buffers::{BufferKey, Guarded, Mapping};
 use crate::gl::objects::Origin;
+use crate::limits;
 use crate::registry::enums::GL_MAP_PERSISTENT_BIT;
 use crate::registry::{CommandId, Property};
 use crate::sys::bytes::ByteRange;
@@ -25,9 +26,6 @@ use shards::Shard;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, TryLockError};
 use std::time::Duration;
-
-/// Each persistent one costs every draw a comparison of two pages.
-const PERSISTENT_REGIONS: usize = 32;
 
 /// Some region has been opened. Until then no call takes the locks for nothing.
 static IS_USED: AtomicBool = AtomicBool::new(false);
@@ -75,7 +73,8 @@ impl Home {
         let slack = if is_persistent { mapping.memory.address() % page } else { alignment };
         let room = (about.length as usize + slack).next_multiple_of(page);
         let mut shard = lock(if is_persistent { Shard::persistent() } else { self.shard() });
-        if is_persistent && shard.live.len() == PERSISTENT_REGIONS {
+        // Each persistent one costs every draw a comparison of two pages.
+        if is_persistent && limits::PERSISTENT_MAPPINGS.refuses(shard.live.len() + 1) {
             return None;
         }
         let rests = shard.may_rest(mapping, room);
@@ -84,12 +83,18 @@ impl Home {
             Some(mut region) => (region.reuse(mapping, alignment, about), region),
             None => {
                 IS_USED.store(true, Relaxed);
-                let (pages, watch) = lock(&QUARANTINE).take_pages(room)?;
+                let Some((pages, watch)) = lock(&QUARANTINE).take_pages(room) else {
+                    limits::OPEN_MAPPINGS.reach();
+                    return None;
+                };
                 (None, Region::new(pages, watch, mapping, alignment, about))
             }
         };
         region.rests = rests;
-        region.fill(may_convert)?;
+        if region.fill(may_convert).is_none() {
+            limits::PERSISTENT_BYTES.reach();
+            return None;
+        }
         let address = region.copy;
         shard.live.insert(key, region);
         if is_persistent {

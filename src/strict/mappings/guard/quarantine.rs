@@ -1,13 +1,13 @@
 //! The regions that have ended, and are kept with no access at all. New regions get their pages from here.
 
+use crate::limits;
 use crate::strict::mappings::guard::fenced::{Pages, Watch};
 use crate::strict::mappings::guard::region::Region;
 use libc::{PROT_NONE, PROT_READ, PROT_WRITE};
 use std::collections::VecDeque;
 use std::sync::Mutex;
 
-pub const QUARANTINED_REGIONS: usize = 256;
-const QUARANTINED_BYTES: usize = 64 << 20;
+pub const QUARANTINED_REGIONS: usize = limits::ENDED_MAPPINGS.value;
 
 pub struct Quarantine {
     /// The oldest first.
@@ -22,7 +22,10 @@ impl Quarantine {
     /// Makes room for `length` more bytes, and returns evicted pages of that length if any.
     fn evict(&mut self, length: usize) -> Option<Pages> {
         let mut reusable = None;
-        while self.regions.len() >= QUARANTINED_REGIONS || self.bytes + length > QUARANTINED_BYTES {
+        while !self.regions.is_empty()
+            && (limits::ENDED_MAPPINGS.refuses(self.regions.len() + 1)
+                || limits::ENDED_BYTES.refuses(self.bytes + length))
+        {
             let Some(region) = self.regions.pop_front() else { break };
             self.bytes -= region.pages.length;
             if region.pages.length == length && region.pages.protect_with_fences(PROT_NONE) {

@@ -7,6 +7,7 @@
 
 use crate::gl::buffers::{BufferKey, Mapping};
 use crate::gl::objects::Origin;
+use crate::limits;
 use crate::registry::enums::{GL_MAP_PERSISTENT_BIT, GL_MAP_WRITE_BIT};
 use crate::strict::mappings::guard::region::Region;
 use std::collections::{BTreeMap, VecDeque};
@@ -14,7 +15,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// A call site's first mappings are all closed when they end. After those one in so many is, and fewer as it goes on.
-const ALL_CLOSED: u32 = 256;
+const ALL_CLOSED: u32 = limits::CLOSED_MAPPINGS.value as u32;
 const ONE_CLOSED_IN: u32 = 64;
 const AT_LEAST_ONE_CLOSED_IN: u32 = 1024;
 /// A region rests until this many others have ended, and at most that many rest in one shard.
@@ -86,6 +87,7 @@ impl Shard {
         let count = self.counts.entry(mapping.origin).or_default();
         *count = count.wrapping_add(1);
         !is_closed(*count)
+            && !limits::is_exhaustive()
             && room <= LONGEST_RESTING
             && mapping.has(GL_MAP_WRITE_BIT)
             && !mapping.has(GL_MAP_PERSISTENT_BIT)
@@ -99,6 +101,7 @@ impl Shard {
 
     /// Lets a region rest, and returns the one that has to make way for it.
     pub fn rest(&mut self, region: Box<Region>) -> Option<Box<Region>> {
+        limits::CLOSED_MAPPINGS.reach();
         self.resting.push_back(region);
         let is_crowded = self.resting.len() > RESTING_REGIONS;
         self.resting.pop_front_if(|_| is_crowded)
