@@ -280,6 +280,11 @@ impl CarefulCall<'_> {
         if !touched.is_empty() {
             report::count_unknown(Unknown::BeginEnd);
         }
+        // By the time that the driver can be asked, any vertex array may have been bound, changed and left again.
+        if touched.contains(&Touched::Bindings) {
+            self.model().arrays.mark_others_stale();
+            touched.push(Touched::Array(self.model().arrays.current_name()));
+        }
         guard::save_before(self.command);
         self.count_if_bind();
         let result = self.forward();

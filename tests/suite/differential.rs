@@ -218,3 +218,12 @@ fn capture_may_begin_into_a_buffer_that_is_mapped() {
 fn a_pop_that_the_model_missed_may_restore_any_vertex_array() {
     Trial { api: "compat", driver: REUSED_NAMES, shim: Some("BINDERY_VERIFY=1") }.run(453);
 }
+
+/// Short runs do not get as far as these seeds.
+#[test]
+fn verification_holds_after_a_begin_that_failed() {
+    for (api, seed) in [("compat", 3622), ("stack", 3986)] {
+        let trial = Trial { api, driver: NEW_NAMES, shim: Some("BINDERY_VERIFY=1") };
+        assert!(!trial.differs(seed), "{}", trial.shrink(seed));
+    }
+}

@@ -16,11 +16,14 @@ const EXTENSION: &str = "GL_BINDERY_driverless";
 pub fn glGetError(call: &mut impl Call) -> Outcome<usize> {
     let fresh = if call.is_driverless() { GL_NO_ERROR } else { call.forward() as u32 };
     // Inside glBegin and glEnd this call is itself an error, and returns none.
-    let kept = if call.model().in_begin_end.is_some() && fresh == GL_NO_ERROR {
-        fresh
-    } else {
-        std::mem::take(&mut call.model().error)
-    };
+    let may_be_inside = call.model().in_begin_end.is_some() && fresh == GL_NO_ERROR;
+    // A query gets no answer there either, and raises only the error that this call has raised already.
+    let kept =
+        if may_be_inside && (call.model().error == GL_NO_ERROR || call.driver().integer(GL_MAX_TEXTURE_SIZE) == 0) {
+            GL_NO_ERROR
+        } else {
+            std::mem::take(&mut call.model().error)
+        };
     // As with Mesa's one flag, the first error stands for any later ones.
     let error = if kept == GL_NO_ERROR { fresh } else { kept };
     match error {
