@@ -12,17 +12,15 @@ use crate::sys::bytes::ByteRange;
 use crate::sys::client::pages;
 use crate::sys::client::pointer::Out;
 
-/// Validates a call on a range, and tells the hooks of it.
-fn touch(call: &mut impl Call, id: BufferId, extent: Extent, how: RangeUse) -> Outcome<ByteRange> {
+fn valid_range(call: &mut impl Call, id: BufferId, extent: Extent, how: RangeUse) -> Outcome<ByteRange> {
     let model = &*call.model();
-    let range = model.check_range(id, extent, how, &mut LazyLock::new(&model.group))?;
-    call.accessing(id, &range)?;
-    Ok(range)
+    Ok(model.check_range(id, extent, how, &mut LazyLock::new(&model.group))?)
 }
 
 fn download(call: &mut impl Call, buffer: WhichBuffer, offset: GLintptr, size: GLsizeiptr, data: Out<u8>) -> Outcome {
     let id = buffer_for(call, buffer)?;
-    let range = touch(call, id, Some((offset, size)), RangeUse::Download)?;
+    let range = valid_range(call, id, Some((offset, size)), RangeUse::Download)?;
+    call.accessing(id, &range)?;
     check_memory(call, "the result", Access::Write, data.address() as u64, size as u64)?;
     call.finish_all();
     call.objects().mark_used(id);
@@ -124,7 +122,7 @@ fn clear(
     data: Pointer,
 ) -> Outcome {
     let id = buffer_or(call, buffer, ErrorCode::Value)?;
-    let range = touch(call, id, extent, RangeUse::Replace)?;
+    let range = valid_range(call, id, extent, RangeUse::Replace)?;
     let texel = call.profile().texel_format(internal)?;
     if PixelFormat::new(format, kind).is_none() {
         call.profile().allow_for_vendor(format)?;
@@ -133,6 +131,7 @@ fn clear(
     let source = texel.check_source(format, kind)?;
     require_aligned("offset", range.start as i64, texel.width())?;
     require_aligned("size", (range.end - range.start) as i64, texel.width())?;
+    call.accessing(id, &range)?;
     check_memory(call, "the value", Access::Read, data, source.width())?;
     if !range.is_empty()
         && let Some(host) = call.host()
@@ -220,8 +219,7 @@ pub fn glClearNamedBufferSubDataEXT(
 
 fn invalidate(call: &mut impl Call, name: GLuint, extent: Extent) -> Outcome {
     let id = call.objects().names.existing(name, ErrorCode::Value)?;
-    let model = &*call.model();
-    let range = model.check_range(id, extent, RangeUse::Replace, &mut LazyLock::new(&model.group))?;
+    let range = valid_range(call, id, extent, RangeUse::Replace)?;
     let mut objects = call.objects();
     // Invalidating all of a buffer orphans it.
     if objects
