@@ -37,7 +37,7 @@ fn sets_uniform(command: &Command) -> bool {
 
 pub fn may_wait(command: &Command) -> bool {
     const WORDS: &str = "TestFence GetFence FinishFence FinishObject TestObject SignalSemaphore SignalVk \
-        GetOcclusionQuery FinishAsync PollAsync ReleaseKeyedMutex";
+        GetOcclusionQuery FinishAsync PollAsync ReleaseKeyedMutex RenderMode GetPerfMonitorCounterData GetPerfQueryData";
     WORDS.split_whitespace().any(|word| command.name.contains(word))
 }
 

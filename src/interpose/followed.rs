@@ -289,6 +289,7 @@ followed! {
             props: [prop_count], buf_size: GLsizei, length: [1], params: [buf_size]);
         careful glShaderSource(shader: GLuint, count: GLsizei, string: [count], length: [count]), glShaderSourceARB;
         careful glCompileShader(shader: GLuint), glCompileShaderARB;
+        careful glCompileShaderIncludeARB(shader: GLuint, count: GLsizei, path: [count], length: [count]);
         careful glLinkProgram(program: GLuint), glLinkProgramARB;
         careful glCreateShaderProgramv(kind: GLenum, count: GLsizei, strings: [count]);
         careful glDeleteProgram(program: GLuint);

@@ -200,6 +200,16 @@ pub fn glCompileShader(call: &mut impl Call, shader: GLuint) -> Outcome {
     Ok(())
 }
 
+pub fn glCompileShaderIncludeARB(
+    call: &mut impl Call,
+    shader: GLuint,
+    _: GLsizei,
+    _: In<usize>,
+    _: In<GLint>,
+) -> Outcome {
+    glCompileShader(call, shader)
+}
+
 pub fn glLinkProgram(call: &mut impl Call, name: GLuint) -> Outcome {
     let is_captured = |feedback: &Feedback| feedback.capture != Capture::Idle && feedback.program == Some(name);
     let is_refused = call.has_stand_in() && call.model().feedbacks.iter().any(|(_, feedback)| is_captured(feedback));
