@@ -4,6 +4,7 @@
 use crate::driver::{self, gl};
 use crate::gl::buffers::state::buffer::MUTABLE_FLAGS;
 use crate::gl::buffers::{Buffer, BufferId, Mapping, Storage};
+use crate::gl::context::Model;
 use crate::gl::feedback::Capture;
 use crate::gl::legacy::{DisplayList, Restart};
 use crate::gl::objects::{Binding, ObjectKind};
@@ -138,8 +139,9 @@ pub fn profile(system: WindowSystem) -> Option<Profile> {
     };
     let mut profile = Profile::new(api, version, extensions.iter().map(String::as_str));
     profile.robust = flags & GL_CONTEXT_FLAG_ROBUST_ACCESS_BIT != 0;
-    profile.software =
-        string(GL_RENDERER).is_some_and(|name| name.starts_with("llvmpipe") || name.starts_with("softpipe"));
+    let renderer = string(GL_RENDERER).unwrap_or_default().to_lowercase();
+    profile.software = renderer.starts_with("llvmpipe") || renderer.starts_with("softpipe");
+    profile.limits_loops = renderer.contains("llvmpipe");
     profile.no_error = flags & GL_CONTEXT_FLAG_NO_ERROR_BIT != 0;
     for limit in Limit::all() {
         if profile.has(limit.feature()) {
@@ -407,4 +409,11 @@ pub fn texture_of(profile: &Profile, uniform: &TexelUniform) -> Option<u32> {
     let texture = integer(GL_TEXTURE_BINDING_BUFFER);
     activate(active);
     Some(texture)
+}
+
+/// A mask of the stages that a draw runs.
+#[inline]
+pub fn drawing_stages(model: &Model) -> u32 {
+    let discards = model.may_discard && model.profile.has_programs() && is_enabled(GL_RASTERIZER_DISCARD);
+    !(GL_COMPUTE_SHADER_BIT | if discards { GL_FRAGMENT_SHADER_BIT } else { 0 })
 }

@@ -4,7 +4,7 @@ use crate::driver::{ask, reflect, system};
 use crate::gl::context::Model;
 use crate::gl::programs::{Part, ProgramUsage, Selection, Shaders};
 use crate::gl::vertex_arrays::state::array::location;
-use crate::glsl::{Block, Sources};
+use crate::glsl::{Block, Sources, TexelUniform};
 use crate::registry::enums::*;
 use crate::registry::{Feature, Profile};
 use crate::sys::arch;
@@ -45,7 +45,8 @@ fn pipeline_usage(profile: &Profile, shaders: &mut Shaders, pipeline: u32) -> Op
         }
         let blocks = part.blocks.iter().filter(|block| block.stages & stage != 0 || block.stages == 0);
         whole.blocks.extend(blocks.map(|block| Block { stages: block.stages & stage, ..block.clone() }));
-        whole.texels.extend(part.texels.iter().filter(|uniform| uniform.stages & stage != 0).cloned());
+        let texels = part.texels.iter().filter(|uniform| uniform.stages & stage != 0);
+        whole.texels.extend(texels.map(|uniform| TexelUniform { stages: stage, ..uniform.clone() }));
         if stage == GL_VERTEX_SHADER_BIT {
             whole.attributes = part.attributes;
             whole.inputs = part.inputs.clone();

@@ -51,6 +51,10 @@ impl Environment for LiveEnvironment<'_> {
         ask::reads_fixed_function(&self.0.profile, location)
     }
 
+    fn drawing_stages(&self) -> u32 {
+        ask::drawing_stages(self.0)
+    }
+
     fn counts_captured_primitives(&self) -> bool {
         ask::counts_captured_primitives(&self.0.profile)
     }

@@ -50,6 +50,8 @@ pub trait Environment {
     /// Whether the fixed-function pipeline, as it is set now, reads the array at `location`.
     fn reads_fixed_function(&self, location: u32) -> bool;
 
+    /// A mask of the stages that a draw runs.
+    fn drawing_stages(&self) -> u32;
     /// Whether a query is counting what transform feedback writes.
     fn counts_captured_primitives(&self) -> bool;
 }

@@ -110,8 +110,10 @@ pub trait InspectionHooks {
 
 /// What the hooks keep with one buffer.
 pub trait Watcher: Any + Send {
-    /// GL itself changes these bytes.
+    /// GL itself changes these bytes, or may.
     fn overwritten(&mut self, bytes: &ByteRange);
+    /// They no longer hold what any shader wrote.
+    fn replaced(&mut self, bytes: &ByteRange);
     fn reallocated(&mut self);
     /// No earlier command reads the buffer.
     fn forget_reads(&mut self);

@@ -63,6 +63,8 @@ pub struct Inspection<'a> {
     /// How the call reaches the buffer that is being checked.
     pub route: Option<Route>,
     pub draws: bool,
+    /// A mask of those that the call runs, once its blocks are being checked.
+    pub stages: u32,
     /// The kind of primitive, for a draw.
     pub mode: u32,
     /// How many vertices the call certainly gives to transform feedback.
@@ -89,6 +91,7 @@ impl<'a> Inspection<'a> {
             indices: None,
             route: None,
             draws: false,
+            stages: 0,
             mode: GL_POINTS,
             captured: 0,
             blocks_checked: false,

@@ -93,6 +93,24 @@ pub struct Call {
     pub reach: Reach,
     /// The arguments that are buffer textures, by position.
     pub textures: Vec<(usize, Texture)>,
+    /// It is through a subroutine uniform.
+    pub is_indirect: bool,
+    pub span: Span,
+}
+
+/// How often a loop turns.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Turns {
+    AtMost(u64),
+    /// That depends on what the shader is given, so no compiler can unroll it.
+    Varying,
+    /// A compiler may be able to count them.
+    Unknown,
+}
+
+pub struct CountedLoop {
+    pub span: Span,
+    pub turns: Turns,
 }
 
 /// A function, or the initializers of a shader's globals. What is in it has its reach from the function's start.
@@ -102,7 +120,10 @@ pub struct Body {
     pub is_subroutine: bool,
     pub calls: Vec<Call>,
     pub accesses: Vec<Access>,
-    /// The globals that it always evaluates.
+    pub loops: Vec<CountedLoop>,
+    /// The statements in it that end an invocation.
+    pub exits: Vec<Span>,
+    /// The inputs that it always evaluates.
     pub evaluated: BTreeSet<String>,
 }
 
@@ -116,8 +137,8 @@ pub struct DeclaredBlock {
 pub struct Outline {
     pub blocks: Vec<DeclaredBlock>,
     pub bodies: Vec<Body>,
-    /// The statements that end an invocation.
-    pub exits: Vec<Span>,
+    /// An expression with an access, in which a check could change when a variable is read.
+    pub order_matters_in: Option<Span>,
     /// The position of the brace that closes `main`.
     pub end_of_main: Option<usize>,
 }

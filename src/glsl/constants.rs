@@ -75,3 +75,8 @@ pub fn evaluate(expression: &Expression, named: &dyn Fn(&str) -> Option<i64>) ->
 pub fn evaluate_natural(expression: &Expression, named: &dyn Fn(&str) -> Option<i64>) -> Option<i64> {
     value(expression, named, |value| (0..=i32::MAX.into()).contains(value))
 }
+
+/// As either does, so long as 32 bits are enough.
+pub fn evaluate_narrow(expression: &Expression, named: &dyn Fn(&str) -> Option<i64>) -> Option<i64> {
+    value(expression, named, |&value| i32::try_from(value).is_ok())
+}

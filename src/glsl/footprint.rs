@@ -1,5 +1,7 @@
 //! What the source alone shows a program to do to a block or a buffer texture.
 
+use std::collections::BTreeMap;
+
 use super::access::{Access, Reach, Root, Step, Texture};
 use super::places::Layout;
 use super::sources::Sources;
@@ -17,33 +19,26 @@ struct Located<'a> {
     is_exact: bool,
 }
 
+/// An access that a shader only may make is no evidence.
 fn footprint<'a>(accesses: impl Iterator<Item = Located<'a>>) -> Footprint {
-    let (mut footprint, mut all_writes) = (Footprint { is_read_only: true, ..Footprint::default() }, Vec::new());
-    let mut are_writes_known = true;
+    let (mut footprint, mut reads) =
+        (Footprint { is_read_only: true, ..Footprint::default() }, BTreeMap::<_, Vec<_>>::new());
     for Located { stage, access: &Access { usage, reach, .. }, bytes, is_exact } in accesses {
         footprint.is_read_only &= !usage.may_write();
         if reach >= Reach::Conditional {
             footprint.stages |= stage.bit();
         }
         footprint.is_always_used |= reach == Reach::Always;
-        let Some(bytes) = bytes else {
-            are_writes_known &= !usage.may_write();
-            continue;
-        };
-        if usage.needs_barrier() && reach == Reach::Always && is_exact {
-            footprint.reads.push(bytes.extent());
+        let Some(bytes) = bytes.filter(|_| reach == Reach::Always) else { continue };
+        if usage.needs_barrier() && is_exact {
+            reads.entry(stage).or_default().push(bytes.extent());
         }
-        if usage.writes() && reach == Reach::Always {
-            footprint.add_write(vec![bytes]);
-        }
-        are_writes_known &= usage.writes() || !usage.may_write();
-        if usage.writes() && !all_writes.contains(&bytes) {
-            all_writes.push(bytes);
+        if usage.writes() && !footprint.writes.contains(&(stage, bytes)) {
+            footprint.writes.push((stage, bytes));
         }
     }
-    footprint.reads = joined(footprint.reads);
-    if are_writes_known {
-        footprint.add_write(all_writes);
+    for (stage, reads) in reads {
+        footprint.reads.extend(joined(reads).into_iter().map(|read| (stage, read)));
     }
     footprint
 }
@@ -70,7 +65,7 @@ impl Sources<'_> {
             let (choice, steps) = access.steps.split_at_checked(dimensions)?;
             let place = match leads_to(choice, name) {
                 Some(false) => return None,
-                Some(true) => layout.place(steps).map(|place| place.folded()),
+                Some(true) => layout.place(steps).filter(|place| !place.is_vague).map(|place| place.folded()),
                 None => None,
             };
             let is_exact = place.as_ref().is_some_and(|place| place.is_whole_member && place.dimensions.is_empty());
@@ -106,18 +101,13 @@ impl Sources<'_> {
         }))
     }
 
-    /// Which of the counters changes is not worked out.
+    /// A counter that is handed to a function may be changed there unseen.
     pub fn atomic_counters(&self, counters: &[Member]) -> Footprint {
-        let mut footprint = Footprint::default();
-        if self.changes_atomic_counters() {
-            let words = |counter: &Member| Strided {
-                start: counter.offset,
-                stride: 4,
-                width: 4,
-                count: (counter.end() - counter.offset) / 4,
-            };
-            footprint.add_write(counters.iter().map(words).collect());
-        }
-        footprint
+        let layout = Layout::new("", counters);
+        let seen = footprint(self.accesses_to(Target::Atomic, "").filter_map(|(stage, access)| {
+            let bytes = layout.place(&access.steps)?.folded().candidates();
+            Some(Located { stage, access, bytes: Some(bytes), is_exact: false })
+        }));
+        Footprint { is_read_only: false, ..seen }
     }
 }

@@ -1,6 +1,7 @@
 //! A linked program's blocks and buffer textures: how the driver lays them out, and what its source does to them.
 
-use crate::registry::{Shape, Target};
+use crate::limits;
+use crate::registry::{Shape, Stage, Target};
 use crate::sys::bytes::{ByteRange, Strided};
 use std::sync::Arc;
 
@@ -77,10 +78,10 @@ impl Member {
 /// What a program's source shows it to do to a block or a buffer texture. What is not here may still happen.
 #[derive(Clone, Default, PartialEq, Eq, Debug)]
 pub struct Footprint {
-    /// All of these are read. They are in order, with gaps between them.
-    pub reads: Vec<ByteRange>,
-    /// Of each list, some element of some array is written.
-    pub writes: Vec<Vec<Strided>>,
+    /// Every invocation of the stage reads all of these.
+    pub reads: Vec<(Stage, ByteRange)>,
+    /// Every invocation of the stage writes some element of these.
+    pub writes: Vec<(Stage, Strided)>,
     /// The stages that get to an access.
     pub stages: u32,
     /// Every invocation of one of those does.
@@ -90,31 +91,28 @@ pub struct Footprint {
 }
 
 impl Footprint {
-    pub fn add_write(&mut self, places: Vec<Strided>) {
-        if !places.is_empty() && !self.writes.contains(&places) {
-            self.writes.push(places);
-        }
-    }
-
-    /// The reads in a buffer's own bytes, if the shader sees `range` of it in units of `unit` bytes.
+    /// The reads of `stages` in a buffer's own bytes, if the shader sees `range` of it in units of `unit` bytes.
     #[inline]
-    pub fn reads_within(&self, range: &ByteRange, unit: u64) -> impl Iterator<Item = ByteRange> {
+    pub fn reads_within(&self, stages: u32, range: &ByteRange, unit: u64) -> impl Iterator<Item = ByteRange> {
         let at = move |offset: u64| offset.saturating_mul(unit).saturating_add(range.start);
-        self.reads.iter().map(move |read| at(read.start)..at(read.end).min(range.end)).filter(|read| !read.is_empty())
+        let reads = self.reads.iter().filter(move |(stage, _)| stage.bit() & stages != 0);
+        limits::BLOCK_READS.take(
+            reads.map(move |(_, read)| at(read.start)..at(read.end).min(range.end)).filter(|read| !read.is_empty()),
+        )
     }
 
     /// `reads_within`, for the writes.
-    pub fn writes_within(&self, range: &ByteRange, unit: u64) -> Vec<Vec<Strided>> {
-        let place = |bytes: Strided| {
+    pub fn writes_within(&self, stages: u32, range: &ByteRange, unit: u64) -> impl Iterator<Item = Strided> {
+        let place = move |&(_, bytes): &(Stage, Strided)| {
             let start = bytes.start.saturating_mul(unit).saturating_add(range.start);
             let bytes = Strided { start, stride: bytes.stride * unit, width: bytes.width * unit, ..bytes };
-            Some(Strided { count: bytes.count.min(bytes.fitting(range.end)), ..bytes }).filter(|bytes| bytes.count > 0)
+            Strided { count: bytes.count.min(bytes.fitting(range.end)), ..bytes }
         };
-        let mut footprint = Self::default();
-        for places in &self.writes {
-            footprint.add_write(places.iter().copied().filter_map(place).collect());
-        }
-        footprint.writes
+        self.writes
+            .iter()
+            .filter(move |(stage, _)| stage.bit() & stages != 0)
+            .map(place)
+            .filter(|bytes| bytes.count > 0)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Macros: their definitions, and their expansion within a budget.
 
-use super::tokens::Token;
+use super::tokens::{Token, tokens};
 use super::{Outcome, too_large, unreadable};
 use crate::limits;
 use std::borrow::Cow;
@@ -44,6 +44,8 @@ pub struct Macros<'a> {
     /// What `#line` has added to the source's line numbers, and made the number of the source string.
     pub line_shift: i64,
     pub file: i64,
+    /// The first thing in the source over which drivers differ.
+    pub doubt: Option<String>,
 }
 
 impl<'a> Macros<'a> {
@@ -80,6 +82,10 @@ impl<'a> Macros<'a> {
             self.assumed.insert(name.text.to_string(), is_defined);
         }
         is_defined
+    }
+
+    pub fn note_doubt(&mut self, what: &str, line: u32) {
+        self.doubt.get_or_insert_with(|| format!("{what} on line {line}"));
     }
 
     fn spend(&mut self, tokens: &[Token]) -> Outcome {
@@ -144,6 +150,11 @@ impl<'a> Macros<'a> {
                 Some(argument) if pastes || is_pasted_to => argument.clone(),
                 Some(argument) => self.expand_nested(argument.clone(), setting, depth + 1)?,
             };
+            // Mesa expands an argument before it pastes it, and C does not.
+            let is_macro = |token: &&Token| self.defined.contains_key(&token.text) || token.text.starts_with("__");
+            if let Some(pasted) = part.iter().filter(|_| pastes || is_pasted_to).find(is_macro) {
+                self.note_doubt("a macro beside ##", pasted.line);
+            }
             self.work += parameters.as_ref().map_or(0, Vec::len) / 16;
             self.spend(&part)?;
             let joins = pastes && !is_left_empty;
@@ -153,6 +164,9 @@ impl<'a> Macros<'a> {
                     return Err(too_large(limits::SHADER_TOKENS, "its macros expand to too much"));
                 }
                 *left = left.with_text(format!("{}{}", left.text, right.text));
+                if tokens(&left.text).len() != 1 {
+                    self.note_doubt("a ## that makes no token", token.line);
+                }
                 part.remove(0);
             }
             result.append(&mut part);
@@ -185,6 +199,12 @@ impl<'a> Macros<'a> {
                 _ => None,
             };
             if let Some(value) = built_in {
+                // Drivers number lines and source strings each in their own way, and C leaves this `defined` open.
+                if !token.is("defined") {
+                    self.note_doubt(&token.text, token.line);
+                } else if !self.active.is_empty() {
+                    self.note_doubt("a macro that expands to `defined`", token.line);
+                }
                 result.push(token.with_text(value.to_string()));
                 continue;
             }

@@ -27,6 +27,7 @@ mod syntax;
 #[cfg(test)]
 mod tests;
 mod tokens;
+mod turns;
 mod types;
 mod walk;
 
@@ -41,6 +42,7 @@ pub use plan::{Channel, Checkpoint, Indexed, Plan, Resource};
 pub use rewrite::{CHANNELS_UNIFORM, RECORDS_BLOCK, rewrite};
 pub use sources::Sources;
 pub use tokens::mentions_buffers;
+pub use turns::stage_at_risk;
 pub use types::shape;
 
 type Outcome<T = ()> = Result<T, Unchecked>;

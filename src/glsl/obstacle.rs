@@ -24,12 +24,15 @@ obstacles! {
     Deleted: "deleted", "it was deleted while in use";
     TooLarge: "too-large", "it is past a limit";
     Syntax: "syntax", "Bindery cannot parse it";
+    Preprocessor: "preprocessor", "the driver may preprocess it in another way";
+    Order: "order", "a check could change the order in which an expression is worked out";
+    Loops: "loops", "with checks it could pass the driver's limit on the turns of loops";
     Unsupported: "unsupported", "it cannot be rewritten";
     Layout: "layout", "its blocks' layout is not known";
     Compile: "compile", "the driver refused the checked version";
     Interface: "interface", "the checked version needs something that the program need not supply";
     Binding: "binding", "there is no storage binding to borrow";
-    Feedback: "feedback", "it drew during transform feedback, when the program cannot be changed";
+    Feedback: "feedback", "it ran during transform feedback, when the program cannot be changed";
     Unseen: "unseen", "calls may be going round Bindery";
 }
 

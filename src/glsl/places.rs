@@ -27,6 +27,8 @@ pub struct Place {
     pub grain: Option<Grain>,
     /// It is a scalar, a vector or a matrix.
     pub is_whole_member: bool,
+    /// It is to only some of these bytes, and which is not worked out.
+    pub is_vague: bool,
     pub name: String,
 }
 
@@ -64,40 +66,45 @@ impl Place {
     }
 
     /// Takes the steps into a scalar, a vector or a matrix.
-    fn enter_value(&mut self, member: &Member, steps: &[Step]) -> Option<()> {
+    fn enter_value(&mut self, member: &Member, mut steps: &[Step]) -> Option<()> {
         let [columns, rows, scalar] = [member.shape.columns, member.shape.rows, member.shape.scalar].map(u64::from);
         let (column_stride, row_stride) =
             if member.is_row_major { (scalar, member.matrix_stride) } else { (member.matrix_stride, scalar) };
         self.grain.get_or_insert(Grain { origin: self.offset + member.offset, size: member.width });
         self.width = member.width;
-        let mut is_matrix = columns > 1;
+        if columns > 1 {
+            let Some((Step::Index { constant, span }, rest)) = steps.split_first() else { return Some(()) };
+            self.enter(Array { stride: column_stride, length: Some(columns) }, 0, *constant, span);
+            steps = rest;
+        }
+        self.enter_vector((0..rows).collect(), row_stride, scalar, steps)
+    }
+
+    /// Takes the steps into a vector whose `components` are `stride` apart, and of `scalar` bytes each.
+    fn enter_vector(&mut self, mut components: Vec<u64>, stride: u64, scalar: u64, steps: &[Step]) -> Option<()> {
         for step in steps {
             match step {
-                Step::Index { constant, span } if is_matrix => {
-                    self.enter(Array { stride: column_stride, length: Some(columns) }, 0, *constant, span);
-                    // A column of a row-major matrix has gaps, and only its first component is counted.
-                    self.width = if member.is_row_major { scalar } else { rows * scalar };
-                    is_matrix = false;
+                Step::Field(swizzle) => {
+                    let component = |letter| components.get("xyzwrgbastpq".find(letter)? % 4).copied();
+                    components = swizzle.chars().map(component).collect::<Option<_>>()?;
+                }
+                Step::Index { constant: Some(index), .. } if *index < components.len() as u64 => {
+                    self.name += "[]";
+                    components = vec![components[*index as usize]];
                 }
                 Step::Index { constant, span } => {
-                    self.enter(Array { stride: row_stride, length: Some(rows) }, 0, *constant, span);
-                    self.width = scalar;
+                    self.is_vague = !components.is_sorted_by(|a, b| a + 1 == *b);
+                    self.enter(Array { stride, length: Some(components.len() as u64) }, 0, *constant, span);
+                    components = vec![if self.is_vague { 0 } else { components[0] }];
                     break;
-                }
-                Step::Field(swizzle) => {
-                    let number = |letter| Some("xyzwrgbastpq".find(letter)? as u64 % 4);
-                    let components = swizzle.chars().map(number).collect::<Option<Vec<_>>>()?;
-                    if steps.last().is_some_and(|last| !std::ptr::eq(last, step)) {
-                        // Which components are left after a further step is not worked out.
-                        break;
-                    }
-                    let first = *components.iter().min()?;
-                    let adjacent = (first..4).take_while(|component| components.contains(component)).count() as u64;
-                    self.offset += first * row_stride;
-                    self.width = if row_stride == scalar { adjacent * scalar } else { scalar };
                 }
             }
         }
+        // Of components with gaps between them, only the first that lie together are counted.
+        let first = *components.iter().min()?;
+        let adjacent = (first..4).take_while(|component| components.contains(component)).count() as u64;
+        self.offset += first * stride;
+        self.width = if stride == scalar { adjacent * scalar } else { scalar };
         Some(())
     }
 }

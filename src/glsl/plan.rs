@@ -1,6 +1,6 @@
 //! Decides what the checked version of a program tests and records.
 
-use super::access::{Access, Root, Step, Texture, Use};
+use super::access::{Access, Reach, Root, Step, Texture, Use};
 use super::places::{Layout, Place};
 use super::sources::{Shader, Sources, base_name};
 use super::syntax::Span;
@@ -90,6 +90,8 @@ pub(super) struct ProbedIndex {
     /// Its text, if it is only arithmetic on variables.
     pub pure: Option<String>,
     pub length: Length,
+    /// GL defines what an access outside the array does, so that is no fault.
+    pub may_be_outside: bool,
     /// How far each step of it moves through the array of blocks, and through the channel's elements.
     pub blocks: u64,
     pub elements: u64,
@@ -126,7 +128,7 @@ fn indices_in(name: &str) -> Vec<u64> {
 }
 
 /// The tokens as they were spaced.
-fn spelled(shader: &Shader, span: &Span) -> String {
+pub(super) fn spelled(shader: &Shader, span: &Span) -> String {
     let tokens = shader.text.tokens[span.clone()].iter().take(LONGEST_LINE);
     let text: String = tokens.flat_map(|token| [if token.follows_space { " " } else { "" }, &token.text]).collect();
     text.trim_start().into()
@@ -156,6 +158,8 @@ fn shortened(line: &str, access: &str) -> String {
 struct Planner<'a> {
     plan: Plan,
     texels: &'a [TexelUniform],
+    /// The blocks of atomic counters, each with the position of its resource.
+    counters: &'a [(usize, &'a Block)],
     families: BTreeMap<(Target, &'a str), Family<'a>>,
     shader: &'a Shader<'a>,
     number: usize,
@@ -212,6 +216,7 @@ impl Planner<'_> {
             span: span.clone(),
             pure: is_pure.then(|| join(tokens)),
             length,
+            may_be_outside: false,
             blocks: 0,
             elements: 0,
         }
@@ -279,9 +284,29 @@ impl Planner<'_> {
         }
         let channel =
             Channel { open_stride, grain: place.grain, ..self.channel(access, resource, elements, &place.name) };
-        let channel = self.channels(channel, count as usize);
-        self.add(access, Some(channel), indices);
+        let channel = match (place.is_vague, access.usage) {
+            (false, _) => Some(channel),
+            (true, Use::Read) => None,
+            (true, _) => Some(Channel { usage: Use::Unknown, ..channel }),
+        };
+        let channel = channel.map(|channel| self.channels(channel, count as usize));
+        self.add(access, channel, indices);
         Ok(())
+    }
+
+    /// The footprint has the changes that every invocation makes. A counter's index is left as it is, so one that is
+    /// computed hides the access.
+    fn counter_access(&mut self, access: &Access) {
+        let place_in = |(resource, block): &(usize, &Block)| {
+            Some((*resource, Layout::new("", &block.members).place(&access.steps)?))
+        };
+        if let Some((resource, place)) = self.counters.iter().find_map(place_in)
+            && access.reach < Reach::Always
+            && place.dimensions.is_empty()
+        {
+            let channel = self.channels(self.channel(access, resource, place.candidates(), &place.name), 1);
+            self.add(access, Some(channel), Vec::new());
+        }
     }
 
     fn texel_access(&mut self, access: &Access, texture: &Texture, handle: &Span, is_image: bool) -> Outcome {
@@ -302,13 +327,15 @@ impl Planner<'_> {
         let texels = Strided { start: 0, stride: 1, width: 1, count: u64::MAX };
         let channel = resource.map(|resource| self.channels(self.channel(access, resource, texels, &uniform.name), 1));
         let checkpoint = self.checkpoint(access, span, Indexed::Texels, resource);
-        let index = ProbedIndex { elements: 1, ..self.probed(checkpoint, span, Length::Asked(size)) };
+        let index =
+            ProbedIndex { elements: 1, may_be_outside: is_image, ..self.probed(checkpoint, span, Length::Asked(size)) };
         self.add(access, channel, vec![index]);
         Ok(())
     }
 
     fn access(&mut self, access: &Access) -> Outcome {
         match &access.root {
+            Root::Block { target: Target::Atomic, .. } => self.counter_access(access),
             Root::Block { target, name, dimensions } => self.block_access(access, *target, name, *dimensions)?,
             Root::Texels { texture, handle, is_image } => self.texel_access(access, texture, handle, *is_image)?,
         }
@@ -345,16 +372,31 @@ impl Plan {
     pub fn new(sources: &Sources, blocks: &[Block], texels: &[TexelUniform]) -> Outcome<Self> {
         let mut plan = Self::default();
         let mut families = families(blocks, &mut plan.resources);
+        let counters: Vec<_> =
+            (plan.resources.len()..).zip(blocks.iter().filter(|block| block.target == Target::Atomic)).collect();
+        plan.resources
+            .extend(counters.iter().map(|(_, block)| Resource::Block { target: block.target, index: block.index }));
         plan.resources.extend(texels.iter().map(|uniform| Resource::Texels { location: uniform.location }));
         for (number, shader) in sources.0.iter().enumerate() {
-            let mut planner =
-                Planner { plan, texels, families, shader, number, lines: shader.source.lines().collect() };
+            let mut planner = Planner {
+                plan,
+                texels,
+                counters: &counters,
+                families,
+                shader,
+                number,
+                lines: shader.source.lines().collect(),
+            };
             for access in shader.accesses() {
                 planner.access(access)?;
             }
             Planner { plan, families, .. } = planner;
         }
         Ok(plan)
+    }
+
+    pub(super) fn checks(&self, sources: &Sources, stage: Stage) -> bool {
+        self.probes.iter().any(|probe| sources.0[probe.shader].stage == stage)
     }
 
     /// Whether the program has nothing to check.

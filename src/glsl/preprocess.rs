@@ -1,6 +1,6 @@
 //! Carries out a shader's directives.
 
-use super::constants::evaluate;
+use super::constants::{evaluate, evaluate_narrow};
 use super::macros::{Macros, Setting};
 use super::parser::Parser;
 use super::tokens::{Token, join, tokens};
@@ -26,6 +26,8 @@ pub struct Preprocessed<'a> {
     pub tokens: Vec<Token<'a>>,
     /// The names that were taken to be the driver's macros, or not to be.
     pub assumed: BTreeMap<String, bool>,
+    /// The first thing in the source over which drivers differ.
+    pub doubt: Option<String>,
     /// What `#line` adds to line numbers, by the line from which it does.
     line_shifts: BTreeMap<u32, i64>,
 }
@@ -92,7 +94,11 @@ impl<'a> Preprocessor<'a> {
         let tokens = self.macros.expand(rest.to_vec(), Setting::Condition)?;
         let (mut parser, mut values) = (Parser::new(&tokens), Vec::new());
         while values.is_empty() || !parser.is_at_end() {
-            values.push(evaluate(&parser.expression()?, &|_| Some(0)).ok_or_else(|| unreadable(directive))?);
+            let expression = parser.expression()?;
+            if evaluate_narrow(&expression, &|_| Some(0)).is_none() {
+                self.macros.note_doubt("a number of over 32 bits", directive.line);
+            }
+            values.push(evaluate(&expression, &|_| Some(0)).ok_or_else(|| unreadable(directive))?);
         }
         Ok(values)
     }
@@ -155,6 +161,22 @@ impl<'a> Preprocessor<'a> {
     }
 }
 
+/// The first line that ends in a backslash, and that some drivers join to the next while others do not.
+fn doubtful_continuation(source: &str, language: &Language) -> Option<u32> {
+    let has_continuations = language.version >= if language.is_es { 300 } else { 420 };
+    let is_doubtful = |&at: &usize| match source.as_bytes()[at + 1..] {
+        [b'\n', b'\r', ..] => true,
+        // Before there were any, drivers allowed them in macros, and only some in comments.
+        [b'\n', ..] | [b'\r', b'\n', ..] => {
+            !has_continuations && source[..at].rsplit('\n').next().is_some_and(|line| line.contains("//"))
+        }
+        [b'\r', ..] => true,
+        _ => false,
+    };
+    let at = source.match_indices('\\').map(|(at, _)| at).find(is_doubtful)?;
+    Some(source[..at].matches('\n').count() as u32 + 1)
+}
+
 /// Each extension of the context is taken to have its macro.
 pub fn preprocess<'a>(source: &'a str, profile: &Profile) -> Outcome<Preprocessed<'a>> {
     if source.len() > limits::SHADER_BYTES.value {
@@ -165,6 +187,9 @@ pub fn preprocess<'a>(source: &'a str, profile: &Profile) -> Outcome<Preprocesse
     let mut preprocessor = Preprocessor::new(language(lines().next().unwrap_or(&[]), profile));
     for token in tokens.iter().filter(|token| token.text.starts_with("GL_") && profile.has_extension(&token.text)) {
         preprocessor.macros.predefine(token.text.to_string(), 1);
+    }
+    if let Some(line) = doubtful_continuation(source, &preprocessor.result.language) {
+        preprocessor.macros.note_doubt("a backslash", line);
     }
     let mut code = Vec::new();
     for line in lines() {
@@ -179,5 +204,5 @@ pub fn preprocess<'a>(source: &'a str, profile: &Profile) -> Outcome<Preprocesse
         }
     }
     preprocessor.emit(&mut code)?;
-    Ok(Preprocessed { assumed: preprocessor.macros.assumed, ..preprocessor.result })
+    Ok(Preprocessed { assumed: preprocessor.macros.assumed, doubt: preprocessor.macros.doubt, ..preprocessor.result })
 }

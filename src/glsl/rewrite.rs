@@ -5,7 +5,7 @@
 //! reports them as it ends: drivers that run invocations in step pay for a store even in a branch that none takes.
 
 use super::Outcome;
-use super::plan::{Length, Plan, Probe, ProbedIndex};
+use super::plan::{Length, Plan, Probe, ProbedIndex, spelled};
 use super::records::FAULT_WORDS;
 use super::sources::{Shader, Sources};
 use super::syntax::Span;
@@ -42,6 +42,10 @@ fn invocation(shader: &Shader) -> &'static str {
 fn has_storage_blocks(shader: &Shader) -> bool {
     let language = &shader.text.language;
     language.version >= if language.is_es { 310 } else { 430 } || shader.text.names_extension(STORAGE_EXTENSION)
+}
+
+fn gains_keyword(shader: &Shader, is_checked: bool) -> bool {
+    !has_storage_blocks(shader) && (is_checked || shader.text.language.version == 300)
 }
 
 fn header(shader: &Shader, is_checked: bool) -> Outcome<String> {
@@ -97,30 +101,30 @@ void bindery_note(highp uvec4 fault) {{
     )
 }
 
-/// Goes last, since a shader may redeclare the variables that it uses.
+/// Goes last, since a shader may redeclare the variables that it uses. It has no loop, since llvmpipe would count its
+/// turns against the shader's own.
 fn report_function(plan: &Plan, shader: &Shader) -> String {
     let (slots, run, invocation) = (plan.fault_slots(), plan.channels.len(), invocation(shader));
     if slots == 0 {
         return "void bindery_report() {}\n".into();
     }
+    let second = if slots > 1 { "  bindery_save(bindery_second);\n" } else { "" };
     format!(
-        "void bindery_report() {{
-  while (bindery_first.x != 0u) {{
-    highp uint at = {CHANNELS_UNIFORM}[{run}].x + (bindery_first.x - 1u) % {slots}u * {FAULT_WORDS}u;
-    if (atomicCompSwap(bindery_words[at], 0u, bindery_first.x) == 0u) {{
-      highp uvec3 invocation = {invocation};
-      highp uvec4 rest = uvec4(bindery_first.yzw, invocation.x);
-      highp uint word = at + 1u;
-      while (word < at + {FAULT_WORDS}u) {{
-        bindery_words[word++] = rest.x;
-        rest = uvec4(rest.yzw, invocation.y);
-        invocation.y = invocation.z;
-      }}
-    }}
-    bindery_first = bindery_second;
-    bindery_second = uvec4(0u);
+        "void bindery_save(highp uvec4 fault) {{
+  highp uint at = {CHANNELS_UNIFORM}[{run}].x + (fault.x - 1u) % {slots}u * {FAULT_WORDS}u;
+  if (fault.x != 0u && atomicCompSwap(bindery_words[at], 0u, fault.x) == 0u) {{
+    highp uvec3 invocation = {invocation};
+    bindery_words[at + 1u] = fault.y;
+    bindery_words[at + 2u] = fault.z;
+    bindery_words[at + 3u] = fault.w;
+    bindery_words[at + 4u] = invocation.x;
+    bindery_words[at + 5u] = invocation.y;
+    bindery_words[at + 6u] = invocation.z;
   }}
 }}
+void bindery_report() {{
+  bindery_save(bindery_first);
+{second}}}
 "
     )
 }
@@ -129,7 +133,8 @@ fn report_function(plan: &Plan, shader: &Shader) -> String {
 /// llvmpipe takes a block's index from its first lane, which has no value in a variable that outlives a branch. So this
 /// has no branches, and the fault that it notes is never the index's own value unchanged.
 fn hold(probe: &Probe, index: &ProbedIndex, path: &str) -> String {
-    let (claim, blocks, elements) = (index.checkpoint + 1, index.blocks, index.elements);
+    let claim = if index.may_be_outside { 0 } else { index.checkpoint + 1 };
+    let (blocks, elements) = (index.blocks, index.elements);
     let length = match (&index.length, probe.channel) {
         (Length::Fixed(length), _) => format!("{length}u"),
         (Length::OfChannel, Some(channel)) => format!("{}.x", entry(probe, channel, path)),
@@ -192,8 +197,7 @@ fn add_probe(number: usize, probe: &Probe, functions: &mut String, wrappings: &m
             *functions += &touch(probe, &path);
         }
         *functions += "  return int(index);\n}\n";
-        // Mesa reads a variable only where its value is used, after any later side effects in the same expression. So a
-        // pure index, which cannot tell that it is evaluated again, stays where it was.
+        // An index that is plain arithmetic stays where it was, so that the driver knows as much of it as before.
         let kept = index.pure.as_ref().map(|pure| format!(", {pure}")).unwrap_or_default();
         let (before, after) = (format!("({name}(uint(("), format!(")){argument}){kept})"));
         wrappings.push(Wrapping { span: index.span.clone(), before, after });
@@ -210,7 +214,7 @@ fn body(shader: &Shader, mut wrappings: Vec<Wrapping>, is_checked: bool) -> Stri
     for Wrapping { span, before, .. } in &wrappings {
         *between.entry(span.start).or_default() += before;
     }
-    let gains_keyword = !has_storage_blocks(shader) && (is_checked || shader.text.language.version == 300);
+    let gains_keyword = gains_keyword(shader, is_checked);
     let (mut text, mut line) = (String::new(), 0);
     for (position, token) in shader.text.tokens.iter().enumerate() {
         text += between.get(&position).map_or("", String::as_str);
@@ -230,7 +234,7 @@ fn checked_shader(shader: &Shader, number: usize, plan: &Plan, binding: u32) -> 
         add_probe(probe_number, probe, &mut text, &mut wrappings);
     }
     let outline = &shader.outline;
-    for exit in &outline.exits {
+    for exit in outline.bodies.iter().flat_map(|body| &body.exits) {
         wrappings.push(Wrapping { span: exit.clone(), before: "{ bindery_report();".into(), after: "}".into() });
     }
     let Some(end) = outline.end_of_main else { return text + &body(shader, wrappings, true) };
@@ -238,11 +242,30 @@ fn checked_shader(shader: &Shader, number: usize, plan: &Plan, binding: u32) -> 
     text + &body(shader, wrappings, true) + &report_function(plan, shader)
 }
 
+/// Refuses a shader whose rewritten text might mean something else.
+fn require_same_meaning(sources: &Sources, shader: &Shader, is_checked: bool, is_separable: bool) -> Outcome {
+    let stage = shader.stage.name();
+    if let Some(span) = shader.outline.order_matters_in.as_ref().filter(|_| is_checked) {
+        return Err(Unchecked::new(Obstacle::Order, format!("{stage} shader: {}", spelled(shader, span))));
+    }
+    // It is given another name, and stages are matched by their names.
+    let has_name = |shader: &Shader| shader.text.tokens.iter().any(|token| token.is(STORAGE_KEYWORD));
+    let may_be_shared = || is_separable || sources.0.iter().any(|other| other.stage != shader.stage && has_name(other));
+    if gains_keyword(shader, is_checked) && has_name(shader) && may_be_shared() {
+        return Err(Unchecked::new(
+            Obstacle::Unsupported,
+            format!("the {stage} shader may share the name `{STORAGE_KEYWORD}` with another stage"),
+        ));
+    }
+    Ok(())
+}
+
 /// `binding` is that of Bindery's storage block in ES, where only the source can give one.
-pub fn rewrite(sources: &Sources, plan: &Plan, binding: u32) -> Outcome<Vec<Source>> {
+pub fn rewrite(sources: &Sources, plan: &Plan, binding: u32, is_separable: bool) -> Outcome<Vec<Source>> {
     let mut rewritten = Vec::new();
     for (number, shader) in sources.0.iter().enumerate() {
-        let is_checked = plan.probes.iter().any(|probe| sources.0[probe.shader].stage == shader.stage);
+        let is_checked = plan.checks(sources, shader.stage);
+        require_same_meaning(sources, shader, is_checked, is_separable)?;
         let header = header(shader, is_checked)?;
         let text = if is_checked {
             header + &checked_shader(shader, number, plan, binding)

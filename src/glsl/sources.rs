@@ -3,7 +3,7 @@
 use super::access::{Access, Body, Outline, Reach, Root, Signature, Texture};
 use super::parser::Parser;
 use super::preprocess::{Preprocessed, preprocess};
-use super::{Outcome, walk};
+use super::{Obstacle, Outcome, walk};
 use crate::glsl::{Source, Unchecked};
 use crate::limits;
 use crate::registry::{Profile, Stage, Target};
@@ -29,7 +29,10 @@ pub struct Sources<'a>(pub(super) Vec<Shader<'a>>);
 
 fn read<'a>(source: &'a Source, profile: &Profile) -> Outcome<Shader<'a>> {
     let text = preprocess(&source.text, profile)?;
-    let outline = walk::outline(&Parser::new(&text.tokens).items()?);
+    if let Some(doubt) = &text.doubt {
+        return Err(Unchecked::new(Obstacle::Preprocessor, doubt));
+    }
+    let outline = walk::outline(&Parser::new(&text.tokens).items()?, source.stage);
     Ok(Shader { stage: source.stage, source: &source.text, text, outline })
 }
 
@@ -133,10 +136,6 @@ impl<'a> Sources<'a> {
         Ok(Self(shaders))
     }
 
-    fn bodies(&self) -> impl Iterator<Item = &Body> {
-        self.0.iter().flat_map(|shader| &shader.outline.bodies)
-    }
-
     /// Every access that may be made to the block, or to any in its array.
     pub(super) fn accesses_to(&self, target: Target, block: &str) -> impl Iterator<Item = (Stage, &Access)> {
         let all = self.0.iter().flat_map(|shader| shader.accesses().map(|access| (shader.stage, access)));
@@ -157,13 +156,9 @@ impl<'a> Sources<'a> {
         self.bindings_of(target, block).max().unwrap_or(true)
     }
 
-    /// Whether every invocation of some shader evaluates the variable `name`.
+    /// Whether every invocation of the vertex shader evaluates its input `name`.
     pub fn always_evaluates(&self, name: &str) -> bool {
-        self.bodies().any(|body| body.evaluated.contains(base_name(name)))
-    }
-
-    pub(super) fn changes_atomic_counters(&self) -> bool {
-        let mut calls = self.bodies().flat_map(|body| &body.calls).filter(|call| call.reach > Reach::Never);
-        calls.any(|call| call.signature.0.strip_prefix("atomicCounter").is_some_and(|operation| !operation.is_empty()))
+        let shaders = self.0.iter().filter(|shader| shader.stage == Stage::Vertex);
+        shaders.flat_map(|shader| &shader.outline.bodies).any(|body| body.evaluated.contains(base_name(name)))
     }
 }

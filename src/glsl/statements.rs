@@ -2,7 +2,7 @@
 
 use super::Outcome;
 use super::parser::Parser;
-use super::syntax::{Declaration, Function, InterfaceBlock, Item, Statement, Variable};
+use super::syntax::{Declaration, Function, InterfaceBlock, Item, Loop, Statement, Variable};
 
 /// The words that a declaration starts with, which end in the first variable's name if it has one.
 #[derive(Default)]
@@ -127,17 +127,31 @@ impl<'t> Parser<'t> {
     }
 
     fn looping(&mut self, keyword: &str) -> Outcome<Statement<'t>> {
+        let (first, mut start, mut step) = (self.at, Statement::Scope(Vec::new()), Statement::Scope(Vec::new()));
+        let (condition, body);
         if keyword == "do" {
-            let body = self.statement()?;
+            body = self.statement()?;
             self.expect("while")?;
-            return Ok(Statement::Loop { head: Vec::new(), body: vec![body, self.simple(";")?] });
+            condition = self.simple(";")?;
+        } else {
+            self.expect("(")?;
+            if keyword == "for" {
+                start = self.simple(";")?;
+                condition = self.simple(";")?;
+                step = self.simple(")")?;
+            } else {
+                condition = self.simple(")")?;
+            }
+            body = self.statement()?;
         }
-        self.expect("(")?;
-        if keyword == "while" {
-            return Ok(Statement::Loop { head: vec![self.simple(")")?], body: vec![self.statement()?] });
-        }
-        let head = vec![self.simple(";")?, self.simple(";")?];
-        Ok(Statement::Loop { head, body: vec![self.simple(")")?, self.statement()?] })
+        Ok(Statement::Loop(Box::new(Loop {
+            start,
+            condition,
+            step,
+            body,
+            tests_last: keyword == "do",
+            span: first..self.at,
+        })))
     }
 
     fn any_statement(&mut self) -> Outcome<Statement<'t>> {
@@ -149,7 +163,8 @@ impl<'t> Parser<'t> {
             keyword @ ("if" | "switch") => self.branching(keyword),
             keyword @ ("for" | "while" | "do") => self.looping(keyword),
             "case" | "default" => self.simple(":").map(|_| Statement::Scope(Vec::new())),
-            "break" | "continue" => self.expect(";").map(|()| Statement::Scope(Vec::new())),
+            "break" => self.expect(";").map(|()| Statement::Break),
+            "continue" => self.expect(";").map(|()| Statement::Scope(Vec::new())),
             "discard" | "demote" | "terminateInvocation" if self.accept(";") => Ok(Statement::Discard(start..self.at)),
             "return" => {
                 let value = if self.peek(0) == ";" { None } else { Some(self.expression()?) };

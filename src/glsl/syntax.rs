@@ -49,14 +49,22 @@ pub enum Statement<'t> {
     Declaration(Declaration<'t>),
     Expression(Expression<'t>),
     If(Expression<'t>, Box<Statement<'t>>, Option<Box<Statement<'t>>>),
-    /// What is run at least once, and what may not be run at all.
-    Loop {
-        head: Vec<Statement<'t>>,
-        body: Vec<Statement<'t>>,
-    },
+    Loop(Box<Loop<'t>>),
+    Break,
     Switch(Expression<'t>, Box<Statement<'t>>),
     Return(Option<Expression<'t>>, Span),
     Discard(Span),
+}
+
+/// Any part that a loop lacks is an empty scope.
+pub struct Loop<'t> {
+    pub start: Statement<'t>,
+    pub condition: Statement<'t>,
+    pub step: Statement<'t>,
+    pub body: Statement<'t>,
+    /// It is a `do` loop.
+    pub tests_last: bool,
+    pub span: Span,
 }
 
 pub struct Function<'t> {

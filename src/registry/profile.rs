@@ -232,6 +232,8 @@ pub struct Profile {
     pub no_error: bool,
     /// The driver renders on the CPU.
     pub software: bool,
+    /// llvmpipe runs its shaders, perhaps below another driver.
+    pub limits_loops: bool,
     features: u64,
     /// One bit for each target whose feature it has.
     targets: u32,
@@ -253,6 +255,7 @@ impl Profile {
             robust: false,
             no_error: false,
             software: false,
+            limits_loops: false,
             features: 0,
             targets: 0,
             limits: [0; LIMITS.len()],

@@ -90,7 +90,7 @@ impl<C: StrictCall> Hooks for C {
     }
 
     fn binding_elements(&mut self, name: u32) {
-        if self.is_strict() {
+        if self.model().advises {
             apply(self, |model| portability::element_binding(model, name));
         }
     }
@@ -218,11 +218,17 @@ impl<C: StrictCall> Hooks for C {
 
     fn inspected(&mut self, rules: &mut StrictRules) {
         put_off(self, std::mem::take(&mut rules.questions));
+        if rules.wants_results && rules.shader_runs.is_empty() {
+            collect_shader_results(self);
+        }
     }
 
     fn submitting(&mut self, rules: StrictRules, work: &Work) {
         if !rules.shader_runs.is_empty() {
             forward_checked(self, rules.shader_runs, work.is_draw());
+            if rules.wants_results {
+                collect_shader_results(self);
+            }
         }
     }
 }

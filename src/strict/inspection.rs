@@ -35,6 +35,8 @@ pub struct StrictRules {
     /// `None` where something else may write to buffers and wait for commands, so that their order is not known.
     pub issued: Option<Issued>,
     pub questions: Vec<Question>,
+    /// So much waits for the results of shaders that they are to be read once the call has been made.
+    pub wants_results: bool,
     pub checking: Checking,
     /// One for each program of `checking`, unless the call runs no shader.
     pub shader_runs: Vec<ShaderRun>,
@@ -50,6 +52,7 @@ impl StrictRules {
             group: strict.group.clone(),
             issued: None,
             questions: Vec::new(),
+            wants_results: false,
             checking,
             shader_runs: Vec::new(),
             provisional: Vec::new(),
@@ -105,10 +108,10 @@ impl StrictInspection<'_, '_> {
     /// Whether no rule but `unsynchronized-write` has any interest in which bytes of the buffer are read.
     fn is_quiet(&self, id: BufferId, reader: Reader) -> bool {
         let Some(hazards) = self.objects.get(id).and_then(|buffer| buffer.hazards()) else { return true };
-        let covered_until = self.model.barriers[reader.barrier().0.trailing_zeros() as usize];
+
         hazards.shared_change.as_ref().is_none_or(|change| change.seen_by.contains(&self.model.number))
             && hazards.provisional.is_none()
-            && hazards.writes.back().is_none_or(|write| write.at.tick < covered_until)
+            && self.exposed_since(id, reader).is_none()
     }
 }
 
@@ -182,9 +185,9 @@ impl InspectionHooks for StrictRules {
         strict.check_rebound(id, Strided::solid(&sized));
         let reader = Reader::Block(block.target);
         match block.target {
-            Target::Atomic => strict.follow_footprint(id, &block.footprint, &sized, 1, reader),
+            Target::Atomic => strict.follow_footprint(id, &block.footprint, block.stages, &sized, 1, reader),
             Target::Storage if !strict.is_checked(block.program) => {
-                strict.follow_footprint(id, &block.footprint, range, 1, reader)
+                strict.follow_footprint(id, &block.footprint, block.stages, range, 1, reader)
             }
             _ => {}
         }

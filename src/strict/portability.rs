@@ -2,7 +2,7 @@
 
 use crate::gl::context::Model;
 use crate::gl::programs::rules::blocks::describe;
-use crate::gl::{Finding, Rule};
+use crate::gl::{Finding, Rule, Severity};
 use crate::glsl::Block;
 use crate::registry::enums::*;
 use crate::registry::{Api, CommandId, Limit, Profile, Property, Target, Version, enum_name};
@@ -183,11 +183,15 @@ pub fn ungenerated(name: u32) -> Finding {
         .caused_by("names of the program's own")
 }
 
+/// It is advice: a great many programs do this, and the common drivers all allow it.
 pub fn element_binding(model: &Model, name: u32) -> Option<Finding> {
     let homeless = model.profile.api == Api::Core && model.arrays.current_name() == 0;
     (homeless && name != 0).then(|| {
         let help = "bind a vertex array first, or upload through GL_COPY_WRITE_BUFFER";
-        unportable("binds an element buffer with no vertex array bound, which some core drivers refuse".into(), help)
-            .caused_by("element buffers with no vertex array")
+        let headline = "binds an element buffer with no vertex array bound, which some core drivers refuse";
+        Finding {
+            severity: Severity::Advice,
+            ..unportable(headline.into(), help).caused_by("element buffers with no vertex array")
+        }
     })
 }

@@ -93,6 +93,11 @@ impl<K: Key, V, const MOST_ROWS: usize> Cache<K, V, MOST_ROWS> {
     }
 }
 
+/// Adds a word to a digest.
+pub fn mix(digest: u64, word: u64) -> u64 {
+    (digest ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29)
+}
+
 #[cfg(test)]
 mod tests {
     use super::Cache;

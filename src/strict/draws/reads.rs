@@ -1,6 +1,7 @@
 //! Notes the reads of a draw that is within its limits, where `strict` mode's own rules can have nothing to say of it
 //! either. Like the limits, this gives no reasons: whatever it is unsure of is left to an inspection.
 
+use crate::driver::ask;
 use crate::gl::buffers::{BufferId, Flag, Summary};
 use crate::gl::context::Model;
 use crate::gl::draw::limits::indices::scanned;
@@ -10,13 +11,11 @@ use crate::gl::inspection::notice_unseen_writers;
 use crate::gl::objects::Origin;
 use crate::gl::vertex_arrays::Reach;
 use crate::gl::{Outcome, Uninspected};
-use crate::limits;
 use crate::registry::Target;
-use crate::registry::enums::*;
 use crate::strict::portability;
 use crate::strict::races::batch::{Aspect, Batch, Batches};
 use crate::strict::races::hazards::HazardFlags;
-use crate::strict::races::journal::{Chosen, Read};
+use crate::strict::races::journal::{Chosen, Read, Room};
 use crate::strict::races::reads::{PendingRead, Subset};
 use crate::strict::races::writes::add_read;
 use crate::strict::state::StrictCall;
@@ -31,6 +30,8 @@ const BATCHED_COMMANDS: u64 = 4;
 /// What a draw reads, of buffers that follow their reads and of the others.
 #[derive(Default)]
 struct DrawReads {
+    /// Some draw is not empty.
+    runs_shaders: bool,
     followed: SmallVec<[Read; 2]>,
     others: SmallVec<[Read; 4]>,
 }
@@ -81,7 +82,8 @@ impl DrawReads {
         if may_conflict || usage.blocks.iter().any(|block| block.target == Target::Atomic || block.may_be_written()) {
             return None;
         }
-        for block in usage.blocks.iter().filter(|block| block.stages & !GL_COMPUTE_SHADER_BIT != 0) {
+        let stages = ask::drawing_stages(model);
+        for block in usage.blocks.iter().filter(|block| block.stages & stages != 0) {
             let slot = model.slots(block.target).get(block.binding as usize)?;
             let (summary, flags) = quiet(model, slot.buffer.id)?;
             let range = slot.range(summary.size());
@@ -92,7 +94,7 @@ impl DrawReads {
             }
             // What a shader reads of a storage block is known only from a checked version's measurements.
             if block.target == Target::Uniform {
-                for read in limits::BLOCK_READS.take(block.footprint.reads_within(&range, 1)) {
+                for read in block.footprint.reads_within(stages & block.stages, &range, 1) {
                     self.add(
                         flags,
                         Read {
@@ -130,8 +132,11 @@ impl DrawReads {
     }
 
     fn add_draw(&mut self, model: &mut Model, draw: &Draw) -> Option<&mut Self> {
+        if draw.is_empty() {
+            return Some(self);
+        }
+        self.runs_shaders = true;
         let (kind, start, base) = match draw.vertices {
-            _ if draw.is_empty() => return Some(self),
             Vertices::From(first) => {
                 let reach = Reach::new(draw, first..first + u64::from(draw.count));
                 return self.add_arrays(model, &reach, Some(Chosen::Subset(Subset::All)), || Subset::All);
@@ -159,6 +164,7 @@ impl DrawReads {
     }
 
     fn add_batch(&mut self, model: &Model, batch: &Arc<Batch>, key: &CommandsKey) -> Option<&mut Self> {
+        self.runs_shaders = true;
         let subset = |aspect| Subset::Batched(batch.clone(), aspect);
         if let Some(((bytes, found), (buffer, format))) = batch.indices.as_ref().zip(key.elements) {
             let (_, flags) = quiet(model, buffer).filter(|_| are_unremarkable(model, *found, format))?;
@@ -203,9 +209,11 @@ impl DrawReads {
 
 /// Reading a persistent mapping may show a race.
 fn record(call: &mut impl StrictCall, reads: &mut DrawReads, origin: Origin) -> Outcome {
-    let strict = call.strict();
+    let (model, strict) = call.parts();
     // The draw needs no tick of its own: it comes after the last, and no later than the next.
-    strict.journal.add(reads.others.drain(..), strict.tick.get() + 1, origin);
+    if strict.journal.add(reads.others.drain(..), strict.tick.get() + 1, origin) == Room::Full {
+        strict.journal.tidy(&model.group.lock());
+    }
     if reads.followed.is_empty() || notice_unseen_writers(call) {
         return Ok(());
     }
@@ -232,7 +240,7 @@ pub fn note_reads(call: &mut impl StrictCall, work: &Work) -> Outcome<Uninspecte
         return Ok(Uninspected::Everything);
     }
     let (followed, others) = (reads.followed.len(), reads.others.len());
-    let has_blocks = strict.runs_unchecked(model) && reads.add_blocks(model).is_some();
+    let has_blocks = !reads.runs_shaders || strict.runs_unchecked(model) && reads.add_blocks(model).is_some();
     if has_blocks {
         model.count_draw(0);
     } else {

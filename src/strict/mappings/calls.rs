@@ -75,6 +75,10 @@ fn hand_over(call: &mut impl StrictCall, id: BufferId, mapping: &Mapping, flushe
 }
 
 fn check_races(call: &mut impl StrictCall, id: BufferId, mapping: &Mapping, written: &[ByteRange]) {
+    let unmeasured = call.objects().get(id).and_then(|buffer| Some(buffer.hazards()?.reads.unmeasured().len()));
+    if unmeasured > Some(writes::ASKED_READS) {
+        collect_shader_results(call);
+    }
     let mut question = None;
     let race = call.with_environment(|_, objects, _| {
         if mapping.has(GL_MAP_PERSISTENT_BIT) {
@@ -126,10 +130,13 @@ fn close_guard(call: &mut impl StrictCall, id: BufferId) {
 
 /// The program is about to map these bytes.
 pub fn before_map(call: &mut impl StrictCall, id: BufferId, bytes: &ByteRange, access: GLbitfield) -> Outcome {
-    if access & (GL_MAP_READ_BIT | GL_MAP_PERSISTENT_BIT) == GL_MAP_READ_BIT && can_be_guarded(call, id, access) {
-        call.accessing(id, bytes)?;
-        call.finish_all();
+    if access & GL_MAP_READ_BIT == 0 {
+        return Ok(());
     }
+    if access & GL_MAP_PERSISTENT_BIT == 0 && can_be_guarded(call, id, access) {
+        call.accessing(id, bytes)?;
+    }
+    call.finish_all();
     Ok(())
 }
 

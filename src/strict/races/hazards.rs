@@ -1,35 +1,28 @@
 //! The order of reads, shader writes, fences and barriers, which `strict` mode judges in place of timing.
 
+use super::shader_writes::{Event, ShaderWrites};
 use crate::gl::Watcher;
 use crate::gl::buffers::{Buffer, BufferId, Summary};
 use crate::gl::context::Objects;
-use crate::gl::objects::Origin;
-use crate::gl::sync::{Moment, Timeline};
+use crate::gl::sync::Timeline;
+use crate::limits;
 use crate::strict::races::reads::Reads;
 use crate::strict::races::sharing::SharedChange;
-use crate::strict::shaders::measured::{Measurement, Provisional};
-use crate::sys::bytes::{ByteRange, Strided};
+use crate::strict::shaders::measured::Provisional;
+use crate::sys::bytes::ByteRange;
+use crate::sys::lock;
 use std::any::Any;
-use std::collections::VecDeque;
-use std::sync::Arc;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::{Arc, Mutex};
 
-/// The shader writes remembered for one buffer. Older ones are forgotten.
-const REMEMBERED: usize = 256;
-
-#[derive(Clone)]
-pub struct ShaderWrite {
-    /// Some element of these was written.
-    pub places: Vec<Strided>,
-    /// Which ones, if the shader was checked.
-    pub measured: Option<Arc<Measurement>>,
-    pub at: Moment,
-    pub origin: Origin,
-}
+/// Each read of bytes that may have no value is held against all the writers that are not yet measured.
+const WAITING_WRITERS: usize = 256;
 
 #[derive(Default)]
 pub struct Hazards {
     pub reads: Reads,
-    pub writes: VecDeque<ShaderWrite>,
+    /// By the number of the context. Questions that are put off share them.
+    writes: BTreeMap<u32, Arc<Mutex<ShaderWrites>>>,
     pub provisional: Option<Provisional>,
     pub shared_change: Option<SharedChange>,
     /// It has been mapped so that the program can write with no wait. Its reads are kept here, not in journals.
@@ -37,28 +30,43 @@ pub struct Hazards {
 }
 
 impl Hazards {
-    pub fn add_write(&mut self, write: ShaderWrite) {
-        if write.measured.is_none() {
-            self.writes.retain(|old| old.places != write.places || old.measured.is_some());
-        }
-        if self.writes.len() == REMEMBERED {
-            self.writes.pop_front();
-        }
-        self.writes.push_back(write);
+    pub fn writes_of(&self, context: u32) -> Option<&Arc<Mutex<ShaderWrites>>> {
+        self.writes.get(&context)
     }
 
-    /// Past a limit on its writers, the bytes simply count as written.
+    pub fn add_write(&mut self, context: u32, write: Event) {
+        lock(self.writes.entry(context).or_default()).add(write);
+    }
+
+    /// Takes in the measurements that have become known.
+    pub fn catch_up(&mut self) {
+        self.reads.catch_up();
+        self.writes.retain(|_, writes| {
+            let mut writes = lock(writes);
+            writes.catch_up();
+            !writes.is_empty()
+        });
+    }
+
+    /// Whether the results of the context's shaders should be read now, since so much waits for them.
+    pub fn is_crowded(&self, context: u32) -> bool {
+        self.reads.await_too_many_results()
+            || self.provisional.as_ref().is_some_and(|provisional| provisional.writers.len() >= WAITING_WRITERS)
+            || self.writes_of(context).is_some_and(|writes| lock(writes).is_crowded())
+    }
+
+    /// If the writers' results cannot be had, the bytes simply count as written.
     pub fn add_provisional(&mut self, new: Provisional) {
         let provisional = self.provisional.get_or_insert_default();
         for part in new.bytes.within(&(0..u64::MAX)) {
             provisional.bytes.insert(part);
         }
-        for writer in new.writers {
-            if !provisional.writers.iter().any(|known| Arc::ptr_eq(known, &writer)) {
-                provisional.writers.push(writer);
-            }
+        let known: BTreeSet<_> = provisional.writers.iter().map(Arc::as_ptr).collect();
+        provisional.writers.extend(new.writers.into_iter().filter(|writer| !known.contains(&Arc::as_ptr(writer))));
+        if provisional.writers.len() > 4 * WAITING_WRITERS {
+            limits::PENDING_RESULTS.reach();
+            self.provisional = None;
         }
-        self.provisional.take_if(|provisional| provisional.writers.len() > REMEMBERED);
     }
 }
 
@@ -100,6 +108,14 @@ impl Watcher for Hazards {
             provisional.bytes.remove(range.clone());
         }
         self.reads.drop_snapshots(range);
+    }
+
+    fn replaced(&mut self, range: &ByteRange) {
+        self.writes.retain(|_, writes| {
+            let mut writes = lock(writes);
+            writes.add(Event::Replace(range.clone()));
+            !writes.is_empty()
+        });
     }
 
     fn reallocated(&mut self) {

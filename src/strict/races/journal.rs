@@ -1,20 +1,25 @@
-//! The latest reads of buffers that have never been mapped without synchronization. Most never are, so their reads are
+//! The unfinished reads of buffers that have never been mapped without synchronization. Most never are, so their reads are
 //! only written down in order. A buffer's own are picked out at its first such mapping, and it is followed from then
 //! on.
 
+use super::reads::digest;
 use crate::gl::buffers::BufferId;
 use crate::gl::context::Objects;
 use crate::gl::draw::ShadowedIndices;
 use crate::gl::objects::Origin;
 use crate::gl::sync::Moment;
+use crate::limits;
 use crate::strict::races::reads::{PendingRead, Subset};
 use crate::strict::state::StrictGroup;
 use crate::sys::bytes::Strided;
+use crate::sys::cache::mix;
 use crate::sys::lock;
-use std::collections::VecDeque;
+use std::collections::HashSet;
+use std::hash::{BuildHasherDefault, Hasher};
 use std::sync::Mutex;
 
-const REMEMBERED: usize = 8192;
+/// A journal is tidied when it has this many entries, or twice as many as were left the last time.
+const TIDIED_FROM: usize = 4096;
 
 /// Which of a read's elements are read.
 #[derive(Clone)]
@@ -39,7 +44,23 @@ struct Entry {
 /// Each context has its own, so that a draw does not wait for another thread's.
 pub struct Journal {
     context: u32,
-    entries: Mutex<VecDeque<Entry>>,
+    entries: Mutex<Entries>,
+}
+
+#[derive(Default)]
+struct Entries {
+    /// The earliest first.
+    all: Vec<Entry>,
+    /// What those that were added since the last tidying keep alive.
+    new_bytes: usize,
+    tidied: usize,
+}
+
+#[derive(PartialEq, Eq)]
+#[must_use]
+pub enum Room {
+    Left,
+    Full,
 }
 
 impl Journal {
@@ -47,18 +68,83 @@ impl Journal {
         Self { context, entries: Mutex::default() }
     }
 
-    pub fn add(&self, reads: impl IntoIterator<Item = Read>, tick: u64, origin: Origin) {
-        let mut entries = lock(&self.entries);
+    pub fn add(&self, reads: impl IntoIterator<Item = Read>, tick: u64, origin: Origin) -> Room {
+        let entries = &mut *lock(&self.entries);
         for read in reads {
-            if entries.len() == REMEMBERED {
-                entries.pop_front();
-            }
-            entries.push_back(Entry { read, tick, origin });
+            entries.new_bytes += read.bytes_held();
+            entries.all.push(Entry { read, tick, origin });
         }
+        let is_full = entries.all.len() >= TIDIED_FROM.max(2 * entries.tidied)
+            || entries.new_bytes > limits::READ_BYTES.value / 2;
+        if is_full { Room::Full } else { Room::Left }
+    }
+
+    /// Keeps only the latest of like reads, and none that is over. Past the limit the oldest go too.
+    #[cold]
+    pub fn tidy(&self, objects: &Objects) {
+        let entries = &mut *lock(&self.entries);
+        let finished = objects.timeline.finished_until(self.context);
+        let (mut seen, mut kept, mut bytes) = (HashSet::<u64, BuildHasherDefault<Digest>>::default(), Vec::new(), 0);
+        seen.reserve(entries.tidied);
+        for entry in entries.all.drain(..).rev().take_while(|entry| entry.tick > finished) {
+            if !seen.insert(entry.read.digest()) || !entry.may_be_going_on(objects) {
+                continue;
+            }
+            bytes += entry.read.bytes_held();
+            if limits::READ_BYTES.refuses(2 * bytes) {
+                break;
+            }
+            kept.push(entry);
+        }
+        entries.all.extend(kept.into_iter().rev());
+        entries.tidied = entries.all.len();
+        entries.new_bytes = 0;
+    }
+}
+
+/// Hashes a number that is a digest already.
+#[derive(Default)]
+struct Digest(u64);
+
+impl Hasher for Digest {
+    fn write(&mut self, bytes: &[u8]) {
+        self.0 = bytes.iter().fold(self.0, |digest, &byte| mix(digest, byte.into()));
+    }
+
+    fn write_u64(&mut self, digest: u64) {
+        self.0 = digest;
+    }
+
+    fn finish(&self) -> u64 {
+        self.0
+    }
+}
+
+impl Entry {
+    fn may_be_going_on(&self, objects: &Objects) -> bool {
+        let reads_nothing = matches!(&self.read.chosen, Chosen::Subset(Subset::Measured(read)) if read.is_known() && read.runs().is_empty());
+        let buffer = objects.get(self.read.buffer).filter(|_| objects.names.is_alive(self.read.buffer));
+        !reads_nothing
+            && buffer.is_some_and(|buffer| buffer.extras.as_ref().is_none_or(|extras| extras.idle_since < self.tick))
     }
 }
 
 impl Read {
+    fn bytes_held(&self) -> usize {
+        size_of::<Entry>() + if let Chosen::Subset(subset) = &self.chosen { subset.bytes_held() } else { 0 }
+    }
+
+    /// Equal for like reads. Of two through the same place in an element buffer, only the later can still have its indices.
+    fn digest(&self) -> u64 {
+        let chosen = match &self.chosen {
+            Chosen::Subset(subset) => subset.digest(),
+            Chosen::ByIndices(indices) => {
+                [indices.start, indices.count.into()].into_iter().fold(indices.buffer.serial().into(), mix)
+            }
+        };
+        mix(mix(digest(&self.bytes), chosen), self.buffer.serial().into())
+    }
+
     /// Its bytes and their subset. Of indices that have changed since, only the lowest and highest are known.
     pub fn resolve(&self, objects: &mut Objects) -> (Strided, Subset) {
         match self.chosen {
@@ -77,9 +163,9 @@ impl Read {
 fn reads_since(group: &StrictGroup, id: BufferId, tick: u64) -> Vec<(Read, Moment, Origin)> {
     let mut reads = Vec::new();
     for journal in lock(&group.journals).iter() {
-        let entries = lock(&journal.entries);
+        let entries = &lock(&journal.entries).all;
         let first = entries.partition_point(|entry| entry.tick <= tick);
-        for Entry { read, tick, origin } in entries.range(first..).filter(|entry| entry.read.buffer == id) {
+        for Entry { read, tick, origin } in entries[first..].iter().filter(|entry| entry.read.buffer == id) {
             reads.push((read.clone(), Moment { context: journal.context, tick: *tick }, *origin));
         }
     }

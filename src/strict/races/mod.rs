@@ -7,6 +7,7 @@ pub mod journal;
 #[cfg(test)]
 mod properties;
 pub mod reads;
+pub mod shader_writes;
 pub mod sharing;
 pub mod stale_bindings;
 pub mod writes;

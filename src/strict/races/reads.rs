@@ -3,16 +3,17 @@
 use crate::gl::draw::IndexList;
 use crate::gl::objects::Origin;
 use crate::gl::sync::{Moment, Timeline};
+use crate::limits;
 use crate::strict::races::batch::{Aspect, Batch};
 use crate::strict::shaders::measured::Measurement;
-use crate::sys::bytes::{ByteRange, Strided, overlap};
+use crate::sys::bytes::{ByteRange, Strided, overlap, span};
+use crate::sys::cache::mix;
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 use std::sync::Arc;
 
-/// Past either of these, the older half of a buffer's unfinished reads is forgotten.
-const REMEMBERED: usize = 4096;
-const SNAPSHOT_BYTES: usize = 16 << 20;
+/// Past this, the older half of a buffer's unfinished reads is forgotten.
+const MOST_BYTES: usize = limits::READ_BYTES.value;
 /// With fewer reads than this, finished ones are left where they are.
 const TIDIED_FROM: usize = 64;
 const SEQUENCES: usize = 4;
@@ -29,6 +30,32 @@ pub enum Subset {
     Batched(Arc<Batch>, Aspect),
 }
 
+pub fn digest(&Strided { start, stride, width, count }: &Strided) -> u64 {
+    [start, stride, width, count].into_iter().fold(1, mix)
+}
+
+impl Subset {
+    /// Equal for two that are known to choose the same elements.
+    pub fn digest(&self) -> u64 {
+        match self {
+            Self::All => 0,
+            Self::Measured(measurement) if measurement.is_known() => measurement.runs().iter().map(digest).fold(1, mix),
+            Self::Measured(measurement) => Arc::as_ptr(measurement) as u64,
+            Self::Named(list) => list.digest(),
+            Self::Batched(batch, aspect) => Arc::as_ptr(batch) as u64 + *aspect as u64,
+        }
+    }
+
+    /// About the memory that it keeps alive.
+    pub fn bytes_held(&self) -> usize {
+        match self {
+            Self::All | Self::Batched(..) => 0,
+            Self::Measured(measurement) => size_of::<Measurement>() + size_of_val(measurement.runs()),
+            Self::Named(list) => list.bytes.len(),
+        }
+    }
+}
+
 /// Bytes that a command reads on the GPU, some time after the call returns.
 pub struct PendingRead {
     pub bytes: Strided,
@@ -42,6 +69,22 @@ pub struct PendingRead {
 impl PendingRead {
     pub fn measurement(&self) -> Option<&Arc<Measurement>> {
         if let Subset::Measured(measurement) = &self.subset { Some(measurement) } else { None }
+    }
+
+    /// A read that has been measured, without the elements before its first and after its last. `None` if it read none.
+    fn narrowed(mut self) -> Option<Self> {
+        let Some(runs) = self.measurement().map(|measurement| measurement.runs()) else { return Some(self) };
+        let (first, last) = (*runs.first()?, runs.last()?.extent().end);
+        let skipped = first.start - self.bytes.start;
+        self.bytes = Strided { count: first.fitting(last), ..first };
+        self.snapshot = self.snapshot.and_then(|old| {
+            Some(old.get(span(&(skipped..(skipped + last - first.start).min(old.len() as u64))))?.into())
+        });
+        Some(self)
+    }
+
+    fn bytes_held(&self) -> usize {
+        size_of::<Self>() + self.subset.bytes_held() + self.snapshot_bytes()
     }
 
     /// The runs of elements that are known to be read, from the first that ends after the byte `from`.
@@ -86,12 +129,9 @@ struct Key {
 
 impl Key {
     fn of(read: &PendingRead) -> Self {
-        let Strided { start, stride, width, count } = read.bytes;
+        let start = read.bytes.start;
         let class = (u64::BITS - (read.bytes.extent().end - start).leading_zeros()).min(63);
-        // Each measured read has elements of its own.
-        let tick = read.measurement().map_or(0, |_| read.at.tick);
-        let mix = |digest: u64, word: u64| (digest ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29);
-        Self { class, start, shape: [stride, width, count, read.at.context.into(), tick].into_iter().fold(0, mix) }
+        Self { class, start, shape: mix(mix(digest(&read.bytes), read.subset.digest()), read.at.context.into()) }
     }
 }
 
@@ -120,10 +160,13 @@ pub struct Reads {
     /// The latest last.
     sequences: Vec<Sequence>,
     others: BTreeMap<Key, PendingRead>,
+    /// Those of checked shaders whose results are not in yet.
+    unmeasured: Vec<PendingRead>,
     /// One bit for each class that `others` has had.
     classes: u64,
     count: usize,
     snapshot_bytes: usize,
+    bytes_held: usize,
     /// How many were left when finished ones were last taken out.
     tidied: usize,
 }
@@ -137,7 +180,7 @@ impl Reads {
     /// Whether finished reads are due to be taken out before another is added.
     #[inline]
     fn is_crowded(&self) -> bool {
-        self.count >= (2 * self.tidied).clamp(TIDIED_FROM, REMEMBERED) || self.snapshot_bytes > SNAPSHOT_BYTES
+        self.count >= (2 * self.tidied).max(TIDIED_FROM) || self.bytes_held > MOST_BYTES
     }
 
     #[inline]
@@ -146,8 +189,43 @@ impl Reads {
             self.drop_finished(timeline);
             self.make_room();
         }
+        self.insert(read);
+    }
+
+    pub fn unmeasured(&self) -> &[PendingRead] {
+        &self.unmeasured
+    }
+
+    /// Whether reading the results of shaders now would keep reads from being forgotten.
+    pub fn await_too_many_results(&self) -> bool {
+        self.unmeasured.len() * limits::SNAPSHOT_BYTES.value > MOST_BYTES / 4 && self.bytes_held > MOST_BYTES / 2
+    }
+
+    /// Takes in the measurements that have become known.
+    pub fn catch_up(&mut self) {
+        for read in std::mem::take(&mut self.unmeasured) {
+            self.discount(&read);
+            self.insert(read);
+        }
+    }
+
+    fn discount(&mut self, read: &PendingRead) {
+        self.count -= 1;
+        self.snapshot_bytes -= read.snapshot_bytes();
+        // A measurement grows when it becomes known.
+        self.bytes_held = self.bytes_held.saturating_sub(read.bytes_held());
+    }
+
+    #[inline]
+    fn insert(&mut self, read: PendingRead) {
+        let is_known = read.measurement().is_none_or(|measurement| measurement.is_known());
+        let Some(read) = (if is_known { read.narrowed() } else { Some(read) }) else { return };
         self.count += 1;
         self.snapshot_bytes += read.snapshot_bytes();
+        self.bytes_held += read.bytes_held();
+        if !is_known {
+            return self.unmeasured.push(read);
+        }
         let extent = read.bytes.extent();
         if self.sequences.last().is_none_or(|sequence| !sequence.reads.is_empty() && extent.start < sequence.extent.end)
         {
@@ -177,19 +255,19 @@ impl Reads {
                 Entry::Occupied(held) if held.get().at.tick > read.at.tick => read,
                 Entry::Occupied(mut held) => held.insert(read),
             };
-            self.count -= 1;
-            self.snapshot_bytes -= superseded.snapshot_bytes();
+            self.discount(&superseded);
         }
         self.sequences.push(Sequence { extent: 0..0, ..sequence });
     }
 
     fn all(&self) -> impl Iterator<Item = &PendingRead> {
-        self.sequences.iter().flat_map(|sequence| &sequence.reads).chain(self.others.values())
+        self.sequences.iter().flat_map(|sequence| &sequence.reads).chain(self.others.values()).chain(&self.unmeasured)
     }
 
     /// `keep` gets the tree's first, and then the sequences' from the earliest on.
     fn retain(&mut self, mut keep: impl FnMut(&PendingRead) -> bool) {
         self.others.retain(|_, read| keep(read));
+        self.unmeasured.retain(&mut keep);
         for sequence in &mut self.sequences {
             sequence.reads.retain(&mut keep);
             let ends = sequence.reads.first().zip(sequence.reads.last());
@@ -200,6 +278,7 @@ impl Reads {
         }
         self.count = self.all().count();
         self.snapshot_bytes = self.all().map(PendingRead::snapshot_bytes).sum();
+        self.bytes_held = self.all().map(PendingRead::bytes_held).sum();
         self.tidied = self.count;
     }
 
@@ -212,7 +291,8 @@ impl Reads {
     }
 
     fn make_room(&mut self) {
-        if self.count > REMEMBERED * 3 / 4 || self.snapshot_bytes > SNAPSHOT_BYTES * 3 / 4 {
+        if self.bytes_held > MOST_BYTES * 3 / 4 {
+            limits::READ_BYTES.reach();
             let mut ticks: Vec<u64> = self.all().map(|read| read.at.tick).collect();
             let middle = ticks.len() / 2;
             let (earlier, &mut median, _) = ticks.select_nth_unstable(middle);
@@ -236,10 +316,12 @@ impl Reads {
     /// False if none can have any of `range` in its extent.
     #[inline]
     pub fn may_be_near(&self, range: &ByteRange) -> bool {
-        self.classes != 0 || self.sequences.iter().any(|sequence| overlap(&sequence.extent, range).is_some())
+        self.classes != 0
+            || !self.unmeasured.is_empty()
+            || self.sequences.iter().any(|sequence| overlap(&sequence.extent, range).is_some())
     }
 
-    /// Those whose extent has some of `range`.
+    /// Those that are known, and whose extent has some of `range`.
     pub fn near(&self, range: ByteRange) -> impl Iterator<Item = &PendingRead> {
         let (wanted, candidates) =
             (range.clone(), Self::keys_near(self.classes, &range).flat_map(|keys| self.others.range(keys)));
@@ -264,6 +346,9 @@ impl Reads {
             {
                 drop_snapshot(read);
             }
+        }
+        for read in self.unmeasured.iter_mut().filter(|read| overlap(&read.bytes.extent(), range).is_some()) {
+            drop_snapshot(read);
         }
         for sequence in &mut self.sequences {
             let near = sequence.near(range);

@@ -1,5 +1,6 @@
 //! `unsynchronized-write`: the CPU writes bytes that an unfinished command reads.
 
+use super::journal::Room;
 use crate::gl::buffers::{Buffer, BufferId};
 use crate::gl::context::{Objects, ShareGroup};
 use crate::gl::objects::Origin;
@@ -15,12 +16,12 @@ use crate::strict::shaders::measured::Measurement;
 use crate::strict::shaders::questions::Question;
 use crate::strict::state::StrictGroup;
 use crate::sys::arch::Frame;
-use crate::sys::bytes::{ByteRange, ByteSet, Strided};
+use crate::sys::bytes::{ByteRange, ByteSet, Strided, overlap};
 use crate::sys::lock;
 use std::sync::Arc;
 
-/// One write is held against this many reads that are not yet measured.
-const ASKED_READS: usize = 256;
+/// With more reads than this that are not yet measured, a write waits for the results of shaders.
+pub const ASKED_READS: usize = 256;
 
 fn race(objects: &Objects, id: BufferId, at: u64, reader: Origin) -> Finding {
     let headline =
@@ -62,8 +63,15 @@ pub fn wrote(objects: &Objects, id: BufferId, runs: &[ByteRange]) -> Option<Find
 
 /// `wrote`, for the reads of checked shaders that are not yet measured.
 pub fn may_have_written(objects: &Objects, id: BufferId, runs: &[ByteRange]) -> Option<Question> {
-    let open = |read: &PendingRead| Some((read.measurement().filter(|read| !read.is_known())?.clone(), read.origin));
-    let reads: Vec<_> = unfinished(objects, id, extent(runs)).filter_map(open).take(ASKED_READS).collect();
+    let (unmeasured, written) = (objects.get(id)?.hazards()?.reads.unmeasured(), extent(runs));
+    let near = unmeasured.iter().filter(|read| overlap(&read.bytes.extent(), &written).is_some());
+    let open = near.filter(|read| !objects.timeline.is_finished(read.at));
+    let mut reads: Vec<_> = open.filter_map(|read| Some((read.measurement()?.clone(), read.origin))).collect();
+    // Another context's results cannot be read from here.
+    if reads.len() > ASKED_READS {
+        limits::PENDING_RESULTS.reach();
+        reads.truncate(ASKED_READS);
+    }
     if reads.is_empty() || objects.has_unseen_writers() {
         return None;
     }
@@ -94,8 +102,7 @@ pub fn audit(
 ) -> Option<Finding> {
     let mapping = objects.get(id)?.live_mapping()?;
     let changed = |read: &PendingRead| {
-        let is_known = read.measurement().is_none_or(|measured| measured.is_known());
-        let (snapshot, start) = (read.snapshot.as_ref().filter(|_| is_known)?, read.bytes.start);
+        let (snapshot, start) = (read.snapshot.as_ref()?, read.bytes.start);
         let now = mapping.bytes(&(start..start + snapshot.len() as u64))?;
         Some((first_read(read, &now.differences(snapshot, start))?, read.origin))
     };
@@ -145,8 +152,7 @@ pub fn add_read(objects: &mut Objects, group: &StrictGroup, id: BufferId, mut re
     let (buffer, extent, mut race) = (objects.get(id)?, read.bytes.extent(), None);
     if buffer.live_mapping().is_some() {
         if buffer.may_be_read(&extent) {
-            // A measured read can wait until it has been measured.
-            race = audit(objects, id, extent.clone(), |read| read.measurement().is_none());
+            race = audit(objects, id, extent.clone(), |_| true);
         }
         read.snapshot = snapshot(objects.get(id)?, &extent);
     }
@@ -166,11 +172,11 @@ impl StrictInspection<'_, '_> {
     pub fn record_read(&mut self, id: BufferId, bytes: Strided, subset: Subset) {
         let (Some(Issued { at, origin }), Some(buffer)) = (self.rules.issued, self.objects.get(id)) else { return };
         if !buffer.follows_reads() {
-            return self.rules.journal.add(
-                [Read { buffer: id, bytes, chosen: Chosen::Subset(subset) }],
-                at.tick,
-                origin,
-            );
+            let read = Read { buffer: id, bytes, chosen: Chosen::Subset(subset) };
+            if self.rules.journal.add([read], at.tick, origin) == Room::Full {
+                self.rules.journal.tidy(self.objects);
+            }
+            return;
         }
         let read = PendingRead { bytes, subset, at, origin, snapshot: None };
         if let Some(race) = add_read(self.inspection.objects, &self.rules.group, id, read) {

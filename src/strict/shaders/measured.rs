@@ -96,8 +96,11 @@ impl Buffer {
         Some(doubtful)
     }
 
-    /// Once all the writers are measured, takes back what they did not write.
-    pub(in crate::strict) fn resolve_provisional(&mut self) {
+    /// Some have become known. Once those of all the writers are, this takes back what they did not write.
+    pub(in crate::strict) fn take_in_measurements(&mut self) {
+        if let Some(hazards) = self.hazards_mut() {
+            hazards.catch_up();
+        }
         let is_known = |provisional: &mut Provisional| provisional.writers.iter().all(|writer| writer.is_known());
         let provisional = self.hazards_mut().and_then(|hazards| hazards.provisional.take_if(is_known));
         let parts = provisional.and_then(Provisional::left_undefined).unwrap_or_default().within(&(0..u64::MAX));

@@ -194,7 +194,7 @@ pub fn collect_shader_results(call: &mut impl StrictCall) {
         lock(&call.strict().group.questions).extract_if(.., |(_, question)| question.is_ready()).collect();
     let (mut objects, mut races) = (call.objects(), Vec::new());
     for id in buffers {
-        objects.change(id, Buffer::resolve_provisional);
+        objects.change(id, Buffer::take_in_measurements);
         races.extend(writes::audit(&mut objects, id, 0..u64::MAX, |read| read.measurement().is_some()));
     }
     found.extend(ready.into_iter().filter_map(|(call, question)| Some((call, question.answer(&objects)?))));

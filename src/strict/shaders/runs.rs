@@ -311,6 +311,8 @@ impl StrictInspection<'_, '_> {
             if channel.usage.writes() {
                 self.record_measured_write(id, measurement);
             }
+            let hazards = self.objects.get(id).and_then(|buffer| buffer.hazards());
+            self.rules.wants_results |= hazards.is_some_and(|hazards| hazards.is_crowded(self.model.number));
         }
         self.rules.shader_runs = runs;
         provisional

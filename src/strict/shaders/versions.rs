@@ -39,6 +39,8 @@ struct Checked {
 struct Version {
     /// `None` for a deleted program.
     linked: Option<Arc<Linked>>,
+    /// It has run. Until then it has only been an idle part of a pipeline.
+    has_run: bool,
     /// `None` if the program has nothing to check, or cannot be checked.
     checked: Option<Checked>,
     subroutines: Vec<Subroutines>,
@@ -95,7 +97,15 @@ fn rewritten(
     if !checked_program::is_possible(profile) {
         return Err(Obstacle::Context.into());
     }
-    let shaders = glsl::rewrite(&sources, &plan, binding?)?;
+    if profile.limits_loops
+        && let Some(stage) = glsl::stage_at_risk(&sources, &plan)
+    {
+        return Err(Unchecked::new(
+            Obstacle::Loops,
+            format!("the {} shader uses a buffer in a short loop within a long one", stage.name()),
+        ));
+    }
+    let shaders = glsl::rewrite(&sources, &plan, binding?, linked.is_separable)?;
     Ok(Some((plan, shaders)))
 }
 
@@ -163,27 +173,39 @@ fn drop_old_versions(call: &mut impl StrictCall) {
     }
 }
 
-fn add_version(call: &mut impl StrictCall, usage: &ProgramUsage, name: u32) {
-    let (model, StrictState { shaders, group, .. }) = call.parts();
-    let linked = model.group.lock().shaders.linked.get(&name).cloned();
-    let outcome = linked.as_ref().map_or(Err(Obstacle::Deleted.into()), |linked| build(model, usage, name, linked));
-    let checked = outcome.unwrap_or_else(|unchecked| {
-        count(name, linked.as_deref(), Err(unchecked));
-        None
+/// Makes sure that the context knows the program's subroutines, whose choice is lost when it is replaced.
+fn add_version(call: &mut impl StrictCall, name: u32) {
+    let (model, StrictState { shaders, .. }) = call.parts();
+    shaders.versions.entry(name).or_insert_with(|| {
+        let program = Program::new(&model.profile, name).filter(|_| checked_program::is_possible(&model.profile));
+        let subroutines = program.map(|program| checked_program::subroutines(&program, &model.profile));
+        let linked = model.group.lock().shaders.linked.get(&name).cloned();
+        Version { linked, has_run: false, checked: None, subroutines: subroutines.unwrap_or_default() }
     });
-    if checked.is_some() {
-        lock(&group.uniform_changes).entry(name).or_default();
-        group.follows_uniforms.store(true, SeqCst);
+}
+
+/// The checked version of a program that is about to run, which is built the first time.
+fn checked_version<'c>(call: &'c mut impl StrictCall, usage: &ProgramUsage, name: u32) -> Option<&'c Checked> {
+    let (model, StrictState { shaders, group, .. }) = call.parts();
+    let version = shaders.versions.get_mut(&name)?;
+    if !std::mem::replace(&mut version.has_run, true) {
+        let linked = version.linked.as_deref();
+        match linked.map_or(Err(Obstacle::Deleted.into()), |linked| build(model, usage, name, linked)) {
+            Ok(checked) => version.checked = checked,
+            Err(unchecked) => count(name, linked, Err(unchecked)),
+        }
+        if version.checked.is_some() {
+            lock(&group.uniform_changes).entry(name).or_default();
+            group.follows_uniforms.store(true, SeqCst);
+        }
     }
-    let program = Program::new(&model.profile, name).filter(|_| checked_program::is_possible(&model.profile));
-    let subroutines = program.map(|program| checked_program::subroutines(&program, &model.profile));
-    shaders.versions.insert(name, Version { linked, checked, subroutines: subroutines.unwrap_or_default() });
+    version.checked.as_ref()
 }
 
 /// Makes sure that the call's programs can be replaced, and that each checked one has a binding to borrow.
 fn prepare_substitution(call: &mut impl StrictCall, usage: &ProgramUsage, draws: bool) -> Result<(), Obstacle> {
     let (model, StrictState { shaders, .. }) = call.parts();
-    if draws && !matches!(model.feedbacks.current().capture, Capture::Idle | Capture::Paused) {
+    if !matches!(model.feedbacks.current().capture, Capture::Idle | Capture::Paused) {
         return Err(Obstacle::Feedback);
     }
     if model.ran_anything || system::is_bypassed() {
@@ -216,11 +238,11 @@ pub fn checking(call: &mut impl StrictCall, draws: bool, work: u64) -> Checking 
     };
     drop_old_versions(call);
     let mut checking = Checking { invocations: work, ..Checking::default() };
+    for part in &usage.parts {
+        add_version(call, part.program);
+    }
     for Part { program, .. } in running_parts(&usage, draws) {
-        if !call.strict().shaders.versions.contains_key(&program) {
-            add_version(call, &usage, program);
-        }
-        if let Some(checked) = &call.strict().shaders.versions[&program].checked {
+        if let Some(checked) = checked_version(call, &usage, program) {
             checking.plans.push((program, checked.plan.clone()));
             checking.invocations = checking.invocations.saturating_mul(checked.group_size);
         }

@@ -81,8 +81,25 @@ impl Buffer {
         }
     }
 
+    fn replaced(&mut self, range: &ByteRange) {
+        if let Some(watcher) = self.extras.as_mut().and_then(|extras| extras.watcher.as_mut()) {
+            watcher.replaced(range);
+        }
+    }
+
     /// The bytes hold new, defined values.
     pub fn write(&mut self, range: ByteRange) {
+        self.replaced(&range);
+        self.define(range);
+    }
+
+    /// A shader may write any of these bytes, so they all count as defined.
+    pub fn expose_to_shader(&mut self, range: ByteRange) {
+        self.define(range);
+        self.opaque = true;
+    }
+
+    fn define(&mut self, range: ByteRange) {
         self.changed(&range);
         let size = self.size().unwrap_or(u64::MAX);
         // Under a live mapping, when GL's write lands is not known either.
@@ -110,6 +127,7 @@ impl Buffer {
     /// The bytes are undefined from now on.
     #[inline]
     pub fn discard(&mut self, range: ByteRange) {
+        self.replaced(&range);
         self.changed(&range);
         if range.start == 0 && self.size().is_some_and(|size| range.end >= size) {
             self.written.clear();

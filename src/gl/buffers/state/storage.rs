@@ -1,5 +1,6 @@
 //! The rules for a buffer's storage: allocating, updating, copying, clearing and invalidating.
 
+use super::slots::Slot;
 use crate::gl::buffers::state::buffer::MUTABLE_FLAGS;
 use crate::gl::buffers::{Bounds, Buffer, BufferError, BufferId, Extent, Storage};
 use crate::gl::context::{Model, Objects};
@@ -160,6 +161,10 @@ impl Objects {
         let Some(buffer) = self.get_mut(id) else { return };
         let size = buffer.size().unwrap_or(u64::MAX);
         buffer.write_unseen(range(size));
+    }
+
+    pub fn expose_to_shader(&mut self, slot: &Slot) {
+        self.change(slot.buffer.id, |buffer| buffer.expose_to_shader(slot.range(buffer.size().unwrap_or(u64::MAX))));
     }
 }
 

@@ -16,6 +16,7 @@ use crate::registry::{Feature, enum_name, is_enum};
 pub enum Capability {
     Restart,
     FixedRestart,
+    RasterizerDiscard,
     /// Mesa takes the fixed-function arrays here too.
     Array {
         location: u32,
@@ -36,6 +37,11 @@ impl Command for Switch {
     fn look_up(self, call: &mut impl Call) -> Outcome {
         match self.capability {
             GL_PRIMITIVE_RESTART | GL_PRIMITIVE_RESTART_FIXED_INDEX => unless_listed(call, LIST_SWITCHES)?,
+            // A list that has it may be called at any time.
+            GL_RASTERIZER_DISCARD => {
+                let model = call.model();
+                model.may_discard |= self.on && model.profile.has(Feature::Feedback);
+            }
             GL_TEXTURE_COORD_ARRAY if call.profile().has_fixed_function() => _ = client_texture(call)?,
             _ => {}
         }
@@ -54,6 +60,7 @@ impl Command for Switch {
         match (self.capability, location::of_capability(self.capability)) {
             (GL_PRIMITIVE_RESTART, _) => with(Feature::Restart, Capability::Restart),
             (GL_PRIMITIVE_RESTART_FIXED_INDEX, _) => with(Feature::FixedRestart, Capability::FixedRestart),
+            (GL_RASTERIZER_DISCARD, _) if profile.has(Feature::Feedback) => Ok(Capability::RasterizerDiscard),
             (_, Some(location::TEXTURE)) if profile.has_fixed_function() => {
                 Ok(Capability::Array { location: texture_location(gl.client.texture.unwrap_or(u32::MAX))? })
             }
@@ -67,7 +74,7 @@ impl Command for Switch {
     }
 
     fn inspect(self, valid: &mut Capability, _: bool, call: &mut impl Call) -> Outcome {
-        if *valid == Capability::Unmodelled && call.is_driverless() {
+        if matches!(valid, Capability::Unmodelled | Capability::RasterizerDiscard) && call.is_driverless() {
             call.unmodelled(&format!("the capability {}", enum_name(self.capability)));
         }
         Ok(())
@@ -78,6 +85,7 @@ impl Command for Switch {
             Capability::Restart => gl.client.switch_restart(origin, |restart| restart.enabled = self.on),
             Capability::FixedRestart => gl.client.switch_restart(origin, |restart| restart.fixed = self.on),
             Capability::Array { location } => gl.arrays.current_mut().enable(location, self.on, origin),
+            Capability::RasterizerDiscard => gl.may_discard |= self.on,
             Capability::Unmodelled => {}
         }
     }

@@ -44,6 +44,8 @@ pub struct Model {
     pub error: u32,
     /// A command that may do anything has run.
     pub ran_anything: bool,
+    /// The program has enabled `GL_RASTERIZER_DISCARD` at some time, so the driver is asked whether it still is.
+    pub may_discard: bool,
     /// Whether findings are made. They end where the model can no longer follow.
     pub checks: bool,
     pub advises: bool,
@@ -74,6 +76,7 @@ impl Model {
             in_begin_end: None,
             error: GL_NO_ERROR,
             ran_anything: false,
+            may_discard: false,
             checks: false,
             advises: false,
             follows_contents: true,

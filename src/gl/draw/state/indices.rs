@@ -4,6 +4,7 @@ use crate::gl::buffers::BufferId;
 use crate::gl::draw::state::scan::{highest_index, index_range};
 use crate::gl::draw::{IndexRange, IndexType};
 use crate::sys::bytes::{ByteRange, joined};
+use crate::sys::cache::mix;
 use std::sync::OnceLock;
 
 /// How bytes are read as indices.
@@ -44,11 +45,21 @@ pub struct IndexList {
     pub format: IndexFormat,
     pub range: Option<IndexRange>,
     runs: OnceLock<Vec<ByteRange>>,
+    digest: OnceLock<u64>,
 }
 
 impl IndexList {
     pub fn new(bytes: &[u8], format: IndexFormat) -> Self {
-        Self { bytes: bytes.into(), format, range: format.range(bytes), runs: OnceLock::new() }
+        Self { bytes: bytes.into(), format, range: format.range(bytes), runs: OnceLock::new(), digest: OnceLock::new() }
+    }
+
+    /// Equal for lists of the same indices.
+    pub fn digest(&self) -> u64 {
+        *self.digest.get_or_init(|| {
+            let (words, rest) = self.bytes.as_chunks();
+            let words = words.iter().map(|&word| u64::from_ne_bytes(word)).chain(rest.iter().map(|&byte| byte.into()));
+            words.fold(self.format.kind.width(), mix)
+        })
     }
 
     /// The runs of indices that it has. Few lists are ever asked.

@@ -1,11 +1,10 @@
 //! Checks the uniform, storage and atomic counter blocks of a draw or dispatch, and notes what its shaders write.
 
-use crate::gl::buffers::{BufferId, Slot};
+use crate::gl::buffers::BufferId;
 use crate::gl::finding::quoted;
 use crate::gl::programs::ProgramUsage;
 use crate::gl::{Inspection, Reader, Route};
 use crate::glsl::Block;
-use crate::limits;
 use crate::registry::Target;
 use crate::registry::enums::GL_COMPUTE_SHADER_BIT;
 use crate::sys::bytes::{ByteRange, Strided};
@@ -20,7 +19,7 @@ pub fn describe(block: &Block) -> String {
 
 impl Inspection<'_> {
     pub fn runs(&self, stages: u32) -> bool {
-        stages & if self.draws { !GL_COMPUTE_SHADER_BIT } else { GL_COMPUTE_SHADER_BIT } != 0
+        stages & self.stages != 0
     }
 
     /// Drivers call every element of an array of storage blocks used if one is. So one is enough to be bound.
@@ -35,10 +34,6 @@ impl Inspection<'_> {
         !is_bound(block) && elements.any(is_bound)
     }
 
-    fn may_write(&mut self, slot: Slot) {
-        self.objects.gpu_writes(slot.buffer.id, |size| slot.range(size));
-    }
-
     pub fn check_blocks(&mut self) {
         if self.blocks_checked {
             return;
@@ -47,10 +42,11 @@ impl Inspection<'_> {
         if self.usage.is_none() || !self.model.profile.has_programs() {
             // Any shader may be running, and may write wherever it can.
             for slot in [Target::Storage, Target::Atomic].into_iter().flat_map(|target| self.model.slots(target)) {
-                self.may_write(*slot);
+                self.objects.expose_to_shader(slot);
             }
         }
         let Some(usage) = self.usage else { return };
+        self.stages = if self.draws { self.environment.drawing_stages() } else { GL_COMPUTE_SHADER_BIT };
         self.hook(|hooks, inspection| hooks.before_blocks(inspection));
         for block in &usage.blocks {
             if self.runs(block.stages) && !self.may_be_spare(usage, block) {
@@ -60,7 +56,7 @@ impl Inspection<'_> {
                 && (block.stages == 0 || self.runs(block.stages))
             {
                 // It may be written to all the same, in a way that neither the driver nor the source shows.
-                self.may_write(self.model.slot(block.target, block.binding));
+                self.objects.expose_to_shader(&self.model.slot(block.target, block.binding));
             }
         }
         self.route = None;
@@ -69,7 +65,7 @@ impl Inspection<'_> {
             for (index, slot) in (0..usage.feedback_slots).zip(self.model.slots(Target::Feedback)) {
                 self.route = Some(Route::Feedback(index));
                 self.usable(slot.buffer.id);
-                self.may_write(*slot);
+                self.objects.gpu_writes(slot.buffer.id, |size| slot.range(size));
             }
         }
     }
@@ -102,12 +98,13 @@ impl Inspection<'_> {
         let range = if block.target == Target::Atomic { sized } else { range };
 
         if block.may_be_written() {
-            self.objects.gpu_writes(id, |_| range);
+            self.objects.change(id, |buffer| buffer.expose_to_shader(range));
         }
     }
 
     fn read_uniforms(&mut self, id: BufferId, block: &Block, range: &ByteRange) {
-        if block.footprint.reads.is_empty() {
+        let mut reads = block.footprint.reads_within(self.stages & block.stages, range, 1).peekable();
+        if reads.peek().is_none() {
             return;
         }
         // Members that no shader reads are often left unwritten, so only a block with nothing in it counts.
@@ -115,7 +112,7 @@ impl Inspection<'_> {
             self.found_undefined(id, range, &describe(block));
         }
         if self.is_strict || self.is_capturing() {
-            for read in limits::BLOCK_READS.take(block.footprint.reads_within(range, 1)) {
+            for read in reads {
                 self.gpu_reads(id, Strided::solid(&read), Reader::Block(Target::Uniform));
             }
         }

@@ -117,9 +117,9 @@ impl ProgramUsage {
         self.inputs.iter().find(|(_, input)| input.name == name).map(|(&location, _)| location)
     }
 
-    /// Whether it has a uniform or storage block, or a buffer texture.
+    /// Whether it has a block of any kind, or a buffer texture.
     pub fn reaches_buffers(&self) -> bool {
-        !self.texels.is_empty() || self.blocks.iter().any(|block| block.target != Target::Atomic)
+        !self.texels.is_empty() || !self.blocks.is_empty()
     }
 }
 

@@ -43,8 +43,13 @@ impl Timeline {
         self.all_finished = self.next_tick();
     }
 
+    /// The last tick of the context that is known to have finished.
+    pub fn finished_until(&self, context: u32) -> u64 {
+        self.finished.get(&context).copied().unwrap_or(0).max(self.all_finished)
+    }
+
     pub fn is_finished(&self, moment: Moment) -> bool {
-        moment.tick <= self.all_finished || self.finished.get(&moment.context).is_some_and(|&tick| tick >= moment.tick)
+        moment.tick <= self.finished_until(moment.context)
     }
 
     /// No command so far reads the buffer any more.
