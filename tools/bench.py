@@ -14,7 +14,7 @@ from statistics import geometric_mean, median
 from subprocess import DEVNULL, PIPE
 
 import programs
-from programs import MODES, ROOT, shimmed
+from programs import MODES, ROOT, as_users_run, shimmed
 
 NO_RENDERING = {"GALLIUM_NOOP": "1"}
 HOUR_OF_FRAMES = 60 * 60 * 60
@@ -165,7 +165,8 @@ class Bench:
 
 
 def figures(command: list[str], variables: dict[str, str]) -> Figures:
-    output = subprocess.run(command, env=os.environ | variables, check=True, capture_output=True, text=True).stdout
+    command, environment = as_users_run(command, variables)
+    output = subprocess.run(command, env=environment, check=True, capture_output=True, text=True).stdout
     return {name: float(value) for name, value in map(str.split, output.splitlines())}
 
 
@@ -174,8 +175,8 @@ def taking_turns(program: str, setups: Setups) -> Iterator[tuple[str, Turn]]:
     with ExitStack() as stack:
         processes: dict[str, subprocess.Popen[bytes]] = {}
         for name, setup in setups.items():
-            env = os.environ | setup
-            process = subprocess.Popen([program], env=env, stdin=PIPE, stdout=PIPE, stderr=DEVNULL, bufsize=0)
+            command, env = as_users_run([program], setup)
+            process = subprocess.Popen(command, env=env, stdin=PIPE, stdout=PIPE, stderr=DEVNULL, bufsize=0)
             processes[name] = stack.enter_context(process)
         while True:
             # A process finds the caches as the one before it left them, so none may always follow the same one.

@@ -92,10 +92,19 @@ def recording(name: str) -> Path:
     return path
 
 
+def as_users_run(command: list[str], variables: dict[str, str]) -> tuple[list[str], dict[str, str]]:
+    """The command and its environment. A setup with a mode goes through the launcher, as it does for users."""
+    environment = os.environ | variables
+    if "BINDERY_MODE" not in variables:
+        return command, environment
+    library = Path(environment.pop("LD_PRELOAD"))
+    return [*launched(library, variables["BINDERY_MODE"]), *command], environment
+
+
 def replay(name: str, variables: dict[str, str], flags: list[str], path: Path | None = None,
            seconds: float | None = None) -> str:
     command = ["eglretrace" if name == "mpv" else "glretrace", *flags, str(path or recording(name))]
-    env = os.environ | variables | {"BINDERY_LOG": os.devnull}
+    command, env = as_users_run(command, variables | {"BINDERY_LOG": os.devnull})
     return subprocess.run(
         command, env=env, capture_output=True, text=True, errors="replace", check=True, timeout=seconds
     ).stdout
