@@ -55,6 +55,27 @@ fn a_signal_to_the_launcher_reaches_the_program() {
 }
 
 #[test]
+fn a_signal_arrives_once_whether_it_is_sent_to_the_launcher_or_to_its_group() {
+    let script = "trap 'echo signal' USR1; trap 'echo end; exit' TERM; echo ready; while :; do read -r line; done";
+    let mut command = shell("", script).into_command();
+    std::os::unix::process::CommandExt::process_group(&mut command, 0);
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    let (pid, mut lines) =
+        (child.id() as i32, BufReader::new(child.stdout.take().unwrap()).lines().map(Result::unwrap));
+    assert_eq!(lines.next().unwrap(), "ready");
+    for target in [pid, -pid, -pid, pid, -pid] {
+        // SAFETY: the process is our own child, and the group is its own.
+        unsafe { libc::kill(target, libc::SIGUSR1) };
+        assert_eq!(lines.next().unwrap(), "signal");
+        std::thread::sleep(std::time::Duration::from_millis(300));
+    }
+    // SAFETY: as above.
+    unsafe { libc::kill(pid, libc::SIGTERM) };
+    assert_eq!(lines.collect::<Vec<_>>(), ["end"]);
+    assert!(child.wait().unwrap().success());
+}
+
+#[test]
 fn the_reports_of_child_processes_are_merged() {
     let script =
         "$CASES count_in_floats core bug; cd /; $CASES count_in_floats core bug; $CASES draw_while_mapped core bug";

@@ -15,6 +15,7 @@ mod reports;
 mod rules;
 mod run;
 mod sarif;
+mod signals;
 #[path = "../../report/suppress.rs"]
 #[allow(dead_code, reason = "only the library matches findings against suppressions")]
 mod suppress;

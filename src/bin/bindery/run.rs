@@ -2,14 +2,13 @@
 
 use crate::cli::Run;
 use crate::format::Report;
+use crate::signals::{die_by, supervise};
 use crate::{Failure, inherited, library, live, program, reports, rules, say, suppress::Suppressions, text};
 use std::ffi::{CString, OsString};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
-use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitStatus};
-
-const FORWARDED: [i32; 6] = [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGTERM, libc::SIGUSR1, libc::SIGUSR2];
+use std::process::Command;
 
 /// A private directory for the processes' reports.
 struct Scratch(PathBuf);
@@ -115,50 +114,6 @@ fn command(options: &Run, scratch: &Path) -> Result<Command, String> {
         }
     }
     Ok(command)
-}
-
-/// Runs the program to its end, passing on the signals that are sent to the launcher.
-fn supervise(command: &mut Command) -> std::io::Result<(u32, ExitStatus)> {
-    // SAFETY: these are plain calls on local values, and sigprocmask may be called between fork and exec.
-    unsafe {
-        let (mut watched, mut original, mut info) = std::mem::zeroed();
-        libc::sigemptyset(&mut watched);
-        for signal in FORWARDED.into_iter().chain([libc::SIGCHLD]) {
-            libc::sigaddset(&mut watched, signal);
-        }
-        libc::signal(libc::SIGCHLD, libc::SIG_DFL);
-        libc::sigprocmask(libc::SIG_BLOCK, &watched, &mut original);
-        command.pre_exec(move || {
-            libc::sigprocmask(libc::SIG_SETMASK, &original, std::ptr::null_mut());
-            Ok(())
-        });
-        let mut child = command.spawn()?;
-        loop {
-            if let Some(status) = child.try_wait()? {
-                return Ok((child.id(), status));
-            }
-            let signal = libc::sigwaitinfo(&watched, &mut info);
-            // What the terminal sends, it has sent to the program as well.
-            if FORWARDED.contains(&signal) && info.si_code != libc::SI_KERNEL {
-                libc::kill(child.id() as i32, signal);
-            }
-        }
-    }
-}
-
-/// Ends by the signal that ended the program, so that whoever waits sees the same, without a second core dump.
-fn die_by(signal: i32) -> u8 {
-    // SAFETY: these are plain calls on local values.
-    unsafe {
-        let mut only = std::mem::zeroed();
-        libc::setrlimit(libc::RLIMIT_CORE, &libc::rlimit { rlim_cur: 0, rlim_max: 0 });
-        libc::signal(signal, libc::SIG_DFL);
-        libc::sigemptyset(&mut only);
-        libc::sigaddset(&mut only, signal);
-        libc::sigprocmask(libc::SIG_UNBLOCK, &only, std::ptr::null_mut());
-        libc::raise(signal);
-    }
-    128 + signal as u8
 }
 
 fn explain_no_context(options: &Run, report: &Report, obstacle: Option<String>) {
