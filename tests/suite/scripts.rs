@@ -10,6 +10,11 @@ fn script(name: &str) -> PathBuf {
     root().join("tests-c/scripts").join(name)
 }
 
+fn native() -> PathBuf {
+    let files = "tests-c/scripts/viewer.c tests-c/harness/harness.c tests-c/harness/window.c";
+    cc("libviewer.so", &words(&format!("-shared -fPIC -Wl,-Bsymbolic {files} -lEGL -lGL -lX11")))
+}
+
 /// Runs `command`, whose source is `name`, and holds its findings against the marks there.
 fn two_mistakes(name: &str, command: &str) {
     let source = std::fs::read_to_string(script(name)).unwrap();
@@ -57,7 +62,22 @@ fn python_scripts_run_with_no_driver_and_have_their_mistakes_named() {
 #[test]
 fn a_java_program_gets_its_own_lines() {
     let classes = Run::new("javac", "-Xlint:all -Werror -d .").arg(script("Viewer.java")).pass().directory;
-    let files = "tests-c/scripts/viewer.c tests-c/harness/harness.c tests-c/harness/window.c";
-    let native = cc("libviewer.so", &words(&format!("-shared -fPIC -Wl,-Bsymbolic {files} -lEGL -lGL -lX11")));
-    two_mistakes("Viewer.java", &format!("java -cp {} Viewer {}", classes.display(), native.display()));
+
+    two_mistakes("Viewer.java", &format!("java -cp {} Viewer {}", classes.display(), native().display()));
+}
+
+#[test]
+fn java_is_not_called_back_from_a_critical_region_or_downcall() {
+    let foreign = "--add-modules jdk.incubator.foreign";
+    let classes = Run::new("javac", &format!("{foreign} -d .")).arg(script("Critical.java")).pass().directory;
+    for mode in ["check", "strict"] {
+        let options = format!("-Xmx64m -Xcheck:jni {foreign} --enable-native-access=ALL-UNNAMED -cp");
+        let ran = Run::new("java", &options).arg(&classes).arg("Critical").arg(native()).in_mode(mode).pass_silently();
+        assert_eq!((ran.stdout.as_str(), &ran.report()["contexts"]), ("", &1.into()));
+    }
+}
+
+#[test]
+fn a_python_thread_may_go_on_rendering_while_the_interpreter_ends() {
+    Run::new(PYTHON, "-X dev").arg(script("daemon.py")).arg(native()).preloaded().pass_silently();
 }

@@ -1,6 +1,7 @@
-//! Asks a Java virtual machine for the calling thread's frames, through its tool interface. That makes no Java object,
-//! so it may be used while the caller holds an array for a critical native call.
+//! Asks a Java virtual machine for the calling thread's frames, through its tool interface. That makes no Java object
+//! and no JNI call, so it may be used while the caller holds an array in a critical region.
 
+use super::hotspot::ThreadState;
 use super::{Line, frame_for, splice};
 use crate::sys::{Module, NoCancellation, arch};
 use std::ffi::{CStr, c_char};
@@ -14,7 +15,7 @@ const DEEPEST: usize = 32;
 
 // Positions in the interfaces' tables of functions.
 const VM_GET_ENV: usize = 6;
-const JNI_DELETE_LOCAL_REF: usize = 23;
+
 const DEALLOCATE: usize = 46;
 const GET_CLASS_SIGNATURE: usize = 47;
 const GET_SOURCE_FILE_NAME: usize = 49;
@@ -27,7 +28,7 @@ const ADD_CAPABILITIES: usize = 141;
 static MODULE: OnceLock<&'static Module> = OnceLock::new();
 
 #[inline]
-pub(super) fn is_present() -> bool {
+pub fn is_present() -> bool {
     MODULE.get().is_some()
 }
 
@@ -108,13 +109,13 @@ impl Interface {
         }
     }
 
-    fn describe(self, jni: Self, frame: JavaFrame) -> Option<Line> {
+    /// The reference to the class lasts until the native method returns, since only JNI could delete it.
+    fn describe(self, frame: JavaFrame) -> Option<Line> {
         let mut class = 0usize;
         // SAFETY: it writes one local reference.
         unsafe { self.call(GET_METHOD_DECLARING_CLASS, &[frame.method, out(&mut class)]) }?;
         let (signature, file) = (self.text(GET_CLASS_SIGNATURE, class), self.text(GET_SOURCE_FILE_NAME, class));
-        // SAFETY: the reference is this function's own.
-        unsafe { jni.call(JNI_DELETE_LOCAL_REF, &[class]) };
+
         let signature = signature?;
         let class = signature.strip_prefix('L')?.trim_end_matches(';');
         let package = &class[..class.rfind('/').map_or(0, |slash| slash + 1)];
@@ -138,6 +139,7 @@ fn machine(module: &Module) -> Option<Interface> {
 /// A native method's own frames stay, in front of Java's.
 #[inline]
 pub(super) fn translate(frames: &mut [usize], depth: usize) -> Option<usize> {
+    static STATE: OnceLock<Option<ThreadState>> = OnceLock::new();
     static TOOLS: OnceLock<Option<Interface>> = OnceLock::new();
     let module = MODULE.get()?;
     // A walk that comes from Java ends in generated code, which is in no module.
@@ -146,7 +148,12 @@ pub(super) fn translate(frames: &mut [usize], depth: usize) -> Option<usize> {
         return None;
     }
     let (_uninterrupted, machine) = (NoCancellation::new(), machine(module)?);
-    let jni = machine.environment(JNI_VERSION)?;
+    let Interface(jni) = machine.environment(JNI_VERSION)?;
+    let state = (*STATE.get_or_init(|| ThreadState::find(module, jni)))?;
+    // SAFETY: the machine has just given this thread's environment.
+    if !unsafe { state.is_in_native(jni) } {
+        return None;
+    }
     let tools = (*TOOLS.get_or_init(|| {
         let tools = machine.environment(JVMTI_VERSION)?;
         // SAFETY: it reads one set of capabilities. Without them, frames lack their files and lines.
@@ -157,8 +164,7 @@ pub(super) fn translate(frames: &mut [usize], depth: usize) -> Option<usize> {
     // SAFETY: the array has room for that many frames of the current thread.
     unsafe { tools.call(GET_STACK_TRACE, &[0, 0, DEEPEST, out(&mut found), out(&mut count)]) }?;
     let in_bytecode = found[..count as usize].iter().filter(|frame| frame.location >= 0);
-    let line = |&frame: &JavaFrame| {
-        frame_for([frame.method, frame.location as usize, usize::MAX], || tools.describe(jni, frame))
-    };
+    let line =
+        |&frame: &JavaFrame| frame_for([frame.method, frame.location as usize, usize::MAX], || tools.describe(frame));
     splice(frames, kept, in_bytecode.filter_map(line))
 }

@@ -1,6 +1,7 @@
 //! Puts a Python or Java program's own frames in place of its interpreter's. Neither runtime is linked: each is found
 //! among the loaded modules.
 
+mod hotspot;
 mod java;
 mod python;
 
@@ -8,6 +9,7 @@ use super::{Module, lock};
 use std::collections::BTreeMap;
 use std::sync::Mutex;
 
+pub use java::is_present as has_java;
 pub use python::is_the_program as program_is_python;
 
 /// A line of a script.

@@ -46,6 +46,7 @@ const BRIDGES: [&[u8]; 3] = [b"libffi", b"_ctypes", b"_cffi_backend"];
 struct Python {
     layout: &'static Layout,
     thread_state: usize,
+    is_initialized: usize,
     line_of_frame: usize,
     line_of_offset: usize,
     code_type: usize,
@@ -113,6 +114,7 @@ impl Python {
         Some(Self {
             layout: LAYOUTS.iter().find(|layout| layout.minor.contains(&minor))?,
             thread_state: find(c"PyGILState_GetThisThreadState")?,
+            is_initialized: find(c"Py_IsInitialized")?,
             line_of_frame: find(c"PyFrame_GetLineNumber")?,
             line_of_offset: find(c"PyCode_Addr2Line")?,
             code_type,
@@ -179,12 +181,25 @@ impl Python {
         })
     }
 
+    /// Once the interpreter is being finalized, it frees the frames of every thread but the one that does that.
+    fn has_frames(&self) -> bool {
+        // SAFETY: none of these takes an argument, or needs the interpreter's lock.
+        unsafe {
+            arch::call(self.is_initialized, &[], &[]) as i32 != 0
+                || libc::gettid() == libc::getpid() && is_the_program()
+        }
+    }
+
     fn lines(&self) -> impl Iterator<Item = usize> {
         // SAFETY: it takes nothing, and needs no lock.
         let state = unsafe { arch::call(self.thread_state, &[], &[]) };
-        let innermost = self.layout.to_frame.iter().try_fold(state, |object, &offset| self.word(object, offset));
+        let innermost = self
+            .layout
+            .to_frame
+            .iter()
+            .try_fold(if self.has_frames() { state } else { 0 }, |object, &offset| self.word(object, offset));
         let frames = std::iter::successors(innermost, |&frame| self.word(frame, self.layout.previous));
-        frames.take(DEEPEST).filter_map(|frame| self.line(frame))
+        frames.take(DEEPEST).take_while(|_| self.has_frames()).filter_map(|frame| self.line(frame))
     }
 }
 
