@@ -214,3 +214,94 @@ impl Dynamic {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::ImportKind;
+    use crate::sys::{Module, arch, loader, modules};
+    use object::read::elf::{Dyn, ElfFile64};
+    use object::{
+        Endianness, Object, ObjectSymbol, ObjectSymbolTable, RelocationFlags, RelocationTarget, SymbolFlags, elf,
+    };
+    use std::collections::{BTreeMap, BTreeSet};
+    use std::ffi::CString;
+
+    type File<'a> = ElfFile64<'a, Endianness>;
+
+    fn names_under(file: &File, tag: u32) -> Vec<CString> {
+        let (endian, sections) = (file.endian(), file.elf_section_table());
+        let (entries, strings) = sections.dynamic(endian, file.data()).unwrap().unwrap();
+        let strings = sections.strings(endian, file.data(), strings).unwrap();
+        let chosen = entries.iter().filter(|entry| entry.tag32(endian) == Some(tag));
+        chosen.map(|entry| CString::new(entry.string(endian, strings).unwrap()).unwrap()).collect()
+    }
+
+    fn compare_symbols(module: &Module, file: &File) {
+        // A name may have a definition for each of several versions.
+        let mut defined = BTreeMap::<_, Vec<_>>::new();
+        for symbol in file.dynamic_symbols().filter(|symbol| symbol.is_global()) {
+            let definitions = defined.entry(CString::new(symbol.name_bytes().unwrap()).unwrap()).or_default();
+            definitions.extend(Some(symbol).filter(|symbol| !symbol.is_undefined()));
+        }
+        let is_resolved_by_a_call =
+            |flags| matches!(flags, SymbolFlags::Elf { st_info, .. } if st_info & 0xf == elf::STT_GNU_IFUNC);
+        for (name, definitions) in defined {
+            assert_eq!(module.dynamic().defines(&name), !definitions.is_empty(), "{name:?} in {:?}", module.path);
+            if !definitions.is_empty() && !definitions.iter().any(|symbol| is_resolved_by_a_call(symbol.flags())) {
+                let offset = (module.dynamic().address_of(&name).unwrap() - module.base) as u64;
+                assert!(definitions.iter().any(|symbol| symbol.address() == offset), "{name:?} in {:?}", module.path);
+            }
+        }
+    }
+
+    fn compare_imports(module: &Module, file: &File) {
+        let mut expected = BTreeSet::new();
+        for (offset, relocation) in file.dynamic_relocations().into_iter().flatten() {
+            let (RelocationTarget::Symbol(index), RelocationFlags::Elf { r_type }) =
+                (relocation.target(), relocation.flags())
+            else {
+                continue;
+            };
+            let symbol = file.dynamic_symbol_table().unwrap().symbol_by_index(index).unwrap();
+            if [arch::RELOCATE_WORD, arch::RELOCATE_GLOBAL_DATA, arch::RELOCATE_JUMP_SLOT, arch::RELOCATE_COPY]
+                .contains(&r_type)
+            {
+                let is_call = r_type == arch::RELOCATE_JUMP_SLOT;
+                expected.insert((
+                    module.base + offset as usize,
+                    symbol.name_bytes().unwrap(),
+                    relocation.addend() as usize,
+                    is_call,
+                    symbol.is_weak(),
+                ));
+            }
+        }
+        let imports = module.dynamic().imports(b"_abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ");
+        let found = imports.map(|import| {
+            (import.entry, import.name.to_bytes(), import.addend, import.kind == ImportKind::Call, import.weak)
+        });
+        assert!(found.collect::<BTreeSet<_>>() == expected, "{:?}", module.path);
+    }
+
+    #[test]
+    fn a_loaded_library_is_read_as_the_object_crate_reads_its_file() {
+        for name in [c"libGL.so.1", c"libEGL_mesa.so.0", c"libstdc++.so.6", c"libOSMesa.so.8"] {
+            assert!(loader::open(name, 0).is_some(), "{name:?} is not installed");
+        }
+        let mut compared = 0;
+        modules::with_loaded(|loaded| {
+            for module in loaded.iter().filter(|module| module.file().is_absolute()) {
+                let bytes = std::fs::read(module.file()).unwrap();
+                let (file, dynamic) = (File::parse(&bytes[..]).unwrap(), module.dynamic());
+                assert_eq!(Vec::from_iter(dynamic.soname().map(CString::from)), names_under(&file, elf::DT_SONAME));
+                assert_eq!(Vec::from_iter(dynamic.needed().map(CString::from)), names_under(&file, elf::DT_NEEDED));
+                compare_symbols(module, &file);
+                compare_imports(module, &file);
+                compared += 1;
+            }
+            Some(())
+        })
+        .expect("every library is read alike");
+        assert!(compared > 20, "{compared}");
+    }
+}
