@@ -1,5 +1,6 @@
 //! A call in the careful entry: how it reaches the model, the driver and the report.
 
+use super::crashes::CallInFlight;
 use crate::driver::questions::SystemDriver;
 use crate::driver::{self};
 use crate::entry::context::{Context, ContextState};
@@ -11,16 +12,15 @@ use crate::entry::{at_exit, faults};
 use crate::gl::buffers::BufferId;
 use crate::gl::context::{Model, Objects};
 use crate::gl::objects::{ObjectCounts, Origin, Whence};
-use crate::gl::{Call, Driver, Environment, Event, Finding, Outcome, Stop, Touched, Verdict};
+use crate::gl::{Call, Driver, Environment, Event, Finding, Outcome, Severity, Stop, Touched, Verdict};
 use crate::registry::{CommandId, Property, Role, Target};
 use crate::report::stacks::{self};
 use crate::report::{self, CallCounters, Large, Loss, describe};
 use crate::strict::state::{StrictCall, StrictState};
 use crate::sys::arch::Frame;
 use crate::sys::bytes::{ByteRange, span};
-use crate::sys::note_once;
 use crate::sys::shared_memory::MappedBytes;
-use crate::sys::{exceptions, lock};
+use crate::sys::{exceptions, lock, note_once};
 use std::cell::RefMut;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -255,6 +255,9 @@ impl Call for CarefulCall<'_> {
         let mut skip = false;
         for finding in findings {
             if self.model().checks && self.is_in_step() {
+                if finding.severity == Severity::Error {
+                    CallInFlight::mark_explained(Thread::get());
+                }
                 skip |= describe::emit(self.command, self.frame, finding);
             }
         }

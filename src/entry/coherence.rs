@@ -1,12 +1,11 @@
 //! Exchanges bytes with the driver round each call, while the program has guarded persistent mappings.
 
-use crate::driver;
+use super::unfollowed::finish_here;
 use crate::entry::thread::Thread;
 use crate::registry::{Class, CommandId, Family, Property};
 use crate::report::describe;
 use crate::strict::mappings::guard;
 use crate::sys::arch::{Exit, Frame};
-use crate::sys::exceptions;
 
 /// Whether the program may count on seeing the GPU's writes once `command` has returned.
 fn may_bring_results(command: CommandId) -> bool {
@@ -42,12 +41,8 @@ pub fn keep_coherent(command: CommandId, frame: Frame, thread: &Thread, dispatch
         thread.guarded(push).ok();
     }
     let mut exit = dispatch();
-    if may_bring_results(command)
-        && let Some(function) = exit.destination().filter(|&function| Some(function) == driver::function(command))
-    {
-        // SAFETY: the function is the driver's for this very command.
-        let outcome = exceptions::catch(|| unsafe { frame.forward(function, command.words()) });
-        exit = outcome.map_or_else(|thrown| thrown.exit(), Exit::with);
+    if may_bring_results(command) {
+        exit = finish_here(exit, command, frame);
     }
     if may_bring_results(command) || command.window_system().is_some() {
         thread.guarded(|| guard::pull_persistent(thread.current().map(|context| context.group.model.address()))).ok();

@@ -74,6 +74,8 @@ pub struct Context {
     pub group: Arc<GroupState>,
     /// `None` for a driverless context.
     pub system: Option<WindowSystem>,
+    /// A crash within one of its calls is reported.
+    pub names_crashes: bool,
     /// A driverless context is current on some thread. For the others, the driver keeps track.
     claimed: AtomicBool,
 }
@@ -118,7 +120,13 @@ impl Context {
             awaits_verification: None,
         };
         report::count_context();
-        Self { state: RefCell::new(state), group, system, claimed: AtomicBool::new(false) }
+        Self {
+            state: RefCell::new(state),
+            group,
+            system,
+            names_crashes: config.mode == Mode::Strict,
+            claimed: AtomicBool::new(false),
+        }
     }
 
     /// Takes the context for this thread, unless another has it.

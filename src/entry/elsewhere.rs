@@ -3,14 +3,14 @@
 use crate::entry::group::GroupState;
 use crate::gl::context::Objects;
 use crate::gl::objects::{Elsewhere, LostNames, ObjectKind, Origin};
-use crate::sys::lock;
+use crate::sys::{ProcessLock, lock};
 use std::collections::VecDeque;
-use std::sync::{Mutex, Weak};
+use std::sync::Weak;
 
 /// Contexts and share groups each count.
 const REMEMBERED: usize = 32;
 
-pub static LOST: Mutex<VecDeque<LostNames>> = Mutex::new(VecDeque::new());
+pub static LOST: ProcessLock<VecDeque<LostNames>> = ProcessLock::new(VecDeque::new());
 
 pub fn remember(names: LostNames) {
     let mut lost = lock(&LOST);

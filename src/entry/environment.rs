@@ -66,14 +66,14 @@ fn find_bad(bytes: &ByteRange, trust: Trust) -> Option<BadMemory> {
     }
     // A guarded mapping has rules of its own.
     let Fault { at, is_stale, witness } = fault_in(&span(bytes), trust).filter(|fault| !guard::covers(fault.at))?;
-    let origin = |trace: heap::Trace| stacks::site_outside_gl(&trace?[..]);
+    let origin = |trace: heap::Trace| stacks::site_outside_gl(trace.frames());
     let proof = match witness {
         Witness::Pages => Proof::Pages,
         Witness::Sanitizer(name) => Proof::Sanitizer(name),
         Witness::Heap(heap::Block { start, size, allocated, freed, .. }) => Proof::Heap {
             bytes: start as u64..(start + size) as u64,
             allocated: origin(allocated),
-            freed: origin(freed),
+            freed: freed.and_then(origin),
         },
     };
     Some(BadMemory { at: at as u64, is_stale, proof })

@@ -1,9 +1,11 @@
-//! Reports the page faults that `strict` mode's guarded mappings cause.
+//! Reports the page faults that `strict` mode's guarded mappings cause, and passes any other signal on to `crashes.rs`.
 
+use super::crashes;
 use crate::entry::thread::Thread;
 use crate::report::stacks::Stack;
 use crate::report::{self, Occasion};
 use crate::strict::mappings::guard;
+use crate::sys::signals::Signal;
 use crate::sys::{arch, script, signals};
 
 /// Makes sure that faults come here first.
@@ -11,12 +13,26 @@ pub fn watch() {
     signals::watch_faults(handle);
 }
 
+/// A JVM reports crashes itself, and under `-Xcheck:jni` complains of any handler in front of its own.
+pub fn watch_crashes() {
+    if !script::has_java() {
+        signals::watch_crashes(handle);
+    }
+}
+
+fn handle(signal: &Signal) -> bool {
+    match signal.address.filter(|&address| guard::covers(address)) {
+        Some(address) => handle_guard_fault(address, signal.context),
+        None => {
+            crashes::report(signal);
+            false
+        }
+    }
+}
+
 /// A fault on a guarded mapping comes from the program's own loads and stores, not from inside the allocator or
 /// another lock of the C library, so it can be reported from here.
-fn handle(address: usize, context: &libc::ucontext_t) -> bool {
-    if !guard::covers(address) {
-        return false;
-    }
+fn handle_guard_fault(address: usize, context: &libc::ucontext_t) -> bool {
     let (interrupted, writing) = (arch::interrupted(context), arch::faulted_writing(context));
     let report = || {
         let native_stack = Stack::native(interrupted);

@@ -5,6 +5,7 @@ use crate::entry::context::ContextState;
 use crate::entry::group::GroupState;
 use crate::gl::Call;
 use crate::gl::objects::{GroupLife, ObjectCounts};
+use crate::strict::mappings::calls::check_ended_mappings;
 use crate::strict::shaders::results::collect_shader_results;
 use crate::sys::client::pages;
 
@@ -14,6 +15,7 @@ impl CarefulCall<'_> {
         self.leave_begin_end();
         self.flush_all();
         collect_shader_results(self);
+        check_ended_mappings();
         self.advance_counts(ObjectCounts::end_frame);
     }
 

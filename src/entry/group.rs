@@ -8,10 +8,9 @@ use crate::gl::objects::rules::leaks;
 use crate::gl::objects::{AnyNames, GroupLife, LostNames, ObjectKind};
 use crate::gl::sync::state::waits;
 use crate::registry::Target;
-use crate::report::stacks::Stack;
-use crate::report::{self, Loss, Occasion};
+use crate::report::{self, Loss, describe};
 use crate::strict::mappings::guard;
-use crate::sys::lock;
+use crate::sys::{ProcessLock, lock};
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release, SeqCst};
 use std::sync::atomic::{AtomicBool, AtomicU32, fence};
 use std::sync::{Arc, Mutex, MutexGuard, Weak};
@@ -45,8 +44,8 @@ static NEVER_DEFER: AtomicBool = AtomicBool::new(false);
 
 impl GroupState {
     /// Every group alive, for the check of leaks at exit.
-    pub fn all() -> &'static Mutex<Vec<Weak<Self>>> {
-        static ALL: Mutex<Vec<Weak<GroupState>>> = Mutex::new(Vec::new());
+    pub fn all() -> &'static ProcessLock<Vec<Weak<Self>>> {
+        static ALL: ProcessLock<Vec<Weak<GroupState>>> = ProcessLock::new(Vec::new());
         &ALL
     }
 
@@ -138,8 +137,7 @@ impl GroupState {
         }
         drop(objects);
         for (finding, site) in found {
-            let (function, stack) = (site.command_name(), Stack::of_site(site));
-            report::emit(finding, &Occasion { function, subject: &|| function.into(), stack, native_stack: stack });
+            describe::emit_at(site, finding);
         }
     }
 }

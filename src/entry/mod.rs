@@ -5,6 +5,7 @@ pub mod call;
 pub mod careful;
 pub mod coherence;
 pub mod context;
+pub mod crashes;
 pub mod current;
 pub mod deferred;
 pub mod elsewhere;

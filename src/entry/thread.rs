@@ -1,5 +1,6 @@
 //! What the shim keeps in each thread's record, and the panic boundary.
 
+use super::crashes::CallInFlight;
 use crate::entry::context::Context;
 use crate::entry::failure;
 use crate::gl::objects::Origin;
@@ -27,6 +28,8 @@ pub struct Thread {
     pub foreign: Cell<bool>,
     /// The call that left the thread with no context.
     pub released_by: Cell<Origin>,
+    /// Only `strict` mode keeps this.
+    pub call: Cell<CallInFlight>,
     /// The program's `errno`, while the thread is busy.
     errno: Cell<i32>,
 }

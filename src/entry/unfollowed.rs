@@ -10,7 +10,7 @@ use crate::registry::{CommandId, Family, Property};
 use crate::report::{self, Loss, describe};
 use crate::strict::mappings::guard;
 use crate::sys::arch::{Exit, Frame};
-use crate::sys::lock;
+use crate::sys::{exceptions, lock};
 use std::sync::Weak;
 
 /// Hands a call to the driver unjudged. It may end a mapping, so guarded copies give up their bytes first.
@@ -47,4 +47,15 @@ fn finish_everything() {
     for group in groups {
         group.model.lock().timeline.finish_all();
     }
+}
+
+/// Makes the call to the driver that `exit` would jump to, since something has to come after it.
+#[inline]
+pub fn finish_here(exit: Exit, command: CommandId, frame: Frame) -> Exit {
+    let Some(function) = exit.destination().filter(|&function| Some(function) == driver::function(command)) else {
+        return exit;
+    };
+    // SAFETY: the frame is that of a call to this command.
+    let outcome = exceptions::catch(|| unsafe { frame.forward(function, command.words()) });
+    outcome.map_or_else(|thrown| thrown.exit(), Exit::with)
 }

@@ -77,6 +77,7 @@ rules! {
     BlockConflict: "block-conflict", Warning;
     ShaderOverrun: "shader-overrun", Error;
     Unportable: "unportable", Warning;
+    Crash: "crash", Error;
     UploadStall: "upload-stall", Advice;
     StaticBufferUpdated: "static-buffer-updated", Advice;
     RedundantUpload: "redundant-upload", Advice;

@@ -23,7 +23,7 @@ fn read_all_the_way(code: &str) {
     sources.block(Target::Storage, "B", &blocks[0].members);
     sources.texels("s");
     if let Ok(plan) = Plan::new(&sources, &blocks, &[]) {
-        rewrite(&sources, &plan, 0).ok();
+        rewrite(&sources, &plan, 0, false).ok();
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::preprocess::preprocess;
 use super::tokens::join;
-use super::{Indexed, Plan, Sources, Use, rewrite};
+use super::{Indexed, Plan, Sources, Use, rewrite, stage_at_risk};
 use crate::glsl::{Array, Block, Footprint, Member, Obstacle, Source};
 use crate::registry::{Api, Profile, Shape, Stage, Target, Version};
 use crate::sys::bytes::Strided;
@@ -98,21 +98,21 @@ fn footprint(instance: &str, code: &str) -> Footprint {
 }
 
 fn reads(code: &str) -> Vec<(u64, u64)> {
-    footprint("", code).reads.into_iter().map(|range| (range.start, range.end)).collect()
+    footprint("", code).reads.into_iter().map(|(_, range)| (range.start, range.end)).collect()
 }
 
-/// The start and count of each place, for each write.
-fn writes(instance: &str, body: &str) -> Vec<Vec<(u64, u64)>> {
-    let shown = |places: Vec<Strided>| places.into_iter().map(|place| (place.start, place.count)).collect();
-    footprint(instance, &format!("void main() {{ {body} }}")).writes.into_iter().map(shown).collect()
+/// The start and count of each write.
+fn writes(instance: &str, body: &str) -> Vec<(u64, u64)> {
+    let writes = footprint(instance, &format!("void main() {{ {body} }}")).writes;
+    writes.into_iter().map(|(_, place)| (place.start, place.count)).collect()
 }
 
 #[test]
 fn assignments_atomics_and_output_arguments_are_writes_and_other_uses_are_reads() {
     for body in ["m[1] = 2u;", "m[1] += 2u;", "++m[1];", "m[1u]--;", "atomicAdd(m[2 - 1], 1u);", "modf(x, m[01]);"] {
-        assert_eq!(writes("", body), [[(8, 1)]], "{body}");
+        assert_eq!(writes("", body), [(8, 1)], "{body}");
     }
-    assert_eq!(writes("b", "b.v[2].b[1] = n;"), [[(132, 1)]]);
+    assert_eq!(writes("b", "b.v[2].b[1] = n;"), [(132, 1)]);
     assert!(footprint("b", "void main() { n = b.n; if (b.n == 1u || b.m[0] <= 2u) discard; }").is_read_only);
     assert!(!footprint("", "void set(out uint x) { x = 1u; } void main() { set(n); }").is_read_only);
     assert_eq!(
@@ -123,15 +123,104 @@ fn assignments_atomics_and_output_arguments_are_writes_and_other_uses_are_reads(
 
 #[test]
 fn a_computed_index_writes_some_element_and_may_read_none() {
-    assert_eq!(writes("", "v[k[0]].a.x = 1.0;"), [[(48, u64::MAX)]]);
-    assert_eq!(writes("", "m[1 - k] = 1u;"), [[(4, 2)]]);
+    assert_eq!(writes("", "v[k[0]].a.x = 1.0;"), [(48, u64::MAX)]);
+    assert_eq!(writes("", "m[1 - k] = 1u;"), [(4, 2)]);
     assert_eq!(reads("void main() { c = v[k].a + f(m) + g(v[0]) + m[010]; }"), [(36, 40)]);
 }
 
 #[test]
-fn of_conditional_writes_it_is_only_known_that_one_of_them_happens() {
-    assert_eq!(writes("", "if (k) n = 1u; else m[0] = 1u;"), [[(0, 1), (4, 1)]]);
-    assert_eq!(writes("", "n = 1u; if (k) { m[0] = 1u; }"), [vec![(0, 1)], vec![(0, 1), (4, 1)]]);
+fn a_write_counts_only_if_every_invocation_makes_it() {
+    assert_eq!(writes("", "if (k) n = 1u; else m[0] = 1u;"), []);
+    assert_eq!(writes("", "n = 1u; if (k) { m[0] = 1u; }"), [(0, 1)]);
+}
+
+#[test]
+fn steps_after_a_swizzle_choose_among_its_components() {
+    assert_eq!(writes("", "v[0].a.zw[k] = 1.0;"), [(56, 2)]);
+    assert_eq!(writes("", "v[0].a.wzx.yx[1] = 1.0;"), [(60, 1)]);
+    assert_eq!(writes("", "v[0].a.wx[k] = 1.0;"), []);
+}
+
+/// What keeps a compute shader on llvmpipe from being checked.
+fn obstacle(code: &str) -> Option<Obstacle> {
+    let source = shader("", &format!("uniform int count; int g; int next() {{ return g++; }}\n{code}"));
+    let check = || {
+        let sources = Sources::read(&source, &profile())?;
+        let plan = Plan::new(&sources, &blocks(), &[])?;
+        stage_at_risk(&sources, &plan).map_or(rewrite(&sources, &plan, 0, false), |_| Err(Obstacle::Loops.into()))
+    };
+    check().err().map(|unchecked| unchecked.obstacle)
+}
+
+#[test]
+fn a_shader_that_drivers_preprocess_differently_is_left_alone() {
+    let paste = "#define J(a, b) a ## b\n#define C(a, b) J(a, b)\n#define N 1\n";
+    for code in [
+        "int x = __LINE__;",
+        "int x = __FILE__;",
+        "int J(v, N);",
+        "int x = 1 J(+, -) 1;",
+        "// \\\r\tint x;",
+        "#if 1 << 40\n#endif",
+        "#define D defined N\n#if D\n#endif",
+    ] {
+        assert_eq!(obstacle(&format!("{paste}{code}")), Some(Obstacle::Preprocessor), "{code}");
+    }
+    for code in ["int C(v, N), J(w, 2);", "#define HERE __LINE__\n", "#if defined(N) && \\\n N\n#endif"] {
+        assert_eq!(obstacle(&format!("{paste}{code}")), None, "{code}");
+    }
+}
+
+#[test]
+fn a_shader_is_left_alone_where_an_expression_changes_what_a_check_has_read() {
+    for body in [
+        "m[i] = i++;",
+        "v[m[1]].a.x = ++m[1];",
+        "m[g] = next();",
+        "n = (i > 0 ? m[i] : 0) + (i = 2);",
+        "m[g] = later();",
+    ] {
+        assert_eq!(obstacle(&format!("int later(); void main() {{ int i; {body} }}")), Some(Obstacle::Order), "{body}");
+    }
+    for body in [
+        "m[i++] = i;",
+        "i = m[i];",
+        "m[i] = next();",
+        "m[atomicAdd(n, 1u)] = n;",
+        "if (i > 0 && m[--i] > 0) n++;",
+        "m[count] = later();",
+    ] {
+        assert_eq!(obstacle(&format!("int later(); void main() {{ int i; {body} }}")), None, "{body}");
+    }
+}
+
+#[test]
+fn a_shader_is_left_alone_where_checks_may_keep_a_loop_within_a_long_one_from_being_unrolled() {
+    let in_long_loop = |body| {
+        obstacle(&format!(
+            "void f() {{ for (int k = 0; k < 2; k++) m[k]++; }} void main() {{ for (int i = 0; i < count; i++) {{ {body} }} }}"
+        ))
+    };
+    for body in [
+        "for (int k = -1; k <= 1; k++) n++;",
+        "f();",
+        "int k = 0; while (k < 4) m[k++]++;",
+        "for (int k = 0; k < min(count, 4); k++) n++;",
+        "for (int k = 0; k < count; k++) { if (k == 4) break; n++; }",
+    ] {
+        assert_eq!(in_long_loop(body), Some(Obstacle::Loops), "{body}");
+    }
+    for body in [
+        "n++;",
+        "for (int k = 0; k < 4; k++) g++; n++;",
+        "for (int k = 0; k < 64; k++) n++;",
+        "for (uint k = m[0]; k < m[1]; k++) v[k].a.x++;",
+        "do { n++; } while (false);",
+    ] {
+        assert_eq!(in_long_loop(body), None, "{body}");
+    }
+    assert_eq!(obstacle("void main() { for (int i = 0; i < 99; i++) for (int k = 0; k < 9; k++) n++; }"), None);
+    assert_eq!(obstacle("void main() { for (int k = 0; k < 9; k++) for (int i = 0; i < count; i++) n++; }"), None);
 }
 
 #[test]
@@ -140,6 +229,7 @@ fn a_read_counts_only_if_every_invocation_makes_it() {
         "void main() { if (n > 0u) c = m[0]; }",
         "void main() { for (uint i = 0u; i < n; i++) { c += m[1]; } }",
         "uint f() { return n; } uint g() { return m[0]; } void main() { if (k) { g(); } c = f(); }",
+        "void f() { if (k) discard; } void g() { f(); } void main() { c = n; g(); c = m[0]; }",
         "void main() { c = k ? m[0] : m[1]; c += n; if (k) return; c = m[0]; }",
         "void main() { c = n;\n#ifndef X\ndiscard;\n#endif\nc = k && m[0]; c = m[1]; }",
         "#define READ(x) c = x\nconst bool ON = 2 > 1; void main() { if (ON) { READ(n); } else c = m[0]; }",
@@ -172,7 +262,7 @@ fn any_qualifier_type_or_statement_of_the_language_is_read() {
         float[2] pair(void); const float[] K = float[](1.0, 2.0lf), L = { 1.0, .5, };
         void main() { Light Light; S[2] both; [[unroll]] for (;;) break; while (bool b = false) continue;
             do u[0](1.0); while (false); switch (1) { case 1 + 1: default: ; } x = (1ul, K.length()); n = 1u; }";
-    assert_eq!(footprint("", code).writes, [[Strided { start: 0, stride: 1, width: 4, count: 1 }]]);
+    assert_eq!(footprint("", code).writes, [(Stage::Compute, Strided { start: 0, stride: 1, width: 4, count: 1 })]);
 }
 
 #[test]
@@ -188,7 +278,7 @@ fn each_computed_index_is_held_against_its_own_array_and_named_with_its_line() {
     let elements: Vec<_> = plan.channels.iter().map(|channel| channel.elements).collect();
     let strided = |start, stride, count| Strided { start, stride, width: 4, count };
     assert_eq!(elements, [strided(20, 16, 2), strided(8, 1, 1), strided(64, 4, u64::MAX)]);
-    let text = rewrite(&sources, &plan, 7).unwrap().remove(0).text.replace(' ', "");
+    let text = rewrite(&sources, &plan, 7, false).unwrap().remove(0).text.replace(' ', "");
     assert!(text.contains("v[(bindery_index1(uint((i))),i)].b[(bindery_index2(uint((j++))))]="), "{text}");
 }
 

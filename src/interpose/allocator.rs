@@ -1,6 +1,7 @@
 //! Binds the program's imports of the allocator to the hooks that follow its heap. Only the launcher asks for that, and
 //! only in `strict` mode.
 
+use crate::sys::client::heap::Role;
 use crate::sys::client::{self, heap};
 use crate::sys::{Module, modules};
 
@@ -13,8 +14,37 @@ fn is_allocator(module: &Module) -> bool {
     !module.is_libc() && [c"malloc", c"free"].iter().any(|name| module.dynamic().defines(name))
 }
 
+const RUNTIMES: [&str; 3] = ["libc.so", "libstdc++.so", "libc++"];
+/// How the names of drivers, and of their compilers, start.
+const DRIVERS: [&str; 11] = [
+    "libGLdispatch",
+    "libGLX",
+    "libEGL",
+    "libglapi",
+    "libgallium",
+    "libLLVM",
+    "libvulkan",
+    "libnvidia-",
+    "libdrm",
+    "libmali",
+    "libSPIRV-Tools",
+];
+
+fn role(module: &Module) -> Option<Role> {
+    let name = module.file_name();
+    let is_among = |names: &[&str]| names.iter().any(|start| name.starts_with(start.as_bytes()));
+    if is_among(&DRIVERS) || name.ends_with(b"_dri.so") {
+        Some(Role::Driver)
+    } else {
+        is_among(&RUNTIMES).then_some(Role::Runtime)
+    }
+}
+
 /// `may_bind_elsewhere` is set if a call that is not bound yet might have been bound to another allocator.
-fn hook_module(module: &Module, may_bind_elsewhere: bool) {
+fn hook_module(module: &'static Module, may_bind_elsewhere: bool) {
+    if let Some(role) = role(module) {
+        heap::give_role(module, role);
+    }
     for import in module.dynamic().imports(heap::INITIALS) {
         let Some(hook) = heap::hook(import.name) else { continue };
         let Some(original) = libc().and_then(|libc| libc.dynamic().function(import.name)) else { continue };
@@ -45,7 +75,7 @@ pub fn start() {
 }
 
 /// Deals with a module that was opened later.
-pub fn consider(module: &Module, loaded: &[&'static Module]) {
+pub fn consider(module: &'static Module, loaded: &[&'static Module]) {
     if heap::is_followed() && !module.is(modules::own()) {
         hook_module(module, loaded.iter().any(|other| is_allocator(other)));
     }

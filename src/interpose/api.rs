@@ -1,7 +1,7 @@
 //! The C API of `include/bindery.h`: driverless contexts, findings and counters.
 #![allow(non_camel_case_types, clippy::missing_safety_doc)]
 
-use super::{imports, lifetime, lookup};
+use super::{imports, lookup};
 use crate::driver;
 use crate::entry::context::Context;
 use crate::entry::current::CurrentContext;
@@ -165,7 +165,7 @@ pub extern "C" fn bindery_context_create(
             Some((other, _)) => other.group.clone(),
             None => GroupState::driverless(),
         };
-        lifetime::activate();
+        report::activate();
         imports::prepare_for_context();
         let context = Arc::new(Context::new(None, profile, group));
         let handle = HANDLES.fetch_add(1, Relaxed) + 1;

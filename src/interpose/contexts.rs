@@ -13,11 +13,11 @@ use crate::registry::{CommandId, Version, WindowSystem};
 use crate::report::{self, Loss};
 use crate::strict::mappings::guard;
 use crate::sys::client::pointer::In;
-use crate::sys::lock;
 use crate::sys::modules::{self, Arrival};
+use crate::sys::{ProcessLock, lock};
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, Once};
+use std::sync::{Arc, Once};
 
 const GLX_NONE: u32 = 0;
 const GLX_CONTEXT_MAJOR_VERSION_ARB: u32 = 0x2091;
@@ -78,7 +78,11 @@ pub struct Contexts {
     references: BTreeMap<usize, u64>,
 }
 
-pub static CONTEXTS: Mutex<Contexts> = Mutex::new(Contexts { records: BTreeMap::new(), references: BTreeMap::new() });
+impl Contexts {
+    pub const NONE: Self = Self { records: BTreeMap::new(), references: BTreeMap::new() };
+}
+
+pub static CONTEXTS: ProcessLock<Contexts> = ProcessLock::new(Contexts::NONE);
 
 pub fn any_is_left() -> bool {
     lock(&CONTEXTS).records.values().any(|record| !record.may_be_gone)

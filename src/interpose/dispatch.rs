@@ -1,14 +1,16 @@
 //! The way into the careful entry, and what happens when a call is cut short.
 
-use super::{contexts, followed, lifetime, lookup, window};
+use super::{contexts, followed, lookup, window};
 use crate::driver;
 use crate::entry::call::CarefulCall;
 use crate::entry::coherence::{keep_coherent, needs_coherence};
+use crate::entry::crashes::CallInFlight;
 use crate::entry::current::CurrentContext;
 use crate::entry::failure;
 use crate::entry::thread::{Interruption, Thread};
-use crate::entry::unfollowed::{forward_unseen, run_without_context};
-use crate::registry::{COUNT, CommandId};
+use crate::entry::unfollowed::{finish_here, forward_unseen, run_without_context};
+use crate::registry::{COUNT, Class, CommandId};
+use crate::report;
 use crate::strict::mappings::guard;
 use crate::sys::arch::{Exit, Frame};
 use std::panic::catch_unwind;
@@ -39,10 +41,20 @@ pub extern "C" fn dispatch(number: u32, frame: Frame) -> Exit {
     if thread.busy.get() {
         return bypass(command, thread);
     }
-    if needs_coherence(command) {
-        return run_coherently(command, frame, thread);
+    if !thread.current().is_some_and(|context| context.names_crashes)
+        || !matches!(command.class(), Class::Tracked(_) | Class::Uniform)
+    {
+        return run_any(command, frame, thread);
     }
-    run(command, frame, thread)
+    let outer = CallInFlight::begin(command, frame, thread);
+    let exit = finish_here(run_any(command, frame, thread), command, frame);
+    thread.call.set(outer);
+    exit
+}
+
+#[inline]
+fn run_any(command: CommandId, frame: Frame, thread: &Thread) -> Exit {
+    if needs_coherence(command) { run_coherently(command, frame, thread) } else { run(command, frame, thread) }
 }
 
 #[inline(never)]
@@ -62,7 +74,7 @@ fn run(command: CommandId, frame: Frame, thread: &Thread) -> Exit {
     // SAFETY: the context is current, the thread is busy while the call is used, and the frame is this command's.
     let mut call = unsafe { CarefulCall::new(command, frame, context) };
     let outcome = thread.guarded(|| {
-        lifetime::activate();
+        report::activate();
         let exit = call.run(followed::handle);
         call.release_state();
         exit
@@ -85,7 +97,7 @@ fn run(command: CommandId, frame: Frame, thread: &Thread) -> Exit {
 fn run_outside_context(command: CommandId, frame: Frame, thread: &Thread) -> Exit {
     let mut forwarded = None;
     let outcome = thread.guarded(|| {
-        lifetime::activate();
+        report::activate();
         match command.window_system() {
             Some(system) => window::run(command, system, frame, thread, &mut forwarded),
             None => run_without_context(command, frame, thread, contexts::any_is_left),

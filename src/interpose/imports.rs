@@ -8,11 +8,11 @@ use super::{allocator, lookup};
 use crate::config::{self, Mode};
 use crate::driver::system::{self, Newcomer, Standing};
 use crate::entry::current::note_bypass;
+use crate::entry::faults;
 use crate::registry::CommandId;
 use crate::sys::elf::{Import, ImportKind};
-use crate::sys::loader;
 use crate::sys::modules::{self, Arrival, Changes};
-use crate::sys::{Module, script, signals};
+use crate::sys::{Module, loader, script, signals};
 use libc::{RTLD_DEFAULT, RTLD_NEXT};
 use std::ffi::CStr;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -289,4 +289,5 @@ pub fn prepare_for_context() {
             mask_signals(module);
         }
     });
+    faults::watch_crashes();
 }

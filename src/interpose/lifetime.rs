@@ -7,66 +7,46 @@ use crate::entry::elsewhere::{self};
 use crate::entry::group::GroupState;
 use crate::entry::thread::Thread;
 use crate::gl::objects::GroupLife;
-use crate::report::{self, Collector};
+use crate::report::{self};
+use crate::strict::mappings::calls::check_ended_mappings;
 use crate::sys::arch::Exit;
+use crate::sys::client::heap;
 use crate::sys::modules::{self, Arrival};
 use crate::sys::{KeptErrno, lock};
 use once_cell::race::OnceBox;
-use std::any::Any;
-use std::cell::UnsafeCell;
+use std::collections::VecDeque;
 use std::panic::catch_unwind;
-use std::sync::{MutexGuard, Weak};
+use std::sync::Weak;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
-/// The process-wide locks, held across a fork so that the child finds none of them taken.
-struct Held(UnsafeCell<Option<Locks>>);
-type Locks = (MutexGuard<'static, Option<Collector>>, Box<dyn Any>);
-
-// SAFETY: only the thread that holds the locks inside touches it.
-unsafe impl Sync for Held {}
-
-static HELD: Held = Held(UnsafeCell::new(None));
-
-extern "C" fn before_fork() {
-    let others = (lock(&contexts::CONTEXTS), lock(GroupState::all()), lock(&elsewhere::LOST));
-    let held = (lock(&report::COLLECTOR), Box::new(others) as Box<dyn Any>);
-    // SAFETY: see `Held`.
-    unsafe { *HELD.0.get() = Some(held) };
-}
-
-extern "C" fn in_parent() {
-    // SAFETY: see `Held`.
-    drop(unsafe { (*HELD.0.get()).take() });
-}
-
+/// This runs before the program's own handlers, which may use GL or the heap. So it may also run before its allocator's,
+/// and must not allocate.
 extern "C" fn in_child() {
-    // SAFETY: see `Held`.
-    if let Some((mut collector, _others)) = unsafe { (*HELD.0.get()).take() } {
-        report::restart_in_child(&mut collector);
+    heap::stop_following();
+    // SAFETY: the process has just been forked.
+    unsafe {
+        contexts::CONTEXTS.recover(contexts::Contexts::NONE);
+        GroupState::all().recover(Vec::new());
+        elsewhere::LOST.recover(VecDeque::new());
+        report::restart_in_child();
     }
 }
 
-/// Notes that the process uses GL. One that never does forks exactly as it would have, and writes nothing.
-#[inline]
-pub fn activate() {
-    if !report::is_activated() {
-        watch_forks();
-        report::activate();
-    }
-}
-
-#[cold]
+/// A child's handlers run in the order in which they were registered, so this is done before any module's constructors.
 fn watch_forks() {
-    static ONCE: std::sync::Once = std::sync::Once::new();
-    // SAFETY: the handlers stay loaded, since the library is never unloaded.
-    ONCE.call_once(|| unsafe {
-        libc::pthread_atfork(Some(before_fork), Some(in_parent), Some(in_child));
-    });
+    static IS_WATCHING: AtomicBool = AtomicBool::new(false);
+    if !IS_WATCHING.swap(true, Relaxed) {
+        // SAFETY: the library is never unloaded.
+        unsafe { libc::pthread_atfork(None, None, Some(in_child)) };
+    }
 }
 
 /// The decision of the `__gmon_start__` hook, which goes on to any function of that name that ours hides.
 pub extern "C" fn module_is_starting(_: usize, _: usize, _: usize, caller: usize) -> Exit {
     static HIDDEN: OnceBox<Option<usize>> = OnceBox::new();
     let _errno = KeptErrno::new();
+    watch_forks();
     let hidden = catch_unwind(|| {
         imports::module_is_starting(caller);
         let find = || {
@@ -83,6 +63,7 @@ pub extern "C" fn module_is_starting(_: usize, _: usize, _: usize, caller: usize
 fn load() {
     let _errno = KeptErrno::new();
     crate::config::start();
+    watch_forks();
     // A panic is reported once, as a finding. This hook is private to the library's own copy of std.
     std::panic::set_hook(Box::new(|_| ()));
     catch_unwind(|| {
@@ -110,6 +91,7 @@ fn exit() {
         for objects in groups.iter().filter_map(|group| group.model.try_lock()) {
             GroupState::report_leaks(objects, GroupLife::Ended);
         }
+        check_ended_mappings();
         report::finish();
     };
     if !Thread::get().busy.get() || report::COLLECTOR.try_lock().is_ok() {

@@ -12,6 +12,7 @@ use crate::entry::thread::Thread;
 use crate::limits;
 use crate::registry::{Class, CommandId};
 use crate::sys::arch::{self, Exit, Frame};
+use crate::sys::client::heap;
 use crate::sys::{KeptErrno, Module, loader, modules};
 use libc::{RTLD_DEFAULT, RTLD_NEXT, RTLD_NOLOAD, c_char, c_void};
 use once_cell::race::OnceNonZeroUsize;
@@ -56,9 +57,21 @@ unsafe fn looks_like_gl(name: *const c_char) -> bool {
 
 /// # Safety
 /// `name` must be a C string.
-unsafe fn is_dlsym(name: *const c_char) -> bool {
-    // SAFETY: no byte is read past the first that differs.
-    b"dlsym\0".iter().enumerate().all(|(at, &byte)| unsafe { *name.add(at) } as u8 == byte)
+unsafe fn is_named(name: *const c_char, wanted: &CStr) -> bool {
+    // SAFETY: the comparison ends at the first difference, and so at the end of the string.
+    wanted.to_bytes_with_nul().iter().enumerate().all(|(at, &byte)| unsafe { *name.add(at) } as u8 == byte)
+}
+
+/// The program looks `name` up, and may get a function that frees with no hook.
+///
+/// # Safety
+/// `name` must be a C string, or null.
+unsafe fn note_if_allocator(name: *const c_char) {
+    let frees = [c"free", c"realloc", c"__libc_free", c"__libc_realloc"];
+    // SAFETY: the caller promises that.
+    if !name.is_null() && frees.into_iter().any(|free| unsafe { is_named(name, free) }) {
+        heap::expect_unseen_frees();
+    }
 }
 
 pub fn command_named(name: &CStr) -> Option<CommandId> {
@@ -202,7 +215,10 @@ fn note_if_application(caller: usize) {
 /// The `dlsym` hook's decision.
 pub extern "C" fn decide(handle: *mut c_void, name: *const c_char, _: usize, caller: usize) -> Exit {
     // SAFETY: dlsym reads the name too.
-    let (is_gl, is_dlsym) = unsafe { (!name.is_null() && looks_like_gl(name), !name.is_null() && is_dlsym(name)) };
+    let (is_gl, is_dlsym) =
+        unsafe { (!name.is_null() && looks_like_gl(name), !name.is_null() && is_named(name, c"dlsym")) };
+    // SAFETY: as above.
+    unsafe { note_if_allocator(name) };
     if is_dlsym && handle != RTLD_DEFAULT {
         note_if_application(caller);
     }
@@ -223,9 +239,11 @@ pub extern "C" fn decide(handle: *mut c_void, name: *const c_char, _: usize, cal
 /// A program that asks by version means to get past hooks. It does, and the shim only takes note.
 extern "C" fn watch_versioned(_: *mut c_void, name: *const c_char, _: usize, caller: usize) -> Exit {
     // SAFETY: dlvsym reads the name too.
-    if !name.is_null() && unsafe { is_dlsym(name) || looks_like_gl(name) } {
+    if !name.is_null() && unsafe { is_named(name, c"dlsym") || looks_like_gl(name) } {
         note_if_application(caller);
     }
+    // SAFETY: as above.
+    unsafe { note_if_allocator(name) };
     Exit::to(Some(libc::dlvsym as *const () as usize))
 }
 

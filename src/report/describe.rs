@@ -77,6 +77,12 @@ pub fn emit(command: CommandId, frame: Frame, finding: Finding) -> bool {
     )
 }
 
+/// Reports a finding at an earlier call, of which only the stack is left.
+pub fn emit_at(site: Site, finding: Finding) {
+    let (function, stack) = (site.command_name(), Stack::of_site(site));
+    report::emit(finding, &Occasion { function, subject: &|| function.into(), stack, native_stack: stack });
+}
+
 /// A call that has returned, at which a finding can still be made.
 #[derive(Clone, Copy)]
 pub struct PastCall {

@@ -25,12 +25,11 @@ use crate::gl::buffers::BufferKey;
 use crate::gl::objects::{Origin, Site};
 use crate::gl::{Finding, Rule, Severity, Unknown};
 use crate::glsl::Unchecked;
-use crate::sys::{NoCancellation, lock, note};
+use crate::sys::{NoCancellation, ProcessLock, lock, note};
 use collector::Recorded;
 use format::{Calls, Report};
 use live::Counter;
 use output::Revision;
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use text::Style;
 
@@ -38,19 +37,32 @@ static SMALLEST_LISTED: AtomicU64 = AtomicU64::new(0);
 /// Whether this process has used GL.
 static ACTIVE: AtomicBool = AtomicBool::new(false);
 
-pub static COLLECTOR: Mutex<Option<Collector>> = Mutex::new(None);
+pub static COLLECTOR: ProcessLock<Option<Collector>> = ProcessLock::new(None);
+/// The collector is still that of the process from which this one was forked.
+static IS_INHERITED: AtomicBool = AtomicBool::new(false);
 
 fn with_collector<T>(work: impl FnOnce(&mut Collector) -> T) -> T {
     let _uninterrupted = NoCancellation::new();
-    work(lock(&COLLECTOR).get_or_insert_default())
+    let mut collector = lock(&COLLECTOR);
+    if IS_INHERITED.swap(false, Relaxed) {
+        *collector = Some(Collector::for_child(collector.take()));
+    }
+    work(collector.get_or_insert_default())
 }
 
-/// A child starts a report of its own, and writes it only if it uses GL itself.
-pub fn restart_in_child(collector: &mut Option<Collector>) {
-    ACTIVE.store(false, Relaxed);
-    SMALLEST_LISTED.store(0, Relaxed);
-    live::restart_in_child();
-    *collector = Some(Collector::for_child(collector.take()));
+/// A child starts a report of its own, and writes it only if it uses GL itself. This allocates nothing.
+///
+/// # Safety
+/// The process must have just been forked.
+pub unsafe fn restart_in_child() {
+    let has_used_gl = ACTIVE.swap(false, Relaxed) || !COLLECTOR.try_lock().is_ok_and(|collector| collector.is_none());
+    if has_used_gl {
+        // SAFETY: the caller promises that.
+        unsafe { COLLECTOR.recover(None) };
+        IS_INHERITED.store(true, Relaxed);
+        SMALLEST_LISTED.store(0, Relaxed);
+        live::restart_in_child();
+    }
 }
 
 /// Notes that the process uses GL, and opens what the variables name.
@@ -89,7 +101,8 @@ pub fn is_activated() -> bool {
 
 /// Whether the process has used GL itself, rather than before a fork. The quick entry does not activate.
 pub fn is_active() -> bool {
-    is_activated() || lock(&COLLECTOR).is_some() && live::all_calls() != Calls::default()
+    is_activated()
+        || (IS_INHERITED.load(Relaxed) || lock(&COLLECTOR).is_some()) && live::all_calls() != Calls::default()
 }
 
 /// Reports a finding and applies `BINDERY_ON_ERROR`. Returns whether the call is to be skipped.

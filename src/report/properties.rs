@@ -100,6 +100,7 @@ fn report() -> impl Strategy<Value = Report> {
     });
     let lists = (vec(finding(), 0..3), btree_map(text(), any::<u64>(), 0..3), vec(large, 0..2));
     (text(), text(), any::<[u64; 19]>(), lists).prop_map(|(mode, program, n, (findings, unknown, largest))| Report {
+        limits: super::format::reached_limits(n.into_iter()),
         version: n[0],
         mode,
         program,

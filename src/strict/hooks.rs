@@ -12,7 +12,9 @@ use crate::report::describe;
 use crate::strict::draws::reads::note_reads;
 use crate::strict::held_names::{release_held_names, replace_if_lately_deleted};
 use crate::strict::inspection::StrictRules;
-use crate::strict::mappings::calls::{after_map, before_flush, before_map, before_unmap, end_guard};
+use crate::strict::mappings::calls::{
+    after_map, before_flush, before_map, before_unmap, check_ended_mappings, end_guard,
+};
 use crate::strict::portability;
 use crate::strict::races::hazards::HazardFlags;
 use crate::strict::races::sharing::{note_change, note_rebinds};
@@ -196,6 +198,7 @@ impl<C: StrictCall> Hooks for C {
     }
 
     fn fence_reached(&mut self, fence: &Fence) {
+        check_ended_mappings();
         collect_shader_results(self);
         reach(fence, self.command(), self.frame());
     }

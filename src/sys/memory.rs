@@ -86,16 +86,25 @@ pub unsafe fn move_to_file<T>(value: &'static T, path: &Path) -> io::Result<()> 
     unsafe { map_over(value, libc::MAP_SHARED, file.as_raw_fd()) }
 }
 
-/// Undoes `move_to_file`, and leaves the file as it is.
+/// Undoes `move_to_file`, and leaves the file as it is. It allocates nothing.
 ///
 /// # Safety
 /// As for that, and no other thread may be running.
 pub unsafe fn make_private<T>(value: &'static T) {
-    let bytes = bytes_of(value);
-    // SAFETY: passed on to the caller.
+    let (address, length) = (std::ptr::from_ref(value).expose_provenance() as *mut libc::c_void, size_of::<T>());
+    // SAFETY: the copy has room for the value, and then takes the place of its pages.
     unsafe {
-        if map_over(value, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS, -1).is_ok() {
-            (std::ptr::from_ref(value).expose_provenance() as *mut u8).copy_from(bytes.as_ptr(), bytes.len());
+        let copy = libc::mmap(
+            std::ptr::null_mut(),
+            length,
+            libc::PROT_READ | libc::PROT_WRITE,
+            libc::MAP_PRIVATE | libc::MAP_ANONYMOUS,
+            -1,
+            0,
+        );
+        if copy != libc::MAP_FAILED {
+            libc::memcpy(copy, address, length);
+            libc::mremap(copy, length, length, libc::MREMAP_MAYMOVE | libc::MREMAP_FIXED, address);
         }
     }
 }

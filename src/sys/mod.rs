@@ -8,6 +8,7 @@ pub mod cache;
 pub mod client;
 pub mod elf;
 pub mod exceptions;
+mod fork;
 pub mod host_memory;
 mod list;
 pub mod loader;
@@ -26,6 +27,7 @@ pub mod thread;
 mod unseen;
 pub mod unwind;
 
+pub use fork::ProcessLock;
 pub use list::List;
 pub use modules::Module;
 

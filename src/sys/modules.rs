@@ -112,7 +112,11 @@ impl Module {
 
     /// `at`, without looking whether it is still there, for an address on the stack and a question about names.
     pub(super) fn last_known_at(address: usize) -> Option<&'static Self> {
-        MODULES.iter().find(|module| module.span.contains(&address) && module.loaded.load(Relaxed))
+        MODULES.iter().find(|module| module.was_last_known_at(address))
+    }
+
+    pub(super) fn was_last_known_at(&self, address: usize) -> bool {
+        self.span.contains(&address) && self.loaded.load(Relaxed)
     }
 
     /// Nothing tells us of a `dlclose`, so a module that `dlopen` brought is looked for before it is read.

@@ -1,4 +1,4 @@
-//! Puts a `SIGSEGV` handler of ours in front of the program's, without changing what the program's does or sees.
+//! Puts a handler of ours for faults and crashes in front of the program's, without changing what the program's does or sees.
 //!
 //! Each action that the program sets gets a front of its own, which stands for that action for good. So code that reads
 //! the kernel's handler, and later restores it or chains to it, gets the action that it meant. Code whose imports were
@@ -12,12 +12,33 @@ use std::ffi::CStr;
 use std::mem::MaybeUninit;
 use std::sync::OnceLock;
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Release};
-use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
 
-/// Deals with a fault at an address, and returns whether it was ours.
-pub type FaultHandler = fn(usize, &ucontext_t) -> bool;
+/// The signals by which a crash ends a process.
+const CRASHES: [c_int; 5] = [SIGSEGV, libc::SIGBUS, libc::SIGILL, libc::SIGFPE, libc::SIGABRT];
 
-static HANDLER: OnceLock<FaultHandler> = OnceLock::new();
+/// One of those.
+pub struct Signal<'a> {
+    pub number: c_int,
+    /// For a page fault.
+    pub address: Option<usize>,
+    /// The fault is on no mapping at all, rather than on one that the program may have protected on purpose.
+    pub is_unmapped: bool,
+    /// The program has no handler for it, so it is about to end the process.
+    pub is_fatal: bool,
+    pub context: &'a ucontext_t,
+}
+
+/// Sees a signal first, and returns whether it has dealt with it.
+pub type Handler = fn(&Signal) -> bool;
+
+static HANDLER: OnceLock<Handler> = OnceLock::new();
+/// One bit for each signal that the handler is to see.
+static WATCHED: AtomicU32 = AtomicU32::new(0);
+
+fn is_watched(signal: c_int) -> bool {
+    WATCHED.load(Acquire).unbounded_shr(signal as u32) & 1 != 0
+}
 
 /// A program that sets more different actions than this gets the further ones with no front.
 const FRONTS: usize = limits::SIGNAL_ACTIONS.value;
@@ -79,9 +100,39 @@ fn behind(handler: sighandler_t) -> Option<&'static sigaction> {
 }
 
 /// Has `handler` see page faults first, from now on. Call it again whenever the program may have set a handler unseen.
-pub fn watch_faults(handler: FaultHandler) {
+pub fn watch_faults(handler: Handler) {
+    watch(SIGSEGV, handler);
+}
+
+pub fn watch_crashes(handler: Handler) {
+    for signal in CRASHES {
+        watch(signal, handler);
+    }
+}
+
+fn watch(signal: c_int, handler: Handler) {
     HANDLER.get_or_init(|| handler);
-    put_in_front();
+    WATCHED.fetch_or(1 << signal, AcqRel);
+    put_in_front(signal);
+}
+
+/// Has `signal` end the process if that is still running after some seconds. A crash may have left any lock taken.
+pub fn end_soon_by(signal: c_int) {
+    let time = |tv_sec| libc::timespec { tv_sec, tv_nsec: 0 };
+    // SAFETY: each structure is valid as all zeros, and is filled in before it is used.
+    unsafe {
+        let (mut event, mut timer, mut only): (libc::sigevent, c_int, _) = std::mem::zeroed();
+        event.sigev_notify = libc::SIGEV_SIGNAL;
+        event.sigev_signo = signal;
+        libc::signal(signal, libc::SIG_DFL);
+        libc::sigaddset(&mut only, signal);
+        libc::pthread_sigmask(libc::SIG_UNBLOCK, &only, std::ptr::null_mut());
+        // The C library's own function may allocate.
+        if libc::syscall(libc::SYS_timer_create, libc::CLOCK_MONOTONIC, &raw mut event, &raw mut timer) == 0 {
+            let setting = libc::itimerspec { it_interval: time(0), it_value: time(30) };
+            libc::syscall(libc::SYS_timer_settime, timer, 0, &raw const setting, 0);
+        }
+    }
 }
 
 /// Whether the program has a handler that a page fault would reach.
@@ -95,14 +146,14 @@ pub fn program_handles_faults() -> bool {
     !matches!(behind(action.sa_sigaction).unwrap_or(&action).sa_sigaction, libc::SIG_DFL | libc::SIG_IGN)
 }
 
-fn put_in_front() {
-    if HANDLER.get().is_none() {
+fn put_in_front(signal: c_int) {
+    if !is_watched(signal) {
         return;
     }
     // SAFETY: all zeros is a valid `sigaction`, and a front has the type that SA_SIGINFO asks for.
     unsafe {
         let mut action: sigaction = std::mem::zeroed();
-        libc::sigaction(SIGSEGV, std::ptr::null(), &mut action);
+        libc::sigaction(signal, std::ptr::null(), &mut action);
         // That a signal is ignored is inherited by exec, which a handler in its place would undo.
         if behind(action.sa_sigaction).is_some() || action.sa_sigaction == libc::SIG_IGN {
             return;
@@ -111,10 +162,10 @@ fn put_in_front() {
         let (mut ours, mut replaced) = (action, action);
         ours.sa_sigaction = front(number);
         ours.sa_flags = action.sa_flags & !libc::SA_RESETHAND | libc::SA_SIGINFO;
-        libc::sigaction(SIGSEGV, &ours, &mut replaced);
+        libc::sigaction(signal, &ours, &mut replaced);
         if !is_same(&replaced, &action) && replaced.sa_sigaction != ours.sa_sigaction {
             // Another thread set a handler in between.
-            libc::sigaction(SIGSEGV, &replaced, std::ptr::null_mut());
+            libc::sigaction(signal, &replaced, std::ptr::null_mut());
         }
     }
 }
@@ -124,11 +175,16 @@ unsafe extern "C-unwind" fn handle(signal: c_int, info: *mut siginfo_t, context:
     let Some(action) = displaced(number) else { return };
     // SAFETY: these are the kernel's records, or what a handler that chains to this one passes for them.
     let (details, machine) = unsafe { (info.as_ref(), context.cast::<ucontext_t>().as_ref()) };
-    let is_fault = signal == SIGSEGV && details.is_some_and(|details| details.si_code > 0);
-    if is_fault && let (Some(details), Some(machine), Some(handler)) = (details, machine, HANDLER.get()) {
+    let is_fault = details.is_some_and(|details| details.si_code > 0);
+    if let (Some(details), Some(context), Some(handler)) = (details, machine, HANDLER.get()) {
+        const SEGV_MAPERR: c_int = 1;
         let _errno = KeptErrno::new();
-        // SAFETY: a fault has an address.
-        if handler(unsafe { details.si_addr() } as usize, machine) {
+        // SAFETY: these faults have an address.
+        let address =
+            (is_fault && matches!(signal, SIGSEGV | libc::SIGBUS)).then(|| unsafe { details.si_addr() } as usize);
+        let (is_unmapped, is_fatal) =
+            (signal == SIGSEGV && details.si_code == SEGV_MAPERR, action.sa_sigaction == libc::SIG_DFL);
+        if handler(&Signal { number: signal, address, is_unmapped, is_fatal, context }) {
             return;
         }
     }
@@ -153,7 +209,7 @@ unsafe extern "C-unwind" fn handle(signal: c_int, info: *mut siginfo_t, context:
 unsafe extern "C" fn masked_sigaction(signal: c_int, new: *const sigaction, old: *mut sigaction) -> c_int {
     // SAFETY: passed on to the caller.
     let result = unsafe { libc::sigaction(signal, new, old) };
-    if signal == SIGSEGV && result == 0 {
+    if is_watched(signal) && result == 0 {
         // SAFETY: it has just been written.
         if let Some(old) = unsafe { old.as_mut() }
             && let Some(action) = behind(old.sa_sigaction)
@@ -161,17 +217,17 @@ unsafe extern "C" fn masked_sigaction(signal: c_int, new: *const sigaction, old:
             *old = *action;
         }
         if !new.is_null() {
-            put_in_front();
+            put_in_front(signal);
         }
     }
     result
 }
 
 fn masked(signal: c_int, old: sighandler_t) -> sighandler_t {
-    if signal != SIGSEGV {
+    if !is_watched(signal) {
         return old;
     }
-    put_in_front();
+    put_in_front(signal);
     behind(old).map_or(old, |action| action.sa_sigaction)
 }
 

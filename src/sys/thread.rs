@@ -1,6 +1,7 @@
 //! The thread record: a few words for each thread that need no constructor and are never torn down.
 
 use super::arch;
+use super::client::given::Given;
 use std::cell::Cell;
 
 /// The record's first part is the caller's, and the rest is `Machine`.
@@ -17,6 +18,7 @@ pub(super) struct Machine {
     pub cannot_be_cancelled: Cell<bool>,
     /// One that is about to be thrown again.
     pub exception: Cell<usize>,
+    pub given: Given,
     /// Null until it is first needed.
     pub errno: Cell<*mut libc::c_int>,
 }

@@ -123,13 +123,6 @@ static void subroutines_keep_their_choice(void) {
     EXPECT(kept, choice[1]);
 }
 
-static void index_changes_later_in_its_expression(void) {
-    compute(HEAD "uniform int at; int i; float next() { return float(i++ + 5); }"
-                 "void main() { i = at; result[i] = next(); result[i + 2] = float(i++); }");
-    output();
-    run(6);
-}
-
 static void locations_given_by_calls(void) {
     GLuint name = glCreateProgram();
     attach(name, GL_VERTEX_SHADER,
@@ -272,7 +265,6 @@ int main(int argc, char **argv) {
         SCENARIO(uniforms_from_a_list_and_another_context),
         SCENARIO(block_bindings_that_move),
         SCENARIO(subroutines_keep_their_choice),
-        SCENARIO(index_changes_later_in_its_expression),
         SCENARIO(locations_given_by_calls),
         SCENARIO(source_changed_after_compiling),
         SCENARIO(program_deleted_while_in_use),

@@ -1,11 +1,13 @@
 /* `random_shaders SEED COUNT` runs that many random, valid compute shaders, and prints a digest of what each wrote.
- * Their indices have side effects, and all lie within their arrays. No expression reads what it also changes, since
- * Mesa does not keep to the language's order there. */
+ * Their indices have side effects, and all lie within their arrays. One in three may read what the same expression
+ * changes, where Mesa does not keep to the language's order, and one in three has nested loops that turn nearly as often
+ * as llvmpipe allows. */
 #include "harness.h"
 
 static char source[1 << 16];
 static size_t length;
 static int depth;
+static bool reads_what_it_changes;
 
 static int pick(int choices) { return rand() % choices; }
 
@@ -34,7 +36,7 @@ static void place(bool is_written) {
 }
 
 static void value(void) {
-    static const char *const leaves[] = {"j", "3u", "k++", "--k", "next()", "mode", "uint(__LINE__)"};
+    static const char *const leaves[] = {"j", "3u", "k++", "--k", "next()", "mode"};
     static const char *const branches[] = {
         "R",
         "R",
@@ -48,6 +50,7 @@ static void value(void) {
         "MOST(V, MOST(V, 1u))",
         "(counts[I % 4u] = V)",
     };
+    if (reads_what_it_changes && !pick(12)) return emit(pick(2) ? "k" : "counts[1]");
     depth++;
     emit(depth > 3 || !pick(4) ? leaves[pick(COUNT(leaves))] : branches[pick(COUNT(branches))]);
     depth--;
@@ -76,12 +79,31 @@ static void statement(void) {
     depth--;
 }
 
-/* A lone capital stands for a statement, a value, an index, or a place to read or to write. */
+/* What a long loop does at each turn. */
+static void short_loop(void) {
+    static const char *const shapes[] = {
+        "for (uint i = 0u; i < 6u; i++) j += parts[0].word[i] ^ parts[1].word[i + 1u];",
+        "{ uint i = 0u; while (i < 4u) j += fixed4[i++] * parts[0].word[turn % 16u]; }",
+        "j += total(turn);",
+        "for (uint i = 0u; i < mode + 2u; i++) j += fixed4[i];",
+        "for (uint i = 0u; i < mode + 2u; i++) j += table.rows[i].id;",
+        "{ uint own[4]; for (uint i = 0u; i < mode + 2u; i++) own[i] = parts[0].word[i]; j += own[turn % 2u]; }",
+        "for (uint i = mode; i < mode + 2u; i++) j += parts[0].word[i];",
+        "for (uint i = 0u; i < mode + 9u; i++) { if (i == 3u) break; j += parts[0].word[i]; }",
+        "for (uint i = 0u; i < 4u; i++) j += i * turn; j += parts[0].word[j % 16u];",
+        "do { j += parts[0].word[turn % 16u]; } while (false);",
+        "if (parts[0].word[turn % 16u] == 1000u) return; j++;",
+    };
+    emit(shapes[pick(COUNT(shapes))]);
+}
+
+/* A lone capital stands for a short loop, a statement, a value, an index, or a place to read or to write. */
 static void emit(const char *format) {
     for (const char *at = format; *at; at++) {
         bool is_alone = (at == format || at[-1] < 'A' || at[-1] > 'Z') && (at[1] < 'A' || at[1] > 'Z');
         switch (is_alone ? *at : 0) {
         case 'S': statement(), source[length++] = '\n'; break;
+        case 'L': short_loop(); break;
         case 'V':
         case 'I': source[length++] = '(', value(), source[length++] = ')'; break;
         case 'R':
@@ -100,7 +122,9 @@ static const char PREAMBLE[] =
     "layout(std140, binding=0) uniform Table { Item rows[4]; uvec4 quads[2]; } table;\n"
     "uniform usamplerBuffer texels; layout(location=0) uniform uint mode; uint j = 2u, k = 1u;\n"
     "uint next() { return k += 7u; } void set(out uint x) { x = k; } void twice(inout uint x) { x *= 2u; }\n"
-    "uint fetch(usamplerBuffer from, uint i) { return texelFetch(from, int(i % 16u)).x; }\n";
+    "uint fetch(usamplerBuffer from, uint i) { return texelFetch(from, int(i % 16u)).x; }\n"
+    "uint total(uint from) { uint sum = 0u; for (uint i = 0u; i < 5u; i++) sum += parts[1].word[(from + i) % 16u]; "
+    "return sum; }\n";
 
 int main(int argc, char **argv) {
     enum { WORDS = 128 };
@@ -119,7 +143,10 @@ int main(int argc, char **argv) {
                          buffers[i] = buffer(GL_SHADER_STORAGE_BUFFER, sizeof words, words));
     for (int number = 0; number < atoi(argv[2]); number++) {
         length = strlen(strcpy(source, PREAMBLE));
-        emit("void main() { last = mode + texelFetch(texels, 0).x;\nS S S last = j + k; }");
+        reads_what_it_changes = number % 3 == 1;
+        emit("void main() { last = mode + texelFetch(texels, 0).x;\n");
+        emit(number % 3 == 2 ? "for (uint turn = 0u; turn < 60000u + mode; turn++) { L }\n" : "S S S ");
+        emit("last = j + k; }");
         compute(source);
         glUniform1ui(0, number % 2);
         glDispatchCompute(1, 1, 1);

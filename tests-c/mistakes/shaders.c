@@ -98,10 +98,10 @@ CASE(fetch_from_a_buffer_texture, DESKTOP, "shader-overrun", "strict") {
     /* says: for vertex 2 of instance 0 */
 }
 
-CASE(store_to_a_buffer_image, "core", "shader-overrun", "strict") {
+LEGAL(atomic_past_the_end_of_a_buffer_image, "core") {
     compute(ONE AT "layout(r32ui, binding=1) uniform uimageBuffer bins; void main() { imageAtomicAdd(bins, at, 1u); }");
     glBindImageTexture(1, texture_of(GL_R32UI, 40), 0, GL_FALSE, 0, GL_READ_WRITE, GL_R32UI);
-    run_at(9 + bug);
+    run_at(10);
 }
 
 CASE(fragment_that_is_then_discarded, ALL, "shader-overrun", "strict") {

@@ -167,7 +167,7 @@ CASE(target_beyond_the_version, "es20", "unportable", "strict") {
 CASE(call_beyond_the_version, "es20", "unportable", "strict") { bug ? glIsVertexArray(1) : glIsBuffer(1); }
 CASE(invented_name, "compat,es", "unportable", "strict") { glBindBuffer(GL_ARRAY_BUFFER, bug ? 42 : generated()); }
 
-CASE(element_buffer_with_no_vertex_array, "core", "unportable", "strict") {
+CASE(element_buffer_with_no_vertex_array, "core", "unportable", "advice") {
     if (!bug) vertex_array();
     buffer(GL_ELEMENT_ARRAY_BUFFER, sizeof INDICES, INDICES);
 }

@@ -29,7 +29,8 @@ fn behaves_as_it_does_bare(name: &str) {
         for command in commands(&source, label) {
             let bare = shell(command, &directory).env("RUN", "sh ./bare").pass();
             for mode in MODES {
-                let ran = shell(command, &directory).env("RUN", "sh ./preload").env("BINDERY_MODE", mode).pass();
+                let run = shell(command, &directory).env("RUN", "sh ./preload").env("BINDERY_MODE", mode);
+                let ran = run.env("BINDERY_HEAP", if mode == "strict" { "1" } else { "0" }).pass();
                 assert_eq!((&ran.stdout, ran.rules()), (&bare.stdout, vec![]), "{ran}");
                 if label == "checked" {
                     let report = json(&directory.join("report.json"));
@@ -61,5 +62,7 @@ programs!(
     unload_joins_a_thread,
     other_vendor,
     fickle_mappings,
-    unseen_writes
+    unseen_writes,
+    fork_handlers,
+    small_stack
 );

@@ -9,6 +9,7 @@ mod install;
 mod interposing;
 mod launcher;
 mod layers;
+mod limits;
 mod loading;
 mod machine;
 mod mistakes;

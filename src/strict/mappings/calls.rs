@@ -1,11 +1,13 @@
 //! The guarded copies that `strict` mode hands out in place of the driver's mappings.
 
+use super::guard::region::LateWrite;
 use crate::driver::{gl, system};
 use crate::gl::Outcome;
 use crate::gl::buffers::{BufferId, Guarded, Mapping};
 use crate::gl::types::*;
 use crate::registry::Limit;
 use crate::registry::enums::*;
+use crate::report::describe;
 use crate::strict::mappings::guard;
 use crate::strict::races::journal::follow_reads;
 use crate::strict::races::writes;
@@ -41,7 +43,7 @@ fn guarded(call: &mut impl StrictCall, id: BufferId, mapping: &Mapping) -> usize
     if !opened.rests {
         call.watch_faults();
     }
-    call.report_earlier(opened.stale_write);
+    report_late_writes(opened.stale_write);
     opened.address
 }
 
@@ -121,11 +123,12 @@ pub fn end_guard(call: &mut impl StrictCall, id: BufferId) {
 
 fn close_guard(call: &mut impl StrictCall, id: BufferId) {
     let (key, origin) = (call.model().group.key(id), call.origin());
-    let guard::Closed { finding, has_closed_pages } = call.strict().guards.close(key, origin);
+    let guard::Closed { finding, stale_write, has_closed_pages } = call.strict().guards.close(key, origin);
     if has_closed_pages {
         call.watch_faults();
     }
     call.report_earlier(finding);
+    report_late_writes(stale_write);
 }
 
 /// The program is about to map these bytes.
@@ -184,4 +187,15 @@ pub fn before_unmap(call: &mut impl StrictCall, id: BufferId) {
     } else if mapping.has(GL_MAP_WRITE_BIT) && !mapping.has(GL_MAP_PERSISTENT_BIT) {
         call.changing(id, mapping.range);
     }
+}
+
+fn report_late_writes(writes: impl IntoIterator<Item = LateWrite>) {
+    for (finding, ended_by) in writes {
+        describe::emit_at(ended_by, finding);
+    }
+}
+
+/// Compares the mappings that were left open when they ended. This is for swaps, waits and the exit.
+pub fn check_ended_mappings() {
+    report_late_writes(guard::check_resting());
 }

@@ -45,6 +45,11 @@ impl Frame {
         self.float(0)
     }
 
+    /// Where the arguments lie.
+    pub fn address(&self) -> usize {
+        self.0 as usize
+    }
+
     pub fn return_address(&self) -> usize {
         self.registers().return_address
     }

@@ -11,7 +11,7 @@ pub(crate) use machine::*;
 use std::arch::global_asm;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-pub const THREAD_RECORD_BYTES: usize = 96;
+pub const THREAD_RECORD_BYTES: usize = 192;
 
 // `thread_local!` in a shared library calls `__tls_get_addr`. The initial-exec model is one load from the thread
 // pointer, needs no constructor, and is never torn down.

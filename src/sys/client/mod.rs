@@ -1,6 +1,7 @@
 //! Whether a range of the program's memory is the program's to use: by its pages, by a sanitizer that the program runs
 //! under, or by its heap blocks. Memory of which nothing is known passes.
 
+pub mod given;
 pub mod heap;
 pub mod pages;
 pub mod pointer;
@@ -31,6 +32,7 @@ pub fn is_watched_closely() -> bool {
 
 /// `range` is not empty.
 pub fn fault_in(range: &Range<usize>, trust: pages::Trust) -> Option<Fault> {
+    given::add(range);
     heap::fault_in(range).or_else(|| sanitizers::fault_in(range)).or_else(|| pages::fault_in(range, trust))
 }
 

@@ -9,8 +9,9 @@ use crate::gl::objects::{NameError, ObjectKind};
 use crate::gl::{Bindings, Call, ErrorCode, Group, LazyLock, Outcome, Verdict};
 use crate::registry::Target;
 use crate::registry::enums::*;
-use crate::sys::client::is_watched_closely;
+use crate::sys::bytes::span;
 use crate::sys::client::pages::{self, Trust};
+use crate::sys::client::{given, is_watched_closely};
 use crate::sys::memory::PAGE;
 
 /// How a call names its buffer.
@@ -83,10 +84,14 @@ pub fn buffer_for(call: &mut impl Call, buffer: WhichBuffer) -> Outcome<BufferId
 /// The call is about to use `length` bytes at `address`, unless that is null.
 pub fn check_memory(call: &mut impl Call, what: &str, access: Access, address: u64, length: u64) -> Outcome {
     let is_familiar = || !is_watched_closely() && pages::are_known_readable(address as usize, length as usize);
-    if !call.model().checks || address == 0 || is_familiar() {
+    if !call.model().checks || address == 0 {
         return Ok(());
     }
     let bytes = address..address.saturating_add(length);
+    if is_familiar() {
+        given::add(&span(&bytes));
+        return Ok(());
+    }
     let trust = if length <= PAGE as u64 { Trust::Any } else { Trust::Lasting };
     let bad = call.with_environment(|_, _, environment| environment.bad_memory(&bytes, trust));
     call.report(bad.map(|bad| client_memory::explain(what, access, &bytes, bad)))

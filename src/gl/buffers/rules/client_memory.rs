@@ -13,8 +13,14 @@ pub enum Access {
 /// How it is known that memory is bad.
 pub enum Proof {
     Pages,
+    /// The call has faulted on it.
+    Fault,
     Sanitizer(&'static str),
-    Heap { bytes: ByteRange, allocated: Origin, freed: Origin },
+    Heap {
+        bytes: ByteRange,
+        allocated: Origin,
+        freed: Origin,
+    },
 }
 
 pub struct BadMemory {
@@ -31,7 +37,11 @@ pub fn explain(what: &str, access: Access, bytes: &ByteRange, bad: BadMemory) ->
     let finding = if bad.is_stale {
         let help = "client memory must last until each call that uses it has returned, and for as \
             long as its array is enabled";
-        let state = if matches!(bad.proof, Proof::Pages) { "is not, or is no longer, there" } else { "has been freed" };
+        let state = if matches!(bad.proof, Proof::Pages | Proof::Fault) {
+            "is not, or is no longer, there"
+        } else {
+            "has been freed"
+        };
         Finding::new(Rule::StaleClientMemory, format!("{verb} memory that {state}"), help)
     } else {
         let help = match length.checked_div(good) {
@@ -45,6 +55,9 @@ pub fn explain(what: &str, access: Access, bytes: &ByteRange, bad: BadMemory) ->
     let finding = finding.detail(format!("{what} takes {length} bytes at {:#x}", bytes.start));
     match bad.proof {
         Proof::Pages => finding.detail(format!("the page at {:#x} cannot be read, so the driver will crash", bad.at)),
+        Proof::Fault => {
+            finding.detail(format!("the page at {:#x} cannot be used, and the call has crashed on it", bad.at))
+        }
         Proof::Sanitizer(name) => finding.detail(format!("{name} says that the byte at {:#x} may not be used", bad.at)),
         Proof::Heap { bytes: block, allocated, freed } => finding
             .detail(format!(

@@ -21,7 +21,7 @@ use crate::sys::lock;
 use crate::sys::memory::page_size;
 use crate::sys::shared_memory::Runs;
 use quarantine::QUARANTINE;
-use region::Region;
+use region::{LateWrite, Region};
 use shards::Shard;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, TryLockError};
@@ -39,7 +39,7 @@ pub struct Opened {
     /// It is to stay open when it ends.
     pub rests: bool,
     /// A write that was found in the region that it reuses.
-    pub stale_write: Option<Finding>,
+    pub stale_write: Option<LateWrite>,
 }
 
 /// What the program did to a guarded copy.
@@ -52,8 +52,10 @@ pub struct Flushed {
 
 #[derive(Default)]
 pub struct Closed {
-    /// An overrun that has not been reported, or a write to a region that was resting.
+    /// An overrun that has not been reported.
     pub finding: Option<Finding>,
+    /// A write to a region that was resting.
+    pub stale_write: Option<LateWrite>,
     /// Some pages have just lost all access.
     pub has_closed_pages: bool,
 }
@@ -154,7 +156,7 @@ impl Home {
 
 /// `region` has just been taken from `shard`.
 fn end(shard: &mut Shard, mut region: Box<Region>, origin: Origin) -> Closed {
-    let mut finding = region.check_margins();
+    let (finding, mut stale_write) = (region.check_margins(), None);
     if let Some(mut mirror) = region.mirror.take() {
         mirror.let_go();
         region.pages.renew();
@@ -162,13 +164,13 @@ fn end(shard: &mut Shard, mut region: Box<Region>, origin: Origin) -> Closed {
     }
     region.ended = Some(origin);
     if region.rests && !std::mem::take(&mut region.faulted) {
-        let Some(oldest) = shard.rest(region) else { return Closed::default() };
-        finding = oldest.check_rest();
+        let Some(mut oldest) = shard.rest(region) else { return Closed::default() };
+        stale_write = oldest.check_rest();
         region = oldest;
     }
     region.faulted = false;
     lock(&QUARANTINE).add(region);
-    Closed { finding, has_closed_pages: true }
+    Closed { finding, stale_write, has_closed_pages: true }
 }
 
 /// Ends all the guarded mappings of a share group that is gone.
@@ -181,6 +183,15 @@ pub fn close_group(group: usize) {
             end(&mut shard, region, None);
         }
     }
+}
+
+/// The writes to regions that rest, since they were last compared. A shard that another thread has is left for later.
+pub fn check_resting() -> Vec<LateWrite> {
+    let mut found = Vec::new();
+    for mut shard in Shard::all().filter(|_| IS_USED.load(Relaxed)).filter_map(|shard| shard.try_lock().ok()) {
+        found.extend(shard.resting.iter_mut().filter_map(|region| region.check_rest()));
+    }
+    found
 }
 
 pub fn has_persistent() -> bool {

@@ -5,7 +5,7 @@
 
 use crate::gl::Finding;
 use crate::gl::buffers::{Guarded, Mapping};
-use crate::gl::objects::Origin;
+use crate::gl::objects::{Origin, Site};
 use crate::registry::enums::*;
 use crate::strict::mappings::guard::fenced::{Pages, Watch};
 use crate::strict::mappings::guard::mirror::Mirror;
@@ -16,6 +16,9 @@ use std::ops::Range;
 
 /// How much of each canary next to a persistent mapping is looked at before every draw.
 const NEAR_CANARY: usize = 256;
+
+/// A write that was found only afterwards, with the call that ended its mapping.
+pub type LateWrite = (Finding, Site);
 
 pub struct Region {
     pub pages: Pages,
@@ -132,10 +135,13 @@ impl Region {
             || self.mapping.has(GL_MAP_UNSYNCHRONIZED_BIT) && !discarded
     }
 
-    /// The finding for a write to a region that rests.
-    pub fn check_rest(&self) -> Option<Finding> {
+    /// The finding for a write to a region since it ended, or since it was last checked. It is of the call that ended it.
+    pub fn check_rest(&mut self) -> Option<LateWrite> {
         let at = self.changes().first()?.start;
-        Some(self.about.stale("finds that the program wrote to", at as i64, self.ended?))
+        // SAFETY: a region that rests is open.
+        unsafe { bytes(self.copy..self.copy + self.snapshot.len()) }.read(&mut self.snapshot);
+        let help = "a mapped pointer dies when the buffer is unmapped, reallocated or deleted; --exhaustive shows the line that writes";
+        Some((self.about.stale("is followed by a write to", at as i64, None).with_help(help), self.ended??))
     }
 
     fn fill_margins(&mut self) {
@@ -190,7 +196,7 @@ impl Region {
     }
 
     /// Makes the same of a region that has rested, and returns any write that it had meanwhile.
-    pub fn reuse(&mut self, mapping: &Mapping, alignment: usize, about: Guarded) -> Option<Finding> {
+    pub fn reuse(&mut self, mapping: &Mapping, alignment: usize, about: Guarded) -> Option<LateWrite> {
         let (stale_write, copy) = (self.check_rest(), Self::place(&self.pages, mapping, alignment));
         let keeps_margins = (self.copy, self.about.length) == (copy, about.length) && stale_write.is_none();
         self.copy = copy;

@@ -1,12 +1,16 @@
-//! Walks this thread's stack by the modules' DWARF tables. It takes no lock, allocates nothing, and checks each read,
+//! Walks this thread's stack by the modules' DWARF tables. A whole walk takes no lock, allocates nothing, and checks each read,
 //! so a stack that ends in rubbish, as a coroutine's or Wine's may, only ends the walk.
 
 use super::arch::{self, Registers};
 use super::memory::{self, PAGE};
 use super::{Module, thread};
-use gimli::{BaseAddresses, CfaRule, EhFrame, EhFrameHdr, NativeEndian, Operation, Pointer, RegisterRule};
-use gimli::{UnwindContext, UnwindContextStorage, UnwindSection, UnwindTableRow};
+use crate::sys::lock;
+use gimli::{
+    BaseAddresses, CfaRule, EhFrame, EhFrameHdr, NativeEndian, Operation, Pointer, RegisterRule, UnwindContext,
+    UnwindContextStorage, UnwindSection, UnwindTableRow,
+};
 use std::ops::Range;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 const WORD: usize = size_of::<usize>();
@@ -72,6 +76,16 @@ impl UnwindContextStorage<usize> for OnStack {
     type Stack = [UnwindTableRow<usize, Self>; 3];
 }
 
+type Room = UnwindContext<usize, OnStack>;
+
+/// Bounded walks are made within `malloc`, on stacks that have no kilobytes to spare. They share this instead.
+static SHARED_ROOM: Mutex<Option<Box<Room>>> = Mutex::new(None);
+
+/// Call this before any bounded walk.
+pub fn prepare_bounded_walks() {
+    lock(&SHARED_ROOM).get_or_insert_with(|| Box::new(Room::new_in()));
+}
+
 impl Rule {
     const UNKNOWN: Self = Self { end: FrameEnd::Unknown, distance: 0, saved_return: 0, saved_frame_pointer: 0 };
     /// It fits in no row, so a walk with more effort still reads the real one.
@@ -129,6 +143,18 @@ impl Rule {
 
     #[cold]
     fn read(return_address: usize, effort: Effort) -> Option<Self> {
+        #[inline(never)]
+        fn with_own_room(return_address: usize) -> Option<Rule> {
+            Rule::read_in(&mut Room::new_in(), return_address, Effort::Whole)
+        }
+
+        match effort {
+            Effort::Whole => with_own_room(return_address),
+            Effort::Bounded => Self::read_in(lock(&SHARED_ROOM).as_mut()?, return_address, effort),
+        }
+    }
+
+    fn read_in(room: &mut Room, return_address: usize, effort: Effort) -> Option<Self> {
         // A return address is just past its call, and may belong to the next function.
         let address = return_address.checked_sub(1)?;
         let module = Module::at(address)?;
@@ -147,8 +173,8 @@ impl Rule {
         if effort == Effort::Bounded && entry.entry_len() > LONG_TABLE_BYTES {
             return Some(Self::NOT_READ);
         }
-        let mut context = UnwindContext::<usize, OnStack>::new_in();
-        let row = entry.unwind_info_for_address(&frames, &bases, &mut context, address as u64).ok()?;
+
+        let row = entry.unwind_info_for_address(&frames, &bases, room, address as u64).ok()?;
         let words = |bytes: i64| u32::try_from(bytes / WORD as i64).ok();
         let saved_return = match row.register(arch::RETURN_ADDRESS) {
             RegisterRule::Offset(offset) => words(-offset)?,
@@ -325,112 +351,28 @@ impl StackCopy {
     }
 }
 
+/// The return addresses of the frames outside that of `start`, from its caller outwards.
+#[inline]
+pub fn callers(start: Registers, effort: Effort) -> impl Iterator<Item = usize> {
+    let (mut frame, mut stack) = (start, Readable::around(start.stack_pointer));
+    std::iter::from_fn(move || {
+        (frame, _) = step(frame, &mut stack, effort).filter(|(caller, _)| caller.return_address >= PAGE)?;
+        Some(frame.return_address)
+    })
+}
+
 /// Fills `addresses` with return addresses, from `start`'s outwards, and returns those that it found.
 #[inline]
 pub fn walk(start: Registers, addresses: &mut [usize], effort: Effort) -> &[usize] {
-    let (mut frame, mut stack) = (start, Readable::around(start.stack_pointer));
-    for depth in 0..addresses.len() {
-        addresses[depth] = frame.return_address;
-        match step(frame, &mut stack, effort) {
-            Some((caller, _)) if caller.return_address >= PAGE => frame = caller,
-            _ => return &addresses[..=depth],
-        }
+    let mut depth = 0;
+    for (place, address) in
+        addresses.iter_mut().zip(std::iter::once(start.return_address).chain(callers(start, effort)))
+    {
+        *place = address;
+        depth += 1;
     }
-    addresses
+    &addresses[..depth]
 }
 
 #[cfg(test)]
-mod tests {
-    use super::{Effort, FrameEnd, PAGE, RULE_BITS, Registers, Rule, arch, walk};
-    use crate::sys::modules;
-    use std::hint::black_box;
-
-    #[inline(never)]
-    fn nested<T>(depth: usize, work: &dyn Fn(Registers) -> T) -> T {
-        black_box(if depth == 0 { work(arch::registers_here()) } else { nested(black_box(depth - 1), work) })
-    }
-
-    fn stack_at(depth: usize) -> Vec<usize> {
-        modules::own();
-        nested(depth, &|start| walk(start, &mut [0; 200], Effort::Whole).to_vec())
-    }
-
-    #[test]
-    fn each_call_adds_one_frame_and_the_walk_reaches_the_start_of_the_thread() {
-        let (shallow, deep) = (stack_at(1), stack_at(41));
-        assert_eq!(deep.len(), shallow.len() + 40);
-        assert!(deep[1..=41].iter().all(|&address| address == deep[1]));
-        assert!(modules::Module::at(deep[deep.len() - 1]).unwrap().is_libc());
-    }
-
-    #[test]
-    fn a_bounded_walk_ends_at_a_function_with_a_long_table_and_a_whole_one_still_passes_it() {
-        #[inline(never)]
-        fn with_long_table(effort: Effort) -> usize {
-            // SAFETY: these are no instructions, and each pair leaves the table's state as it was.
-            unsafe { std::arch::asm!(".rept 2000", ".cfi_remember_state", ".cfi_restore_state", ".endr") };
-            black_box(nested(0, &|start| walk(start, &mut [0; 200], effort).len()))
-        }
-        modules::own();
-        assert_eq!(with_long_table(Effort::Bounded), 2);
-        assert!(with_long_table(Effort::Whole) > 4);
-    }
-
-    #[test]
-    fn a_stack_of_rubbish_beside_a_hole_only_ends_the_walk() {
-        let (real, mut seed) = (stack_at(3), 1usize);
-        let mut pages = memmap2::MmapMut::map_anon(3 * PAGE).unwrap();
-        let start = pages.as_ptr() as usize;
-        // SAFETY: the last page is this mapping's own.
-        assert_eq!(unsafe { libc::mprotect((start + 2 * PAGE) as *mut _, PAGE, libc::PROT_NONE) }, 0);
-        let mut deepest = 0;
-        for _ in 0..300 {
-            let mut rubbish = || {
-                seed = seed.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-                let any = seed >> 20;
-                [seed, start + any % (3 * PAGE) / 8 * 8, real[any % real.len()], real[1]][seed >> 62]
-            };
-            for word in pages[..2 * PAGE].chunks_mut(8) {
-                word.copy_from_slice(&rubbish().to_ne_bytes());
-            }
-            let stack_pointer = start + 2 * PAGE - rubbish() % 512 / 8 * 8;
-            let frame = Registers { return_address: real[1], stack_pointer, frame_pointer: rubbish(), link: rubbish() };
-            deepest = deepest.max(walk(frame, &mut [0; 64], Effort::Whole).len());
-        }
-        assert!(deepest > 2);
-    }
-
-    #[test]
-    fn the_rules_that_compilers_give_fit_in_a_row_and_no_other_is_mistaken_for_one() {
-        let packed = |distance, saved_return, saved_frame_pointer| {
-            let rule = Rule { end: FrameEnd::AboveStackPointer, distance, saved_return, saved_frame_pointer };
-            rule.pack().map(|row| row >> RULE_BITS == 0 && Rule::unpack(row) == rule)
-        };
-        for (distance, saved_return, saved_frame_pointer) in
-            [(1, 1, 0), (900, 1, 7), (0, 0, 0), (9000, 8995, 8996), (9000, 11, 12)]
-        {
-            assert_eq!(packed(distance, saved_return, saved_frame_pointer), Some(true));
-        }
-        assert_eq!([packed(1 << 20, 1, 2), packed(900, 450, 451), packed(9, 1, 40), packed(9, 4, 2)], [None; 4]);
-    }
-
-    /// Run by `make bench`.
-    #[test]
-    #[ignore = "a benchmark"]
-    fn bench_walk_against_the_c_librarys_backtrace() {
-        let time = |work: &dyn Fn()| {
-            let start = std::time::Instant::now();
-            for _ in 0..100_000 {
-                work();
-            }
-            start.elapsed().as_secs_f64() * 1e4
-        };
-        modules::own();
-        let (ours, theirs) = nested(16, &|start| {
-            let ours = time(&|| assert_eq!(walk(black_box(start), &mut [0; 16], Effort::Whole).len(), 16));
-            // SAFETY: the array has room for that many addresses.
-            (ours, time(&|| assert_eq!(unsafe { libc::backtrace([std::ptr::null_mut(); 16].as_mut_ptr(), 16) }, 16)))
-        });
-        println!("a stack of 16 frames: {ours:.0} ns, {:.3} of backtrace()'s time", ours / theirs);
-    }
-}
+mod tests;
