@@ -44,6 +44,10 @@ impl<'t> Parser<'t> {
         self.tokens.get(self.at + ahead).map_or("", |token| &token.text)
     }
 
+    pub(super) fn behind(&self, distance: usize) -> &'t str {
+        self.at.checked_sub(distance).map_or("", |at| &self.tokens[at].text)
+    }
+
     pub(super) fn is_name(&self, ahead: usize) -> bool {
         self.tokens.get(self.at + ahead).is_some_and(Token::is_name)
     }

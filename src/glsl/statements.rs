@@ -61,8 +61,9 @@ impl<'t> Parser<'t> {
 
     fn variable(&mut self, name: &'t str, dimensions: usize) -> Outcome<Variable<'t>> {
         let dimensions = dimensions + self.dimensions()?;
+        let is_unsized = dimensions > 0 && self.behind(2) == "[";
         let initializer = if self.accept("=") { Some(self.assignment()?) } else { None };
-        Ok(Variable { name, dimensions, initializer })
+        Ok(Variable { name, dimensions, is_unsized, initializer })
     }
 
     /// The one variable that a head ends in. In `precision highp float` and its like, that is a keyword.

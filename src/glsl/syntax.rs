@@ -33,6 +33,8 @@ pub struct Variable<'t> {
     pub name: &'t str,
     /// How many pairs of brackets it or its type has.
     pub dimensions: usize,
+    /// Its last pair is empty.
+    pub is_unsized: bool,
     pub initializer: Option<Expression<'t>>,
 }
 

@@ -81,6 +81,7 @@ impl<'t> Walker<'t> {
             self.effects.change(Changed::Variable(name), &call.span);
             self.own.changes.insert(name);
         }
+        self.own.indexes_sized_array |= is_unknown || declared.is_some_and(|declared| declared.indexes_sized_array);
         if is_unknown && self.is_fragment || declared.is_some_and(|declared| declared.may_discard) {
             self.may_discard();
         }
@@ -92,7 +93,10 @@ impl<'t> Walker<'t> {
         self.body.accesses.push(Access { root, steps, usage, span, consumer, reach: self.reach(), order });
     }
 
-    fn index(&mut self, index: &Expression<'t>) -> Step {
+    fn index(&mut self, array: &Expression<'t>, index: &Expression<'t>) -> Step {
+        let is_unsized =
+            matches!(array.form, Form::Name(name) | Form::Field(_, name) if self.unsized_arrays.contains(name));
+        self.own.indexes_sized_array |= !is_unsized && self.constant(index).is_none();
         self.forced(&index.span, |walker| walker.read(index));
         Step::Index { constant: self.constant(index).map(|value| value as u64), span: index.span.clone() }
     }
@@ -111,7 +115,7 @@ impl<'t> Walker<'t> {
                 };
             }
             Form::Field(operand, field) => (self.path(operand), Step::Field((*field).into())),
-            Form::Index(operand, index) => (self.path(operand), self.index(index.as_deref()?)),
+            Form::Index(operand, index) => (self.path(operand), self.index(operand, index.as_deref()?)),
             _ => {
                 self.read(expression);
                 return None;

@@ -97,6 +97,7 @@ impl<'t> Walker<'t> {
     pub(super) fn looping(&mut self, whole: &Loop<'t>) {
         self.statement(&whole.start);
         let outer_way_out = std::mem::take(&mut self.has_known_way_out);
+        let indexed_before = std::mem::take(&mut self.own.indexes_sized_array);
         let counted = self.counted_turns(whole);
         let varies = matches!(&whole.condition, Statement::Expression(condition) if self.varies(condition));
         self.loops += 1;
@@ -115,10 +116,12 @@ impl<'t> Walker<'t> {
         let turns = match counted.filter(|_| keeps_count) {
             _ if runs_once => Turns::AtMost(0),
             Some(turns) if !self.has_known_way_out => Turns::AtMost(turns),
-            _ if varies && !self.has_known_way_out => Turns::Varying,
+            // A compiler may take the size of an array for the number of turns, and unroll that many.
+            _ if varies && !self.has_known_way_out && !self.own.indexes_sized_array => Turns::Varying,
             _ => Turns::Unknown,
         };
         self.has_known_way_out = outer_way_out;
+        self.own.indexes_sized_array |= indexed_before;
         self.body.loops.push(CountedLoop { span: whole.span.clone(), turns });
     }
 }

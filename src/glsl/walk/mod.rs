@@ -62,6 +62,8 @@ struct Declared<'t> {
     changes: BTreeSet<&'t str>,
     changes_any: bool,
     may_discard: bool,
+    /// They pick an element of an array of known size as they run.
+    indexes_sized_array: bool,
 }
 
 #[derive(Default)]
@@ -82,6 +84,8 @@ struct Walker<'t> {
     own: Declared<'t>,
     /// The innermost loop can be left on a condition that a compiler may work out.
     has_known_way_out: bool,
+    /// The members of storage blocks that have no size.
+    unsized_arrays: BTreeSet<&'t str>,
     outline: Outline,
     body: Body,
     reach: Reach,
@@ -261,6 +265,7 @@ impl<'t> Walker<'t> {
         known.changes.append(&mut self.own.changes);
         known.changes_any |= self.own.changes_any;
         known.may_discard |= self.own.may_discard;
+        known.indexes_sized_array |= self.own.indexes_sized_array;
         self.rest = Reach::Always;
         self.outline.bodies.push(std::mem::replace(&mut self.body, globals));
     }
@@ -277,10 +282,12 @@ impl<'t> Walker<'t> {
         let root = Root::Block { target, name: name.to_string(), dimensions };
         let has_binding = qualifiers.contains(&"binding");
         self.outline.blocks.push(DeclaredBlock { target, name: name.to_string(), has_binding });
+        let variables = || members.iter().flat_map(|member| &member.variables);
+        self.unsized_arrays.extend(variables().filter(|variable| variable.is_unsized).map(|variable| variable.name));
         if let Some(instance) = instance {
             return self.declare(instance.name, Symbol::Instance(root));
         }
-        for variable in members.iter().flat_map(|member| &member.variables) {
+        for variable in variables() {
             self.declare(variable.name, Symbol::Member(root.clone()));
         }
     }
