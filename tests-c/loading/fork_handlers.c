@@ -30,10 +30,10 @@ static void *render(void *unused) {
     start_context();
     EGLDisplay display = eglGetCurrentDisplay();
     EGLContext context = eglGetCurrentContext();
-    for (; !is_over; frames++, usleep(1000)) {
+    for (; !is_over; frames++) {
         take(), usleep(1000);
         eglMakeCurrent(display, NULL, NULL, NULL), eglMakeCurrent(display, NULL, NULL, context);
-        give();
+        give(), usleep(1000);
     }
     return unused;
 }

@@ -69,17 +69,18 @@ pub enum Effort {
 const LONG_TABLE_BYTES: usize = 2048;
 
 /// Room for gimli's work that needs no allocator.
-struct OnStack;
+struct OnStack<const REGISTERS: usize>;
 
-impl UnwindContextStorage<usize> for OnStack {
-    type Rules = [(gimli::Register, RegisterRule<usize>); 32];
+impl<const REGISTERS: usize> UnwindContextStorage<usize> for OnStack<REGISTERS> {
+    type Rules = [(gimli::Register, RegisterRule<usize>); REGISTERS];
     type Stack = [UnwindTableRow<usize, Self>; 3];
 }
 
-type Room = UnwindContext<usize, OnStack>;
+type Room<const REGISTERS: usize> = UnwindContext<usize, OnStack<REGISTERS>>;
 
-/// Bounded walks are made within `malloc`, on stacks that have no kilobytes to spare. They share this instead.
-static SHARED_ROOM: Mutex<Option<Box<Room>>> = Mutex::new(None);
+/// Bounded walks are made within `malloc`, on stacks that have no kilobytes to spare. They share this instead. It
+/// is for fewer registers, since gimli copies rows to the stack.
+static SHARED_ROOM: Mutex<Option<Box<Room<12>>>> = Mutex::new(None);
 
 /// Call this before any bounded walk.
 pub fn prepare_bounded_walks() {
@@ -145,7 +146,7 @@ impl Rule {
     fn read(return_address: usize, effort: Effort) -> Option<Self> {
         #[inline(never)]
         fn with_own_room(return_address: usize) -> Option<Rule> {
-            Rule::read_in(&mut Room::new_in(), return_address, Effort::Whole)
+            Rule::read_in(&mut Room::<32>::new_in(), return_address, Effort::Whole)
         }
 
         match effort {
@@ -154,7 +155,11 @@ impl Rule {
         }
     }
 
-    fn read_in(room: &mut Room, return_address: usize, effort: Effort) -> Option<Self> {
+    fn read_in<const REGISTERS: usize>(
+        room: &mut Room<REGISTERS>,
+        return_address: usize,
+        effort: Effort,
+    ) -> Option<Self> {
         // A return address is just past its call, and may belong to the next function.
         let address = return_address.checked_sub(1)?;
         let module = Module::at(address)?;
@@ -174,7 +179,10 @@ impl Rule {
             return Some(Self::NOT_READ);
         }
 
-        let row = entry.unwind_info_for_address(&frames, &bases, room, address as u64).ok()?;
+        let row = match entry.unwind_info_for_address(&frames, &bases, room, address as u64) {
+            Err(gimli::Error::TooManyRegisterRules) if effort == Effort::Bounded => return Some(Self::NOT_READ),
+            row => row.ok()?,
+        };
         let words = |bytes: i64| u32::try_from(bytes / WORD as i64).ok();
         let saved_return = match row.register(arch::RETURN_ADDRESS) {
             RegisterRule::Offset(offset) => words(-offset)?,
