@@ -3,6 +3,7 @@
 use crate::driver::{self, ask};
 use crate::entry::call::CarefulCall;
 use crate::entry::careful::Handler;
+use crate::gl::hooks::Hooks;
 use crate::gl::{Call, ErrorCode, Finding, Rejection, Rule, Verdict};
 use crate::registry::Property;
 use crate::registry::enums::*;
@@ -73,6 +74,9 @@ impl CarefulCall<'_> {
         if !is_offered && (in_some_version || command.has(Property::UsesBuffers) && self.has_stand_in()) {
             self.report_missing();
             return 0;
+        }
+        if command.has(Property::MayWait) {
+            self.finish_all();
         }
         self.unmodelled(command.name());
         self.forward()

@@ -63,7 +63,7 @@ static void shader_compiled_again_with_includes(void) {
     run(1);
     glGetAttachedShaders(name, 1, NULL, &shader);
     glShaderSource(shader, 1, &(const char *){"#version 450\n" HEAD "void main() { result[0] = 2; }"}, NULL);
-    compile(shader, 1, &(const char *){"/"}, NULL);
+    compile(shader, 1, &(const char *){"/shaders"}, NULL);
     link_and_use(name);
     run(1);
 }

@@ -14,23 +14,23 @@ static void write_unsynchronized(GLuint name, GLintptr offset) {
 }
 
 /* Has a dispatch of its own write each of many vertices in the current array buffer. */
-static void generate_each(const void *data, int first) {
-    glBufferData(GL_ARRAY_BUFFER, MANY * 16, data, GL_DYNAMIC_COPY);
+static void generate_each(const void *data, int first, int count) {
+    glBufferData(GL_ARRAY_BUFFER, count * 16, data, GL_DYNAMIC_COPY);
     glBindBufferBase(GL_SHADER_STORAGE_BUFFER, 0, integer(GL_ARRAY_BUFFER_BINDING));
     compute(ONE AT "layout(std430, binding=0) buffer B { vec4 v[]; }; void main() { v[at] = vec4(0); }");
-    for (int at = first; at < MANY; at++) glUniform1i(0, at), glDispatchCompute(1, 1, 1);
+    for (int at = first; at < count; at++) glUniform1i(0, at), glDispatchCompute(1, 1, 1);
     program("", "p");
 }
 
 CASE(barrier_for_the_first_of_many_dispatches, "core", "missing-barrier", "strict") {
     triangle();
-    generate_each(calloc(MANY, 16), bug ? 2 : 3);
+    generate_each(calloc(MANY, 16), bug ? 2 : 3, MANY);
     draw();
 }
 
 CASE(vertex_that_none_of_many_dispatches_wrote, "core", "uninitialized-read", "strict") {
     triangle();
-    generate_each(NULL, bug);
+    generate_each(NULL, bug, 500); /* With many more, the limit shader-elements applies. */
     glMemoryBarrier(GL_VERTEX_ATTRIB_ARRAY_BARRIER_BIT);
     draw();
 }

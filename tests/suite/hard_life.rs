@@ -123,9 +123,9 @@ fn a_fault_with_no_handler_still_kills_the_program_in_strict_mode() {
 }
 
 #[test]
-fn when_guard_pages_run_out_mappings_go_unguarded_with_one_note() {
-    let ran = scenario("many_mappings core").with("BINDERY_MODE=strict").preloaded().pass();
-    assert_eq!(ran.stderr, "bindery: out of guard pages: some mappings go unguarded\n");
+fn when_guard_pages_run_out_mappings_go_unguarded_and_are_counted() {
+    let ran = scenario("many_mappings core").with("BINDERY_MODE=strict BINDERY_REPORT=report.json").preloaded().pass();
+    assert!(ran.report()["limits"].to_string().contains("open-mappings") && ran.rules().is_empty(), "{ran}");
 }
 
 #[test]

@@ -56,7 +56,7 @@ fn a_signal_to_the_launcher_reaches_the_program() {
 
 #[test]
 fn a_signal_arrives_once_whether_it_is_sent_to_the_launcher_or_to_its_group() {
-    let script = "trap 'echo signal' USR1; trap 'echo end; exit' TERM; echo ready; while :; do read -r line; done";
+    let script = "trap 'echo signal' USR1; trap 'echo end; exit 0' TERM; echo ready; while :; do read -r line; done";
     let mut command = shell("", script).into_command();
     std::os::unix::process::CommandExt::process_group(&mut command, 0);
     let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();

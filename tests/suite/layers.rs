@@ -75,11 +75,15 @@ fn an_upward_import_is_seen_however_it_is_written() {
 }
 
 #[test]
-fn the_launcher_takes_only_the_formats_of_reports_and_suppressions_from_the_library() {
+fn the_launcher_takes_only_the_limits_and_the_formats_of_reports_and_suppressions_from_the_library() {
     let mut taken = Vec::new();
     for file in rust_files(&root().join("src/bin")) {
         let code = std::fs::read_to_string(file).unwrap();
         taken.extend(code.split("#[path = \"").skip(1).map(|rest| rest.split('"').next().unwrap().to_owned()));
     }
-    assert_eq!(taken, ["../../report/format.rs", "../../report/suppress.rs", "../../report/text.rs"]);
+    taken.sort();
+    assert_eq!(
+        taken,
+        ["../../limits.rs", "../../report/format.rs", "../../report/suppress.rs", "../../report/text.rs"]
+    );
 }

@@ -139,7 +139,7 @@ fn no_legal_case_draws_anything() {
 /// Cases that need a driver: to run a shader, to reuse a name, to keep a list, or for Mesa's own limits and layouts.
 const NEED_A_DRIVER: &str =
     "reused_ _from_a_shader barrier_for_a_sampler barrier_after_an_image_store display_list_changes
-    may_be_a_vendors _alignment alignment_of_ shared_layout_";
+    may_be_a_vendors _alignment alignment_of_ shared_layout_ fault_in_ crash_on_";
 
 #[test]
 fn with_no_driver_each_case_draws_what_it_does_on_a_driver_with_shaders_unchecked() {
@@ -176,7 +176,9 @@ fn each_case_has_the_same_findings_with_the_caches_off() {
         for api in apis_to_run(apis, number).into_iter().filter(|api| is_within_reach(name, api)) {
             let run = || mistake(&format!("{name} {api} {}", if rule == "-" { "fixed" } else { "bug" })).in_mode(mode);
             let (cached, uncached) = (run().run(), run().with("BINDERY_TEST_NO_CACHES=1").run());
-            if without_addresses(&cached) != without_addresses(&uncached) {
+            // What a cache lets through is found by its fault, and described as that.
+            let is_fault = name.starts_with("fault_in_") && cached.rules() == uncached.rules();
+            if without_addresses(&cached) != without_addresses(&uncached) && !is_fault {
                 failures += &format!("{cached}\n{uncached}\n");
             }
         }

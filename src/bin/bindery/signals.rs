@@ -24,7 +24,7 @@ pub fn supervise(command: &mut Command) -> std::io::Result<(u32, ExitStatus)> {
             Ok(())
         });
         let mut witness = Witness::start();
-let mut child = command.spawn()?;
+        let mut child = command.spawn()?;
         loop {
             if let Some(status) = child.try_wait()? {
                 return Ok((child.id(), status));

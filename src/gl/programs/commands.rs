@@ -200,6 +200,7 @@ pub fn glCompileShader(call: &mut impl Call, shader: GLuint) -> Outcome {
     Ok(())
 }
 
+/// It may be rejected for its paths, so it is not known afterwards which of two sources counts.
 pub fn glCompileShaderIncludeARB(
     call: &mut impl Call,
     shader: GLuint,
@@ -207,7 +208,11 @@ pub fn glCompileShaderIncludeARB(
     _: In<usize>,
     _: In<GLint>,
 ) -> Outcome {
-    glCompileShader(call, shader)
+    if let Some(source) = call.objects().shaders.compiled.get_mut(&shader) {
+        source.clear();
+    }
+    forward(call);
+    Ok(())
 }
 
 pub fn glLinkProgram(call: &mut impl Call, name: GLuint) -> Outcome {

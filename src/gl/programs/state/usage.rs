@@ -137,7 +137,7 @@ pub struct BlockBindings {
 pub struct Shaders {
     pub usages: BTreeMap<u32, Arc<ProgramUsage>>,
     pub linked: BTreeMap<u32, Arc<Linked>>,
-    /// What shaders were compiled from, of those that have been given other source since.
+    /// What shaders were compiled from, of those that have been given other source since. Empty if unknown.
     pub compiled: BTreeMap<u32, String>,
     /// By program and input.
     pub late_locations: BTreeMap<u32, BTreeMap<String, LateLocation>>,
