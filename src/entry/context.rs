@@ -1,5 +1,6 @@
 //! A context as the shim keeps it: the model, what the driver has been sent, and what the mode asks for.
 
+use super::quick;
 use crate::config::{self, Mode};
 use crate::driver;
 use crate::entry::careful::is_followed;
@@ -41,7 +42,8 @@ pub struct ContextState {
     /// Those of them that this mode follows, and of those the ones that the quick entry may take while it is open.
     pub followed: CommandSet,
     pub quick: CommandSet,
-    has_quick_entry: bool,
+    /// Whether the quick entry, if the context has one, runs the checks.
+    quick_checks: Option<bool>,
     pub panics_in: Option<CommandId>,
     /// The quick entry has given the model the call in progress, and leaves it to the careful one to verify.
     pub awaits_verification: Option<Delivery>,
@@ -51,7 +53,7 @@ impl ContextState {
     /// Whether nothing has to be done round a call but its own steps.
     pub fn is_open_to_quick_entry(&self) -> bool {
         let model = &self.model;
-        self.has_quick_entry
+        self.quick_checks == Some(model.checks)
             && model.list.is_none()
             && model.in_begin_end.is_none()
             && self.unread.is_empty()
@@ -102,6 +104,10 @@ impl Context {
             follows_contents: config.mode >= Mode::Check || config.verify || driverless,
             ..Model::new(profile, group.model.clone())
         };
+        let quick_checks = (!driverless && !keeps_all_stacks && !sees_every_upload).then_some(model.checks);
+        if let Some(checks) = quick_checks {
+            quick::open(checks);
+        }
         let state = ContextState {
             strict: StrictState::new(&model, offered.has(CommandId::glBindBuffersRange)),
             model,
@@ -115,7 +121,7 @@ impl Context {
             quick: CommandSet::of(|command| followed.has(command) && config.panic_in != Some(command)),
             followed,
             offered,
-            has_quick_entry: !driverless && !keeps_all_stacks && !sees_every_upload,
+            quick_checks,
             panics_in: config.panic_in,
             awaits_verification: None,
         };

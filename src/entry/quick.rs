@@ -12,25 +12,27 @@ use crate::gl::context::Objects;
 use crate::gl::objects::{Site, Whence};
 use crate::gl::{Bindings, Command, Group, LazyLock, Rejection, Unknown, Verdict};
 use crate::registry::CommandId;
+use crate::registry::enums::{GL_ARRAY_BUFFER, GL_UNIFORM_BUFFER};
 use crate::sys::arch::Caller;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::AtomicI8;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// Where the export goes next.
 #[derive(Clone, Copy)]
 pub enum Next {
     Return,
     Driver,
-
     Careful,
 }
 
 /// The parameters give each export its own copy of the steps, which the compiler then inlines.
-struct QuickGroup<'a, const ID: u32, const CHECKS: bool> {
+struct QuickGroup<'a, const ID: u32, const CHECKS: bool, const IS_USUAL: bool> {
     context: &'a Context,
     lock: Option<LazyLock<'a>>,
 }
 
-impl<const ID: u32, const CHECKS: bool> Group for QuickGroup<'_, ID, CHECKS> {
+impl<const ID: u32, const CHECKS: bool, const IS_USUAL: bool> Group for QuickGroup<'_, ID, CHECKS, IS_USUAL> {
     #[inline(always)]
     fn lock(&mut self) -> &mut Objects {
         self.lock.get_or_insert_with(|| LazyLock::new(&self.context.group.model)).lock()
@@ -60,7 +62,7 @@ impl<const ID: u32, const CHECKS: bool> Group for QuickGroup<'_, ID, CHECKS> {
 
 /// Returns where to go, once the driver has had any bind that comes with that.
 #[inline(always)]
-fn steps<const ID: u32, const CHECKS: bool, C: Command>(
+fn steps<const ID: u32, const CHECKS: bool, const IS_USUAL: bool, C: Command>(
     context: &Context,
     command: impl FnOnce() -> C,
     caller: Caller,
@@ -72,7 +74,7 @@ fn steps<const ID: u32, const CHECKS: bool, C: Command>(
         assert!(state.panics_in != Some(id), "BINDERY_TEST_PANIC asks for this in the quick entry");
         return None;
     }
-    let (command, mut group) = (command(), QuickGroup::<ID, CHECKS> { context, lock: None });
+    let (command, mut group) = (command(), QuickGroup::<ID, CHECKS, IS_USUAL> { context, lock: None });
     let valid = command.validate(&state.model, &mut group).ok()?;
     let bindings = command.bindings(&valid);
     // Binds may be waiting that only the careful entry sends.
@@ -97,24 +99,45 @@ fn steps<const ID: u32, const CHECKS: bool, C: Command>(
     Some((if delivery == Delivery::Needed { Next::Driver } else { Next::Return }, first))
 }
 
-/// Whether the thread has a context that is open to the quick entry that `checks`, or to the one that does not.
-#[inline(always)]
-pub fn is_open(checks: bool) -> bool {
-    Thread::get().quick_context(checks).is_some()
+/// Which entry the exports go to, as `jump_by_mode!` reads it. The mode is the same for the whole process.
+pub static ENTRY: AtomicI8 = AtomicI8::new(0);
+
+/// Sends the exports to the quick entry that `checks`, or to the one that does not.
+pub fn open(checks: bool) {
+    ENTRY.store(if checks { 1 } else { -1 }, Relaxed);
 }
 
-/// Runs the command numbered `ID`. `CHECKS` is false in `fast` mode.
+/// The target that most calls of a bind name. The export has the steps compiled a second time with that as a constant,
+/// which halves them.
+pub const fn usual_target(command: CommandId) -> Option<u32> {
+    match command {
+        CommandId::glBindBuffer => Some(GL_ARRAY_BUFFER),
+        CommandId::glBindBufferBase | CommandId::glBindBufferRange => Some(GL_UNIFORM_BUFFER),
+        _ => None,
+    }
+}
+
+/// Runs the command numbered `ID`. `CHECKS` is false in `fast` mode, and `IS_USUAL` without its `usual_target`.
 #[inline(always)]
-pub fn run<const ID: u32, const CHECKS: bool, C: Command>(command: impl FnOnce() -> C, caller: Caller) -> Next {
-    let Some(context) = Thread::get().quick_context(CHECKS) else { return Next::Careful };
-    match catch_unwind(AssertUnwindSafe(|| steps::<ID, CHECKS, C>(context, command, caller))) {
+pub fn run<const ID: u32, const CHECKS: bool, const IS_USUAL: bool, C: Command>(
+    command: impl FnOnce() -> C,
+    caller: Caller,
+) -> Next {
+    let Some(context) = Thread::get().quick_context() else {
+        std::hint::cold_path();
+        return Next::Careful;
+    };
+    match catch_unwind(AssertUnwindSafe(|| steps::<ID, CHECKS, IS_USUAL, C>(context, command, caller))) {
         Ok(Some((next, first))) => {
             if let Some(bind) = first {
                 bind.send_as_the_program();
             }
             next
         }
-        Ok(None) => Next::Careful,
+        Ok(None) => {
+            std::hint::cold_path();
+            Next::Careful
+        }
         Err(panic) => {
             failure::note_panic(panic);
             Next::Careful

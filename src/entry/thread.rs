@@ -13,9 +13,8 @@ use std::sync::Arc;
 /// Valid as all zeros.
 #[repr(C)]
 pub struct Thread {
-    /// `current` while it is open to the quick entry, and otherwise null: first for `fast` mode, and then for `check`
-    /// mode.
-    quick: [Cell<*const Context>; 2],
+    /// `current` while it is open to the quick entry, and otherwise null.
+    quick: Cell<*const Context>,
     /// One counted reference.
     current: Cell<*const Context>,
     /// A driver's context, with one counted reference, while a driverless one is current over it.
@@ -54,12 +53,11 @@ impl Thread {
         unsafe { sys::thread::record() }
     }
 
-    /// The context, if it is open to the quick entry that `checks`, or that does not. The reference is good until the
-    /// current context changes.
+    /// The context, if it is open to the quick entry. The reference is good until the current context changes.
     #[inline(always)]
-    pub fn quick_context(&self, checks: bool) -> Option<&Context> {
+    pub fn quick_context(&self) -> Option<&Context> {
         // SAFETY: the slot is null or equal to `current`, which holds a reference.
-        unsafe { self.quick[usize::from(checks)].get().as_ref() }
+        unsafe { self.quick.get().as_ref() }
     }
 
     /// The reference is good until the current context changes.
@@ -80,9 +78,7 @@ impl Thread {
     pub fn begin(&self) {
         self.save_errno();
         self.busy.set(true);
-        for slot in &self.quick {
-            slot.set(std::ptr::null());
-        }
+        self.quick.set(std::ptr::null());
     }
 
     pub fn end(&self) {
@@ -92,7 +88,7 @@ impl Thread {
             && let Ok(state) = context.state.try_borrow()
             && state.is_open_to_quick_entry()
         {
-            self.quick[usize::from(state.model.checks)].set(context);
+            self.quick.set(context);
         }
     }
 

@@ -112,7 +112,11 @@ subjects!(
 /// Refuses the call with `rejection` unless `holds`.
 #[inline(always)]
 pub fn require(holds: bool, rejection: impl Into<Rejection>) -> Verdict {
-    if holds { Ok(()) } else { Err(rejection.into()) }
+    if holds {
+        return Ok(());
+    }
+    std::hint::cold_path();
+    Err(rejection.into())
 }
 
 pub fn require_argument(holds: bool, code: ErrorCode, why: &'static str) -> Verdict {
@@ -123,9 +127,15 @@ pub fn require_index(what: &'static str, index: u32, limit: u32) -> Verdict {
     require(index < limit, Rejection::BadIndex { code: ErrorCode::Value, what, index: index.into(), limit })
 }
 
+#[inline]
 pub fn require_aligned(what: &'static str, value: i64, alignment: u32) -> Verdict {
-    let mask = i64::from(alignment.max(1)) - 1;
-    let aligned = if mask & (mask + 1) == 0 { value & mask == 0 } else { value % (mask + 1) == 0 };
+    // Drivers ask for powers of two, which need no division.
+    let mask = i64::from(alignment) - 1;
+    if (value | i64::from(alignment)) & mask == 0 {
+        return Ok(());
+    }
+    std::hint::cold_path();
+    let aligned = value % i64::from(alignment.max(1)) == 0;
     require(aligned, Rejection::Misaligned { code: ErrorCode::Value, what, value, alignment })
 }
 

@@ -83,33 +83,36 @@ macro_rules! export {
 
             /// Every way out is a tail call, so that the driver and the careful entry see the program's own frame.
             #[inline(never)]
-            unsafe extern "C-unwind" fn enter<const CHECKS: bool>($($parameter: usize,)* caller: Caller) -> usize {
+            unsafe extern "C-unwind" fn enter<const CHECKS: bool, const IS_USUAL: bool>(
+                $($parameter: usize,)*
+                caller: Caller,
+            ) -> usize {
+                const USUAL: Option<u32> = quick::usual_target(CommandId::$name);
+                let words: &[usize] = &[$($parameter),*];
+                if const { IS_USUAL && USUAL.is_some() } && words.first().map(|&target| target as u32) != USUAL {
+                    // SAFETY: it takes the same arguments.
+                    return unsafe { enter::<CHECKS, false>($($parameter,)* caller) };
+                }
+                // Kept in memory, the arguments take no register that would have to be saved.
+                let kept = Spilled::new([$($parameter),*]);
                 let command = || decode!($function, [], (), [$($parameter),*].into_iter(), ($($parameter: $kind),*));
                 // SAFETY: each of these functions takes the command's own arguments.
                 unsafe {
-                    match quick::run::<ID, CHECKS, _>(command, caller) {
+                    match quick::run::<ID, CHECKS, IS_USUAL, _>(command, caller) {
                         Next::Return => 0,
-                        Next::Driver => transmute::<usize, Function>(driver::resolved(CommandId::$name))($($parameter),*),
-                        Next::Careful => careful($($parameter),*),
+                        Next::Driver => {
+                            let [$($parameter),*] = kept.get();
+                            transmute::<usize, Function>(driver::resolved(CommandId::$name))($($parameter),*)
+                        }
+                        Next::Careful => {
+                            let [$($parameter),*] = kept.get();
+                            careful($($parameter),*)
+                        }
                     }
                 }
             }
 
-            /// This calls nothing that returns, and so saves no registers.
-            unsafe extern "C-unwind" fn choose($($parameter: usize,)* caller: Caller) -> usize {
-                // SAFETY: as above.
-                unsafe {
-                    if quick::is_open(true) {
-                        enter::<true>($($parameter,)* caller)
-                    } else if quick::is_open(false) {
-                        enter::<false>($($parameter,)* caller)
-                    } else {
-                        careful($($parameter),*)
-                    }
-                }
-            }
-
-            jump_with_caller!(choose)
+            jump_by_mode!(quick::ENTRY, enter::<true, true>, enter::<false, true>, careful)
         }
     };
 }
@@ -132,7 +135,7 @@ macro_rules! followed {
         use crate::gl::types::*;
         use crate::gl::{Call, Outcome};
         use crate::registry::CommandId;
-        use crate::sys::arch::{Caller, jump_with_caller};
+        use crate::sys::arch::{Caller, Spilled, jump_by_mode};
         use crate::sys::client::pointer::Argument;
         use crate::driver;
         use std::mem::transmute;

@@ -83,6 +83,11 @@ impl Target {
     pub const COUNT: usize = 16;
     pub const INDEXED: [Self; 4] = [Self::Uniform, Self::Atomic, Self::Storage, Self::Feedback];
 
+    /// Its place in `INDEXED`; past the end of that for any other.
+    pub fn indexed_position(self) -> usize {
+        (self as usize).wrapping_sub(Self::Uniform as usize)
+    }
+
     pub fn from_value(value: u32) -> Option<Self> {
         BY_VALUE.find(value)
     }
@@ -121,13 +126,13 @@ impl Profile {
     }
 
     /// The limit on an indexed target's slots.
+    #[inline]
     pub fn slot_limit(&self, target: Target) -> Limit {
-        match target {
-            Target::Uniform => Limit::UniformBindings,
-            Target::Atomic => Limit::AtomicBindings,
-            Target::Storage => Limit::StorageBindings,
-            _ if self.has(Feature::FeedbackStreams) => Limit::FeedbackBuffers,
-            _ => Limit::SeparateFeedback,
+        const LIMITS: [Limit; 3] = [Limit::UniformBindings, Limit::AtomicBindings, Limit::StorageBindings];
+        match LIMITS.get(target.indexed_position()) {
+            Some(&limit) => limit,
+            None if self.has(Feature::FeedbackStreams) => Limit::FeedbackBuffers,
+            None => Limit::SeparateFeedback,
         }
     }
 

@@ -15,6 +15,7 @@ impl<T: Default> Containers<T> {
         let mut names = Names::new(kind);
         names.insert(0, None);
         names.create(0);
+        names.table.select(0, Object::exists);
         Self { names, binding: Binding::EMPTY }
     }
 
@@ -25,12 +26,12 @@ impl<T: Default> Containers<T> {
 
     #[inline(always)]
     pub fn current(&self) -> &Object<T> {
-        self.names.get(self.current_name()).expect("the bound object is not deleted")
+        self.names.table.selected().expect("the bound object is not deleted")
     }
 
     #[inline(always)]
     pub fn current_mut(&mut self) -> &mut Object<T> {
-        self.names.get_mut(self.current_name()).expect("the bound object is not deleted")
+        self.names.table.selected_mut().expect("the bound object is not deleted")
     }
 
     /// Binds a name that is in use, which gives it its object.
@@ -42,8 +43,12 @@ impl<T: Default> Containers<T> {
     /// Returns false, with nothing changed, if the name has no object.
     #[inline]
     pub fn bind_if_created(&mut self, name: u32, origin: Origin) -> bool {
-        let Some(id) = self.names.id(name) else { return false };
-        self.binding.set(if name == 0 { Id::NONE } else { id }, origin);
+        if name == self.current_name() {
+            self.binding.set(self.binding.id, origin);
+            return true;
+        }
+        let Some(object) = self.names.table.select(name, Object::exists) else { return false };
+        self.binding.set(if name == 0 { Id::NONE } else { Id::new(name, object.serial) }, origin);
         true
     }
 

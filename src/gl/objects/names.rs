@@ -74,7 +74,7 @@ pub struct Deleted<T> {
 
 pub struct Names<T> {
     kind: ObjectKind,
-    table: Table<Object<T>>,
+    pub(super) table: Table<Object<T>>,
     /// False once names may have been made unseen: an absent name then proves nothing.
     pub is_complete: bool,
     /// Every name that GL has ever given out. Those that it counted up from 1, as drivers do, are only `counted`.

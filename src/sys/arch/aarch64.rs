@@ -96,11 +96,24 @@ macro_rules! numbered_jump {
     };
 }
 
-/// The body of a naked function with no floating-point argument that goes on to `$function`, which takes a `Caller`
-/// after the same arguments.
-macro_rules! jump_with_caller {
-    ($function:path) => {
-        std::arch::naked_asm!("fmov d0, x30", "b {}", sym $function)
+/// The body of a naked function with no floating-point argument. It goes on to `$positive` or `$negative`, which take a
+/// `Caller` after the same arguments, or to `$zero`, as the byte `$mode` is.
+macro_rules! jump_by_mode {
+    ($mode:path, $positive:path, $negative:path, $zero:path) => {
+        std::arch::naked_asm!(
+            "fmov d0, x30",
+            "adrp x16, {mode}",
+            "ldrsb w16, [x16, :lo12:{mode}]",
+            "cbz w16, 2f",
+            "tbnz w16, #31, 3f",
+            "b {positive}",
+            "2: b {zero}",
+            "3: b {negative}",
+            mode = sym $mode,
+            positive = sym $positive,
+            negative = sym $negative,
+            zero = sym $zero,
+        )
     };
 }
 
@@ -210,7 +223,7 @@ macro_rules! call_with_personality {
 }
 
 pub(crate) use {
-    call_with_personality, deciding_hook, jump_with_caller, number_as_fourth_argument, numbered_jump, numbered_jumps,
+    call_with_personality, deciding_hook, jump_by_mode, number_as_fourth_argument, numbered_jump, numbered_jumps,
     saving_entry, table_jump,
 };
 

@@ -154,3 +154,23 @@ impl Caller {
         self.0.to_bits() as usize
     }
 }
+
+/// Words that the compiler must keep on the stack.
+pub struct Spilled<const N: usize>([usize; N]);
+
+impl<const N: usize> Spilled<N> {
+    #[inline(always)]
+    pub fn new(words: [usize; N]) -> Self {
+        Self(words)
+    }
+
+    #[inline(always)]
+    pub fn get(&self) -> [usize; N] {
+        let mut words = [0; N];
+        for (word, kept) in words.iter_mut().zip(&self.0) {
+            // SAFETY: it is a reference.
+            *word = unsafe { std::ptr::read_volatile(kept) };
+        }
+        words
+    }
+}

@@ -95,11 +95,21 @@ macro_rules! numbered_jump {
     };
 }
 
-/// The body of a naked function with no floating-point argument that goes on to `$function`, which takes a `Caller`
-/// after the same arguments.
-macro_rules! jump_with_caller {
-    ($function:path) => {
-        std::arch::naked_asm!("movq xmm0, [rsp]", "jmp {}", sym $function)
+/// The body of a naked function with no floating-point argument. It goes on to `$positive` or `$negative`, which take a
+/// `Caller` after the same arguments, or to `$zero`, as the byte `$mode` is.
+macro_rules! jump_by_mode {
+    ($mode:path, $positive:path, $negative:path, $zero:path) => {
+        std::arch::naked_asm!(
+            "movq xmm0, [rsp]",
+            "cmp byte ptr [rip + {mode}], 0",
+            "jg {positive}",
+            "jl {negative}",
+            "jmp {zero}",
+            mode = sym $mode,
+            positive = sym $positive,
+            negative = sym $negative,
+            zero = sym $zero,
+        )
     };
 }
 
@@ -195,7 +205,7 @@ macro_rules! call_with_personality {
 }
 
 pub(crate) use {
-    call_with_personality, deciding_hook, jump_with_caller, number_as_fourth_argument, numbered_jump, numbered_jumps,
+    call_with_personality, deciding_hook, jump_by_mode, number_as_fourth_argument, numbered_jump, numbered_jumps,
     saving_entry, table_jump,
 };
 

@@ -76,8 +76,13 @@ impl Command for BindSlot {
 
     fn validate(self, gl: &Model, group: &mut impl Group) -> Verdict<ValidSlot> {
         let (target, id) = gl.check_slot(self.target, self.index, self.name, self.extent, group)?;
+        let held = gl.slots(target).get(self.index as usize);
+        if held.is_none() {
+            // The careful entry makes room for it.
+            group.look_up()?;
+        }
         // Mesa keeps the range that comes with name 0, which the model does not.
-        let is_repeat = !id.is_none() && gl.slots(target).get(self.index as usize) == Some(&Slot::new(id, self.extent));
+        let is_repeat = !id.is_none() && held == Some(&Slot::new(id, self.extent));
         Ok(ValidSlot { target, id, is_repeat })
     }
 
@@ -89,8 +94,12 @@ impl Command for BindSlot {
         Ok(())
     }
 
-    fn apply(self, ValidSlot { target, id, .. }: ValidSlot, gl: &mut Model, _: &mut impl Group, origin: Origin) {
-        gl.set_slot(target, self.index, Slot::new(id, self.extent), origin);
+    fn apply(self, ValidSlot { target, id, is_repeat }: ValidSlot, gl: &mut Model, _: &mut impl Group, origin: Origin) {
+        if is_repeat {
+            gl.repeat_slot(target, self.index, origin);
+        } else {
+            gl.set_slot(target, self.index, Slot::new(id, self.extent), origin);
+        }
         gl.bind(target, id, origin);
     }
 

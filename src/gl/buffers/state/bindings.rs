@@ -13,10 +13,8 @@ use std::num::NonZeroU32;
 pub struct BufferBindings {
     /// The generic binding points. The element binding is not here, but in its vertex array.
     generic: [Binding<Buffer>; Target::COUNT],
-    /// Those of transform feedback are not here, but in their feedback object.
-    pub uniform_slots: Vec<Slot>,
-    pub atomic_slots: Vec<Slot>,
-    pub storage_slots: Vec<Slot>,
+    /// In the order of `Target::INDEXED`. Those of transform feedback are not here, but in their feedback object.
+    pub slots: [Vec<Slot>; 3],
     /// The vertex array whose element binding was set last.
     pub last_given_elements: u32,
     /// Some binding may hold an object that the model does not know it to, so a delete may unbind more than it expects.

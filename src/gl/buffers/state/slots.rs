@@ -49,11 +49,9 @@ impl Model {
     /// The slots of an indexed target up to the highest one ever set.
     #[inline(always)]
     pub fn slots(&self, target: Target) -> &[Slot] {
-        match target {
-            Target::Uniform => &self.buffers.uniform_slots,
-            Target::Atomic => &self.buffers.atomic_slots,
-            Target::Storage => &self.buffers.storage_slots,
-            _ => &self.feedbacks.current().slots,
+        match self.buffers.slots.get(target.indexed_position()) {
+            Some(slots) => slots,
+            None => &self.feedbacks.current().slots,
         }
     }
 
@@ -64,11 +62,9 @@ impl Model {
 
     #[inline(always)]
     fn slots_keeping_cache(&mut self, target: Target) -> &mut Vec<Slot> {
-        match target {
-            Target::Uniform => &mut self.buffers.uniform_slots,
-            Target::Atomic => &mut self.buffers.atomic_slots,
-            Target::Storage => &mut self.buffers.storage_slots,
-            _ => &mut self.feedbacks.current_mut().slots,
+        match self.buffers.slots.get_mut(target.indexed_position()) {
+            Some(slots) => slots,
+            None => &mut self.feedbacks.current_mut().slots,
         }
     }
 
@@ -77,15 +73,30 @@ impl Model {
         self.slots(target).get(index as usize).copied().unwrap_or_default()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn set_slot(&mut self, target: Target, index: u32, slot: Slot, origin: Origin) {
-        let held = grown(self.slots_keeping_cache(target), index);
-        let (is_same, is_as_long) =
-            (*held == slot, held.buffer == slot.buffer && held.size != 0 && held.size <= slot.size);
-        held.set(slot, origin);
-        // A block that was right stays so with as many defined bytes of the same buffer.
-        let is_defined = |summary: &Summary| summary.covers(&slot.range(u64::MAX));
-        if self.checks && !is_same && !(is_as_long && self.summaries.get(slot.buffer.id).is_some_and(is_defined)) {
+        if self.checks {
+            self.expect_slot(target, index, slot);
+        }
+        grown(self.slots_keeping_cache(target), index).set(slot, origin);
+    }
+
+    /// The slot is given the bytes that it has.
+    #[inline]
+    pub fn repeat_slot(&mut self, target: Target, index: u32, origin: Origin) {
+        if let Some(slot) = self.slots_keeping_cache(target).get_mut(index as usize) {
+            slot.buffer.set_by = origin;
+        }
+    }
+
+    /// A block that was right stays so with the same bytes, or with as many defined bytes of the same buffer.
+    #[inline(always)]
+    fn expect_slot(&mut self, target: Target, index: u32, new: Slot) {
+        let held = self.slots(target).get(index as usize).unwrap_or(&Slot::EMPTY);
+        let is_defined = |summary: &Summary| summary.covers(&new.range(u64::MAX));
+        let is_as_good =
+            || (1..=new.size).contains(&held.size) && self.summaries.get(new.buffer.id).is_some_and(is_defined);
+        if held.buffer != new.buffer || *held != new && !is_as_good() {
             self.draw_caches.forget_blocks();
         }
     }
@@ -217,7 +228,7 @@ impl Profile {
 
     #[inline]
     pub fn indexed_target(&self, value: u32) -> Verdict<Target> {
-        let target = Some(self.target(value)?).filter(|target| Target::INDEXED.contains(target));
+        let target = Some(self.target(value)?).filter(|target| target.indexed_position() < Target::INDEXED.len());
         target.ok_or(Rejection::BadTarget { target: value, wanted: Some("a target with indexed binding points") })
     }
 }

@@ -108,6 +108,7 @@ impl<T: Value> Command for Get<'_, T> {
         Bindings::Asks
     }
 
+    #[inline]
     fn answer(self, gl: &Model) -> bool {
         let name = match self.index {
             Some(index) => gl.slot_query(self.query, index),

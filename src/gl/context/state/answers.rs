@@ -49,7 +49,6 @@ impl Model {
         let name = match Target::from_query(query) {
             Some(target) if self.profile.has_target(target) => self.bound(target).known()?.name(),
             None if query == GL_VERTEX_ARRAY_BINDING && self.profile.has(Feature::VertexArrays) => {
-                std::hint::cold_path();
                 self.arrays.current_name()
             }
             _ => return None,

@@ -43,12 +43,13 @@ impl Command for BindVertexArray {
     type Valid = bool;
 
     fn validate(self, gl: &Model, group: &mut impl Group) -> Verdict<bool> {
-        let array = gl.arrays.generated(self.0)?;
+        let is_bound = self.0 == gl.arrays.current_name();
+        let array = if is_bound { gl.arrays.current() } else { gl.arrays.generated(self.0)? };
         // The careful entry reads a stale one back once the driver has bound it.
         if array.is_stale || !array.exists() {
             group.look_up()?;
         }
-        Ok(self.0 == gl.arrays.current_name())
+        Ok(is_bound)
     }
 
     fn apply(self, _: bool, gl: &mut Model, _: &mut impl Group, origin: Origin) {

@@ -48,6 +48,7 @@ const FIXED: u32 = 1 << 12;
 const PACKED: u32 = 1 << 13;
 const PACKED_FLOAT: u32 = 1 << 14;
 const HALF_OES: u32 = 1 << 15;
+const PLAIN_TYPES: u32 = INTEGERS & !(INT | UINT) | FLOAT;
 const REALS: u32 = HALF | FLOAT | DOUBLE;
 
 /// A type's bit, and the bytes in one component; a packed type has 4 bytes in all.
@@ -133,9 +134,21 @@ impl Profile {
 
     #[inline]
     pub fn format(&self, kind: ArrayKind, size: i32, component: u32, normalized: bool) -> Verdict<Format> {
-        let (least, greatest, takes_bgra, types) = kind.rules(self);
+        let (least, greatest, _, types) = kind.rules(self);
         let (bit, width) = describe(component);
-        let known = types & bit != 0 && (bit == FLOAT || self.has_component(bit));
+        // Every context has these, in any size that the array takes.
+        let is_plain = types & bit & PLAIN_TYPES != 0 && (least..=greatest).contains(&size);
+        if !is_plain {
+            self.check_other_format(kind, size, component, normalized)?;
+        }
+        Ok(Format::described(kind, size, component, normalized, (bit, width)))
+    }
+
+    #[inline(never)]
+    fn check_other_format(&self, kind: ArrayKind, size: i32, component: u32, normalized: bool) -> Verdict {
+        let (least, greatest, takes_bgra, types) = kind.rules(self);
+        let (bit, _) = describe(component);
+        let known = types & bit != 0 && self.has_component(bit);
         if bit == 0 {
             self.allow_for_vendor(component)?;
         }
@@ -156,6 +169,6 @@ impl Profile {
                 if bit == PACKED { size == 4 || kind == ArrayKind::Normal } else { bit != PACKED_FLOAT || size == 3 };
             require_argument(fits, ErrorCode::Operation, "has a size that does not fit its packed type")?;
         }
-        Ok(Format::described(kind, size, component, normalized, (bit, width)))
+        Ok(())
     }
 }
