@@ -177,6 +177,13 @@ pub fn may_be_driverless() -> bool {
     variable("BINDERY_DRIVERLESS").is_some_and(|value| value.to_string_lossy().trim() == "1")
 }
 
+impl Config {
+    /// Whether a report is written, for the user or for the launcher.
+    pub fn keeps_report(&self) -> bool {
+        self.report.is_some() || self.live.is_some()
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::Versions;

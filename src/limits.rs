@@ -44,6 +44,8 @@ macro_rules! limits {
 
 limits! {
     FINDINGS: "findings", Fixed, 1000, "further findings, which are only counted";
+    FINDING_BYTES: "finding-bytes", Fixed, 64 * MIB, "further findings after very long ones, which are only counted";
+    SPARE_BYTES: "spare-bytes", Fixed, 16 * MIB, "checks for which there was no memory";
     DELETED_OBJECTS: "deleted-objects", Fixed, 1024, "uses of objects that were deleted long before";
     WRITTEN_RUNS: "written-runs", Fixed, 16_384, "unwritten bytes of a buffer that was written in many pieces";
     SHADOW_BYTES: "index-bytes", Fixed, 64 * MIB, "indices and draw commands that could not be read back";
@@ -65,6 +67,7 @@ limits! {
     ENDED_MAPPINGS: "ended-mappings", Fixed, 256, "uses of mappings that ended many mappings before";
     ENDED_BYTES: "ended-mapping-bytes", Fixed, 64 * MIB, "uses of large mappings that ended a while before";
     CLOSED_MAPPINGS: "closed-mappings", Sampling, 256, "reads of, and much later writes to, frequent mappings once ended";
+    AWAITED_CONTEXTS: "awaited-contexts", Fixed, 64, "races with the commands of contexts that were awaited long before";
     READ_BYTES: "pending-read-bytes", Fixed, 16 * MIB, "races with the oldest unfinished commands";
     SNAPSHOT_BYTES: "snapshot-bytes", Sampling, 64 * KIB, "races far into a long read of a persistent mapping";
     VERTEX_RUNS: "vertex-runs", Sampling, 256, "races and barriers for the last vertices of a scattered draw";

@@ -23,8 +23,6 @@ pub struct Shared {
     pub programs: BTreeMap<u32, Program>,
     pub last_shader_or_program: u32,
     pub last_list: u32,
-    /// By kind and name.
-    pub labels: BTreeMap<(u32, u32), String>,
 }
 
 #[derive(Default)]

@@ -22,12 +22,13 @@ impl Gl<'_> {
 pub struct Names<T> {
     /// `None` while a name is only reserved.
     objects: BTreeMap<u32, Option<T>>,
+    labels: BTreeMap<u32, String>,
     last: u32,
 }
 
 impl<T> Default for Names<T> {
     fn default() -> Self {
-        Self { objects: BTreeMap::new(), last: 0 }
+        Self { objects: BTreeMap::new(), labels: BTreeMap::new(), last: 0 }
     }
 }
 
@@ -47,7 +48,17 @@ impl<T: Default> Names<T> {
 
     /// Returns the names that were freed.
     pub fn delete(&mut self, n: GLsizei, names: In<GLuint>) -> Answer<Vec<u32>> {
-        Ok(names.iter().take(count(n)? as usize).filter(|name| self.objects.remove(name).is_some()).collect())
+        let freed: Vec<_> =
+            names.iter().take(count(n)? as usize).filter(|name| self.objects.remove(name).is_some()).collect();
+        for name in &freed {
+            self.labels.remove(name);
+        }
+        Ok(freed)
+    }
+
+    /// `None` unless the name is in use.
+    pub fn label(&mut self, name: u32) -> Option<&mut String> {
+        self.is_in_use(name).then(|| self.labels.entry(name).or_default())
     }
 
     /// The object, made now if this is its first use.

@@ -23,12 +23,7 @@ pub fn count(value: GLsizei) -> Answer<u32> {
 
 /// Gives the program as much of `text` as fits in `room` bytes with a NUL, and that part's length.
 pub fn give_text(text: &str, room: GLsizei, length: Out<GLsizei>, out: Out<u8>) -> Answer {
-    let room = count(room)? as usize;
-    let part = &text.as_bytes()[..text.len().min(room.saturating_sub(1))];
-    length.set(0, part.len() as GLsizei);
-    if room > 0 {
-        out.fill(&[part, &[0]].concat());
-    }
+    length.set(0, out.give_text(text, count(room)?));
     Ok(())
 }
 

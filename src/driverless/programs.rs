@@ -10,6 +10,7 @@ use std::collections::BTreeMap;
 
 #[derive(Default)]
 pub struct Program {
+    pub label: String,
     pub shaders: Vec<GLuint>,
     wishes: Wishes,
     pub linked: Option<Linked>,

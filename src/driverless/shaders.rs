@@ -5,6 +5,7 @@ use crate::registry::Stage;
 
 pub struct Shader {
     pub stage: Stage,
+    pub label: String,
     source: String,
     /// The source as it was when it was last compiled.
     pub compiled: Option<String>,
@@ -37,7 +38,9 @@ impl Gl<'_> {
 pub fn glCreateShader(gl: &mut Gl, kind: GLenum) -> Answer<GLuint> {
     let stage = Stage::from_value(kind).filter(|&stage| gl.profile.has_stage(stage)).ok_or(ErrorCode::Enum)?;
     let name = gl.new_shader_or_program_name();
-    gl.shared.shaders.insert(name, Shader { stage, source: String::new(), compiled: None, is_deleted: false });
+    gl.shared
+        .shaders
+        .insert(name, Shader { stage, label: String::new(), source: String::new(), compiled: None, is_deleted: false });
     Ok(name)
 }
 

@@ -1,13 +1,15 @@
-//! What follows a panic in either entry: it is reported once, and from then on every call is only forwarded.
+//! What follows a panic in either entry: it is reported once, and from then on every call is only forwarded. The same
+//! goes once memory has run out.
 
 use once_cell::race::OnceBox;
 
 use crate::entry::current::CurrentContext;
 use crate::entry::thread::Thread;
 use crate::registry::CommandId;
-use crate::report::Loss;
 use crate::report::describe::report_panic;
+use crate::report::{LIVE, Loss};
 use crate::sys::arch::Frame;
+use crate::sys::scarcity;
 use std::any::Any;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
@@ -17,7 +19,7 @@ static IS_REPORTED: AtomicBool = AtomicBool::new(false);
 
 #[inline]
 pub fn has_failed() -> bool {
-    CAUSE.get().is_some()
+    CAUSE.get().is_some() || scarcity::has_run_out()
 }
 
 pub fn message(panic: &(dyn Any + Send)) -> String {
@@ -46,6 +48,8 @@ pub fn give_up(command: CommandId, frame: Frame, thread: &Thread) {
     {
         thread.guarded(|| report_panic(command, frame, cause)).ok();
     }
-    thread.guarded(|| thread.current().inspect(|context| context.group.abandon(Loss::InternalError))).ok();
+    let loss = if CAUSE.get().is_some() { Loss::InternalError } else { Loss::OutOfMemory };
+    LIVE.note_failure();
+    thread.guarded(|| thread.current().inspect(|context| context.group.abandon(loss))).ok();
     thread.guarded(|| CurrentContext::of(thread).inspect(CurrentContext::flush)).ok();
 }

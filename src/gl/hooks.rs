@@ -65,6 +65,8 @@ pub trait Hooks {
     /// since it waits for whichever of them it depends on.
     fn finish_all(&mut self);
     fn fence_reached(&mut self, fence: &Fence);
+    /// The context's later commands wait for the fence.
+    fn awaiting_on_server(&mut self, fence: Fence);
 
     /// Notes what a draw reads that is within its limits.
     fn drawing_within_limits(&mut self, work: &Work) -> Outcome<Uninspected>;

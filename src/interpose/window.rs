@@ -8,6 +8,7 @@ use crate::driverless;
 use crate::entry::call::CarefulCall;
 use crate::entry::thread::Thread;
 use crate::gl::Call;
+use crate::gl::hooks::Hooks;
 use crate::gl::objects::Origin;
 use crate::gl::sync::FenceKey;
 use crate::gl::sync::state::waits;
@@ -205,7 +206,7 @@ impl<'a> WindowCall<'a> {
         match (sync, self.on_context()) {
             (Sync::Create, _) if result != 0 => waits::insert(FenceKey::egl(result), fence),
             (Sync::Insert(at), _) => waits::insert(key(at), fence),
-            (Sync::ServerWait(_), Some(mut call)) => call.model().await_on_server(fence),
+            (Sync::ServerWait(_), Some(mut call)) => call.awaiting_on_server(fence),
             _ => {}
         }
         result

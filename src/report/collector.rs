@@ -1,9 +1,11 @@
 //! Keeps the process's findings and figures, and writes the report.
 
 use super::figures::{Large, Largest, Timeline};
+use super::file::{self, ReportFile, Revision};
 use super::format::{self, Calls, DISTINCT_FINDINGS, Report, Sample};
-use super::live::{LIVE, all_calls};
-use super::output::{Output, Revision};
+use super::listing::{Fate, Identity, Listing};
+use super::live::{self, LIVE, all_calls};
+use super::log::Log;
 use super::stacks::Stack;
 use super::suppress::Suppressions;
 use super::symbols::Symbolizer;
@@ -15,12 +17,13 @@ use crate::glsl::Unchecked;
 use crate::limits;
 use crate::sys::arch;
 use std::collections::BTreeMap;
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
-/// Verdicts are remembered for this many stacks, and then worked out afresh.
-const JUDGED_STACKS: usize = 4096;
+/// Up to this many findings, each has the whole report written anew, with the figures of its moment.
+const FEW_FINDINGS: usize = 16;
 /// The report is rewritten this often, for programs that end by a signal.
 const WRITE_INTERVAL: Duration = Duration::from_secs(1);
 
@@ -37,36 +40,26 @@ pub struct Occasion<'a> {
     pub native_stack: Stack,
 }
 
-/// What makes two findings one.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-enum Identity {
-    Cause(String),
-    Call { function: &'static str, stack: Vec<usize>, distinction: String },
-}
-
-/// What becomes of the findings with one identity.
-#[derive(Clone, Copy)]
-enum Fate {
-    /// At this position in the report.
-    Listed(usize),
-    Suppressed,
-    Omitted,
-}
-
 #[derive(Default)]
 pub struct Collector {
+    /// But for its findings.
     report: Report,
-    /// One for each of the report's findings.
-    distinctions: Vec<String>,
-    fates: BTreeMap<(Rule, Identity), Fate>,
+    listing: Listing,
     pub(super) suppressions: Option<Suppressions>,
     symbols: Symbolizer,
-    output: Output,
+    log: Log,
+    /// The one that the launcher reads.
+    launchers_file: Option<ReportFile>,
+    /// The one that the user has named.
+    users_file: Option<ReportFile>,
+    has_chosen_files: bool,
+    is_forked: bool,
     timeline: Timeline,
     pub(super) largest: Largest,
     /// The calls up to the last frame.
     framed: Calls,
-    written: Option<Instant>,
+    /// When the report is next written anew.
+    due: Option<Instant>,
     /// For each severity.
     pub(super) occurrences: [u64; 3],
     /// The calls and bytes of each site that uploads, when advice is asked for.
@@ -80,17 +73,28 @@ pub(super) enum Recorded {
     Counted(Option<Box<format::Finding>>),
 }
 
-/// Whether two stacks differ only in how the compiler laid the same lines out.
-fn is_same_source(a: &[format::Frame], b: &[format::Frame]) -> bool {
-    let same = |(a, b): (&format::Frame, &format::Frame)| a.place() == b.place();
-    a.len() == b.len() && a.iter().zip(b).all(same)
-}
-
 impl Collector {
     /// A child starts a report of its own.
     pub(super) fn for_child(parent: Option<Self>) -> Self {
         let Self { callback, suppressions, .. } = parent.unwrap_or_default();
-        Self { callback, suppressions, output: Output::of_forked_child(), ..Self::default() }
+        Self { callback, suppressions, is_forked: true, ..Self::default() }
+    }
+
+    /// The process has begun to use GL.
+    pub(super) fn choose_files(&mut self) {
+        if std::mem::replace(&mut self.has_chosen_files, true) {
+            return;
+        }
+        let config = config::get();
+        let directory = config.live.as_deref().and_then(Path::parent);
+        self.launchers_file =
+            directory.map(|directory| ReportFile::at(live::publish(directory).with_extension("json")));
+        let pattern = config.report.as_deref().filter(|pattern| pattern.parent() != directory);
+        self.users_file = pattern.map(|pattern| ReportFile::named_by(pattern, self.is_forked));
+    }
+
+    fn files(&mut self) -> impl Iterator<Item = &mut ReportFile> {
+        self.launchers_file.iter_mut().chain(&mut self.users_file)
     }
 
     pub(super) fn figures(&mut self) -> &Report {
@@ -110,16 +114,17 @@ impl Collector {
         report.limits = format::reached_limits(limits::COUNTS.0.iter().map(|count| count.load(Relaxed)));
         report.shaders.checked = LIVE.programs_checked.get();
         report.shaders.unchecked = LIVE.programs_unchecked.get();
-        for (finding, repeats) in report.findings.iter_mut().zip(&LIVE.repeats) {
-            finding.count = repeats.get();
+        for (finding, repeats) in self.listing.findings.iter_mut().zip(&LIVE.repeats) {
+            // A finding is saved before it is counted.
+            finding.count = repeats.get().max(1);
         }
         report
     }
 
     pub(super) fn write(&mut self, revision: Revision) {
-        let config = config::get();
-        self.written = Some(Instant::now());
-        if !config.report.as_ref().is_some_and(|pattern| self.output.takes_report(pattern, revision)) {
+        let (config, start) = (config::get(), Instant::now());
+        self.choose_files();
+        if self.files().next().is_none() {
             return;
         }
         self.figures();
@@ -142,12 +147,39 @@ impl Collector {
             self.report.version = format::VERSION;
             self.report.mode = config.mode.name().into();
             self.report.pid = std::process::id();
-            self.output.write_report(&self.report);
+            for file in self.launchers_file.iter_mut().chain(&mut self.users_file) {
+                file.replace(&self.report, &self.listing.findings, revision);
+            }
         });
+        self.note_if_saved();
+        // However long the report grows, writing it takes only a small part of the time.
+        self.due = Some(Instant::now() + WRITE_INTERVAL.max(20 * start.elapsed()));
+    }
+
+    fn note_if_saved(&self) {
+        if self.launchers_file.as_ref().is_some_and(ReportFile::is_up_to_date) {
+            LIVE.is_unsaved.set(0);
+        }
+    }
+
+    /// Brings the files up to date with a finding that has just been listed.
+    fn save(&mut self, line: &str) {
+        let is_one_of_many = self.listing.findings.len() > FEW_FINDINGS;
+        let was_behind = self.files().all(|file| !file.is_up_to_date());
+        if is_one_of_many {
+            self.files().for_each(|file| file.add(line));
+        }
+        // While no file can be written, that is tried again only now and then.
+        if is_one_of_many && (was_behind || self.files().all(|file| file.is_up_to_date())) {
+            self.note_if_saved();
+            self.write_if_due();
+        } else {
+            self.write(Revision::Interim);
+        }
     }
 
     fn write_if_due(&mut self) {
-        if self.written.is_none_or(|written| written.elapsed() >= WRITE_INTERVAL) {
+        if self.due.is_none_or(|due| Instant::now() >= due) {
             self.write(Revision::Interim);
         }
     }
@@ -158,7 +190,7 @@ impl Collector {
 
     pub(super) fn list_unchecked(&mut self, program: u32, linked: Origin, Unchecked { obstacle, detail }: &Unchecked) {
         LIVE.programs_unchecked.raise();
-        if config::get().report.is_none() || self.report.shaders.reasons.len() == format::UNCHECKED_PROGRAMS {
+        if !config::get().keeps_report() || self.report.shaders.reasons.len() == format::UNCHECKED_PROGRAMS {
             return;
         }
         let mut symbols = self.symbols.session();
@@ -175,7 +207,7 @@ impl Collector {
 
     pub(super) fn count_frame(&mut self) {
         LIVE.frames.raise();
-        if config::get().report.is_some() {
+        if config::get().keeps_report() {
             let now = all_calls();
             let Calls { binds, binds_forwarded, .. } = now.combine(self.framed, u64::wrapping_sub);
             self.framed = now;
@@ -235,50 +267,33 @@ impl Collector {
         if self.is_suppressed(finding.rule, occasion) {
             return Fate::Suppressed;
         }
-        let position = self.report.findings.len();
-        if position == DISTINCT_FINDINGS {
-            return Fate::Omitted;
+        let mut symbols = self.symbols.session();
+        let frames = arch::on_large_stack(|| symbols.frames(&occasion.stack));
+        drop(symbols);
+        let identity = Identity::by_source(finding, occasion.function, &frames);
+        if let Some(fate) = self.listing.fate(identity, finding.severity) {
+            return fate;
         }
-        let described = self.describe(finding, occasion, 1);
-        let is_same = |(other, distinction): (&format::Finding, &String)| {
-            (&other.rule, &other.function) == (&described.rule, &described.function)
-                && is_same_source(&other.backtrace, &described.backtrace)
-                && *distinction == finding.distinction
-        };
-        if finding.cause.is_none()
-            && let Some(earlier) = self.report.findings.iter().zip(&self.distinctions).position(is_same)
-        {
-            return Fate::Listed(earlier);
-        }
+        LIVE.is_unsaved.set(1);
+        let (described, position) = (self.describe(finding, occasion, 1), self.listing.findings.len());
         let log = config::get().log.as_deref();
         if self.callback.is_none() || log.is_some() {
-            self.output.log(log, |style| text::render(&described, style));
+            self.log.write(log, |style| text::render(&described, style));
         }
+        let line = file::line(&described, position);
+        self.listing.add(identity, finding.severity, described, line.len());
         LIVE.repeats[position].set(0);
-        self.report.findings.push(described);
-        self.distinctions.push(finding.distinction.clone());
+        self.save(&line);
         Fate::Listed(position)
     }
 
     fn fate(&mut self, finding: &Finding, occasion: &Occasion) -> Fate {
-        let identity = match &finding.cause {
-            Some(cause) => Identity::Cause(cause.clone()),
-            None => Identity::Call {
-                function: occasion.function,
-                stack: occasion.stack.identity(),
-                distinction: finding.distinction.clone(),
-            },
-        };
-        let key = (finding.rule, identity);
-        if let Some(&fate) = self.fates.get(&key) {
-            return fate;
-        }
-        if self.fates.len() >= JUDGED_STACKS {
-            self.fates.retain(|(_, identity), _| matches!(identity, Identity::Cause(_)));
-        }
-        let fate = self.judge(finding, occasion);
-        self.fates.insert(key, fate);
-        fate
+        let identity = Identity::by_addresses(finding, occasion.function, &occasion.stack.identity());
+        self.listing.known_fate(identity).unwrap_or_else(|| {
+            let fate = self.judge(finding, occasion);
+            self.listing.remember(identity, fate);
+            fate
+        })
     }
 
     pub(super) fn record(&mut self, finding: &Finding, occasion: &Occasion) -> Recorded {
@@ -287,20 +302,15 @@ impl Collector {
                 LIVE.suppressed.raise();
                 return Recorded::Suppressed;
             }
-            Fate::Omitted => {
+            Fate::Omitted(limit) => {
                 LIVE.omitted.raise();
-                limits::FINDINGS.reach();
+                limit.reach();
                 1
             }
             Fate::Listed(position) => {
                 LIVE.repeats[position].raise();
-                let count = LIVE.repeats[position].get();
-                if count == 1 {
-                    self.write(Revision::Interim)
-                } else {
-                    self.write_if_due()
-                }
-                count
+                self.write_if_due();
+                LIVE.repeats[position].get()
             }
         };
         self.occurrences[finding.severity as usize] += 1;
@@ -312,12 +322,13 @@ impl Collector {
         let config = config::get();
         // The launcher has a summary of its own.
         let is_wanted = config.log.is_some() || self.callback.is_none() && config.live.is_none();
-        let report = self.figures();
-        if is_wanted && (!report.findings.is_empty() || report.untracked_contexts > 0) {
-            let mut lines = vec![format!("summary: {}{}", text::summary(&report.findings), text::caveats(report))];
+        self.figures();
+        let (report, findings) = (&self.report, &self.listing.findings);
+        if is_wanted && (!findings.is_empty() || report.untracked_contexts > 0) {
+            let mut lines = vec![format!("summary: {}{}", text::summary(findings), text::caveats(report))];
             lines.extend(text::unwatched(report).iter().map(|what| format!("unwatched: {what}")));
             let whole: String = lines.iter().map(|line| format!("bindery: {line}\n")).collect();
-            self.output.log(config.log.as_deref(), |_| whole.clone());
+            self.log.write(config.log.as_deref(), |_| whole.clone());
         }
         self.write(Revision::Last);
     }

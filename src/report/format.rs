@@ -5,12 +5,16 @@ use crate::limits;
 
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
-use std::io;
-use std::path::Path;
+use std::ffi::OsString;
+use std::fs::File;
+use std::hash::{BuildHasher, RandomState};
+use std::io::{self, Write};
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::path::{Path, PathBuf};
 
 pub const VERSION: u64 = 1;
-/// A process lists this many findings, and only counts any further ones.
-pub const DISTINCT_FINDINGS: usize = limits::FINDINGS.value;
+/// A process lists this many errors and other findings together, and only counts any further ones.
+pub const DISTINCT_FINDINGS: usize = 2 * limits::FINDINGS.value;
 
 #[derive(Serialize, Deserialize, Clone, Default, PartialEq, Debug)]
 #[serde(default)]
@@ -186,7 +190,6 @@ pub struct Report {
     pub untracked_contexts: u64,
     pub calls: Calls,
     pub buffers: Buffers,
-    pub findings: Vec<Finding>,
     pub suppressed: u64,
     /// Errors and warnings past the limit on distinct findings.
     pub omitted: u64,
@@ -199,8 +202,20 @@ pub struct Report {
     pub shaders: Shaders,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub limits: Vec<ReachedLimit>,
+    /// Why the launcher cannot be sure that it heard every process to its end.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub unheard: Vec<String>,
     pub timeline: Vec<Sample>,
+    /// They come last, so that one can be added to a file in place.
+    pub findings: Vec<Finding>,
 }
+
+/// What a process's report ends in. Before it, each finding has a line of its own.
+pub const END: &str = "]}\n";
+
+/// A file in the launcher's directory, which a process removes if it cannot share its figures. That takes neither a
+/// descriptor nor room on the disk.
+pub const ALL_HEARD: &str = "all-heard";
 
 pub const LIVE_CONTEXTS: usize = 128;
 
@@ -224,6 +239,10 @@ pub struct LiveFigures {
     pub omitted: u64,
     pub programs_checked: u64,
     pub programs_unchecked: u64,
+    /// Not 0 while the report lacks a finding.
+    pub is_unsaved: u64,
+    /// Not 0 once Bindery has stopped checking, for a fault of its own or a lack of memory.
+    pub has_failed: u64,
     pub repeats: [u64; DISTINCT_FINDINGS],
 }
 
@@ -238,15 +257,31 @@ impl Calls {
     }
 }
 
+/// Puts `pid` in place of each `%p`.
+pub fn expand(path: &Path, pid: u32) -> PathBuf {
+    let (mut rest, mut expanded) = (path.as_os_str().as_bytes(), Vec::new());
+    while let Some(at) = rest.windows(2).position(|pair| pair == b"%p") {
+        expanded.extend(rest[..at].iter().chain(pid.to_string().as_bytes()));
+        rest = &rest[at + 2..];
+    }
+    OsString::from_vec([&expanded, rest].concat()).into()
+}
+
 /// Replaces a file in one step, so that a reader or a crash never meets half of it.
-pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+pub fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let fill = |file: File| {
+        let mut buffered = io::BufWriter::with_capacity(1 << 16, file);
+        write(&mut buffered).and_then(|()| buffered.flush())
+    };
     // A device or a pipe must be written to, not replaced, and a link must stay a link.
     if path.metadata().is_ok_and(|about| !about.is_file()) {
-        return std::fs::write(path, bytes);
+        return fill(File::create(path)?);
     }
     let path = path.canonicalize().unwrap_or_else(|_| path.into());
-    let partial = path.with_file_name(format!(".bindery-{}.part", std::process::id()));
-    std::fs::write(&partial, bytes).and_then(|()| std::fs::rename(&partial, &path)).inspect_err(|_| {
+    // Processes in different namespaces may have one id.
+    let unique = RandomState::new().hash_one(std::process::id());
+    let partial = path.with_file_name(format!(".bindery-{unique:x}.part"));
+    File::create(&partial).and_then(fill).and_then(|()| std::fs::rename(&partial, &path)).inspect_err(|_| {
         std::fs::remove_file(&partial).ok();
     })
 }

@@ -5,8 +5,9 @@ use super::format::{self, Calls, LiveCalls, LiveFigures};
 use crate::gl::buffers::Meter;
 use crate::limits;
 use crate::sys::{List, memory};
+use std::io::ErrorKind;
 use std::mem::offset_of;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicU64};
 
@@ -57,6 +58,8 @@ pub struct Live {
     pub(super) omitted: Counter,
     pub(super) programs_checked: Counter,
     pub(super) programs_unchecked: Counter,
+    pub(super) is_unsaved: Counter,
+    has_failed: Counter,
     /// For each finding in the report, how often it was made.
     pub(super) repeats: [Counter; format::DISTINCT_FINDINGS],
 }
@@ -77,8 +80,17 @@ pub static LIVE: Live = Live {
     omitted: Counter::new(),
     programs_checked: Counter::new(),
     programs_unchecked: Counter::new(),
+    is_unsaved: Counter::new(),
+    has_failed: Counter::new(),
     repeats: [const { Counter::new() }; _],
 };
+
+impl Live {
+    /// Bindery has stopped checking, for a reason of its own.
+    pub fn note_failure(&self) {
+        self.has_failed.set(1);
+    }
+}
 
 /// For more contexts at once than `LIVE` has room for.
 static FURTHER: List<CallCounters> = List::new();
@@ -115,14 +127,27 @@ pub fn all_calls() -> Calls {
     CallCounters::all().map(calls).fold(Calls::default(), |total, calls| total.combine(calls, u64::wrapping_add))
 }
 
-/// Moves the figures into the file at `path`, and the counts of limits into one beside it. If that fails, the launcher
-/// has the report's.
-pub(super) fn publish(path: &Path) {
-    // SAFETY: each is aligned to whole pages, and holds only atomics.
-    let moved = unsafe {
-        [memory::move_to_file(&LIVE, path), memory::move_to_file(&limits::COUNTS, &path.with_extension("limits"))]
-    };
-    IS_PUBLISHED.store(moved.iter().any(Result::is_ok), Relaxed);
+/// Moves the figures into a new file in the launcher's directory, and the counts of limits into one beside it. Returns
+/// the path of the first. An id alone would not do: it outlasts an `exec`, and other namespaces have it too.
+pub(super) fn publish(directory: &Path) -> PathBuf {
+    let mut number = 0;
+    loop {
+        let path = directory.join(format!("{}-{number}.live", std::process::id()));
+        // SAFETY: it is aligned to whole pages, and holds only atomics.
+        match unsafe { memory::move_to_file(&LIVE, &path) } {
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => number += 1,
+            Err(_) => {
+                std::fs::remove_file(directory.join(format::ALL_HEARD)).ok();
+                return path;
+            }
+            Ok(()) => {
+                IS_PUBLISHED.store(true, Relaxed);
+                // SAFETY: as above. If this fails, the launcher has the report's counts.
+                unsafe { memory::move_to_file(&limits::COUNTS, &path.with_extension("limits")) }.ok();
+                return path;
+            }
+        }
+    }
 }
 
 /// A child's counts start from nothing, in memory of its own.
@@ -148,4 +173,5 @@ pub(super) fn restart_in_child() {
     for counter in [frames, contexts, untracked_contexts, suppressed, omitted, programs_checked, programs_unchecked] {
         counter.set(0);
     }
+    LIVE.is_unsaved.set(0);
 }

@@ -10,6 +10,7 @@ pub enum Loss {
     EndlessPrimitive,
     DriverlessList,
     InternalError,
+    OutOfMemory,
 }
 
 impl Loss {
@@ -25,6 +26,7 @@ impl Loss {
             Self::DriverlessList => {
                 "a display list changes its program or its arrays, and without a driver lists are not kept"
             }
+            Self::OutOfMemory => "the process has run out of memory",
             Self::InternalError => return None,
         })
     }

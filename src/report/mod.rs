@@ -3,10 +3,13 @@
 mod collector;
 pub mod describe;
 mod figures;
+mod file;
 pub mod format;
+mod listing;
 mod live;
+mod log;
 mod loss;
-mod output;
+mod patterns;
 #[cfg(test)]
 mod properties;
 mod sources;
@@ -27,9 +30,9 @@ use crate::gl::{Finding, Rule, Severity, Unknown};
 use crate::glsl::Unchecked;
 use crate::sys::{NoCancellation, ProcessLock, lock, note};
 use collector::Recorded;
+use file::Revision;
 use format::{Calls, Report};
 use live::Counter;
-use output::Revision;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use text::Style;
 
@@ -84,9 +87,7 @@ pub fn activate() {
             }
             collector.suppressions = Some(suppressions);
         }
-        if let Some(pattern) = &config.live {
-            live::publish(&output::expand(pattern));
-        }
+        collector.choose_files();
         ACTIVE.store(true, Relaxed);
     }
     if !is_activated() {
@@ -203,7 +204,7 @@ pub fn count_frame() {
 /// Whether a buffer of this size would be among the largest in the report.
 #[inline]
 pub fn is_large(bytes: u64) -> bool {
-    bytes > SMALLEST_LISTED.load(Relaxed) && config::get().report.is_some()
+    bytes > SMALLEST_LISTED.load(Relaxed) && config::get().keeps_report()
 }
 
 pub fn list_large(buffer: Large) {

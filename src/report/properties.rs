@@ -102,6 +102,7 @@ fn report() -> impl Strategy<Value = Report> {
     (text(), text(), any::<[u64; 19]>(), lists).prop_map(|(mode, program, n, (findings, unknown, largest))| Report {
         limits: super::format::reached_limits(n.into_iter()),
         version: n[0],
+        unheard: Vec::from_iter(unknown.keys().cloned()),
         mode,
         program,
         pid: n[1] as u32,

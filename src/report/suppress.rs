@@ -2,44 +2,72 @@
 //! The launcher compiles this file too.
 
 use super::format::Frame;
+use super::patterns::{Patterns, Texts};
 use super::text::base_name;
+use std::borrow::Cow;
 use std::io::Read;
 use std::path::Path;
 use wildmatch::WildMatch;
 
-const SIZE_LIMIT: u64 = 1 << 20;
+pub const SIZE_LIMIT: usize = 64 << 20;
 const FIELDS: [&str; 4] = ["function", "module", "file", "stack"];
 /// Stands between a function and its caller in a `stack:` entry.
 pub const CALLED_BY: &str = " < ";
 
-enum Scope {
+enum Scope<'a> {
     Everywhere,
     /// Some frame matches, in one of `FIELDS` or with `None` in any.
     Frame {
         field: Option<&'static str>,
-        pattern: WildMatch,
+        pattern: &'a str,
     },
     /// The stack starts with frames that match these, as they are printed.
-    Stack(Vec<WildMatch>),
+    Stack(&'a str),
 }
 
-struct Entry {
-    rule: WildMatch,
-    scope: Scope,
+/// One bit for each rule.
+type Rules = u128;
+
+/// The `stack:` entries that start with the same frames.
+#[derive(Default)]
+struct StackNode {
+    /// Of those that end here.
+    rules: Rules,
+    /// The number of the node for each next frame.
+    callers: Patterns<usize>,
 }
 
 #[derive(Default)]
-pub struct Suppressions(Vec<Entry>);
+pub struct Suppressions {
+    names: Vec<String>,
+    everywhere: Rules,
+    /// Those that some entry suppresses by their stack.
+    by_stack: Rules,
+    /// For functions, modules and files.
+    frames: [Patterns<Rules>; 3],
+    /// The first is for the GL function.
+    stacks: Vec<StackNode>,
+}
+
+/// The bytes of a suppressions file.
+pub fn read(path: &Path) -> std::io::Result<Vec<u8>> {
+    let (file, mut bytes) = (std::fs::File::open(path)?, Vec::new());
+    let most = SIZE_LIMIT as u64;
+    if file.metadata()?.len() > most || file.take(most + 1).read_to_end(&mut bytes)? > SIZE_LIMIT {
+        return Err(std::io::Error::other(format!("it is larger than {} MiB", SIZE_LIMIT >> 20)));
+    }
+    Ok(bytes)
+}
 
 /// Text in UTF-8, or in UTF-16 of either order. Any byte order mark stays.
-pub fn decode(bytes: &[u8]) -> String {
+pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
     let wide = |unit: fn([u8; 2]) -> u16| {
-        String::from_utf16_lossy(&bytes.as_chunks().0.iter().map(|&pair| unit(pair)).collect::<Vec<_>>())
+        String::from_utf16_lossy(&bytes.as_chunks().0.iter().map(|&pair| unit(pair)).collect::<Vec<_>>()).into()
     };
     match bytes {
         [0xff, 0xfe, ..] | [1..=255, 0, ..] => wide(u16::from_le_bytes),
         [0xfe, 0xff, ..] | [0, 1..=255, ..] => wide(u16::from_be_bytes),
-        _ => String::from_utf8_lossy(bytes).into_owned(),
+        _ => String::from_utf8_lossy(bytes),
     }
 }
 
@@ -49,10 +77,11 @@ fn split(text: &str) -> (&str, &str) {
     (head, tail.trim_start().strip_prefix(':').unwrap_or(tail).trim_start())
 }
 
-fn parse_line(line: &str, rules: &[&str]) -> Result<Entry, String> {
+fn parse_line<'a>(line: &'a str, names: &[&str]) -> Result<(Rules, Scope<'a>), String> {
     let (rule_text, rest) = split(line);
     let rule = WildMatch::new_case_insensitive(&rule_text.replace('_', "-"));
-    if !rules.iter().any(|name| rule.matches(name)) {
+    let rules = names.iter().rfold(0, |rules, name| rules << 1 | Rules::from(rule.matches(name)));
+    if rules == 0 {
         let shown: String = rule_text.chars().take(40).collect();
         return Err(format!("{shown:?} is not a rule; `bindery explain` lists them"));
     }
@@ -69,38 +98,10 @@ fn parse_line(line: &str, rules: &[&str]) -> Result<Entry, String> {
     };
     let scope = match field {
         _ if pattern.is_empty() => Scope::Everywhere,
-        Some("stack") => {
-            let spaced = pattern.split_whitespace().collect::<Vec<_>>().join(" ");
-            Scope::Stack(spaced.split(CALLED_BY).map(WildMatch::new_case_insensitive).collect())
-        }
-        _ => Scope::Frame { field, pattern: WildMatch::new_case_insensitive(pattern) },
+        Some("stack") => Scope::Stack(pattern),
+        _ => Scope::Frame { field, pattern },
     };
-    Ok(Entry { rule, scope })
-}
-
-impl Scope {
-    fn matches(&self, function: &str, stack: &[Frame]) -> bool {
-        match self {
-            Self::Everywhere => true,
-            Self::Frame { field, pattern } => {
-                let test = |name: &str, text: &str| {
-                    let short =
-                        if name == "function" { text.split('(').next().unwrap_or(text) } else { base_name(text) };
-                    field.is_none_or(|field| field == name)
-                        && !text.is_empty()
-                        && (pattern.matches(text) || pattern.matches(short))
-                };
-                test("function", function)
-                    || stack
-                        .iter()
-                        .any(|f| test("function", &f.function) || test("module", &f.module) || test("file", &f.file))
-            }
-            Self::Stack(patterns) => {
-                let mut frames = printed_frames(function, stack).into_iter();
-                patterns.iter().all(|pattern| frames.next().is_some_and(|frame| pattern.matches(&frame)))
-            }
-        }
-    }
+    Ok((rules, scope))
 }
 
 /// What a `stack:` entry is held against: the GL function, if there is one, and then each frame.
@@ -110,9 +111,38 @@ pub fn printed_frames(function: &str, stack: &[Frame]) -> Vec<String> {
 }
 
 impl Suppressions {
+    fn add(&mut self, rules: Rules, scope: Scope) {
+        match scope {
+            Scope::Everywhere => return self.everywhere |= rules,
+            Scope::Frame { field, pattern } => {
+                for (name, patterns) in FIELDS.into_iter().zip(&mut self.frames) {
+                    if field.is_none_or(|field| field == name) {
+                        *patterns.entry(pattern) |= rules;
+                    }
+                }
+            }
+            Scope::Stack(pattern) => {
+                let mut node = 0;
+                for frame in pattern.split_whitespace().collect::<Vec<_>>().join(" ").split(CALLED_BY) {
+                    let unused = self.stacks.len();
+                    let next = self.stacks[node].callers.entry(frame);
+                    if *next == 0 {
+                        *next = unused;
+                    }
+                    node = *next;
+                    self.stacks.resize_with(unused.max(node + 1), StackNode::default);
+                }
+                self.stacks[node].rules |= rules;
+            }
+        }
+        self.by_stack |= rules;
+    }
+
     /// Also returns a message for each line that is not understood. The other lines apply.
     pub(super) fn parse(bytes: &[u8], rules: &[&str]) -> (Self, Vec<String>) {
-        let (mut entries, mut faults) = (Vec::new(), Vec::new());
+        assert!(rules.len() <= Rules::BITS as usize);
+        let names = rules.iter().map(|&name| name.into()).collect();
+        let (mut all, mut faults) = (Self { names, stacks: vec![StackNode::default()], ..Self::default() }, Vec::new());
         let text = decode(bytes).replace(['\u{feff}', '\u{1a}'], "").replace("\r\n", "\n");
         for (number, line) in (1..).zip(text.split(['\n', '\r'])) {
             let comment =
@@ -120,24 +150,21 @@ impl Suppressions {
             match line[..comment.map_or(line.len(), |(at, _)| at)].trim() {
                 "" => {}
                 line => match parse_line(line, rules) {
-                    Ok(entry) => entries.push(entry),
+                    Ok((rules, scope)) => all.add(rules, scope),
                     Err(cause) => faults.push(format!("{number}: {cause}")),
                 },
             }
         }
-        (Self(entries), faults)
+        (all, faults)
     }
 
     /// Each message names the file.
     pub fn load(path: &Path, rules: &[&str]) -> (Self, Vec<String>) {
         const SHOWN: usize = 10;
-        let (name, mut bytes) = (path.display(), Vec::new());
-        let refuse =
-            |cause: String| (Self::default(), vec![format!("cannot use the suppressions file {name}: {cause}")]);
-        match std::fs::File::open(path).and_then(|file| file.take(SIZE_LIMIT + 1).read_to_end(&mut bytes)) {
-            Err(error) => refuse(error.to_string()),
-            Ok(size) if size as u64 > SIZE_LIMIT => refuse("it is larger than 1 MiB".into()),
-            Ok(_) => {
+        let name = path.display();
+        match read(path) {
+            Err(cause) => (Self::default(), vec![format!("cannot use the suppressions file {name}: {cause}")]),
+            Ok(bytes) => {
                 let (suppressions, faults) = Self::parse(&bytes, rules);
                 let more =
                     (faults.len() > SHOWN).then(|| format!("{name}: and {} more bad lines", faults.len() - SHOWN));
@@ -146,14 +173,45 @@ impl Suppressions {
         }
     }
 
+    fn bit(&self, rule: &str) -> Rules {
+        self.names.iter().position(|name| name == rule).map_or(0, |position| 1 << position)
+    }
+
     /// Whether the verdict on `rule` depends on the stack.
     pub fn looks_at_stack(&self, rule: &str) -> bool {
-        self.0.iter().any(|entry| !matches!(entry.scope, Scope::Everywhere) && entry.rule.matches(rule))
+        self.by_stack & !self.everywhere & self.bit(rule) != 0
+    }
+
+    /// The rules of the entries that some frame matches.
+    fn by_frames(&self, function: &str, stack: &[Frame]) -> Rules {
+        let functions = stack.iter().map(|frame| frame.function.as_str()).chain([function]);
+        let texts = [
+            Texts::new(functions.flat_map(|name| [name, name.split('(').next().unwrap_or(name)])),
+            Texts::new(stack.iter().flat_map(|frame| [&frame.module, base_name(&frame.module)])),
+            Texts::new(stack.iter().flat_map(|frame| [&frame.file, base_name(&frame.file)])),
+        ];
+        self.frames
+            .iter()
+            .zip(&texts)
+            .flat_map(|(patterns, texts)| patterns.matching(texts))
+            .fold(0, |all, rules| all | rules)
+    }
+
+    /// The rules of the `stack:` entries that match.
+    fn by_start(&self, function: &str, stack: &[Frame]) -> Rules {
+        let (mut nodes, mut rules) = (Vec::from_iter(self.stacks.first()), 0);
+        for frame in printed_frames(function, stack) {
+            let text = Texts::new([frame.as_str()]);
+            nodes =
+                nodes.iter().flat_map(|node| node.callers.matching(&text)).map(|&next| &self.stacks[next]).collect();
+            rules = nodes.iter().fold(rules, |rules, node| rules | node.rules);
+        }
+        rules
     }
 
     /// `function` is the GL function, which counts as the innermost frame.
     pub fn matches(&self, rule: &str, function: &str, stack: &[Frame]) -> bool {
-        self.0.iter().any(|entry| entry.rule.matches(rule) && entry.scope.matches(function, stack))
+        (self.everywhere | self.by_frames(function, stack) | self.by_start(function, stack)) & self.bit(rule) != 0
     }
 }
 

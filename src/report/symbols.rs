@@ -2,7 +2,7 @@
 
 use super::format::Frame;
 use super::stacks::Stack;
-use crate::sys::{Module, script};
+use crate::sys::{Module, scarcity, script};
 use object::{Object, ObjectSymbol, SymbolKind};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -31,7 +31,10 @@ impl Reader {
         // SAFETY: the file is one that the loader has mapped too; changing it would already break the program.
         let image = std::fs::File::open(path).and_then(|file| unsafe { memmap2::Mmap::map(&file) }).ok();
         let separate = image.as_ref().and_then(|image| debug_file(path, image));
-        Self { dwarf: addr2line::Loader::new(separate.as_deref().unwrap_or(path)).ok(), image }
+        let path = separate.as_deref().unwrap_or(path);
+        // Debug information takes a few times its size once it is read.
+        let is_affordable = path.metadata().is_ok_and(|about| scarcity::has_room_for(4 * about.len() as usize));
+        Self { dwarf: is_affordable.then(|| addr2line::Loader::new(path).ok()).flatten(), image }
     }
 
     /// The nearest symbol is often another function's in a stripped module, so the address must lie inside it.

@@ -82,20 +82,20 @@ pub fn caveats(report: &Report) -> String {
             text += &format!("; {count} {why}");
         }
     }
-    if report.untracked_contexts > 0 {
+    if report.untracked_contexts > 0 || !report.unheard.is_empty() {
         text += "; the run was not fully checked";
     }
     text
 }
 
-/// What the limits that were reached left unwatched, one to a line.
+/// What was not heard, and what the limits that were reached left unwatched, one to a line.
 pub fn unwatched(report: &Report) -> Vec<String> {
     let line = |limit: &ReachedLimit| {
         let more = if limit.count >= limits::HIGHEST_COUNT { " or more" } else { "" };
         let remedy = if limit.sampled { "; --exhaustive lifts it" } else { "" };
         printable(&format!("{} (limit {}, {}{more}{remedy})", limit.unwatched, limit.name, plural(limit.count, "time")))
     };
-    report.limits.iter().map(line).collect()
+    report.unheard.iter().map(|why| printable(why)).chain(report.limits.iter().map(line)).collect()
 }
 
 /// `1 error, 0 warnings: vertex-overrun (300 times)`.

@@ -197,6 +197,12 @@ impl<C: StrictCall> Hooks for C {
         }
     }
 
+    fn awaiting_on_server(&mut self, fence: Fence) {
+        if self.is_strict() || self.model().advises {
+            self.model().await_on_server(fence);
+        }
+    }
+
     fn fence_reached(&mut self, fence: &Fence) {
         check_ended_mappings();
         collect_shader_results(self);

@@ -75,13 +75,16 @@ fn bytes_of<T>(value: &T) -> Vec<u8> {
     (0..size_of::<T>()).map(|at| unsafe { start.add(at).read_volatile() }).collect()
 }
 
-/// Writes `value` to a new file, and from then on keeps it there, at the same address.
+/// Writes `value` to a new file, and from then on keeps it there, at the same address. The file stays locked
+/// until the process ends or execs, with no descriptor left open.
 ///
 /// # Safety
 /// `value` must have whole pages to itself, and hold only atomics.
 pub unsafe fn move_to_file<T>(value: &'static T, path: &Path) -> io::Result<()> {
-    let mut file = File::options().read(true).write(true).create(true).truncate(true).open(path)?;
-    file.write_all(&bytes_of(value))?;
+    let mut file = File::create_new(path)?;
+    // A file system with no locks is still good for the figures.
+    file.try_lock_shared().ok();
+    super::without_write_signals(|| file.write_all(&bytes_of(value)))?;
     // SAFETY: passed on to the caller.
     unsafe { map_over(value, libc::MAP_SHARED, file.as_raw_fd()) }
 }

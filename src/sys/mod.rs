@@ -15,6 +15,7 @@ pub mod loader;
 pub mod memory;
 pub mod modules;
 
+pub mod scarcity;
 pub mod script;
 #[cfg(test)]
 pub mod seeded;
@@ -26,6 +27,7 @@ mod table;
 pub mod thread;
 mod unseen;
 pub mod unwind;
+mod writing;
 
 pub use fork::ProcessLock;
 pub use list::List;
@@ -34,6 +36,7 @@ pub use modules::Module;
 pub use stderr::{note, note_once, to_stderr};
 pub use table::Table;
 pub use unseen::{KeptErrno, NoCancellation, errno, set_errno};
+pub use writing::without_write_signals;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

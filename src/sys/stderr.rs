@@ -20,10 +20,12 @@ pub fn note(message: &str) {
 pub fn to_stderr(text: &str) {
     let _uninterrupted = super::NoCancellation::new();
     let mut rest = text.as_bytes();
-    // SAFETY: the pointer and length are those of `rest`.
-    while let Ok(written @ 1..) = usize::try_from(unsafe { libc::write(2, rest.as_ptr().cast(), rest.len()) }) {
-        rest = &rest[written..];
-    }
+    super::without_write_signals(|| {
+        // SAFETY: the pointer and length are those of `rest`.
+        while let Ok(written @ 1..) = usize::try_from(unsafe { libc::write(2, rest.as_ptr().cast(), rest.len()) }) {
+            rest = &rest[written..];
+        }
+    });
 }
 
 /// Prints a line, unless it has been printed before.

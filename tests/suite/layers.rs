@@ -84,6 +84,12 @@ fn the_launcher_takes_only_the_limits_and_the_formats_of_reports_and_suppression
     taken.sort();
     assert_eq!(
         taken,
-        ["../../limits.rs", "../../report/format.rs", "../../report/suppress.rs", "../../report/text.rs"]
+        [
+            "../../limits.rs",
+            "../../report/format.rs",
+            "../../report/patterns.rs",
+            "../../report/suppress.rs",
+            "../../report/text.rs"
+        ]
     );
 }

@@ -51,7 +51,7 @@ pub struct Run {
     /// How much to check (BINDERY_MODE) [default: check]
     #[arg(long, value_parser = ["fast", "check", "strict"], ignore_case = true)]
     pub mode: Option<String>,
-    /// Exit with N if there is an error finding, or if no GL context was seen
+    /// Exit with N if there is an error finding, no GL context was seen, or a process was not heard to its end
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..))]
     pub error_exitcode: Option<u8>,
     /// Write the JSON report of all the processes together (BINDERY_REPORT)

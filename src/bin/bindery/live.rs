@@ -3,18 +3,20 @@
 use crate::format::{Buffers, Calls, LiveFigures, Report, reached_limits};
 use std::path::Path;
 
-fn read(path: &Path) -> Option<LiveFigures> {
-    let bytes = std::fs::read(path).ok().filter(|bytes| bytes.len() >= size_of::<LiveFigures>())?;
+/// `stem` is the path of the process's files without their extensions.
+pub fn read(stem: &Path) -> Option<LiveFigures> {
+    let bytes =
+        std::fs::read(stem.with_extension("live")).ok().filter(|bytes| bytes.len() >= size_of::<LiveFigures>())?;
     // SAFETY: there are enough bytes, and the type is all integers.
     Some(unsafe { bytes.as_ptr().cast::<LiveFigures>().read_unaligned() })
 }
 
 /// The file has room for only so many contexts, so the report may know of more calls.
-pub fn bring_up_to_date(mut report: Report, path: &Path) -> Report {
-    if let Ok(bytes) = std::fs::read(path.with_extension("limits")) {
+pub fn bring_up_to_date(mut report: Report, live: Option<LiveFigures>, stem: &Path) -> Report {
+    if let Ok(bytes @ [_, ..]) = std::fs::read(stem.with_extension("limits")).as_deref() {
         report.limits = reached_limits(bytes.as_chunks().0.iter().map(|&word| u64::from_ne_bytes(word)));
     }
-    let Some(live) = read(path) else { return report };
+    let Some(live) = live else { return report };
     let mut calls = Calls::default();
     for [binds, binds_forwarded, queries_answered, draws, ..] in live.calls {
         calls = calls.combine(Calls { binds, binds_forwarded, queries_answered, draws }, u64::saturating_add);

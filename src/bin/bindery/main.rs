@@ -4,17 +4,22 @@ mod cli;
 mod embedded;
 #[path = "../../report/format.rs"]
 mod format;
+mod generate;
 mod html;
+mod keeper;
 mod library;
 #[path = "../../limits.rs"]
 #[allow(dead_code, reason = "only the library reaches limits")]
 mod limits;
 mod live;
+#[path = "../../report/patterns.rs"]
+mod patterns;
 mod program;
 mod reports;
 mod rules;
 mod run;
 mod sarif;
+mod scratch;
 mod signals;
 #[path = "../../report/suppress.rs"]
 #[allow(dead_code, reason = "only the library matches findings against suppressions")]

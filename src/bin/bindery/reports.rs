@@ -3,13 +3,16 @@
 use crate::cli::{Exports, Present};
 use crate::format::{self, Finding, Report};
 use crate::text::{self, plural};
-use crate::{html, sarif, say, suppress};
-use serde::{Deserialize, de::IgnoredAny};
+use crate::{generate, html, sarif, say, suppress};
+use serde::{Deserialize, Serialize, de::IgnoredAny};
 use std::collections::{BTreeMap, BTreeSet};
+use std::hash::{BuildHasher, RandomState};
 use std::io::{Read, Write};
 use std::path::Path;
 
 const SIZE_LIMIT: u64 = 256 << 20;
+/// Of that, this is kept for all but the findings.
+const FIGURES_BYTES: u64 = 16 << 20;
 const LARGEST: usize = 10;
 
 /// What every version of the format has.
@@ -66,7 +69,7 @@ pub fn merge(reports: Vec<Report>) -> Report {
         whole.signal = main.signal;
         whole.timeline.clone_from(&main.timeline);
     }
-    let mut first_seen = BTreeMap::new();
+    let (mut first_seen, digests) = (BTreeMap::new(), RandomState::new());
     for (number, part) in reports.into_iter().enumerate() {
         let (held, add) = (&mut whole.buffers, |sum: &mut u64, more: u64| *sum = sum.saturating_add(more));
         add(&mut whole.frames, part.frames);
@@ -91,13 +94,13 @@ pub fn merge(reports: Vec<Report>) -> Report {
         add(&mut whole.shaders.checked, part.shaders.checked);
         add(&mut whole.shaders.unchecked, part.shaders.unchecked);
         whole.shaders.reasons.extend(part.shaders.reasons);
+        whole.unheard.extend(part.unheard);
         whole.largest.extend(part.largest);
         whole.uploads.extend(part.uploads);
         for finding in part.findings {
-            let site: Vec<_> =
-                finding.backtrace.iter().map(|frame| frame.place()).map(|(name, at)| (name.to_owned(), at)).collect();
+            let places = Vec::from_iter(finding.backtrace.iter().map(|frame| frame.place()));
             let (from, position) = *first_seen
-                .entry((finding.rule.clone(), finding.function.clone(), site))
+                .entry(digests.hash_one((&finding.rule, &finding.function, places)))
                 .or_insert((number, whole.findings.len()));
             if from == number {
                 whole.findings.push(finding);
@@ -178,52 +181,47 @@ pub fn summary(report: &Report) -> Vec<String> {
     lines
 }
 
-/// An entry that hides this finding and no other: its whole stack, with its lines.
-fn suppression(finding: &Finding) -> String {
-    const LONGEST_FRAME: usize = 120;
-    let literal = |text: &str| text.replace(|c: char| "*#<".contains(c) || c.is_control(), "?").replace("  ", " *");
-    let pattern = |frame: &String| {
-        let characters: Vec<char> = literal(frame).chars().collect();
-        if frame.starts_with("+0x") {
-            // Generated code is in no module, and is somewhere else in each run.
-            "+0x*".into()
-        } else if characters.len() > LONGEST_FRAME {
-            let (head, tail) = (&characters[..LONGEST_FRAME / 2], &characters[characters.len() - LONGEST_FRAME / 2..]);
-            format!("{}*{}", String::from_iter(head), String::from_iter(tail))
-        } else {
-            String::from_iter(characters)
-        }
-    };
-    let frames: Vec<_> = suppress::printed_frames(&finding.function, &finding.backtrace).iter().map(pattern).collect();
-    if frames.is_empty() {
-        literal(&finding.rule)
-    } else {
-        format!("{} stack:{}", literal(&finding.rule), frames.join(suppress::CALLED_BY))
-    }
-}
-
-/// Adds to the file, which may hold entries written by hand, those that it lacks.
-fn add_suppressions(path: &Path, report: &Report) -> std::io::Result<()> {
-    let to_stderr = path == Path::new("-");
-    let old = if to_stderr || !path.is_file() { String::new() } else { suppress::decode(&std::fs::read(path)?) };
-    let mut seen: BTreeSet<String> = old.lines().map(|line| line.trim().into()).collect();
-    let mut new = if old.is_empty() || old.ends_with('\n') { old.clone() } else { format!("{old}\n") };
-    for finding in report.findings.iter().filter(|finding| seen.insert(suppression(finding))) {
-        new += &format!("# {}\n{}\n", text::printable(&finding.message), suppression(finding));
-    }
-    if to_stderr { std::io::stderr().write_all(new.as_bytes()) } else { format::replace(path, new.as_bytes()) }
-}
-
 fn written(path: &Path, outcome: std::io::Result<()>) -> Result<(), String> {
     outcome.map_err(|error| format!("cannot write {}: {error}", path.display()))
 }
 
-pub fn save_json(path: &Path, value: &impl serde::Serialize) -> Result<(), String> {
-    written(path, format::replace(path, (serde_json::to_string_pretty(value).unwrap_or_default() + "\n").as_bytes()))
+fn save_json(path: &Path, value: &impl Serialize) -> Result<(), String> {
+    written(
+        path,
+        format::replace(path, |file| {
+            serde_json::to_writer_pretty(&mut *file, value)?;
+            writeln!(file)
+        }),
+    )
+}
+
+/// Writes a report that `read` will take. The findings that there is no room for count as omitted, errors last.
+pub fn save(path: &Path, report: &mut Report) -> Result<(), String> {
+    let size = |finding: &Finding| {
+        let json = serde_json::to_string_pretty(finding).unwrap_or_default();
+        // In the report, each of its lines is indented further.
+        (json.len() + 4 * json.lines().count() + 2) as u64
+    };
+    let (mut room, mut fits) = (SIZE_LIMIT - FIGURES_BYTES, vec![false; report.findings.len()]);
+    for of_errors in [true, false] {
+        for (finding, fits) in report.findings.iter().zip(&mut fits) {
+            if (finding.severity == "error") == of_errors
+                && let Some(left) = room.checked_sub(size(finding))
+            {
+                room = left;
+                *fits = true;
+            }
+        }
+    }
+    let mut fits = fits.into_iter();
+    for finding in report.findings.extract_if(.., |_| fits.next() == Some(false)) {
+        report.omitted = report.omitted.saturating_add(finding.count);
+    }
+    save_json(path, report)
 }
 
 fn save_page(path: &Path, report: &Report) -> Result<(), String> {
-    written(path, format::replace(path, html::page(report).as_bytes()))
+    written(path, format::replace(path, |file| file.write_all(html::page(report).as_bytes())))
 }
 
 /// Writes every file that can be written, and gives the first failure.
@@ -231,7 +229,7 @@ pub fn export(report: &Report, exports: &Exports) -> Result<(), String> {
     let outcomes = [
         exports.html.as_ref().map(|path| save_page(path, report)),
         exports.sarif.as_ref().map(|path| save_json(path, &sarif::log(report))),
-        exports.gen_suppressions.as_ref().map(|path| written(path, add_suppressions(path, report))),
+        exports.gen_suppressions.as_ref().map(|path| written(path, generate::add_suppressions(path, report))),
     ];
     outcomes.into_iter().flatten().collect()
 }

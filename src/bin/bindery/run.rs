@@ -1,53 +1,20 @@
 //! `bindery run`.
 
 use crate::cli::Run;
-use crate::format::Report;
-use crate::signals::{die_by, supervise};
+use crate::format::{Report, expand};
+use crate::keeper::{Duties, Keeper};
+use crate::scratch::Scratch;
+use crate::signals::{adopt_orphans, die_by, has_running_children, supervise};
 use crate::{Failure, inherited, library, live, program, reports, rules, say, suppress::Suppressions, text};
 use std::ffi::{CString, OsString};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::time::{Duration, Instant};
 
-/// A private directory for the processes' reports.
-struct Scratch(PathBuf);
-
-impl Scratch {
-    fn new() -> Result<Self, String> {
-        let parent = std::path::absolute(std::env::temp_dir()).unwrap_or("/tmp".into());
-        let mut template = CString::new(parent.join("bindery-XXXXXX").as_os_str().as_bytes())
-            .unwrap_or_default()
-            .into_bytes_with_nul();
-        // SAFETY: the template is a C string that mkdtemp may change.
-        if unsafe { libc::mkdtemp(template.as_mut_ptr().cast()) }.is_null() {
-            return Err(format!(
-                "cannot make a directory in {}: {}",
-                parent.display(),
-                std::io::Error::last_os_error()
-            ));
-        }
-        template.pop();
-        Ok(Self(OsString::from_vec(template).into()))
-    }
-
-    /// A process that is still running may be replacing its report, so only finished files are read.
-    fn reports(&self) -> Result<Vec<Report>, String> {
-        let paths = std::fs::read_dir(&self.0).into_iter().flatten().flatten().map(|entry| entry.path());
-        let mut reports = paths
-            .filter(|path| path.extension().is_some_and(|end| end == "json"))
-            .map(|path| Ok(live::bring_up_to_date(reports::read(&path)?, &path.with_extension("live"))))
-            .collect::<Result<Vec<_>, String>>()?;
-        reports.sort_by_key(|report| report.pid);
-        Ok(reports)
-    }
-}
-
-impl Drop for Scratch {
-    fn drop(&mut self) {
-        std::fs::remove_dir_all(&self.0).ok();
-    }
-}
+/// How long a gate waits for processes that outlive the program.
+const GRACE: Duration = Duration::from_secs(3);
 
 fn mode(options: &Run) -> String {
     let chosen = options.mode.clone().or(std::env::var("BINDERY_MODE").ok().filter(|mode| !mode.is_empty()));
@@ -173,48 +140,118 @@ fn check_files(options: &Run, report: Option<&Path>) -> Result<(), String> {
     Ok(())
 }
 
+/// One run, and where what is heard of it goes.
+struct Session<'a> {
+    options: &'a Run,
+    program: &'a Path,
+    report_path: Option<PathBuf>,
+    scratch: Scratch,
+    /// The size of the processes' reports when they were last saved.
+    saved_size: u64,
+}
+
+impl Session<'_> {
+    fn report(&self, pid: u32) -> Report {
+        let mut report = self.scratch.gather();
+        if report.pid == 0 {
+            report.program = self.program.to_string_lossy().into();
+            report.pid = pid;
+            report.mode = mode(self.options);
+        }
+        report
+    }
+
+    /// Each file is written even if another cannot be.
+    fn save(&self, pid: u32, report: &mut Report) -> Result<(), String> {
+        let exported = reports::export(report, &self.options.exports);
+        self.report_path.as_ref().map_or(Ok(()), |path| reports::save(&expand(path, pid), report)).and(exported)
+    }
+
+    /// Gives the processes that have outlived the program a little time to end.
+    fn await_the_rest(&self) {
+        let start = Instant::now();
+        while (has_running_children() || self.scratch.has_running()) && start.elapsed() < GRACE {
+            std::thread::sleep(Duration::from_millis(10));
+        }
+    }
+}
+
+impl Duties for Session<'_> {
+    fn save_progress(&mut self, pid: u32) {
+        let path = self.report_path.as_ref().map(|path| expand(path, pid));
+        // A pipe or a device can take only the last one.
+        let Some(path) = path.filter(|path| path.metadata().map_or(true, |about| about.is_file())) else { return };
+        let size = self.scratch.size();
+        if std::mem::replace(&mut self.saved_size, size) != size {
+            let mut report = self.report(pid);
+            report.unheard = vec!["the rest of the run, which was still going when this was written".into()];
+            reports::save(&path, &mut report).ok();
+        }
+    }
+
+    fn has_running(&self) -> bool {
+        self.scratch.has_running()
+    }
+
+    fn finish(&mut self, pid: u32) {
+        let mut report = self.report(pid);
+        report.unheard.push("how the run ended, since the launcher was killed".into());
+        if let Err(failure) = self.save(pid, &mut report) {
+            say(&text::printable(&failure));
+        }
+        std::fs::remove_dir_all(self.scratch.path()).ok();
+    }
+}
+
 pub fn run(options: &Run) -> Result<u8, Failure> {
     let (path, report_path) =
         (program::locate(&options.program[0])?, options.report.clone().or(inherited("BINDERY_REPORT")));
     check_files(options, report_path.as_deref())?;
     // It is run all the same: the processes that it starts may be fine.
     let obstacle = program::obstacle(&path).map(|obstacle| format!("{} {obstacle}", path.display()));
-    let scratch = Scratch::new()?;
     let cannot_run = |error| {
         Failure(126, obstacle.iter().fold(format!("cannot run {}: {error}", path.display()), |a, b| a + "; " + b))
     };
-    let (pid, status) = supervise(&mut command(options, &scratch.0)?).map_err(cannot_run)?;
-    let mut report = reports::merge(scratch.reports()?);
-    drop(scratch);
-    if report.pid == 0 {
-        report.program = path.to_string_lossy().into();
-        report.pid = pid;
-        report.mode = mode(options);
+    let mut session = Session { options, program: &path, report_path, scratch: Scratch::new()?, saved_size: 0 };
+    let mut command = command(options, session.scratch.path())?;
+    let (mut keeper, is_gate) = (Keeper::start(&mut session), options.error_exitcode.is_some());
+    if is_gate {
+        adopt_orphans();
+    }
+    let (pid, status) =
+        supervise(&mut command, |pid| keeper.iter_mut().for_each(|keeper| keeper.follow(pid))).map_err(cannot_run)?;
+    drop(keeper);
+    if is_gate {
+        session.await_the_rest();
     }
 
+    let mut report = session.report(pid);
     report.signal = status.signal().unwrap_or(0) as u32;
     if !options.quiet
         && let Some(ending) = reports::ending(&report)
     {
         say(&ending);
     }
-    if report.contexts == 0 {
+    if report.contexts == 0 && report.unheard.is_empty() {
         explain_no_context(options, &report, obstacle);
     }
-    if !options.quiet && (report.contexts > 0 || !report.findings.is_empty()) {
+    if !options.quiet && (report.contexts > 0 || !report.findings.is_empty() || !report.unheard.is_empty()) {
         for line in reports::summary(&report) {
             say(&line);
         }
     }
-    let report_path = report_path.map(|path| PathBuf::from(path.to_string_lossy().replace("%p", &pid.to_string())));
-    let saved = report_path.map_or(Ok(()), |path| reports::save_json(&path, &report));
-    // Each file is written even if another cannot be.
-    let exported = reports::export(&report, &options.exports);
-    saved.and(exported)?;
-
-    let failed = report.contexts == 0 || report.findings.iter().any(|finding| finding.severity == "error");
+    let has_error = report.findings.iter().any(|finding| finding.severity == "error");
+    if is_gate && !has_error && !report.unheard.is_empty() {
+        say(&format!(
+            "the run does not pass, since this went unwatched: {}",
+            text::printable(&report.unheard.join("; "))
+        ));
+    }
+    let fails = has_error || report.contexts == 0 || !report.unheard.is_empty();
+    session.save(pid, &mut report)?;
+    drop(session);
     Ok(match (options.error_exitcode, status.signal()) {
-        (Some(code), _) if failed => code,
+        (Some(code), _) if fails => code,
         (_, Some(signal)) => die_by(signal),
         (_, None) => status.code().unwrap_or(0) as u8,
     })

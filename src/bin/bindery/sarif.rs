@@ -2,6 +2,7 @@
 
 use crate::format::{Finding, Frame, Report};
 use crate::rules;
+use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 use std::path::Path;
 
@@ -64,18 +65,39 @@ fn result(finding: &Finding) -> Value {
     })
 }
 
-pub fn log(report: &Report) -> Value {
+/// Each result is made only as it is written, since a tree of them all takes many times their size.
+struct Results<'a>(&'a [Finding]);
+
+impl Serialize for Results<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0.iter().map(result))
+    }
+}
+
+#[derive(Serialize)]
+struct Run<'a> {
+    tool: Value,
+    results: Results<'a>,
+}
+
+#[derive(Serialize)]
+pub struct Log<'a> {
+    #[serde(rename = "$schema")]
+    schema: &'static str,
+    version: &'static str,
+    runs: [Run<'a>; 1],
+}
+
+pub fn log(report: &Report) -> Log<'_> {
     let rules = rules::all().map(|rule| {
         let help = json!({"text": rule.text, "markdown": rule.text});
         json!({"id": rule.name, "shortDescription": {"text": rule.summary()}, "help": help})
     });
     let rules: Vec<_> = rules.collect();
-    json!({
-        "$schema": "https://json.schemastore.org/sarif-2.1.0.json",
-        "version": "2.1.0",
-        "runs": [{
-            "tool": {"driver": {"name": "Bindery", "version": env!("CARGO_PKG_VERSION"), "rules": rules}},
-            "results": report.findings.iter().map(result).collect::<Vec<_>>(),
-        }],
-    })
+    let tool = json!({"driver": {"name": "Bindery", "version": env!("CARGO_PKG_VERSION"), "rules": rules}});
+    Log {
+        schema: "https://json.schemastore.org/sarif-2.1.0.json",
+        version: "2.1.0",
+        runs: [Run { tool, results: Results(&report.findings) }],
+    }
 }

@@ -1,15 +1,37 @@
 //! Waits for the program, which gets each signal just as often as it would without the launcher.
 
-use std::ffi::c_char;
+use std::ffi::{CStr, c_char};
 use std::io::{Read, Write};
 use std::os::unix::net::UnixStream;
-use std::os::unix::process::CommandExt;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Command, ExitStatus};
 
 const FORWARDED: [i32; 6] = [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGTERM, libc::SIGUSR1, libc::SIGUSR2];
 
-/// Runs the program to its end, passing on the signals that are sent to the launcher.
-pub fn supervise(command: &mut Command) -> std::io::Result<(u32, ExitStatus)> {
+/// Has the program's orphans become the launcher's children, so that it can wait for them.
+pub fn adopt_orphans() {
+    // SAFETY: it takes integers.
+    unsafe { libc::prctl(libc::PR_SET_CHILD_SUBREAPER, 1) };
+}
+
+/// A child that has ended. The error is for having no children at all.
+fn reap() -> std::io::Result<Option<(u32, ExitStatus)>> {
+    let mut status = 0;
+    // SAFETY: it writes only the status.
+    match unsafe { libc::waitpid(-1, &mut status, libc::WNOHANG) } {
+        ..0 => Err(std::io::Error::last_os_error()),
+        0 => Ok(None),
+        pid => Ok(Some((pid as u32, ExitStatus::from_raw(status)))),
+    }
+}
+
+pub fn has_running_children() -> bool {
+    while let Ok(Some(_)) = reap() {}
+    reap().is_ok()
+}
+
+/// Runs the program to its end, passing on the signals that are sent to the launcher. `started` gets its id.
+pub fn supervise(command: &mut Command, started: impl FnOnce(u32)) -> std::io::Result<(u32, ExitStatus)> {
     // SAFETY: these are plain calls on local values, and sigprocmask may be called between fork and exec.
     unsafe {
         let (mut watched, mut original, mut info) = std::mem::zeroed();
@@ -24,10 +46,13 @@ pub fn supervise(command: &mut Command) -> std::io::Result<(u32, ExitStatus)> {
             Ok(())
         });
         let mut witness = Witness::start();
-        let mut child = command.spawn()?;
+        let program = command.spawn()?.id();
+        started(program);
         loop {
-            if let Some(status) = child.try_wait()? {
-                return Ok((child.id(), status));
+            while let Some((pid, status)) = reap()? {
+                if pid == program {
+                    return Ok((pid, status));
+                }
             }
             let signal = libc::sigwaitinfo(&watched, &mut info);
             if !FORWARDED.contains(&signal) {
@@ -36,8 +61,8 @@ pub fn supervise(command: &mut Command) -> std::io::Result<(u32, ExitStatus)> {
             // Without a witness, only the terminal's signals are known to go to the group.
             let went_to_group =
                 witness.as_mut().map_or(info.si_code == libc::SI_KERNEL, |witness| witness.confirms(signal));
-            if !went_to_group || libc::getpgid(child.id() as i32) != libc::getpgrp() {
-                libc::kill(child.id() as i32, signal);
+            if !went_to_group || libc::getpgid(program as i32) != libc::getpgrp() {
+                libc::kill(program as i32, signal);
             }
         }
     }
@@ -90,7 +115,7 @@ impl Witness {
             return (pid > 0).then_some(Self { pid, socket });
         }
         drop(socket);
-        rename_process();
+        rename_process(c"signal-witness");
         let mut question = [0; 2];
         while own.read_exact(&mut question).is_ok() {
             let [signal, milliseconds] = question;
@@ -119,20 +144,21 @@ impl Witness {
 
 impl Drop for Witness {
     fn drop(&mut self) {
-        // SAFETY: the process is a child that has not been waited for.
+        // SAFETY: the process is killed only if it is still a child that has not been waited for.
         unsafe {
-            libc::kill(self.pid, libc::SIGKILL);
-            libc::waitpid(self.pid, std::ptr::null_mut(), 0);
+            if libc::waitpid(self.pid, std::ptr::null_mut(), libc::WNOHANG) == 0 {
+                libc::kill(self.pid, libc::SIGKILL);
+                libc::waitpid(self.pid, std::ptr::null_mut(), 0);
+            }
         }
     }
 }
 
 /// Keeps `pkill bindery` from signalling this process, with or without `-f`.
-fn rename_process() {
+pub fn rename_process(name: &CStr) {
     unsafe extern "C" {
         static program_invocation_name: *mut c_char;
     }
-    let name = c"signal-witness";
     let length: usize = std::env::args_os().map(|argument| argument.len() + 1).sum();
     // SAFETY: the arguments lie one after another from the first, and this process has no more use for them.
     unsafe {

@@ -12,9 +12,6 @@ use crate::sys::client::pointer::{In, Out, Text};
 use crate::sys::lock;
 use std::borrow::Cow;
 
-/// How much of a label findings show.
-const LABEL_LENGTH: u32 = 128;
-
 /// The least `GL_MAX_LABEL_LENGTH` that the specification allows.
 const MAX_LABEL: u32 = 256;
 
@@ -80,7 +77,7 @@ pub fn names_to_delete<'a>(
 /// `length` is `None` for a text that ends in a NUL.
 fn label(length: Option<u32>, text: Text) -> Option<String> {
     // A driver may refuse a longer label without reading it.
-    length.is_none_or(|length| length < MAX_LABEL).then(|| text.first(length.unwrap_or(LABEL_LENGTH).min(LABEL_LENGTH)))
+    length.is_none_or(|length| length < MAX_LABEL).then(|| text.first(length.unwrap_or(MAX_LABEL - 1)))
 }
 
 fn label_buffer(call: &mut impl Call, name: GLuint, label: Option<String>) {
@@ -97,6 +94,17 @@ fn label_array(call: &mut impl Call, name: GLuint, label: Option<String>) {
     if let (Some(array), Some(text)) = (call.model().arrays.get_mut(name), label) {
         array.set_label(text);
     }
+}
+
+/// `None` for a kind of object that the model does not follow.
+pub fn label_of(call: &mut impl Call, kind: GLenum, name: GLuint) -> Option<String> {
+    let label = match kind {
+        GL_BUFFER => call.objects().names.get(name)?.label().map(String::from),
+        GL_VERTEX_ARRAY => call.model().arrays.get(name)?.label().map(String::from),
+        GL_TRANSFORM_FEEDBACK => call.model().feedbacks.get(name)?.label().map(String::from),
+        _ => return None,
+    };
+    Some(label.unwrap_or_default())
 }
 
 /// The errors that a driver would give for the object of a label.
@@ -121,6 +129,13 @@ pub fn glObjectLabel(call: &mut impl Call, kind: GLenum, name: GLuint, length: G
     match kind {
         GL_BUFFER => label_buffer(call, name, label(length.try_into().ok(), text)),
         GL_VERTEX_ARRAY => label_array(call, name, label(length.try_into().ok(), text)),
+        GL_TRANSFORM_FEEDBACK => {
+            if let (Some(feedback), Some(text)) =
+                (call.model().feedbacks.get_mut(name), label(length.try_into().ok(), text))
+            {
+                feedback.set_label(text);
+            }
+        }
         _ => {}
     }
     call.may_fail_unseen();

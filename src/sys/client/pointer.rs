@@ -156,6 +156,22 @@ impl<'call> Texts<'call> {
     }
 }
 
+impl Out<'_, u8> {
+    /// Writes as much of `text` as fits in `room` with a NUL, and returns its length.
+    pub fn give_text(self, text: &str, room: u32) -> i32 {
+        let part = &text.as_bytes()[..text.len().min((room as usize).saturating_sub(1))];
+        if room > 0 {
+            self.fill(&[part, &[0]].concat());
+        }
+        part.len() as i32
+    }
+
+    /// With nowhere to put a label, the program is asking for its whole length.
+    pub fn give_label(self, label: &str, room: u32) -> i32 {
+        if self.is_null() { label.len() as i32 } else { self.give_text(label, room) }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::{Argument, In, Out, Text};

@@ -3,9 +3,9 @@
 use crate::gl::buffers::Slot;
 use crate::gl::buffers::commands::arguments::resolve;
 use crate::gl::context::commands::queries::answer;
-use crate::gl::errors::require;
+use crate::gl::errors::{count, require};
 use crate::gl::legacy::state::client::is_modelled_capability;
-use crate::gl::objects::commands::check_labelled;
+use crate::gl::objects::commands::{check_labelled, label_of};
 use crate::gl::sync::commands::fences;
 use crate::gl::sync::state::waits;
 use crate::gl::textures::Texels;
@@ -27,11 +27,15 @@ pub fn glGetObjectLabel(
     call: &mut impl Call,
     kind: GLenum,
     name: GLuint,
-    _: GLsizei,
-    _: Out<GLsizei>,
-    _: Out<u8>,
+    room: GLsizei,
+    length: Out<GLsizei>,
+    out: Out<u8>,
 ) -> Outcome {
     check_labelled(call, kind, name)?;
+    if let Some(label) = label_of(call, kind, name) {
+        length.set(0, out.give_label(&label, count(room)?));
+        return Ok(());
+    }
     call.unmodelled(call.command().name());
     call.finish()
 }

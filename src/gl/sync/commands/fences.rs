@@ -62,7 +62,7 @@ pub fn glWaitSync(call: &mut impl Call, sync: GLsync, flags: GLbitfield, timeout
     let fence = find(call, sync)?;
     require_argument(flags == 0, ErrorCode::Value, "has flags, which must be 0")?;
     require_argument(timeout == u64::MAX, ErrorCode::Value, "has a timeout other than GL_TIMEOUT_IGNORED")?;
-    call.model().await_on_server(fence);
+    call.awaiting_on_server(fence);
     call.finish()
 }
 

@@ -3,6 +3,7 @@
 
 use crate::gl::context::{Model, ShareGroup};
 use crate::gl::sync::Moment;
+use crate::limits;
 use crate::sys::lock;
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, Weak};
@@ -92,9 +93,19 @@ impl Model {
     /// None of this context's later commands starts before `fence` has finished.
     pub fn await_on_server(&mut self, fence: Fence) {
         let awaited = &mut self.awaited;
-        awaited.0.retain(|milestone| milestone.group.strong_count() > 0);
-        for milestone in fence.0 {
-            awaited.include(milestone);
+        for point in fence.0 {
+            awaited.include(point);
+        }
+        if awaited.0.len() > limits::AWAITED_CONTEXTS.value {
+            awaited.0.retain(|point| {
+                point.group.upgrade().is_some_and(|group| !group.lock().timeline.is_finished(point.moment))
+            });
+        }
+        if limits::AWAITED_CONTEXTS.refuses(awaited.0.len()) {
+            // To be forgotten they must count as finished, or no wait could ever end them.
+            for StreamPoint { group, moment } in awaited.0.drain(..limits::AWAITED_CONTEXTS.value / 2) {
+                group.upgrade().inspect(|group| group.lock().timeline.finish(moment));
+            }
         }
     }
 }

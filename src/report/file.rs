@@ -1,0 +1,123 @@
+//! A file that holds the process's report. It is whole at any time, and has each finding as soon as that is made.
+
+use super::format::{self, END, Finding, Report};
+use crate::sys::{note, without_write_signals};
+use serde::Deserialize;
+use std::fs::File;
+use std::io::{self, BufReader, Write};
+use std::os::unix::fs::FileExt;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+fn is_ancestor(pid: u32) -> bool {
+    let parent = |pid: &u32| {
+        let status = std::fs::read_to_string(format!("/proc/{pid}/status")).ok()?;
+        status.lines().find_map(|line| line.strip_prefix("PPid:"))?.trim().parse().ok().filter(|&parent| parent != 0)
+    };
+    std::iter::successors(Some(std::os::unix::process::parent_id()), parent).take(64).any(|ancestor| ancestor == pid)
+}
+
+/// How long ago this process was started, whatever it has run since.
+fn age_of_process() -> Option<Duration> {
+    let (status, uptime) =
+        (std::fs::read_to_string("/proc/self/stat").ok()?, std::fs::read_to_string("/proc/uptime").ok()?);
+    let hundredths: f64 = status.rsplit(") ").next()?.split(' ').nth(19)?.parse().ok()?;
+    let now: f64 = uptime.split(' ').next()?.parse().ok()?;
+    Duration::try_from_secs_f64(now - hundredths / 100.0).ok()
+}
+
+/// Whether the report at `path` is that of a process that started this one, or of this one before an `exec`.
+fn is_of_this_run(path: &Path) -> Option<bool> {
+    #[derive(Deserialize)]
+    struct Writer {
+        pid: u32,
+    }
+
+    let about = path.metadata().ok().filter(|about| about.is_file())?;
+    let Writer { pid } = serde_json::from_reader(BufReader::new(File::open(path).ok()?)).ok()?;
+    if pid == std::process::id() {
+        return Some(about.modified().ok()?.elapsed().ok()? < age_of_process()?);
+    }
+    // The process that loaded the library may have forked and ended since.
+    Some(pid == crate::config::start().pid || is_ancestor(pid))
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Revision {
+    Interim,
+    Last,
+}
+
+/// A finding as the line that it has in the file.
+pub fn line(finding: &Finding, position: usize) -> String {
+    format!("{}{}\n", if position == 0 { "" } else { "," }, serde_json::to_string(finding).unwrap_or_default())
+}
+
+pub struct ReportFile {
+    path: PathBuf,
+    /// `None` unless the last write succeeded.
+    length: Option<u64>,
+    has_complained: bool,
+}
+
+impl ReportFile {
+    pub fn at(path: PathBuf) -> Self {
+        Self { path, length: None, has_complained: false }
+    }
+
+    /// The file that `BINDERY_REPORT` names, or one beside it if that is another's. A fork has its parent's variables.
+    pub fn named_by(pattern: &Path, is_forked: bool) -> Self {
+        let pid = std::process::id();
+        let mut path = format::expand(pattern, pid);
+        let mut is_taken = is_forked && path == pattern;
+        while is_taken || is_of_this_run(&path) == Some(true) {
+            path.as_mut_os_string().push(format!(".{pid}"));
+            is_taken = false;
+        }
+        Self::at(path)
+    }
+
+    /// Whether it has all that it has been given.
+    pub fn is_up_to_date(&self) -> bool {
+        self.length.is_some()
+    }
+
+    /// Writes it all anew. `head` has no findings. A pipe or a device can take only the last revision.
+    pub fn replace(&mut self, head: &Report, findings: &[Finding], revision: Revision) {
+        if revision == Revision::Interim && self.path.metadata().is_ok_and(|about| !about.is_file()) {
+            return;
+        }
+        let mut length = 0;
+        let write = |file: &mut dyn Write| {
+            let start = serde_json::to_string(head)?.trim_end_matches(END.trim_end()).to_owned() + "\n";
+            let lines = findings.iter().zip(0..).map(|(finding, position)| line(finding, position));
+            for text in std::iter::once(start).chain(lines).chain([END.into()]) {
+                file.write_all(text.as_bytes())?;
+                length += text.len() as u64;
+            }
+            Ok(())
+        };
+        let outcome = without_write_signals(|| format::replace(&self.path, write));
+        self.length = outcome.is_ok().then_some(length);
+        if let Err(error) = outcome
+            && !std::mem::replace(&mut self.has_complained, true)
+        {
+            note(&format!("cannot write the report to BINDERY_REPORT, {}: {error}", self.path.display()));
+        }
+    }
+
+    /// Adds a finding's line in place, if the file is as it was left.
+    pub fn add(&mut self, line: &str) {
+        let add = |length: u64| {
+            let (file, at) = (File::options().write(true).open(&self.path)?, length - END.len() as u64);
+            if file.metadata()?.len() != length {
+                return Err(io::ErrorKind::InvalidData.into());
+            }
+            file.write_all_at([line, END].concat().as_bytes(), at).inspect_err(|_| {
+                file.set_len(length).and_then(|()| file.write_all_at(END.as_bytes(), at)).ok();
+            })
+        };
+        let added = self.length.filter(|&length| without_write_signals(|| add(length)).is_ok());
+        self.length = added.map(|length| length + line.len() as u64);
+    }
+}
