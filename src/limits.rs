@@ -48,7 +48,8 @@ limits! {
     SPARE_BYTES: "spare-bytes", Fixed, 16 * MIB, "checks for which there was no memory";
     DELETED_OBJECTS: "deleted-objects", Fixed, 1024, "uses of objects that were deleted long before";
     WRITTEN_RUNS: "written-runs", Fixed, 16_384, "unwritten bytes of a buffer that was written in many pieces";
-    SHADOW_BYTES: "index-bytes", Fixed, 64 * MIB, "indices and draw commands that could not be read back";
+    SHADOW_BYTES: "index-bytes", Fixed, 64 * MIB, "draw commands, and single vertices of draws, that had no copy and could not be read back";
+    INDEX_RUNS: "index-runs", Sampling, 4096, "races and unwritten bytes among the last vertices of a long, scattered draw";
     INDIRECT_COMMANDS: "indirect-commands", Sampling, 65_536, "the last draws of a long indirect call";
     UNKNOWN_CALLS: "unknown-calls", Fixed, 64, "the contents of all buffers, which something else may write";
     UNREAD_CHANGES: "unread-changes", Fixed, 4096, "a context with many buffer calls after an open glBegin";
@@ -62,6 +63,8 @@ limits! {
     FREED_BYTES: "freed-bytes", Fixed, 64 * MIB, "uses of heap memory that was freed long before";
     SIGNAL_ACTIONS: "signal-actions", Fixed, 256, "faults that go to the program's further signal handlers";
     OPEN_MAPPINGS: "open-mappings", Fixed, 4096, "overruns and late uses of mappings that got no guard pages";
+    SPARSE_MAPPINGS: "sparse-mappings", Sampling, 64, "overruns, races and late uses of long mappings of which little is written";
+    UNSYNCHRONIZED_BYTES: "unsynchronized-bytes", Sampling, 64 * MIB, "overruns, races and late uses of a very long unsynchronized mapping";
     PERSISTENT_MAPPINGS: "persistent-mappings", Fixed, 32, "overruns and late uses of further persistent mappings";
     PERSISTENT_BYTES: "persistent-bytes", Fixed, 256 * MIB, "overruns and late uses of a large persistent mapping";
     ENDED_MAPPINGS: "ended-mappings", Fixed, 256, "uses of mappings that ended many mappings before";
@@ -81,6 +84,7 @@ limits! {
     SHADER_TOKENS: "shader-tokens", Fixed, 1_048_576, "a shader whose macros expand to too much";
     SHADER_DEPTH: "shader-depth", Fixed, 200, "a shader that nests too deeply";
     SHADER_ACCESSES: "shader-accesses", Fixed, 4096, "a program with too many accesses to buffers";
+    SHADER_CHECKS: "shader-checks", Sampling, 384, "a program that needs so many checks that compiling them takes too much";
     SHADER_ARRAYS: "shader-arrays", Fixed, 256, "a program that uses too many members of its blocks";
 }
 

@@ -12,8 +12,8 @@ use crate::strict::mappings::guard;
 use crate::sys::bytes::{ByteRange, span};
 use crate::sys::client::pages::Trust;
 use crate::sys::client::{Fault, Witness, fault_in, heap};
-use crate::sys::lock;
 use crate::sys::memory::is_readable;
+use crate::sys::{lock, scarcity};
 
 pub struct LiveEnvironment<'a>(pub &'a Model);
 
@@ -27,6 +27,9 @@ impl Environment for LiveEnvironment<'_> {
     }
 
     fn read_back(&self, target: Target, id: BufferId, buffer: &Buffer, range: &ByteRange) -> Option<Vec<u8>> {
+        if !scarcity::can_spare(span(range).len()) {
+            return None;
+        }
         if !buffer.opaque
             && let Some(mapping) = buffer.live_mapping()
             && let Some(bytes) = mapping.bytes(range)

@@ -7,6 +7,7 @@ use crate::gl::draw::{IndexList, Work};
 use crate::gl::feedback::Capture;
 use crate::gl::programs::ProgramUsage;
 use crate::gl::{Call, Environment, Finding, InspectionHooks, Outcome, Route, Rule};
+use crate::limits;
 use crate::registry::Target;
 use crate::registry::enums::*;
 use crate::sys::bytes::{ByteRange, Strided, span};
@@ -221,8 +222,15 @@ impl<'a> Inspection<'a> {
             return Some(read(bytes));
         }
         let wanted = if first_use && size <= WHOLE_READ_BACK { 0..size } else { range.clone() };
-        let bytes = self.environment.read_back(target, id, buffer, &wanted)?;
-        buffer.start_shadow().store(wanted.start, &bytes, size);
+        let Some(bytes) = self.environment.read_back(target, id, buffer, &wanted) else {
+            limits::SHADOW_BYTES.reach();
+            return None;
+        };
+        // Blocks were made of the bytes as they were uploaded, and are cut to fit the draws.
+        let shadow = buffer.start_shadow();
+        if shadow.blocks.is_empty() {
+            shadow.store(wanted.start, &bytes, size);
+        }
         Some(read(&bytes[span(&(range.start - wanted.start..range.end - wanted.start))]))
     }
 }

@@ -149,7 +149,7 @@ impl InspectionHooks for StrictRules {
             _ if array.binding.divisor > 0 => Subset::All,
             (Vertices::From(_), _) => Subset::All,
             (Vertices::Indexed { base, .. }, Some(list))
-                if list.range.and_then(|range| range.vertices(base)).is_some() =>
+                if list.range().and_then(|range| range.vertices(base)).is_some() =>
             {
                 Subset::Named(list.clone())
             }

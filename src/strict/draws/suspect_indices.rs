@@ -44,7 +44,7 @@ fn restart_splits_a_primitive(bytes: &[u8], kind: IndexType, restart: u32, size:
 }
 
 impl StrictInspection<'_, '_> {
-    fn too_narrow(&self, draw: &Draw, kind: IndexType, pointer: u64) -> Option<Finding> {
+    fn too_narrow(&mut self, draw: &Draw, kind: IndexType, pointer: u64) -> Option<Finding> {
         let size = self.objects.get(self.model.bound(Target::Element)).and_then(|buffer| buffer.size());
         let bytes = u64::from(draw.count) * kind.width();
         let fits_wider = pointer == 0 && [Some(bytes * 2), Some(bytes * 4)].contains(&size);
@@ -52,7 +52,8 @@ impl StrictInspection<'_, '_> {
         if kind == IndexType::Int || draw.count < FEWEST || self.mode != GL_TRIANGLES && !fits_wider {
             return None;
         }
-        self.read_indices(|bytes| has_empty_halves(bytes, kind))?.then(|| {
+        self.indices.as_ref()?.scanned.filter(|scanned| scanned.has_empty_halves)?;
+        self.read_indices(draw, |bytes| has_empty_halves(bytes, kind))?.then(|| {
             let help = format!(
                 "the data looks like indices of more than {} bits: pass the type that they have",
                 8 * kind.width()
@@ -62,12 +63,12 @@ impl StrictInspection<'_, '_> {
     }
 
     /// `held` is how many vertices the arrays have from the base vertex on.
-    fn wrapped(&self, kind: IndexType, held: u64, highest: u64) -> Option<Finding> {
+    fn wrapped(&mut self, draw: &Draw, kind: IndexType, held: u64, highest: u64) -> Option<Finding> {
         let most = u64::from(kind.max());
         if held <= most + 1 || highest + 1 < most {
             return None;
         }
-        (self.read_indices(|bytes| unwrapped_maximum(bytes, kind))? as u64 == held - 1).then(|| {
+        (self.read_indices(draw, |bytes| unwrapped_maximum(bytes, kind))? as u64 == held - 1).then(|| {
             let help = "use a wider index type, or split the mesh and give each part a base vertex";
             Finding::new(Rule::SuspectIndices, format!("reads indices that wrap round after {most}"), help).detail(
                 format!("the arrays have {held} vertices; but for the wrapping, the indices would end at the last"),
@@ -75,7 +76,7 @@ impl StrictInspection<'_, '_> {
         })
     }
 
-    fn vertex_taken_for_restart(&self, kind: IndexType, held: u64, highest: u64) -> Option<Finding> {
+    fn vertex_taken_for_restart(&mut self, draw: &Draw, kind: IndexType, held: u64, highest: u64) -> Option<Finding> {
         let restart = self.model.client.restart?.value(kind).filter(|&restart| u64::from(restart) < held)?;
         let size = primitive_size(self.mode);
         let is_only_one_left = held == u64::from(restart) + 1 && highest + 1 == u64::from(restart);
@@ -87,7 +88,7 @@ impl StrictInspection<'_, '_> {
             None => kind.values(bytes).any(|index| index == restart),
         };
         let history = &self.model.client;
-        self.read_indices(is_taken)?.then(|| {
+        self.read_indices(draw, is_taken)?.then(|| {
             let help = "use a wider index type or another restart index, or switch restart off for this draw";
             Finding::new(Rule::SuspectIndices, format!("takes vertex {restart} for a primitive restart"), help)
                 .detail(format!("the arrays have {held} vertices, and the primitives that use this one are dropped"))
@@ -102,7 +103,7 @@ impl StrictInspection<'_, '_> {
         let held = vertices.and_then(|vertices| vertices.checked_add_signed(-i64::from(base)));
         let finding = self.too_narrow(draw, kind, pointer).or_else(|| {
             let (held, highest) = (held?, u64::try_from(last - i64::from(base)).ok()?);
-            self.wrapped(kind, held, highest).or_else(|| self.vertex_taken_for_restart(kind, held, highest))
+            self.wrapped(draw, kind, held, highest).or_else(|| self.vertex_taken_for_restart(draw, kind, held, highest))
         });
         if let Some(finding) = finding {
             self.route = Some(Route::Bound(Target::Element));

@@ -2,7 +2,7 @@
 
 use crate::gl::buffers::Shadow;
 use crate::gl::context::Model;
-use crate::gl::draw::{CommandsKey, Draw, IndexFormat, IndexList, IndexRange, Scanned, ShadowVersions, Vertices};
+use crate::gl::draw::{CommandsKey, Draw, IndexFormat, IndexList, Scanned, ShadowVersions, Vertices};
 use crate::gl::vertex_arrays::Reach;
 use crate::sys::bytes::{ByteRange, hull, joined};
 use crate::sys::cache::Cache;
@@ -44,9 +44,9 @@ impl Batch {
                 Vertices::Indexed { base, .. } => {
                     let ((shadow, format), bytes) = (elements.as_mut()?, draw.index_bytes()?);
                     let list = shadow.list(&bytes, *format)?;
-                    let scanned = Scanned::of(&list.bytes, *format)?;
+                    let scanned = list.scanned?;
                     all_indices = Some(match all_indices {
-                        Some((all, found)) => (hull(&all, &bytes), together(found, scanned)),
+                        Some((all, found)) => (hull(&all, &bytes), Scanned::together(Some(found), Some(scanned))?),
                         None => (bytes, scanned),
                     });
                     (scanned.range.vertices(base)?, Some(list))
@@ -78,13 +78,6 @@ impl Batch {
             }
             joined(runs)
         })
-    }
-}
-
-fn together(a: Scanned, b: Scanned) -> Scanned {
-    Scanned {
-        range: IndexRange { min: a.range.min.min(b.range.min), max: a.range.max.max(b.range.max) },
-        has_empty_halves: a.has_empty_halves || b.has_empty_halves,
     }
 }
 

@@ -150,10 +150,16 @@ impl Read {
         match self.chosen {
             Chosen::Subset(ref subset) => (self.bytes, subset.clone()),
             Chosen::ByIndices(ShadowedIndices { buffer, version, start, count, format }) => {
-                let shadow = objects.seen_shadow(buffer).filter(|shadow| shadow.version() == version);
-                let list = shadow
-                    .and_then(|shadow| shadow.list(&(start..start + u64::from(count) * format.kind.width()), format));
-                list.map_or((self.bytes.ends(), Subset::All), |list| (self.bytes, Subset::Named(list)))
+                let Some(shadow) = objects.seen_shadow(buffer).filter(|shadow| shadow.version() == version) else {
+                    return (self.bytes.ends(), Subset::All);
+                };
+                match shadow.list(&(start..start + u64::from(count) * format.kind.width()), format) {
+                    Some(list) => (self.bytes, Subset::Named(list)),
+                    None => {
+                        limits::SHADOW_BYTES.reach();
+                        (self.bytes.ends(), Subset::All)
+                    }
+                }
             }
         }
     }

@@ -51,7 +51,7 @@ impl Subset {
         match self {
             Self::All | Self::Batched(..) => 0,
             Self::Measured(measurement) => size_of::<Measurement>() + size_of_val(measurement.runs()),
-            Self::Named(list) => list.bytes.len(),
+            Self::Named(list) => list.bytes_held(),
         }
     }
 }

@@ -111,9 +111,7 @@ impl Buffer {
     pub fn upload(&mut self, range: ByteRange, bytes: Option<&[u8]>) {
         self.write(range.clone());
         let size = self.size().unwrap_or(0);
-        if let (Some(shadow), Some(bytes)) = (self.shadow(), bytes)
-            && !limits::SHADOW_BYTES.refuses(range.end as usize)
-        {
+        if let (Some(shadow), Some(bytes)) = (self.shadow(), bytes) {
             shadow.store(range.start, bytes, size);
         }
     }

@@ -4,6 +4,7 @@ pub mod bindings;
 pub mod buffer;
 pub mod contents;
 pub mod holders;
+pub mod index_blocks;
 pub mod mapping;
 pub mod meter;
 pub mod shadow;

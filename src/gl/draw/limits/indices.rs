@@ -43,7 +43,7 @@ pub fn scanned(
         return Some(scanned);
     }
     let bytes = start..start + u64::from(count) * format.kind.width();
-    let scanned = Scanned::of(gl.group.lock().seen_shadow(buffer)?.get(&bytes)?, format)?;
+    let scanned = gl.group.lock().seen_shadow(buffer)?.scanned(&bytes, format)?;
     gl.draw_caches.scans.insert(key, (version, scanned));
     Some(scanned)
 }

@@ -3,10 +3,11 @@
 use crate::gl::buffers::BufferId;
 use crate::gl::buffers::rules::pointers;
 use crate::gl::draw::rules::overrun_causes::replaced_elements;
+use crate::gl::draw::state::indices::PIECE;
 use crate::gl::draw::{Draw, IndexFormat, IndexList, IndexOverrun, IndexRange, IndexType, Vertices};
 use crate::gl::{Finding, Inspection, Reader, Route, Rule};
 use crate::registry::Target;
-use crate::sys::bytes::{ByteRange, Strided, joined};
+use crate::sys::bytes::{ByteRange, Strided, joined, span};
 use std::sync::Arc;
 
 pub enum Fetched {
@@ -33,6 +34,11 @@ impl Indices {
     }
 }
 
+fn pieces(bytes: &ByteRange) -> impl Iterator<Item = ByteRange> + use<> {
+    let end = bytes.end;
+    bytes.clone().step_by(PIECE).map(move |start| start..end.min(start + PIECE as u64))
+}
+
 fn wraps(index: u32, base: i32) -> bool {
     i64::from(index) + i64::from(base) > u32::MAX.into()
 }
@@ -48,8 +54,11 @@ impl Inspection<'_> {
     }
 
     /// For a draw whose indices have been scanned.
-    pub fn read_indices<T>(&self, read: impl FnOnce(&[u8]) -> T) -> Option<T> {
-        Some(read(&self.indices.as_ref()?.bytes))
+    pub fn read_indices<T>(&mut self, draw: &Draw, read: impl FnOnce(&[u8]) -> T) -> Option<T> {
+        match self.indices.as_ref()?.bytes() {
+            Some(bytes) => Some(read(bytes)),
+            None => self.with_indices(&draw.index_bytes()?, read),
+        }
     }
 
     /// The bytes of a draw's indices, to explain a finding with.
@@ -156,15 +165,61 @@ impl Inspection<'_> {
         let (id, format) =
             (self.element_buffer(), IndexFormat { kind: *kind, restart: self.model.client.restart?.value(*kind) });
         let kept = self.objects.seen_shadow(id).and_then(|shadow| shadow.list(bytes, format));
-        let list = kept.or_else(|| self.with_indices(bytes, |bytes| Arc::new(IndexList::new(bytes, format))))?;
-        Some(self.indices.insert(list).range)
+        let list = kept.or_else(|| {
+            let Some(outline) = self.outline(bytes, format) else { return self.read_list(bytes, format, None) };
+            let whole = self.follows_reads().then(|| self.read_list(bytes, format, Some(&outline)));
+            Some(whole.flatten().unwrap_or_else(|| Arc::new(outline)))
+        })?;
+        Some(self.indices.insert(list).range())
+    }
+
+    /// The least and greatest of some indices in a buffer that has blocks and no copy. What those lack is read back.
+    fn outline(&mut self, bytes: &ByteRange, format: IndexFormat) -> Option<IndexList> {
+        let id = self.element_buffer();
+        let size = self.objects.get(id)?.size()?;
+        let blocks = &mut self.objects.seen_shadow(id).filter(|shadow| !shadow.blocks.is_empty())?.blocks;
+        blocks.format = Some(format);
+        blocks.tidy(size);
+        for piece in blocks.scan(bytes, format).missing.iter().flat_map(pieces) {
+            // What is known of the rest is still evidence.
+            let Some(read) = self.with_indices(&piece, <[u8]>::to_vec) else { break };
+            self.objects.seen_shadow(id)?.blocks.add(piece.start, &read);
+        }
+        Some(IndexList::outline(self.objects.seen_shadow(id)?.blocks.scan(bytes, format).known, format))
+    }
+
+    /// Reads indices that the shadow has no copy of. What it saw being uploaded, as an `outline`, has the last word.
+    fn read_list(
+        &mut self,
+        bytes: &ByteRange,
+        format: IndexFormat,
+        outline: Option<&IndexList>,
+    ) -> Option<Arc<IndexList>> {
+        let id = self.element_buffer();
+        if id.is_none() || outline.is_none() && span(bytes).len() <= PIECE {
+            return self.with_indices(bytes, |bytes| Arc::new(IndexList::new(bytes, format)));
+        }
+        let mut list = IndexList::empty(format);
+        for piece in pieces(bytes) {
+            self.with_indices(&piece, |bytes| list.extend(bytes))?;
+        }
+        let list = Arc::new(Some(list).filter(|list| outline.is_none_or(|outline| outline.range() == list.range()))?);
+        if let Some(shadow) = self.objects.seen_shadow(id) {
+            shadow.keep_list(bytes, &list);
+        }
+        Some(list)
     }
 
     /// The runs of vertices, all within `whole`, that the indices name.
-    pub fn vertex_runs(&self, draw: &Draw, whole: &ByteRange) -> Vec<ByteRange> {
-        let (Some(Indices { base, .. }), Some(list)) = (Indices::of(draw), &self.indices) else { return Vec::new() };
+    pub fn vertex_runs(&mut self, draw: &Draw, whole: &ByteRange) -> Vec<ByteRange> {
+        let (Some(Indices { base, bytes, .. }), Some(mut list)) = (Indices::of(draw), self.indices.clone()) else {
+            return Vec::new();
+        };
+        if list.is_outline {
+            list = self.read_list(&bytes, list.format, Some(&list)).unwrap_or(list);
+        }
         let moved = |index: u64| vertex(index as u32, base) as u64;
-        if list.range.and_then(|range| range.vertices(base)).is_some() {
+        if list.range().and_then(|range| range.vertices(base)).is_some() {
             return list.runs().iter().map(|run| moved(run.start)..moved(run.end - 1) + 1).collect();
         }
         let vertices = list.runs().iter().cloned().flatten().map(moved).filter(|vertex| whole.contains(vertex));
