@@ -57,7 +57,7 @@ impl<'a> CurrentContext<'a> {
 /// Part of the program may call the driver directly from now on, so the driver must have every bind.
 pub fn note_bypass() {
     system::note_bypass();
-    guard::let_go_of_persistent(None);
+    guard::let_go(None);
     GroupState::stop_deferring();
     let thread = Thread::get();
     if !thread.busy.get() {

@@ -347,6 +347,9 @@ impl Planner<'_> {
         if checkpoints.len().max(probes.len()) > limits::SHADER_ACCESSES.value {
             return Err(too_large(limits::SHADER_ACCESSES, "it has too many accesses"));
         }
+        if probes.len() > limits::SHADER_CHECKS.most() {
+            return Err(too_large(limits::SHADER_CHECKS, "it needs too many checks; --exhaustive lifts that limit"));
+        }
         Ok(())
     }
 }

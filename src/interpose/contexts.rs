@@ -132,7 +132,7 @@ fn remove(origin: Origin, is_doomed: impl Fn(&Handle, &Record) -> bool) {
     let removed: Vec<_> = contexts.records.extract_if(.., |handle, record| is_doomed(handle, record)).collect();
     for (_, Record { group, .. }) in &removed {
         if !contexts.records.values().any(|other| Arc::ptr_eq(&other.group, group) && !other.may_be_gone) {
-            guard::let_go_of_persistent(Some(group.model.address()));
+            guard::let_go(Some(group.model.address()));
         }
     }
     drop(contexts);
@@ -158,7 +158,7 @@ pub fn terminate_display(display: usize, origin: Origin) {
     let mut contexts = lock(&CONTEXTS);
     if let Some(references @ 2..) = contexts.references.get_mut(&display) {
         *references -= 1;
-        guard::let_go_of_persistent(None);
+        guard::let_go(None);
         for (handle, record) in &mut contexts.records {
             record.may_be_gone |= is_on_display(handle, record);
         }

@@ -2,7 +2,7 @@
 
 use super::figures::{Large, Largest, Timeline};
 use super::file::{self, ReportFile, Revision};
-use super::format::{self, Calls, DISTINCT_FINDINGS, Report, Sample};
+use super::format::{self, Calls, Report, Sample};
 use super::listing::{Fate, Identity, Listing};
 use super::live::{self, LIVE, all_calls};
 use super::log::Log;
@@ -89,7 +89,9 @@ impl Collector {
         let directory = config.live.as_deref().and_then(Path::parent);
         self.launchers_file =
             directory.map(|directory| ReportFile::at(live::publish(directory).with_extension("json")));
-        let pattern = config.report.as_deref().filter(|pattern| pattern.parent() != directory);
+        // The launcher also names a report, for earlier versions of the library.
+        let launchers = config.live.as_ref().map(|live| live.with_extension("json"));
+        let pattern = config.report.as_deref().filter(|&pattern| Some(pattern) != launchers.as_deref());
         self.users_file = pattern.map(|pattern| ReportFile::named_by(pattern, self.is_forked));
     }
 

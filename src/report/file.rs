@@ -26,20 +26,29 @@ fn age_of_process() -> Option<Duration> {
     Duration::try_from_secs_f64(now - hundredths / 100.0).ok()
 }
 
-/// Whether the report at `path` is that of a process that started this one, or of this one before an `exec`.
-fn is_of_this_run(path: &Path) -> Option<bool> {
+/// The process that wrote the report at `path`.
+fn writer_of(path: &Path) -> Option<u32> {
     #[derive(Deserialize)]
     struct Writer {
         pid: u32,
     }
 
-    let about = path.metadata().ok().filter(|about| about.is_file())?;
-    let Writer { pid } = serde_json::from_reader(BufReader::new(File::open(path).ok()?)).ok()?;
-    if pid == std::process::id() {
-        return Some(about.modified().ok()?.elapsed().ok()? < age_of_process()?);
-    }
+    let file = path.is_file().then(|| File::open(path).ok())??;
+    serde_json::from_reader(BufReader::new(file)).ok().map(|Writer { pid }| pid)
+}
+
+/// Whether this process wrote the report at `path` before an `exec`.
+fn is_from_before_exec(path: &Path) -> bool {
+    let age = || path.metadata().ok()?.modified().ok()?.elapsed().ok();
+    writer_of(path) == Some(std::process::id())
+        && age().zip(age_of_process()).is_some_and(|(file, process)| file < process)
+}
+
+/// Whether the report at `path` is that of a process that started this one.
+fn belongs_to_ancestor(path: &Path) -> bool {
     // The process that loaded the library may have forked and ended since.
-    Some(pid == crate::config::start().pid || is_ancestor(pid))
+    writer_of(path)
+        .is_some_and(|pid| pid != std::process::id() && (pid == crate::config::start().pid || is_ancestor(pid)))
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -58,23 +67,31 @@ pub struct ReportFile {
     /// `None` unless the last write succeeded.
     length: Option<u64>,
     has_complained: bool,
+    /// Other processes have been given the same path.
+    is_shared: bool,
 }
 
 impl ReportFile {
     pub fn at(path: PathBuf) -> Self {
-        Self { path, length: None, has_complained: false }
+        Self { path, length: None, has_complained: false, is_shared: false }
     }
 
     /// The file that `BINDERY_REPORT` names, or one beside it if that is another's. A fork has its parent's variables.
     pub fn named_by(pattern: &Path, is_forked: bool) -> Self {
-        let pid = std::process::id();
-        let mut path = format::expand(pattern, pid);
-        let mut is_taken = is_forked && path == pattern;
-        while is_taken || is_of_this_run(&path) == Some(true) {
-            path.as_mut_os_string().push(format!(".{pid}"));
-            is_taken = false;
+        let mut file = Self::at(format::expand(pattern, std::process::id()));
+        file.is_shared = file.path == pattern;
+        if file.is_shared && is_forked {
+            file.step_aside();
         }
-        Self::at(path)
+        while is_from_before_exec(&file.path) {
+            file.step_aside();
+        }
+        file
+    }
+
+    fn step_aside(&mut self) {
+        self.path.as_mut_os_string().push(format!(".{}", std::process::id()));
+        self.is_shared = false;
     }
 
     /// Whether it has all that it has been given.
@@ -86,6 +103,10 @@ impl ReportFile {
     pub fn replace(&mut self, head: &Report, findings: &[Finding], revision: Revision) {
         if revision == Revision::Interim && self.path.metadata().is_ok_and(|about| !about.is_file()) {
             return;
+        }
+        let is_as_left = self.path.metadata().ok().map(|about| about.len()) == self.length;
+        if self.is_shared && !is_as_left && belongs_to_ancestor(&self.path) {
+            self.step_aside();
         }
         let mut length = 0;
         let write = |file: &mut dyn Write| {

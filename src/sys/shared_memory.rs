@@ -2,6 +2,7 @@
 //! copies and compares it.
 
 use super::bytes::ByteRange;
+use super::memory::PAGE;
 use smallvec::SmallVec;
 use std::ffi::c_void;
 use std::ops::Range;
@@ -73,6 +74,42 @@ impl SharedBytes {
     pub fn is_start_of(self, bytes: &[u8]) -> bool {
         // SAFETY: both have at least that length.
         self.length <= bytes.len() && unsafe { libc::memcmp(self.pointer(), bytes.as_ptr().cast(), self.length) } == 0
+    }
+
+    fn is_like(self, other: Self) -> bool {
+        // SAFETY: both have that length.
+        self.length == other.length && unsafe { libc::memcmp(self.pointer(), other.pointer(), self.length) } == 0
+    }
+
+    /// They and as many `others`, a page at a time, with the offset of each.
+    fn pages_with(self, others: Self) -> impl Iterator<Item = (usize, Self, Self)> {
+        (0..self.length).step_by(PAGE).map(move |at| {
+            let range = at..self.length.min(at + PAGE);
+            (at, self.part(range.clone()), others.part(range))
+        })
+    }
+
+    /// Copies those pages of `source` that differ, and returns their bytes. Pages that nothing has written take no memory, and
+    /// this keeps them so.
+    pub fn make_like(self, source: Self) -> usize {
+        let mut copied = 0;
+        for (_, page, source) in self.pages_with(source).filter(|&(_, page, source)| !page.is_like(source)) {
+            // SAFETY: both have that length.
+            unsafe { libc::memmove(page.pointer(), source.pointer(), page.length) };
+            copied += page.length;
+        }
+        copied
+    }
+
+    /// The runs in which they differ from as many `others`.
+    pub fn differences_from(self, others: Self) -> Runs {
+        let (mut runs, mut old, mut new) = (Runs::new(), Vec::new(), Vec::new());
+        for (at, page, other) in self.pages_with(others).filter(|&(_, page, other)| !page.is_like(other)) {
+            other.copy_into(&mut old);
+            page.copy_into(&mut new);
+            add_differences(&mut runs, &old, &new, at as u64);
+        }
+        runs
     }
 
     /// The runs in which they differ from `old`, as far as both go, counted from `start`.

@@ -7,7 +7,7 @@ use crate::{generate, html, sarif, say, suppress};
 use serde::{Deserialize, Serialize, de::IgnoredAny};
 use std::collections::{BTreeMap, BTreeSet};
 use std::hash::{BuildHasher, RandomState};
-use std::io::{Read, Write};
+use std::io::Read;
 use std::path::Path;
 
 const SIZE_LIMIT: u64 = 256 << 20;

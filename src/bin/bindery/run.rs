@@ -5,9 +5,9 @@ use crate::format::{Report, expand};
 use crate::keeper::{Duties, Keeper};
 use crate::scratch::Scratch;
 use crate::signals::{adopt_orphans, die_by, has_running_children, supervise};
-use crate::{Failure, inherited, library, live, program, reports, rules, say, suppress::Suppressions, text};
-use std::ffi::{CString, OsString};
-use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use crate::{Failure, inherited, library, program, reports, rules, say, suppress::Suppressions, text};
+use std::ffi::OsString;
+
 use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;

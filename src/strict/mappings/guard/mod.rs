@@ -19,10 +19,12 @@ use crate::registry::{CommandId, Property};
 use crate::sys::bytes::ByteRange;
 use crate::sys::lock;
 use crate::sys::memory::page_size;
+use crate::sys::scarcity;
 use crate::sys::shared_memory::Runs;
 use quarantine::QUARANTINE;
-use region::{LateWrite, Region};
+use region::{LONG_MAPPING, LateWrite, Region, needs_snapshot};
 use shards::Shard;
+use smallvec::SmallVec;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, TryLockError};
 use std::time::Duration;
@@ -75,8 +77,16 @@ impl Home {
         let slack = if is_persistent { mapping.memory.address() % page } else { alignment };
         let room = (about.length as usize + slack).next_multiple_of(page);
         let mut shard = lock(if is_persistent { Shard::persistent() } else { self.shard() });
-        // Each persistent one costs every draw a comparison of two pages.
+        // Each persistent one costs every wait a comparison of a few pages.
         if is_persistent && limits::PERSISTENT_MAPPINGS.refuses(shard.live.len() + 1) {
+            return None;
+        }
+        if !is_persistent && room > LONG_MAPPING && !shard.is_worth_copying(mapping) {
+            return None;
+        }
+        // A persistent one is made shareable by way of a second copy.
+        let copies = if is_persistent || needs_snapshot(mapping) { 2 } else { 1 };
+        if !scarcity::can_spare(copies * room) {
             return None;
         }
         let rests = shard.may_rest(mapping, room);
@@ -137,7 +147,7 @@ impl Home {
     /// mapped.
     pub fn detach(&self, key: BufferKey) {
         self.with_open(key, |region| {
-            region.save();
+            region.save_and_stand_alone();
             region.is_detached = true;
         });
     }
@@ -157,6 +167,7 @@ impl Home {
 /// `region` has just been taken from `shard`.
 fn end(shard: &mut Shard, mut region: Box<Region>, origin: Origin) -> Closed {
     let (finding, mut stale_write) = (region.check_margins(), None);
+    shard.note_use(&region);
     if let Some(mut mirror) = region.mirror.take() {
         mirror.let_go();
         region.pages.renew();
@@ -194,32 +205,56 @@ pub fn check_resting() -> Vec<LateWrite> {
     found
 }
 
+/// The persistent mappings that a call has to do with.
+pub enum Chosen {
+    All,
+    /// Those of buffers with these names.
+    Named(SmallVec<[u32; 32]>),
+}
+
+impl Chosen {
+    fn has(&self, region: &Region) -> bool {
+        match self {
+            Self::All => true,
+            Self::Named(names) => names.contains(&region.name()),
+        }
+    }
+}
+
+/// Whether there are so many persistent mappings that choosing among them costs less than comparing them all.
+pub fn is_worth_choosing() -> bool {
+    PERSISTENT.load(Relaxed) > 2
+}
+
 pub fn has_persistent() -> bool {
     PERSISTENT.load(Relaxed) > 0
 }
 
 /// Gives the driver what the program has written to its persistent mappings, and returns any new overruns. Such a
 /// mapping may never end, so they cannot wait for that.
-pub fn push_persistent() -> Vec<Finding> {
+pub fn push_persistent(chosen: &Chosen) -> Vec<Finding> {
     let mut shard = lock(Shard::persistent());
     let push = |region: &mut Box<Region>| {
         region.mirror.as_mut()?.push();
         if region.is_canary_near_whole() { None } else { region.check_margins() }
     };
-    shard.live.values_mut().filter_map(push).collect()
+    shard.live.values_mut().filter(|region| chosen.has(region)).filter_map(push).collect()
 }
 
 /// `current` is the address of the calling thread's share group.
-pub fn pull_persistent(current: Option<usize>) {
+pub fn pull_persistent(current: Option<usize>, chosen: &Chosen) {
     for (key, region) in &mut lock(Shard::persistent()).live {
-        if let Some(mirror) = &mut region.mirror {
+        if chosen.has(region)
+            && let Some(mirror) = &mut region.mirror
+        {
             mirror.pull(current == Some(key.group));
         }
     }
 }
 
-/// The driver may end the persistent mappings of a share group, or of all, with no call that is followed.
-pub fn let_go_of_persistent(group: Option<usize>) {
+/// The driver may end the mappings of a share group, or of all, with no call that is followed.
+pub fn let_go(group: Option<usize>) {
+    save_all();
     if has_persistent() {
         let mut shard = lock(Shard::persistent());
         let chosen = shard.live.iter_mut().filter(|(key, _)| group.is_none_or(|group| group == key.group));
@@ -235,7 +270,7 @@ pub fn save_all() {
     if IS_USED.load(Relaxed) {
         for mut shard in Shard::all().map(lock) {
             for region in shard.live.values_mut() {
-                region.save();
+                region.save_and_stand_alone();
             }
         }
     }
@@ -248,7 +283,7 @@ pub fn save_before(command: CommandId) {
         save_all();
     }
     if may_free {
-        let_go_of_persistent(None);
+        let_go(None);
     }
 }
 

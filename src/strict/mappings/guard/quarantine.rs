@@ -37,6 +37,10 @@ impl Quarantine {
 
     pub fn add(&mut self, mut region: Box<Region>) {
         region.forget_bytes();
+        // Only its addresses are of any more use, and a long one has much memory behind them.
+        if region.pages.length > limits::ENDED_BYTES.value {
+            region.pages.renew();
+        }
         region.pages.protect_with_fences(PROT_NONE);
         self.evict(region.pages.length);
         self.bytes += region.pages.length;

@@ -10,12 +10,17 @@ use crate::registry::enums::*;
 use crate::strict::mappings::guard::fenced::{Pages, Watch};
 use crate::strict::mappings::guard::mirror::Mirror;
 use crate::sys::bytes::{ByteRange, span};
+use crate::sys::scarcity;
 use crate::sys::shared_memory::{Runs, SharedBytes};
 use libc::{PROT_READ, PROT_WRITE};
 use std::ops::Range;
 
 /// How much of each canary next to a persistent mapping is looked at before every draw.
 const NEAR_CANARY: usize = 256;
+const DISCARDS: u32 = GL_MAP_INVALIDATE_RANGE_BIT | GL_MAP_INVALIDATE_BUFFER_BIT;
+
+/// A mapping that is longer than this is copied only where it differs, and does without a snapshot if it can.
+pub const LONG_MAPPING: usize = 1 << 20;
 
 /// A write that was found only afterwards, with the call that ended its mapping.
 pub type LateWrite = (Finding, Site);
@@ -27,6 +32,10 @@ pub struct Region {
     about: Guarded,
     /// The copy as the driver last had it; empty for a mapping that cannot be written.
     snapshot: Vec<u8>,
+    /// The driver's memory serves as the snapshot, since nothing else writes to it and it is known to be there.
+    is_compared_with_driver: bool,
+    /// How many bytes of a long mapping have been found to differ from the driver's.
+    changed_bytes: usize,
     /// Takes the place of the snapshot for a persistent mapping.
     pub mirror: Option<Mirror>,
     _watch: Watch,
@@ -60,6 +69,12 @@ fn canary() -> &'static [u8] {
 unsafe fn bytes(range: Range<usize>) -> SharedBytes {
     // SAFETY: passed on to the caller.
     unsafe { SharedBytes::new(range) }
+}
+
+/// Earlier commands may still be writing to a mapping that is not synchronized, unless its bytes have been given up.
+pub fn needs_snapshot(mapping: &Mapping) -> bool {
+    let may_be_written = mapping.has(GL_MAP_UNSYNCHRONIZED_BIT) && !mapping.has(DISCARDS);
+    mapping.has(GL_MAP_WRITE_BIT) && (span(&mapping.range).len() <= LONG_MAPPING || may_be_written)
 }
 
 impl Region {
@@ -98,8 +113,20 @@ impl Region {
 
     /// The runs of the copy that differ from what the driver has.
     fn changes(&self) -> Runs {
-        // SAFETY: the region is live.
-        unsafe { bytes(self.copy..self.copy + self.snapshot.len()) }.differences(&self.snapshot, 0)
+        if !self.is_compared_with_driver {
+            // SAFETY: the region is live.
+            return unsafe { bytes(self.copy..self.copy + self.snapshot.len()) }.differences(&self.snapshot, 0);
+        }
+        let (ours, drivers) = self.both(0..self.length());
+        ours.differences_from(drivers)
+    }
+
+    /// Some of the copy, and the same of the driver's mapping.
+    fn both(&self, range: Range<usize>) -> (SharedBytes, SharedBytes) {
+        // SAFETY: the region is live. The driver's mapping is as long as the copy, and is open if the model says so or the
+        // program has written to it.
+        let at = |start: usize| unsafe { bytes(start..start + self.length()) }.part(range.clone());
+        (at(self.copy), at(self.mapping.memory.address()))
     }
 
     /// Gives the driver these runs of the copy, and returns them as ranges of the buffer.
@@ -112,12 +139,14 @@ impl Region {
             return Runs::new();
         }
         for run in runs.iter().map(span) {
-            // SAFETY: the region is live. The driver's mapping is as long as the copy, and is open if the model says so
-            // or the program has written to it. The snapshot goes first, since another thread may still be writing.
-            unsafe {
-                bytes(self.copy + run.start..self.copy + run.end).read(&mut self.snapshot[run.clone()]);
-                bytes(self.mapping.memory.address() + run.start..self.mapping.memory.address() + run.end)
-                    .write(&self.snapshot[run]);
+            let (ours, drivers) = self.both(run.clone());
+            if self.is_compared_with_driver {
+                self.changed_bytes += drivers.make_like(ours);
+            } else {
+                // The snapshot goes first, since another thread may still be writing.
+                ours.read(&mut self.snapshot[run.clone()]);
+                drivers.write(&self.snapshot[run.clone()]);
+                self.changed_bytes += run.len();
             }
         }
         let start = self.mapping.range.start;
@@ -129,10 +158,9 @@ impl Region {
 
     /// Whether bytes that the program has not changed must be left alone, as the GPU may be using them.
     fn writes_changes_only(&self) -> bool {
-        let discarded = self.mapping.has(GL_MAP_INVALIDATE_RANGE_BIT | GL_MAP_INVALIDATE_BUFFER_BIT);
         self.is_detached
             || self.mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT)
-            || self.mapping.has(GL_MAP_UNSYNCHRONIZED_BIT) && !discarded
+            || self.mapping.has(GL_MAP_UNSYNCHRONIZED_BIT) && !self.mapping.has(DISCARDS)
     }
 
     /// The finding for a write to a region since it ended, or since it was last checked. It is of the call that ended it.
@@ -154,18 +182,21 @@ impl Region {
     /// Fills the copy with the driver's bytes.
     pub fn fill(&mut self, may_convert: bool) -> Option<()> {
         let (copy, address, length) = (self.copy, self.mapping.memory.address(), self.length());
-        // SAFETY: the caller has opened the pages, and the driver has just mapped `length` bytes at its address.
-        unsafe {
-            if self.mapping.has(GL_MAP_PERSISTENT_BIT) {
-                self.mirror = Some(Mirror::new(copy, address, length, may_convert)?);
-                return Some(());
-            }
-            bytes(address..address + length).copy_into(&mut self.snapshot);
-            bytes(copy..copy + length).write(&self.snapshot);
-            if !self.mapping.has(GL_MAP_WRITE_BIT) {
-                self.forget_bytes();
-                self.pages.protect(PROT_READ);
-            }
+        if self.mapping.has(GL_MAP_PERSISTENT_BIT) {
+            // SAFETY: the caller has opened the pages, and the driver has just mapped `length` bytes at its address.
+            self.mirror = Some(unsafe { Mirror::new(copy, address, length, may_convert) }?);
+            return Some(());
+        }
+        let (ours, drivers) = self.both(0..length);
+        if needs_snapshot(&self.mapping) {
+            drivers.copy_into(&mut self.snapshot);
+            ours.write(&self.snapshot);
+        } else {
+            ours.make_like(drivers);
+            self.is_compared_with_driver = self.mapping.has(GL_MAP_WRITE_BIT);
+        }
+        if !self.mapping.has(GL_MAP_WRITE_BIT) {
+            self.pages.protect(PROT_READ);
         }
         Some(())
     }
@@ -184,6 +215,8 @@ impl Region {
             mapping: mapping.clone(),
             about,
             snapshot: Vec::new(),
+            is_compared_with_driver: false,
+            changed_bytes: 0,
             mirror: None,
             _watch,
             faulted: false,
@@ -242,6 +275,38 @@ impl Region {
 
     /// Gives the driver what the program has changed.
     pub fn save(&mut self) {
-        self.write_back(self.changes());
+        // A call that has gone round the shim may have ended the driver's mapping.
+        if self.is_compared_with_driver && self.mapping.memory.get(0..0).is_none() {
+            return;
+        }
+        self.write_back(if self.is_compared_with_driver {
+            Runs::from_buf([0..self.about.length; 1])
+        } else {
+            self.changes()
+        });
+    }
+
+    /// `save`, before the driver may end its mapping unseen. From then on only a snapshot can tell what has changed.
+    pub fn save_and_stand_alone(&mut self) {
+        self.save();
+        if self.is_compared_with_driver && self.mapping.memory.get(0..0).is_some() && scarcity::can_spare(self.length())
+        {
+            let (_, drivers) = self.both(0..self.length());
+            drivers.copy_into(&mut self.snapshot);
+            self.is_compared_with_driver = false;
+        }
+    }
+
+    /// The origin of a long mapping, and whether the program has written too little of it to be worth the copying.
+    pub fn was_sparse(&self) -> Option<(Origin, bool)> {
+        let is_judged = self.length() > LONG_MAPPING
+            && self.mapping.has(GL_MAP_WRITE_BIT)
+            && !self.mapping.has(GL_MAP_PERSISTENT_BIT);
+        is_judged.then_some((self.mapping.origin, self.changed_bytes < self.length() / 16))
+    }
+
+    /// That of its buffer.
+    pub fn name(&self) -> u32 {
+        self.about.name
     }
 }

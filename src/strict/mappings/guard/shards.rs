@@ -9,7 +9,8 @@ use crate::gl::buffers::{BufferKey, Mapping};
 use crate::gl::objects::Origin;
 use crate::limits;
 use crate::registry::enums::{GL_MAP_PERSISTENT_BIT, GL_MAP_WRITE_BIT};
-use crate::strict::mappings::guard::region::Region;
+use crate::strict::mappings::guard::region::{Region, needs_snapshot};
+use crate::sys::bytes::span;
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -30,6 +31,8 @@ pub struct Shard {
     pub resting: VecDeque<Box<Region>>,
     /// How often each call site has mapped.
     counts: BTreeMap<Origin, u32>,
+    /// The call sites that wrote little of their last long mapping, with how many more go unguarded.
+    sparse: BTreeMap<Origin, u32>,
 }
 
 /// On cache lines of its own.
@@ -37,9 +40,14 @@ pub struct Shard {
 struct Apart(Mutex<Shard>);
 
 /// The last is for persistent mappings, which every draw goes through.
-static SHARDS: [Apart; HOMES + 1] =
-    [const { Apart(Mutex::new(Shard { live: BTreeMap::new(), resting: VecDeque::new(), counts: BTreeMap::new() })) };
-        _];
+static SHARDS: [Apart; HOMES + 1] = [const {
+    Apart(Mutex::new(Shard {
+        live: BTreeMap::new(),
+        resting: VecDeque::new(),
+        counts: BTreeMap::new(),
+        sparse: BTreeMap::new(),
+    }))
+}; _];
 
 /// How many contexts use each.
 static USERS: [AtomicUsize; HOMES] = [const { AtomicUsize::new(0) }; _];
@@ -91,6 +99,26 @@ impl Shard {
             && room <= LONGEST_RESTING
             && mapping.has(GL_MAP_WRITE_BIT)
             && !mapping.has(GL_MAP_PERSISTENT_BIT)
+    }
+
+    /// Whether a long mapping is to be guarded, which costs a copy of all of it however little is written.
+    pub fn is_worth_copying(&mut self, mapping: &Mapping) -> bool {
+        if needs_snapshot(mapping) && limits::UNSYNCHRONIZED_BYTES.refuses(span(&mapping.range).len()) {
+            return false;
+        }
+        let Some(left @ 1..) = self.sparse.get_mut(&mapping.origin) else { return true };
+        *left -= 1;
+        limits::SPARSE_MAPPINGS.reach();
+        false
+    }
+
+    /// A region has just ended.
+    pub fn note_use(&mut self, region: &Region) {
+        if let Some((origin, is_sparse)) = region.was_sparse()
+            && !limits::is_exhaustive()
+        {
+            self.sparse.insert(origin, if is_sparse { limits::SPARSE_MAPPINGS.value as u32 } else { 0 });
+        }
     }
 
     /// A region of `room` bytes that has rested long enough.
