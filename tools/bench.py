@@ -13,6 +13,7 @@ from pathlib import Path
 from statistics import geometric_mean, median
 from subprocess import DEVNULL, PIPE
 
+import load
 import programs
 from programs import MODES, ROOT, as_users_run, shimmed
 
@@ -139,6 +140,9 @@ class Bench:
         bare, ours = (own["ms"] for own in best(self.setups(["check"]), measure, 500).values())
         print(f"\na process that never uses GL: {bare:.2f} ms bare, {ours - bare:.2f} ms more with the library")
 
+    def load(self) -> None:
+        load.measure(self.library, self.build("load"), Path(self.scratch))
+
     def replays(self) -> None:
         times: dict[str, Figures] = {"bare": {}}
         for name in (name for name, program in programs.PROGRAMS.items() if program.replays):
@@ -224,7 +228,7 @@ def print_ratios(title: str, times: dict[str, Figures]) -> None:
 
 
 def main() -> None:
-    parts = "frames growth sharing memory replays calls kernels scale threads contexts startup".split()
+    parts = "frames growth sharing memory replays calls kernels scale threads contexts startup load".split()
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=parts, metavar="PART", help=", ".join(parts))
     parser.add_argument("--library", type=Path, default=ROOT / "target/release/libbindery.so")

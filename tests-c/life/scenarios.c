@@ -252,6 +252,25 @@ static void in_child(void (*work)(void)) {
     EXPECT(status, 0);
 }
 
+static int label_length(GLenum kind, GLuint name) {
+    char text[256];
+    GLsizei length = -1;
+    glGetObjectLabel(kind, name, sizeof text, &length, text);
+    return length;
+}
+
+static void labels_go_with_their_objects(void) {
+    char text[200];
+    GLuint name = filled(GL_ARRAY_BUFFER, 0), texture = 77;
+    glBindTexture(GL_TEXTURE_2D, texture);
+    glObjectLabel(GL_BUFFER, name, sizeof text, memset(text, 'a', sizeof text));
+    glObjectLabel(GL_TEXTURE, texture, -1, "wall");
+    EXPECT(label_length(GL_BUFFER, name), sizeof text), EXPECT(label_length(GL_TEXTURE, texture), 4);
+    glDeleteBuffers(1, &name), glDeleteTextures(1, &texture);
+    glBindBuffer(GL_ARRAY_BUFFER, name), glBindTexture(GL_TEXTURE_2D, texture);
+    EXPECT(label_length(GL_BUFFER, name), 0), EXPECT(label_length(GL_TEXTURE, texture), 0);
+}
+
 static void nothing(void) {}
 static void bind_nothing(void) { glBindBuffer(GL_ARRAY_BUFFER, 0); }
 static void run_again(void) { execl("/proc/self/exe", "scenarios", "mistakes", "core", "1", (char *)NULL); }
@@ -419,6 +438,7 @@ static const struct scenario SCENARIOS[] = {
     SCENARIO(lost_context),
     SCENARIO(debug_callback_that_calls_gl),
     SCENARIO(forks),
+    SCENARIO(labels_go_with_their_objects),
     SCENARIO(context_made_behind_the_shims_back),
     SCENARIO(some_calls_go_round_the_shim),
     SCENARIO(faults_of_the_programs_own),

@@ -160,9 +160,10 @@ fn with_no_driver_each_case_draws_what_it_does_on_a_driver_with_shaders_unchecke
     assert!(runs > 0);
 }
 
-/// What a run printed, without the addresses, which differ from run to run.
+/// What a run printed, without the addresses, which differ from run to run, and the limits that caches have.
 fn without_addresses(ran: &Ran) -> Vec<&str> {
-    ran.stderr
+    let findings = ran.stderr.split("bindery: unwatched:").next().unwrap();
+    findings
         .split_whitespace()
         .filter(|word| !word.contains("0x") && word.bytes().filter(u8::is_ascii_digit).count() < 8)
         .collect()

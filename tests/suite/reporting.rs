@@ -147,5 +147,5 @@ fn a_bad_suppression_gets_its_file_line_and_cause_and_a_huge_file_is_refused() {
             .rules()
             .is_empty()
     );
-    assert_eq!(suppressed(&b"vertex-overrun\n".repeat(70_000)).says("larger than 1 MiB").rules().len(), 2);
+    assert_eq!(suppressed(&b"vertex-overrun\n".repeat(4_500_000)).says("larger than 64 MiB").rules().len(), 2);
 }

@@ -59,7 +59,7 @@ scenarios! {
     line_within_a_macro: "core", 0, ["preprocessor"];
     macro_beside_a_paste: "core", 0, ["preprocessor"];
     index_changes_later_in_its_expression: "core", 0, ["order"];
-    shader_compiled_again_with_includes: "core", 2, [];
+    shader_compiled_again_with_includes: "core", 1, ["no-source"];
     varying_with_the_name_of_a_later_keyword: "core", 0, ["unsupported"];
     subroutine_of_a_stage_that_has_not_run: "core", 2, [];
     dispatch_while_capturing: "core", 0, ["feedback"];

@@ -99,3 +99,9 @@ fn the_errors_that_mesa_leaves_out_are_given_by_both_kinds_of_driverless_context
         }
     }
 }
+
+#[test]
+fn a_label_goes_with_its_object_as_on_a_driver() {
+    scenario("labels_go_with_their_objects compat").pass();
+    scenario("labels_go_with_their_objects compat").with(DRIVERLESS).preloaded().pass();
+}
