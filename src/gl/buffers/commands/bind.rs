@@ -78,7 +78,7 @@ impl Command for BindSlot {
         let (target, id) = gl.check_slot(self.target, self.index, self.name, self.extent, group)?;
         let held = gl.slots(target).get(self.index as usize);
         if held.is_none() {
-            // The careful entry makes room for it.
+            // `inspect` makes room for it.
             group.look_up()?;
         }
         // Mesa keeps the range that comes with name 0, which the model does not.
@@ -91,6 +91,7 @@ impl Command for BindSlot {
             call.binding_slot(valid.target, self.index, self.extent);
         }
         valid.id = resolve(call, self.name)?;
+        call.model().make_room_for_slot(valid.target, self.index);
         Ok(())
     }
 
@@ -98,7 +99,7 @@ impl Command for BindSlot {
         if is_repeat {
             gl.repeat_slot(target, self.index, origin);
         } else {
-            gl.set_slot(target, self.index, Slot::new(id, self.extent), origin);
+            gl.replace_slot(target, self.index, Slot::new(id, self.extent), origin);
         }
         gl.bind(target, id, origin);
     }

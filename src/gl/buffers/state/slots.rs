@@ -73,12 +73,24 @@ impl Model {
         self.slots(target).get(index as usize).copied().unwrap_or_default()
     }
 
-    #[inline(always)]
     pub fn set_slot(&mut self, target: Target, index: u32, slot: Slot, origin: Origin) {
+        self.make_room_for_slot(target, index);
+        self.replace_slot(target, index, slot, origin);
+    }
+
+    pub fn make_room_for_slot(&mut self, target: Target, index: u32) {
+        grown(self.slots_keeping_cache(target), index);
+    }
+
+    /// `set_slot`, for one that there is room for.
+    #[inline(always)]
+    pub fn replace_slot(&mut self, target: Target, index: u32, slot: Slot, origin: Origin) {
+        let Some(place) = self.slots_keeping_cache(target).get_mut(index as usize) else { return };
+        let held = *place;
+        place.set(slot, origin);
         if self.checks {
-            self.expect_slot(target, index, slot);
+            self.expect_slot(held, slot);
         }
-        grown(self.slots_keeping_cache(target), index).set(slot, origin);
     }
 
     /// The slot is given the bytes that it has.
@@ -91,12 +103,11 @@ impl Model {
 
     /// A block that was right stays so with the same bytes, or with as many defined bytes of the same buffer.
     #[inline(always)]
-    fn expect_slot(&mut self, target: Target, index: u32, new: Slot) {
-        let held = self.slots(target).get(index as usize).unwrap_or(&Slot::EMPTY);
+    fn expect_slot(&mut self, held: Slot, new: Slot) {
         let is_defined = |summary: &Summary| summary.covers(&new.range(u64::MAX));
         let is_as_good =
             || (1..=new.size).contains(&held.size) && self.summaries.get(new.buffer.id).is_some_and(is_defined);
-        if held.buffer != new.buffer || *held != new && !is_as_good() {
+        if held.buffer != new.buffer || held != new && !is_as_good() {
             self.draw_caches.forget_blocks();
         }
     }
