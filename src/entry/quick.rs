@@ -108,7 +108,7 @@ pub fn open(checks: bool) {
 }
 
 /// The target that most calls of a bind name. The export has the steps compiled a second time with that as a constant,
-/// which halves them.
+/// which spares them a third of their work.
 pub const fn usual_target(command: CommandId) -> Option<u32> {
     match command {
         CommandId::glBindBuffer => Some(GL_ARRAY_BUFFER),

@@ -88,7 +88,7 @@ impl Collector {
         let config = config::get();
         let directory = config.live.as_deref().and_then(Path::parent);
         self.launchers_file =
-            directory.map(|directory| ReportFile::at(live::publish(directory).with_extension("json")));
+            directory.map(|directory| ReportFile::for_launcher(live::publish(directory).with_extension("json")));
         // The launcher also names a report, for earlier versions of the library.
         let launchers = config.live.as_ref().map(|live| live.with_extension("json"));
         let pattern = config.report.as_deref().filter(|&pattern| Some(pattern) != launchers.as_deref());

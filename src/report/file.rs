@@ -64,6 +64,8 @@ pub fn line(finding: &Finding, position: usize) -> String {
 
 pub struct ReportFile {
     path: PathBuf,
+    /// What a message calls it.
+    chosen_by: &'static str,
     /// `None` unless the last write succeeded.
     length: Option<u64>,
     has_complained: bool,
@@ -72,14 +74,14 @@ pub struct ReportFile {
 }
 
 impl ReportFile {
-    pub fn at(path: PathBuf) -> Self {
-        Self { path, length: None, has_complained: false, is_shared: false }
+    pub fn for_launcher(path: PathBuf) -> Self {
+        Self { path, chosen_by: "the launcher's file in TMPDIR", length: None, has_complained: false, is_shared: false }
     }
 
     /// The file that `BINDERY_REPORT` names, or one beside it if that is another's. A fork has its parent's variables.
     pub fn named_by(pattern: &Path, is_forked: bool) -> Self {
-        let mut file = Self::at(format::expand(pattern, std::process::id()));
-        file.is_shared = file.path == pattern;
+        let path = format::expand(pattern, std::process::id());
+        let mut file = Self { chosen_by: "BINDERY_REPORT", is_shared: path == pattern, ..Self::for_launcher(path) };
         if file.is_shared && is_forked {
             file.step_aside();
         }
@@ -123,7 +125,7 @@ impl ReportFile {
         if let Err(error) = outcome
             && !std::mem::replace(&mut self.has_complained, true)
         {
-            note(&format!("cannot write the report to BINDERY_REPORT, {}: {error}", self.path.display()));
+            note(&format!("cannot write the report to {}, {}: {error}", self.chosen_by, self.path.display()));
         }
     }
 

@@ -173,5 +173,7 @@ pub(super) fn restart_in_child() {
     for counter in [frames, contexts, untracked_contexts, suppressed, omitted, programs_checked, programs_unchecked] {
         counter.set(0);
     }
-    LIVE.is_unsaved.set(0);
+    for counter in LIVE.repeats.iter().chain([&LIVE.is_unsaved]) {
+        counter.set(0);
+    }
 }

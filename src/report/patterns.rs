@@ -23,32 +23,37 @@ impl Texts {
     }
 }
 
-/// Each pattern has a value.
+/// Each pattern is in a numbered group, and has a value.
 #[derive(Default)]
 pub struct Patterns<T> {
-    literal: BTreeMap<String, T>,
-    /// By the longest run of plain characters, which any match must have, and then the whole pattern.
-    wild: BTreeMap<(String, String), T>,
+    literal: BTreeMap<(usize, String), T>,
+    /// By the group, the longest run of plain characters, which any match must have, and then the whole pattern.
+    wild: BTreeMap<(usize, String, String), T>,
 }
 
 impl<T: Default> Patterns<T> {
-    pub fn entry(&mut self, pattern: &str) -> &mut T {
+    pub fn entry(&mut self, group: usize, pattern: &str) -> &mut T {
         let pattern = lower(pattern);
         match pattern.split(['*', '?']).max_by_key(|run| run.len()).filter(|run| run.len() < pattern.len()) {
-            Some(run) => self.wild.entry((run.into(), pattern)).or_default(),
-            None => self.literal.entry(pattern).or_default(),
+            Some(run) => self.wild.entry((group, run.into(), pattern)).or_default(),
+            None => self.literal.entry((group, pattern)).or_default(),
         }
     }
 
-    /// The values of the patterns that match any of `texts`.
-    pub fn matching<'a>(&'a self, texts: &'a Texts) -> impl Iterator<Item = &'a T> {
-        let matches = |(run, pattern): &(String, String)| {
+    /// The values of the group's patterns that match any of `texts`.
+    pub fn matching<'a>(&'a self, group: usize, texts: &'a Texts) -> impl Iterator<Item = &'a T> {
+        let matches = |(_, run, pattern): &(usize, String, String)| {
             texts.together.contains(run.as_str()) && {
                 let pattern = WildMatch::new(pattern);
                 texts.each.iter().any(|text| pattern.matches(text))
             }
         };
-        let wild = self.wild.iter().filter(move |(key, _)| matches(key)).map(|(_, value)| value);
-        texts.each.iter().filter_map(|text| self.literal.get(text)).chain(wild)
+        let first = |group| (group, String::new(), String::new());
+        let wild = self
+            .wild
+            .range(first(group)..first(group + 1))
+            .filter(move |(key, _)| matches(key))
+            .map(|(_, value)| value);
+        texts.each.iter().filter_map(move |text| self.literal.get(&(group, text.clone()))).chain(wild)
     }
 }

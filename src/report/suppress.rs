@@ -28,25 +28,18 @@ enum Scope<'a> {
 /// One bit for each rule.
 type Rules = u128;
 
-/// The `stack:` entries that start with the same frames.
-#[derive(Default)]
-struct StackNode {
-    /// Of those that end here.
-    rules: Rules,
-    /// The number of the node for each next frame.
-    callers: Patterns<usize>,
-}
-
 #[derive(Default)]
 pub struct Suppressions {
     names: Vec<String>,
     everywhere: Rules,
     /// Those that some entry suppresses by their stack.
     by_stack: Rules,
-    /// For functions, modules and files.
-    frames: [Patterns<Rules>; 3],
-    /// The first is for the GL function.
-    stacks: Vec<StackNode>,
+    /// Grouped by their place in `FIELDS`.
+    frames: Patterns<Rules>,
+    /// The `stack:` entries are a tree, whose root is node 0. A node's group has the node that each next frame leads to.
+    callers: Patterns<usize>,
+    /// For each node, those of the entries that end there.
+    ends: Vec<Rules>,
 }
 
 /// The bytes of a suppressions file.
@@ -115,24 +108,23 @@ impl Suppressions {
         match scope {
             Scope::Everywhere => return self.everywhere |= rules,
             Scope::Frame { field, pattern } => {
-                for (name, patterns) in FIELDS.into_iter().zip(&mut self.frames) {
+                for (group, name) in FIELDS[..3].iter().copied().enumerate() {
                     if field.is_none_or(|field| field == name) {
-                        *patterns.entry(pattern) |= rules;
+                        *self.frames.entry(group, pattern) |= rules;
                     }
                 }
             }
             Scope::Stack(pattern) => {
                 let mut node = 0;
                 for frame in pattern.split_whitespace().collect::<Vec<_>>().join(" ").split(CALLED_BY) {
-                    let unused = self.stacks.len();
-                    let next = self.stacks[node].callers.entry(frame);
+                    let next = self.callers.entry(node, frame);
                     if *next == 0 {
-                        *next = unused;
+                        *next = self.ends.len();
+                        self.ends.push(0);
                     }
                     node = *next;
-                    self.stacks.resize_with(unused.max(node + 1), StackNode::default);
                 }
-                self.stacks[node].rules |= rules;
+                self.ends[node] |= rules;
             }
         }
         self.by_stack |= rules;
@@ -142,7 +134,7 @@ impl Suppressions {
     pub(super) fn parse(bytes: &[u8], rules: &[&str]) -> (Self, Vec<String>) {
         assert!(rules.len() <= Rules::BITS as usize);
         let names = rules.iter().map(|&name| name.into()).collect();
-        let (mut all, mut faults) = (Self { names, stacks: vec![StackNode::default()], ..Self::default() }, Vec::new());
+        let (mut all, mut faults) = (Self { names, ends: vec![0], ..Self::default() }, Vec::new());
         let text = decode(bytes).replace(['\u{feff}', '\u{1a}'], "").replace("\r\n", "\n");
         for (number, line) in (1..).zip(text.split(['\n', '\r'])) {
             let comment =
@@ -190,21 +182,20 @@ impl Suppressions {
             Texts::new(stack.iter().flat_map(|frame| [&frame.module, base_name(&frame.module)])),
             Texts::new(stack.iter().flat_map(|frame| [&frame.file, base_name(&frame.file)])),
         ];
-        self.frames
+        texts
             .iter()
-            .zip(&texts)
-            .flat_map(|(patterns, texts)| patterns.matching(texts))
+            .enumerate()
+            .flat_map(|(group, texts)| self.frames.matching(group, texts))
             .fold(0, |all, rules| all | rules)
     }
 
     /// The rules of the `stack:` entries that match.
     fn by_start(&self, function: &str, stack: &[Frame]) -> Rules {
-        let (mut nodes, mut rules) = (Vec::from_iter(self.stacks.first()), 0);
+        let (mut nodes, mut rules) = (vec![0], 0);
         for frame in printed_frames(function, stack) {
             let text = Texts::new([frame.as_str()]);
-            nodes =
-                nodes.iter().flat_map(|node| node.callers.matching(&text)).map(|&next| &self.stacks[next]).collect();
-            rules = nodes.iter().fold(rules, |rules, node| rules | node.rules);
+            nodes = nodes.iter().flat_map(|&node| self.callers.matching(node, &text)).copied().collect();
+            rules = nodes.iter().fold(rules, |rules, &node| rules | self.ends[node]);
         }
         rules
     }

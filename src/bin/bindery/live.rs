@@ -29,7 +29,9 @@ pub fn bring_up_to_date(mut report: Report, live: Option<LiveFigures>, stem: &Pa
     report.contexts = live.contexts;
     report.untracked_contexts = live.untracked_contexts;
     report.suppressed = live.suppressed;
-    report.omitted = live.omitted;
+    // Findings that could not be saved are still counted.
+    report.omitted =
+        live.repeats.iter().skip(report.findings.len()).fold(live.omitted, |all, &more| all.saturating_add(more));
     report.shaders.checked = live.programs_checked;
     report.shaders.unchecked = live.programs_unchecked;
     for (finding, repeats) in report.findings.iter_mut().zip(live.repeats) {

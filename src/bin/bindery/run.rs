@@ -242,10 +242,8 @@ pub fn run(options: &Run) -> Result<u8, Failure> {
     }
     let has_error = report.findings.iter().any(|finding| finding.severity == "error");
     if is_gate && !has_error && !report.unheard.is_empty() {
-        say(&format!(
-            "the run does not pass, since this went unwatched: {}",
-            text::printable(&report.unheard.join("; "))
-        ));
+        let what = if options.quiet { text::printable(&report.unheard.join("; ")) } else { "see above".into() };
+        say(&format!("the run does not pass, since part of it went unwatched: {what}"));
     }
     let fails = has_error || report.contexts == 0 || !report.unheard.is_empty();
     session.save(pid, &mut report)?;

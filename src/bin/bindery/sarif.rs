@@ -4,13 +4,13 @@ use crate::format::{Finding, Frame, Report};
 use crate::rules;
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
 /// Code scanning matches files by their path in the repository, so those under the current directory are relative.
 fn uri(file: &str) -> String {
-    let relative =
-        std::env::current_dir().ok().and_then(|here| Some(Path::new(file).strip_prefix(here).ok()?.to_owned()));
-    let path = relative.as_deref().unwrap_or(Path::new(file));
+    static HERE: LazyLock<Option<PathBuf>> = LazyLock::new(|| std::env::current_dir().ok());
+    let path = HERE.as_ref().and_then(|here| Path::new(file).strip_prefix(here).ok()).unwrap_or(Path::new(file));
     let encode = |&byte: &u8| {
         if byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte) {
             char::from(byte).to_string()
