@@ -9,7 +9,9 @@ use std::ffi::OsString;
 use std::fs::File;
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, Write};
+use std::os::linux::net::SocketAddrExt;
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::os::unix::net::SocketAddr;
 use std::path::{Path, PathBuf};
 
 pub const VERSION: u64 = 1;
@@ -216,6 +218,11 @@ pub const END: &str = "]}\n";
 /// A file in the launcher's directory, which a process removes if it cannot share its figures. That takes neither a
 /// descriptor nor room on the disk.
 pub const ALL_HEARD: &str = "all-heard";
+
+/// Where a process says so if it cannot even reach the launcher's directory, as another user or in another root.
+pub fn distress_address(directory: &Path) -> io::Result<SocketAddr> {
+    SocketAddr::from_abstract_name(directory.file_name().unwrap_or_default().as_bytes())
+}
 
 pub const LIVE_CONTEXTS: usize = 128;
 

@@ -7,6 +7,7 @@ use crate::limits;
 use crate::sys::{List, memory};
 use std::io::ErrorKind;
 use std::mem::offset_of;
+use std::os::unix::net::UnixDatagram;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicU64};
@@ -127,6 +128,12 @@ pub fn all_calls() -> Calls {
     CallCounters::all().map(calls).fold(Calls::default(), |total, calls| total.combine(calls, u64::wrapping_add))
 }
 
+fn call_for_help(directory: &Path) -> std::io::Result<()> {
+    let socket = UnixDatagram::unbound()?;
+    socket.set_nonblocking(true)?;
+    socket.send_to_addr(&[0], &format::distress_address(directory)?).map(drop)
+}
+
 /// Moves the figures into a new file in the launcher's directory, and the counts of limits into one beside it. Returns
 /// the path of the first. An id alone would not do: it outlasts an `exec`, and other namespaces have it too.
 pub(super) fn publish(directory: &Path) -> PathBuf {
@@ -137,7 +144,7 @@ pub(super) fn publish(directory: &Path) -> PathBuf {
         match unsafe { memory::move_to_file(&LIVE, &path) } {
             Err(error) if error.kind() == ErrorKind::AlreadyExists => number += 1,
             Err(_) => {
-                std::fs::remove_file(directory.join(format::ALL_HEARD)).ok();
+                std::fs::remove_file(directory.join(format::ALL_HEARD)).or_else(|_| call_for_help(directory)).ok();
                 return path;
             }
             Ok(()) => {

@@ -76,6 +76,9 @@ fn a_finding_that_cannot_be_saved_fails_the_gate_and_does_not_end_the_program() 
 fn a_process_that_can_keep_no_files_at_all_fails_the_gate() {
     let text = "$PROGRAM nothing core; ulimit -f 0; MESA_SHADER_CACHE_DISABLE=true $PROGRAM nothing core";
     fails(script(text).with("BINDERY_DRIVERLESS=1")).says("a process that could not keep its files");
+    // It sees no such directory, as in another root.
+    let text = "$PROGRAM nothing core; BINDERY_LIVE=/nonexistent$BINDERY_LIVE $PROGRAM nothing core";
+    fails(script(text).with("BINDERY_DRIVERLESS=1")).says("a process that could not keep its files");
 }
 
 #[test]

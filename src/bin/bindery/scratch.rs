@@ -1,19 +1,31 @@
 //! The private directory in which processes leave their reports and running figures, and what can be heard from it.
 
-use crate::format::{ALL_HEARD, END, Report};
+use crate::format::{ALL_HEARD, END, Report, distress_address};
 use crate::text::plural;
 use crate::{live, reports};
 use std::collections::BTreeSet;
 use std::ffi::{CString, OsString};
 use std::fs::{File, TryLockError};
+use std::os::fd::AsRawFd;
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::os::unix::net::UnixDatagram;
 use std::path::{Path, PathBuf};
 
-pub struct Scratch(PathBuf);
+pub struct Scratch {
+    path: PathBuf,
+    /// It is bound to `distress_address`.
+    distress: Option<UnixDatagram>,
+}
 
 /// A process holds a lock on its figures until it ends.
 fn is_running(stem: &Path) -> bool {
     File::open(stem.with_extension("live")).is_ok_and(|file| matches!(file.try_lock(), Err(TryLockError::WouldBlock)))
+}
+
+/// The message stays, for the keeper and the launcher alike.
+fn has_message(socket: &UnixDatagram) -> bool {
+    // SAFETY: it is given room for no bytes.
+    unsafe { libc::recv(socket.as_raw_fd(), std::ptr::null_mut(), 0, libc::MSG_PEEK | libc::MSG_DONTWAIT) >= 0 }
 }
 
 /// The report of a process that was killed while it added a finding, without that one.
@@ -39,19 +51,21 @@ impl Scratch {
             ));
         }
         template.pop();
-        let scratch = Self(OsString::from_vec(template).into());
-        File::create(scratch.0.join(ALL_HEARD))
-            .map_err(|error| format!("cannot make a file in {}: {error}", scratch.0.display()))?;
+        let path = PathBuf::from(OsString::from_vec(template));
+        let distress = distress_address(&path).and_then(|address| UnixDatagram::bind_addr(&address)).ok();
+        let scratch = Self { path, distress };
+        File::create(scratch.path.join(ALL_HEARD))
+            .map_err(|error| format!("cannot make a file in {}: {error}", scratch.path.display()))?;
         Ok(scratch)
     }
 
     pub fn path(&self) -> &Path {
-        &self.0
+        &self.path
     }
 
     /// For each process, the path of its files without their extensions.
     fn stems(&self) -> BTreeSet<PathBuf> {
-        let paths = std::fs::read_dir(&self.0).into_iter().flatten().flatten().map(|entry| entry.path());
+        let paths = std::fs::read_dir(&self.path).into_iter().flatten().flatten().map(|entry| entry.path());
         let own = paths.filter(|path| path.extension().is_some_and(|end| end == "json" || end == "live"));
         own.map(|path| path.with_extension("")).collect()
     }
@@ -81,7 +95,7 @@ impl Scratch {
         }
         parts.sort_by_key(|report| report.pid);
         let mut report = reports::merge(parts);
-        let place = self.0.parent().unwrap_or(&self.0).display();
+        let place = self.path.parent().unwrap_or(&self.path).display();
         let doubts = [
             (running, "that was left running".into()),
             (unsaved, format!("whose findings could not all be saved in {place}")),
@@ -90,7 +104,7 @@ impl Scratch {
         for (count, why) in doubts.into_iter().filter(|&(count, _)| count > 0) {
             report.unheard.push(format!("the rest of a process {why} ({})", plural(count, "time")));
         }
-        if !self.0.join(ALL_HEARD).exists() {
+        if !self.path.join(ALL_HEARD).exists() || self.distress.as_ref().is_some_and(has_message) {
             report.unheard.push(format!("a process that could not keep its files in {place}"));
         }
         report
@@ -99,6 +113,6 @@ impl Scratch {
 
 impl Drop for Scratch {
     fn drop(&mut self) {
-        std::fs::remove_dir_all(&self.0).ok();
+        std::fs::remove_dir_all(&self.path).ok();
     }
 }
