@@ -63,7 +63,8 @@ limits! {
     FREED_BYTES: "freed-bytes", Fixed, 64 * MIB, "uses of heap memory that was freed long before";
     SIGNAL_ACTIONS: "signal-actions", Fixed, 256, "faults that go to the program's further signal handlers";
     OPEN_MAPPINGS: "open-mappings", Fixed, 4096, "overruns and late uses of mappings that got no guard pages";
-    SPARSE_MAPPINGS: "sparse-mappings", Sampling, 64, "overruns, races and late uses of long mappings of which little is written";
+    SPARSE_BYTES: "sparse-mapping-bytes", Sampling, 64 * MIB, "overruns, races and late uses of long mappings of which little is used";
+    CHANGED_RUNS: "changed-runs", Sampling, 131_072, "races and unflushed bytes far into a long mapping that changed in many pieces";
     UNSYNCHRONIZED_BYTES: "unsynchronized-bytes", Sampling, 64 * MIB, "overruns, races and late uses of a very long unsynchronized mapping";
     PERSISTENT_MAPPINGS: "persistent-mappings", Fixed, 32, "overruns and late uses of further persistent mappings";
     PERSISTENT_BYTES: "persistent-bytes", Fixed, 256 * MIB, "overruns and late uses of a large persistent mapping";

@@ -19,22 +19,20 @@ impl Loose {
         Self::new(unsafe { libc::mmap(std::ptr::null_mut(), length, access, sharing | MAP_ANONYMOUS, -1, 0) }, length)
     }
 
-    fn bytes(&mut self) -> &mut [u8] {
-        // SAFETY: this is called only on pages that have just been made, and have no alias yet.
-        unsafe { std::slice::from_raw_parts_mut(self.0.start as *mut u8, self.0.len()) }
+    fn copy_of(bytes: SharedBytes, sharing: i32) -> Option<Self> {
+        let pages = Self::zeroed(bytes.len(), sharing)?;
+        // SAFETY: the pages have just been made.
+        unsafe { SharedBytes::new(pages.0.clone()) }.fill_blank(bytes);
+        Some(pages)
     }
 
-    pub fn private(bytes: &[u8]) -> Option<Self> {
-        let mut pages = Self::zeroed(bytes.len(), MAP_PRIVATE)?;
-        pages.bytes().copy_from_slice(bytes);
-        Some(pages)
+    pub fn private(bytes: SharedBytes) -> Option<Self> {
+        Self::copy_of(bytes, MAP_PRIVATE)
     }
 
     /// A copy of `bytes` that can be given an alias.
     pub fn shared(bytes: SharedBytes) -> Option<Self> {
-        let mut pages = Self::zeroed(bytes.len(), MAP_SHARED)?;
-        bytes.read(pages.bytes());
-        Some(pages)
+        Self::copy_of(bytes, MAP_SHARED)
     }
 
     /// The kernel refuses this for private memory, and for most devices'.

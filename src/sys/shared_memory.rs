@@ -94,20 +94,33 @@ impl SharedBytes {
     pub fn make_like(self, source: Self) -> usize {
         let mut copied = 0;
         for (_, page, source) in self.pages_with(source).filter(|&(_, page, source)| !page.is_like(source)) {
-            // SAFETY: both have that length.
-            unsafe { libc::memmove(page.pointer(), source.pointer(), page.length) };
+            page.copy_from(source);
             copied += page.length;
         }
         copied
     }
 
-    /// The runs in which they differ from as many `others`.
-    pub fn differences_from(self, others: Self) -> Runs {
+    /// Copies `source` into these, which are all 0, without touching the pages that are to stay so.
+    pub fn fill_blank(self, source: Self) {
+        static ZEROS: [u8; PAGE] = [0; _];
+        for (_, page, source) in self.pages_with(source).filter(|(.., source)| !source.is_start_of(&ZEROS)) {
+            page.copy_from(source);
+        }
+    }
+
+    fn copy_from(self, source: Self) {
+        assert_eq!(self.length, source.length);
+        // SAFETY: both have that length.
+        unsafe { libc::memmove(self.pointer(), source.pointer(), self.length) };
+    }
+
+    /// The runs in which they differ from as many `others`, counted from `start`.
+    pub fn differences_from(self, others: Self, start: u64) -> Runs {
         let (mut runs, mut old, mut new) = (Runs::new(), Vec::new(), Vec::new());
         for (at, page, other) in self.pages_with(others).filter(|&(_, page, other)| !page.is_like(other)) {
             other.copy_into(&mut old);
             page.copy_into(&mut new);
-            add_differences(&mut runs, &old, &new, at as u64);
+            add_differences(&mut runs, &old, &new, start + at as u64);
         }
         runs
     }

@@ -55,7 +55,7 @@ LEGAL(long_mappings_keep_the_bytes_that_are_not_written, "core") {
     const GLbitfield ways[] = {0, GL_MAP_READ_BIT, GL_MAP_UNSYNCHRONIZED_BIT, GL_MAP_FLUSH_EXPLICIT_BIT};
     buffer(GL_ARRAY_BUFFER, LONG, memset(malloc(LONG), 9, LONG));
     for (int turn = 0; turn < 8; turn++) {
-        /* The first four write enough for the next to be guarded. */
+
         int length = turn < 4 ? LONG / 2 : 3;
         memset(map_long(ways[turn % 4]) + 5, turn, length);
         if (turn % 4 == 3) glFlushMappedBufferRange(GL_ARRAY_BUFFER, 5, length);
@@ -63,6 +63,13 @@ LEGAL(long_mappings_keep_the_bytes_that_are_not_written, "core") {
         EXPECT(byte_at(GL_ARRAY_BUFFER, 4), 9), EXPECT(byte_at(GL_ARRAY_BUFFER, 4 + length), turn);
         EXPECT(byte_at(GL_ARRAY_BUFFER, 5 + length), turn < 4 ? 9 : 3);
     }
+}
+
+CASE(late_write_to_a_long_mapping_that_is_seldom_filled, "core", "stale-mapping", "strict") {
+    char *bytes = NULL;
+    buffer(GL_ARRAY_BUFFER, LONG, NULL);
+    for (int frame = 1; frame < 9; frame++) *(bytes = map_long(0)) = frame, glUnmapBuffer(GL_ARRAY_BUFFER);
+    if (bug) *bytes = 0; /* shows */
 }
 
 static void *persistent(GLenum target, GLuint *name) {

@@ -134,19 +134,29 @@ impl Mirror {
         }
     }
 
+    /// Gives the driver private pages again, and returns where.
+    fn restore(&mut self) -> Option<Range<usize>> {
+        let whole = self.converted.take()?;
+        // SAFETY: the driver has not freed the pages yet, and its new ones hold the same bytes.
+        unsafe { Loose::private(bytes(self.ours, &whole))?.replace(self.drivers + whole.start) }?;
+        Some(whole)
+    }
+
     /// The driver may free its memory from now on, so that must be private again. If the mapping lasts, all of it is
     /// copied.
     pub fn let_go(&mut self) {
         self.is_doubtful = true;
-        if let Some(whole) = self.converted.take() {
-            // SAFETY: the driver has not freed the pages yet, and its new ones hold the same bytes.
-            let agreed = unsafe {
-                let agreed = bytes(self.ours, &whole).to_vec();
-                Loose::private(&agreed).and_then(|private| private.replace(self.drivers + whole.start));
-                agreed
-            };
-            self.copied.push(CopiedPart { offset: whole.start, agreed });
+        if let Some(whole) = self.restore() {
+            // SAFETY: the driver has not freed the pages yet.
+            self.copied
+                .push(CopiedPart { offset: whole.start, agreed: unsafe { bytes(self.drivers, &whole) }.to_vec() });
         }
+        self.push();
+    }
+
+    /// The mapping is over.
+    pub fn end(mut self) {
+        self.restore();
         self.push();
     }
 }

@@ -168,8 +168,8 @@ impl Home {
 fn end(shard: &mut Shard, mut region: Box<Region>, origin: Origin) -> Closed {
     let (finding, mut stale_write) = (region.check_margins(), None);
     shard.note_use(&region);
-    if let Some(mut mirror) = region.mirror.take() {
-        mirror.let_go();
+    if let Some(mirror) = region.mirror.take() {
+        mirror.end();
         region.pages.renew();
         PERSISTENT.store(shard.live.len(), Relaxed);
     }

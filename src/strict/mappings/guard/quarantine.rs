@@ -28,7 +28,11 @@ impl Quarantine {
         {
             let Some(region) = self.regions.pop_front() else { break };
             self.bytes -= region.pages.length;
-            if region.pages.length == length && region.pages.protect_with_fences(PROT_NONE) {
+            // `Region::fill` counts on a long one being blank.
+            if region.pages.length == length
+                && length <= limits::ENDED_BYTES.value
+                && region.pages.protect_with_fences(PROT_NONE)
+            {
                 reusable = Some(region.pages);
             }
         }

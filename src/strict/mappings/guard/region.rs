@@ -6,6 +6,7 @@
 use crate::gl::Finding;
 use crate::gl::buffers::{Guarded, Mapping};
 use crate::gl::objects::{Origin, Site};
+use crate::limits;
 use crate::registry::enums::*;
 use crate::strict::mappings::guard::fenced::{Pages, Watch};
 use crate::strict::mappings::guard::mirror::Mirror;
@@ -20,7 +21,9 @@ const NEAR_CANARY: usize = 256;
 const DISCARDS: u32 = GL_MAP_INVALIDATE_RANGE_BIT | GL_MAP_INVALIDATE_BUFFER_BIT;
 
 /// A mapping that is longer than this is copied only where it differs, and does without a snapshot if it can.
-pub const LONG_MAPPING: usize = 1 << 20;
+pub const LONG_MAPPING: usize = 256 << 10;
+/// How much of a mapping that cannot be written is read is not known. Past this, it is taken to be little.
+const LONG_READING: usize = 16 << 20;
 
 /// A write that was found only afterwards, with the call that ended its mapping.
 pub type LateWrite = (Finding, Site);
@@ -111,14 +114,27 @@ impl Region {
         unsafe { bytes(before).is_start_of(&canary()[skipped..]) && bytes(after).is_start_of(canary()) }
     }
 
-    /// The runs of the copy that differ from what the driver has.
-    fn changes(&self) -> Runs {
-        if !self.is_compared_with_driver {
-            // SAFETY: the region is live.
-            return unsafe { bytes(self.copy..self.copy + self.snapshot.len()) }.differences(&self.snapshot, 0);
+    /// The runs of `range` in which the copy differs from what the driver has.
+    fn changes(&self, range: Range<usize>) -> Runs {
+        let ((ours, drivers), start) = (self.both(range.clone()), range.start as u64);
+        if self.is_compared_with_driver {
+            ours.differences_from(drivers, start)
+        } else {
+            ours.differences(self.snapshot.get(range).unwrap_or_default(), start)
         }
-        let (ours, drivers) = self.both(0..self.length());
-        ours.differences_from(drivers)
+    }
+
+    /// Gives the driver just the bytes that have changed, a piece at a time since their runs can take more room than they do.
+    fn write_changes(&mut self) -> Runs {
+        let mut written = self.write_back(self.changes(0..self.length().min(LONG_MAPPING)));
+        let end = if self.mirror.is_some() { 0 } else { self.length() };
+        for start in (LONG_MAPPING..end).step_by(LONG_MAPPING) {
+            let runs = self.write_back(self.changes(start..self.length().min(start + LONG_MAPPING)));
+            if !runs.is_empty() && !limits::CHANGED_RUNS.refuses(written.len()) {
+                written.extend(runs);
+            }
+        }
+        written
     }
 
     /// Some of the copy, and the same of the driver's mapping.
@@ -165,7 +181,7 @@ impl Region {
 
     /// The finding for a write to a region since it ended, or since it was last checked. It is of the call that ended it.
     pub fn check_rest(&mut self) -> Option<LateWrite> {
-        let at = self.changes().first()?.start;
+        let at = self.changes(0..self.length()).first()?.start;
         // SAFETY: a region that rests is open.
         unsafe { bytes(self.copy..self.copy + self.snapshot.len()) }.read(&mut self.snapshot);
         let help = "a mapped pointer dies when the buffer is unmapped, reallocated or deleted; --exhaustive shows the line that writes";
@@ -192,7 +208,12 @@ impl Region {
             drivers.copy_into(&mut self.snapshot);
             ours.write(&self.snapshot);
         } else {
-            ours.make_like(drivers);
+            // Pages of this length are never reused.
+            if self.pages.length > limits::ENDED_BYTES.value {
+                ours.fill_blank(drivers)
+            } else {
+                _ = ours.make_like(drivers)
+            }
             self.is_compared_with_driver = self.mapping.has(GL_MAP_WRITE_BIT);
         }
         if !self.mapping.has(GL_MAP_WRITE_BIT) {
@@ -267,7 +288,7 @@ impl Region {
         let start = self.mapping.range.start;
         let runs = match range {
             Some(range) => Runs::from_buf([range.start - start..range.end - start; 1]),
-            None if self.writes_changes_only() => self.changes(),
+            None if self.writes_changes_only() => return self.write_changes(),
             None => Runs::from_buf([0..self.about.length; 1]),
         };
         self.write_back(runs)
@@ -275,34 +296,37 @@ impl Region {
 
     /// Gives the driver what the program has changed.
     pub fn save(&mut self) {
-        // A call that has gone round the shim may have ended the driver's mapping.
-        if self.is_compared_with_driver && self.mapping.memory.get(0..0).is_none() {
-            return;
+        if !self.is_compared_with_driver {
+            self.write_changes();
+        } else if self.is_known_to_be_mapped() {
+            self.write_back(Runs::from_buf([0..self.about.length; 1]));
         }
-        self.write_back(if self.is_compared_with_driver {
-            Runs::from_buf([0..self.about.length; 1])
-        } else {
-            self.changes()
-        });
+    }
+
+    /// A call that has gone round the shim may have ended the driver's mapping.
+    fn is_known_to_be_mapped(&self) -> bool {
+        self.mapping.memory.get(0..0).is_some()
     }
 
     /// `save`, before the driver may end its mapping unseen. From then on only a snapshot can tell what has changed.
     pub fn save_and_stand_alone(&mut self) {
         self.save();
-        if self.is_compared_with_driver && self.mapping.memory.get(0..0).is_some() && scarcity::can_spare(self.length())
-        {
+        if self.is_compared_with_driver && self.is_known_to_be_mapped() && scarcity::can_spare(self.length()) {
             let (_, drivers) = self.both(0..self.length());
             drivers.copy_into(&mut self.snapshot);
             self.is_compared_with_driver = false;
         }
     }
 
-    /// The origin of a long mapping, and whether the program has written too little of it to be worth the copying.
-    pub fn was_sparse(&self) -> Option<(Origin, bool)> {
-        let is_judged = self.length() > LONG_MAPPING
-            && self.mapping.has(GL_MAP_WRITE_BIT)
-            && !self.mapping.has(GL_MAP_PERSISTENT_BIT);
-        is_judged.then_some((self.mapping.origin, self.changed_bytes < self.length() / 16))
+    /// The origin of a long mapping, and its length if too little of it was used to be worth the copying, or else 0.
+    pub fn wasted(&self) -> Option<(Origin, usize)> {
+        let is_sparse = if self.mapping.has(GL_MAP_WRITE_BIT) {
+            self.changed_bytes < self.length() / 16
+        } else {
+            self.length() > LONG_READING
+        };
+        let is_judged = self.length() > LONG_MAPPING && !self.mapping.has(GL_MAP_PERSISTENT_BIT);
+        is_judged.then_some((self.mapping.origin, if is_sparse { self.length() } else { 0 }))
     }
 
     /// That of its buffer.

@@ -31,8 +31,15 @@ pub struct Shard {
     pub resting: VecDeque<Box<Region>>,
     /// How often each call site has mapped.
     counts: BTreeMap<Origin, u32>,
-    /// The call sites that wrote little of their last long mapping, with how many more go unguarded.
-    sparse: BTreeMap<Origin, u32>,
+    /// The call sites that used little of their last long mappings.
+    sparse: BTreeMap<Origin, Waste>,
+}
+
+#[derive(Default)]
+struct Waste {
+    bytes: usize,
+    /// How many of the next mappings go unguarded.
+    skipped: u32,
 }
 
 /// On cache lines of its own.
@@ -106,19 +113,18 @@ impl Shard {
         if needs_snapshot(mapping) && limits::UNSYNCHRONIZED_BYTES.refuses(span(&mapping.range).len()) {
             return false;
         }
-        let Some(left @ 1..) = self.sparse.get_mut(&mapping.origin) else { return true };
+        let Some(Waste { skipped: left @ 1.., .. }) = self.sparse.get_mut(&mapping.origin) else { return true };
         *left -= 1;
-        limits::SPARSE_MAPPINGS.reach();
+        limits::SPARSE_BYTES.reach();
         false
     }
 
     /// A region has just ended.
     pub fn note_use(&mut self, region: &Region) {
-        if let Some((origin, is_sparse)) = region.was_sparse()
-            && !limits::is_exhaustive()
-        {
-            self.sparse.insert(origin, if is_sparse { limits::SPARSE_MAPPINGS.value as u32 } else { 0 });
-        }
+        let Some((origin, wasted)) = region.wasted() else { return };
+        let waste = self.sparse.entry(origin).or_default();
+        waste.bytes = if wasted == 0 { 0 } else { waste.bytes.saturating_add(wasted) };
+        waste.skipped = if waste.bytes > limits::SPARSE_BYTES.most() { ONE_CLOSED_IN - 1 } else { 0 };
     }
 
     /// A region of `room` bytes that has rested long enough.
