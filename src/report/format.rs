@@ -250,6 +250,8 @@ pub struct LiveFigures {
     pub is_unsaved: u64,
     /// Not 0 once Bindery has stopped checking, for a fault of its own or a lack of memory.
     pub has_failed: u64,
+    /// How many contexts have run checked shaders whose results have not been read.
+    pub unread: u64,
     pub repeats: [u64; DISTINCT_FINDINGS],
 }
 

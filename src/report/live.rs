@@ -44,7 +44,7 @@ pub struct CallCounters {
     in_use: AtomicBool,
 }
 
-/// Laid out as `format::LiveFigures` reads it. But for `calls` and `meter`, it changes only under the collector's lock.
+/// Laid out as `format::LiveFigures` reads it. But for `calls`, `meter` and `unread`, it changes only under the collector's lock.
 /// It is aligned to the largest page that the architecture has.
 #[repr(C)]
 #[cfg_attr(target_arch = "x86_64", repr(align(4096)))]
@@ -61,6 +61,7 @@ pub struct Live {
     pub(super) programs_unchecked: Counter,
     pub(super) is_unsaved: Counter,
     has_failed: Counter,
+    unread: AtomicU64,
     /// For each finding in the report, how often it was made.
     pub(super) repeats: [Counter; format::DISTINCT_FINDINGS],
 }
@@ -83,6 +84,7 @@ pub static LIVE: Live = Live {
     programs_unchecked: Counter::new(),
     is_unsaved: Counter::new(),
     has_failed: Counter::new(),
+    unread: AtomicU64::new(0),
     repeats: [const { Counter::new() }; _],
 };
 
@@ -90,6 +92,26 @@ impl Live {
     /// Bindery has stopped checking, for a reason of its own.
     pub fn note_failure(&self) {
         self.has_failed.set(1);
+    }
+}
+
+/// While this lives, a context has run checked shaders whose findings would be lost if the process ended with no `exit`.
+pub struct Unread(());
+
+impl Unread {
+    pub fn new() -> Self {
+        LIVE.unread.fetch_add(1, Relaxed);
+        Self(())
+    }
+
+    pub(super) fn forget_all() {
+        LIVE.unread.store(0, Relaxed);
+    }
+}
+
+impl Drop for Unread {
+    fn drop(&mut self) {
+        LIVE.unread.fetch_update(Relaxed, Relaxed, |count| count.checked_sub(1)).ok();
     }
 }
 
@@ -180,6 +202,7 @@ pub(super) fn restart_in_child() {
     for counter in [frames, contexts, untracked_contexts, suppressed, omitted, programs_checked, programs_unchecked] {
         counter.set(0);
     }
+    Unread::forget_all();
     for counter in LIVE.repeats.iter().chain([&LIVE.is_unsaved]) {
         counter.set(0);
     }

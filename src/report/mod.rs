@@ -20,7 +20,7 @@ mod text;
 
 pub use collector::{Callback, Collector, Occasion};
 pub use figures::Large;
-pub use live::{CallCounters, LIVE};
+pub use live::{CallCounters, LIVE, Unread};
 pub use loss::Loss;
 
 use crate::config::{self, OnError};
@@ -221,4 +221,5 @@ pub fn label_large(key: BufferKey, label: &str) {
 
 pub fn finish() {
     with_collector(Collector::finish);
+    Unread::forget_all();
 }

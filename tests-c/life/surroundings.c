@@ -97,6 +97,14 @@ static void with_little_memory(void) {
     EXPECT(byte_at(GL_COPY_WRITE_BUFFER, SIZE - 1), 7);
 }
 
+/* The mistake is a shader's, and nothing waits for that. */
+static void just_before_the_end(void) {
+    glBindBufferBase(GL_SHADER_STORAGE_BUFFER, 0, buffer(GL_SHADER_STORAGE_BUFFER, 16, ZEROS));
+    compute("layout(local_size_x=8) in; layout(std430, binding=0) buffer B { int n[]; };"
+            "void main() { n[gl_LocalInvocationID.x] = 1; }");
+    glDispatchCompute(1, 1, 1), _exit(0);
+}
+
 /* It runs until its standard input ends. */
 static void and_then_wait(void) { triangle(), overrun(), puts("ready"), fflush(stdout), getchar(); }
 
@@ -118,6 +126,7 @@ int main(int argc, char **argv) {
         SCENARIO(with_a_broken_stderr),
         SCENARIO(while_memory_is_out),
         SCENARIO(with_little_memory),
+        SCENARIO(just_before_the_end),
         SCENARIO(and_then_wait),
         SCENARIO(in_the_background),
     };

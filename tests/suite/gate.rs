@@ -93,6 +93,11 @@ fn a_process_that_outlives_the_program_is_waited_for_and_fails_the_gate_if_it_go
 }
 
 #[test]
+fn a_process_that_ends_before_its_shaders_results_are_read_does_not_pass() {
+    fails(gated("--mode strict", "just_before_the_end")).says("before the results of its shaders were read");
+}
+
+#[test]
 fn a_run_in_which_bindery_failed_does_not_pass() {
     fails(gated("", "nothing").with("BINDERY_TEST_PANIC=glDrawArrays")).says("in which Bindery failed");
 }

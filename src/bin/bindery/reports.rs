@@ -195,14 +195,14 @@ fn save_json(path: &Path, value: &impl Serialize) -> Result<(), String> {
     )
 }
 
-/// Writes a report that `read` will take. The findings that there is no room for count as omitted, errors last.
-pub fn save(path: &Path, report: &mut Report) -> Result<(), String> {
+/// Keeps the findings that fit in `room` bytes, errors first, and counts the others as omitted.
+fn shorten(report: &mut Report, mut room: u64) {
     let size = |finding: &Finding| {
         let json = serde_json::to_string_pretty(finding).unwrap_or_default();
         // In the report, each of its lines is indented further.
         (json.len() + 4 * json.lines().count() + 2) as u64
     };
-    let (mut room, mut fits) = (SIZE_LIMIT - FIGURES_BYTES, vec![false; report.findings.len()]);
+    let mut fits = vec![false; report.findings.len()];
     for of_errors in [true, false] {
         for (finding, fits) in report.findings.iter().zip(&mut fits) {
             if (finding.severity == "error") == of_errors
@@ -217,6 +217,11 @@ pub fn save(path: &Path, report: &mut Report) -> Result<(), String> {
     for finding in report.findings.extract_if(.., |_| fits.next() == Some(false)) {
         report.omitted = report.omitted.saturating_add(finding.count);
     }
+}
+
+/// Writes a report that `read` will take.
+pub fn save(path: &Path, report: &mut Report) -> Result<(), String> {
+    shorten(report, SIZE_LIMIT - FIGURES_BYTES);
     save_json(path, report)
 }
 
@@ -257,4 +262,22 @@ pub fn present(Present { files, exports }: &Present) -> Result<String, String> {
     Ok(findings
         .chain(ending(&report).into_iter().chain(summary(&report)).map(|line| format!("bindery: {line}\n")))
         .collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Finding, Report, shorten};
+
+    #[test]
+    fn a_report_that_is_too_long_keeps_its_errors_and_counts_what_it_drops() {
+        let finding = |severity: &str| Finding { severity: severity.into(), count: 3, ..Finding::default() };
+        let findings = [vec![finding("warning"); 100], vec![finding("error"); 2]].concat();
+        let (mut report, length) = (Report { findings, ..Report::default() }, |report: &Report| {
+            serde_json::to_string_pretty(report).unwrap().len()
+        });
+        shorten(&mut report, 5000);
+        assert!((4500..5010).contains(&(length(&report) - length(&Report::default()))));
+        assert_eq!(report.findings.iter().filter(|finding| finding.severity == "error").count(), 2);
+        assert_eq!(report.omitted + 3 * report.findings.len() as u64, 306);
+    }
 }

@@ -82,14 +82,16 @@ impl Scratch {
 
     /// All the processes' reports as one, which says what may be missing from it.
     pub fn gather(&self) -> Report {
-        let (mut parts, mut running, mut unsaved, mut failed) = (Vec::new(), 0, 0, 0);
+        let (mut parts, mut running, mut unsaved, mut failed, mut hasty) = (Vec::new(), 0, 0, 0, 0);
         for stem in self.stems() {
             // This comes first, so that what is read of a process that has ended is its last word.
-            running += u64::from(is_running(&stem));
+            let is_running = is_running(&stem);
+            running += u64::from(is_running);
             let (path, figures) = (stem.with_extension("json"), live::read(&stem));
             let read = if path.exists() { reports::read(&path).ok() } else { Some(Report::default()) };
             unsaved += u64::from(read.is_none() || figures.as_ref().is_some_and(|figures| figures.is_unsaved != 0));
             failed += u64::from(figures.as_ref().is_some_and(|figures| figures.has_failed != 0));
+            hasty += u64::from(!is_running && figures.as_ref().is_some_and(|figures| figures.unread != 0));
             let report = read.or_else(|| salvage(&path)).unwrap_or_default();
             parts.push(live::bring_up_to_date(report, figures, &stem));
         }
@@ -99,6 +101,7 @@ impl Scratch {
         let doubts = [
             (running, "that was left running".into()),
             (unsaved, format!("whose findings could not all be saved in {place}")),
+            (hasty, "that ended, or ran another program, before the results of its shaders were read".into()),
             (failed, "in which Bindery failed, or ran out of memory".into()),
         ];
         for (count, why) in doubts.into_iter().filter(|&(count, _)| count > 0) {

@@ -6,6 +6,7 @@ use crate::gl::Finding;
 use crate::gl::buffers::Buffer;
 use crate::limits;
 use crate::registry::{Limit, Profile, Target};
+use crate::report::Unread;
 use crate::report::describe::PastCall;
 use crate::strict::held_names::own_buffer_name;
 use crate::strict::races::writes;
@@ -31,6 +32,8 @@ pub struct Results {
     buffer: Option<RecordBuffer>,
     /// The runs whose records have not been read yet.
     waiting: Vec<(PastCall, ShaderRun)>,
+    /// Held while there are any.
+    unread: Option<Unread>,
 }
 
 impl Results {
@@ -119,7 +122,11 @@ pub fn make_room(call: &mut impl StrictCall, runs: &mut [ShaderRun]) -> Option<R
 
 pub fn await_results(call: &mut impl StrictCall, runs: Vec<ShaderRun>) {
     let past = as_past(call);
-    call.strict().shaders.results.waiting.extend(runs.into_iter().map(|run| (past, run)));
+    let results = &mut call.strict().shaders.results;
+    results.waiting.extend(runs.into_iter().map(|run| (past, run)));
+    if !results.waiting.is_empty() {
+        results.unread.get_or_insert_with(Unread::new);
+    }
 }
 
 fn as_past(call: &mut impl StrictCall) -> PastCall {
@@ -185,6 +192,7 @@ pub fn collect_shader_results(call: &mut impl StrictCall) {
         return;
     }
     let mut waiting = std::mem::take(&mut call.strict().shaders.results.waiting);
+    let _until_reported = call.strict().shaders.results.unread.take();
     let mut found = read_records(call, &waiting);
     let buffers: BTreeSet<_> = waiting.iter().flat_map(|(_, run)| run.measured_buffers()).collect();
     let last_call = waiting.last().map(|&(call, _)| call);
