@@ -148,8 +148,8 @@ impl Mirror {
         self.is_doubtful = true;
         if let Some(whole) = self.restore() {
             // SAFETY: the driver has not freed the pages yet.
-            self.copied
-                .push(CopiedPart { offset: whole.start, agreed: unsafe { bytes(self.drivers, &whole) }.to_vec() });
+            let agreed = unsafe { bytes(self.drivers, &whole) }.to_vec();
+            self.copied.push(CopiedPart { offset: whole.start, agreed });
         }
         self.push();
     }
