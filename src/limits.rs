@@ -61,6 +61,7 @@ limits! {
     PAGE_CHECKS: "page-checks", Sampling, 8, "client memory that was unmapped after many uses";
     CLIENT_BYTES: "client-index-bytes", Sampling, 64 * MIB, "very long lists of indices in client memory";
     FREED_BYTES: "freed-bytes", Fixed, 64 * MIB, "uses of heap memory that was freed long before";
+    SMALL_BLOCKS: "small-blocks", Sampling, 65_536, "overruns and late uses of small heap blocks from very busy lines";
     SIGNAL_ACTIONS: "signal-actions", Fixed, 256, "faults that go to the program's further signal handlers";
     OPEN_MAPPINGS: "open-mappings", Fixed, 4096, "overruns and late uses of mappings that got no guard pages";
     SPARSE_BYTES: "sparse-mapping-bytes", Sampling, 64 * MIB, "overruns, races and late uses of long mappings of which little is used";

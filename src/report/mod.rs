@@ -28,6 +28,7 @@ use crate::gl::buffers::BufferKey;
 use crate::gl::objects::{Origin, Site};
 use crate::gl::{Finding, Rule, Severity, Unknown};
 use crate::glsl::Unchecked;
+use crate::sys::client::heap;
 use crate::sys::{NoCancellation, ProcessLock, lock, note};
 use collector::Recorded;
 use file::Revision;
@@ -198,6 +199,7 @@ fn count_and_write_first(counter: &Counter) {
 }
 
 pub fn count_frame() {
+    heap::end_frame();
     with_collector(Collector::count_frame);
 }
 

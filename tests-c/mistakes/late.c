@@ -107,6 +107,17 @@ CASE(crash_on_a_uniforms_values, "core", "crash", "strict") {
     /* says: Segmentation fault at address 0x10 */
 }
 
+CASE(block_freed_in_the_frame_after_a_flood_of_them, "compat", "stale-client-memory", "strict") {
+    float *vertices = NULL;
+    for (int step = 0; step < 100000; step++) {
+        if (step == 90000) swap_buffers();
+        free(vertices), vertices = calloc(1, 16);
+    }
+    program("", "p"), attribute(0, vertices);
+    if (bug) free(vertices); /* shows */
+    glDrawArrays(GL_POINTS, 0, 1);
+}
+
 CASE(block_of_a_busy_line_freed, "compat", "stale-client-memory", "strict") {
     float *vertices = NULL;
     for (int step = 0; step < MANY; step++) free(vertices), vertices = calloc(1, 16); /* shows */

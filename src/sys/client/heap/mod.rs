@@ -7,7 +7,7 @@ mod hooks;
 mod traces;
 
 pub use hooks::{INITIALS, hook};
-pub use traces::{Role, Trace, give_role};
+pub use traces::{Role, Trace, end_frame, give_role};
 
 use super::{Fault, Witness};
 use crate::limits;

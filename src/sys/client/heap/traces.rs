@@ -7,11 +7,13 @@ use crate::sys::cache::{mix, spread};
 use crate::sys::unwind::{self, Effort};
 use crate::sys::{List, Module};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU8, AtomicU32, AtomicU64, Ordering::Relaxed};
 
 const DEPTH: usize = 10;
 const FIRST_BLOCKS: u8 = 32;
 const ALWAYS: u8 = u8::MAX;
+/// In bytes.
+const SMALL: usize = 1024;
 
 /// What a module is to the heap, unless it is the program's.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -42,10 +44,38 @@ pub enum Trace {
     Stack(Arc<[usize; DEPTH]>),
 }
 
+fn row_of(caller: usize, size: usize) -> usize {
+    spread(mix(caller as u64, size.leading_zeros().into()))
+}
+
 /// For each line and size, how many whole stacks have been taken. Some share a count.
 fn walks(caller: usize, size: usize) -> &'static AtomicU8 {
     static WALKS: [AtomicU8; 1 << 16] = [const { AtomicU8::new(0) }; _];
-    &WALKS[spread(mix(caller as u64, size.leading_zeros().into())) % WALKS.len()]
+    &WALKS[row_of(caller, size) % WALKS.len()]
+}
+
+/// Rises at each swap.
+static FRAME: AtomicU32 = AtomicU32::new(0);
+
+pub fn end_frame() {
+    FRAME.fetch_add(1, Relaxed);
+}
+
+/// Counts a block, and returns whether its line has made more small ones of its size in this frame than are followed. A
+/// program that parses text as it loads makes tens of millions.
+fn is_one_too_many(caller: usize, size: usize) -> bool {
+    /// The frame in the high half, and the blocks in the low one. Some lines share a row.
+    static MADE: [AtomicU64; 1 << 12] = [const { AtomicU64::new(0) }; _];
+    if size >= SMALL || walks(caller, size).load(Relaxed) == ALWAYS {
+        return false;
+    }
+    let (row, frame) = (&MADE[row_of(caller, size) % MADE.len()], u64::from(FRAME.load(Relaxed)) << 32);
+    let made = Some(row.load(Relaxed) ^ frame).filter(|made| made >> 32 == 0).unwrap_or(0);
+    let is_too_many = limits::SMALL_BLOCKS.refuses(made as usize + 1);
+    if !is_too_many {
+        row.store(frame | (made + 1), Relaxed);
+    }
+    is_too_many
 }
 
 /// A block has been given to GL, and others like it are likely to be.
@@ -61,8 +91,9 @@ impl Trace {
         }
     }
 
-    /// `hook` is the frame of the allocator's hook. `is_whole` is asked with the caller. `None` if that is the driver.
-    fn take(hook: Registers, is_whole: impl FnOnce(usize) -> bool) -> Option<Self> {
+    /// `hook` is the frame of the allocator's hook. `is_whole` is asked with the caller. `None` if that is the driver, or
+    /// `is_whole` wants no trace at all.
+    fn take(hook: Registers, is_whole: impl FnOnce(usize) -> Option<bool>) -> Option<Self> {
         let (mut callers, mut caller) = (unwind::callers(hook, Effort::Bounded), 0);
         for address in callers.by_ref().take(DEPTH) {
             caller = address;
@@ -72,7 +103,7 @@ impl Trace {
                 None => break,
             }
         }
-        if !is_whole(caller) {
+        if !is_whole(caller)? {
             return Some(Self::Caller(caller));
         }
         let mut frames = [caller; DEPTH];
@@ -83,16 +114,19 @@ impl Trace {
     /// `None` for a block that need not be followed.
     pub(super) fn of_allocation(hook: Registers, size: usize) -> Option<Self> {
         Self::take(hook, |caller| {
+            if is_one_too_many(caller, size) {
+                return None;
+            }
             let walks = walks(caller, size);
             let count = walks.load(Relaxed);
             if count < FIRST_BLOCKS {
                 walks.store(count + 1, Relaxed);
             }
-            count != FIRST_BLOCKS || limits::is_exhaustive()
+            Some(count != FIRST_BLOCKS || limits::is_exhaustive())
         })
     }
 
     pub(super) fn of_free(hook: Registers, allocated: &Self) -> Self {
-        Self::take(hook, |_| matches!(allocated, Self::Stack(_))).unwrap_or(Self::Caller(0))
+        Self::take(hook, |_| Some(matches!(allocated, Self::Stack(_)))).unwrap_or(Self::Caller(0))
     }
 }
