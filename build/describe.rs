@@ -75,6 +75,7 @@ impl Describer<'_> {
         };
         let candidates = [
             (Property::UsesBuffers, uses_buffers),
+            (Property::Dispatches, self.starts(&["glDispatchCompute"])),
             (Property::SwitchesAttribute, self.starts(&["glEnableVertexAttribArray", "glDisableVertexAttribArray"])),
             (Property::SetsPointer, (self.mentions("Pointer") || self.mentions("Offset")) && !self.starts(&["glGet"])),
             (Property::UsesGpuAddresses, self.mentions("AddressRange")),

@@ -5,7 +5,7 @@
 #include <GL/gl.h>
 #include <stdio.h>
 
-static const float VERTICES[] = {-1, -1, 0, 1, 1, -1, 0, 1, 0, 1, 0, 1};
+static const float VERTICES[] = {-1, -1, 0, 1, -1, 0, 0, 1, 0};
 static EGLDisplay display;
 static EGLSurface surface;
 
@@ -31,7 +31,7 @@ static GLuint load_terrain(void) {
 
 static void draw_terrain(GLuint terrain) {
     glBindBuffer(GL_ARRAY_BUFFER, terrain);
-    glVertexPointer(4, GL_FLOAT, 0, 0);
+    glVertexPointer(3, GL_FLOAT, 0, 0);
     glEnableClientState(GL_VERTEX_ARRAY);
     glDrawArrays(GL_TRIANGLES, 0, sizeof VERTICES / sizeof *VERTICES);
     glBindBuffer(GL_ARRAY_BUFFER, 0);

@@ -5,6 +5,7 @@ use crate::registry::CommandId;
 use crate::sys::note;
 use once_cell::sync::OnceCell;
 use std::path::PathBuf;
+use std::time::SystemTime;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Mode {
@@ -78,6 +79,8 @@ pub struct Config {
     pub defer: bool,
     pub verify: bool,
     pub advice: bool,
+    /// Findings have whole stacks, and all their earlier calls.
+    pub verbose: bool,
     /// Shaders run in checked versions.
     pub shaders: bool,
     /// Bindery is the program's EGL and GL.
@@ -99,11 +102,16 @@ pub struct Start {
     /// Relative paths count from here, since many programs change directory before they use GL.
     directory: PathBuf,
     pub pid: u32,
+    pub time: SystemTime,
 }
 
 pub fn start() -> &'static Start {
     static START: OnceCell<Start> = OnceCell::new();
-    START.get_or_init(|| Start { directory: std::env::current_dir().unwrap_or_default(), pid: std::process::id() })
+    START.get_or_init(|| Start {
+        directory: std::env::current_dir().unwrap_or_default(),
+        pid: std::process::id(),
+        time: SystemTime::now(),
+    })
 }
 
 fn variable(name: &str) -> Option<std::ffi::OsString> {
@@ -157,6 +165,7 @@ impl Config {
                 &[("continue", Continue), ("skip", Skip), ("trap", Trap), ("abort", Abort)],
             ),
             defer: choice("BINDERY_DEFER", &if mode == Mode::Fast { [on, off] } else { [off, on] }),
+            verbose: choice("BINDERY_VERBOSE", &[off, on]),
             verify: choice("BINDERY_VERIFY", &[off, on]),
             report: path("BINDERY_REPORT"),
             log: path("BINDERY_LOG"),

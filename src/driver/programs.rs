@@ -1,10 +1,11 @@
 //! Finds out which program or pipeline is in use, and what that needs of buffers.
 
+use crate::config::{self, Mode};
 use crate::driver::{ask, reflect, system};
 use crate::gl::context::Model;
-use crate::gl::programs::{Part, ProgramUsage, Selection, Shaders};
+use crate::gl::programs::{KnownLocations, Part, ProgramUsage, Selection, Shaders};
 use crate::gl::vertex_arrays::state::array::location;
-use crate::glsl::{Block, Sources, TexelUniform};
+use crate::glsl::{Block, LooseEnds, Source, Sources, TexelUniform};
 use crate::registry::enums::*;
 use crate::registry::{Feature, Profile};
 use crate::sys::arch;
@@ -17,6 +18,17 @@ struct Reflected {
     may_be_cached: bool,
 }
 
+fn mark_loose_ends(usage: &mut ProgramUsage, sources: &[Source], profile: &Profile, known: &KnownLocations) {
+    if usage.inputs.len() < 2 && usage.blocks.is_empty() {
+        return;
+    }
+    let ends = arch::on_large_stack(|| LooseEnds::read(sources, profile));
+    usage.guessed_inputs = known.guessed(usage, &ends.inputs);
+    for block in &mut usage.blocks {
+        block.has_loose_layout = ends.has_block(block.target, &block.name);
+    }
+}
+
 fn program_usage(profile: &Profile, shaders: &mut Shaders, name: u32) -> Option<Reflected> {
     if let Some(usage) = shaders.usages.get(&name) {
         return Some(Reflected { usage: usage.clone(), may_be_cached: true });
@@ -27,7 +39,13 @@ fn program_usage(profile: &Profile, shaders: &mut Shaders, name: u32) -> Option<
         Ok(sources @ [_, ..]) => arch::on_large_stack(|| Sources::read(sources, profile)).unwrap_or_default(),
         _ => Sources::default(),
     };
-    let usage = shaders.stamp(program.usage(&linked, &sources)?);
+    let mut usage = program.usage(&linked, &sources)?;
+    if config::get().mode == Mode::Strict
+        && let Ok(sources) = &linked.sources
+    {
+        mark_loose_ends(&mut usage, sources, profile, &shaders.known_locations);
+    }
+    let usage = shaders.stamp(usage);
     let may_be_cached = program.parameter(GL_DELETE_STATUS) == 0;
     if may_be_cached {
         shaders.usages.insert(name, usage.clone());
@@ -51,6 +69,7 @@ fn pipeline_usage(profile: &Profile, shaders: &mut Shaders, pipeline: u32) -> Op
             whole.attributes = part.attributes;
             whole.inputs = part.inputs.clone();
             whole.vertex_program = name;
+            whole.guessed_inputs = part.guessed_inputs.clone();
             whole.input_kinds = part.input_kinds;
         }
         if stage & (GL_FRAGMENT_SHADER_BIT | GL_COMPUTE_SHADER_BIT) == 0 {

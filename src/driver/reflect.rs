@@ -221,7 +221,7 @@ impl<'a> Program<'a> {
             };
             for location in (first..location::GENERIC).take(elements as usize * columns as usize) {
                 usage.attributes |= 1 << location;
-                usage.input_kinds.add(location, input.scalar);
+                usage.input_kinds.add(location, &input);
                 usage.inputs.insert(location, input.clone());
             }
         }
@@ -333,6 +333,7 @@ impl<'a> Program<'a> {
             members: members.into(),
             stages,
             is_hidden: false,
+            has_loose_layout: false,
             footprint,
         }
     }

@@ -11,8 +11,8 @@ use crate::entry::without_driver::with_stand_in_error;
 use crate::entry::{at_exit, faults};
 use crate::gl::buffers::BufferId;
 use crate::gl::context::{Model, Objects};
-use crate::gl::objects::{ObjectCounts, Origin, Whence};
-use crate::gl::{Call, Driver, Environment, Event, Finding, Outcome, Severity, Stop, Touched, Verdict};
+use crate::gl::objects::{Origin, Whence};
+use crate::gl::{Call, Driver, Environment, Event, Finding, Outcome, Severity, Stop, Touched, Verdict, consequences};
 use crate::registry::{CommandId, Property, Role, Target};
 use crate::report::stacks::{self};
 use crate::report::{self, CallCounters, Large, Loss, describe};
@@ -233,10 +233,7 @@ impl Call for CarefulCall<'_> {
     }
 
     fn end_round(&mut self) {
-        let draws = self.calls().draws.get();
-        if self.model().checks && std::mem::replace(&mut self.state().draws_at_round, draws) != draws {
-            self.advance_counts(ObjectCounts::end_round);
-        }
+        self.end_frame_if_unswapped();
     }
 
     fn may_fail_unseen(&mut self) {
@@ -258,7 +255,12 @@ impl Call for CarefulCall<'_> {
                 if finding.severity == Severity::Error {
                     CallInFlight::mark_explained(Thread::get());
                 }
-                skip |= describe::emit(self.command, self.frame, finding);
+                let finding = Finding { debug_groups: self.model().debug_groups.clone(), ..finding };
+                skip |= describe::emit(
+                    self.command,
+                    self.frame,
+                    consequences::connect(finding, self.command, self.model()),
+                );
             }
         }
         if skip { Err(Stop::Skipped) } else { Ok(()) }

@@ -8,7 +8,9 @@ use crate::entry::deferred::Delivery;
 use crate::entry::read_back::Effect;
 use crate::entry::unfollowed::forward_unseen;
 use crate::gl::objects::ObjectKind;
-use crate::gl::{Call, Command, Hooks, LazyLock, Outcome, Quirk, Rejection, Stop, Touched, Unknown, rejected};
+use crate::gl::{
+    Call, Command, Hooks, LazyLock, Outcome, Quirk, Rejection, Stop, Touched, Unknown, consequences, rejected,
+};
 use crate::registry::{Class, CommandId, Family, Property, Role};
 use crate::report::{self, Loss, describe};
 use crate::strict::hooks;
@@ -182,7 +184,11 @@ impl CarefulCall<'_> {
                 rejected::explain(rejection, &targets, model, objects, environment)
             });
         }
+        let is_explained = finding.is_some();
         let skip = self.report(finding).is_err();
+        if is_explained {
+            consequences::remember(self, rejection);
+        }
         if self.is_driverless() {
             return self.refuse(rejection);
         }

@@ -11,11 +11,11 @@ use crate::gl::Touched;
 use crate::gl::context::Model;
 use crate::gl::objects::{LostNames, ObjectKind};
 use crate::registry::command_set::CommandSet;
-use crate::registry::{CommandId, Family, Limit, Profile, WindowSystem};
+use crate::registry::{CommandId, Family, Limit, Profile, Property, WindowSystem};
 use crate::report;
 use crate::report::stacks::RecentStacks;
 use crate::strict::state::StrictState;
-use crate::sys::{client, lock, script};
+use crate::sys::{client, lock, reloads, script};
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -65,6 +65,7 @@ impl ContextState {
     pub fn count(&self, command: CommandId) {
         match command.family() {
             Some(Family::Bind) => self.driver.calls().binds.raise(),
+            Some(Family::Draw) if command.has(Property::Dispatches) => self.driver.calls().dispatches.raise(),
             Some(Family::Draw) => self.driver.calls().draws.raise(),
             _ => {}
         }
@@ -111,7 +112,7 @@ impl Context {
         let state = ContextState {
             strict: StrictState::new(&model, offered.has(CommandId::glBindBuffersRange)),
             model,
-            draws_at_round: driver.calls().draws.get(),
+            draws_at_round: driver.calls().work(),
             driver,
             stacks: RecentStacks::default(),
             verifies: config.verify && !driverless,
@@ -126,6 +127,7 @@ impl Context {
             awaits_verification: None,
         };
         report::count_context();
+        reloads::start_counting();
         Self {
             state: RefCell::new(state),
             group,

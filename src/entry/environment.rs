@@ -54,6 +54,10 @@ impl Environment for LiveEnvironment<'_> {
         ask::reads_fixed_function(&self.0.profile, location)
     }
 
+    fn has_initial_value(&self, location: u32) -> bool {
+        ask::has_initial_value(&self.0.profile, location)
+    }
+
     fn drawing_stages(&self) -> u32 {
         ask::drawing_stages(self.0)
     }

@@ -37,7 +37,13 @@ fn handle_guard_fault(address: usize, context: &libc::ucontext_t) -> bool {
     let report = || {
         let native_stack = Stack::native(interrupted);
         let stack = native_stack.in_users_terms(script::Moment::InSignalHandler);
-        let occasion = Occasion { function: "", subject: &|| "the program".into(), stack, native_stack };
+        let occasion = Occasion {
+            function: "",
+            subject: &|| "the program".into(),
+            stack,
+            native_stack,
+            frame: report::LIVE.frame(),
+        };
         let Some(finding) = guard::fault(address, writing) else { return false };
         report::emit(finding, &occasion);
         true

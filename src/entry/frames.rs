@@ -5,6 +5,7 @@ use crate::entry::context::ContextState;
 use crate::entry::group::GroupState;
 use crate::gl::Call;
 use crate::gl::objects::{GroupLife, ObjectCounts};
+use crate::report::{self, FrameEnd};
 use crate::strict::mappings::calls::check_ended_mappings;
 use crate::strict::shaders::results::collect_shader_results;
 use crate::sys::client::pages;
@@ -19,8 +20,18 @@ impl CarefulCall<'_> {
         self.advance_counts(ObjectCounts::end_frame);
     }
 
+    /// The program waits for results. Until its share group has swapped, that ends a frame if anything has been drawn.
+    pub fn end_frame_if_unswapped(&mut self) {
+        let work = self.calls().work();
+        let has_drawn = self.model().checks && std::mem::replace(&mut self.state().draws_at_round, work) != work;
+        if has_drawn && !self.objects().counts.swaps {
+            self.advance_counts(ObjectCounts::end_round);
+            report::count_frame(FrameEnd::Wait);
+        }
+    }
+
     /// `step` returns whether a period has ended.
-    pub fn advance_counts(&mut self, step: fn(&mut ObjectCounts) -> bool) {
+    fn advance_counts(&mut self, step: fn(&mut ObjectCounts) -> bool) {
         pages::end_frame();
         let mut objects = self.objects();
         if step(&mut objects.counts) {

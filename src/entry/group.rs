@@ -158,7 +158,9 @@ impl Drop for GroupState {
         );
         elsewhere::remember(lost);
         if !self.is_abandoned() {
+            let undeleted = objects.undeleted();
             Self::report_leaks(objects, GroupLife::Ended);
+            report::list_undeleted(undeleted, GroupLife::Ended);
         }
     }
 }

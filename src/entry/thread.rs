@@ -27,6 +27,8 @@ pub struct Thread {
     pub foreign: Cell<bool>,
     /// The call that left the thread with no context.
     pub released_by: Cell<Origin>,
+    /// Its first GL call since it has had none.
+    pub first_without_context: Cell<Origin>,
     /// Only `strict` mode keeps this.
     pub call: Cell<CallInFlight>,
     /// The program's `errno`, while the thread is busy.
@@ -105,6 +107,7 @@ impl Thread {
 
     /// Makes a driver's context current, or none. Returns what was current, of either kind.
     pub fn set_driver_context(&self, context: Option<Arc<Context>>) -> Option<Arc<Context>> {
+        self.first_without_context.set(None);
         self.driverless.set(false);
         let previous = exchange(&self.current, context);
         exchange(&self.covered, None);
@@ -113,6 +116,7 @@ impl Thread {
 
     /// Makes a driverless context current, or goes back to the driver's. Returns the driverless one that was current.
     pub fn set_driverless_context(&self, context: Option<Arc<Context>>) -> Option<Arc<Context>> {
+        self.first_without_context.set(None);
         match (self.driverless.replace(context.is_some()), context) {
             (true, None) => exchange(&self.current, exchange(&self.covered, None)),
             (true, context) => exchange(&self.current, context),

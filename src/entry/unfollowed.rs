@@ -7,7 +7,7 @@ use crate::entry::group::GroupState;
 use crate::entry::thread::Thread;
 use crate::gl::objects::rules::bad_names;
 use crate::registry::{CommandId, Family, Property};
-use crate::report::{self, Loss, describe};
+use crate::report::{self, Loss, describe, stacks};
 use crate::strict::mappings::guard;
 use crate::sys::arch::{Exit, Frame};
 use crate::sys::{exceptions, lock};
@@ -30,7 +30,10 @@ pub fn run_without_context(command: CommandId, frame: Frame, thread: &Thread, an
             let finding = if is_late {
                 bad_names::late_delete(elsewhere::last_destruction())
             } else {
-                bad_names::no_context(thread.released_by.get())
+                let first_call =
+                    thread.first_without_context.get().unwrap_or_else(|| stacks::site(command, frame.caller()));
+                thread.first_without_context.set(Some(first_call));
+                bad_names::no_context(thread.released_by.get(), first_call)
             };
             describe::emit(command, frame, finding);
         }

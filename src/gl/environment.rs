@@ -50,6 +50,9 @@ pub trait Environment {
     /// Whether the fixed-function pipeline, as it is set now, reads the array at `location`.
     fn reads_fixed_function(&self, location: u32) -> bool;
 
+    /// Whether the attribute's constant is still (0, 0, 0, 1).
+    fn has_initial_value(&self, location: u32) -> bool;
+
     /// A mask of the stages that a draw runs.
     fn drawing_stages(&self) -> u32;
     /// Whether a query is counting what transform feedback writes.

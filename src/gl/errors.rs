@@ -21,16 +21,45 @@ pub enum ErrorCode {
     OutOfMemory = GL_OUT_OF_MEMORY as isize,
 }
 
+/// An error that needs no numbers.
+#[derive(PartialEq, Eq, Debug)]
+pub struct Fault {
+    pub code: ErrorCode,
+    /// It follows the decoded call.
+    pub headline: &'static str,
+    pub help: &'static str,
+}
+
+impl Fault {
+    pub const fn bad_enum(headline: &'static str, help: &'static str) -> Self {
+        Self { code: ErrorCode::Enum, headline, help }
+    }
+
+    pub const fn bad_value(headline: &'static str, help: &'static str) -> Self {
+        Self { code: ErrorCode::Value, headline, help }
+    }
+
+    pub const fn bad_operation(headline: &'static str, help: &'static str) -> Self {
+        Self { code: ErrorCode::Operation, headline, help }
+    }
+}
+
+impl From<&'static Fault> for Rejection {
+    fn from(fault: &'static Fault) -> Self {
+        Self::BadArgument(fault)
+    }
+}
+
+const NEGATIVE_COUNT: &Fault =
+    &Fault::bad_value("has a negative count", "pass 0 or more; look for a subtraction or a product that overflows");
+
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Rejection {
     /// The model cannot judge the call. The report counts the cause.
     Unknown(Unknown),
     /// An error that has nothing to do with buffers, and draws no finding.
     Unrelated(ErrorCode),
-    BadArgument {
-        code: ErrorCode,
-        why: &'static str,
-    },
+    BadArgument(&'static Fault),
     BadTarget {
         target: u32,
         wanted: Option<&'static str>,
@@ -63,10 +92,8 @@ impl Rejection {
     pub fn code(self) -> Option<ErrorCode> {
         Some(match self {
             Self::Unknown(_) => return None,
-            Self::Unrelated(code)
-            | Self::BadArgument { code, .. }
-            | Self::BadIndex { code, .. }
-            | Self::Misaligned { code, .. } => code,
+            Self::BadArgument(fault) => fault.code,
+            Self::Unrelated(code) | Self::BadIndex { code, .. } | Self::Misaligned { code, .. } => code,
             Self::BadTarget { .. } => ErrorCode::Enum,
             Self::BadRange { .. } => ErrorCode::Value,
             Self::Name(error) => error.code(),
@@ -119,10 +146,6 @@ pub fn require(holds: bool, rejection: impl Into<Rejection>) -> Verdict {
     Err(rejection.into())
 }
 
-pub fn require_argument(holds: bool, code: ErrorCode, why: &'static str) -> Verdict {
-    require(holds, Rejection::BadArgument { code, why })
-}
-
 pub fn require_index(what: &'static str, index: u32, limit: u32) -> Verdict {
     require(index < limit, Rejection::BadIndex { code: ErrorCode::Value, what, index: index.into(), limit })
 }
@@ -141,7 +164,7 @@ pub fn require_aligned(what: &'static str, value: i64, alignment: u32) -> Verdic
 
 /// A count that GL takes as a signed integer.
 pub fn count(value: i32) -> Verdict<u32> {
-    u32::try_from(value).or(Err(Rejection::BadArgument { code: ErrorCode::Value, why: "has a negative count" }))
+    u32::try_from(value).or(Err(NEGATIVE_COUNT.into()))
 }
 
 /// The verdict on a call of several entries: its first error, unless some entry cannot be judged.

@@ -1,10 +1,10 @@
 //! Findings, the rules that they come under, and how they name buffers.
 
-use crate::gl::Environment;
 use crate::gl::buffers::BufferId;
-use crate::gl::context::Objects;
+use crate::gl::context::{DebugGroups, Objects};
 use crate::gl::objects::rules::bad_names;
-use crate::gl::objects::{ObjectKind, Origin, Site};
+use crate::gl::objects::{ObjectKind, Origin};
+use crate::gl::{Environment, History, Route, Topic};
 use crate::sys::bytes::{ByteRange, ByteSet};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -58,6 +58,10 @@ rules! {
     FeedbackOverrun: "feedback-overrun", Warning;
     AttributeType: "attribute-type", Error;
     AttributeLocation: "attribute-location", Warning;
+    AttributeUnset: "attribute-unset", Warning;
+    AttributeOverlap: "attribute-overlap", Warning;
+    StaleDivisor: "stale-divisor", Warning;
+    BlockConflict: "block-conflict", Warning;
     ClientOverrun: "client-overrun", Error;
     StaleClientMemory: "stale-client-memory", Error;
     NoContext: "no-context", Error;
@@ -70,11 +74,8 @@ rules! {
     UnsynchronizedWrite: "unsynchronized-write", Error;
     MissingBarrier: "missing-barrier", Error;
     StaleBinding: "stale-binding", Warning;
-    AttributeUnset: "attribute-unset", Warning;
-    AttributeOverlap: "attribute-overlap", Warning;
-    StaleDivisor: "stale-divisor", Warning;
     SuspectIndices: "suspect-indices", Warning;
-    BlockConflict: "block-conflict", Warning;
+    PartialPrimitive: "partial-primitive", Warning;
     ShaderOverrun: "shader-overrun", Error;
     Unportable: "unportable", Warning;
     Crash: "crash", Error;
@@ -99,20 +100,38 @@ impl Rule {
 #[derive(Debug)]
 pub struct Finding {
     pub rule: Rule,
+    /// The rule that an earlier release gave it, which a suppression may still name.
+    pub former_rule: Option<Rule>,
     pub severity: Severity,
     /// What the call does wrong. It follows the decoded call, so it starts with a verb.
     pub headline: String,
     pub details: Vec<String>,
-    /// Earlier calls that bear on this one, each with words that the call's name completes.
-    pub history: Vec<(String, Site)>,
+    pub history: History,
     pub help: String,
     /// Set where one decision of the program's is behind many calls, which then make one finding.
     pub cause: Option<String>,
     /// Set where one call can make several findings of one rule.
     pub distinction: String,
+    /// The buffer that it is about, and the ways by which the call reached that.
+    pub buffer: Option<BufferId>,
+    pub routes: Vec<Route>,
+    /// Those that the call was made in.
+    pub debug_groups: DebugGroups,
     pub picture: Option<Picture>,
     /// Bytes a frame, in advice.
     pub wasted: u64,
+}
+
+/// What to do about a mistake, and which earlier calls the evidence points to, the likeliest first.
+pub struct Diagnosis {
+    pub help: String,
+    pub suspects: &'static [Topic],
+}
+
+impl Diagnosis {
+    pub fn new(help: impl Into<String>, suspects: &'static [Topic]) -> Self {
+        Self { help: help.into(), suspects }
+    }
 }
 
 /// A buffer's bytes, and those that a call touches.
@@ -128,13 +147,17 @@ impl Finding {
         let (_, severity) = RULES[rule as usize];
         Self {
             rule,
+            former_rule: None,
             severity,
             headline: headline.into(),
             details: Vec::new(),
-            history: Vec::new(),
+            history: History::default(),
             help: help.into(),
             cause: None,
             distinction: String::new(),
+            buffer: None,
+            routes: Vec::new(),
+            debug_groups: DebugGroups::default(),
             picture: None,
             wasted: 0,
         }
@@ -145,10 +168,24 @@ impl Finding {
         self
     }
 
-    pub fn after(mut self, what: impl Into<String>, origin: Origin) -> Self {
-        if let Some(site) = origin {
-            self.history.push((what.into(), site));
-        }
+    pub fn diagnosed(rule: Rule, headline: impl Into<String>, diagnosis: Diagnosis) -> Self {
+        Self::new(rule, headline, diagnosis.help).suspecting(diagnosis.suspects)
+    }
+
+    /// Adds an earlier call that the evidence points to. Its name completes `what`.
+    pub fn after(self, what: impl Into<String>, origin: Origin) -> Self {
+        self.noting(Topic::Cause, what, origin)
+    }
+
+    /// Adds an earlier call that counts as a cause only if its topic is suspected.
+    pub fn noting(mut self, topic: Topic, what: impl Into<String>, origin: Origin) -> Self {
+        self.history.add(topic, what, origin);
+        self
+    }
+
+    /// Replaces the topics that are suspected.
+    pub fn suspecting(mut self, topics: &'static [Topic]) -> Self {
+        self.history.suspects = topics;
         self
     }
 
@@ -172,13 +209,15 @@ impl Finding {
     }
 
     /// Adds where the buffer got its size, and where it was deleted if it was.
-    pub fn about(self, objects: &Objects, id: BufferId) -> Self {
+    pub fn about(mut self, objects: &Objects, id: BufferId) -> Self {
         let Some(buffer) = objects.get(id) else { return self };
+        let (title, deleted_by) = (objects.title(id), objects.names.deleted(id).and_then(|deleted| deleted.deleted_by));
+        self.buffer = Some(id);
         let finding = match buffer.sized {
-            Some(_) => self.after("the buffer was sized by", buffer.sized),
-            None => self.after("the buffer has no storage yet; it was created by", buffer.created),
+            Some(_) => self.noting(Topic::Size, format!("{title} was sized by"), buffer.sized),
+            None => self.noting(Topic::Size, format!("{title} has no storage yet; it was created by"), buffer.created),
         };
-        finding.after("the buffer was deleted by", objects.names.deleted(id).and_then(|deleted| deleted.deleted_by))
+        finding.noting(Topic::Background, format!("{title} was deleted by"), deleted_by)
     }
 
     /// Adds a picture of the buffer, and of the bytes that the call touches.
@@ -205,13 +244,21 @@ impl Finding {
     }
 
     pub fn mapped(self, objects: &Objects, id: BufferId) -> Self {
-        self.after("the buffer was mapped by", objects.get(id).and_then(|buffer| buffer.mapping()?.origin))
+        let origin = objects.get(id).and_then(|buffer| buffer.mapping()?.origin);
+        Self { buffer: Some(id), ..self }.noting(Topic::Mapping, format!("{} was mapped by", objects.title(id)), origin)
     }
 }
 
 /// Text from the program, in quotes and with control characters escaped, so that it cannot act on a terminal.
 pub fn quoted(text: &str) -> String {
     format!("{text:?}")
+}
+
+/// `1`, `1 and 2`, or `1, 2 and 3`.
+pub fn listed(items: impl IntoIterator<Item = impl ToString>) -> String {
+    let mut items: Vec<_> = items.into_iter().map(|item| item.to_string()).collect();
+    let last = items.pop().unwrap_or_default();
+    if items.is_empty() { last } else { format!("{} and {last}", items.join(", ")) }
 }
 
 impl Objects {

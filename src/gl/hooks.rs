@@ -4,7 +4,6 @@
 use crate::gl::buffers::{BufferId, Extent, Mapping};
 use crate::gl::draw::{Draw, EnabledArray, Work};
 use crate::gl::objects::ObjectKind;
-use crate::gl::programs::Input;
 use crate::gl::sync::Fence;
 use crate::gl::{Finding, Inspection, Outcome, Reader};
 use crate::glsl::Block;
@@ -35,6 +34,9 @@ pub trait Hooks {
 
     fn using_target(&mut self, target: Target);
     fn binding_elements(&mut self, name: u32);
+
+    /// The call changes an attribute of the vertex array `name`.
+    fn changing_attribute(&mut self, name: u32);
     fn binding_slot(&mut self, target: Target, index: u32, extent: Extent);
     fn attaching_texels(&mut self, offset: i64);
     fn asking(&mut self, query: u32);
@@ -61,6 +63,8 @@ pub trait Hooks {
     fn replacing_program(&mut self, name: u32);
     fn calling_list(&mut self);
 
+    fn placing_barrier(&mut self, bits: u32);
+
     /// Every command of this context so far is about to have finished. A read into client memory counts as that too,
     /// since it waits for whichever of them it depends on.
     fn finish_all(&mut self);
@@ -69,7 +73,7 @@ pub trait Hooks {
     fn awaiting_on_server(&mut self, fence: Fence);
 
     /// Notes what a draw reads that is within its limits.
-    fn drawing_within_limits(&mut self, work: &Work) -> Outcome<Uninspected>;
+    fn drawing_within_limits(&mut self, mode: u32, work: &Work) -> Outcome<Uninspected>;
     /// The hooks for one inspection, of `work` if that is a draw's or a dispatch's.
     fn rules(&mut self, work: Option<&Work>) -> Option<Self::Rules>;
     fn inspected(&mut self, rules: &mut Self::Rules);
@@ -93,8 +97,7 @@ pub trait InspectionHooks {
         draw: &Draw,
     ) -> bool;
     fn before_blocks(&mut self, inspection: &mut Inspection);
-    /// A finding that explains all else that may be wrong with the block.
-    fn misbound_block(&mut self, inspection: &mut Inspection, block: &Block) -> Option<Finding>;
+
     /// A block has `range` of a buffer. With `is_right`, nothing has been found wrong with it so far.
     fn uses_block(
         &mut self,
@@ -105,9 +108,11 @@ pub trait InspectionHooks {
         is_right: bool,
     );
     fn after_blocks(&mut self, inspection: &mut Inspection);
-    fn disabled_input(&mut self, inspection: &mut Inspection, location: u32, input: &Input) -> Option<Finding>;
+
     /// The arrays of a draw have been checked, and `last` is the last vertex that it reads.
     fn after_arrays(&mut self, inspection: &mut Inspection, draw: &Draw, last: u64);
+
+    fn end(&mut self, inspection: &mut Inspection);
 }
 
 /// What the hooks keep with one buffer.

@@ -72,6 +72,10 @@ pub struct Inspection<'a> {
     pub captured: u64,
     pub blocks_checked: bool,
     pub inputs_checked: bool,
+    /// A later draw may show more of the same arrays.
+    pub awaits_evidence: bool,
+    /// A mask of those that have been found to hold a constant of the program's.
+    pub constant_attributes: u32,
     pub findings: Vec<Finding>,
 }
 
@@ -97,6 +101,8 @@ impl<'a> Inspection<'a> {
             captured: 0,
             blocks_checked: false,
             inputs_checked: false,
+            awaits_evidence: false,
+            constant_attributes: 0,
             findings: Vec::new(),
         };
         inspection.is_strict = inspection.hook(|hooks, inspection| hooks.begin(inspection));
@@ -258,7 +264,9 @@ pub fn inspect_with<C: Call, T>(
 ) -> Outcome<T> {
     let (result, findings) = call.with_environment(|model, objects, environment| {
         let mut inspection = Inspection::new(model, objects, environment, rules.as_mut().map(|rules| rules as _));
-        (work(&mut inspection), inspection.findings)
+        let result = work(&mut inspection);
+        inspection.hook(|hooks, inspection| hooks.end(inspection));
+        (result, inspection.findings)
     });
     if let Some(rules) = rules {
         call.inspected(rules);

@@ -1,6 +1,7 @@
 //! Explains the calls that GL rejects. Each subject has the words for its own errors.
 
 use crate::gl::context::{Model, Objects};
+use crate::gl::finding::{listed, quoted};
 use crate::gl::{Environment, Finding, Rejection, Route, Rule};
 use crate::registry::{Target, enum_name};
 
@@ -39,6 +40,23 @@ impl Evidence<'_> {
         Finding::new(Rule::BadTarget, headline, help)
     }
 
+    fn bad_index(&self, what: &str, index: u64, limit: u32) -> Finding {
+        if index != u64::from(u32::MAX) {
+            let headline = format!("uses {what} {index}, but this context has only {limit}");
+            return Finding::new(Rule::BadBindingIndex, headline, format!("use a number under {limit}"));
+        }
+        let finding = Finding::new(Rule::BadBindingIndex, format!("uses {what} -1"), INVALID_INDEX);
+        let missing = self.objects.shaders.missing_inputs.suspects(self.model.programs.program);
+        if what != "attribute" || missing.is_empty() {
+            return finding;
+        }
+        let names = listed(missing.iter().map(|input| quoted(&input.name)));
+        let help = "the shader lacks that name, or does not use it: check its spelling, and skip a location of -1";
+        missing.iter().fold(finding.with_help(help).caused_by(format!("no input {names}")), |finding, input| {
+            finding.after(format!("the location of {} was given as -1 by", quoted(&input.name)), input.asked_by)
+        })
+    }
+
     pub fn through(&self, target: Target, finding: Finding) -> Finding {
         finding.reached_by(Route::Bound(target), self.model, self.objects)
     }
@@ -51,36 +69,24 @@ impl Evidence<'_> {
             Rejection::VertexArray(error) => error.explain(self),
             Rejection::Program(error) => error.explain(self),
             Rejection::Feedback(error) => error.explain(self),
-            Rejection::BadArgument { why, .. } => {
-                Finding::new(Rule::BadArgument, why, "the call has no effect until that is put right")
-            }
+            Rejection::BadArgument(fault) => Finding::new(Rule::BadArgument, fault.headline, fault.help),
             Rejection::BadTarget { target, wanted } => self.bad_target(target, wanted),
             Rejection::BadRange { offset, length } => {
                 let help = if offset < 0 || length < 0 {
-                    "an offset or size cannot be negative"
+                    "pass 0 or more; look for a subtraction, or a product that overflows an int"
                 } else {
-                    "a bound range or immutable storage cannot be empty"
+                    "the size cannot be 0 here: skip the call while there is no data"
                 };
                 Finding::new(Rule::RangeOutsideBuffer, format!("gives {length} bytes at offset {offset}"), help)
             }
-            Rejection::BadIndex { what, index, limit, .. } => {
-                let help = if index == u64::from(u32::MAX) {
-                    INVALID_INDEX.into()
-                } else {
-                    format!("use a number under {limit}")
-                };
-                Finding::new(
-                    Rule::BadBindingIndex,
-                    format!("uses {what} {index}, but this context has only {limit}"),
-                    help,
-                )
-            }
+            Rejection::BadIndex { what, index, limit, .. } => self.bad_index(what, index, limit),
             Rejection::Misaligned { what, value, alignment, .. } => {
+                let next = (value / i64::from(alignment.max(1))).saturating_add(1).saturating_mul(alignment.into());
                 let headline = format!("has {what} {value}, which is not a multiple of {alignment}");
                 Finding::new(
                     Rule::MisalignedOffset,
                     headline,
-                    format!("round the {what} up to a multiple of {alignment}"),
+                    format!("make the {what} a multiple of {alignment}, such as {next}, and lay the data out to match"),
                 )
             }
         })

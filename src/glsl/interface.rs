@@ -17,6 +17,8 @@ pub struct Block {
     pub members: Arc<[Member]>,
     /// False if its source is known to give it no binding.
     pub may_declare_binding: bool,
+    /// Its layout is the driver's choice, and drivers choose differently. Only `strict` mode looks for that.
+    pub has_loose_layout: bool,
     /// The size that GL reports, which includes padding at the end.
     pub size: u64,
     /// Where the last member ends.

@@ -10,6 +10,7 @@ mod constants;
 mod declarations;
 mod footprint;
 mod interface;
+mod loose_ends;
 mod macros;
 mod obstacle;
 mod packing;
@@ -36,12 +37,13 @@ use crate::limits::Limit;
 pub use access::Use;
 pub use declarations::{Base, Declarations, DeclaredBlock, Qualifiers, Variable};
 pub use interface::{Array, Block, Footprint, Grain, Member, TexelUniform};
+pub use loose_ends::LooseEnds;
 pub use obstacle::{Obstacle, Source, Unchecked};
 pub use packing::{Leaf, Packing};
 pub use plan::{Channel, Checkpoint, Indexed, Plan, Resource};
 pub use rewrite::{CHANNELS_UNIFORM, RECORDS_BLOCK, rewrite};
 pub use sources::Sources;
-pub use tokens::mentions_buffers;
+
 pub use turns::stage_at_risk;
 pub use types::shape;
 

@@ -66,6 +66,8 @@ pub struct Checkpoint {
     pub stage: Stage,
     /// As the driver's log would number it.
     pub line: i64,
+    /// The file that `#line` has put it in: a number, or a name in quotes.
+    pub file: Option<String>,
     pub line_text: String,
     /// The whole access.
     pub text: String,
@@ -172,7 +174,8 @@ impl Planner<'_> {
         let line = shader.text.tokens[span.start].line;
         self.plan.checkpoints.push(Checkpoint {
             stage: shader.stage,
-            line: shader.text.line_number(line),
+            file: shader.text.place_of(line).0,
+            line: shader.text.place_of(line).1,
             line_text: shortened(self.lines.get(line as usize - 1).unwrap_or(&""), &text),
             text,
             usage: access.usage,

@@ -17,6 +17,15 @@ pub struct Language {
     pub is_compatibility: bool,
 }
 
+/// What a `#line` has said.
+#[derive(Clone, Default)]
+struct Renumbering {
+    /// What it adds to line numbers.
+    shift: i64,
+    /// The file's number, or its name in quotes, if any directive has given one.
+    file: Option<String>,
+}
+
 /// A shader with no macros or conditions left in it.
 #[derive(Default)]
 pub struct Preprocessed<'a> {
@@ -28,14 +37,16 @@ pub struct Preprocessed<'a> {
     pub assumed: BTreeMap<String, bool>,
     /// The first thing in the source over which drivers differ.
     pub doubt: Option<String>,
-    /// What `#line` adds to line numbers, by the line from which it does.
-    line_shifts: BTreeMap<u32, i64>,
+    /// By the line from which each holds.
+    renumberings: BTreeMap<u32, Renumbering>,
 }
 
 impl Preprocessed<'_> {
-    /// The number that the driver's log would give a line of the source.
-    pub fn line_number(&self, line: u32) -> i64 {
-        i64::from(line) + self.line_shifts.range(..=line).next_back().map_or(0, |(_, &shift)| shift)
+    /// The file and the number that the driver's log would give a line of the source.
+    pub fn place_of(&self, line: u32) -> (Option<String>, i64) {
+        let last = self.renumberings.range(..=line).next_back();
+        let Renumbering { shift, file } = last.map(|(_, renumbering)| renumbering.clone()).unwrap_or_default();
+        (file, i64::from(line) + shift)
     }
 
     pub fn names_extension(&self, name: &str) -> bool {
@@ -121,7 +132,10 @@ impl<'a> Preprocessor<'a> {
         let numbered = directive.line + u32::from(language.is_es || language.version >= 330);
         self.macros.line_shift = i64::from(values[0] as i32) - i64::from(numbered);
         self.macros.file = values.get(1).copied().unwrap_or(self.macros.file);
-        self.result.line_shifts.insert(directive.line, self.macros.line_shift);
+        let name: String = rest[numbers.len()..].iter().map(|token| &*token.text).collect();
+        let given = if name.is_empty() { values.get(1).map(i64::to_string) } else { Some(name) };
+        let file = given.or_else(|| self.result.place_of(directive.line).0);
+        self.result.renumberings.insert(directive.line, Renumbering { shift: self.macros.line_shift, file });
         Ok(())
     }
 

@@ -76,6 +76,7 @@ pub(super) fn shader(instance: &str, code: &str) -> [Source; 1] {
 
 pub(super) fn blocks() -> Vec<Block> {
     let block = Block {
+        has_loose_layout: false,
         target: Target::Storage,
         name: "B".into(),
         program: 1,

@@ -113,12 +113,3 @@ pub fn tokens(source: &str) -> Vec<Token<'_>> {
     let owned = |token: Token| Token { text: token.text.into_owned().into(), ..token };
     split(&spliced, &splices).into_iter().map(owned).collect()
 }
-
-/// A quick test of whether `source` can have a block, a buffer texture or an atomic counter.
-pub fn mentions_buffers(source: &str) -> bool {
-    let opens_block = |rest: &str| {
-        rest.trim_start().trim_start_matches(|c: char| c.is_alphanumeric() || c == '_').trim_start().starts_with('{')
-    };
-    ["buffer", "Buffer", "atomic", "std140"].iter().any(|word| source.contains(word))
-        || source.split("uniform").skip(1).any(opens_block)
-}

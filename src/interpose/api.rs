@@ -9,6 +9,7 @@ use crate::entry::group::GroupState;
 use crate::entry::thread::{Interruption, Thread};
 use crate::registry::{Api, CommandId, Limit, Profile, Version, enum_name};
 use crate::report;
+use crate::report::FrameEnd;
 use crate::sys::lock;
 use once_cell::sync::Lazy;
 use std::cell::RefCell;
@@ -241,7 +242,7 @@ pub extern "C" fn bindery_context_set_memory_limit(context: *mut bindery_context
 pub extern "C" fn bindery_end_frame() {
     attempt(|thread| {
         CurrentContext::of(thread).ok_or("no context is current")?.end_frame();
-        report::count_frame();
+        report::count_frame(FrameEnd::Swap);
         Ok(())
     });
 }
@@ -296,15 +297,15 @@ pub unsafe extern "C" fn bindery_set_finding_callback(callback: bindery_finding_
 
 #[unsafe(no_mangle)]
 pub extern "C" fn bindery_get_counters() -> bindery_counters {
-    let report::Totals { calls, buffers, frames, errors, warnings } = report::totals();
+    let report::Totals { calls, buffers, buffer_bytes, frames, errors, warnings } = report::totals();
     bindery_counters {
         binds: calls.binds,
         binds_forwarded: calls.binds_forwarded,
         queries_answered: calls.queries_answered,
-        draws: calls.draws,
+        draws: calls.draws + calls.dispatches,
         frames,
-        buffers: buffers.at_exit,
-        buffer_bytes: buffers.bytes_at_exit,
+        buffers,
+        buffer_bytes,
         errors,
         warnings,
     }

@@ -96,6 +96,11 @@ followed! {
         quick glNamedBufferSubData(buffer: GLuint, offset: GLintptr, size: GLsizeiptr, data: [size]);
         quick glNamedBufferSubDataEXT(buffer: GLuint, offset: GLintptr, size: GLsizeiptr, data: [size]);
     }
+    context::commands::debug_groups as Switches {
+        careful glPushDebugGroup(source: GLenum, id: GLuint, length: GLsizei, message: [length]), glPushDebugGroupKHR;
+        careful glPopDebugGroup(), glPopDebugGroupKHR;
+    }
+
     context::commands::driverless as Query {
         driverless glIsSync(sync: GLsync), glIsSyncAPPLE;
         driverless glGetObjectLabel(identifier: GLenum, name: GLuint, buf_size: GLsizei, length: [1],
@@ -273,20 +278,12 @@ followed! {
         careful glObjectLabel(identifier: GLenum, name: GLuint, length: GLsizei, label: [length]), glObjectLabelKHR;
         careful glLabelObjectEXT(kind: GLenum, object: GLuint, length: GLsizei, label: [length]);
     }
-    programs::commands as Program {
-        quick glUseProgram(program: GLuint), glUseProgramObjectARB;
-        careful glBindProgramPipeline(pipeline: GLuint);
-        careful glBindProgramPipelineEXT(pipeline: GLuint);
-        careful glUseProgramStages(pipeline: GLuint, stages: GLbitfield, program: GLuint);
-        careful glUseProgramStagesEXT(pipeline: GLuint, stages: GLbitfield, program: GLuint);
-        careful glDeleteProgramPipelines(n: GLsizei, pipelines: [n]);
-        careful glDeleteProgramPipelinesEXT(n: GLsizei, pipelines: [n]);
-        careful glBindAttribLocation(program: GLuint, index: GLuint, name: [..]), glBindAttribLocationARB;
-        careful glGetAttribLocation(program: GLuint, name: [..]), glGetAttribLocationARB;
-        careful glGetActiveUniformsiv(program: GLuint, uniform_count: GLsizei, uniform_indices: [uniform_count],
-            pname: GLenum, params: [1]);
-        careful glGetProgramResourceiv(program: GLuint, program_interface: GLenum, index: GLuint, prop_count: GLsizei,
-            props: [prop_count], buf_size: GLsizei, length: [1], params: [buf_size]);
+    programs::commands::blocks as Program {
+        careful glUniformBlockBinding(program: GLuint, uniform_block_index: GLuint, uniform_block_binding: GLuint);
+        careful glShaderStorageBlockBinding(program: GLuint, storage_block_index: GLuint, storage_block_binding: GLuint);
+    }
+
+    programs::commands::linking as Program {
         careful glShaderSource(shader: GLuint, count: GLsizei, string: [count], length: [count]), glShaderSourceARB;
         careful glCompileShader(shader: GLuint), glCompileShaderARB;
         careful glCompileShaderIncludeARB(shader: GLuint, count: GLsizei, path: [count], length: [count]);
@@ -296,8 +293,26 @@ followed! {
         careful glDeleteObjectARB(obj: GLhandleARB);
         careful glProgramBinary(program: GLuint, binary_format: GLenum, binary: Pointer, length: GLsizei),
             glProgramBinaryOES;
-        careful glUniformBlockBinding(program: GLuint, uniform_block_index: GLuint, uniform_block_binding: GLuint);
-        careful glShaderStorageBlockBinding(program: GLuint, storage_block_index: GLuint, storage_block_binding: GLuint);
+    }
+
+    programs::commands::locations as Program {
+        careful glBindAttribLocation(program: GLuint, index: GLuint, name: [..]), glBindAttribLocationARB;
+        careful glGetAttribLocation(program: GLuint, name: [..]), glGetAttribLocationARB;
+        careful glGetActiveUniformsiv(program: GLuint, uniform_count: GLsizei, uniform_indices: [uniform_count],
+            pname: GLenum, params: [1]);
+        careful glGetProgramResourceiv(program: GLuint, program_interface: GLenum, index: GLuint, prop_count: GLsizei,
+            props: [prop_count], buf_size: GLsizei, length: [1], params: [buf_size]);
+        careful glGetProgramResourceLocation(program: GLuint, program_interface: GLenum, name: [..]);
+    }
+
+    programs::commands::selection as Program {
+        quick glUseProgram(program: GLuint), glUseProgramObjectARB;
+        careful glBindProgramPipeline(pipeline: GLuint);
+        careful glBindProgramPipelineEXT(pipeline: GLuint);
+        careful glUseProgramStages(pipeline: GLuint, stages: GLbitfield, program: GLuint);
+        careful glUseProgramStagesEXT(pipeline: GLuint, stages: GLbitfield, program: GLuint);
+        careful glDeleteProgramPipelines(n: GLsizei, pipelines: [n]);
+        careful glDeleteProgramPipelinesEXT(n: GLsizei, pipelines: [n]);
     }
     sync::commands::fences as Sync {
         careful glFlush();

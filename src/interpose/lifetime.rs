@@ -24,6 +24,7 @@ use std::sync::atomic::Ordering::Relaxed;
 /// and must not allocate.
 extern "C" fn in_child() {
     heap::stop_following();
+    report::note_fork();
     // SAFETY: the process has just been forked.
     unsafe {
         contexts::CONTEXTS.recover(contexts::Contexts::NONE);
@@ -33,12 +34,16 @@ extern "C" fn in_child() {
     }
 }
 
+extern "C" fn in_parent() {
+    report::note_fork();
+}
+
 /// A child's handlers run in the order in which they were registered, so this is done before any module's constructors.
 fn watch_forks() {
     static IS_WATCHING: AtomicBool = AtomicBool::new(false);
     if !IS_WATCHING.swap(true, Relaxed) {
         // SAFETY: the library is never unloaded.
-        unsafe { libc::pthread_atfork(None, None, Some(in_child)) };
+        unsafe { libc::pthread_atfork(None, Some(in_parent), Some(in_child)) };
     }
 }
 
@@ -89,7 +94,9 @@ fn exit() {
         let groups: Vec<_> = lock(GroupState::all()).iter().filter_map(Weak::upgrade).collect();
         // Another thread may be in the middle of a call, and may never finish it.
         for objects in groups.iter().filter_map(|group| group.model.try_lock()) {
+            let undeleted = objects.undeleted();
             GroupState::report_leaks(objects, GroupLife::Ended);
+            report::list_undeleted(undeleted, GroupLife::Running);
         }
         check_ended_mappings();
         report::finish();

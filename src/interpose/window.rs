@@ -14,7 +14,7 @@ use crate::gl::sync::FenceKey;
 use crate::gl::sync::state::waits;
 use crate::registry::egl_enums::{EGL_CONDITION_SATISFIED, EGL_SIGNALED, EGL_SYNC_STATUS};
 use crate::registry::{CommandId, WindowSystem};
-use crate::report::{self, Loss, stacks};
+use crate::report::{self, FrameEnd, Loss, stacks};
 use crate::strict::races::writes;
 use crate::strict::shaders::results::collect_shader_results;
 use crate::sys::arch::{Exit, Frame};
@@ -231,7 +231,7 @@ impl<'a> WindowCall<'a> {
             Meaning::Initialize => contexts::display_initialized(self.frame.word(0)),
             Meaning::Destroy => contexts::destroy(self.handle(1), self.frame.word(0), self.origin()),
             Meaning::Terminate => contexts::terminate_display(self.frame.word(0), self.origin()),
-            Meaning::Swap => report::count_frame(),
+            Meaning::Swap => report::count_frame(FrameEnd::Swap),
             Meaning::Copy => {
                 if let Some(group) = contexts::group_of(self.handle(2)) {
                     group.abandon(Loss::CopiedState);

@@ -33,6 +33,8 @@ pub enum Property {
     WritesQueryBuffer,
     /// It may run shaders, which write to whatever they can reach.
     RunsShaders,
+    /// It runs a compute shader.
+    Dispatches,
     /// The registry does not describe it.
     DoesAnything,
     /// It waits for earlier commands, or lets the program learn that they have finished, in a way that is not followed.

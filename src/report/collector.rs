@@ -1,22 +1,24 @@
 //! Keeps the process's findings and figures, and writes the report.
 
-use super::figures::{Large, Largest, Timeline};
+use super::description::{self, Occasion};
+use super::figures::{Largest, LeftOver, Timeline, Uploads};
 use super::file::{self, ReportFile, Revision};
 use super::format::{self, Calls, Report, Sample};
 use super::listing::{Fate, Identity, Listing};
 use super::live::{self, LIVE, all_calls};
 use super::log::Log;
 use super::stacks::Stack;
-use super::suppress::Suppressions;
+use super::suppress::{self, Suppressions};
 use super::symbols::Symbolizer;
-use super::{sources, text};
+use super::text::{self, Style};
+use super::{FrameEnd, images, style, summary};
 use crate::config;
-use crate::gl::objects::{Origin, Site};
+use crate::gl::objects::Origin;
 use crate::gl::{Finding, Rule};
 use crate::glsl::Unchecked;
 use crate::limits;
 use crate::sys::arch;
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -29,16 +31,6 @@ const WRITE_INTERVAL: Duration = Duration::from_secs(1);
 
 /// Takes every occurrence of a finding, with its text, in place of standard error.
 pub type Callback = Arc<dyn Fn(&format::Finding, &str) + Send + Sync>;
-
-/// The call at which a finding was made.
-pub struct Occasion<'a> {
-    pub function: &'static str,
-    /// What the headline follows.
-    pub subject: &'a dyn Fn() -> String,
-    pub stack: Stack,
-    /// The stack with any interpreter's frames still in it, which a suppression may name.
-    pub native_stack: Stack,
-}
 
 #[derive(Default)]
 pub struct Collector {
@@ -62,8 +54,12 @@ pub struct Collector {
     due: Option<Instant>,
     /// For each severity.
     pub(super) occurrences: [u64; 3],
-    /// The calls and bytes of each site that uploads, when advice is asked for.
-    pub(super) uploads: BTreeMap<Site, (u64, u64)>,
+    pub(super) uploads: Uploads,
+    pub(super) left_over: LeftOver,
+    /// The lines of the suppressions that have matched.
+    used_suppressions: BTreeSet<u32>,
+    /// The notes that findings have had.
+    noted: BTreeSet<String>,
     pub(super) callback: Option<Callback>,
 }
 
@@ -105,13 +101,14 @@ impl Collector {
         report.buffers = format::Buffers {
             peak: meter.buffers.peak.load(Relaxed),
             peak_bytes: meter.bytes.peak.load(Relaxed),
-            at_exit: meter.buffers.now(),
-            bytes_at_exit: meter.bytes.now(),
+            at_exit: meter.buffers.now().saturating_add(LIVE.left_buffers.get()),
+            bytes_at_exit: meter.bytes.now().saturating_add(LIVE.left_bytes.get()),
         };
         report.frames = LIVE.frames.get();
         report.contexts = LIVE.contexts.get();
         report.untracked_contexts = LIVE.untracked_contexts.get();
         report.suppressed = LIVE.suppressed.get();
+        report.used_suppressions = self.suppressions.is_some().then(|| self.used_suppressions.clone());
         report.omitted = LIVE.omitted.get();
         report.limits = format::reached_limits(limits::COUNTS.0.iter().map(|count| count.load(Relaxed)));
         report.shaders.checked = LIVE.programs_checked.get();
@@ -132,20 +129,10 @@ impl Collector {
         self.figures();
         arch::on_large_stack(|| {
             let mut symbols = self.symbols.session();
-            let largest = self.largest.0.iter().map(|Large { name, label, bytes, origin, .. }| {
-                let backtrace = origin.map(|site| symbols.frames(&Stack::of_site(site))).unwrap_or_default();
-                format::LargeBuffer { name: *name, label: label.clone(), bytes: *bytes, backtrace }
-            });
-            self.report.largest = largest.collect();
-            let mut busiest: Vec<_> = self.uploads.iter().collect();
-            busiest.sort_by_key(|(_, (_, bytes))| std::cmp::Reverse(*bytes));
-            let uploads = busiest.into_iter().take(format::UPLOAD_SITES).map(|(site, &(calls, bytes))| {
-                let (function, backtrace) = (site.command_name().into(), symbols.frames(&Stack::of_site(*site)));
-                format::UploadSite { function, calls, bytes, backtrace }
-            });
-            self.report.uploads = uploads.collect();
+            self.report.largest = self.largest.describe(&mut symbols);
+            self.report.uploads = self.uploads.describe(&mut symbols);
             self.report.timeline.clone_from(&self.timeline.samples);
-            self.report.program = std::env::current_exe().unwrap_or_default().to_string_lossy().into();
+            self.report.program = images::program().to_string_lossy().into();
             self.report.version = format::VERSION;
             self.report.mode = config.mode.name().into();
             self.report.pid = std::process::id();
@@ -207,66 +194,47 @@ impl Collector {
         self.write(Revision::Interim);
     }
 
-    pub(super) fn count_frame(&mut self) {
+    pub(super) fn count_frame(&mut self, end: FrameEnd) {
         LIVE.frames.raise();
         if config::get().keeps_report() {
             let now = all_calls();
             let Calls { binds, binds_forwarded, .. } = now.combine(self.framed, u64::wrapping_sub);
             self.framed = now;
             self.timeline.add(Sample { frames: 1, binds, binds_forwarded, bytes: LIVE.meter.bytes.now() });
-            self.write_if_due();
+            // A GL call writes nothing unless it has a finding.
+            if end == FrameEnd::Swap {
+                self.write_if_due();
+            }
         }
     }
 
-    fn is_suppressed(&mut self, rule: Rule, occasion: &Occasion) -> bool {
+    fn is_suppressed(&mut self, finding: &Finding, occasion: &Occasion) -> bool {
         let Some(suppressions) = &self.suppressions else { return false };
-        let matches = |stack: &[format::Frame]| suppressions.matches(rule.name(), occasion.function, stack);
-        if !suppressions.looks_at_stack(rule.name()) {
-            return matches(&[]);
+        let (mut symbols, mut lines) = (self.symbols.session(), BTreeSet::new());
+        for rule in [finding.rule].into_iter().chain(finding.former_rule).map(Rule::name) {
+            lines.extend(suppressions.matching(rule, occasion.function, &[]));
+            if suppressions.looks_at_stack(rule) {
+                for stack in [occasion.stack, occasion.native_stack] {
+                    let frames = arch::on_large_stack(|| symbols.frames(&stack));
+                    lines.extend(suppressions.matching(rule, occasion.function, &frames));
+                }
+            }
         }
-        let mut symbols = self.symbols.session();
-        arch::on_large_stack(|| {
-            [occasion.stack, occasion.native_stack].iter().any(|stack| matches(&symbols.frames(stack)))
-        })
+        self.used_suppressions.extend(&lines);
+        !lines.is_empty()
     }
 
+    /// It has only the notes that no earlier finding has had.
     fn describe(&mut self, finding: &Finding, occasion: &Occasion, count: u64) -> format::Finding {
         let mut symbols = self.symbols.session();
-        let mut frames = |stack: &Stack| {
-            let mut frames = symbols.frames(stack);
-            sources::add_excerpts(&mut frames);
-            frames
-        };
-        arch::on_large_stack(|| format::Finding {
-            rule: finding.rule.name().into(),
-            severity: finding.severity.name().into(),
-            function: occasion.function.into(),
-            message: format!("{} {}", (occasion.subject)(), finding.headline),
-            count,
-            backtrace: frames(&occasion.stack),
-            details: finding.details.clone(),
-            history: Vec::from_iter(finding.history.iter().map(|(what, site)| {
-                format::Event {
-                    message: format!("{what} {}", site.command_name()).trim_end().into(),
-                    // A lone address in generated code tells the reader nothing.
-                    backtrace: Some(frames(&Stack::of_site(*site)))
-                        .filter(|frames| frames.iter().any(|frame| !frame.module.is_empty() || !frame.file.is_empty()))
-                        .unwrap_or_default(),
-                }
-            })),
-            help: finding.help.clone(),
-            wasted: finding.wasted,
-            picture: finding.picture.as_ref().map(|picture| format::Picture {
-                size: picture.size,
-                written: picture.written.iter().map(|run| [run.start, run.end]).collect(),
-                touched: [picture.touched.start, picture.touched.end],
-            }),
-        })
+        let mut described = arch::on_large_stack(|| description::describe(&mut symbols, finding, occasion, count));
+        described.notes.retain(|note| self.noted.insert(note.clone()));
+        described
     }
 
     /// Decides on a finding of a new identity, and prints it if it is to be listed.
     fn judge(&mut self, finding: &Finding, occasion: &Occasion) -> Fate {
-        if self.is_suppressed(finding.rule, occasion) {
+        if self.is_suppressed(finding, occasion) {
             return Fate::Suppressed;
         }
         let mut symbols = self.symbols.session();
@@ -280,7 +248,7 @@ impl Collector {
         let (described, position) = (self.describe(finding, occasion, 1), self.listing.findings.len());
         let log = config::get().log.as_deref();
         if self.callback.is_none() || log.is_some() {
-            self.log.write(log, |style| text::render(&described, style));
+            self.log.write(log, style(), |style| text::render(&described, style));
         }
         let line = file::line(&described, position);
         self.listing.add(identity, finding.severity, described, line.len());
@@ -299,7 +267,8 @@ impl Collector {
     }
 
     pub(super) fn record(&mut self, finding: &Finding, occasion: &Occasion) -> Recorded {
-        let count = match self.fate(finding, occasion) {
+        let fate = self.fate(finding, occasion);
+        let count = match fate {
             Fate::Suppressed => {
                 LIVE.suppressed.raise();
                 return Recorded::Suppressed;
@@ -316,21 +285,41 @@ impl Collector {
             }
         };
         self.occurrences[finding.severity as usize] += 1;
-        Recorded::Counted(self.callback.is_some().then(|| Box::new(self.describe(finding, occasion, count))))
+        if self.callback.is_none() {
+            return Recorded::Counted(None);
+        }
+        let mut described = self.describe(finding, occasion, count);
+        if let (Fate::Listed(position), 1) = (fate, count) {
+            described.notes.clone_from(&self.listing.findings[position].notes);
+        }
+        Recorded::Counted(Some(Box::new(described)))
     }
 
     /// Writes the summary and the last report.
     pub(super) fn finish(&mut self) {
         let config = config::get();
-        // The launcher has a summary of its own.
-        let is_wanted = config.log.is_some() || self.callback.is_none() && config.live.is_none();
         self.figures();
-        let (report, findings) = (&self.report, &self.listing.findings);
-        if is_wanted && (!findings.is_empty() || report.untracked_contexts > 0) {
-            let mut lines = vec![format!("summary: {}{}", text::summary(findings), text::caveats(report))];
-            lines.extend(text::unwatched(report).iter().map(|what| format!("unwatched: {what}")));
-            let whole: String = lines.iter().map(|line| format!("bindery: {line}\n")).collect();
-            self.log.write(config.log.as_deref(), |_| whole.clone());
+        if config.verbose || config.keeps_report() {
+            let mut symbols = self.symbols.session();
+            self.report.undeleted = arch::on_large_stack(|| self.left_over.describe(&mut symbols));
+        }
+
+        // The launcher has a summary of its own, and knows what the other processes have suppressed.
+        let is_wanted = config.log.is_some() || self.callback.is_none() && config.live.is_none();
+        let has_news = !self.listing.findings.is_empty() || self.report.untracked_contexts > 0 || config.verbose;
+        if let (Some(path), None) = (&config.suppress, &config.live) {
+            self.report.unused_suppressions = suppress::unused(path, &self.used_suppressions);
+        }
+        if is_wanted && has_news {
+            let report = Report {
+                findings: self.listing.findings.clone(),
+                mode: config.mode.name().into(),
+                ..self.report.clone()
+            };
+            let lines =
+                [vec![format!("summary: {}", summary::findings(&report))], summary::remarks(&report, config.verbose)];
+            let whole: String = lines.concat().iter().map(|line| format!("bindery: {line}\n")).collect();
+            self.log.write(config.log.as_deref(), Style::default(), |_| whole.clone());
         }
         self.write(Revision::Last);
     }

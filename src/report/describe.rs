@@ -1,10 +1,11 @@
 //! Reports findings at a call, with its arguments decoded.
 
+use crate::gl::context::DebugGroups;
 use crate::gl::objects::{Origin, Site};
 use crate::gl::{Finding, Rule};
 use crate::registry::{CommandId, ParameterKind, Target, enum_name};
 use crate::report::stacks::{self, Stack};
-use crate::report::{self, Occasion};
+use crate::report::{self, LIVE, Occasion};
 use crate::sys::arch::Frame;
 use crate::sys::script;
 
@@ -73,6 +74,7 @@ pub fn emit(command: CommandId, frame: Frame, finding: Finding) -> bool {
             subject: &|| decode(command, |at| frame.word(at), |at| frame.float(at)),
             stack,
             native_stack,
+            frame: LIVE.frame(),
         },
     )
 }
@@ -80,30 +82,37 @@ pub fn emit(command: CommandId, frame: Frame, finding: Finding) -> bool {
 /// Reports a finding at an earlier call, of which only the stack is left.
 pub fn emit_at(site: Site, finding: Finding) {
     let (function, stack) = (site.command_name(), Stack::of_site(site));
-    report::emit(finding, &Occasion { function, subject: &|| function.into(), stack, native_stack: stack });
+    report::emit(
+        finding,
+        &Occasion { function, subject: &|| function.into(), stack, native_stack: stack, frame: LIVE.frame() },
+    );
 }
 
 /// A call that has returned, at which a finding can still be made.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct PastCall {
     command: CommandId,
     /// Its first integer and pointer arguments. No draw has more.
     words: [usize; 8],
     site: Site,
+    frame: u64,
+    debug_groups: DebugGroups,
 }
 
 impl PastCall {
     /// The stack is taken here if `origin` lacks it.
-    pub fn new(command: CommandId, frame: Frame, origin: Origin) -> Self {
+    pub fn new(command: CommandId, frame: Frame, origin: Origin, debug_groups: DebugGroups) -> Self {
         let words = std::array::from_fn(|at| if at < command.words() { frame.word(at) } else { 0 });
-        Self { command, words, site: origin.unwrap_or_else(|| stacks::site(command, frame.caller())) }
+        let site = origin.unwrap_or_else(|| stacks::site(command, frame.caller()));
+        Self { command, words, site, frame: LIVE.frame(), debug_groups }
     }
 
     pub fn emit(&self, finding: Finding) {
         let (function, stack) = (self.command.name(), Stack::of_site(self.site));
         let is_whole = self.command.parameters().len() <= self.words.len().min(self.command.words());
         let subject = || if is_whole { decode(self.command, |at| self.words[at], |_| 0.0) } else { function.into() };
-        report::emit(finding, &Occasion { function, subject: &subject, stack, native_stack: stack });
+        let finding = Finding { debug_groups: self.debug_groups.clone(), ..finding };
+        report::emit(finding, &Occasion { function, subject: &subject, stack, native_stack: stack, frame: self.frame });
     }
 }
 

@@ -4,7 +4,7 @@
 use crate::limits;
 
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsString;
 use std::fs::File;
 use std::hash::{BuildHasher, RandomState};
@@ -58,6 +58,9 @@ pub struct Picture {
 #[serde(default)]
 pub struct Event {
     pub message: String,
+    /// The evidence does not point to it, so the terminal leaves it out.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub background: bool,
     pub backtrace: Vec<Frame>,
 }
 
@@ -69,10 +72,20 @@ pub struct Finding {
     pub function: String,
     pub message: String,
     pub count: u64,
+    /// When and where it was first made. Frames count from 1; 0 is for a report that does not say.
+    pub frame: u64,
+    pub pid: u32,
+    pub program: String,
+    /// From the outermost on.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub debug_groups: Vec<String>,
     pub backtrace: Vec<Frame>,
     pub details: Vec<String>,
     pub history: Vec<Event>,
     pub help: String,
+    /// Why some line cannot be shown. A process says each of these once.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub picture: Option<Picture>,
     /// Bytes a frame, in advice.
@@ -87,6 +100,7 @@ pub struct Calls {
     pub binds_forwarded: u64,
     pub queries_answered: u64,
     pub draws: u64,
+    pub dispatches: u64,
 }
 
 #[derive(Serialize, Deserialize, Clone, Copy, Default, PartialEq, Debug)]
@@ -94,6 +108,7 @@ pub struct Calls {
 pub struct Buffers {
     pub peak: u64,
     pub peak_bytes: u64,
+    /// Those that were never deleted, whether or not their context outlived them.
     pub at_exit: u64,
     pub bytes_at_exit: u64,
 }
@@ -105,6 +120,28 @@ pub struct LargeBuffer {
     pub label: String,
     pub bytes: u64,
     pub backtrace: Vec<Frame>,
+}
+
+/// A report lists this many of the sites that leave most objects undeleted.
+pub const UNDELETED_SITES: usize = 50;
+
+/// The objects that one stack made, and that were still there when their last context went or the process ended.
+#[derive(Serialize, Deserialize, Clone, Default, PartialEq, Debug)]
+#[serde(default)]
+pub struct UndeletedSite {
+    pub kind: String,
+    pub count: u64,
+    pub bytes: u64,
+    pub function: String,
+    pub backtrace: Vec<Frame>,
+}
+
+#[derive(Serialize, Deserialize, Clone, Default, PartialEq, Debug)]
+#[serde(default)]
+pub struct Undeleted {
+    /// By kind. `Buffers` has the count of those.
+    pub others: BTreeMap<String, u64>,
+    pub sites: Vec<UndeletedSite>,
 }
 
 /// A report lists this many of the sites that upload most.
@@ -182,6 +219,9 @@ pub struct Report {
     pub mode: String,
     pub program: String,
     pub pid: u32,
+    /// How many used GL, in a report of the launcher's.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub processes: u64,
     /// The signal that ended the program. Only the launcher knows it.
     #[serde(skip_serializing_if = "is_zero")]
     pub signal: u32,
@@ -192,7 +232,15 @@ pub struct Report {
     pub untracked_contexts: u64,
     pub calls: Calls,
     pub buffers: Buffers,
+    #[serde(skip_serializing_if = "is_zero")]
+    pub undeleted: Undeleted,
     pub suppressed: u64,
+    /// The lines of the suppressions file that have matched; `None` if that is not known.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub used_suppressions: Option<BTreeSet<u32>>,
+    /// The others, each with its file and line.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub unused_suppressions: Vec<String>,
     /// Errors and warnings past the limit on distinct findings.
     pub omitted: u64,
     /// Calls that the model left to the driver to judge, by cause.
@@ -239,6 +287,9 @@ pub struct LiveFigures {
     /// Their bytes, in the same order.
     pub bytes: [u64; 3],
     pub meter_flag: u64,
+    /// The buffers that went with their share group, and their bytes.
+    pub left_buffers: u64,
+    pub left_bytes: u64,
     pub frames: u64,
     pub contexts: u64,
     pub untracked_contexts: u64,
@@ -262,6 +313,7 @@ impl Calls {
             binds_forwarded: with(self.binds_forwarded, other.binds_forwarded),
             queries_answered: with(self.queries_answered, other.queries_answered),
             draws: with(self.draws, other.draws),
+            dispatches: with(self.dispatches, other.dispatches),
         }
     }
 }

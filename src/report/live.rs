@@ -25,6 +25,10 @@ impl Counter {
         self.set(self.get().wrapping_add(1));
     }
 
+    pub(super) fn add(&self, more: u64) {
+        self.set(self.get().saturating_add(more));
+    }
+
     pub fn get(&self) -> u64 {
         self.0.load(Relaxed)
     }
@@ -41,6 +45,7 @@ pub struct CallCounters {
     pub binds_forwarded: Counter,
     pub queries_answered: Counter,
     pub draws: Counter,
+    pub dispatches: Counter,
     in_use: AtomicBool,
 }
 
@@ -52,6 +57,8 @@ pub struct CallCounters {
 pub struct Live {
     calls: [CallCounters; format::LIVE_CONTEXTS],
     pub meter: Meter,
+    pub(super) left_buffers: Counter,
+    pub(super) left_bytes: Counter,
     pub(super) frames: Counter,
     pub(super) contexts: Counter,
     pub(super) untracked_contexts: Counter,
@@ -75,6 +82,8 @@ const _: () = assert!(
 pub static LIVE: Live = Live {
     calls: [const { CallCounters::new() }; _],
     meter: Meter::new(),
+    left_buffers: Counter::new(),
+    left_bytes: Counter::new(),
     frames: Counter::new(),
     contexts: Counter::new(),
     untracked_contexts: Counter::new(),
@@ -89,6 +98,11 @@ pub static LIVE: Live = Live {
 };
 
 impl Live {
+    /// The one that is being drawn, counting from 1.
+    pub fn frame(&self) -> u64 {
+        self.frames.get() + 1
+    }
+
     /// Bindery has stopped checking, for a reason of its own.
     pub fn note_failure(&self) {
         self.has_failed.set(1);
@@ -121,9 +135,14 @@ static IS_PUBLISHED: AtomicBool = AtomicBool::new(false);
 
 impl CallCounters {
     const fn new() -> Self {
-        let (binds, binds_forwarded, queries_answered, draws) =
-            (Counter::new(), Counter::new(), Counter::new(), Counter::new());
-        Self { binds, binds_forwarded, queries_answered, draws, in_use: AtomicBool::new(false) }
+        Self {
+            binds: Counter::new(),
+            binds_forwarded: Counter::new(),
+            queries_answered: Counter::new(),
+            draws: Counter::new(),
+            dispatches: Counter::new(),
+            in_use: AtomicBool::new(false),
+        }
     }
 
     fn all() -> impl Iterator<Item = &'static Self> {
@@ -133,6 +152,11 @@ impl CallCounters {
     pub fn acquire() -> &'static Self {
         let free = Self::all().find(|counters| !counters.in_use.swap(true, Acquire));
         free.unwrap_or_else(|| FURTHER.push(Self { in_use: AtomicBool::new(true), ..Self::new() }))
+    }
+
+    /// Its draws and dispatches.
+    pub fn work(&self) -> u64 {
+        self.draws.get().wrapping_add(self.dispatches.get())
     }
 
     pub fn release(&self) {
@@ -146,6 +170,7 @@ pub fn all_calls() -> Calls {
         binds_forwarded: counters.binds_forwarded.get(),
         queries_answered: counters.queries_answered.get(),
         draws: counters.draws.get(),
+        dispatches: counters.dispatches.get(),
     };
     CallCounters::all().map(calls).fold(Calls::default(), |total, calls| total.combine(calls, u64::wrapping_add))
 }
@@ -191,8 +216,8 @@ pub(super) fn restart_in_child() {
     for count in &limits::COUNTS.0 {
         count.store(0, Relaxed);
     }
-    for CallCounters { binds, binds_forwarded, queries_answered, draws, .. } in CallCounters::all() {
-        for counter in [binds, binds_forwarded, queries_answered, draws] {
+    for CallCounters { binds, binds_forwarded, queries_answered, draws, dispatches, .. } in CallCounters::all() {
+        for counter in [binds, binds_forwarded, queries_answered, draws, dispatches] {
             counter.set(0);
         }
     }
@@ -203,7 +228,7 @@ pub(super) fn restart_in_child() {
         counter.set(0);
     }
     Unread::forget_all();
-    for counter in LIVE.repeats.iter().chain([&LIVE.is_unsaved]) {
+    for counter in LIVE.repeats.iter().chain([&LIVE.is_unsaved, &LIVE.left_buffers, &LIVE.left_bytes]) {
         counter.set(0);
     }
 }

@@ -13,15 +13,15 @@ pub struct Log {
 
 impl Log {
     /// Adds to the file at `pattern`, or else to standard error. `text` makes the text in the style that suits that.
-    pub fn write(&mut self, pattern: Option<&Path>, text: impl Fn(Style) -> String) {
+    pub fn write(&mut self, pattern: Option<&Path>, style: Style, text: impl Fn(Style) -> String) {
         if let Some(path) = pattern.map(|pattern| expand(pattern, std::process::id())) {
             let file = std::fs::File::options().append(true).create(true).open(&path);
-            let written = without_write_signals(|| file?.write_all(text(Style::Plain).as_bytes()));
+            let written = without_write_signals(|| file?.write_all(text(style).as_bytes()));
             let Err(error) = written else { return };
             if !std::mem::replace(&mut self.has_failed, true) {
                 note(&format!("cannot write to BINDERY_LOG, {}: {error}; using standard error", path.display()));
             }
         }
-        to_stderr(&text(Style::of(&std::io::stderr())));
+        to_stderr(&text(style.on(&std::io::stderr())));
     }
 }

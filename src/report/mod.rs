@@ -1,31 +1,39 @@
 //! Gathers the process's findings and figures, and writes them as text and JSON.
 
 mod collector;
+mod company;
 pub mod describe;
+mod description;
 mod figures;
 mod file;
 pub mod format;
+mod frames;
+mod images;
 mod listing;
 mod live;
 mod log;
 mod loss;
+mod names;
 mod patterns;
 #[cfg(test)]
 mod properties;
 mod sources;
 pub mod stacks;
+mod summary;
 mod suppress;
 mod symbols;
 mod text;
 
-pub use collector::{Callback, Collector, Occasion};
+pub use collector::{Callback, Collector};
+pub use company::note_fork;
+pub use description::Occasion;
 pub use figures::Large;
 pub use live::{CallCounters, LIVE, Unread};
 pub use loss::Loss;
 
 use crate::config::{self, OnError};
 use crate::gl::buffers::BufferKey;
-use crate::gl::objects::{Origin, Site};
+use crate::gl::objects::{GroupLife, ObjectKind, Origin, Site, Undeleted};
 use crate::gl::{Finding, Rule, Severity, Unknown};
 use crate::glsl::Unchecked;
 use crate::sys::client::heap;
@@ -107,6 +115,10 @@ pub fn is_active() -> bool {
         || (IS_INHERITED.load(Relaxed) || lock(&COLLECTOR).is_some()) && live::all_calls() != Calls::default()
 }
 
+fn style() -> Style {
+    Style { is_coloured: false, is_verbose: config::get().verbose, names_process: company::has_company() }
+}
+
 /// Reports a finding and applies `BINDERY_ON_ERROR`. Returns whether the call is to be skipped.
 pub fn emit(finding: Finding, occasion: &Occasion) -> bool {
     activate();
@@ -114,7 +126,7 @@ pub fn emit(finding: Finding, occasion: &Occasion) -> bool {
         with_collector(|collector| (collector.record(&finding, occasion), collector.callback.clone()));
     let Recorded::Counted(described) = recorded else { return false };
     if let (Some(described), Some(callback)) = (described, callback) {
-        callback(&described, &text::render(&described, Style::Plain));
+        callback(&described, &text::render(&described, style()));
     }
     if finding.severity != Severity::Error {
         return false;
@@ -138,7 +150,9 @@ pub fn set_callback(callback: Option<Callback>) {
 /// The figures so far. Findings count with their repeats.
 pub struct Totals {
     pub calls: Calls,
-    pub buffers: format::Buffers,
+    /// Those that there are now.
+    pub buffers: u64,
+    pub buffer_bytes: u64,
     pub frames: u64,
     pub errors: u64,
     pub warnings: u64,
@@ -147,8 +161,15 @@ pub struct Totals {
 pub fn totals() -> Totals {
     with_collector(|collector| {
         let [errors, warnings, _advice] = collector.occurrences;
-        let &Report { calls, buffers, frames, .. } = collector.figures();
-        Totals { calls, buffers, frames, errors, warnings }
+        let &Report { calls, frames, .. } = collector.figures();
+        Totals {
+            calls,
+            buffers: LIVE.meter.buffers.now(),
+            buffer_bytes: LIVE.meter.bytes.now(),
+            frames,
+            errors,
+            warnings,
+        }
     })
 }
 
@@ -157,10 +178,19 @@ pub fn count_unknown(cause: Unknown) {
 }
 
 pub fn count_upload(site: Site, bytes: u64) {
+    with_collector(|collector| collector.uploads.add(site, bytes));
+}
+
+/// Lists what a share group has left, when it has ended, or when the process ends while it is still running.
+pub fn list_undeleted(undeleted: Vec<Undeleted>, life: GroupLife) {
     with_collector(|collector| {
-        let (calls, total) = collector.uploads.entry(site).or_default();
-        *calls += 1;
-        *total = total.saturating_add(bytes);
+        for objects in &undeleted {
+            collector.left_over.add(objects);
+            if life == GroupLife::Ended && objects.kind == ObjectKind::Buffer {
+                LIVE.left_buffers.add(objects.count);
+                LIVE.left_bytes.add(objects.bytes);
+            }
+        }
     });
 }
 
@@ -198,9 +228,16 @@ fn count_and_write_first(counter: &Counter) {
     });
 }
 
-pub fn count_frame() {
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum FrameEnd {
+    Swap,
+    /// For results, in a share group that has never swapped.
+    Wait,
+}
+
+pub fn count_frame(end: FrameEnd) {
     heap::end_frame();
-    with_collector(Collector::count_frame);
+    with_collector(|collector| collector.count_frame(end));
 }
 
 /// Whether a buffer of this size would be among the largest in the report.

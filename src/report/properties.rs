@@ -73,9 +73,21 @@ fn stack() -> impl Strategy<Value = Vec<Frame>> {
 }
 
 fn finding() -> impl Strategy<Value = Finding> {
-    let history = vec((text(), stack()).prop_map(|(message, backtrace)| Event { message, backtrace }), 0..2);
+    let history = vec(
+        (text(), stack()).prop_map(|(message, backtrace)| Event {
+            background: message.len() % 2 == 0,
+            message,
+            backtrace,
+        }),
+        0..2,
+    );
     ([text(), text(), text(), text(), text()], any::<u64>(), stack(), vec(text(), 0..2), history).prop_map(
         |([rule, severity, function, message, help], count, backtrace, details, history)| Finding {
+            frame: count / 2,
+            pid: count as u32,
+            program: function.clone(),
+            debug_groups: details.clone(),
+            notes: details.clone(),
             wasted: count / 2,
             picture: (count % 2 == 0).then(|| Picture { size: count, written: vec![[1, count]], touched: [count, 2] }),
             rule,
@@ -100,6 +112,10 @@ fn report() -> impl Strategy<Value = Report> {
     });
     let lists = (vec(finding(), 0..3), btree_map(text(), any::<u64>(), 0..3), vec(large, 0..2));
     (text(), text(), any::<[u64; 19]>(), lists).prop_map(|(mode, program, n, (findings, unknown, largest))| Report {
+        processes: n[0] % 3,
+        undeleted: Default::default(),
+        used_suppressions: Some([n[1] as u32].into()),
+        unused_suppressions: vec![mode.clone()],
         limits: super::format::reached_limits(n.into_iter()),
         version: n[0],
         unheard: Vec::from_iter(unknown.keys().cloned()),
@@ -110,7 +126,7 @@ fn report() -> impl Strategy<Value = Report> {
         frames: n[2],
         contexts: n[3],
         untracked_contexts: n[4],
-        calls: Calls { binds: n[5], binds_forwarded: n[6], queries_answered: n[7], draws: n[8] },
+        calls: Calls { binds: n[5], binds_forwarded: n[6], queries_answered: n[7], draws: n[8], dispatches: n[8] / 2 },
         buffers: Buffers { peak: n[9], peak_bytes: n[10], at_exit: n[11], bytes_at_exit: n[12] },
         findings,
         suppressed: n[13],
@@ -147,7 +163,7 @@ proptest! {
         let stack = [Frame { function, module, file, ..Frame::default() }];
         for rule in RULES {
             let expected = entries.iter().any(|entry| entry.matches(rule, &stack[0]));
-            prop_assert_eq!(suppressions.matches(rule, "", &stack), expected);
+            prop_assert_eq!(!suppressions.matching(rule, "", &stack).is_empty(), expected);
         }
     }
 
@@ -155,7 +171,7 @@ proptest! {
     fn a_line_of_rubbish_costs_no_other_line(rubbish in "[^\r\n]{0,12}") {
         let (suppressions, faults) = Suppressions::parse(format!("# note\n{rubbish}\nleak").as_bytes(), &RULES);
         prop_assert!(faults.iter().all(|fault| fault.starts_with("2: ")));
-        prop_assert!(suppressions.matches("leak", "", &[]));
+        prop_assert!(!suppressions.matching("leak", "", &[]).is_empty());
     }
 
     #[test]

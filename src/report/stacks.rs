@@ -3,6 +3,7 @@
 use crate::gl::objects::{Origin, Site, Whence};
 use crate::registry::CommandId;
 use crate::sys::arch::{Frame, Registers};
+use crate::sys::reloads::{self, Epochs};
 use crate::sys::{cache, modules, script, unwind};
 use once_cell::race::OnceBox;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -16,13 +17,14 @@ const KEPT_STACKS: usize = 1 << 16;
 pub struct Stack {
     frames: [usize; DEPTH],
     depth: usize,
+    pub when: Epochs,
 }
 
 impl Stack {
     /// The machine's frames, from the program's call outwards.
     #[inline]
     pub fn native(start: Registers) -> Self {
-        let mut stack = Self { frames: [0; DEPTH], depth: 0 };
+        let mut stack = Self { frames: [0; DEPTH], depth: 0, when: Epochs::only(reloads::epoch()) };
         stack.depth = unwind::walk(start, &mut stack.frames, unwind::Effort::Whole).len();
         // An export with arguments on the stack makes no tail call, nor does an unoptimized build.
         while stack.depth > 1 && modules::own().span.contains(&stack.frames[0]) {
@@ -44,7 +46,7 @@ impl Stack {
             Whence::Caller(address) => &[address][..],
             Whence::Stack(number) => KEPT.get(number as usize).and_then(OnceBox::get).map_or(&[0][..], |kept| kept),
         };
-        let mut stack = Self { frames: [0; DEPTH], depth: frames.len() };
+        let mut stack = Self { frames: [0; DEPTH], depth: frames.len(), when: site.epochs() };
         stack.frames[..frames.len()].copy_from_slice(frames);
         stack
     }
@@ -55,7 +57,9 @@ impl Stack {
 
     /// What tells one mistake from another: the frames without those that recursion repeats.
     pub fn identity(&self) -> Vec<usize> {
-        let mut distinct = Vec::with_capacity(self.depth);
+        let mut distinct = Vec::with_capacity(self.depth + 1);
+        // The same addresses may be other lines once code has been reloaded.
+        distinct.push(self.when.last as usize);
         for frame in self.frames() {
             if !distinct.contains(frame) {
                 distinct.push(*frame);
@@ -118,7 +122,7 @@ impl RecentStacks {
     #[inline(never)]
     pub fn site(&mut self, command: CommandId, frame: Frame) -> Site {
         match self.find(frame.caller()) {
-            Some(site) => site.with_command(command),
+            Some(site) => Site::new(command, site.whence()),
             None => self.walk(command, frame),
         }
     }

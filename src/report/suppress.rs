@@ -4,7 +4,9 @@
 use super::format::Frame;
 use super::patterns::{Patterns, Texts};
 use super::text::base_name;
+use super::{frames, names};
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::io::Read;
 use std::path::Path;
 use wildmatch::WildMatch;
@@ -28,18 +30,34 @@ enum Scope<'a> {
 /// One bit for each rule.
 type Rules = u128;
 
+/// The entries that have one pattern: the line of each, and its rules. A repeat of an earlier one is left out.
+#[derive(Default)]
+struct Entries(Vec<(u32, Rules)>);
+
+impl Entries {
+    fn add(&mut self, line: u32, rules: Rules) {
+        if rules & !self.rules() != 0 {
+            self.0.push((line, rules));
+        }
+    }
+
+    fn rules(&self) -> Rules {
+        self.0.iter().fold(0, |all, (_, rules)| all | rules)
+    }
+}
+
 #[derive(Default)]
 pub struct Suppressions {
     names: Vec<String>,
-    everywhere: Rules,
+    everywhere: Entries,
     /// Those that some entry suppresses by their stack.
     by_stack: Rules,
     /// Grouped by their place in `FIELDS`.
-    frames: Patterns<Rules>,
+    frames: Patterns<Entries>,
     /// The `stack:` entries are a tree, whose root is node 0. A node's group has the node that each next frame leads to.
     callers: Patterns<usize>,
     /// For each node, those of the entries that end there.
-    ends: Vec<Rules>,
+    ends: Vec<Entries>,
 }
 
 /// The bytes of a suppressions file.
@@ -97,6 +115,35 @@ fn parse_line<'a>(line: &'a str, names: &[&str]) -> Result<(Rules, Scope<'a>), S
     Ok((rules, scope))
 }
 
+/// Hands `visit` each line that is more than a comment, with its number.
+fn each_entry(bytes: &[u8], mut visit: impl FnMut(u32, &str)) {
+    let text = decode(bytes).replace(['\u{feff}', '\u{1a}'], "").replace("\r\n", "\n");
+    for (number, line) in (1..).zip(text.split(['\n', '\r'])) {
+        let comment =
+            line.match_indices('#').find(|(at, _)| line[..*at].chars().next_back().is_none_or(char::is_whitespace));
+        match line[..comment.map_or(line.len(), |(at, _)| at)].trim() {
+            "" => {}
+            entry => visit(number, entry),
+        }
+    }
+}
+
+/// The first entries of a file whose lines are not among those `used`, as `known:3: leak`.
+pub fn unused(path: &Path, used: &BTreeSet<u32>) -> Vec<String> {
+    const MOST: usize = 1000;
+    const LONGEST: usize = 100;
+    let (name, mut unused) = (path.file_name().unwrap_or_default().display(), Vec::new());
+    // A pipe has been read already.
+    let bytes = if path.is_file() { read(path).unwrap_or_default() } else { Vec::new() };
+    each_entry(&bytes, |number, entry| {
+        if unused.len() < MOST && !used.contains(&number) {
+            let more = if entry.chars().nth(LONGEST).is_some() { "..." } else { "" };
+            unused.push(format!("{name}:{number}: {}{more}", String::from_iter(entry.chars().take(LONGEST))));
+        }
+    });
+    unused
+}
+
 /// What a `stack:` entry is held against: the GL function, if there is one, and then each frame.
 pub fn printed_frames(function: &str, stack: &[Frame]) -> Vec<String> {
     let frames = std::iter::once(function.to_owned()).chain(stack.iter().map(Frame::describe));
@@ -104,13 +151,13 @@ pub fn printed_frames(function: &str, stack: &[Frame]) -> Vec<String> {
 }
 
 impl Suppressions {
-    fn add(&mut self, rules: Rules, scope: Scope) {
+    fn add(&mut self, line: u32, rules: Rules, scope: Scope) {
         match scope {
-            Scope::Everywhere => return self.everywhere |= rules,
+            Scope::Everywhere => return self.everywhere.add(line, rules),
             Scope::Frame { field, pattern } => {
                 for (group, name) in FIELDS[..3].iter().copied().enumerate() {
                     if field.is_none_or(|field| field == name) {
-                        *self.frames.entry(group, pattern) |= rules;
+                        self.frames.entry(group, pattern).add(line, rules);
                     }
                 }
             }
@@ -120,11 +167,11 @@ impl Suppressions {
                     let next = self.callers.entry(node, frame);
                     if *next == 0 {
                         *next = self.ends.len();
-                        self.ends.push(0);
+                        self.ends.push(Entries::default());
                     }
                     node = *next;
                 }
-                self.ends[node] |= rules;
+                self.ends[node].add(line, rules);
             }
         }
         self.by_stack |= rules;
@@ -134,19 +181,11 @@ impl Suppressions {
     pub(super) fn parse(bytes: &[u8], rules: &[&str]) -> (Self, Vec<String>) {
         assert!(rules.len() <= Rules::BITS as usize);
         let names = rules.iter().map(|&name| name.into()).collect();
-        let (mut all, mut faults) = (Self { names, ends: vec![0], ..Self::default() }, Vec::new());
-        let text = decode(bytes).replace(['\u{feff}', '\u{1a}'], "").replace("\r\n", "\n");
-        for (number, line) in (1..).zip(text.split(['\n', '\r'])) {
-            let comment =
-                line.match_indices('#').find(|(at, _)| line[..*at].chars().next_back().is_none_or(char::is_whitespace));
-            match line[..comment.map_or(line.len(), |(at, _)| at)].trim() {
-                "" => {}
-                line => match parse_line(line, rules) {
-                    Ok((rules, scope)) => all.add(rules, scope),
-                    Err(cause) => faults.push(format!("{number}: {cause}")),
-                },
-            }
-        }
+        let (mut all, mut faults) = (Self { names, ends: vec![Entries::default()], ..Self::default() }, Vec::new());
+        each_entry(bytes, |number, line| match parse_line(line, rules) {
+            Ok((rules, scope)) => all.add(number, rules, scope),
+            Err(cause) => faults.push(format!("{number}: {cause}")),
+        });
         (all, faults)
     }
 
@@ -171,38 +210,54 @@ impl Suppressions {
 
     /// Whether the verdict on `rule` depends on the stack.
     pub fn looks_at_stack(&self, rule: &str) -> bool {
-        self.by_stack & !self.everywhere & self.bit(rule) != 0
+        self.by_stack & !self.everywhere.rules() & self.bit(rule) != 0
     }
 
-    /// The rules of the entries that some frame matches.
-    fn by_frames(&self, function: &str, stack: &[Frame]) -> Rules {
+    /// The entries that some frame matches.
+    fn by_frames(&self, function: &str, stack: &[Frame], found: &mut impl FnMut(&Entries)) {
+        let short: Vec<_> = stack.iter().map(|frame| names::short(&frame.function)).collect();
         let functions = stack.iter().map(|frame| frame.function.as_str()).chain([function]);
+        let functions = functions.flat_map(|name| [name, name.split('(').next().unwrap_or(name)]);
         let texts = [
-            Texts::new(functions.flat_map(|name| [name, name.split('(').next().unwrap_or(name)])),
+            Texts::new(functions.chain(short.iter().map(String::as_str))),
             Texts::new(stack.iter().flat_map(|frame| [&frame.module, base_name(&frame.module)])),
             Texts::new(stack.iter().flat_map(|frame| [&frame.file, base_name(&frame.file)])),
         ];
-        texts
-            .iter()
-            .enumerate()
-            .flat_map(|(group, texts)| self.frames.matching(group, texts))
-            .fold(0, |all, rules| all | rules)
+        for entries in texts.iter().enumerate().flat_map(|(group, texts)| self.frames.matching(group, texts)) {
+            found(entries);
+        }
     }
 
-    /// The rules of the `stack:` entries that match.
-    fn by_start(&self, function: &str, stack: &[Frame]) -> Rules {
-        let (mut nodes, mut rules) = (vec![0], 0);
-        for frame in printed_frames(function, stack) {
+    /// The `stack:` entries that match the start of some printed frames.
+    fn by_start(&self, printed: &[String], found: &mut impl FnMut(&Entries)) {
+        let mut nodes = vec![0];
+        for frame in printed {
             let text = Texts::new([frame.as_str()]);
             nodes = nodes.iter().flat_map(|&node| self.callers.matching(node, &text)).copied().collect();
-            rules = nodes.iter().fold(rules, |rules, &node| rules | self.ends[node]);
+            for &node in &nodes {
+                found(&self.ends[node]);
+            }
         }
-        rules
     }
 
-    /// `function` is the GL function, which counts as the innermost frame.
-    pub fn matches(&self, rule: &str, function: &str, stack: &[Frame]) -> bool {
-        (self.everywhere | self.by_frames(function, stack) | self.by_start(function, stack)) & self.bit(rule) != 0
+    /// The lines of the entries that hide a finding. `function` is the GL function, which counts as the innermost frame.
+    pub fn matching(&self, rule: &str, function: &str, stack: &[Frame]) -> BTreeSet<u32> {
+        let (bit, mut lines) = (self.bit(rule), BTreeSet::new());
+        let mut found = |entries: &Entries| {
+            lines.extend(entries.0.iter().filter(|(_, rules)| rules & bit != 0).map(|&(line, _)| line));
+        };
+        found(&self.everywhere);
+        self.by_frames(function, stack, &mut found);
+
+        // An entry may have been copied from a brief finding, or from a verbose one.
+        let whole = printed_frames(function, stack);
+        let users = frames::users(stack).into_iter().map(|at| stack[at].describe_briefly());
+        let brief: Vec<_> = (!function.is_empty()).then(|| function.into()).into_iter().chain(users).collect();
+        self.by_start(&whole, &mut found);
+        if brief != whole {
+            self.by_start(&brief, &mut found);
+        }
+        lines
     }
 }
 
@@ -216,17 +271,19 @@ mod tests {
         let (function, file_name, module) = ("Mesh::draw(int)".into(), "/src/mesh.cc".into(), "/lib/libui.so.2".into());
         let (suppressions, faults) = Suppressions::parse(file, &RULES);
         assert_eq!(faults, Vec::<String>::new());
-        suppressions.matches(
-            "vertex-overrun",
-            "glDrawArrays",
-            &[Frame { function, file: file_name, module, ..Frame::default() }],
-        )
+        !suppressions
+            .matching(
+                "vertex-overrun",
+                "glDrawArrays",
+                &[Frame { function, file: file_name, module, ..Frame::default() }],
+            )
+            .is_empty()
     }
 
     #[test]
     fn an_entry_matches_by_rule_function_module_or_file() {
         let matching = "vertex-overrun|*|vertex-overrun function:Mesh::draw|vertex-overrun:Mesh::*|* module:libui.so*|\
-            Vertex_Overrun : FILE : mesh.cc # why|vertex-* glDraw*|* stack:glDrawArrays  <	Mesh::draw(int) (mesh.cc:*)";
+            Vertex_Overrun : FILE : mesh.cc # why|vertex-* glDraw*|* stack:glDrawArrays < Mesh::draw (mesh.cc:0)|* stack:glDrawArrays  <	Mesh::draw(int) (mesh.cc:*)";
         for line in matching.split('|') {
             assert!(suppresses(line.as_bytes()), "{line}");
         }
@@ -261,6 +318,6 @@ mod tests {
             faults[1..],
             ["3: \"fun\" is not one of function, module, file, stack", "4: no pattern after \"module:\""]
         );
-        assert!(suppressions.matches("leak", "glGenBuffers", &[]));
+        assert_eq!(suppressions.matching("leak", "glGenBuffers", &[]), [5].into());
     }
 }

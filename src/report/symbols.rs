@@ -1,45 +1,65 @@
 //! Turns return addresses into functions, files and lines.
 
 use super::format::Frame;
+use super::images::{self, DebugFile, Image};
 use super::stacks::Stack;
+use crate::config;
+use crate::sys::reloads::{self, Occupant};
 use crate::sys::{Module, scarcity, script};
 use object::{Object, ObjectSymbol, SymbolKind};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
 
 const CACHED_ADDRESSES: usize = 1 << 16;
 
-/// One module's symbols and debug information, which may be in a file of their own.
-struct Reader {
-    image: Option<memmap2::Mmap>,
-    dwarf: Option<addr2line::Loader>,
+/// What a frame's line rests on, or why it has none.
+#[derive(Clone)]
+pub enum Build {
+    /// Its source was as the frame has it at this time.
+    Made(SystemTime),
+    /// The module's file is no longer the one that ran.
+    Replaced,
+    StaleDebugFile(PathBuf),
+    /// Any of several builds had the address.
+    Unknown,
 }
 
-fn debug_file(path: &Path, image: &[u8]) -> Option<PathBuf> {
-    let (file, directory) = (object::File::parse(image).ok()?, path.parent()?);
-    let by_id = file.build_id().ok().flatten().and_then(<[u8]>::split_first).map(|(first, rest)| {
-        let rest: String = rest.iter().map(|byte| format!("{byte:02x}")).collect();
-        PathBuf::from(format!("/usr/lib/debug/.build-id/{first:02x}/{rest}.debug"))
-    });
-    let link = file.gnu_debuglink().ok().flatten().and_then(|(name, _)| str::from_utf8(name).ok());
-    let by_link = link.into_iter().flat_map(|name| [directory.join(name), directory.join(".debug").join(name)]);
-    by_id.into_iter().chain(by_link).find(|candidate| candidate.exists())
+#[derive(Clone)]
+pub struct Located {
+    pub frame: Frame,
+    pub build: Build,
+}
+
+/// One module's symbols and debug information, which may be in a file of their own.
+struct Reader {
+    image: Option<Image>,
+    dwarf: Option<addr2line::Loader>,
+    build: Build,
 }
 
 impl Reader {
-    fn new(path: &Path) -> Self {
-        // SAFETY: the file is one that the loader has mapped too; changing it would already break the program.
-        let image = std::fs::File::open(path).and_then(|file| unsafe { memmap2::Mmap::map(&file) }).ok();
-        let separate = image.as_ref().and_then(|image| debug_file(path, image));
-        let path = separate.as_deref().unwrap_or(path);
+    fn new(module: &Module, is_loaded: bool) -> Self {
+        let Some(image) = Image::of(module, is_loaded) else {
+            return Self { image: None, dwarf: None, build: Build::Replaced };
+        };
+        // Some package stores give every file the first day of 1970.
+        let written = image.written.filter(|&time| time > SystemTime::UNIX_EPOCH + Duration::from_secs(24 * 3600));
+        let made = Build::Made(written.unwrap_or(config::start().time));
+        let (path, build) = match image.debug_file(images::path_of(module).parent().unwrap_or(Path::new(""))) {
+            DebugFile::Own => (image.path.clone(), made),
+            DebugFile::Separate(path) => (path, made),
+            DebugFile::Stale(path) if !image.has_lines() => (image.path.clone(), Build::StaleDebugFile(path)),
+            DebugFile::Stale(_) => (image.path.clone(), made),
+        };
         // Debug information takes a few times its size once it is read.
         let is_affordable = path.metadata().is_ok_and(|about| scarcity::has_room_for(4 * about.len() as usize));
-        Self { dwarf: is_affordable.then(|| addr2line::Loader::new(path).ok()).flatten(), image }
+        Self { dwarf: is_affordable.then(|| addr2line::Loader::new(path).ok()).flatten(), image: Some(image), build }
     }
 
     /// The nearest symbol is often another function's in a stripped module, so the address must lie inside it.
     fn symbol(&self, offset: u64) -> Option<String> {
-        let file = object::File::parse(&**self.image.as_ref()?).ok()?;
+        let file = object::File::parse(&*self.image.as_ref()?.bytes).ok()?;
         let mut symbols =
             file.symbols().chain(file.dynamic_symbols()).filter(|symbol| symbol.kind() == SymbolKind::Text);
         let name = symbols.find(|symbol| offset.wrapping_sub(symbol.address()) < symbol.size())?.name().ok()?;
@@ -72,14 +92,17 @@ impl Reader {
     }
 }
 
+/// One load of a module, or with `None` any that has ended.
+type Load = (usize, Option<u32>);
+
 /// The frames that addresses have been turned into.
 #[derive(Default)]
-pub struct Symbolizer(BTreeMap<usize, Vec<Frame>>);
+pub struct Symbolizer(BTreeMap<(Load, usize), Vec<Located>>);
 
 /// Holds debug information, which can be very large, for as long as a few stacks need it.
 pub struct Session<'a> {
-    known: &'a mut BTreeMap<usize, Vec<Frame>>,
-    readers: BTreeMap<usize, Reader>,
+    known: &'a mut BTreeMap<(Load, usize), Vec<Located>>,
+    readers: BTreeMap<Load, Reader>,
 }
 
 impl Symbolizer {
@@ -92,41 +115,52 @@ impl Symbolizer {
 }
 
 impl Session<'_> {
-    fn frames_at(&mut self, call: usize, module: Option<&Module>) -> &[Frame] {
-        self.known.entry(call).or_insert_with(|| {
-            let Some(module) = module else { return vec![Frame { offset: call as u64, ..Frame::default() }] };
-            let path =
-                if module.is_program() { std::env::current_exe().unwrap_or_default() } else { module.file().into() };
-            let bare = Frame {
-                module: path.to_string_lossy().into(),
-                offset: (call - module.base) as u64,
-                ..Frame::default()
-            };
-            self.readers.entry(module.base).or_insert_with(|| Reader::new(&path)).frames(bare)
+    fn frames_in(&mut self, module: &'static Module, is_loaded: bool, call: usize) -> &[Located] {
+        let load = (std::ptr::from_ref(module) as usize, is_loaded.then(|| module.stay.since()));
+        self.known.entry((load, call)).or_insert_with(|| {
+            let path = images::path_of(module).to_string_lossy().into();
+            let bare = Frame { module: path, offset: (call - module.base) as u64, ..Frame::default() };
+            let reader = self.readers.entry(load).or_insert_with(|| Reader::new(module, is_loaded));
+            reader.frames(bare).into_iter().map(|frame| Located { frame, build: reader.build.clone() }).collect()
         })
     }
 
     /// The frames of a stack, as far out as `main` or the start of the thread.
-    pub fn frames(&mut self, stack: &Stack) -> Vec<Frame> {
+    pub fn locate(&mut self, stack: &Stack) -> Vec<Located> {
         let (mut frames, mut in_program) = (Vec::new(), false);
+        let started = Build::Made(config::start().time);
         for &address in stack.frames() {
             if let Some(script::Line { function, file, line }) = script::line_of(address) {
-                frames.push(Frame { function, file, line, ..Frame::default() });
+                frames.push(Located {
+                    frame: Frame { function, file, line, ..Frame::default() },
+                    build: started.clone(),
+                });
                 continue;
             }
+
             // A return address is just past its call, and may belong to the next line.
             let call = address.wrapping_sub(1);
-            let module = Module::at(call);
-            let in_libc = module.is_some_and(Module::is_libc);
+            let occupant = reloads::occupant(call, stack.when);
+            let in_libc = matches!(occupant, Occupant::Loaded(module) if module.is_libc());
             if in_libc && in_program {
                 break;
             }
             in_program |= !in_libc;
-            frames.extend_from_slice(self.frames_at(call, module));
-            if frames.last().is_some_and(|frame| frame.function == "main") {
+            let bare = |build| Located { frame: Frame { offset: call as u64, ..Frame::default() }, build };
+            match occupant {
+                Occupant::Loaded(module) => frames.extend_from_slice(self.frames_in(module, true, call)),
+                Occupant::Unloaded(module) => frames.extend_from_slice(self.frames_in(module, false, call)),
+                Occupant::None => frames.push(bare(started.clone())),
+                Occupant::Unknown => frames.push(bare(Build::Unknown)),
+            }
+            if frames.last().is_some_and(|located| located.frame.function == "main") {
                 break;
             }
         }
         frames
+    }
+
+    pub fn frames(&mut self, stack: &Stack) -> Vec<Frame> {
+        self.locate(stack).into_iter().map(|located| located.frame).collect()
     }
 }

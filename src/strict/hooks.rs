@@ -7,7 +7,8 @@ use crate::gl::inspection::inspect;
 use crate::gl::objects::ObjectKind;
 use crate::gl::sync::Fence;
 use crate::gl::{Finding, Hooks, Outcome, Reader, Uninspected};
-use crate::registry::{Property, Target};
+use crate::registry::enums::GL_CLIENT_MAPPED_BUFFER_BARRIER_BIT;
+use crate::registry::{Api, Property, Target};
 use crate::report::describe;
 use crate::strict::draws::reads::note_reads;
 use crate::strict::held_names::{release_held_names, replace_if_lately_deleted};
@@ -25,12 +26,14 @@ use crate::strict::shaders::versions::{checking, forward_checked, wait_for_subst
 use crate::strict::state::StrictCall;
 use crate::sys::bytes::{ByteRange, Strided};
 use crate::sys::lock;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// Applies a rule of portability. These go by the call alone, so there is nothing to confirm with the driver.
 #[cold]
 fn apply(call: &mut impl StrictCall, rule: impl FnOnce(&Model) -> Option<Finding>) {
     if let Some(finding) = rule(call.model()) {
-        describe::emit(call.command(), call.frame(), finding);
+        let debug_groups = call.model().debug_groups.clone();
+        describe::emit(call.command(), call.frame(), Finding { debug_groups, ..finding });
     }
 }
 
@@ -71,6 +74,7 @@ impl<C: StrictCall> Hooks for C {
             let id = self.objects().names.id(name);
             if let Some(id) = id {
                 end_guard(self, id);
+                lock(&self.strict().group.unattached_since).remove(&id);
             }
         }
     }
@@ -94,6 +98,12 @@ impl<C: StrictCall> Hooks for C {
     fn binding_elements(&mut self, name: u32) {
         if self.model().advises {
             apply(self, |model| portability::element_binding(model, name));
+        }
+    }
+
+    fn changing_attribute(&mut self, name: u32) {
+        if name == 0 && self.is_strict() && self.profile().api == Api::Core {
+            apply(self, portability::default_array);
         }
     }
 
@@ -185,6 +195,12 @@ impl<C: StrictCall> Hooks for C {
         }
     }
 
+    fn placing_barrier(&mut self, bits: u32) {
+        if bits & GL_CLIENT_MAPPED_BUFFER_BARRIER_BIT != 0 {
+            self.strict().group.has_mapping_barrier.store(true, Relaxed);
+        }
+    }
+
     fn calling_list(&mut self) {
         list_may_set_uniforms(self);
     }
@@ -210,19 +226,19 @@ impl<C: StrictCall> Hooks for C {
     }
 
     #[inline]
-    fn drawing_within_limits(&mut self, work: &Work) -> Outcome<Uninspected> {
-        if self.is_strict() { note_reads(self, work) } else { Ok(Uninspected::Nothing) }
+    fn drawing_within_limits(&mut self, mode: u32, work: &Work) -> Outcome<Uninspected> {
+        if self.is_strict() { note_reads(self, mode, work) } else { Ok(Uninspected::Nothing) }
     }
 
     fn rules(&mut self, work: Option<&Work>) -> Option<StrictRules> {
         if !self.is_strict() {
             return None;
         }
-        if work.is_some_and(Work::is_draw) {
-            self.model().arrays.current_mut().has_usual_layout();
-        }
+
         let checking = work.map(|work| checking(self, work.is_draw(), work.size())).unwrap_or_default();
-        Some(StrictRules::new(self.origin(), self.strict(), checking))
+        let mut rules = StrictRules::new(self.origin(), self.strict(), checking);
+        rules.is_direct = matches!(work, Some(Work::One(_) | Work::Many(_)));
+        Some(rules)
     }
 
     fn inspected(&mut self, rules: &mut StrictRules) {

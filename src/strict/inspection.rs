@@ -1,15 +1,15 @@
 //! What `strict` mode adds to an inspection.
 
 use crate::driver::ask;
-use crate::gl::buffers::BufferId;
+use crate::gl::buffers::{Buffer, BufferId};
 use crate::gl::draw::{Draw, EnabledArray, Vertices};
 use crate::gl::objects::Origin;
-use crate::gl::programs::Input;
 use crate::gl::sync::Moment;
-use crate::gl::{Finding, Inspection, InspectionHooks, Reader};
+use crate::gl::{Inspection, InspectionHooks, Reader};
 use crate::glsl::{Block, TexelUniform};
 use crate::registry::Target;
 use crate::strict::portability;
+use crate::strict::races::barriers::ExposedUse;
 use crate::strict::races::journal::Journal;
 use crate::strict::races::reads::Subset;
 use crate::strict::shaders::measured::Provisional;
@@ -35,6 +35,10 @@ pub struct StrictRules {
     /// `None` where something else may write to buffers and wait for commands, so that their order is not known.
     pub issued: Option<Issued>,
     pub questions: Vec<Question>,
+    /// The call's uses of buffers that a shader has written with no barrier since.
+    pub uses: Vec<ExposedUse>,
+    /// The call's own arguments have its counts.
+    pub is_direct: bool,
     /// So much waits for the results of shaders that they are to be read once the call has been made.
     pub wants_results: bool,
     pub checking: Checking,
@@ -52,6 +56,8 @@ impl StrictRules {
             group: strict.group.clone(),
             issued: None,
             questions: Vec::new(),
+            uses: Vec::new(),
+            is_direct: false,
             wants_results: false,
             checking,
             shader_runs: Vec::new(),
@@ -164,10 +170,6 @@ impl InspectionHooks for StrictRules {
         self.provisional = self.on(inspection).measure_shaders();
     }
 
-    fn misbound_block(&mut self, inspection: &mut Inspection, block: &Block) -> Option<Finding> {
-        self.in_order(inspection)?.conflict(block)
-    }
-
     fn uses_block(
         &mut self,
         inspection: &mut Inspection,
@@ -178,7 +180,15 @@ impl InspectionHooks for StrictRules {
     ) {
         let Some(mut strict) = self.in_order(inspection) else { return };
         let short = || Some(portability::block_range(block, range.end - range.start)?.about(strict.objects, id));
-        if is_right && let Some(finding) = portability::block(&strict.model.profile, block).or_else(short) {
+        let has_the_programs_data =
+            |buffer: &Buffer| !buffer.was_sized_empty || !buffer.opaque && buffer.written.runs() > 0;
+        let loose = || {
+            let finding = portability::block_layout(block)?;
+            has_the_programs_data(strict.objects.get(id)?).then(|| finding.about(strict.objects, id))
+        };
+        if is_right
+            && let Some(finding) = portability::block(&strict.model.profile, block).or_else(short).or_else(loose)
+        {
             strict.found(finding);
         }
         let sized = range.start..range.end.min(range.start.saturating_add(block.size));
@@ -204,19 +214,23 @@ impl InspectionHooks for StrictRules {
         }
     }
 
-    fn disabled_input(&mut self, inspection: &mut Inspection, location: u32, input: &Input) -> Option<Finding> {
-        let usage = inspection.usage?;
-        self.in_order(inspection)?.unset(usage, location, input)
-    }
-
-    /// These rules judge intent, which is moot once a draw is known to be wrong.
     fn after_arrays(&mut self, inspection: &mut Inspection, draw: &Draw, last: u64) {
         let (Some(usage), true) = (inspection.usage, inspection.findings.is_empty()) else { return };
         let Some(mut strict) = self.in_order(inspection) else { return };
-        if strict.model.arrays.current().streams.has_usual_layout != Some(true) {
-            strict.check_layout(usage, draw, last + 1);
-        }
         let held = if strict.indices.is_some() { strict.vertices_held() } else { None };
         strict.check_index_values(draw, held, last as i64);
+        strict.check_unattached_buffers(usage);
+        if strict.findings.is_empty() {
+            strict.route = None;
+            let finding =
+                strict.partial_primitive(draw).or_else(|| portability::inputs(strict.model, strict.objects, usage));
+            if let Some(finding) = finding {
+                strict.found(finding);
+            }
+        }
+    }
+
+    fn end(&mut self, inspection: &mut Inspection) {
+        self.on(inspection).judge_uses();
     }
 }

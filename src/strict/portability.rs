@@ -1,8 +1,11 @@
 //! `unportable`: calls that work here only because this driver offers more than it has to.
 
-use crate::gl::context::Model;
+use crate::gl::context::{Model, Objects};
+use crate::gl::finding::{listed, quoted};
+use crate::gl::programs::ProgramUsage;
 use crate::gl::programs::rules::blocks::describe;
-use crate::gl::{Finding, Rule, Severity};
+use crate::gl::vertex_arrays::state::array::location;
+use crate::gl::{Finding, Rule, Severity, Topic};
 use crate::glsl::Block;
 use crate::registry::enums::*;
 use crate::registry::{Api, CommandId, Limit, Profile, Property, Target, Version, enum_name};
@@ -165,16 +168,81 @@ pub fn block_range(block: &Block, available: u64) -> Option<Finding> {
         let help = "declare the block layout(std140), or ask for each member's offset and stride";
         let detail = "the block's layout is the driver's choice; this one packs its arrays, and \
             others pad each element to 16 bytes";
-        Some(unportable(headline(), help).detail(detail).caused_by(format!("layout of {}", block.name)))
+        Some(
+            unportable(headline(), help)
+                .detail(detail)
+                .suspecting(&[Topic::Size])
+                .caused_by(format!("layout of {}", block.name)),
+        )
     } else {
         (available < block.size).then(|| {
             unportable(headline(), format!("bind at least {} bytes, which is GL_UNIFORM_BLOCK_DATA_SIZE", block.size))
                 .detail(
                     "the members fit, but the padding after them does not; some drivers refuse the draw, or read zeros",
                 )
+                .suspecting(&[Topic::Size, Topic::Binding])
                 .caused_by(format!("padding of {} in {available} bytes", block.name))
         })
     }
+}
+
+/// The block's layout is the driver's choice, drivers choose differently, and the program has not asked.
+#[inline]
+pub fn block_layout(block: &Block) -> Option<Finding> {
+    if !block.has_loose_layout || ASKED_LAYOUT.load(Relaxed) {
+        return None;
+    }
+    let layout = if block.target == Target::Storage { "std430" } else { "std140" };
+    let help = format!("declare the block layout({layout}), or ask for each member's offset and stride");
+    let finding = unportable(format!("uses {}, whose layout the program has only guessed", describe(block)), help)
+        .detail(format!("without layout({layout}) each driver puts its own gaps between the members"));
+    Some(finding.suspecting(&[Topic::Size]).caused_by(format!("layout of {}", block.name)))
+}
+
+/// What a draw takes for granted about the inputs of its vertex shader.
+pub fn inputs(model: &Model, objects: &Objects, usage: &ProgramUsage) -> Option<Finding> {
+    let (enabled, program) = (model.arrays.current().enabled, usage.vertex_program);
+    let (title, linked) = (|| objects.shaders.title(program), || objects.shaders.linked.get(&program)?.origin);
+    if enabled & usage.attributes == 0 {
+        return None;
+    }
+    if !usage.guessed_inputs.is_empty() {
+        let names = listed(usage.guessed_inputs.iter().map(|name| quoted(name)));
+        let help = "give each input layout(location = N), or ask for its location with glGetAttribLocation";
+        let finding = unportable(format!("guesses the locations of inputs {names}"), help)
+            .detail("nothing fixes them, and other drivers number them in another order");
+        return Some(
+            finding.after(format!("{} was linked by", title()), linked()).caused_by(format!("locations of {names}")),
+        );
+    }
+
+    let first = usage.inputs.get(&0).filter(|_| enabled & (1 | 1 << location::VERTEX) == 0)?;
+    (model.profile.api == Api::Compatibility).then(|| {
+        let name = quoted(&first.name);
+        let help = "give location 0 to an input that always has an array, such as the position";
+        unportable(format!("has no array for input {name}, which is attribute 0"), help)
+            .detail("in a compatibility context, some drivers draw nothing without that one")
+            .after(format!("{} was linked by", title()), linked())
+            .caused_by(format!("constant {name}"))
+    })
+}
+
+/// An attribute is changed in a core context with no vertex array bound.
+pub fn default_array(model: &Model) -> Option<Finding> {
+    let unbound_by = model.arrays.binding.set_by;
+    let help = match unbound_by {
+        Some(_) => {
+            "make this call while the vertex array is still bound, or leave it out: each array keeps its own attributes"
+        }
+        None => "bind a vertex array first",
+    };
+    let finding = unportable("changes an attribute with no vertex array bound".into(), help)
+        .detail("a core context forbids that; this driver lets it pass, and others give GL_INVALID_OPERATION");
+    Some(
+        finding
+            .after("the last vertex array was unbound by", unbound_by)
+            .caused_by(format!("attributes after {unbound_by:?}")),
+    )
 }
 
 pub fn ungenerated(name: u32) -> Finding {

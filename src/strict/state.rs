@@ -43,6 +43,10 @@ pub struct StrictGroup {
     pub journals: Mutex<Vec<Arc<Journal>>>,
     /// The buffers that have reads with snapshots.
     pub watched: Mutex<BTreeSet<BufferId>>,
+    /// The frame in which each buffer was first found to be filled and attached nowhere.
+    pub unattached_since: Mutex<BTreeMap<BufferId, u64>>,
+    /// Some context has had `GL_CLIENT_MAPPED_BUFFER_BARRIER_BIT`, which can take the place of a flush.
+    pub has_mapping_barrier: AtomicBool,
     pub held_buffer_names: Mutex<VecDeque<u32>>,
     /// Those whose answers are not in yet.
     pub questions: Mutex<Vec<Asked>>,

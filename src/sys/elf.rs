@@ -215,6 +215,20 @@ impl Dynamic {
     }
 }
 
+/// The GNU build id among some notes.
+pub fn build_id(mut notes: &[u8]) -> Option<&[u8]> {
+    const NT_GNU_BUILD_ID: usize = 3;
+    loop {
+        let word = |at: usize| Some(u32::from_ne_bytes(*notes.get(at..)?.first_chunk()?) as usize);
+        let (name_length, length, kind) = (word(0)?, word(4)?, word(8)?);
+        let (name, rest) = notes.get(12..)?.split_at_checked(name_length.next_multiple_of(4))?;
+        if kind == NT_GNU_BUILD_ID && name == b"GNU\0" {
+            return rest.get(..length);
+        }
+        notes = rest.get(length.next_multiple_of(4)..)?;
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::ImportKind;

@@ -15,6 +15,7 @@ pub mod loader;
 pub mod memory;
 pub mod modules;
 
+pub mod reloads;
 pub mod scarcity;
 pub mod script;
 #[cfg(test)]

@@ -1,7 +1,8 @@
 //! Our own list of the loaded modules. Only `with_loaded` goes to the loader; reading the list takes no lock.
 
-use super::elf::{Dynamic, Import, ImportKind};
+use super::elf::{Dynamic, Import, ImportKind, build_id};
 use super::memory::{self, PAGE};
+use super::reloads::Stay;
 use super::{List, unwind};
 use libc::{Elf64_Phdr, c_int, c_void, dl_phdr_info};
 use std::collections::BTreeMap;
@@ -23,6 +24,9 @@ pub struct Module {
     pub arrival: Arrival,
     /// From its first byte to its last.
     pub span: Range<usize>,
+    /// What the linker has put in to tell this build from every other.
+    pub build_id: Option<Box<[u8]>>,
+    pub stay: Stay,
     /// The index of its unwinding tables, and the end of the segment that holds both.
     pub(super) unwind_tables: Option<Range<usize>>,
     dynamic: Dynamic,
@@ -74,6 +78,12 @@ impl Module {
         let tags = segment(libc::PT_DYNAMIC)?.start;
         // SAFETY: every method that reads it is for a module that is known to be loaded.
         let dynamic = unsafe { Dynamic::new(base, tags) }?;
+        let is_loaded =
+            |notes: &Range<usize>| loads().map(extent).any(|load| load.start <= notes.start && notes.end <= load.end);
+        let notes = headers.iter().filter(|header| header.p_type == libc::PT_NOTE).map(extent).filter(is_loaded);
+        // SAFETY: the notes lie within a segment of the module.
+        let mut notes = notes.map(|notes| unsafe { std::slice::from_raw_parts(notes.start as *const u8, notes.len()) });
+        let build_id = notes.find_map(build_id).map(Box::from);
         let (sealed, page) = (segment(libc::PT_GNU_RELRO).unwrap_or_default(), memory::page_size());
         Some(Self {
             path: path.into(),
@@ -82,6 +92,8 @@ impl Module {
             rank,
             arrival: Arrival::Opened,
             span: loads().map(extent).reduce(hull)?,
+            build_id,
+            stay: Stay::default(),
             unwind_tables: segment(libc::PT_GNU_EH_FRAME)
                 .and_then(|index| Some(index.start..loads().map(extent).find(|load| load.contains(&index.start))?.end)),
             dynamic,
@@ -101,8 +113,8 @@ impl Module {
     fn is_same_image(&self, other: &Self) -> bool {
         self.path == other.path
             && (self.arrival != Arrival::Opened
-                || (&self.span, &self.unwind_tables, &self.sealed, self.fingerprint)
-                    == (&other.span, &other.unwind_tables, &other.sealed, other.fingerprint))
+                || (&self.span, &self.unwind_tables, &self.sealed, self.fingerprint, &self.build_id)
+                    == (&other.span, &other.unwind_tables, &other.sealed, other.fingerprint, &other.build_id))
     }
 
     /// The module that `address` is in.
@@ -259,22 +271,30 @@ fn refresh() -> Vec<&'static Module> {
     for module in MODULES.iter() {
         known.entry(module.span.start).or_default().push(module);
     }
-    let mut loaded = Vec::new();
+    let (mut loaded, mut arrived) = (Vec::new(), Vec::new());
     for module in present {
         let mut here = known.remove(&module.span.start).unwrap_or_default();
         let same = here.iter().position(|other| other.is_same_image(&module)).map(|at| here.swap_remove(at));
         known.insert(module.span.start, here);
         let module = same.unwrap_or_else(|| MODULES.push(module));
-        module.loaded.store(true, Relaxed);
+        if !module.loaded.swap(true, Relaxed) || same.is_none() {
+            arrived.push((module, same.is_none()));
+        }
         loaded.push(module);
     }
-    for gone in known.values().flatten() {
-        gone.loaded.store(false, Relaxed);
+    let gone = || known.values().flatten();
+    for module in gone().filter(|module| module.loaded.swap(false, Relaxed)) {
+        module.stay.end();
+    }
+    for (module, is_new) in arrived {
+        module
+            .stay
+            .begin(is_new, gone().any(|old| old.span.start < module.span.end && module.span.start < old.span.end));
     }
     // One that was unloaded and loaded again often looks the same. But the loader lists its latest additions last.
     for module in loaded.iter().rev().take((added - ADDED.swap(added, Relaxed)) as usize) {
-        if module.arrival == Arrival::Opened {
-            module.handled.store(false, Relaxed);
+        if module.arrival == Arrival::Opened && module.handled.swap(false, Relaxed) && module.build_id.is_none() {
+            module.stay.begin(false, true);
         }
     }
     if REMOVED.swap(removed, Relaxed) != removed {
@@ -312,6 +332,10 @@ impl Changes {
         });
         changed
     }
+}
+
+pub(super) fn ever_loaded() -> impl Iterator<Item = &'static Module> {
+    MODULES.iter()
 }
 
 /// The modules that came with the program. They are never unloaded.

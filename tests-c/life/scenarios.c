@@ -376,6 +376,21 @@ static void mistakes(void) {
     }
 }
 
+/* Two waits end two frames. The context goes before its objects. */
+static void leaves_buffers(void) {
+    void *context = create_context(NULL);
+    make_current(context);
+    triangle();
+    draw();
+    glFinish();
+    for (int i = 0; i < 200; i++) filled(GL_ARRAY_BUFFER, 0); /* left */
+    compute("layout(local_size_x=1) in; void main() {}");
+    for (int i = 0; i < 3; i++) glDispatchCompute(1, 1, 1);
+    glFinish();
+    make_current(first_context);
+    destroy_context(context);
+}
+
 /* Huge counts, and pointers that the driver does not follow because it refuses the call. */
 /* Makes 2 findings in 25 draws and 5 frames, and then ends as $ENDING says, with no destructor run. */
 static void sudden_end(void) {
@@ -444,6 +459,7 @@ static const struct scenario SCENARIOS[] = {
     SCENARIO(faults_of_the_programs_own),
     SCENARIO(many_mappings),
     SCENARIO(mistakes),
+    SCENARIO(leaves_buffers),
     SCENARIO(sudden_end),
     SCENARIO(wild_arguments),
     SCENARIO(swap_buffers),

@@ -80,21 +80,21 @@ LEGAL(location_bound_again_or_for_a_later_link, ALL) {
     glBindAttribLocation(name, 2, "v"), glGetAttribLocation(name, "v"), draw();
 }
 
-CASE(array_never_enabled, ALL, "attribute-unset", "strict") {
+CASE(array_never_enabled, ALL, "attribute-unset", "check") {
     with_input("vec4", "p + v");
     glVertexAttribPointer(1, 4, GL_FLOAT, GL_FALSE, 0, 0); /* shows */
     glEnableVertexAttribArray(bug ? 0 : 1);
     draw();
 }
 
-CASE(array_disabled_at_the_end_of_its_setup, ALL, "attribute-unset", "strict") {
+CASE(array_disabled_at_the_end_of_its_setup, ALL, "attribute-unset", "check") {
     with_input("vec4", "p + v");
     attribute(1, 0);
     if (bug) glDisableVertexAttribArray(0), glDisableVertexAttribArray(1); /* shows */
     draw();
 }
 
-CASE(array_with_a_separate_format_never_enabled, ALL, "attribute-unset", "strict") {
+CASE(array_with_a_separate_format_never_enabled, ALL, "attribute-unset", "check") {
     with_input("vec4", "p + v");
     glVertexAttribFormat(1, 4, GL_FLOAT, GL_FALSE, 0); /* shows */
     glVertexAttribBinding(1, 0);
@@ -102,7 +102,7 @@ CASE(array_with_a_separate_format_never_enabled, ALL, "attribute-unset", "strict
     draw();
 }
 
-CASE(matrix_with_only_its_first_column, ALL, "attribute-unset", "strict") {
+CASE(matrix_with_only_its_first_column, ALL, "attribute-unset", "check") {
     with_input("mat4", "v * p");
     for (int column = 0; column < (bug ? 1 : 4); column++) {
         glVertexAttribPointer(1 + column, 4, GL_FLOAT, GL_FALSE, 64, OFFSET(16 * column));
@@ -138,16 +138,16 @@ static void draw_pair(GLsizeiptr size, GLsizei stride, GLint components, GLsizei
     glDrawArrays(GL_TRIANGLES, 0, 6);
 }
 
-CASE(interleaved_arrays_with_no_stride, ALL, "attribute-overlap", "strict") {
+CASE(interleaved_arrays_with_no_stride, ALL, "attribute-overlap", "check") {
     draw_pair(6 * 24, bug ? 0 : 24, 3, bug ? 0 : 24, 12); /* says: exactly 6 vertices of 24 bytes */
 }
 
-CASE(one_array_with_the_stride_of_its_member, ALL, "attribute-overlap", "strict") {
+CASE(one_array_with_the_stride_of_its_member, ALL, "attribute-overlap", "check") {
     draw_pair(256, 20, 2, bug ? 8 : 20, 12);
 }
 
-CASE(offset_in_floats, ALL, "attribute-overlap", "strict") { draw_pair(256, 24, 3, 24, bug ? 3 : 12); }
-CASE(stride_shorter_than_the_vertex, ALL, "attribute-overlap", "strict") {
+CASE(offset_in_floats, ALL, "attribute-overlap", "check") { draw_pair(256, 24, 3, 24, bug ? 3 : 12); }
+CASE(stride_shorter_than_the_vertex, ALL, "attribute-overlap", "check") {
     draw_pair(256, bug ? 20 : 24, 3, bug ? 20 : 24, 12);
 }
 
@@ -166,15 +166,15 @@ static void draw_instances(void) {
     glDrawArraysInstanced(GL_TRIANGLES, 0, 3, 4);
 }
 
-CASE(divisor_left_on_an_interleaved_array, ALL, "stale-divisor", "strict") {
+CASE(divisor_left_on_an_interleaved_array, ALL, "stale-divisor", "check") {
     draw_instances();
     glVertexAttribPointer(0, 4, GL_FLOAT, GL_FALSE, 32, 0);
     glVertexAttribPointer(1, 4, GL_FLOAT, GL_FALSE, 32, OFFSET(16));
     if (!bug) glVertexAttribDivisor(1, 0);
-    draw(); /* says: the array's divisor was set by glVertexAttribDivisor */
+    draw(); /* says: got its divisor from glVertexAttribDivisor */
 }
 
-CASE(divisor_left_on_a_vertex_binding, ALL, "stale-divisor", "strict") {
+CASE(divisor_left_on_a_vertex_binding, ALL, "stale-divisor", "check") {
     draw_instances();
     glBindVertexBuffer(1, buffer(GL_COPY_WRITE_BUFFER, 48, ZEROS), 0, 16); /* shows */
     if (!bug) glVertexBindingDivisor(1, 0);

@@ -122,7 +122,7 @@ CASE(help_for_a_target_that_an_indexed_bind_took, "core", "range-outside-buffer"
 
 CASE(no_guess_at_an_indexed_bind_that_took_nothing, "core", "range-outside-buffer", "check") {
     glBindBufferBase(GL_UNIFORM_BUFFER, 0, buffer(GL_UNIFORM_BUFFER, 16, ZEROS));
-    glBufferSubData(GL_UNIFORM_BUFFER, 0, bug ? 64 : 16, ZEROS); /* says: help: offset and size must add up */
+    glBufferSubData(GL_UNIFORM_BUFFER, 0, bug ? 64 : 16, ZEROS); /* says: help: at most 16 bytes fit */
 }
 
 CASE(help_for_a_flush_counted_from_the_buffer, "core", "range-outside-buffer", "check") {

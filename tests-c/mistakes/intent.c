@@ -59,19 +59,19 @@ static GLuint with_two_blocks(const char *blocks) {
     return program(blocks, "m * p + v");
 }
 
-CASE(second_block_never_given_a_binding, ALL, "block-conflict", "strict") {
+CASE(second_block_never_given_a_binding, ALL, "block-conflict", "check") {
     GLuint name = with_two_blocks(TWO_BLOCKS(", binding=0", ""));
     if (!bug) glUniformBlockBinding(name, glGetUniformBlockIndex(name, "B"), 1);
     draw(); /* says: give "B" a binding of its own */
 }
 
-CASE(blocks_of_one_shape_and_different_members, ALL, "block-conflict", "strict") {
+CASE(blocks_of_one_shape_and_different_members, ALL, "block-conflict", "check") {
     GLuint name = with_two_blocks("uniform A { mat4 m; }; uniform B { mat4 n; };\n#define v n[0]\n");
     for (int index = 0; !bug && index < 2; index++) glUniformBlockBinding(name, index, index);
     draw();
 }
 
-CASE(storage_blocks_with_no_bindings, "core,es", "block-conflict", "strict") {
+CASE(storage_blocks_with_no_bindings, "core,es", "block-conflict", "check") {
     glBindBufferBase(GL_SHADER_STORAGE_BUFFER, 0, filled(GL_SHADER_STORAGE_BUFFER, 0));
     compute(bug ? "layout(local_size_x=1) in; buffer A { vec4 v; }; buffer B { int n; }; void main() { n += int(v.x); }"
                 : "layout(local_size_x=1) in; layout(binding=0) buffer A { vec4 v; }; layout(binding=0) buffer B { int "
@@ -202,7 +202,7 @@ CASE(reused_name_of_a_created_buffer, DESKTOP, "deleted-name", "strict") {
     glNamedBufferData(bug ? old[1] : fresh[1], 64, ZEROS, GL_STATIC_DRAW);
 }
 
-CASE(reused_vertex_array_name, ALL, "unknown-name", "strict") {
+CASE(reused_vertex_array_name, ALL, "deleted-name", "strict") {
     GLuint old = vertex_array();
     glDeleteVertexArrays(1, &old); /* shows */
     GLuint fresh = vertex_array();

@@ -4,8 +4,8 @@
  *   mistakes NAME API bug|fixed     runs one
  *
  * A case that draws several findings joins their rules with "+". Comments in a case's body are marks: its findings must
- * have a frame on each line marked "shows", none on one marked "innocent", and the text that follows "says:".
- */
+ * have a frame on each line marked "shows", none on one marked "innocent", and the text that follows "says:". A line
+ * marked "blames" must be on the terminal too. */
 #ifndef MISTAKES_H
 #define MISTAKES_H
 

@@ -164,7 +164,7 @@ CASE(target_emptied_by_a_pop, "compat", "no-buffer-bound", "check") {
     glBufferSubData(GL_ARRAY_BUFFER, 0, 4, ZEROS);
 }
 
-CASE(vertex_array_used_after_its_delete, ALL, "unknown-name", "check") {
+CASE(vertex_array_used_after_its_delete, ALL, "deleted-name", "check") {
     GLuint array = vertex_array();
     if (bug) glDeleteVertexArrays(1, &array); /* shows */
     glBindVertexArray(array);                 /* says: vertex array 1, which was deleted */

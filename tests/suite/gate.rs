@@ -106,7 +106,7 @@ fn a_run_in_which_bindery_failed_does_not_pass() {
 fn with_no_memory_a_mistake_is_still_reported_and_a_check_that_needs_much_is_given_up() {
     let ran = fails(gated("--driverless --mode strict", "while_memory_is_out"));
     assert!(ran.says("error[vertex-overrun]").stdout.contains("pass"), "{ran}");
-    gated("--mode strict", "with_little_memory").pass().says("checks for which there was no memory (limit spare-bytes");
+    gated("--mode strict", "with_little_memory").pass().says("unwatched, past limit spare-bytes");
 }
 
 #[test]

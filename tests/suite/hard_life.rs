@@ -46,7 +46,7 @@ const PARTIAL: &str = "bindery: summary: no findings; the run was not fully chec
 fn a_context_that_cannot_be_followed_gets_one_line_and_a_word_in_the_summary() {
     let program = build(&["life/scenarios"], Link::System);
     let ran = launcher("run").arg(program).arg("context_made_behind_the_shims_back").arg("core").pass();
-    assert_eq!(ran.says("findings: no findings; the run was not fully checked").stderr.matches(LOST_TRACK).count(), 1);
+    assert_eq!(ran.says("bindery: no findings; the run was not fully checked").stderr.matches(LOST_TRACK).count(), 1);
 }
 
 #[test]

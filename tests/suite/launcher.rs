@@ -167,7 +167,9 @@ fn the_summary_is_true_however_the_program_ends() {
         let program = build(&["life/scenarios"], Link::System);
         let run = launcher("run --report report.json").arg(program).arg("sudden_end").arg("core");
         let ran = run.env("ENDING", ending).run();
-        ran.says("2 errors, 0 warnings: vertex-overrun (4 times)").says("5 frames, 25 draws, 1 bind").says("at exit 1");
+        ran.says("2 errors, 0 warnings: vertex-overrun (4 times)")
+            .says("5 frames, 25 draws, 1 bind")
+            .says("never deleted: 1 buffer");
         assert_eq!(
             ran.stderr.lines().filter(|line| line.starts_with("bindery: the program ")).count(),
             note.iter().count()

@@ -15,6 +15,7 @@ fn unmet_mark(name: &str, ran: &Ran) -> Option<String> {
         let mut body = from_head.take_while(|(_, line)| !line.is_empty());
         let (number, line) = body.find(|&(number, line)| {
             match line.split_once("/* ").and_then(|(_, comment)| comment.strip_suffix(" */")).unwrap_or("") {
+                "blames" => !ran.stderr.contains(&format!("({file}:{number})")),
                 mark @ ("shows" | "innocent") => shown.contains(&(file.clone(), number)) != (mark == "shows"),
                 mark => mark.strip_prefix("says: ").is_some_and(|said| !text.contains(said)),
             }
@@ -25,7 +26,15 @@ fn unmet_mark(name: &str, ran: &Ran) -> Option<String> {
 
 fn fault(name: &str, rules: &str, ran: &Ran) -> Option<String> {
     let is_drawn = ran.rules().join("+") == rules && ran.report()["findings"][0]["rule"] == ran.rules()[0];
-    Some(format!("{}\n{ran}\n", if is_drawn { unmet_mark(name, ran)? } else { format!("expected {rules}") }))
+    let is_long = |finding: &&str| {
+        finding.lines().count() > 24 || finding.matches(" | ").count() > 4 + finding.matches("_BIT | ").count()
+    };
+    let fault = match ran.stderr.split("\nbindery: ").find(is_long) {
+        _ if !is_drawn => format!("expected {rules}"),
+        Some(_) => "a finding is too long".into(),
+        None => unmet_mark(name, ran)?,
+    };
+    Some(format!("{fault}\n{ran}\n"))
 }
 
 /// A driver of an older version may not be able to run a case at all, as its correction then shows with no library.
@@ -86,17 +95,17 @@ fn a_finding_starts_at_the_programs_own_frame_when_its_call_has_arguments_on_the
 }
 
 #[test]
-fn each_overrun_draws_its_rule() {
+fn each_overrun_is_reported() {
     run_cases(|rule, mode| mode == "check" && rule.ends_with("overrun"));
 }
 
 #[test]
-fn each_other_mistake_of_check_mode_draws_its_rule() {
+fn each_other_mistake_of_check_mode_is_reported() {
     run_cases(|rule, mode| mode == "check" && !rule.ends_with("overrun"));
 }
 
 #[test]
-fn each_mistake_of_strict_mode_draws_its_rule() {
+fn each_mistake_of_strict_mode_is_reported() {
     run_cases(|rule, mode| mode == "strict" && rule != "-");
 }
 
@@ -114,7 +123,7 @@ fn guard_pages_catch_a_write_on_either_side_of_a_mapping_and_after_it_ends() {
 }
 
 #[test]
-fn each_slow_upload_draws_its_advice() {
+fn each_slow_upload_gets_its_advice() {
     run_cases(|rule, mode| mode == "advice" && rule != "-");
 }
 
@@ -139,7 +148,7 @@ fn no_legal_case_draws_anything() {
 /// Cases that need a driver: to run a shader, to reuse a name, to keep a list, or for Mesa's own limits and layouts.
 const NEED_A_DRIVER: &str =
     "reused_ _from_a_shader barrier_for_a_sampler barrier_after_an_image_store display_list_changes
-    may_be_a_vendors _alignment alignment_of_ shared_layout_ fault_in_ crash_on_";
+    may_be_a_vendors _alignment alignment_of_ shared_layout_ fault_in_ crash_on_ _array_is_unbound";
 
 #[test]
 fn with_no_driver_each_case_draws_what_it_does_on_a_driver_with_shaders_unchecked() {

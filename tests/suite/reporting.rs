@@ -14,8 +14,7 @@ fn the_demo_draws_the_finding_in_the_readme_with_the_right_lines() {
     let ran = Run::new(cc("terrain", &words("examples/terrain.c -lEGL -lGL")), "").preloaded().pass();
     let readme = include_str!("../../README.md");
     let expected = readme.split("```\n").nth(1).unwrap();
-    for call in ["glDrawArrays", "glVertexPointer", "glBindBuffer(GL_ARRAY_BUFFER, terrain);\n    glV", "glBufferData"]
-    {
+    for call in ["glDrawArrays", "glBufferData"] {
         let number = source[..source.find(call).unwrap()].lines().count();
         assert!(
             expected

@@ -291,6 +291,16 @@ pub fn launcher(arguments: &str) -> Run {
     Run::new(release().join("bindery"), arguments).env("BINDERY_REPORT", "")
 }
 
+/// `(FILE:LINE)`, for the line of a file in `tests-c/` that has `mark`.
+pub fn marked(path: &str, mark: &str) -> String {
+    let source = std::fs::read_to_string(root().join("tests-c").join(path)).unwrap();
+    format!(
+        "({}:{})",
+        path.rsplit('/').next().unwrap(),
+        source.lines().position(|line| line.contains(mark)).unwrap() + 1
+    )
+}
+
 /// The code blocks of a page of the manual that are in C.
 pub fn c_examples(page: &str) -> impl Iterator<Item = &str> {
     page.split("```c\n").skip(1).filter_map(|block| block.split("```").next())

@@ -92,6 +92,9 @@ pub struct Run {
     /// Use this libbindery.so (BINDERY_LIBRARY)
     #[arg(long, value_name = "FILE")]
     pub library: Option<PathBuf>,
+    /// Show whole stacks, every earlier call, and where undeleted objects were made (BINDERY_VERBOSE=1)
+    #[arg(long, short)]
+    pub verbose: bool,
     /// Print no closing summary
     #[arg(long, short)]
     pub quiet: bool,
@@ -109,6 +112,9 @@ pub struct Present {
     /// Reports to read; several are merged
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
+    /// Show whole stacks, every earlier call, and where undeleted objects were made (BINDERY_VERBOSE=1)
+    #[arg(long, short)]
+    pub verbose: bool,
     #[command(flatten)]
     pub exports: Exports,
 }

@@ -1,8 +1,8 @@
 //! A report as one self-contained page. It has no script, and all text from the program is escaped.
 
 use crate::format::{Finding, Frame, Picture, Report, Sample};
-use crate::reports::{binds_saved, bytes};
-use crate::text::{self, plural};
+use crate::summary::{self, binds_saved, bytes, plural};
+use crate::{frames, text};
 
 const STYLE: &str = include_str!("page.css");
 /// A chart's plot: its left edge, top edge, width and height.
@@ -65,20 +65,34 @@ fn stack(frames: &[Frame]) -> String {
     format!("<ol>{}</ol>", frames.iter().map(item).collect::<String>())
 }
 
-fn finding(finding: &Finding) -> String {
+/// For a cell of a table.
+fn short_stack(whole: &[Frame]) -> String {
+    stack(&Vec::from_iter(
+        frames::users(whole).into_iter().take(3).map(|at| Frame { excerpt: Vec::new(), ..whole[at].clone() }),
+    ))
+}
+
+fn finding(finding: &Finding, names_process: bool) -> String {
+    let when = [plural(finding.count, "time"), text::whereabouts(finding, names_process)].join(", first in ");
     let class = ["error", "advice"].into_iter().find(|class| finding.severity == *class).unwrap_or("warning");
-    let details: String = finding.details.iter().map(|detail| format!("<p>{}</p>", escape(detail))).collect();
+    let details: String =
+        finding.details.iter().chain(&finding.notes).map(|detail| format!("<p>{}</p>", escape(detail))).collect();
     let history = finding.history.iter().map(|event| {
-        let place = event.backtrace.first().map(|frame| format!(" at <code>{}</code>", escape(&frame.describe())));
+        let place = frames::own_line(&event.backtrace)
+            .map(|frame| format!(" at <code>{}</code>", escape(&frame.describe_briefly())));
         let (what, place) = (escape(&event.message), place.unwrap_or_default());
-        format!("<details><summary>{what}{place}</summary>{}</details>", stack(&event.backtrace))
+        format!(
+            "<details{}><summary>{what}{place}</summary>{}</details>",
+            if event.background { "" } else { " open" },
+            stack(&event.backtrace)
+        )
     });
     format!(
         "<article class=\"{class}\"><h3><span>{class}[{}]</span> <small>{}</small></h3>\
             <p><code>{}</code></p>{details}\
          <p><b>Help:</b> {}</p>{}{}{}</article>\n",
         escape(&finding.rule),
-        plural(finding.count, "time"),
+        escape(when.trim_end_matches(", first in ")),
         escape(&finding.message),
         escape(&finding.help),
         finding.picture.as_ref().map(picture).unwrap_or_default(),
@@ -92,7 +106,7 @@ type Series = (&'static str, fn(&Sample) -> f64);
 
 fn chart(title: &str, samples: &[Sample], series: &[Series], label: fn(f64) -> String) -> String {
     if samples.is_empty() {
-        return format!("<h2>{title}</h2><p class=\"faint\">The program swapped no frames.</p>\n");
+        return format!("<h2>{title}</h2><p class=\"faint\">The program finished no frame.</p>\n");
     }
     let (left, top, width, height) = PLOT;
     let frames = samples.iter().map(|sample| sample.frames as f64).sum::<f64>().max(1.0);
@@ -122,11 +136,7 @@ fn chart(title: &str, samples: &[Sample], series: &[Series], label: fn(f64) -> S
 
 fn largest(report: &Report) -> String {
     let rows = report.largest.iter().map(|buffer| {
-        let made = if buffer.backtrace.is_empty() {
-            "not recorded".into()
-        } else {
-            stack(&buffer.backtrace[..buffer.backtrace.len().min(3)])
-        };
+        let made = if buffer.backtrace.is_empty() { "not recorded".into() } else { short_stack(&buffer.backtrace) };
         format!(
             "<tr><td>{}</td><td>{}</td><td>{}</td><td>{made}</td></tr>\n",
             buffer.name,
@@ -140,6 +150,15 @@ fn largest(report: &Report) -> String {
     )
 }
 
+fn undeleted(report: &Report) -> String {
+    let rows = report.undeleted.sites.iter().map(|site| {
+        let objects = escape(&plural(site.count, &site.kind));
+        format!("<tr><td>{objects}</td><td>{}</td><td>{}</td></tr>\n", bytes(site.bytes), short_stack(&site.backtrace))
+    });
+    let (head, rows) = ("<tr><th>Objects</th><th>Size</th><th>Made</th></tr>", rows.collect::<String>());
+    if rows.is_empty() { rows } else { format!("<h2>Never deleted</h2><table>{head}\n{rows}</table>\n") }
+}
+
 /// Nothing unless the run asked for advice.
 fn uploads(report: &Report) -> String {
     let frames = report.frames.max(1);
@@ -150,7 +169,7 @@ fn uploads(report: &Report) -> String {
             bytes(site.bytes / frames),
             site.calls,
             escape(&site.function),
-            stack(&site.backtrace[..site.backtrace.len().min(3)])
+            short_stack(&site.backtrace)
         )
     });
     let (head, rows) =
@@ -159,9 +178,9 @@ fn uploads(report: &Report) -> String {
 }
 
 fn shaders(report: &Report) -> String {
-    let Some(summary) = crate::reports::shader_summary(report) else { return String::new() };
+    let Some(summary) = summary::shaders(report) else { return String::new() };
     let rows = report.shaders.reasons.iter().map(|unchecked| {
-        let linked = stack(&unchecked.backtrace[..unchecked.backtrace.len().min(3)]);
+        let linked = short_stack(&unchecked.backtrace);
         format!("<tr><td>{}</td><td>{}</td><td>{linked}</td></tr>\n", unchecked.program, escape(&unchecked.message))
     });
     let (head, rows) = ("<tr><th>Program</th><th>Why not</th><th>Linked</th></tr>", rows.collect::<String>());
@@ -170,7 +189,7 @@ fn shaders(report: &Report) -> String {
 }
 
 fn unwatched(report: &Report) -> String {
-    let items: String = text::unwatched(report).iter().map(|what| format!("<li>{}</li>\n", escape(what))).collect();
+    let items: String = summary::unwatched(report).iter().map(|what| format!("<li>{}</li>\n", escape(what))).collect();
     if items.is_empty() { items } else { format!("<h2>Unwatched</h2><ul>{items}</ul>\n") }
 }
 
@@ -181,7 +200,7 @@ pub fn page(report: &Report) -> String {
         ("Draws", report.calls.draws.to_string()),
         ("Binds saved", format!("{saved} ({share:.0}%)")),
         ("Buffers at peak", format!("{}, {}", held.peak, bytes(held.peak_bytes))),
-        ("Buffers at exit", format!("{}, {}", held.at_exit, bytes(held.bytes_at_exit))),
+        ("Buffers never deleted", format!("{}, {}", held.at_exit, bytes(held.bytes_at_exit))),
     ];
     let figures: String =
         figures.iter().map(|(name, value)| format!("<div><dt>{name}</dt><dd>{value}</dd></div>")).collect();
@@ -204,14 +223,11 @@ pub fn page(report: &Report) -> String {
             escape(&report.program),
             escape(&report.mode)
         ),
-        format!(
-            "<h2>Findings</h2><p>{}</p>\n",
-            escape(crate::reports::summary(report)[0].trim_start_matches("findings: "))
-        ),
+        format!("<h2>Findings</h2><p>{}</p>\n", escape(&summary::findings(report))),
         crate::reports::ending(report)
             .map(|how| format!("<p class=\"outside\">{}</p>\n", escape(&how)))
             .unwrap_or_default(),
-        findings.into_iter().map(finding).collect(),
+        findings.into_iter().map(|one| finding(one, report.processes > 1)).collect(),
         chart("Buffer memory", &report.timeline, &[("in all buffers", |sample| sample.bytes as f64)], |value| {
             bytes(value as u64)
         }),
@@ -220,6 +236,7 @@ pub fn page(report: &Report) -> String {
         shaders(report),
         uploads(report),
         largest(report),
+        undeleted(report),
         "</html>\n".into(),
     ]
     .concat()

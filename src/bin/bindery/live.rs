@@ -18,17 +18,23 @@ pub fn bring_up_to_date(mut report: Report, live: Option<LiveFigures>, stem: &Pa
     }
     let Some(live) = live else { return report };
     let mut calls = Calls::default();
-    for [binds, binds_forwarded, queries_answered, draws, ..] in live.calls {
-        calls = calls.combine(Calls { binds, binds_forwarded, queries_answered, draws }, u64::saturating_add);
+    for [binds, binds_forwarded, queries_answered, draws, dispatches, ..] in live.calls {
+        calls =
+            calls.combine(Calls { binds, binds_forwarded, queries_answered, draws, dispatches }, u64::saturating_add);
     }
     report.calls = report.calls.combine(calls, u64::max);
     let now_and_peak = |[first, others, peak]: [u64; 3]| (first.wrapping_add(others), peak);
     let ((at_exit, peak), (bytes_at_exit, peak_bytes)) = (now_and_peak(live.buffers), now_and_peak(live.bytes));
+    let (at_exit, bytes_at_exit) =
+        (at_exit.saturating_add(live.left_buffers), bytes_at_exit.saturating_add(live.left_bytes));
     report.buffers = Buffers { peak, peak_bytes, at_exit, bytes_at_exit };
     report.frames = live.frames;
     report.contexts = live.contexts;
     report.untracked_contexts = live.untracked_contexts;
-    report.suppressed = live.suppressed;
+    // An entry may have matched since the report was written.
+    if std::mem::replace(&mut report.suppressed, live.suppressed) != live.suppressed {
+        report.used_suppressions = None;
+    }
     // Findings that could not be saved are still counted.
     report.omitted =
         live.repeats.iter().skip(report.findings.len()).fold(live.omitted, |all, &more| all.saturating_add(more));

@@ -4,6 +4,8 @@ mod cli;
 mod embedded;
 #[path = "../../report/format.rs"]
 mod format;
+#[path = "../../report/frames.rs"]
+mod frames;
 mod generate;
 mod html;
 mod keeper;
@@ -12,6 +14,8 @@ mod library;
 #[allow(dead_code, reason = "only the library reaches limits")]
 mod limits;
 mod live;
+#[path = "../../report/names.rs"]
+mod names;
 #[path = "../../report/patterns.rs"]
 mod patterns;
 mod program;
@@ -21,6 +25,8 @@ mod run;
 mod sarif;
 mod scratch;
 mod signals;
+#[path = "../../report/summary.rs"]
+mod summary;
 #[path = "../../report/suppress.rs"]
 #[allow(dead_code, reason = "only the library matches findings against suppressions")]
 mod suppress;
@@ -50,6 +56,11 @@ pub fn say(message: &str) {
 /// An environment variable, unless it is empty.
 pub fn inherited(name: &str) -> Option<PathBuf> {
     std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from)
+}
+
+/// Whether a flag is given, or its variable is 1.
+pub fn is_set(flag: bool, variable: &str) -> bool {
+    flag || std::env::var(variable).is_ok_and(|value| value.trim() == "1")
 }
 
 /// A reader that has gone away, as `head` does, is no failure.

@@ -1,9 +1,9 @@
-//! Reads, merges, sums up and exports JSON reports.
+//! Reads, merges and exports JSON reports.
 
 use crate::cli::{Exports, Present};
 use crate::format::{self, Finding, Report};
-use crate::text::{self, plural};
-use crate::{generate, html, sarif, say, suppress};
+use crate::text::{self, Style};
+use crate::{generate, html, is_set, sarif, say, summary, suppress};
 use serde::{Deserialize, Serialize, de::IgnoredAny};
 use std::collections::{BTreeMap, BTreeSet};
 use std::hash::{BuildHasher, RandomState};
@@ -68,10 +68,13 @@ pub fn merge(reports: Vec<Report>) -> Report {
         whole.pid = main.pid;
         whole.signal = main.signal;
         whole.timeline.clone_from(&main.timeline);
+        whole.used_suppressions = Some(BTreeSet::new());
+        whole.unused_suppressions.clone_from(&main.unused_suppressions);
     }
     let (mut first_seen, digests) = (BTreeMap::new(), RandomState::new());
     for (number, part) in reports.into_iter().enumerate() {
         let (held, add) = (&mut whole.buffers, |sum: &mut u64, more: u64| *sum = sum.saturating_add(more));
+        add(&mut whole.processes, part.processes.max(1));
         add(&mut whole.frames, part.frames);
         add(&mut whole.contexts, part.contexts);
         add(&mut whole.untracked_contexts, part.untracked_contexts);
@@ -85,6 +88,12 @@ pub fn merge(reports: Vec<Report>) -> Report {
         for (cause, count) in part.unknown {
             add(whole.unknown.entry(cause).or_default(), count);
         }
+        for (kind, count) in part.undeleted.others {
+            add(whole.undeleted.others.entry(kind).or_default(), count);
+        }
+        whole.undeleted.sites.extend(part.undeleted.sites);
+        whole.used_suppressions = whole.used_suppressions.zip(part.used_suppressions).map(|(all, more)| &all | &more);
+        whole.unused_suppressions.retain(|entry| part.unused_suppressions.contains(entry));
         for limit in part.limits {
             match whole.limits.iter_mut().find(|known| known.name == limit.name) {
                 Some(known) => add(&mut known.count, limit.count),
@@ -113,22 +122,12 @@ pub fn merge(reports: Vec<Report>) -> Report {
     whole.largest.truncate(LARGEST);
     whole.uploads.sort_by_key(|site| std::cmp::Reverse(site.bytes));
     whole.uploads.truncate(format::UPLOAD_SITES);
+    whole.undeleted.sites.sort_by_key(|site| std::cmp::Reverse((site.count, site.bytes)));
+    whole.undeleted.sites.truncate(format::UNDELETED_SITES);
     whole.shaders.reasons.truncate(format::UNCHECKED_PROGRAMS);
     // Advice comes last, with the most wasteful first.
     whole.findings.sort_by_key(|finding| (finding.wasted > 0, std::cmp::Reverse(finding.wasted)));
     whole
-}
-
-pub fn bytes(count: u64) -> String {
-    let unit = (count.max(1).ilog2() / 10).min(4) as usize;
-    let name = ["B", "KiB", "MiB", "GiB", "TiB"][unit];
-    format!("{:.*} {name}", unit.min(1), count as f64 / (1u64 << (10 * unit)) as f64)
-}
-
-/// How many binds never reached the driver, and their share in per cent.
-pub fn binds_saved(report: &Report) -> (u64, f64) {
-    let saved = report.calls.binds.saturating_sub(report.calls.binds_forwarded);
-    (saved, 100.0 * saved as f64 / report.calls.binds.max(1) as f64)
 }
 
 /// How the program ended, if by a signal.
@@ -140,45 +139,6 @@ pub fn ending(report: &Report) -> Option<String> {
     // SAFETY: strsignal returns a C string, which is copied at once.
     let name = unsafe { std::ffi::CStr::from_ptr(libc::strsignal(signal)) }.to_string_lossy();
     Some(format!("the program {}: signal {signal}, {name}", if is_crash { "crashed" } else { "was stopped" }))
-}
-
-/// How many programs had their shaders checked, if any had something to check.
-pub fn shader_summary(report: &Report) -> Option<String> {
-    let format::Shaders { checked, unchecked, reasons } = &report.shaders;
-    let reasons: BTreeSet<_> = reasons.iter().map(|program| text::printable(&program.reason)).collect();
-    let checked_ones = format!("{} checked", plural(*checked, "program"));
-    match unchecked {
-        0 => (*checked > 0).then_some(checked_ones),
-        _ => Some(format!("{checked_ones}, {unchecked} not ({})", Vec::from_iter(reasons).join(", "))),
-    }
-}
-
-pub fn summary(report: &Report) -> Vec<String> {
-    let (held, (saved, share)) = (report.buffers, binds_saved(report));
-    let findings = if report.mode == "fast" && report.findings.is_empty() {
-        "not looked for in fast mode".into()
-    } else {
-        text::summary(&report.findings)
-    };
-    let mut lines = vec![
-        format!("findings: {findings}{}", text::caveats(report)),
-        format!(
-            "buffers:  peak {} ({}), at exit {} ({})",
-            held.peak,
-            bytes(held.peak_bytes),
-            held.at_exit,
-            bytes(held.bytes_at_exit)
-        ),
-        format!(
-            "calls:    {}, {}, {}, {saved} saved ({share:.0}%)",
-            plural(report.frames, "frame"),
-            plural(report.calls.draws, "draw"),
-            plural(report.calls.binds, "bind")
-        ),
-    ];
-    lines.extend(shader_summary(report).map(|shaders| format!("shaders:  {shaders}")));
-    lines.extend(text::unwatched(report).iter().map(|what| format!("unwatched: {what}")));
-    lines
 }
 
 fn written(path: &Path, outcome: std::io::Result<()>) -> Result<(), String> {
@@ -240,7 +200,7 @@ pub fn export(report: &Report, exports: &Exports) -> Result<(), String> {
 }
 
 /// `bindery report`. Returns what to print.
-pub fn present(Present { files, exports }: &Present) -> Result<String, String> {
+pub fn present(Present { files, verbose, exports }: &Present) -> Result<String, String> {
     let report = merge(files.iter().map(|path| read(path)).collect::<Result<_, _>>()?);
     let mut outputs = [&exports.html, &exports.sarif, &exports.gen_suppressions].into_iter().flatten().peekable();
     let is_input = |path: &Path| {
@@ -258,9 +218,16 @@ pub fn present(Present { files, exports }: &Present) -> Result<String, String> {
     if files[0].is_file() {
         say(&save_page(&page, &report).map_or_else(|failure| failure, |()| format!("wrote {}", page.display())));
     }
-    let findings = report.findings.iter().map(|finding| text::render(finding, text::Style::of(&std::io::stdout())));
+    let is_verbose = is_set(*verbose, "BINDERY_VERBOSE");
+    let style = Style { is_coloured: false, is_verbose, names_process: report.processes > 1 }.on(&std::io::stdout());
+    let findings = report.findings.iter().map(|finding| text::render(finding, style));
     Ok(findings
-        .chain(ending(&report).into_iter().chain(summary(&report)).map(|line| format!("bindery: {line}\n")))
+        .chain(
+            ending(&report)
+                .into_iter()
+                .chain(summary::whole(&report, is_verbose))
+                .map(|line| format!("bindery: {line}\n")),
+        )
         .collect())
 }
 

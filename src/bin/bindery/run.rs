@@ -5,7 +5,8 @@ use crate::format::{Report, expand};
 use crate::keeper::{Duties, Keeper};
 use crate::scratch::Scratch;
 use crate::signals::{adopt_orphans, die_by, has_running_children, supervise};
-use crate::{Failure, inherited, library, program, reports, rules, say, suppress::Suppressions, text};
+use crate::suppress::{self, Suppressions};
+use crate::{Failure, inherited, is_set, library, program, reports, rules, say, summary, text};
 use std::ffi::OsString;
 
 use std::os::unix::process::ExitStatusExt;
@@ -22,8 +23,7 @@ fn mode(options: &Run) -> String {
 }
 
 fn is_driverless(options: &Run) -> bool {
-    let is_inherited = std::env::var("BINDERY_DRIVERLESS").is_ok_and(|value| value.trim() == "1");
-    options.driverless || !options.gl_version.is_empty() || is_inherited
+    is_set(options.driverless || !options.gl_version.is_empty(), "BINDERY_DRIVERLESS")
 }
 
 /// The value of `BINDERY_GL_VERSION`.
@@ -71,6 +71,9 @@ fn command(options: &Run, scratch: &Path) -> Result<Command, String> {
         command.env("BINDERY_ADVICE", "1");
     }
     command.env("BINDERY_HEAP", if mode(options) == "strict" { "1" } else { "0" });
+    if options.verbose {
+        command.env("BINDERY_VERBOSE", "1");
+    }
     if options.verify {
         command.env("BINDERY_VERIFY", "1");
     }
@@ -227,6 +230,11 @@ pub fn run(options: &Run) -> Result<u8, Failure> {
 
     let mut report = session.report(pid);
     report.signal = status.signal().unwrap_or(0) as u32;
+    if let (Some(path), Some(used)) =
+        (options.suppress.clone().or(inherited("BINDERY_SUPPRESS")), &report.used_suppressions)
+    {
+        report.unused_suppressions = suppress::unused(&path, used);
+    }
     if !options.quiet
         && let Some(ending) = reports::ending(&report)
     {
@@ -236,7 +244,7 @@ pub fn run(options: &Run) -> Result<u8, Failure> {
         explain_no_context(options, &report, obstacle);
     }
     if !options.quiet && (report.contexts > 0 || !report.findings.is_empty() || !report.unheard.is_empty()) {
-        for line in reports::summary(&report) {
+        for line in summary::whole(&report, is_set(options.verbose, "BINDERY_VERBOSE")) {
             say(&line);
         }
     }

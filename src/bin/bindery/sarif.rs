@@ -1,7 +1,7 @@
 //! A report as SARIF 2.1.0.
 
 use crate::format::{Finding, Frame, Report};
-use crate::rules;
+use crate::{frames, rules};
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
@@ -42,7 +42,7 @@ fn message(text: &str) -> Value {
 }
 
 fn result(finding: &Finding) -> Value {
-    let in_source = |stack: &[Frame]| stack.iter().find(|frame| !frame.file.is_empty()).or(stack.first()).map(location);
+    let in_source = |stack: &[Frame]| frames::own_line(stack).map(location);
     let related = finding.history.iter().zip(0..).filter_map(|(event, id)| {
         let mut location = in_source(&event.backtrace)?;
         (location["id"], location["message"]) = (id.into(), message(&event.message));

@@ -1,7 +1,7 @@
 //! The private directory in which processes leave their reports and running figures, and what can be heard from it.
 
 use crate::format::{ALL_HEARD, END, Report, distress_address};
-use crate::text::plural;
+use crate::summary::plural;
 use crate::{live, reports};
 use std::collections::BTreeSet;
 use std::ffi::{CString, OsString};

@@ -2,6 +2,7 @@
 
 pub mod commands;
 pub mod errors;
+pub mod faults;
 pub mod rules;
 pub mod state;
 

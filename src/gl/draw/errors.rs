@@ -1,16 +1,44 @@
-//! The errors that a draw earns by the state that it meets. A driver gives these itself, and not all drivers give all.
+//! The errors that a draw earns: by its arguments, and by the state that it meets. A driver gives the second kind itself,
+//! and not all drivers give all.
 
-use crate::gl::Verdict;
 use crate::gl::context::Model;
 use crate::gl::draw::{Draw, Work};
 use crate::gl::errors::require;
 use crate::gl::feedback::{Capture, FeedbackError};
 use crate::gl::vertex_arrays::state::array::location;
+use crate::gl::{Fault, Verdict};
 use crate::registry::enums::*;
 use crate::registry::{Api, Feature, Target};
 
+pub const NEGATIVE_FIRST: &Fault = &Fault::bad_value("starts at a negative vertex", "the first vertex is number 0");
+pub const BACKWARD_RANGE: &Fault =
+    &Fault::bad_value("has a range that ends before it starts", "pass the lowest index, and then the highest");
+
 /// Every version allows this many work groups in each dimension.
 pub const WORK_GROUPS: u32 = 65_535;
+
+/// Why a context refuses indices of the type `kind`.
+pub fn bad_index_type(kind: u32) -> &'static Fault {
+    const SIGNED: &str = "has a signed type for its indices";
+    const INT: &Fault = &Fault::bad_enum(SIGNED, "pass GL_UNSIGNED_INT, even for an array of int");
+    const SHORT: &Fault = &Fault::bad_enum(SIGNED, "pass GL_UNSIGNED_SHORT, even for an array of short");
+    const BYTE: &Fault = &Fault::bad_enum(SIGNED, "pass GL_UNSIGNED_BYTE, even for an array of char");
+    const TOO_WIDE: &Fault = &Fault::bad_enum(
+        "has 32-bit indices, which this context lacks",
+        "store them in 16 bits and pass GL_UNSIGNED_SHORT, or ask for ES 3.0",
+    );
+    const NO_INTEGER: &Fault = &Fault::bad_enum(
+        "has a type that indices cannot have",
+        "indices are whole numbers: pass GL_UNSIGNED_INT, GL_UNSIGNED_SHORT or GL_UNSIGNED_BYTE, as they are stored",
+    );
+    match kind {
+        GL_INT => INT,
+        GL_SHORT => SHORT,
+        GL_BYTE => BYTE,
+        GL_UNSIGNED_INT => TOO_WIDE,
+        _ => NO_INTEGER,
+    }
+}
 
 /// The kind of primitive that transform feedback gets from a draw in `mode`, with no stage in between.
 fn captured_kind(mode: u32) -> Option<u32> {

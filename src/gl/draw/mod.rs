@@ -13,6 +13,6 @@ pub use limits::{DrawCaches, Judgement};
 pub use rules::indices::Fetched;
 pub use rules::overrun_causes::{IndexOverrun, VertexOverrun};
 pub use rules::vertices::EnabledArray;
-pub use state::draw::{Draw, IndexRange, IndexType, Indirect, Vertices};
+pub use state::draw::{Draw, IndexRange, IndexType, Indirect, Vertices, primitive_of};
 pub use state::indices::{IndexFormat, IndexList, Scanned, ShadowedIndices};
 pub use state::work::{MultiDraw, Starts, Work};

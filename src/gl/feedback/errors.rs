@@ -16,7 +16,7 @@ impl FeedbackError {
         let model = evidence.model;
         match self {
             Self::OutOfOrder { why } => {
-                Finding::new(Rule::BadFeedbackCall, why, "the order is bind, begin, any pauses and resumes, end").after(
+                Finding::new(Rule::BadFeedbackCall, why, "bind the buffers and the program first, then call glBeginTransformFeedback, draw, and call glEndTransformFeedback").after(
                     "transform feedback was last started, paused or ended by",
                     model.feedbacks.current().captured_by,
                 )

@@ -2,7 +2,7 @@
 
 use crate::gl::buffers::BufferId;
 use crate::gl::draw::{Draw, Vertices};
-use crate::gl::{Finding, Inspection, Route, Rule};
+use crate::gl::{Diagnosis, Finding, Inspection, Route, Rule, Topic};
 use crate::registry::Target;
 use crate::registry::enums::*;
 use crate::sys::bytes::Strided;
@@ -28,11 +28,17 @@ impl Inspection<'_> {
             slots.position(|slot| slot.buffer.id == id && bytes.first_in(&slot.range(u64::MAX)).is_some())
         {
             let headline = format!("reads {} while transform feedback writes to it", self.objects.title(id));
-            let help = match self.model.missed_feedback(index as u32) {
-                Some(_) => "each feedback object has its own bindings: bind the object first, and then the buffer",
-                None => "capture into a buffer, or a range, that the draw does not read",
+            let diagnosis = match self.model.missed_feedback(index as u32) {
+                Some(_) => Diagnosis::new(
+                    "each feedback object has its own bindings: bind the object first, and then the buffer",
+                    &[Topic::StrayBinding, Topic::Output],
+                ),
+                None => Diagnosis::new(
+                    "capture into a buffer, or a range, that the draw does not read",
+                    &[Topic::Output, Topic::Pointer, Topic::Binding],
+                ),
             };
-            let finding = Finding::new(Rule::FeedbackLoop, headline, help)
+            let finding = Finding::diagnosed(Rule::FeedbackLoop, headline, diagnosis)
                 .detail(format!("the buffer is on transform feedback binding {index}"))
                 .touching(self.objects, id, bytes.extent())
                 .reached_by(Route::Feedback(index as u32), self.model, self.objects);
@@ -50,7 +56,12 @@ impl Inspection<'_> {
             let headline = format!("captures more than fits in {}", self.objects.title(slot.buffer.id));
             Finding::new(Rule::FeedbackOverrun, headline, format!("bind at least {needed} bytes, or capture less"))
                 .detail(format!("{vertices} vertices of {stride} bytes need {needed}; binding {index} has {room}"))
-                .after("capture was begun or resumed by", self.model.feedbacks.current().captured_by)
+                .suspecting(if slot.size == 0 { &[Topic::Size] } else { &[Topic::Output, Topic::Size] })
+                .noting(
+                    Topic::Background,
+                    "capture was begun or resumed by",
+                    self.model.feedbacks.current().captured_by,
+                )
                 .overruns(
                     self.objects,
                     self.environment,

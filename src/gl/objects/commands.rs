@@ -75,7 +75,7 @@ pub fn names_to_delete<'a>(
 }
 
 /// `length` is `None` for a text that ends in a NUL.
-fn label(length: Option<u32>, text: Text) -> Option<String> {
+pub fn label(length: Option<u32>, text: Text) -> Option<String> {
     // A driver may refuse a longer label without reading it.
     length.is_none_or(|length| length < MAX_LABEL).then(|| text.first(length.unwrap_or(MAX_LABEL - 1)))
 }
@@ -93,6 +93,17 @@ fn label_buffer(call: &mut impl Call, name: GLuint, label: Option<String>) {
 fn label_array(call: &mut impl Call, name: GLuint, label: Option<String>) {
     if let (Some(array), Some(text)) = (call.model().arrays.get_mut(name), label) {
         array.set_label(text);
+    }
+}
+
+/// The label of a name that has no program is never shown, and goes when a program of that name does.
+fn label_program(call: &mut impl Call, name: GLuint, label: Option<String>) {
+    let Some(text) = label.filter(|_| call.model().checks) else { return };
+    let labels = &mut call.objects().shaders.labels;
+    if text.is_empty() {
+        labels.remove(&name);
+    } else {
+        labels.insert(name, text);
     }
 }
 
@@ -129,6 +140,7 @@ pub fn glObjectLabel(call: &mut impl Call, kind: GLenum, name: GLuint, length: G
     match kind {
         GL_BUFFER => label_buffer(call, name, label(length.try_into().ok(), text)),
         GL_VERTEX_ARRAY => label_array(call, name, label(length.try_into().ok(), text)),
+        GL_PROGRAM => label_program(call, name, label(length.try_into().ok(), text)),
         GL_TRANSFORM_FEEDBACK => {
             if let (Some(feedback), Some(text)) =
                 (call.model().feedbacks.get_mut(name), label(length.try_into().ok(), text))
@@ -147,6 +159,7 @@ pub fn glLabelObjectEXT(call: &mut impl Call, kind: GLenum, name: GLuint, length
     match kind {
         GL_BUFFER_OBJECT_EXT => label_buffer(call, name, label()),
         GL_VERTEX_ARRAY_OBJECT_EXT => label_array(call, name, label()),
+        GL_PROGRAM_OBJECT_EXT => label_program(call, name, label()),
         _ => {}
     }
     call.may_fail_unseen();

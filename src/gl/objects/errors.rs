@@ -30,7 +30,17 @@ impl NameError {
             Self::Unknown { kind, name, .. } => bad_names::unknown(model, objects, environment, kind, name),
             Self::NeverBound { kind, name, .. } => {
                 let headline = format!("uses {} {name}, which has never been bound", bad_names::noun(kind));
-                let help = "glGen* only reserves a name: bind it once, or make it with glCreate*";
+                let help = match kind {
+                    ObjectKind::Buffer => {
+                        "glGenBuffers only reserves a name: use glCreateBuffers, or bind it once first"
+                    }
+                    ObjectKind::VertexArray => {
+                        "glGenVertexArrays only reserves a name: use glCreateVertexArrays, or bind it once first"
+                    }
+                    ObjectKind::Feedback => {
+                        "glGenTransformFeedbacks only reserves a name: use glCreateTransformFeedbacks, or bind it once first"
+                    }
+                };
                 Finding::new(Rule::UnknownName, headline, help)
                     .after("the name was reserved by", model.names(kind, objects).created(name))
             }

@@ -20,4 +20,4 @@ pub use id::Id;
 pub use lost::{Elsewhere, LostNames};
 pub use names::{AnyNames, Deleted, Deletion, Names, Object, ObjectKind};
 pub use origin::{Origin, Site, Whence};
-pub use rules::leaks::GroupLife;
+pub use rules::leaks::{GroupLife, Undeleted};

@@ -1,8 +1,15 @@
 //! The errors that a call on a program earns, with their numbers and their words.
 
 use crate::gl::rejected::INVALID_INDEX;
-use crate::gl::{ErrorCode, Evidence, Finding, Rule};
+use crate::gl::{ErrorCode, Evidence, Fault, Finding, Rule};
 use crate::registry::Target;
+
+pub const SHADER_AS_PROGRAM: &Fault =
+    &Fault::bad_operation("is given a shader in place of a program", "pass the name that glCreateProgram returned");
+pub const NO_SUCH_PROGRAM: &Fault = &Fault::bad_value(
+    "is given a name that is no program's",
+    "pass a name that glCreateProgram returned, and that has not been deleted",
+);
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum ProgramError {

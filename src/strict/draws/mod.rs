@@ -1,7 +1,6 @@
 //! Draws that are legal, and still cannot be what was meant; and the noting of what a draw reads.
 
-pub mod block_conflicts;
-pub mod layouts;
+pub mod partial_primitives;
 pub mod reads;
 pub mod suspect_indices;
-pub mod unset_inputs;
+pub mod unattached;

@@ -9,9 +9,10 @@ use crate::gl::draw::limits::summary_of;
 use crate::gl::draw::{CommandsKey, Draw, IndexFormat, IndexType, Indirect, Scanned, ShadowedIndices, Vertices, Work};
 use crate::gl::inspection::notice_unseen_writers;
 use crate::gl::objects::Origin;
-use crate::gl::vertex_arrays::Reach;
+use crate::gl::vertex_arrays::{Layout, Reach};
 use crate::gl::{Outcome, Uninspected};
 use crate::registry::Target;
+use crate::strict::draws::partial_primitives::has_whole_primitives;
 use crate::strict::portability;
 use crate::strict::races::batch::{Aspect, Batch, Batches};
 use crate::strict::races::hazards::HazardFlags;
@@ -53,12 +54,12 @@ fn are_unremarkable(model: &Model, Scanned { range, has_empty_halves }: Scanned,
     !has_empty_halves && range.max < format.kind.max() - 1 && !format.restart.is_some_and(may_be_a_vertex)
 }
 
-/// Whether the rules on inputs and on the layout of arrays can have nothing to say.
-fn has_usual_arrays(model: &mut Model) -> bool {
+/// Whether `strict` mode's rules on inputs and on the layout of arrays can have nothing to say.
+fn has_usual_arrays(model: &Model) -> bool {
     let Some(usage) = model.programs.usage().filter(|usage| !usage.fixed_function) else { return false };
-    let array = model.arrays.current_mut();
-    let has_all_inputs = usage.attributes as u32 & !array.enabled as u32 == 0;
-    (has_all_inputs || array.streams.approved_for == usage.stamp) && array.has_usual_layout()
+    let array = model.arrays.current();
+    let has_all_inputs = usage.attributes as u32 & !array.enabled as u32 == 0 && usage.guessed_inputs.is_empty();
+    (has_all_inputs || array.streams.approved_for == usage.stamp) && array.streams.layout == Some(Layout::USUAL)
 }
 
 /// Each of these returns `None` if an inspection is needed.
@@ -75,11 +76,7 @@ impl DrawReads {
 
     fn add_blocks(&mut self, model: &Model) -> Option<&mut Self> {
         let usage = model.current_usage().filter(|usage| usage.texels.is_empty())?;
-        let on_binding_0 =
-            |target| usage.blocks.iter().filter(|block| (block.target, block.binding) == (target, 0)).count();
-        let may_conflict =
-            usage.blocks.len() > 1 && (on_binding_0(Target::Uniform) > 1 || on_binding_0(Target::Storage) > 1);
-        if may_conflict || usage.blocks.iter().any(|block| block.target == Target::Atomic || block.may_be_written()) {
+        if usage.blocks.iter().any(|block| block.target == Target::Atomic || block.may_be_written()) {
             return None;
         }
         let stages = ask::drawing_stages(model);
@@ -88,6 +85,7 @@ impl DrawReads {
             let (summary, flags) = quiet(model, slot.buffer.id)?;
             let range = slot.range(summary.size());
             if portability::block(&model.profile, block).is_some()
+                || portability::block_layout(block).is_some()
                 || portability::block_range(block, range.end - range.start).is_some()
             {
                 return None;
@@ -233,17 +231,16 @@ fn record(call: &mut impl StrictCall, reads: &mut DrawReads, origin: Origin) -> 
     call.report(race)
 }
 
-pub fn note_reads(call: &mut impl StrictCall, work: &Work) -> Outcome<Uninspected> {
+pub fn note_reads(call: &mut impl StrictCall, mode: u32, work: &Work) -> Outcome<Uninspected> {
     let (origin, mut reads) = (call.origin(), DrawReads::default());
     let (model, strict) = call.parts();
-    if !work.is_draw() || !has_usual_arrays(model) || reads.add_work(model, &mut strict.batches, work).is_none() {
+    let is_usual = work.is_draw() && has_usual_arrays(model) && has_whole_primitives(mode, work);
+    if !is_usual || reads.add_work(model, &mut strict.batches, work).is_none() {
         return Ok(Uninspected::Everything);
     }
     let (followed, others) = (reads.followed.len(), reads.others.len());
     let has_blocks = !reads.runs_shaders || strict.runs_unchecked(model) && reads.add_blocks(model).is_some();
-    if has_blocks {
-        model.count_draw(0);
-    } else {
+    if !has_blocks {
         reads.followed.truncate(followed);
         reads.others.truncate(others);
     }

@@ -1,8 +1,9 @@
 //! `missing-barrier`: a use of bytes that a shader wrote, with no `glMemoryBarrier` for that kind of use since.
 
-use super::shader_writes::{Event, Touched, Use, Writer};
+use super::shader_writes::{Event, ShaderWrites, Touched, Use, Writer};
 use crate::gl::buffers::BufferId;
 use crate::gl::context::Objects;
+use crate::gl::finding::listed;
 use crate::gl::textures::Texels;
 use crate::gl::{Finding, Reader, Rule};
 use crate::glsl::{Footprint, TexelUniform};
@@ -12,22 +13,42 @@ use crate::strict::shaders::measured::Measurement;
 use crate::strict::shaders::questions::Question;
 use crate::sys::bytes::{ByteRange, Strided};
 use crate::sys::lock;
-use std::sync::{Arc, OnceLock};
+use std::collections::BTreeSet;
+use std::sync::{Arc, Mutex, OnceLock};
 
-/// `last_barrier` is the tick of the last one of any kind.
-fn explain(objects: &Objects, id: BufferId, write: Writer, reader: Reader, last_barrier: u64) -> Finding {
-    let (_, name) = reader.barrier();
-    let headline = format!("uses {}, which a shader wrote, with no {name} since", objects.title(id));
-    let help = if last_barrier > write.tick {
-        format!("the glMemoryBarrier in between lacks {name}; the bit names the later use, not the write")
+/// A call's use of a buffer that a shader has written, with no barrier for that use since. They may be of other bytes.
+pub struct ExposedUse {
+    id: BufferId,
+    reader: Reader,
+    used: Arc<Use>,
+    writes: Arc<Mutex<ShaderWrites>>,
+    awaited: Option<Arc<Measurement>>,
+}
+
+/// One finding for all the barriers that a call lacks. `last_barrier` is the tick of the last one of any kind.
+fn explain(objects: &Objects, uses: &[ExposedUse], last_barrier: u64) -> Option<Finding> {
+    let mut missing = Vec::new();
+    for exposed in uses {
+        lock(&exposed.writes).catch_up();
+        missing.extend(exposed.used.writer.get().map(|&writer| (exposed.id, exposed.reader, writer)));
+    }
+    let buffers: BTreeSet<_> = missing.iter().map(|&(id, ..)| id).collect();
+    let bits: BTreeSet<_> = missing.iter().map(|(_, reader, _)| reader.barrier()).collect();
+    let bits = Vec::from_iter(bits.into_iter().map(|(_, name)| name)).join(" | ");
+    let last_write = missing.iter().map(|(.., writer)| writer.tick).max()?;
+
+    let titles = listed(buffers.into_iter().map(|id| objects.title(id)));
+    let headline = format!("uses {titles}, which a shader wrote, with no barrier for this use since");
+    let help = if last_barrier > last_write {
+        format!("add {bits} to the glMemoryBarrier in between: a bit names the later use, not the write")
     } else {
-        format!("call glMemoryBarrier({name}) in between")
+        format!("call glMemoryBarrier({bits}) in between")
     };
     // Shaders may order their own accesses, through coherent memory and atomics.
-    let uncertain = matches!(reader, Reader::Block(Target::Storage) | Reader::Image);
-    Finding::new(Rule::MissingBarrier, headline, help)
-        .after("the shader was run by", write.origin)
-        .warning_if(uncertain)
+    let is_uncertain =
+        missing.iter().all(|(_, reader, _)| matches!(reader, Reader::Block(Target::Storage) | Reader::Image));
+    let finding = Finding::new(Rule::MissingBarrier, headline, help).told_apart_by(bits).warning_if(is_uncertain);
+    Some(missing.iter().fold(finding, |finding, (.., writer)| finding.after("the shader was run by", writer.origin)))
 }
 
 impl StrictInspection<'_, '_> {
@@ -66,12 +87,24 @@ impl StrictInspection<'_, '_> {
         let mut held = lock(&writes);
         held.add(Event::Use(used.clone()));
         self.rules.wants_results |= held.is_crowded();
-        let (awaited, last_barrier) = (held.awaited(), self.model.barriers.into_iter().max().unwrap_or(0));
+        let awaited = held.awaited();
         drop(held);
-        self.ask(Question::new(awaited.into_iter().collect(), move |objects| {
-            lock(&writes).catch_up();
-            Some(explain(objects, id, *used.writer.get()?, reader, last_barrier))
-        }));
+        self.rules.uses.push(ExposedUse { id, reader, used, writes, awaited });
+    }
+
+    /// Those that can be judged now make one finding, and the others one more when their shaders' results are in.
+    pub fn judge_uses(&mut self) {
+        if self.rules.uses.is_empty() {
+            return;
+        }
+        let last_barrier = self.model.barriers.into_iter().max().unwrap_or(0);
+        let is_ready = |exposed: &ExposedUse| exposed.awaited.as_ref().is_none_or(|awaited| awaited.is_known());
+        let (ready, waiting): (Vec<_>, Vec<_>) = std::mem::take(&mut self.rules.uses).into_iter().partition(is_ready);
+        self.route = None;
+        for uses in [ready, waiting] {
+            let awaited = uses.iter().filter_map(|exposed| exposed.awaited.clone()).collect();
+            self.ask(Question::new(awaited, move |objects| explain(objects, &uses, last_barrier)));
+        }
     }
 
     pub fn check_earlier_shaders(&mut self, id: BufferId, bytes: Strided, reader: Reader) {

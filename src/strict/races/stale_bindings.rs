@@ -18,7 +18,7 @@ impl StrictInspection<'_, '_> {
             let help = "once the change has finished, bind the buffer or its vertex array again in this context";
             let finding = Finding::new(Rule::StaleBinding, headline, help)
                 .detail("GL does not promise that this context sees the new contents")
-                .after("the other context changed it by", change.origin);
+                .after("the other context changed it with", change.origin);
             self.found(finding);
         }
     }

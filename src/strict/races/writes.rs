@@ -1,13 +1,15 @@
 //! `unsynchronized-write`: the CPU writes bytes that an unfinished command reads.
 
 use super::journal::Room;
+use crate::gl::buffers::rules::mappings;
 use crate::gl::buffers::{Buffer, BufferId};
 use crate::gl::context::{Objects, ShareGroup};
 use crate::gl::objects::Origin;
 use crate::gl::sync::{Fence, Moment};
-use crate::gl::{Finding, Rule, Watcher};
+use crate::gl::{Finding, Rule, Topic, Watcher};
 use crate::limits;
 use crate::registry::CommandId;
+use crate::registry::enums::*;
 use crate::report::describe;
 use crate::strict::inspection::{Issued, StrictInspection};
 use crate::strict::races::journal::{Chosen, Read};
@@ -19,6 +21,7 @@ use crate::sys::arch::Frame;
 use crate::sys::bytes::{ByteRange, ByteSet, Strided, overlap};
 use crate::sys::lock;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// With more reads than this that are not yet measured, a write waits for the results of shaders.
 pub const ASKED_READS: usize = 256;
@@ -26,11 +29,12 @@ pub const ASKED_READS: usize = 256;
 fn race(objects: &Objects, id: BufferId, at: u64, reader: Origin) -> Finding {
     let headline =
         format!("finds that the program wrote to {} while an earlier command may be reading it", objects.title(id));
-    let help = "wait for a fence made after that command, write to other bytes, or orphan the buffer first";
+    let help = "put a glFenceSync after that command and wait for it with glClientWaitSync, or write to other bytes";
     Finding::new(Rule::UnsynchronizedWrite, headline, help)
         .detail(format!("byte {at} was written, with no finished fence or glFinish in between"))
         .after("the bytes are read by", reader)
         .mapped(objects, id)
+        .suspecting(&[Topic::Mapping])
 }
 
 /// The unfinished reads whose extent has some of `range`.
@@ -146,8 +150,21 @@ fn snapshot(buffer: &Buffer, extent: &ByteRange) -> Option<Box<[u8]>> {
     Some(mapping.bytes(&(extent.start..extent.start + length))?.to_vec().into())
 }
 
+/// The read is of bytes that only a persistent mapping can have written, which asks for flushes and has had none.
+fn never_flushed(objects: &Objects, group: &StrictGroup, id: BufferId, read: &PendingRead) -> Option<Finding> {
+    let buffer = objects.get(id).filter(|buffer| !buffer.opaque && !buffer.volatile)?;
+    let mapping = buffer.live_mapping().filter(|mapping| mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT))?;
+    if mapping.flushed || mapping.has(GL_MAP_COHERENT_BIT) || group.has_mapping_barrier.load(Relaxed) {
+        return None;
+    }
+    let bytes = first_read(read, &buffer.written.gaps(&mapping.range))?;
+    Some(
+        mappings::unflushed(objects, id, &bytes, "the call", mapping.origin).caused_by(format!("{:?}", mapping.origin)),
+    )
+}
+
 /// Notes a read of a buffer that follows its reads. Earlier reads of the same bytes are audited first, which may show a
-/// race.
+/// race, as the read itself may show a missing flush.
 pub fn add_read(objects: &mut Objects, group: &StrictGroup, id: BufferId, mut read: PendingRead) -> Option<Finding> {
     let (buffer, extent, mut race) = (objects.get(id)?, read.bytes.extent(), None);
     if buffer.live_mapping().is_some() {
@@ -155,6 +172,7 @@ pub fn add_read(objects: &mut Objects, group: &StrictGroup, id: BufferId, mut re
             race = audit(objects, id, extent.clone(), |_| true);
         }
         read.snapshot = snapshot(objects.get(id)?, &extent);
+        race = race.or_else(|| never_flushed(objects, group, id, &read));
     }
     let (reads, timeline) = objects.reads_and_timeline(id)?;
     if read.snapshot.is_some() && !reads.has_snapshots() {

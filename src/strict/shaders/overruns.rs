@@ -2,10 +2,11 @@
 
 use crate::gl::context::Objects;
 use crate::gl::finding::quoted;
+use crate::gl::programs::rules::block_causes::packed_size;
 use crate::gl::programs::rules::blocks::describe;
-use crate::gl::{Finding, Rule};
+use crate::gl::{Diagnosis, Finding, Rule, Topic};
 use crate::glsl::records::Fault;
-use crate::glsl::{Checkpoint, Indexed, Resource, Use};
+use crate::glsl::{Checkpoint, Indexed, Member, Resource, Use};
 use crate::registry::{Stage, enum_name};
 use crate::strict::shaders::runs::{ShaderRun, View};
 
@@ -69,27 +70,51 @@ impl Overrun<'_> {
         }
     }
 
-    fn help(&self) -> String {
+    /// The size of one element as the program seems to have laid them out, if that is less than the shader's.
+    fn programs_element(&self, stride: u64, bytes: u64) -> Option<u64> {
+        let block = self.resource.and_then(|resource| self.run.block(resource))?;
+        let is_in_element =
+            |member: &&Member| member.outer.or(member.inner).is_some_and(|array| array.length.is_none());
+        let members = || block.members.iter().filter(is_in_element);
+        let (start, tight) = (members().map(|member| member.offset).min()?, members().map(packed_size).sum::<u64>());
+        let bytes = bytes.checked_sub(start)?;
+        // A dispatch is often rounded up to whole work groups, so its size says less than the members' own.
+        let fits = |size: u64| {
+            bytes == size * self.run.invocations || bytes.is_multiple_of(size) && !bytes.is_multiple_of(stride)
+        };
+        (tight > 0 && tight < stride && fits(tight)).then_some(tight)
+    }
+
+    fn diagnosis(&self) -> Diagnosis {
         let Fault { index, length, invocation: [x, ..], .. } = self.fault;
         let (index, length, invocations) = (i64::from(index), u64::from(length), self.run.invocations);
         let (Some(stride), Some(view), 0..) = (self.stride(), self.view, index) else {
             return match self.checkpoint.indexed {
-                _ if index < 0 => "the index is negative, or an unsigned subtraction wrapped".into(),
-                Indexed::Open(_) | Indexed::Texels if length == 0 => "bind a buffer that holds the element".into(),
-                _ => format!("keep the index under {length}"),
+                _ if index < 0 => Diagnosis::new("the index is negative, or an unsigned subtraction wrapped", &[]),
+                Indexed::Open(_) | Indexed::Texels if length == 0 => {
+                    Diagnosis::new("bind a buffer that holds the element", &[Topic::Binding, Topic::Size])
+                }
+                _ => Diagnosis::new(format!("keep the index under {length}"), &[]),
             };
         };
+
         let is_own_number = self.checkpoint.stage == Stage::Compute && index == i64::from(x);
-        if view.range.end < view.size && view.range.end + (index as u64 + 1 - length) * stride <= view.size {
+        let sized: &[Topic] = if view.range.end < view.size { &[Topic::Binding] } else { &[Topic::Size] };
+        let help = if view.range.end < view.size && view.range.end + (index as u64 + 1 - length) * stride <= view.size {
             "the buffer is large enough for this element, but the range that was bound is not".into()
+        } else if let Some(tight) = self.programs_element(stride, view.range.end - view.range.start) {
+            format!(
+                "the data has elements of {tight} bytes, with no gaps, but the block's layout pads each to {stride}: pad yours too"
+            )
         } else if is_own_number && invocations > length {
             format!(
-                "the index is the invocation's number, and the dispatch has {invocations} invocations for {length} \
-                    elements: have the others return, or make the buffer larger"
+                "the dispatch has {invocations} invocations for {length} elements: have those from {length} on return, \
+                 or make the buffer larger"
             )
         } else {
             format!("keep the index under {length}, or bind a larger range")
-        }
+        };
+        Diagnosis::new(help, sized)
     }
 
     fn with_buffer(&self, mut finding: Finding, view: &View) -> Finding {
@@ -109,21 +134,29 @@ impl Overrun<'_> {
             }
             None => format!("{title} was attached to the texture by"),
         };
-        finding.after(told, view.bound_by).after("the buffer was sized by", view.sized)
+        finding.noting(Topic::Binding, told, view.bound_by).noting(
+            Topic::Size,
+            format!("{title} was sized by"),
+            view.sized,
+        )
     }
 
     fn finding(&self) -> Finding {
-        let (Checkpoint { stage, line, line_text, text, usage, indexed, .. }, fault) = (self.checkpoint, self.fault);
+        let (Checkpoint { stage, file, line, line_text, text, usage, indexed, .. }, fault) =
+            (self.checkpoint, self.fault);
         let headline = format!("runs a {} shader that {} outside {}", stage.name(), verb(*usage), self.array());
-        let finding = Finding::new(Rule::ShaderOverrun, headline, self.help())
-            .detail(format!("line {line} of the {} shader of program {}: {line_text}", stage.name(), self.run.program))
+        let place =
+            format!("line {line} of {}", file.as_ref().map(|file| format!("file {file} in ")).unwrap_or_default());
+        let program = self.objects.shaders.title(self.run.program);
+        let finding = Finding::diagnosed(Rule::ShaderOverrun, headline, self.diagnosis())
+            .detail(format!("{place}the {} shader of {program}: {line_text}", stage.name()))
             .detail(format!(
                 "in {text}, the index is {} and the length is {}, for {}",
                 fault.index,
                 fault.length,
                 invocation(*stage, fault.invocation)
             ))
-            .told_apart_by(format!("{} {line} {text} {indexed:?}", stage.name()));
+            .told_apart_by(format!("{} {place} {text} {indexed:?}", stage.name()));
         match self.view.filter(|_| *indexed != Indexed::Blocks) {
             Some(view) => self.with_buffer(finding, view),
             None => finding,

@@ -1,9 +1,9 @@
 //! Findings that hang on what a shader touched, and so may have to wait until that has been read.
 
-use crate::gl::Finding;
 use crate::gl::buffers::BufferId;
 use crate::gl::buffers::rules::mappings;
 use crate::gl::context::Objects;
+use crate::gl::{Finding, Topic};
 use crate::strict::inspection::StrictInspection;
 use crate::strict::shaders::measured::{Measurement, Provisional};
 use crate::strict::shaders::runs::View;
@@ -61,8 +61,8 @@ impl StrictInspection<'_, '_> {
         let measurements = doubtful.writers.iter().chain([&read]).cloned().collect();
         self.ask(Question::new(measurements, move |objects| {
             let bytes = first_undefined(read.runs(), &doubtful.left_undefined()?)?;
-            let finding = mappings::undefined_earlier(objects, id, &bytes, &reader);
-            Some(finding.after(format!("{} was bound by", objects.title(id)), bound_by))
+            let finding = mappings::unwritten(objects, id, &bytes, &reader);
+            Some(finding.noting(Topic::Binding, format!("{} was bound by", objects.title(id)), bound_by))
         }));
     }
 
@@ -75,7 +75,7 @@ impl StrictInspection<'_, '_> {
         }
         self.ask(Question::new(doubtful.writers.clone(), move |objects| {
             let bytes = first_undefined(&[bytes], &doubtful.left_undefined()?)?;
-            let finding = mappings::undefined_earlier(objects, id, &bytes, reader);
+            let finding = mappings::unwritten(objects, id, &bytes, reader);
             Some(finding.detail("a shader wrote to the buffer, but not to these bytes"))
         }));
     }

@@ -123,7 +123,7 @@ pub fn make_room(call: &mut impl StrictCall, runs: &mut [ShaderRun]) -> Option<R
 pub fn await_results(call: &mut impl StrictCall, runs: Vec<ShaderRun>) {
     let past = as_past(call);
     let results = &mut call.strict().shaders.results;
-    results.waiting.extend(runs.into_iter().map(|run| (past, run)));
+    results.waiting.extend(runs.into_iter().map(|run| (past.clone(), run)));
     if !results.waiting.is_empty() {
         results.unread.get_or_insert_with(Unread::new);
     }
@@ -131,7 +131,8 @@ pub fn await_results(call: &mut impl StrictCall, runs: Vec<ShaderRun>) {
 
 fn as_past(call: &mut impl StrictCall) -> PastCall {
     let command = call.command();
-    PastCall::new(command, call.frame(), if command.window_system().is_none() { call.origin() } else { None })
+    let origin = if command.window_system().is_none() { call.origin() } else { None };
+    PastCall::new(command, call.frame(), origin, call.model().debug_groups.clone())
 }
 
 /// Keeps questions about this call until their answers are in.
@@ -162,7 +163,9 @@ fn read_records(call: &mut impl StrictCall, waiting: &[(PastCall, ShaderRun)]) -
             run.read_measurements(words);
             if run.has_overruns(words) {
                 let findings = run.overruns(words, &model.group.lock());
-                found.extend(findings.into_iter().map(|finding| (*call, finding.warning_if(model.profile.robust))));
+                found.extend(
+                    findings.into_iter().map(|finding| (call.clone(), finding.warning_if(model.profile.robust))),
+                );
             }
         }
     };
@@ -195,7 +198,7 @@ pub fn collect_shader_results(call: &mut impl StrictCall) {
     let _until_reported = call.strict().shaders.results.unread.take();
     let mut found = read_records(call, &waiting);
     let buffers: BTreeSet<_> = waiting.iter().flat_map(|(_, run)| run.measured_buffers()).collect();
-    let last_call = waiting.last().map(|&(call, _)| call);
+    let last_call = waiting.last().map(|(call, _)| call.clone());
     waiting.clear();
     call.strict().shaders.results.waiting = waiting;
     let ready: Vec<_> =
@@ -209,7 +212,7 @@ pub fn collect_shader_results(call: &mut impl StrictCall) {
     drop(objects);
     // At exit there is no call in progress.
     let here = if races.is_empty() || call.frame().return_address() == 0 { last_call } else { Some(as_past(call)) };
-    for (call, finding) in found.into_iter().chain(races.into_iter().filter_map(|race| Some((here?, race)))) {
+    for (call, finding) in found.into_iter().chain(races.into_iter().filter_map(|race| Some((here.clone()?, race)))) {
         call.emit(finding);
     }
 }

@@ -228,7 +228,7 @@ fn invalidate(call: &mut impl Call, name: GLuint, extent: Extent) -> Outcome {
     {
         objects.mark_idle(id);
     }
-    objects.change(id, |buffer| buffer.discard(range));
+    objects.change(id, |buffer| buffer.invalidate(range));
     drop(objects);
     call.finish()
 }

@@ -60,6 +60,8 @@ fn allocate(
     if follows_contents {
         objects.change_and_publish(id, |buffer| {
             buffer.sized = origin;
+            buffer.was_sized_empty = data.is_null();
+            buffer.was_invalidated = false;
             if is_shadowed {
                 buffer.start_shadow();
             }

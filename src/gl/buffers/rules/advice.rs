@@ -81,8 +81,7 @@ fn explain(waste: Waste, tally: &WasteTally) -> Finding {
         }
         Waste::Stall => {
             let headline = format!("writes to bytes of {title} that the GPU may still be reading, frame after frame");
-            let help =
-                "the driver must wait or make a copy: orphan the buffer first, or write to other bytes each time";
+            let help = "the driver must wait or make a copy: call glBufferData with NULL first, for fresh memory, or write to other bytes each time";
             Finding::new(Rule::UploadStall, headline, help).after("the bytes are read by", tally.related)
         }
     };

@@ -1,7 +1,7 @@
 //! `client-overrun` and `stale-client-memory`: GL is given memory that is not the program's to give.
 
 use crate::gl::objects::Origin;
-use crate::gl::{Finding, Rule};
+use crate::gl::{Finding, Rule, Topic};
 use crate::sys::bytes::ByteRange;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -35,8 +35,8 @@ pub fn explain(what: &str, access: Access, bytes: &ByteRange, bad: BadMemory) ->
     let (length, good) = (bytes.end - bytes.start, bad.at.saturating_sub(bytes.start));
     let verb = if access == Access::Write { "writes" } else { "reads" };
     let finding = if bad.is_stale {
-        let help = "client memory must last until each call that uses it has returned, and for as \
-            long as its array is enabled";
+        let help =
+            "keep the memory until the call that reads it, which for an array is the draw; or disable the array first";
         let state = if matches!(bad.proof, Proof::Pages | Proof::Fault) {
             "is not, or is no longer, there"
         } else {
@@ -46,26 +46,29 @@ pub fn explain(what: &str, access: Access, bytes: &ByteRange, bad: BadMemory) ->
     } else {
         let help = match length.checked_div(good) {
             Some(times @ 2..=64) if length == times * good => {
-                format!("the call takes exactly {times} times the {good} bytes that there are")
+                format!(
+                    "the call takes exactly {times} times the {good} bytes that there are: check its size, count and type"
+                )
             }
-            _ => format!("the call takes {length} bytes, and there are {good}"),
+            _ => format!("the call takes {length} bytes, and there are only {good}: check its size, count and format"),
         };
         Finding::new(Rule::ClientOverrun, format!("{verb} past the end of the program's memory"), help)
     };
-    let finding = finding.detail(format!("{what} takes {length} bytes at {:#x}", bytes.start));
+    let finding =
+        finding.detail(format!("{what} takes {length} bytes at {:#x}", bytes.start)).suspecting(&[Topic::Pointer]);
     match bad.proof {
         Proof::Pages => finding.detail(format!("the page at {:#x} cannot be read, so the driver will crash", bad.at)),
         Proof::Fault => {
             finding.detail(format!("the page at {:#x} cannot be used, and the call has crashed on it", bad.at))
         }
         Proof::Sanitizer(name) => finding.detail(format!("{name} says that the byte at {:#x} may not be used", bad.at)),
-        Proof::Heap { bytes: block, allocated, freed } => finding
-            .detail(format!(
-                "that is at offset {} of a heap block of {} bytes",
-                bytes.start - block.start,
-                block.end - block.start
-            ))
-            .after("the block was freed", freed)
-            .after("the block was allocated", allocated),
+        Proof::Heap { bytes: block, allocated, freed } => {
+            let (offset, size) = (bytes.start - block.start, block.end - block.start);
+            let topic = if freed.is_some() { Topic::Background } else { Topic::Cause };
+            finding
+                .detail(format!("that is at offset {offset} of a heap block of {size} bytes"))
+                .after("the block was freed", freed)
+                .noting(topic, "the block was allocated", allocated)
+        }
     }
 }

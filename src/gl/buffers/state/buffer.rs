@@ -64,6 +64,9 @@ pub struct Buffer {
     pub opaque: bool,
     /// Bytes can change at any time with no call at all, as in pinned or imported memory.
     pub volatile: bool,
+    /// Its storage was made with no data, and some of it has been invalidated since.
+    pub was_sized_empty: bool,
+    pub was_invalidated: bool,
     /// `None` when unknown.
     pub storage: Option<Storage>,
     pub written: ByteSet,

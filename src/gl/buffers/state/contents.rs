@@ -135,6 +135,13 @@ impl Buffer {
         }
     }
 
+    /// The program has said that it no longer needs the bytes.
+    #[inline]
+    pub fn invalidate(&mut self, range: ByteRange) {
+        self.was_invalidated = true;
+        self.discard(range);
+    }
+
     /// The buffer's own part of `Objects::set_storage`.
     pub fn replace_storage(&mut self, storage: Option<Storage>) {
         self.storage = storage;

@@ -1,18 +1,18 @@
 //! The rules for mapping, flushing and unmapping a buffer.
 
 use crate::gl::buffers::state::storage::{LASTING, READ_WRITE, VENDOR_BITS, bounded, inside};
-use crate::gl::buffers::{Bounds, Buffer, BufferError, BufferId, Extent, Mapping};
+use crate::gl::buffers::{Bounds, Buffer, BufferError, BufferId, Extent, Mapping, faults};
 use crate::gl::context::Model;
 use crate::gl::errors::require;
-use crate::gl::{ErrorCode, Rejection, Verdict};
+use crate::gl::{Fault, Rejection, Verdict};
 use crate::registry::enums::*;
 use crate::registry::{Api, Feature, Profile};
 use crate::sys::bytes::ByteRange;
 
 const DISCARDING: u32 = GL_MAP_INVALIDATE_RANGE_BIT | GL_MAP_INVALIDATE_BUFFER_BIT | GL_MAP_UNSYNCHRONIZED_BIT;
 
-fn bad_mapping(buffer: BufferId, why: &'static str) -> Rejection {
-    BufferError::BadMapping { code: ErrorCode::Operation, buffer, why }.into()
+fn bad_mapping(buffer: BufferId, fault: &'static Fault) -> Rejection {
+    BufferError::BadMapping { buffer, fault }.into()
 }
 
 impl Profile {
@@ -22,12 +22,7 @@ impl Profile {
             GL_WRITE_ONLY => Ok(GL_MAP_WRITE_BIT),
             GL_READ_ONLY if self.api != Api::Es => Ok(GL_MAP_READ_BIT),
             GL_READ_WRITE if self.api != Api::Es => Ok(READ_WRITE),
-            _ => Err(BufferError::BadMapping {
-                code: ErrorCode::Enum,
-                buffer: BufferId::NONE,
-                why: "has an unknown access",
-            }
-            .into()),
+            _ => Err(bad_mapping(BufferId::NONE, faults::BAD_ACCESS)),
         }
     }
 }
@@ -52,28 +47,21 @@ impl Model {
         let (offset, length) = extent.unwrap_or((0, storage.size as i64));
         let has = |bits| access & bits != 0;
         let lasting = if profile.has(Feature::BufferStorage) { LASTING } else { 0 };
-        let refuse = |wrong: bool, why| require(!wrong, bad_mapping(id, why));
+        let refuse = |wrong: bool, fault| require(!wrong, bad_mapping(id, fault));
         require(offset >= 0 && length >= 0, Rejection::BadRange { offset, length })?;
-        refuse(length == 0, "maps no bytes")?;
+        refuse(length == 0, faults::EMPTY_MAPPING)?;
         if has(!(READ_WRITE | DISCARDING | GL_MAP_FLUSH_EXPLICIT_BIT | lasting)) {
             if has(VENDOR_BITS) {
                 profile.allow_for_vendor_bits(access)?;
             }
-            return Err(BufferError::BadMapping {
-                code: ErrorCode::Value,
-                buffer: id,
-                why: "has an unknown access bit",
-            }
-            .into());
+            return Err(bad_mapping(id, faults::BAD_ACCESS_BIT));
         }
-        refuse(!has(READ_WRITE), "asks for neither reading nor writing")?;
-        refuse(has(GL_MAP_READ_BIT) && has(DISCARDING), "combines reading with an invalidate or unsynchronized bit")?;
-        let why = "asks for explicit flushes without GL_MAP_WRITE_BIT";
-        refuse(has(GL_MAP_FLUSH_EXPLICIT_BIT) && !has(GL_MAP_WRITE_BIT), why)?;
-        let why = "asks for access that the storage was not created with";
-        refuse(!storage.allows(access & (READ_WRITE | LASTING)), why)?;
+        refuse(!has(READ_WRITE), faults::NO_ACCESS)?;
+        refuse(has(GL_MAP_READ_BIT) && has(DISCARDING), faults::READ_AND_DISCARD)?;
+        refuse(has(GL_MAP_FLUSH_EXPLICIT_BIT) && !has(GL_MAP_WRITE_BIT), faults::FLUSH_WITHOUT_WRITE)?;
+        refuse(!storage.allows(access & (READ_WRITE | LASTING)), faults::ACCESS_NOT_ALLOWED)?;
         let range = inside(id, offset, length, storage.size)?;
-        refuse(is_mapped, "maps a buffer that is already mapped")?;
+        refuse(is_mapped, faults::ALREADY_MAPPED)?;
         Ok(range)
     }
 }
@@ -82,9 +70,9 @@ impl Model {
 impl Buffer {
     pub fn map(&mut self, mapping: Mapping) {
         if mapping.has(GL_MAP_INVALIDATE_BUFFER_BIT) {
-            self.discard(0..u64::MAX);
+            self.invalidate(0..u64::MAX);
         } else if mapping.has(GL_MAP_INVALIDATE_RANGE_BIT) {
-            self.discard(mapping.range.clone());
+            self.invalidate(mapping.range.clone());
         }
         if mapping.ends_reads() {
             self.forget_reads();
@@ -96,9 +84,8 @@ impl Buffer {
     #[inline]
     pub fn check_flush(&self, id: BufferId, offset: i64, length: i64) -> Verdict<ByteRange> {
         require(offset >= 0 && length >= 0, Rejection::BadRange { offset, length })?;
-        let mapping = self.mapping().ok_or(bad_mapping(id, "flushes a buffer that is not mapped"))?;
-        let why = "flushes a mapping made without GL_MAP_FLUSH_EXPLICIT_BIT";
-        require(mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT), bad_mapping(id, why))?;
+        let mapping = self.mapping().ok_or(bad_mapping(id, faults::FLUSH_WITHOUT_MAPPING))?;
+        require(mapping.has(GL_MAP_FLUSH_EXPLICIT_BIT), bad_mapping(id, faults::FLUSH_NOT_ASKED_FOR))?;
         let start = mapping.range.start;
         let range = bounded(id, offset, length, mapping.range.end - start, Bounds::Mapping)?;
         Ok(start + range.start..start + range.end)
@@ -115,7 +102,7 @@ impl Buffer {
     }
 
     pub fn check_unmap(&self, id: BufferId) -> Verdict {
-        require(self.mapping().is_some(), bad_mapping(id, "unmaps a buffer that is not mapped"))
+        require(self.mapping().is_some(), bad_mapping(id, faults::UNMAP_WITHOUT_MAPPING))
     }
 
     /// Ends the mapping. What the program wrote through it is not known, so all that it could write counts.

@@ -2,11 +2,11 @@
 
 use super::slots::Slot;
 use crate::gl::buffers::state::buffer::MUTABLE_FLAGS;
-use crate::gl::buffers::{Bounds, Buffer, BufferError, BufferId, Extent, Storage};
+use crate::gl::buffers::{Bounds, Buffer, BufferError, BufferId, Extent, Storage, faults};
 use crate::gl::context::{Model, Objects};
-use crate::gl::errors::{require, require_argument};
+use crate::gl::errors::require;
 use crate::gl::textures::TexelFormat;
-use crate::gl::{ErrorCode, Group, Rejection, Unknown, Verdict};
+use crate::gl::{Fault, Group, Rejection, Unknown, Verdict};
 use crate::registry::enums::*;
 use crate::registry::{Api, Feature, Profile};
 use crate::sys::bytes::{ByteRange, overlap};
@@ -31,7 +31,7 @@ impl Profile {
         if !known {
             self.allow_for_vendor(usage)?;
         }
-        require_argument(known, ErrorCode::Enum, "has a usage that this context lacks")?;
+        require(known, faults::BAD_USAGE)?;
         Ok(Storage { size: size as u64, usage: usage as u16, flags: MUTABLE_FLAGS as u16, immutable: false })
     }
 
@@ -40,19 +40,19 @@ impl Profile {
         let has = |bits| flags & bits != 0;
         require(self.has(Feature::BufferStorage), Rejection::Unknown(Unknown::Function))?;
         let sparse = if self.has(Feature::SparseBuffers) { GL_SPARSE_STORAGE_BIT_ARB } else { 0 };
-        let refuse = |wrong: bool, why| require_argument(!wrong, ErrorCode::Value, why);
+        let refuse = |wrong: bool, fault: &'static Fault| require(!wrong, fault);
         require(size > 0, Rejection::BadRange { offset: 0, length: size })?;
         if has(!(MUTABLE_FLAGS | LASTING | GL_CLIENT_STORAGE_BIT | sparse)) {
             if has(VENDOR_BITS) {
                 self.allow_for_vendor_bits(flags)?;
             }
-            return Err(Rejection::BadArgument { code: ErrorCode::Value, why: "has an unknown flag" });
+            return Err(faults::BAD_STORAGE_FLAG.into());
         }
         if has(sparse) && has(READ_WRITE) {
             self.leave_to_driver(Unknown::MappableSparseStorage)?;
         }
-        refuse(has(GL_MAP_PERSISTENT_BIT) && !has(READ_WRITE), "asks for persistent mapping with no access")?;
-        refuse(has(GL_MAP_COHERENT_BIT) && !has(GL_MAP_PERSISTENT_BIT), "asks for coherent without persistent")?;
+        refuse(has(GL_MAP_PERSISTENT_BIT) && !has(READ_WRITE), faults::PERSISTENT_WITHOUT_ACCESS)?;
+        refuse(has(GL_MAP_COHERENT_BIT) && !has(GL_MAP_PERSISTENT_BIT), faults::COHERENT_WITHOUT_PERSISTENT)?;
         Ok(Storage { size: size as u64, usage: GL_DYNAMIC_DRAW as u16, flags: flags as u16, immutable: true })
     }
 
@@ -77,10 +77,7 @@ impl Profile {
         }
         match format {
             Some(format) if !optional => Ok(format),
-            _ => Err(Rejection::BadArgument {
-                code: ErrorCode::Enum,
-                why: "has an internal format that buffers cannot hold",
-            }),
+            _ => Err(faults::BAD_INTERNAL_FORMAT.into()),
         }
     }
 }
@@ -113,7 +110,7 @@ pub enum RangeUse {
 impl Storage {
     /// `id` is its buffer's.
     pub fn check_mutable(self, id: BufferId) -> Verdict {
-        require(!self.immutable, BufferError::Immutable { buffer: id, why: "reallocates" })
+        require(!self.immutable, BufferError::Immutable { buffer: id, is_upload: false })
     }
 }
 
@@ -194,7 +191,7 @@ impl Model {
             require(!crosses && touch != RangeUse::Download, BufferError::Mapped { buffer: id })?;
         }
         let frozen = touch == RangeUse::Upload && storage.immutable && !storage.allows(GL_DYNAMIC_STORAGE_BIT);
-        require(!frozen, BufferError::Immutable { buffer: id, why: "uploads without GL_DYNAMIC_STORAGE_BIT to" })?;
+        require(!frozen, BufferError::Immutable { buffer: id, is_upload: true })?;
         Ok(range)
     }
 }

@@ -2,7 +2,8 @@
 
 use crate::gl::Touched;
 use crate::gl::buffers::{BufferBindings, Summaries};
-use crate::gl::context::{GroupVersions, Objects, ShareGroup};
+use crate::gl::consequences::RejectedCalls;
+use crate::gl::context::{DebugGroups, GroupVersions, Objects, ShareGroup};
 use crate::gl::draw::DrawCaches;
 use crate::gl::feedback::Feedback;
 use crate::gl::legacy::{Client, DisplayList};
@@ -30,6 +31,10 @@ pub struct Model {
     pub programs: Programs,
     pub client: Client,
     pub draw_caches: DrawCaches,
+    pub debug_groups: DebugGroups,
+    pub rejected: RejectedCalls,
+    /// The attributes that have been seen to hold a constant of the program's.
+    pub constant_attributes: u32,
     /// For each bit of `glMemoryBarrier`, the tick of the last barrier that had it.
     pub barriers: [u64; 16],
     /// What the context's next commands wait for on the server.
@@ -69,6 +74,9 @@ impl Model {
             programs: Programs::default(),
             client: Client::default(),
             draw_caches: DrawCaches::default(),
+            debug_groups: DebugGroups::default(),
+            rejected: RejectedCalls::default(),
+            constant_attributes: 0,
             barriers: [0; 16],
             awaited: Fence::default(),
             list: None,

@@ -5,7 +5,8 @@ use crate::gl::draw::commands::submit::{begin, submit_and_finish};
 use crate::gl::draw::{DrawCall, Indirect, Work};
 use crate::gl::errors::{count, require_aligned};
 use crate::gl::types::*;
-use crate::gl::{Call, ErrorCode, Group, Outcome, Rejection, Unknown, Verdict};
+use crate::gl::vertex_arrays::errors::NEGATIVE_STRIDE;
+use crate::gl::{Call, Group, Outcome, Unknown, Verdict};
 use crate::sys::bytes::Strided;
 
 #[derive(Clone, Copy)]
@@ -31,7 +32,7 @@ impl DrawCall for DrawIndirect {
         require_aligned("stride", self.stride.into(), 4)?;
         if self.stride < 0 {
             gl.profile.leave_to_driver(Unknown::NegativeStride)?;
-            return Err(Rejection::BadArgument { code: ErrorCode::Value, why: "has a negative stride" });
+            return Err(NEGATIVE_STRIDE.into());
         }
         let commands =
             Strided { start: self.at, stride: if self.stride == 0 { width } else { self.stride as u64 }, width, count };

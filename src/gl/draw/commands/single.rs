@@ -1,10 +1,11 @@
 //! Draws whose arguments say all that is drawn.
 
 use crate::gl::context::Model;
+use crate::gl::draw::errors::BACKWARD_RANGE;
 use crate::gl::draw::{Draw, DrawCall, Work};
-use crate::gl::errors::require_argument;
+use crate::gl::errors::require;
 use crate::gl::types::*;
-use crate::gl::{ErrorCode, Group, Verdict};
+use crate::gl::{Group, Verdict};
 
 #[derive(Clone, Copy)]
 pub struct DrawArrays {
@@ -73,7 +74,7 @@ impl DrawCall for DrawElements {
     }
 
     fn validate_draw(self, gl: &Model, _: &mut impl Group) -> Verdict<Draw> {
-        require_argument(self.start <= self.end, ErrorCode::Value, "has a range that ends before it starts")?;
+        require(self.start <= self.end, BACKWARD_RANGE)?;
         let draw = Draw::elements(&gl.profile, self.count, self.kind, self.indices as usize, self.base)?;
         let draw = draw.instanced(self.instances, self.base_instance)?;
         gl.check_draw(self.mode)?;

@@ -45,7 +45,11 @@ impl<D: DrawCall> Command for D {
         submit(call, self.mode(), &D::work(valid), passed)
     }
 
-    fn apply(self, _: D::Valid, _: &mut Model, _: &mut impl Group, _: Origin) {}
+    fn apply(self, valid: D::Valid, gl: &mut Model, _: &mut impl Group, origin: Origin) {
+        if origin.is_some() && D::work(&valid).is_draw() {
+            gl.arrays.current_mut().count_draw();
+        }
+    }
 
     fn bindings(self, _: &D::Valid) -> Bindings {
         Bindings::Reads(Target::Element)
@@ -72,14 +76,15 @@ pub fn submit(call: &mut impl Call, mode: GLenum, work: &Work, is_right: bool) -
     }
     model.prepare_array();
     let needs_every_read = model.advises || model.profile.driverless;
-    let left = if is_right && !needs_every_read { call.drawing_within_limits(work)? } else { Uninspected::Everything };
+    let left =
+        if is_right && !needs_every_read { call.drawing_within_limits(mode, work)? } else { Uninspected::Everything };
     if left == Uninspected::Nothing { Ok(()) } else { inspect_work(call, mode, work, left) }
 }
 
 #[inline(never)]
 fn inspect_work(call: &mut impl Call, mode: GLenum, work: &Work, left: Uninspected) -> Outcome {
     let mut rules = rules_for(call, Some(work));
-    let (captured, are_inputs_right) = inspect_with(call, &mut rules, |inspection| {
+    let (captured, constants, are_arrays_right) = inspect_with(call, &mut rules, |inspection| {
         inspection.mode = mode;
         inspection.draws = work.is_draw();
         if left == Uninspected::Blocks {
@@ -87,13 +92,12 @@ fn inspect_work(call: &mut impl Call, mode: GLenum, work: &Work, left: Uninspect
         } else {
             inspection.check_work(work);
         }
-        (inspection.captured, inspection.approves_inputs())
+        (inspection.captured, inspection.constant_attributes, inspection.approves_arrays())
     })?;
     let model = call.model();
-    if work.is_draw() {
-        model.count_draw(captured);
-    }
-    if are_inputs_right {
+    model.count_captured(captured);
+    model.constant_attributes |= constants;
+    if are_arrays_right {
         model.arrays.current_mut().streams.approved_for = model.programs.stamp;
     }
     if let Some(rules) = rules {
@@ -112,5 +116,8 @@ pub fn begin(call: &mut impl Call) -> Outcome {
 pub fn submit_and_finish(call: &mut impl Call, mode: GLenum, work: &Work) -> Outcome {
     call.flush(Target::Element);
     submit(call, mode, work, false)?;
+    if work.is_draw() {
+        call.model().arrays.current_mut().count_draw();
+    }
     call.finish()
 }

@@ -4,7 +4,7 @@ use crate::gl::buffers::Summary;
 use crate::gl::context::Model;
 use crate::gl::draw::Draw;
 use crate::gl::draw::limits::summary_of;
-use crate::gl::vertex_arrays::{Reach, Stream};
+use crate::gl::vertex_arrays::{Overlap, Reach, Stream};
 use crate::sys::bytes::{ByteRange, contains, overlap, span};
 use crate::sys::{cache, client};
 
@@ -25,6 +25,8 @@ pub struct DrawLimits {
     instances: ByteRange,
     /// How many instances the divisors make of those, when the base instance is 0.
     instances_from_zero: u64,
+    /// With fewer than this, an old divisor may be a mistake.
+    least_instances: u32,
     /// These set no limits. Their memory is looked at for each draw.
     pub has_client_arrays: bool,
     all_start_within_buffers: bool,
@@ -38,7 +40,7 @@ impl DrawLimits {
     #[inline]
     fn admit_instances(&self, reach: &Reach) -> bool {
         if reach.last_base == 0 {
-            u64::from(reach.most_instances) <= self.instances_from_zero
+            (self.least_instances.into()..=self.instances_from_zero).contains(&reach.most_instances.into())
         } else {
             contains(&self.instances, &reach.instances)
         }
@@ -79,10 +81,38 @@ impl Model {
     }
 }
 
+/// How many instances a draw must have for `stale-divisor` to have nothing to say of it.
+#[inline(never)]
+fn least_instances(gl: &Model, streams: &[Stream]) -> u32 {
+    let held = |stream: &Stream| Some(stream.elements(&(0..1)).fitting(gl.summaries.get(stream.buffer)?.size()));
+    let per_vertex = || streams.iter().filter(|stream| stream.divisor == 0);
+    let least = |divided: &Stream| {
+        let is_interleaved = |other: &Stream| {
+            (other.buffer, other.stride) == (divided.buffer, divided.stride)
+                && other.start.abs_diff(divided.start) < divided.stride.into()
+        };
+        if per_vertex().any(is_interleaved) {
+            u32::MAX
+        } else if per_vertex().next().is_none() || per_vertex().any(|other| held(other) == held(divided)) {
+            2
+        } else {
+            0
+        }
+    };
+    streams.iter().filter(|stream| stream.divisor > 0).map(least).max().unwrap_or(0)
+}
+
 /// A buffer may have several runs of defined bytes. Those for `wanted` are taken, or without it any.
 fn work_out(gl: &Model, key: LimitsKey, wanted: Option<&Reach>) -> Option<DrawLimits> {
     let (usage, streams) = (gl.current_usage()?, &gl.arrays.current().streams);
-    if !streams.suit(usage) || usage.has_misplaced_input || !cache::are_on() {
+    let layout = streams.layout?;
+    let may_overlap = layout.overlap == Overlap::Doubtful && streams.approved_for != usage.stamp;
+    if !streams.suit(usage)
+        || usage.has_misplaced_input
+        || gl.forgotten_inputs(usage) != 0
+        || may_overlap
+        || !cache::are_on()
+    {
         return None;
     }
     let mut limits = DrawLimits {
@@ -90,6 +120,7 @@ fn work_out(gl: &Model, key: LimitsKey, wanted: Option<&Reach>) -> Option<DrawLi
         vertices: 0..u64::MAX,
         instances: 0..u64::MAX,
         instances_from_zero: u64::MAX,
+        least_instances: 0,
         has_client_arrays: false,
         all_start_within_buffers: true,
     };
@@ -103,6 +134,9 @@ fn work_out(gl: &Model, key: LimitsKey, wanted: Option<&Reach>) -> Option<DrawLi
         let summary = summary_of(gl, stream.buffer, bytes.as_ref().unwrap_or(&(0..u64::MAX)), None, is_enough)?;
         summary.rely_for_arrays();
         limits.narrow(stream, summary);
+    }
+    if layout.has_old_divisor {
+        limits.least_instances = least_instances(gl, &streams.all);
     }
     Some(limits)
 }

@@ -45,7 +45,7 @@ fn are_met(gl: &Model, needs: &[BlockNeed]) -> bool {
 
 #[inline(never)]
 pub fn are_right_for_dispatch(gl: &Model) -> bool {
-    gl.current_usage().is_some_and(|usage| are_met(gl, &usage.dispatch_needs))
+    gl.current_usage().is_some_and(|usage| !usage.has_block_conflict && are_met(gl, &usage.dispatch_needs))
 }
 
 #[inline]
@@ -58,7 +58,7 @@ pub fn are_right_for_draws(gl: &mut Model) -> bool {
 #[inline(never)]
 fn check_anew(gl: &mut Model, key: BlocksKey) -> bool {
     let are_right = gl.feedbacks.current().capture != Capture::Active
-        && gl.current_usage().is_some_and(|usage| are_met(gl, &usage.draw_needs));
+        && gl.current_usage().is_some_and(|usage| !usage.has_block_conflict && are_met(gl, &usage.draw_needs));
     if are_right {
         gl.draw_caches.blocks = key;
     }

@@ -84,31 +84,40 @@ impl Inspection<'_> {
         let all = if is_readable { self.with_indices(&(0..size), <[u8]>::to_vec) } else { None };
         let contents = all.as_deref().zip(self.vertices_held());
         let overrun = IndexOverrun { kind: *kind, count: count.into(), offset: bytes.start, size, contents };
-        let help = replaced_elements(self.model, self.objects, draw).unwrap_or_else(|| overrun.help());
-        Finding::new(Rule::IndexOverrun, format!("reads indices past the end of {}", self.objects.title(id)), help)
-            .detail(format!(
-                "{count} indices of {} bytes at offset {} need {} bytes; the buffer has {size}",
-                kind.width(),
-                bytes.start,
-                bytes.end
-            ))
-            .overruns(self.objects, self.environment, id, bytes.clone())
-            .warning_if(self.model.profile.robust)
+        let diagnosis = replaced_elements(self.model, self.objects, draw).unwrap_or_else(|| overrun.diagnosis());
+        Finding::diagnosed(
+            Rule::IndexOverrun,
+            format!("reads indices past the end of {}", self.objects.title(id)),
+            diagnosis,
+        )
+        .detail(format!(
+            "{count} indices of {} bytes at offset {} need {} bytes; the buffer has {size}",
+            kind.width(),
+            bytes.start,
+            bytes.end
+        ))
+        .overruns(self.objects, self.environment, id, bytes.clone())
+        .warning_if(self.model.profile.robust)
     }
 
     fn outside(&mut self, id: BufferId, size: u64, draw: &Draw, indices: &Indices) -> Option<Finding> {
         let (width, bytes) = (indices.kind.width(), &indices.bytes);
         if bytes.end > size {
-            let address = pointers::pointer_as_offset(self.objects, self.environment, Target::Element, id, bytes.start);
+            let address = pointers::pointer_as_offset(
+                self.model,
+                self.objects,
+                self.environment,
+                Target::Element,
+                id,
+                bytes.start,
+            );
             return address.or_else(|| Some(self.index_overrun(id, size, draw, indices)));
         }
         (bytes.start % width != 0).then(|| {
             let headline = format!("reads indices of {width} bytes at offset {}", bytes.start);
-            Finding::new(
-                Rule::MisalignedOffset,
-                headline,
-                "the offset is in bytes: multiply the first index by the type's size",
-            )
+            let help =
+                format!("the offset is in bytes: to start at index {}, pass {}", bytes.start, bytes.start * width);
+            Finding::new(Rule::MisalignedOffset, headline, help)
         })
     }
 

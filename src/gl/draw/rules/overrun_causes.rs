@@ -2,8 +2,9 @@
 
 use crate::gl::context::{Model, Objects};
 use crate::gl::draw::state::scan::index_range;
-use crate::gl::draw::{Draw, IndexRange, IndexType, Vertices};
+use crate::gl::draw::{Draw, IndexRange, IndexType, Vertices, primitive_of};
 use crate::gl::vertex_arrays::Format;
+use crate::gl::{Diagnosis, Topic};
 use crate::registry::{Target, enum_name};
 use crate::sys::bytes::Strided;
 
@@ -12,26 +13,21 @@ const POINTER_BYTES: u64 = 8;
 const VECTOR_BYTES: u64 = 24;
 
 /// The help for a buffer whose size is that of the variable that held its data.
-pub fn sizeof_mistake(size: u64, elements: u64) -> Option<String> {
-    let what = match size {
-        POINTER_BYTES => "a pointer",
+pub fn sizeof_mistake(size: u64, elements: u64) -> Option<Diagnosis> {
+    let (what, remedy) = match size {
+        POINTER_BYTES => ("a pointer", "the number of elements times the size of one"),
         // Any more would make a triangle.
-        VECTOR_BYTES if elements < 3 => "a std::vector",
+        VECTOR_BYTES if elements < 3 => ("a std::vector", "v.size() * sizeof v[0]"),
         _ => return None,
     };
-    Some(format!("the buffer's size, {size}, is sizeof {what}: pass the size of the data itself, in bytes"))
+    Some(Diagnosis::new(
+        format!("the buffer's size, {size}, is sizeof {what}, not of its data: pass {remedy}"),
+        &[Topic::Size],
+    ))
 }
 
 fn narrower(kind: IndexType) -> impl Iterator<Item = IndexType> {
     [IndexType::Short, IndexType::Byte].into_iter().filter(move |&narrow| narrow < kind)
-}
-
-fn type_name(kind: IndexType) -> &'static str {
-    match kind {
-        IndexType::Byte => "GL_UNSIGNED_BYTE",
-        IndexType::Short => "GL_UNSIGNED_SHORT",
-        IndexType::Int => "GL_UNSIGNED_INT",
-    }
 }
 
 fn stays_below(bytes: &[u8], kind: IndexType, vertices: u64) -> bool {
@@ -47,12 +43,18 @@ fn true_type(bytes: &[u8], kind: IndexType, vertices: u64) -> Option<IndexType> 
     narrower(kind).filter(is_run_together).find(|&narrow| stays_below(bytes, narrow, vertices))
 }
 
-fn wrong_type(narrow: IndexType, kind: IndexType) -> String {
-    format!("the data makes good indices as {}, and the draw reads it as {}", type_name(narrow), type_name(kind))
+fn wrong_type(narrow: IndexType, suspects: &'static [Topic]) -> Diagnosis {
+    Diagnosis::new(format!("the data makes good indices as {}: pass that as the type", narrow.name()), suspects)
+}
+
+/// Whether 32-bit indices are all whole numbers under `vertices`, if they are read as floats.
+fn are_floats(bytes: &[u8], kind: IndexType, vertices: u64) -> bool {
+    let is_index = |value: f32| (value == 0.0 || value >= 1.0) && value.fract() == 0.0 && (value as u64) < vertices;
+    kind == IndexType::Int && kind.values(bytes).map(f32::from_bits).all(is_index)
 }
 
 /// The help if the vertex array has lost an element buffer that is exactly as large as the draw's indices.
-pub fn replaced_elements(model: &Model, objects: &Objects, draw: &Draw) -> Option<String> {
+pub fn replaced_elements(model: &Model, objects: &Objects, draw: &Draw) -> Option<Diagnosis> {
     let (Vertices::Indexed { kind, pointer, .. }, array @ 1..) = (draw.vertices, model.arrays.current_name()) else {
         return None;
     };
@@ -60,12 +62,13 @@ pub fn replaced_elements(model: &Model, objects: &Objects, draw: &Draw) -> Optio
         (model.binding(Target::Element).before, pointer.checked_add(u64::from(draw.count) * kind.width())?);
     let fits_exactly = |id| objects.get(id).and_then(|buffer| buffer.size()) == Some(needed);
     (fits_exactly(before) && !fits_exactly(model.bound(Target::Element))).then(|| {
-        format!(
-            "{} had {} for its indices, which fits this draw exactly, until a bind replaced it: \
-             binds and pointer calls change whichever vertex array is bound",
+        let help = format!(
+            "{} had {} for its indices, which fits this draw exactly; other code changed the array while it was still bound: \
+             unbind it first",
             model.array_title(array),
             objects.title(before)
-        )
+        );
+        Diagnosis::new(help, &[Topic::IndexBinding, Topic::Binding, Topic::Pointer])
     })
 }
 
@@ -96,25 +99,58 @@ pub struct IndexOverrun<'a> {
 }
 
 impl IndexOverrun<'_> {
-    pub fn help(&self) -> String {
+    /// Either the count is in bytes, or the size is in indices. A whole list names every vertex.
+    fn count_equals_size(&self) -> Diagnosis {
+        let &Self { kind, count, size, contents, .. } = self;
+        let (holds, needed) = (size / kind.width(), count * kind.width());
+        let names_all = |(bytes, vertices)| {
+            index_range(bytes, kind, None).is_some_and(|range| u64::from(range.max) + 1 >= vertices)
+        };
+        match contents.map(names_all).or((size % kind.width() != 0).then_some(false)) {
+            Some(true) => Diagnosis::new(
+                format!(
+                    "the count, {count}, is exactly the buffer's size in bytes: it should be in indices, so pass {holds}"
+                ),
+                &[Topic::Size],
+            ),
+            Some(false) => Diagnosis::new(
+                format!("the buffer's size, {size}, is the number of indices: it should be in bytes, so pass {needed}"),
+                &[Topic::Size],
+            ),
+            None => Diagnosis::new(
+                format!(
+                    "the count is exactly the buffer's size in bytes: draw {holds} indices, or give the buffer {needed} bytes"
+                ),
+                &[Topic::Size],
+            ),
+        }
+    }
+
+    pub fn diagnosis(&self) -> Diagnosis {
         let &Self { kind, count, offset, size, contents } = self;
-        let (width, holds) = (kind.width(), size / kind.width());
         if let Some(narrow) = contents.and_then(|(bytes, vertices)| true_type(bytes, kind, vertices)) {
-            return wrong_type(narrow, kind);
+            return wrong_type(narrow, &[Topic::Size]);
         }
         if offset == 0 && count == size {
-            return format!(
-                "the count, {count}, is exactly the buffer's size in bytes: a count is in indices, \
-                 here of {width} bytes each, and a size in bytes"
-            );
+            return self.count_equals_size();
         }
+        let (width, left) = (kind.width(), size.saturating_sub(offset) / kind.width());
         let neutral = || {
-            format!(
-                "the buffer holds {holds} indices of this type, {} from the offset on",
-                size.saturating_sub(offset) / width
+            let after = if offset == 0 { "" } else { " after this offset" };
+            Diagnosis::new(
+                format!("the buffer holds {left} indices of this type{after}, and the draw needs {count}"),
+                &[Topic::Size],
             )
         };
-        sizeof_mistake(size, u64::MAX).filter(|_| count * width > 2 * size).unwrap_or_else(neutral)
+        sizeof_mistake(size, u64::MAX)
+            .filter(|_| count * width > 2 * size)
+            .or_else(|| self.sizeof_vector())
+            .unwrap_or_else(neutral)
+    }
+
+    /// Six or twelve indices are a common enough list, so it takes a draw of many more.
+    fn sizeof_vector(&self) -> Option<Diagnosis> {
+        sizeof_mistake(self.size, 0).filter(|_| self.offset == 0 && self.count * self.kind.width() > 4 * self.size)
     }
 }
 
@@ -122,9 +158,13 @@ impl IndexOverrun<'_> {
 pub struct VertexOverrun<'a> {
     pub model: &'a Model,
     pub draw: &'a Draw,
+    pub mode: u32,
     pub format: Format,
     pub bytes: Strided,
     pub divisor: u32,
+    /// It has no divisor, and another column of its matrix has.
+    pub is_matrix_column: bool,
+    pub has_had_other_buffer: bool,
     pub size: u64,
     pub last: u64,
     /// The draw's indices, if it has any and they are known.
@@ -136,110 +176,167 @@ impl VertexOverrun<'_> {
         self.bytes.fitting(self.size)
     }
 
-    fn restart(&self, indices: &[u8], kind: IndexType) -> Option<String> {
+    fn restart(&self, indices: &[u8], kind: IndexType) -> Option<Diagnosis> {
         let (restart, marker) = (self.model.client.restart?, kind.max());
         let has_marker = kind.values(indices).any(|index| index == marker) && restart.value(kind) != Some(marker);
         if !(has_marker && stays_below(indices, kind, self.holds())) {
             return None;
         }
         let lead = format!("the only index out of range is {marker}, the usual restart index");
-        Some(match (restart.enabled, self.model.client.restart_index_by) {
+        let help = match (restart.enabled, self.model.client.restart_index_by) {
             (true, None) => format!("{lead}, and none was set: call glPrimitiveRestartIndex({marker})"),
-            (true, Some(_)) => format!("{lead}, but glPrimitiveRestartIndex set {}", restart.index),
-            (false, _) => {
-                format!("{lead}, and restart is off: enable GL_PRIMITIVE_RESTART_FIXED_INDEX, or GL_PRIMITIVE_RESTART")
-            }
-        })
+            (true, Some(_)) => format!("{lead}, but glPrimitiveRestartIndex set {}: pass {marker}", restart.index),
+            (false, _) => format!("{lead}, and restart is off: call glEnable(GL_PRIMITIVE_RESTART_FIXED_INDEX)"),
+        };
+        Some(Diagnosis::new(help, &[Topic::Restart]))
     }
 
-    fn in_indices(&self) -> Option<String> {
+    fn in_indices(&self) -> Option<Diagnosis> {
         let (Vertices::Indexed { kind, base, .. }, Some(indices), 0) = (self.draw.vertices, self.indices, self.divisor)
         else {
             return None;
         };
-        if let Some(help) = self.restart(indices, kind) {
-            return Some(help);
+        if let Some(diagnosis) = self.restart(indices, kind) {
+            return Some(diagnosis);
         }
+
         let holds = self.holds();
         let IndexRange { min, max } = index_range(indices, kind, self.model.client.restart?.value(kind))?;
         if base > 0 && u64::from(max) < holds {
-            return Some(format!("the indices fit until the base vertex, {base}, is added to each"));
+            let help = format!("the indices fit until the base vertex, {base}, is added to each");
+            return Some(Diagnosis::new(help, &[Topic::Size]));
         }
         if (base, min, u64::from(max)) == (0, 1, holds) {
-            return Some(format!("the indices run from 1 to {max}, for {holds} vertices: GL counts from 0"));
+            let help = format!(
+                "the indices run from 1 to {max}, for {holds} vertices, but GL counts from 0: subtract 1 from each"
+            );
+            return Some(Diagnosis::new(help, &[Topic::IndexData]));
         }
-        true_type(indices, kind, holds).map(|narrow| wrong_type(narrow, kind))
+        if are_floats(indices, kind, holds) {
+            return Some(Diagnosis::new("the indices are stored as floats: store them as GLuint", &[Topic::IndexData]));
+        }
+        true_type(indices, kind, holds).map(|narrow| wrong_type(narrow, &[Topic::IndexData]))
     }
 
-    fn in_count(&self) -> Option<String> {
+    /// Whether the buffer ends where a vertex and a primitive do, as one of the right size would.
+    fn seems_whole(&self) -> bool {
+        let corners = primitive_of(self.mode).map_or(1, |(corners, _)| corners.into());
+        let is_indexed = self.draw.index_type().is_some();
+        self.size.is_multiple_of(self.bytes.stride) && (is_indexed || self.holds().is_multiple_of(corners))
+    }
+
+    /// The size that the draw needs, with a whole stride for its last element.
+    fn whole_size(&self) -> u64 {
+        (self.last + 1).saturating_mul(self.bytes.stride)
+    }
+
+    fn in_count(&self) -> Option<Diagnosis> {
         let (Vertices::From(first), 0) = (self.draw.vertices, self.divisor) else { return None };
-        let (count, size) = (u64::from(self.draw.count), self.size);
-        let component = enum_name(self.format.component.into());
-        if first == 0 && count == size {
-            Some(format!(
-                "the count, {count}, is exactly the buffer's size in bytes: a count is in vertices, and a size in bytes"
-            ))
-        } else if first == 0 && count * self.format.component_bytes() == size && size.is_multiple_of(self.bytes.stride)
+        let (count, size, holds) = (u64::from(self.draw.count), self.size, self.holds());
+        let stride = self.bytes.stride;
+        // The same numbers can come of a size that is not in bytes.
+        let other =
+            self.in_size().map(|_| format!("; or, if there are {count}, give the buffer {} bytes", self.whole_size()));
+        let is_likely = size.is_multiple_of(stride) && (other.is_none() || self.seems_whole());
+        let remedy = format!("it should be in vertices, so pass {holds}{}", other.unwrap_or_default());
+        let help = if first == 0 && count == size && self.seems_whole() {
+            format!("the count, {count}, is exactly the buffer's size in bytes: {remedy}")
+        } else if first == 0 && count * self.format.component_bytes() == size && self.seems_whole() {
+            let component = enum_name(self.format.component.into());
+            format!("the count, {count}, is the number of {component} values in the buffer: {remedy}")
+        } else if stride > 0 && first >= holds.max(1) && first.is_multiple_of(stride) && first / stride + count <= holds
         {
-            let other = if self.is_sized_in_values() { ", or else the buffer's size should be in bytes" } else { "" };
-            Some(format!(
-                "the count, {count}, is exactly the number of {component} values in the buffer: it \
-                    should be in vertices{other}"
-            ))
+            format!("first, {first}, fits as an offset in bytes: it should be in vertices, so pass {}", first / stride)
         } else {
-            let is_in_bytes = first > 0
-                && first
-                    .checked_div(self.bytes.stride)
-                    .is_some_and(|vertex| vertex * self.bytes.stride == first && vertex + count <= self.holds());
-            (is_in_bytes && first >= self.holds())
-                .then(|| format!("first, {first}, fits as an offset in bytes: it should be in vertices"))
-        }
+            return None;
+        };
+        Some(Diagnosis::new(help, &[Topic::Size]))
     }
 
-    fn is_sized_in_values(&self) -> bool {
-        let Strided { start, stride, .. } = self.bytes;
-        self.size.saturating_mul(self.format.component_bytes()) == (self.last + 1).saturating_mul(stride)
-            && start < stride
+    fn in_size(&self) -> Option<Diagnosis> {
+        let (Strided { start, stride, .. }, size, whole) = (self.bytes, self.size, self.whole_size());
+        let unit = if start >= stride {
+            return None;
+        } else if size == self.last + 1 {
+            if self.divisor == 0 { "vertices" } else { "instances" }
+        } else if size.saturating_mul(self.format.component_bytes()) == whole {
+            "values"
+        } else {
+            return None;
+        };
+        let help = format!(
+            "the buffer's size, {size}, is exactly the number of {unit} that the draw needs: it should be in bytes, so pass {whole}"
+        );
+        Some(Diagnosis::new(help, &[Topic::Size]))
     }
 
-    fn in_layout(&self) -> Option<String> {
+    fn in_divisor(&self) -> Option<Diagnosis> {
+        let help = if self.is_matrix_column {
+            "each column of a matrix is an attribute of its own: give every one the divisor"
+        } else if self.divisor == 0 && self.draw.instances > 1 && self.holds() == u64::from(self.draw.instances) {
+            "the buffer holds one element for each instance, and the divisor is 0: set it to 1 with glVertexAttribDivisor"
+        } else {
+            return None;
+        };
+        Some(Diagnosis::new(help, &[Topic::Divisor, Topic::Pointer]))
+    }
+
+    /// How many components an array with no gaps would need, to end with its buffer.
+    fn fewer_components(&self) -> Option<u64> {
+        let Strided { start, stride, width, .. } = self.bytes;
+        let fits =
+            |components: &u64| (self.last + 1).saturating_mul(components * self.format.component_bytes()) == self.size;
+        (2..self.format.size.min(4).into()).find(fits).filter(|_| start == 0 && stride == width && !self.seems_whole())
+    }
+
+    fn in_layout(&self) -> Option<Diagnosis> {
         let (Strided { start, stride, width, .. }, size, elements) = (self.bytes, self.size, self.last + 1);
-        let wanted = elements.saturating_mul(stride);
-        if self.divisor == 0 && self.draw.instances > 1 && self.holds() == u64::from(self.draw.instances) {
-            Some("the buffer holds one element for each instance, and the divisor is 0: set it to 1".into())
-        } else if self.is_sized_in_values() {
-            Some(format!(
-                "the buffer's size, {size}, is exactly the number of values that the draw needs: it should be in bytes"
-            ))
-        } else if size == wanted && start > 0 {
-            Some(format!(
-                "the buffer holds {elements} strides exactly, but the offset, {start}, and the \
-                    element's {width} bytes do not fit in one"
-            ))
+        let help = if size == self.whole_size() && start > 0 {
+            format!(
+                "the buffer holds exactly {elements} vertices of {stride} bytes, but {width} bytes at offset {start} do not fit \
+                 in one: check the offset and the number of components"
+            )
         } else if stride > width && start == 0 && size == elements.saturating_mul(width) {
-            Some(format!(
-                "the buffer holds {elements} elements exactly if they are {width} bytes apart, and \
-                    the stride is {stride}"
-            ))
+            format!(
+                "the buffer holds {elements} elements exactly if they are {width} bytes apart: pass {width} as the stride"
+            )
+        } else if let Some(components) = self.fewer_components() {
+            format!(
+                "the buffer holds exactly {elements} elements of {components} components: pass {components} as the size"
+            )
         } else {
-            None
-        }
+            return None;
+        };
+        Some(Diagnosis::new(help, &[Topic::Pointer, Topic::Format]))
     }
 
-    pub fn help(&self) -> String {
-        let holds = self.holds();
-        let neutral = || match self.divisor {
-            0 => format!("the buffer holds {holds} vertices for this array, and the draw needs {}", self.last + 1),
+    fn neutral(&self) -> Diagnosis {
+        let (holds, needs) = (self.holds(), self.last + 1);
+        let help = match self.divisor {
+            0 => format!("the buffer holds {holds} vertices for this array, and the draw needs {needs}"),
+            1 => format!("the buffer holds data for {holds} instances, and the draw needs {needs}"),
             divisor => format!(
-                "the buffer holds {holds} elements, each for {divisor} of the instances, and the draw needs {}",
-                self.last + 1
+                "the buffer holds {holds} elements, one for every {divisor} instances, and the draw needs {needs}"
             ),
         };
-        let of_variable = sizeof_mistake(self.size, holds).filter(|_| self.divisor == 0 && holds < 3);
+        let is_indexed = self.divisor == 0 && self.draw.index_type().is_some();
+        let is_plain = self.bytes.start == 0 && self.bytes.stride == self.bytes.width && !self.has_had_other_buffer;
+        let suspects: &[Topic] = match (is_indexed, is_plain) {
+            (true, _) => &[Topic::Size, Topic::IndexData],
+            (false, true) => &[Topic::Size],
+            (false, false) => &[Topic::Size, Topic::Pointer],
+        };
+        Diagnosis::new(help, suspects)
+    }
+
+    pub fn diagnosis(&self) -> Diagnosis {
+        let of_variable = sizeof_mistake(self.size, self.holds()).filter(|_| self.divisor == 0 && self.holds() < 3);
         of_variable
             .or_else(|| self.in_count())
             .or_else(|| self.in_indices())
+            .or_else(|| self.in_divisor())
+            .or_else(|| self.in_size())
             .or_else(|| self.in_layout())
-            .unwrap_or_else(neutral)
+            .unwrap_or_else(|| self.neutral())
     }
 }

@@ -2,15 +2,14 @@
 
 use crate::gl::buffers::BufferId;
 use crate::gl::buffers::rules::{mappings, pointers};
-use crate::gl::context::Model;
 use crate::gl::draw::rules::overrun_causes::{replaced_elements, replaced_source};
 use crate::gl::draw::{Draw, Fetched, VertexOverrun, Vertices};
 use crate::gl::finding::quoted;
 use crate::gl::objects::Binding;
 use crate::gl::programs::ProgramUsage;
 use crate::gl::vertex_arrays::state::array::location;
-use crate::gl::vertex_arrays::{Format, Stream, VertexBinding};
-use crate::gl::{Finding, Inspection, Reader, Route, Rule};
+use crate::gl::vertex_arrays::{Format, Stream, VertexArray, VertexBinding};
+use crate::gl::{Finding, Inspection, Reader, Route, Rule, Topic};
 use crate::limits::VERTEX_RUNS;
 use crate::registry::enums::GL_BGRA;
 use crate::registry::{Target, enum_name};
@@ -31,25 +30,9 @@ impl EnabledArray {
     }
 
     pub fn describe(&self, usage: &ProgramUsage) -> String {
-        const ARRAYS: [&str; 8] = [
-            "vertex",
-            "normal",
-            "color",
-            "secondary color",
-            "fog coordinate",
-            "color index",
-            "edge flag",
-            "point size",
-        ];
         let name =
             usage.inputs.get(&self.location).map(|input| format!(" {}", quoted(&input.name))).unwrap_or_default();
-        let what = match self.location {
-            ..location::GENERIC => format!("attribute {}{name}", self.location),
-            location::GENERIC..location::TEXTURE => {
-                format!("the {} array", ARRAYS[(self.location - location::GENERIC) as usize])
-            }
-            location::TEXTURE.. => format!("texture coordinate array {}", self.location - location::TEXTURE),
-        };
+        let what = location::name(self.location) + &name;
         let size = if u32::from(self.format.size) == GL_BGRA { "GL_BGRA".into() } else { self.format.size.to_string() };
         let Strided { start, stride, .. } = self.bytes;
         let place = if start > u32::MAX.into() { format!("at {start:#x}") } else { format!("offset {start}") };
@@ -59,8 +42,7 @@ impl EnabledArray {
     }
 }
 
-pub fn sources<'a>(model: &'a Model, usage: &ProgramUsage) -> impl Iterator<Item = EnabledArray> + use<'a> {
-    let array = model.arrays.current();
+pub fn sources<'a>(array: &'a VertexArray, usage: &ProgramUsage) -> impl Iterator<Item = EnabledArray> + use<'a> {
     let mut locations = array.locations_read(usage);
     std::iter::from_fn(move || {
         if locations == 0 {
@@ -104,16 +86,12 @@ impl<'a> Inspection<'a> {
         for stream in self.streams() {
             self.objects.mark_used(stream.buffer);
         }
-        let array = self.model.arrays.current();
-        let may_be_unset = self.is_strict && usage.attributes as u32 & !array.enabled as u32 != 0;
-        if may_be_unset || usage.has_misplaced_input || !array.streams.suit(usage) {
-            self.check_inputs(usage);
-        }
+        self.check_inputs(usage);
     }
 
-    /// Whether the inputs were held against the arrays, by the rules of `strict` mode, and nothing was found.
-    pub fn approves_inputs(&self) -> bool {
-        self.is_strict && self.inputs_checked && self.findings.is_empty()
+    /// Whether the inputs were held against the arrays, and the same again can show nothing.
+    pub fn approves_arrays(&self) -> bool {
+        self.inputs_checked && self.findings.is_empty() && !self.awaits_evidence
     }
 
     pub fn draw(&mut self, draw: &Draw) {
@@ -135,10 +113,14 @@ impl<'a> Inspection<'a> {
         };
         let Some(usage) = self.usage else { return };
         let mut runs = None;
-        for source in sources(self.model, usage) {
+        for source in sources(self.model.arrays.current(), usage) {
             self.check_source(usage, &source, draw, fetched, &mut runs);
         }
-        if let Some((0.., last)) = fetched {
+        // These rules judge intent, which is moot once a draw is known to be wrong.
+        if let Some((0.., last)) = fetched
+            && self.findings.is_empty()
+        {
+            self.check_layout(usage, draw, last as u64 + 1);
             self.hook(|hooks, inspection| hooks.after_arrays(inspection, draw, last as u64));
         }
     }
@@ -148,7 +130,7 @@ impl<'a> Inspection<'a> {
         self.begin_draw();
         let Some(usage) = self.usage else { return };
         let draw = Draw { vertices: Vertices::From(0), count: 0, instances, base_instance: 0 };
-        for source in sources(self.model, usage) {
+        for source in sources(self.model.arrays.current(), usage) {
             self.check_source(usage, &source, &draw, None, &mut None);
         }
     }
@@ -171,9 +153,9 @@ impl<'a> Inspection<'a> {
         } else if self.objects.get(id)?.blocking_mapping().is_some() {
             mappings::in_use(self.objects, id)
         } else {
-            pointers::pointer_as_offset(self.objects, self.environment, Target::Array, id, start)?
+            pointers::pointer_as_offset(self.model, self.objects, self.environment, Target::Array, id, start)?
         };
-        Some(finding.detail(format!("the array is {}", source.describe(usage))))
+        Some(finding.detail(format!("the draw reads {}", source.describe(usage))))
     }
 
     fn underrun(&self, usage: &ProgramUsage, source: &EnabledArray, first: i64) -> Option<Finding> {
@@ -181,11 +163,20 @@ impl<'a> Inspection<'a> {
         self.objects.get(id)?.size()?;
         // A base vertex may step back over an array's own offset.
         (first.unsigned_abs().saturating_mul(source.bytes.stride) > source.bytes.start).then(|| {
-            let help = "the base vertex is added to every index, and the sum cannot be negative";
+            let help = "the base vertex is added to every index, and the sum must not be negative";
             Finding::new(Rule::VertexOverrun, format!("reads before the start of {}", self.objects.title(id)), help)
                 .detail(format!("{} is read at vertex {first}", source.describe(usage)))
                 .about(self.objects, id)
         })
+    }
+
+    /// Whether the array is a column of a matrix, and has no divisor though another column has.
+    fn lacks_divisor_of_its_matrix(&self, usage: &ProgramUsage, source: &EnabledArray) -> bool {
+        let name = |array: &EnabledArray| usage.inputs.get(&array.location).map(|input| &input.name);
+        let is_divided_sibling = |other: EnabledArray| other.binding.divisor > 0 && name(&other) == name(source);
+        source.binding.divisor == 0
+            && name(source).is_some()
+            && sources(self.model.arrays.current(), usage).any(is_divided_sibling)
     }
 
     fn overrun(
@@ -203,14 +194,30 @@ impl<'a> Inspection<'a> {
             return None;
         }
         let (indices, model) = (if divisor == 0 { self.index_bytes(draw) } else { None }, self.model);
-        let overrun = VertexOverrun { model, draw, format, bytes, divisor, size, last, indices: indices.as_deref() };
-        let help = replaced_elements(model, self.objects, draw).unwrap_or_else(|| overrun.help());
+        let is_matrix_column = self.lacks_divisor_of_its_matrix(usage, source);
+        let indices = indices.as_deref();
+        let overrun = VertexOverrun {
+            model,
+            draw,
+            mode: self.mode,
+            format,
+            bytes,
+            divisor,
+            is_matrix_column,
+            has_had_other_buffer: !source.binding.buffer.before.is_none(),
+            size,
+            last,
+            indices,
+        };
+        let diagnosis = replaced_elements(model, self.objects, draw).unwrap_or_else(|| overrun.diagnosis());
         let headline = format!("reads past the end of {}", self.objects.title(id));
         let unit = if divisor > 0 { "element" } else { "vertex" };
-        let mut finding = Finding::new(Rule::VertexOverrun, headline, help)
+        let mut finding = Finding::diagnosed(Rule::VertexOverrun, headline, diagnosis)
             .detail(format!("{} needs {needed} bytes for {unit} {last}; the buffer has {size}", source.describe(usage)))
             .overruns(self.objects, self.environment, id, bytes.element(first).start..needed);
-        finding.details.extend(replaced_source(model, self.objects, source.location, needed));
+        if let Some(replaced) = replaced_source(model, self.objects, source.location, needed) {
+            finding = finding.detail(replaced);
+        }
         Some(match draw.vertices {
             Vertices::Indexed { kind, base, .. } if divisor == 0 => {
                 self.with_source_of_indices(finding, last as i64 - i64::from(base) == i64::from(kind.max()))
@@ -225,15 +232,21 @@ impl<'a> Inspection<'a> {
         if let Some(buffer) = self.objects.get(id) {
             let title = self.objects.title(id);
             finding = finding
-                .after(format!("the indices are in {title}, which was bound by"), model.binding(Target::Element).set_by)
-                .after(format!("{title} was sized by"), buffer.sized);
+                .noting(
+                    Topic::IndexBinding,
+                    format!("the indices are in {title}, which was bound by"),
+                    model.binding(Target::Element).set_by,
+                )
+                .noting(Topic::IndexData, format!("the indices went into {title} with"), buffer.sized);
         }
         if !has_marker {
             return finding;
         }
-        finding
-            .after("primitive restart was last switched by", model.client.restart_switched_by)
-            .after("the restart index was set by", model.client.restart_index_by)
+        finding.noting(Topic::Restart, "the restart index was set by", model.client.restart_index_by).noting(
+            Topic::Restart,
+            "primitive restart was last switched by",
+            model.client.restart_switched_by,
+        )
     }
 
     /// `runs` keeps, between the sources of one draw, the runs of vertices that its indices name.

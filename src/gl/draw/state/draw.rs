@@ -4,6 +4,7 @@ use crate::gl::buffers::{BufferError, Storage};
 use crate::gl::context::Model;
 use crate::gl::context::ShareGroup;
 use crate::gl::draw::IndexFormat;
+use crate::gl::draw::errors::{NEGATIVE_FIRST, bad_index_type};
 use crate::gl::errors::{count, require, require_aligned};
 use crate::gl::objects::Object;
 use crate::gl::vertex_arrays::VertexArray;
@@ -24,6 +25,14 @@ pub enum IndexType {
 impl IndexType {
     pub fn width(self) -> u64 {
         self as u64
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Byte => "GL_UNSIGNED_BYTE",
+            Self::Short => "GL_UNSIGNED_SHORT",
+            Self::Int => "GL_UNSIGNED_INT",
+        }
     }
 
     pub fn max(self) -> u32 {
@@ -66,8 +75,7 @@ pub struct Draw {
 impl Draw {
     #[inline]
     pub fn arrays(first: i32, vertices: i32) -> Verdict<Self> {
-        let first = u64::try_from(first)
-            .or(Err(Rejection::BadArgument { code: ErrorCode::Value, why: "has a negative first" }))?;
+        let first = u64::try_from(first).or(Err(NEGATIVE_FIRST))?;
         Ok(Self { vertices: Vertices::From(first), count: count(vertices)?, instances: 1, base_instance: 0 })
     }
 
@@ -131,6 +139,18 @@ impl Draw {
     }
 }
 
+/// The vertices in one primitive of a mode that lists them one by one, and what that is called.
+pub fn primitive_of(mode: u32) -> Option<(u32, &'static str)> {
+    Some(match mode {
+        GL_LINES => (2, "line"),
+        GL_TRIANGLES => (3, "triangle"),
+        GL_QUADS => (4, "quad"),
+        GL_LINES_ADJACENCY => (4, "line"),
+        GL_TRIANGLES_ADJACENCY => (6, "triangle"),
+        _ => return None,
+    })
+}
+
 /// Draw commands in the indirect buffer.
 #[derive(Clone, Copy, Debug)]
 pub struct Indirect {
@@ -149,7 +169,7 @@ impl Profile {
             GL_UNSIGNED_BYTE => Ok(IndexType::Byte),
             _ => {
                 self.allow_for_vendor(kind)?;
-                Err(Rejection::BadArgument { code: ErrorCode::Enum, why: "has an index type that this context lacks" })
+                Err(bad_index_type(kind).into())
             }
         }
     }
@@ -168,15 +188,10 @@ impl Profile {
 }
 
 impl Model {
-    /// Counts a draw that was inspected, and the vertices that it gave to transform feedback.
-    #[inline]
-    pub fn count_draw(&mut self, captured: u64) {
-        let array = self.arrays.current_mut();
-        array.draws = array.draws.saturating_add(1);
-        if captured > 0 {
-            let feedback = self.feedbacks.current_mut();
-            feedback.vertices = feedback.vertices.saturating_add(captured);
-        }
+    /// Counts the vertices that a draw gave to transform feedback.
+    pub fn count_captured(&mut self, captured: u64) {
+        let feedback = self.feedbacks.current_mut();
+        feedback.vertices = feedback.vertices.saturating_add(captured);
     }
 
     /// Brings the current vertex array's streams up to date for the current program.
@@ -230,7 +245,7 @@ impl Model {
         Ok(())
     }
 
-    /// Counts the current vertex array as used by a draw in this period, and brings its streams up to date.
+    /// Counts the current vertex array as used by a draw in this period, and brings its streams and their layout up to date.
     #[inline]
     pub fn prepare_array(&mut self) {
         let array = self.arrays.current_mut();
@@ -239,6 +254,7 @@ impl Model {
         }
         if let Some(usage) = self.programs.usage() {
             array.update_streams(usage);
+            array.update_layout(usage);
         }
     }
 }

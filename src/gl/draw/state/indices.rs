@@ -153,15 +153,13 @@ impl IndexList {
 #[derive(Clone, Copy, Default)]
 pub struct Scanned {
     pub range: IndexRange,
-    /// Every second one is 0, and the others vary.
+    /// Every second one is 0, of three or more.
     pub has_empty_halves: bool,
 }
 
-/// Whether every second index is 0, as are the high halves of wider ones, and the others vary.
+/// Whether every second index is 0, as are the high halves of wider ones.
 pub fn has_empty_halves(bytes: &[u8], kind: IndexType) -> bool {
-    let mut low = kind.values(bytes).step_by(2).filter(|&index| index != 0);
     kind.values(bytes).skip(1).step_by(2).all(|index| index == 0)
-        && low.next().is_some_and(|first| low.any(|other| other != first))
 }
 
 impl Scanned {
@@ -169,7 +167,7 @@ impl Scanned {
     #[inline]
     pub fn of(bytes: &[u8], format: IndexFormat) -> Option<Self> {
         let width = format.kind.width() as usize;
-        let may_have = format.kind != IndexType::Int
+        let may_have = bytes.len() > 2 * width
             && bytes.get(width..2 * width).is_some_and(|second| second.iter().all(|&byte| byte == 0));
         Some(Self { range: format.range(bytes)?, has_empty_halves: may_have && has_empty_halves(bytes, format.kind) })
     }

@@ -4,8 +4,8 @@ use crate::gl::buffers::BufferId;
 use crate::gl::context::{Model, Objects};
 use crate::gl::finding::quoted;
 use crate::gl::history::is_by;
-use crate::gl::objects::{AnyNames, Deletion, Elsewhere, ObjectKind, Origin};
-use crate::gl::{Environment, Finding, Rule, Severity};
+use crate::gl::objects::{AnyNames, Deletion, Elsewhere, ObjectKind, Origin, Site};
+use crate::gl::{Environment, Finding, Rule, Severity, Topic};
 use crate::registry::Property;
 
 pub fn noun(kind: ObjectKind) -> &'static str {
@@ -26,7 +26,11 @@ pub fn title(kind: ObjectKind, name: u32, label: Option<&str>) -> String {
 fn with_deletion(finding: Finding, kind: ObjectKind, deletion: Option<Deletion>) -> Finding {
     let Some(Deletion { created, deleted_by, .. }) = deletion else { return finding };
     let noun = noun(kind);
-    finding.after(format!("the {noun} was deleted by"), deleted_by).after(format!("the {noun} was created by"), created)
+    finding.after(format!("the {noun} was deleted by"), deleted_by).noting(
+        Topic::Background,
+        format!("the {noun} was created by"),
+        created,
+    )
 }
 
 fn deleted_buffer(model: &Model, objects: &Objects, environment: &dyn Environment, name: u32) -> Finding {
@@ -55,7 +59,10 @@ fn deleted_buffer(model: &Model, objects: &Objects, environment: &dyn Environmen
 /// Names the cause if another context has, or had, the name.
 fn if_foreign(finding: Finding, kind: ObjectKind, name: u32, elsewhere: Option<Elsewhere>) -> Finding {
     let noun = noun(kind);
-    let sharing = if kind == ObjectKind::Buffer { "that shares nothing with this one" } else { "and is never shared" };
+    let sharing = match kind {
+        ObjectKind::Buffer => "that shares nothing with this one: create this one with that as its share context",
+        _ => "and is never shared: make another in this one",
+    };
     match elsewhere {
         Some(Elsewhere::Destroyed { by }) => finding
             .with_help(format!(
@@ -85,7 +92,8 @@ pub fn unknown(
         && let Some(deletion) = names.deletion(name)
     {
         let finding =
-            Finding::new(Rule::UnknownName, format!("uses {noun} {name}, which was deleted"), USE_AFTER_DELETE);
+            Finding::new(Rule::DeletedName, format!("uses {noun} {name}, which was deleted"), USE_AFTER_DELETE);
+        let finding = Finding { severity: Severity::Error, former_rule: Some(Rule::UnknownName), ..finding };
         return with_deletion(finding, kind, Some(deletion));
     }
     let help = match kind {
@@ -126,18 +134,18 @@ pub fn revived(model: &Model, objects: &Objects, environment: &dyn Environment, 
 /// Gives the cause to a finding about a buffer that has never had storage.
 pub fn without_storage(finding: Finding, objects: &Objects, environment: &dyn Environment, id: BufferId) -> Finding {
     let name = id.name();
+    let finding = finding.suspecting(&[Topic::Size]);
     let made_by_bind = objects.get(id).is_some_and(|buffer| is_by(buffer.created, Property::ChangesBindings));
     if !made_by_bind {
-        return finding
-            .with_help("the buffer was never given storage: glBufferData sizes the buffer that is bound at the time");
+        return finding.with_help("the buffer was never given storage: call glBufferData while it is bound");
     }
     match objects.names.last_deleted(name) {
         Some(deleted) => finding
-            .with_help(format!("buffer {name} was deleted, and binding the name again made a new, empty one"))
+            .with_help(format!("buffer {name} was deleted, and binding the name again made a new, empty one: delete it only after its last use"))
             .after("the old buffer was deleted by", deleted.deleted_by),
         None => if_foreign(
             finding
-                .with_help(format!("{name} was never generated in this context, and binding it made an empty buffer")),
+                .with_help(format!("{name} was never generated in this context, and binding it made an empty buffer: use a name from glGenBuffers")),
             ObjectKind::Buffer,
             name,
             environment.elsewhere(objects, ObjectKind::Buffer, name),
@@ -145,7 +153,8 @@ pub fn without_storage(finding: Finding, objects: &Objects, environment: &dyn En
     }
 }
 
-pub fn no_context(released_by: Origin) -> Finding {
+/// `first_call` is the thread's first since it has had no context. All that follow it are one finding.
+pub fn no_context(released_by: Origin, first_call: Site) -> Finding {
     let help = match released_by {
         Some(_) => "the thread has let go of its context: make this call before that, or make a context current again",
         None => {
@@ -153,7 +162,9 @@ pub fn no_context(released_by: Origin) -> Finding {
         }
     };
     Finding::new(Rule::NoContext, "is called on a thread with no current context, and does nothing", help)
+        .detail("so does every GL call on this thread until it has one; those are counted here, and not shown")
         .after("the thread's context was released by", released_by)
+        .caused_by(format!("{first_call:?}"))
 }
 
 /// Buffers are deleted after the last context has gone, and taken them with it.

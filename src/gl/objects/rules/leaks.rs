@@ -1,9 +1,12 @@
-//! `leak`: objects from one call site that pile up, frame after frame, while no draw uses them.
+//! `leak`: objects from one call site that pile up, frame after frame, while no draw uses them. Those that are
+//! merely never deleted are only counted.
 
+use crate::gl::context::Objects;
 use crate::gl::objects::counts::PERIOD_FRAMES;
 use crate::gl::objects::rules::bad_names::noun;
-use crate::gl::objects::{ObjectCounts, Site};
+use crate::gl::objects::{ObjectCounts, ObjectKind, Origin, Site};
 use crate::gl::{Finding, Rule};
+use std::collections::BTreeMap;
 
 /// Growth this long is reported at once. A level can take many seconds to load.
 const FRAMES_WHILE_RUNNING: u64 = 1200;
@@ -36,10 +39,39 @@ pub fn find(counts: &mut ObjectCounts, stage: GroupLife) -> Vec<(Finding, Site)>
         tally.reported = true;
         let noun = noun(tally.kind);
         let help = format!("make the {noun} once and reuse it, or delete it when done");
-        let unit = if swaps { "frames" } else { "rounds of drawing and waiting" };
+
         let finding = Finding::new(Rule::Leak, format!("makes {noun}s that pile up, frame after frame"), help)
-            .detail(format!("their number has grown for {frames} {unit}; {idle} are alive that no recent draw used"));
+            .detail(format!("their number has grown for {frames} frames; {idle} are alive that no recent draw used"));
         Some((finding, tally.site))
     });
     leaks.collect()
+}
+
+/// The objects of one kind that one call site has made, and that have not been deleted.
+pub struct Undeleted {
+    pub kind: ObjectKind,
+    pub made_by: Origin,
+    pub count: u64,
+    pub bytes: u64,
+}
+
+impl Objects {
+    pub fn undeleted(&self) -> Vec<Undeleted> {
+        let mut buffers = BTreeMap::<Origin, (u64, u64)>::new();
+        for (_, buffer) in self.names.iter().filter(|(_, buffer)| buffer.exists()) {
+            let (count, bytes) = buffers.entry(buffer.created).or_default();
+            *count += 1;
+            *bytes = bytes.saturating_add(buffer.size().unwrap_or(0));
+        }
+        let buffers = buffers.into_iter().map(|(made_by, (count, bytes))| Undeleted {
+            kind: ObjectKind::Buffer,
+            made_by,
+            count,
+            bytes,
+        });
+        let others = self.counts.tallies.iter().filter(|tally| tally.kind != ObjectKind::Buffer && tally.live > 0);
+        let others =
+            others.map(|tally| Undeleted { kind: tally.kind, made_by: Some(tally.site), count: tally.live, bytes: 0 });
+        buffers.chain(others).collect()
+    }
 }

@@ -81,8 +81,9 @@ impl Inspection<'_> {
         let Some(size) = self.usable(id) else { return };
         let range = slot.range(size);
         let available = range.end - range.start;
-        let misbound = self.hook(|hooks, inspection| hooks.misbound_block(inspection, block));
-        let finding = misbound
+        // A conflict explains all else that may be wrong with the block.
+        let finding = self
+            .conflict(block)
             .or_else(|| block.is_too_large_for(available).then(|| self.too_small(block, slot, size, available)));
         let is_right = finding.is_none();
         if let Some(finding) = finding {

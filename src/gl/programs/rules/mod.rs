@@ -1,4 +1,5 @@
 //! Bindery's own rules on programs.
 
 pub mod block_causes;
+pub mod block_conflicts;
 pub mod blocks;

@@ -1,5 +1,6 @@
 //! What the model holds of programs, with the errors that GL gives.
 
+pub mod inputs;
 pub mod needs;
 pub mod selection;
 pub mod usage;

@@ -1,8 +1,9 @@
 //! What the current program reads and writes, as far as buffers are concerned.
 
 use crate::gl::context::Objects;
+use crate::gl::finding::quoted;
 use crate::gl::objects::Origin;
-use crate::gl::programs::BlockNeed;
+use crate::gl::programs::{BlockNeed, KnownLocations, MissingInputs};
 use crate::glsl::{Block, Obstacle, Source, TexelUniform};
 use crate::registry::Target;
 use std::collections::BTreeMap;
@@ -24,7 +25,7 @@ pub struct Input {
     pub scalar: Option<Scalar>,
     pub rows: u8,
     pub is_matrix: bool,
-    /// The source shows that every invocation reads it. Only `strict` mode keeps every source.
+    /// The source shows that every invocation reads it.
     pub is_always_read: bool,
 }
 
@@ -35,10 +36,14 @@ pub struct InputKinds {
     pub known: u32,
     pub integers: u32,
     pub doubles: u32,
+    pub matrices: u32,
+    pub always_read: u32,
 }
 
 impl InputKinds {
-    pub fn add(&mut self, location: u32, scalar: Option<Scalar>) {
+    pub fn add(&mut self, location: u32, &Input { scalar, is_matrix, is_always_read, .. }: &Input) {
+        self.matrices |= u32::from(is_matrix) << location;
+        self.always_read |= u32::from(is_always_read) << location;
         self.known |= u32::from(scalar.is_some()) << location;
         self.integers |= u32::from(scalar == Some(Scalar::Integer)) << location;
         self.doubles |= u32::from(scalar == Some(Scalar::Double)) << location;
@@ -55,7 +60,6 @@ pub struct LateLocation {
 
 /// What a program was last linked from.
 pub struct Linked {
-    /// Outside `strict` mode, empty unless some shader may use a buffer.
     pub sources: Result<Vec<Source>, Obstacle>,
     /// It is known to have no stage between the vertex and the fragment shader.
     pub is_direct: bool,
@@ -91,11 +95,15 @@ pub struct ProgramUsage {
     pub input_kinds: InputKinds,
     /// Since its link, one of those has been given a location other than the one that it has.
     pub has_misplaced_input: bool,
-    /// The program that has those.
+    /// Those whose locations nothing has fixed or asked for. Only `strict` mode looks for them.
+    pub guessed_inputs: Vec<String>,
+    /// The program that has the inputs.
     pub vertex_program: u32,
     /// There is no program: which arrays are read depends on lighting, fog and texturing.
     pub fixed_function: bool,
     pub blocks: Vec<Block>,
+    /// One of them shares binding 0 with another, for want of one of its own.
+    pub has_block_conflict: bool,
     pub texels: Vec<TexelUniform>,
     pub draw_needs: Vec<BlockNeed>,
     pub dispatch_needs: Vec<BlockNeed>,
@@ -123,11 +131,19 @@ impl ProgramUsage {
     }
 }
 
+#[derive(Clone, Copy)]
+pub struct GivenBinding {
+    pub binding: u32,
+    pub by: Origin,
+    /// Another that an earlier call gave the same block.
+    pub before: Option<u32>,
+}
+
 /// The calls that gave a program's blocks their bindings.
 #[derive(Default)]
 pub struct BlockBindings {
     /// By target and block index.
-    pub set_by: BTreeMap<(Target, u32), Origin>,
+    pub given: BTreeMap<(Target, u32), GivenBinding>,
     /// The link that undid earlier ones.
     pub reset_by: Origin,
 }
@@ -142,12 +158,26 @@ pub struct Shaders {
     /// By program and input.
     pub late_locations: BTreeMap<u32, BTreeMap<String, LateLocation>>,
     pub block_bindings: BTreeMap<u32, BlockBindings>,
+    pub missing_inputs: MissingInputs,
+    pub known_locations: KnownLocations,
+    /// By program.
+    pub labels: BTreeMap<u32, String>,
     stamps: u64,
     /// For what programs ask of a vertex array: their `attributes`, `input_kinds` and `has_misplaced_input`.
     inputs_numbers: BTreeMap<(u64, InputKinds, bool), u64>,
 }
 
 impl Shaders {
+    /// `program 3 "water"`.
+    pub fn title(&self, program: u32) -> String {
+        let label = self.labels.get(&program).map(|label| format!(" {}", quoted(label)));
+        format!("program {program}{}", label.unwrap_or_default())
+    }
+
+    pub fn given_binding(&self, block: &Block) -> Option<GivenBinding> {
+        self.block_bindings.get(&block.program)?.given.get(&(block.target, block.index)).copied()
+    }
+
     pub fn stamp(&mut self, usage: ProgramUsage) -> Arc<ProgramUsage> {
         self.stamps += 1;
         let late = self.late_locations.get(&usage.vertex_program).into_iter().flatten();
@@ -156,7 +186,9 @@ impl Shaders {
             .any(|(name, late)| usage.location_of(name).is_some_and(|actual| actual != late.location));
         let inputs = (usage.attributes, usage.input_kinds, has_misplaced_input);
         let inputs_number = *self.inputs_numbers.entry(inputs).or_insert(self.stamps);
-        let mut usage = ProgramUsage { stamp: self.stamps, has_misplaced_input, inputs_number, ..usage };
+        let has_block_conflict = usage.blocks.iter().any(|block| self.rival(&usage, block).is_some());
+        let mut usage =
+            ProgramUsage { stamp: self.stamps, has_misplaced_input, has_block_conflict, inputs_number, ..usage };
         usage.derive();
         Arc::new(usage)
     }

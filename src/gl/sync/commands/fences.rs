@@ -1,6 +1,7 @@
 //! Fences and barriers, from which `strict` mode knows what has finished and what is visible.
 
-use crate::gl::errors::{require, require_argument};
+use crate::gl::errors::require;
+use crate::gl::sync::errors::{BAD_BARRIER, BAD_WAIT_FLAG, WAIT_WITH_FLAGS, WAIT_WITH_TIMEOUT};
 use crate::gl::sync::state::waits;
 use crate::gl::sync::{Fence, FenceKey};
 use crate::gl::types::*;
@@ -60,8 +61,8 @@ pub fn glFenceSync(call: &mut impl Call, condition: GLenum, flags: GLbitfield) -
 
 pub fn glWaitSync(call: &mut impl Call, sync: GLsync, flags: GLbitfield, timeout: GLuint64) -> Outcome {
     let fence = find(call, sync)?;
-    require_argument(flags == 0, ErrorCode::Value, "has flags, which must be 0")?;
-    require_argument(timeout == u64::MAX, ErrorCode::Value, "has a timeout other than GL_TIMEOUT_IGNORED")?;
+    require(flags == 0, WAIT_WITH_FLAGS)?;
+    require(timeout == u64::MAX, WAIT_WITH_TIMEOUT)?;
     call.awaiting_on_server(fence);
     call.finish()
 }
@@ -69,8 +70,7 @@ pub fn glWaitSync(call: &mut impl Call, sync: GLsync, flags: GLbitfield, timeout
 pub fn glClientWaitSync(call: &mut impl Call, sync: GLsync, flags: GLbitfield, _: GLuint64) -> Outcome<usize> {
     call.fails_with(GL_WAIT_FAILED);
     let fence = find(call, sync)?;
-    let why = "has a flag other than GL_SYNC_FLUSH_COMMANDS_BIT";
-    require_argument(flags & !GL_SYNC_FLUSH_COMMANDS_BIT == 0, ErrorCode::Value, why)?;
+    require(flags & !GL_SYNC_FLUSH_COMMANDS_BIT == 0, BAD_WAIT_FLAG)?;
     let status = if call.is_driverless() { GL_ALREADY_SIGNALED } else { call.forward() as u32 };
     if matches!(status, GL_ALREADY_SIGNALED | GL_CONDITION_SATISFIED) {
         call.fence_reached(&fence);
@@ -126,7 +126,8 @@ pub fn glDeleteSync(call: &mut impl Call, sync: GLsync) -> Outcome {
 /// `known` are the bits that the call takes. Mesa ignores any others, and a vendor may have its own.
 fn barrier(call: &mut impl Call, bits: GLbitfield, known: GLbitfield) -> Outcome {
     let is_valid = bits == GL_ALL_BARRIER_BITS || bits & !known == 0 || !call.is_driverless();
-    require_argument(is_valid, ErrorCode::Value, "has a bit that is no barrier of this call's")?;
+    require(is_valid, BAD_BARRIER)?;
+    call.placing_barrier(bits);
     let tick = call.model().now().tick;
     for (bit, barrier) in call.model().barriers.iter_mut().enumerate() {
         if bits >> bit & 1 != 0 {

@@ -1,6 +1,7 @@
 //! Pixel formats in client memory, the texel formats of buffers, and the conversion that a buffer clear makes.
 
-use crate::gl::errors::{require, require_argument};
+use crate::gl::buffers::faults;
+use crate::gl::errors::require;
 use crate::gl::{ErrorCode, Rejection, Verdict};
 use crate::registry::enums::*;
 use half::f16;
@@ -203,9 +204,9 @@ impl TexelFormat {
     /// The format of the value that a clear to this format is given.
     pub fn check_source(&self, format: u32, kind: u32) -> Verdict<PixelFormat> {
         let integer = channels(format).is_some_and(|(_, integer)| integer);
-        require_argument(integer == self.integer, ErrorCode::Operation, "mixes integer and non-integer formats")?;
+        require(integer == self.integer, faults::MIXED_FORMATS)?;
         let colour = PixelFormat::new(format, kind).filter(|pixel| pixel.channels != [4]);
-        colour.ok_or(Rejection::BadArgument { code: ErrorCode::Value, why: "has an unknown format and type" })
+        colour.ok_or(faults::BAD_CLEAR_FORMAT.into())
     }
 
     pub fn convert(&self, source: &PixelFormat, pixel: &[u8]) -> Vec<u8> {

@@ -186,6 +186,11 @@ impl Command for SetDivisor {
         gl.select_attribute(self.array, self.index)
     }
 
+    fn inspect(self, &mut (array, _): &mut Self::Valid, _: bool, call: &mut impl Call) -> Outcome {
+        call.changing_attribute(array);
+        Ok(())
+    }
+
     fn apply(self, (array, location): Self::Valid, gl: &mut Model, _: &mut impl Group, origin: Origin) {
         let array = gl.array(array);
         array.attach(location, location, origin);
@@ -219,6 +224,11 @@ impl Command for EnableAttribute {
 
     fn validate(self, gl: &Model, _: &mut impl Group) -> Verdict<Self::Valid> {
         gl.select_attribute(self.array, self.index)
+    }
+
+    fn inspect(self, &mut (array, _): &mut Self::Valid, _: bool, call: &mut impl Call) -> Outcome {
+        call.changing_attribute(array);
+        Ok(())
     }
 
     fn apply(self, (array, location): Self::Valid, gl: &mut Model, _: &mut impl Group, origin: Origin) {

@@ -3,7 +3,7 @@
 use crate::gl::finding::quoted;
 use crate::gl::programs::{Input, ProgramUsage, Scalar};
 use crate::gl::vertex_arrays::ArrayKind;
-use crate::gl::{Finding, Inspection, Route, Rule};
+use crate::gl::{Finding, Inspection, Route, Rule, Topic};
 use crate::registry::enums::GL_DOUBLE;
 
 fn setter(kind: Scalar) -> &'static str {
@@ -44,6 +44,7 @@ impl Inspection<'_> {
                 .detail(
                     "the function decides what the shader gets, whatever type the data has; its values are undefined",
                 )
+                .suspecting(&[Topic::Format, Topic::Pointer])
         })
     }
 
@@ -65,20 +66,19 @@ impl Inspection<'_> {
 
     pub fn check_inputs(&mut self, usage: &ProgramUsage) {
         self.route = None;
-        if let Some(finding) = self.misplaced_input(usage) {
+        if usage.has_misplaced_input
+            && let Some(finding) = self.misplaced_input(usage)
+        {
             // Whatever else seems wrong with the inputs follows from this.
             return self.found(finding);
         }
-        for (&location, input) in &usage.inputs {
-            let finding = if self.is_enabled(location) {
-                self.wrong_type(location, input)
-            } else {
-                self.hook(|hooks, inspection| hooks.disabled_input(inspection, location, input))
-            };
-            if let Some(finding) = finding {
+        let suits = self.model.arrays.current().streams.suit(usage);
+        for (&location, input) in usage.inputs.iter().take_while(|_| !suits) {
+            if let Some(finding) = self.wrong_type(location, input).filter(|_| self.is_enabled(location)) {
                 self.route = Some(Route::Array(location));
                 self.found(finding);
             }
         }
+        self.check_unset_inputs(usage);
     }
 }

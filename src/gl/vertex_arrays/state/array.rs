@@ -20,6 +20,25 @@ pub mod location {
     pub const TEXTURE: u32 = 40;
     pub const END: u32 = 48;
 
+    /// `attribute 2`, or `the normal array`.
+    pub fn name(location: u32) -> String {
+        const ARRAYS: [&str; 8] = [
+            "position",
+            "normal",
+            "color",
+            "secondary color",
+            "fog coordinate",
+            "color index",
+            "edge flag",
+            "point size",
+        ];
+        match location {
+            ..GENERIC => format!("attribute {location}"),
+            GENERIC..TEXTURE => format!("the {} array", ARRAYS[(location - GENERIC) as usize]),
+            TEXTURE.. => format!("texture coordinate array {}", location - TEXTURE),
+        }
+    }
+
     /// The location of the array that a capability names; for texture coordinates, that of unit 0.
     pub fn of_capability(capability: u32) -> Option<u32> {
         use crate::registry::enums::*;
@@ -79,11 +98,12 @@ pub struct VertexArray {
     pub element: Binding<Buffer>,
     /// One bit for each location.
     pub enabled: u64,
+    /// Not counted in `fast` mode.
+    pub draws: u64,
     pub limits: DrawLimits,
     /// Up to the highest location ever set.
     pub locations: Vec<Location>,
-    /// Stops at its highest value.
-    pub draws: u32,
+
     /// Out of date until `update_streams`.
     pub streams: Streams,
     /// Where the last element buffer had gone when this array was first bound.
@@ -129,6 +149,10 @@ impl VertexArray {
 
     pub fn past(&self, location: u32) -> ArrayPast {
         self.locations.get(location as usize).map_or_else(ArrayPast::default, |entry| entry.past)
+    }
+
+    pub fn count_draw(&mut self) {
+        self.draws += 1;
     }
 
     pub fn past_mut(&mut self, location: u32) -> &mut ArrayPast {
@@ -292,11 +316,11 @@ pub struct ArrayPast {
     pub enabled_by: Origin,
     pub divided_by: Origin,
     pub disabled_by: Origin,
-    /// How many draws the vertex array had had when each of these was last done. Only `strict` mode counts them.
-    pub pointed_at: u32,
-    pub formatted_at: u32,
-    pub divided_at: u32,
-    pub disabled_at: u32,
+    /// How many draws the vertex array had had when each of these was last done.
+    pub pointed_at: u64,
+    pub formatted_at: u64,
+    pub divided_at: u64,
+    pub disabled_at: u64,
 }
 
 /// An element buffer that was bound where it can hardly have been wanted: to the default vertex array, or over

@@ -2,8 +2,9 @@
 
 use crate::gl::buffers::BufferId;
 use crate::gl::context::Model;
-use crate::gl::errors::{require, require_argument, require_index};
+use crate::gl::errors::{require, require_index};
 use crate::gl::objects::{Binding, Origin};
+use crate::gl::vertex_arrays::errors::{FAR_OFFSET, NEGATIVE_STRIDE};
 use crate::gl::vertex_arrays::state::array::location;
 use crate::gl::vertex_arrays::{Format, StrayElements, VertexArray, VertexArrayError};
 use crate::gl::{ErrorCode, Quirk, Rejection, Unknown, Verdict};
@@ -119,7 +120,7 @@ impl Model {
 
     #[inline]
     pub fn check_stride(&self, stride: i32) -> Verdict {
-        require_argument(stride >= 0, ErrorCode::Value, "has a negative stride")?;
+        require(stride >= 0, NEGATIVE_STRIDE)?;
         let within = stride as u32 <= self.profile.limit(Limit::Stride) || !self.profile.has(Feature::StrideLimit);
         require(within, VertexArrayError::LongStride { stride, limit: self.profile.limit(Limit::Stride) })
     }
@@ -138,8 +139,7 @@ impl Model {
         if self.profile.api == Api::Es && u32::from(format.component) == GL_FIXED {
             self.profile.leave_to_driver(Quirk::FixedFormatInEs)?;
         }
-        let why = "has an offset over GL_MAX_VERTEX_ATTRIB_RELATIVE_OFFSET";
-        require_argument(offset <= self.profile.limit(Limit::RelativeOffset), ErrorCode::Value, why)?;
+        require(offset <= self.profile.limit(Limit::RelativeOffset), FAR_OFFSET)?;
         let origin = self.origin;
         self.array(array).set_format(location, format, offset, origin);
         Ok(())

@@ -1,7 +1,8 @@
 //! Vertex formats: which sizes and types each kind of array takes, and how many bytes an element has.
 
-use crate::gl::errors::require_argument;
-use crate::gl::{ErrorCode, Quirk, Verdict};
+use crate::gl::errors::require;
+use crate::gl::vertex_arrays::errors::{BAD_BGRA, BAD_PACKED_SIZE, BAD_SIZE, BAD_TYPE};
+use crate::gl::{Quirk, Verdict};
 use crate::registry::enums::*;
 use crate::registry::{Api, Feature, Profile};
 
@@ -152,7 +153,7 @@ impl Profile {
         if bit == 0 {
             self.allow_for_vendor(component)?;
         }
-        require_argument(known, ErrorCode::Enum, "has a type that this array cannot take")?;
+        require(known, BAD_TYPE)?;
         if bit == PACKED && kind == ArrayKind::Normal {
             self.leave_to_driver(Quirk::PackedNormal)?;
         }
@@ -160,14 +161,12 @@ impl Profile {
             self.leave_to_driver(Quirk::BgraInEs)?;
         }
         if size == GL_BGRA as i32 && takes_bgra && self.has(Feature::Bgra) {
-            let why = "uses GL_BGRA with data that is not normalized bytes or packed";
-            require_argument(bit & (UBYTE | PACKED) != 0 && normalized, ErrorCode::Operation, why)?;
+            require(bit & (UBYTE | PACKED) != 0 && normalized, BAD_BGRA)?;
         } else {
-            let why = "has a size that this array cannot take; it counts components, not bytes";
-            require_argument((least..=greatest).contains(&size), ErrorCode::Value, why)?;
+            require((least..=greatest).contains(&size), BAD_SIZE)?;
             let fits =
                 if bit == PACKED { size == 4 || kind == ArrayKind::Normal } else { bit != PACKED_FLOAT || size == 3 };
-            require_argument(fits, ErrorCode::Operation, "has a size that does not fit its packed type")?;
+            require(fits, BAD_PACKED_SIZE)?;
         }
         Ok(())
     }

@@ -4,7 +4,7 @@ use crate::gl::buffers::BufferId;
 use crate::gl::draw::Draw;
 use crate::gl::programs::ProgramUsage;
 use crate::gl::vertex_arrays::state::array::location;
-use crate::gl::vertex_arrays::{ArrayKind, VertexArray, VertexBinding};
+use crate::gl::vertex_arrays::{ArrayKind, Layout, VertexArray, VertexBinding};
 use crate::sys::KeptErrno;
 use crate::sys::bytes::{ByteRange, Strided, hull};
 use smallvec::SmallVec;
@@ -104,9 +104,9 @@ pub struct Streams {
     integers: u32,
     doubles: u32,
     pub all: SmallVec<[Stream; 2]>,
-    /// Whether no arrays overlap and no divisor is older than its array, once `strict` mode has asked.
-    pub has_usual_layout: Option<bool>,
-    /// The stamp of a usage whose disabled inputs `strict` mode has found nothing wrong with.
+    /// `None` until `update_layout`.
+    pub layout: Option<Layout>,
+    /// The stamp of a usage with which an inspection has found nothing wrong in the inputs or the layout.
     pub approved_for: u64,
 }
 
@@ -120,7 +120,7 @@ impl Streams {
     }
 
     fn forget_verdicts(&mut self) {
-        self.has_usual_layout = None;
+        self.layout = None;
         self.approved_for = 0;
     }
 

@@ -1,0 +1,104 @@
+//! Compiling, linking and deleting.
+
+use super::forward;
+use crate::gl::errors::require;
+use crate::gl::feedback::{Capture, Feedback, FeedbackError};
+use crate::gl::programs::{BlockBindings, Linked};
+use crate::gl::types::*;
+use crate::gl::{Call, Outcome};
+use crate::glsl::{Obstacle, Source};
+use crate::registry::Stage;
+use crate::sys::client::pointer::{In, Text, Texts};
+use std::sync::Arc;
+
+/// Forgets a program's usage. `linked` is what it is now made of, where that is known.
+fn replace(call: &mut impl Call, name: GLuint, linked: Option<Linked>) -> Outcome {
+    let origin = call.origin();
+    let mut objects = call.objects();
+
+    objects.shaders.usages.remove(&name);
+    objects.shaders.linked.remove(&name);
+    objects.shaders.late_locations.remove(&name);
+    if let Some(linked) = linked {
+        objects.shaders.linked.insert(name, Arc::new(Linked { origin, ..linked }));
+    }
+    objects.programs_changed();
+    Ok(())
+}
+
+/// A shader keeps what it was compiled to when it is given other source.
+pub fn glShaderSource(call: &mut impl Call, shader: GLuint, _: GLsizei, _: In<usize>, _: In<GLint>) -> Outcome {
+    if let Some(source) = call.driver().compiled_source(call.profile(), shader) {
+        call.objects().shaders.compiled.entry(shader).or_insert(source);
+    }
+    forward(call);
+    Ok(())
+}
+
+pub fn glCompileShader(call: &mut impl Call, shader: GLuint) -> Outcome {
+    call.objects().shaders.compiled.remove(&shader);
+    forward(call);
+    Ok(())
+}
+
+/// It may be rejected for its paths, so it is not known afterwards which of two sources counts.
+pub fn glCompileShaderIncludeARB(
+    call: &mut impl Call,
+    shader: GLuint,
+    _: GLsizei,
+    _: In<usize>,
+    _: In<GLint>,
+) -> Outcome {
+    if let Some(source) = call.objects().shaders.compiled.get_mut(&shader) {
+        source.clear();
+    }
+    forward(call);
+    Ok(())
+}
+
+pub fn glLinkProgram(call: &mut impl Call, name: GLuint) -> Outcome {
+    let is_captured = |feedback: &Feedback| feedback.capture != Capture::Idle && feedback.program == Some(name);
+    let is_refused = call.has_stand_in() && call.model().feedbacks.iter().any(|(_, feedback)| is_captured(feedback));
+    require(!is_refused, FeedbackError::OutOfOrder { why: "links a program that transform feedback is using" })?;
+    call.replacing_program(name);
+    forward(call);
+    let linked = call.driver().linked(call.model(), name);
+    if call.objects().shaders.block_bindings.contains_key(&name) {
+        let undone = BlockBindings { reset_by: call.origin(), ..BlockBindings::default() };
+        call.objects().shaders.block_bindings.insert(name, undone);
+    }
+    replace(call, name, linked)
+}
+
+pub fn glCreateShaderProgramv(call: &mut impl Call, kind: GLenum, _: GLsizei, strings: Texts) -> Outcome<usize> {
+    let name = forward(call) as GLuint;
+    let source = |stage| vec![Source { stage, text: strings.iter().map(Text::read).collect() }];
+    let sources = || Stage::from_value(kind).map(source).ok_or(Obstacle::NoSource);
+    let linked = || Linked { sources: sources(), is_separable: true, ..Linked::default() };
+    replace(call, name, (name != 0).then(linked))?;
+    Ok(name as usize)
+}
+
+/// Forwards a call after which nothing is left of the program's last link.
+fn unlink(call: &mut impl Call, name: GLuint, linked: Option<Linked>) -> Outcome {
+    call.replacing_program(name);
+    forward(call);
+    call.objects().shaders.block_bindings.remove(&name);
+    replace(call, name, linked)
+}
+
+pub fn glDeleteProgram(call: &mut impl Call, name: GLuint) -> Outcome {
+    unlink(call, name, None)?;
+    let shaders = &mut call.objects().shaders;
+    shaders.labels.remove(&name);
+    shaders.known_locations.forget(name);
+    Ok(())
+}
+
+pub fn glDeleteObjectARB(call: &mut impl Call, name: GLhandleARB) -> Outcome {
+    glDeleteProgram(call, name)
+}
+
+pub fn glProgramBinary(call: &mut impl Call, name: GLuint, _: GLenum, _: Pointer, _: GLsizei) -> Outcome {
+    unlink(call, name, Some(Linked::default()))
+}
