@@ -8,6 +8,7 @@ pub enum Class {
     Tracked(&'static Line),
     Flush,
     Uniform,
+    Debug,
     PassThrough,
     Glx,
     Egl,
@@ -22,6 +23,8 @@ pub fn classify(command: &Command) -> Class {
         Class::Tracked(line)
     } else if sets_uniform(command) {
         Class::Uniform
+    } else if sees_debug_output(command) {
+        Class::Debug
     } else if may_see_bindings(command) || may_wait(command) {
         Class::Flush
     } else {
@@ -33,6 +36,11 @@ fn sets_uniform(command: &Command) -> bool {
     let takes = |name: &str| command.parameters.iter().any(|parameter| parameter.name == name);
     let is_setter = command.name.starts_with("glUniform") || command.name.starts_with("glProgramUniform");
     is_setter && takes("location") && !takes("buffer")
+}
+
+fn sees_debug_output(command: &Command) -> bool {
+    let is_of_messages = command.name.starts_with("glDebugMessage") || command.name.starts_with("glGetDebugMessageLog");
+    is_of_messages && !command.name.ends_with("AMD") || command.name == "glIsEnabled"
 }
 
 pub fn may_wait(command: &Command) -> bool {

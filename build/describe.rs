@@ -17,13 +17,20 @@ pub fn parameter_kind(command: &Command, parameter: &Parameter) -> ParameterKind
     match (parameter.base.as_str(), parameter.name.as_str()) {
         _ if parameter.pointers > 0 => ParameterKind::Pointer,
         ("GLenum", "mode" | "primitiveMode") => ParameterKind::Primitive,
-        ("GLenum", _) | ("GLint", "internalformat") => ParameterKind::Enum,
+        ("GLenum", _) | ("GLint", "internalformat" | "internalFormat") => ParameterKind::Enum,
+        ("EGLDisplay" | "EGLContext" | "EGLSurface" | "EGLConfig" | "GLXContext" | "GLXFBConfig", _) => {
+            ParameterKind::Pointer
+        }
+        ("GLbitfield", "mask") if command.name == "glClear" || command.name.starts_with("glBlit") => {
+            ParameterKind::ClearBits
+        }
         ("GLbitfield", _) if command.name.contains("Buffer") => ParameterKind::BufferBits,
         ("GLbitfield", _) => ParameterKind::Mask,
         ("GLboolean", _) => ParameterKind::Boolean,
         ("GLint" | "GLsizei", _) => ParameterKind::Signed,
         ("GLuint" | "GLhandleARB", _) => ParameterKind::Unsigned,
-        ("GLfloat" | "GLdouble" | "GLclampf" | "GLclampd", _) => ParameterKind::Float,
+        ("GLfloat" | "GLclampf", _) => ParameterKind::Float,
+        ("GLdouble" | "GLclampd", _) => ParameterKind::Double,
         _ => ParameterKind::Word,
     }
 }
@@ -69,12 +76,19 @@ impl Describer<'_> {
 
     fn general(&mut self) {
         let uses_buffers = match self.family {
-            None | Some("Legacy" | "Pixels" | "Program" | "Status" | "Switches" | "Sync") => false,
+            None
+            | Some("Framebuffer" | "Images" | "Legacy" | "Pixels" | "Program" | "Status" | "Switches" | "Sync") => {
+                false
+            }
             Some("Query" | "QueryObject") => self.mentions("Buffer"),
             Some(_) => true,
         };
         let candidates = [
             (Property::UsesBuffers, uses_buffers),
+            (
+                Property::Submits,
+                self.is_in(&["Draw"]) || self.is_in(&["Legacy"]) && self.starts(&["glBegin", "glCall"]),
+            ),
             (Property::Dispatches, self.starts(&["glDispatchCompute"])),
             (Property::SwitchesAttribute, self.starts(&["glEnableVertexAttribArray", "glDisableVertexAttribArray"])),
             (Property::SetsPointer, (self.mentions("Pointer") || self.mentions("Offset")) && !self.starts(&["glGet"])),
@@ -85,7 +99,21 @@ impl Describer<'_> {
             (Property::DoesAnything, !self.command.registered && !self.starts(&["glGet", "glIs"])),
             (Property::MayWait, self.family.is_none() && may_wait(self.command)),
             (Property::AwaitsResults, self.is_in(&["Sync"]) && self.starts(&["glFinish", "glClientWaitSync"])),
-            (Property::SetsState, self.is_in(SETTING_FAMILIES) && !self.starts(&["glIs"])),
+            (
+                Property::SetsState,
+                self.is_in(SETTING_FAMILIES) && !self.starts(&["glIs"])
+                    || self.is_in(&["Framebuffer", "Images"]) && self.starts(&["glBind"]),
+            ),
+            (Property::DeletesNames, self.is_in(&["Framebuffer", "Images", "Program"]) && self.starts(&["glDelete"])),
+            (
+                Property::ReadsFramebuffer,
+                self.is_in(&["Framebuffer", "Images", "Pixels"]) && self.starts(&["glRead", "glCopyTex"]),
+            ),
+            (
+                Property::NeedsLink,
+                self.is_in(&["Program"])
+                    && (self.starts(&["glUse"]) || self.starts(&["glGet"]) && self.mentions("Location")),
+            ),
         ];
         for (property, applies) in candidates {
             if applies {
@@ -156,6 +184,24 @@ impl Describer<'_> {
         self.description.properties.extend(changes);
     }
 
+    /// The objects that only the driver judges.
+    fn named_objects(&mut self) {
+        let is_unit = self.starts(&["glActiveTexture"]);
+        self.assign(if is_unit { Role::TextureUnit } else { Role::TextureName }, &["texture"]);
+        self.assign(Role::Program, &["program", "programObj", "containerObj"]);
+        self.assign(Role::Shader, &["shader", "shaderObj"]);
+        self.assign(Role::Sampler, &["sampler"]);
+        self.assign(Role::Renderbuffer, &["renderbuffer"]);
+        self.assign(Role::Framebuffer, &["framebuffer", "drawFramebuffer"]);
+    }
+
+    fn attachment(&mut self) {
+        self.assign(Role::FramebufferTarget, &["target"]);
+        self.assign(Role::Attachment, &["attachment"]);
+        self.assign(Role::ImageTarget, &["textarget"]);
+        self.assign(Role::Level, &["level"]);
+    }
+
     fn image(&mut self) {
         self.assign(Role::ImageTarget, &["target"]);
         self.assign(Role::Texture, &["texture", "texunit"]);
@@ -163,6 +209,16 @@ impl Describer<'_> {
         self.assign(Role::Width, &["width"]);
         self.assign(Role::Height, &["height"]);
         self.assign(Role::Depth, &["depth"]);
+        self.assign(Role::InternalFormat, &["internalformat", "internalFormat"]);
+        self.assign(Role::Levels, &["levels", "numlevels"]);
+        self.assign(Role::Samples, &["samples"]);
+        let words = ["TexImage", "TextureImage", "Storage", "TextureView", "EGLImageTarget"];
+        if words.iter().any(|word| self.mentions(word)) && !self.starts(&["glGet"]) {
+            self.has(Property::DefinesImage);
+        }
+    }
+
+    fn pixels(&mut self) {
         // A separable filter is a row and a column, not an image of that width and height.
         if !self.mentions("Separable") {
             self.assign(Role::PixelFormat, &["format"]);
@@ -188,7 +244,7 @@ pub fn command(command: &Command) -> Description {
 
 fn by_class(command: &Command, class: &Class) -> Description {
     let family = match *class {
-        Class::PassThrough | Class::Glx | Class::Egl => return Description::default(),
+        Class::PassThrough | Class::Debug | Class::Glx | Class::Egl => return Description::default(),
         Class::Tracked(line) => Some(line.family),
         Class::Flush | Class::Uniform => None,
     };
@@ -197,14 +253,21 @@ fn by_class(command: &Command, class: &Class) -> Description {
         describer.assign(Role::Program, &["program"]);
         describer.assign(Role::UniformLocation, &["location"]);
         describer.assign(Role::UniformCount, &["count"]);
+        if ["Uniform1i", "Uniform1iARB", "Uniform1iEXT"].iter().any(|end| command.name.ends_with(end)) {
+            describer.assign(Role::UniformValue, &["v0"]);
+        }
+        describer.has(Property::NeedsLink);
         return describer.description;
     }
     describer.general();
+    if describer.starts(&["glGetString"]) {
+        describer.assign(Role::Parameter, &["name"]);
+    }
     let only_reads = describer.starts(&["glGet", "glIs"]) && !describer.is_in(&["Pixels", "QueryObject"]);
     if only_reads {
         describer.has(Property::OnlyReads);
         describer.assign(Role::Buffer, &["buffer"]);
-    } else if family.is_some() || !command.parameters.is_empty() {
+    } else if !describer.is_in(&["Framebuffer", "Images"]) && (family.is_some() || !command.parameters.is_empty()) {
         describer.name_lists();
         describer.buffers();
         describer.other_state();
@@ -212,8 +275,18 @@ fn by_class(command: &Command, class: &Class) -> Description {
     if describer.starts(&["glGetImageHandle"]) {
         describer.assign(Role::ExposedTexture, &["texture"]);
     }
-    if family == Some("Pixels") {
+    if describer.is_in(&["Framebuffer", "Images", "Pixels", "Program", "Texture"]) {
+        describer.named_objects();
+    }
+    if describer.is_in(&["Framebuffer"]) && describer.takes("attachment") {
+        describer.attachment();
+    } else if describer.is_in(&["Images", "Pixels"])
+        || describer.is_in(&["Framebuffer"]) && describer.mentions("Storage")
+    {
         describer.image();
+    }
+    if family == Some("Pixels") {
+        describer.pixels();
     }
     describer.description
 }

@@ -8,7 +8,7 @@ pub fn exports(registry: &Registry) -> String {
     for (number, command) in registry.commands.iter().enumerate() {
         let stub = match classify(command) {
             Class::Tracked(_) => continue,
-            Class::Uniform => "optional_stub",
+            Class::Uniform | Class::Debug => "optional_stub",
             Class::Flush | Class::Glx | Class::Egl => "enter_stub",
             Class::PassThrough => "pass_through_stub",
         };

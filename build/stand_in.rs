@@ -116,8 +116,12 @@ pub fn functions(registry: &Registry) -> String {
             (Some((_, path)), Class::Egl | Class::Glx) => format!("egl::run(|| {path}({}))", arguments(command)),
             // An alias's types may differ in their sign.
             (Some((name, path)), _) => format!("run(|gl| {path}(gl, {}))", arguments(registry.command(name))),
-            (None, Class::PassThrough | Class::Flush) => {
+            (None, Class::PassThrough | Class::Flush | Class::Debug) => {
                 let Some(call) = attribute_setter(command).or_else(|| empty_answer(command)) else { continue };
+                format!("run(|gl| {call})")
+            }
+            (None, Class::Tracked(line)) if line.function == "note" => {
+                let Some(call) = empty_answer(command) else { continue };
                 format!("run(|gl| {call})")
             }
             (None, _) => continue,

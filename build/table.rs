@@ -57,7 +57,7 @@ fn moves_pixels(command: &Command) -> bool {
 
 /// Stops the build at a line whose parameters are not the registry's, and at an alias or a transfer that was left out.
 pub fn check(registry: &Registry) {
-    for line in lines::LINES.iter().filter(|line| line.kind != "transfer") {
+    for line in lines::LINES.iter().filter(|line| line.kind != "by_role") {
         let given = &registry.command(line.function).parameters;
         let fits = |(parameter, &listed): (&crate::registry::Parameter, &&str)| {
             if parameter.pointers > 0 {

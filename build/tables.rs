@@ -5,7 +5,7 @@ use crate::classify::{Class, classify};
 use crate::describe::{self, parameter_kind};
 use crate::registry::{Command, Registry};
 use crate::table::{self, Line};
-use crate::vocabulary::{Meaning, ParameterKind, ROLES};
+use crate::vocabulary::{Meaning, ROLES};
 use std::collections::BTreeMap;
 
 #[derive(Default)]
@@ -21,7 +21,7 @@ impl Text {
 
 /// How many of the first `parameters` are integers or pointers.
 fn words(command: &Command, parameters: usize) -> usize {
-    command.parameters[..parameters].iter().filter(|p| parameter_kind(command, p) != ParameterKind::Float).count()
+    command.parameters[..parameters].iter().filter(|p| !parameter_kind(command, p).is_real()).count()
 }
 
 fn class_in_rust(class: &Class) -> String {
@@ -29,6 +29,7 @@ fn class_in_rust(class: &Class) -> String {
         Class::Tracked(line) => format!("Tracked(Family::{})", line.family),
         Class::Flush => "Flush".into(),
         Class::Uniform => "Uniform".into(),
+        Class::Debug => "Debug".into(),
         Class::PassThrough => "PassThrough".into(),
         Class::Glx => "Window(WindowSystem::Glx)".into(),
         Class::Egl => "Window(WindowSystem::Egl)".into(),
@@ -41,7 +42,7 @@ pub fn commands(registry: &Registry) -> String {
     for (number, command) in registry.commands.iter().enumerate() {
         let (name, class) = (&command.name, classify(command));
         let description = describe::command(command);
-        let properties = description.properties.iter().fold(0u32, |mask, &property| mask | 1 << property as u32);
+        let properties = description.properties.iter().fold(0u64, |mask, &property| mask | 1 << property as u32);
         let mut roles = [u8::MAX; ROLES];
         for (role, parameter) in description.roles {
             roles[role as usize] = words(command, parameter) as u8;
@@ -117,6 +118,7 @@ pub fn readable(registry: &Registry) -> String {
             Class::Tracked(line) => format!("{}, as {}", line.family, line.function),
             Class::Flush => "flush".into(),
             Class::Uniform => "uniform".into(),
+            Class::Debug => "debug".into(),
             Class::PassThrough if table::line_of(command).is_some_and(Line::is_driverless) => "pass-through".into(),
             Class::PassThrough | Class::Glx | Class::Egl => continue,
         };

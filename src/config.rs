@@ -32,6 +32,14 @@ pub enum OnError {
     Abort,
 }
 
+/// How the driver's errors are heard.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Errors {
+    Sync,
+    Async,
+    Off,
+}
+
 /// The versions that driverless contexts are held to, as 33 for 3.3.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Debug)]
 pub struct Versions {
@@ -76,6 +84,7 @@ impl Versions {
 pub struct Config {
     pub mode: Mode,
     pub on_error: OnError,
+    pub errors: Errors,
     pub defer: bool,
     pub verify: bool,
     pub advice: bool,
@@ -164,6 +173,7 @@ impl Config {
                 "BINDERY_ON_ERROR",
                 &[("continue", Continue), ("skip", Skip), ("trap", Trap), ("abort", Abort)],
             ),
+            errors: choice("BINDERY_ERRORS", &[("sync", Errors::Sync), ("async", Errors::Async), ("off", Errors::Off)]),
             defer: choice("BINDERY_DEFER", &if mode == Mode::Fast { [on, off] } else { [off, on] }),
             verbose: choice("BINDERY_VERBOSE", &[off, on]),
             verify: choice("BINDERY_VERIFY", &[off, on]),

@@ -45,8 +45,10 @@ macro_rules! limits {
 limits! {
     FINDINGS: "findings", Fixed, 1000, "further findings, which are only counted";
     FINDING_BYTES: "finding-bytes", Fixed, 64 * MIB, "further findings after very long ones, which are only counted";
+    HELD_ERRORS: "held-errors", Fixed, 256, "GL errors of further lines with no draw, swap or glGetError between";
     SPARE_BYTES: "spare-bytes", Fixed, 16 * MIB, "checks for which there was no memory";
     DELETED_OBJECTS: "deleted-objects", Fixed, 1024, "uses of objects that were deleted long before";
+    CONTEXT_HANDLES: "context-handles", Fixed, 65_536, "uses of context handles that were never made";
     WRITTEN_RUNS: "written-runs", Fixed, 16_384, "unwritten bytes of a buffer that was written in many pieces";
     SHADOW_BYTES: "index-bytes", Fixed, 64 * MIB, "draw commands, and single vertices of draws, that had no copy and could not be read back";
     INDEX_RUNS: "index-runs", Sampling, 4096, "races and unwritten bytes among the last vertices of a long, scattered draw";
@@ -56,6 +58,7 @@ limits! {
     UNREAD_NAMES: "unread-names", Fixed, 65_536, "the names in a long call that was left to the driver";
     UNKNOWN_FUNCTIONS: "unknown-functions", Fixed, 2048, "calls to further functions that the registry lacks";
     NAME_BYTES: "name-bytes", Fixed, 256, "a shader's variables with longer names";
+    UNIFORM_LOOKUPS: "uniform-lookups", Fixed, 65_536, "uniform locations that were looked up in another program";
     ADVICE_HISTORY: "advice-history", Fixed, 64, "slow uploads over a buffer's earlier reads and uploads";
     CLIENT_PAGES: "client-pages", Sampling, 64, "holes within long ranges of client memory";
     PAGE_CHECKS: "page-checks", Sampling, 8, "client memory that was unmapped after many uses";

@@ -83,18 +83,35 @@ pub fn exists(profile: &Profile, kind: ObjectKind, name: u32) -> bool {
     exists
 }
 
+pub fn has_kind(profile: &Profile, kind: ObjectKind) -> bool {
+    match kind {
+        ObjectKind::Buffer | ObjectKind::Texture => true,
+        ObjectKind::VertexArray => profile.has(Feature::VertexArrays),
+        ObjectKind::Feedback => profile.has(Feature::FeedbackObjects),
+        ObjectKind::Framebuffer | ObjectKind::Renderbuffer => profile.has(Feature::Framebuffers),
+        ObjectKind::Sampler => profile.has(Feature::Samplers),
+        ObjectKind::Shader | ObjectKind::Program => profile.version >= Version(20),
+    }
+}
+
 fn is_object(profile: &Profile, kind: ObjectKind, name: u32) -> bool {
     // SAFETY: each takes an integer.
     let answer = unsafe {
         match kind {
+            _ if !has_kind(profile, kind) => 0,
             ObjectKind::Buffer => gl!(glIsBuffer, name),
-            ObjectKind::VertexArray if !profile.has(Feature::VertexArrays) => 0,
             ObjectKind::VertexArray if profile.api == Api::Es && !profile.has(Feature::Version3) => {
                 gl!(glIsVertexArrayOES, name)
             }
             ObjectKind::VertexArray => gl!(glIsVertexArray, name),
-            ObjectKind::Feedback if !profile.has(Feature::FeedbackObjects) => 0,
+
             ObjectKind::Feedback => gl!(glIsTransformFeedback, name),
+            ObjectKind::Framebuffer => gl!(glIsFramebuffer, name),
+            ObjectKind::Renderbuffer => gl!(glIsRenderbuffer, name),
+            ObjectKind::Texture => gl!(glIsTexture, name),
+            ObjectKind::Sampler => gl!(glIsSampler, name),
+            ObjectKind::Shader => gl!(glIsShader, name),
+            ObjectKind::Program => gl!(glIsProgram, name),
         }
     };
     answer as u8 != 0
@@ -348,20 +365,28 @@ pub fn texture_size(target: u32, level: i32) -> [u32; 3] {
     })
 }
 
+/// Runs `ask` with a unit that exists as the active one. No display list may be open, which would keep the switch.
+pub fn on_unit<T>(unit: u32, ask: impl FnOnce() -> T) -> T {
+    // SAFETY: it takes one enum.
+    let activate = |unit: u32| unsafe { gl!(glActiveTexture, unit) };
+    let active = integer(GL_ACTIVE_TEXTURE);
+    activate(GL_TEXTURE0 + unit);
+    let answer = ask();
+    activate(active);
+    answer
+}
+
 fn is_textured(profile: &Profile, unit: u32) -> bool {
     let desktop = profile.api != Api::Es;
     if unit >= integer(GL_MAX_TEXTURE_UNITS) || desktop && integer(GL_LIST_INDEX) != 0 {
         return false;
     }
     // SAFETY: it takes an integer.
-    let activate = |unit: u32| unsafe { gl!(glActiveTexture, unit) };
-    let active = integer(GL_ACTIVE_TEXTURE);
-    activate(GL_TEXTURE0 + unit);
-    let textured = is_enabled(GL_TEXTURE_2D)
-        || desktop && [GL_TEXTURE_1D, GL_TEXTURE_3D, GL_TEXTURE_CUBE_MAP].into_iter().any(is_enabled);
-    let generated = desktop && is_enabled(GL_TEXTURE_GEN_S);
-    activate(active);
-    textured && !generated
+    on_unit(unit, || {
+        let textured = is_enabled(GL_TEXTURE_2D)
+            || desktop && [GL_TEXTURE_1D, GL_TEXTURE_3D, GL_TEXTURE_CUBE_MAP].into_iter().any(is_enabled);
+        textured && !(desktop && is_enabled(GL_TEXTURE_GEN_S))
+    })
 }
 
 /// Whether the fixed-function pipeline certainly reads the array at `location`.
@@ -404,11 +429,7 @@ pub fn texture_of(profile: &Profile, uniform: &TexelUniform) -> Option<u32> {
         return None;
     }
     // SAFETY: it takes an integer.
-    let (activate, active) = (|unit: u32| unsafe { gl!(glActiveTexture, unit) }, integer(GL_ACTIVE_TEXTURE));
-    activate(GL_TEXTURE0 + unit);
-    let texture = integer(GL_TEXTURE_BINDING_BUFFER);
-    activate(active);
-    Some(texture)
+    Some(on_unit(unit, || integer(GL_TEXTURE_BINDING_BUFFER)))
 }
 
 /// A mask of the stages that a draw runs.

@@ -4,10 +4,14 @@
 //! would disturb `dlerror` and `eglGetError`, so they are left to the GLX and EGL calls that set a context up.
 
 pub mod ask;
+pub mod debug_output;
+pub mod images;
+pub mod logs;
 pub mod programs;
 pub mod questions;
 pub mod reflect;
 pub mod system;
+pub mod uniforms;
 
 use crate::config;
 use crate::driver::system::Standing;

@@ -1,10 +1,13 @@
 //! Finds out which program or pipeline is in use, and what that needs of buffers.
 
 use crate::config::{self, Mode};
+use crate::driver::uniforms;
 use crate::driver::{ask, reflect, system};
 use crate::gl::context::Model;
 use crate::gl::programs::{KnownLocations, Part, ProgramUsage, Selection, Shaders};
+use crate::gl::programs::{Sampled, SamplerUniform};
 use crate::gl::vertex_arrays::state::array::location;
+use crate::glsl::Samples;
 use crate::glsl::{Block, LooseEnds, Source, Sources, TexelUniform};
 use crate::registry::enums::*;
 use crate::registry::{Feature, Profile};
@@ -45,6 +48,16 @@ fn program_usage(profile: &Profile, shaders: &mut Shaders, name: u32) -> Option<
     {
         mark_loose_ends(&mut usage, sources, profile, &shaders.known_locations);
     }
+    if let Some(uniforms) = uniforms::of(profile, shaders, name)
+        .filter(|uniforms| !uniforms.samplers.is_empty() && !shaders.has_texture_handles)
+    {
+        let samples = sources.samples();
+        let sampled = |sampler: &Arc<SamplerUniform>| {
+            Some(Sampled { sampler: sampler.clone(), samples: *samples.get(&sampler.name)? })
+        };
+        usage.sampled = uniforms.samplers.iter().filter_map(sampled).collect();
+        usage.uniforms = vec![uniforms];
+    }
     let usage = shaders.stamp(usage);
     let may_be_cached = program.parameter(GL_DELETE_STATUS) == 0;
     if may_be_cached {
@@ -65,6 +78,12 @@ fn pipeline_usage(profile: &Profile, shaders: &mut Shaders, pipeline: u32) -> Op
         whole.blocks.extend(blocks.map(|block| Block { stages: block.stages & stage, ..block.clone() }));
         let texels = part.texels.iter().filter(|uniform| uniform.stages & stage != 0);
         whole.texels.extend(texels.map(|uniform| TexelUniform { stages: stage, ..uniform.clone() }));
+        let sampled = part.sampled.iter().filter(|sampled| sampled.samples.stages & stage != 0);
+        whole.sampled.extend(sampled.map(|sampled| Sampled {
+            samples: Samples { stages: stage, filtering: sampled.samples.filtering & stage },
+            ..sampled.clone()
+        }));
+        whole.uniforms.extend(part.uniforms.iter().cloned());
         if stage == GL_VERTEX_SHADER_BIT {
             whole.attributes = part.attributes;
             whole.inputs = part.inputs.clone();
@@ -89,7 +108,7 @@ fn usage(profile: &Profile, shaders: &mut Shaders, selection: Selection) -> Opti
             fixed_function: true,
             ..ProgramUsage::default()
         },
-        Selection::Nothing => ProgramUsage::default(),
+        Selection::Nothing => ProgramUsage { lacks_program: true, ..ProgramUsage::default() },
         Selection::Pipeline(pipeline) => pipeline_usage(profile, shaders, pipeline)?,
         Selection::Program(program) => return program_usage(profile, shaders, program),
     };
@@ -128,5 +147,22 @@ fn ask_driver(model: &mut Model) {
         Some(Reflected { usage, may_be_cached: true }) => programs.cache(selection, usage),
         Some(Reflected { usage, may_be_cached: false }) => programs.set_usage(Some(usage)),
         None => {}
+    }
+}
+
+/// The program whose uniforms `glUniform*` sets, or 0.
+pub fn uniform_owner(model: &mut Model) -> u32 {
+    let Model { programs, profile, versions, .. } = model;
+    programs.catch_up(versions.programs.get());
+    if programs.program.is_none() && profile.has(Feature::Shaders) {
+        programs.program = Some(ask::integer(GL_CURRENT_PROGRAM));
+        programs.take_usage_from_cache();
+    }
+    match programs.program.unwrap_or(0) {
+        0 if profile.has(Feature::Pipelines) => match ask::integer(GL_PROGRAM_PIPELINE_BINDING) {
+            0 => 0,
+            pipeline => reflect::active_program(pipeline),
+        },
+        program => program,
     }
 }

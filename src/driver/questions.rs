@@ -1,13 +1,20 @@
 //! The driver as the careful functions ask it.
 
 use crate::driver::{ask, gl, programs, reflect, system};
+use crate::driver::{images, logs, uniforms};
 use crate::gl::Driver;
 use crate::gl::context::Model;
 use crate::gl::feedback::Capture;
+use crate::gl::objects::ObjectKind;
 use crate::gl::programs::Linked;
+use crate::gl::programs::{SamplerUniform, Shaders, Uniforms};
 use crate::gl::textures::PixelStore;
+use crate::gl::textures::UnitState;
+use crate::registry::TextureTarget;
 use crate::registry::enums::*;
 use crate::registry::{Profile, Target, Version};
+use std::ops::Range;
+use std::sync::Arc;
 
 pub struct SystemDriver;
 
@@ -45,10 +52,14 @@ impl Driver for SystemDriver {
         if !profile.has_programs() {
             return None;
         }
-        Some(
-            reflect::Program::new(profile, program)?
-                .linked(|shader| group.lock().shaders.compiled.get(&shader).cloned()),
-        )
+        let program = reflect::Program::new(profile, program)?;
+        let mut linked = program.linked(|shader| group.lock().shaders.compiled.get(&shader).cloned());
+        let compiled_by = |shader| {
+            let names = &group.lock().shaders.names;
+            names.get(shader).or_else(|| Some(&names.last_deleted(shader)?.object))?.compiled_by
+        };
+        linked.failure = logs::first_failure(profile, &linked.shaders, compiled_by);
+        Some(linked)
     }
 
     fn compiled_source(&self, profile: &Profile, shader: u32) -> Option<String> {
@@ -66,6 +77,47 @@ impl Driver for SystemDriver {
 
     fn is_shader(&self, name: u32) -> bool {
         reflect::is_shader(name)
+    }
+
+    fn exists(&self, profile: &Profile, kind: ObjectKind, name: u32) -> Option<bool> {
+        ask::has_kind(profile, kind).then(|| ask::exists(profile, kind, name))
+    }
+
+    fn log_if_unlinked(&self, profile: &Profile, program: u32) -> Option<String> {
+        let program = reflect::Program::new(profile, program)?;
+        (program.parameter(GL_LINK_STATUS) == 0).then(|| logs::of_program(&program))
+    }
+
+    fn uniform_owner(&self, model: &mut Model) -> u32 {
+        programs::uniform_owner(model)
+    }
+
+    fn uniforms(&self, profile: &Profile, shaders: &mut Shaders, program: u32) -> Option<Arc<Uniforms>> {
+        uniforms::of(profile, shaders, program)
+    }
+
+    fn read_units(&self, uniforms: &Uniforms, positions: Range<usize>) {
+        uniforms::read_units(uniforms, positions);
+    }
+
+    fn read_unit(&self, sampler: &SamplerUniform) {
+        uniforms::read_unit(sampler);
+    }
+
+    fn unit(&self, profile: &Profile, unit: u32, target: TextureTarget) -> Option<UnitState> {
+        images::unit(profile, unit, target)
+    }
+
+    fn is_textured_in_2d(&self, profile: &Profile, unit: u32) -> bool {
+        images::is_textured_in_2d(profile, unit)
+    }
+
+    fn framebuffer_status(&self, profile: &Profile, target: u32, named: Option<u32>) -> Option<(u32, u32)> {
+        images::framebuffer_status(profile, target, named)
+    }
+
+    fn drawing_stages(&self, model: &Model) -> u32 {
+        ask::drawing_stages(model)
     }
 
     fn is_bypassed(&self) -> bool {

@@ -167,6 +167,7 @@ impl<'a> Program<'a> {
         Linked {
             sources: shaders.iter().map(source).collect::<Option<_>>().ok_or(Obstacle::NoSource),
             is_direct: shaders.iter().all(|(_, stage)| matches!(stage, Some(Stage::Vertex | Stage::Fragment))),
+            shaders: shaders.iter().map(|&(shader, _)| shader).collect(),
             is_separable: self.profile.has(Feature::Pipelines) && self.parameter(GL_PROGRAM_SEPARABLE) != 0,
             ..Linked::default()
         }
@@ -178,6 +179,16 @@ impl<'a> Program<'a> {
         // SAFETY: see `Program`.
         unsafe { gl!(glGetProgramiv, self.name, GL_COMPUTE_WORK_GROUP_SIZE, size.as_mut_ptr()) };
         size.into_iter().map(u64::from).product()
+    }
+
+    /// A uniform's name, its number of elements, and its type.
+    pub fn active_uniform(&self, index: u32) -> (String, u32, u32) {
+        let (mut length, mut kind) = (0u32, 0u32);
+        // SAFETY: see the type.
+        let name = name(|out| unsafe {
+            gl!(glGetActiveUniform, self.name, index, NAME_LENGTH, 0, &raw mut length, &raw mut kind, out)
+        });
+        (name, length, kind)
     }
 
     pub fn uniform_location(&self, name: &str) -> i32 {
@@ -266,11 +277,7 @@ impl<'a> Program<'a> {
         // SAFETY: see `Program`.
         let get =
             |query: u32| value(|out| unsafe { gl!(glGetActiveUniformsiv, self.name, 1, &raw const index, query, out) });
-        let (mut length, mut kind) = (0u32, 0u32);
-        // SAFETY: see `Program`.
-        let name = name(|out| unsafe {
-            gl!(glGetActiveUniform, self.name, index, NAME_LENGTH, 0, &raw mut length, &raw mut kind, out)
-        });
+        let (name, ..) = self.active_uniform(index);
         member(name, LAYOUT.map(|(_, query)| get(query)))
     }
 

@@ -34,6 +34,8 @@ pub struct Own {
     /// What has been set of the state that only queries show, by its query.
     pub settings: BTreeMap<u32, Vec<f64>>,
     pub framebuffers: Names<Framebuffer>,
+    /// It is current with one.
+    pub has_surface: bool,
     pub draw_framebuffer: u32,
     pub read_framebuffer: u32,
     pub renderbuffer: u32,

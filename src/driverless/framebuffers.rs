@@ -1,12 +1,16 @@
-//! Framebuffers and renderbuffers. They hold no pixels, and every framebuffer is complete.
+//! Framebuffers and renderbuffers. They hold no pixels, and a framebuffer is complete if it has a surface or an attachment.
 
+use super::names::Naming;
 use super::prelude::*;
+use crate::registry::Api;
 use std::collections::BTreeMap;
 
 #[derive(Default)]
 pub struct Framebuffer {
     /// `GL_TEXTURE` or `GL_RENDERBUFFER`, and the object's name, by attachment point.
     attachments: BTreeMap<GLenum, (GLenum, GLuint)>,
+    /// Its width and height when it has no attachment.
+    default_size: [GLint; 2],
 }
 
 #[derive(Default)]
@@ -66,15 +70,51 @@ pub fn glBindFramebufferEXT(gl: &mut Gl, target: GLenum, name: GLuint) -> Answer
 }
 
 pub fn glCheckFramebufferStatus(gl: &mut Gl, target: GLenum) -> Answer<GLenum> {
-    bound(gl, target).map(|_| GL_FRAMEBUFFER_COMPLETE)
+    glCheckNamedFramebufferStatus(gl, bound(gl, target)?, target)
 }
 
-pub fn glCheckNamedFramebufferStatus(gl: &mut Gl, _: GLuint, target: GLenum) -> Answer<GLenum> {
-    glCheckFramebufferStatus(gl, target)
+pub fn glCheckNamedFramebufferStatus(gl: &mut Gl, name: GLuint, target: GLenum) -> Answer<GLenum> {
+    bound(gl, target)?;
+    if name == 0 {
+        return Ok(if gl.own.has_surface { GL_FRAMEBUFFER_COMPLETE } else { GL_FRAMEBUFFER_UNDEFINED });
+    }
+    let Framebuffer { attachments, default_size } = gl.own.framebuffers.existing(name)?;
+    let has_image = attachments.values().any(|&(kind, _)| kind != GL_NONE) || !default_size.contains(&0);
+    Ok(if has_image { GL_FRAMEBUFFER_COMPLETE } else { GL_FRAMEBUFFER_INCOMPLETE_MISSING_ATTACHMENT })
 }
 
-pub fn glCheckNamedFramebufferStatusEXT(gl: &mut Gl, _: GLuint, target: GLenum) -> Answer<GLenum> {
-    glCheckFramebufferStatus(gl, target)
+pub fn glCheckNamedFramebufferStatusEXT(gl: &mut Gl, name: GLuint, target: GLenum) -> Answer<GLenum> {
+    if name != 0 {
+        gl.own.framebuffers.bind(name, Naming::Any)?;
+    }
+    glCheckNamedFramebufferStatus(gl, name, target)
+}
+
+pub(super) fn require_complete(gl: &mut Gl, target: GLenum) -> Answer {
+    require(glCheckFramebufferStatus(gl, target)? == GL_FRAMEBUFFER_COMPLETE, ErrorCode::FramebufferOperation)
+}
+
+pub fn glClear(gl: &mut Gl, mask: GLbitfield) -> Answer {
+    let accumulation = if gl.profile.api == Api::Compatibility { GL_ACCUM_BUFFER_BIT } else { 0 };
+    require(
+        mask & !(GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT | GL_STENCIL_BUFFER_BIT | accumulation) == 0,
+        ErrorCode::Value,
+    )?;
+    require_complete(gl, GL_DRAW_FRAMEBUFFER)
+}
+
+pub fn glFramebufferParameteri(gl: &mut Gl, target: GLenum, parameter: GLenum, value: GLint) -> Answer {
+    glNamedFramebufferParameteri(gl, bound(gl, target)?, parameter, value)
+}
+
+pub fn glNamedFramebufferParameteri(gl: &mut Gl, name: GLuint, parameter: GLenum, value: GLint) -> Answer {
+    let [width, height] = &mut gl.own.framebuffers.existing(name)?.default_size;
+    match parameter {
+        GL_FRAMEBUFFER_DEFAULT_WIDTH => *width = value,
+        GL_FRAMEBUFFER_DEFAULT_HEIGHT => *height = value,
+        _ => {}
+    }
+    Ok(())
 }
 
 fn attach(gl: &mut Gl, framebuffer: GLuint, point: GLenum, kind: GLenum, name: GLuint) -> Answer {
@@ -114,6 +154,29 @@ pub fn glFramebufferTexture2D(
     glFramebufferTexture(gl, target, point, name, level)
 }
 
+pub fn glFramebufferTexture1D(
+    gl: &mut Gl,
+    target: GLenum,
+    point: GLenum,
+    _: GLenum,
+    name: GLuint,
+    level: GLint,
+) -> Answer {
+    glFramebufferTexture(gl, target, point, name, level)
+}
+
+pub fn glFramebufferTexture3D(
+    gl: &mut Gl,
+    target: GLenum,
+    point: GLenum,
+    _: GLenum,
+    name: GLuint,
+    level: GLint,
+    _: GLint,
+) -> Answer {
+    glFramebufferTexture(gl, target, point, name, level)
+}
+
 pub fn glFramebufferTextureLayer(
     gl: &mut Gl,
     target: GLenum,
@@ -127,6 +190,60 @@ pub fn glFramebufferTextureLayer(
 
 pub fn glNamedFramebufferTexture(gl: &mut Gl, framebuffer: GLuint, point: GLenum, name: GLuint, _: GLint) -> Answer {
     attach(gl, framebuffer, point, GL_TEXTURE, name)
+}
+
+pub fn glNamedFramebufferTextureLayer(
+    gl: &mut Gl,
+    framebuffer: GLuint,
+    point: GLenum,
+    name: GLuint,
+    _: GLint,
+    _: GLint,
+) -> Answer {
+    attach(gl, framebuffer, point, GL_TEXTURE, name)
+}
+
+/// `EXT_direct_state_access` makes the object of a name at its first use.
+fn attach_to_any(gl: &mut Gl, framebuffer: GLuint, point: GLenum, kind: GLenum, name: GLuint) -> Answer {
+    require(framebuffer != 0, ErrorCode::Operation)?;
+    gl.own.framebuffers.bind(framebuffer, Naming::Any)?;
+    attach(gl, framebuffer, point, kind, name)
+}
+
+pub fn glNamedFramebufferRenderbufferEXT(
+    gl: &mut Gl,
+    framebuffer: GLuint,
+    point: GLenum,
+    _: GLenum,
+    name: GLuint,
+) -> Answer {
+    attach_to_any(gl, framebuffer, point, GL_RENDERBUFFER, name)
+}
+
+pub fn glNamedFramebufferTextureEXT(gl: &mut Gl, framebuffer: GLuint, point: GLenum, name: GLuint, _: GLint) -> Answer {
+    attach_to_any(gl, framebuffer, point, GL_TEXTURE, name)
+}
+
+pub fn glNamedFramebufferTexture2DEXT(
+    gl: &mut Gl,
+    framebuffer: GLuint,
+    point: GLenum,
+    _: GLenum,
+    name: GLuint,
+    _: GLint,
+) -> Answer {
+    attach_to_any(gl, framebuffer, point, GL_TEXTURE, name)
+}
+
+pub fn glNamedFramebufferTextureLayerEXT(
+    gl: &mut Gl,
+    framebuffer: GLuint,
+    point: GLenum,
+    name: GLuint,
+    _: GLint,
+    _: GLint,
+) -> Answer {
+    attach_to_any(gl, framebuffer, point, GL_TEXTURE, name)
 }
 
 pub fn glGetFramebufferAttachmentParameteriv(

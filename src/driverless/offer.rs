@@ -19,7 +19,7 @@ const BUFFERS_IN_COMPATIBILITY: &str = "EXT_direct_state_access EXT_draw_range_e
 
 const BUFFERS_IN_ES: &str = "EXT_base_instance EXT_buffer_storage EXT_draw_elements_base_vertex EXT_draw_instanced
     EXT_instanced_arrays EXT_map_buffer_range EXT_multi_draw_arrays EXT_multi_draw_indirect EXT_texture_buffer
-    EXT_unpack_subimage NV_pack_subimage NV_pixel_buffer_object OES_draw_elements_base_vertex OES_element_index_uint
+    EXT_unpack_subimage KHR_debug NV_pack_subimage NV_pixel_buffer_object OES_draw_elements_base_vertex OES_element_index_uint
     OES_mapbuffer OES_texture_buffer OES_vertex_array_object OES_vertex_half_float";
 
 /// Parts of GL 4.6 that code for buffers often looks for by their extension's name.

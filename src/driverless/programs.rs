@@ -1,10 +1,12 @@
 //! Programs and pipelines. Every program links.
 
+use super::framebuffers;
 use super::link::{self, Linked, Wishes};
 use super::names::Naming;
 use super::prelude::*;
 use super::shaders;
 use crate::glsl::Source;
+use crate::registry::Api;
 use crate::registry::{Limit, Stage};
 use std::collections::BTreeMap;
 
@@ -240,16 +242,21 @@ fn input_kind(mode: GLenum) -> GLenum {
     }
 }
 
-/// Judges whether the mode suits the shaders. The shim asks this for every form of draw.
+/// Judges whether the framebuffer can be drawn to, and the mode suits the shaders. The shim asks this for every form of draw.
 pub fn glDrawArrays(gl: &mut Gl, mode: GLenum, _: GLint, _: GLsizei) -> Answer {
-    if gl.running(Stage::Vertex).is_none() {
-        return Ok(());
-    }
-    let tessellates =
-        gl.running(Stage::TessellationControl).is_some() || gl.running(Stage::TessellationEvaluation).is_some();
-    require(tessellates == (mode == GL_PATCHES), ErrorCode::Operation)?;
-    let taken = gl.running(Stage::Geometry).and_then(|linked| linked.parameters.get(&GL_GEOMETRY_INPUT_TYPE));
-    require(tessellates || taken.is_none_or(|taken| taken[..] == [input_kind(mode) as GLint]), ErrorCode::Operation)
+    framebuffers::require_complete(gl, GL_DRAW_FRAMEBUFFER)?;
+    let (controls, evaluates) =
+        (gl.running(Stage::TessellationControl).is_some(), gl.running(Stage::TessellationEvaluation).is_some());
+    require((controls || evaluates) == (mode == GL_PATCHES), ErrorCode::Operation)?;
+    require(controls == evaluates || gl.profile.api != Api::Es, ErrorCode::Operation)?;
+    let mut parameter = |stage, query| Some(gl.running(stage)?.parameters.get(&query)?.first()?.cast_unsigned());
+    let given = match parameter(Stage::TessellationEvaluation, GL_TESS_GEN_MODE) {
+        Some(_) if parameter(Stage::TessellationEvaluation, GL_TESS_GEN_POINT_MODE) == Some(GL_TRUE) => GL_POINTS,
+        Some(GL_ISOLINES) => GL_LINES,
+        Some(_) => GL_TRIANGLES,
+        None => input_kind(mode),
+    };
+    require(parameter(Stage::Geometry, GL_GEOMETRY_INPUT_TYPE).is_none_or(|taken| taken == given), ErrorCode::Operation)
 }
 
 /// Of capture and dispatches, only the need for a program is judged here.

@@ -36,7 +36,10 @@ pub(super) fn parameters(stage: Stage, declared: &Declarations) -> impl Iterator
             (GL_GEOMETRY_SHADER_INVOCATIONS, vec![number(&input, "invocations")]),
         ],
         Stage::TessellationControl => vec![(GL_TESS_CONTROL_OUTPUT_VERTICES, vec![number(&output, "vertices")])],
-        Stage::TessellationEvaluation => vec![(GL_TESS_GEN_MODE, vec![primitive(&input)])],
+        Stage::TessellationEvaluation => vec![
+            (GL_TESS_GEN_MODE, vec![primitive(&input)]),
+            (GL_TESS_GEN_POINT_MODE, vec![input.has("point_mode").into()]),
+        ],
         Stage::Vertex | Stage::Fragment => Vec::new(),
     };
     all.into_iter().map(|(query, values)| (query, values.into_iter().map(u32::cast_signed).collect()))

@@ -1,4 +1,4 @@
-//! Collects what checked shaders recorded when the process exits.
+//! Collects what checked shaders recorded, and the driver's last errors, when the process exits.
 
 use crate::entry::current::CurrentContext;
 use crate::entry::thread::Thread;
@@ -14,7 +14,7 @@ extern "C" fn collect() {
     if COLLECTING_PROCESS.load(Relaxed) != std::process::id() || thread.busy.get() || signals::any_is_blocked() {
         return;
     }
-    thread.guarded(|| CurrentContext::of(thread).inspect(CurrentContext::collect_shader_results)).ok();
+    thread.guarded(|| CurrentContext::of(thread).inspect(CurrentContext::collect)).ok();
 }
 
 /// The handler is registered after the driver's own, which a draw may add to, so that it runs before them.

@@ -9,6 +9,7 @@ use crate::entry::read_back::Effect;
 use crate::entry::thread::Thread;
 use crate::entry::without_driver::with_stand_in_error;
 use crate::entry::{at_exit, faults};
+use crate::gl::ErrorCode;
 use crate::gl::buffers::BufferId;
 use crate::gl::context::{Model, Objects};
 use crate::gl::objects::{Origin, Whence};
@@ -38,6 +39,8 @@ pub struct CarefulCall<'a> {
     pub ending: Ending,
     /// What the call returns if it is refused and no driver has it.
     pub failure: u32,
+    /// A context with no driver has raised an error for it.
+    pub has_failed: bool,
 }
 
 /// How the call gets to the driver once its function has finished.
@@ -64,6 +67,7 @@ impl<'a> CarefulCall<'a> {
             is_partly_applied: false,
             ending: Ending::Calls,
             failure: 0,
+            has_failed: false,
         }
     }
 
@@ -248,12 +252,21 @@ impl Call for CarefulCall<'_> {
         self.failure = result;
     }
 
+    fn raise(&mut self, code: ErrorCode) {
+        self.raise_without_driver(code as u32);
+    }
+
+    fn was_refused(&mut self) -> bool {
+        CarefulCall::was_refused(self)
+    }
+
     fn report(&mut self, findings: impl IntoIterator<Item = Finding>) -> Outcome {
         let mut skip = false;
         for finding in findings {
             if self.model().checks && self.is_in_step() {
                 if finding.severity == Severity::Error {
                     CallInFlight::mark_explained(Thread::get());
+                    self.mark_explained();
                 }
                 let finding = Finding { debug_groups: self.model().debug_groups.clone(), ..finding };
                 skip |= describe::emit(

@@ -8,6 +8,7 @@ use crate::entry::deferred::Delivery;
 use crate::entry::read_back::Effect;
 use crate::entry::unfollowed::forward_unseen;
 use crate::gl::objects::ObjectKind;
+use crate::gl::programs::commands::uniforms;
 use crate::gl::{
     Call, Command, Hooks, LazyLock, Outcome, Quirk, Rejection, Stop, Touched, Unknown, consequences, rejected,
 };
@@ -40,19 +41,26 @@ pub fn is_followed(command: CommandId) -> bool {
         Class::Tracked(Family::Sync) if command.has(Property::AwaitsResults) => config::get().mode >= Mode::Check,
         Class::Tracked(Family::Sync) => config::get().follows_waits(),
         Class::Tracked(Family::Program | Family::Switches) => is_judged(),
-        Class::Uniform => config::get().shaders,
+        Class::Tracked(Family::Framebuffer | Family::Images) => is_judged(),
+        Class::Uniform | Class::Debug => config::get().mode >= Mode::Check,
         class => class != Class::PassThrough,
     }
 }
 
 impl CarefulCall<'_> {
     pub fn run(&mut self, handler: Handler) -> Exit {
-        let command = self.command;
-        if command.class() == Class::Uniform && self.strict().checks_shaders {
-            note_uniform(self);
-            return Exit::to(driver::function(command));
-        }
         self.note_caller();
+        self.begin_hearing();
+        let exit = self.route(handler);
+        self.end_hearing(exit)
+    }
+
+    #[inline(always)]
+    fn route(&mut self, handler: Handler) -> Exit {
+        let command = self.command;
+        if command.class() == Class::Uniform && self.model().checks && !self.is_driverless() {
+            return self.run_uniform();
+        }
         if self.state().awaits_verification.is_some() {
             return Exit::with(self.run_verified(handler));
         }
@@ -64,6 +72,9 @@ impl CarefulCall<'_> {
             let function = driver::function(command);
             driver::send_directly(command);
             return Exit::to(function);
+        }
+        if matches!(command.class(), Class::Uniform | Class::Debug) {
+            return Exit::to(driver::function(command));
         }
         if !self.catch_up() {
             return forward_unseen(command);
@@ -80,6 +91,16 @@ impl CarefulCall<'_> {
         self.ending = Ending::MayJump;
         let Judged { result, .. } = self.judged(handler);
         if self.ending == Ending::Jumps { Exit::to(Some(driver::resolved(command))) } else { Exit::with(result) }
+    }
+
+    fn run_uniform(&mut self) -> Exit {
+        if self.strict().checks_shaders {
+            note_uniform(self);
+        }
+        self.ending = Ending::MayJump;
+        // Its only finding is a warning, which never stops a call.
+        uniforms::set(self).ok();
+        if self.ending == Ending::Jumps { Exit::to(driver::function(self.command)) } else { Exit::with(0) }
     }
 
     /// Does what earlier calls and other threads have left to do. Returns false if the context is no longer followed.

@@ -23,8 +23,10 @@ fn may_bring_results(command: CommandId) -> bool {
 fn may_read_bytes(command: CommandId) -> bool {
     match command.family() {
         Some(Family::Feedback) => true,
-        Some(Family::Program | Family::Switches | Family::Query | Family::Status) => false,
-        _ => !command.has(Property::SetsState) && command.class() != Class::Uniform,
+        Some(
+            Family::Framebuffer | Family::Images | Family::Program | Family::Switches | Family::Query | Family::Status,
+        ) => false,
+        _ => !command.has(Property::SetsState) && !matches!(command.class(), Class::Uniform | Class::Debug),
     }
 }
 

@@ -6,6 +6,7 @@ use crate::driver;
 use crate::entry::careful::is_followed;
 use crate::entry::deferred::{DEFERRABLE, Delivery, DriverBindings};
 use crate::entry::elsewhere;
+use crate::entry::errors::{Hearing, Listener, Method};
 use crate::entry::group::GroupState;
 use crate::gl::Touched;
 use crate::gl::context::Model;
@@ -28,6 +29,7 @@ pub struct ContextState {
     pub driver: DriverBindings,
     pub strict: StrictState,
     pub stacks: RecentStacks,
+    pub hearing: Hearing,
     pub verifies: bool,
     /// Even frequent calls keep their whole stack: in `strict` mode, and where the caller is always an interpreter.
     pub keeps_all_stacks: bool,
@@ -57,7 +59,15 @@ impl ContextState {
             && model.list.is_none()
             && model.in_begin_end.is_none()
             && self.unread.is_empty()
+            && !self.hearing.listener.has_work()
             && !model.group.is_abandoned()
+    }
+
+    /// Where errors are polled, that is done at every draw, and so none may take the quick entry.
+    pub fn poll_draws_if_need_be(&mut self) {
+        if self.hearing.method == Method::Polling {
+            self.quick = CommandSet::of(|command| self.quick.has(command) && !command.has(Property::Submits));
+        }
     }
 
     /// Counts a call of the program's.
@@ -75,8 +85,10 @@ impl ContextState {
 pub struct Context {
     pub state: RefCell<ContextState>,
     pub group: Arc<GroupState>,
+    pub listener: &'static Listener,
     /// `None` for a driverless context.
     pub system: Option<WindowSystem>,
+    pub is_driverless: bool,
     /// A crash within one of its calls is reported.
     pub names_crashes: bool,
     /// A driverless context is current on some thread. For the others, the driver keeps track.
@@ -109,7 +121,9 @@ impl Context {
         if let Some(checks) = quick_checks {
             quick::open(checks);
         }
-        let state = ContextState {
+        let listener = Listener::start(&model.profile, driver.calls());
+        let mut state = ContextState {
+            hearing: Hearing::new(listener),
             strict: StrictState::new(&model, offered.has(CommandId::glBindBuffersRange)),
             model,
             draws_at_round: driver.calls().work(),
@@ -126,12 +140,15 @@ impl Context {
             panics_in: config.panic_in,
             awaits_verification: None,
         };
+        state.poll_draws_if_need_be();
         report::count_context();
         reloads::start_counting();
         Self {
             state: RefCell::new(state),
             group,
+            listener,
             system,
+            is_driverless: driverless,
             names_crashes: config.mode == Mode::Strict,
             claimed: AtomicBool::new(false),
         }
@@ -159,6 +176,7 @@ impl Context {
 
 impl Drop for Context {
     fn drop(&mut self) {
+        self.listener.end();
         let ContextState { model, driver, strict, .. } = self.state.get_mut();
         lock(&self.group.members).deferrals.retain(|&other| !std::ptr::eq(other, driver.deferral()));
         if driver.may_defer {
@@ -171,6 +189,10 @@ impl Drop for Context {
             holders.leave(model.number);
         }
         let mut lost = LostNames::new(objects.destroyed);
+        lost.add(
+            ObjectKind::Framebuffer,
+            objects.framebuffers.remove(&model.number).iter().flat_map(|names| names.names()),
+        );
         drop(objects);
         model.group.free_deleted(model.number, &BTreeSet::new());
         if model.checks {

@@ -86,11 +86,18 @@ pub fn report(signal: &Signal) {
     }
     let Some(command) = CommandId::from_number(call.command.into()) else { return };
     CallInFlight::mark_explained(thread);
+    while_crashing(signal, || {
+        describe::emit(command, call.frame, in_client_memory(signal).unwrap_or_else(|| crash(signal)));
+    });
+}
+
+/// Makes findings in the handler of a signal that may end the process.
+pub fn while_crashing(signal: &Signal, emit: impl FnOnce()) {
     if signal.is_fatal {
         signals::end_soon_by(signal.number);
     }
+    let thread = Thread::get();
     let was_busy = thread.busy.replace(true);
-    let emit = || describe::emit(command, call.frame, in_client_memory(signal).unwrap_or_else(|| crash(signal)));
     std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| arch::on_large_stack(emit))).ok();
     thread.busy.set(was_busy);
 }

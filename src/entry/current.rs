@@ -3,6 +3,7 @@
 use crate::driver::system;
 use crate::entry::call::CarefulCall;
 use crate::entry::context::Context;
+use crate::entry::errors::Listener;
 use crate::entry::group::GroupState;
 use crate::entry::thread::Thread;
 use crate::gl::Call;
@@ -37,7 +38,9 @@ impl<'a> CurrentContext<'a> {
         self.call().sweep_if_deleted();
     }
 
-    pub fn collect_shader_results(&self) {
+    /// Fetches whatever findings the driver still holds, before the process exits.
+    pub fn collect(&self) {
+        self.call().gather_errors();
         collect_shader_results(&mut self.call());
     }
 
@@ -59,8 +62,15 @@ pub fn note_bypass() {
     system::note_bypass();
     guard::let_go(None);
     GroupState::stop_deferring();
+    for listener in Listener::all() {
+        listener.set_work(true);
+    }
     let thread = Thread::get();
     if !thread.busy.get() {
-        thread.guarded(|| CurrentContext::of(thread).inspect(CurrentContext::flush)).ok();
+        let hand_over = |context: &CurrentContext| {
+            context.flush();
+            context.call().step_aside_if_need_be();
+        };
+        thread.guarded(|| CurrentContext::of(thread).inspect(hand_over)).ok();
     }
 }

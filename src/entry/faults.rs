@@ -1,6 +1,7 @@
 //! Reports the page faults that `strict` mode's guarded mappings cause, and passes any other signal on to `crashes.rs`.
 
 use super::crashes;
+use crate::entry::errors;
 use crate::entry::thread::Thread;
 use crate::report::stacks::Stack;
 use crate::report::{self, Occasion};
@@ -20,10 +21,17 @@ pub fn watch_crashes() {
     }
 }
 
+pub fn watch_crashes_for_now() {
+    if !script::has_java() {
+        signals::watch_crashes_for_now(handle);
+    }
+}
+
 fn handle(signal: &Signal) -> bool {
     match signal.address.filter(|&address| guard::covers(address)) {
         Some(address) => handle_guard_fault(address, signal.context),
         None => {
+            errors::release_at_crash(signal);
             crashes::report(signal);
             false
         }
@@ -43,6 +51,7 @@ fn handle_guard_fault(address: usize, context: &libc::ucontext_t) -> bool {
             stack,
             native_stack,
             frame: report::LIVE.frame(),
+            times: 1,
         };
         let Some(finding) = guard::fault(address, writing) else { return false };
         report::emit(finding, &occasion);

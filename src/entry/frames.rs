@@ -15,6 +15,7 @@ impl CarefulCall<'_> {
     pub fn end_frame(&mut self) {
         self.leave_begin_end();
         self.flush_all();
+        self.release_errors();
         collect_shader_results(self);
         check_ended_mappings();
         self.advance_counts(ObjectCounts::end_frame);

@@ -5,7 +5,7 @@ use crate::entry::elsewhere;
 use crate::gl::buffers::rules::advice;
 use crate::gl::context::{Objects, ShareGroup};
 use crate::gl::objects::rules::leaks;
-use crate::gl::objects::{AnyNames, GroupLife, LostNames, ObjectKind};
+use crate::gl::objects::{GroupLife, LostNames, ObjectKind};
 use crate::gl::sync::state::waits;
 use crate::registry::Target;
 use crate::report::{self, Loss, describe};
@@ -152,10 +152,9 @@ impl Drop for GroupState {
         waits::remove_all_of(&self.model);
         let objects = self.model.lock();
         let mut lost = LostNames::new(objects.destroyed);
-        lost.add(
-            ObjectKind::Buffer,
-            objects.names.iter().map(|(name, _)| name).filter(|&name| objects.names.was_generated(name)),
-        );
+        for kind in ObjectKind::SHARED {
+            lost.add(kind, objects.names_of(kind, 0).given_out().into_iter());
+        }
         elsewhere::remember(lost);
         if !self.is_abandoned() {
             let undeleted = objects.undeleted();

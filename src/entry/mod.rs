@@ -10,6 +10,7 @@ pub mod current;
 pub mod deferred;
 pub mod elsewhere;
 pub mod environment;
+pub mod errors;
 pub mod failure;
 pub mod faults;
 pub mod frames;

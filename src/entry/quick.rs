@@ -10,10 +10,13 @@ use crate::entry::thread::Thread;
 use crate::gl::buffers::{BufferId, Storage, Summary};
 use crate::gl::context::Objects;
 use crate::gl::objects::{Site, Whence};
+use crate::gl::programs::commands::uniforms::SetUniform;
 use crate::gl::{Bindings, Command, Group, LazyLock, Rejection, Unknown, Verdict};
 use crate::registry::CommandId;
 use crate::registry::enums::{GL_ARRAY_BUFFER, GL_UNIFORM_BUFFER};
 use crate::sys::arch::Caller;
+use crate::sys::arch::Frame;
+use crate::sys::arch::KeptFrame;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::AtomicI8;
 use std::sync::atomic::Ordering::Relaxed;
@@ -65,6 +68,7 @@ impl<const ID: u32, const CHECKS: bool, const IS_USUAL: bool> Group for QuickGro
 fn steps<const ID: u32, const CHECKS: bool, const IS_USUAL: bool, C: Command>(
     context: &Context,
     command: impl FnOnce() -> C,
+    note: impl FnOnce(&mut KeptFrame),
     caller: Caller,
 ) -> Option<(Next, Option<WaitingBind>)> {
     let id = CommandId::from_number(ID as usize)?;
@@ -87,6 +91,9 @@ fn steps<const ID: u32, const CHECKS: bool, const IS_USUAL: bool, C: Command>(
     command.apply(valid, &mut state.model, &mut group, CHECKS.then(|| Site::new(id, Whence::Caller(caller.address()))));
     drop(group);
     state.count(id);
+    if CHECKS && C::MAY_FAIL_UNSEEN {
+        note(state.hearing.noted.begin(id));
+    }
     if let Some(bind) = first {
         state.driver.take(bind);
     }
@@ -121,13 +128,14 @@ pub const fn usual_target(command: CommandId) -> Option<u32> {
 #[inline(always)]
 pub fn run<const ID: u32, const CHECKS: bool, const IS_USUAL: bool, C: Command>(
     command: impl FnOnce() -> C,
+    note: impl FnOnce(&mut KeptFrame),
     caller: Caller,
 ) -> Next {
     let Some(context) = Thread::get().quick_context() else {
         std::hint::cold_path();
         return Next::Careful;
     };
-    match catch_unwind(AssertUnwindSafe(|| steps::<ID, CHECKS, IS_USUAL, C>(context, command, caller))) {
+    match catch_unwind(AssertUnwindSafe(|| steps::<ID, CHECKS, IS_USUAL, C>(context, command, note, caller))) {
         Ok(Some((next, first))) => {
             if let Some(bind) = first {
                 bind.send_as_the_program();
@@ -143,4 +151,16 @@ pub fn run<const ID: u32, const CHECKS: bool, const IS_USUAL: bool, C: Command>(
             Next::Careful
         }
     }
+}
+
+/// The quick entry of the commands that set a uniform, whose arguments are saved first since some are floating-point.
+/// Returns whether the driver can have the call at once.
+#[inline(always)]
+pub fn set_uniform(command: CommandId, frame: Frame, thread: &Thread) -> bool {
+    let Some(Ok(mut state)) = thread.quick_context().map(|context| context.state.try_borrow_mut()) else {
+        return false;
+    };
+    let arguments = SetUniform::new(|role| command.position(role).map(|position| frame.word(position)));
+    state.hearing.noted.begin(command).copy(frame, command.words());
+    state.model.checks && arguments.is_plain(&state.model)
 }

@@ -129,6 +129,7 @@ impl Reconciler<'_> {
             }
             ObjectKind::VertexArray => self.model.arrays.adopt(name),
             ObjectKind::Feedback => self.model.feedbacks.adopt(name),
+            _ => {}
         }
     }
 
@@ -147,6 +148,7 @@ impl Reconciler<'_> {
                 }
                 self.model.delete_feedback(name).ok();
             }
+            _ => {}
         }
     }
 
@@ -155,6 +157,7 @@ impl Reconciler<'_> {
             ObjectKind::Buffer => self.model.group.lock().names.is_complete = false,
             ObjectKind::VertexArray => self.model.arrays.is_complete = false,
             ObjectKind::Feedback => self.model.feedbacks.is_complete = false,
+            _ => {}
         }
     }
 

@@ -6,6 +6,7 @@ use crate::entry::elsewhere;
 use crate::entry::group::GroupState;
 use crate::entry::thread::Thread;
 use crate::gl::objects::rules::bad_names;
+use crate::registry::Class;
 use crate::registry::{CommandId, Family, Property};
 use crate::report::{self, Loss, describe, stacks};
 use crate::strict::mappings::guard;
@@ -21,7 +22,10 @@ pub fn forward_unseen(command: CommandId) -> Exit {
 
 /// A call on a thread for which the shim knows no context. `any_is_left` says whether the process has one elsewhere.
 pub fn run_without_context(command: CommandId, frame: Frame, thread: &Thread, any_is_left: fn() -> bool) -> Exit {
-    if command.has(Property::UsesBuffers) && !thread.foreign.get() {
+    // Programs and libraries ask for a string or an error to learn whether there is a context.
+    let needs_context =
+        matches!(command.class(), Class::Tracked(_) | Class::Uniform) && command.family() != Some(Family::Status);
+    if needs_context && !thread.foreign.get() {
         if driver::has_current_context() {
             thread.foreign.set(true);
             report::lose_track(Loss::UnknownContext);

@@ -1,6 +1,6 @@
 //! Holds the model against the driver: after each call under `BINDERY_VERIFY`, and before a finding is believed.
 
-use crate::driver::{ask, system};
+use crate::driver::system;
 use crate::entry::call::CarefulCall;
 use crate::entry::careful::{Handler, Judged};
 use crate::entry::read_back::Effect;
@@ -19,15 +19,14 @@ impl CarefulCall<'_> {
         if self.model().in_begin_end.is_some() || self.command == CommandId::glGetError {
             return self.judged(handler).result;
         }
-        self.model().raise(ask::take_errors());
+        self.take_error(false);
         let mut touched = self.touched(Effect::Known);
         let Judged { result, rejection } = self.judged(handler);
         if self.model().in_begin_end.is_some() || self.context.group.is_abandoned() {
             return result;
         }
         self.flush_all();
-        let error = ask::take_errors();
-        self.model().raise(error);
+        let error = self.take_error(true);
         // Any call may end so, and GL then promises nothing of what it touched.
         if matches!(error, GL_OUT_OF_MEMORY | GL_CONTEXT_LOST) {
             self.reconcile(touched, Effect::Unknown);

@@ -18,6 +18,9 @@ pub fn with_stand_in_error<T>(work: impl FnOnce() -> T) -> Verdict<T> {
         GL_NO_ERROR => Ok(result),
         GL_INVALID_ENUM => Err(Rejection::Unrelated(ErrorCode::Enum)),
         GL_INVALID_VALUE => Err(Rejection::Unrelated(ErrorCode::Value)),
+        GL_INVALID_FRAMEBUFFER_OPERATION => Err(Rejection::Unrelated(ErrorCode::FramebufferOperation)),
+        GL_STACK_OVERFLOW => Err(Rejection::Unrelated(ErrorCode::StackOverflow)),
+        GL_STACK_UNDERFLOW => Err(Rejection::Unrelated(ErrorCode::StackUnderflow)),
         _ => Err(Rejection::Unrelated(ErrorCode::Operation)),
     }
 }
@@ -48,7 +51,7 @@ impl CarefulCall<'_> {
 
     /// Raises the error, and returns what the call then does.
     pub fn refuse(&mut self, rejection: Rejection) -> usize {
-        self.model().raise(rejection.code().unwrap_or(ErrorCode::Operation) as u32);
+        self.raise(rejection.code().unwrap_or(ErrorCode::Operation));
         self.failure as usize
     }
 
@@ -60,8 +63,8 @@ impl CarefulCall<'_> {
             (None, _) => "it belongs to another API or profile".into(),
         };
         let finding = Finding::new(Rule::MissingFunction, format!("is not a function of {profile}"), help);
-        self.model().raise(GL_INVALID_OPERATION);
         self.report_earlier(Some(finding));
+        self.raise(ErrorCode::Operation);
     }
 
     pub fn run_driverless(&mut self, handler: Handler) -> usize {

@@ -1,5 +1,6 @@
 //! A call in the careful entry, as a careful function sees it.
 
+use crate::gl::ErrorCode;
 use crate::gl::buffers::{BufferId, Storage};
 use crate::gl::context::{Model, Objects};
 use crate::gl::objects::{Origin, Site};
@@ -110,6 +111,12 @@ pub trait Call: Hooks + Sized {
 
     /// Sets what the call returns if it is refused and no driver has it.
     fn fails_with(&mut self, result: u32);
+
+    /// Raises an error in a context that has no driver, and lets the call go on.
+    fn raise(&mut self, code: ErrorCode);
+
+    /// Whether the driver is known to have refused this call, which it has had.
+    fn was_refused(&mut self) -> bool;
 
     /// Reports the findings, and stops the call if one of them is to be skipped.
     fn report(&mut self, findings: impl IntoIterator<Item = Finding>) -> Outcome;

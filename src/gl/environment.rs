@@ -5,10 +5,15 @@ use crate::gl::context::{Model, Objects};
 use crate::gl::feedback::Capture;
 use crate::gl::objects::{Elsewhere, ObjectKind};
 use crate::gl::programs::Linked;
+use crate::gl::programs::{SamplerUniform, Shaders, Uniforms};
 use crate::gl::textures::PixelStore;
+use crate::gl::textures::UnitState;
+use crate::registry::TextureTarget;
 use crate::registry::{Profile, Target};
 use crate::sys::bytes::ByteRange;
 use crate::sys::client::pages::Trust;
+use std::ops::Range;
+use std::sync::Arc;
 
 /// Queries of the current context, each to be made only where it is valid.
 pub trait Driver {
@@ -30,6 +35,25 @@ pub trait Driver {
     /// How many uniform or storage blocks a program has; `None` if the name is no program's.
     fn block_count(&self, profile: &Profile, program: u32, target: Target) -> Option<u32>;
     fn is_shader(&self, name: u32) -> bool;
+    /// `None` if the context has no such objects.
+    fn exists(&self, profile: &Profile, kind: ObjectKind, name: u32) -> Option<bool>;
+    /// The log of a program that is not linked.
+    fn log_if_unlinked(&self, profile: &Profile, program: u32) -> Option<String>;
+    /// The program whose uniforms `glUniform*` sets, or 0.
+    fn uniform_owner(&self, model: &mut Model) -> u32;
+    /// Those of a program that is linked. `shaders` keeps them.
+    fn uniforms(&self, profile: &Profile, shaders: &mut Shaders, program: u32) -> Option<Arc<Uniforms>>;
+    /// Gives the samplers at these positions the units that the driver has for them.
+    fn read_units(&self, uniforms: &Uniforms, positions: Range<usize>);
+    fn read_unit(&self, sampler: &SamplerUniform);
+    /// `None` if the context has no such unit or target.
+    fn unit(&self, profile: &Profile, unit: u32, target: TextureTarget) -> Option<UnitState>;
+    /// Whether the fixed-function pipeline samples the unit's `GL_TEXTURE_2D`.
+    fn is_textured_in_2d(&self, profile: &Profile, unit: u32) -> bool;
+    /// The name and the status of the framebuffer that is `named`, or else of the one on `target`.
+    fn framebuffer_status(&self, profile: &Profile, target: u32, named: Option<u32>) -> Option<(u32, u32)>;
+    /// A mask of the stages that a draw runs.
+    fn drawing_stages(&self, model: &Model) -> u32;
     /// Whether part of the program may call the driver directly.
     fn is_bypassed(&self) -> bool;
     /// Whether the process has a library that can write to buffers with no GL call.

@@ -19,6 +19,7 @@ pub enum ErrorCode {
     StackOverflow = GL_STACK_OVERFLOW as isize,
     StackUnderflow = GL_STACK_UNDERFLOW as isize,
     OutOfMemory = GL_OUT_OF_MEMORY as isize,
+    FramebufferOperation = GL_INVALID_FRAMEBUFFER_OPERATION as isize,
 }
 
 /// An error that needs no numbers.
@@ -57,7 +58,7 @@ const NEGATIVE_COUNT: &Fault =
 pub enum Rejection {
     /// The model cannot judge the call. The report counts the cause.
     Unknown(Unknown),
-    /// An error that has nothing to do with buffers, and draws no finding.
+    /// An error that has nothing to do with buffers. It is explained once the driver, or the lack of one, has raised it.
     Unrelated(ErrorCode),
     BadArgument(&'static Fault),
     BadTarget {

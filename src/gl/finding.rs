@@ -46,6 +46,12 @@ rules! {
     BadFeedbackCall: "bad-feedback-call", Error;
     BadArgument: "bad-argument", Error;
     MissingFunction: "missing-function", Error;
+    GlError: "gl-error", Error;
+    ShaderFailed: "shader-failed", Error;
+    FramebufferIncomplete: "framebuffer-incomplete", Error;
+    NoProgram: "no-program", Error;
+    UniformMisdirected: "uniform-misdirected", Error;
+    SamplerConflict: "sampler-conflict", Error;
     OffsetAsPointer: "offset-as-pointer", Error;
     PointerAsOffset: "pointer-as-offset", Error;
     VertexOverrun: "vertex-overrun", Error;
@@ -97,7 +103,7 @@ impl Rule {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Finding {
     pub rule: Rule,
     /// The rule that an earlier release gave it, which a suppression may still name.
@@ -135,7 +141,7 @@ impl Diagnosis {
 }
 
 /// A buffer's bytes, and those that a call touches.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Picture {
     pub size: u64,
     pub written: Vec<ByteRange>,

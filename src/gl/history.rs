@@ -47,7 +47,7 @@ pub struct EarlierCall {
     pub site: Site,
 }
 
-#[derive(Default, Debug)]
+#[derive(Clone, Default, Debug)]
 pub struct History {
     pub calls: Vec<EarlierCall>,
     /// The likeliest first.

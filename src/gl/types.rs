@@ -1,6 +1,6 @@
 //! GL's scalar types, as its C headers define them.
 
-use std::ffi::{c_char, c_int, c_long, c_uchar, c_uint, c_ushort};
+use std::ffi::{c_char, c_int, c_long, c_uchar, c_uint, c_ushort, c_void};
 
 pub type GLenum = c_uint;
 pub type GLbitfield = c_uint;
@@ -29,6 +29,8 @@ pub type GLdouble = f64;
 pub type GLsync = *mut __GLsync;
 
 pub struct __GLsync;
+#[allow(dead_code, reason = "the C header has it")]
+pub type GLeglImageOES = *mut c_void;
 
 /// An address in client memory, or with a buffer bound an offset into that.
 pub type Pointer = u64;

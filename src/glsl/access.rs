@@ -57,7 +57,7 @@ pub enum Step {
 /// A function's name, and how many parameters it has.
 pub type Signature = (String, usize);
 
-/// A buffer sampler or image.
+/// A sampler or an image.
 #[derive(Clone, PartialEq, Eq, Debug)]
 pub enum Texture {
     /// As GL names it: `heights`, or `layers[2]`.
@@ -93,6 +93,8 @@ pub struct Call {
     pub reach: Reach,
     /// The arguments that are buffer textures, by position.
     pub textures: Vec<(usize, Texture)>,
+    /// The arguments that may be samplers of any other kind.
+    pub samplers: Vec<(usize, Texture)>,
     /// It is through a subroutine uniform.
     pub is_indirect: bool,
     pub span: Span,

@@ -10,6 +10,7 @@ mod constants;
 mod declarations;
 mod footprint;
 mod interface;
+mod logs;
 mod loose_ends;
 mod macros;
 mod obstacle;
@@ -22,6 +23,7 @@ mod preprocess;
 mod properties;
 pub mod records;
 mod rewrite;
+mod samples;
 mod sources;
 mod statements;
 mod syntax;
@@ -44,8 +46,10 @@ pub use plan::{Channel, Checkpoint, Indexed, Plan, Resource};
 pub use rewrite::{CHANNELS_UNIFORM, RECORDS_BLOCK, rewrite};
 pub use sources::Sources;
 
+pub use logs::{FirstError, first_error};
+pub use samples::{Lookup, Samples};
 pub use turns::stage_at_risk;
-pub use types::shape;
+pub use types::{Returns, SamplerType, name_and_setter, shape};
 
 type Outcome<T = ()> = Result<T, Unchecked>;
 

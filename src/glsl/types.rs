@@ -1,5 +1,6 @@
 //! GLSL's built-in types, as GL's queries name them.
 
+use crate::registry::TextureTarget;
 use crate::registry::enums::*;
 use crate::registry::{Meaning, Shape, enum_meaning};
 
@@ -26,11 +27,7 @@ const MATRICES: [(&str, [u32; 2]); 9] = [
     ("4x4", [GL_FLOAT_MAT4, GL_DOUBLE_MAT4]),
 ];
 
-/// The kinds of image, in the order of their enums. Those of `iimage` and of `uimage` follow in the same order.
-const IMAGES: [&str; 11] =
-    ["1D", "2D", "3D", "2DRect", "Cube", "Buffer", "1DArray", "2DArray", "CubeArray", "2DMS", "2DMSArray"];
-
-/// For each of those, the types of `sampler`, `isampler` and `usampler`.
+/// For each `TextureTarget` that has images, the types of `sampler`, `isampler` and `usampler`.
 #[rustfmt::skip]
 const SAMPLERS: [[u32; 3]; 11] = [
     [GL_SAMPLER_1D, GL_INT_SAMPLER_1D, GL_UNSIGNED_INT_SAMPLER_1D],
@@ -46,17 +43,62 @@ const SAMPLERS: [[u32; 3]; 11] = [
     [GL_SAMPLER_2D_MULTISAMPLE_ARRAY, GL_INT_SAMPLER_2D_MULTISAMPLE_ARRAY, GL_UNSIGNED_INT_SAMPLER_2D_MULTISAMPLE_ARRAY],
 ];
 
-const OTHERS: [(&str, u32); 9] = [
-    ("sampler1DShadow", GL_SAMPLER_1D_SHADOW),
-    ("sampler2DShadow", GL_SAMPLER_2D_SHADOW),
-    ("sampler2DRectShadow", GL_SAMPLER_2D_RECT_SHADOW),
-    ("samplerCubeShadow", GL_SAMPLER_CUBE_SHADOW),
-    ("sampler1DArrayShadow", GL_SAMPLER_1D_ARRAY_SHADOW),
-    ("sampler2DArrayShadow", GL_SAMPLER_2D_ARRAY_SHADOW),
-    ("samplerCubeArrayShadow", GL_SAMPLER_CUBE_MAP_ARRAY_SHADOW),
-    ("samplerExternalOES", GL_SAMPLER_EXTERNAL_OES),
-    ("atomic_uint", GL_UNSIGNED_INT_ATOMIC_COUNTER),
+/// The types of shadow samplers.
+const SHADOWS: [(TextureTarget, u32); 7] = [
+    (TextureTarget::Line, GL_SAMPLER_1D_SHADOW),
+    (TextureTarget::Plane, GL_SAMPLER_2D_SHADOW),
+    (TextureTarget::Rectangle, GL_SAMPLER_2D_RECT_SHADOW),
+    (TextureTarget::Cube, GL_SAMPLER_CUBE_SHADOW),
+    (TextureTarget::Lines, GL_SAMPLER_1D_ARRAY_SHADOW),
+    (TextureTarget::Planes, GL_SAMPLER_2D_ARRAY_SHADOW),
+    (TextureTarget::Cubes, GL_SAMPLER_CUBE_MAP_ARRAY_SHADOW),
 ];
+
+/// What a sampler gives its shader.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Returns {
+    Floats,
+    Signed,
+    Unsigned,
+    /// The result of comparing depths.
+    Shadow,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct SamplerType {
+    pub target: TextureTarget,
+    pub returns: Returns,
+}
+
+impl SamplerType {
+    /// Each, with the enum that GL's queries give for it.
+    fn all() -> impl Iterator<Item = (Self, u32)> {
+        let plain = TextureTarget::ALL.into_iter().zip(SAMPLERS).flat_map(|(target, kinds)| {
+            [Returns::Floats, Returns::Signed, Returns::Unsigned]
+                .map(|returns| Self { target, returns })
+                .into_iter()
+                .zip(kinds)
+        });
+        let shadows = SHADOWS.map(|(target, kind)| (Self { target, returns: Returns::Shadow }, kind));
+        let external = Self { target: TextureTarget::External, returns: Returns::Floats };
+        plain.chain(shadows).chain([(external, GL_SAMPLER_EXTERNAL_OES)])
+    }
+
+    pub fn of(kind: u32) -> Option<Self> {
+        Self::all().find(|&(_, other)| other == kind).map(|(sampler, _)| sampler)
+    }
+
+    /// As GLSL writes it.
+    pub fn name(self) -> String {
+        let (prefix, ending) = match self.returns {
+            Returns::Floats => ("", ""),
+            Returns::Signed => ("i", ""),
+            Returns::Unsigned => ("u", ""),
+            Returns::Shadow => ("", "Shadow"),
+        };
+        format!("{prefix}sampler{}{ending}", self.target.suffix())
+    }
+}
 
 fn vector(name: &str) -> Option<u32> {
     VECTORS.into_iter().find_map(|(scalar, prefix, kinds)| match name.strip_prefix(prefix) {
@@ -76,21 +118,40 @@ fn matrix(name: &str) -> Option<u32> {
 }
 
 fn opaque(name: &str) -> Option<u32> {
-    ["", "i", "u"].into_iter().enumerate().find_map(|(column, prefix)| {
-        let row = |noun| {
-            IMAGES
-                .iter()
-                .position(|&kind| name.strip_prefix(prefix).and_then(|rest| rest.strip_prefix(noun)) == Some(kind))
-        };
-        let image = || row("image").map(|row| GL_IMAGE_1D + (column * IMAGES.len() + row) as u32);
-        row("sampler").map(|row| SAMPLERS[row][column]).or_else(image)
-    })
+    let image = |(column, prefix)| {
+        let suffix = name.strip_prefix(prefix)?.strip_prefix("image")?;
+        let row = TextureTarget::ALL[..SAMPLERS.len()].iter().position(|target| target.suffix() == suffix)?;
+        Some(GL_IMAGE_1D + (column * SAMPLERS.len() + row) as u32)
+    };
+    match name {
+        "atomic_uint" => Some(GL_UNSIGNED_INT_ATOMIC_COUNTER),
+        _ if name.contains("sampler") => {
+            SamplerType::all().find(|(sampler, _)| sampler.name() == name).map(|(_, kind)| kind)
+        }
+        _ => ["", "i", "u"].into_iter().enumerate().find_map(image),
+    }
 }
 
 /// The type that is written as `name`.
 pub fn built_in(name: &str) -> Option<u32> {
-    let other = || OTHERS.into_iter().find(|&(other, _)| other == name).map(|(_, kind)| kind);
-    vector(name).or_else(|| matrix(name)).or_else(|| opaque(name)).or_else(other)
+    vector(name).or_else(|| matrix(name)).or_else(|| opaque(name))
+}
+
+/// How a scalar, a vector, a matrix or a sampler is written, and what follows `glUniform` in the call that sets it.
+pub fn name_and_setter(kind: u32) -> Option<(String, String)> {
+    for ((scalar, prefix, kinds), letters) in VECTORS.into_iter().zip(["f", "d", "i", "ui", "i"]) {
+        match kinds.iter().position(|&other| other == kind) {
+            Some(0) => return Some((scalar.into(), format!("1{letters}"))),
+            Some(last) => return Some((format!("{prefix}{}", last + 1), format!("{}{letters}", last + 1))),
+            None => {}
+        }
+    }
+    if let Some((sides, [floats, _])) = MATRICES.into_iter().find(|(_, kinds)| kinds.contains(&kind)) {
+        let sides = if sides[..1] == sides[2..] { &sides[..1] } else { sides };
+        let (prefix, letter) = if kind == floats { ("mat", "f") } else { ("dmat", "d") };
+        return Some((format!("{prefix}{sides}"), format!("Matrix{sides}{letter}v")));
+    }
+    Some((SamplerType::of(kind)?.name(), "1i".into()))
 }
 
 /// Any type that is no vector or matrix takes one word.

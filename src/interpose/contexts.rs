@@ -2,12 +2,14 @@
 
 use super::imports;
 use crate::config;
+use crate::driver::system;
 use crate::driver::{self, ask};
 use crate::driverless;
 use crate::entry::context::Context;
 use crate::entry::group::GroupState;
 use crate::entry::thread::Thread;
 use crate::gl::objects::Origin;
+use crate::limits;
 use crate::registry::egl_enums::*;
 use crate::registry::{CommandId, Version, WindowSystem};
 use crate::report::{self, Loss};
@@ -16,6 +18,7 @@ use crate::sys::client::pointer::In;
 use crate::sys::modules::{self, Arrival};
 use crate::sys::{ProcessLock, lock};
 use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Once};
 
@@ -30,15 +33,16 @@ const ROBUST_ACCESS_BIT: i32 = 4;
 #[derive(Clone, Copy, Default)]
 pub struct Request {
     version: Option<Version>,
-    /// Before ES 3.2 the context itself need not tell.
+    /// Before ES 3.2 the context itself need not tell these.
     robust: bool,
+    no_error: bool,
 }
 
 impl Request {
     /// Reads a list of attributes that the driver has accepted.
     pub fn read(system: WindowSystem, attributes: In<i32>) -> Self {
         let end = if system == WindowSystem::Egl { EGL_NONE } else { GLX_NONE };
-        let (mut major, mut minor, mut robust) = (0, 0, false);
+        let (mut major, mut minor, mut robust, mut no_error) = (0, 0, false, false);
         for at in (0..).step_by(2) {
             let Some(key) = attributes.get(at).map(i32::cast_unsigned).filter(|&key| key != end) else { break };
             let value = attributes.get(at + 1).unwrap_or(0);
@@ -47,11 +51,13 @@ impl Request {
                 EGL_CONTEXT_MINOR_VERSION | GLX_CONTEXT_MINOR_VERSION_ARB => minor = value,
                 EGL_CONTEXT_FLAGS_KHR | GLX_CONTEXT_FLAGS_ARB => robust |= value & ROBUST_ACCESS_BIT != 0,
                 EGL_CONTEXT_OPENGL_ROBUST_ACCESS | EGL_CONTEXT_OPENGL_ROBUST_ACCESS_EXT => robust |= value != 0,
+                // GLX gives its attribute the same value.
+                EGL_CONTEXT_OPENGL_NO_ERROR_KHR => no_error = value != 0,
                 _ => {}
             }
         }
         // Asking for version 1.0, the default, is asking for whatever there is.
-        Self { version: Version::new(major, minor).filter(|&version| version > Version(10)), robust }
+        Self { version: Version::new(major, minor).filter(|&version| version > Version(10)), robust, no_error }
     }
 }
 
@@ -74,18 +80,29 @@ struct Record {
 pub struct Contexts {
     /// Those that were created through the shim and not yet destroyed.
     records: BTreeMap<Handle, Record>,
+    /// Every handle that has been given out, while there is room; `None` once there is not.
+    ever_made: Option<BTreeSet<Handle>>,
     /// For each EGL display, how many more times it was initialized than terminated.
     references: BTreeMap<usize, u64>,
 }
 
 impl Contexts {
-    pub const NONE: Self = Self { records: BTreeMap::new(), references: BTreeMap::new() };
+    pub const NONE: Self =
+        Self { records: BTreeMap::new(), ever_made: Some(BTreeSet::new()), references: BTreeMap::new() };
 }
 
 pub static CONTEXTS: ProcessLock<Contexts> = ProcessLock::new(Contexts::NONE);
 
 pub fn any_is_left() -> bool {
     lock(&CONTEXTS).records.values().any(|record| !record.may_be_gone)
+}
+
+/// Whether no call has returned this handle, as far as that can be known.
+pub fn was_never_made(handle: Handle) -> bool {
+    let has_seen_all = !system::is_bypassed() && modules::own().arrival != Arrival::Opened && !report::has_lost_track();
+    handle.address != 0
+        && has_seen_all
+        && lock(&CONTEXTS).ever_made.as_ref().is_some_and(|handles| !handles.contains(&handle))
 }
 
 pub fn group_of(handle: Handle) -> Option<Arc<GroupState>> {
@@ -116,6 +133,10 @@ pub fn prepare(share: Handle) -> Option<Arc<GroupState>> {
 
 pub fn created(handle: Handle, display: usize, group: Option<Arc<GroupState>>, request: Request) {
     let mut contexts = lock(&CONTEXTS);
+    if let Some(handles) = &mut contexts.ever_made {
+        handles.insert(handle);
+    }
+    contexts.ever_made.take_if(|handles| limits::CONTEXT_HANDLES.refuses(handles.len()));
     let replaced = match group {
         Some(group) => {
             contexts.records.insert(handle, Record { display, group, request, context: None, may_be_gone: false })
@@ -184,6 +205,7 @@ fn follow(handle: Handle) -> Option<Arc<Context>> {
         if config::get().driverless { driverless::current_profile()? } else { ask::profile(handle.system)? };
     profile.requested = request.version.filter(|&version| version < profile.version);
     profile.robust |= request.robust;
+    profile.no_error |= request.no_error && !profile.driverless;
     let context = Arc::new(Context::new(Some(handle.system), profile, group));
     if let Some(record) = lock(&CONTEXTS).records.get_mut(&handle) {
         record.context = Some(context.clone());

@@ -6,7 +6,9 @@ use crate::entry::call::CarefulCall;
 use crate::entry::coherence::{keep_coherent, needs_coherence};
 use crate::entry::crashes::CallInFlight;
 use crate::entry::current::CurrentContext;
+use crate::entry::errors::{self, debug_calls::DebugCall};
 use crate::entry::failure;
+use crate::entry::quick;
 use crate::entry::thread::{Interruption, Thread};
 use crate::entry::unfollowed::{finish_here, forward_unseen, run_without_context};
 use crate::registry::{COUNT, Class, CommandId};
@@ -38,9 +40,43 @@ pub extern "C" fn dispatch(number: u32, frame: Frame) -> Exit {
     let Some(command) = CommandId::from_number(number as usize) else {
         return dispatch_unregistered(number as usize - COUNT, thread);
     };
+    if command.class() == Class::Uniform && quick::set_uniform(command, frame, thread) {
+        return Exit::to(driver::function(command));
+    }
     if thread.busy.get() {
         return bypass(command, thread);
     }
+    if thread.current().is_some_and(|context| context.is_driverless) {
+        return dispatch_without_driver(command, frame, thread);
+    }
+    if let Some(exit) = run_on_debug_output(command, frame, thread) {
+        return exit;
+    }
+    dispatch_call(command, frame, thread)
+}
+
+/// Answers a call that sets or reads debug output, unless it is to go on as any other does.
+#[inline]
+fn run_on_debug_output(command: CommandId, frame: Frame, thread: &Thread) -> Option<Exit> {
+    let (call, context) = (DebugCall::of(command, frame)?, thread.current()?);
+    match thread.guarded(|| call.run(command, frame, context)) {
+        Ok(result) => result.map(Exit::with),
+        Err(Interruption::Exception(exception)) => Some(exception.exit()),
+        Err(Interruption::Panic(cause)) => Some(fail(cause, command, frame, None)),
+    }
+}
+
+#[inline(never)]
+fn dispatch_without_driver(command: CommandId, frame: Frame, thread: &Thread) -> Exit {
+    let exit = run_on_debug_output(command, frame, thread).unwrap_or_else(|| dispatch_call(command, frame, thread));
+    match thread.current() {
+        Some(context) => errors::without_driver::deliver(context.listener, exit),
+        None => exit,
+    }
+}
+
+#[inline(always)]
+fn dispatch_call(command: CommandId, frame: Frame, thread: &Thread) -> Exit {
     if !thread.current().is_some_and(|context| context.names_crashes)
         || !matches!(command.class(), Class::Tracked(_) | Class::Uniform)
     {

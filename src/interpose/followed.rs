@@ -6,7 +6,7 @@
 //!
 //! - `quick`: it returns a `Command`, for the quick entry and the careful one.
 //! - `careful`: it takes the `Call`, and does all the work.
-//! - `transfer`: the same, for the commands after it. It finds their arguments by role.
+//! - `by_role`: the same, for the commands after it. It finds their arguments by role.
 //! - `driverless`: the same, but only in a context that has no driver.
 
 #![allow(non_snake_case, unused_mut, unused_variables, unused_parens, unused_imports, clippy::unnecessary_cast)]
@@ -224,6 +224,29 @@ followed! {
         careful glGetTransformFeedbacki_v(xfb: GLuint, pname: GLenum, index: GLuint, param: [1]);
         careful glGetTransformFeedbacki64_v(xfb: GLuint, pname: GLenum, index: GLuint, param: [1]);
     }
+    framebuffers::commands as Framebuffer {
+        careful glGenFramebuffers(n: GLsizei, framebuffers: [n]), glGenFramebuffersEXT;
+        careful glCreateFramebuffers(n: GLsizei, framebuffers: [n]);
+        careful glDeleteFramebuffers(n: GLsizei, framebuffers: [n]), glDeleteFramebuffersEXT;
+        careful glBindFramebuffer(target: GLenum, framebuffer: GLuint), glBindFramebufferEXT;
+        careful glGenRenderbuffers(n: GLsizei, renderbuffers: [n]), glGenRenderbuffersEXT;
+        careful glCreateRenderbuffers(n: GLsizei, renderbuffers: [n]);
+        careful glDeleteRenderbuffers(n: GLsizei, renderbuffers: [n]), glDeleteRenderbuffersEXT;
+        careful glBindRenderbuffer(target: GLenum, renderbuffer: GLuint), glBindRenderbufferEXT;
+        by_role define(), glNamedRenderbufferStorage, glNamedRenderbufferStorageEXT,
+            glNamedRenderbufferStorageMultisample, glNamedRenderbufferStorageMultisampleEXT, glRenderbufferStorage,
+            glRenderbufferStorageEXT, glRenderbufferStorageMultisample, glRenderbufferStorageMultisampleEXT,
+            glRenderbufferStorageMultisampleNV;
+        by_role attach(), glFramebufferRenderbuffer, glFramebufferRenderbufferEXT, glFramebufferTexture,
+            glFramebufferTexture1D, glFramebufferTexture1DEXT, glFramebufferTexture2D, glFramebufferTexture2DEXT,
+            glFramebufferTexture2DMultisampleEXT, glFramebufferTexture3D, glFramebufferTexture3DEXT,
+            glFramebufferTextureARB, glFramebufferTextureEXT, glFramebufferTextureLayer, glFramebufferTextureLayerARB,
+            glFramebufferTextureLayerEXT, glFramebufferTextureOES, glNamedFramebufferRenderbuffer,
+            glNamedFramebufferRenderbufferEXT, glNamedFramebufferTexture, glNamedFramebufferTexture2DEXT,
+            glNamedFramebufferTextureEXT, glNamedFramebufferTextureLayer, glNamedFramebufferTextureLayerEXT;
+        by_role use_by_name(), glBlitNamedFramebuffer, glClearNamedFramebufferfi, glClearNamedFramebufferfv,
+            glClearNamedFramebufferiv, glClearNamedFramebufferuiv;
+    }
     legacy::commands::arrays as FixedFunction {
         careful glClientActiveTexture(texture: GLenum), glClientActiveTextureARB;
         quick glVertexPointer(size: GLint, kind: GLenum, stride: GLsizei, pointer: Pointer);
@@ -278,12 +301,26 @@ followed! {
         careful glObjectLabel(identifier: GLenum, name: GLuint, length: GLsizei, label: [length]), glObjectLabelKHR;
         careful glLabelObjectEXT(kind: GLenum, object: GLuint, length: GLsizei, label: [length]);
     }
+    objects::judged as Framebuffer {
+        by_role note(), glBlitFramebuffer, glBlitFramebufferEXT, glBlitFramebufferNV, glClear, glClearBufferfi,
+            glClearBufferfv, glClearBufferiv, glClearBufferuiv;
+    }
+    objects::judged as Images {
+        by_role note(), glCopyTexSubImage2D, glCopyTexSubImage2DEXT, glCopyTextureSubImage2D;
+    }
+    objects::judged as Program {
+        by_role note(), glAttachShader, glAttachObjectARB, glDetachShader, glDetachObjectARB, glGetProgramInfoLog,
+            glGetProgramiv, glGetShaderInfoLog, glGetShaderiv, glValidateProgram, glValidateProgramARB;
+    }
     programs::commands::blocks as Program {
         careful glUniformBlockBinding(program: GLuint, uniform_block_index: GLuint, uniform_block_binding: GLuint);
         careful glShaderStorageBlockBinding(program: GLuint, storage_block_index: GLuint, storage_block_binding: GLuint);
     }
 
     programs::commands::linking as Program {
+        careful glCreateShader(kind: GLenum), glCreateShaderObjectARB;
+        careful glCreateProgram(), glCreateProgramObjectARB;
+        careful glDeleteShader(shader: GLuint);
         careful glShaderSource(shader: GLuint, count: GLsizei, string: [count], length: [count]), glShaderSourceARB;
         careful glCompileShader(shader: GLuint), glCompileShaderARB;
         careful glCompileShaderIncludeARB(shader: GLuint, count: GLsizei, path: [count], length: [count]);
@@ -298,6 +335,7 @@ followed! {
     programs::commands::locations as Program {
         careful glBindAttribLocation(program: GLuint, index: GLuint, name: [..]), glBindAttribLocationARB;
         careful glGetAttribLocation(program: GLuint, name: [..]), glGetAttribLocationARB;
+        careful glGetUniformLocation(program: GLuint, name: [..]), glGetUniformLocationARB;
         careful glGetActiveUniformsiv(program: GLuint, uniform_count: GLsizei, uniform_indices: [uniform_count],
             pname: GLenum, params: [1]);
         careful glGetProgramResourceiv(program: GLuint, program_interface: GLenum, index: GLuint, prop_count: GLsizei,
@@ -337,8 +375,14 @@ followed! {
         careful glGetQueryBufferObjecti64v(id: GLuint, buffer: GLuint, pname: GLenum, offset: GLintptr);
         careful glGetQueryBufferObjectui64v(id: GLuint, buffer: GLuint, pname: GLenum, offset: GLintptr);
     }
-    textures::commands::bind as Switches {
+    textures::commands::bind as Images {
+        quick glActiveTexture(texture: GLenum), glActiveTextureARB;
         quick glBindTexture(target: GLenum, texture: GLuint), glBindTextureEXT;
+        quick glBindTextureUnit(unit: GLuint, texture: GLuint);
+        quick glBindSampler(unit: GLuint, sampler: GLuint);
+        careful glBindMultiTextureEXT(texunit: GLenum, target: GLenum, texture: GLuint);
+        careful glBindTextures(first: GLuint, count: GLsizei, textures: [count]);
+        careful glBindSamplers(first: GLuint, count: GLsizei, samplers: [count]);
     }
     textures::commands::buffer_textures as Texture {
         careful glTexBuffer(target: GLenum, internalformat: GLenum, buffer: GLuint), glTexBufferARB, glTexBufferEXT,
@@ -355,8 +399,33 @@ followed! {
             access: GLenum, format: GLenum);
         careful glBindImageTextures(first: GLuint, count: GLsizei, textures: [count]);
     }
+    textures::commands::names as Images {
+        careful glGenTextures(n: GLsizei, textures: [n]), glGenTexturesEXT;
+        careful glCreateTextures(target: GLenum, n: GLsizei, textures: [n]);
+        careful glDeleteTextures(n: GLsizei, textures: [n]), glDeleteTexturesEXT;
+        careful glGenSamplers(count: GLsizei, samplers: [count]), glCreateSamplers;
+        careful glDeleteSamplers(count: GLsizei, samplers: [count]);
+        by_role give_handle(), glGetTextureHandleARB, glGetTextureHandleIMG, glGetTextureHandleNV,
+            glGetTextureSamplerHandleARB, glGetTextureSamplerHandleIMG, glGetTextureSamplerHandleNV;
+    }
+    textures::commands::parameters as Images {
+        quick glTexParameteri(target: GLenum, pname: GLenum, param: GLint), glTextureParameteri, glSamplerParameteri;
+        careful glTexParameterf(target: GLenum, pname: GLenum, param: GLfloat), glTextureParameterf, glSamplerParameterf;
+        careful glTexParameteriv(target: GLenum, pname: GLenum, params: [1]), glTextureParameteriv, glSamplerParameteriv;
+        careful glTexParameterfv(target: GLenum, pname: GLenum, params: [1]), glTextureParameterfv, glSamplerParameterfv;
+    }
+    textures::commands::storage as Images {
+        by_role define(), glCopyTexImage1D, glCopyTexImage1DEXT, glCopyTexImage2D, glCopyTexImage2DEXT,
+            glEGLImageTargetTexStorageEXT, glEGLImageTargetTexture2DOES, glEGLImageTargetTextureStorageEXT,
+            glTexImage2DMultisample, glTexImage3DMultisample, glTexStorage1D, glTexStorage1DEXT, glTexStorage2D,
+            glTexStorage2DEXT, glTexStorage2DMultisample, glTexStorage3D, glTexStorage3DEXT, glTexStorage3DMultisample,
+            glTexStorage3DMultisampleOES, glTextureStorage1D, glTextureStorage1DEXT, glTextureStorage2D,
+            glTextureStorage2DEXT, glTextureStorage2DMultisample, glTextureStorage3D, glTextureStorage3DEXT,
+            glTextureStorage3DMultisample, glTextureView, glTextureViewEXT, glTextureViewOES;
+        by_role generate_mipmaps(), glGenerateMipmap, glGenerateMipmapEXT, glGenerateTextureMipmap;
+    }
     textures::commands::pixels as Pixels {
-        transfer unpack(), glBitmap, glBitmapxOES, glColorSubTable, glColorSubTableEXT, glColorTable, glColorTableEXT,
+        by_role unpack(), glBitmap, glBitmapxOES, glColorSubTable, glColorSubTableEXT, glColorTable, glColorTableEXT,
             glColorTableSGI, glCompressedMultiTexImage1DEXT, glCompressedMultiTexImage2DEXT,
             glCompressedMultiTexImage3DEXT, glCompressedMultiTexSubImage1DEXT, glCompressedMultiTexSubImage2DEXT,
             glCompressedMultiTexSubImage3DEXT, glCompressedTexImage1D, glCompressedTexImage1DARB,
@@ -375,7 +444,7 @@ followed! {
             glTexSubImage2DEXT, glTexSubImage3D, glTexSubImage3DEXT, glTexSubImage3DOES, glTexSubImage4DSGIS,
             glTextureImage1DEXT, glTextureImage2DEXT, glTextureImage3DEXT, glTextureSubImage1D, glTextureSubImage1DEXT,
             glTextureSubImage2D, glTextureSubImage2DEXT, glTextureSubImage3D, glTextureSubImage3DEXT;
-        transfer pack(), glExtGetTexSubImageQCOM, glGetColorTable, glGetColorTableEXT, glGetColorTableSGI,
+        by_role pack(), glExtGetTexSubImageQCOM, glGetColorTable, glGetColorTableEXT, glGetColorTableSGI,
             glGetCompressedMultiTexImageEXT, glGetCompressedTexImage, glGetCompressedTexImageARB,
             glGetCompressedTextureImage, glGetCompressedTextureImageEXT, glGetCompressedTextureSubImage,
             glGetConvolutionFilter, glGetConvolutionFilterEXT, glGetHistogram, glGetHistogramEXT, glGetMinmax,

@@ -55,7 +55,7 @@ macro_rules! run {
 /// The exports of one line of the table.
 macro_rules! export {
     (driverless, $($unused:tt)*) => {};
-    (transfer, $function:path, $parameters:tt, $own:ident $($name:ident)*) => {
+    (by_role, $function:path, $parameters:tt, $own:ident $($name:ident)*) => {
         export!(careful, $function, $parameters, $($name)*);
     };
     (careful, $function:path, $parameters:tt, $($name:ident)*) => {$(
@@ -98,7 +98,7 @@ macro_rules! export {
                 let command = || decode!($function, [], (), [$($parameter),*].into_iter(), ($($parameter: $kind),*));
                 // SAFETY: each of these functions takes the command's own arguments.
                 unsafe {
-                    match quick::run::<ID, CHECKS, IS_USUAL, _>(command, caller) {
+                    match quick::run::<ID, CHECKS, IS_USUAL, _>(command, |noted| noted.set(kept.get(), caller), caller) {
                         Next::Return => 0,
                         Next::Driver => {
                             let [$($parameter),*] = kept.get();
@@ -119,7 +119,7 @@ macro_rules! export {
 
 /// The commands that one line of the table is for, as a pattern.
 macro_rules! commands {
-    (transfer, $own:ident $($name:ident)*) => { $(CommandId::$name)|* };
+    (by_role, $own:ident $($name:ident)*) => { $(CommandId::$name)|* };
     ($kind:ident, $($name:ident)*) => { $(CommandId::$name)|* };
 }
 

@@ -4,6 +4,7 @@ use super::{contexts, imports};
 use crate::driver::system;
 use crate::entry::current::note_bypass;
 use crate::entry::elsewhere::{self};
+use crate::entry::errors;
 use crate::entry::group::GroupState;
 use crate::entry::thread::Thread;
 use crate::gl::objects::GroupLife;
@@ -91,6 +92,7 @@ fn exit() {
         if !report::is_active() {
             return;
         }
+        errors::release_at_exit();
         let groups: Vec<_> = lock(GroupState::all()).iter().filter_map(Weak::upgrade).collect();
         // Another thread may be in the middle of a call, and may never finish it.
         for objects in groups.iter().filter_map(|group| group.model.try_lock()) {

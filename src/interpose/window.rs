@@ -10,10 +10,12 @@ use crate::entry::thread::Thread;
 use crate::gl::Call;
 use crate::gl::hooks::Hooks;
 use crate::gl::objects::Origin;
+use crate::gl::objects::rules::bad_names;
 use crate::gl::sync::FenceKey;
 use crate::gl::sync::state::waits;
 use crate::registry::egl_enums::{EGL_CONDITION_SATISFIED, EGL_SIGNALED, EGL_SYNC_STATUS};
 use crate::registry::{CommandId, WindowSystem};
+use crate::report::describe;
 use crate::report::{self, FrameEnd, Loss, stacks};
 use crate::strict::races::writes;
 use crate::strict::shaders::results::collect_shader_results;
@@ -29,9 +31,12 @@ enum Meaning {
         share: usize,
         attributes: Option<usize>,
     },
+    /// Makes a context of another process's, which cannot be followed.
+    Import,
     Destroy,
     Terminate,
-    MakeCurrent,
+    /// With the position of its context, if it has one.
+    MakeCurrent(Option<usize>),
     Swap,
     /// Copies client state from one context to another, of which the model would know nothing.
     Copy,
@@ -67,10 +72,12 @@ fn meaning(command: CommandId) -> Option<Meaning> {
         CommandId::eglCreateContext => Meaning::Create { share: 2, attributes: Some(3) },
         CommandId::glXDestroyContext | CommandId::eglDestroyContext => Meaning::Destroy,
         CommandId::eglTerminate => Meaning::Terminate,
-        CommandId::glXMakeCurrent | CommandId::glXMakeContextCurrent | CommandId::glXMakeCurrentReadSGI => {
-            Meaning::MakeCurrent
+        CommandId::glXImportContextEXT => Meaning::Import,
+        CommandId::glXMakeCurrent => Meaning::MakeCurrent(Some(2)),
+        CommandId::glXMakeContextCurrent | CommandId::glXMakeCurrentReadSGI | CommandId::eglMakeCurrent => {
+            Meaning::MakeCurrent(Some(3))
         }
-        CommandId::eglMakeCurrent | CommandId::eglReleaseThread => Meaning::MakeCurrent,
+        CommandId::eglReleaseThread => Meaning::MakeCurrent(None),
         CommandId::glXSwapBuffers | CommandId::glXSwapBuffersMscOML | CommandId::eglSwapBuffers => Meaning::Swap,
         CommandId::eglSwapBuffersWithDamageKHR | CommandId::eglSwapBuffersWithDamageEXT => Meaning::Swap,
         CommandId::glXCopyContext => Meaning::Copy,
@@ -212,11 +219,32 @@ impl<'a> WindowCall<'a> {
         result
     }
 
+    /// EGL refuses a context that was never made, which shows that Bindery has not merely missed it. GLX may end the program.
     fn run(&mut self, meaning: Meaning) -> usize {
+        let position = match meaning {
+            Meaning::Create { share, .. } => Some(share),
+            Meaning::Destroy => Some(1),
+            Meaning::MakeCurrent(position) => position,
+            _ => None,
+        };
+        let unknown = position
+            .map(|at| self.handle(at))
+            .filter(|&handle| config::get().mode >= Mode::Check && contexts::was_never_made(handle));
+        let Some(Handle { system, address }) = unknown else { return self.follow(meaning) };
+        let result = (system == WindowSystem::Egl).then(|| self.follow(meaning));
+        if result.is_some_and(|result| result as u32 != 0) {
+            return result.unwrap_or(0);
+        }
+        let is_skipped = describe::emit(self.command, self.frame, bad_names::unknown_context(address));
+        result.unwrap_or_else(|| if is_skipped { 0 } else { self.follow(meaning) })
+    }
+
+    fn follow(&mut self, meaning: Meaning) -> usize {
         match (self.on_context(), meaning) {
             (Some(mut call), Meaning::Swap) => call.end_frame(),
-            (Some(mut call), Meaning::MakeCurrent | Meaning::Destroy | Meaning::Terminate) => {
+            (Some(mut call), Meaning::MakeCurrent(_) | Meaning::Destroy | Meaning::Terminate) => {
                 call.flush_all();
+                call.gather_errors();
                 collect_shader_results(&mut call);
                 call.sweep_if_deleted();
             }
@@ -225,7 +253,17 @@ impl<'a> WindowCall<'a> {
         }
         match meaning {
             Meaning::Create { share, attributes } => return self.create(share, attributes),
-            Meaning::MakeCurrent => return self.make_current(),
+            Meaning::MakeCurrent(_) => return self.make_current(),
+            Meaning::Import => {
+                let address = self.forward();
+                contexts::created(
+                    Handle { system: self.system, address },
+                    self.frame.word(0),
+                    None,
+                    Request::default(),
+                );
+                return address;
+            }
             Meaning::Sync(sync) => return self.synchronize(sync),
             Meaning::GetProcAddress => return lookup::proc_address(self.frame, self.forward()),
             Meaning::Initialize => contexts::display_initialized(self.frame.word(0)),

@@ -4,11 +4,13 @@ pub mod command_set;
 mod profile;
 mod stage;
 mod target;
+mod texture_target;
 mod vocabulary;
 
 pub use profile::{Api, Feature, Limit, MOST_ATTRIBUTES, Profile, Version};
 pub use stage::Stage;
 pub use target::Target;
+pub use texture_target::TextureTarget;
 pub use vocabulary::{Meaning, ParameterKind, Property, Role, Shape};
 
 use std::ffi::CStr;
@@ -24,8 +26,10 @@ pub enum Class {
     Tracked(Family),
     /// Not modelled, but it may see a binding: deferred binds reach the driver first.
     Flush,
-    /// Sets a uniform, which matters only where shaders are checked.
+    /// Sets a uniform. All of these share one function, which finds their arguments by role.
     Uniform,
+    /// Sets or reads debug output, which the program is shown as if Bindery did not listen to it.
+    Debug,
     PassThrough,
     Window(WindowSystem),
 }
@@ -45,6 +49,9 @@ pub enum Family {
     Draw,
     Feedback,
     FixedFunction,
+    Framebuffer,
+    /// Textures and samplers.
+    Images,
     Legacy,
     Mapping,
     Names,
@@ -81,7 +88,7 @@ struct Row {
     since: [u8; 4],
     class: Class,
     /// One bit for each `Property`.
-    properties: u32,
+    properties: u64,
     /// For each `Role`, its number among the integer and pointer arguments, or `u8::MAX`.
     roles: [u8; vocabulary::ROLES],
 }

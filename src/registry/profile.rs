@@ -120,6 +120,21 @@ features! {
     OverflowQueries: 46, NEVER, "ARB_transform_feedback_overflow_query";
     PinnedMemory: NEVER, NEVER, "AMD_pinned_memory";
     SparseBuffers: NEVER, NEVER, "ARB_sparse_buffer";
+    Textures: 10, 10, "";
+    Volumes: 12, 30, "OES_texture_3D";
+    CubeMaps: 13, 20, "";
+    TextureArrays: 30, 30, "EXT_texture_array";
+    Rectangles: 31, NEVER, "ARB_texture_rectangle";
+    CubeMapArrays: 40, 32, "ARB_texture_cube_map_array EXT_texture_cube_map_array OES_texture_cube_map_array";
+    MultisampleTextures: 32, 31, "ARB_texture_multisample";
+    MultisampleArrays: 32, 32, "ARB_texture_multisample OES_texture_storage_multisample_2d_array";
+    ExternalTextures: NEVER, NEVER, "OES_EGL_image_external";
+    LevelQueries: 10, 31, "";
+    Shadows: 14, 30, "EXT_shadow_samplers";
+    StencilTexturing: 43, 31, "ARB_stencil_texturing";
+    Samplers: 33, 30, "ARB_sampler_objects";
+    Framebuffers: 30, 20, "ARB_framebuffer_object EXT_framebuffer_object";
+    ReadFramebuffers: 30, 30, "ARB_framebuffer_object EXT_framebuffer_blit";
 }
 
 impl Feature {
@@ -234,7 +249,7 @@ pub struct Profile {
     pub software: bool,
     /// llvmpipe runs its shaders, perhaps below another driver.
     pub limits_loops: bool,
-    features: u64,
+    features: u128,
     /// One bit for each target whose feature it has.
     targets: u32,
     limits: [u32; LIMITS.len()],

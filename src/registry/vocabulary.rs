@@ -4,7 +4,7 @@
 /// Something that a command is or does.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Property {
-    /// It works on buffers or vertex arrays, so that calling it with no context is a finding.
+    /// It works on buffers or vertex arrays.
     UsesBuffers,
     /// It changes nothing that the model holds.
     OnlyReads,
@@ -33,6 +33,8 @@ pub enum Property {
     WritesQueryBuffer,
     /// It may run shaders, which write to whatever they can reach.
     RunsShaders,
+    /// It draws or dispatches, by itself or through a display list.
+    Submits,
     /// It runs a compute shader.
     Dispatches,
     /// The registry does not describe it.
@@ -53,6 +55,12 @@ pub enum Property {
     AcceptsNullImage,
     /// Programs call it to find out which version they were given.
     ProbesVersion,
+    /// It gives a texture or a renderbuffer an image, or all its storage.
+    DefinesImage,
+    /// It reads the framebuffer that is bound for reading, and draws nothing.
+    ReadsFramebuffer,
+    /// The program that it is given must have been linked.
+    NeedsLink,
     /// It only asks whether a name has an object.
     TestsName,
     /// It is not tracked, but has a `driverless` line in the table of followed commands.
@@ -80,13 +88,28 @@ pub enum Role {
     /// The feedback object that the command binds.
     BoundFeedback,
     Capability,
+    /// What a query asks for, or which parameter is set.
+    Parameter,
     /// A texture that shaders can write to from now on, through a handle.
     ExposedTexture,
-    /// The program whose uniform is set, in place of the current one.
+    /// The objects that it names. A program is also the one whose uniform is set, in place of the current one.
     Program,
+    Shader,
+    TextureName,
+    Sampler,
+    Renderbuffer,
+    Framebuffer,
     UniformLocation,
     UniformCount,
-    /// The target of a pixel transfer.
+    /// The one integer that a uniform is set to.
+    UniformValue,
+    TextureUnit,
+    FramebufferTarget,
+    Attachment,
+    InternalFormat,
+    Levels,
+    Samples,
+    /// The target of a texture's image.
     ImageTarget,
     /// A texture's name or unit, given in place of the one that is bound.
     Texture,
@@ -115,12 +138,22 @@ pub enum ParameterKind {
     Mask,
     /// The access bits of a mapping, or the flags of a buffer's storage.
     BufferBits,
+    /// The buffers that are cleared or copied.
+    ClearBits,
     Boolean,
     Signed,
     Unsigned,
     Float,
+    Double,
     /// A signed integer as wide as a pointer.
     Word,
+}
+
+impl ParameterKind {
+    /// Whether it is passed in a floating-point register.
+    pub fn is_real(self) -> bool {
+        matches!(self, Self::Float | Self::Double)
+    }
 }
 
 /// A GLSL type as a buffer holds it.

@@ -110,6 +110,7 @@ impl Collector {
         report.suppressed = LIVE.suppressed.get();
         report.used_suppressions = self.suppressions.is_some().then(|| self.used_suppressions.clone());
         report.omitted = LIVE.omitted.get();
+        report.probes = LIVE.probes.get();
         report.limits = format::reached_limits(limits::COUNTS.0.iter().map(|count| count.load(Relaxed)));
         report.shaders.checked = LIVE.programs_checked.get();
         report.shaders.unchecked = LIVE.programs_unchecked.get();
@@ -175,6 +176,12 @@ impl Collector {
 
     pub(super) fn count_unknown(&mut self, cause: &str) {
         *self.report.unknown.entry(cause.into()).or_default() += 1;
+    }
+
+    pub(super) fn note_errors_unheard(&mut self, why: &str) {
+        if self.report.errors_unheard.insert(why.into()) {
+            self.write(Revision::Interim);
+        }
     }
 
     pub(super) fn list_unchecked(&mut self, program: u32, linked: Origin, Unchecked { obstacle, detail }: &Unchecked) {
@@ -270,26 +277,28 @@ impl Collector {
         let fate = self.fate(finding, occasion);
         let count = match fate {
             Fate::Suppressed => {
-                LIVE.suppressed.raise();
+                LIVE.suppressed.add(occasion.times);
                 return Recorded::Suppressed;
             }
             Fate::Omitted(limit) => {
-                LIVE.omitted.raise();
+                LIVE.omitted.add(occasion.times);
                 limit.reach();
                 1
             }
             Fate::Listed(position) => {
-                LIVE.repeats[position].raise();
+                LIVE.repeats[position].add(occasion.times);
                 self.write_if_due();
                 LIVE.repeats[position].get()
             }
         };
-        self.occurrences[finding.severity as usize] += 1;
+        self.occurrences[finding.severity as usize] += occasion.times;
         if self.callback.is_none() {
             return Recorded::Counted(None);
         }
         let mut described = self.describe(finding, occasion, count);
-        if let (Fate::Listed(position), 1) = (fate, count) {
+        if let Fate::Listed(position) = fate
+            && count == occasion.times
+        {
             described.notes.clone_from(&self.listing.findings[position].notes);
         }
         Recorded::Counted(Some(Box::new(described)))

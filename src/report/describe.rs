@@ -14,9 +14,12 @@ const PRIMITIVES: &str = "POINTS LINES LINE_LOOP LINE_STRIP TRIANGLES TRIANGLE_S
 const BUFFER_BITS: &str = "MAP_READ MAP_WRITE MAP_INVALIDATE_RANGE MAP_INVALIDATE_BUFFER MAP_FLUSH_EXPLICIT \
     MAP_UNSYNCHRONIZED MAP_PERSISTENT MAP_COHERENT DYNAMIC_STORAGE CLIENT_STORAGE";
 
-fn buffer_bits(mask: u32) -> String {
+const CLEAR_BITS: [(u32, &str); 3] = [(14, "COLOR_BUFFER"), (8, "DEPTH_BUFFER"), (10, "STENCIL_BUFFER")];
+
+/// `names` has the position of each bit that has one.
+fn bits(mask: u32, names: impl IntoIterator<Item = (u32, &'static str)>) -> String {
     let (mut parts, mut others) = (Vec::new(), mask);
-    for (bit, name) in BUFFER_BITS.split(' ').enumerate() {
+    for (bit, name) in names {
         if mask >> bit & 1 != 0 {
             parts.push(format!("GL_{name}_BIT"));
             others &= !(1 << bit);
@@ -35,30 +38,40 @@ fn argument(kind: ParameterKind, word: usize) -> String {
             Some(name) => format!("GL_{name}"),
             None => enum_name(narrow),
         },
+        // Too many enums share these values for any one name to be right.
+        ParameterKind::Enum if narrow < 0x100 => narrow.to_string(),
         ParameterKind::Enum => enum_name(narrow),
-        ParameterKind::BufferBits => buffer_bits(narrow),
+        ParameterKind::BufferBits => bits(narrow, (0..).zip(BUFFER_BITS.split(' '))),
+        ParameterKind::ClearBits => bits(narrow, CLEAR_BITS),
         ParameterKind::Mask => format!("{narrow:#x}"),
         ParameterKind::Boolean => (if word as u8 == 0 { "GL_FALSE" } else { "GL_TRUE" }).into(),
         ParameterKind::Signed => (narrow as i32).to_string(),
         ParameterKind::Unsigned => narrow.to_string(),
         ParameterKind::Pointer if word > 0xffff => format!("{word:#x}"),
-        ParameterKind::Pointer | ParameterKind::Word | ParameterKind::Float => (word as isize).to_string(),
+        ParameterKind::Pointer | ParameterKind::Word | ParameterKind::Float | ParameterKind::Double => {
+            (word as isize).to_string()
+        }
     }
 }
 
-/// `glDrawArrays(GL_TRIANGLES, 0, 12)`.
-fn decode(command: CommandId, word: impl Fn(usize) -> usize, float: impl Fn(usize) -> f32) -> String {
-    let (mut words, mut floats) = (0.., 0..);
+/// `glDrawArrays(GL_TRIANGLES, 0, 12)`. `frame` has the floating-point arguments.
+fn decode_with(command: CommandId, word: impl Fn(usize) -> usize, frame: Frame) -> String {
+    let (mut words, mut reals) = (0.., 0..);
     let arguments = command.parameters().iter().map(|&kind| match kind {
-        ParameterKind::Float => float(floats.next().unwrap_or(0)).to_string(),
+        ParameterKind::Float => frame.float(reals.next().unwrap_or(0)).to_string(),
+        ParameterKind::Double => frame.double(reals.next().unwrap_or(0)).to_string(),
         _ => argument(kind, word(words.next().unwrap_or(0))),
     });
     format!("{}({})", command.name(), arguments.collect::<Vec<_>>().join(", "))
 }
 
+pub fn decode(command: CommandId, frame: Frame) -> String {
+    decode_with(command, |at| frame.word(at), frame)
+}
+
 /// The buffer targets among the call's arguments.
 pub fn targets(command: CommandId, frame: Frame) -> Vec<Target> {
-    let words = command.parameters().iter().filter(|&&kind| kind != ParameterKind::Float).enumerate();
+    let words = command.parameters().iter().filter(|&&kind| !kind.is_real()).enumerate();
     let enums = words.filter(|&(_, &kind)| kind == ParameterKind::Enum);
     enums.filter_map(|(position, _)| Target::from_value(frame.word(position) as u32)).collect()
 }
@@ -71,10 +84,11 @@ pub fn emit(command: CommandId, frame: Frame, finding: Finding) -> bool {
         finding,
         &Occasion {
             function: command.name(),
-            subject: &|| decode(command, |at| frame.word(at), |at| frame.float(at)),
+            subject: &|| decode(command, frame),
             stack,
             native_stack,
             frame: LIVE.frame(),
+            times: 1,
         },
     )
 }
@@ -84,7 +98,7 @@ pub fn emit_at(site: Site, finding: Finding) {
     let (function, stack) = (site.command_name(), Stack::of_site(site));
     report::emit(
         finding,
-        &Occasion { function, subject: &|| function.into(), stack, native_stack: stack, frame: LIVE.frame() },
+        &Occasion { function, subject: &|| function.into(), stack, native_stack: stack, frame: LIVE.frame(), times: 1 },
     );
 }
 
@@ -110,9 +124,13 @@ impl PastCall {
     pub fn emit(&self, finding: Finding) {
         let (function, stack) = (self.command.name(), Stack::of_site(self.site));
         let is_whole = self.command.parameters().len() <= self.words.len().min(self.command.words());
-        let subject = || if is_whole { decode(self.command, |at| self.words[at], |_| 0.0) } else { function.into() };
+        let subject =
+            || if is_whole { decode_with(self.command, |at| self.words[at], Frame::NONE) } else { function.into() };
         let finding = Finding { debug_groups: self.debug_groups.clone(), ..finding };
-        report::emit(finding, &Occasion { function, subject: &subject, stack, native_stack: stack, frame: self.frame });
+        report::emit(
+            finding,
+            &Occasion { function, subject: &subject, stack, native_stack: stack, frame: self.frame, times: 1 },
+        );
     }
 }
 

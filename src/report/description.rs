@@ -18,6 +18,8 @@ pub struct Occasion<'a> {
     /// The stack with any interpreter's frames still in it, which a suppression may name.
     pub native_stack: Stack,
     pub frame: u64,
+    /// How many such calls it stands for.
+    pub times: u64,
 }
 
 /// Whether an earlier call has only its caller, and that may be a wrapper. It is not if the finding's own stack, which
@@ -32,7 +34,8 @@ fn is_only_wrapper(call: &EarlierCall, earlier: &[Frame], backtrace: &[Frame]) -
 
 /// It has every note that applies.
 pub fn describe(symbols: &mut Session, finding: &Finding, occasion: &Occasion, count: u64) -> format::Finding {
-    let (backtrace, note) = sources::with_excerpt(symbols.locate(&occasion.stack));
+    let located = if occasion.stack.is_unknown() { Vec::new() } else { symbols.locate(&occasion.stack) };
+    let (backtrace, note) = sources::with_excerpt(located);
     let (mut notes, mut history) = (Vec::from_iter(note), Vec::new());
     for (call, is_cause) in finding.history.ranked() {
         let (mut earlier, note) = sources::with_excerpt(symbols.locate(&Stack::of_site(call.site)));

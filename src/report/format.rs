@@ -243,6 +243,12 @@ pub struct Report {
     pub unused_suppressions: Vec<String>,
     /// Errors and warnings past the limit on distinct findings.
     pub omitted: u64,
+    /// GL errors that the program read itself, and that are no findings.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub probes: u64,
+    /// Why the GL errors of some context could not be heard.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub errors_unheard: BTreeSet<String>,
     /// Calls that the model left to the driver to judge, by cause.
     pub unknown: BTreeMap<String, u64>,
     pub largest: Vec<LargeBuffer>,
@@ -303,6 +309,9 @@ pub struct LiveFigures {
     pub has_failed: u64,
     /// How many contexts have run checked shaders whose results have not been read.
     pub unread: u64,
+    /// How many have GL errors that may yet be findings.
+    pub held: u64,
+    pub probes: u64,
     pub repeats: [u64; DISTINCT_FINDINGS],
 }
 

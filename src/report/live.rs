@@ -49,7 +49,7 @@ pub struct CallCounters {
     in_use: AtomicBool,
 }
 
-/// Laid out as `format::LiveFigures` reads it. But for `calls`, `meter` and `unread`, it changes only under the collector's lock.
+/// Laid out as `format::LiveFigures` reads it. But for `calls`, `meter`, `unread` and `held`, it changes only under the collector's lock.
 /// It is aligned to the largest page that the architecture has.
 #[repr(C)]
 #[cfg_attr(target_arch = "x86_64", repr(align(4096)))]
@@ -69,6 +69,8 @@ pub struct Live {
     pub(super) is_unsaved: Counter,
     has_failed: Counter,
     unread: AtomicU64,
+    held: AtomicU64,
+    pub(super) probes: Counter,
     /// For each finding in the report, how often it was made.
     pub(super) repeats: [Counter; format::DISTINCT_FINDINGS],
 }
@@ -94,6 +96,8 @@ pub static LIVE: Live = Live {
     is_unsaved: Counter::new(),
     has_failed: Counter::new(),
     unread: AtomicU64::new(0),
+    held: AtomicU64::new(0),
+    probes: Counter::new(),
     repeats: [const { Counter::new() }; _],
 };
 
@@ -101,6 +105,11 @@ impl Live {
     /// The one that is being drawn, counting from 1.
     pub fn frame(&self) -> u64 {
         self.frames.get() + 1
+    }
+
+    /// This many contexts have GL errors that would be lost if the process ended with no `exit` and no crash.
+    pub fn note_held(&self, contexts: u64) {
+        self.held.store(contexts, Relaxed);
     }
 
     /// Bindery has stopped checking, for a reason of its own.
@@ -228,7 +237,8 @@ pub(super) fn restart_in_child() {
         counter.set(0);
     }
     Unread::forget_all();
-    for counter in LIVE.repeats.iter().chain([&LIVE.is_unsaved, &LIVE.left_buffers, &LIVE.left_bytes]) {
+    LIVE.note_held(0);
+    for counter in LIVE.repeats.iter().chain([&LIVE.is_unsaved, &LIVE.left_buffers, &LIVE.left_bytes, &LIVE.probes]) {
         counter.set(0);
     }
 }

@@ -177,6 +177,17 @@ pub fn count_unknown(cause: Unknown) {
     with_collector(|collector| collector.count_unknown(cause.name()));
 }
 
+/// Counts GL errors that the program has read itself.
+pub fn count_probes(count: u64) {
+    with_collector(|_| LIVE.probes.add(count));
+}
+
+/// `why` completes "GL errors were not heard".
+pub fn note_errors_unheard(why: &str) {
+    activate();
+    with_collector(|collector| collector.note_errors_unheard(why));
+}
+
 pub fn count_upload(site: Site, bytes: u64) {
     with_collector(|collector| collector.uploads.add(site, bytes));
 }
@@ -215,6 +226,10 @@ pub fn lose_track(loss: Loss) {
         note(&format!("lost track of a context, whose calls go unchecked: {reason}"));
     }
     count_and_write_first(&LIVE.untracked_contexts);
+}
+
+pub fn has_lost_track() -> bool {
+    LIVE.untracked_contexts.get() > 0
 }
 
 /// The first context of each kind is written at once, so that a crash leaves word of it.

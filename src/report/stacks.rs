@@ -51,6 +51,26 @@ impl Stack {
         stack
     }
 
+    /// For a call of which nothing tells where it was made.
+    pub fn unknown() -> Self {
+        Self { frames: [0; DEPTH], depth: 1, when: Epochs::only(0) }
+    }
+
+    pub fn is_unknown(&self) -> bool {
+        self.frames() == [0]
+    }
+
+    /// The frames from the first that is not `is_inner`, as if the call had been made there.
+    pub fn outside(start: Registers, mut is_inner: impl FnMut(usize) -> bool) -> Self {
+        let mut stack = Self { frames: [0; DEPTH], depth: 0, when: Epochs::only(reloads::epoch()) };
+        let outer = unwind::callers(start, unwind::Effort::Whole).skip_while(|&address| is_inner(address));
+        for (place, address) in stack.frames.iter_mut().zip(outer) {
+            *place = address;
+            stack.depth += 1;
+        }
+        if stack.depth == 0 { Self::unknown() } else { stack }
+    }
+
     pub fn frames(&self) -> &[usize] {
         &self.frames[..self.depth]
     }

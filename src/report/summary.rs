@@ -33,6 +33,12 @@ fn caveats(report: &Report) -> String {
             text += &format!("; {count} {why}");
         }
     }
+    if report.probes > 0 {
+        text += &format!("; {} that the program read itself", plural(report.probes, "GL error"));
+    }
+    for why in &report.errors_unheard {
+        text += &format!("; GL errors were not heard {}", printable(why));
+    }
     if report.untracked_contexts > 0 || !report.unheard.is_empty() {
         text += "; the run was not fully checked";
     }

@@ -12,13 +12,17 @@ use std::collections::VecDeque;
 /// For each kind of object, in each share group or context.
 const HELD_NAMES: usize = limits::DELETED_OBJECTS.value;
 
-/// The commands that reserve and that free names of this kind.
-fn commands(kind: ObjectKind) -> (CommandId, CommandId) {
-    match kind {
+/// The commands that reserve and that free names of this kind, if it has names with no object.
+fn commands(kind: ObjectKind) -> Option<(CommandId, CommandId)> {
+    Some(match kind {
         ObjectKind::Buffer => (CommandId::glGenBuffers, CommandId::glDeleteBuffers),
         ObjectKind::VertexArray => (CommandId::glGenVertexArrays, CommandId::glDeleteVertexArrays),
         ObjectKind::Feedback => (CommandId::glGenTransformFeedbacks, CommandId::glDeleteTransformFeedbacks),
-    }
+        ObjectKind::Framebuffer => (CommandId::glGenFramebuffers, CommandId::glDeleteFramebuffers),
+        ObjectKind::Renderbuffer => (CommandId::glGenRenderbuffers, CommandId::glDeleteRenderbuffers),
+        ObjectKind::Texture => (CommandId::glGenTextures, CommandId::glDeleteTextures),
+        ObjectKind::Sampler | ObjectKind::Shader | ObjectKind::Program => return None,
+    })
 }
 
 /// Calls a command that makes or frees one name.
@@ -29,10 +33,10 @@ fn with_name(command: CommandId, mut name: u32) -> u32 {
 }
 
 fn with_held<T>(strict: &mut StrictState, kind: ObjectKind, work: impl FnOnce(&mut VecDeque<u32>) -> T) -> T {
-    match kind {
-        ObjectKind::Buffer => work(&mut lock(&strict.group.held_buffer_names)),
-        ObjectKind::VertexArray => work(&mut strict.held_array_names),
-        ObjectKind::Feedback => work(&mut strict.held_feedback_names),
+    if ObjectKind::SHARED.contains(&kind) {
+        work(lock(&strict.group.held_names).entry(kind).or_default())
+    } else {
+        work(strict.held_names.entry(kind).or_default())
     }
 }
 
@@ -51,10 +55,11 @@ pub fn replace_if_lately_deleted(
     has_object: bool,
     command: CommandId,
 ) -> u32 {
-    if system::is_bypassed() {
+    // glCreateTextures also takes a target.
+    let Some((reserve, free)) = commands(kind).filter(|_| !system::is_bypassed() && command.words() == 2) else {
         return name;
-    }
-    let ((reserve, free), (model, strict)) = (commands(kind), call.parts());
+    };
+    let (model, strict) = call.parts();
     for _ in 0..HELD_NAMES {
         if name == 0 || model.names(kind, &model.group.lock()).deletion(name).is_none() {
             break;

@@ -3,6 +3,7 @@
 use crate::config::{self, Mode};
 use crate::gl::buffers::BufferId;
 use crate::gl::context::{Changes, Model, ShareGroup};
+use crate::gl::objects::ObjectKind;
 use crate::gl::{Call, Finding};
 use crate::registry::command_set::CommandSet;
 use crate::strict::inspection::StrictRules;
@@ -47,7 +48,7 @@ pub struct StrictGroup {
     pub unattached_since: Mutex<BTreeMap<BufferId, u64>>,
     /// Some context has had `GL_CLIENT_MAPPED_BUFFER_BARRIER_BIT`, which can take the place of a flush.
     pub has_mapping_barrier: AtomicBool,
-    pub held_buffer_names: Mutex<VecDeque<u32>>,
+    pub held_names: Mutex<BTreeMap<ObjectKind, VecDeque<u32>>>,
     /// Those whose answers are not in yet.
     pub questions: Mutex<Vec<Asked>>,
     /// For each program that has a checked version.
@@ -87,8 +88,8 @@ pub struct StrictState {
     /// The timeline's.
     pub tick: Arc<Changes>,
     pub batches: Batches,
-    pub held_array_names: VecDeque<u32>,
-    pub held_feedback_names: VecDeque<u32>,
+    /// Of the kinds that are not shared.
+    pub held_names: BTreeMap<ObjectKind, VecDeque<u32>>,
     /// What `unportable` can have nothing to say of.
     pub portable_commands: CommandSet,
     pub portable_slots: PortableSlots,
@@ -114,8 +115,7 @@ impl StrictState {
             journal,
             tick: timeline.tick.clone(),
             batches: Batches::default(),
-            held_array_names: VecDeque::new(),
-            held_feedback_names: VecDeque::new(),
+            held_names: BTreeMap::new(),
             portable_commands: CommandSet::of(|command| portability::is_portable(profile, command)),
             portable_slots: PortableSlots::new(profile),
         }

@@ -146,10 +146,35 @@ pub fn program_handles_faults() -> bool {
     !matches!(behind(action.sa_sigaction).unwrap_or(&action).sa_sigaction, libc::SIG_DFL | libc::SIG_IGN)
 }
 
-fn put_in_front(signal: c_int) {
-    if !is_watched(signal) {
-        return;
+/// Has `handler` see crashes first, until `stop_watching_for_now`.
+pub fn watch_crashes_for_now(handler: Handler) {
+    HANDLER.get_or_init(|| handler);
+    for signal in CRASHES {
+        set_front(signal);
     }
+}
+
+/// Gives the program its own actions back, but for the signals that are watched for good.
+pub fn stop_watching_for_now() {
+    for signal in CRASHES.into_iter().filter(|&signal| !is_watched(signal)) {
+        // SAFETY: all zeros is a valid action, and the one that is set is the program's own.
+        unsafe {
+            let mut action: sigaction = std::mem::zeroed();
+            libc::sigaction(signal, std::ptr::null(), &mut action);
+            if let Some(own) = behind(action.sa_sigaction) {
+                libc::sigaction(signal, own, std::ptr::null_mut());
+            }
+        }
+    }
+}
+
+fn put_in_front(signal: c_int) {
+    if is_watched(signal) {
+        set_front(signal);
+    }
+}
+
+fn set_front(signal: c_int) {
     // SAFETY: all zeros is a valid `sigaction`, and a front has the type that SA_SIGINFO asks for.
     unsafe {
         let mut action: sigaction = std::mem::zeroed();

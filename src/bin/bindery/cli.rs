@@ -63,6 +63,9 @@ pub struct Run {
     /// What to do at an error finding (BINDERY_ON_ERROR) [default: continue]
     #[arg(long, value_name = "ACTION", value_parser = ["continue", "skip", "trap", "abort"], ignore_case = true)]
     pub on_error: Option<String>,
+    /// How to hear the driver's errors: with their lines, on its own thread without them, or not (BINDERY_ERRORS) [default: sync]
+    #[arg(long, value_name = "HOW", value_parser = ["sync", "async", "off"], ignore_case = true)]
+    pub errors: Option<String>,
     /// Leave out the findings that this file lists (BINDERY_SUPPRESS)
     #[arg(long, value_name = "FILE", visible_alias = "suppressions")]
     pub suppress: Option<PathBuf>,

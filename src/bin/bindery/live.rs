@@ -29,6 +29,7 @@ pub fn bring_up_to_date(mut report: Report, live: Option<LiveFigures>, stem: &Pa
         (at_exit.saturating_add(live.left_buffers), bytes_at_exit.saturating_add(live.left_bytes));
     report.buffers = Buffers { peak, peak_bytes, at_exit, bytes_at_exit };
     report.frames = live.frames;
+    report.probes = live.probes;
     report.contexts = live.contexts;
     report.untracked_contexts = live.untracked_contexts;
     // An entry may have matched since the report was written.

@@ -80,6 +80,8 @@ pub fn merge(reports: Vec<Report>) -> Report {
         add(&mut whole.untracked_contexts, part.untracked_contexts);
         add(&mut whole.suppressed, part.suppressed);
         add(&mut whole.omitted, part.omitted);
+        add(&mut whole.probes, part.probes);
+        whole.errors_unheard.extend(part.errors_unheard);
         add(&mut held.at_exit, part.buffers.at_exit);
         add(&mut held.bytes_at_exit, part.buffers.bytes_at_exit);
         add(&mut held.peak, part.buffers.peak);

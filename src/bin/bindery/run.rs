@@ -58,6 +58,9 @@ fn command(options: &Run, scratch: &Path) -> Result<Command, String> {
     if let Some(action) = &options.on_error {
         command.env("BINDERY_ON_ERROR", action);
     }
+    if let Some(how) = &options.errors {
+        command.env("BINDERY_ERRORS", how);
+    }
     if options.no_defer {
         command.env("BINDERY_DEFER", "0");
     }

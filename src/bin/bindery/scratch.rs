@@ -83,6 +83,7 @@ impl Scratch {
     /// All the processes' reports as one, which says what may be missing from it.
     pub fn gather(&self) -> Report {
         let (mut parts, mut running, mut unsaved, mut failed, mut hasty) = (Vec::new(), 0, 0, 0, 0);
+        let mut silenced = 0;
         for stem in self.stems() {
             // This comes first, so that what is read of a process that has ended is its last word.
             let is_running = is_running(&stem);
@@ -92,6 +93,7 @@ impl Scratch {
             unsaved += u64::from(read.is_none() || figures.as_ref().is_some_and(|figures| figures.is_unsaved != 0));
             failed += u64::from(figures.as_ref().is_some_and(|figures| figures.has_failed != 0));
             hasty += u64::from(!is_running && figures.as_ref().is_some_and(|figures| figures.unread != 0));
+            silenced += u64::from(!is_running && figures.as_ref().is_some_and(|figures| figures.held != 0));
             let report = read.or_else(|| salvage(&path)).unwrap_or_default();
             parts.push(live::bring_up_to_date(report, figures, &stem));
         }
@@ -102,6 +104,7 @@ impl Scratch {
             (running, "that was left running".into()),
             (unsaved, format!("whose findings could not all be saved in {place}")),
             (hasty, "that ended, or ran another program, before the results of its shaders were read".into()),
+            (silenced, "that ended, or ran another program, just after a GL error that was yet to be shown".into()),
             (failed, "in which Bindery failed, or ran out of memory".into()),
         ];
         for (count, why) in doubts.into_iter().filter(|&(count, _)| count > 0) {

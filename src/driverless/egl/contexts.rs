@@ -1,16 +1,14 @@
 //! Making contexts, and making them current.
 
+use super::requests::{self, Sharing};
 use super::types::*;
-use super::{Objects, Status, configs, pairs, surfaces, with_thread};
+use super::{Objects, Status, configs, surfaces, with_thread};
 use crate::config;
 use crate::driverless::context::Context;
-use crate::driverless::offer::{self, Request};
+use crate::driverless::offer::{self};
 use crate::driverless::prelude::require;
 use crate::registry::egl_enums::*;
-use crate::registry::enums::{
-    GL_CONTEXT_FLAG_DEBUG_BIT, GL_CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT, GL_CONTEXT_FLAG_ROBUST_ACCESS_BIT,
-    GL_SCISSOR_BOX, GL_VIEWPORT,
-};
+use crate::registry::enums::{GL_SCISSOR_BOX, GL_VIEWPORT};
 use crate::registry::{Api, Version};
 use crate::sys::client::pointer::{In, Out};
 use crate::sys::note_once;
@@ -24,6 +22,7 @@ pub struct Record {
     config: EGLConfig,
     pub context: Arc<Context>,
     is_current: Arc<AtomicBool>,
+    sharing: Sharing,
 }
 
 pub struct Current {
@@ -31,43 +30,6 @@ pub struct Current {
     pub record: Record,
     draw: EGLSurface,
     read: EGLSurface,
-}
-
-/// For each of `GL_CONTEXT_FLAGS`, its bit in `EGL_CONTEXT_FLAGS_KHR` and the attributes that ask for it.
-const FLAGS: [(u32, u32, &[EGLenum]); 3] = [
-    (GL_CONTEXT_FLAG_DEBUG_BIT, EGL_CONTEXT_OPENGL_DEBUG_BIT_KHR, &[EGL_CONTEXT_OPENGL_DEBUG]),
-    (
-        GL_CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT,
-        EGL_CONTEXT_OPENGL_FORWARD_COMPATIBLE_BIT_KHR,
-        &[EGL_CONTEXT_OPENGL_FORWARD_COMPATIBLE],
-    ),
-    (
-        GL_CONTEXT_FLAG_ROBUST_ACCESS_BIT,
-        EGL_CONTEXT_OPENGL_ROBUST_ACCESS_BIT_KHR,
-        &[EGL_CONTEXT_OPENGL_ROBUST_ACCESS, EGL_CONTEXT_OPENGL_ROBUST_ACCESS_EXT],
-    ),
-];
-
-/// Attributes that make no difference here, such as a priority, are passed over.
-fn request(is_es: bool, list: In<EGLint>) -> Status<Request> {
-    let value = |wanted| pairs(list).filter(|&(name, _)| name == wanted).last().map(|(_, value)| value);
-    let version =
-        Version::new(value(EGL_CONTEXT_MAJOR_VERSION).unwrap_or(1), value(EGL_CONTEXT_MINOR_VERSION).unwrap_or(0));
-    let api = match value(EGL_CONTEXT_OPENGL_PROFILE_MASK).map(EGLint::cast_unsigned) {
-        _ if is_es => Api::Es,
-        Some(EGL_CONTEXT_OPENGL_COMPATIBILITY_PROFILE_BIT) => Api::Compatibility,
-        _ => Api::Core,
-    };
-    let exists =
-        |version: &Version| version.exists(api) || version.exists(Api::Compatibility) && !is_es || version.0 < 15;
-    let mut flags = 0;
-    for (flag, bit, names) in FLAGS {
-        let is_in_mask = value(EGL_CONTEXT_FLAGS_KHR).is_some_and(|mask| mask.cast_unsigned() & bit != 0);
-        if is_in_mask || names.iter().any(|&name| value(name).is_some_and(|is_wanted| is_wanted != 0)) {
-            flags |= flag;
-        }
-    }
-    Ok(Request { api, version: version.filter(exists).ok_or(EGL_BAD_MATCH)?, flags })
 }
 
 fn find(objects: &Objects, display: EGLDisplay, handle: EGLContext) -> Status<Record> {
@@ -94,12 +56,15 @@ pub fn eglCreateContext(
     if config != 0 {
         configs::check(config)?;
     }
-    let shared = if share == 0 { Arc::default() } else { find(&objects, display, share)?.context.shared.clone() };
+    let sharer = (share != 0).then(|| find(&objects, display, share)).transpose()?;
+    let (request, sharing) = requests::read(is_es, list)?;
+    require(sharer.as_ref().is_none_or(|sharer| sharer.sharing == sharing), EGL_BAD_MATCH)?;
+    let shared = sharer.map(|sharer| sharer.context.shared.clone()).unwrap_or_default();
     let versions = config::get().versions;
     let held_to = if is_es { versions.es } else { versions.gl }.map(Version);
-    let profile = offer::profile(request(is_es, list)?, held_to).map_err(note_once).or(Err(EGL_BAD_MATCH))?;
+    let profile = offer::profile(request, held_to).map_err(note_once).or(Err(EGL_BAD_MATCH))?;
     let (handle, context) = (objects.new_handle(), Arc::new(Context::new(profile, held_to.is_some(), shared)));
-    objects.contexts.insert(handle, Record { display, config, context, is_current: Arc::default() });
+    objects.contexts.insert(handle, Record { display, config, context, is_current: Arc::default(), sharing });
     Ok(handle)
 }
 
@@ -134,6 +99,7 @@ pub fn eglMakeCurrent(display: EGLDisplay, draw: EGLSurface, read: EGLSurface, h
     };
     require(eglGetCurrentContext()? == handle || !record.is_current.swap(true, Acquire), EGL_BAD_ACCESS)?;
     drop(objects);
+    record.context.with_gl(|gl| gl.own.has_surface = surface.is_some());
     if let Some(surface) = surface {
         let whole = vec![0.0, 0.0, surface.width.into(), surface.height.into()];
         record.context.with_gl(|gl| {

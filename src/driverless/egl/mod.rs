@@ -4,6 +4,7 @@ pub mod configs;
 pub mod contexts;
 pub mod displays;
 pub mod fences;
+mod requests;
 pub mod surfaces;
 pub mod types;
 

@@ -64,3 +64,23 @@ impl<T> fmt::Debug for Binding<T> {
         self.id.fmt(f)
     }
 }
+
+/// A value, and the call that gave it.
+#[derive(Clone, Copy, Default, Debug)]
+pub struct Setting<T> {
+    pub value: T,
+    pub set_by: Origin,
+}
+
+impl<T: PartialEq> Setting<T> {
+    /// Takes the driver's word for the value. No call is then known to have set it, unless it is the same.
+    pub fn adopt(&mut self, value: T) {
+        if value != self.value {
+            *self = Self { value, set_by: None };
+        }
+    }
+}
+
+/// A binding of an object that only the driver judges, by its name. It may be out of date, so no finding rests on it
+/// until the driver has been asked.
+pub type Bound = Setting<u32>;

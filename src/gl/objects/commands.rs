@@ -96,15 +96,27 @@ fn label_array(call: &mut impl Call, name: GLuint, label: Option<String>) {
     }
 }
 
-/// The label of a name that has no program is never shown, and goes when a program of that name does.
-fn label_program(call: &mut impl Call, name: GLuint, label: Option<String>) {
-    let Some(text) = label.filter(|_| call.model().checks) else { return };
-    let labels = &mut call.objects().shaders.labels;
-    if text.is_empty() {
-        labels.remove(&name);
-    } else {
-        labels.insert(name, text);
+/// Labels an object that only the driver judges.
+fn label_judged(call: &mut impl Call, kind: ObjectKind, name: GLuint, label: Option<String>) {
+    let context = call.model().number;
+    if let Some(text) = label {
+        let mut objects = call.objects();
+        let (names, _) = objects.names_mut(kind, context);
+        names.set_label(name, text);
     }
+}
+
+/// `identifier` is as either extension has it.
+fn judged_kind(identifier: GLenum) -> Option<ObjectKind> {
+    Some(match identifier {
+        GL_PROGRAM | GL_PROGRAM_OBJECT_EXT => ObjectKind::Program,
+        GL_SHADER | GL_SHADER_OBJECT_EXT => ObjectKind::Shader,
+        GL_TEXTURE => ObjectKind::Texture,
+        GL_SAMPLER => ObjectKind::Sampler,
+        GL_RENDERBUFFER => ObjectKind::Renderbuffer,
+        GL_FRAMEBUFFER => ObjectKind::Framebuffer,
+        _ => return None,
+    })
 }
 
 /// `None` for a kind of object that the model does not follow.
@@ -140,7 +152,7 @@ pub fn glObjectLabel(call: &mut impl Call, kind: GLenum, name: GLuint, length: G
     match kind {
         GL_BUFFER => label_buffer(call, name, label(length.try_into().ok(), text)),
         GL_VERTEX_ARRAY => label_array(call, name, label(length.try_into().ok(), text)),
-        GL_PROGRAM => label_program(call, name, label(length.try_into().ok(), text)),
+        _ if let Some(kind) = judged_kind(kind) => label_judged(call, kind, name, label(length.try_into().ok(), text)),
         GL_TRANSFORM_FEEDBACK => {
             if let (Some(feedback), Some(text)) =
                 (call.model().feedbacks.get_mut(name), label(length.try_into().ok(), text))
@@ -159,7 +171,7 @@ pub fn glLabelObjectEXT(call: &mut impl Call, kind: GLenum, name: GLuint, length
     match kind {
         GL_BUFFER_OBJECT_EXT => label_buffer(call, name, label()),
         GL_VERTEX_ARRAY_OBJECT_EXT => label_array(call, name, label()),
-        GL_PROGRAM_OBJECT_EXT => label_program(call, name, label()),
+        _ if let Some(kind) = judged_kind(kind) => label_judged(call, kind, name, label()),
         _ => {}
     }
     call.may_fail_unseen();

@@ -30,17 +30,15 @@ impl NameError {
             Self::Unknown { kind, name, .. } => bad_names::unknown(model, objects, environment, kind, name),
             Self::NeverBound { kind, name, .. } => {
                 let headline = format!("uses {} {name}, which has never been bound", bad_names::noun(kind));
-                let help = match kind {
-                    ObjectKind::Buffer => {
-                        "glGenBuffers only reserves a name: use glCreateBuffers, or bind it once first"
-                    }
-                    ObjectKind::VertexArray => {
-                        "glGenVertexArrays only reserves a name: use glCreateVertexArrays, or bind it once first"
-                    }
-                    ObjectKind::Feedback => {
-                        "glGenTransformFeedbacks only reserves a name: use glCreateTransformFeedbacks, or bind it once first"
-                    }
+                let plural = match kind {
+                    ObjectKind::Buffer => "Buffers",
+                    ObjectKind::VertexArray => "VertexArrays",
+                    ObjectKind::Feedback => "TransformFeedbacks",
+                    ObjectKind::Framebuffer => "Framebuffers",
+                    ObjectKind::Renderbuffer => "Renderbuffers",
+                    _ => "Textures",
                 };
+                let help = format!("glGen{plural} only reserves a name: use glCreate{plural}, or bind it once first");
                 Finding::new(Rule::UnknownName, headline, help)
                     .after("the name was reserved by", model.names(kind, objects).created(name))
             }

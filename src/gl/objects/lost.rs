@@ -17,7 +17,7 @@ pub enum Elsewhere {
 
 /// The names that went with a context or a share group.
 pub struct LostNames {
-    names: [RangeInclusiveSet<u32>; 3],
+    names: [RangeInclusiveSet<u32>; ObjectKind::COUNT],
     pub destroyed: Origin,
 }
 

@@ -1,5 +1,6 @@
 //! The names of one kind of object: those in use, with their objects, and those lately deleted.
 
+use super::ObjectKind;
 use crate::gl::objects::{Id, NameError, Origin};
 use crate::gl::{ErrorCode, Rejection, Unknown, Verdict};
 use crate::limits;
@@ -7,13 +8,6 @@ use crate::sys::Table;
 use rangemap::RangeInclusiveSet;
 use std::collections::VecDeque;
 use std::ops::{Deref, DerefMut};
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
-pub enum ObjectKind {
-    Buffer,
-    VertexArray,
-    Feedback,
-}
 
 /// What every object has, with the state `T` of its kind.
 #[derive(Default)]
@@ -69,7 +63,7 @@ pub struct Deleted<T> {
     pub object: Object<T>,
     pub deleted_by: Origin,
     /// How many names had been made by then.
-    names_made: u64,
+    pub(super) names_made: u64,
 }
 
 pub struct Names<T> {
@@ -78,10 +72,10 @@ pub struct Names<T> {
     /// False once names may have been made unseen: an absent name then proves nothing.
     pub is_complete: bool,
     /// Every name that GL has ever given out. Those that it counted up from 1, as drivers do, are only `counted`.
-    generated: RangeInclusiveSet<u32>,
-    counted: u32,
+    pub(super) generated: RangeInclusiveSet<u32>,
+    pub(super) counted: u32,
     highest: u32,
-    made: u64,
+    pub(super) made: u64,
     last_serial: u32,
     /// The oldest first.
     deleted: VecDeque<Deleted<T>>,
@@ -263,58 +257,6 @@ impl<T> Names<T> {
     /// The deleted object that last had `name`, if it is still remembered.
     pub fn last_deleted(&self, name: u32) -> Option<&Deleted<T>> {
         self.lately_deleted().find(|deleted| deleted.id.name() == name)
-    }
-}
-
-/// What a finding says of a deleted object.
-pub struct Deletion {
-    pub created: Origin,
-    pub deleted_by: Origin,
-    /// No name of its kind has been made since.
-    pub is_latest: bool,
-}
-
-/// The names of any kind of object.
-pub trait AnyNames {
-    fn is_in_use(&self, name: u32) -> bool;
-    fn has_object(&self, name: u32) -> bool;
-    /// The call that made a name which is in use.
-    fn created(&self, name: u32) -> Origin;
-    fn was_generated(&self, name: u32) -> bool;
-    /// Of the object that last had `name`.
-    fn deletion(&self, name: u32) -> Option<Deletion>;
-    /// Of the object that last had `name`, if GL gave that out and no other object can have it now.
-    fn certain_deletion(&self, name: u32) -> Option<Deletion>;
-}
-
-impl<T> AnyNames for Names<T> {
-    fn is_in_use(&self, name: u32) -> bool {
-        self.get(name).is_some()
-    }
-
-    fn has_object(&self, name: u32) -> bool {
-        self.exists(name)
-    }
-
-    fn created(&self, name: u32) -> Origin {
-        self.get(name)?.created
-    }
-
-    fn was_generated(&self, name: u32) -> bool {
-        (1..=self.counted).contains(&name) || self.generated.contains(&name)
-    }
-
-    fn deletion(&self, name: u32) -> Option<Deletion> {
-        let deleted = self.last_deleted(name)?;
-        Some(Deletion {
-            created: deleted.object.created,
-            deleted_by: deleted.deleted_by,
-            is_latest: deleted.names_made == self.made,
-        })
-    }
-
-    fn certain_deletion(&self, name: u32) -> Option<Deletion> {
-        if self.is_complete && !self.is_in_use(name) && self.was_generated(name) { self.deletion(name) } else { None }
     }
 }
 

@@ -1,4 +1,4 @@
-//! Programs and pipelines, as far as they decide which arrays and buffers a draw uses.
+//! Shaders, programs and pipelines, and their uniforms.
 
 pub mod commands;
 pub mod errors;
@@ -7,6 +7,9 @@ pub mod state;
 
 pub use errors::ProgramError;
 pub use state::inputs::{KnownLocations, MissingInput, MissingInputs};
+pub use state::lookups::{Lookup, Lookups};
 pub use state::needs::{BlockNeed, Contents};
 pub use state::selection::{Programs, Selection};
-pub use state::usage::{BlockBindings, GivenBinding, Input, LateLocation, Linked, Part, ProgramUsage, Scalar, Shaders};
+pub use state::shaders::{CompileFailure, Shaders};
+pub use state::uniforms::{Sampled, SamplerUniform, Uniform, Uniforms};
+pub use state::usage::{BlockBindings, GivenBinding, Input, LateLocation, Linked, Part, ProgramUsage, Scalar};

@@ -1,9 +1,13 @@
-//! Buffer textures and pixel transfers.
+//! Textures and samplers, buffer textures, and pixel transfers.
 
 pub mod commands;
+pub mod errors;
 pub mod rules;
 pub mod state;
 
 pub use state::buffer_textures::{BufferTextures, Texels};
 pub use state::formats::{PixelFormat, TexelFormat};
+pub use state::images::{Holds, StoredImage};
 pub use state::pixels::{Image, PixelStore};
+pub use state::texture::{Sampler, Texture};
+pub use state::units::{Facts, UnitState, Units};

@@ -2,6 +2,7 @@
 
 use super::order::Changed;
 use super::{Symbol, Walker};
+use crate::glsl::Lookup;
 use crate::glsl::access::{Access, Call, Reach, Root, Step, Texture, Use};
 use crate::glsl::syntax::{Expression, Form, Span};
 use crate::registry::Target;
@@ -167,6 +168,24 @@ impl<'t> Walker<'t> {
         }
     }
 
+    /// The parameter or the part of a uniform that an argument is, if only constants choose it.
+    fn sampler(&self, argument: &Expression) -> Option<Texture> {
+        let within = |whole: &Expression, step: String| match self.sampler(whole)? {
+            Texture::Uniform(name) => Some(Texture::Uniform(name + &step)),
+            _ => None,
+        };
+        match &argument.form {
+            Form::Name(name) => match self.symbol(name)? {
+                Symbol::Uniform => Some(Texture::Uniform((*name).into())),
+                Symbol::Sampler(parameter) => Some(parameter.clone()),
+                _ => None,
+            },
+            Form::Field(whole, field) => within(whole, format!(".{field}")),
+            Form::Index(array, Some(index)) => within(array, format!("[{}]", self.constant(index)?)),
+            _ => None,
+        }
+    }
+
     fn texel_access(&mut self, function: &str, arguments: &[Expression<'t>], span: &Span) -> Option<()> {
         let (usage, [handle, texel, ..]) = (texel_use(function)?, arguments) else { return None };
         let (texture, is_image) = self.texture(handle)?;
@@ -204,7 +223,11 @@ impl<'t> Walker<'t> {
         }
         let texture = |(position, argument)| Some((position, self.texture(argument)?.0));
         let textures = arguments.iter().enumerate().filter_map(texture).collect();
-        let call = Call { signature, reach: self.reach(), textures, is_indirect, span: span.clone() };
+        let may_sample =
+            self.reach() == Reach::Always && (self.functions.contains_key(&signature) || Lookup::of(name).is_some());
+        let sampler = |(position, argument)| Some((position, self.sampler(argument)?));
+        let samplers = arguments.iter().enumerate().filter(|_| may_sample).filter_map(sampler).collect();
+        let call = Call { signature, reach: self.reach(), textures, samplers, is_indirect, span: span.clone() };
         self.note_call(&call);
         self.body.calls.push(call);
     }

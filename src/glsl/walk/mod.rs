@@ -24,6 +24,8 @@ enum Symbol {
         texture: Texture,
         is_image: bool,
     },
+    /// A parameter that is a sampler of any other kind.
+    Sampler(Texture),
     Constant(i64),
     Subroutine,
     /// An input of the stage.
@@ -253,8 +255,13 @@ impl<'t> Walker<'t> {
         self.scoped(|walker| {
             for (position, parameter) in parameters.iter().enumerate() {
                 let texture = Texture::Parameter(signature.clone(), position);
-                let symbol =
-                    buffer_texture(parameter).map_or(Symbol::Other, |is_image| Symbol::Texture { texture, is_image });
+                let symbol = match buffer_texture(parameter) {
+                    Some(is_image) => Symbol::Texture { texture, is_image },
+                    None if parameter.words.last().is_some_and(|kind| kind.contains("sampler")) => {
+                        Symbol::Sampler(texture)
+                    }
+                    None => Symbol::Other,
+                };
                 for variable in &parameter.variables {
                     walker.declare(variable.name, symbol.clone());
                 }

@@ -1,25 +1,10 @@
 //! Notes which uniforms the program sets, so that checked versions can copy just those.
 
-use crate::driver::{ask, reflect};
-use crate::registry::Role;
-use crate::registry::enums::{GL_CURRENT_PROGRAM, GL_PROGRAM_PIPELINE_BINDING};
+use crate::driver::programs;
+use crate::gl::programs::commands::uniforms::SetUniform;
 use crate::strict::state::{StrictCall, StrictGroup};
 use crate::sys::lock;
 use std::sync::atomic::Ordering::Relaxed;
-
-/// The program whose uniform this call sets.
-fn uniform_owner(call: &mut impl StrictCall) -> u32 {
-    if let Some(program) = call.argument(Role::Program) {
-        return program as u32;
-    }
-    match call.model().programs.program.unwrap_or_else(|| ask::integer(GL_CURRENT_PROGRAM)) {
-        0 => match ask::integer(GL_PROGRAM_PIPELINE_BINDING) {
-            0 => 0,
-            pipeline => reflect::active_program(pipeline),
-        },
-        program => program,
-    }
-}
 
 /// The call is about to set a uniform.
 pub fn note_uniform(call: &mut impl StrictCall) {
@@ -34,9 +19,8 @@ pub fn note_uniform(call: &mut impl StrictCall) {
         note_all_uniforms(&call.strict().group);
         return;
     }
-    let (program, context) = (uniform_owner(call), call.model().number);
-    let location = call.argument(Role::UniformLocation).map_or(-1, |location| location as i32);
-    let count = call.argument(Role::UniformCount).map_or(1, |count| count as u32);
+    let SetUniform { program, location, count, .. } = SetUniform::new(|role| call.argument(role));
+    let (program, context) = (program.unwrap_or_else(|| programs::uniform_owner(call.model())), call.model().number);
     if let Some(changes) = lock(&call.strict().group.uniform_changes).get_mut(&program) {
         changes.note(context, location, count);
     }

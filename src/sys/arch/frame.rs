@@ -3,6 +3,7 @@
 use super::{Registers, WORD_REGISTERS};
 
 /// A call's argument registers, as `saving_entry!` saves them, and the stack above them.
+#[derive(Clone, Copy, Default)]
 #[repr(C)]
 pub struct Saved {
     words: [usize; WORD_REGISTERS],
@@ -41,6 +42,10 @@ impl Frame {
         f32::from_bits(self.registers().floats[index].to_bits() as u32)
     }
 
+    pub fn double(&self, index: usize) -> f64 {
+        self.registers().floats[index]
+    }
+
     pub fn first_float(&self) -> f32 {
         self.float(0)
     }
@@ -75,6 +80,47 @@ impl Frame {
             }
             call(function, &std::array::from_fn::<_, 16, _>(|i| if i < words { self.word(i) } else { 0 }), &[])
         }
+    }
+}
+
+/// A copy of a call's arguments, which outlasts the call. What its pointers lead to does not.
+#[derive(Clone, Copy, Default)]
+#[repr(C)]
+pub struct KeptFrame {
+    saved: Saved,
+    /// They lie where a stack would have them.
+    further_words: [usize; 16 - WORD_REGISTERS],
+}
+
+impl KeptFrame {
+    /// Copies a call that has `words` integer and pointer arguments, and up to four others.
+    #[inline(always)]
+    pub fn copy(&mut self, frame: Frame, words: usize) {
+        let saved = frame.registers();
+        self.saved.words = saved.words;
+        self.saved.floats[..4].copy_from_slice(&saved.floats[..4]);
+        self.saved.return_address = saved.return_address;
+        for (at, word) in (WORD_REGISTERS..words).zip(&mut self.further_words) {
+            *word = frame.word(at);
+        }
+    }
+
+    #[inline(always)]
+    pub fn set<const N: usize>(&mut self, words: [usize; N], caller: Caller) {
+        for (kept, word) in self.saved.words.iter_mut().chain(&mut self.further_words).zip(words) {
+            *kept = word;
+        }
+        self.saved.return_address = caller.address();
+    }
+
+    pub fn return_address(&self) -> usize {
+        self.saved.return_address
+    }
+
+    /// # Safety
+    /// The frame must not be used once this copy has moved or gone. It has no stack to walk.
+    pub unsafe fn frame(&self) -> Frame {
+        Frame(std::ptr::from_ref(self).cast())
     }
 }
 

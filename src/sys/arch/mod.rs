@@ -5,7 +5,7 @@ mod frame;
 #[cfg_attr(target_arch = "x86_64", path = "x86_64.rs")]
 mod machine;
 
-pub use frame::{Caller, Exit, Frame, Spilled, call};
+pub use frame::{Caller, Exit, Frame, KeptFrame, Spilled, call};
 pub(crate) use machine::*;
 
 use std::arch::global_asm;

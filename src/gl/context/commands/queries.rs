@@ -1,6 +1,7 @@
 //! Queries. With a driver only bindings are answered here; without one, everything that the model holds.
 
 use crate::gl::context::Model;
+use crate::gl::context::state::debug_output::is_about_debug_output;
 use crate::gl::errors::require;
 use crate::gl::objects::Origin;
 use crate::gl::types::*;
@@ -91,6 +92,10 @@ impl<T: Value> Command for Get<'_, T> {
     /// Which queries a context takes is left to its driver.
     fn validate(self, _: &Model, _: &mut impl Group) -> Verdict {
         Ok(())
+    }
+
+    fn check(self, (): &(), _: &mut Model, _: &mut impl Group) -> bool {
+        !is_about_debug_output(self.query)
     }
 
     fn inspect(self, (): &mut (), _: bool, call: &mut impl Call) -> Outcome {

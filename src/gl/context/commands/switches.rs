@@ -1,6 +1,7 @@
 //! State outside buffers that decides which bytes a call uses: primitive restart and pixel storage.
 
 use crate::gl::context::Model;
+use crate::gl::context::state::debug_output::is_about_debug_output;
 use crate::gl::errors::require;
 use crate::gl::legacy::commands::arrays::{client_texture, texture_location};
 use crate::gl::legacy::commands::lists::{LIST_SWITCHES, unless_listed};
@@ -71,6 +72,10 @@ impl Command for Switch {
                 Ok(Capability::Unmodelled)
             }
         }
+    }
+
+    fn check(self, _: &Capability, _: &mut Model, _: &mut impl Group) -> bool {
+        !is_about_debug_output(self.capability)
     }
 
     fn inspect(self, valid: &mut Capability, _: bool, call: &mut impl Call) -> Outcome {

@@ -2,6 +2,7 @@
 
 pub mod answers;
 pub mod debug_groups;
+pub mod debug_output;
 pub mod model;
 pub mod share_group;
 pub mod versions;

@@ -6,10 +6,12 @@ use crate::gl::consequences::RejectedCalls;
 use crate::gl::context::{DebugGroups, GroupVersions, Objects, ShareGroup};
 use crate::gl::draw::DrawCaches;
 use crate::gl::feedback::Feedback;
+use crate::gl::framebuffers::FramebufferBindings;
 use crate::gl::legacy::{Client, DisplayList};
 use crate::gl::objects::{AnyNames, Containers, ObjectKind, Origin};
 use crate::gl::programs::Programs;
 use crate::gl::sync::Fence;
+use crate::gl::textures::Units;
 use crate::gl::vertex_arrays::VertexArray;
 use crate::registry::Profile;
 use crate::registry::enums::*;
@@ -29,6 +31,8 @@ pub struct Model {
     pub arrays: Containers<VertexArray>,
     pub feedbacks: Containers<Feedback>,
     pub programs: Programs,
+    pub units: Units,
+    pub framebuffers: FramebufferBindings,
     pub client: Client,
     pub draw_caches: DrawCaches,
     pub debug_groups: DebugGroups,
@@ -72,6 +76,8 @@ impl Model {
             arrays: Containers::new(ObjectKind::VertexArray),
             feedbacks: Containers::new(ObjectKind::Feedback),
             programs: Programs::default(),
+            units: Units::default(),
+            framebuffers: FramebufferBindings::default(),
             client: Client::default(),
             draw_caches: DrawCaches::default(),
             debug_groups: DebugGroups::default(),
@@ -95,9 +101,9 @@ impl Model {
     /// The names of one kind that this context has. `objects` are its group's.
     pub fn names<'a>(&'a self, kind: ObjectKind, objects: &'a Objects) -> &'a dyn AnyNames {
         match kind {
-            ObjectKind::Buffer => &objects.names,
             ObjectKind::VertexArray => &*self.arrays,
             ObjectKind::Feedback => &*self.feedbacks,
+            _ => objects.names_of(kind, self.number),
         }
     }
 

@@ -2,10 +2,12 @@
 
 use crate::gl::buffers::{Buffer, BufferId, BufferKey, Holders, Meter, MeterUser, Summaries, WasteTallies};
 use crate::gl::context::GroupVersions;
+use crate::gl::framebuffers::{Framebuffer, Renderbuffer};
 use crate::gl::objects::{AnyNames, Names, ObjectCounts, ObjectKind, Origin, Site};
 use crate::gl::programs::Shaders;
 use crate::gl::sync::Timeline;
 use crate::gl::textures::BufferTextures;
+use crate::gl::textures::{Sampler, Texture};
 use crate::sys::host_memory::HostMemory;
 use crate::sys::lock;
 use once_cell::sync::OnceCell;
@@ -42,6 +44,12 @@ pub struct Objects {
     pub waste: WasteTallies,
     pub shaders: Shaders,
     pub textures: BufferTextures,
+    pub texture_names: Names<Texture>,
+    pub samplers: Names<Sampler>,
+
+    pub renderbuffers: Names<Renderbuffer>,
+    /// Those of each context, by its number. They are kept here since they hold the group's textures and renderbuffers.
+    pub framebuffers: BTreeMap<u32, Names<Framebuffer>>,
     /// Where each context's vertex arrays and feedback objects were made, by kind, name and context.
     pub containers: BTreeMap<(ObjectKind, u32, u32), Site>,
     /// A context that cannot be asked whether storage is immutable has been told to make some, which Mesa then does.
@@ -73,6 +81,10 @@ impl ShareGroup {
             waste: WasteTallies::new(),
             shaders: Shaders::default(),
             textures: BufferTextures::default(),
+            texture_names: Names::new(ObjectKind::Texture),
+            samplers: Names::new(ObjectKind::Sampler),
+            renderbuffers: Names::new(ObjectKind::Renderbuffer),
+            framebuffers: BTreeMap::new(),
             containers: BTreeMap::new(),
             may_hide_immutable: false,
             destroyed: None,
@@ -116,6 +128,7 @@ impl Objects {
     pub fn join(&mut self) -> u32 {
         let number = self.versions.contexts.get();
         self.versions.contexts.raise();
+        self.framebuffers.insert(number as u32, Names::new(ObjectKind::Framebuffer));
         number as u32
     }
 
@@ -123,10 +136,48 @@ impl Objects {
         self.versions.is_shared()
     }
 
-    /// A new period has begun, in which each buffer and vertex array is counted as used anew.
-    pub fn start_period(&self) {
+    /// A new period has begun, in which each object is counted as used anew.
+    pub fn start_period(&mut self) {
         self.versions.period.set(self.counts.period().into());
         self.withdraw_summaries();
+        self.textures_changed();
+        self.mark_held_images_used();
+        self.shaders.mark_linked_used(&mut self.counts);
+    }
+
+    /// Whatever has been cached of textures and samplers must be looked up again.
+    pub fn textures_changed(&self) {
+        self.versions.textures.raise();
+        self.versions.blocks.raise();
+    }
+
+    /// The names of any kind but vertex arrays and feedback objects, as the context of this number has them.
+    pub fn names_of(&self, kind: ObjectKind, context: u32) -> &dyn AnyNames {
+        match kind {
+            ObjectKind::Buffer => &self.names,
+            ObjectKind::Framebuffer => &self.framebuffers[&context],
+            ObjectKind::Renderbuffer => &self.renderbuffers,
+            ObjectKind::Texture => &self.texture_names,
+            ObjectKind::Sampler => &self.samplers,
+            ObjectKind::Shader => &self.shaders.names,
+            ObjectKind::Program => &self.shaders.programs,
+            ObjectKind::VertexArray | ObjectKind::Feedback => unreachable!("the context's model has those"),
+        }
+    }
+
+    /// `names_of`, with the counts that a change to them needs.
+    pub fn names_mut(&mut self, kind: ObjectKind, context: u32) -> (&mut dyn AnyNames, &mut ObjectCounts) {
+        let names: &mut dyn AnyNames = match kind {
+            ObjectKind::Buffer => &mut self.names,
+            ObjectKind::Framebuffer => self.framebuffers.get_mut(&context).expect("the context has joined"),
+            ObjectKind::Renderbuffer => &mut self.renderbuffers,
+            ObjectKind::Texture => &mut self.texture_names,
+            ObjectKind::Sampler => &mut self.samplers,
+            ObjectKind::Shader => &mut self.shaders.names,
+            ObjectKind::Program => &mut self.shaders.programs,
+            ObjectKind::VertexArray | ObjectKind::Feedback => unreachable!("the context's model has those"),
+        };
+        (names, &mut self.counts)
     }
 
     pub fn withdraw_summaries(&self) {
@@ -141,8 +192,13 @@ impl Objects {
 
     /// Where the living object of this kind and name was made, in any of the group's contexts.
     pub fn creation_of(&self, kind: ObjectKind, name: u32) -> Option<Origin> {
-        if kind == ObjectKind::Buffer {
-            return self.names.get(name).filter(|_| self.names.was_generated(name)).map(|buffer| buffer.created);
+        let creation =
+            |names: &dyn AnyNames| (names.is_in_use(name) && names.was_generated(name)).then(|| names.created(name));
+        if kind == ObjectKind::Framebuffer {
+            return self.framebuffers.values().find_map(|names| creation(names));
+        }
+        if ObjectKind::SHARED.contains(&kind) {
+            return creation(self.names_of(kind, 0));
         }
         self.containers.range((kind, name, 0)..=(kind, name, u32::MAX)).next().map(|(_, &site)| Some(site))
     }

@@ -33,6 +33,8 @@ pub struct GroupVersions {
     /// Of buffers.
     pub deletes: Changes,
     pub programs: Changes,
+    /// Of anything that a context caches of a texture or a sampler.
+    pub textures: Changes,
     /// These rise when a buffer changes that some vertex array's limits, or some check of a program's blocks, rest on.
     pub arrays: Changes,
     pub blocks: Changes,

@@ -7,9 +7,12 @@ use crate::gl::draw::limits::is_right;
 use crate::gl::errors::require;
 use crate::gl::inspection::{inspect_with, rules_for};
 use crate::gl::objects::Origin;
+use crate::gl::programs::rules::failures;
+use crate::gl::textures::rules::samplers;
 use crate::gl::types::*;
 use crate::gl::{Bindings, Call, Command, Group, Outcome, Rejection, Uninspected, Unknown, Verdict};
 use crate::registry::Target;
+use crate::registry::enums::GL_COMPUTE_SHADER_BIT;
 
 /// A frequent draw or dispatch. This makes it a `Command`.
 pub trait DrawCall: Copy {
@@ -74,11 +77,28 @@ pub fn submit(call: &mut impl Call, mode: GLenum, work: &Work, is_right: bool) -
     if !model.checks || matches!(work, Work::Dispatch { groups: 0 }) {
         return Ok(());
     }
+    let is_empty = matches!(work, Work::One(_) | Work::Many(_)) && !is_right && work.size() == 0;
+    if !is_right && !is_empty {
+        inspect_shaders(call, work.is_draw())?;
+    }
+    let model = call.model();
     model.prepare_array();
     let needs_every_read = model.advises || model.profile.driverless;
     let left =
         if is_right && !needs_every_read { call.drawing_within_limits(mode, work)? } else { Uninspected::Everything };
     if left == Uninspected::Nothing { Ok(()) } else { inspect_work(call, mode, work, left) }
+}
+
+/// Checks that a draw has a program, and that its samplers or a dispatch's can read their textures.
+pub fn inspect_shaders(call: &mut impl Call, is_draw: bool) -> Outcome {
+    let Some(usage) = call.model().programs.usage().cloned() else { return Ok(()) };
+    if usage.lacks_program && is_draw {
+        let finding = failures::no_program(call);
+        return call.report([finding]);
+    }
+    let stages = if is_draw { call.driver().drawing_stages(call.model()) } else { GL_COMPUTE_SHADER_BIT };
+    call.model().mark_programs_used(&usage);
+    samplers::inspect(call, &usage, stages)
 }
 
 #[inline(never)]

@@ -1,14 +1,17 @@
-//! Whether a program's blocks have all that they need of their buffers.
+//! Whether a program's blocks have all that they need of their buffers, and its samplers of their textures.
 
 use crate::gl::buffers::{Flag, Slot, Summary};
 use crate::gl::context::Model;
 use crate::gl::draw::limits::summary_of;
 use crate::gl::feedback::Capture;
 use crate::gl::programs::{BlockNeed, Contents};
+use crate::gl::programs::{ProgramUsage, Programs};
+use crate::gl::textures::rules::samplers;
+use crate::registry::enums::GL_COMPUTE_SHADER_BIT;
 use crate::sys::bytes::overlap;
 use crate::sys::cache;
 
-/// When a context's blocks were last found right for draws. A change to one of its slots makes it forget this.
+/// When a context's blocks were last found right for draws. A change to one of its slots or units makes it forget this.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct BlocksKey {
     blocks_version: u64,
@@ -43,9 +46,26 @@ fn are_met(gl: &Model, needs: &[BlockNeed]) -> bool {
         })
 }
 
+#[inline]
+fn are_right(gl: &mut Model, is_draw: bool) -> bool {
+    let are_right = |gl: &mut Model, usage: &ProgramUsage| {
+        let (needs, stages) = if is_draw {
+            (&usage.draw_needs, !GL_COMPUTE_SHADER_BIT)
+        } else {
+            (&usage.dispatch_needs, GL_COMPUTE_SHADER_BIT)
+        };
+        gl.mark_programs_used(usage);
+        !usage.has_block_conflict
+            && !usage.lacks_program
+            && are_met(gl, needs)
+            && samplers::seem_right(gl, usage, stages)
+    };
+    Programs::lend_usage(gl, are_right) == Some(true)
+}
+
 #[inline(never)]
-pub fn are_right_for_dispatch(gl: &Model) -> bool {
-    gl.current_usage().is_some_and(|usage| !usage.has_block_conflict && are_met(gl, &usage.dispatch_needs))
+pub fn are_right_for_dispatch(gl: &mut Model) -> bool {
+    are_right(gl, false)
 }
 
 #[inline]
@@ -57,8 +77,7 @@ pub fn are_right_for_draws(gl: &mut Model) -> bool {
 /// What transform feedback writes is always left to an inspection.
 #[inline(never)]
 fn check_anew(gl: &mut Model, key: BlocksKey) -> bool {
-    let are_right = gl.feedbacks.current().capture != Capture::Active
-        && gl.current_usage().is_some_and(|usage| !usage.has_block_conflict && are_met(gl, &usage.draw_needs));
+    let are_right = gl.feedbacks.current().capture != Capture::Active && are_right(gl, true);
     if are_right {
         gl.draw_caches.blocks = key;
     }

@@ -26,7 +26,7 @@ pub struct DrawCaches {
 }
 
 impl DrawCaches {
-    /// An indexed binding, or transform feedback, has changed.
+    /// An indexed binding, a texture unit or transform feedback has changed.
     pub fn forget_blocks(&mut self) {
         self.blocks = blocks::BlocksKey::default();
     }

@@ -239,9 +239,9 @@ impl VertexOverrun<'_> {
             self.in_size().map(|_| format!("; or, if there are {count}, give the buffer {} bytes", self.whole_size()));
         let is_likely = size.is_multiple_of(stride) && (other.is_none() || self.seems_whole());
         let remedy = format!("it should be in vertices, so pass {holds}{}", other.unwrap_or_default());
-        let help = if first == 0 && count == size && self.seems_whole() {
+        let help = if first == 0 && count == size && is_likely {
             format!("the count, {count}, is exactly the buffer's size in bytes: {remedy}")
-        } else if first == 0 && count * self.format.component_bytes() == size && self.seems_whole() {
+        } else if first == 0 && count * self.format.component_bytes() == size && is_likely {
             let component = enum_name(self.format.component.into());
             format!("the count, {count}, is the number of {component} values in the buffer: {remedy}")
         } else if stride > 0 && first >= holds.max(1) && first.is_multiple_of(stride) && first / stride + count <= holds

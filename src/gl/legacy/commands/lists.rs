@@ -1,6 +1,7 @@
 //! The compatibility profile's ways of changing state behind the model's back: `glBegin`, display lists and the
 //! client attribute stack.
 
+use crate::gl::draw::commands::submit::inspect_shaders;
 use crate::gl::legacy::DisplayList;
 use crate::gl::types::*;
 use crate::gl::{Call, Event, Outcome, Rejection, Touched, Unknown, Verdict};
@@ -50,6 +51,12 @@ pub fn glBegin(call: &mut impl Call, mode: GLenum) -> Outcome {
         call.unmodelled("glBegin");
     } else if mode <= GL_PATCHES {
         call.note(Event::Draw);
+        let model = call.model();
+        if model.checks && model.list.is_none() && model.in_begin_end.is_none() {
+            call.driver().prepare_for_draw(call.model());
+            // The calls up to glEnd would run all the same, so this one cannot be skipped.
+            inspect_shaders(call, true).ok();
+        }
         if let Some(list) = &mut call.model().list {
             list.in_primitive = true;
         }

@@ -13,19 +13,26 @@ pub fn noun(kind: ObjectKind) -> &'static str {
         ObjectKind::Buffer => "buffer",
         ObjectKind::VertexArray => "vertex array",
         ObjectKind::Feedback => "transform feedback object",
+        ObjectKind::Framebuffer => "framebuffer",
+        ObjectKind::Renderbuffer => "renderbuffer",
+        ObjectKind::Texture => "texture",
+        ObjectKind::Sampler => "sampler",
+        ObjectKind::Shader => "shader",
+        ObjectKind::Program => "program",
     }
 }
 
-const USE_AFTER_DELETE: &str = "delete it only after its last use, and set every copy of the name to 0 then";
+pub const USE_AFTER_DELETE: &str = "delete it only after its last use, and set every copy of the name to 0 then";
 
 /// `buffer 3 "terrain"`.
 pub fn title(kind: ObjectKind, name: u32, label: Option<&str>) -> String {
     format!("{} {name}{}", noun(kind), label.map(|label| format!(" {}", quoted(label))).unwrap_or_default())
 }
 
-fn with_deletion(finding: Finding, kind: ObjectKind, deletion: Option<Deletion>) -> Finding {
+pub fn with_deletion(finding: Finding, kind: ObjectKind, deletion: Option<Deletion>) -> Finding {
     let Some(Deletion { created, deleted_by, .. }) = deletion else { return finding };
     let noun = noun(kind);
+
     finding.after(format!("the {noun} was deleted by"), deleted_by).noting(
         Topic::Background,
         format!("the {noun} was created by"),
@@ -57,11 +64,12 @@ fn deleted_buffer(model: &Model, objects: &Objects, environment: &dyn Environmen
 }
 
 /// Names the cause if another context has, or had, the name.
-fn if_foreign(finding: Finding, kind: ObjectKind, name: u32, elsewhere: Option<Elsewhere>) -> Finding {
+pub fn if_foreign(finding: Finding, kind: ObjectKind, name: u32, elsewhere: Option<Elsewhere>) -> Finding {
     let noun = noun(kind);
-    let sharing = match kind {
-        ObjectKind::Buffer => "that shares nothing with this one: create this one with that as its share context",
-        _ => "and is never shared: make another in this one",
+    let sharing = if ObjectKind::SHARED.contains(&kind) {
+        "that shares nothing with this one: create this one with that as its share context"
+    } else {
+        "and is never shared: make another in this one"
     };
     match elsewhere {
         Some(Elsewhere::Destroyed { by }) => finding
@@ -91,8 +99,11 @@ pub fn unknown(
     if kind != ObjectKind::Buffer
         && let Some(deletion) = names.deletion(name)
     {
-        let finding =
-            Finding::new(Rule::DeletedName, format!("uses {noun} {name}, which was deleted"), USE_AFTER_DELETE);
+        let finding = Finding::new(
+            Rule::DeletedName,
+            format!("uses {}, which was deleted", title(kind, name, names.label(name))),
+            USE_AFTER_DELETE,
+        );
         let finding = Finding { severity: Severity::Error, former_rule: Some(Rule::UnknownName), ..finding };
         return with_deletion(finding, kind, Some(deletion));
     }
@@ -103,6 +114,12 @@ pub fn unknown(
         }
         ObjectKind::VertexArray if objects.names.get(name).is_some() => {
             format!("{name} is the name of a buffer, and of no vertex array")
+        }
+        ObjectKind::Program if objects.shaders.names.get(name).is_some() => {
+            format!("{name} is the name of a shader: pass the one that glCreateProgram returned")
+        }
+        ObjectKind::Shader if objects.shaders.programs.get(name).is_some() => {
+            format!("{name} is the name of a program: pass the one that glCreateShader returned")
         }
         _ => format!("use a name that this context's glGen* or glCreate* call returned for a {noun}"),
     };
@@ -167,11 +184,28 @@ pub fn no_context(released_by: Origin, first_call: Site) -> Finding {
         .caused_by(format!("{first_call:?}"))
 }
 
-/// Buffers are deleted after the last context has gone, and taken them with it.
+/// Objects are deleted after the last context has gone, and taken them with it.
 pub fn late_delete(destroyed_by: Origin) -> Finding {
     let help = "this does no harm, since the objects went with their context; delete them before it, or not at all";
     Finding::new(Rule::NoContext, "is called when the process has no context left, and does nothing", help)
         .after("the last context was destroyed by", destroyed_by)
         .caused_by("late deletes")
         .warning_if(true)
+}
+
+/// A call to the window system is given a handle that no call has returned.
+pub fn unknown_context(handle: usize) -> Finding {
+    let help = "pass the value that the call which created the context returned, and not the address of its variable";
+    Finding::new(
+        Rule::UnknownName,
+        format!("is given {handle:#x} as a context, and none was made with that handle"),
+        help,
+    )
+}
+
+impl Model {
+    /// `texture 3 "bricks"`.
+    pub fn title(&self, objects: &Objects, kind: ObjectKind, name: u32) -> String {
+        title(kind, name, self.names(kind, objects).label(name))
+    }
 }

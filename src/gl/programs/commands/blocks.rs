@@ -1,9 +1,9 @@
 //! Giving blocks their bindings.
 
-use super::forward;
 use crate::gl::context::Model;
 use crate::gl::errors::{require, require_index};
 use crate::gl::legacy::commands::lists::{LIST_SWITCHES, unless_listed};
+use crate::gl::objects::judged::forward;
 use crate::gl::programs::errors::{NO_SUCH_PROGRAM, SHADER_AS_PROGRAM};
 use crate::gl::programs::{GivenBinding, ProgramError};
 use crate::gl::types::*;

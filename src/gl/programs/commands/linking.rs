@@ -1,8 +1,10 @@
-//! Compiling, linking and deleting.
+//! Making, compiling, linking and deleting.
 
-use super::forward;
 use crate::gl::errors::require;
 use crate::gl::feedback::{Capture, Feedback, FeedbackError};
+use crate::gl::objects::ObjectKind;
+use crate::gl::objects::judged::forward;
+use crate::gl::objects::judged::{free, made, note};
 use crate::gl::programs::{BlockBindings, Linked};
 use crate::gl::types::*;
 use crate::gl::{Call, Outcome};
@@ -18,12 +20,37 @@ fn replace(call: &mut impl Call, name: GLuint, linked: Option<Linked>) -> Outcom
 
     objects.shaders.usages.remove(&name);
     objects.shaders.linked.remove(&name);
+    objects.shaders.uniforms.remove(&name);
     objects.shaders.late_locations.remove(&name);
     if let Some(linked) = linked {
         objects.shaders.linked.insert(name, Arc::new(Linked { origin, ..linked }));
     }
     objects.programs_changed();
     Ok(())
+}
+
+pub fn glCreateShader(call: &mut impl Call, _: GLenum) -> Outcome<usize> {
+    let name = forward(call) as GLuint;
+    made(call, ObjectKind::Shader, name);
+    Ok(name as usize)
+}
+
+pub fn glCreateProgram(call: &mut impl Call) -> Outcome<usize> {
+    let name = forward(call) as GLuint;
+    made(call, ObjectKind::Program, name);
+    Ok(name as usize)
+}
+
+pub fn glDeleteShader(call: &mut impl Call, name: GLuint) -> Outcome {
+    free(call, ObjectKind::Shader, name);
+    note(call)
+}
+
+fn note_compile(call: &mut impl Call, name: GLuint) {
+    let origin = call.origin();
+    if let Some(shader) = call.objects().shaders.names.get_mut(name) {
+        shader.compiled_by = origin;
+    }
 }
 
 /// A shader keeps what it was compiled to when it is given other source.
@@ -36,6 +63,7 @@ pub fn glShaderSource(call: &mut impl Call, shader: GLuint, _: GLsizei, _: In<us
 }
 
 pub fn glCompileShader(call: &mut impl Call, shader: GLuint) -> Outcome {
+    note_compile(call, shader);
     call.objects().shaders.compiled.remove(&shader);
     forward(call);
     Ok(())
@@ -52,6 +80,7 @@ pub fn glCompileShaderIncludeARB(
     if let Some(source) = call.objects().shaders.compiled.get_mut(&shader) {
         source.clear();
     }
+    note_compile(call, shader);
     forward(call);
     Ok(())
 }
@@ -72,6 +101,7 @@ pub fn glLinkProgram(call: &mut impl Call, name: GLuint) -> Outcome {
 
 pub fn glCreateShaderProgramv(call: &mut impl Call, kind: GLenum, _: GLsizei, strings: Texts) -> Outcome<usize> {
     let name = forward(call) as GLuint;
+    made(call, ObjectKind::Program, name);
     let source = |stage| vec![Source { stage, text: strings.iter().map(Text::read).collect() }];
     let sources = || Stage::from_value(kind).map(source).ok_or(Obstacle::NoSource);
     let linked = || Linked { sources: sources(), is_separable: true, ..Linked::default() };
@@ -88,14 +118,16 @@ fn unlink(call: &mut impl Call, name: GLuint, linked: Option<Linked>) -> Outcome
 }
 
 pub fn glDeleteProgram(call: &mut impl Call, name: GLuint) -> Outcome {
+    free(call, ObjectKind::Program, name);
     unlink(call, name, None)?;
     let shaders = &mut call.objects().shaders;
-    shaders.labels.remove(&name);
+    shaders.lookups.forget(name);
     shaders.known_locations.forget(name);
     Ok(())
 }
 
 pub fn glDeleteObjectARB(call: &mut impl Call, name: GLhandleARB) -> Outcome {
+    free(call, ObjectKind::Shader, name);
     glDeleteProgram(call, name)
 }
 

@@ -1,6 +1,6 @@
-//! Choosing and asking where a program's inputs and the members of its blocks lie.
+//! Choosing and asking where a program's inputs, its uniforms and the members of its blocks lie.
 
-use super::forward;
+use crate::gl::objects::judged::forward;
 use crate::gl::programs::{LateLocation, MissingInput};
 use crate::gl::types::*;
 use crate::gl::{Call, Outcome};
@@ -42,13 +42,30 @@ pub fn glGetAttribLocation(call: &mut impl Call, name: GLuint, input: Text) -> O
     Ok(location)
 }
 
+pub fn glGetUniformLocation(call: &mut impl Call, program: GLuint, uniform: Text) -> Outcome<usize> {
+    let location = forward(call);
+    if location as GLint >= 0 && call.model().checks && !call.is_driverless() {
+        let name = uniform.read();
+        // Many programs ask before every draw.
+        if !call.objects().shaders.lookups.has(program, &name, location as GLint) {
+            let origin = call.origin();
+            call.objects().shaders.lookups.add(program, &name, location as GLint, origin);
+        }
+    }
+    Ok(location)
+}
+
 pub fn glGetProgramResourceLocation(
     call: &mut impl Call,
     name: GLuint,
     interface: GLenum,
     resource: Text,
 ) -> Outcome<usize> {
-    if interface == GL_PROGRAM_INPUT { glGetAttribLocation(call, name, resource) } else { Ok(forward(call)) }
+    match interface {
+        GL_PROGRAM_INPUT => glGetAttribLocation(call, name, resource),
+        GL_UNIFORM => glGetUniformLocation(call, name, resource),
+        _ => Ok(forward(call)),
+    }
 }
 
 pub fn glGetActiveUniformsiv(
@@ -78,8 +95,10 @@ pub fn glGetProgramResourceiv(
     _: Out<GLint>,
 ) -> Outcome {
     forward(call);
-    if interface == GL_PROGRAM_INPUT && properties.iter().take(64).any(|property| property == GL_LOCATION) {
-        call.objects().shaders.known_locations.are_all_asked = true;
+    if properties.iter().take(64).any(|property| property == GL_LOCATION) {
+        let shaders = &mut call.objects().shaders;
+        shaders.known_locations.are_all_asked |= interface == GL_PROGRAM_INPUT;
+        shaders.lookups.are_incomplete |= interface == GL_UNIFORM;
     }
     if properties.iter().take(64).any(|property| matches!(property, GL_OFFSET | GL_ARRAY_STRIDE)) {
         call.asking_for_layout();

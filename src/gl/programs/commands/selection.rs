@@ -1,11 +1,12 @@
 //! Choosing the program or pipeline, which decides the attributes and blocks that a draw uses.
 
-use super::forward;
 use crate::gl::context::Model;
 use crate::gl::errors::require;
 use crate::gl::feedback::{Capture, FeedbackError};
 use crate::gl::legacy::commands::lists::{LIST_SWITCHES, unless_listed};
 use crate::gl::objects::Origin;
+use crate::gl::objects::Setting;
+use crate::gl::objects::judged::forward;
 use crate::gl::programs::Programs;
 use crate::gl::types::*;
 use crate::gl::{Call, Command, Group, Outcome, Verdict};
@@ -55,7 +56,8 @@ impl Command for UseProgram {
         Ok(())
     }
 
-    fn apply(self, (): (), gl: &mut Model, _: &mut impl Group, _: Origin) {
+    fn apply(self, (): (), gl: &mut Model, _: &mut impl Group, origin: Origin) {
+        gl.programs.requested = Setting { value: self.0, set_by: origin };
         change_selection(gl, |programs| programs.use_program(self.0));
     }
 }

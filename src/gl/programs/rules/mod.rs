@@ -3,3 +3,5 @@
 pub mod block_causes;
 pub mod block_conflicts;
 pub mod blocks;
+pub mod failures;
+pub mod uniforms;

@@ -1,7 +1,10 @@
 //! Which program or pipeline a context has in use.
 
+use crate::gl::Finding;
 use crate::gl::context::Model;
+use crate::gl::objects::Bound;
 use crate::gl::programs::ProgramUsage;
+use crate::sys::cache::spread;
 use crate::sys::cache::{Cache, Key};
 use std::sync::Arc;
 
@@ -23,12 +26,38 @@ impl Key for Selection {
     }
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub struct Place {
+    pub program: u32,
+    pub location: i32,
+}
+
+impl Key for Place {
+    fn hash(&self) -> usize {
+        spread(u64::from(self.program)).wrapping_add(self.location as usize)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct PlainUniform {
+    /// The group's version of programs for which this holds.
+    pub version: u64,
+    /// For a sampler, which is plain only while it is set to the unit that it has.
+    pub unit: Option<u32>,
+}
+
 /// A context's current program, and its own cache of the group's usages. A `None` is asked of the driver at the next
 /// draw: `glUseProgram` is believed only of a program that has been seen to work.
 #[derive(Default)]
 pub struct Programs {
     pub program: Option<u32>,
     pub pipeline: Option<u32>,
+    /// What `glUseProgram` last asked for, whether or not it got it.
+    pub requested: Bound,
+    /// The finding for the last request that the driver refused. What follows from that is the same finding.
+    pub refusal: Option<(u32, Box<Finding>)>,
+    /// The uniforms that no rule has anything to say of, by program and location.
+    pub plain_uniforms: Cache<Place, PlainUniform, { 1 << 16 }>,
     usage: Option<Arc<ProgramUsage>>,
     /// Those of the current usage, or 0.
     pub stamp: u64,
@@ -41,6 +70,16 @@ pub struct Programs {
 impl Programs {
     pub fn usage(&self) -> Option<&Arc<ProgramUsage>> {
         self.usage.as_ref()
+    }
+
+    /// Lends the usage to `work`, which may change the rest of the model.
+    #[inline]
+    pub fn lend_usage<T>(gl: &mut Model, work: impl FnOnce(&mut Model, &ProgramUsage) -> T) -> Option<T> {
+        gl.current_usage()?;
+        let usage = gl.programs.usage.take()?;
+        let result = work(gl, &usage);
+        gl.programs.usage = Some(usage);
+        Some(result)
     }
 
     /// Takes `usage` as current, without caching it.

@@ -1,14 +1,14 @@
-//! What the current program reads and writes, as far as buffers are concerned.
+//! What the current program reads and writes, as far as buffers and textures are concerned.
 
-use crate::gl::context::Objects;
-use crate::gl::finding::quoted;
 use crate::gl::objects::Origin;
-use crate::gl::programs::{BlockNeed, KnownLocations, MissingInputs};
+use crate::gl::programs::BlockNeed;
+use crate::gl::programs::{CompileFailure, Sampled, Uniforms};
 use crate::glsl::{Block, Obstacle, Source, TexelUniform};
 use crate::registry::Target;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::sync::atomic::AtomicU64;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Scalar {
@@ -64,6 +64,10 @@ pub struct Linked {
     /// It is known to have no stage between the vertex and the fragment shader.
     pub is_direct: bool,
     pub is_separable: bool,
+    /// The names of its shaders.
+    pub shaders: Vec<u32>,
+    /// The first of them that had not been compiled.
+    pub failure: Option<CompileFailure>,
     pub origin: Origin,
     /// Whether the report has counted it as unchecked, and as checked.
     pub is_counted: [AtomicBool; 2],
@@ -72,7 +76,15 @@ pub struct Linked {
 impl Default for Linked {
     fn default() -> Self {
         let (is_direct, is_separable) = (false, false);
-        Self { sources: Err(Obstacle::Binary), is_direct, is_separable, origin: None, is_counted: Default::default() }
+        Self {
+            sources: Err(Obstacle::Binary),
+            is_direct,
+            is_separable,
+            shaders: Vec::new(),
+            failure: None,
+            origin: None,
+            is_counted: Default::default(),
+        }
     }
 }
 
@@ -101,6 +113,13 @@ pub struct ProgramUsage {
     pub vertex_program: u32,
     /// There is no program: which arrays are read depends on lighting, fog and texturing.
     pub fixed_function: bool,
+    /// There is no program, and no fixed function to take its place.
+    pub lacks_program: bool,
+    /// Those of each part, and the samplers among them that some stage always samples. Neither is known with no driver.
+    pub uniforms: Vec<Arc<Uniforms>>,
+    pub sampled: Vec<Sampled>,
+    /// The period of `ObjectCounts` in which its programs were last counted as used.
+    pub used_in: Arc<AtomicU64>,
     pub blocks: Vec<Block>,
     /// One of them shares binding 0 with another, for want of one of its own.
     pub has_block_conflict: bool,
@@ -146,62 +165,4 @@ pub struct BlockBindings {
     pub given: BTreeMap<(Target, u32), GivenBinding>,
     /// The link that undid earlier ones.
     pub reset_by: Origin,
-}
-
-/// A share group's knowledge of programs.
-#[derive(Default)]
-pub struct Shaders {
-    pub usages: BTreeMap<u32, Arc<ProgramUsage>>,
-    pub linked: BTreeMap<u32, Arc<Linked>>,
-    /// What shaders were compiled from, of those that have been given other source since. Empty if unknown.
-    pub compiled: BTreeMap<u32, String>,
-    /// By program and input.
-    pub late_locations: BTreeMap<u32, BTreeMap<String, LateLocation>>,
-    pub block_bindings: BTreeMap<u32, BlockBindings>,
-    pub missing_inputs: MissingInputs,
-    pub known_locations: KnownLocations,
-    /// By program.
-    pub labels: BTreeMap<u32, String>,
-    stamps: u64,
-    /// For what programs ask of a vertex array: their `attributes`, `input_kinds` and `has_misplaced_input`.
-    inputs_numbers: BTreeMap<(u64, InputKinds, bool), u64>,
-}
-
-impl Shaders {
-    /// `program 3 "water"`.
-    pub fn title(&self, program: u32) -> String {
-        let label = self.labels.get(&program).map(|label| format!(" {}", quoted(label)));
-        format!("program {program}{}", label.unwrap_or_default())
-    }
-
-    pub fn given_binding(&self, block: &Block) -> Option<GivenBinding> {
-        self.block_bindings.get(&block.program)?.given.get(&(block.target, block.index)).copied()
-    }
-
-    pub fn stamp(&mut self, usage: ProgramUsage) -> Arc<ProgramUsage> {
-        self.stamps += 1;
-        let late = self.late_locations.get(&usage.vertex_program).into_iter().flatten();
-        let has_misplaced_input = late
-            .filter(|(_, late)| !late.was_asked_for)
-            .any(|(name, late)| usage.location_of(name).is_some_and(|actual| actual != late.location));
-        let inputs = (usage.attributes, usage.input_kinds, has_misplaced_input);
-        let inputs_number = *self.inputs_numbers.entry(inputs).or_insert(self.stamps);
-        let has_block_conflict = usage.blocks.iter().any(|block| self.rival(&usage, block).is_some());
-        let mut usage =
-            ProgramUsage { stamp: self.stamps, has_misplaced_input, has_block_conflict, inputs_number, ..usage };
-        usage.derive();
-        Arc::new(usage)
-    }
-}
-
-impl Objects {
-    /// Changes what is known of a program, with no need to ask the driver again.
-    pub fn revise_usage(&mut self, program: u32, revise: impl FnOnce(&mut ProgramUsage)) {
-        if let Some(mut usage) = self.shaders.usages.remove(&program).map(Arc::unwrap_or_clone) {
-            revise(&mut usage);
-            let usage = self.shaders.stamp(usage);
-            self.shaders.usages.insert(program, usage);
-        }
-        self.programs_changed();
-    }
 }

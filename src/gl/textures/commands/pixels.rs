@@ -1,5 +1,6 @@
 //! Pixel transfers. They differ only in which arguments they have, so two handlers find those by role.
 
+use super::storage::follow_definition;
 use crate::gl::buffers::commands::arguments::check_memory;
 use crate::gl::buffers::{Access, BufferId};
 use crate::gl::context::Model;
@@ -129,6 +130,10 @@ fn check(call: &mut impl Call, target: Target) -> Outcome<Option<(BufferId, Opti
 pub fn unpack(call: &mut impl Call) -> Outcome {
     if let Some((id, Some(Transfer { rows, exact, .. }))) = check(call, Target::PixelUnpack)? {
         inspect(call, |inspection| inspection.unpack(id, rows, exact))?;
+    }
+    if call.command().has(Property::DefinesImage) && call.model().checks {
+        call.forward();
+        follow_definition(call);
     }
     call.finish()
 }

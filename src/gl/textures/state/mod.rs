@@ -2,4 +2,7 @@
 
 pub mod buffer_textures;
 pub mod formats;
+pub mod images;
 pub mod pixels;
+pub mod texture;
+pub mod units;

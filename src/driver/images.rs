@@ -1,0 +1,116 @@
+//! Asks the driver about texture units and framebuffers. Each unsafe block gives a query room for all that it writes.
+
+use crate::driver::ask::{self, integer, is_enabled};
+use crate::driver::gl;
+use crate::gl::objects::ObjectKind;
+use crate::gl::textures::{Holds, UnitState};
+use crate::registry::enums::*;
+use crate::registry::{Api, Feature, Profile, TextureTarget};
+
+/// Every target that has levels has this one, on every driver.
+const HIGHEST_BASE_LEVEL: u32 = 4;
+
+fn parameter(target: TextureTarget, query: u32) -> u32 {
+    let mut value = 0u32;
+    // SAFETY: see above.
+    unsafe { gl!(glGetTexParameteriv, target.value(), query, &raw mut value) };
+    value
+}
+
+/// What the base level of the bound texture holds.
+fn holds(profile: &Profile, target: TextureTarget) -> Option<Holds> {
+    if !profile.has(Feature::LevelQueries) {
+        return None;
+    }
+    if matches!(target, TextureTarget::Buffer | TextureTarget::External) {
+        return Some(Holds::Unknown);
+    }
+    let base = if target.is_filtered() && target != TextureTarget::Rectangle {
+        parameter(target, GL_TEXTURE_BASE_LEVEL)
+    } else {
+        0
+    };
+    let image = if target == TextureTarget::Cube { GL_TEXTURE_CUBE_MAP_POSITIVE_X } else { target.value() };
+    let of_level = |query: u32| {
+        let mut value = 0u32;
+        // SAFETY: see above.
+        unsafe { gl!(glGetTexLevelParameteriv, image, base, query, &raw mut value) };
+        value
+    };
+    Some(match base {
+        ..=HIGHEST_BASE_LEVEL if of_level(GL_TEXTURE_WIDTH) > 0 => Holds::of(of_level(GL_TEXTURE_INTERNAL_FORMAT)),
+        0 => Holds::Nothing,
+        _ => Holds::Unknown,
+    })
+}
+
+fn compare_mode(target: TextureTarget, sampler: u32) -> u32 {
+    if sampler == 0 {
+        return parameter(target, GL_TEXTURE_COMPARE_MODE);
+    }
+    let mut value = 0u32;
+    // SAFETY: see above.
+    unsafe { gl!(glGetSamplerParameteriv, sampler, GL_TEXTURE_COMPARE_MODE, &raw mut value) };
+    value
+}
+
+fn unit_count(profile: &Profile) -> u32 {
+    integer(if profile.has(Feature::Shaders) { GL_MAX_COMBINED_TEXTURE_IMAGE_UNITS } else { GL_MAX_TEXTURE_UNITS })
+}
+
+pub fn unit(profile: &Profile, unit: u32, target: TextureTarget) -> Option<UnitState> {
+    if !profile.has_texture_target(target) || unit >= unit_count(profile) {
+        return None;
+    }
+    Some(ask::on_unit(unit, || {
+        let (texture, holds) = (integer(target.query()), holds(profile, target));
+        let sampler = if profile.has(Feature::Samplers) { integer(GL_SAMPLER_BINDING) } else { 0 };
+        // A sampler that another context has deleted can no longer be asked about.
+        let has_mode = profile.has(Feature::Shadows)
+            && target.is_filtered()
+            && target != TextureTarget::External
+            && (sampler == 0 || ask::exists(profile, ObjectKind::Sampler, sampler));
+        let has_both = holds == Some(Holds::DepthStencil) && profile.has(Feature::StencilTexturing);
+        UnitState {
+            texture,
+            has_name: ask::exists(profile, ObjectKind::Texture, texture),
+            sampler,
+            holds,
+            compares: has_mode.then(|| compare_mode(target, sampler) != GL_NONE),
+            reads_stencil: has_both.then(|| parameter(target, GL_DEPTH_STENCIL_TEXTURE_MODE) == GL_STENCIL_INDEX),
+        }
+    }))
+}
+
+pub fn is_textured_in_2d(profile: &Profile, unit: u32) -> bool {
+    // These take precedence.
+    let others = [TextureTarget::Cube, TextureTarget::Volume, TextureTarget::Rectangle];
+    let is_overridden =
+        || others.into_iter().any(|other| profile.has_texture_target(other) && is_enabled(other.value()));
+    let has_assembly = profile.has(Feature::AssemblyFragment) && is_enabled(GL_FRAGMENT_PROGRAM_ARB);
+    unit < integer(GL_MAX_TEXTURE_UNITS)
+        && !has_assembly
+        && ask::on_unit(unit, || is_enabled(GL_TEXTURE_2D) && (profile.api == Api::Es || !is_overridden()))
+}
+
+pub fn framebuffer_status(profile: &Profile, target: u32, named: Option<u32>) -> Option<(u32, u32)> {
+    let (target, query) = match target {
+        _ if !profile.has(Feature::Framebuffers) => return None,
+        _ if !profile.has(Feature::ReadFramebuffers) => (GL_FRAMEBUFFER, GL_DRAW_FRAMEBUFFER_BINDING),
+        GL_READ_FRAMEBUFFER => (target, GL_READ_FRAMEBUFFER_BINDING),
+        _ => (target, GL_DRAW_FRAMEBUFFER_BINDING),
+    };
+    // SAFETY: neither takes a pointer.
+    unsafe {
+        match named {
+            Some(name)
+                if !profile.has(Feature::DirectAccess)
+                    || name != 0 && !ask::exists(profile, ObjectKind::Framebuffer, name) =>
+            {
+                None
+            }
+            Some(name) => Some((name, gl!(glCheckNamedFramebufferStatus, name, target) as u32)),
+            None => Some((integer(query), gl!(glCheckFramebufferStatus, target) as u32)),
+        }
+    }
+}

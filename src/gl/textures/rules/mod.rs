@@ -1,0 +1,4 @@
+//! Bindery's own rules on textures.
+
+pub mod pixels;
+pub mod samplers;

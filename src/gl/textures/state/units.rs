@@ -1,0 +1,186 @@
+//! A context's texture units, and its cache of what a draw needs to know of the objects on them.
+//!
+//! Display lists and `glPopAttrib` change the units unseen, and a bind may fail. So these are only where to look: a
+//! finding rests on what the driver then says.
+
+use super::images::Holds;
+use crate::gl::context::{Model, Objects};
+use crate::gl::objects::{AnyNames, Bound, Origin, Setting};
+use crate::registry::TextureTarget;
+use crate::sys::KeptErrno;
+use crate::sys::cache::Cache;
+
+/// No driver has more.
+pub const MOST_UNITS: u32 = 256;
+
+/// What a binding holds when its texture has lost its name, or is the default one and has storage.
+pub const NAMELESS: u32 = u32::MAX;
+
+#[derive(Clone, Default)]
+pub struct Unit {
+    pub textures: [Bound; TextureTarget::COUNT],
+    pub sampler: Bound,
+}
+
+/// What decides whether a sampler can read a texture.
+#[derive(Clone, Copy, Default)]
+pub struct Facts {
+    pub target: Option<TextureTarget>,
+    pub holds: Holds,
+    pub compares: bool,
+    /// The name was deleted or never made, and has been given no storage since.
+    pub is_dead: bool,
+}
+
+/// One target of one unit, as the driver has it.
+pub struct UnitState {
+    pub texture: u32,
+    /// False if another context has deleted it.
+    pub has_name: bool,
+    pub sampler: u32,
+    /// These are `None` where the context cannot be asked. The mode is that of the sampler object, if there is one.
+    pub holds: Option<Holds>,
+    pub compares: Option<bool>,
+    pub reads_stencil: Option<bool>,
+}
+
+#[derive(Default)]
+pub struct Units {
+    pub active: u32,
+    units: Vec<Unit>,
+    /// Each with the group's version of textures for which it holds.
+    textures: Cache<u32, (u64, Facts), { 1 << 16 }>,
+    compare_modes: Cache<u32, (u64, bool), { 1 << 12 }>,
+}
+
+impl Units {
+    /// `unit` must be under `MOST_UNITS`.
+    #[inline]
+    pub fn unit(&mut self, unit: u32) -> &mut Unit {
+        if unit as usize >= self.units.len() {
+            self.grow(unit);
+        }
+        &mut self.units[unit as usize]
+    }
+
+    #[cold]
+    fn grow(&mut self, unit: u32) {
+        let _errno = KeptErrno::new();
+        self.units.resize(unit as usize + 1, Unit::default());
+    }
+
+    #[inline]
+    pub fn texture(&self, unit: u32, target: TextureTarget) -> Bound {
+        self.units.get(unit as usize).map(|unit| unit.textures[target as usize]).unwrap_or_default()
+    }
+
+    #[inline]
+    pub fn sampler(&self, unit: u32) -> Bound {
+        self.units.get(unit as usize).map(|unit| unit.sampler).unwrap_or_default()
+    }
+
+    pub fn count(&self) -> u32 {
+        self.units.len() as u32
+    }
+
+    /// The first unit that has the texture `name` on `target`.
+    pub fn holder(&self, name: u32, target: TextureTarget) -> Option<u32> {
+        (0..self.count()).find(|&unit| self.texture(unit, target).value == name)
+    }
+
+    pub fn unbind_texture(&mut self, name: u32, origin: Origin) {
+        for bound in self.units.iter_mut().flat_map(|unit| &mut unit.textures).filter(|bound| bound.value == name) {
+            *bound = Setting { value: 0, set_by: origin };
+        }
+    }
+
+    pub fn unbind_sampler(&mut self, name: u32, origin: Origin) {
+        for unit in self.units.iter_mut().filter(|unit| unit.sampler.value == name) {
+            unit.sampler = Setting { value: 0, set_by: origin };
+        }
+    }
+}
+
+impl Objects {
+    /// Also counts the texture as used.
+    fn facts(&mut self, name: u32) -> Facts {
+        self.texture_names.mark_used(name, &mut self.counts);
+        match self.texture_names.get(name) {
+            Some(texture) => Facts {
+                target: texture.target.value,
+                holds: if texture.holds == Holds::DepthStencil && texture.reads_stencil {
+                    Holds::Stencil
+                } else {
+                    texture.holds
+                },
+                compares: texture.sampler.compares.value,
+                is_dead: false,
+            },
+            None => Facts { is_dead: name != NAMELESS, ..Facts::default() },
+        }
+    }
+}
+
+// These take the group's lock for what the caches lack, which is also when an object is counted as used.
+impl Model {
+    #[inline]
+    pub fn texture_facts(&mut self, name: u32) -> Facts {
+        match self.units.textures.get(&name) {
+            _ if name == 0 => Facts::default(),
+            Some(&(version, facts)) if version == self.versions.textures.get() => facts,
+            _ => self.look_up_texture(name),
+        }
+    }
+
+    #[inline(never)]
+    fn look_up_texture(&mut self, name: u32) -> Facts {
+        let mut objects = self.group.lock();
+        let facts = objects.facts(name);
+        self.units.textures.insert(name, (self.versions.textures.get(), facts));
+        facts
+    }
+
+    /// Whether the sampler object `name` compares depths.
+    #[inline]
+    pub fn sampler_compares(&mut self, name: u32) -> bool {
+        match self.units.compare_modes.get(&name) {
+            Some(&(version, compares)) if version == self.versions.textures.get() => compares,
+            _ => self.look_up_sampler(name),
+        }
+    }
+
+    #[inline(never)]
+    fn look_up_sampler(&mut self, name: u32) -> bool {
+        let objects = &mut *self.group.lock();
+        objects.samplers.mark_used(name, &mut objects.counts);
+        let compares = objects.samplers.get(name).is_some_and(|sampler| sampler.compares.value);
+        self.units.compare_modes.insert(name, (self.versions.textures.get(), compares));
+        compares
+    }
+
+    /// Takes the driver's word for what a unit has.
+    pub fn adopt_unit(&mut self, unit: u32, target: TextureTarget, state: &UnitState) {
+        let has_storage = state.holds.is_some_and(|holds| holds != Holds::Nothing);
+        let is_nameless = if state.texture == 0 { has_storage } else { !state.has_name };
+        let own = self.units.unit(unit);
+        own.textures[target as usize].adopt(if is_nameless { NAMELESS } else { state.texture });
+        own.sampler.adopt(state.sampler);
+
+        let mut objects = self.group.lock();
+        if let (Some(compares), Some(sampler)) = (state.compares, objects.samplers.get(state.sampler)) {
+            let mut setting = sampler.compares;
+            setting.adopt(compares);
+            objects.set_compare_mode(state.sampler, setting);
+        }
+        if is_nameless || state.texture == 0 || !has_storage && !objects.texture_names.is_in_use(state.texture) {
+            return;
+        }
+        objects.change_texture(state.texture, None, |texture| {
+            texture.holds = state.holds.unwrap_or(texture.holds);
+            texture.reads_stencil = state.reads_stencil.unwrap_or(texture.reads_stencil);
+            if let (Some(compares), 0) = (state.compares, state.sampler) {
+                texture.sampler.compares.adopt(compares);
+            }
+        });
+    }
+}
