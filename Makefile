@@ -46,6 +46,7 @@ test:
 	@$(MAKE) --no-print-directory all
 	$(WITH_DISPLAY) $(CARGO) test
 	$(WITH_DISPLAY) tools/conformance.py --library $(OUT)/libbindery.so --every 4 fast verify check
+	$(WITH_DISPLAY) tools/conformance.py --library $(OUT)/libbindery.so --pictures --match debug check strict
 	tools/conformance.py --library $(OUT)/libbindery.so --driverless fast check strict
 
 # The C suites under QEMU, on Debian's arm64 Mesa. ARGS chooses tests, and EVERY thins their long lists out.
@@ -65,7 +66,7 @@ drivers: all
 	@tools/need drivers
 	failed=; for driver in $(DRIVERS); do \
 		DIFFERENTIAL_CALLS=$(or $(CALLS),200000) $(WITH_DISPLAY) tools/on $$driver $(CARGO) test --test suite -- --nocapture \
-			$(or $(ARGS),machine:: conformance:: mistakes:: differential:: --skip no_driver --skip driverless_in) || failed="$$failed $$driver"; \
+			$(or $(ARGS),machine:: conformance:: mistakes:: hearing:: differential:: --skip no_driver --skip driverless_in) || failed="$$failed $$driver"; \
 	done; test -z "$$failed" || { echo "failed on:$$failed"; exit 1; }
 
 lint:
@@ -82,6 +83,7 @@ conformance: all
 	@tools/need test
 	$(WITH_DISPLAY) tools/conformance.py --library $(OUT)/libbindery.so $(or $(ARGS),fast verify check strict)
 	$(if $(ARGS),,$(WITH_DISPLAY) tools/conformance.py --library $(OUT)/libbindery.so --shaders strict)
+	$(if $(ARGS),,$(WITH_DISPLAY) tools/conformance.py --library $(OUT)/libbindery.so --pictures check strict)
 
 differential: all
 	@tools/need test

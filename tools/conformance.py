@@ -54,9 +54,9 @@ class Outcome:
     unchecked_programs: list[str] = field(default_factory=list)
 
 
-def load_tests(everything: bool) -> dict[str, list[str]]:
+def load_tests(everything: bool, group_file: str) -> dict[str, list[str]]:
     """Maps each selected test's name to its command line."""
-    groups = re.compile("|".join((ROOT / "tools/piglit-groups.txt").read_text().splitlines()), re.IGNORECASE)
+    groups = re.compile("|".join((ROOT / "tools" / group_file).read_text().splitlines()), re.IGNORECASE)
     tests = {}
     with gzip.open(PIGLIT / "tests/opengl.xml.gz") as profile:
         for test in ElementTree.parse(profile).getroot():
@@ -185,6 +185,7 @@ def main() -> int:
     parser.add_argument("--library", type=Path, default=ROOT / "target/release/libbindery.so")
     parser.add_argument("--all", action="store_true", help="the whole opengl profile, not only the buffer tests")
     parser.add_argument("--shaders", action="store_true", help="the shader_runner tests that use buffers, instead")
+    parser.add_argument("--pictures", action="store_true", help="debug output, framebuffers and textures, instead")
     parser.add_argument("--driverless", action="store_true", help="with no driver: the tests listed for that, or --all")
     parser.add_argument("--match", default="", help="only tests whose name matches this regular expression")
     parser.add_argument("--every", type=int, default=1, metavar="N", help="only every Nth test")
@@ -195,7 +196,8 @@ def main() -> int:
     if unknown := set(options.setups) - set(SETUPS):
         parser.error(f"no such setup: {', '.join(unknown)}")
 
-    available = load_shader_tests() if options.shaders else load_tests(options.all or options.driverless)
+    group_file = "piglit-picture-groups.txt" if options.pictures else "piglit-groups.txt"
+    available = load_shader_tests() if options.shaders else load_tests(options.all or options.driverless, group_file)
     if options.driverless and not options.all:
         available = {name: available[name] for name in (ROOT / "tools/piglit-driverless.txt").read_text().splitlines()}
     selected = [test for test in available.items() if re.search(options.match, test[0])]

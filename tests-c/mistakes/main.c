@@ -3,7 +3,7 @@
 static struct {
     const char *name, *apis, *rule, *mode;
     void (*run)(bool bug);
-} cases[512];
+} cases[1024];
 static size_t count;
 
 void add_case(const char *name, const char *apis, const char *rule, const char *mode, void (*run)(bool bug)) {

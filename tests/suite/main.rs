@@ -6,6 +6,7 @@ mod differential;
 mod driverless;
 mod gate;
 mod hard_life;
+mod hearing;
 mod install;
 mod interposing;
 mod large_files;

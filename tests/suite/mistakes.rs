@@ -150,6 +150,9 @@ const NEED_A_DRIVER: &str =
     "reused_ _from_a_shader barrier_for_a_sampler barrier_after_an_image_store display_list_changes
     may_be_a_vendors _alignment alignment_of_ shared_layout_ fault_in_ crash_on_ _array_is_unbound";
 
+/// With no driver these are found only in part: every shader compiles, uniforms keep no values, and few calls are judged.
+const JUDGED_BY_A_DRIVER: [&str; 5] = ["gl-error", "shader-failed", "framebuffer-incomplete", "uniform-misdirected", "sampler-conflict"];
+
 #[test]
 fn with_no_driver_each_case_draws_what_it_does_on_a_driver_with_shaders_unchecked() {
     let (list, mut runs) = (mistake("list").pass().stdout, 0);
@@ -161,7 +164,8 @@ fn with_no_driver_each_case_draws_what_it_does_on_a_driver_with_shaders_unchecke
                 let run = |variables| mistake(&format!("{name} {api} {version}")).in_mode(mode).with(variables).run();
                 let ran = run(DRIVERLESS);
                 let is_as_on_driver = || is_behind(api) || ran.rules() == run("BINDERY_SHADERS=0").rules();
-                assert!(ran.rules().join("+") == rules || is_as_on_driver(), "{ran}");
+                let is_beyond_it = version == "bug" && ran.rules().is_empty() && (JUDGED_BY_A_DRIVER.contains(&rules) || name.contains("_is_sampled"));
+assert!(ran.rules().join("+") == rules || is_beyond_it || is_as_on_driver(), "{ran}");
                 runs += 1;
             }
         }
