@@ -40,7 +40,8 @@ fn sets_uniform(command: &Command) -> bool {
 
 fn sees_debug_output(command: &Command) -> bool {
     let is_of_messages = command.name.starts_with("glDebugMessage") || command.name.starts_with("glGetDebugMessageLog");
-    is_of_messages && !command.name.ends_with("AMD") || command.name == "glIsEnabled"
+    is_of_messages && !["AMD", "OES"].iter().any(|vendor| command.name.ends_with(vendor))
+        || command.name == "glIsEnabled"
 }
 
 pub fn may_wait(command: &Command) -> bool {

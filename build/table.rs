@@ -27,8 +27,14 @@ macro_rules! followed {
 }
 use followed;
 
-#[path = "../src/interpose/followed.rs"]
-mod lines;
+#[path = "../src/interpose/followed/geometry.rs"]
+mod geometry;
+#[path = "../src/interpose/followed/pictures.rs"]
+mod pictures;
+
+fn lines() -> impl Iterator<Item = &'static Line> {
+    geometry::LINES.iter().chain(pictures::LINES)
+}
 
 impl Line {
     pub fn is_driverless(&self) -> bool {
@@ -37,7 +43,7 @@ impl Line {
 }
 
 fn line_named(name: &str) -> Option<&'static Line> {
-    lines::LINES.iter().find(|line| line.function == name || line.aliases.contains(&name))
+    lines().find(|line| line.function == name || line.aliases.contains(&name))
 }
 
 pub fn line_of(command: &Command) -> Option<&'static Line> {
@@ -57,7 +63,7 @@ fn moves_pixels(command: &Command) -> bool {
 
 /// Stops the build at a line whose parameters are not the registry's, and at an alias or a transfer that was left out.
 pub fn check(registry: &Registry) {
-    for line in lines::LINES.iter().filter(|line| line.kind != "by_role") {
+    for line in lines().filter(|line| line.kind != "by_role") {
         let given = &registry.command(line.function).parameters;
         let fits = |(parameter, &listed): (&crate::registry::Parameter, &&str)| {
             if parameter.pointers > 0 {
@@ -67,11 +73,11 @@ pub fn check(registry: &Registry) {
             }
         };
         let agrees = given.len() == line.parameters.len() && given.iter().zip(line.parameters).all(fits);
-        assert!(agrees, "the parameters of {} in followed.rs are not the registry's", line.function);
+        assert!(agrees, "the parameters of {} in followed/ are not the registry's", line.function);
     }
     let is_gl = |command: &&Command| !command.name.starts_with("glX") && !command.name.starts_with("egl");
     for command in registry.commands.iter().filter(is_gl).filter(|command| line_of(command).is_none()) {
         let is_alias = command.alias.as_deref().is_some_and(|original| line_named(original).is_some());
-        assert!(!is_alias && !moves_pixels(command), "followed.rs lacks {}", command.name);
+        assert!(!is_alias && !moves_pixels(command), "followed/ lacks {}", command.name);
     }
 }

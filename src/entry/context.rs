@@ -63,10 +63,14 @@ impl ContextState {
             && !model.group.is_abandoned()
     }
 
-    /// Where errors are polled, that is done at every draw, and so none may take the quick entry.
+    /// Where errors are polled, that is done round each call whose errors a rule explains, and at every draw. None of
+    /// those may take the quick entry.
     pub fn poll_draws_if_need_be(&mut self) {
         if self.hearing.method == Method::Polling {
-            self.quick = CommandSet::of(|command| self.quick.has(command) && !command.has(Property::Submits));
+            let is_polled = |command: CommandId| {
+                command.has(Property::Submits) || matches!(command, CommandId::glUseProgram | CommandId::glBindTexture)
+            };
+            self.quick = CommandSet::of(|command| self.quick.has(command) && !is_polled(command));
         }
     }
 

@@ -5,6 +5,7 @@
 
 use crate::entry::context::Context;
 use crate::entry::deferred::{Delivery, WaitingBind};
+use crate::entry::errors::Method;
 use crate::entry::failure;
 use crate::entry::thread::Thread;
 use crate::gl::buffers::{BufferId, Storage, Summary};
@@ -162,5 +163,5 @@ pub fn set_uniform(command: CommandId, frame: Frame, thread: &Thread) -> bool {
     };
     let arguments = SetUniform::new(|role| command.position(role).map(|position| frame.word(position)));
     state.hearing.noted.begin(command).copy(frame, command.words());
-    state.model.checks && arguments.is_plain(&state.model)
+    state.model.checks && state.hearing.method != Method::Polling && arguments.is_plain(&state.model)
 }

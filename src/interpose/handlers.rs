@@ -1,4 +1,4 @@
-//! Turns the table in `followed.rs` into exports, and into the `match` that gives a saved call to its function.
+//! Turns the tables in `followed/` into exports, and into the `match` that gives a saved call to its function.
 
 /// A function's result, as it goes back to C.
 pub trait Word {
@@ -128,8 +128,8 @@ macro_rules! followed {
         followed! { @files $([$($module)::+] { $($lines)* })* }
     };
     (@files $($file:tt { $($kind:ident $function:ident $parameters:tt $(, $alias:ident)*;)* })*) => {
-        use super::handlers::{Word, commands, decode, export, in_file, run};
-        use super::stubs::optional_stub;
+        use crate::interpose::handlers::{Word, commands, decode, export, in_file, run};
+        use crate::interpose::stubs::optional_stub;
         use crate::entry::call::CarefulCall;
         use crate::entry::quick::{self, Next};
         use crate::gl::types::*;
@@ -145,8 +145,12 @@ macro_rules! followed {
             in_file!(export, $kind, $file, $function, $parameters, $function $($alias)*);
         )*)*
 
-        /// Decodes the arguments of a followed command, and runs it.
-        pub fn handle(call: &mut CarefulCall) -> Outcome<usize> {
+        /// Gives a command that is not in this table to `otherwise`.
+        #[inline(always)]
+        pub fn handle(
+            call: &mut CarefulCall,
+            otherwise: impl FnOnce(&mut CarefulCall) -> Outcome<usize>,
+        ) -> Outcome<usize> {
             match call.command() {
                 $($(commands!($kind, $function $($alias)*) => {
                     // A function for each arm leaves the match with no registers to save.
@@ -157,7 +161,7 @@ macro_rules! followed {
                     }
                     decode_and_run(call)
                 })*)*
-                _ => unreachable!("the command is not followed"),
+                _ => otherwise(call),
             }
         }
     };

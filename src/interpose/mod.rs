@@ -16,5 +16,3 @@ mod lifetime;
 mod lookup;
 mod stubs;
 mod window;
-
-use handlers::followed;

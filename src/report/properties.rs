@@ -131,6 +131,8 @@ fn report() -> impl Strategy<Value = Report> {
         findings,
         suppressed: n[13],
         omitted: n[14],
+        probes: n[14] / 2,
+        errors_unheard: unknown.keys().cloned().collect(),
         unknown,
         shaders: super::format::Shaders { checked: n[0], unchecked: n[1], reasons: Vec::new() },
         uploads: Vec::from_iter(largest.iter().map(|LargeBuffer { label, bytes, backtrace, .. }| UploadSite {

@@ -36,11 +36,11 @@ fn caveats(report: &Report) -> String {
     if report.probes > 0 {
         text += &format!("; {} that the program read itself", plural(report.probes, "GL error"));
     }
+    if report.untracked_contexts > 0 || !report.unheard.is_empty() {
+        return text + "; the run was not fully checked";
+    }
     for why in &report.errors_unheard {
         text += &format!("; GL errors were not heard {}", printable(why));
-    }
-    if report.untracked_contexts > 0 || !report.unheard.is_empty() {
-        text += "; the run was not fully checked";
     }
     text
 }

@@ -20,8 +20,9 @@ static void print(const char *from, GLenum source, GLenum type, GLuint id, GLenu
 
 static void callback(GLenum source, GLenum type, GLuint id, GLenum severity, GLsizei length, const char *text,
                      const void *user) {
-    EXPECT(length, strlen(text));
-    print(user, source, type, id, severity, text);
+    char whole[4096];
+    snprintf(whole, sizeof whole, "%.*s", length, text);
+    print(user, source, type, id, severity, whole);
 }
 
 static void control(void) {

@@ -70,7 +70,7 @@ static void uniforms_of_every_kind(void) {
     glUniform1fv(glGetUniformLocation(name, "f[1]"), 2, (float[]){20, 30});
     glUniform1i(glGetUniformLocation(name, "at"), 2);
     run(6);
-    glUniform1f(glGetUniformLocation(name, "at"), 1);
+    EXPECT_ERROR(glUniform1f(glGetUniformLocation(name, "at"), 1), GL_INVALID_OPERATION);
     glUniform2d(glGetUniformLocation(name, "d"), 0, 100);
     run(6);
 }

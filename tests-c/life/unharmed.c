@@ -146,7 +146,7 @@ static void *call_and_be_cancelled(void *cleaned) {
     glEnable(GL_DEBUG_OUTPUT), glEnable(GL_DEBUG_OUTPUT_SYNCHRONOUS);
     glDebugMessageCallback(wait_in_callback, NULL);
     pthread_cleanup_push(mark, cleaned);
-    glGetString(0);
+    glDebugMessageInsert(GL_DEBUG_SOURCE_APPLICATION, GL_DEBUG_TYPE_MARKER, 1, GL_DEBUG_SEVERITY_HIGH, -1, "wait");
     pthread_cleanup_pop(0);
     return NULL;
 }

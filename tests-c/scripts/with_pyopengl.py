@@ -12,7 +12,8 @@ wanted = (EGL.EGLint * 3)(EGL.EGL_SURFACE_TYPE, EGL.EGL_PBUFFER_BIT, EGL.EGL_NON
 EGL.eglChooseConfig(display, wanted, ctypes.pointer(config), 1, ctypes.pointer(found))
 EGL.eglBindAPI(EGL.EGL_OPENGL_API)
 context = EGL.eglCreateContext(display, config, EGL.EGL_NO_CONTEXT, None)
-EGL.eglMakeCurrent(display, EGL.EGL_NO_SURFACE, EGL.EGL_NO_SURFACE, context)
+surface = EGL.eglCreatePbufferSurface(display, config, None)
+EGL.eglMakeCurrent(display, surface, surface, context)
 
 SOURCE = "#version 330\nuniform Camera { mat4 view; vec4 eye; }; void main() { gl_Position = view * eye; }"
 GL.glUseProgram(shaders.compileProgram(shaders.compileShader(SOURCE, GL.GL_VERTEX_SHADER)))

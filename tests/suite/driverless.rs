@@ -6,7 +6,7 @@ use crate::support::*;
 fn the_api_works_and_says_once_what_it_does_not_model() {
     let ran = Run::new(build(&["life/driverless"], Link::Driverless), "").pass();
     assert_eq!(ran.stderr.matches("glCreateShader is not modelled").count(), 1);
-    assert_eq!(ran.rules(), ["misaligned-offset"]);
+    assert_eq!(ran.rules(), ["no-context", "misaligned-offset"]);
 }
 
 #[test]

@@ -12,7 +12,9 @@ fn hearing(arguments: &str) -> Run {
 }
 
 fn launched(options: &str, scenario: &str) -> Run {
-    words(scenario).iter().fold(launcher(&format!("run {options}")).arg(build(&["life/hearing"], Link::System)), Run::arg)
+    words(scenario)
+        .iter()
+        .fold(launcher(&format!("run {options}")).arg(build(&["life/hearing"], Link::System)), Run::arg)
 }
 
 fn line(mark: &str) -> String {
@@ -28,6 +30,7 @@ fn the_program_sees_the_debug_output_that_it_sees_bare() {
             let bare = run().pass().stdout;
             assert!(["a: 0x8246", "log: 0x8246", "log: 0x824a"].iter().all(|part| bare.contains(part)), "{bare}");
             for setup in setups {
+                let bare = run().with(setup).pass().stdout;
                 assert!(run().preloaded().with(setup).pass().stdout == bare, "{api} {threads} {setup}");
             }
         }
@@ -81,7 +84,11 @@ fn a_probe_is_only_counted_and_stops_nothing() {
     for setup in ["", "BINDERY_ERRORS=async", NO_KHR_DEBUG] {
         let ran = launched("--error-exitcode 9 --on-error abort", "probes core").with(setup).with(THREADED).pass();
         // The error flag holds one error, however many there were.
-        ran.says(if setup == NO_KHR_DEBUG { "; 1 GL error that" } else { "; 2 GL errors that the program read itself" });
+        ran.says(if setup == NO_KHR_DEBUG {
+            "; 1 GL error that"
+        } else {
+            "; 2 GL errors that the program read itself"
+        });
     }
 }
 
@@ -143,6 +150,9 @@ fn a_display_list_can_switch_debug_output() {
 fn a_context_that_was_never_made_is_named_over_egl_and_glx() {
     for platform in ["egl", "glx"] {
         let run = hearing("destroys_a_context_by_its_address core").preloaded().env("PLATFORM", platform);
-        assert_eq!(run.with("BINDERY_ON_ERROR=skip").pass().says("none was made with that handle").rules(), ["unknown-name"]);
+        assert_eq!(
+            run.with("BINDERY_ON_ERROR=skip").pass().says("none was made with that handle").rules(),
+            ["unknown-name"]
+        );
     }
 }

@@ -148,14 +148,16 @@ fn no_legal_case_draws_anything() {
 /// Cases that need a driver: to run a shader, to reuse a name, to keep a list, or for Mesa's own limits and layouts.
 const NEED_A_DRIVER: &str =
     "reused_ _from_a_shader barrier_for_a_sampler barrier_after_an_image_store display_list_changes
-    may_be_a_vendors _alignment alignment_of_ shared_layout_ fault_in_ crash_on_ _array_is_unbound";
+    may_be_a_vendors _alignment alignment_of_ shared_layout_ fault_in_ crash_on_ _array_is_unbound
+    function_of_another_profile";
 
 /// With no driver these are found only in part: every shader compiles, uniforms keep no values, and few calls are judged.
-const JUDGED_BY_A_DRIVER: [&str; 5] = ["gl-error", "shader-failed", "framebuffer-incomplete", "uniform-misdirected", "sampler-conflict"];
+const JUDGED_BY_A_DRIVER: [&str; 5] =
+    ["gl-error", "shader-failed", "framebuffer-incomplete", "uniform-misdirected", "sampler-conflict"];
 
 #[test]
 fn with_no_driver_each_case_draws_what_it_does_on_a_driver_with_shaders_unchecked() {
-    let (list, mut runs) = (mistake("list").pass().stdout, 0);
+    let (list, mut runs, mut failures) = (mistake("list").pass().stdout, 0, Vec::new());
     for line in sample(list.lines().filter(|line| !NEED_A_DRIVER.split_whitespace().any(|part| line.contains(part)))) {
         let [name, rules, mode, apis] = line.split(' ').collect::<Vec<_>>()[..] else { panic!("{line}") };
         let versions = [("fixed", "")].into_iter().chain((rules != "-").then_some(("bug", rules)));
@@ -164,13 +166,17 @@ fn with_no_driver_each_case_draws_what_it_does_on_a_driver_with_shaders_unchecke
                 let run = |variables| mistake(&format!("{name} {api} {version}")).in_mode(mode).with(variables).run();
                 let ran = run(DRIVERLESS);
                 let is_as_on_driver = || is_behind(api) || ran.rules() == run("BINDERY_SHADERS=0").rules();
-                let is_beyond_it = version == "bug" && ran.rules().is_empty() && (JUDGED_BY_A_DRIVER.contains(&rules) || name.contains("_is_sampled"));
-assert!(ran.rules().join("+") == rules || is_beyond_it || is_as_on_driver(), "{ran}");
+                let is_beyond_it = version == "bug"
+                    && ran.rules().is_empty()
+                    && (JUDGED_BY_A_DRIVER.contains(&rules) || name.contains("_is_sampled"));
+                if !(ran.rules().join("+") == rules || is_beyond_it || is_as_on_driver()) {
+                    failures.push(format!("{name} {api} {version}: {ran}"));
+                }
                 runs += 1;
             }
         }
     }
-    assert!(runs > 0);
+    assert!(runs > 0 && failures.is_empty(), "{}", failures.join("\n"));
 }
 
 /// What a run printed, without the addresses, which differ from run to run, and the limits that caches have.

@@ -17,7 +17,7 @@ fn the_page_shows_findings_charts_and_buffers_in_a_browser_with_labels_as_text()
     let as_root = if unsafe { libc::geteuid() } == 0 { " --no-sandbox" } else { "" };
     let page = Run::new("chromium", &format!("{flags}{as_root}")).arg(report.with_extension("html")).pass().stdout;
     let count = |text| page.matches(text).count();
-    assert_eq!([count("<article"), count("<svg"), count("<polyline"), count("<tr>")], [2, 4, 3, 17], "{page}");
+    assert_eq!([count("<article"), count("<svg"), count("<polyline"), count("<tr>")], [2, 4, 3, 20], "{page}");
     assert!(page.contains("<mark><i>") && page.contains("48 bytes in the buffer") && count("class=\"outside\"") == 4);
     assert!(page.contains("at overrun (scenarios.c:") && page.contains("&lt;b&gt;") && page.contains("3.8 KiB"));
     assert_eq!([count("<b>"), count("<script"), count("src="), count("href=")], [2, 0, 0, 0]);

@@ -12,7 +12,7 @@ fn a_clean_run_gets_one_line_with_what_was_looked_at_and_what_looks_further() {
     let ran = launched("", "leaves_buffers core").pass();
     assert_eq!(
         ran.stderr,
-        "bindery: no findings in check mode, over 2 frames, 1 draw, 3 dispatches, 204 binds; never deleted: 203 buffers (12.7 KiB), 1 vertex array; --mode strict looks further\n"
+        "bindery: no findings in check mode, over 2 frames, 1 draw, 3 dispatches, 204 binds; never deleted: 203 buffers (12.7 KiB), 2 programs, 3 shaders, 1 vertex array; --mode strict looks further\n"
     );
     assert_eq!((ran.calls("draws"), ran.calls("dispatches"), &ran.report()["buffers"]["at_exit"]), (1, 3, &203.into()));
     scenario("leaves_buffers core").preloaded().pass_silently();

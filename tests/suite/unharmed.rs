@@ -73,7 +73,10 @@ fn an_exception_may_leave_a_debug_callback_through_any_call() {
     for variables in ["BINDERY_MODE=fast", "BINDERY_MODE=check", "BINDERY_MODE=strict", "BINDERY_DEFER=1"] {
         let ran = Run::new(&program, "").with(variables).preloaded().pass();
         assert_eq!(ran.stdout, bare.stdout);
-        assert!(variables.ends_with("fast") || ran.rules() == ["range-outside-buffer", "vertex-overrun"], "{ran}");
+        assert!(
+            variables.ends_with("fast") || ran.rules() == ["range-outside-buffer", "vertex-overrun", "gl-error"],
+            "{ran}"
+        );
     }
 }
 

@@ -91,7 +91,7 @@ impl Context {
         let (stack, is_noted) = programs_stack(state.hearing.noted.arguments.return_address());
         let noted = Some(state.hearing.noted).filter(|noted| is_noted && !noted.is_stale_for(&error));
         if state.model.checks && !self.group.is_abandoned() && !noted.is_some_and(|noted| noted.is_explained) {
-            let culprit = noted.map_or(Culprit::Unfollowed, Culprit::Followed);
+            let culprit = noted.map(Box::new).map_or(Culprit::Unfollowed, Culprit::Followed);
             self.listener.add(Heard::new(error, culprit, stack, state.model.debug_groups.clone()));
             at_exit::register();
         }
@@ -121,6 +121,11 @@ impl CarefulCall<'_> {
     pub fn mark_explained(&mut self) {
         let hearing = &mut self.state().hearing;
         hearing.noted.is_explained = true;
+        if hearing.method == Method::WithoutDriver {
+            // A draw has its error before it is inspected.
+            hearing.listener.lock().errors.held.retain(|held| held.finding.is_some());
+        }
+
         if hearing.method == Method::Async {
             hearing.listener.catch_up();
             hearing.listener.lock().expects_error = true;
@@ -154,7 +159,7 @@ impl CarefulCall<'_> {
             model.checks && config::get().errors != config::Errors::Off && !(is_own && hearing.noted.is_explained);
         let Some(error) = DriverError::from_flag(code).filter(|_| is_wanted) else { return };
         let culprit = if is_own {
-            Culprit::Followed(hearing.noted)
+            Culprit::Followed(Box::new(hearing.noted))
         } else {
             Culprit::Before { command, since: hearing.last_polled }
         };
@@ -247,8 +252,7 @@ impl CarefulCall<'_> {
     /// A frame ends, and with it the time in which the program could have read its errors.
     pub fn release_errors(&mut self) {
         if self.state().hearing.has_work() {
-            self.poll(false);
-            self.explain_errors();
+            self.gather_errors();
             self.context.listener.release(|_| true);
             self.note_work_left();
         }
@@ -261,8 +265,8 @@ impl CarefulCall<'_> {
 
     fn explain_errors(&mut self) {
         let listener = self.context.listener;
-        let unexplained = |(position, held): (usize, &Held)| match held.heard.culprit {
-            Culprit::Followed(noted) if held.finding.is_none() => Some((position, noted, held.heard.error.clone())),
+        let unexplained = |(position, held): (usize, &Held)| match &held.heard.culprit {
+            Culprit::Followed(noted) if held.finding.is_none() => Some((position, **noted, held.heard.error.clone())),
             // The framebuffers alone explain this, whatever the call was.
             Culprit::Unfollowed
                 if held.finding.is_none() && held.heard.error.code == GL_INVALID_FRAMEBUFFER_OPERATION =>

@@ -26,7 +26,7 @@ const COUNTED_STACKS: usize = 1 << 16;
 
 /// What is known of the call that failed.
 pub enum Culprit {
-    Followed(NotedCall),
+    Followed(Box<NotedCall>),
     /// Only its stack.
     Unfollowed,
     /// It came after `since`, and before the call whose stack there is.
@@ -81,11 +81,13 @@ impl Heard {
 
     /// The command that the finding comes under, and what its headline follows.
     fn subject(&self) -> (&'static str, String) {
+        if let Culprit::Followed(noted) = &self.culprit
+            && let Some(command) = noted.command
+        {
+            // SAFETY: the copy outlasts the decoding.
+            return (command.name(), describe::decode(command, unsafe { noted.arguments.frame() }));
+        }
         match (&self.culprit, self.error.command()) {
-            (Culprit::Followed(NotedCall { command: Some(command), arguments, .. }), _) => {
-                // SAFETY: the copy outlasts the decoding.
-                (command.name(), describe::decode(*command, unsafe { arguments.frame() }))
-            }
             (Culprit::Before { command, .. }, _) => (command.name(), format!("a call before {}", command.name())),
             (_, Some(command)) => (command.name(), command.name().into()),
             (_, None) => ("", "a GL call".into()),

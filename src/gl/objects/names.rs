@@ -270,7 +270,8 @@ fn position_among<T>(deleted: &VecDeque<Deleted<T>>, id: Id<T>) -> Option<usize>
 
 #[cfg(test)]
 mod tests {
-    use super::{AnyNames, Names, ObjectKind};
+    use super::Names;
+    use crate::gl::objects::{AnyNames, ObjectKind};
 
     const LATELY_DELETED: usize = crate::limits::DELETED_OBJECTS.value;
 

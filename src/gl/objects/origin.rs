@@ -49,7 +49,7 @@ impl Site {
     fn numbered(command: usize, whence: Whence, epoch: u32) -> Self {
         let place = match whence {
             Whence::Caller(address) => u64::from(epoch.min(LAST_EPOCH)) << EPOCH_SHIFT | address as u64,
-            Whence::Stack(number) => HAS_STACK | (u64::from(epoch) << STACK_BITS | u64::from(number)) % HAS_STACK,
+            Whence::Stack(number) => HAS_STACK | ((u64::from(epoch) << STACK_BITS | u64::from(number)) % HAS_STACK),
         };
         let command = NonZeroU64::new((command as u64 + 1) << COMMAND_SHIFT).unwrap_or(NonZeroU64::MAX);
         Self(command | place)

@@ -4,7 +4,7 @@ use crate::gl::buffers::state::buffer::BufferId;
 use crate::gl::buffers::state::meter::Meter;
 use crate::gl::context::state::model::Model;
 use crate::gl::context::state::share_group::ShareGroup;
-use crate::gl::objects::names::AnyNames;
+use crate::gl::objects::AnyNames;
 use crate::registry::{Api, Profile, Version};
 use crate::sys::seeded::seeded;
 use proptest::collection::vec;

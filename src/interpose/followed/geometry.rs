@@ -1,13 +1,4 @@
-//! The commands that Bindery follows, by the file in `gl/` that defines them. `handlers.rs` makes their exports of this
-//! table, and the build reads their names and families from it.
-//!
-//! A line gives a function's parameters, and then its aliases. A pointer has its length in brackets, or `[..]` for a C
-//! string; one that may be an offset is a `Pointer`. The first word says how the function is run:
-//!
-//! - `quick`: it returns a `Command`, for the quick entry and the careful one.
-//! - `careful`: it takes the `Call`, and does all the work.
-//! - `by_role`: the same, for the commands after it. It finds their arguments by role.
-//! - `driverless`: the same, but only in a context that has no driver.
+//! The commands of buffers, vertex arrays and draws, and of the context itself.
 
 #![allow(non_snake_case, unused_mut, unused_variables, unused_parens, unused_imports, clippy::unnecessary_cast)]
 
@@ -100,7 +91,6 @@ followed! {
         careful glPushDebugGroup(source: GLenum, id: GLuint, length: GLsizei, message: [length]), glPushDebugGroupKHR;
         careful glPopDebugGroup(), glPopDebugGroupKHR;
     }
-
     context::commands::driverless as Query {
         driverless glIsSync(sync: GLsync), glIsSyncAPPLE;
         driverless glGetObjectLabel(identifier: GLenum, name: GLuint, buf_size: GLsizei, length: [1],
@@ -224,29 +214,6 @@ followed! {
         careful glGetTransformFeedbacki_v(xfb: GLuint, pname: GLenum, index: GLuint, param: [1]);
         careful glGetTransformFeedbacki64_v(xfb: GLuint, pname: GLenum, index: GLuint, param: [1]);
     }
-    framebuffers::commands as Framebuffer {
-        careful glGenFramebuffers(n: GLsizei, framebuffers: [n]), glGenFramebuffersEXT;
-        careful glCreateFramebuffers(n: GLsizei, framebuffers: [n]);
-        careful glDeleteFramebuffers(n: GLsizei, framebuffers: [n]), glDeleteFramebuffersEXT;
-        careful glBindFramebuffer(target: GLenum, framebuffer: GLuint), glBindFramebufferEXT;
-        careful glGenRenderbuffers(n: GLsizei, renderbuffers: [n]), glGenRenderbuffersEXT;
-        careful glCreateRenderbuffers(n: GLsizei, renderbuffers: [n]);
-        careful glDeleteRenderbuffers(n: GLsizei, renderbuffers: [n]), glDeleteRenderbuffersEXT;
-        careful glBindRenderbuffer(target: GLenum, renderbuffer: GLuint), glBindRenderbufferEXT;
-        by_role define(), glNamedRenderbufferStorage, glNamedRenderbufferStorageEXT,
-            glNamedRenderbufferStorageMultisample, glNamedRenderbufferStorageMultisampleEXT, glRenderbufferStorage,
-            glRenderbufferStorageEXT, glRenderbufferStorageMultisample, glRenderbufferStorageMultisampleEXT,
-            glRenderbufferStorageMultisampleNV;
-        by_role attach(), glFramebufferRenderbuffer, glFramebufferRenderbufferEXT, glFramebufferTexture,
-            glFramebufferTexture1D, glFramebufferTexture1DEXT, glFramebufferTexture2D, glFramebufferTexture2DEXT,
-            glFramebufferTexture2DMultisampleEXT, glFramebufferTexture3D, glFramebufferTexture3DEXT,
-            glFramebufferTextureARB, glFramebufferTextureEXT, glFramebufferTextureLayer, glFramebufferTextureLayerARB,
-            glFramebufferTextureLayerEXT, glFramebufferTextureOES, glNamedFramebufferRenderbuffer,
-            glNamedFramebufferRenderbufferEXT, glNamedFramebufferTexture, glNamedFramebufferTexture2DEXT,
-            glNamedFramebufferTextureEXT, glNamedFramebufferTextureLayer, glNamedFramebufferTextureLayerEXT;
-        by_role use_by_name(), glBlitNamedFramebuffer, glClearNamedFramebufferfi, glClearNamedFramebufferfv,
-            glClearNamedFramebufferiv, glClearNamedFramebufferuiv;
-    }
     legacy::commands::arrays as FixedFunction {
         careful glClientActiveTexture(texture: GLenum), glClientActiveTextureARB;
         quick glVertexPointer(size: GLint, kind: GLenum, stride: GLsizei, pointer: Pointer);
@@ -297,61 +264,6 @@ followed! {
         careful glPushClientAttrib(mask: GLbitfield);
         careful glPopClientAttrib();
     }
-    objects::commands as Names {
-        careful glObjectLabel(identifier: GLenum, name: GLuint, length: GLsizei, label: [length]), glObjectLabelKHR;
-        careful glLabelObjectEXT(kind: GLenum, object: GLuint, length: GLsizei, label: [length]);
-    }
-    objects::judged as Framebuffer {
-        by_role note(), glBlitFramebuffer, glBlitFramebufferEXT, glBlitFramebufferNV, glClear, glClearBufferfi,
-            glClearBufferfv, glClearBufferiv, glClearBufferuiv;
-    }
-    objects::judged as Images {
-        by_role note(), glCopyTexSubImage2D, glCopyTexSubImage2DEXT, glCopyTextureSubImage2D;
-    }
-    objects::judged as Program {
-        by_role note(), glAttachShader, glAttachObjectARB, glDetachShader, glDetachObjectARB, glGetProgramInfoLog,
-            glGetProgramiv, glGetShaderInfoLog, glGetShaderiv, glValidateProgram, glValidateProgramARB;
-    }
-    programs::commands::blocks as Program {
-        careful glUniformBlockBinding(program: GLuint, uniform_block_index: GLuint, uniform_block_binding: GLuint);
-        careful glShaderStorageBlockBinding(program: GLuint, storage_block_index: GLuint, storage_block_binding: GLuint);
-    }
-
-    programs::commands::linking as Program {
-        careful glCreateShader(kind: GLenum), glCreateShaderObjectARB;
-        careful glCreateProgram(), glCreateProgramObjectARB;
-        careful glDeleteShader(shader: GLuint);
-        careful glShaderSource(shader: GLuint, count: GLsizei, string: [count], length: [count]), glShaderSourceARB;
-        careful glCompileShader(shader: GLuint), glCompileShaderARB;
-        careful glCompileShaderIncludeARB(shader: GLuint, count: GLsizei, path: [count], length: [count]);
-        careful glLinkProgram(program: GLuint), glLinkProgramARB;
-        careful glCreateShaderProgramv(kind: GLenum, count: GLsizei, strings: [count]);
-        careful glDeleteProgram(program: GLuint);
-        careful glDeleteObjectARB(obj: GLhandleARB);
-        careful glProgramBinary(program: GLuint, binary_format: GLenum, binary: Pointer, length: GLsizei),
-            glProgramBinaryOES;
-    }
-
-    programs::commands::locations as Program {
-        careful glBindAttribLocation(program: GLuint, index: GLuint, name: [..]), glBindAttribLocationARB;
-        careful glGetAttribLocation(program: GLuint, name: [..]), glGetAttribLocationARB;
-        careful glGetUniformLocation(program: GLuint, name: [..]), glGetUniformLocationARB;
-        careful glGetActiveUniformsiv(program: GLuint, uniform_count: GLsizei, uniform_indices: [uniform_count],
-            pname: GLenum, params: [1]);
-        careful glGetProgramResourceiv(program: GLuint, program_interface: GLenum, index: GLuint, prop_count: GLsizei,
-            props: [prop_count], buf_size: GLsizei, length: [1], params: [buf_size]);
-        careful glGetProgramResourceLocation(program: GLuint, program_interface: GLenum, name: [..]);
-    }
-
-    programs::commands::selection as Program {
-        quick glUseProgram(program: GLuint), glUseProgramObjectARB;
-        careful glBindProgramPipeline(pipeline: GLuint);
-        careful glBindProgramPipelineEXT(pipeline: GLuint);
-        careful glUseProgramStages(pipeline: GLuint, stages: GLbitfield, program: GLuint);
-        careful glUseProgramStagesEXT(pipeline: GLuint, stages: GLbitfield, program: GLuint);
-        careful glDeleteProgramPipelines(n: GLsizei, pipelines: [n]);
-        careful glDeleteProgramPipelinesEXT(n: GLsizei, pipelines: [n]);
-    }
     sync::commands::fences as Sync {
         careful glFlush();
         careful glFinish();
@@ -374,88 +286,6 @@ followed! {
         careful glGetQueryBufferObjectuiv(id: GLuint, buffer: GLuint, pname: GLenum, offset: GLintptr);
         careful glGetQueryBufferObjecti64v(id: GLuint, buffer: GLuint, pname: GLenum, offset: GLintptr);
         careful glGetQueryBufferObjectui64v(id: GLuint, buffer: GLuint, pname: GLenum, offset: GLintptr);
-    }
-    textures::commands::bind as Images {
-        quick glActiveTexture(texture: GLenum), glActiveTextureARB;
-        quick glBindTexture(target: GLenum, texture: GLuint), glBindTextureEXT;
-        quick glBindTextureUnit(unit: GLuint, texture: GLuint);
-        quick glBindSampler(unit: GLuint, sampler: GLuint);
-        careful glBindMultiTextureEXT(texunit: GLenum, target: GLenum, texture: GLuint);
-        careful glBindTextures(first: GLuint, count: GLsizei, textures: [count]);
-        careful glBindSamplers(first: GLuint, count: GLsizei, samplers: [count]);
-    }
-    textures::commands::buffer_textures as Texture {
-        careful glTexBuffer(target: GLenum, internalformat: GLenum, buffer: GLuint), glTexBufferARB, glTexBufferEXT,
-            glTexBufferOES;
-        careful glTexBufferRange(target: GLenum, internalformat: GLenum, buffer: GLuint, offset: GLintptr,
-            size: GLsizeiptr), glTexBufferRangeEXT, glTexBufferRangeOES;
-        careful glTextureBuffer(texture: GLuint, internalformat: GLenum, buffer: GLuint);
-        careful glTextureBufferRange(texture: GLuint, internalformat: GLenum, buffer: GLuint, offset: GLintptr,
-            size: GLsizeiptr);
-        careful glTextureBufferEXT(texture: GLuint, target: GLenum, internalformat: GLenum, buffer: GLuint);
-        careful glTextureBufferRangeEXT(texture: GLuint, target: GLenum, internalformat: GLenum, buffer: GLuint,
-            offset: GLintptr, size: GLsizeiptr);
-        careful glBindImageTexture(unit: GLuint, texture: GLuint, level: GLint, layered: GLboolean, layer: GLint,
-            access: GLenum, format: GLenum);
-        careful glBindImageTextures(first: GLuint, count: GLsizei, textures: [count]);
-    }
-    textures::commands::names as Images {
-        careful glGenTextures(n: GLsizei, textures: [n]), glGenTexturesEXT;
-        careful glCreateTextures(target: GLenum, n: GLsizei, textures: [n]);
-        careful glDeleteTextures(n: GLsizei, textures: [n]), glDeleteTexturesEXT;
-        careful glGenSamplers(count: GLsizei, samplers: [count]), glCreateSamplers;
-        careful glDeleteSamplers(count: GLsizei, samplers: [count]);
-        by_role give_handle(), glGetTextureHandleARB, glGetTextureHandleIMG, glGetTextureHandleNV,
-            glGetTextureSamplerHandleARB, glGetTextureSamplerHandleIMG, glGetTextureSamplerHandleNV;
-    }
-    textures::commands::parameters as Images {
-        quick glTexParameteri(target: GLenum, pname: GLenum, param: GLint), glTextureParameteri, glSamplerParameteri;
-        careful glTexParameterf(target: GLenum, pname: GLenum, param: GLfloat), glTextureParameterf, glSamplerParameterf;
-        careful glTexParameteriv(target: GLenum, pname: GLenum, params: [1]), glTextureParameteriv, glSamplerParameteriv;
-        careful glTexParameterfv(target: GLenum, pname: GLenum, params: [1]), glTextureParameterfv, glSamplerParameterfv;
-    }
-    textures::commands::storage as Images {
-        by_role define(), glCopyTexImage1D, glCopyTexImage1DEXT, glCopyTexImage2D, glCopyTexImage2DEXT,
-            glEGLImageTargetTexStorageEXT, glEGLImageTargetTexture2DOES, glEGLImageTargetTextureStorageEXT,
-            glTexImage2DMultisample, glTexImage3DMultisample, glTexStorage1D, glTexStorage1DEXT, glTexStorage2D,
-            glTexStorage2DEXT, glTexStorage2DMultisample, glTexStorage3D, glTexStorage3DEXT, glTexStorage3DMultisample,
-            glTexStorage3DMultisampleOES, glTextureStorage1D, glTextureStorage1DEXT, glTextureStorage2D,
-            glTextureStorage2DEXT, glTextureStorage2DMultisample, glTextureStorage3D, glTextureStorage3DEXT,
-            glTextureStorage3DMultisample, glTextureView, glTextureViewEXT, glTextureViewOES;
-        by_role generate_mipmaps(), glGenerateMipmap, glGenerateMipmapEXT, glGenerateTextureMipmap;
-    }
-    textures::commands::pixels as Pixels {
-        by_role unpack(), glBitmap, glBitmapxOES, glColorSubTable, glColorSubTableEXT, glColorTable, glColorTableEXT,
-            glColorTableSGI, glCompressedMultiTexImage1DEXT, glCompressedMultiTexImage2DEXT,
-            glCompressedMultiTexImage3DEXT, glCompressedMultiTexSubImage1DEXT, glCompressedMultiTexSubImage2DEXT,
-            glCompressedMultiTexSubImage3DEXT, glCompressedTexImage1D, glCompressedTexImage1DARB,
-            glCompressedTexImage2D, glCompressedTexImage2DARB, glCompressedTexImage3D, glCompressedTexImage3DARB,
-            glCompressedTexImage3DOES, glCompressedTexSubImage1D, glCompressedTexSubImage1DARB,
-            glCompressedTexSubImage2D, glCompressedTexSubImage2DARB, glCompressedTexSubImage3D,
-            glCompressedTexSubImage3DARB, glCompressedTexSubImage3DOES, glCompressedTextureImage1DEXT,
-            glCompressedTextureImage2DEXT, glCompressedTextureImage3DEXT, glCompressedTextureSubImage1D,
-            glCompressedTextureSubImage1DEXT, glCompressedTextureSubImage2D, glCompressedTextureSubImage2DEXT,
-            glCompressedTextureSubImage3D, glCompressedTextureSubImage3DEXT, glConvolutionFilter1D,
-            glConvolutionFilter1DEXT, glConvolutionFilter2D, glConvolutionFilter2DEXT, glDrawPixels,
-            glMultiTexImage1DEXT, glMultiTexImage2DEXT, glMultiTexImage3DEXT, glMultiTexSubImage1DEXT,
-            glMultiTexSubImage2DEXT, glMultiTexSubImage3DEXT, glPixelMapfv, glPixelMapuiv, glPixelMapusv, glPixelMapx,
-            glPolygonStipple, glSeparableFilter2D, glSeparableFilter2DEXT, glTexImage1D, glTexImage2D, glTexImage3D,
-            glTexImage3DEXT, glTexImage3DOES, glTexImage4DSGIS, glTexSubImage1D, glTexSubImage1DEXT, glTexSubImage2D,
-            glTexSubImage2DEXT, glTexSubImage3D, glTexSubImage3DEXT, glTexSubImage3DOES, glTexSubImage4DSGIS,
-            glTextureImage1DEXT, glTextureImage2DEXT, glTextureImage3DEXT, glTextureSubImage1D, glTextureSubImage1DEXT,
-            glTextureSubImage2D, glTextureSubImage2DEXT, glTextureSubImage3D, glTextureSubImage3DEXT;
-        by_role pack(), glExtGetTexSubImageQCOM, glGetColorTable, glGetColorTableEXT, glGetColorTableSGI,
-            glGetCompressedMultiTexImageEXT, glGetCompressedTexImage, glGetCompressedTexImageARB,
-            glGetCompressedTextureImage, glGetCompressedTextureImageEXT, glGetCompressedTextureSubImage,
-            glGetConvolutionFilter, glGetConvolutionFilterEXT, glGetHistogram, glGetHistogramEXT, glGetMinmax,
-            glGetMinmaxEXT, glGetMultiTexImageEXT, glGetPixelMapfv, glGetPixelMapuiv, glGetPixelMapusv, glGetPixelMapxv,
-            glGetPolygonStipple, glGetSeparableFilter, glGetSeparableFilterEXT, glGetTexImage, glGetTextureImage,
-            glGetTextureImageEXT, glGetTextureSubImage, glGetnColorTable, glGetnColorTableARB, glGetnCompressedTexImage,
-            glGetnCompressedTexImageARB, glGetnConvolutionFilter, glGetnConvolutionFilterARB, glGetnHistogram,
-            glGetnHistogramARB, glGetnMinmax, glGetnMinmaxARB, glGetnPixelMapfv, glGetnPixelMapfvARB, glGetnPixelMapuiv,
-            glGetnPixelMapuivARB, glGetnPixelMapusv, glGetnPixelMapusvARB, glGetnPolygonStipple,
-            glGetnPolygonStippleARB, glGetnSeparableFilter, glGetnSeparableFilterARB, glGetnTexImage, glGetnTexImageARB,
-            glReadPixels, glReadnPixels, glReadnPixelsARB, glReadnPixelsEXT, glReadnPixelsKHR;
     }
     vertex_arrays::commands::attributes as Attributes {
         careful glVertexAttribFormat(attribindex: GLuint, size: GLint, kind: GLenum, normalized: GLboolean,
