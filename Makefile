@@ -66,7 +66,7 @@ drivers: all
 	@tools/need drivers
 	failed=; for driver in $(DRIVERS); do \
 		DIFFERENTIAL_CALLS=$(or $(CALLS),200000) $(WITH_DISPLAY) tools/on $$driver $(CARGO) test --test suite -- --nocapture \
-			$(or $(ARGS),machine:: conformance:: mistakes:: hearing:: differential:: --skip no_driver --skip driverless_in) || failed="$$failed $$driver"; \
+			$(or $(ARGS),machine:: conformance:: mistakes:: hearing:: why::each_stage differential:: --skip no_driver --skip driverless_in) || failed="$$failed $$driver"; \
 	done; test -z "$$failed" || { echo "failed on:$$failed"; exit 1; }
 
 lint:

@@ -77,9 +77,9 @@ impl Describer<'_> {
     fn general(&mut self) {
         let uses_buffers = match self.family {
             None
-            | Some("Framebuffer" | "Images" | "Legacy" | "Pixels" | "Program" | "Status" | "Switches" | "Sync") => {
-                false
-            }
+            | Some(
+                "Framebuffer" | "Images" | "Legacy" | "Pixels" | "Program" | "Raster" | "Status" | "Switches" | "Sync",
+            ) => false,
             Some("Query" | "QueryObject") => self.mentions("Buffer"),
             Some(_) => true,
         };
@@ -95,6 +95,7 @@ impl Describer<'_> {
             (Property::UsesGpuAddresses, self.mentions("AddressRange")),
             (Property::RunsInBeginEnd, self.is_in(&["Status", "Legacy"]) && !self.mentions("Attrib")),
             (Property::ProbesVersion, self.starts(&["glGetString"])),
+            (Property::Paints, self.family.is_none() && PAINTING.split_whitespace().any(|word| self.mentions(word))),
             (Property::TestsName, self.starts(&["glIs"])),
             (Property::DoesAnything, !self.command.registered && !self.starts(&["glGet", "glIs"])),
             (Property::MayWait, self.family.is_none() && may_wait(self.command)),
@@ -195,6 +196,19 @@ impl Describer<'_> {
         self.assign(Role::Framebuffer, &["framebuffer", "drawFramebuffer"]);
     }
 
+    fn copies(&mut self) {
+        if self.is_in(&["Framebuffer"]) && self.starts(&["glBlit"]) {
+            self.assign(Role::Source, &["readFramebuffer"]);
+            self.assign(Role::Planes, &["mask"]);
+        }
+        if self.is_in(&["Raster"]) && self.starts(&["glCopyImage"]) {
+            self.assign(Role::Source, &["srcName"]);
+            self.assign(Role::SourceTarget, &["srcTarget"]);
+            self.assign(Role::Destination, &["dstName"]);
+            self.assign(Role::DestinationTarget, &["dstTarget"]);
+        }
+    }
+
     fn attachment(&mut self) {
         self.assign(Role::FramebufferTarget, &["target"]);
         self.assign(Role::Attachment, &["attachment"]);
@@ -267,7 +281,9 @@ fn by_class(command: &Command, class: &Class) -> Description {
     if only_reads {
         describer.has(Property::OnlyReads);
         describer.assign(Role::Buffer, &["buffer"]);
-    } else if !describer.is_in(&["Framebuffer", "Images"]) && (family.is_some() || !command.parameters.is_empty()) {
+    } else if !describer.is_in(&["Framebuffer", "Images", "Raster"])
+        && (family.is_some() || !command.parameters.is_empty())
+    {
         describer.name_lists();
         describer.buffers();
         describer.other_state();
@@ -275,9 +291,10 @@ fn by_class(command: &Command, class: &Class) -> Description {
     if describer.starts(&["glGetImageHandle"]) {
         describer.assign(Role::ExposedTexture, &["texture"]);
     }
-    if describer.is_in(&["Framebuffer", "Images", "Pixels", "Program", "Texture"]) {
+    if describer.is_in(&["Framebuffer", "Images", "Pixels", "Program", "Raster", "Texture"]) {
         describer.named_objects();
     }
+    describer.copies();
     if describer.is_in(&["Framebuffer"]) && describer.takes("attachment") {
         describer.attachment();
     } else if describer.is_in(&["Images", "Pixels"])
@@ -325,5 +342,7 @@ pub fn meaning(enum_name: &str) -> Meaning {
         shape(enum_name).map_or(Meaning::Other, Meaning::GlslType)
     }
 }
+const PAINTING: &str = "glRect EvalMesh CopyPixels DrawArrays DrawElement DrawRange DrawMesh DrawCommands";
+
 /// The families whose commands set bindings or arrays.
 pub const SETTING_FAMILIES: &[&str] = &["Attributes", "Bind", "Feedback", "FixedFunction", "VertexArray"];

@@ -40,6 +40,28 @@ pub enum Errors {
     Off,
 }
 
+/// The frame whose picture and draws a report has.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum ShownFrame {
+    Last,
+    Number(u64),
+}
+
+impl ShownFrame {
+    /// The launcher always has a report written, and so names a frame if it wants one.
+    fn read() -> Option<Self> {
+        let Some(value) = variable("BINDERY_FRAME") else {
+            return (variable("BINDERY_REPORT").is_some() && variable("BINDERY_LIVE").is_none()).then_some(Self::Last);
+        };
+        let text = value.to_string_lossy().trim().to_lowercase();
+        let number = text.parse().ok().filter(|&number| number > 0);
+        if number.is_none() && text != "last" {
+            note(&format!("BINDERY_FRAME={value:?} is not a number from 1 on, or last; using last"));
+        }
+        Some(number.map_or(Self::Last, Self::Number))
+    }
+}
+
 /// The versions that driverless contexts are held to, as 33 for 3.3.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Debug)]
 pub struct Versions {
@@ -88,6 +110,9 @@ pub struct Config {
     pub defer: bool,
     pub verify: bool,
     pub advice: bool,
+    /// Every draw that leaves nothing is told of, and every error that the program reads itself.
+    pub why: bool,
+    pub shown_frame: Option<ShownFrame>,
     /// Findings have whole stacks, and all their earlier calls.
     pub verbose: bool,
     /// Shaders run in checked versions.
@@ -152,6 +177,8 @@ impl Config {
         let command = |name: std::ffi::OsString| CommandId::all().find(|command| name == command.name());
         let mode = choice("BINDERY_MODE", &[Mode::Check, Mode::Fast, Mode::Strict].map(|mode| (mode.name(), mode)));
         let (on, off) = (("1", true), ("0", false));
+        let why = choice("BINDERY_WHY", &[off, on]);
+        let mode = if why { Mode::Strict } else { mode };
         let advice = choice("BINDERY_ADVICE", &[off, on]);
         if advice && mode == Mode::Fast {
             note("fast mode gives no advice; use check or strict mode");
@@ -167,6 +194,8 @@ impl Config {
             mode,
             driverless,
             versions: Versions::read(driverless),
+            why,
+            shown_frame: why.then(ShownFrame::read).flatten(),
             advice: advice && mode != Mode::Fast,
             shaders: choice("BINDERY_SHADERS", &[on, off]) && mode == Mode::Strict && !driverless,
             on_error: choice(

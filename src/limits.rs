@@ -91,6 +91,10 @@ limits! {
     SHADER_ACCESSES: "shader-accesses", Fixed, 4096, "a program with too many accesses to buffers";
     SHADER_CHECKS: "shader-checks", Sampling, 384, "a program that needs so many checks that compiling them takes too much";
     SHADER_ARRAYS: "shader-arrays", Fixed, 256, "a program that uses too many members of its blocks";
+    DRAW_SITES: "draw-sites", Fixed, 16_384, "whether the draws of further lines leave any pixel";
+    MEASURED_DRAWS: "measured-draws", Sampling, 4096, "whether a line with very many invisible draws ever leaves a pixel";
+    COMPARED_DRAWS: "compared-draws", Sampling, 64, "whether some of a line's blended draws change any pixel";
+    PICTURE_BYTES: "picture-bytes", Fixed, 256 * MIB, "whether blended draws change any pixel of a very large target";
 }
 
 /// Counting stops here, so that threads which keep reaching a limit do not slow each other down.

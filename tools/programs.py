@@ -52,6 +52,12 @@ PROGRAMS = {
     "meshlab": Program(f"meshlab {ROOT}/tools/tetrahedron.obj", 12, replays=False),
     "pyglet": Program(f"/usr/bin/python3 {ROOT}/tools/pyglet_scene.py", 15, replays=False),
     "glmark2-es2": Program("glmark2-es2 -s 400x300 -b :nframes=20", 60, replays=False),
+    "gource": Program(f"gource -640x480 --stop-at-time 4 --log-format custom {ROOT}/tools/gource.log", 10, False),
+    "goxel": Program("goxel", 6, replays=False),
+    "f3d": Program(f"f3d --resolution=640,480 {ROOT}/tools/tetrahedron.obj", 6, replays=False),
+    "solvespace": Program("solvespace", 6, replays=False),
+    "armagetronad": Program("/usr/games/armagetronad --window", 6, replays=False),
+    "trackballs": Program("/usr/games/trackballs --windowed --mute --level lv1", 8, replays=False),
 }
 
 
@@ -98,7 +104,7 @@ def as_users_run(command: list[str], variables: dict[str, str]) -> tuple[list[st
     if "BINDERY_MODE" not in variables:
         return command, environment
     library = Path(environment.pop("LD_PRELOAD"))
-    return [*launched(library, variables["BINDERY_MODE"]), *command], environment
+    return [*launched(library, environment.pop("BINDERY_MODE")), *command], environment
 
 
 def replay(name: str, variables: dict[str, str], flags: list[str], path: Path | None = None,
@@ -133,7 +139,7 @@ def shimmed(library: Path, mode: str) -> dict[str, str]:
 
 def launched(library: Path, mode: str) -> list[str]:
     """The launcher also has the heap followed, and merges the reports of all the program's processes."""
-    choice = ["--advice"] if mode == "advice" else ["--mode", mode]
+    choice = [f"--{mode}"] if mode in ("advice", "why") else ["--mode", mode]
     library = library.resolve(strict=True)
     return [str(library.with_name("bindery")), "run", *choice, "--library", str(library), "--"]
 
@@ -156,7 +162,8 @@ def run_live(name: str, library: Path, modes: list[str]) -> bool:
                 print(f"    program {unchecked['program']}: {unchecked['message']}")
         for finding in report["findings"]:
             frames = [frame["function"] or Path(frame["module"]).name for frame in finding["backtrace"][:3]]
-            lines = [f"{finding['rule']} ({finding['count']}): {finding['message']}", *finding["details"]]
+            head = f"{finding['severity']} {finding['rule']} ({finding['count']}): {finding['message']}"
+            lines = [head, *finding["details"]]
             print("  " + "\n    ".join([*lines, "at " + " < ".join(frames)]))
     return worked
 
@@ -178,8 +185,8 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", default=list(PROGRAMS), metavar="PROGRAM", help=", ".join(PROGRAMS))
     parser.add_argument("--library", type=Path, default=ROOT / "target/release/libbindery.so")
-    parser.add_argument("--live", default="check,strict", metavar="MODES", help="modes to run each in, or advice")
-    parser.add_argument("--replay", default=",".join(MODES), metavar="MODES", help="modes to replay it in")
+    parser.add_argument("--live", default="check,strict", metavar="MODES", help="modes to run each in, advice or why")
+    parser.add_argument("--replay", default="fast,check,strict,why", metavar="MODES", help="modes to replay it in")
     options = parser.parse_args()
     failed = 0
     for name in options.names:

@@ -3,9 +3,11 @@
 use crate::driver::ask::{self, integer, is_enabled};
 use crate::driver::gl;
 use crate::gl::objects::ObjectKind;
+use crate::gl::textures::{Filters, Gap, Level};
 use crate::gl::textures::{Holds, UnitState};
 use crate::registry::enums::*;
 use crate::registry::{Api, Feature, Profile, TextureTarget};
+use std::ops::RangeInclusive;
 
 /// Every target that has levels has this one, on every driver.
 const HIGHEST_BASE_LEVEL: u32 = 4;
@@ -30,13 +32,7 @@ fn holds(profile: &Profile, target: TextureTarget) -> Option<Holds> {
     } else {
         0
     };
-    let image = if target == TextureTarget::Cube { GL_TEXTURE_CUBE_MAP_POSITIVE_X } else { target.value() };
-    let of_level = |query: u32| {
-        let mut value = 0u32;
-        // SAFETY: see above.
-        unsafe { gl!(glGetTexLevelParameteriv, image, base, query, &raw mut value) };
-        value
-    };
+    let of_level = |query| level_parameter(target, base, 0, query);
     Some(match base {
         ..=HIGHEST_BASE_LEVEL if of_level(GL_TEXTURE_WIDTH) > 0 => Holds::of(of_level(GL_TEXTURE_INTERNAL_FORMAT)),
         0 => Holds::Nothing,
@@ -44,14 +40,49 @@ fn holds(profile: &Profile, target: TextureTarget) -> Option<Holds> {
     })
 }
 
-fn compare_mode(target: TextureTarget, sampler: u32) -> u32 {
+/// A parameter of the sampler object, or with none of the bound texture.
+fn sampling_parameter(target: TextureTarget, sampler: u32, query: u32) -> u32 {
     if sampler == 0 {
-        return parameter(target, GL_TEXTURE_COMPARE_MODE);
+        return parameter(target, query);
     }
     let mut value = 0u32;
-    // SAFETY: see above.
-    unsafe { gl!(glGetSamplerParameteriv, sampler, GL_TEXTURE_COMPARE_MODE, &raw mut value) };
+    // SAFETY: see the head of the file.
+    unsafe { gl!(glGetSamplerParameteriv, sampler, query, &raw mut value) };
     value
+}
+
+fn level_parameter(target: TextureTarget, level: u32, face: u32, query: u32) -> u32 {
+    let image = if target == TextureTarget::Cube { GL_TEXTURE_CUBE_MAP_POSITIVE_X + face } else { target.value() };
+    let mut value = 0u32;
+    // SAFETY: see the head of the file.
+    unsafe { gl!(glGetTexLevelParameteriv, image, level, query, &raw mut value) };
+    value
+}
+
+/// `None` also for a texture with a border, or whose levels go past those that can be asked about.
+pub fn gap(profile: &Profile, unit: u32, target: TextureTarget, levels: RangeInclusive<u32>) -> Option<Gap> {
+    let largest = integer(match target {
+        TextureTarget::Rectangle => return ask::on_unit(unit, || Gap::find(target, 0..=0, |_, _| level(target, 0, 0))),
+        TextureTarget::Volume => GL_MAX_3D_TEXTURE_SIZE,
+        TextureTarget::Cube | TextureTarget::Cubes => GL_MAX_CUBE_MAP_TEXTURE_SIZE,
+        _ => GL_MAX_TEXTURE_SIZE,
+    });
+    let (base, can_ask) = (*levels.start(), |number: u32| number <= largest.max(1).ilog2());
+    ask::on_unit(unit, || {
+        if !can_ask(base)
+            || profile.api == Api::Compatibility && level_parameter(target, base, 0, GL_TEXTURE_BORDER) != 0
+        {
+            return None;
+        }
+        let image = |number, face: Option<u32>| can_ask(number).then(|| level(target, number, face.unwrap_or(0)))?;
+        Gap::find(target, levels, image).filter(|gap| can_ask(gap.level))
+    })
+}
+
+fn level(target: TextureTarget, number: u32, face: u32) -> Option<Level> {
+    let of_level = |query| level_parameter(target, number, face, query);
+    let size = [GL_TEXTURE_WIDTH, GL_TEXTURE_HEIGHT, GL_TEXTURE_DEPTH].map(of_level);
+    (size[0] > 0 && size[1] > 0).then(|| Level { size, format: of_level(GL_TEXTURE_INTERNAL_FORMAT) })
 }
 
 fn unit_count(profile: &Profile) -> u32 {
@@ -66,17 +97,23 @@ pub fn unit(profile: &Profile, unit: u32, target: TextureTarget) -> Option<UnitS
         let (texture, holds) = (integer(target.query()), holds(profile, target));
         let sampler = if profile.has(Feature::Samplers) { integer(GL_SAMPLER_BINDING) } else { 0 };
         // A sampler that another context has deleted can no longer be asked about.
-        let has_mode = profile.has(Feature::Shadows)
-            && target.is_filtered()
+        let has_filters = target.is_filtered()
             && target != TextureTarget::External
             && (sampler == 0 || ask::exists(profile, ObjectKind::Sampler, sampler));
+        let (has_mode, of_sampler) =
+            (has_filters && profile.has(Feature::Shadows), |query| sampling_parameter(target, sampler, query));
+        let has_levels = has_filters && (profile.api != Api::Es || profile.has(Feature::Version3));
         let has_both = holds == Some(Holds::DepthStencil) && profile.has(Feature::StencilTexturing);
         UnitState {
             texture,
             has_name: ask::exists(profile, ObjectKind::Texture, texture),
             sampler,
             holds,
-            compares: has_mode.then(|| compare_mode(target, sampler) != GL_NONE),
+            compares: has_mode.then(|| of_sampler(GL_TEXTURE_COMPARE_MODE) != GL_NONE),
+            filters: has_filters
+                .then(|| Filters { min: of_sampler(GL_TEXTURE_MIN_FILTER), mag: of_sampler(GL_TEXTURE_MAG_FILTER) }),
+            levels: has_levels
+                .then(|| [GL_TEXTURE_BASE_LEVEL, GL_TEXTURE_MAX_LEVEL].map(|query| parameter(target, query))),
             reads_stencil: has_both.then(|| parameter(target, GL_DEPTH_STENCIL_TEXTURE_MODE) == GL_STENCIL_INDEX),
         }
     }))

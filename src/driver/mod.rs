@@ -7,10 +7,13 @@ pub mod ask;
 pub mod debug_output;
 pub mod images;
 pub mod logs;
+pub mod pipeline;
+pub mod pixels;
 pub mod programs;
 pub mod questions;
 pub mod reflect;
 pub mod system;
+pub mod targets;
 pub mod uniforms;
 
 use crate::config;

@@ -7,7 +7,6 @@ use crate::gl::context::Model;
 use crate::gl::programs::{KnownLocations, Part, ProgramUsage, Selection, Shaders};
 use crate::gl::programs::{Sampled, SamplerUniform};
 use crate::gl::vertex_arrays::state::array::location;
-use crate::glsl::Samples;
 use crate::glsl::{Block, LooseEnds, Source, Sources, TexelUniform};
 use crate::registry::enums::*;
 use crate::registry::{Feature, Profile};
@@ -79,10 +78,9 @@ fn pipeline_usage(profile: &Profile, shaders: &mut Shaders, pipeline: u32) -> Op
         let texels = part.texels.iter().filter(|uniform| uniform.stages & stage != 0);
         whole.texels.extend(texels.map(|uniform| TexelUniform { stages: stage, ..uniform.clone() }));
         let sampled = part.sampled.iter().filter(|sampled| sampled.samples.stages & stage != 0);
-        whole.sampled.extend(sampled.map(|sampled| Sampled {
-            samples: Samples { stages: stage, filtering: sampled.samples.filtering & stage },
-            ..sampled.clone()
-        }));
+        whole
+            .sampled
+            .extend(sampled.map(|sampled| Sampled { samples: sampled.samples.within(stage), ..sampled.clone() }));
         whole.uniforms.extend(part.uniforms.iter().cloned());
         if stage == GL_VERTEX_SHADER_BIT {
             whole.attributes = part.attributes;

@@ -1,19 +1,24 @@
 //! The driver as the careful functions ask it.
 
+use crate::driver::pipeline::Pipeline;
+use crate::driver::targets;
 use crate::driver::{ask, gl, programs, reflect, system};
 use crate::driver::{images, logs, uniforms};
 use crate::gl::Driver;
 use crate::gl::context::Model;
 use crate::gl::feedback::Capture;
+use crate::gl::framebuffers::Output;
 use crate::gl::objects::ObjectKind;
 use crate::gl::programs::Linked;
 use crate::gl::programs::{SamplerUniform, Shaders, Uniforms};
+use crate::gl::textures::Gap;
 use crate::gl::textures::PixelStore;
 use crate::gl::textures::UnitState;
 use crate::registry::TextureTarget;
 use crate::registry::enums::*;
 use crate::registry::{Profile, Target, Version};
 use std::ops::Range;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 pub struct SystemDriver;
@@ -106,6 +111,15 @@ impl Driver for SystemDriver {
 
     fn unit(&self, profile: &Profile, unit: u32, target: TextureTarget) -> Option<UnitState> {
         images::unit(profile, unit, target)
+    }
+
+    fn gap(&self, profile: &Profile, unit: u32, target: TextureTarget, levels: RangeInclusive<u32>) -> Option<Gap> {
+        images::gap(profile, unit, target, levels)
+    }
+
+    fn written_outputs(&self, profile: &Profile) -> Vec<Output> {
+        let target = targets::for_draws(profile);
+        Pipeline::ask(profile, &target).written(&target)
     }
 
     fn is_textured_in_2d(&self, profile: &Profile, unit: u32) -> bool {

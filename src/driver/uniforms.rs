@@ -5,9 +5,13 @@ use std::sync::Arc;
 
 use crate::driver::gl;
 use crate::driver::reflect::Program;
+use crate::driver::reflect::scalar;
+use crate::gl::programs::Scalar;
 use crate::gl::programs::{SamplerUniform, Shaders, Uniform, Uniforms};
 use crate::glsl::SamplerType;
+use crate::glsl::shape;
 use crate::registry::Profile;
+use crate::registry::Shape;
 use crate::registry::enums::*;
 
 /// The uniform at `index`: as one run if its locations follow each other, and else element by element.
@@ -23,6 +27,8 @@ fn runs(program: &Program, index: u32) -> Vec<Uniform> {
         location,
         count: count_in_run,
         is_array: count > 1 || name != listed,
+        set_by: Default::default(),
+        is_watched: false.into(),
     };
     let element = |number: u32| program.uniform_location(&format!("{name}[{number}]"));
     if count <= 1 || element(count - 1) == location.wrapping_add_unsigned(count - 1) {
@@ -74,4 +80,15 @@ pub fn read_units(uniforms: &Uniforms, positions: Range<usize>) {
         read_unit(sampler);
     }
     uniforms.units_changed();
+}
+
+/// The first element of a uniform of floats: all of a matrix, by columns. `None` for any other type.
+pub fn floats(program: u32, uniform: &Uniform) -> Option<Vec<f32>> {
+    let Shape { columns, rows, .. } = shape(uniform.kind);
+    let mut values = [0f32; 16];
+    (scalar(uniform.kind) == Some(Scalar::Float)).then(|| {
+        // SAFETY: no such uniform has more values.
+        unsafe { gl!(glGetUniformfv, program, uniform.location, values.as_mut_ptr()) };
+        values[..usize::from(columns * rows)].into()
+    })
 }

@@ -10,6 +10,7 @@ use crate::entry::thread::Thread;
 use crate::entry::without_driver::with_stand_in_error;
 use crate::entry::{at_exit, faults};
 use crate::gl::ErrorCode;
+use crate::gl::Hooks;
 use crate::gl::buffers::BufferId;
 use crate::gl::context::{Model, Objects};
 use crate::gl::objects::{Origin, Whence};
@@ -232,6 +233,7 @@ impl Call for CarefulCall<'_> {
 
     fn leave_begin_end(&mut self) {
         if let Some(pending) = self.model().in_begin_end.take() {
+            self.drawn();
             self.reconcile(pending, Effect::Unknown);
         }
     }
@@ -317,5 +319,19 @@ impl StrictCall for CarefulCall<'_> {
 
     fn collect_at_exit(&self) {
         at_exit::register();
+    }
+
+    fn keep_error(&mut self) {
+        self.take_error(false);
+    }
+
+    fn has_error(&mut self) -> bool {
+        self.state().hearing.noted.is_explained
+    }
+
+    fn forward_once(&mut self) {
+        if self.forwarded.is_none() {
+            self.forward();
+        }
     }
 }

@@ -7,6 +7,7 @@ use crate::entry::context::ContextState;
 use crate::entry::deferred::Delivery;
 use crate::entry::read_back::Effect;
 use crate::entry::unfollowed::forward_unseen;
+use crate::gl::PixelEvent;
 use crate::gl::objects::ObjectKind;
 use crate::gl::programs::commands::uniforms;
 use crate::gl::{
@@ -42,6 +43,7 @@ pub fn is_followed(command: CommandId) -> bool {
         Class::Tracked(Family::Sync) => config::get().follows_waits(),
         Class::Tracked(Family::Program | Family::Switches) => is_judged(),
         Class::Tracked(Family::Framebuffer | Family::Images) => is_judged(),
+        Class::Tracked(Family::Raster) => config::get().mode == Mode::Strict,
         Class::Uniform | Class::Debug => config::get().mode >= Mode::Check,
         class => class != Class::PassThrough,
     }
@@ -94,6 +96,9 @@ impl CarefulCall<'_> {
     }
 
     fn run_uniform(&mut self) -> Exit {
+        if self.model().list.is_some() {
+            self.strict().group.lists_set_uniforms.store(true, Relaxed);
+        }
         if self.strict().checks_shaders {
             note_uniform(self);
         }
@@ -261,6 +266,7 @@ impl CarefulCall<'_> {
         if self.model().checks {
             self.finish_all();
             self.objects().forget_contents();
+            self.handling_pixels(PixelEvent::Anything);
         }
     }
 
@@ -277,11 +283,15 @@ impl CarefulCall<'_> {
             guard::save_all();
             self.expect_anything();
         }
+        if self.command.has(Property::Paints) {
+            self.handling_pixels(PixelEvent::Paint);
+        }
         if self.command.has(Property::MayWait) {
             self.finish_all();
         }
         if let Some(texture) = self.argument(Role::ExposedTexture) {
             self.objects().expose_texture(texture as u32);
+            self.handling_pixels(PixelEvent::Expose(texture as u32));
         }
         if self.command.has(Property::UsesGpuAddresses) && self.model().checks {
             self.model().checks = false;

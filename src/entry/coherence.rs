@@ -24,7 +24,13 @@ fn may_read_bytes(command: CommandId) -> bool {
     match command.family() {
         Some(Family::Feedback) => true,
         Some(
-            Family::Framebuffer | Family::Images | Family::Program | Family::Switches | Family::Query | Family::Status,
+            Family::Framebuffer
+            | Family::Images
+            | Family::Program
+            | Family::Raster
+            | Family::Switches
+            | Family::Query
+            | Family::Status,
         ) => false,
         _ => !command.has(Property::SetsState) && !matches!(command.class(), Class::Uniform | Class::Debug),
     }

@@ -7,6 +7,7 @@ use crate::gl::Call;
 use crate::gl::objects::{GroupLife, ObjectCounts};
 use crate::report::{self, FrameEnd};
 use crate::strict::mappings::calls::check_ended_mappings;
+use crate::strict::pictures;
 use crate::strict::shaders::results::collect_shader_results;
 use crate::sys::client::pages;
 
@@ -18,6 +19,7 @@ impl CarefulCall<'_> {
         self.release_errors();
         collect_shader_results(self);
         check_ended_mappings();
+        pictures::end_frame(self, true);
         self.advance_counts(ObjectCounts::end_frame);
     }
 
@@ -26,6 +28,7 @@ impl CarefulCall<'_> {
         let work = self.calls().work();
         let has_drawn = self.model().checks && std::mem::replace(&mut self.state().draws_at_round, work) != work;
         if has_drawn && !self.objects().counts.swaps {
+            pictures::end_frame(self, false);
             self.advance_counts(ObjectCounts::end_round);
             report::count_frame(FrameEnd::Wait);
         }

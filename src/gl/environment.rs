@@ -3,9 +3,11 @@
 use crate::gl::buffers::{BadMemory, Buffer, BufferId};
 use crate::gl::context::{Model, Objects};
 use crate::gl::feedback::Capture;
+use crate::gl::framebuffers::Output;
 use crate::gl::objects::{Elsewhere, ObjectKind};
 use crate::gl::programs::Linked;
 use crate::gl::programs::{SamplerUniform, Shaders, Uniforms};
+use crate::gl::textures::Gap;
 use crate::gl::textures::PixelStore;
 use crate::gl::textures::UnitState;
 use crate::registry::TextureTarget;
@@ -13,6 +15,7 @@ use crate::registry::{Profile, Target};
 use crate::sys::bytes::ByteRange;
 use crate::sys::client::pages::Trust;
 use std::ops::Range;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 /// Queries of the current context, each to be made only where it is valid.
@@ -48,6 +51,10 @@ pub trait Driver {
     fn read_unit(&self, sampler: &SamplerUniform);
     /// `None` if the context has no such unit or target.
     fn unit(&self, profile: &Profile, unit: u32, target: TextureTarget) -> Option<UnitState>;
+    /// The first gap within `levels` of the texture on a unit, in a context that has `Feature::LevelQueries`.
+    fn gap(&self, profile: &Profile, unit: u32, target: TextureTarget, levels: RangeInclusive<u32>) -> Option<Gap>;
+    /// The images that a draw would write to now.
+    fn written_outputs(&self, profile: &Profile) -> Vec<Output>;
     /// Whether the fixed-function pipeline samples the unit's `GL_TEXTURE_2D`.
     fn is_textured_in_2d(&self, profile: &Profile, unit: u32) -> bool;
     /// The name and the status of the framebuffer that is `named`, or else of the one on `target`.

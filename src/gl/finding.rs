@@ -52,6 +52,9 @@ rules! {
     NoProgram: "no-program", Error;
     UniformMisdirected: "uniform-misdirected", Error;
     SamplerConflict: "sampler-conflict", Error;
+    TextureIncomplete: "texture-incomplete", Warning;
+    TextureUnbound: "texture-unbound", Warning;
+    TextureLoop: "texture-loop", Error;
     OffsetAsPointer: "offset-as-pointer", Error;
     PointerAsOffset: "pointer-as-offset", Error;
     VertexOverrun: "vertex-overrun", Error;
@@ -83,6 +86,10 @@ rules! {
     SuspectIndices: "suspect-indices", Warning;
     PartialPrimitive: "partial-primitive", Warning;
     ShaderOverrun: "shader-overrun", Error;
+    UndefinedPixels: "undefined-pixels", Warning;
+    NothingDrawn: "nothing-drawn", Warning;
+    ClearMasked: "clear-masked", Warning;
+    StencilMissing: "stencil-missing", Warning;
     Unportable: "unportable", Warning;
     Crash: "crash", Error;
     UploadStall: "upload-stall", Advice;
@@ -212,6 +219,10 @@ impl Finding {
             self.severity = Severity::Warning;
         }
         self
+    }
+
+    pub fn into_advice(self) -> Self {
+        Self { severity: Severity::Advice, ..self }
     }
 
     /// Adds where the buffer got its size, and where it was deleted if it was.

@@ -3,6 +3,7 @@
 
 use crate::gl::buffers::{BufferId, Extent, Mapping};
 use crate::gl::draw::{Draw, EnabledArray, Work};
+use crate::gl::framebuffers::Surface;
 use crate::gl::objects::ObjectKind;
 use crate::gl::sync::Fence;
 use crate::gl::{Finding, Inspection, Outcome, Reader};
@@ -17,6 +18,43 @@ pub enum Uninspected {
     Nothing,
     Blocks,
     Everything,
+}
+
+/// A call other than a draw that moves pixels. A framebuffer of `None` is the one that is bound.
+#[derive(Clone, Copy)]
+pub enum PixelEvent {
+    /// `planes` is a mask of `glClear`'s bits.
+    Clear {
+        framebuffer: Option<u32>,
+        planes: u32,
+        draw_buffer: Option<u32>,
+    },
+    Blit {
+        from: Option<u32>,
+        to: Option<u32>,
+        planes: u32,
+    },
+    Copy {
+        from: Surface,
+        to: Surface,
+    },
+    /// From the framebuffer to this texture.
+    CopyTo(u32),
+    /// Of the framebuffer.
+    Read,
+    ReadTexture(u32),
+    /// To this texture.
+    Write(u32),
+    /// From now on this texture may be read and written unseen.
+    Expose(u32),
+    /// The texture units change in a way that the model does not follow.
+    Rebind,
+    /// Draws may set depth whatever it was.
+    MayResetDepth,
+    /// Something is drawn that cannot be measured, and that may read anything.
+    Paint,
+    /// From now on any texture or renderbuffer may be read and written unseen.
+    Anything,
 }
 
 pub trait Hooks {
@@ -79,6 +117,14 @@ pub trait Hooks {
     fn inspected(&mut self, rules: &mut Self::Rules);
     /// A draw or dispatch has been inspected, and may be forwarded from here.
     fn submitting(&mut self, rules: Self::Rules, work: &Work);
+
+    /// The driver is about to have a draw or dispatch, or with no `work` a `glBegin`.
+    fn drawing(&mut self, work: Option<&Work>);
+    /// Comes after `drawing`, and may forward the call. For a `glBegin`, this is once its primitive has ended.
+    fn drawn(&mut self);
+    fn handling_pixels(&mut self, event: PixelEvent);
+    /// The call may be forwarded from here.
+    fn changing_matrix(&mut self);
 }
 
 /// Further rules for one inspection.

@@ -23,6 +23,7 @@ pub mod objects;
 pub mod programs;
 #[cfg(test)]
 pub mod properties;
+pub mod raster;
 pub mod rejected;
 pub mod routes;
 pub mod sync;
@@ -38,7 +39,7 @@ pub use environment::{Driver, Environment};
 pub use errors::{ErrorCode, Fault, Rejection, Verdict};
 pub use finding::{Diagnosis, Finding, Rule, Severity};
 pub use history::{History, Topic};
-pub use hooks::{Hooks, InspectionHooks, Uninspected, Watcher};
+pub use hooks::{Hooks, InspectionHooks, PixelEvent, Uninspected, Watcher};
 pub use inspection::{Inspection, Reader};
 pub use rejected::Evidence;
 pub use routes::Route;

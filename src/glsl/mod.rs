@@ -18,6 +18,7 @@ mod packing;
 mod parser;
 mod places;
 mod plan;
+mod position;
 mod preprocess;
 #[cfg(test)]
 mod properties;
@@ -47,6 +48,7 @@ pub use rewrite::{CHANNELS_UNIFORM, RECORDS_BLOCK, rewrite};
 pub use sources::Sources;
 
 pub use logs::{FirstError, first_error};
+pub use position::{may_discard, position_factors};
 pub use samples::{Lookup, Samples};
 pub use turns::stage_at_risk;
 pub use types::{Returns, SamplerType, name_and_setter, shape};

@@ -11,6 +11,8 @@ use crate::registry::Stage;
 pub enum Lookup {
     /// Of one texel, with no filter and no comparison.
     Fetch,
+    /// Filtered, at a level that the shader picks.
+    Picked,
     Filtered,
 }
 
@@ -20,7 +22,11 @@ impl Lookup {
         let only_asks =
             ["textureSize", "textureQuery", "textureSamples"].iter().any(|start| function.starts_with(start));
         let is_filtered = ["texture", "shadow"].iter().any(|start| function.starts_with(start)) && !only_asks;
-        if function.starts_with("texelFetch") { Some(Self::Fetch) } else { is_filtered.then_some(Self::Filtered) }
+        if function.starts_with("texelFetch") {
+            return Some(Self::Fetch);
+        }
+        let picks_level = ["Lod", "Grad", "Gather"].iter().any(|word| function.contains(word));
+        is_filtered.then_some(if picks_level { Self::Picked } else { Self::Filtered })
     }
 }
 
@@ -30,6 +36,18 @@ pub struct Samples {
     pub stages: u32,
     /// Of those, the ones that do more than fetch.
     pub filtering: u32,
+    /// Of those again, the ones that leave the level to GL.
+    pub at_any_level: u32,
+}
+
+impl Samples {
+    pub fn within(self, stages: u32) -> Self {
+        Self {
+            stages: self.stages & stages,
+            filtering: self.filtering & stages,
+            at_any_level: self.at_any_level & stages,
+        }
+    }
 }
 
 /// The uniforms that one stage always samples. A parameter that is sampled passes that on to its arguments.
@@ -42,7 +60,7 @@ fn sampled(bodies: &[&Body]) -> BTreeSet<(String, Lookup)> {
             for (position, texture) in &call.samplers {
                 let is_passed_on = |lookup: &Lookup| parameters.contains(&(call.signature.clone(), *position, *lookup));
                 let lookup = if defined.contains(&call.signature) {
-                    [Lookup::Filtered, Lookup::Fetch].into_iter().find(is_passed_on)
+                    [Lookup::Filtered, Lookup::Picked, Lookup::Fetch].into_iter().find(is_passed_on)
                 } else {
                     Lookup::of(&call.signature.0).filter(|_| *position == 0)
                 };
@@ -71,8 +89,11 @@ impl Sources<'_> {
             for (name, lookup) in sampled(&Vec::from_iter(shaders.flat_map(|shader| &shader.outline.bodies))) {
                 let samples = all.entry(name).or_default();
                 samples.stages |= stage.bit();
-                if lookup == Lookup::Filtered {
+                if lookup != Lookup::Fetch {
                     samples.filtering |= stage.bit();
+                }
+                if lookup == Lookup::Filtered {
+                    samples.at_any_level |= stage.bit();
                 }
             }
         }

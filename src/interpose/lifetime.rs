@@ -10,6 +10,7 @@ use crate::entry::thread::Thread;
 use crate::gl::objects::GroupLife;
 use crate::report::{self};
 use crate::strict::mappings::calls::check_ended_mappings;
+use crate::strict::pictures::sites::{self, Sites};
 use crate::sys::arch::Exit;
 use crate::sys::client::heap;
 use crate::sys::modules::{self, Arrival};
@@ -31,8 +32,10 @@ extern "C" fn in_child() {
         contexts::CONTEXTS.recover(contexts::Contexts::NONE);
         GroupState::all().recover(Vec::new());
         elsewhere::LOST.recover(VecDeque::new());
+        sites::SITES.recover(Sites::NONE);
         report::restart_in_child();
     }
+    sites::forget_in_child();
 }
 
 extern "C" fn in_parent() {
@@ -93,6 +96,7 @@ fn exit() {
             return;
         }
         errors::release_at_exit();
+        sites::report_at_exit();
         let groups: Vec<_> = lock(GroupState::all()).iter().filter_map(Weak::upgrade).collect();
         // Another thread may be in the middle of a call, and may never finish it.
         for objects in groups.iter().filter_map(|group| group.model.try_lock()) {

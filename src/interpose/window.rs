@@ -17,6 +17,7 @@ use crate::registry::egl_enums::{EGL_CONDITION_SATISFIED, EGL_SIGNALED, EGL_SYNC
 use crate::registry::{CommandId, WindowSystem};
 use crate::report::describe;
 use crate::report::{self, FrameEnd, Loss, stacks};
+use crate::strict::pictures;
 use crate::strict::races::writes;
 use crate::strict::shaders::results::collect_shader_results;
 use crate::sys::arch::{Exit, Frame};
@@ -40,6 +41,8 @@ enum Meaning {
     Swap,
     /// Copies client state from one context to another, of which the model would know nothing.
     Copy,
+    /// Lets something other than GL commands read or write an image.
+    ShareImage,
     GetProcAddress,
     Sync(Sync),
 }
@@ -81,6 +84,16 @@ fn meaning(command: CommandId) -> Option<Meaning> {
         CommandId::glXSwapBuffers | CommandId::glXSwapBuffersMscOML | CommandId::eglSwapBuffers => Meaning::Swap,
         CommandId::eglSwapBuffersWithDamageKHR | CommandId::eglSwapBuffersWithDamageEXT => Meaning::Swap,
         CommandId::glXCopyContext => Meaning::Copy,
+        CommandId::eglCreateImage
+        | CommandId::eglCreateImageKHR
+        | CommandId::eglBindTexImage
+        | CommandId::eglCopyBuffers => Meaning::ShareImage,
+        CommandId::eglPostSubBufferNV | CommandId::eglSwapBuffersRegionNOK | CommandId::eglSwapBuffersRegion2NOK => {
+            Meaning::ShareImage
+        }
+        CommandId::glXBindTexImageEXT | CommandId::glXCopySubBufferMESA | CommandId::glXCopyImageSubDataNV => {
+            Meaning::ShareImage
+        }
         CommandId::glXGetProcAddress | CommandId::glXGetProcAddressARB | CommandId::eglGetProcAddress => {
             Meaning::GetProcAddress
         }
@@ -116,7 +129,11 @@ pub fn may_be_followed(command: CommandId) -> bool {
 }
 
 pub fn is_followed(command: CommandId) -> bool {
-    meaning(command).is_some_and(|meaning| !matches!(meaning, Meaning::Sync(_)) || config::get().follows_waits())
+    meaning(command).is_some_and(|meaning| match meaning {
+        Meaning::Sync(_) => config::get().follows_waits(),
+        Meaning::ShareImage => config::get().mode == Mode::Strict,
+        _ => true,
+    })
 }
 
 /// A GLX or EGL call in progress.
@@ -240,11 +257,18 @@ impl<'a> WindowCall<'a> {
     }
 
     fn follow(&mut self, meaning: Meaning) -> usize {
+        if matches!(meaning, Meaning::Swap) {
+            if let Some(mut call) = self.on_context() {
+                call.leave_begin_end();
+            }
+            pictures::sites::swap();
+        }
         match (self.on_context(), meaning) {
             (Some(mut call), Meaning::Swap) => call.end_frame(),
             (Some(mut call), Meaning::MakeCurrent(_) | Meaning::Destroy | Meaning::Terminate) => {
                 call.flush_all();
                 call.gather_errors();
+                pictures::leave(&mut call);
                 collect_shader_results(&mut call);
                 call.sweep_if_deleted();
             }
@@ -270,6 +294,7 @@ impl<'a> WindowCall<'a> {
             Meaning::Destroy => contexts::destroy(self.handle(1), self.frame.word(0), self.origin()),
             Meaning::Terminate => contexts::terminate_display(self.frame.word(0), self.origin()),
             Meaning::Swap => report::count_frame(FrameEnd::Swap),
+            Meaning::ShareImage => pictures::sites::go_blind(),
             Meaning::Copy => {
                 if let Some(group) = contexts::group_of(self.handle(2)) {
                     group.abandon(Loss::CopiedState);

@@ -59,6 +59,8 @@ pub enum Family {
     Program,
     Query,
     QueryObject,
+    /// What decides which pixels a draw leaves, and where they go. Only `strict` mode follows these.
+    Raster,
     Status,
     Switches,
     Sync,
@@ -253,7 +255,7 @@ mod tests {
         assert_eq!(CommandId::glUnmapBufferOES.class(), Class::Tracked(Family::Mapping));
         assert_eq!(CommandId::glBufferPageCommitmentARB.class(), Class::Flush);
         assert_eq!(CommandId::glAsyncCopyBufferSubDataNVX.class(), Class::Flush);
-        assert_eq!(CommandId::glDepthMask.class(), Class::PassThrough);
+        assert_eq!(CommandId::glLineWidth.class(), Class::PassThrough);
     }
 
     #[test]

@@ -135,6 +135,11 @@ features! {
     Samplers: 33, 30, "ARB_sampler_objects";
     Framebuffers: 30, 20, "ARB_framebuffer_object EXT_framebuffer_object";
     ReadFramebuffers: 30, 30, "ARB_framebuffer_object EXT_framebuffer_blit";
+    IndexedMasks: 30, 32, "EXT_draw_buffers_indexed OES_draw_buffers_indexed";
+    DepthClamp: 32, NEVER, "ARB_depth_clamp EXT_depth_clamp";
+    ViewportArrays: 41, NEVER, "ARB_viewport_array OES_viewport_array";
+    ClipDistances: 10, NEVER, "EXT_clip_cull_distance";
+    PipelineStatistics: 46, NEVER, "ARB_pipeline_statistics_query";
 }
 
 impl Feature {

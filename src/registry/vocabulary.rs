@@ -59,6 +59,8 @@ pub enum Property {
     DefinesImage,
     /// It reads the framebuffer that is bound for reading, and draws nothing.
     ReadsFramebuffer,
+    /// It draws or copies pixels in a way that is not followed.
+    Paints,
     /// The program that it is given must have been linked.
     NeedsLink,
     /// It only asks whether a name has an object.
@@ -109,6 +111,12 @@ pub enum Role {
     InternalFormat,
     Levels,
     Samples,
+    /// What a copy reads and what it writes, each with its kind, and the buffers that a blit copies.
+    Source,
+    SourceTarget,
+    Destination,
+    DestinationTarget,
+    Planes,
     /// The target of a texture's image.
     ImageTarget,
     /// A texture's name or unit, given in place of the one that is bound.

@@ -7,6 +7,7 @@ use super::format::{self, Calls, Report, Sample};
 use super::listing::{Fate, Identity, Listing};
 use super::live::{self, LIVE, all_calls};
 use super::log::Log;
+use super::shown::KeptFrame;
 use super::stacks::Stack;
 use super::suppress::{self, Suppressions};
 use super::symbols::Symbolizer;
@@ -56,6 +57,8 @@ pub struct Collector {
     pub(super) occurrences: [u64; 3],
     pub(super) uploads: Uploads,
     pub(super) left_over: LeftOver,
+    /// The frame for the page, until the report has it.
+    pub(super) shown: Option<KeptFrame>,
     /// The lines of the suppressions that have matched.
     used_suppressions: BTreeSet<u32>,
     /// The notes that findings have had.
@@ -111,6 +114,7 @@ impl Collector {
         report.used_suppressions = self.suppressions.is_some().then(|| self.used_suppressions.clone());
         report.omitted = LIVE.omitted.get();
         report.probes = LIVE.probes.get();
+        report.why = config::get().why;
         report.limits = format::reached_limits(limits::COUNTS.0.iter().map(|count| count.load(Relaxed)));
         report.shaders.checked = LIVE.programs_checked.get();
         report.shaders.unchecked = LIVE.programs_unchecked.get();
@@ -132,6 +136,9 @@ impl Collector {
             let mut symbols = self.symbols.session();
             self.report.largest = self.largest.describe(&mut symbols);
             self.report.uploads = self.uploads.describe(&mut symbols);
+            if let Some(frame) = self.shown.take() {
+                self.report.shown = Some(frame.describe(&mut symbols));
+            }
             self.report.timeline.clone_from(&self.timeline.samples);
             self.report.program = images::program().to_string_lossy().into();
             self.report.version = format::VERSION;

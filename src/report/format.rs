@@ -179,6 +179,32 @@ pub struct Shaders {
     pub reasons: Vec<UncheckedProgram>,
 }
 
+/// The draws that one stack made with one program in the frame that is shown.
+#[derive(Serialize, Deserialize, Clone, Default, PartialEq, Debug)]
+#[serde(default)]
+pub struct ShownSite {
+    pub function: String,
+    pub program: String,
+    pub draws: u64,
+    /// `seen`, `nothing`, `depth or stencil only` or `not measured`, over the run up to that frame.
+    pub verdict: String,
+    /// For `nothing`: what stopped it, and how.
+    pub stage: String,
+    pub reason: String,
+    pub backtrace: Vec<Frame>,
+}
+
+#[derive(Serialize, Deserialize, Clone, Default, PartialEq, Debug)]
+#[serde(default)]
+pub struct ShownFrame {
+    pub number: u64,
+    pub size: [u32; 2],
+    /// In base 64. Empty if its pixels could not be read.
+    pub png: String,
+    /// In the order of their first draws.
+    pub sites: Vec<ShownSite>,
+}
+
 /// A limit that was reached.
 #[derive(Serialize, Deserialize, Clone, Default, PartialEq, Debug)]
 #[serde(default)]
@@ -261,6 +287,11 @@ pub struct Report {
     /// Why the launcher cannot be sure that it heard every process to its end.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub unheard: Vec<String>,
+    /// The run was made with `--why`.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub why: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shown: Option<ShownFrame>,
     pub timeline: Vec<Sample>,
     /// They come last, so that one can be added to a file in place.
     pub findings: Vec<Finding>,

@@ -17,6 +17,8 @@ impl Identity {
     /// That of a finding with a cause, wherever it shows, and else of its call and `place`.
     fn of(finding: &Finding, function: &str, place: impl Hash) -> Self {
         let mut hasher = DefaultHasher::new();
+        // Advice may be followed by a warning or an error, which says more.
+        (finding.severity == Severity::Advice).hash(&mut hasher);
         match &finding.cause {
             Some(cause) => (finding.rule.name(), cause).hash(&mut hasher),
             None => (finding.rule.name(), function, &finding.distinction, place).hash(&mut hasher),

@@ -17,6 +17,7 @@ mod names;
 mod patterns;
 #[cfg(test)]
 mod properties;
+pub mod shown;
 mod sources;
 pub mod stacks;
 mod summary;
@@ -46,6 +47,8 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use text::Style;
 
 static SMALLEST_LISTED: AtomicU64 = AtomicU64::new(0);
+static LAST_FRAME_WITH_ERROR: AtomicU64 = AtomicU64::new(0);
+
 /// Whether this process has used GL.
 static ACTIVE: AtomicBool = AtomicBool::new(false);
 
@@ -122,6 +125,9 @@ fn style() -> Style {
 /// Reports a finding and applies `BINDERY_ON_ERROR`. Returns whether the call is to be skipped.
 pub fn emit(finding: Finding, occasion: &Occasion) -> bool {
     activate();
+    if finding.severity == Severity::Error {
+        LAST_FRAME_WITH_ERROR.fetch_max(occasion.frame, Relaxed);
+    }
     let (recorded, callback) =
         with_collector(|collector| (collector.record(&finding, occasion), collector.callback.clone()));
     let Recorded::Counted(described) = recorded else { return false };
@@ -141,6 +147,15 @@ pub fn emit(finding: Finding, occasion: &Occasion) -> bool {
         }
         OnError::Abort => std::process::abort(),
     }
+}
+
+/// 0 if there has been none.
+pub fn last_frame_with_error() -> u64 {
+    LAST_FRAME_WITH_ERROR.load(Relaxed)
+}
+
+pub fn show_frame(frame: shown::KeptFrame) {
+    with_collector(|collector| collector.shown = Some(frame));
 }
 
 pub fn set_callback(callback: Option<Callback>) {

@@ -131,6 +131,8 @@ fn report() -> impl Strategy<Value = Report> {
         findings,
         suppressed: n[13],
         omitted: n[14],
+        why: n[14] % 2 == 1,
+        shown: Some(super::format::ShownFrame { number: n[2], png: "AAAA".into(), ..Default::default() }),
         probes: n[14] / 2,
         errors_unheard: unknown.keys().cloned().collect(),
         unknown,

@@ -1,12 +1,14 @@
 //! The closing summary of a run. The launcher compiles this file too.
 
 use super::format::{Finding, ReachedLimit, Report, Shaders, UndeletedSite};
+use super::frames;
 use super::text::{self, printable};
 use crate::limits;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A summary names this many of the suppressions that matched nothing.
 const UNUSED_SHOWN: usize = 10;
+const ANSWERS_SHOWN: usize = 10;
 
 pub fn plural(count: u64, noun: &str) -> String {
     let ending = if noun.ends_with("ch") { "es" } else { "s" };
@@ -122,7 +124,8 @@ fn further(report: &Report) -> &'static str {
         "fast" => "--mode check does",
         "check" => "--mode strict looks further",
         _ if report.limits.iter().any(|limit| limit.sampled) => "--exhaustive looks further",
-        _ => "--advice looks further, at slow uploads",
+        _ if report.why => "--advice looks further, at slow uploads",
+        _ => "--why looks further, at draws that leave nothing, and --advice at slow uploads",
     }
 }
 
@@ -145,9 +148,31 @@ fn one_line(report: &Report) -> String {
     parts.join("; ")
 }
 
+/// The answer of `--why` again, since it may have scrolled away.
+fn answers(report: &Report) -> Vec<String> {
+    let mut lines = Vec::new();
+    for finding in report.findings.iter().filter(|finding| report.why && finding.rule == "nothing-drawn") {
+        let callers = frames::users(&finding.backtrace).into_iter().take(2);
+        let place: String = callers
+            .zip([" at", ", from"])
+            .map(|(at, word)| format!("{word} {}", finding.backtrace[at].describe_briefly()))
+            .collect();
+        let reason = finding.details.first().unwrap_or(&finding.message);
+        let line = printable(&format!("why: {}{place}: {reason}", finding.function));
+        if !lines.contains(&line) {
+            lines.push(line);
+        }
+    }
+    if lines.len() > ANSWERS_SHOWN {
+        let more = lines.drain(ANSWERS_SHOWN..).count();
+        lines.push(format!("why: and {more} more, above"));
+    }
+    lines
+}
+
 /// What follows the count of findings: what went unwatched, unused suppressions and, if `verbose`, undeleted objects.
 pub fn remarks(report: &Report, verbose: bool) -> Vec<String> {
-    let mut lines = Vec::new();
+    let mut lines = answers(report);
     if verbose || !is_clean(report) {
         lines.extend(unwatched(report).iter().map(|what| format!("unwatched: {what}")));
     }

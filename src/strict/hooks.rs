@@ -1,5 +1,6 @@
 //! Where `strict` mode comes into each call.
 
+use crate::gl::PixelEvent;
 use crate::gl::buffers::{BufferId, Extent, Mapping};
 use crate::gl::context::Model;
 use crate::gl::draw::Work;
@@ -16,6 +17,7 @@ use crate::strict::inspection::StrictRules;
 use crate::strict::mappings::calls::{
     after_map, before_flush, before_map, before_unmap, check_ended_mappings, end_guard,
 };
+use crate::strict::pictures;
 use crate::strict::portability;
 use crate::strict::races::hazards::HazardFlags;
 use crate::strict::races::sharing::{note_change, note_rebinds};
@@ -246,6 +248,24 @@ impl<C: StrictCall> Hooks for C {
         if rules.wants_results && rules.shader_runs.is_empty() {
             collect_shader_results(self);
         }
+    }
+
+    #[inline]
+    fn drawing(&mut self, work: Option<&Work>) {
+        pictures::drawing(self, work);
+    }
+
+    #[inline]
+    fn drawn(&mut self) {
+        pictures::drawn(self);
+    }
+
+    fn handling_pixels(&mut self, event: PixelEvent) {
+        pictures::flow::handle(self, event);
+    }
+
+    fn changing_matrix(&mut self) {
+        pictures::changing_matrix(self);
     }
 
     fn submitting(&mut self, rules: StrictRules, work: &Work) {

@@ -5,6 +5,7 @@ pub mod held_names;
 pub mod hooks;
 pub mod inspection;
 pub mod mappings;
+pub mod pictures;
 pub mod portability;
 pub mod races;
 pub mod shaders;

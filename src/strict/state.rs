@@ -8,6 +8,7 @@ use crate::gl::{Call, Finding};
 use crate::registry::command_set::CommandSet;
 use crate::strict::inspection::StrictRules;
 use crate::strict::mappings::guard;
+use crate::strict::pictures::Pictures;
 use crate::strict::portability::{self, PortableSlots};
 use crate::strict::races::batch::Batches;
 use crate::strict::races::journal::Journal;
@@ -28,6 +29,12 @@ pub trait StrictCall: Call<Rules = StrictRules> {
     fn watch_faults(&self);
     /// Has `collect_shader_results` called when the process exits.
     fn collect_at_exit(&self);
+    /// Takes the error flag from the driver, and keeps it for the program.
+    fn keep_error(&mut self);
+    /// A rule has found an error in this call.
+    fn has_error(&mut self) -> bool;
+    /// Forwards the call, unless the driver has had it.
+    fn forward_once(&mut self);
 
     fn strict(&mut self) -> &mut StrictState {
         self.parts().1
@@ -88,6 +95,7 @@ pub struct StrictState {
     /// The timeline's.
     pub tick: Arc<Changes>,
     pub batches: Batches,
+    pub pictures: Pictures,
     /// Of the kinds that are not shared.
     pub held_names: BTreeMap<ObjectKind, VecDeque<u32>>,
     /// What `unportable` can have nothing to say of.
@@ -115,6 +123,7 @@ impl StrictState {
             journal,
             tick: timeline.tick.clone(),
             batches: Batches::default(),
+            pictures: Pictures::new(model, is_on),
             held_names: BTreeMap::new(),
             portable_commands: CommandSet::of(|command| portability::is_portable(profile, command)),
             portable_slots: PortableSlots::new(profile),

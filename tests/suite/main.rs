@@ -27,3 +27,4 @@ mod stand_in;
 mod summary;
 mod support;
 mod unharmed;
+mod why;

@@ -48,9 +48,22 @@ fn is_beyond_the_driver(faulty: &Ran) -> bool {
     is_behind("core") && (faulty.stdout.contains("skip") || is_unknown())
 }
 
+/// Only the cases that are about pictures care what their draws look like. The others' vertices are often zeros.
+fn judged_as_meant(name: &str, run: Run) -> Run {
+    let about_pictures = [
+        include_str!("../../tests-c/mistakes/invisible_draws.c"),
+        include_str!("../../tests-c/mistakes/black_textures.c"),
+    ];
+    if about_pictures.iter().any(|source| source.contains(&format!("({name},"))) {
+        return run;
+    }
+    std::fs::write(run.directory.join("invisible"), "nothing-drawn").unwrap();
+    run.with("BINDERY_SUPPRESS=invisible")
+}
+
 /// The faults of one case in one API.
 fn run_case(name: &str, api: &str, rule: &str, mode: &str) -> Vec<String> {
-    let run = |version, mode| mistake(&format!("{name} {api} {version}")).in_mode(mode).run();
+    let run = |version, mode| judged_as_meant(name, mistake(&format!("{name} {api} {version}")).in_mode(mode)).run();
     let faulty = (rule != "-").then(|| run("bug", mode));
     if faulty.as_ref().is_some_and(is_beyond_the_driver) {
         not_covered(format!("{name} ({api}), which needs what the driver does not advertise"));
@@ -149,11 +162,11 @@ fn no_legal_case_draws_anything() {
 const NEED_A_DRIVER: &str =
     "reused_ _from_a_shader barrier_for_a_sampler barrier_after_an_image_store display_list_changes
     may_be_a_vendors _alignment alignment_of_ shared_layout_ fault_in_ crash_on_ _array_is_unbound
-    function_of_another_profile";
+    function_of_another_profile sampler_that_was_never_made";
 
 /// With no driver these are found only in part: every shader compiles, uniforms keep no values, and few calls are judged.
-const JUDGED_BY_A_DRIVER: [&str; 5] =
-    ["gl-error", "shader-failed", "framebuffer-incomplete", "uniform-misdirected", "sampler-conflict"];
+const JUDGED_BY_A_DRIVER: &str = "gl-error shader-failed framebuffer-incomplete uniform-misdirected sampler-conflict
+    texture-incomplete texture-unbound texture-loop undefined-pixels nothing-drawn clear-masked stencil-missing";
 
 #[test]
 fn with_no_driver_each_case_draws_what_it_does_on_a_driver_with_shaders_unchecked() {
@@ -168,7 +181,8 @@ fn with_no_driver_each_case_draws_what_it_does_on_a_driver_with_shaders_unchecke
                 let is_as_on_driver = || is_behind(api) || ran.rules() == run("BINDERY_SHADERS=0").rules();
                 let is_beyond_it = version == "bug"
                     && ran.rules().is_empty()
-                    && (JUDGED_BY_A_DRIVER.contains(&rules) || name.contains("_is_sampled"));
+                    && (JUDGED_BY_A_DRIVER.split_whitespace().any(|rule| rule == rules)
+                        || name.contains("_is_sampled"));
                 if !(ran.rules().join("+") == rules || is_beyond_it || is_as_on_driver()) {
                     failures.push(format!("{name} {api} {version}: {ran}"));
                 }
@@ -270,6 +284,10 @@ fn given(line: &str) -> String {
                 "triangle(); GLuint it = glCreateProgram(); attach(it, GL_VERTEX_SHADER, {source:?}); link_and_use(it);"
             )
         }
+        Some(("Fragment shader", source)) => format!(
+            "triangle(); GLuint it = glCreateProgram(); attach(it, GL_FRAGMENT_SHADER, {source:?}); \
+            attach(it, GL_VERTEX_SHADER, \"layout(location=0) in vec4 p; void main() {{ gl_Position = p; }}\"); link_and_use(it);"
+        ),
         Some(("In a context that shares", calls)) => {
             format!("make_current(create_context(first_context)); {calls} make_current(first_context);")
         }

@@ -11,11 +11,7 @@ fn fresh_report() -> PathBuf {
 fn the_page_shows_findings_charts_and_buffers_in_a_browser_with_labels_as_text() {
     let report = fresh_report();
     launcher("report").arg(&report).pass().says("report.html");
-    let flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking \
-        --disable-component-update --disable-sync --user-data-dir=profile --dump-dom";
-    // SAFETY: it has no preconditions.
-    let as_root = if unsafe { libc::geteuid() } == 0 { " --no-sandbox" } else { "" };
-    let page = Run::new("chromium", &format!("{flags}{as_root}")).arg(report.with_extension("html")).pass().stdout;
+    let page = in_browser(&report.with_extension("html"));
     let count = |text| page.matches(text).count();
     assert_eq!([count("<article"), count("<svg"), count("<polyline"), count("<tr>")], [2, 4, 3, 20], "{page}");
     assert!(page.contains("<mark><i>") && page.contains("48 bytes in the buffer") && count("class=\"outside\"") == 4);

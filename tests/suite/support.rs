@@ -305,3 +305,12 @@ pub fn marked(path: &str, mark: &str) -> String {
 pub fn c_examples(page: &str) -> impl Iterator<Item = &str> {
     page.split("```c\n").skip(1).filter_map(|block| block.split("```").next())
 }
+
+/// A page as a browser has it once it has loaded.
+pub fn in_browser(page: &Path) -> String {
+    let flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking \
+        --disable-component-update --disable-sync --user-data-dir=profile --dump-dom";
+    // SAFETY: it has no preconditions.
+    let as_root = if unsafe { libc::geteuid() } == 0 { " --no-sandbox" } else { "" };
+    Run::new("chromium", &format!("{flags}{as_root}")).arg(page).pass().stdout
+}

@@ -10,7 +10,7 @@ const VERSIONS: [&str; 18] = [
     "es3.1", "es3.2",
 ];
 
-/// Finds OpenGL buffer mistakes, and names the buffer and the source line.
+/// Finds OpenGL mistakes, and names the line to change.
 #[derive(Parser)]
 #[command(name = "bindery", version, after_help = "Example: bindery run --error-exitcode 1 -- ./game --level 2")]
 pub struct Cli {
@@ -21,7 +21,7 @@ pub struct Cli {
 #[derive(Subcommand)]
 pub enum Command {
     /// Run a program under Bindery
-    Run(Run),
+    Run(Box<Run>),
     /// Turn JSON reports into an HTML page, SARIF or text
     Report(Present),
     /// Explain a rule, or list them all
@@ -69,6 +69,12 @@ pub struct Run {
     /// Leave out the findings that this file lists (BINDERY_SUPPRESS)
     #[arg(long, value_name = "FILE", visible_alias = "suppressions")]
     pub suppress: Option<PathBuf>,
+    /// Say why draws leave nothing, and show the errors that the program reads itself; implies strict (BINDERY_WHY=1)
+    #[arg(long)]
+    pub why: bool,
+    /// With --why, the frame that the page shows, counting from 1 (BINDERY_FRAME) [default: the last]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    pub frame: Option<u64>,
     /// Also point out uploads that are correct but slow (BINDERY_ADVICE=1)
     #[arg(long)]
     pub advice: bool,

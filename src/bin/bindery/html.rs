@@ -1,5 +1,6 @@
 //! A report as one self-contained page. It has no script, and all text from the program is escaped.
 
+use crate::format::ShownFrame;
 use crate::format::{Finding, Frame, Picture, Report, Sample};
 use crate::summary::{self, binds_saved, bytes, plural};
 use crate::{frames, text};
@@ -188,6 +189,39 @@ fn shaders(report: &Report) -> String {
     format!("<h2>Shaders</h2><p>{}</p>{table}\n", escape(&summary))
 }
 
+fn shown_frame(report: &Report) -> String {
+    let Some(ShownFrame { number, size: [width, height], png, sites }) = &report.shown else {
+        let missing =
+            "<h2>The frame</h2><p class=\"faint\">The program did not finish the frame that was to be shown.</p>\n";
+        return if report.why { missing.into() } else { String::new() };
+    };
+    let picture = match png.as_str() {
+        "" => "<p class=\"faint\">Its pixels could not be read.</p>".into(),
+        png => format!(
+            "<img class=\"frame\" alt=\"Frame {number}, {width} x {height}\" src=\"data:image/png;base64,{}\">",
+            escape(png)
+        ),
+    };
+    let rows = sites.iter().map(|site| {
+        let verdict = match site.stage.as_str() {
+            "" => escape(&site.verdict),
+            stage => format!(
+                "<b class=\"outside\">{}</b>: {}<p>{}</p>",
+                escape(&site.verdict),
+                escape(stage),
+                escape(&site.reason)
+            ),
+        };
+        let (function, program, stack) = (escape(&site.function), escape(&site.program), short_stack(&site.backtrace));
+        format!(
+            "<tr><td><code>{function}</code>{stack}</td><td>{program}</td><td>{}</td><td>{verdict}</td></tr>\n",
+            site.draws
+        )
+    });
+    let head = "<tr><th>Site, in order</th><th>Program</th><th>Draws</th><th>What it has left</th></tr>";
+    format!("<h2>Frame {number}</h2>{picture}<table>{head}\n{}</table>\n", rows.collect::<String>())
+}
+
 fn unwatched(report: &Report) -> String {
     let items: String = summary::unwatched(report).iter().map(|what| format!("<li>{}</li>\n", escape(what))).collect();
     if items.is_empty() { items } else { format!("<h2>Unwatched</h2><ul>{items}</ul>\n") }
@@ -215,7 +249,7 @@ pub fn page(report: &Report) -> String {
             <meta name=\"viewport\" content=\"width=device-width\">\n"
             .into(),
         "<meta http-equiv=\"Content-Security-Policy\" \
-            content=\"default-src 'none'; style-src 'unsafe-inline'\">\n"
+            content=\"default-src 'none'; style-src 'unsafe-inline'; img-src data:\">\n"
             .into(),
         format!("<title>Bindery: {name}</title><style>\n{STYLE}</style>\n<h1>Bindery: {name}</h1>"),
         format!(
@@ -228,6 +262,7 @@ pub fn page(report: &Report) -> String {
             .map(|how| format!("<p class=\"outside\">{}</p>\n", escape(&how)))
             .unwrap_or_default(),
         findings.into_iter().map(|one| finding(one, report.processes > 1)).collect(),
+        shown_frame(report),
         chart("Buffer memory", &report.timeline, &[("in all buffers", |sample| sample.bytes as f64)], |value| {
             bytes(value as u64)
         }),

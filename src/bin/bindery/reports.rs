@@ -67,6 +67,8 @@ pub fn merge(reports: Vec<Report>) -> Report {
         whole.program = main.program.clone();
         whole.pid = main.pid;
         whole.signal = main.signal;
+        whole.why = main.why;
+        whole.shown.clone_from(&main.shown);
         whole.timeline.clone_from(&main.timeline);
         whole.used_suppressions = Some(BTreeSet::new());
         whole.unused_suppressions.clone_from(&main.unused_suppressions);
@@ -111,7 +113,7 @@ pub fn merge(reports: Vec<Report>) -> Report {
         for finding in part.findings {
             let places = Vec::from_iter(finding.backtrace.iter().map(|frame| frame.place()));
             let (from, position) = *first_seen
-                .entry(digests.hash_one((&finding.rule, &finding.function, places)))
+                .entry(digests.hash_one((&finding.rule, &finding.severity, &finding.function, places)))
                 .or_insert((number, whole.findings.len()));
             if from == number {
                 whole.findings.push(finding);

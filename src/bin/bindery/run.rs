@@ -17,7 +17,14 @@ use std::time::{Duration, Instant};
 /// How long a gate waits for processes that outlive the program.
 const GRACE: Duration = Duration::from_secs(3);
 
+fn asks_why(options: &Run) -> bool {
+    is_set(options.why, "BINDERY_WHY")
+}
+
 fn mode(options: &Run) -> String {
+    if asks_why(options) {
+        return "strict".into();
+    }
     let chosen = options.mode.clone().or(std::env::var("BINDERY_MODE").ok().filter(|mode| !mode.is_empty()));
     chosen.map_or("check".into(), |mode| mode.trim().to_lowercase())
 }
@@ -70,6 +77,16 @@ fn command(options: &Run, scratch: &Path) -> Result<Command, String> {
     if options.exhaustive {
         command.env("BINDERY_EXHAUSTIVE", "1");
     }
+    if options.why {
+        command.env("BINDERY_WHY", "1");
+    }
+    let keeps_frame =
+        options.exports.html.is_some() || options.report.is_some() || inherited("BINDERY_REPORT").is_some();
+    if let Some(frame) = options.frame {
+        command.env("BINDERY_FRAME", frame.to_string());
+    } else if keeps_frame && asks_why(options) && inherited("BINDERY_FRAME").is_none() {
+        command.env("BINDERY_FRAME", "last");
+    }
     if options.advice {
         command.env("BINDERY_ADVICE", "1");
     }
@@ -116,7 +133,13 @@ fn explain_no_context(options: &Run, report: &Report, obstacle: Option<String>) 
 }
 
 /// Refuses what would spoil the run, before it starts rather than after.
-fn check_files(options: &Run, report: Option<&Path>) -> Result<(), String> {
+fn check_options(options: &Run, report: Option<&Path>) -> Result<(), String> {
+    if let Some(mode) = options.mode.as_ref().filter(|mode| options.why && !mode.eq_ignore_ascii_case("strict")) {
+        return Err(format!("--why runs in strict mode, and cannot go with --mode {mode}"));
+    }
+    if options.frame.is_some() && !asks_why(options) {
+        return Err("--frame chooses the frame that --why --html shows; add --why".into());
+    }
     if let Some(path) = options.suppress.clone().or(inherited("BINDERY_SUPPRESS")) {
         let (_, mut faults) = Suppressions::load(&path, &rules::all().map(|rule| rule.name).collect::<Vec<_>>());
         if let Some(last) = faults.pop() {
@@ -212,7 +235,7 @@ impl Duties for Session<'_> {
 pub fn run(options: &Run) -> Result<u8, Failure> {
     let (path, report_path) =
         (program::locate(&options.program[0])?, options.report.clone().or(inherited("BINDERY_REPORT")));
-    check_files(options, report_path.as_deref())?;
+    check_options(options, report_path.as_deref())?;
     // It is run all the same: the processes that it starts may be fine.
     let obstacle = program::obstacle(&path).map(|obstacle| format!("{} {obstacle}", path.display()));
     let cannot_run = |error| {

@@ -5,6 +5,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Mutex;
 
 use super::{Listener, NotedCall};
+use crate::config;
 use crate::entry::thread::Thread;
 use crate::entry::{crashes, failure, faults};
 use crate::gl::Finding;
@@ -205,11 +206,18 @@ impl Listener {
 
     /// The program has read the errors that are still held.
     pub fn count_as_probes(&self) {
-        let errors = &mut self.lock().errors;
-        let probes = errors.held.drain(..).map(|held| held.times).sum();
-        errors.watch = None;
-        if probes > 0 {
-            report::count_probes(probes);
+        let mut state = self.lock();
+        let probes = std::mem::take(&mut state.errors.held);
+        state.errors.watch = None;
+        drop(state);
+        if !probes.is_empty() {
+            report::count_probes(probes.iter().map(|held| held.times).sum());
+        }
+        for mut probe in probes.into_iter().filter(|_| config::get().why) {
+            let finding = probe.finding.take().unwrap_or_else(|| probe.heard.unexplained());
+            probe.finding =
+                Some(finding.detail("the program read this error itself, so it may be meant").into_advice());
+            probe.emit();
         }
     }
 }

@@ -27,6 +27,7 @@ pub fn glDeleteFramebuffers(call: &mut impl Call, _: GLsizei, names: In<GLuint>)
         {
             *bound = Setting { value: 0, set_by: model.origin };
         }
+        model.follow_draw_framebuffer();
     })
 }
 
@@ -43,6 +44,7 @@ pub fn glBindFramebuffer(call: &mut impl Call, target: GLenum, name: GLuint) -> 
     if matches!(target, GL_FRAMEBUFFER | GL_READ_FRAMEBUFFER) {
         model.framebuffers.read = bound;
     }
+    model.follow_draw_framebuffer();
     let mut objects = model.group.lock();
     let (names, counts) = objects.names_mut(ObjectKind::Framebuffer, model.number);
     names.mark_used(name, counts);
@@ -80,6 +82,7 @@ pub fn define(call: &mut impl Call) -> Outcome {
     let name = call.argument(Role::Renderbuffer).map_or(call.model().framebuffers.renderbuffer, |name| name as u32);
     if name != 0 && is_accepted(call) {
         let image = StoredImage::of_call(call);
+        call.model().framebuffers.version += 1;
         let Objects { renderbuffers, counts, .. } = &mut *call.objects();
         renderbuffers.accepted(name, image.by, counts).image = Some(image.clone());
     }
@@ -89,9 +92,14 @@ pub fn define(call: &mut impl Call) -> Outcome {
 /// Any call that attaches a texture or a renderbuffer, or with 0 detaches one.
 pub fn attach(call: &mut impl Call) -> Outcome {
     forward(call);
-    if !is_accepted(call) {
-        return Ok(());
+    if is_accepted(call) {
+        follow_attachment(call);
+        call.model().follow_draw_framebuffer();
     }
+    Ok(())
+}
+
+fn follow_attachment(call: &mut impl Call) {
     let by = call.origin();
     let [framebuffer, target, point, texture, renderbuffer, level, image_target] = [
         Role::Framebuffer,
@@ -119,7 +127,7 @@ pub fn attach(call: &mut impl Call) -> Outcome {
         }
         _ => None,
     };
-    let (Some(names), Some(point), 1..) = (framebuffers.get_mut(&model.number), point, name) else { return Ok(()) };
+    let (Some(names), Some(point), 1..) = (framebuffers.get_mut(&model.number), point, name) else { return };
     let attachments = &mut names.accepted(name, by, counts).attachments;
     let points: &[u32] =
         if point == GL_DEPTH_STENCIL_ATTACHMENT { &[GL_DEPTH_ATTACHMENT, GL_STENCIL_ATTACHMENT] } else { &[point] };
@@ -129,16 +137,4 @@ pub fn attach(call: &mut impl Call) -> Outcome {
             None => attachments.remove(&point),
         };
     }
-    Ok(())
-}
-
-/// Any call that works on a framebuffer by its name, which counts as a use of it.
-pub fn use_by_name(call: &mut impl Call) -> Outcome {
-    if let Some(name) = call.argument(Role::Framebuffer) {
-        let model = call.model();
-        let mut objects = model.group.lock();
-        let (names, counts) = objects.names_mut(ObjectKind::Framebuffer, model.number);
-        names.mark_used(name as u32, counts);
-    }
-    crate::gl::objects::judged::note(call)
 }

@@ -2,10 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use crate::gl::context::Model;
 use crate::gl::context::Objects;
 use crate::gl::objects::{AnyNames, Bound, Id, ObjectKind, Origin};
 use crate::gl::textures::{StoredImage, Texture};
 use crate::registry::enums::*;
+use smallvec::SmallVec;
 
 #[derive(Default)]
 pub struct Renderbuffer {
@@ -37,6 +39,7 @@ pub struct Attachment {
 pub struct Framebuffer {
     /// By attachment point. Depth and stencil each have their own.
     pub attachments: BTreeMap<u32, Attachment>,
+    pub draw_buffers_by: Origin,
 }
 
 #[derive(Default)]
@@ -44,12 +47,32 @@ pub struct FramebufferBindings {
     pub draw: Bound,
     pub read: Bound,
     pub renderbuffer: u32,
+    /// The names of the textures that are attached to the one for drawing.
+    pub drawn_textures: SmallVec<[u32; 4]>,
+    /// Rises whenever draws may go to other images than before.
+    pub version: u64,
 }
 
 impl FramebufferBindings {
     /// The binding that a call on `target` works on.
     pub fn of(&self, target: u32) -> Bound {
         if target == GL_READ_FRAMEBUFFER { self.read } else { self.draw }
+    }
+}
+
+impl Model {
+    /// Call this after a change to which framebuffer is drawn to, or to what it has.
+    pub fn follow_draw_framebuffer(&mut self) {
+        let (bindings, objects) = (&mut self.framebuffers, self.group.lock());
+        let framebuffer = objects.framebuffers.get(&self.number).and_then(|names| names.get(bindings.draw.value));
+        let attachments = framebuffer.into_iter().flat_map(|framebuffer| framebuffer.attachments.values());
+        let living_texture = |attachment: &Attachment| match attachment.object {
+            Attached::Texture { id, .. } if objects.texture_names.is_alive(id) => Some(id.name()),
+            _ => None,
+        };
+        bindings.drawn_textures = attachments.filter_map(living_texture).collect();
+        bindings.version += 1;
+        self.draw_caches.forget_blocks();
     }
 }
 

@@ -73,6 +73,10 @@ pub struct Setting<T> {
 }
 
 impl<T: PartialEq> Setting<T> {
+    pub fn initial(value: T) -> Self {
+        Self { value, set_by: None }
+    }
+
     /// Takes the driver's word for the value. No call is then known to have set it, unless it is the same.
     pub fn adopt(&mut self, value: T) {
         if value != self.value {

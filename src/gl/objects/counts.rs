@@ -134,3 +134,32 @@ impl ObjectCounts {
         true
     }
 }
+
+/// In how many different frames something has happened.
+#[derive(Clone, Copy, Default, Debug)]
+pub struct FrameCount {
+    pub frames: u64,
+    last: u64,
+}
+
+impl FrameCount {
+    /// What happens in fewer frames may be loading, or warming up.
+    pub const ENOUGH: u64 = 3;
+
+    /// Returns whether it is the first time in that frame.
+    pub fn note(&mut self, frame: u64) -> bool {
+        let is_new = !self.has(frame);
+        self.frames += u64::from(is_new);
+        self.last = frame;
+        is_new
+    }
+
+    /// Whether the last time was in that frame.
+    pub fn has(&self, frame: u64) -> bool {
+        self.frames > 0 && self.last == frame
+    }
+
+    pub fn is_enough(&self) -> bool {
+        self.frames >= Self::ENOUGH
+    }
+}

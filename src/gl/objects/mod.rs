@@ -19,6 +19,7 @@ pub use binding::Binding;
 pub use binding::{Bound, Setting};
 pub use commands::Birth;
 pub use containers::Containers;
+pub use counts::FrameCount;
 pub use counts::ObjectCounts;
 pub use errors::NameError;
 pub use id::Id;

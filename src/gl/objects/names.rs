@@ -66,6 +66,8 @@ pub struct Deleted<T> {
     pub(super) names_made: u64,
 }
 
+const REMAINDERS: usize = 2 * limits::DELETED_OBJECTS.value;
+
 pub struct Names<T> {
     kind: ObjectKind,
     pub(super) table: Table<Object<T>>,
@@ -79,6 +81,8 @@ pub struct Names<T> {
     last_serial: u32,
     /// The oldest first.
     deleted: VecDeque<Deleted<T>>,
+    /// How many of those have a name with each remainder, which spares most searches. Empty until one is deleted.
+    deleted_remainders: Vec<u16>,
 }
 
 impl<T: Default> Names<T> {
@@ -93,6 +97,7 @@ impl<T: Default> Names<T> {
             made: 0,
             last_serial: 0,
             deleted: VecDeque::new(),
+            deleted_remainders: Vec::new(),
         }
     }
 
@@ -242,6 +247,11 @@ impl<T> Names<T> {
         let oldest =
             if limits::DELETED_OBJECTS.refuses(self.deleted.len() + 1) { self.deleted.pop_front() } else { None };
         self.deleted.push_back(Deleted { id: Id::new(name, object.serial), object, deleted_by, names_made: self.made });
+        self.deleted_remainders.resize(REMAINDERS, 0);
+        self.deleted_remainders[name as usize % REMAINDERS] += 1;
+        if let Some(oldest) = &oldest {
+            self.deleted_remainders[oldest.id.name() as usize % REMAINDERS] -= 1;
+        }
         oldest
     }
 
@@ -256,6 +266,7 @@ impl<T> Names<T> {
 
     /// The deleted object that last had `name`, if it is still remembered.
     pub fn last_deleted(&self, name: u32) -> Option<&Deleted<T>> {
+        self.deleted_remainders.get(name as usize % REMAINDERS).filter(|&&count| count > 0)?;
         self.lately_deleted().find(|deleted| deleted.id.name() == name)
     }
 }

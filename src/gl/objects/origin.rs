@@ -59,6 +59,10 @@ impl Site {
         CommandId::from_number((self.0.get() >> COMMAND_SHIFT) as usize % (1 << COMMAND_BITS) - 1)
     }
 
+    pub fn word(self) -> u64 {
+        self.0.get()
+    }
+
     pub fn command_name(self) -> &'static str {
         self.command().map_or("", CommandId::name)
     }

@@ -25,20 +25,23 @@ followed! {
             glFramebufferTextureLayerEXT, glFramebufferTextureOES, glNamedFramebufferRenderbuffer,
             glNamedFramebufferRenderbufferEXT, glNamedFramebufferTexture, glNamedFramebufferTexture2DEXT,
             glNamedFramebufferTextureEXT, glNamedFramebufferTextureLayer, glNamedFramebufferTextureLayerEXT;
-        by_role use_by_name(), glBlitNamedFramebuffer, glClearNamedFramebufferfi, glClearNamedFramebufferfv,
-            glClearNamedFramebufferiv, glClearNamedFramebufferuiv;
+
     }
     objects::commands as Names {
         careful glObjectLabel(identifier: GLenum, name: GLuint, length: GLsizei, label: [length]), glObjectLabelKHR;
         careful glLabelObjectEXT(kind: GLenum, object: GLuint, length: GLsizei, label: [length]);
     }
-    objects::judged as Framebuffer {
-        by_role note(), glBlitFramebuffer, glBlitFramebufferEXT, glBlitFramebufferNV, glClear, glClearBufferfi,
-            glClearBufferfv, glClearBufferiv, glClearBufferuiv;
+    framebuffers::pixels as Framebuffer {
+        careful glClear(mask: GLbitfield);
+        careful glClearBufferfv(buffer: GLenum, drawbuffer: GLint, value: [1]), glClearBufferiv, glClearBufferuiv;
+        careful glClearBufferfi(buffer: GLenum, drawbuffer: GLint, depth: GLfloat, stencil: GLint);
+        careful glClearNamedFramebufferfv(framebuffer: GLuint, buffer: GLenum, drawbuffer: GLint, value: [1]),
+            glClearNamedFramebufferiv, glClearNamedFramebufferuiv;
+        careful glClearNamedFramebufferfi(framebuffer: GLuint, buffer: GLenum, drawbuffer: GLint, depth: GLfloat,
+            stencil: GLint);
+        by_role blit(), glBlitFramebuffer, glBlitFramebufferEXT, glBlitFramebufferNV, glBlitNamedFramebuffer;
     }
-    objects::judged as Images {
-        by_role note(), glCopyTexSubImage2D, glCopyTexSubImage2DEXT, glCopyTextureSubImage2D;
-    }
+
     objects::judged as Program {
         by_role note(), glAttachShader, glAttachObjectARB, glDetachShader, glDetachObjectARB, glGetProgramInfoLog,
             glGetProgramiv, glGetShaderInfoLog, glGetShaderiv, glValidateProgram, glValidateProgramARB;
@@ -80,6 +83,55 @@ followed! {
         careful glDeleteProgramPipelines(n: GLsizei, pipelines: [n]);
         careful glDeleteProgramPipelinesEXT(n: GLsizei, pipelines: [n]);
     }
+    raster::commands as Raster {
+        by_role set_viewport(), glViewport, glViewportArrayv, glViewportArrayvNV, glViewportArrayvOES, glViewportIndexedf,
+            glViewportIndexedfNV, glViewportIndexedfOES, glViewportIndexedfv, glViewportIndexedfvNV, glViewportIndexedfvOES;
+        by_role set_scissor_box(), glScissor, glScissorArrayv, glScissorArrayvNV, glScissorArrayvOES, glScissorIndexed,
+            glScissorIndexedNV, glScissorIndexedOES, glScissorIndexedv, glScissorIndexedvNV, glScissorIndexedvOES;
+        by_role set_culled_face(), glCullFace;
+        by_role set_front_face(), glFrontFace;
+        by_role set_alpha_function(), glAlphaFunc;
+        by_role set_stencil_function(), glStencilFunc, glStencilFuncSeparate;
+        by_role set_stencil_mask(), glStencilMask, glStencilMaskSeparate;
+        by_role set_depth_mask(), glDepthMask;
+        by_role set_clear_depth(), glClearDepth, glClearDepthf, glClearDepthfOES;
+        by_role set_colour_mask(), glColorMask, glColorMaskIndexedEXT, glColorMaski, glColorMaskiEXT, glColorMaskiOES;
+        by_role set_blend_function(), glBlendFunc, glBlendFuncIndexedAMD, glBlendFuncSeparate, glBlendFuncSeparateEXT,
+            glBlendFuncSeparateINGR, glBlendFuncSeparateIndexedAMD, glBlendFuncSeparatei, glBlendFuncSeparateiARB,
+            glBlendFuncSeparateiEXT, glBlendFuncSeparateiOES, glBlendFunci, glBlendFunciARB, glBlendFunciEXT, glBlendFunciOES;
+        by_role set_draw_buffers(), glDrawBuffer, glDrawBuffers, glDrawBuffersARB, glDrawBuffersATI, glDrawBuffersEXT,
+            glDrawBuffersNV, glFramebufferDrawBufferEXT, glFramebufferDrawBuffersEXT, glNamedFramebufferDrawBuffer,
+            glNamedFramebufferDrawBuffers;
+        by_role change_matrix(), glFrustum, glLoadMatrixd, glLoadMatrixf, glLoadTransposeMatrixd, glLoadTransposeMatrixdARB,
+            glLoadTransposeMatrixf, glLoadTransposeMatrixfARB, glMultMatrixd, glMultMatrixf, glMultTransposeMatrixd,
+            glMultTransposeMatrixdARB, glMultTransposeMatrixf, glMultTransposeMatrixfARB, glOrtho, glRotated, glRotatef,
+            glScaled, glScalef, glTranslated, glTranslatef;
+        careful glDepthFunc(func: GLenum);
+        careful glPushAttrib(mask: GLbitfield);
+        careful glPopAttrib();
+        careful glBeginQuery(target: GLenum, id: GLuint), glBeginQueryARB, glBeginQueryEXT;
+        careful glBeginQueryIndexed(target: GLenum, index: GLuint, id: GLuint);
+        careful glEndQuery(target: GLenum), glEndQueryARB, glEndQueryEXT;
+        careful glEndQueryIndexed(target: GLenum, index: GLuint);
+        by_role begin_condition(), glBeginConditionalRender, glBeginConditionalRenderNV, glBeginConditionalRenderNVX;
+        by_role end_condition(), glEndConditionalRender, glEndConditionalRenderNV, glEndConditionalRenderNVX;
+        by_role begin_vendors_count(), glBeginOcclusionQueryNV, glBeginPerfMonitorAMD, glBeginPerfQueryINTEL;
+    }
+    raster::transfers as Raster {
+        by_role clear_texture(), glClearTexImage, glClearTexImageEXT, glClearTexSubImage, glClearTexSubImageEXT;
+        by_role copy_image(), glCopyImageSubData, glCopyImageSubDataEXT, glCopyImageSubDataNV, glCopyImageSubDataOES;
+        by_role paint(), glAccum, glCoverFillPathInstancedNV, glCoverFillPathNV, glCoverStrokePathInstancedNV,
+            glCoverStrokePathNV, glDrawTextureNV, glDrawVkImageNV, glStencilThenCoverFillPathInstancedNV,
+            glStencilThenCoverFillPathNV, glStencilThenCoverStrokePathInstancedNV, glStencilThenCoverStrokePathNV;
+        by_role move_unfollowed(), glBindImageTextureEXT, glBlitFramebufferANGLE, glCopyMultiTexImage1DEXT,
+            glCopyMultiTexImage2DEXT, glCopyMultiTexSubImage1DEXT, glCopyMultiTexSubImage2DEXT, glCopyMultiTexSubImage3DEXT,
+            glCopyTextureImage1DEXT, glCopyTextureImage2DEXT, glCopyTextureLevelsAPPLE, glCopyTextureSubImage1DEXT,
+            glCopyTextureSubImage2DEXT, glCopyTextureSubImage3DEXT, glGenerateMultiTexMipmapEXT, glGenerateTextureMipmapEXT,
+            glLGPUCopyImageSubDataNVX, glMulticastBlitFramebufferNV, glMulticastCopyImageSubDataNV,
+            glResolveMultisampleFramebufferAPPLE, glTexStorageMem2DEXT, glTexStorageMem2DMultisampleEXT,
+            glTexStorageMem3DEXT, glTexStorageMem3DMultisampleEXT, glTextureStorageMem2DEXT,
+            glTextureStorageMem2DMultisampleEXT, glTextureStorageMem3DEXT, glTextureStorageMem3DMultisampleEXT, glVDPAUInitNV;
+    }
     textures::commands::bind as Images {
         quick glActiveTexture(texture: GLenum), glActiveTextureARB;
         quick glBindTexture(target: GLenum, texture: GLuint), glBindTextureEXT;
@@ -88,6 +140,7 @@ followed! {
         careful glBindMultiTextureEXT(texunit: GLenum, target: GLenum, texture: GLuint);
         careful glBindTextures(first: GLuint, count: GLsizei, textures: [count]);
         careful glBindSamplers(first: GLuint, count: GLsizei, samplers: [count]);
+        careful glTextureBarrier(), glTextureBarrierNV;
     }
     textures::commands::buffer_textures as Texture {
         careful glTexBuffer(target: GLenum, internalformat: GLenum, buffer: GLuint), glTexBufferARB, glTexBufferEXT,
@@ -114,7 +167,9 @@ followed! {
             glGetTextureSamplerHandleARB, glGetTextureSamplerHandleIMG, glGetTextureSamplerHandleNV;
     }
     textures::commands::parameters as Images {
-        quick glTexParameteri(target: GLenum, pname: GLenum, param: GLint), glTextureParameteri, glSamplerParameteri;
+        quick glTexParameteri(target: GLenum, pname: GLenum, param: GLint);
+        quick glTextureParameteri(texture: GLuint, pname: GLenum, param: GLint);
+        quick glSamplerParameteri(sampler: GLuint, pname: GLenum, param: GLint);
         careful glTexParameterf(target: GLenum, pname: GLenum, param: GLfloat), glTextureParameterf, glSamplerParameterf;
         careful glTexParameteriv(target: GLenum, pname: GLenum, params: [1]), glTextureParameteriv, glSamplerParameteriv;
         careful glTexParameterfv(target: GLenum, pname: GLenum, params: [1]), glTextureParameterfv, glSamplerParameterfv;
@@ -126,7 +181,12 @@ followed! {
             glTexStorage2DEXT, glTexStorage2DMultisample, glTexStorage3D, glTexStorage3DEXT, glTexStorage3DMultisample,
             glTexStorage3DMultisampleOES, glTextureStorage1D, glTextureStorage1DEXT, glTextureStorage2D,
             glTextureStorage2DEXT, glTextureStorage2DMultisample, glTextureStorage3D, glTextureStorage3DEXT,
-            glTextureStorage3DMultisample, glTextureView, glTextureViewEXT, glTextureViewOES;
+            glTextureStorage3DMultisample;
+        careful glTextureView(texture: GLuint, target: GLenum, origtexture: GLuint, internalformat: GLenum,
+            minlevel: GLuint, numlevels: GLuint, minlayer: GLuint, numlayers: GLuint), glTextureViewEXT, glTextureViewOES;
+        by_role copy_from_framebuffer(), glCopyTexSubImage1D, glCopyTexSubImage1DEXT, glCopyTexSubImage2D,
+            glCopyTexSubImage2DEXT, glCopyTexSubImage3D, glCopyTexSubImage3DEXT, glCopyTexSubImage3DOES,
+            glCopyTextureSubImage1D, glCopyTextureSubImage2D, glCopyTextureSubImage3D;
         by_role generate_mipmaps(), glGenerateMipmap, glGenerateMipmapEXT, glGenerateTextureMipmap;
     }
     textures::commands::pixels as Pixels {

@@ -209,7 +209,9 @@ impl DrawReads {
 fn record(call: &mut impl StrictCall, reads: &mut DrawReads, origin: Origin) -> Outcome {
     let (model, strict) = call.parts();
     // The draw needs no tick of its own: it comes after the last, and no later than the next.
-    if strict.journal.add(reads.others.drain(..), strict.tick.get() + 1, origin) == Room::Full {
+    if !reads.others.is_empty()
+        && strict.journal.add(reads.others.drain(..), strict.tick.get() + 1, origin) == Room::Full
+    {
         strict.journal.tidy(&model.group.lock());
     }
     if reads.followed.is_empty() || notice_unseen_writers(call) {

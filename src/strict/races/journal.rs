@@ -123,7 +123,7 @@ impl Hasher for Digest {
 impl Entry {
     fn may_be_going_on(&self, objects: &Objects) -> bool {
         let reads_nothing = matches!(&self.read.chosen, Chosen::Subset(Subset::Measured(read)) if read.is_known() && read.runs().is_empty());
-        let buffer = objects.get(self.read.buffer).filter(|_| objects.names.is_alive(self.read.buffer));
+        let buffer = objects.names.is_alive(self.read.buffer).then(|| objects.get(self.read.buffer)).flatten();
         !reads_nothing
             && buffer.is_some_and(|buffer| buffer.extras.as_ref().is_none_or(|extras| extras.idle_since < self.tick))
     }

@@ -8,9 +8,6 @@ use std::sync::atomic::Ordering::Relaxed;
 
 /// The call is about to set a uniform.
 pub fn note_uniform(call: &mut impl StrictCall) {
-    if call.model().list.is_some() {
-        call.strict().group.lists_set_uniforms.store(true, Relaxed);
-    }
     if !call.strict().group.follows_uniforms.load(Relaxed) {
         return;
     }

@@ -93,12 +93,12 @@ pub struct KeptFrame {
 }
 
 impl KeptFrame {
-    /// Copies a call that has `words` integer and pointer arguments, and up to four others.
+    /// Copies a call that has `words` integer and pointer arguments, and up to six others.
     #[inline(always)]
     pub fn copy(&mut self, frame: Frame, words: usize) {
         let saved = frame.registers();
         self.saved.words = saved.words;
-        self.saved.floats[..4].copy_from_slice(&saved.floats[..4]);
+        self.saved.floats[..6].copy_from_slice(&saved.floats[..6]);
         self.saved.return_address = saved.return_address;
         for (at, word) in (WORD_REGISTERS..words).zip(&mut self.further_words) {
             *word = frame.word(at);
@@ -124,7 +124,7 @@ impl KeptFrame {
     }
 }
 
-/// Calls a C function with up to 16 integer arguments, or up to 6 and 4 floating-point registers. Arguments that it
+/// Calls a C function with up to 16 integer arguments, or up to 6 and 6 floating-point registers. Arguments that it
 /// does not take do no harm, since the caller removes them.
 ///
 /// # Safety
@@ -132,7 +132,7 @@ impl KeptFrame {
 #[inline(always)]
 pub unsafe fn call(function: usize, words: &[usize], floats: &[f64]) -> usize {
     type W = usize;
-    type Short = unsafe extern "C-unwind" fn(W, W, W, W, W, W, f64, f64, f64, f64) -> W;
+    type Short = unsafe extern "C-unwind" fn(W, W, W, W, W, W, f64, f64, f64, f64, f64, f64) -> W;
     type Long = unsafe extern "C-unwind" fn(W, W, W, W, W, W, W, W, W, W, W, W, W, W, W, W) -> W;
     let (w, f) = (|i: usize| words.get(i).copied().unwrap_or(0), |i: usize| floats.get(i).copied().unwrap_or(0.0));
     // SAFETY: passed on to the caller.
@@ -141,9 +141,20 @@ pub unsafe fn call(function: usize, words: &[usize], floats: &[f64]) -> usize {
             ..=2 if floats.is_empty() => {
                 std::mem::transmute::<W, unsafe extern "C-unwind" fn(W, W) -> W>(function)(w(0), w(1))
             }
-            ..=6 => {
-                std::mem::transmute::<W, Short>(function)(w(0), w(1), w(2), w(3), w(4), w(5), f(0), f(1), f(2), f(3))
-            }
+            ..=6 => std::mem::transmute::<W, Short>(function)(
+                w(0),
+                w(1),
+                w(2),
+                w(3),
+                w(4),
+                w(5),
+                f(0),
+                f(1),
+                f(2),
+                f(3),
+                f(4),
+                f(5),
+            ),
             _ => std::mem::transmute::<W, Long>(function)(
                 w(0),
                 w(1),

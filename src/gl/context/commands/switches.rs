@@ -6,6 +6,7 @@ use crate::gl::errors::require;
 use crate::gl::legacy::commands::arrays::{client_texture, texture_location};
 use crate::gl::legacy::commands::lists::{LIST_SWITCHES, unless_listed};
 use crate::gl::objects::Origin;
+use crate::gl::raster;
 use crate::gl::types::*;
 use crate::gl::vertex_arrays::state::array::location;
 use crate::gl::{Call, Command, ErrorCode, Group, Outcome, Rejection, Unknown, Verdict};
@@ -79,6 +80,7 @@ impl Command for Switch {
     }
 
     fn inspect(self, valid: &mut Capability, _: bool, call: &mut impl Call) -> Outcome {
+        raster::commands::follow(call, self.capability, self.on);
         if matches!(valid, Capability::Unmodelled | Capability::RasterizerDiscard) && call.is_driverless() {
             call.unmodelled(&format!("the capability {}", enum_name(self.capability)));
         }

@@ -10,6 +10,7 @@ use crate::gl::framebuffers::FramebufferBindings;
 use crate::gl::legacy::{Client, DisplayList};
 use crate::gl::objects::{AnyNames, Containers, ObjectKind, Origin};
 use crate::gl::programs::Programs;
+use crate::gl::raster::Raster;
 use crate::gl::sync::Fence;
 use crate::gl::textures::Units;
 use crate::gl::vertex_arrays::VertexArray;
@@ -33,6 +34,7 @@ pub struct Model {
     pub programs: Programs,
     pub units: Units,
     pub framebuffers: FramebufferBindings,
+    pub raster: Raster,
     pub client: Client,
     pub draw_caches: DrawCaches,
     pub debug_groups: DebugGroups,
@@ -78,6 +80,7 @@ impl Model {
             programs: Programs::default(),
             units: Units::default(),
             framebuffers: FramebufferBindings::default(),
+            raster: Raster::default(),
             client: Client::default(),
             draw_caches: DrawCaches::default(),
             debug_groups: DebugGroups::default(),

@@ -86,7 +86,13 @@ pub fn submit(call: &mut impl Call, mode: GLenum, work: &Work, is_right: bool) -
     let needs_every_read = model.advises || model.profile.driverless;
     let left =
         if is_right && !needs_every_read { call.drawing_within_limits(mode, work)? } else { Uninspected::Everything };
-    if left == Uninspected::Nothing { Ok(()) } else { inspect_work(call, mode, work, left) }
+    if left == Uninspected::Nothing {
+        call.drawing(Some(work));
+    } else {
+        inspect_work(call, mode, work, left)?;
+    }
+    call.drawn();
+    Ok(())
 }
 
 /// Checks that a draw has a program, and that its samplers or a dispatch's can read their textures.
@@ -120,6 +126,7 @@ fn inspect_work(call: &mut impl Call, mode: GLenum, work: &Work, left: Uninspect
     if are_arrays_right {
         model.arrays.current_mut().streams.approved_for = model.programs.stamp;
     }
+    call.drawing(Some(work));
     if let Some(rules) = rules {
         call.submitting(rules, work);
     }

@@ -1,6 +1,7 @@
 //! The compatibility profile's ways of changing state behind the model's back: `glBegin`, display lists and the
 //! client attribute stack.
 
+use crate::gl::PixelEvent;
 use crate::gl::draw::commands::submit::inspect_shaders;
 use crate::gl::legacy::DisplayList;
 use crate::gl::types::*;
@@ -14,7 +15,7 @@ pub const LIST_SWITCHES: u8 = 1;
 /// A list changes transform feedback or a divisor.
 pub const LIST_BINDINGS: u8 = 2;
 /// A list has a `glBegin` or a `glEnd` without its partner.
-const LIST_SPLIT: u8 = 4;
+pub const LIST_SPLIT: u8 = 4;
 
 fn lists_may(call: &mut impl Call, effect: u8) {
     call.model().group.list_effects.fetch_or(effect, Relaxed);
@@ -56,6 +57,9 @@ pub fn glBegin(call: &mut impl Call, mode: GLenum) -> Outcome {
             call.driver().prepare_for_draw(call.model());
             // The calls up to glEnd would run all the same, so this one cannot be skipped.
             inspect_shaders(call, true).ok();
+            call.drawing(None);
+        } else if model.list.is_some_and(|list| list.executes) {
+            call.handling_pixels(PixelEvent::Paint);
         }
         if let Some(list) = &mut call.model().list {
             list.in_primitive = true;
@@ -113,6 +117,7 @@ pub fn glCallList(call: &mut impl Call, _: GLuint) -> Outcome {
     call.may_fail_unseen();
     shaders_may_run(call);
     call.calling_list();
+    call.handling_pixels(PixelEvent::Paint);
     if effects & LIST_SPLIT != 0 {
         enter_begin_end(call);
     }

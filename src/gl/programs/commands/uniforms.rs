@@ -5,6 +5,8 @@ use crate::gl::programs::rules::uniforms::misdirected;
 use crate::gl::programs::state::selection::{Place, PlainUniform};
 use crate::gl::{Call, Outcome};
 use crate::registry::Role;
+use crate::sys::lock;
+use std::sync::atomic::Ordering::Relaxed;
 
 #[derive(Clone, Copy)]
 pub struct SetUniform {
@@ -60,6 +62,10 @@ pub fn set(call: &mut impl Call) -> Outcome {
         return Ok(());
     }
 
+    let uniform = uniforms.at(location).filter(|_| call.is_strict());
+    if let Some(uniform) = uniform {
+        *lock(&uniform.set_by) = call.origin();
+    }
     let mut plain = PlainUniform { version, unit: None };
     let first = uniforms.samplers.iter().position(|sampler| sampler.location == location);
     if let Some(first) = first.filter(|_| !call.objects().shaders.has_texture_handles) {
@@ -75,7 +81,7 @@ pub fn set(call: &mut impl Call) -> Outcome {
     }
     let model = call.model();
     let finding = misdirected(&model.profile, &model.group.lock().shaders, &uniforms, location);
-    if finding.is_none() {
+    if finding.is_none() && !uniform.is_some_and(|uniform| uniform.is_watched.load(Relaxed)) {
         model.programs.plain_uniforms.insert(Place { program, location }, plain);
     }
     call.report(finding.map(|finding| finding.warning_if(true)))

@@ -17,6 +17,9 @@ pub struct Uniform {
     pub location: i32,
     pub count: u32,
     pub is_array: bool,
+    /// Its first setter, and while it `is_watched` its last. Only `strict` mode keeps this.
+    pub set_by: Mutex<Origin>,
+    pub is_watched: AtomicBool,
 }
 
 /// One sampler, or one element of an array of them.
@@ -80,6 +83,10 @@ impl Uniforms {
     pub fn at(&self, location: i32) -> Option<&Uniform> {
         let before = &self.all[..self.all.partition_point(|uniform| uniform.location <= location)];
         before.last().filter(|uniform| location.abs_diff(uniform.location) < uniform.count)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Uniform> {
+        self.all.iter()
     }
 
     pub fn named(&self, name: &str) -> Option<&Uniform> {

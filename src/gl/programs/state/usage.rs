@@ -2,6 +2,7 @@
 
 use crate::gl::objects::Origin;
 use crate::gl::programs::BlockNeed;
+use crate::gl::programs::SamplerUniform;
 use crate::gl::programs::{CompileFailure, Sampled, Uniforms};
 use crate::glsl::{Block, Obstacle, Source, TexelUniform};
 use crate::registry::Target;
@@ -142,6 +143,11 @@ impl ProgramUsage {
     /// The first location of the input `name`.
     pub fn location_of(&self, name: &str) -> Option<u32> {
         self.inputs.iter().find(|(_, input)| input.name == name).map(|(&location, _)| location)
+    }
+
+    /// Every active sampler, whether or not it is always sampled.
+    pub fn samplers(&self) -> impl Iterator<Item = &SamplerUniform> {
+        self.uniforms.iter().flat_map(|uniforms| &uniforms.samplers).map(|sampler| &**sampler)
     }
 
     /// Whether it has a block of any kind, or a buffer texture.

@@ -2,6 +2,7 @@
 
 use crate::gl::context::Model;
 use crate::gl::errors::require;
+use crate::gl::objects::judged::note;
 use crate::gl::objects::judged::{forward, is_accepted};
 use crate::gl::objects::{Origin, Setting};
 use crate::gl::textures::Facts;
@@ -21,7 +22,9 @@ impl Model {
         }
         // GL refuses a texture of another target.
         if own.is_none_or(|own| own == target) {
-            self.units.unit(unit).textures[target as usize] = Setting { value: name, set_by: origin };
+            let (epoch, unit) = (self.units.epoch, self.units.unit(unit));
+            unit.textures[target as usize] = Setting { value: name, set_by: origin };
+            unit.bound_in[target as usize] = epoch;
             self.draw_caches.forget_blocks();
         }
     }
@@ -49,7 +52,7 @@ impl Model {
     #[inline]
     fn bind_sampler(&mut self, unit: u32, name: u32, origin: Origin) {
         if name != 0 {
-            self.sampler_compares(name);
+            self.sampler_facts(name);
         }
         self.units.unit(unit).sampler = Setting { value: name, set_by: origin };
         self.draw_caches.forget_blocks();
@@ -152,4 +155,9 @@ pub fn glBindTextures(call: &mut impl Call, first: GLuint, count: GLsizei, names
 
 pub fn glBindSamplers(call: &mut impl Call, first: GLuint, count: GLsizei, names: In<GLuint>) -> Outcome {
     bind_run(call, first, count, names, Model::bind_sampler)
+}
+
+pub fn glTextureBarrier(call: &mut impl Call) -> Outcome {
+    call.model().units.has_had_barrier = true;
+    note(call)
 }

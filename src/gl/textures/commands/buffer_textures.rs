@@ -1,5 +1,6 @@
 //! Buffer textures and image units, through which shaders read and write buffers.
 
+use crate::gl::PixelEvent;
 use crate::gl::buffers::commands::arguments::resolve;
 use crate::gl::buffers::state::slots::check_run;
 use crate::gl::buffers::state::storage::inside;
@@ -109,6 +110,7 @@ pub fn glBindImageTexture(
     access: GLenum,
     _: GLenum,
 ) -> Outcome {
+    call.handling_pixels(PixelEvent::Expose(texture));
     if access != GL_READ_ONLY && call.model().checks {
         call.objects().expose_texture(texture);
     }
@@ -128,6 +130,7 @@ pub fn glBindImageTextures(call: &mut impl Call, first: GLuint, count: GLsizei, 
     if call.model().checks {
         for texture in textures.iter().take(read.unwrap_or(0) as usize) {
             call.objects().expose_texture(texture);
+            call.handling_pixels(PixelEvent::Expose(texture));
         }
     }
     call.may_fail_unseen();

@@ -1,5 +1,6 @@
 //! Making and deleting textures and samplers.
 
+use crate::gl::PixelEvent;
 use crate::gl::objects::judged::{delete, forward, generate, is_accepted};
 use crate::gl::objects::{Birth, ObjectKind, Setting};
 use crate::gl::types::*;
@@ -26,6 +27,9 @@ pub fn glDeleteTextures(call: &mut impl Call, _: GLsizei, names: In<GLuint>) -> 
     delete(call, ObjectKind::Texture, names, |call, name| {
         let model = call.model();
         model.units.unbind_texture(name, model.origin);
+        if model.framebuffers.drawn_textures.contains(&name) {
+            model.follow_draw_framebuffer();
+        }
     })
 }
 
@@ -44,6 +48,7 @@ pub fn glDeleteSamplers(call: &mut impl Call, _: GLsizei, names: In<GLuint>) -> 
 pub fn give_handle(call: &mut impl Call) -> Outcome<usize> {
     let handle = forward(call);
     if let Some(name) = call.argument(Role::TextureName).filter(|_| handle != 0 && is_accepted(call)) {
+        call.handling_pixels(PixelEvent::Expose(name as u32));
         let mut objects = call.objects();
         objects.change_texture(name as u32, None, |texture| texture.has_handle = true);
         // What is known of programs' samplers goes with their usages.

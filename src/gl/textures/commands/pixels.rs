@@ -1,13 +1,16 @@
 //! Pixel transfers. They differ only in which arguments they have, so two handlers find those by role.
 
 use super::storage::follow_definition;
+use crate::gl::PixelEvent;
 use crate::gl::buffers::commands::arguments::check_memory;
 use crate::gl::buffers::{Access, BufferId};
 use crate::gl::context::Model;
 use crate::gl::errors::require;
 use crate::gl::inspection::inspect;
+use crate::gl::textures::commands::storage::handle_texture;
 use crate::gl::textures::{Image, PixelFormat};
 use crate::gl::{Call, ErrorCode, Outcome, Reader, Rejection, Verdict};
+use crate::registry::CommandId;
 use crate::registry::enums::*;
 use crate::registry::{Meaning, Property, Role, Target, enum_meaning};
 use crate::sys::bytes::{ByteRange, Strided};
@@ -134,6 +137,10 @@ pub fn unpack(call: &mut impl Call) -> Outcome {
     if call.command().has(Property::DefinesImage) && call.model().checks {
         call.forward();
         follow_definition(call);
+    } else if call.argument(Role::Level).is_some() {
+        handle_texture(call, PixelEvent::Write);
+    } else if matches!(call.command(), CommandId::glDrawPixels | CommandId::glBitmap) {
+        call.handling_pixels(PixelEvent::Paint);
     }
     call.finish()
 }
@@ -148,6 +155,11 @@ pub fn pack(call: &mut impl Call) -> Outcome {
             .gpu_writes(id, |size| transfer.map_or(offset.min(size)..size, |transfer| transfer.rows.extent()));
     } else if call.model().bound(Target::PixelPack) == BufferId::NONE {
         call.finish_all();
+    }
+    if call.command().has(Property::ReadsFramebuffer) {
+        call.handling_pixels(PixelEvent::Read);
+    } else if call.argument(Role::Level).is_some() {
+        handle_texture(call, PixelEvent::ReadTexture);
     }
     call.end_round();
     call.finish()

@@ -1,4 +1,5 @@
 //! Bindery's own rules on textures.
 
+mod black;
 pub mod pixels;
 pub mod samplers;

@@ -1,10 +1,12 @@
-//! `sampler-conflict`, and dead texture names that are sampled.
+//! Whether each sampler can read its texture. This has the words for `sampler-conflict` and for dead names, and
+//! `black.rs` those for textures that read as black.
 //!
 //! The model only raises a suspicion. The driver is then asked, the model adopts its answer, and the suspicion is a
 //! finding if it still stands.
 
 use std::sync::Arc;
 
+use super::black;
 use crate::gl::context::{Model, Objects};
 use crate::gl::finding::quoted;
 use crate::gl::objects::rules::bad_names::{USE_AFTER_DELETE, if_foreign, with_deletion};
@@ -12,12 +14,14 @@ use crate::gl::objects::{AnyNames, ObjectKind};
 use crate::gl::programs::{ProgramUsage, Sampled, SamplerUniform, Uniforms};
 use crate::gl::textures::Holds;
 use crate::gl::textures::state::units::MOST_UNITS;
+use crate::gl::textures::{Facts, Filters, Sampler, Sampling};
 use crate::gl::{Call, Environment, Finding, Outcome, Rule};
 use crate::glsl::{Returns, SamplerType};
+use crate::registry::enums::GL_COMPUTE_SHADER_BIT;
 use crate::registry::{TextureTarget, enum_name};
 
 /// The units that the fixed-function pipeline may have.
-const FIXED_UNITS: u32 = 8;
+pub const FIXED_UNITS: u32 = 8;
 
 #[derive(Clone, Copy)]
 enum Fault {
@@ -27,6 +31,11 @@ enum Fault {
     Format(Holds),
     /// The compare mode is on for a plain sampler, or off for a shadow sampler.
     CompareMode,
+    Incomplete,
+    /// The unit is empty, and a texture has just been bound here, where no sampler reads.
+    Unbound(u32, TextureTarget),
+    /// It is attached to the framebuffer that is drawn to.
+    Loop,
 }
 
 fn can_read(returns: Returns, holds: Holds) -> bool {
@@ -39,16 +48,35 @@ fn can_read(returns: Returns, holds: Holds) -> bool {
     }
 }
 
+#[cold]
+fn fault_of_empty_unit(gl: &Model, usage: &ProgramUsage, sampler: &SamplerUniform) -> Option<Fault> {
+    let (unit, target) = (sampler.unit(), sampler.kind.target);
+    // A unit that the source has chosen is no texture's name.
+    let holder = gl.units.holder(unit, target).filter(|_| unit != 0 && sampler.set_by().is_some());
+    let is_read = |&(unit, target): &(u32, TextureTarget)| {
+        usage.samplers().any(|sampler| (sampler.unit(), sampler.kind.target) == (unit, target))
+    };
+    let strays = || gl.units.lately_bound().filter(|place| !is_read(place));
+    let likeliest = || strays().min_by_key(|&(other, kind)| (kind != target, other != unit));
+    holder.map(Fault::NameAsUnit).or_else(|| likeliest().map(|(unit, target)| Fault::Unbound(unit, target)))
+}
+
 #[inline]
-fn fault(gl: &mut Model, Sampled { sampler, samples }: &Sampled, stages: u32) -> Option<Fault> {
+fn is_incomplete(facts: Facts, filters: Filters, target: TextureTarget) -> bool {
+    (!facts.usable.with(filters) || facts.holds.is_integers() && filters.interpolate())
+        && target.is_filtered()
+        && target != TextureTarget::External
+}
+
+#[inline]
+fn fault(gl: &mut Model, usage: &ProgramUsage, Sampled { sampler, samples }: &Sampled, stages: u32) -> Option<Fault> {
     let (unit, SamplerType { target, returns }) = (sampler.unit(), sampler.kind);
     let name = gl.units.texture(unit, target).value;
-    if samples.stages & stages == 0 || name == 0 && unit == 0 {
+    if samples.stages & stages == 0 {
         return None;
     }
     if name == 0 {
-        // A unit that the source has chosen is no texture's name.
-        return gl.units.holder(unit, target).filter(|_| sampler.set_by().is_some()).map(Fault::NameAsUnit);
+        return fault_of_empty_unit(gl, usage, sampler);
     }
     let facts = gl.texture_facts(name);
     if facts.is_dead {
@@ -57,28 +85,41 @@ fn fault(gl: &mut Model, Sampled { sampler, samples }: &Sampled, stages: u32) ->
     if !can_read(returns, facts.holds) {
         return Some(Fault::Format(facts.holds));
     }
-    if !facts.holds.has_depth() || samples.filtering & stages == 0 || !target.is_filtered() {
-        return None;
+    let Sampling { compares, filters } = gl.sampling(unit, facts);
+    if is_incomplete(facts, filters, target) {
+        return Some(Fault::Incomplete);
     }
-    let compares = match gl.units.sampler(unit).value {
-        0 => facts.compares,
-        object => gl.sampler_compares(object),
-    };
-    (compares != (returns == Returns::Shadow)).then_some(Fault::CompareMode)
+    let is_compared = facts.holds.has_depth() && samples.filtering & stages != 0 && target.is_filtered();
+    if is_compared && compares != (returns == Returns::Shadow) {
+        return Some(Fault::CompareMode);
+    }
+    let is_attached = gl.framebuffers.drawn_textures.contains(&name) && stages != GL_COMPUTE_SHADER_BIT;
+    (is_attached && !gl.units.has_had_barrier).then_some(Fault::Loop)
 }
 
-fn has_dead_name(gl: &mut Model, unit: u32) -> bool {
-    gl.texture_facts(gl.units.texture(unit, TextureTarget::Plane).value).is_dead
+/// If the fixed-function pipeline samples the unit's `GL_TEXTURE_2D`.
+fn fixed_function_fault(gl: &mut Model, unit: u32) -> Option<Fault> {
+    let facts = gl.texture_facts(gl.units.texture(unit, TextureTarget::Plane).value);
+    if facts.is_dead {
+        return Some(Fault::DeadName);
+    }
+    // ES 1 has no way to ask for levels, and makes mipmaps by itself.
+    let filters = gl.sampling(unit, facts).filters;
+    (is_incomplete(facts, filters, TextureTarget::Plane) && !gl.profile.is_es1()).then_some(Fault::Incomplete)
 }
 
 /// Whether the model has no suspicion of the samplers of `usage`, for a call that runs `stages`.
 #[inline]
 pub fn seem_right(gl: &mut Model, usage: &ProgramUsage, stages: u32) -> bool {
-    if usage.fixed_function {
-        return gl.profile.driverless || !(0..FIXED_UNITS.min(gl.units.count())).any(|unit| has_dead_name(gl, unit));
-    }
-    !usage.uniforms.iter().any(|uniforms| uniforms.have_conflict())
-        && usage.sampled.iter().all(|sampled| fault(gl, sampled, stages).is_none())
+    let seem_right = if usage.fixed_function {
+        gl.profile.driverless
+            || (0..FIXED_UNITS.min(gl.units.count())).all(|unit| fixed_function_fault(gl, unit).is_none())
+    } else {
+        !usage.uniforms.iter().any(|uniforms| uniforms.have_conflict())
+            && usage.sampled.iter().all(|sampled| fault(gl, usage, sampled, stages).is_none())
+    };
+    gl.units.epoch = gl.units.epoch.wrapping_add(seem_right.into());
+    seem_right
 }
 
 fn conflict(objects: &Objects, uniforms: &Uniforms) -> Option<Finding> {
@@ -102,23 +143,35 @@ fn conflict(objects: &Objects, uniforms: &Uniforms) -> Option<Finding> {
     }))
 }
 
-struct Story<'a> {
-    model: &'a Model,
-    objects: &'a Objects,
+pub(super) struct Story<'a> {
+    pub model: &'a Model,
+    pub objects: &'a Objects,
     environment: &'a dyn Environment,
-    unit: u32,
-    target: TextureTarget,
+    pub unit: u32,
+    pub target: TextureTarget,
 }
 
 impl Story<'_> {
-    fn texture(&self) -> (u32, String) {
+    pub fn texture(&self) -> (u32, String) {
         let name = self.model.units.texture(self.unit, self.target).value;
         (name, self.model.title(self.objects, ObjectKind::Texture, name))
     }
 
-    fn with_bind(&self, finding: Finding) -> Finding {
+    pub fn with_bind(&self, finding: Finding) -> Finding {
         let ((_, title), bound) = (self.texture(), self.model.units.texture(self.unit, self.target));
         finding.after(format!("{title} was bound to unit {} by", self.unit), bound.set_by)
+    }
+
+    /// The texture or sampler object whose parameters hold on the unit, with its title.
+    pub fn parameters(&self) -> (String, Option<Sampler>) {
+        let (name, title) = self.texture();
+        match self.model.units.sampler(self.unit).value {
+            0 => (title, self.objects.texture_names.get(name).map(|texture| texture.sampler)),
+            object => (
+                self.model.title(self.objects, ObjectKind::Sampler, object),
+                self.objects.samplers.get(object).map(|own| own.state),
+            ),
+        }
     }
 
     /// `reader` completes "it is read by".
@@ -178,15 +231,8 @@ impl Story<'_> {
     }
 
     fn compare_mode(&self, sampler: &SamplerUniform) -> Finding {
-        let ((name, title), object) = (self.texture(), self.model.units.sampler(self.unit).value);
+        let ((name, title), (owner, own)) = (self.texture(), self.parameters());
         let texture = self.objects.texture_names.get(name);
-        let (owner, own) = match object {
-            0 => (title.clone(), texture.map(|texture| texture.sampler)),
-            _ => (
-                self.model.title(self.objects, ObjectKind::Sampler, object),
-                self.objects.samplers.get(object).map(|own| own.state),
-            ),
-        };
         let modes = ["GL_NONE", "GL_COMPARE_REF_TO_TEXTURE"];
         let [has, needs] = if sampler.kind.returns == Returns::Shadow { modes } else { [modes[1], modes[0]] };
         let headline = format!(
@@ -203,26 +249,21 @@ impl Story<'_> {
         .after("the mode was set by", own.and_then(|own| own.compares.set_by))
         .after(format!("{title} got its storage from"), texture.and_then(|texture| texture.base()?.by))
     }
-
-    fn tell(&self, sampler: &SamplerUniform, fault: Fault) -> Finding {
-        match fault {
-            Fault::DeadName => return self.dead_name(&quoted(&sampler.name)),
-            Fault::NameAsUnit(holder) => self.name_as_unit(sampler, holder),
-            Fault::Format(holds) => self.format(sampler, holds),
-            Fault::CompareMode => self.compare_mode(sampler),
-        }
-        .told_apart_by(sampler.name.clone())
-    }
 }
 
-fn tell(call: &mut impl Call, unit: u32, target: TextureTarget, finding: impl FnOnce(&Story) -> Finding) -> Outcome {
+pub(super) fn tell(
+    call: &mut impl Call,
+    unit: u32,
+    target: TextureTarget,
+    finding: impl FnOnce(&Story) -> Finding,
+) -> Outcome {
     let finding = call
         .with_environment(|model, objects, environment| finding(&Story { model, objects, environment, unit, target }));
     call.report([finding])
 }
 
 /// Returns false if the driver cannot be asked.
-fn adopt_unit(call: &mut impl Call, unit: u32, target: TextureTarget) -> bool {
+pub fn adopt_unit(call: &mut impl Call, unit: u32, target: TextureTarget) -> bool {
     let Some(state) = call.driver().unit(call.profile(), unit, target).filter(|_| unit < MOST_UNITS) else {
         return false;
     };
@@ -231,41 +272,63 @@ fn adopt_unit(call: &mut impl Call, unit: u32, target: TextureTarget) -> bool {
 }
 
 fn inspect_fixed_function(call: &mut impl Call) -> Outcome {
+    let (target, reader) = (TextureTarget::Plane, "fixed-function texturing");
     for unit in 0..FIXED_UNITS {
-        if has_dead_name(call.model(), unit)
-            && adopt_unit(call, unit, TextureTarget::Plane)
-            && has_dead_name(call.model(), unit)
+        let is_sampled = fixed_function_fault(call.model(), unit).is_some()
             && call.driver().is_textured_in_2d(call.profile(), unit)
-        {
-            tell(call, unit, TextureTarget::Plane, |story| story.dead_name("fixed-function texturing"))?;
+            && adopt_unit(call, unit, target);
+        match fixed_function_fault(call.model(), unit).filter(|_| is_sampled) {
+            Some(Fault::DeadName) => tell(call, unit, target, |story| story.dead_name(reader))?,
+            Some(_) => black::incomplete(call, unit, target, None)?,
+            None => {}
         }
     }
     Ok(())
 }
 
-fn inspect_sampler(call: &mut impl Call, sampled: &Sampled, stages: u32) -> Outcome {
-    if fault(call.model(), sampled, stages).is_none() {
+fn inspect_sampler(call: &mut impl Call, usage: &ProgramUsage, sampled: &Sampled, stages: u32) -> Outcome {
+    if fault(call.model(), usage, sampled, stages).is_none() {
         return Ok(());
     }
     let (sampler, target) = (&*sampled.sampler, sampled.sampler.kind.target);
     call.driver().read_unit(sampler);
-    if !adopt_unit(call, sampler.unit(), target) {
+    let unit = sampler.unit();
+    if !adopt_unit(call, unit, target) {
         return Ok(());
     }
-    if let Some(Fault::NameAsUnit(holder)) = fault(call.model(), sampled, stages) {
-        adopt_unit(call, holder, target);
+    match fault(call.model(), usage, sampled, stages) {
+        Some(Fault::NameAsUnit(holder)) => _ = adopt_unit(call, holder, target),
+        Some(Fault::Unbound(other, kind)) => _ = adopt_unit(call, other, kind),
+        _ => {}
     }
-    match fault(call.model(), sampled, stages) {
-        Some(fault) => tell(call, sampler.unit(), target, |story| story.tell(sampler, fault)),
-        None => Ok(()),
+    let Some(fault) = fault(call.model(), usage, sampled, stages) else { return Ok(()) };
+    let of_sampler = |finding: Finding| finding.told_apart_by(sampler.name.clone());
+    match fault {
+        Fault::DeadName => tell(call, unit, target, |story| story.dead_name(&quoted(&sampler.name))),
+        Fault::NameAsUnit(holder) => tell(call, unit, target, |story| of_sampler(story.name_as_unit(sampler, holder))),
+        Fault::Format(holds) => tell(call, unit, target, |story| of_sampler(story.format(sampler, holds))),
+        Fault::CompareMode => tell(call, unit, target, |story| of_sampler(story.compare_mode(sampler))),
+        Fault::Unbound(other, kind) => {
+            tell(call, unit, target, |story| of_sampler(story.unbound(sampler, other, kind)))
+        }
+        Fault::Incomplete => black::incomplete(call, unit, target, Some(sampler)),
+        Fault::Loop => black::drawn_to(call, sampler, sampled.samples.within(stages)),
     }
 }
 
 /// Looks into whatever `seem_right` suspects.
 pub fn inspect(call: &mut impl Call, usage: &Arc<ProgramUsage>, stages: u32) -> Outcome {
-    if seem_right(call.model(), usage, stages) || call.model().list.is_some() || call.driver().is_bypassed() {
+    if seem_right(call.model(), usage, stages) {
         return Ok(());
     }
+    let can_ask = call.model().list.is_none() && !call.driver().is_bypassed();
+    let outcome = if can_ask { inspect_suspects(call, usage, stages) } else { Ok(()) };
+    let units = &mut call.model().units;
+    units.epoch = units.epoch.wrapping_add(1);
+    outcome
+}
+
+fn inspect_suspects(call: &mut impl Call, usage: &ProgramUsage, stages: u32) -> Outcome {
     if usage.fixed_function {
         return inspect_fixed_function(call);
     }
@@ -274,5 +337,5 @@ pub fn inspect(call: &mut impl Call, usage: &Arc<ProgramUsage>, stages: u32) -> 
         let finding = conflict(&call.objects(), uniforms);
         call.report(finding)?;
     }
-    usage.sampled.iter().try_for_each(|sampled| inspect_sampler(call, sampled, stages))
+    usage.sampled.iter().try_for_each(|sampled| inspect_sampler(call, usage, sampled, stages))
 }

@@ -5,7 +5,9 @@ use std::ops::Range;
 
 use crate::gl::Call;
 use crate::gl::objects::Origin;
+use crate::gl::textures::Level;
 use crate::registry::enums::*;
+use crate::registry::{Property, Target};
 use crate::registry::{Role, TextureTarget, enum_name};
 
 #[derive(Clone, Copy, PartialEq, Eq, Default, Debug)]
@@ -41,6 +43,11 @@ impl Holds {
         }
     }
 
+    #[inline]
+    pub fn is_integers(self) -> bool {
+        matches!(self, Self::Signed | Self::Unsigned | Self::Stencil)
+    }
+
     pub fn has_depth(self) -> bool {
         matches!(self, Self::Depth | Self::DepthStencil)
     }
@@ -60,14 +67,21 @@ pub struct StoredImage {
     pub format: u32,
     /// The width and height of the first level, where the call says.
     pub size: Option<[u32; 2]>,
+    pub depth: u32,
     pub samples: u32,
     pub is_immutable: bool,
+    /// It was given no pixels, and nothing has written to it since. Only `strict` mode keeps this true.
+    pub is_blank: bool,
     pub by: Origin,
 }
 
 impl StoredImage {
     pub fn of_call(call: &mut impl Call) -> Self {
-        let by = call.origin();
+        let (by, is_strict) = (call.origin(), call.is_strict());
+        let has_no_pixels = !call.command().has(Property::ReadsFramebuffer)
+            && call
+                .argument(Role::Pixels)
+                .is_none_or(|at| at == 0 && call.model().bound(Target::PixelUnpack).is_none());
         let argument = |role| call.argument(role).map(|word| word as u32);
         let (first, levels) = (argument(Role::Level).unwrap_or(0), argument(Role::Levels));
         Self {
@@ -75,10 +89,18 @@ impl StoredImage {
             face: argument(Role::ImageTarget).and_then(TextureTarget::face),
             format: argument(Role::InternalFormat).unwrap_or(0),
             size: argument(Role::Width).map(|width| [width, argument(Role::Height).unwrap_or(1)]),
+            depth: argument(Role::Depth).unwrap_or(1),
             samples: argument(Role::Samples).unwrap_or(0),
+            is_blank: is_strict && has_no_pixels && argument(Role::Width).is_some(),
             is_immutable: levels.is_some(),
             by,
         }
+    }
+
+    /// `None` if it is empty, or the call does not say how large.
+    pub fn level(&self, target: TextureTarget, level: u32) -> Option<Level> {
+        let [width, height] = self.size.filter(|_| !self.is_empty())?;
+        Some(Level { size: [width, height, self.depth], format: self.format }.below(target, level - self.levels.start))
     }
 
     pub fn is_empty(&self) -> bool {

@@ -6,6 +6,7 @@
 use super::images::Holds;
 use crate::gl::context::{Model, Objects};
 use crate::gl::objects::{AnyNames, Bound, Origin, Setting};
+use crate::gl::textures::{Filters, Sampler, Sampling, Usable};
 use crate::registry::TextureTarget;
 use crate::sys::KeptErrno;
 use crate::sys::cache::Cache;
@@ -20,14 +21,19 @@ pub const NAMELESS: u32 = u32::MAX;
 pub struct Unit {
     pub textures: [Bound; TextureTarget::COUNT],
     pub sampler: Bound,
+    /// The `Units::epoch` in which each texture was bound.
+    pub bound_in: [u32; TextureTarget::COUNT],
 }
 
 /// What decides whether a sampler can read a texture.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub struct Facts {
     pub target: Option<TextureTarget>,
     pub holds: Holds,
-    pub compares: bool,
+    pub sampling: Sampling,
+    pub usable: Usable,
+    /// Nothing has written to its storage.
+    pub is_blank: bool,
     /// The name was deleted or never made, and has been given no storage since.
     pub is_dead: bool,
 }
@@ -42,15 +48,21 @@ pub struct UnitState {
     pub holds: Option<Holds>,
     pub compares: Option<bool>,
     pub reads_stencil: Option<bool>,
+    pub filters: Option<Filters>,
+    pub levels: Option<[u32; 2]>,
 }
 
 #[derive(Default)]
 pub struct Units {
     pub active: u32,
+    /// Rises at each draw or dispatch before which the units, the program or the framebuffer may have changed.
+    pub epoch: u32,
+    /// The program knows how to sample what it draws to.
+    pub has_had_barrier: bool,
     units: Vec<Unit>,
     /// Each with the group's version of textures for which it holds.
     textures: Cache<u32, (u64, Facts), { 1 << 16 }>,
-    compare_modes: Cache<u32, (u64, bool), { 1 << 12 }>,
+    samplers: Cache<u32, (u64, Sampling), { 1 << 12 }>,
 }
 
 impl Units {
@@ -88,6 +100,14 @@ impl Units {
         (0..self.count()).find(|&unit| self.texture(unit, target).value == name)
     }
 
+    /// The textures that have been bound since the last draw or dispatch, by unit and target.
+    pub fn lately_bound(&self) -> impl Iterator<Item = (u32, TextureTarget)> {
+        let places = (0..self.count()).flat_map(|unit| TextureTarget::ALL.map(|target| (unit, target)));
+        places.filter(|&(unit, target)| {
+            self.texture(unit, target).value != 0 && self.units[unit as usize].bound_in[target as usize] == self.epoch
+        })
+    }
+
     pub fn unbind_texture(&mut self, name: u32, origin: Origin) {
         for bound in self.units.iter_mut().flat_map(|unit| &mut unit.textures).filter(|bound| bound.value == name) {
             *bound = Setting { value: 0, set_by: origin };
@@ -106,16 +126,7 @@ impl Objects {
     fn facts(&mut self, name: u32) -> Facts {
         self.texture_names.mark_used(name, &mut self.counts);
         match self.texture_names.get(name) {
-            Some(texture) => Facts {
-                target: texture.target.value,
-                holds: if texture.holds == Holds::DepthStencil && texture.reads_stencil {
-                    Holds::Stencil
-                } else {
-                    texture.holds
-                },
-                compares: texture.sampler.compares.value,
-                is_dead: false,
-            },
+            Some(texture) => texture.facts(),
             None => Facts { is_dead: name != NAMELESS, ..Facts::default() },
         }
     }
@@ -140,22 +151,31 @@ impl Model {
         facts
     }
 
-    /// Whether the sampler object `name` compares depths.
+    /// That of the sampler object `name`.
     #[inline]
-    pub fn sampler_compares(&mut self, name: u32) -> bool {
-        match self.units.compare_modes.get(&name) {
-            Some(&(version, compares)) if version == self.versions.textures.get() => compares,
+    pub fn sampler_facts(&mut self, name: u32) -> Sampling {
+        match self.units.samplers.get(&name) {
+            Some(&(version, sampling)) if version == self.versions.textures.get() => sampling,
             _ => self.look_up_sampler(name),
         }
     }
 
+    /// How a texture is sampled on `unit`, where a sampler object overrides its own parameters.
+    #[inline]
+    pub fn sampling(&mut self, unit: u32, texture: Facts) -> Sampling {
+        match self.units.sampler(unit).value {
+            0 => texture.sampling,
+            object => self.sampler_facts(object),
+        }
+    }
+
     #[inline(never)]
-    fn look_up_sampler(&mut self, name: u32) -> bool {
+    fn look_up_sampler(&mut self, name: u32) -> Sampling {
         let objects = &mut *self.group.lock();
         objects.samplers.mark_used(name, &mut objects.counts);
-        let compares = objects.samplers.get(name).is_some_and(|sampler| sampler.compares.value);
-        self.units.compare_modes.insert(name, (self.versions.textures.get(), compares));
-        compares
+        let sampling = objects.samplers.get(name).map(|sampler| sampler.sampling()).unwrap_or_default();
+        self.units.samplers.insert(name, (self.versions.textures.get(), sampling));
+        sampling
     }
 
     /// Takes the driver's word for what a unit has.
@@ -167,19 +187,26 @@ impl Model {
         own.sampler.adopt(state.sampler);
 
         let mut objects = self.group.lock();
-        if let (Some(compares), Some(sampler)) = (state.compares, objects.samplers.get(state.sampler)) {
-            let mut setting = sampler.compares;
-            setting.adopt(compares);
-            objects.set_compare_mode(state.sampler, setting);
-        }
+        let adopt = |sampler: &mut Sampler| {
+            sampler.compares.adopt(state.compares.unwrap_or(sampler.compares.value));
+            if let Some(Filters { min, mag }) = state.filters {
+                sampler.min_filter.adopt(min);
+                sampler.mag_filter.adopt(mag);
+            }
+        };
+        objects.change_sampler(state.sampler, adopt);
         if is_nameless || state.texture == 0 || !has_storage && !objects.texture_names.is_in_use(state.texture) {
             return;
         }
         objects.change_texture(state.texture, None, |texture| {
             texture.holds = state.holds.unwrap_or(texture.holds);
             texture.reads_stencil = state.reads_stencil.unwrap_or(texture.reads_stencil);
-            if let (Some(compares), 0) = (state.compares, state.sampler) {
-                texture.sampler.compares.adopt(compares);
+            if let Some([base, max]) = state.levels {
+                texture.levels.base.adopt(base);
+                texture.levels.max.adopt(max);
+            }
+            if state.sampler == 0 {
+                adopt(&mut texture.sampler);
             }
         });
     }
