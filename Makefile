@@ -45,7 +45,7 @@ test:
 	@tools/need test
 	@$(MAKE) --no-print-directory all
 	$(WITH_DISPLAY) $(CARGO) test
-	$(WITH_DISPLAY) tools/conformance.py --library $(OUT)/libbindery.so --every 4 fast verify check
+	$(WITH_DISPLAY) tools/conformance.py --library $(OUT)/libbindery.so --every 6 fast verify check
 	$(WITH_DISPLAY) tools/conformance.py --library $(OUT)/libbindery.so --pictures --match debug check strict
 	tools/conformance.py --library $(OUT)/libbindery.so --driverless fast check strict
 

@@ -11,6 +11,7 @@ use crate::entry::failure;
 use crate::entry::quick;
 use crate::entry::thread::{Interruption, Thread};
 use crate::entry::unfollowed::{finish_here, forward_unseen, run_without_context};
+use crate::registry::Family;
 use crate::registry::{COUNT, Class, CommandId};
 use crate::report;
 use crate::strict::mappings::guard;
@@ -56,8 +57,15 @@ pub extern "C" fn dispatch(number: u32, frame: Frame) -> Exit {
 }
 
 /// Answers a call that sets or reads debug output, unless it is to go on as any other does.
-#[inline]
+#[inline(always)]
 fn run_on_debug_output(command: CommandId, frame: Frame, thread: &Thread) -> Option<Exit> {
+    let may_be_one =
+        matches!(command.class(), Class::Debug | Class::Flush | Class::Tracked(Family::Query | Family::Switches));
+    if may_be_one { run_if_on_debug_output(command, frame, thread) } else { None }
+}
+
+#[inline(never)]
+fn run_if_on_debug_output(command: CommandId, frame: Frame, thread: &Thread) -> Option<Exit> {
     let (call, context) = (DebugCall::of(command, frame)?, thread.current()?);
     match thread.guarded(|| call.run(command, frame, context)) {
         Ok(result) => result.map(Exit::with),

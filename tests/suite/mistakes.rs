@@ -69,7 +69,9 @@ fn run_case(name: &str, api: &str, rule: &str, mode: &str) -> Vec<String> {
         not_covered(format!("{name} ({api}), which needs what the driver does not advertise"));
         return Vec::new();
     }
-    let quiet = [if mode == "advice" { mode } else { "check" }, "strict"].map(|mode| run("fixed", mode));
+    // Strict mode has all of check mode's rules.
+    let other = if mode == "advice" { Some(mode) } else { is_thorough().then_some("check") };
+    let quiet = Vec::from_iter(other.into_iter().chain(["strict"]).map(|mode| run("fixed", mode)));
     let noisy = quiet.iter().filter(|ran| !ran.status.success() || ran.stderr.contains("bindery"));
     faulty.and_then(|ran| fault(name, rule, &ran)).into_iter().chain(noisy.map(|ran| format!("{ran}\n"))).collect()
 }

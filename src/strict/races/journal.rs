@@ -18,7 +18,7 @@ use std::collections::HashSet;
 use std::hash::{BuildHasherDefault, Hasher};
 use std::sync::Mutex;
 
-/// A journal is tidied when it has this many entries, or twice as many as were left the last time.
+/// A journal is tidied when it has this many entries, or four times as many as were left the last time.
 const TIDIED_FROM: usize = 4096;
 
 /// Which of a read's elements are read.
@@ -74,7 +74,7 @@ impl Journal {
             entries.new_bytes += read.bytes_held();
             entries.all.push(Entry { read, tick, origin });
         }
-        let is_full = entries.all.len() >= TIDIED_FROM.max(2 * entries.tidied)
+        let is_full = entries.all.len() >= TIDIED_FROM.max(4 * entries.tidied)
             || entries.new_bytes > limits::READ_BYTES.value / 2;
         if is_full { Room::Full } else { Room::Left }
     }
@@ -84,7 +84,8 @@ impl Journal {
     pub fn tidy(&self, objects: &Objects) {
         let entries = &mut *lock(&self.entries);
         let finished = objects.timeline.finished_until(self.context);
-        let (mut seen, mut kept, mut bytes) = (HashSet::<u64, BuildHasherDefault<Digest>>::default(), Vec::new(), 0);
+        let (mut seen, mut kept, mut bytes) =
+            (HashSet::<u64, BuildHasherDefault<Digest>>::default(), Vec::with_capacity(entries.tidied), 0);
         seen.reserve(entries.tidied);
         for entry in entries.all.drain(..).rev().take_while(|entry| entry.tick > finished) {
             if !seen.insert(entry.read.digest()) || !entry.may_be_going_on(objects) {
