@@ -80,6 +80,12 @@ class Bench:
     def sharing(self) -> None:
         self.frames_changed_by("a second thread in the share group", {"THREADS": "2"})
 
+    def threaded(self) -> None:
+        plain = self.setups(["check"])
+        setups = plain | {"check, async": plain["check"] | {"BINDERY_ERRORS": "async"}}
+        turns = self.frame_turns({name: setup | {"mesa_glthread": "true"} for name, setup in setups.items()})
+        print_ratios("frames, where the driver has a thread (bare ns a draw)", typical(turns))
+
     def memory(self) -> None:
         # This one renders, since the driver that does not never frees a buffer's storage.
         program, variables = self.build("frames"), {"MEMORY": "1", "FRAMES": str(HOUR_OF_FRAMES), "DRAWS": "8"}
@@ -228,7 +234,7 @@ def print_ratios(title: str, times: dict[str, Figures]) -> None:
 
 
 def main() -> None:
-    parts = "frames growth sharing memory replays calls kernels scale threads contexts startup load".split()
+    parts = "frames growth sharing memory replays calls kernels scale threads threaded contexts startup load".split()
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=parts, metavar="PART", help=", ".join(parts))
     parser.add_argument("--library", type=Path, default=ROOT / "target/release/libbindery.so")

@@ -56,7 +56,7 @@ PROGRAMS = {
     "goxel": Program("goxel", 6, replays=False),
     "f3d": Program(f"f3d --resolution=640,480 {ROOT}/tools/tetrahedron.obj", 6, replays=False),
     "solvespace": Program("solvespace", 6, replays=False),
-    "armagetronad": Program("/usr/games/armagetronad --window", 6, replays=False),
+    "armagetronad": Program("/usr/games/armagetronad", 6, replays=False),
     "trackballs": Program("/usr/games/trackballs --windowed --mute --level lv1", 8, replays=False),
 }
 

@@ -124,6 +124,7 @@ CASE(colour_attached_as_depth, ALL, "framebuffer-incomplete", "check") {
 }
 
 CASE(attachments_differ_in_samples, "core", "framebuffer-incomplete", "check") {
+    if (integer(GL_MAX_SAMPLES) < 4) finish("skip");
     new_framebuffer();
     attach_renderbuffer(GL_COLOR_ATTACHMENT0, GL_RGBA8, 0);
     attach_renderbuffer(GL_DEPTH_ATTACHMENT, GL_DEPTH_COMPONENT24, bug ? 4 : 0); /* blames */

@@ -120,3 +120,11 @@ LEGAL(locations_that_the_program_may_know, ALL) {
     glUniform4f(lights + 1, 1, 1, 1, 1);
     glUniform4f(-1, 1, 1, 1, 1);
 }
+
+CASE(deleted_shader_is_attached_beside_one_that_may_have_its_name, ALL, "deleted-name", "check") {
+    GLuint name = glCreateProgram(), vertex = glCreateShader(GL_VERTEX_SHADER);
+    if (bug) glDeleteShader(vertex); /* blames */
+    GLuint fragment = glCreateShader(GL_FRAGMENT_SHADER);
+    glAttachShader(name, fragment);
+    glAttachShader(name, vertex);
+}

@@ -123,6 +123,11 @@ fn without_khr_debug_a_followed_call_is_still_explained() {
 }
 
 #[test]
+fn without_khr_debug_a_checked_shader_raises_no_error_of_its_own() {
+    mistake("last_group_runs_past_the_list core fixed").in_mode("strict").with(NO_KHR_DEBUG).pass_silently();
+}
+
+#[test]
 fn async_has_the_reason_alone_and_repeats_no_other_rule() {
     let run = |scenario| launched("--errors async --report report.json", scenario).with(THREADED).pass();
     let ran = run("fails_and_draws core");

@@ -164,7 +164,7 @@ fn no_legal_case_draws_anything() {
 const NEED_A_DRIVER: &str =
     "reused_ _from_a_shader barrier_for_a_sampler barrier_after_an_image_store display_list_changes
     may_be_a_vendors _alignment alignment_of_ shared_layout_ fault_in_ crash_on_ _array_is_unbound
-    function_of_another_profile sampler_that_was_never_made";
+    function_of_another_profile sampler_that_was_never_made deleted_shader_is_attached";
 
 /// With no driver these are found only in part: every shader compiles, uniforms keep no values, and few calls are judged.
 const JUDGED_BY_A_DRIVER: &str = "gl-error shader-failed framebuffer-incomplete uniform-misdirected sampler-conflict

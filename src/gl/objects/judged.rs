@@ -4,8 +4,10 @@
 use super::rules::bad_names;
 use super::{Birth, NameError, ObjectKind};
 use crate::gl::driver_errors::DriverError;
+use crate::gl::objects::AnyNames;
 use crate::gl::types::*;
 use crate::gl::{Call, ErrorCode, Evidence, Finding, Outcome};
+use crate::gl::{Rule, Severity};
 use crate::registry::enums::*;
 use crate::registry::{CommandId, Role};
 use crate::sys::client::pointer::{In, Out};
@@ -96,19 +98,30 @@ pub fn delete<C: Call>(call: &mut C, kind: ObjectKind, names: In<GLuint>, unbind
     note(call)
 }
 
+/// Explains a refused `glAttachShader` by a name that a driver has given out again: what was meant is gone.
+fn explain_reused_shader(call: &mut impl Call) -> Option<Finding> {
+    let name = call.argument(Role::Shader).filter(|_| call.command() == CommandId::glAttachShader)? as u32;
+    let deletion = call.objects().shaders.names.deletion(name)?;
+    let headline = format!("uses shader {name}, which was deleted; GL has since given that name to another object");
+    let finding = Finding::new(Rule::DeletedName, headline, bad_names::USE_AFTER_DELETE)
+        .detail("GL rejects the call with GL_INVALID_OPERATION");
+    Some(bad_names::with_deletion(Finding { severity: Severity::Error, ..finding }, ObjectKind::Shader, Some(deletion)))
+}
+
 /// Explains an error by a name that has no object, if the call has one.
 pub fn explain(call: &mut impl Call, error: &DriverError) -> Option<Finding> {
     if !matches!(error.code, GL_INVALID_VALUE | GL_INVALID_OPERATION) || call.driver().is_bypassed() {
         return None;
     }
     let (command, driver) = (call.command(), call.driver());
-    let (kind, name) = ROLES.into_iter().find_map(|(role, kind)| {
+    let lacking = ROLES.into_iter().find_map(|(role, kind)| {
         let name = call.argument(role)? as u32;
         let needs_one = matches!(role, Role::Shader | Role::Program) && error.code == GL_INVALID_VALUE;
         let may_be_zero = !needs_one || command == CommandId::glUseProgramStages;
         (!(name == 0 && may_be_zero) && driver.exists(call.profile(), kind, name) == Some(false))
             .then_some((kind, name))
-    })?;
+    });
+    let Some((kind, name)) = lacking else { return explain_reused_shader(call) };
     let makes_object = matches!(command, CommandId::glTextureView | CommandId::glBindTexture);
     call.with_environment(|model, objects, environment| {
         let evidence = Evidence { targets: &[], model, objects, environment };

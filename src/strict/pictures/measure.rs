@@ -185,7 +185,7 @@ impl Measurement {
         let mut run = unsafe { DryRun::new(&profile, call.command(), call.frame(), &self.target, &self.pipeline) };
         let counters = Counters::begin(call);
         run.draw();
-        if counters.end(call).ok_or(Settled::Unmeasured)? {
+        if counters.end(call) == Some(true) {
             return Ok(None);
         }
         if let Some(loss) = self.plain_loss(call).or_else(|| self.earlier_loss(call)) {
@@ -194,6 +194,11 @@ impl Measurement {
         let (size, may_discard) = (self.scene(call.model()).size(), values::may_discard(call));
         let stage = run.find_stage(size, may_discard);
         drop(run);
+        // Any other stage was found by a draw that passed.
+        pictures(call).counts |= stage != Stage::Clipped;
+        if !pictures(call).counts {
+            return Err(Settled::Unmeasured);
+        }
         Ok(Some(self.explain(call, stage)))
     }
 
@@ -249,12 +254,13 @@ impl Measurement {
     fn finish(mut self, call: &mut impl StrictCall) {
         if let Some(counters) = self.counters.take() {
             match unseen(call, |call| counters.end(call)).flatten() {
-                None => return settle(self.key, Settled::Unmeasured),
-                Some(false) => {
-                    let loss = self.plain_loss(call).unwrap_or_else(|| self.explain(call, Stage::Unknown));
-                    return self.lose(loss);
-                }
                 Some(true) => {}
+                passes => {
+                    return match self.plain_loss(call).or_else(|| passes.map(|_| self.explain(call, Stage::Unknown))) {
+                        Some(loss) => self.lose(loss),
+                        None => settle(self.key, Settled::Unmeasured),
+                    };
+                }
             }
         } else if call.command().family() == Some(Family::Draw) {
             call.forward_once();

@@ -109,7 +109,9 @@ fn bind_locations(program: u32, usage: &ProgramUsage, outputs: &[Output], profil
 
 /// The subroutine uniforms of each stage that has any.
 pub fn subroutines(program: &Program, profile: &Profile) -> Vec<Subroutines> {
-    let stages = Stage::ALL.into_iter().filter(|&stage| profile.has(Feature::Subroutines) && profile.has_stage(stage));
+    // Mesa refuses these queries once the extension has been hidden, whatever its version.
+    let has_any = profile.has(Feature::Subroutines) && profile.has_extension("GL_ARB_shader_subroutine");
+    let stages = Stage::ALL.into_iter().filter(|&stage| has_any && profile.has_stage(stage));
     stages.filter_map(|stage| Subroutines::of(program, stage)).collect()
 }
 
