@@ -78,6 +78,7 @@ pub fn is_impossible(profile: &Profile) -> bool {
     };
     profile.api == Api::Compatibility && (integer(GL_RENDER_MODE) != GL_RENDER || has_third_stencil_face())
         || profile.api != Api::Es && has_no_counter()
+        || profile.has(Feature::IndexedMasks) && !profile.offers(CommandId::glGetBooleani_v)
         || profile.has(Feature::QueryBuffers) && has_lost_buffer()
 }
 
@@ -115,7 +116,7 @@ impl<'a> DryRun<'a> {
         pipeline: &Pipeline,
     ) -> Self {
         let mut run = Self { profile, command, frame, undoing: Vec::new() };
-        let is_indexed = profile.has(Feature::IndexedMasks) && profile.offers(CommandId::glGetBooleani_v);
+        let is_indexed = profile.has(Feature::IndexedMasks);
         for (&(number, _), &mask) in target.colours.iter().zip(&pipeline.colour_masks) {
             // SAFETY: see the head of the file.
             run.change([false; 4], mask, move |[red, green, blue, alpha]| unsafe {
