@@ -82,9 +82,10 @@ class Bench:
 
     def threaded(self) -> None:
         plain = self.setups(["check"])
-        setups = plain | {"check, async": plain["check"] | {"BINDERY_ERRORS": "async"}}
-        turns = self.frame_turns({name: setup | {"mesa_glthread": "true"} for name, setup in setups.items()})
-        print_ratios("frames, where the driver has a thread (bare ns a draw)", typical(turns))
+        setups = plain | {"async": plain["check"] | {"BINDERY_ERRORS": "async"}}
+        threaded = {"mesa_glthread": "true", "THREAD_TIME": "1"}
+        turns = self.frame_turns({name: setup | threaded for name, setup in setups.items()})
+        print_ratios("the caller's CPU time, where the driver has a thread (bare ns a draw)", typical(turns))
 
     def memory(self) -> None:
         # This one renders, since the driver that does not never frees a buffer's storage.
