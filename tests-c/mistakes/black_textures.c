@@ -138,7 +138,7 @@ CASE(pass_samples_its_own_target, ALL, "texture-loop", "check") {
     glBindTexture(GL_TEXTURE_2D, source);
     OFTEN(draw());
     glBindTexture(GL_TEXTURE_2D, bug ? target : source); /* blames */
-    draw();                                              /* says: level 0 is GL_COLOR_ATTACHMENT0 */
+    FRAMES(2) draw();                                    /* says: level 0 is GL_COLOR_ATTACHMENT0 */
 }
 
 CASE(mipmap_is_drawn_with_every_level_in_reach, ALL, "texture-loop", "check") {
@@ -160,6 +160,13 @@ LEGAL(target_is_sampled_at_a_level_of_the_shaders_choice_or_not_written, ALL) {
     textured();
     glColorMask(0, 0, 0, 0);
     draw();
+}
+
+LEGAL(each_fragment_reads_its_own_texel_with_a_barrier_after_each_draw, "core") {
+    needs(45, 0);
+    painted("uniform sampler2D image;", "texelFetch(image, ivec2(gl_FragCoord), 0) + 0.1");
+    canvas();
+    OFTEN((draw(), glTextureBarrier()));
 }
 
 static GLuint unwritten(void) {

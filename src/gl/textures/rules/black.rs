@@ -10,7 +10,7 @@ use crate::gl::textures::{Filters, Gap, Holds, Texture};
 use crate::gl::{Call, Finding, Outcome, Rule, Topic};
 use crate::glsl::{SamplerType, Samples};
 use crate::registry::enums::*;
-use crate::registry::{Feature, TextureTarget, enum_name};
+use crate::registry::{CommandId, Feature, TextureTarget, enum_name};
 
 /// `level 2`, or `level 0 of GL_TEXTURE_CUBE_MAP_NEGATIVE_Z`.
 fn place(gap: Gap) -> String {
@@ -234,8 +234,15 @@ pub fn drawn_to(call: &mut impl Call, sampler: &SamplerUniform, samples: Samples
                 .get(name)
                 .is_some_and(|own| reaches(own, filters, samples, output.level))
     };
-    match driver.written_outputs(&model.profile).into_iter().find(is_read) {
-        Some(output) => tell(call, unit, target, |story| story.feedback_loop(sampler, output)),
-        None => Ok(()),
+    let Some(output) = driver.written_outputs(&model.profile).into_iter().find(is_read) else { return Ok(()) };
+    // Where there are barriers a fragment may read its own texel, and the first draws to do so may need none.
+    let has_barriers = [CommandId::glTextureBarrier, CommandId::glTextureBarrierNV]
+        .into_iter()
+        .any(|barrier| model.profile.offers(barrier));
+    let may_read_own_texel = has_barriers && (samples.filtering == 0 || !filters.interpolate());
+    let frame = model.group.lock().counts.frame;
+    if may_read_own_texel && *model.units.first_loop.get_or_insert(frame) == frame {
+        return Ok(());
     }
+    tell(call, unit, target, |story| story.feedback_loop(sampler, output))
 }

@@ -59,6 +59,8 @@ pub struct Units {
     pub epoch: u32,
     /// The program knows how to sample what it draws to.
     pub has_had_barrier: bool,
+    /// The first frame in which a draw has sampled what it draws to.
+    pub first_loop: Option<u64>,
     units: Vec<Unit>,
     /// Each with the group's version of textures for which it holds.
     textures: Cache<u32, (u64, Facts), { 1 << 16 }>,
