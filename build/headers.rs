@@ -37,7 +37,9 @@ pub fn generate(registry: &Registry, out: &Path) {
     api.include_guard = Some("BINDERY_H".into());
     write(api, "src/interpose/api.rs", &out.join("bindery.h"));
 
-    let followed = || registry.commands.iter().filter(|command| matches!(classify(command), Class::Tracked(_)));
+    // Raster state is followed only to explain a picture, and the system's headers spell some of its calls otherwise.
+    let is_listed = |command: &&Command| matches!(classify(command), Class::Tracked(line) if line.family != "Raster");
+    let followed = || registry.commands.iter().filter(is_listed);
     let about = "The GL functions that Bindery tracks, for programs built without the system's GL headers.";
     let mut gl = config(about, &["stdint.h"]);
     let parameters = followed().flat_map(|command| command.parameters.iter().chain(&command.result));

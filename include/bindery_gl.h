@@ -11,8 +11,6 @@ typedef struct __GLsync __GLsync;
 
 typedef unsigned int GLenum;
 
-typedef float GLfloat;
-
 typedef unsigned int GLhandleARB;
 
 typedef unsigned int GLuint;
@@ -31,6 +29,8 @@ typedef int GLint;
 
 typedef unsigned char GLboolean;
 
+typedef float GLfloat;
+
 typedef unsigned char GLubyte;
 
 typedef int32_t GLfixed;
@@ -41,8 +41,6 @@ typedef long GLsizeiptrARB;
 
 typedef long GLintptrARB;
 
-typedef double GLdouble;
-
 typedef struct __GLsync *GLsync;
 
 typedef uint64_t GLuint64;
@@ -51,29 +49,19 @@ typedef void *GLeglImageOES;
 
 typedef int64_t GLint64;
 
+typedef double GLdouble;
+
 typedef unsigned short GLushort;
 
 #ifdef __cplusplus
 extern "C" {
 #endif
 
-void glAccum(GLenum op, GLfloat value);
 void glActiveTexture(GLenum texture);
 void glActiveTextureARB(GLenum texture);
-void glAlphaFunc(GLenum func, GLfloat ref);
 void glAttachObjectARB(GLhandleARB containerObj, GLhandleARB obj);
 void glAttachShader(GLuint program, GLuint shader);
 void glBegin(GLenum mode);
-void glBeginConditionalRender(GLuint id, GLenum mode);
-void glBeginConditionalRenderNV(GLuint id, GLenum mode);
-void glBeginConditionalRenderNVX(GLuint id);
-void glBeginOcclusionQueryNV(GLuint id);
-void glBeginPerfMonitorAMD(GLuint monitor);
-void glBeginPerfQueryINTEL(GLuint queryHandle);
-void glBeginQuery(GLenum target, GLuint id);
-void glBeginQueryARB(GLenum target, GLuint id);
-void glBeginQueryEXT(GLenum target, GLuint id);
-void glBeginQueryIndexed(GLenum target, GLuint index, GLuint id);
 void glBeginTransformFeedback(GLenum primitiveMode);
 void glBeginTransformFeedbackEXT(GLenum primitiveMode);
 void glBeginTransformFeedbackNV(GLenum primitiveMode);
@@ -92,7 +80,6 @@ void glBindBuffersRange(GLenum target, GLuint first, GLsizei count, const GLuint
 void glBindFramebuffer(GLenum target, GLuint framebuffer);
 void glBindFramebufferEXT(GLenum target, GLuint framebuffer);
 void glBindImageTexture(GLuint unit, GLuint texture, GLint level, GLboolean layered, GLint layer, GLenum access, GLenum format);
-void glBindImageTextureEXT(GLuint index, GLuint texture, GLint level, GLboolean layered, GLint layer, GLenum access, GLint format);
 void glBindImageTextures(GLuint first, GLsizei count, const GLuint *textures);
 void glBindMultiTextureEXT(GLenum texunit, GLenum target, GLuint texture);
 void glBindProgramPipeline(GLuint pipeline);
@@ -112,22 +99,7 @@ void glBindVertexBuffer(GLuint bindingindex, GLuint buffer, GLintptr offset, GLs
 void glBindVertexBuffers(GLuint first, GLsizei count, const GLuint *buffers, const GLintptr *offsets, const GLsizei *strides);
 void glBitmap(GLsizei width, GLsizei height, GLfloat xorig, GLfloat yorig, GLfloat xmove, GLfloat ymove, const GLubyte *bitmap);
 void glBitmapxOES(GLsizei width, GLsizei height, GLfixed xorig, GLfixed yorig, GLfixed xmove, GLfixed ymove, const GLubyte *bitmap);
-void glBlendFunc(GLenum sfactor, GLenum dfactor);
-void glBlendFuncIndexedAMD(GLuint buf, GLenum src, GLenum dst);
-void glBlendFuncSeparate(GLenum sfactorRGB, GLenum dfactorRGB, GLenum sfactorAlpha, GLenum dfactorAlpha);
-void glBlendFuncSeparateEXT(GLenum sfactorRGB, GLenum dfactorRGB, GLenum sfactorAlpha, GLenum dfactorAlpha);
-void glBlendFuncSeparateINGR(GLenum sfactorRGB, GLenum dfactorRGB, GLenum sfactorAlpha, GLenum dfactorAlpha);
-void glBlendFuncSeparateIndexedAMD(GLuint buf, GLenum srcRGB, GLenum dstRGB, GLenum srcAlpha, GLenum dstAlpha);
-void glBlendFuncSeparatei(GLuint buf, GLenum srcRGB, GLenum dstRGB, GLenum srcAlpha, GLenum dstAlpha);
-void glBlendFuncSeparateiARB(GLuint buf, GLenum srcRGB, GLenum dstRGB, GLenum srcAlpha, GLenum dstAlpha);
-void glBlendFuncSeparateiEXT(GLuint buf, GLenum srcRGB, GLenum dstRGB, GLenum srcAlpha, GLenum dstAlpha);
-void glBlendFuncSeparateiOES(GLuint buf, GLenum srcRGB, GLenum dstRGB, GLenum srcAlpha, GLenum dstAlpha);
-void glBlendFunci(GLuint buf, GLenum src, GLenum dst);
-void glBlendFunciARB(GLuint buf, GLenum src, GLenum dst);
-void glBlendFunciEXT(GLuint buf, GLenum src, GLenum dst);
-void glBlendFunciOES(GLuint buf, GLenum src, GLenum dst);
 void glBlitFramebuffer(GLint srcX0, GLint srcY0, GLint srcX1, GLint srcY1, GLint dstX0, GLint dstY0, GLint dstX1, GLint dstY1, GLbitfield mask, GLenum filter);
-void glBlitFramebufferANGLE(GLint srcX0, GLint srcY0, GLint srcX1, GLint srcY1, GLint dstX0, GLint dstY0, GLint dstX1, GLint dstY1, GLbitfield mask, GLenum filter);
 void glBlitFramebufferEXT(GLint srcX0, GLint srcY0, GLint srcX1, GLint srcY1, GLint dstX0, GLint dstY0, GLint dstX1, GLint dstY1, GLbitfield mask, GLenum filter);
 void glBlitFramebufferNV(GLint srcX0, GLint srcY0, GLint srcX1, GLint srcY1, GLint dstX0, GLint dstY0, GLint dstX1, GLint dstY1, GLbitfield mask, GLenum filter);
 void glBlitNamedFramebuffer(GLuint readFramebuffer, GLuint drawFramebuffer, GLint srcX0, GLint srcY0, GLint srcX1, GLint srcY1, GLint dstX0, GLint dstY0, GLint dstX1, GLint dstY1, GLbitfield mask, GLenum filter);
@@ -146,9 +118,6 @@ void glClearBufferfi(GLenum buffer, GLint drawbuffer, GLfloat depth, GLint stenc
 void glClearBufferfv(GLenum buffer, GLint drawbuffer, const GLfloat *value);
 void glClearBufferiv(GLenum buffer, GLint drawbuffer, const GLint *value);
 void glClearBufferuiv(GLenum buffer, GLint drawbuffer, const GLuint *value);
-void glClearDepth(GLdouble depth);
-void glClearDepthf(GLfloat d);
-void glClearDepthfOES(GLclampf depth);
 void glClearNamedBufferData(GLuint buffer, GLenum internalformat, GLenum format, GLenum type, const void *data);
 void glClearNamedBufferDataEXT(GLuint buffer, GLenum internalformat, GLenum format, GLenum type, const void *data);
 void glClearNamedBufferSubData(GLuint buffer, GLenum internalformat, GLintptr offset, GLsizeiptr size, GLenum format, GLenum type, const void *data);
@@ -157,19 +126,10 @@ void glClearNamedFramebufferfi(GLuint framebuffer, GLenum buffer, GLint drawbuff
 void glClearNamedFramebufferfv(GLuint framebuffer, GLenum buffer, GLint drawbuffer, const GLfloat *value);
 void glClearNamedFramebufferiv(GLuint framebuffer, GLenum buffer, GLint drawbuffer, const GLint *value);
 void glClearNamedFramebufferuiv(GLuint framebuffer, GLenum buffer, GLint drawbuffer, const GLuint *value);
-void glClearTexImage(GLuint texture, GLint level, GLenum format, GLenum type, const void *data);
-void glClearTexImageEXT(GLuint texture, GLint level, GLenum format, GLenum type, const void *data);
-void glClearTexSubImage(GLuint texture, GLint level, GLint xoffset, GLint yoffset, GLint zoffset, GLsizei width, GLsizei height, GLsizei depth, GLenum format, GLenum type, const void *data);
-void glClearTexSubImageEXT(GLuint texture, GLint level, GLint xoffset, GLint yoffset, GLint zoffset, GLsizei width, GLsizei height, GLsizei depth, GLenum format, GLenum type, const void *data);
 void glClientActiveTexture(GLenum texture);
 void glClientActiveTextureARB(GLenum texture);
 GLenum glClientWaitSync(GLsync sync, GLbitfield flags, GLuint64 timeout);
 GLenum glClientWaitSyncAPPLE(GLsync sync, GLbitfield flags, GLuint64 timeout);
-void glColorMask(GLboolean red, GLboolean green, GLboolean blue, GLboolean alpha);
-void glColorMaskIndexedEXT(GLuint index, GLboolean r, GLboolean g, GLboolean b, GLboolean a);
-void glColorMaski(GLuint index, GLboolean r, GLboolean g, GLboolean b, GLboolean a);
-void glColorMaskiEXT(GLuint index, GLboolean r, GLboolean g, GLboolean b, GLboolean a);
-void glColorMaskiOES(GLuint index, GLboolean r, GLboolean g, GLboolean b, GLboolean a);
 void glColorPointer(GLint size, GLenum type, GLsizei stride, const void *pointer);
 void glColorSubTable(GLenum target, GLsizei start, GLsizei count, GLenum format, GLenum type, const void *data);
 void glColorSubTableEXT(GLenum target, GLsizei start, GLsizei count, GLenum format, GLenum type, const void *data);
@@ -214,15 +174,6 @@ void glConvolutionFilter2D(GLenum target, GLenum internalformat, GLsizei width, 
 void glConvolutionFilter2DEXT(GLenum target, GLenum internalformat, GLsizei width, GLsizei height, GLenum format, GLenum type, const void *image);
 void glCopyBufferSubData(GLenum readTarget, GLenum writeTarget, GLintptr readOffset, GLintptr writeOffset, GLsizeiptr size);
 void glCopyBufferSubDataNV(GLenum readTarget, GLenum writeTarget, GLintptr readOffset, GLintptr writeOffset, GLsizeiptr size);
-void glCopyImageSubData(GLuint srcName, GLenum srcTarget, GLint srcLevel, GLint srcX, GLint srcY, GLint srcZ, GLuint dstName, GLenum dstTarget, GLint dstLevel, GLint dstX, GLint dstY, GLint dstZ, GLsizei srcWidth, GLsizei srcHeight, GLsizei srcDepth);
-void glCopyImageSubDataEXT(GLuint srcName, GLenum srcTarget, GLint srcLevel, GLint srcX, GLint srcY, GLint srcZ, GLuint dstName, GLenum dstTarget, GLint dstLevel, GLint dstX, GLint dstY, GLint dstZ, GLsizei srcWidth, GLsizei srcHeight, GLsizei srcDepth);
-void glCopyImageSubDataNV(GLuint srcName, GLenum srcTarget, GLint srcLevel, GLint srcX, GLint srcY, GLint srcZ, GLuint dstName, GLenum dstTarget, GLint dstLevel, GLint dstX, GLint dstY, GLint dstZ, GLsizei width, GLsizei height, GLsizei depth);
-void glCopyImageSubDataOES(GLuint srcName, GLenum srcTarget, GLint srcLevel, GLint srcX, GLint srcY, GLint srcZ, GLuint dstName, GLenum dstTarget, GLint dstLevel, GLint dstX, GLint dstY, GLint dstZ, GLsizei srcWidth, GLsizei srcHeight, GLsizei srcDepth);
-void glCopyMultiTexImage1DEXT(GLenum texunit, GLenum target, GLint level, GLenum internalformat, GLint x, GLint y, GLsizei width, GLint border);
-void glCopyMultiTexImage2DEXT(GLenum texunit, GLenum target, GLint level, GLenum internalformat, GLint x, GLint y, GLsizei width, GLsizei height, GLint border);
-void glCopyMultiTexSubImage1DEXT(GLenum texunit, GLenum target, GLint level, GLint xoffset, GLint x, GLint y, GLsizei width);
-void glCopyMultiTexSubImage2DEXT(GLenum texunit, GLenum target, GLint level, GLint xoffset, GLint yoffset, GLint x, GLint y, GLsizei width, GLsizei height);
-void glCopyMultiTexSubImage3DEXT(GLenum texunit, GLenum target, GLint level, GLint xoffset, GLint yoffset, GLint zoffset, GLint x, GLint y, GLsizei width, GLsizei height);
 void glCopyNamedBufferSubData(GLuint readBuffer, GLuint writeBuffer, GLintptr readOffset, GLintptr writeOffset, GLsizeiptr size);
 void glCopyTexImage1D(GLenum target, GLint level, GLenum internalformat, GLint x, GLint y, GLsizei width, GLint border);
 void glCopyTexImage1DEXT(GLenum target, GLint level, GLenum internalformat, GLint x, GLint y, GLsizei width, GLint border);
@@ -235,19 +186,9 @@ void glCopyTexSubImage2DEXT(GLenum target, GLint level, GLint xoffset, GLint yof
 void glCopyTexSubImage3D(GLenum target, GLint level, GLint xoffset, GLint yoffset, GLint zoffset, GLint x, GLint y, GLsizei width, GLsizei height);
 void glCopyTexSubImage3DEXT(GLenum target, GLint level, GLint xoffset, GLint yoffset, GLint zoffset, GLint x, GLint y, GLsizei width, GLsizei height);
 void glCopyTexSubImage3DOES(GLenum target, GLint level, GLint xoffset, GLint yoffset, GLint zoffset, GLint x, GLint y, GLsizei width, GLsizei height);
-void glCopyTextureImage1DEXT(GLuint texture, GLenum target, GLint level, GLenum internalformat, GLint x, GLint y, GLsizei width, GLint border);
-void glCopyTextureImage2DEXT(GLuint texture, GLenum target, GLint level, GLenum internalformat, GLint x, GLint y, GLsizei width, GLsizei height, GLint border);
-void glCopyTextureLevelsAPPLE(GLuint destinationTexture, GLuint sourceTexture, GLint sourceBaseLevel, GLsizei sourceLevelCount);
 void glCopyTextureSubImage1D(GLuint texture, GLint level, GLint xoffset, GLint x, GLint y, GLsizei width);
-void glCopyTextureSubImage1DEXT(GLuint texture, GLenum target, GLint level, GLint xoffset, GLint x, GLint y, GLsizei width);
 void glCopyTextureSubImage2D(GLuint texture, GLint level, GLint xoffset, GLint yoffset, GLint x, GLint y, GLsizei width, GLsizei height);
-void glCopyTextureSubImage2DEXT(GLuint texture, GLenum target, GLint level, GLint xoffset, GLint yoffset, GLint x, GLint y, GLsizei width, GLsizei height);
 void glCopyTextureSubImage3D(GLuint texture, GLint level, GLint xoffset, GLint yoffset, GLint zoffset, GLint x, GLint y, GLsizei width, GLsizei height);
-void glCopyTextureSubImage3DEXT(GLuint texture, GLenum target, GLint level, GLint xoffset, GLint yoffset, GLint zoffset, GLint x, GLint y, GLsizei width, GLsizei height);
-void glCoverFillPathInstancedNV(GLsizei numPaths, GLenum pathNameType, const void *paths, GLuint pathBase, GLenum coverMode, GLenum transformType, const GLfloat *transformValues);
-void glCoverFillPathNV(GLuint path, GLenum coverMode);
-void glCoverStrokePathInstancedNV(GLsizei numPaths, GLenum pathNameType, const void *paths, GLuint pathBase, GLenum coverMode, GLenum transformType, const GLfloat *transformValues);
-void glCoverStrokePathNV(GLuint path, GLenum coverMode);
 void glCreateBuffers(GLsizei n, GLuint *buffers);
 void glCreateFramebuffers(GLsizei n, GLuint *framebuffers);
 GLuint glCreateProgram(void);
@@ -260,7 +201,6 @@ GLuint glCreateShaderProgramv(GLenum type, GLsizei count, const GLchar *const *s
 void glCreateTextures(GLenum target, GLsizei n, GLuint *textures);
 void glCreateTransformFeedbacks(GLsizei n, GLuint *ids);
 void glCreateVertexArrays(GLsizei n, GLuint *arrays);
-void glCullFace(GLenum mode);
 void glDeleteBuffers(GLsizei n, const GLuint *buffers);
 void glDeleteBuffersARB(GLsizei n, const GLuint *buffers);
 void glDeleteFramebuffers(GLsizei n, const GLuint *framebuffers);
@@ -282,8 +222,6 @@ void glDeleteTransformFeedbacksNV(GLsizei n, const GLuint *ids);
 void glDeleteVertexArrays(GLsizei n, const GLuint *arrays);
 void glDeleteVertexArraysAPPLE(GLsizei n, const GLuint *arrays);
 void glDeleteVertexArraysOES(GLsizei n, const GLuint *arrays);
-void glDepthFunc(GLenum func);
-void glDepthMask(GLboolean flag);
 void glDetachObjectARB(GLhandleARB containerObj, GLhandleARB attachedObj);
 void glDetachShader(GLuint program, GLuint shader);
 void glDisable(GLenum cap);
@@ -308,12 +246,6 @@ void glDrawArraysInstancedBaseInstance(GLenum mode, GLint first, GLsizei count, 
 void glDrawArraysInstancedBaseInstanceEXT(GLenum mode, GLint first, GLsizei count, GLsizei instancecount, GLuint baseinstance);
 void glDrawArraysInstancedEXT(GLenum mode, GLint start, GLsizei count, GLsizei primcount);
 void glDrawArraysInstancedNV(GLenum mode, GLint first, GLsizei count, GLsizei primcount);
-void glDrawBuffer(GLenum buf);
-void glDrawBuffers(GLsizei n, const GLenum *bufs);
-void glDrawBuffersARB(GLsizei n, const GLenum *bufs);
-void glDrawBuffersATI(GLsizei n, const GLenum *bufs);
-void glDrawBuffersEXT(GLsizei n, const GLenum *bufs);
-void glDrawBuffersNV(GLsizei n, const GLenum *bufs);
 void glDrawElements(GLenum mode, GLsizei count, GLenum type, const void *indices);
 void glDrawElementsBaseVertex(GLenum mode, GLsizei count, GLenum type, const void *indices, GLint basevertex);
 void glDrawElementsBaseVertexEXT(GLenum mode, GLsizei count, GLenum type, const void *indices, GLint basevertex);
@@ -337,7 +269,6 @@ void glDrawRangeElementsBaseVertex(GLenum mode, GLuint start, GLuint end, GLsize
 void glDrawRangeElementsBaseVertexEXT(GLenum mode, GLuint start, GLuint end, GLsizei count, GLenum type, const void *indices, GLint basevertex);
 void glDrawRangeElementsBaseVertexOES(GLenum mode, GLuint start, GLuint end, GLsizei count, GLenum type, const void *indices, GLint basevertex);
 void glDrawRangeElementsEXT(GLenum mode, GLuint start, GLuint end, GLsizei count, GLenum type, const void *indices);
-void glDrawTextureNV(GLuint texture, GLuint sampler, GLfloat x0, GLfloat y0, GLfloat x1, GLfloat y1, GLfloat z, GLfloat s0, GLfloat t0, GLfloat s1, GLfloat t1);
 void glDrawTransformFeedback(GLenum mode, GLuint id);
 void glDrawTransformFeedbackEXT(GLenum mode, GLuint id);
 void glDrawTransformFeedbackInstanced(GLenum mode, GLuint id, GLsizei instancecount);
@@ -345,7 +276,6 @@ void glDrawTransformFeedbackInstancedEXT(GLenum mode, GLuint id, GLsizei instanc
 void glDrawTransformFeedbackNV(GLenum mode, GLuint id);
 void glDrawTransformFeedbackStream(GLenum mode, GLuint id, GLuint stream);
 void glDrawTransformFeedbackStreamInstanced(GLenum mode, GLuint id, GLuint stream, GLsizei instancecount);
-void glDrawVkImageNV(GLuint64 vkImage, GLuint sampler, GLfloat x0, GLfloat y0, GLfloat x1, GLfloat y1, GLfloat z, GLfloat s0, GLfloat t0, GLfloat s1, GLfloat t1);
 void glEGLImageTargetTexStorageEXT(GLenum target, GLeglImageOES image, const GLint *attrib_list);
 void glEGLImageTargetTexture2DOES(GLenum target, GLeglImageOES image);
 void glEGLImageTargetTextureStorageEXT(GLuint texture, GLeglImageOES image, const GLint *attrib_list);
@@ -360,14 +290,7 @@ void glEnableVertexArrayEXT(GLuint vaobj, GLenum array);
 void glEnableVertexAttribArray(GLuint index);
 void glEnableVertexAttribArrayARB(GLuint index);
 void glEnd(void);
-void glEndConditionalRender(void);
-void glEndConditionalRenderNV(void);
-void glEndConditionalRenderNVX(void);
 void glEndList(void);
-void glEndQuery(GLenum target);
-void glEndQueryARB(GLenum target);
-void glEndQueryEXT(GLenum target);
-void glEndQueryIndexed(GLenum target, GLuint index);
 void glEndTransformFeedback(void);
 void glEndTransformFeedbackEXT(void);
 void glEndTransformFeedbackNV(void);
@@ -384,8 +307,6 @@ void glFlushMappedNamedBufferRange(GLuint buffer, GLintptr offset, GLsizeiptr le
 void glFlushMappedNamedBufferRangeEXT(GLuint buffer, GLintptr offset, GLsizeiptr length);
 void glFogCoordPointer(GLenum type, GLsizei stride, const void *pointer);
 void glFogCoordPointerEXT(GLenum type, GLsizei stride, const void *pointer);
-void glFramebufferDrawBufferEXT(GLuint framebuffer, GLenum mode);
-void glFramebufferDrawBuffersEXT(GLuint framebuffer, GLsizei n, const GLenum *bufs);
 void glFramebufferRenderbuffer(GLenum target, GLenum attachment, GLenum renderbuffertarget, GLuint renderbuffer);
 void glFramebufferRenderbufferEXT(GLenum target, GLenum attachment, GLenum renderbuffertarget, GLuint renderbuffer);
 void glFramebufferTexture(GLenum target, GLenum attachment, GLuint texture, GLint level);
@@ -402,8 +323,6 @@ void glFramebufferTextureLayer(GLenum target, GLenum attachment, GLuint texture,
 void glFramebufferTextureLayerARB(GLenum target, GLenum attachment, GLuint texture, GLint level, GLint layer);
 void glFramebufferTextureLayerEXT(GLenum target, GLenum attachment, GLuint texture, GLint level, GLint layer);
 void glFramebufferTextureOES(GLenum target, GLenum attachment, GLuint texture, GLint level);
-void glFrontFace(GLenum mode);
-void glFrustum(GLdouble left, GLdouble right, GLdouble bottom, GLdouble top, GLdouble zNear, GLdouble zFar);
 void glGenBuffers(GLsizei n, GLuint *buffers);
 void glGenBuffersARB(GLsizei n, GLuint *buffers);
 void glGenFramebuffers(GLsizei n, GLuint *framebuffers);
@@ -420,9 +339,7 @@ void glGenVertexArraysAPPLE(GLsizei n, GLuint *arrays);
 void glGenVertexArraysOES(GLsizei n, GLuint *arrays);
 void glGenerateMipmap(GLenum target);
 void glGenerateMipmapEXT(GLenum target);
-void glGenerateMultiTexMipmapEXT(GLenum texunit, GLenum target);
 void glGenerateTextureMipmap(GLuint texture);
-void glGenerateTextureMipmapEXT(GLuint texture, GLenum target);
 void glGetActiveUniformsiv(GLuint program, GLsizei uniformCount, const GLuint *uniformIndices, GLenum pname, GLint *params);
 GLint glGetAttribLocation(GLuint program, const GLchar *name);
 GLint glGetAttribLocationARB(GLhandleARB programObj, const GLcharARB *name);
@@ -578,16 +495,9 @@ GLboolean glIsTransformFeedbackNV(GLuint id);
 GLboolean glIsVertexArray(GLuint array);
 GLboolean glIsVertexArrayAPPLE(GLuint array);
 GLboolean glIsVertexArrayOES(GLuint array);
-void glLGPUCopyImageSubDataNVX(GLuint sourceGpu, GLbitfield destinationGpuMask, GLuint srcName, GLenum srcTarget, GLint srcLevel, GLint srcX, GLint srxY, GLint srcZ, GLuint dstName, GLenum dstTarget, GLint dstLevel, GLint dstX, GLint dstY, GLint dstZ, GLsizei width, GLsizei height, GLsizei depth);
 void glLabelObjectEXT(GLenum type, GLuint object, GLsizei length, const GLchar *label);
 void glLinkProgram(GLuint program);
 void glLinkProgramARB(GLhandleARB programObj);
-void glLoadMatrixd(const GLdouble *m);
-void glLoadMatrixf(const GLfloat *m);
-void glLoadTransposeMatrixd(const GLdouble *m);
-void glLoadTransposeMatrixdARB(const GLdouble *m);
-void glLoadTransposeMatrixf(const GLfloat *m);
-void glLoadTransposeMatrixfARB(const GLfloat *m);
 void *glMapBuffer(GLenum target, GLenum access);
 void *glMapBufferARB(GLenum target, GLenum access);
 void *glMapBufferOES(GLenum target, GLenum access);
@@ -600,12 +510,6 @@ void *glMapNamedBufferRangeEXT(GLuint buffer, GLintptr offset, GLsizeiptr length
 void glMemoryBarrier(GLbitfield barriers);
 void glMemoryBarrierByRegion(GLbitfield barriers);
 void glMemoryBarrierEXT(GLbitfield barriers);
-void glMultMatrixd(const GLdouble *m);
-void glMultMatrixf(const GLfloat *m);
-void glMultTransposeMatrixd(const GLdouble *m);
-void glMultTransposeMatrixdARB(const GLdouble *m);
-void glMultTransposeMatrixf(const GLfloat *m);
-void glMultTransposeMatrixfARB(const GLfloat *m);
 void glMultiDrawArrays(GLenum mode, const GLint *first, const GLsizei *count, GLsizei drawcount);
 void glMultiDrawArraysEXT(GLenum mode, const GLint *first, const GLsizei *count, GLsizei primcount);
 void glMultiDrawArraysIndirect(GLenum mode, const void *indirect, GLsizei drawcount, GLsizei stride);
@@ -629,8 +533,6 @@ void glMultiTexImage3DEXT(GLenum texunit, GLenum target, GLint level, GLint inte
 void glMultiTexSubImage1DEXT(GLenum texunit, GLenum target, GLint level, GLint xoffset, GLsizei width, GLenum format, GLenum type, const void *pixels);
 void glMultiTexSubImage2DEXT(GLenum texunit, GLenum target, GLint level, GLint xoffset, GLint yoffset, GLsizei width, GLsizei height, GLenum format, GLenum type, const void *pixels);
 void glMultiTexSubImage3DEXT(GLenum texunit, GLenum target, GLint level, GLint xoffset, GLint yoffset, GLint zoffset, GLsizei width, GLsizei height, GLsizei depth, GLenum format, GLenum type, const void *pixels);
-void glMulticastBlitFramebufferNV(GLuint srcGpu, GLuint dstGpu, GLint srcX0, GLint srcY0, GLint srcX1, GLint srcY1, GLint dstX0, GLint dstY0, GLint dstX1, GLint dstY1, GLbitfield mask, GLenum filter);
-void glMulticastCopyImageSubDataNV(GLuint srcGpu, GLbitfield dstGpuMask, GLuint srcName, GLenum srcTarget, GLint srcLevel, GLint srcX, GLint srcY, GLint srcZ, GLuint dstName, GLenum dstTarget, GLint dstLevel, GLint dstX, GLint dstY, GLint dstZ, GLsizei srcWidth, GLsizei srcHeight, GLsizei srcDepth);
 void glNamedBufferData(GLuint buffer, GLsizeiptr size, const void *data, GLenum usage);
 void glNamedBufferDataEXT(GLuint buffer, GLsizeiptr size, const void *data, GLenum usage);
 void glNamedBufferStorage(GLuint buffer, GLsizeiptr size, const void *data, GLbitfield flags);
@@ -638,8 +540,6 @@ void glNamedBufferStorageEXT(GLuint buffer, GLsizeiptr size, const void *data, G
 void glNamedBufferSubData(GLuint buffer, GLintptr offset, GLsizeiptr size, const void *data);
 void glNamedBufferSubDataEXT(GLuint buffer, GLintptr offset, GLsizeiptr size, const void *data);
 void glNamedCopyBufferSubDataEXT(GLuint readBuffer, GLuint writeBuffer, GLintptr readOffset, GLintptr writeOffset, GLsizeiptr size);
-void glNamedFramebufferDrawBuffer(GLuint framebuffer, GLenum buf);
-void glNamedFramebufferDrawBuffers(GLuint framebuffer, GLsizei n, const GLenum *bufs);
 void glNamedFramebufferRenderbuffer(GLuint framebuffer, GLenum attachment, GLenum renderbuffertarget, GLuint renderbuffer);
 void glNamedFramebufferRenderbufferEXT(GLuint framebuffer, GLenum attachment, GLenum renderbuffertarget, GLuint renderbuffer);
 void glNamedFramebufferTexture(GLuint framebuffer, GLenum attachment, GLuint texture, GLint level);
@@ -655,7 +555,6 @@ void glNewList(GLuint list, GLenum mode);
 void glNormalPointer(GLenum type, GLsizei stride, const void *pointer);
 void glObjectLabel(GLenum identifier, GLuint name, GLsizei length, const GLchar *label);
 void glObjectLabelKHR(GLenum identifier, GLuint name, GLsizei length, const GLchar *label);
-void glOrtho(GLdouble left, GLdouble right, GLdouble bottom, GLdouble top, GLdouble zNear, GLdouble zFar);
 void glPauseTransformFeedback(void);
 void glPauseTransformFeedbackNV(void);
 void glPixelMapfv(GLenum map, GLsizei mapsize, const GLfloat *values);
@@ -666,7 +565,6 @@ void glPixelStoref(GLenum pname, GLfloat param);
 void glPixelStorei(GLenum pname, GLint param);
 void glPointSizePointerOES(GLenum type, GLsizei stride, const void *pointer);
 void glPolygonStipple(const GLubyte *mask);
-void glPopAttrib(void);
 void glPopClientAttrib(void);
 void glPopDebugGroup(void);
 void glPopDebugGroupKHR(void);
@@ -674,7 +572,6 @@ void glPrimitiveRestartIndex(GLuint index);
 void glPrimitiveRestartIndexNV(GLuint index);
 void glProgramBinary(GLuint program, GLenum binaryFormat, const void *binary, GLsizei length);
 void glProgramBinaryOES(GLuint program, GLenum binaryFormat, const void *binary, GLint length);
-void glPushAttrib(GLbitfield mask);
 void glPushClientAttrib(GLbitfield mask);
 void glPushDebugGroup(GLenum source, GLuint id, GLsizei length, const GLchar *message);
 void glPushDebugGroupKHR(GLenum source, GLuint id, GLsizei length, const GLchar *message);
@@ -688,27 +585,12 @@ void glRenderbufferStorageEXT(GLenum target, GLenum internalformat, GLsizei widt
 void glRenderbufferStorageMultisample(GLenum target, GLsizei samples, GLenum internalformat, GLsizei width, GLsizei height);
 void glRenderbufferStorageMultisampleEXT(GLenum target, GLsizei samples, GLenum internalformat, GLsizei width, GLsizei height);
 void glRenderbufferStorageMultisampleNV(GLenum target, GLsizei samples, GLenum internalformat, GLsizei width, GLsizei height);
-void glResolveMultisampleFramebufferAPPLE(void);
 void glResumeTransformFeedback(void);
 void glResumeTransformFeedbackNV(void);
-void glRotated(GLdouble angle, GLdouble x, GLdouble y, GLdouble z);
-void glRotatef(GLfloat angle, GLfloat x, GLfloat y, GLfloat z);
 void glSamplerParameterf(GLuint sampler, GLenum pname, GLfloat param);
 void glSamplerParameterfv(GLuint sampler, GLenum pname, const GLfloat *param);
 void glSamplerParameteri(GLuint sampler, GLenum pname, GLint param);
 void glSamplerParameteriv(GLuint sampler, GLenum pname, const GLint *param);
-void glScaled(GLdouble x, GLdouble y, GLdouble z);
-void glScalef(GLfloat x, GLfloat y, GLfloat z);
-void glScissor(GLint x, GLint y, GLsizei width, GLsizei height);
-void glScissorArrayv(GLuint first, GLsizei count, const GLint *v);
-void glScissorArrayvNV(GLuint first, GLsizei count, const GLint *v);
-void glScissorArrayvOES(GLuint first, GLsizei count, const GLint *v);
-void glScissorIndexed(GLuint index, GLint left, GLint bottom, GLsizei width, GLsizei height);
-void glScissorIndexedNV(GLuint index, GLint left, GLint bottom, GLsizei width, GLsizei height);
-void glScissorIndexedOES(GLuint index, GLint left, GLint bottom, GLsizei width, GLsizei height);
-void glScissorIndexedv(GLuint index, const GLint *v);
-void glScissorIndexedvNV(GLuint index, const GLint *v);
-void glScissorIndexedvOES(GLuint index, const GLint *v);
 void glSecondaryColorPointer(GLint size, GLenum type, GLsizei stride, const void *pointer);
 void glSecondaryColorPointerEXT(GLint size, GLenum type, GLsizei stride, const void *pointer);
 void glSeparableFilter2D(GLenum target, GLenum internalformat, GLsizei width, GLsizei height, GLenum format, GLenum type, const void *row, const void *column);
@@ -716,14 +598,6 @@ void glSeparableFilter2DEXT(GLenum target, GLenum internalformat, GLsizei width,
 void glShaderSource(GLuint shader, GLsizei count, const GLchar *const *string, const GLint *length);
 void glShaderSourceARB(GLhandleARB shaderObj, GLsizei count, const GLcharARB **string, const GLint *length);
 void glShaderStorageBlockBinding(GLuint program, GLuint storageBlockIndex, GLuint storageBlockBinding);
-void glStencilFunc(GLenum func, GLint ref, GLuint mask);
-void glStencilFuncSeparate(GLenum face, GLenum func, GLint ref, GLuint mask);
-void glStencilMask(GLuint mask);
-void glStencilMaskSeparate(GLenum face, GLuint mask);
-void glStencilThenCoverFillPathInstancedNV(GLsizei numPaths, GLenum pathNameType, const void *paths, GLuint pathBase, GLenum fillMode, GLuint mask, GLenum coverMode, GLenum transformType, const GLfloat *transformValues);
-void glStencilThenCoverFillPathNV(GLuint path, GLenum fillMode, GLuint mask, GLenum coverMode);
-void glStencilThenCoverStrokePathInstancedNV(GLsizei numPaths, GLenum pathNameType, const void *paths, GLuint pathBase, GLint reference, GLuint mask, GLenum coverMode, GLenum transformType, const GLfloat *transformValues);
-void glStencilThenCoverStrokePathNV(GLuint path, GLint reference, GLuint mask, GLenum coverMode);
 void glTexBuffer(GLenum target, GLenum internalformat, GLuint buffer);
 void glTexBufferARB(GLenum target, GLenum internalformat, GLuint buffer);
 void glTexBufferEXT(GLenum target, GLenum internalformat, GLuint buffer);
@@ -753,10 +627,6 @@ void glTexStorage3D(GLenum target, GLsizei levels, GLenum internalformat, GLsize
 void glTexStorage3DEXT(GLenum target, GLsizei levels, GLenum internalformat, GLsizei width, GLsizei height, GLsizei depth);
 void glTexStorage3DMultisample(GLenum target, GLsizei samples, GLenum internalformat, GLsizei width, GLsizei height, GLsizei depth, GLboolean fixedsamplelocations);
 void glTexStorage3DMultisampleOES(GLenum target, GLsizei samples, GLenum internalformat, GLsizei width, GLsizei height, GLsizei depth, GLboolean fixedsamplelocations);
-void glTexStorageMem2DEXT(GLenum target, GLsizei levels, GLenum internalFormat, GLsizei width, GLsizei height, GLuint memory, GLuint64 offset);
-void glTexStorageMem2DMultisampleEXT(GLenum target, GLsizei samples, GLenum internalFormat, GLsizei width, GLsizei height, GLboolean fixedSampleLocations, GLuint memory, GLuint64 offset);
-void glTexStorageMem3DEXT(GLenum target, GLsizei levels, GLenum internalFormat, GLsizei width, GLsizei height, GLsizei depth, GLuint memory, GLuint64 offset);
-void glTexStorageMem3DMultisampleEXT(GLenum target, GLsizei samples, GLenum internalFormat, GLsizei width, GLsizei height, GLsizei depth, GLboolean fixedSampleLocations, GLuint memory, GLuint64 offset);
 void glTexSubImage1D(GLenum target, GLint level, GLint xoffset, GLsizei width, GLenum format, GLenum type, const void *pixels);
 void glTexSubImage1DEXT(GLenum target, GLint level, GLint xoffset, GLsizei width, GLenum format, GLenum type, const void *pixels);
 void glTexSubImage2D(GLenum target, GLint level, GLint xoffset, GLint yoffset, GLsizei width, GLsizei height, GLenum format, GLenum type, const void *pixels);
@@ -786,10 +656,6 @@ void glTextureStorage2DMultisample(GLuint texture, GLsizei samples, GLenum inter
 void glTextureStorage3D(GLuint texture, GLsizei levels, GLenum internalformat, GLsizei width, GLsizei height, GLsizei depth);
 void glTextureStorage3DEXT(GLuint texture, GLenum target, GLsizei levels, GLenum internalformat, GLsizei width, GLsizei height, GLsizei depth);
 void glTextureStorage3DMultisample(GLuint texture, GLsizei samples, GLenum internalformat, GLsizei width, GLsizei height, GLsizei depth, GLboolean fixedsamplelocations);
-void glTextureStorageMem2DEXT(GLuint texture, GLsizei levels, GLenum internalFormat, GLsizei width, GLsizei height, GLuint memory, GLuint64 offset);
-void glTextureStorageMem2DMultisampleEXT(GLuint texture, GLsizei samples, GLenum internalFormat, GLsizei width, GLsizei height, GLboolean fixedSampleLocations, GLuint memory, GLuint64 offset);
-void glTextureStorageMem3DEXT(GLuint texture, GLsizei levels, GLenum internalFormat, GLsizei width, GLsizei height, GLsizei depth, GLuint memory, GLuint64 offset);
-void glTextureStorageMem3DMultisampleEXT(GLuint texture, GLsizei samples, GLenum internalFormat, GLsizei width, GLsizei height, GLsizei depth, GLboolean fixedSampleLocations, GLuint memory, GLuint64 offset);
 void glTextureSubImage1D(GLuint texture, GLint level, GLint xoffset, GLsizei width, GLenum format, GLenum type, const void *pixels);
 void glTextureSubImage1DEXT(GLuint texture, GLenum target, GLint level, GLint xoffset, GLsizei width, GLenum format, GLenum type, const void *pixels);
 void glTextureSubImage2D(GLuint texture, GLint level, GLint xoffset, GLint yoffset, GLsizei width, GLsizei height, GLenum format, GLenum type, const void *pixels);
@@ -801,8 +667,6 @@ void glTextureViewEXT(GLuint texture, GLenum target, GLuint origtexture, GLenum 
 void glTextureViewOES(GLuint texture, GLenum target, GLuint origtexture, GLenum internalformat, GLuint minlevel, GLuint numlevels, GLuint minlayer, GLuint numlayers);
 void glTransformFeedbackBufferBase(GLuint xfb, GLuint index, GLuint buffer);
 void glTransformFeedbackBufferRange(GLuint xfb, GLuint index, GLuint buffer, GLintptr offset, GLsizeiptr size);
-void glTranslated(GLdouble x, GLdouble y, GLdouble z);
-void glTranslatef(GLfloat x, GLfloat y, GLfloat z);
 void glUniformBlockBinding(GLuint program, GLuint uniformBlockIndex, GLuint uniformBlockBinding);
 GLboolean glUnmapBuffer(GLenum target);
 GLboolean glUnmapBufferARB(GLenum target);
@@ -813,7 +677,6 @@ void glUseProgram(GLuint program);
 void glUseProgramObjectARB(GLhandleARB programObj);
 void glUseProgramStages(GLuint pipeline, GLbitfield stages, GLuint program);
 void glUseProgramStagesEXT(GLuint pipeline, GLbitfield stages, GLuint program);
-void glVDPAUInitNV(const void *vdpDevice, const void *getProcAddress);
 void glValidateProgram(GLuint program);
 void glValidateProgramARB(GLhandleARB programObj);
 void glVertexArrayAttribBinding(GLuint vaobj, GLuint attribindex, GLuint bindingindex);
@@ -860,16 +723,6 @@ void glVertexAttribPointer(GLuint index, GLint size, GLenum type, GLboolean norm
 void glVertexAttribPointerARB(GLuint index, GLint size, GLenum type, GLboolean normalized, GLsizei stride, const void *pointer);
 void glVertexBindingDivisor(GLuint bindingindex, GLuint divisor);
 void glVertexPointer(GLint size, GLenum type, GLsizei stride, const void *pointer);
-void glViewport(GLint x, GLint y, GLsizei width, GLsizei height);
-void glViewportArrayv(GLuint first, GLsizei count, const GLfloat *v);
-void glViewportArrayvNV(GLuint first, GLsizei count, const GLfloat *v);
-void glViewportArrayvOES(GLuint first, GLsizei count, const GLfloat *v);
-void glViewportIndexedf(GLuint index, GLfloat x, GLfloat y, GLfloat w, GLfloat h);
-void glViewportIndexedfNV(GLuint index, GLfloat x, GLfloat y, GLfloat w, GLfloat h);
-void glViewportIndexedfOES(GLuint index, GLfloat x, GLfloat y, GLfloat w, GLfloat h);
-void glViewportIndexedfv(GLuint index, const GLfloat *v);
-void glViewportIndexedfvNV(GLuint index, const GLfloat *v);
-void glViewportIndexedfvOES(GLuint index, const GLfloat *v);
 void glWaitSync(GLsync sync, GLbitfield flags, GLuint64 timeout);
 void glWaitSyncAPPLE(GLsync sync, GLbitfield flags, GLuint64 timeout);
 
