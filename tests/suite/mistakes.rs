@@ -54,9 +54,11 @@ fn judged_as_meant(name: &str, run: Run) -> Run {
         include_str!("../../tests-c/mistakes/invisible_draws.c"),
         include_str!("../../tests-c/mistakes/black_textures.c"),
     ];
-    if about_pictures.iter().any(|source| source.contains(&format!("({name},"))) {
-        return run;
-    }
+    let is_about_pictures = about_pictures.iter().any(|source| source.contains(&format!("({name},")));
+    if is_about_pictures { run } else { whatever_it_draws(run) }
+}
+
+fn whatever_it_draws(run: Run) -> Run {
     std::fs::write(run.directory.join("invisible"), "nothing-drawn").unwrap();
     run.with("BINDERY_SUPPRESS=invisible")
 }
@@ -321,7 +323,8 @@ fn the_examples_in_the_manual_do_what_it_says() {
         let (link, api) =
             if heading.contains("driverless") { (Link::Driverless, "core33") } else { (Link::System, "core") };
         let program = build(&[source.with_extension("").to_str().unwrap()], link);
-        let run = || Run::new(&program, api).in_mode("strict").with(heading);
+        let plain = || Run::new(&program, api).in_mode("strict").with(heading);
+        let run = || if example.contains("Fragment shader") { plain() } else { whatever_it_draws(plain()) };
         if link == Link::System && is_behind(api) && !Run::new(&program, api).run().status.success() {
             not_covered(format!("the example of {rule}, which needs a later version"));
             continue;
