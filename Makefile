@@ -78,6 +78,7 @@ lint:
 	flake8 --max-line-length 120 tools tests-c
 	mypy --strict --ignore-missing-imports --cache-dir $(BUILDS)/mypy tools
 	luacheck --quiet --std luajit+love tools/love
+	NODE_PATH=/usr/share/nodejs eslint --no-eslintrc --config tools/eslint.json src/bin/bindery
 
 conformance: all
 	@tools/need test

@@ -241,7 +241,7 @@ impl Describer<'_> {
         self.assign(Role::ImageSize, &["imageSize"]);
         self.assign(Role::Room, &["bufSize"]);
         self.description.roles.push((Role::Pixels, self.command.parameters.len() - 1));
-        // Mesa also ignores a null image in the calls that update a texture.
+        // Mesa ignores a null image in the calls that update a texture, and so it is no crash there either.
         if self.mentions("Image") && !self.starts(&["glGet"]) {
             self.has(Property::AcceptsNullImage);
         }

@@ -94,7 +94,12 @@ limits! {
     DRAW_SITES: "draw-sites", Fixed, 16_384, "whether the draws of further lines leave any pixel";
     MEASURED_DRAWS: "measured-draws", Sampling, 4096, "whether a line with very many invisible draws ever leaves a pixel";
     COMPARED_DRAWS: "compared-draws", Sampling, 64, "whether some of a line's blended draws change any pixel";
-    PICTURE_BYTES: "picture-bytes", Fixed, 256 * MIB, "whether blended draws change any pixel of a very large target";
+    PICTURE_BYTES: "picture-bytes", Fixed, 256 * MIB, "the pixels of a very large target or texture";
+    REPLICA_TIME: "replica-milliseconds", Sampling, 500, "whether some draws give NaN, hide later ones, or cover the window";
+    CAPTURE_TIME: "capture-milliseconds", Sampling, 2000, "the steps of some frames, so the page may show an earlier one than the last";
+    SHOWN_STEPS: "shown-steps", Fixed, 4096, "the last steps of the frame on the page";
+    SHOWN_PICTURE_BYTES: "shown-picture-bytes", Fixed, 8 * MIB, "the finest detail of the largest pictures on the page";
+    SHOWN_VALUE_BYTES: "shown-value-bytes", Fixed, 2 * MIB, "the uniforms and state of the last steps on the page";
 }
 
 /// Counting stops here, so that threads which keep reaching a limit do not slow each other down.

@@ -139,7 +139,7 @@ def shimmed(library: Path, mode: str) -> dict[str, str]:
 
 def launched(library: Path, mode: str) -> list[str]:
     """The launcher also has the heap followed, and merges the reports of all the program's processes."""
-    choice = [f"--{mode}"] if mode in ("advice", "why") else ["--mode", mode]
+    choice = {"advice": ["--advice"], "why": ["--why", "--html", os.devnull]}.get(mode, ["--mode", mode])
     library = library.resolve(strict=True)
     return [str(library.with_name("bindery")), "run", *choice, "--library", str(library), "--"]
 

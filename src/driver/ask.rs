@@ -56,6 +56,19 @@ pub fn is_enabled(capability: u32) -> bool {
     unsafe { gl!(glIsEnabled, capability) as u8 != 0 }
 }
 
+/// Enables or disables a capability, or one index of it, for the caller to put back.
+pub fn switch(capability: u32, index: Option<u32>, on: bool) -> usize {
+    // SAFETY: each takes integers.
+    unsafe {
+        match (on, index) {
+            (true, Some(index)) => gl!(glEnablei, capability, index),
+            (false, Some(index)) => gl!(glDisablei, capability, index),
+            (true, None) => gl!(glEnable, capability),
+            (false, None) => gl!(glDisable, capability),
+        }
+    }
+}
+
 pub fn error() -> u32 {
     // SAFETY: it takes nothing.
     unsafe { gl!(glGetError) as u32 }

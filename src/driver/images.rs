@@ -12,7 +12,7 @@ use std::ops::RangeInclusive;
 /// Every target that has levels has this one, on every driver.
 const HIGHEST_BASE_LEVEL: u32 = 4;
 
-fn parameter(target: TextureTarget, query: u32) -> u32 {
+pub fn parameter(target: TextureTarget, query: u32) -> u32 {
     let mut value = 0u32;
     // SAFETY: see above.
     unsafe { gl!(glGetTexParameteriv, target.value(), query, &raw mut value) };
@@ -41,7 +41,7 @@ fn holds(profile: &Profile, target: TextureTarget) -> Option<Holds> {
 }
 
 /// A parameter of the sampler object, or with none of the bound texture.
-fn sampling_parameter(target: TextureTarget, sampler: u32, query: u32) -> u32 {
+pub fn sampling_parameter(target: TextureTarget, sampler: u32, query: u32) -> u32 {
     if sampler == 0 {
         return parameter(target, query);
     }
@@ -79,7 +79,7 @@ pub fn gap(profile: &Profile, unit: u32, target: TextureTarget, levels: RangeInc
     })
 }
 
-fn level(target: TextureTarget, number: u32, face: u32) -> Option<Level> {
+pub fn level(target: TextureTarget, number: u32, face: u32) -> Option<Level> {
     let of_level = |query| level_parameter(target, number, face, query);
     let size = [GL_TEXTURE_WIDTH, GL_TEXTURE_HEIGHT, GL_TEXTURE_DEPTH].map(of_level);
     (size[0] > 0 && size[1] > 0).then(|| Level { size, format: of_level(GL_TEXTURE_INTERNAL_FORMAT) })
@@ -117,6 +117,28 @@ pub fn unit(profile: &Profile, unit: u32, target: TextureTarget) -> Option<UnitS
             reads_stencil: has_both.then(|| parameter(target, GL_DEPTH_STENCIL_TEXTURE_MODE) == GL_STENCIL_INDEX),
         }
     }))
+}
+
+/// A mask of the channels that a sample of the bound texture takes from its pixels, or that a swizzle gives a constant
+/// on purpose. Red is the lowest bit.
+pub fn channels(profile: &Profile, target: TextureTarget) -> u8 {
+    let has = |query| level_parameter(target, 0, 0, query) > 0;
+    let is_legacy = |query| profile.api == Api::Compatibility && has(query);
+    let format = level_parameter(target, 0, 0, GL_TEXTURE_INTERNAL_FORMAT);
+    let is_grey = matches!(format, GL_LUMINANCE | GL_LUMINANCE_ALPHA | GL_LUMINANCE8 | GL_LUMINANCE8_ALPHA8)
+        || is_legacy(GL_TEXTURE_LUMINANCE_SIZE);
+    let stored = |channel: u32| {
+        has(GL_TEXTURE_RED_SIZE + channel) || is_grey && channel < 3 || is_legacy(GL_TEXTURE_INTENSITY_SIZE)
+    };
+    let source = |channel: u32| {
+        if profile.has(Feature::Swizzles) {
+            parameter(target, GL_TEXTURE_SWIZZLE_R + channel)
+        } else {
+            GL_RED + channel
+        }
+    };
+    let is_given = |&channel: &u32| source(channel).checked_sub(GL_RED).is_none_or(stored);
+    (0..4).filter(is_given).fold(0, |mask, channel| mask | 1 << channel)
 }
 
 pub fn is_textured_in_2d(profile: &Profile, unit: u32) -> bool {

@@ -1,11 +1,13 @@
-//! Reads the logs of shaders and programs that have failed.
+//! Reads the logs of shaders and programs.
 
 use crate::driver::gl;
 use crate::driver::reflect::{Program, shader_parameter, shader_source};
 use crate::gl::objects::Origin;
 use crate::gl::programs::CompileFailure;
+use crate::glsl::Source;
 use crate::registry::enums::*;
 use crate::registry::{Profile, Stage};
+use std::time::SystemTime;
 
 /// Only a log's first error is shown, though warnings may come before it.
 const LOG_BYTES: u32 = 1 << 16;
@@ -48,4 +50,32 @@ pub fn first_failure(
         source: shader_source(shader),
         compiled_by: compiled_by(shader),
     })
+}
+
+/// The logs that compiling and linking these shaders gives: one for each, and then the linker's. Mesa's cache leaves
+/// them empty for any source that it has seen, so copies are compiled, which end in a comment that no others have had.
+pub fn of_copy(profile: &Profile, sources: &[Source], is_separable: bool) -> Vec<String> {
+    let salt = format!("\n// {:?}\n", SystemTime::now());
+    // SAFETY: each source is one string of that length, and each log has that much room.
+    unsafe {
+        let (program, mut logs) = (gl!(glCreateProgram) as u32, Vec::new());
+        for source in sources {
+            let (shader, salted) = (gl!(glCreateShader, source.stage.value()) as u32, source.text.clone() + &salt);
+            let (start, length) = (salted.as_ptr(), salted.len() as i32);
+            gl!(glShaderSource, shader, 1, &raw const start, &raw const length);
+            gl!(glCompileShader, shader);
+            logs.push(text(shader_parameter(shader, GL_INFO_LOG_LENGTH), |room, out| {
+                gl!(glGetShaderInfoLog, shader, room, 0, out)
+            }));
+            gl!(glAttachShader, program, shader);
+            gl!(glDeleteShader, shader);
+        }
+        if is_separable {
+            gl!(glProgramParameteri, program, GL_PROGRAM_SEPARABLE, GL_TRUE);
+        }
+        gl!(glLinkProgram, program);
+        logs.extend(Program::new(profile, program).as_ref().map(of_program));
+        gl!(glDeleteProgram, program);
+        logs
+    }
 }

@@ -5,6 +5,7 @@
 
 pub mod ask;
 pub mod debug_output;
+pub mod image_units;
 pub mod images;
 pub mod logs;
 pub mod pipeline;
@@ -12,9 +13,11 @@ pub mod pixels;
 pub mod programs;
 pub mod questions;
 pub mod reflect;
+pub mod scratch;
 pub mod system;
 pub mod targets;
 pub mod uniforms;
+pub mod window;
 
 use crate::config;
 use crate::driver::system::Standing;

@@ -7,7 +7,7 @@ use crate::gl::context::Model;
 use crate::gl::programs::{KnownLocations, Part, ProgramUsage, Selection, Shaders};
 use crate::gl::programs::{Sampled, SamplerUniform};
 use crate::gl::vertex_arrays::state::array::location;
-use crate::glsl::{Block, LooseEnds, Source, Sources, TexelUniform};
+use crate::glsl::{Block, ImageUniform, LooseEnds, Source, Sources, TexelUniform};
 use crate::registry::enums::*;
 use crate::registry::{Feature, Profile};
 use crate::sys::arch;
@@ -43,9 +43,16 @@ fn program_usage(profile: &Profile, shaders: &mut Shaders, name: u32) -> Option<
     };
     let mut usage = program.usage(&linked, &sources)?;
     if config::get().mode == Mode::Strict
-        && let Ok(sources) = &linked.sources
+        && let Ok(texts) = &linked.sources
     {
-        mark_loose_ends(&mut usage, sources, profile, &shaders.known_locations);
+        mark_loose_ends(&mut usage, texts, profile, &shaders.known_locations);
+        usage.may_overrun_arrays = sources.may_overrun_arrays();
+        let locate = |image: ImageUniform| ImageUniform {
+            program: name,
+            location: program.uniform_location(&image.name),
+            ..image
+        };
+        usage.images = sources.images(profile).into_iter().map(locate).filter(|image| image.location >= 0).collect();
     }
     if let Some(uniforms) = uniforms::of(profile, shaders, name)
         .filter(|uniforms| !uniforms.samplers.is_empty() && !shaders.has_texture_handles)
@@ -82,6 +89,10 @@ fn pipeline_usage(profile: &Profile, shaders: &mut Shaders, pipeline: u32) -> Op
             .sampled
             .extend(sampled.map(|sampled| Sampled { samples: sampled.samples.within(stage), ..sampled.clone() }));
         whole.uniforms.extend(part.uniforms.iter().cloned());
+        whole
+            .images
+            .extend(part.images.iter().map(|image| ImageUniform { stages: image.stages & stage, ..image.clone() }));
+        whole.may_overrun_arrays |= part.may_overrun_arrays;
         if stage == GL_VERTEX_SHADER_BIT {
             whole.attributes = part.attributes;
             whole.inputs = part.inputs.clone();

@@ -59,11 +59,13 @@ impl Driver for SystemDriver {
         }
         let program = reflect::Program::new(profile, program)?;
         let mut linked = program.linked(|shader| group.lock().shaders.compiled.get(&shader).cloned());
-        let compiled_by = |shader| {
+        let compile = |shader| {
             let names = &group.lock().shaders.names;
-            names.get(shader).or_else(|| Some(&names.last_deleted(shader)?.object))?.compiled_by
+            let object = names.get(shader).or_else(|| Some(&names.last_deleted(shader)?.object));
+            object.map(|object| object.state.clone()).unwrap_or_default()
         };
-        linked.failure = logs::first_failure(profile, &linked.shaders, compiled_by);
+        linked.compiles = linked.shaders.iter().map(|&shader| compile(shader)).collect();
+        linked.failure = logs::first_failure(profile, &linked.shaders, |shader| compile(shader).compiled_by);
         Some(linked)
     }
 

@@ -37,10 +37,16 @@ fn of_window(point: u32) -> Output {
     Output { point, surface: Surface::Window, level: 0, layer: 0 }
 }
 
+/// Mesa draws to the one buffer of such a window as `GL_BACK`, and reads it as `GL_FRONT`.
+fn is_single_buffered(profile: &Profile) -> bool {
+    profile.api != Api::Es && integer(GL_DRAW_FRAMEBUFFER_BINDING) == 0 && integer(GL_DOUBLEBUFFER) == 0
+}
+
 /// `point` is a draw buffer or a read buffer.
 fn colour(profile: &Profile, target: u32, framebuffer: u32, point: u32) -> Option<Output> {
     match (point, framebuffer) {
         (GL_NONE, _) => None,
+        (GL_FRONT | GL_FRONT_LEFT, 0) if is_single_buffered(profile) => Some(of_window(GL_BACK)),
         (_, 0) => Some(of_window(point)),
         _ => attachment(profile, target, point),
     }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use crate::config;
 use crate::driver::gl;
 use crate::driver::reflect::Program;
 use crate::driver::reflect::scalar;
@@ -28,7 +29,8 @@ fn runs(program: &Program, index: u32) -> Vec<Uniform> {
         count: count_in_run,
         is_array: count > 1 || name != listed,
         set_by: Default::default(),
-        is_watched: false.into(),
+        // The page shows the last call that set each.
+        is_watched: config::get().shown_frame.is_some().into(),
     };
     let element = |number: u32| program.uniform_location(&format!("{name}[{number}]"));
     if count <= 1 || element(count - 1) == location.wrapping_add_unsigned(count - 1) {
@@ -91,4 +93,20 @@ pub fn floats(program: u32, uniform: &Uniform) -> Option<Vec<f32>> {
         unsafe { gl!(glGetUniformfv, program, uniform.location, values.as_mut_ptr()) };
         values[..usize::from(columns * rows)].into()
     })
+}
+
+/// The words of one element of any uniform, as floats if it is of floats or doubles, and else as integers.
+pub fn words(program: u32, location: i32, kind: u32) -> [u32; 16] {
+    let mut words = [0u32; 16];
+    // SAFETY: no uniform has more values.
+    unsafe {
+        match (scalar(kind), kind) {
+            (Some(Scalar::Float | Scalar::Double), _) => gl!(glGetUniformfv, program, location, words.as_mut_ptr()),
+            (_, GL_UNSIGNED_INT | GL_UNSIGNED_INT_VEC2..=GL_UNSIGNED_INT_VEC4) => {
+                gl!(glGetUniformuiv, program, location, words.as_mut_ptr())
+            }
+            _ => gl!(glGetUniformiv, program, location, words.as_mut_ptr()),
+        }
+    };
+    words
 }

@@ -17,6 +17,7 @@ use crate::registry::{Class, CommandId, Family, Property, Role};
 use crate::report::{self, Loss, describe};
 use crate::strict::hooks;
 use crate::strict::mappings::guard;
+use crate::strict::programs::misspellings;
 use crate::strict::shaders::results::yield_buffer_name;
 use crate::strict::shaders::uniform_calls::note_uniform;
 use crate::strict::state::StrictCall;
@@ -102,6 +103,7 @@ impl CarefulCall<'_> {
         if self.strict().checks_shaders {
             note_uniform(self);
         }
+        misspellings::note_value(self);
         self.ending = Ending::MayJump;
         // Its only finding is a warning, which never stops a call.
         uniforms::set(self).ok();

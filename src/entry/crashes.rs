@@ -58,7 +58,7 @@ fn in_client_memory(signal: &Signal) -> Option<Finding> {
         .unwrap_or((at / memory::PAGE * memory::PAGE).max(range.start));
     let access = if arch::faulted_writing(signal.context) { Access::Write } else { Access::Read };
     let bad = BadMemory { at: first_bad as u64, is_stale: first_bad == range.start, proof: Proof::Fault };
-    Some(client_memory::explain("the client memory", access, &(range.start as u64..range.end as u64), bad))
+    Some(client_memory::explain("the client memory", access, &(range.start as u64..range.end as u64), &bad))
 }
 
 fn crash(signal: &Signal) -> Finding {

@@ -77,6 +77,11 @@ fn find_bad(bytes: &ByteRange, trust: Trust) -> Option<BadMemory> {
     let proof = match witness {
         Witness::Pages => Proof::Pages,
         Witness::Sanitizer(name) => Proof::Sanitizer(name),
+        Witness::Variable(variable) => Proof::Variable {
+            name: addr2line::demangle_auto(variable.name.as_ref().into(), None).into_owned(),
+            bytes: variable.bytes.start as u64..variable.bytes.end as u64,
+        },
+        Witness::StackFrame => Proof::StackFrame,
         Witness::Heap(heap::Block { start, size, allocated, freed, .. }) => Proof::Heap {
             bytes: start as u64..(start + size) as u64,
             allocated: origin(allocated),

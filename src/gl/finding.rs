@@ -55,6 +55,7 @@ rules! {
     TextureIncomplete: "texture-incomplete", Warning;
     TextureUnbound: "texture-unbound", Warning;
     TextureLoop: "texture-loop", Error;
+    PixelLayout: "pixel-layout", Warning;
     OffsetAsPointer: "offset-as-pointer", Error;
     PointerAsOffset: "pointer-as-offset", Error;
     VertexOverrun: "vertex-overrun", Error;
@@ -82,6 +83,7 @@ rules! {
     StaleMapping: "stale-mapping", Error;
     UnsynchronizedWrite: "unsynchronized-write", Error;
     MissingBarrier: "missing-barrier", Error;
+    ImageMismatch: "image-mismatch", Error;
     StaleBinding: "stale-binding", Warning;
     SuspectIndices: "suspect-indices", Warning;
     PartialPrimitive: "partial-primitive", Warning;
@@ -90,8 +92,15 @@ rules! {
     NothingDrawn: "nothing-drawn", Warning;
     ClearMasked: "clear-masked", Warning;
     StencilMissing: "stencil-missing", Warning;
+    UniformUnset: "uniform-unset", Warning;
+    ViewportMismatch: "viewport-mismatch", Warning;
     Unportable: "unportable", Warning;
     Crash: "crash", Error;
+    NanOutput: "nan-output", Advice;
+    ShaderWarning: "shader-warning", Advice;
+    TransparentDepth: "transparent-depth", Advice;
+    MissingChannel: "missing-channel", Advice;
+    BlankReadback: "blank-readback", Advice;
     UploadStall: "upload-stall", Advice;
     StaticBufferUpdated: "static-buffer-updated", Advice;
     RedundantUpload: "redundant-upload", Advice;

@@ -45,6 +45,10 @@ pub enum PixelEvent {
     ReadTexture(u32),
     /// To this texture.
     Write(u32),
+    /// This texture has been given a new image.
+    Define(u32),
+    /// The images of some framebuffer are about to change, or their pixels, by a call that is told of only afterwards.
+    Retarget,
     /// From now on this texture may be read and written unseen.
     Expose(u32),
     /// The texture units change in a way that the model does not follow.
@@ -65,6 +69,8 @@ pub trait Hooks {
 
     /// Returns the name to give the program in place of `name`, which this call has just made, perhaps with its object.
     fn name_made(&mut self, kind: ObjectKind, name: u32, has_object: bool) -> u32;
+    /// The driver has accepted the bind of a framebuffer or a renderbuffer.
+    fn bound(&mut self, kind: ObjectKind, name: u32);
     fn deleting(&mut self, kind: ObjectKind, names: &[u32]);
     /// The program uses a buffer name that is not in use. The finding is for a name that it was never given.
     fn using_free_name(&mut self, name: u32) -> Option<Finding>;
@@ -99,6 +105,8 @@ pub trait Hooks {
 
     /// The program is about to be linked or deleted.
     fn replacing_program(&mut self, name: u32);
+    /// The program has asked for a uniform, and been given -1.
+    fn lacking_uniform(&mut self, program: u32, name: String);
     fn calling_list(&mut self);
 
     fn placing_barrier(&mut self, bits: u32);

@@ -183,7 +183,7 @@ impl<'a> Inspection<'a> {
     pub fn check_client_memory(&self, what: impl FnOnce() -> String, bytes: &ByteRange) -> Option<Finding> {
         self.environment
             .bad_memory(bytes, Trust::Lasting)
-            .map(|bad| client_memory::explain(&what(), Access::Read, bytes, bad))
+            .map(|bad| client_memory::explain(&what(), Access::Read, bytes, &bad))
     }
 
     /// The GPU reads `bytes`, which lie within the buffer.

@@ -73,6 +73,8 @@ pub enum Root {
     Block { target: Target, name: String, dimensions: usize },
     /// `handle` is the expression for the texture. The one step is the texel.
     Texels { texture: Texture, handle: Span, is_image: bool },
+    /// A constant, uniform or shared array outside any block. The first `dimensions` steps choose from it.
+    Array { name: String, dimensions: usize },
 }
 
 #[derive(Clone, Debug)]
@@ -93,10 +95,12 @@ pub struct Call {
     pub reach: Reach,
     /// The arguments that are buffer textures, by position.
     pub textures: Vec<(usize, Texture)>,
-    /// The arguments that may be samplers of any other kind.
+    /// The arguments that may be samplers or images of any other kind.
     pub samplers: Vec<(usize, Texture)>,
     /// It is through a subroutine uniform.
     pub is_indirect: bool,
+    /// A condition on uniforms alone decides whether it is made, so no invocation may make it.
+    pub is_switched: bool,
     pub span: Span,
 }
 
@@ -141,6 +145,8 @@ pub struct Outline {
     pub bodies: Vec<Body>,
     /// An expression with an access, in which a check could change when a variable is read.
     pub order_matters_in: Option<Span>,
+    /// Another, whose accesses are all to arrays outside blocks.
+    pub order_matters_for_arrays_in: Option<Span>,
     /// The position of the brace that closes `main`.
     pub end_of_main: Option<usize>,
 }

@@ -28,6 +28,10 @@ impl Qualifiers {
         self.0.iter().rev().map(|(word, _)| word.as_str()).find(|word| words.contains(word))
     }
 
+    pub fn words(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().map(|(word, _)| word.as_str())
+    }
+
     pub fn value(&self, name: &str) -> Option<u32> {
         self.0.iter().rev().find(|(word, _)| word == name)?.1?.try_into().ok()
     }

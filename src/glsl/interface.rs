@@ -55,6 +55,8 @@ pub struct Array {
 pub struct Member {
     /// Such as `lights[0].colour`.
     pub name: String,
+    /// Its type.
+    pub kind: u32,
     pub offset: u64,
     /// Of one element.
     pub width: u64,

@@ -6,14 +6,18 @@
 #![forbid(unsafe_code)]
 
 mod access;
+mod channels;
 mod constants;
 mod declarations;
 mod footprint;
+mod images;
 mod interface;
 mod logs;
 mod loose_ends;
 mod macros;
+mod nans;
 mod obstacle;
+mod outputs;
 mod packing;
 mod parser;
 mod places;
@@ -38,10 +42,14 @@ mod walk;
 use crate::limits::Limit;
 
 pub use access::Use;
+pub use channels::used_channels;
 pub use declarations::{Base, Declarations, DeclaredBlock, Qualifiers, Variable};
+pub use images::{ImageUniform, ImageUse};
 pub use interface::{Array, Block, Footprint, Grain, Member, TexelUniform};
 pub use loose_ends::LooseEnds;
+pub use nans::{NanTracer, Suspect};
 pub use obstacle::{Obstacle, Source, Unchecked};
+pub use outputs::{ColourOutput, colour_outputs};
 pub use packing::{Leaf, Packing};
 pub use plan::{Channel, Checkpoint, Indexed, Plan, Resource};
 pub use rewrite::{CHANNELS_UNIFORM, RECORDS_BLOCK, rewrite};
@@ -50,6 +58,7 @@ pub use sources::Sources;
 pub use logs::{FirstError, first_error};
 pub use position::{may_discard, position_factors};
 pub use samples::{Lookup, Samples};
+pub use tokens::has_every_name;
 pub use turns::stage_at_risk;
 pub use types::{Returns, SamplerType, name_and_setter, shape};
 

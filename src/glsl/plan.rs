@@ -58,6 +58,8 @@ pub enum Indexed {
     /// An array that is as long as its buffer.
     Open(String),
     Texels,
+    /// A constant, uniform or shared array, by its name.
+    Variable(String),
 }
 
 /// An index that the shader holds against its length.
@@ -73,7 +75,8 @@ pub struct Checkpoint {
     pub text: String,
     pub usage: Use,
     pub indexed: Indexed,
-    /// The position of its resource, or of the first in its array of blocks. `None` for one of several textures.
+    /// The position of its resource, or of the first in its array of blocks. `None` for one of several textures,
+    /// and for a variable.
     pub resource: Option<usize>,
 }
 
@@ -114,6 +117,8 @@ pub struct Plan {
     pub channels: Vec<Channel>,
     pub checkpoints: Vec<Checkpoint>,
     pub(super) probes: Vec<Probe>,
+    /// Arrays outside blocks are checked too.
+    pub(super) has_arrays: bool,
 }
 
 /// A block, or an array of them, as the driver describes it.
@@ -336,11 +341,28 @@ impl Planner<'_> {
         Ok(())
     }
 
+    fn array_access(&mut self, access: &Access, name: &str, dimensions: usize) {
+        let mut indices = Vec::new();
+        for (depth, step) in access.steps.iter().take(dimensions).enumerate() {
+            let Step::Index { constant: None, span } = step else { continue };
+            let checkpoint =
+                self.checkpoint(access, span, Indexed::Variable(name.to_owned() + &"[]".repeat(depth)), None);
+            indices.push(self.probed(
+                checkpoint,
+                span,
+                Length::Asked(format!("{name}{}.length()", "[0]".repeat(depth))),
+            ));
+        }
+        self.add(access, None, indices);
+    }
+
     fn access(&mut self, access: &Access) -> Outcome {
         match &access.root {
             Root::Block { target: Target::Atomic, .. } => self.counter_access(access),
             Root::Block { target, name, dimensions } => self.block_access(access, *target, name, *dimensions)?,
             Root::Texels { texture, handle, is_image } => self.texel_access(access, texture, handle, *is_image)?,
+            Root::Array { name, dimensions } if self.plan.has_arrays => self.array_access(access, name, *dimensions),
+            Root::Array { .. } => {}
         }
         let Plan { channels, checkpoints, probes, .. } = &self.plan;
         // Each channel takes four components of a uniform.
@@ -374,9 +396,10 @@ fn families<'a>(blocks: &'a [Block], resources: &mut Vec<Resource>) -> BTreeMap<
 }
 
 impl Plan {
-    /// `blocks` and `texels` are the driver's description of the program.
-    pub fn new(sources: &Sources, blocks: &[Block], texels: &[TexelUniform]) -> Outcome<Self> {
-        let mut plan = Self::default();
+    /// `blocks` and `texels` are the driver's description of the program. With `has_arrays`, constant, uniform and
+    /// shared arrays are checked too.
+    pub fn new(sources: &Sources, blocks: &[Block], texels: &[TexelUniform], has_arrays: bool) -> Outcome<Self> {
+        let mut plan = Self { has_arrays, ..Self::default() };
         let mut families = families(blocks, &mut plan.resources);
         let counters: Vec<_> =
             (plan.resources.len()..).zip(blocks.iter().filter(|block| block.target == Target::Atomic)).collect();

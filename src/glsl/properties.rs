@@ -22,7 +22,7 @@ fn read_all_the_way(code: &str) {
     let Ok(sources) = Sources::read(&source, &profile()) else { return };
     sources.block(Target::Storage, "B", &blocks[0].members);
     sources.texels("s");
-    if let Ok(plan) = Plan::new(&sources, &blocks, &[]) {
+    if let Ok(plan) = Plan::new(&sources, &blocks, &[], true) {
         rewrite(&sources, &plan, 0, false).ok();
     }
 }
@@ -31,7 +31,7 @@ fn read_all_the_way(code: &str) {
 fn the_shader_that_is_mangled_is_read_as_it_stands() {
     let source = shader("", &VALID.replace("AT ( x )", "AT(x)"));
     let sources = Sources::read(&source, &profile()).unwrap();
-    assert_eq!(Plan::new(&sources, &blocks(), &[]).unwrap().checkpoints.len(), 5);
+    assert_eq!(Plan::new(&sources, &blocks(), &[], true).unwrap().checkpoints.len(), 5);
 }
 
 proptest! {

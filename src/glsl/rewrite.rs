@@ -48,7 +48,7 @@ fn gains_keyword(shader: &Shader, is_checked: bool) -> bool {
     !has_storage_blocks(shader) && (is_checked || shader.text.language.version == 300)
 }
 
-fn header(shader: &Shader, is_checked: bool) -> Outcome<String> {
+pub(super) fn header(shader: &Shader, is_checked: bool) -> Outcome<String> {
     let (text, language) = (&shader.text, &shader.text.language);
     if let Some(extension) = HANDLE_EXTENSIONS.iter().find(|extension| text.names_extension(extension)) {
         return Err(Unchecked::new(Obstacle::Unsupported, format!("it uses {extension}")));
@@ -167,10 +167,10 @@ fn touch(probe: &Probe, path: &str) -> String {
 }
 
 /// Text to put round some tokens.
-struct Wrapping {
-    span: Span,
-    before: String,
-    after: String,
+pub(super) struct Wrapping {
+    pub span: Span,
+    pub before: String,
+    pub after: String,
 }
 
 /// Adds the functions of the probe numbered `number` to `functions`, and their calls to `wrappings`.
@@ -205,7 +205,7 @@ fn add_probe(number: usize, probe: &Probe, functions: &mut String, wrappings: &m
 }
 
 /// The shader's own code, with a line break wherever it had one.
-fn body(shader: &Shader, mut wrappings: Vec<Wrapping>, is_checked: bool) -> String {
+pub(super) fn body(shader: &Shader, mut wrappings: Vec<Wrapping>, is_checked: bool) -> String {
     wrappings.sort_by_key(|wrapping| (wrapping.span.start, std::cmp::Reverse(wrapping.span.end)));
     let mut between = BTreeMap::<usize, String>::new();
     for Wrapping { span, after, .. } in wrappings.iter().rev() {
@@ -243,9 +243,10 @@ fn checked_shader(shader: &Shader, number: usize, plan: &Plan, binding: u32) -> 
 }
 
 /// Refuses a shader whose rewritten text might mean something else.
-fn require_same_meaning(sources: &Sources, shader: &Shader, is_checked: bool, is_separable: bool) -> Outcome {
-    let stage = shader.stage.name();
-    if let Some(span) = shader.outline.order_matters_in.as_ref().filter(|_| is_checked) {
+fn require_same_meaning(sources: &Sources, shader: &Shader, plan: &Plan, is_separable: bool) -> Outcome {
+    let (stage, outline, is_checked) = (shader.stage.name(), &shader.outline, plan.checks(sources, shader.stage));
+    let for_arrays = outline.order_matters_for_arrays_in.as_ref().filter(|_| plan.has_arrays);
+    if let Some(span) = outline.order_matters_in.as_ref().or(for_arrays).filter(|_| is_checked) {
         return Err(Unchecked::new(Obstacle::Order, format!("{stage} shader: {}", spelled(shader, span))));
     }
     // It is given another name, and stages are matched by their names.
@@ -265,7 +266,7 @@ pub fn rewrite(sources: &Sources, plan: &Plan, binding: u32, is_separable: bool)
     let mut rewritten = Vec::new();
     for (number, shader) in sources.0.iter().enumerate() {
         let is_checked = plan.checks(sources, shader.stage);
-        require_same_meaning(sources, shader, is_checked, is_separable)?;
+        require_same_meaning(sources, shader, plan, is_separable)?;
         let header = header(shader, is_checked)?;
         let text = if is_checked {
             header + &checked_shader(shader, number, plan, binding)

@@ -156,6 +156,11 @@ impl<'a> Sources<'a> {
         self.bindings_of(target, block).max().unwrap_or(true)
     }
 
+    /// Whether an index into a constant, uniform or shared array may lie outside it.
+    pub fn may_overrun_arrays(&self) -> bool {
+        self.0.iter().flat_map(Shader::accesses).any(|access| matches!(access.root, Root::Array { .. }))
+    }
+
     /// Whether every invocation of the vertex shader evaluates its input `name`.
     pub fn always_evaluates(&self, name: &str) -> bool {
         let shaders = self.0.iter().filter(|shader| shader.stage == Stage::Vertex);

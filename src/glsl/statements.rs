@@ -2,13 +2,14 @@
 
 use super::Outcome;
 use super::parser::Parser;
-use super::syntax::{Declaration, Function, InterfaceBlock, Item, Loop, Statement, Variable};
+use super::syntax::{Declaration, Expression, Function, InterfaceBlock, Item, Loop, Statement, Variable};
 
 /// The words that a declaration starts with, which end in the first variable's name if it has one.
 #[derive(Default)]
 struct Head<'t> {
     words: Vec<&'t str>,
     dimensions: usize,
+    size: Option<Expression<'t>>,
 }
 
 impl<'t> Parser<'t> {
@@ -39,6 +40,18 @@ impl<'t> Parser<'t> {
         Ok(count)
     }
 
+    /// What is in the brackets that come next, if any do. Nothing is passed over.
+    fn coming_size(&mut self) -> Option<Expression<'t>> {
+        if self.peek(0) != "[" || self.peek(1) == "]" {
+            return None;
+        }
+        let start = self.at;
+        self.at += 1;
+        let size = self.assignment().ok();
+        self.at = start;
+        size
+    }
+
     fn head(&mut self) -> Outcome<Head<'t>> {
         let mut head = Head::default();
         while self.is_name(0) {
@@ -54,22 +67,24 @@ impl<'t> Parser<'t> {
                 self.at += self.past_brackets(0)?;
             }
             head.words.push(word);
+            head.size = self.coming_size().or(head.size);
             head.dimensions += self.dimensions()?;
         }
         if head.words.is_empty() { Err(self.unexpected()) } else { Ok(head) }
     }
 
     fn variable(&mut self, name: &'t str, dimensions: usize) -> Outcome<Variable<'t>> {
+        let size = self.coming_size();
         let dimensions = dimensions + self.dimensions()?;
         let is_unsized = dimensions > 0 && self.behind(2) == "[";
         let initializer = if self.accept("=") { Some(self.assignment()?) } else { None };
-        Ok(Variable { name, dimensions, is_unsized, initializer })
+        Ok(Variable { name, dimensions, is_unsized, size, initializer })
     }
 
     /// The one variable that a head ends in. In `precision highp float` and its like, that is a keyword.
-    fn single(&mut self, Head { mut words, dimensions }: Head<'t>) -> Outcome<Declaration<'t>> {
+    fn single(&mut self, Head { mut words, dimensions, size }: Head<'t>) -> Outcome<Declaration<'t>> {
         let name = words.pop().unwrap_or_default();
-        let variable = self.variable(name, dimensions)?;
+        let variable = Variable { size, ..self.variable(name, dimensions)? };
         // `invariant x` qualifies a variable that is already there.
         let declares = !matches!(words[..], ["invariant" | "precise"]);
         Ok(Declaration { words, variables: if declares { vec![variable] } else { Vec::new() } })

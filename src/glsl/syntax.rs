@@ -35,6 +35,8 @@ pub struct Variable<'t> {
     pub dimensions: usize,
     /// Its last pair is empty.
     pub is_unsized: bool,
+    /// What is in the outermost pair.
+    pub size: Option<Expression<'t>>,
     pub initializer: Option<Expression<'t>>,
 }
 

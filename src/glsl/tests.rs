@@ -51,6 +51,7 @@ fn members(instance: &str) -> Vec<Member> {
     let prefix = if instance.is_empty() { "" } else { "B." };
     let member = |name, offset, [columns, rows]: [u8; 2], inner, outer| Member {
         name: format!("{prefix}{name}"),
+        kind: 0,
         offset,
         width: u64::from(16 * (columns - 1) + 4 * rows),
         shape: Shape { columns, rows, scalar: 4 },
@@ -147,7 +148,7 @@ fn obstacle(code: &str) -> Option<Obstacle> {
     let source = shader("", &format!("uniform int count; int g; int next() {{ return g++; }}\n{code}"));
     let check = || {
         let sources = Sources::read(&source, &profile())?;
-        let plan = Plan::new(&sources, &blocks(), &[])?;
+        let plan = Plan::new(&sources, &blocks(), &[], true)?;
         stage_at_risk(&sources, &plan).map_or(rewrite(&sources, &plan, 0, false), |_| Err(Obstacle::Loops.into()))
     };
     check().err().map(|unchecked| unchecked.obstacle)
@@ -270,7 +271,7 @@ fn any_qualifier_type_or_statement_of_the_language_is_read() {
 fn each_computed_index_is_held_against_its_own_array_and_named_with_its_line() {
     let source = shader("", "#line 40\nvoid main() {\n    v[i].b[j++] = r[k][1] + float(m[1]);\n}");
     let sources = Sources::read(&source, &profile()).unwrap();
-    let plan = Plan::new(&sources, &blocks(), &[]).unwrap();
+    let plan = Plan::new(&sources, &blocks(), &[], true).unwrap();
     let held: Vec<_> = plan.checkpoints.iter().map(|point| (point.indexed.clone(), point.usage)).collect();
     let sized = |name: &str| Indexed::Sized(name.into());
     assert_eq!(held, [(sized("r"), Use::Read), (Indexed::Open("v".into()), Use::Write), (sized("v[].b"), Use::Write)]);

@@ -1,5 +1,6 @@
 //! Splits source into tokens.
 
+use super::Source;
 use std::borrow::Cow;
 
 #[derive(Clone, Debug)]
@@ -112,4 +113,10 @@ pub fn tokens(source: &str) -> Vec<Token<'_>> {
     }
     let owned = |token: Token| Token { text: token.text.into_owned().into(), ..token };
     split(&spliced, &splices).into_iter().map(owned).collect()
+}
+
+/// Whether each name in a path such as `lights[2].colour` is somewhere in the code of the shaders, compiled or not.
+pub fn has_every_name(sources: &[Source], path: &str) -> bool {
+    let all = Vec::from_iter(sources.iter().flat_map(|source| tokens(&source.text)));
+    tokens(path).iter().filter(|part| part.is_name()).all(|part| all.iter().any(|token| token.is(&part.text)))
 }

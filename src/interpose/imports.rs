@@ -10,6 +10,7 @@ use crate::driver::system::{self, Newcomer, Standing};
 use crate::entry::current::note_bypass;
 use crate::entry::faults;
 use crate::registry::CommandId;
+use crate::report::variables;
 use crate::sys::elf::{Import, ImportKind};
 use crate::sys::modules::{self, Arrival, Changes};
 use crate::sys::{Module, loader, script, signals};
@@ -257,6 +258,9 @@ pub fn module_is_starting(address: usize) {
     }
     if CHANGES.take() {
         bind_new_modules(|_| true);
+        if MASKS_SIGNALS.load(Relaxed) {
+            variables::learn();
+        }
     }
     // Opening any other module now could run its constructors early.
     system::pin(|module| module.span.contains(&address));
@@ -289,5 +293,6 @@ pub fn prepare_for_context() {
             mask_signals(module);
         }
     });
+    variables::learn();
     faults::watch_crashes();
 }

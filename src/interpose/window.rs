@@ -187,6 +187,22 @@ impl<'a> WindowCall<'a> {
         address
     }
 
+    /// The call has succeeded.
+    fn measure_window(&self) {
+        if let Some(mut call) = self.on_context().filter(|call| call.context.system == Some(self.system)) {
+            pictures::measure_window(&mut call, self.system);
+        }
+    }
+
+    fn swap(&mut self) -> usize {
+        report::count_frame(FrameEnd::Swap);
+        let result = self.forward();
+        if result as u32 != 0 || self.system == WindowSystem::Glx {
+            self.measure_window();
+        }
+        result
+    }
+
     fn make_current(&mut self) -> usize {
         let before = contexts::current_handle(self.system);
         let result = self.forward();
@@ -196,6 +212,7 @@ impl<'a> WindowCall<'a> {
             if before.address != 0 && self.thread.current().is_none() {
                 self.thread.released_by.set(self.origin());
             }
+            self.measure_window();
         }
         result
     }
@@ -293,7 +310,7 @@ impl<'a> WindowCall<'a> {
             Meaning::Initialize => contexts::display_initialized(self.frame.word(0)),
             Meaning::Destroy => contexts::destroy(self.handle(1), self.frame.word(0), self.origin()),
             Meaning::Terminate => contexts::terminate_display(self.frame.word(0), self.origin()),
-            Meaning::Swap => report::count_frame(FrameEnd::Swap),
+            Meaning::Swap => return self.swap(),
             Meaning::ShareImage => pictures::sites::go_blind(),
             Meaning::Copy => {
                 if let Some(group) = contexts::group_of(self.handle(2)) {

@@ -133,6 +133,7 @@ features! {
     Shadows: 14, 30, "EXT_shadow_samplers";
     StencilTexturing: 43, 31, "ARB_stencil_texturing";
     Samplers: 33, 30, "ARB_sampler_objects";
+    Swizzles: 33, 30, "ARB_texture_swizzle EXT_texture_swizzle";
     Framebuffers: 30, 20, "ARB_framebuffer_object EXT_framebuffer_object";
     ReadFramebuffers: 30, 30, "ARB_framebuffer_object EXT_framebuffer_blit";
     IndexedMasks: 30, 32, "EXT_draw_buffers_indexed OES_draw_buffers_indexed";

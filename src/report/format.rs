@@ -179,30 +179,89 @@ pub struct Shaders {
     pub reasons: Vec<UncheckedProgram>,
 }
 
-/// The draws that one stack made with one program in the frame that is shown.
-#[derive(Serialize, Deserialize, Clone, Default, PartialEq, Debug)]
-#[serde(default)]
-pub struct ShownSite {
-    pub function: String,
-    pub program: String,
-    pub draws: u64,
-    /// `seen`, `nothing`, `depth or stencil only` or `not measured`, over the run up to that frame.
-    pub verdict: String,
-    /// For `nothing`: what stopped it, and how.
-    pub stage: String,
-    pub reason: String,
-    pub backtrace: Vec<Frame>,
-}
-
+/// One frame, step by step. Its lists refer to each other by position.
 #[derive(Serialize, Deserialize, Clone, Default, PartialEq, Debug)]
 #[serde(default)]
 pub struct ShownFrame {
     pub number: u64,
     pub size: [u32; 2],
-    /// In base 64. Empty if its pixels could not be read.
+    /// The final picture, in base 64. Empty if its pixels could not be read.
     pub png: String,
-    /// In the order of their first draws.
-    pub sites: Vec<ShownSite>,
+    /// The target that the final picture is of.
+    pub target: Option<usize>,
+    pub steps: Vec<Step>,
+    pub targets: Vec<ShownImage>,
+    pub textures: Vec<ShownImage>,
+    pub patches: Vec<Patch>,
+    pub values: Vec<ShownValue>,
+    /// The user's own frames of each stack that a step or a value has.
+    pub places: Vec<Vec<Frame>>,
+    /// What the frame had that is not here, each as a sentence.
+    pub left_out: Vec<String>,
+}
+
+/// A clear, a blit, a draw, or some draws in a row from one site.
+#[derive(Serialize, Deserialize, Clone, Default, PartialEq, Debug)]
+#[serde(default)]
+pub struct Step {
+    pub function: String,
+    pub place: Option<usize>,
+    pub program: String,
+    pub calls: u64,
+    /// For a draw: `seen`, `nothing`, `depth or stencil only` or `not measured`, of its site over the run so far.
+    pub verdict: String,
+    /// For `nothing`: what stopped it, and how.
+    pub stage: String,
+    pub reason: String,
+    pub changes: Vec<Change>,
+    /// Those of its first call. Each is a position among the values, which for a sampler has a texture.
+    pub samplers: Vec<usize>,
+    pub uniforms: Vec<usize>,
+    pub state: Vec<usize>,
+}
+
+/// What a step has done to one target.
+#[derive(Serialize, Deserialize, Clone, Default, PartialEq, Debug)]
+#[serde(default)]
+pub struct Change {
+    pub target: usize,
+    pub pixels: u64,
+    /// It has the pixels that changed, and is clear elsewhere.
+    pub patch: Option<usize>,
+}
+
+#[derive(Serialize, Deserialize, Clone, Default, PartialEq, Debug)]
+#[serde(default)]
+pub struct ShownImage {
+    pub title: String,
+    pub size: [u32; 2],
+    /// For a target, this is as the frame found it.
+    pub patch: Option<usize>,
+}
+
+/// Part of an image. Positions count from its top left corner.
+#[derive(Serialize, Deserialize, Clone, Default, PartialEq, Debug)]
+#[serde(default)]
+pub struct Patch {
+    pub at: [u32; 2],
+    pub size: [u32; 2],
+    /// Each pixel of the PNG stands for a square with this side.
+    pub scale: u32,
+    /// In base 64.
+    pub png: String,
+}
+
+/// A uniform, a sampler or a piece of state.
+#[derive(Serialize, Deserialize, Clone, Default, PartialEq, Eq, PartialOrd, Ord, Debug)]
+#[serde(default)]
+pub struct ShownValue {
+    pub name: String,
+    /// A matrix has a line for each row, and an array for each element.
+    pub value: String,
+    /// Where it was set.
+    pub place: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub texture: Option<usize>,
 }
 
 /// A limit that was reached.

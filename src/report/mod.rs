@@ -1,5 +1,6 @@
 //! Gathers the process's findings and figures, and writes them as text and JSON.
 
+pub mod bitmap;
 mod collector;
 mod company;
 pub mod describe;
@@ -24,6 +25,7 @@ mod summary;
 mod suppress;
 mod symbols;
 mod text;
+pub mod variables;
 
 pub use collector::{Callback, Collector};
 pub use company::note_fork;

@@ -11,6 +11,7 @@ use crate::gl::{Finding, Hooks, Outcome, Reader, Uninspected};
 use crate::registry::enums::GL_CLIENT_MAPPED_BUFFER_BARRIER_BIT;
 use crate::registry::{Api, Property, Target};
 use crate::report::describe;
+use crate::strict::draws::index_offsets;
 use crate::strict::draws::reads::note_reads;
 use crate::strict::held_names::{release_held_names, replace_if_lately_deleted};
 use crate::strict::inspection::StrictRules;
@@ -19,13 +20,16 @@ use crate::strict::mappings::calls::{
 };
 use crate::strict::pictures;
 use crate::strict::portability;
+use crate::strict::programs::{images, misspellings, warnings};
 use crate::strict::races::hazards::HazardFlags;
+use crate::strict::races::image_stores;
 use crate::strict::races::sharing::{note_change, note_rebinds};
 use crate::strict::races::writes::reach;
 use crate::strict::shaders::results::{collect_shader_results, put_off, yield_buffer_name};
 use crate::strict::shaders::uniform_calls::list_may_set_uniforms;
 use crate::strict::shaders::versions::{checking, forward_checked, wait_for_substitutions};
 use crate::strict::state::StrictCall;
+use crate::strict::wrong_kinds;
 use crate::sys::bytes::{ByteRange, Strided};
 use crate::sys::lock;
 use std::sync::atomic::Ordering::Relaxed;
@@ -63,12 +67,28 @@ impl<C: StrictCall> Hooks for C {
 
     fn name_made(&mut self, kind: ObjectKind, name: u32, has_object: bool) -> u32 {
         let command = self.command();
-        if self.is_strict() { replace_if_lately_deleted(self, kind, name, has_object, command) } else { name }
+        if !self.is_strict() {
+            return name;
+        }
+        wrong_kinds::with_name_set_apart(self, kind, name, |call, name| {
+            replace_if_lately_deleted(call, kind, name, has_object, command)
+        })
+    }
+
+    fn bound(&mut self, kind: ObjectKind, name: u32) {
+        wrong_kinds::check_bind(self, kind, name);
     }
 
     fn deleting(&mut self, kind: ObjectKind, names: &[u32]) {
         if !self.is_strict() {
             return;
+        }
+        wrong_kinds::check_delete(self, kind, names);
+        for &name in names.iter().filter(|_| kind == ObjectKind::Texture) {
+            self.strict().image_stores.forget(name);
+        }
+        if matches!(kind, ObjectKind::Texture | ObjectKind::Renderbuffer | ObjectKind::Framebuffer) {
+            self.handling_pixels(PixelEvent::Retarget);
         }
         release_held_names(self, kind, names);
         for &name in names.iter().filter(|_| kind == ObjectKind::Buffer) {
@@ -191,13 +211,19 @@ impl<C: StrictCall> Hooks for C {
         }
     }
 
+    fn lacking_uniform(&mut self, program: u32, name: String) {
+        misspellings::note_lookup(self, program, name);
+    }
+
     fn replacing_program(&mut self, name: u32) {
+        self.strict().group.misspellings.forget(name);
         if lock(&self.strict().group.uniform_changes).remove(&name).is_some() {
             wait_for_substitutions(self);
         }
     }
 
     fn placing_barrier(&mut self, bits: u32) {
+        self.strict().image_stores.place_barrier(bits);
         if bits & GL_CLIENT_MAPPED_BUFFER_BARRIER_BIT != 0 {
             self.strict().group.has_mapping_barrier.store(true, Relaxed);
         }
@@ -252,6 +278,15 @@ impl<C: StrictCall> Hooks for C {
 
     #[inline]
     fn drawing(&mut self, work: Option<&Work>) {
+        if !self.is_strict() {
+            return;
+        }
+        if let Some(work) = work {
+            index_offsets::follow(self, work);
+        }
+        misspellings::check_draw(self);
+        images::check(self, work.is_none_or(Work::is_draw));
+        warnings::check_draw(self);
         pictures::drawing(self, work);
     }
 
@@ -261,6 +296,7 @@ impl<C: StrictCall> Hooks for C {
     }
 
     fn handling_pixels(&mut self, event: PixelEvent) {
+        image_stores::follow_transfer(self, event);
         pictures::flow::handle(self, event);
     }
 

@@ -219,6 +219,7 @@ impl InspectionHooks for StrictRules {
         let Some(mut strict) = self.in_order(inspection) else { return };
         let held = if strict.indices.is_some() { strict.vertices_held() } else { None };
         strict.check_index_values(draw, held, last as i64);
+        strict.check_aliases(usage);
         strict.check_unattached_buffers(usage);
         if strict.findings.is_empty() {
             strict.route = None;

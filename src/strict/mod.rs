@@ -7,6 +7,8 @@ pub mod inspection;
 pub mod mappings;
 pub mod pictures;
 pub mod portability;
+pub mod programs;
 pub mod races;
 pub mod shaders;
 pub mod state;
+pub mod wrong_kinds;

@@ -1,17 +1,24 @@
 //! What `strict` mode keeps for a context and for a share group, and what it needs of a call.
 
 use crate::config::{self, Mode};
+use crate::driver::ask;
 use crate::gl::buffers::BufferId;
 use crate::gl::context::{Changes, Model, ShareGroup};
 use crate::gl::objects::ObjectKind;
 use crate::gl::{Call, Finding};
 use crate::registry::command_set::CommandSet;
+use crate::registry::enums::GL_NO_ERROR;
+use crate::report::describe::PastCall;
+use crate::strict::draws::index_offsets::LastIndices;
 use crate::strict::inspection::StrictRules;
 use crate::strict::mappings::guard;
 use crate::strict::pictures::Pictures;
 use crate::strict::portability::{self, PortableSlots};
+use crate::strict::programs::misspellings::Misspellings;
 use crate::strict::races::batch::Batches;
+use crate::strict::races::image_stores::ImageStores;
 use crate::strict::races::journal::Journal;
+use crate::strict::shaders::checked_program::Muted;
 use crate::strict::shaders::results::Asked;
 use crate::strict::shaders::uniform_changes::UniformChanges;
 use crate::strict::shaders::versions::ShaderChecks;
@@ -38,6 +45,31 @@ pub trait StrictCall: Call<Rules = StrictRules> {
 
     fn strict(&mut self) -> &mut StrictState {
         self.parts().1
+    }
+
+    /// Whether there is a driver that can be asked now, and the model can be believed.
+    fn can_ask(&mut self) -> bool {
+        let (is_bypassed, model) = (self.driver().is_bypassed(), self.model());
+        !is_bypassed
+            && model.checks
+            && !model.profile.driverless
+            && model.list.is_none()
+            && model.in_begin_end.is_none()
+    }
+
+    /// Makes calls that the program must see nothing of. `None` if the driver has refused any of them.
+    fn unseen<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> Option<T> {
+        self.keep_error();
+        let _muted = Muted::new(self.profile());
+        let result = work(self);
+        (ask::take_errors() == GL_NO_ERROR).then_some(result)
+    }
+
+    /// This call, for a finding that is made later.
+    fn as_past(&mut self) -> PastCall {
+        let command = self.command();
+        let origin = if command.window_system().is_none() { self.origin() } else { None };
+        PastCall::new(command, self.frame(), origin, self.model().debug_groups.clone())
     }
 
     /// Reports what an earlier mistake left behind. This call is not at fault, so it is never skipped.
@@ -71,6 +103,7 @@ pub struct StrictGroup {
     pub own_buffers: Mutex<BTreeMap<u32, u32>>,
     /// The program has taken one of those names.
     pub has_yielded_names: AtomicBool,
+    pub misspellings: Misspellings,
 }
 
 impl StrictGroup {
@@ -96,6 +129,8 @@ pub struct StrictState {
     pub tick: Arc<Changes>,
     pub batches: Batches,
     pub pictures: Pictures,
+    pub image_stores: ImageStores,
+    pub last_indices: Option<LastIndices>,
     /// Of the kinds that are not shared.
     pub held_names: BTreeMap<ObjectKind, VecDeque<u32>>,
     /// What `unportable` can have nothing to say of.
@@ -124,6 +159,8 @@ impl StrictState {
             tick: timeline.tick.clone(),
             batches: Batches::default(),
             pictures: Pictures::new(model, is_on),
+            last_indices: None,
+            image_stores: ImageStores::default(),
             held_names: BTreeMap::new(),
             portable_commands: CommandSet::of(|command| portability::is_portable(profile, command)),
             portable_slots: PortableSlots::new(profile),
@@ -134,7 +171,7 @@ impl StrictState {
     pub fn runs_unchecked(&self, model: &Model) -> bool {
         let stamp = model.programs.stamp;
         !self.checks_shaders
-            || model.programs.usage().is_some_and(|usage| !usage.reaches_buffers())
+            || model.programs.usage().is_some_and(|usage| !usage.needs_checked_version())
             || self.shaders.unchecked.get(&(stamp as u32)) == Some(&stamp)
     }
 

@@ -1,6 +1,6 @@
 /* A GLFW program with a real window.
  *
- *   black_window right|no_swap|no_depth */
+ *   black_window right|no_swap|no_depth|grows|grows_and_follows */
 #include <GLFW/glfw3.h>
 #include <string.h>
 
@@ -13,7 +13,11 @@ int main(int argc, char **argv) {
     if (!window) return 1;
     glfwMakeContextCurrent(window);
     glEnable(GL_DEPTH_TEST);
-    for (int frame = 0; frame < 5; frame++) {
+    for (int frame = 0; frame < 9; frame++) {
+        int width, height;
+        if (frame == 2 && strstr(fault, "grows")) glfwSetWindowSize(window, 80, 60);
+        glfwGetFramebufferSize(window, &width, &height);
+        if (strstr(fault, "follows")) glViewport(0, 0, width, height);
         glClear(GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT);
         glBegin(GL_TRIANGLES);
         glVertex2f(-1, -1), glVertex2f(1, -1), glVertex2f(0, 1);

@@ -1,6 +1,6 @@
 /* Draws that each stage stops, for --why. It prints the state that measuring them must leave alone, and its pixels.
  *
- *   why stages|for_a_while|after_an_error|very_many API */
+ *   why stages|layers|uncleared_layers|for_a_while|after_an_error|very_many API */
 #include <unistd.h>
 
 #include "pictures.h"
@@ -25,7 +25,7 @@ static void print_state(void) {
                               GL_DEPTH_TEST,
                               GL_STENCIL_TEST,
                               GL_READ_BUFFER,
-                              GL_READ_FRAMEBUFFER_BINDING,
+
                               GL_PIXEL_PACK_BUFFER_BINDING,
                               GL_PACK_ROW_LENGTH};
     for (size_t i = 0; i < COUNT(queries); i++) {
@@ -33,7 +33,7 @@ static void print_state(void) {
         glGetIntegerv(queries[i], values);
         printf("%d %d %d %d, ", values[0], values[1], values[2], values[3]);
     }
-    printf("error %#x\n", glGetError());
+    printf("%d, error %#x\n", integer(GL_READ_FRAMEBUFFER_BINDING) != 0, glGetError());
 }
 
 #define TRY(name) (glUseProgram(name), draw(), print_state())
@@ -71,10 +71,26 @@ static void stages(void) {
     printf("pixel %#x\n", pixel);
 }
 
+/* One draw covers half of the window, and a later one, which is textured, another half. */
+static void layers(bool clears) {
+    GLuint flat = painted("uniform vec4 tint; uniform mat2 turn;", "tint + turn[0].xyxy"), patterned = textured();
+    glBufferData(GL_ARRAY_BUFFER, 48, (float[]){-1, -1, 0, 1, 3, -1, 0, 1, -1, 3, 0, 1}, GL_STATIC_DRAW);
+    picture(); /* binding */
+    FRAMES(3) {
+        if (clears) glClearColor(0, 0, 1, 1), glClear(GL_COLOR_BUFFER_BIT);
+        glUseProgram(flat), glUniformMatrix2fv(glGetUniformLocation(flat, "turn"), 1, GL_FALSE, (float[]){0, 0, 7, 8});
+        glUniform4f(glGetUniformLocation(flat, "tint"), 1, 0.25, 0, 1); /* tinting */
+        glEnable(GL_CULL_FACE);                                         /* culling */
+        glViewport(0, 0, 8, 16), draw();                                /* left */
+        glUseProgram(patterned), glViewport(0, 0, 16, 8), draw();       /* bottom */
+    }
+}
+
 /* It never gets to its exit handlers. */
 static void for_a_while(void) {
     GLuint green = painted("", "vec4(0, 1, 0, 1)"), aside = moved("p + vec4(9, 0, 0, 0)");
     FRAMES(35) {
+        glClear(GL_COLOR_BUFFER_BIT);
         glUseProgram(green), draw();
         glUseProgram(aside), draw();
         usleep(100000);
@@ -99,6 +115,7 @@ int main(int argc, char **argv) {
     choose_api(argv[argc - 1]);
     start();
     if (!strcmp(argv[1], "stages")) stages();
+    if (strstr(argv[1], "layers")) layers(!strcmp(argv[1], "layers"));
     if (!strcmp(argv[1], "for_a_while")) for_a_while();
     if (!strcmp(argv[1], "after_an_error")) after_an_error();
     if (!strcmp(argv[1], "very_many")) very_many();

@@ -24,6 +24,7 @@ mod reporting;
 mod scripts;
 mod shaders;
 mod stand_in;
+mod steps;
 mod summary;
 mod support;
 mod unharmed;

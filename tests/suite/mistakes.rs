@@ -53,6 +53,7 @@ fn judged_as_meant(name: &str, run: Run) -> Run {
     let about_pictures = [
         include_str!("../../tests-c/mistakes/invisible_draws.c"),
         include_str!("../../tests-c/mistakes/black_textures.c"),
+        include_str!("../../tests-c/mistakes/wrong_pictures.c"),
     ];
     let is_about_pictures = about_pictures.iter().any(|source| source.contains(&format!("({name},")));
     if is_about_pictures { run } else { whatever_it_draws(run) }
@@ -72,7 +73,7 @@ fn run_case(name: &str, api: &str, rule: &str, mode: &str) -> Vec<String> {
         return Vec::new();
     }
     // Strict mode has all of check mode's rules.
-    let other = if mode == "advice" { Some(mode) } else { is_thorough().then_some("check") };
+    let other = if ["advice", "why"].contains(&mode) { Some(mode) } else { is_thorough().then_some("check") };
     let quiet = Vec::from_iter(other.into_iter().chain(["strict"]).map(|mode| run("fixed", mode)));
     let noisy = quiet.iter().filter(|ran| !ran.status.success() || ran.stderr.contains("bindery"));
     faulty.and_then(|ran| fault(name, rule, &ran)).into_iter().chain(noisy.map(|ran| format!("{ran}\n"))).collect()
@@ -122,6 +123,22 @@ fn each_other_mistake_of_check_mode_is_reported() {
 }
 
 #[test]
+fn each_mistake_that_takes_why_is_reported() {
+    run_cases(|rule, mode| mode == "why" && rule != "-");
+}
+
+#[test]
+fn a_compilers_warning_is_heard_again_once_the_driver_has_cached_the_shader() {
+    let cache = scratch();
+    for _ in 0..2 {
+        let run = mistake("compilers_warning_is_never_read core bug").in_mode("why");
+        let ran = run.with("MESA_SHADER_CACHE_DISABLE=false").env("MESA_SHADER_CACHE_DIR", &cache).pass();
+        assert_eq!(ran.rules(), ["shader-warning"], "{ran}");
+    }
+    assert!(cache.read_dir().unwrap().next().is_some());
+}
+
+#[test]
 fn each_mistake_of_strict_mode_is_reported() {
     run_cases(|rule, mode| mode == "strict" && rule != "-");
 }
@@ -166,11 +183,12 @@ fn no_legal_case_draws_anything() {
 const NEED_A_DRIVER: &str =
     "reused_ _from_a_shader barrier_for_a_sampler barrier_after_an_image_store display_list_changes
     may_be_a_vendors _alignment alignment_of_ shared_layout_ fault_in_ crash_on_ _array_is_unbound
-    function_of_another_profile sampler_that_was_never_made deleted_shader_is_attached";
+    function_of_another_profile sampler_that_was_never_made deleted_shader_is_attached stored_image_ _deleted_as_a_";
 
 /// With no driver these are found only in part: every shader compiles, uniforms keep no values, and few calls are judged.
 const JUDGED_BY_A_DRIVER: &str = "gl-error shader-failed framebuffer-incomplete uniform-misdirected sampler-conflict
-    texture-incomplete texture-unbound texture-loop undefined-pixels nothing-drawn clear-masked stencil-missing";
+    texture-incomplete texture-unbound texture-loop undefined-pixels nothing-drawn clear-masked stencil-missing
+    uniform-unset viewport-mismatch image-mismatch nan-output shader-warning transparent-depth missing-channel blank-readback";
 
 #[test]
 fn with_no_driver_each_case_draws_what_it_does_on_a_driver_with_shaders_unchecked() {

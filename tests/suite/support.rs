@@ -196,10 +196,11 @@ impl Run {
         self.env("LD_PRELOAD", library())
     }
 
-    /// Preloaded as the launcher would for `mode`, which may also be `advice`.
+    /// Preloaded as the launcher would for `mode`, which may also be `advice` or `why`.
     pub fn in_mode(self, mode: &str) -> Self {
         match mode {
             "strict" => self.preloaded().with("BINDERY_MODE=strict BINDERY_HEAP=1"),
+            "why" => self.in_mode("strict").with("BINDERY_WHY=1"),
             "advice" => self.preloaded().with("BINDERY_ADVICE=1"),
             _ => self.preloaded().env("BINDERY_MODE", mode),
         }
@@ -309,7 +310,7 @@ pub fn c_examples(page: &str) -> impl Iterator<Item = &str> {
 /// A page as a browser has it once it has loaded.
 pub fn in_browser(page: &Path) -> String {
     let flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking \
-        --disable-component-update --disable-sync --user-data-dir=profile --dump-dom";
+        --disable-component-update --disable-sync --user-data-dir=profile --virtual-time-budget=60000 --dump-dom";
     // SAFETY: it has no preconditions.
     let as_root = if unsafe { libc::geteuid() } == 0 { " --no-sandbox" } else { "" };
     Run::new("chromium", &format!("{flags}{as_root}")).arg(page).pass().stdout

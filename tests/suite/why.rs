@@ -1,6 +1,4 @@
-//! `--why`: the stage that stops each draw, when the answer comes, and the frame on the page.
-
-use base64::Engine;
+//! `--why`: the stage that stops each draw, and when the answer comes.
 
 use crate::support::*;
 
@@ -8,7 +6,7 @@ fn program() -> std::path::PathBuf {
     build(&["life/why"], Link::System)
 }
 
-fn asked(options: &str, arguments: &str) -> Run {
+pub fn asked(options: &str, arguments: &str) -> Run {
     words(arguments).iter().fold(launcher(&format!("run {options}")).arg(program()), Run::arg)
 }
 
@@ -24,7 +22,7 @@ fn each_stage_is_named_and_the_program_sees_nothing_of_the_measuring() {
         let stages = [
             "GL_DEPTH_TEST stops every fragment, with GL_LESS",
             "GL_CULL_FACE drops every triangle",
-            "the box is 4 x 4 at (20, 0), on framebuffer 1, which is 16 x 16",
+            "the box is 4 x 4 at (20, 0), on framebuffer 1001, which is 16 x 16",
             "GL_STENCIL_TEST stops every fragment",
             "the viewport, 16 x 16 at (99, 0), puts it outside",
             "with GL_BLEND, by GL_SRC_ALPHA and GL_ONE_MINUS_SRC_ALPHA",
@@ -83,36 +81,9 @@ fn a_window_of_glfws_has_its_forgotten_swap_and_its_missing_depth_buffer_named()
 }
 
 #[test]
-fn the_page_has_the_chosen_frames_picture_and_its_sites_in_order() {
-    // The rows of a picture that was stored unfiltered, each after one byte.
-    let rows = |ran: &Ran| {
-        let png = base64::prelude::BASE64_STANDARD.decode(ran.report()["shown"]["png"].as_str().unwrap()).unwrap();
-        miniz_oxide::inflate::decompress_to_vec_zlib(&png[41..png.len() - 16]).unwrap()
-    };
-    let pixel = |rows: &[u8], x: usize, y: usize| rows[49 * y + 1 + 3 * x..][..3].to_vec();
-    let second = asked("--why --frame 2 --report report.json", "stages core").pass();
-    let last = asked("--why --report report.json --html page.html", "stages core").pass();
-    assert_eq!(
-        [pixel(&rows(&second), 0, 0), pixel(&rows(&last), 0, 0), pixel(&rows(&last), 1, 15)],
-        [[0; 3], [0, 0, 255], [0, 255, 0]]
-    );
-
-    // A picture is measured only once the browser has decoded it.
-    let measure = "<script>onload = () => document.title = 'decoded ' + document.images[0].naturalWidth</script>";
-    let page = std::fs::read_to_string(last.directory.join("page.html")).unwrap();
-    let scripted = last.directory.join("scripted.html");
-    std::fs::write(&scripted, page.replacen("<meta charset", &format!("{measure}<meta charset"), 1)).unwrap();
-    let shown = in_browser(&scripted);
-    let frame = shown.split_once("<h2>Frame 3</h2>").unwrap().1;
-    let verdicts = [
-        "<td>seen</td>",
-        "the depth test",
-        "culling",
-        "the scissor test",
-        "the stencil test",
-        "the viewport",
-        "blending",
-    ];
-    let places = verdicts.map(|verdict| frame.find(verdict).unwrap_or_else(|| panic!("{verdict} in {frame}")));
-    assert!(shown.contains("<title>decoded 16</title>") && places.is_sorted(), "{shown}");
+fn a_window_that_outgrows_its_viewport_is_a_warning() {
+    let program = cc("black_window", &words("tests-c/life/black_window.c -lglfw -lGL"));
+    let ran = Run::new(&program, "grows").in_mode("strict").pass();
+    assert_eq!(ran.says("the window has grown from 64 x 48").rules(), ["viewport-mismatch"]);
+    Run::new(&program, "grows_and_follows").in_mode("strict").pass_silently();
 }

@@ -1,9 +1,8 @@
-//! A report as one self-contained page. It has no script, and all text from the program is escaped.
+//! A report as one self-contained page. All text from the program is escaped.
 
-use crate::format::ShownFrame;
 use crate::format::{Finding, Frame, Picture, Report, Sample};
 use crate::summary::{self, binds_saved, bytes, plural};
-use crate::{frames, text};
+use crate::{frames, steps, text};
 
 const STYLE: &str = include_str!("page.css");
 /// A chart's plot: its left edge, top edge, width and height.
@@ -189,39 +188,6 @@ fn shaders(report: &Report) -> String {
     format!("<h2>Shaders</h2><p>{}</p>{table}\n", escape(&summary))
 }
 
-fn shown_frame(report: &Report) -> String {
-    let Some(ShownFrame { number, size: [width, height], png, sites }) = &report.shown else {
-        let missing =
-            "<h2>The frame</h2><p class=\"faint\">The program did not finish the frame that was to be shown.</p>\n";
-        return if report.why { missing.into() } else { String::new() };
-    };
-    let picture = match png.as_str() {
-        "" => "<p class=\"faint\">Its pixels could not be read.</p>".into(),
-        png => format!(
-            "<img class=\"frame\" alt=\"Frame {number}, {width} x {height}\" src=\"data:image/png;base64,{}\">",
-            escape(png)
-        ),
-    };
-    let rows = sites.iter().map(|site| {
-        let verdict = match site.stage.as_str() {
-            "" => escape(&site.verdict),
-            stage => format!(
-                "<b class=\"outside\">{}</b>: {}<p>{}</p>",
-                escape(&site.verdict),
-                escape(stage),
-                escape(&site.reason)
-            ),
-        };
-        let (function, program, stack) = (escape(&site.function), escape(&site.program), short_stack(&site.backtrace));
-        format!(
-            "<tr><td><code>{function}</code>{stack}</td><td>{program}</td><td>{}</td><td>{verdict}</td></tr>\n",
-            site.draws
-        )
-    });
-    let head = "<tr><th>Site, in order</th><th>Program</th><th>Draws</th><th>What it has left</th></tr>";
-    format!("<h2>Frame {number}</h2>{picture}<table>{head}\n{}</table>\n", rows.collect::<String>())
-}
-
 fn unwatched(report: &Report) -> String {
     let items: String = summary::unwatched(report).iter().map(|what| format!("<li>{}</li>\n", escape(what))).collect();
     if items.is_empty() { items } else { format!("<h2>Unwatched</h2><ul>{items}</ul>\n") }
@@ -248,9 +214,11 @@ pub fn page(report: &Report) -> String {
         "<!doctype html>\n<html lang=\"en\"><meta charset=\"utf-8\">\
             <meta name=\"viewport\" content=\"width=device-width\">\n"
             .into(),
-        "<meta http-equiv=\"Content-Security-Policy\" \
-            content=\"default-src 'none'; style-src 'unsafe-inline'; img-src data:\">\n"
-            .into(),
+        format!(
+            "<meta http-equiv=\"Content-Security-Policy\" \
+            content=\"default-src 'none'; style-src 'unsafe-inline'; img-src data:{}\">\n",
+            if report.shown.is_some() { "; script-src 'unsafe-inline'" } else { "" }
+        ),
         format!("<title>Bindery: {name}</title><style>\n{STYLE}</style>\n<h1>Bindery: {name}</h1>"),
         format!(
             "<p class=\"faint\">{}, in {} mode</p><dl>{figures}</dl>\n",
@@ -262,7 +230,7 @@ pub fn page(report: &Report) -> String {
             .map(|how| format!("<p class=\"outside\">{}</p>\n", escape(&how)))
             .unwrap_or_default(),
         findings.into_iter().map(|one| finding(one, report.processes > 1)).collect(),
-        shown_frame(report),
+        steps::section(report).into_string(),
         chart("Buffer memory", &report.timeline, &[("in all buffers", |sample| sample.bytes as f64)], |value| {
             bytes(value as u64)
         }),

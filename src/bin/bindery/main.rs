@@ -25,6 +25,7 @@ mod run;
 mod sarif;
 mod scratch;
 mod signals;
+mod steps;
 #[path = "../../report/summary.rs"]
 mod summary;
 #[path = "../../report/suppress.rs"]

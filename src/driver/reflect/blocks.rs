@@ -32,6 +32,7 @@ fn member(name: String, [kind, offset, row_major, matrix_stride, array_stride, a
     let width = (vectors - 1) * positive(matrix_stride).unwrap_or(0) + length * scalar;
     Member {
         name,
+        kind,
         offset: positive(offset).unwrap_or(0),
         width,
         shape,

@@ -146,6 +146,13 @@ impl<'a> Program<'a> {
         unsafe { gl!(glGetUniformLocation, self.name, terminated.as_ptr()) as i32 }
     }
 
+    /// The draw buffer that an output of its fragment shader goes to.
+    pub fn output_location(&self, name: &str) -> Option<u32> {
+        let terminated = format!("{name}\0");
+        // SAFETY: the name is a C string.
+        u32::try_from(unsafe { gl!(glGetFragDataLocation, self.name, terminated.as_ptr()) } as i32).ok()
+    }
+
     /// The name and location of a uniform, or of each of its elements. One in a block has none.
     pub fn uniform_elements(&self, index: u32) -> Vec<(String, i32)> {
         let (name, first) =

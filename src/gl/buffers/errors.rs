@@ -207,7 +207,7 @@ impl Evidence<'_> {
             .detail(format!("it needs {length} bytes at offset {offset}; the buffer has {size}"))
             .suspecting(&[Topic::Size]);
         if offset.saturating_add(unpadded) <= size {
-            let set_by = self.model.client.pixel_store_by[usize::from(target == Target::PixelUnpack)];
+            let set_by = self.model.pixel_store_setter(usize::from(target == Target::PixelUnpack));
             let alignment = if target == Target::PixelUnpack { "GL_UNPACK_ALIGNMENT" } else { "GL_PACK_ALIGNMENT" };
             let rest = match set_by {
                 Some(_) => "the alignment, row length and skips of glPixelStorei add the rest".into(),
@@ -215,7 +215,7 @@ impl Evidence<'_> {
             };
             finding = finding
                 .with_help(format!("the pixels alone take {unpadded} bytes, which would fit; {rest}"))
-                .after("the pixel storage was last set by", set_by);
+                .after("the pixel storage was set by", set_by);
         }
         finding.overruns(self.objects, self.environment, id, offset..end)
     }

@@ -6,7 +6,7 @@ use crate::gl::objects::judged::{delete, forward, generate, is_accepted};
 use crate::gl::objects::{AnyNames, Birth, Id, ObjectKind, Setting};
 use crate::gl::textures::StoredImage;
 use crate::gl::types::*;
-use crate::gl::{Call, Outcome};
+use crate::gl::{Call, Outcome, PixelEvent};
 use crate::registry::enums::*;
 use crate::registry::{Role, TextureTarget};
 use crate::sys::client::pointer::{In, Out};
@@ -36,6 +36,7 @@ pub fn glBindFramebuffer(call: &mut impl Call, target: GLenum, name: GLuint) -> 
     if !is_accepted(call) {
         return Ok(());
     }
+    call.bound(ObjectKind::Framebuffer, name);
     let model = call.model();
     let bound = Setting { value: name, set_by: model.origin };
     if matches!(target, GL_FRAMEBUFFER | GL_DRAW_FRAMEBUFFER) {
@@ -71,6 +72,7 @@ pub fn glDeleteRenderbuffers(call: &mut impl Call, _: GLsizei, names: In<GLuint>
 pub fn glBindRenderbuffer(call: &mut impl Call, _: GLenum, name: GLuint) -> Outcome {
     forward(call);
     if is_accepted(call) {
+        call.bound(ObjectKind::Renderbuffer, name);
         call.model().framebuffers.renderbuffer = name;
     }
     Ok(())
@@ -78,6 +80,7 @@ pub fn glBindRenderbuffer(call: &mut impl Call, _: GLenum, name: GLuint) -> Outc
 
 /// Any call that gives a renderbuffer its storage.
 pub fn define(call: &mut impl Call) -> Outcome {
+    call.handling_pixels(PixelEvent::Retarget);
     forward(call);
     let name = call.argument(Role::Renderbuffer).map_or(call.model().framebuffers.renderbuffer, |name| name as u32);
     if name != 0 && is_accepted(call) {
@@ -91,6 +94,7 @@ pub fn define(call: &mut impl Call) -> Outcome {
 
 /// Any call that attaches a texture or a renderbuffer, or with 0 detaches one.
 pub fn attach(call: &mut impl Call) -> Outcome {
+    call.handling_pixels(PixelEvent::Retarget);
     forward(call);
     if is_accepted(call) {
         follow_attachment(call);

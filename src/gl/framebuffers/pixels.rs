@@ -23,6 +23,7 @@ fn follow(call: &mut impl Call, event: PixelEvent) -> Outcome {
         call.handling_pixels(event);
         return note(call);
     }
+    call.handling_pixels(PixelEvent::Retarget);
     forward(call);
     if is_accepted(call) {
         call.handling_pixels(event);

@@ -51,6 +51,8 @@ pub struct FramebufferBindings {
     pub drawn_textures: SmallVec<[u32; 4]>,
     /// Rises whenever draws may go to other images than before.
     pub version: u64,
+    /// As the window system last gave it. Only `strict` mode asks.
+    pub window_size: Option<[i32; 2]>,
 }
 
 impl FramebufferBindings {

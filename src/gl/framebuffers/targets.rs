@@ -2,8 +2,9 @@
 
 use smallvec::SmallVec;
 
-use crate::gl::context::Objects;
-use crate::gl::textures::StoredImage;
+use crate::gl::context::{Model, Objects};
+use crate::gl::objects::ObjectKind;
+use crate::gl::textures::{Spoilt, StoredImage};
 use crate::registry::enums::*;
 
 /// What holds pixels, by its name.
@@ -77,6 +78,38 @@ impl DrawTarget {
     }
 }
 
+impl Model {
+    pub fn size_of(&self, output: Output) -> Option<[i32; 2]> {
+        if output.surface == Surface::Window {
+            return self.framebuffers.window_size;
+        }
+        let objects = self.group.lock();
+        let image = objects.storage_of(output)?;
+        let halvings = output.level.saturating_sub(image.levels.start).min(31);
+        Some(image.size?.map(|side| (side >> halvings).max(1) as i32))
+    }
+
+    /// The part of a target that all its images have.
+    pub fn target_size(&self, target: &DrawTarget) -> Option<[i32; 2]> {
+        let mut sizes = target.outputs().map(|output| self.size_of(output));
+        let first = sizes.next()??;
+        sizes.try_fold(first, |[width, height], size| size.map(|[x, y]| [width.min(x), height.min(y)]))
+    }
+
+    /// `the window`, or `framebuffer 2 "shadows"`.
+    pub fn framebuffer_title(&self, name: u32) -> String {
+        if name == 0 { "the window".into() } else { self.title(&self.group.lock(), ObjectKind::Framebuffer, name) }
+    }
+
+    pub fn surface_title(&self, surface: Surface) -> String {
+        match surface {
+            Surface::Window => "the window".into(),
+            Surface::Texture(name) => self.title(&self.group.lock(), ObjectKind::Texture, name),
+            Surface::Renderbuffer(name) => self.title(&self.group.lock(), ObjectKind::Renderbuffer, name),
+        }
+    }
+}
+
 impl Objects {
     pub fn storage_of(&self, output: Output) -> Option<&StoredImage> {
         match output.surface {
@@ -97,16 +130,40 @@ impl Objects {
         }
     }
 
-    pub fn mark_written(&mut self, surface: Surface) {
+    /// What has made its pixels undefined, if anything has since they were last written.
+    pub fn spoilt(&self, surface: Surface) -> Option<Spoilt> {
         match surface {
-            _ if !self.is_blank(surface) => {}
-            Surface::Window => {}
-            Surface::Texture(name) => self.change_texture(name, None, |texture| texture.mark_written()),
+            Surface::Window => None,
+            Surface::Texture(name) => self.texture_names.get(name)?.spoilt(),
+            Surface::Renderbuffer(name) => self.renderbuffers.get(name)?.image.as_ref()?.spoilt,
+        }
+    }
+
+    fn change_images(&mut self, surface: Surface, change: impl Fn(&mut StoredImage)) {
+        match surface {
+            Surface::Texture(name) if self.texture_names.get(name).is_some() => {
+                self.change_texture(name, None, |texture| {
+                    for image in &mut texture.images {
+                        change(image);
+                    }
+                })
+            }
             Surface::Renderbuffer(name) => {
                 if let Some(image) = self.renderbuffers.get_mut(name).and_then(|own| own.image.as_mut()) {
-                    image.is_blank = false;
+                    change(image);
                 }
             }
+            _ => {}
+        }
+    }
+
+    pub fn spoil(&mut self, surface: Surface, spoilt: Spoilt) {
+        self.change_images(surface, |image| image.spoilt = Some(spoilt));
+    }
+
+    pub fn mark_written(&mut self, surface: Surface) {
+        if self.is_blank(surface) || self.spoilt(surface).is_some() {
+            self.change_images(surface, |image| (image.is_blank, image.spoilt) = (false, None));
         }
     }
 }

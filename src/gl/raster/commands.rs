@@ -20,6 +20,8 @@ pub fn follow(call: &mut impl Call, state: u32, value: bool) {
     if takes_effect(call) && Raster::follows(state) {
         let origin = call.origin();
         call.model().raster.set(state, value, origin);
+    } else if state == GL_SCISSOR_BOX {
+        call.model().raster.may_list_scissor_box = true;
     }
 }
 
@@ -40,6 +42,11 @@ setters! {
     set_alpha_function: GL_ALPHA_TEST_FUNC;
     set_stencil_function: GL_STENCIL_FUNC;
     set_stencil_mask: GL_STENCIL_WRITEMASK;
+    set_stencil_operations: GL_STENCIL_FAIL;
+    set_blend_equation: GL_BLEND_EQUATION_RGB;
+    set_polygon_mode: GL_POLYGON_MODE;
+    set_depth_range: GL_DEPTH_RANGE;
+    set_clear_colour: GL_COLOR_CLEAR_VALUE;
     set_depth_mask: GL_DEPTH_WRITEMASK;
     set_clear_depth: GL_DEPTH_CLEAR_VALUE;
     set_colour_mask: GL_COLOR_WRITEMASK;

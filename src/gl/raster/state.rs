@@ -6,7 +6,7 @@ use crate::gl::objects::{Origin, Setting};
 use crate::registry::enums::*;
 
 /// Each piece by the name that GL has for it, with the bits of `glPushAttrib` that save it.
-const STATES: [(u32, u32); 21] = [
+const STATES: [(u32, u32); 31] = [
     (GL_DEPTH_TEST, GL_DEPTH_BUFFER_BIT | GL_ENABLE_BIT),
     (GL_STENCIL_TEST, GL_STENCIL_BUFFER_BIT | GL_ENABLE_BIT),
     (GL_BLEND, GL_COLOR_BUFFER_BIT | GL_ENABLE_BIT),
@@ -28,6 +28,16 @@ const STATES: [(u32, u32); 21] = [
     (GL_COLOR_WRITEMASK, GL_COLOR_BUFFER_BIT),
     (GL_BLEND_SRC_RGB, GL_COLOR_BUFFER_BIT),
     (GL_DRAW_BUFFER, GL_COLOR_BUFFER_BIT),
+    (GL_STENCIL_FAIL, GL_STENCIL_BUFFER_BIT),
+    (GL_BLEND_EQUATION_RGB, GL_COLOR_BUFFER_BIT),
+    (GL_POLYGON_MODE, GL_POLYGON_BIT),
+    (GL_DEPTH_RANGE, GL_VIEWPORT_BIT),
+    (GL_COLOR_CLEAR_VALUE, GL_COLOR_BUFFER_BIT),
+    (GL_POLYGON_OFFSET_FILL, GL_POLYGON_BIT | GL_ENABLE_BIT),
+    (GL_FRAMEBUFFER_SRGB, GL_COLOR_BUFFER_BIT | GL_ENABLE_BIT),
+    (GL_DEPTH_CLAMP, GL_TRANSFORM_BIT | GL_ENABLE_BIT),
+    (GL_LIGHTING, GL_LIGHTING_BIT | GL_ENABLE_BIT),
+    (GL_FOG, GL_FOG_BIT | GL_ENABLE_BIT),
 ];
 
 /// No driver's stack of attributes is deeper.
@@ -43,6 +53,10 @@ pub struct Raster {
     pushed: Vec<(u32, Settings)>,
     /// The program's queries and conditions that are running, by target and index.
     pub counts: BTreeSet<(u32, u32)>,
+    /// How many calls have set the viewport.
+    pub viewport_calls: u64,
+    /// A display list may set the box unseen.
+    pub may_list_scissor_box: bool,
 }
 
 #[inline(always)]
@@ -57,6 +71,7 @@ impl Raster {
     }
 
     pub fn set(&mut self, state: u32, value: bool, set_by: Origin) {
+        self.viewport_calls += u64::from(state == GL_VIEWPORT);
         if let Some(position) = position(state) {
             self.settings[position] = Setting { value, set_by };
         }

@@ -8,7 +8,7 @@ pub mod state;
 pub use state::buffer_textures::{BufferTextures, Texels};
 pub use state::completeness::{Filters, Gap, Level, Usable};
 pub use state::formats::{PixelFormat, TexelFormat};
-pub use state::images::{Holds, StoredImage};
+pub use state::images::{Holds, Spoiling, Spoilt, StoredImage};
 pub use state::pixels::{Image, PixelStore};
 pub use state::texture::{Sampler, Sampling, Texture};
 pub use state::units::{Facts, UnitState, Units};

@@ -40,11 +40,19 @@ pub(super) fn variable<'t>(expression: &Expression<'t>) -> Option<&'t str> {
 impl<'t> Walker<'t> {
     /// Walks an expression that is not part of another.
     pub(super) fn full_expression(&mut self, expression: &Expression<'t>) {
-        let accesses = self.accesses;
+        let (accesses, array_accesses) = (self.accesses, self.array_accesses);
         self.read(expression);
         let effects = std::mem::take(&mut self.effects);
-        if self.accesses > accesses && self.reach() > Reach::Never && effects.depend_on_order() {
+        if self.reach() == Reach::Never
+            || (accesses, array_accesses) == (self.accesses, self.array_accesses)
+            || !effects.depend_on_order()
+        {
+            return;
+        }
+        if self.accesses > accesses {
             self.outline.order_matters_in.get_or_insert(expression.span.clone());
+        } else {
+            self.outline.order_matters_for_arrays_in.get_or_insert(expression.span.clone());
         }
     }
 
@@ -111,7 +119,7 @@ impl<'t> Walker<'t> {
                     Some(Symbol::Instance(root)) => Some((root.clone(), Vec::new())),
                     _ => {
                         self.note_evaluated(name);
-                        None
+                        self.array_root(name).map(|root| (root, Vec::new()))
                     }
                 };
             }
@@ -146,6 +154,9 @@ impl<'t> Walker<'t> {
             return;
         }
         let consumer = if usage == Use::Read { &expression.span } else { consumer };
+        if matches!(root, Root::Array { .. }) {
+            return self.record_array_access(expression, (root, steps), usage, consumer.clone());
+        }
         self.record(root, steps, usage, expression.span.clone(), consumer.clone());
     }
 
@@ -224,10 +235,12 @@ impl<'t> Walker<'t> {
         let texture = |(position, argument)| Some((position, self.texture(argument)?.0));
         let textures = arguments.iter().enumerate().filter_map(texture).collect();
         let may_sample =
-            self.reach() == Reach::Always && (self.functions.contains_key(&signature) || Lookup::of(name).is_some());
+            self.functions.contains_key(&signature) || Lookup::of(name).is_some() || name.starts_with("image");
         let sampler = |(position, argument)| Some((position, self.sampler(argument)?));
         let samplers = arguments.iter().enumerate().filter(|_| may_sample).filter_map(sampler).collect();
-        let call = Call { signature, reach: self.reach(), textures, samplers, is_indirect, span: span.clone() };
+        let is_switched = self.is_switched || self.is_rest_switched;
+        let call =
+            Call { signature, reach: self.reach(), textures, samplers, is_indirect, is_switched, span: span.clone() };
         self.note_call(&call);
         self.body.calls.push(call);
     }
@@ -275,6 +288,32 @@ impl<'t> Walker<'t> {
                     self.read(element);
                 }
             }
+        }
+    }
+
+    /// Whether every invocation gets the same value for it, or for one of the things that must all hold for it to.
+    pub(super) fn is_same_for_all(&self, expression: &Expression) -> bool {
+        match &expression.form {
+            Form::Name(name) => matches!(
+                self.symbol(name),
+                Some(Symbol::Uniform | Symbol::Constant(_) | Symbol::Member(_) | Symbol::Instance(_))
+            ),
+            Form::Number(_) => true,
+            Form::Field(operand, _) | Form::Unary(_, operand) => self.is_same_for_all(operand),
+            Form::Index(array, index) => {
+                self.is_same_for_all(array) && index.iter().all(|index| self.is_same_for_all(index))
+            }
+            Form::Chain(first, rest) => {
+                let mut operands = std::iter::once(&**first).chain(rest.iter().map(|(_, operand)| operand));
+                match rest.first() {
+                    Some(("&&", _)) => operands.any(|operand| self.is_same_for_all(operand)),
+                    _ => operands.all(|operand| self.is_same_for_all(operand)),
+                }
+            }
+            Form::Call(_, arguments) => {
+                !arguments.is_empty() && arguments.iter().all(|argument| self.is_same_for_all(argument))
+            }
+            _ => false,
         }
     }
 

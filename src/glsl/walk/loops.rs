@@ -94,6 +94,15 @@ impl<'t> Walker<'t> {
         (is_counter(compared) && is_counter(stepped) && length > 0).then(|| distance.div_ceil(length))
     }
 
+    /// The variable of a counted loop that goes upwards from 0 or more, and the highest value that its body sees.
+    fn rising_counter(&self, Loop { start, condition, .. }: &Loop<'t>) -> Option<(&'t str, i64)> {
+        let (name, first) = counter(start)?;
+        let Statement::Expression(Expression { form: Form::Chain(_, rest), .. }) = condition else { return None };
+        let [(operator @ ("<" | "<="), last)] = &rest[..] else { return None };
+        self.constant(first)?;
+        Some((name, self.constant(last)? - i64::from(*operator == "<")))
+    }
+
     pub(super) fn looping(&mut self, whole: &Loop<'t>) {
         self.statement(&whole.start);
         let outer_way_out = std::mem::take(&mut self.has_known_way_out);
@@ -105,9 +114,18 @@ impl<'t> Walker<'t> {
             self.statement(&whole.condition);
         }
         let changed_before = self.changed.len();
+        let rising = counted.and(self.rising_counter(whole)).map(|(name, highest)| (self.meaning(name), highest));
+        let bounded_before = self.bounded_accesses.len();
+        self.counters.extend(rising);
         self.guarded(None, |walker| walker.statement(&whole.body));
+        if let Some((meaning, _)) = rising {
+            self.counters.remove(&meaning);
+        }
         let keeps_count =
             counter(&whole.start).is_some_and(|(name, _)| !self.changed[changed_before..].contains(&name));
+        if !keeps_count && rising.is_some() {
+            self.body.accesses.extend(self.bounded_accesses.drain(bounded_before..));
+        }
         self.guarded(None, |walker| walker.statement(if whole.tests_last { &whole.condition } else { &whole.step }));
         self.loops -= 1;
 

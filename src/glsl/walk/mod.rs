@@ -1,5 +1,6 @@
 //! Walks a shader's tree, following its scopes and its control flow, to find its accesses to buffers.
 
+mod arrays;
 mod expressions;
 mod loops;
 mod order;
@@ -8,7 +9,7 @@ use expressions::built_in_use;
 use loops::leaves_loop;
 use order::Effects;
 
-use crate::glsl::access::{Body, DeclaredBlock, Outline, Reach, Root, Signature, Texture, Use};
+use crate::glsl::access::{Access, Body, DeclaredBlock, Outline, Reach, Root, Signature, Texture, Use};
 use crate::glsl::constants::evaluate_natural;
 use crate::glsl::syntax::{Declaration, Expression, Function, InterfaceBlock, Item, Statement, Variable};
 use crate::registry::{Stage, Target};
@@ -24,7 +25,7 @@ enum Symbol {
         texture: Texture,
         is_image: bool,
     },
-    /// A parameter that is a sampler of any other kind.
+    /// A parameter that is a sampler or an image of any other kind.
     Sampler(Texture),
     Constant(i64),
     Subroutine,
@@ -95,6 +96,15 @@ struct Walker<'t> {
     rest: Reach,
     loops: usize,
     accesses: u32,
+    /// These two are by `meaning`. A counter has its highest value.
+    arrays: BTreeMap<(&'t str, usize), arrays::Array>,
+    counters: BTreeMap<(&'t str, usize), i64>,
+    array_accesses: u32,
+    /// Those that stay within their arrays, unless a loop's body changes its counter.
+    bounded_accesses: Vec<Access>,
+    /// A condition on uniforms alone decides whether this code runs, or the rest of the function.
+    is_switched: bool,
+    is_rest_switched: bool,
 }
 
 impl<'t> Walker<'t> {
@@ -105,6 +115,7 @@ impl<'t> Walker<'t> {
     fn declare(&mut self, name: &'t str, symbol: Symbol) {
         self.symbols.entry(name).or_default().push(symbol);
         self.locals.push(name);
+        self.arrays.remove(&self.meaning(name));
     }
 
     fn scoped(&mut self, walk: impl FnOnce(&mut Self)) {
@@ -151,7 +162,7 @@ impl<'t> Walker<'t> {
     fn declaration(&mut self, declaration: &Declaration<'t>) {
         let words = &declaration.words;
         let is_constant = words.contains(&"const") && matches!(words.last(), Some(&("int" | "uint" | "bool")));
-        for Variable { name, initializer, .. } in &declaration.variables {
+        for variable @ Variable { name, initializer, .. } in &declaration.variables {
             if let Some(initializer) = initializer {
                 self.full_expression(initializer);
             }
@@ -171,6 +182,7 @@ impl<'t> Walker<'t> {
                 _ => Symbol::Other,
             };
             self.declare(name, symbol);
+            self.note_array(declaration, variable);
         }
     }
 
@@ -182,6 +194,7 @@ impl<'t> Walker<'t> {
 
     fn leave(&mut self) {
         if self.reach() > Reach::Never {
+            self.is_rest_switched |= self.is_switched;
             self.rest = if self.reach() == Reach::Always { Reach::Never } else { Reach::Conditional };
         }
     }
@@ -202,16 +215,22 @@ impl<'t> Walker<'t> {
                 let holds = self.constant(condition).map(|value| value != 0);
                 self.has_known_way_out |=
                     !self.varies(condition) && (leaves_loop(then) || otherwise.as_deref().is_some_and(leaves_loop));
+                let was_switched = self.is_switched;
+                self.is_switched |= holds.is_none() && self.is_same_for_all(condition);
                 self.guarded(holds, |walker| walker.statement(then));
                 if let Some(otherwise) = otherwise {
                     self.guarded(holds.map(|holds| !holds), |walker| walker.statement(otherwise));
                 }
+                self.is_switched = was_switched;
             }
             Statement::Loop(whole) => self.scoped(|walker| walker.looping(whole)),
             Statement::Break => {}
             Statement::Switch(selector, body) => {
                 self.full_expression(selector);
+                let was_switched = self.is_switched;
+                self.is_switched |= self.is_same_for_all(selector);
                 self.guarded(None, |walker| walker.statement(body));
+                self.is_switched = was_switched;
             }
             Statement::Return(value, span) => {
                 if let Some(value) = value {
@@ -257,7 +276,11 @@ impl<'t> Walker<'t> {
                 let texture = Texture::Parameter(signature.clone(), position);
                 let symbol = match buffer_texture(parameter) {
                     Some(is_image) => Symbol::Texture { texture, is_image },
-                    None if parameter.words.last().is_some_and(|kind| kind.contains("sampler")) => {
+                    None if parameter
+                        .words
+                        .last()
+                        .is_some_and(|kind| kind.contains("sampler") || kind.contains("image")) =>
+                    {
                         Symbol::Sampler(texture)
                     }
                     None => Symbol::Other,
@@ -273,6 +296,7 @@ impl<'t> Walker<'t> {
         known.changes_any |= self.own.changes_any;
         known.may_discard |= self.own.may_discard;
         known.indexes_sized_array |= self.own.indexes_sized_array;
+        self.is_rest_switched = false;
         self.rest = Reach::Always;
         self.outline.bodies.push(std::mem::replace(&mut self.body, globals));
     }

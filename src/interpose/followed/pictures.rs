@@ -43,8 +43,8 @@ followed! {
     }
 
     objects::judged as Program {
-        by_role note(), glAttachShader, glAttachObjectARB, glDetachShader, glDetachObjectARB, glGetProgramInfoLog,
-            glGetProgramiv, glGetShaderInfoLog, glGetShaderiv, glValidateProgram, glValidateProgramARB;
+        by_role note(), glAttachShader, glAttachObjectARB, glDetachShader, glDetachObjectARB, glValidateProgram,
+            glValidateProgramARB;
     }
     programs::commands::blocks as Program {
         careful glUniformBlockBinding(program: GLuint, uniform_block_index: GLuint, uniform_block_binding: GLuint);
@@ -60,6 +60,9 @@ followed! {
         careful glLinkProgram(program: GLuint), glLinkProgramARB;
         careful glCreateShaderProgramv(kind: GLenum, count: GLsizei, strings: [count]);
         careful glDeleteProgram(program: GLuint);
+        careful glGetShaderiv(shader: GLuint, pname: GLenum, params: [1]);
+        careful glGetProgramiv(program: GLuint, pname: GLenum, params: [1]);
+        by_role read_log(), glGetProgramInfoLog, glGetShaderInfoLog;
         careful glDeleteObjectARB(obj: GLhandleARB);
         careful glProgramBinary(program: GLuint, binary_format: GLenum, binary: Pointer, length: GLsizei),
             glProgramBinaryOES;
@@ -93,6 +96,14 @@ followed! {
         by_role set_alpha_function(), glAlphaFunc;
         by_role set_stencil_function(), glStencilFunc, glStencilFuncSeparate;
         by_role set_stencil_mask(), glStencilMask, glStencilMaskSeparate;
+        by_role set_stencil_operations(), glStencilOp, glStencilOpSeparate, glStencilOpSeparateATI;
+        by_role set_blend_equation(), glBlendEquation, glBlendEquationEXT, glBlendEquationIndexedAMD,
+            glBlendEquationSeparate, glBlendEquationSeparateEXT, glBlendEquationSeparateIndexedAMD, glBlendEquationSeparatei,
+            glBlendEquationSeparateiARB, glBlendEquationSeparateiEXT, glBlendEquationSeparateiOES, glBlendEquationi,
+            glBlendEquationiARB, glBlendEquationiEXT, glBlendEquationiOES;
+        by_role set_polygon_mode(), glPolygonMode, glPolygonModeNV;
+        by_role set_depth_range(), glDepthRange, glDepthRangef, glDepthRangefOES;
+        by_role set_clear_colour(), glClearColor;
         by_role set_depth_mask(), glDepthMask;
         by_role set_clear_depth(), glClearDepth, glClearDepthf, glClearDepthfOES;
         by_role set_colour_mask(), glColorMask, glColorMaskIndexedEXT, glColorMaski, glColorMaskiEXT, glColorMaskiOES;
@@ -116,6 +127,15 @@ followed! {
         by_role begin_condition(), glBeginConditionalRender, glBeginConditionalRenderNV, glBeginConditionalRenderNVX;
         by_role end_condition(), glEndConditionalRender, glEndConditionalRenderNV, glEndConditionalRenderNVX;
         by_role begin_vendors_count(), glBeginOcclusionQueryNV, glBeginPerfMonitorAMD, glBeginPerfQueryINTEL;
+    }
+    raster::invalidation as Raster {
+        careful glInvalidateFramebuffer(target: GLenum, num_attachments: GLsizei, attachments: [num_attachments]),
+            glDiscardFramebufferEXT;
+        careful glInvalidateSubFramebuffer(target: GLenum, num_attachments: GLsizei, attachments: [num_attachments],
+            x: GLint, y: GLint, width: GLsizei, height: GLsizei);
+        careful glInvalidateNamedFramebufferData(framebuffer: GLuint, num_attachments: GLsizei,
+            attachments: [num_attachments]);
+        careful glInvalidateTexImage(texture: GLuint, level: GLint);
     }
     raster::transfers as Raster {
         by_role clear_texture(), glClearTexImage, glClearTexImageEXT, glClearTexSubImage, glClearTexSubImageEXT;

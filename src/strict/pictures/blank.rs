@@ -1,6 +1,6 @@
-//! `undefined-pixels`: storage that nothing has written is sampled.
+//! `undefined-pixels`: storage that nothing has written is sampled, or pixels that have been spoilt.
 
-use super::sites;
+use super::{sites, spoilt};
 use crate::config;
 use crate::gl::finding::quoted;
 use crate::gl::framebuffers::Attached;
@@ -8,15 +8,16 @@ use crate::gl::objects::FrameCount;
 use crate::gl::objects::ObjectKind;
 use crate::gl::programs::SamplerUniform;
 use crate::gl::textures::rules::samplers::{FIXED_UNITS, adopt_unit};
+use crate::gl::textures::{Spoiling, Spoilt};
 use crate::gl::{Finding, Rule};
 use crate::registry::enums::{GL_COLOR_ATTACHMENT0, GL_COLOR_ATTACHMENT31, GL_COMPUTE_SHADER_BIT};
 use crate::registry::{TextureTarget, enum_name};
 use crate::report::{self, LIVE};
 use crate::strict::state::StrictCall;
 
-fn is_blank(call: &mut impl StrictCall, unit: u32, target: TextureTarget) -> bool {
+fn is_undefined(call: &mut impl StrictCall, unit: u32, target: TextureTarget) -> bool {
     let model = call.model();
-    model.texture_facts(model.units.texture(unit, target).value).is_blank
+    model.texture_facts(model.units.texture(unit, target).value).is_undefined
 }
 
 /// Counts this frame. There is a finding once that makes enough of them.
@@ -27,13 +28,25 @@ fn finding(
     sampler: Option<&SamplerUniform>,
 ) -> Option<Finding> {
     let model = &*call.model();
-    let (bound, objects) = (model.units.texture(unit, target), &mut *model.group.lock());
+    let (bound, mut guard) = (model.units.texture(unit, target), model.group.lock());
+    let objects = &mut *guard;
     let texture = objects.texture_names.get_mut(bound.value)?;
+    let spoilt = texture.spoilt();
+    // A texture that is done with may well stay on its unit.
+    if let Some(Spoilt { how: Spoiling::Invalidated { context, epoch }, .. }) = spoilt
+        && (texture.reads_stencil || context == model.number && !model.units.is_bound_since(unit, target, epoch))
+    {
+        return None;
+    }
     if !texture.sampled_empty.note(LIVE.frame()) || !texture.sampled_empty.is_enough() {
         return None;
     }
     let (base, title) = (texture.base()?.clone(), model.title(objects, ObjectKind::Texture, bound.value));
     let through = sampler.map(|sampler| format!(" through {}", quoted(&sampler.name))).unwrap_or_default();
+    if let Some(spoilt) = spoilt {
+        drop(guard);
+        return Some(spoilt::finding(model, &format!("samples {title}{through}"), spoilt));
+    }
     let finding = |help| {
         Finding::new(Rule::UndefinedPixels, format!("samples {title}{through}, though nothing has written to it"), help)
             .after(format!("{title} was given {base}, with no pixels, by"), base.by)
@@ -57,15 +70,19 @@ fn finding(
     Some(finding(help).after(format!("it was made {place} of {framebuffer} by"), attachment.by))
 }
 
-/// Returns whether the model takes the texture for blank, and it is sampled.
+/// Returns whether the model takes the texture for undefined, and it is sampled.
 fn check_unit(call: &mut impl StrictCall, unit: u32, target: TextureTarget, sampler: Option<&SamplerUniform>) -> bool {
-    if !is_blank(call, unit, target) || sampler.is_none() && !call.driver().is_textured_in_2d(call.profile(), unit) {
+    if !is_undefined(call, unit, target) || sampler.is_none() && !call.driver().is_textured_in_2d(call.profile(), unit)
+    {
         return false;
     }
     let name = call.model().units.texture(unit, target).value;
     let is_counted =
         call.objects().texture_names.get(name).is_some_and(|texture| texture.sampled_empty.has(LIVE.frame()));
-    if !is_counted && adopt_unit(call, unit, target) && is_blank(call, unit, target) && !call.driver().has_compute_api()
+    if !is_counted
+        && adopt_unit(call, unit, target)
+        && is_undefined(call, unit, target)
+        && !call.driver().has_compute_api()
     {
         let follows_error =
             report::last_frame_with_error() + FrameCount::ENOUGH > LIVE.frame() && report::last_frame_with_error() > 0;
@@ -75,7 +92,7 @@ fn check_unit(call: &mut impl StrictCall, unit: u32, target: TextureTarget, samp
     true
 }
 
-/// Returns whether the call samples any texture that seems blank.
+/// Returns whether the call samples any texture that seems undefined.
 pub fn check(call: &mut impl StrictCall, is_draw: bool) -> bool {
     let can_ask = !sites::is_blind() && call.model().list.is_none();
     let Some(usage) = call.model().programs.usage().filter(|_| can_ask).cloned() else { return false };

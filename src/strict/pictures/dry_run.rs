@@ -2,8 +2,10 @@
 //! the one that stops them. Each unsafe block has its command's arguments.
 
 use super::losses::Stage;
+use crate::driver::ask::switch;
 use crate::driver::ask::{integer, is_enabled};
 use crate::driver::pipeline::{Pipeline, floats, rectangle};
+use crate::driver::scratch::Scratch;
 use crate::driver::{self, gl};
 use crate::gl::framebuffers::DrawTarget;
 use crate::registry::enums::*;
@@ -82,6 +84,17 @@ pub fn is_impossible(profile: &Profile) -> bool {
         || profile.has(Feature::QueryBuffers) && has_lost_buffer()
 }
 
+fn colour_mask_setter(number: u32, is_indexed: bool) -> impl Fn([bool; 4]) -> usize {
+    // SAFETY: see the head of the file.
+    move |[red, green, blue, alpha]| unsafe {
+        if is_indexed {
+            gl!(glColorMaski, number, red, green, blue, alpha)
+        } else {
+            gl!(glColorMask, red, green, blue, alpha)
+        }
+    }
+}
+
 /// Puts back what it has changed when it is dropped.
 pub struct DryRun<'a> {
     profile: &'a Profile,
@@ -118,14 +131,7 @@ impl<'a> DryRun<'a> {
         let mut run = Self { profile, command, frame, undoing: Vec::new() };
         let is_indexed = profile.has(Feature::IndexedMasks);
         for (&(number, _), &mask) in target.colours.iter().zip(&pipeline.colour_masks) {
-            // SAFETY: see the head of the file.
-            run.change([false; 4], mask, move |[red, green, blue, alpha]| unsafe {
-                if is_indexed {
-                    gl!(glColorMaski, number, red, green, blue, alpha)
-                } else {
-                    gl!(glColorMask, red, green, blue, alpha)
-                }
-            });
+            run.change([false; 4], mask, colour_mask_setter(number, is_indexed));
         }
         // SAFETY: see the head of the file.
         run.change(false, pipeline.depth_mask, |mask| unsafe { gl!(glDepthMask, mask) });
@@ -145,18 +151,54 @@ impl<'a> DryRun<'a> {
         }
     }
 
-    fn switch(&mut self, capability: u32) {
-        let (was_on, is_indexed) =
-            (is_enabled(capability), capability == GL_SCISSOR_TEST && self.profile.has(Feature::ViewportArrays));
+    fn set(&mut self, capability: u32, on: bool) {
+        let is_indexed = capability == GL_SCISSOR_TEST && self.profile.has(Feature::ViewportArrays);
+        self.change(on, is_enabled(capability), move |on| switch(capability, is_indexed.then_some(0), on));
+    }
+
+    /// From now on the draw writes to `scratch`, unblended, in place of `target`. That is cleared first, with any depths
+    /// as `far`.
+    pub fn redirect(&mut self, scratch: &Scratch, target: &DrawTarget, colour: [f32; 4], far: Option<f32>) {
         // SAFETY: see the head of the file.
-        self.change(!was_on, was_on, move |on| unsafe {
-            match (on, is_indexed) {
-                (true, true) => gl!(glEnablei, capability, 0),
-                (false, true) => gl!(glDisablei, capability, 0),
-                (true, false) => gl!(glEnable, capability),
-                (false, false) => gl!(glDisable, capability),
-            }
+        self.change(scratch.name, target.framebuffer, |name| unsafe {
+            gl!(glBindFramebuffer, GL_DRAW_FRAMEBUFFER, name)
         });
+        let is_indexed = self.profile.has(Feature::IndexedMasks);
+        for &(number, _) in &target.colours {
+            self.change([true; 4], [false; 4], colour_mask_setter(number, is_indexed));
+            let is_blended = if is_indexed {
+                // SAFETY: see the head of the file.
+                (unsafe { gl!(glIsEnabledi, GL_BLEND, number) }) as u8 != 0
+            } else {
+                is_enabled(GL_BLEND)
+            };
+            self.change(false, is_blended, move |on| switch(GL_BLEND, is_indexed.then_some(number), on));
+        }
+        // SAFETY: see the head of the file.
+        self.change(far.is_some(), false, |mask| unsafe { gl!(glDepthMask, mask) });
+        let is_scissored = is_enabled(GL_SCISSOR_TEST);
+        self.set(GL_SCISSOR_TEST, false);
+        // SAFETY: see the head of the file.
+        unsafe {
+            for &(number, _) in &target.colours {
+                gl!(glClearBufferfv, GL_COLOR, number, colour.as_ptr());
+            }
+            if let Some(far) = far {
+                gl!(glClearBufferfv, GL_DEPTH, 0, &raw const far);
+            }
+        }
+        self.set(GL_SCISSOR_TEST, is_scissored);
+    }
+
+    /// Whether a sample of this pixel passes. The scissor box stays there.
+    pub fn passes_at(&mut self, [x, y]: [i32; 2]) -> bool {
+        let is_indexed = self.profile.has(Feature::ViewportArrays);
+        self.set(GL_SCISSOR_TEST, true);
+        // SAFETY: see the head of the file.
+        self.change([x, y, 1, 1], rectangle(GL_SCISSOR_BOX), move |[x, y, width, height]| unsafe {
+            if is_indexed { gl!(glScissorIndexed, 0, x, y, width, height) } else { gl!(glScissor, x, y, width, height) }
+        });
+        self.passes()
     }
 
     pub fn draw(&self) {
@@ -210,7 +252,7 @@ impl<'a> DryRun<'a> {
     pub fn find_stage(&mut self, size: Option<[i32; 2]>, may_discard: bool) -> Stage {
         for Trial { stage, capabilities } in trials(self.profile) {
             for capability in capabilities {
-                self.switch(capability);
+                self.set(capability, !is_enabled(capability));
             }
             if self.passes() {
                 return stage;

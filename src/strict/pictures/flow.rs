@@ -1,7 +1,7 @@
 //! Follows where pixels go: which images are written, which are read, and which are cleared before anything reads them.
 
 use super::sites::{self, Owner};
-use super::{blank, is_watching, losses, pictures, planes, shown, target};
+use super::{blank, channels, coverage, is_watching, losses, pictures, planes, readbacks, spoilt, steps, target};
 use crate::config;
 use crate::driver::ask::{integer, is_enabled};
 use crate::driver::pipeline::Pipeline;
@@ -22,6 +22,9 @@ pub struct Followed {
     traces: u64,
     /// The versions of the framebuffer bindings and of textures, when the target was last marked as written.
     written: (u64, u64),
+    /// The target has a draw buffer past the first, and the last such draw had no output for one of them.
+    has_several_colours: bool,
+    pub has_lacked_output: bool,
 }
 
 pub fn owner(model: &Model) -> Owner {
@@ -42,10 +45,17 @@ pub fn follow_draw(call: &mut impl StrictCall, is_draw: bool) {
     if writes_anew {
         follow_target(call);
     }
+    if is_draw && pictures(call).flow.has_several_colours {
+        spoilt::follow_outputs(call);
+        note_written(call);
+    }
 }
 
 #[inline(never)]
 fn follow_samplers(call: &mut impl StrictCall, is_draw: bool) {
+    if config::get().why {
+        channels::check(call, is_draw);
+    }
     if blank::check(call, is_draw) {
         // The next frame's draw must be counted too, even if nothing is bound in between.
         pictures(call).flow.units = call.model().units.epoch.wrapping_sub(1);
@@ -64,13 +74,23 @@ fn follow_samplers(call: &mut impl StrictCall, is_draw: bool) {
 fn follow_target(call: &mut impl StrictCall) {
     let target = target(call);
     mark_written(call, target.outputs().map(|output| output.surface));
+    readbacks::follow_draw(call, &target);
+    pictures(call).flow.has_several_colours =
+        target.framebuffer != 0 && target.colours.iter().any(|&(number, _)| number > 0);
+    note_written(call);
+}
+
+fn note_written(call: &mut impl StrictCall) {
     let (model, strict) = call.parts();
     strict.pictures.flow.written = (model.framebuffers.version + 1, model.versions.textures.get());
 }
 
 fn mark_written(call: &mut impl StrictCall, surfaces: impl IntoIterator<Item = Surface>) {
-    for surface in surfaces.into_iter().filter(|&surface| surface != Surface::Window) {
-        call.objects().mark_written(surface);
+    for surface in surfaces {
+        match surface {
+            Surface::Window => readbacks::note_window_written(),
+            _ => call.objects().mark_written(surface),
+        }
     }
 }
 
@@ -94,6 +114,7 @@ fn copy(call: &mut impl StrictCall, from: &[Surface], to: &[Surface]) {
 fn write(call: &mut impl StrictCall, surfaces: &[Surface]) {
     mark_written(call, surfaces.iter().copied());
     pictures(call).planes.overwrite(surfaces);
+    pictures(call).readbacks.forget_clears(surfaces);
 }
 
 fn surfaces(target: &DrawTarget, planes: u32) -> Vec<Surface> {
@@ -141,13 +162,22 @@ fn clear(call: &mut impl StrictCall, framebuffer: Option<u32>, planes: u32, draw
     });
     let whole = Vec::from_iter(cleared.iter().filter(|each| each.is_whole).map(|each| each.output));
     if target.framebuffer == 0 && planes & GL_COLOR_BUFFER_BIT != 0 && config::get().why {
-        shown::note_viewport(call);
         if sites::with(sites::Sites::tick) && !sites::has_swapped() {
-            shown::keep_frame(call, false);
+            steps::end_frame(call, false);
         }
+        coverage::follow_clear(call, &cleared);
+    }
+    steps::begin(call, &target, steps::Kind::Clear(planes));
+    if config::get().why {
+        readbacks::follow_clear(call, &cleared, draw_buffer.is_none());
+        // The next draw must be followed, so that the clear no longer counts as the last thing.
+        pictures(call).flow.written = Default::default();
     }
     mark_written(call, cleared.iter().map(|each| each.output.surface));
     planes::clear(call, &target, &cleared);
+    if cleared.iter().any(|each| each.plane == Plane::Depth) {
+        pictures(call).veils.forget();
+    }
     pictures(call).planes.follow(&own);
     if sites::has_traces() {
         let (owner, origin) = (owner(call.model()), call.origin());
@@ -161,6 +191,7 @@ pub fn handle(call: &mut impl StrictCall, event: PixelEvent) {
     }
     // What goes into a display list may happen whenever any list is called.
     let is_listed = call.model().list.is_some();
+    steps::follow(call, event);
     match event {
         PixelEvent::Clear { .. } if is_listed => {
             pictures(call).planes.is_off = true;
@@ -174,6 +205,12 @@ pub fn handle(call: &mut impl StrictCall, event: PixelEvent) {
                 None => target(call),
             };
             let source = source(call, from);
+            steps::begin(call, &destination, steps::Kind::Blit(planes));
+            spoilt::check_read(call, &surfaces(&source, planes & GL_COLOR_BUFFER_BIT));
+            if destination.framebuffer == 0 {
+                readbacks::note_window_written();
+                pictures(call).follow_window_copy();
+            }
             for plane in Plane::ALL.into_iter().filter(|plane| planes & plane.bit() != 0) {
                 let to = surfaces(&destination, plane.bit());
                 // Colour that is copied to the window is no reset of its depth.
@@ -190,13 +227,17 @@ pub fn handle(call: &mut impl StrictCall, event: PixelEvent) {
             copy(call, &from, &[Surface::Texture(texture)]);
         }
         PixelEvent::Read => {
-            let from = surfaces(&source(call, None), u32::MAX);
-            read(call, &from);
+            let source = source(call, None);
+            read(call, &surfaces(&source, u32::MAX));
             if call.argument(Role::PixelFormat).is_some_and(|format| is_depth_or_stencil(format as u32)) {
                 sites::reach();
+            } else if !is_listed {
+                spoilt::check_read(call, &surfaces(&source, GL_COLOR_BUFFER_BIT));
+                readbacks::check(call, &source);
             }
         }
         PixelEvent::ReadTexture(texture) => {
+            spoilt::check_read(call, &[Surface::Texture(texture)]);
             read(call, &[Surface::Texture(texture)]);
             if call.model().texture_facts(texture).holds.has_depth() {
                 sites::reach();
@@ -212,8 +253,15 @@ pub fn handle(call: &mut impl StrictCall, event: PixelEvent) {
         }
         PixelEvent::Rebind => _ = sites::read(|_, surface| matches!(surface, Surface::Texture(_))),
         PixelEvent::MayResetDepth => pictures(call).planes.overwrite_all(),
+        PixelEvent::Define(texture) => pictures(call).readbacks.forget_clears(&[Surface::Texture(texture)]),
+        PixelEvent::Retarget => {}
         PixelEvent::Paint => {
             follow_draw(call, true);
+            let target = target(call);
+            steps::begin(call, &target, steps::Kind::Paint);
+            // It may be drawn by any program, with any viewport.
+            mark_written(call, target.outputs().map(|output| output.surface));
+            pictures(call).follow_window_copy();
             sites::reach();
             sites::read(|_, _| true);
         }

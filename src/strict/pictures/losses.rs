@@ -5,11 +5,11 @@ use crate::driver::ask::{integer, is_enabled};
 use crate::driver::pipeline::{Pipeline, floats, rectangle};
 use crate::gl::context::Model;
 use crate::gl::finding::listed;
-use crate::gl::framebuffers::{DrawTarget, Plane, Surface};
-use crate::gl::objects::{ObjectKind, Origin};
+use crate::gl::framebuffers::{DrawTarget, Plane};
+use crate::gl::objects::Origin;
 use crate::gl::{Finding, Rule};
 use crate::registry::enums::*;
-use crate::registry::{Feature, TextureTarget, enum_name};
+use crate::registry::{Feature, enum_name};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Stage {
@@ -129,18 +129,18 @@ pub fn unswapped() -> Loss {
     let help = "end each frame with a swap, such as glfwSwapBuffers, SDL_GL_SwapWindow or eglSwapBuffers";
     Loss::new(
         Stage::Unswapped,
-        "it draws to the back buffer, but the program never swaps that, and reads nothing back",
+        "it draws to the back buffer, but the program never swaps after it, and reads nothing back",
         help,
     )
     .behind_many(None)
 }
 
-fn area([x, y, width, height]: [i32; 4]) -> String {
+pub fn area([x, y, width, height]: [i32; 4]) -> String {
     format!("{width} x {height} at ({x}, {y})")
 }
 
 /// Too many enums share the values 0 and 1.
-fn factor(query: u32) -> String {
+pub fn factor(query: u32) -> String {
     match integer(query) {
         GL_ZERO => "GL_ZERO".into(),
         GL_ONE => "GL_ONE".into(),
@@ -161,18 +161,11 @@ impl Scene<'_> {
     }
 
     fn title(&self) -> String {
-        match self.target.framebuffer {
-            0 => "the window".into(),
-            name => self.model.title(&self.model.group.lock(), ObjectKind::Framebuffer, name),
-        }
+        self.model.framebuffer_title(self.target.framebuffer)
     }
 
-    /// A window's is not known.
     pub fn size(&self) -> Option<[i32; 2]> {
-        let (output, objects) = (self.target.outputs().next()?, self.model.group.lock());
-        let image = objects.storage_of(output)?;
-        let halvings = output.level.saturating_sub(image.levels.start).min(31);
-        Some(image.size?.map(|side| (side >> halvings).max(1) as i32))
+        self.model.target_size(self.target)
     }
 
     fn title_and_size(&self) -> String {
@@ -267,12 +260,9 @@ impl Scene<'_> {
             return unswapped();
         }
         let help = "bind framebuffer 0 to draw to the window; or else sample, blit or read what was drawn";
-        let is_attached = self.target.outputs().any(|output| output.surface == Surface::Texture(name));
-        let namesake = self.model.units.holder(name, TextureTarget::Plane).filter(|_| !is_attached);
-        let namesake_by = namesake.and_then(|unit| self.model.units.texture(unit, TextureTarget::Plane).set_by);
+
         Loss::new(Stage::Unread, format!("it draws to {title}, which never reaches the window: nothing reads it"), help)
             .after(format!("{title} was bound by"), bound_by)
-            .after(format!("texture {name}, which has its number but is not attached to it, was bound by"), namesake_by)
             .behind_many(bound_by)
     }
 

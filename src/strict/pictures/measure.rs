@@ -5,8 +5,10 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::dry_run::{self, Counter, DryRun};
 use super::losses::{Loss, Scene, Stage};
-use super::sites::{self, Allowance, Introduction, Key, Settled, Trace};
-use super::{flow, pictures, target, unseen, values};
+use super::reading::reading;
+use super::record::{Allowance, Introduction, Trace};
+use super::sites::{self, Key, Settled};
+use super::{flow, pictures, target, values};
 use crate::config;
 use crate::driver::ask::{integer, is_enabled};
 use crate::driver::pipeline::{Pipeline, rectangle};
@@ -72,7 +74,7 @@ fn has_side_effects(model: &Model, usage: &ProgramUsage) -> bool {
 }
 
 /// Whether the program could notice a second draw or a query, or they would show nothing.
-fn cannot_be_measured(model: &Model, can_repeat: bool) -> bool {
+pub fn cannot_be_measured(model: &Model, can_repeat: bool) -> bool {
     model.list.is_some()
         || !model.raster.counts.is_empty()
         || model.feedbacks.current().capture != Capture::Idle
@@ -159,11 +161,11 @@ impl Measurement {
         }
         if !can_repeat {
             self.before = self.snapshot(call).flatten();
-            self.counters = unseen(call, Counters::begin);
+            self.counters = call.unseen(Counters::begin);
             pictures(call).measurement = Some(Box::new(self));
             return;
         }
-        match unseen(call, |call| self.dry_run(call)) {
+        match call.unseen(|call| self.dry_run(call)) {
             // The draw is invalid, which has a finding of its own.
             None => {}
             Some(Err(how)) => settle(self.key, how),
@@ -191,7 +193,7 @@ impl Measurement {
         if let Some(loss) = self.plain_loss(call).or_else(|| self.earlier_loss(call)) {
             return Ok(Some(loss));
         }
-        let (size, may_discard) = (self.scene(call.model()).size(), values::may_discard(call));
+        let (size, may_discard) = (self.scene(call.model()).size(), reading(call).may_discard);
         let stage = run.find_stage(size, may_discard);
         drop(run);
         // Any other stage was found by a draw that passed.
@@ -225,7 +227,7 @@ impl Measurement {
         if let Some(loss) = self.stale_depth(call).filter(|_| matches!(stage, Stage::Depth | Stage::Unknown)) {
             return loss;
         }
-        let may_discard = stage == Stage::Clipped && values::may_discard(call);
+        let may_discard = stage == Stage::Clipped && reading(call).may_discard;
         let loss = self.scene(call.model()).stopped_by(stage, may_discard);
         if stage.depends_on_shaders() { values::add_odd_uniforms(call, loss) } else { loss }
     }
@@ -247,13 +249,13 @@ impl Measurement {
             let (area, kind) = (rectangle(GL_VIEWPORT), pixels::readable_type(call.profile(), &self.target)?);
             Some(Snapshot { area, kind, pixels: pixels::read(&self.target, area, kind)? })
         };
-        Some(unseen(call, take).flatten())
+        Some(call.unseen(take).flatten())
     }
 
     #[inline(never)]
     fn finish(mut self, call: &mut impl StrictCall) {
         if let Some(counters) = self.counters.take() {
-            match unseen(call, |call| counters.end(call)).flatten() {
+            match call.unseen(|call| counters.end(call)).flatten() {
                 Some(true) => {}
                 passes => {
                     return match self.plain_loss(call).or_else(|| passes.map(|_| self.explain(call, Stage::Unknown))) {
@@ -270,7 +272,7 @@ impl Measurement {
         let is_unchanged = |Snapshot { area, kind, pixels }: &Snapshot| {
             pixels::read(&self.target, *area, *kind).as_ref() == Some(pixels)
         };
-        if self.before.as_ref().is_some_and(|before| unseen(call, |_| is_unchanged(before)) == Some(true)) {
+        if self.before.as_ref().is_some_and(|before| call.unseen(|_| is_unchanged(before)) == Some(true)) {
             let loss = self.explain(call, Stage::Blended);
             self.lose(loss);
         } else {

@@ -1,30 +1,44 @@
-//! Why a picture is black: draws that leave nothing, clears that do nothing, and storage that nothing has written.
+//! Why a picture is black or wrong: draws that leave nothing, pixels with no values, and viewports that do not fit.
 //!
 //! A site is a call stack and a program. `measure` looks at the draws of a site until one has been seen, with the help
 //! of `dry_run`, and `losses` and `values` have the words for what it finds. `flow` follows the pixels that a draw
-//! leaves, and `sites` keeps it all and gives the verdicts. `planes` and `blank` have the rules that need no measuring.
+//! leaves, and `sites` keeps a `record` of each and gives the verdicts.
+//!
+//! `planes`, `blank`, `spoilt`, `readbacks`, `viewports` and `channels` have rules that need no measuring. Under `--why`,
+//! `nans`, `veils` and `coverage` each look at a `replica` of some draws, within a `budget`, and `steps` keeps a frame
+//! for the page.
 
 mod blank;
+mod budget;
+mod channels;
+mod coverage;
 mod dry_run;
 pub mod flow;
 mod losses;
 mod measure;
+mod nans;
 mod planes;
-pub mod shown;
+mod readbacks;
+mod reading;
+mod record;
+mod replica;
 pub mod sites;
+mod spoilt;
+mod steps;
 mod values;
+mod veils;
+mod viewports;
 
 use std::sync::Arc;
 
 use crate::config;
-use crate::driver::{ask, system, targets};
+use crate::driver::{system, targets, window};
 use crate::gl::context::Model;
 use crate::gl::draw::Work;
-use crate::gl::framebuffers::DrawTarget;
-use crate::registry::Feature;
-use crate::registry::enums::GL_NO_ERROR;
+use crate::gl::framebuffers::{DrawTarget, Surface};
+use crate::registry::{Feature, WindowSystem};
 use crate::report::LIVE;
-use crate::strict::shaders::checked_program::Muted;
+
 use crate::strict::state::StrictCall;
 use crate::sys::cache::Cache;
 pub use measure::finish as drawn;
@@ -66,14 +80,29 @@ pub struct Pictures {
     /// The driver has been seen to count something, so a count of 0 can be believed.
     counts: bool,
     values: values::Values,
-    shown: Option<shown::Sites>,
+    readings: reading::Readings,
+    readbacks: readbacks::Readbacks,
+    viewports: viewports::Viewports,
+    /// Set under `--why`, which alone uses the rest.
+    advises: bool,
+    channels: channels::Channels,
+    nans: nans::Nans,
+    veils: veils::Veils,
+    coverage: coverage::Coverage,
+    steps: steps::Steps,
 }
 
 impl Pictures {
-    /// The context must be current.
     pub fn new(model: &Model, is_strict: bool) -> Self {
         let is_on = is_strict && !model.profile.driverless && model.profile.has(Feature::Version3);
-        Self { is_on, shown: (is_on && config::get().shown_frame.is_some()).then(shown::Sites::new), ..Self::default() }
+        Self { is_on, advises: is_on && config::get().why, ..Self::default() }
+    }
+
+    /// Something that is not measured may go to any part of the window.
+    fn follow_window_copy(&mut self) {
+        self.coverage.cover();
+        self.viewports.has_unknown_reach = true;
+        self.readbacks.forget_clears(&[Surface::Window]);
     }
 }
 
@@ -95,14 +124,6 @@ fn target(call: &mut impl StrictCall) -> Arc<DrawTarget> {
     }
 }
 
-/// Makes calls that the program must see nothing of. `None` if the driver has refused any of them.
-fn unseen<C: StrictCall, T>(call: &mut C, work: impl FnOnce(&mut C) -> T) -> Option<T> {
-    call.keep_error();
-    let _muted = Muted::new(call.profile());
-    let result = work(call);
-    (ask::take_errors() == GL_NO_ERROR).then_some(result)
-}
-
 /// Whether the driver can be asked, and the model believed.
 fn is_watching(call: &mut impl StrictCall) -> bool {
     let (model, strict) = call.parts();
@@ -122,17 +143,36 @@ pub fn drawing(call: &mut impl StrictCall, work: Option<&Work>) {
     let is_draw = work.is_none_or(Work::is_draw);
     flow::follow_draw(call, is_draw);
     if !is_draw {
+        steps::follow_dispatch(call);
         return sites::reach();
     }
     planes::check_draw(call);
+    viewports::check_draw(call);
     let (Some(site), (model, strict)) = (call.origin(), call.parts()) else { return };
     let program = model.programs.usage().and_then(|usage| usage.parts.last()).map_or(0, |part| part.program);
-    let (key, pictures) = (Key { site, program, is_afresh: false }, &mut strict.pictures);
-    if let Some(shown) = &mut pictures.shown {
-        shown.count(key);
+    let key = Key { site, program, is_afresh: false };
+    if strict.pictures.advises {
+        advise(call, key, work.is_some());
     }
+    let pictures = pictures(call);
     if pictures.resting.get(&key) != Some(&Rest::Settled) || pictures.planes.is_depth_stale {
         look(call, key, work);
+    }
+}
+
+/// `can_repeat` is false for a `glBegin`.
+#[inline(never)]
+fn advise(call: &mut impl StrictCall, key: Key, can_repeat: bool) {
+    let target = target(call);
+    steps::begin(call, &target, steps::Kind::Draw(key));
+    if call.has_error() || !call.can_ask() {
+        return;
+    }
+    coverage::follow_draw(call, can_repeat);
+    if can_repeat {
+        steps::follow_draw(call);
+        nans::check_draw(call, key);
+        veils::check_draw(call, key);
     }
 }
 
@@ -164,14 +204,28 @@ fn look(call: &mut impl StrictCall, key: Key, work: Option<&Work>) {
 /// A frame ends, by a swap if `is_swap`, which the driver is yet to have.
 pub fn end_frame(call: &mut impl StrictCall, is_swap: bool) {
     if is_watching(call) {
-        shown::keep_frame(call, is_swap);
+        steps::end_frame(call, is_swap);
+        viewports::end_frame(call);
+        pictures(call).veils.forget();
+        if is_swap {
+            coverage::end_frame(call);
+            pictures(call).readbacks.forget_clears(&[Surface::Window]);
+        }
         sites::advise_if_due();
+    }
+}
+
+/// The context has just been made current, or its window swapped.
+pub fn measure_window(call: &mut impl StrictCall, system: WindowSystem) {
+    if pictures(call).is_on {
+        viewports::follow_window(call, window::size(system));
     }
 }
 
 /// The context is about to stop being current, or to be given another window.
 pub fn leave(call: &mut impl StrictCall) {
     if pictures(call).is_on {
+        steps::close(call);
         call.model().framebuffers.version += 1;
         sites::with(sites::Sites::leave_window);
     }

@@ -5,14 +5,15 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::time::{Duration, Instant};
 
-use super::losses::{self, Loss, Stage};
+use super::losses::{Loss, Stage};
+use super::record::{Allowance, Introduction, Record, Trace};
 use crate::config::{self, Mode};
+use crate::gl::Finding;
 use crate::gl::framebuffers::{Output, Surface};
-use crate::gl::objects::{FrameCount, Origin, Site};
-use crate::gl::{Finding, Topic};
+use crate::gl::objects::{FrameCount, Site};
 use crate::limits;
+use crate::report::LIVE;
 use crate::report::describe::PastCall;
-use crate::report::{self, LIVE};
 use crate::sys::ProcessLock;
 use crate::sys::{cache, lock};
 
@@ -56,123 +57,10 @@ pub enum Settled {
 }
 
 /// A context, among all those of the process.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Owner {
     pub group: usize,
     pub context: u32,
-}
-
-/// Pixels that a draw has left, and that nothing has read yet.
-pub struct Trace {
-    pub owner: Owner,
-    pub outputs: Vec<Output>,
-    pub frame: u64,
-    /// False once its context may have had another window.
-    pub can_be_erased: bool,
-    /// What it comes to if they never are read.
-    pub unread: Loss,
-}
-
-impl Trace {
-    fn is_in_window(&self) -> bool {
-        self.outputs.iter().any(|output| output.surface == Surface::Window)
-    }
-}
-
-/// The first draw of a site.
-pub struct Introduction {
-    pub call: PastCall,
-    pub program: Option<String>,
-    pub chosen_by: Origin,
-}
-
-/// A site of which no draw has been seen.
-struct Record {
-    about: Introduction,
-    since: Instant,
-    /// A round ends with a frame, and under `--why` also where a frame seems to have lost its swap.
-    rounds: FrameCount,
-    /// The frames before `last_frame` in which it was drawn, and that had no error.
-    clean_frames: u64,
-    first_frame: u64,
-    last_frame: u64,
-    draws: u64,
-    draws_in_round: u64,
-    /// Draws that were measured past their frame's share, and draws whose pixels were compared.
-    extra_draws: usize,
-    compared: usize,
-    /// A bit for each stage that has stopped one of its draws.
-    stages: u32,
-    last_loss: Option<Loss>,
-    traces: Vec<Trace>,
-    has_drawn_to_window: bool,
-    is_advised: bool,
-}
-
-/// How much may be spent on one draw.
-pub struct Allowance {
-    pub measures: bool,
-    pub diagnoses: bool,
-    pub last_loss: Option<Loss>,
-}
-
-impl Record {
-    fn count_draw(&mut self, round: u64) {
-        if self.rounds.note(round) {
-            self.draws_in_round = 0;
-        }
-        if self.last_frame != LIVE.frame() {
-            (self.clean_frames, self.last_frame) = (self.clean_frames(), LIVE.frame());
-        }
-        self.draws += 1;
-        self.draws_in_round += 1;
-    }
-
-    fn clean_frames(&self) -> u64 {
-        self.clean_frames + u64::from(report::last_frame_with_error() < self.last_frame)
-    }
-
-    fn lose(&mut self, loss: Loss) {
-        self.stages |= loss.stage.bit();
-        self.last_loss = Some(loss);
-    }
-
-    /// Whether all its draws so far were stopped in one way, which cannot have been meant.
-    fn may_be_certain(&self) -> bool {
-        self.last_loss.as_ref().is_none_or(|loss| loss.stage.is_certain() && self.stages == loss.stage.bit())
-    }
-
-    fn is_certain(&self) -> bool {
-        let is_whole = |loss: &Loss| self.traces.is_empty() || loss.stage == Stage::Erased;
-        self.may_be_certain() && self.last_loss.as_ref().is_some_and(is_whole)
-    }
-
-    fn loss(&self) -> Option<Loss> {
-        let is_in_endless_frame = self.first_frame == LIVE.frame() && self.rounds.is_enough();
-        if self.has_drawn_to_window && (is_in_endless_frame || !has_swapped() && !has_reached()) {
-            return Some(losses::unswapped());
-        }
-        self.last_loss.clone().or_else(|| Some(self.traces.first()?.unread.clone()))
-    }
-
-    fn finding(&self, Loss { stage, mut finding }: Loss) -> Finding {
-        let Introduction { program, chosen_by, .. } = &self.about;
-        let with = program.as_ref().map(|title| format!("with {title} ")).unwrap_or_default();
-        finding.headline = match stage {
-            Stage::Unswapped => format!("{with}has drawn {} times, and none of that was shown", self.draws),
-            Stage::Erased | Stage::Unread => format!("{with}has shown no pixel in {} frames", self.rounds.frames),
-            _ => format!("{with}has left no pixel in {} frames", self.rounds.frames),
-        };
-        if self.stages & !stage.bit() != 0 && stage != Stage::Unswapped {
-            finding = finding.detail("that stopped its last draw; earlier ones were stopped in other ways");
-        }
-        let topic =
-            if finding.history.calls.len() < 2 && stage != Stage::Unswapped { Topic::Cause } else { Topic::Background };
-        let title = program.clone().unwrap_or_default();
-        finding
-            .noting(topic, format!("{title} was chosen by"), chosen_by.filter(|_| program.is_some()))
-            .told_apart_by(title)
-    }
 }
 
 pub struct Sites {
@@ -185,6 +73,8 @@ pub struct Sites {
     frame_since: Option<(u64, Instant)>,
     /// Verdicts that are yet to be reported, which is done without the lock.
     due: Vec<(PastCall, Finding)>,
+    /// Findings that hold if the process ends before their contexts take them back.
+    pub held: BTreeMap<Owner, (PastCall, Finding)>,
 }
 
 pub static SITES: ProcessLock<Sites> = ProcessLock::new(Sites::NONE);
@@ -276,6 +166,7 @@ impl Sites {
         next_tick: None,
         frame_since: None,
         due: Vec::new(),
+        held: BTreeMap::new(),
     };
 
     fn round(&self) -> u64 {
@@ -514,7 +405,8 @@ pub fn report_at_exit() {
     let Ok(mut sites) = SITES.try_lock() else { return };
     sites.warn();
     sites.advise(|_, _| true);
-    let due = std::mem::take(&mut sites.due);
+    let mut due = std::mem::take(&mut sites.due);
+    due.extend(std::mem::take(&mut sites.held).into_values());
     drop(sites);
     report(due);
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::losses::{Loss, Stage};
+use super::reading::reading;
 use super::{is_watching, pictures};
 use crate::driver::ask::{integer, is_enabled};
 use crate::driver::pipeline::floats;
@@ -13,12 +14,11 @@ use crate::gl::context::Model;
 use crate::gl::finding::quoted;
 use crate::gl::objects::Origin;
 use crate::gl::programs::{Uniform, Uniforms};
-use crate::glsl::{self, shape};
+use crate::glsl::shape;
 use crate::registry::enums::*;
 use crate::registry::{Feature, enum_name};
 use crate::strict::state::StrictCall;
-use crate::sys::cache::Cache;
-use crate::sys::{arch, lock};
+use crate::sys::lock;
 
 /// So many calls that change a fixed-function matrix are looked at, from the start and after each draw that has had a
 /// broken one.
@@ -32,17 +32,8 @@ const MATRICES: [(u32, u32, [&str; 2]); 2] = [
     (GL_MODELVIEW_MATRIX, GL_MODELVIEW, ["gl_ModelViewMatrix", "gl_ModelViewProjectionMatrix"]),
 ];
 
-/// What the source of the shaders in use shows.
-#[derive(Default)]
-struct Reading {
-    factors: BTreeSet<String>,
-    may_discard: bool,
-}
-
 #[derive(Default)]
 pub struct Values {
-    /// By the stamp of the usage.
-    readings: Cache<u32, (u64, Arc<Reading>), 1024>,
     matrix_calls: u32,
     broken_by: [Origin; MATRICES.len()],
 }
@@ -88,40 +79,12 @@ impl Flaw {
     }
 }
 
-fn read(model: &Model) -> Option<Reading> {
-    let usage = model.programs.usage()?;
-    let linked = |program| model.group.lock().shaders.linked.get(&program).cloned();
-    let (vertex, last) = (linked(usage.vertex_program)?, linked(usage.parts.last()?.program)?);
-    let is_direct = vertex.is_direct
-        && usage.parts.iter().all(|part| part.program == usage.vertex_program || part.stages == GL_FRAGMENT_SHADER_BIT);
-    let (of_vertices, of_fragments) = (vertex.sources.as_deref().ok()?, last.sources.as_deref().ok()?);
-    Some(arch::on_large_stack(|| Reading {
-        factors: if is_direct { glsl::position_factors(of_vertices, &model.profile) } else { BTreeSet::new() },
-        may_discard: glsl::may_discard(of_fragments, &model.profile),
-    }))
-}
-
-fn reading(call: &mut impl StrictCall) -> Arc<Reading> {
-    let (model, strict) = call.parts();
-    let (stamp, readings) = (model.programs.stamp, &mut strict.pictures.values.readings);
-    if let Some((_, reading)) = readings.get(&(stamp as u32)).filter(|(known, _)| *known == stamp) {
-        return reading.clone();
-    }
-    let reading = Arc::new(read(model).unwrap_or_default());
-    readings.insert(stamp as u32, (stamp, reading.clone()));
-    reading
-}
-
-pub fn may_discard(call: &mut impl StrictCall) -> bool {
-    reading(call).may_discard
-}
-
-fn uniforms_of(model: &Model, program: u32) -> Option<Arc<Uniforms>> {
+pub fn uniforms_of(model: &Model, program: u32) -> Option<Arc<Uniforms>> {
     uniforms::of(&model.profile, &mut model.group.lock().shaders, program)
 }
 
 /// From now on each call that sets the uniform is noted, so that a later frame can show the right one.
-fn last_setter(model: &mut Model, uniform: &Uniform) -> Origin {
+pub fn last_setter(model: &mut Model, uniform: &Uniform) -> Origin {
     if !uniform.is_watched.swap(true, Relaxed) {
         model.programs.plain_uniforms.clear();
     }

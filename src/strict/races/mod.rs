@@ -3,6 +3,7 @@
 pub mod barriers;
 pub mod batch;
 pub mod hazards;
+pub mod image_stores;
 pub mod journal;
 #[cfg(test)]
 mod properties;

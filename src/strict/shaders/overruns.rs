@@ -46,6 +46,7 @@ impl Overrun<'_> {
             (Indexed::Sized(name) | Indexed::Open(name), Some(block)) => {
                 format!("{} in {}", quoted(name), describe(block))
             }
+            (Indexed::Variable(name), _) => format!("the array {}", quoted(name)),
             (Indexed::Blocks, Some(block)) => format!("the array that starts with {}", describe(block)),
             _ => {
                 let uniform = self.resource.and_then(|resource| {
@@ -66,7 +67,7 @@ impl Overrun<'_> {
         match self.checkpoint.indexed {
             Indexed::Open(_) => channels.find_map(|channel| channel.open_stride),
             Indexed::Texels => Some(self.view?.unit),
-            Indexed::Blocks | Indexed::Sized(_) => None,
+            Indexed::Blocks | Indexed::Sized(_) | Indexed::Variable(_) => None,
         }
     }
 
@@ -182,7 +183,8 @@ impl ShaderRun {
             let resource = match checkpoint.resource {
                 Some(first) if checkpoint.indexed == Indexed::Blocks => Some(first),
                 Some(first) => Some(first + fault.block as usize).filter(|&resource| resource < self.views.len()),
-                None => self.texture_of_length(fault.length),
+                None if checkpoint.indexed == Indexed::Texels => self.texture_of_length(fault.length),
+                None => None,
             };
             let view = resource.and_then(|resource| self.views[resource].as_ref());
             Overrun { run: self, objects, checkpoint, fault, resource, view }.finding()

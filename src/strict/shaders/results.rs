@@ -121,18 +121,12 @@ pub fn make_room(call: &mut impl StrictCall, runs: &mut [ShaderRun]) -> Option<R
 }
 
 pub fn await_results(call: &mut impl StrictCall, runs: Vec<ShaderRun>) {
-    let past = as_past(call);
+    let past = call.as_past();
     let results = &mut call.strict().shaders.results;
     results.waiting.extend(runs.into_iter().map(|run| (past.clone(), run)));
     if !results.waiting.is_empty() {
         results.unread.get_or_insert_with(Unread::new);
     }
-}
-
-fn as_past(call: &mut impl StrictCall) -> PastCall {
-    let command = call.command();
-    let origin = if command.window_system().is_none() { call.origin() } else { None };
-    PastCall::new(command, call.frame(), origin, call.model().debug_groups.clone())
 }
 
 /// Keeps questions about this call until their answers are in.
@@ -141,7 +135,7 @@ pub fn put_off(call: &mut impl StrictCall, questions: impl IntoIterator<Item = Q
         if lock(&call.strict().group.questions).len() >= MOST_WAITING {
             collect_shader_results(call);
         }
-        let past = as_past(call);
+        let past = call.as_past();
         let mut waiting = lock(&call.strict().group.questions);
         if !limits::PENDING_RESULTS.refuses(waiting.len() + 1) {
             waiting.push((past, question));
@@ -211,7 +205,7 @@ pub fn collect_shader_results(call: &mut impl StrictCall) {
     found.extend(ready.into_iter().filter_map(|(call, question)| Some((call, question.answer(&objects)?))));
     drop(objects);
     // At exit there is no call in progress.
-    let here = if races.is_empty() || call.frame().return_address() == 0 { last_call } else { Some(as_past(call)) };
+    let here = if races.is_empty() || call.frame().return_address() == 0 { last_call } else { Some(call.as_past()) };
     for (call, finding) in found.into_iter().chain(races.into_iter().filter_map(|race| Some((here.clone()?, race)))) {
         call.emit(finding);
     }

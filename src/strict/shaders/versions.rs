@@ -88,9 +88,10 @@ fn rewritten(
     linked: &Linked,
     usage: &ProgramUsage,
     binding: Result<u32, Obstacle>,
+    has_arrays: bool,
 ) -> Result<Option<(Plan, Vec<Source>)>, Unchecked> {
     let sources = Sources::read(linked.sources.as_ref().map_err(|&obstacle| obstacle)?, profile)?;
-    let plan = Plan::new(&sources, &usage.blocks, &usage.texels)?;
+    let plan = Plan::new(&sources, &usage.blocks, &usage.texels, has_arrays)?;
     if plan.is_empty() {
         return Ok(None);
     }
@@ -102,25 +103,46 @@ fn rewritten(
     {
         return Err(Unchecked::new(
             Obstacle::Loops,
-            format!("the {} shader uses a buffer in a short loop within a long one", stage.name()),
+            format!("the {} shader needs a check in a short loop within a long one", stage.name()),
         ));
     }
     let shaders = glsl::rewrite(&sources, &plan, binding?, linked.is_separable)?;
     Ok(Some((plan, shaders)))
 }
 
-/// `whole` is the usage of all the call's programs.
+/// `whole` is the usage of all the call's programs. If its arrays keep a program from being checked, its buffers still are.
 fn build(model: &Model, whole: &ProgramUsage, name: u32, linked: &Linked) -> Result<Option<Checked>, Unchecked> {
-    let profile = &model.profile;
     let usage = model.group.lock().shaders.usages.get(&name).cloned().ok_or(Obstacle::Deleted)?;
-    if !usage.reaches_buffers() {
+    if !usage.needs_checked_version() {
         return Ok(None);
     }
+    let attempt = |has_arrays| build_with(model, whole, (name, linked, &usage), has_arrays);
+    attempt(usage.may_overrun_arrays).or_else(|unchecked| {
+        if !usage.may_overrun_arrays || !usage.reaches_buffers() {
+            return Err(unchecked);
+        }
+        let checked = attempt(false)?;
+        count(
+            name,
+            Some(linked),
+            Err(Unchecked { detail: format!("for its arrays alone: {}", unchecked.detail), ..unchecked }),
+        );
+        Ok(checked)
+    })
+}
+
+fn build_with(
+    model: &Model,
+    whole: &ProgramUsage,
+    (name, linked, usage): (u32, &Linked, &ProgramUsage),
+    has_arrays: bool,
+) -> Result<Option<Checked>, Unchecked> {
+    let profile = &model.profile;
     let (original, binding) = (Program::new(profile, name).ok_or(Obstacle::Deleted)?, spare_binding(model, whole));
-    let Some((plan, shaders)) = arch::on_large_stack(|| rewritten(profile, linked, &usage, binding))? else {
+    let Some((plan, shaders)) = arch::on_large_stack(|| rewritten(profile, linked, usage, binding, has_arrays))? else {
         return Ok(None);
     };
-    let program = CheckedProgram::build(profile, (&original, linked, &usage), &shaders, binding?)?;
+    let program = CheckedProgram::build(profile, (&original, linked, usage), &shaders, binding?)?;
     let computes = shaders.iter().any(|shader| shader.stage.bit() == GL_COMPUTE_SHADER_BIT);
     // Asking for a size that each dispatch gives is an error.
     let is_fixed = shaders.iter().all(|shader| !shader.text.contains("local_size_variable"));
@@ -137,7 +159,14 @@ fn count(name: u32, linked: Option<&Linked>, outcome: Result<(), Unchecked>) {
 }
 
 /// While this lives, a program of the group may be out of use only because Bindery has taken its place.
-struct Substitution(Arc<StrictGroup>);
+pub struct Substitution(Arc<StrictGroup>);
+
+impl Substitution {
+    pub fn new(group: &Arc<StrictGroup>) -> Self {
+        group.substitutions.fetch_add(1, SeqCst);
+        Self(group.clone())
+    }
+}
 
 impl Drop for Substitution {
     fn drop(&mut self) {
@@ -233,7 +262,7 @@ fn prepare_substitution(call: &mut impl StrictCall, usage: &ProgramUsage, draws:
 pub fn checking(call: &mut impl StrictCall, draws: bool, work: u64) -> Checking {
     let (model, state) = call.parts();
     let is_free = state.checks_shaders && !state.shaders.is_running && model.list.is_none();
-    let Some(usage) = model.programs.usage().filter(|usage| is_free && usage.reaches_buffers()).cloned() else {
+    let Some(usage) = model.programs.usage().filter(|usage| is_free && usage.needs_checked_version()).cloned() else {
         return Checking::default();
     };
     drop_old_versions(call);
@@ -319,8 +348,7 @@ fn substitute(call: &mut impl StrictCall, usage: &ProgramUsage, draws: bool) -> 
 pub fn forward_checked(call: &mut impl StrictCall, mut runs: Vec<ShaderRun>, draws: bool) {
     call.flush_all();
     let records = make_room(call, &mut runs);
-    call.strict().group.substitutions.fetch_add(1, SeqCst);
-    let substitution = Substitution(call.strict().group.clone());
+    let substitution = Substitution::new(&call.strict().group);
     let is_current = call.model().versions.programs.get() == call.strict().shaders.programs_seen;
     let (Some(usage), Some(records), true) = (runs.first().map(|run| run.usage.clone()), records, is_current) else {
         drop(substitution);

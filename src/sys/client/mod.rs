@@ -1,11 +1,12 @@
 //! Whether a range of the program's memory is the program's to use: by its pages, by a sanitizer that the program runs
-//! under, or by its heap blocks. Memory of which nothing is known passes.
+//! under, by its heap blocks, or by its variables. Memory of which nothing is known passes.
 
 pub mod given;
 pub mod heap;
 pub mod pages;
 pub mod pointer;
 mod sanitizers;
+pub mod variables;
 
 use std::ops::Range;
 
@@ -14,6 +15,8 @@ pub enum Witness {
     Pages,
     Sanitizer(&'static str),
     Heap(heap::Block),
+    Variable(&'static variables::Variable),
+    StackFrame,
 }
 
 pub struct Fault {
@@ -33,7 +36,10 @@ pub fn is_watched_closely() -> bool {
 /// `range` is not empty.
 pub fn fault_in(range: &Range<usize>, trust: pages::Trust) -> Option<Fault> {
     given::add(range);
-    heap::fault_in(range).or_else(|| sanitizers::fault_in(range)).or_else(|| pages::fault_in(range, trust))
+    heap::fault_in(range)
+        .or_else(|| sanitizers::fault_in(range))
+        .or_else(|| variables::fault_in(range))
+        .or_else(|| pages::fault_in(range, trust))
 }
 
 /// Whether `fault_in` would find nothing. It leaves `errno` as it is, and has no sanitizer print.
@@ -49,7 +55,8 @@ pub fn is_good(range: &Range<usize>) -> bool {
 /// Hands `read` the bytes that a call gives GL by their address, unless something is known to be wrong with them.
 #[inline]
 pub fn with_good_bytes<T>(bytes: &Range<u64>, read: impl FnOnce(&[u8]) -> T) -> Option<T> {
-    if is_watched_closely() && !is_good(&super::bytes::span(bytes)) {
+    let range = super::bytes::span(bytes);
+    if is_watched_closely() && !is_good(&range) || variables::is_overrun(&range) {
         return None;
     }
     pages::with_bytes(bytes.start, bytes.end - bytes.start, read)

@@ -359,6 +359,24 @@ impl StackCopy {
     }
 }
 
+/// Where the variables end of the function in whose frame `address` lies, if that is on this thread's own stack.
+#[inline(never)]
+pub fn end_of_locals(address: usize) -> Option<usize> {
+    let mut frame = arch::registers_here();
+    let mut stack = Readable::around(frame.stack_pointer);
+    if !stack.0.contains(&address) {
+        return None;
+    }
+    loop {
+        let (caller, return_address) = step(frame, &mut stack, Effort::Whole)?;
+        if address < caller.stack_pointer {
+            // Some compilers keep the return address below the variables.
+            return Some(if address < return_address.place { return_address.place } else { caller.stack_pointer });
+        }
+        frame = caller;
+    }
+}
+
 /// The return addresses of the frames outside that of `start`, from its caller outwards.
 #[inline]
 pub fn callers(start: Registers, effort: Effort) -> impl Iterator<Item = usize> {

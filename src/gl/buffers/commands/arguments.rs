@@ -1,5 +1,6 @@
 //! From a call's arguments to the buffer and the memory that it works on.
 
+use crate::gl::buffers::BadMemory;
 use crate::gl::buffers::rules::client_memory;
 use crate::gl::buffers::{Access, BufferId, Naming};
 use crate::gl::context::Model;
@@ -9,9 +10,9 @@ use crate::gl::objects::{NameError, ObjectKind};
 use crate::gl::{Bindings, Call, ErrorCode, Group, LazyLock, Outcome, Verdict};
 use crate::registry::Target;
 use crate::registry::enums::*;
-use crate::sys::bytes::span;
+use crate::sys::bytes::{ByteRange, span};
 use crate::sys::client::pages::{self, Trust};
-use crate::sys::client::{given, is_watched_closely};
+use crate::sys::client::{given, is_watched_closely, variables};
 use crate::sys::memory::PAGE;
 
 /// How a call names its buffer.
@@ -83,16 +84,20 @@ pub fn buffer_for(call: &mut impl Call, buffer: WhichBuffer) -> Outcome<BufferId
 
 /// The call is about to use `length` bytes at `address`, unless that is null.
 pub fn check_memory(call: &mut impl Call, what: &str, access: Access, address: u64, length: u64) -> Outcome {
-    let is_familiar = || !is_watched_closely() && pages::are_known_readable(address as usize, length as usize);
-    if !call.model().checks || address == 0 {
-        return Ok(());
-    }
     let bytes = address..address.saturating_add(length);
-    if is_familiar() {
-        given::add(&span(&bytes));
-        return Ok(());
+    let bad = bad_memory(call, &bytes);
+    call.report(bad.map(|bad| client_memory::explain(what, access, &bytes, &bad)))
+}
+
+pub fn bad_memory(call: &mut impl Call, bytes: &ByteRange) -> Option<BadMemory> {
+    let range = span(bytes);
+    if !call.model().checks || range.start == 0 {
+        return None;
     }
-    let trust = if length <= PAGE as u64 { Trust::Any } else { Trust::Lasting };
-    let bad = call.with_environment(|_, _, environment| environment.bad_memory(&bytes, trust));
-    call.report(bad.map(|bad| client_memory::explain(what, access, &bytes, bad)))
+    if !is_watched_closely() && pages::are_known_readable(range.start, range.len()) && !variables::is_overrun(&range) {
+        given::add(&range);
+        return None;
+    }
+    let trust = if range.len() <= PAGE { Trust::Any } else { Trust::Lasting };
+    call.with_environment(|_, _, environment| environment.bad_memory(bytes, trust))
 }

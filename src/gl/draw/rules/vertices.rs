@@ -43,7 +43,11 @@ impl EnabledArray {
 }
 
 pub fn sources<'a>(array: &'a VertexArray, usage: &ProgramUsage) -> impl Iterator<Item = EnabledArray> + use<'a> {
-    let mut locations = array.locations_read(usage);
+    arrays_at(array, array.locations_read(usage))
+}
+
+/// `locations` is a mask.
+pub fn arrays_at(array: &VertexArray, mut locations: u64) -> impl Iterator<Item = EnabledArray> {
     std::iter::from_fn(move || {
         if locations == 0 {
             return None;

@@ -62,7 +62,7 @@ pub struct Client {
     pub restart_index_by: Origin,
     pub restart_switched_by: Origin,
     /// The last change to the pixel storage for packing, and for unpacking.
-    pub pixel_store_by: [Origin; 2],
+    pub pixel_store_by: [[Origin; 6]; 2],
     stack: Vec<Saved>,
     /// The driver's stack has entries that this one lacks, so it is not known whether a push fits.
     is_deeper: bool,
@@ -77,7 +77,7 @@ impl Default for Client {
             texture: Some(0),
             restart_index_by: None,
             restart_switched_by: None,
-            pixel_store_by: [None; 2],
+            pixel_store_by: [[None; 6]; 2],
             stack: Vec::new(),
             is_deeper: false,
         }

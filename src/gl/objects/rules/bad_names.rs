@@ -2,7 +2,7 @@
 
 use crate::gl::buffers::BufferId;
 use crate::gl::context::{Model, Objects};
-use crate::gl::finding::quoted;
+use crate::gl::finding::{listed, quoted};
 use crate::gl::history::is_by;
 use crate::gl::objects::{AnyNames, Deletion, Elsewhere, ObjectKind, Origin, Site};
 use crate::gl::{Environment, Finding, Rule, Severity, Topic};
@@ -84,6 +84,22 @@ pub fn if_foreign(finding: Finding, kind: ObjectKind, name: u32, elsewhere: Opti
     }
 }
 
+/// The help for a name that GL has never given to an object of this kind, if an object of another has it.
+pub fn other_kind(model: &Model, objects: &Objects, kind: ObjectKind, name: u32) -> Option<String> {
+    use ObjectKind::{Buffer, Framebuffer, Program, Renderbuffer, Sampler, Texture, VertexArray};
+    // Where several have it, those that are easily confused with this kind are the ones to name.
+    let kindred = [Texture, Framebuffer, Renderbuffer, Sampler];
+    let having = |kinds: &[ObjectKind]| {
+        let has_it = |&&other: &&ObjectKind| other != kind && model.names(other, objects).is_in_use(name);
+        Some(Vec::from_iter(kinds.iter().filter(has_it).map(|&other| format!("a {}", noun(other)))))
+            .filter(|all| !all.is_empty())
+    };
+    let others = having(&kindred).or_else(|| having(&[Buffer, VertexArray, Program]))?;
+    let help =
+        format!("{name} is the name of {}, and of no {}: check which variable is passed", listed(others), noun(kind));
+    (!model.names(kind, objects).was_generated(name)).then_some(help)
+}
+
 /// GL rejects a name that has no object.
 pub fn unknown(
     model: &Model,
@@ -121,7 +137,9 @@ pub fn unknown(
         ObjectKind::Shader if objects.shaders.programs.get(name).is_some() => {
             format!("{name} is the name of a program: pass the one that glCreateShader returned")
         }
-        _ => format!("use a name that this context's glGen* or glCreate* call returned for a {noun}"),
+        _ => other_kind(model, objects, kind, name).unwrap_or_else(|| {
+            format!("use a name that this context's glGen* or glCreate* call returned for a {noun}")
+        }),
     };
     let finding =
         Finding::new(Rule::UnknownName, format!("uses {noun} {name}, which this context does not have"), help);

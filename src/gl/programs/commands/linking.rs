@@ -5,13 +5,16 @@ use crate::gl::feedback::{Capture, Feedback, FeedbackError};
 use crate::gl::objects::ObjectKind;
 use crate::gl::objects::judged::forward;
 use crate::gl::objects::judged::{free, made, note};
+use crate::gl::programs::state::shaders::Shader;
 use crate::gl::programs::{BlockBindings, Linked};
 use crate::gl::types::*;
 use crate::gl::{Call, Outcome};
 use crate::glsl::{Obstacle, Source};
-use crate::registry::Stage;
-use crate::sys::client::pointer::{In, Text, Texts};
+use crate::registry::enums::GL_INFO_LOG_LENGTH;
+use crate::registry::{Role, Stage};
+use crate::sys::client::pointer::{In, Out, Text, Texts};
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 /// Forgets a program's usage. `linked` is what it is now made of, where that is known.
 fn replace(call: &mut impl Call, name: GLuint, linked: Option<Linked>) -> Outcome {
@@ -49,7 +52,7 @@ pub fn glDeleteShader(call: &mut impl Call, name: GLuint) -> Outcome {
 fn note_compile(call: &mut impl Call, name: GLuint) {
     let origin = call.origin();
     if let Some(shader) = call.objects().shaders.names.get_mut(name) {
-        shader.compiled_by = origin;
+        shader.state = Shader { compiled_by: origin, ..Shader::default() };
     }
 }
 
@@ -133,4 +136,34 @@ pub fn glDeleteObjectARB(call: &mut impl Call, name: GLhandleARB) -> Outcome {
 
 pub fn glProgramBinary(call: &mut impl Call, name: GLuint, _: GLenum, _: Pointer, _: GLsizei) -> Outcome {
     unlink(call, name, Some(Linked::default()))
+}
+
+/// Shaders and programs share their names, so one function serves for both.
+fn note_log_read(call: &mut impl Call, name: GLuint) {
+    let shaders = &call.objects().shaders;
+    if let Some(shader) = shaders.names.get(name) {
+        shader.is_log_read.store(true, Relaxed);
+    }
+    if let Some(linked) = shaders.linked.get(&name) {
+        linked.is_log_read.store(true, Relaxed);
+    }
+}
+
+pub fn read_log(call: &mut impl Call) -> Outcome {
+    if let Some(name) = call.argument(Role::Shader).or(call.argument(Role::Program)) {
+        note_log_read(call, name as GLuint);
+    }
+    note(call)
+}
+
+/// A program that finds a log to be empty need not read it.
+pub fn glGetShaderiv(call: &mut impl Call, name: GLuint, query: GLenum, _: Out<GLint>) -> Outcome {
+    if query == GL_INFO_LOG_LENGTH {
+        note_log_read(call, name);
+    }
+    note(call)
+}
+
+pub fn glGetProgramiv(call: &mut impl Call, name: GLuint, query: GLenum, values: Out<GLint>) -> Outcome {
+    glGetShaderiv(call, name, query, values)
 }

@@ -1,6 +1,6 @@
 //! Choosing and asking where a program's inputs, its uniforms and the members of its blocks lie.
 
-use crate::gl::objects::judged::forward;
+use crate::gl::objects::judged::{forward, is_accepted};
 use crate::gl::programs::{LateLocation, MissingInput};
 use crate::gl::types::*;
 use crate::gl::{Call, Outcome};
@@ -51,6 +51,8 @@ pub fn glGetUniformLocation(call: &mut impl Call, program: GLuint, uniform: Text
             let origin = call.origin();
             call.objects().shaders.lookups.add(program, &name, location as GLint, origin);
         }
+    } else if call.is_strict() && is_accepted(call) && !call.is_driverless() {
+        call.lacking_uniform(program, uniform.read());
     }
     Ok(location)
 }

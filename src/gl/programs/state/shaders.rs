@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::usage::InputKinds;
 use crate::gl::context::{Model, Objects};
@@ -14,9 +14,12 @@ use crate::gl::programs::{
 use crate::glsl::Block;
 use crate::registry::Stage;
 
-#[derive(Default)]
+/// The last compile of a shader.
+#[derive(Clone, Default)]
 pub struct Shader {
     pub compiled_by: Origin,
+    /// The program has asked for its log, or how long that is. It may do so after the link.
+    pub is_log_read: Arc<AtomicBool>,
 }
 
 /// A shader that had not been compiled when a program was linked from it. Programs often delete it right after.

@@ -3,8 +3,9 @@
 use crate::gl::objects::Origin;
 use crate::gl::programs::BlockNeed;
 use crate::gl::programs::SamplerUniform;
+use crate::gl::programs::state::shaders::Shader;
 use crate::gl::programs::{CompileFailure, Sampled, Uniforms};
-use crate::glsl::{Block, Obstacle, Source, TexelUniform};
+use crate::glsl::{Block, ImageUniform, Obstacle, Source, TexelUniform};
 use crate::registry::Target;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -67,6 +68,10 @@ pub struct Linked {
     pub is_separable: bool,
     /// The names of its shaders.
     pub shaders: Vec<u32>,
+    pub compiles: Vec<Shader>,
+    pub is_log_read: AtomicBool,
+    /// Its warnings have been looked for.
+    pub is_heard: AtomicBool,
     /// The first of them that had not been compiled.
     pub failure: Option<CompileFailure>,
     pub origin: Origin,
@@ -82,6 +87,9 @@ impl Default for Linked {
             is_direct,
             is_separable,
             shaders: Vec::new(),
+            compiles: Vec::new(),
+            is_log_read: AtomicBool::new(false),
+            is_heard: AtomicBool::new(false),
             failure: None,
             origin: None,
             is_counted: Default::default(),
@@ -125,6 +133,9 @@ pub struct ProgramUsage {
     /// One of them shares binding 0 with another, for want of one of its own.
     pub has_block_conflict: bool,
     pub texels: Vec<TexelUniform>,
+    /// Only `strict` mode looks for these two.
+    pub images: Vec<ImageUniform>,
+    pub may_overrun_arrays: bool,
     pub draw_needs: Vec<BlockNeed>,
     pub dispatch_needs: Vec<BlockNeed>,
     /// Equal for programs that ask the same of a vertex array, and never 0.
@@ -153,6 +164,10 @@ impl ProgramUsage {
     /// Whether it has a block of any kind, or a buffer texture.
     pub fn reaches_buffers(&self) -> bool {
         !self.texels.is_empty() || !self.blocks.is_empty()
+    }
+
+    pub fn needs_checked_version(&self) -> bool {
+        self.reaches_buffers() || self.may_overrun_arrays
     }
 }
 

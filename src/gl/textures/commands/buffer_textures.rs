@@ -7,6 +7,7 @@ use crate::gl::buffers::state::storage::inside;
 use crate::gl::buffers::{Extent, Naming, Storage};
 use crate::gl::errors::require;
 use crate::gl::textures::Texels;
+use crate::gl::textures::state::units::MOST_UNITS;
 use crate::gl::types::*;
 use crate::gl::{Call, ErrorCode, Outcome, Rejection};
 use crate::registry::enums::*;
@@ -100,9 +101,17 @@ pub fn glTextureBufferRangeEXT(
     attach(call, target, Some(texture), internal, name, Some((offset, size)))
 }
 
+fn note_image_bind(call: &mut impl Call, unit: u32, texture: u32) {
+    call.handling_pixels(PixelEvent::Expose(texture));
+    if call.is_strict() && unit < MOST_UNITS {
+        let origin = call.origin();
+        call.model().units.images_by.insert(unit, origin);
+    }
+}
+
 pub fn glBindImageTexture(
     call: &mut impl Call,
-    _: GLuint,
+    unit: GLuint,
     texture: GLuint,
     _: GLint,
     _: GLboolean,
@@ -110,7 +119,7 @@ pub fn glBindImageTexture(
     access: GLenum,
     _: GLenum,
 ) -> Outcome {
-    call.handling_pixels(PixelEvent::Expose(texture));
+    note_image_bind(call, unit, texture);
     if access != GL_READ_ONLY && call.model().checks {
         call.objects().expose_texture(texture);
     }
@@ -128,9 +137,9 @@ pub fn glBindImageTextures(call: &mut impl Call, first: GLuint, count: GLsizei, 
         if call.profile().has_programs() { call.driver().integer(GL_MAX_IMAGE_UNITS) } else { UNITS },
     );
     if call.model().checks {
-        for texture in textures.iter().take(read.unwrap_or(0) as usize) {
+        for (unit, texture) in (first..).zip(textures.iter().take(read.unwrap_or(0) as usize)) {
             call.objects().expose_texture(texture);
-            call.handling_pixels(PixelEvent::Expose(texture));
+            note_image_bind(call, unit, texture);
         }
     }
     call.may_fail_unseen();

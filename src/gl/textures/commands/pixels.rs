@@ -2,18 +2,20 @@
 
 use super::storage::follow_definition;
 use crate::gl::PixelEvent;
-use crate::gl::buffers::commands::arguments::check_memory;
+use crate::gl::buffers::commands::arguments::bad_memory;
+use crate::gl::buffers::rules::client_memory;
 use crate::gl::buffers::{Access, BufferId};
 use crate::gl::context::Model;
 use crate::gl::errors::require;
 use crate::gl::inspection::inspect;
 use crate::gl::textures::commands::storage::handle_texture;
+use crate::gl::textures::rules::layout::Layout;
 use crate::gl::textures::{Image, PixelFormat};
 use crate::gl::{Call, ErrorCode, Outcome, Reader, Rejection, Verdict};
 use crate::registry::CommandId;
 use crate::registry::enums::*;
 use crate::registry::{Meaning, Property, Role, Target, enum_meaning};
-use crate::sys::bytes::{ByteRange, Strided};
+use crate::sys::bytes::Strided;
 use crate::sys::memory::is_readable;
 
 /// The bytes that a transfer uses.
@@ -23,6 +25,8 @@ struct Transfer {
     exact: bool,
     /// What the offset must be a multiple of.
     unit: u32,
+    /// `None` for a compressed image.
+    layout: Option<Layout>,
 }
 
 fn integer(call: &impl Call, role: Role) -> Option<i32> {
@@ -62,6 +66,7 @@ fn transfer(call: &mut impl Call, direction: usize, offset: u64) -> Option<Trans
             rows: Strided::solid(&(offset..offset.saturating_add(size.try_into().ok()?))),
             exact: true,
             unit: 1,
+            layout: None,
         });
     }
     let pixel = PixelFormat::new(integer(call, Role::PixelFormat)? as u32, integer(call, Role::PixelType)? as u32)?;
@@ -74,10 +79,15 @@ fn transfer(call: &mut impl Call, direction: usize, offset: u64) -> Option<Trans
         client.pixel_store = None;
     }
     let store = client.pixel_store.get_or_insert_with(|| driver.pixel_store(profile))[direction];
-    Some(Transfer { rows: store.rows(&image, offset), exact: depth.is_none(), unit: pixel.unit.min(4) })
+    let layout = Some(Layout { image, store, direction });
+    Some(Transfer { rows: store.rows(&image, offset), exact: depth.is_none(), unit: pixel.unit.min(4), layout })
 }
 
-fn check_client_image(call: &mut impl Call, target: Target, pointer: u64, bytes: ByteRange) -> Outcome {
+fn check_client_image(call: &mut impl Call, target: Target, pointer: u64, transfer: &Transfer) -> Outcome {
+    let bytes = transfer.rows.extent();
+    if pointer == 0 && call.command().has(Property::AcceptsNullImage) {
+        return inspect(call, |inspection| inspection.pixels_from_null());
+    }
     if pointer <= u32::MAX.into() && !is_readable(bytes.start) {
         return inspect(call, |inspection| inspection.client_pixels(target, pointer, bytes.start)).map(drop);
     }
@@ -86,7 +96,18 @@ fn check_client_image(call: &mut impl Call, target: Target, pointer: u64, bytes:
         return Ok(());
     }
     let access = if target == Target::PixelPack { Access::Write } else { Access::Read };
-    check_memory(call, "the image", access, bytes.start, bytes.end - bytes.start)
+    let Some(bad) = bad_memory(call, &bytes) else { return Ok(()) };
+    let finding = client_memory::explain("the image", access, &bytes, &bad);
+    let finding = match transfer.layout {
+        Some(layout) => layout.explain_overrun(finding, call.model(), pointer, &bad),
+        None => finding,
+    };
+    call.report([finding])
+}
+
+fn check_layout(call: &mut impl Call, transfer: &Transfer) -> Outcome {
+    let finding = transfer.layout.and_then(|layout| layout.overlap(call.model()));
+    call.report(finding)
 }
 
 /// The errors that a driver would give for the image itself.
@@ -110,19 +131,27 @@ fn check(call: &mut impl Call, target: Target) -> Outcome<Option<(BufferId, Opti
         check_image(call)?;
     }
     // A null image only allocates.
-    let has_no_image = id == BufferId::NONE && pointer == 0 && call.command().has(Property::AcceptsNullImage);
+    let has_no_image = id == BufferId::NONE
+        && pointer == 0
+        && [Property::AcceptsNullImage, Property::DefinesImage]
+            .into_iter()
+            .all(|property| call.command().has(property));
     if has_no_image || !call.model().checks && !call.is_driverless() || is_proxy(call) {
         return Ok(None);
     }
     let transfer = transfer(call, usize::from(target == Target::PixelUnpack), pointer);
     match &transfer {
         Some(Transfer { rows, .. }) if rows.width == 0 || rows.count == 0 => Ok(None),
-        Some(Transfer { rows, .. }) if id == BufferId::NONE => {
-            check_client_image(call, target, pointer, rows.extent())?;
+        Some(transfer) if id == BufferId::NONE => {
+            check_client_image(call, target, pointer, transfer)?;
+            if pointer != 0 {
+                check_layout(call, transfer)?;
+            }
             Ok(None)
         }
-        Some(Transfer { rows, unit, .. }) => {
+        Some(known @ Transfer { rows, unit, .. }) => {
             call.objects().check_transfer(target, id, pointer, *rows, *unit)?;
+            check_layout(call, known)?;
             Ok(Some((id, transfer)))
         }
         None if id == BufferId::NONE => Ok(None),
@@ -135,6 +164,7 @@ pub fn unpack(call: &mut impl Call) -> Outcome {
         inspect(call, |inspection| inspection.unpack(id, rows, exact))?;
     }
     if call.command().has(Property::DefinesImage) && call.model().checks {
+        call.handling_pixels(PixelEvent::Retarget);
         call.forward();
         follow_definition(call);
     } else if call.argument(Role::Level).is_some() {

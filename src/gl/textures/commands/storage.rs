@@ -45,6 +45,7 @@ pub fn follow_definition(call: &mut impl Call) {
             }
             texture.define(image);
         });
+        call.handling_pixels(PixelEvent::Define(name));
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::gl::buffers::BufferId;
 use crate::gl::buffers::rules::pointers;
-use crate::gl::{Inspection, Reader, Route};
+use crate::gl::{Finding, Inspection, Reader, Route};
 use crate::registry::Target;
 use crate::sys::bytes::Strided;
 
@@ -13,6 +13,18 @@ impl Inspection<'_> {
         if pointers::is_offset(self.environment, start) {
             self.found(pointers::offset_as_pointer(self.model, target, pointer));
         }
+    }
+
+    /// Part of an image is uploaded from NULL, with no buffer bound.
+    pub fn pixels_from_null(&mut self) {
+        self.route = Some(Route::Bound(Target::PixelUnpack));
+        let finding = pointers::offset_as_pointer(self.model, Target::PixelUnpack, 0)
+            .detail("some drivers skip the upload, and others crash");
+        if self.model.binding(Target::PixelUnpack).set_by.is_some() {
+            return self.found(finding);
+        }
+        let help = "only glTexImage* takes NULL, to make storage: pass the pixels, and check that they were loaded";
+        self.found(Finding { headline: "uploads pixels from NULL".into(), ..finding.with_help(help) });
     }
 
     /// `exact` is false when `rows` also covers padding, which need not have been written.

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::black;
 use crate::gl::context::{Model, Objects};
 use crate::gl::finding::quoted;
-use crate::gl::objects::rules::bad_names::{USE_AFTER_DELETE, if_foreign, with_deletion};
+use crate::gl::objects::rules::bad_names::{USE_AFTER_DELETE, if_foreign, other_kind, with_deletion};
 use crate::gl::objects::{AnyNames, ObjectKind};
 use crate::gl::programs::{ProgramUsage, Sampled, SamplerUniform, Uniforms};
 use crate::gl::textures::Holds;
@@ -185,7 +185,12 @@ impl Story<'_> {
             }
             None => {
                 let headline = format!("samples {title}, which this context does not have");
-                let finding = Finding::new(Rule::UnknownName, headline, "bind a name that glGenTextures returned");
+                let help = other_kind(self.model, self.objects, kind, name);
+                let finding = Finding::new(
+                    Rule::UnknownName,
+                    headline,
+                    help.as_deref().unwrap_or("bind a name that glGenTextures returned"),
+                );
                 if_foreign(finding.warning_if(true), kind, name, self.environment.elsewhere(self.objects, kind, name))
             }
         };

@@ -115,6 +115,11 @@ impl PixelFormat {
         u64::from(self.unit) * if packed { 1 } else { self.channels.len() as u64 }
     }
 
+    /// `None` for a packed type.
+    pub fn channel_count(&self) -> Option<u64> {
+        (!matches!(self.encoding, Encoding::Packed(..))).then_some(self.channels.len() as u64)
+    }
+
     fn component(&self, pixel: &[u8], number: usize) -> f64 {
         let (unit, bits) = (self.unit as usize, self.unit * 8);
         let word = |at: usize| pixel[at * unit..][..unit].iter().rfold(0u32, |word, &byte| word << 8 | u32::from(byte));

@@ -57,6 +57,21 @@ impl Holds {
     }
 }
 
+/// A call that has left an image's pixels undefined.
+#[derive(Clone, Copy, Debug)]
+pub struct Spoilt {
+    pub by: Origin,
+    pub how: Spoiling,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Spoiling {
+    /// By this context, in this `Units::epoch`.
+    Invalidated { context: u32, epoch: u32 },
+    /// It was a draw buffer, for which the program had no output.
+    NoOutput { draw_buffer: u32, program: u32, listed_by: Origin },
+}
+
 /// The levels that one call has defined.
 #[derive(Clone, Debug)]
 pub struct StoredImage {
@@ -72,6 +87,7 @@ pub struct StoredImage {
     pub is_immutable: bool,
     /// It was given no pixels, and nothing has written to it since. Only `strict` mode keeps this true.
     pub is_blank: bool,
+    pub spoilt: Option<Spoilt>,
     pub by: Origin,
 }
 
@@ -92,6 +108,7 @@ impl StoredImage {
             depth: argument(Role::Depth).unwrap_or(1),
             samples: argument(Role::Samples).unwrap_or(0),
             is_blank: is_strict && has_no_pixels && argument(Role::Width).is_some(),
+            spoilt: None,
             is_immutable: levels.is_some(),
             by,
         }

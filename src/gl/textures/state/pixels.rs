@@ -3,6 +3,7 @@
 use crate::gl::buffers::{BufferError, BufferId, Storage};
 use crate::gl::context::{Model, Objects};
 use crate::gl::errors::require;
+use crate::gl::objects::Origin;
 use crate::gl::textures::PixelFormat;
 use crate::gl::{ErrorCode, Rejection, Verdict};
 use crate::registry::enums::*;
@@ -44,6 +45,10 @@ pub struct Image {
 
 impl PixelStore {
     pub const DEFAULT: Self = Self([4, 0, 0, 0, 0, 0]);
+    /// Positions among its parameters.
+    pub const ALIGNMENT: usize = 0;
+    pub const ROW_LENGTH: usize = 1;
+    pub const IMAGE_HEIGHT: usize = 4;
 
     /// The rows of `image` at `offset`. Those of a volume are given as one solid run.
     pub fn rows(self, image: &Image, offset: u64) -> Strided {
@@ -69,6 +74,13 @@ impl Profile {
 }
 
 impl Model {
+    /// The call that set a parameter which is not at its default. Any other comes before the alignment.
+    pub fn pixel_store_setter(&self, direction: usize) -> Origin {
+        let store = self.client.pixel_store?[direction];
+        let position = (0..store.0.len()).rfind(|&position| store.0[position] != PixelStore::DEFAULT.0[position])?;
+        self.client.pixel_store_by[direction][position]
+    }
+
     /// Parameters that do not bear on an image's size are left to the driver.
     pub fn set_pixel_store(&mut self, name: u32, value: i32) -> Verdict {
         let Some((direction, position)) = self.profile.pixel_parameter(name) else {
@@ -87,7 +99,7 @@ impl Model {
             if position == 0 { matches!(value, 1 | 2 | 4 | 8) } else { value >= 0 },
             Rejection::Unrelated(ErrorCode::Value),
         )?;
-        self.client.pixel_store_by[direction] = self.origin;
+        self.client.pixel_store_by[direction][position] = self.origin;
         if let Some(stores) = &mut self.client.pixel_store {
             stores[direction].0[position] = value as u32;
         }

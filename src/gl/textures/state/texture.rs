@@ -1,6 +1,6 @@
 //! What explains a mistake with a texture or a sampler object.
 
-use super::images::{Holds, StoredImage};
+use super::images::{Holds, Spoilt, StoredImage};
 use crate::gl::context::Objects;
 use crate::gl::objects::FrameCount;
 use crate::gl::objects::{Object, Origin, Setting};
@@ -119,10 +119,14 @@ impl Texture {
             && self.images.iter().all(|image| image.is_blank)
     }
 
-    pub fn mark_written(&mut self) {
-        for image in &mut self.images {
-            image.is_blank = false;
-        }
+    /// Only for a texture with one image, since which of several is read is not known.
+    pub fn spoilt(&self) -> Option<Spoilt> {
+        let [image] = &self.images[..] else { return None };
+        let is_flat = matches!(
+            self.target.value,
+            Some(TextureTarget::Plane | TextureTarget::Rectangle | TextureTarget::Multisample)
+        );
+        image.spoilt.filter(|_| is_flat && image.levels.len() == 1 && !self.is_exposed && !self.has_handle)
     }
 
     /// All that a context caches of it.
@@ -132,7 +136,7 @@ impl Texture {
             holds: if self.holds == Holds::DepthStencil && self.reads_stencil { Holds::Stencil } else { self.holds },
             sampling: self.sampler.sampling(),
             usable: Gap::leaves(self.gap()),
-            is_blank: self.is_blank(),
+            is_undefined: self.is_blank() || self.spoilt().is_some(),
             is_dead: false,
         }
     }

@@ -10,6 +10,7 @@ use crate::gl::textures::{Filters, Sampler, Sampling, Usable};
 use crate::registry::TextureTarget;
 use crate::sys::KeptErrno;
 use crate::sys::cache::Cache;
+use std::collections::BTreeMap;
 
 /// No driver has more.
 pub const MOST_UNITS: u32 = 256;
@@ -32,8 +33,8 @@ pub struct Facts {
     pub holds: Holds,
     pub sampling: Sampling,
     pub usable: Usable,
-    /// Nothing has written to its storage.
-    pub is_blank: bool,
+    /// Nothing has written to its storage, or that has been spoilt since.
+    pub is_undefined: bool,
     /// The name was deleted or never made, and has been given no storage since.
     pub is_dead: bool,
 }
@@ -61,6 +62,8 @@ pub struct Units {
     pub has_had_barrier: bool,
     /// The first frame in which a draw has sampled what it draws to.
     pub first_loop: Option<u64>,
+    /// By image unit, the call that last bound it. Only `strict` mode keeps this.
+    pub images_by: BTreeMap<u32, Origin>,
     units: Vec<Unit>,
     /// Each with the group's version of textures for which it holds.
     textures: Cache<u32, (u64, Facts), { 1 << 16 }>,
@@ -91,6 +94,11 @@ impl Units {
     #[inline]
     pub fn sampler(&self, unit: u32) -> Bound {
         self.units.get(unit as usize).map(|unit| unit.sampler).unwrap_or_default()
+    }
+
+    /// Whether the texture on a unit was bound in `epoch` or later.
+    pub fn is_bound_since(&self, unit: u32, target: TextureTarget, epoch: u32) -> bool {
+        self.units.get(unit as usize).is_some_and(|unit| unit.bound_in[target as usize].wrapping_sub(epoch) as i32 >= 0)
     }
 
     pub fn count(&self) -> u32 {
