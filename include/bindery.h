@@ -139,6 +139,12 @@ const char *bindery_last_error(void);
  */
 void bindery_set_finding_callback(bindery_finding_callback callback, void *user);
 
+/**
+ * Makes findings now of the GL errors that are held, and of the results of this thread's checked shaders. A test runner
+ * calls it at the end of each test.
+ */
+void bindery_flush_findings(void);
+
 struct bindery_counters bindery_get_counters(void);
 
 #ifdef __cplusplus

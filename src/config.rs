@@ -125,6 +125,10 @@ pub struct Config {
     pub suppress: Option<PathBuf>,
     /// Where the launcher wants the running figures kept.
     pub live: Option<PathBuf>,
+    /// What the launcher's standard error is.
+    pub launchers_stderr: Option<std::ffi::OsString>,
+    /// A debugger waits for findings.
+    pub is_debugged: bool,
     /// The command whose handler panics, to test the recovery from that.
     pub panic_in: Option<CommandId>,
 }
@@ -210,6 +214,8 @@ impl Config {
             log: path("BINDERY_LOG"),
             suppress: path("BINDERY_SUPPRESS"),
             live: path("BINDERY_LIVE"),
+            launchers_stderr: variable("BINDERY_STDERR"),
+            is_debugged: choice("BINDERY_DEBUGGER", &[off, on]),
             panic_in: variable("BINDERY_TEST_PANIC").and_then(command),
         }
     }

@@ -1,4 +1,4 @@
-//! Bindery: a libGL shim that models a program's buffer bindings, defers them, and explains its mistakes.
+//! Bindery: a libGL shim that models a program's GL state, and explains its mistakes.
 //! See `docs/architecture.md`.
 
 // A test binary must not pick up the exports, and without them much of the rest is unused.
@@ -22,5 +22,6 @@ mod interpose;
 mod limits;
 mod registry;
 mod report;
+mod rules;
 mod strict;
 mod sys;

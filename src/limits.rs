@@ -45,6 +45,7 @@ macro_rules! limits {
 limits! {
     FINDINGS: "findings", Fixed, 1000, "further findings, which are only counted";
     FINDING_BYTES: "finding-bytes", Fixed, 64 * MIB, "further findings after very long ones, which are only counted";
+    UNREADABLE_CALLS: "unreadable-calls", Fixed, 16, "further mistakes behind a stack that cannot be read, which count as repeats";
     HELD_ERRORS: "held-errors", Fixed, 256, "GL errors of further lines with no draw, swap or glGetError between";
     SPARE_BYTES: "spare-bytes", Fixed, 16 * MIB, "checks for which there was no memory";
     DELETED_OBJECTS: "deleted-objects", Fixed, 1024, "uses of objects that were deleted long before";

@@ -1,123 +1,12 @@
-//! Findings, the rules that they come under, and how they name buffers.
+//! Findings, and how they name buffers.
 
 use crate::gl::buffers::BufferId;
 use crate::gl::context::{DebugGroups, Objects};
 use crate::gl::objects::rules::bad_names;
 use crate::gl::objects::{ObjectKind, Origin};
 use crate::gl::{Environment, History, Route, Topic};
+pub use crate::rules::{Rule, Severity};
 use crate::sys::bytes::{ByteRange, ByteSet};
-
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Severity {
-    Error,
-    Warning,
-    Advice,
-}
-
-impl Severity {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Error => "error",
-            Self::Warning => "warning",
-            Self::Advice => "advice",
-        }
-    }
-}
-
-macro_rules! rules {
-    ($($rule:ident: $name:expr, $severity:ident;)*) => {
-        #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
-        pub enum Rule { $($rule),* }
-        const RULES: &[(&str, Severity)] = &[$(($name, Severity::$severity)),*];
-    };
-}
-
-rules! {
-    BadTarget: "bad-target", Error;
-    UnknownName: "unknown-name", Error;
-    NoBufferBound: "no-buffer-bound", Error;
-    RangeOutsideBuffer: "range-outside-buffer", Error;
-    BadBindingIndex: "bad-binding-index", Error;
-    MisalignedOffset: "misaligned-offset", Error;
-    ImmutableStorage: "immutable-storage", Error;
-    BadMappingCall: "bad-mapping-call", Error;
-    NoVertexArray: "no-vertex-array", Error;
-    PixelOverrun: "pixel-overrun", Error;
-    BadFeedbackCall: "bad-feedback-call", Error;
-    BadArgument: "bad-argument", Error;
-    MissingFunction: "missing-function", Error;
-    GlError: "gl-error", Error;
-    ShaderFailed: "shader-failed", Error;
-    FramebufferIncomplete: "framebuffer-incomplete", Error;
-    NoProgram: "no-program", Error;
-    UniformMisdirected: "uniform-misdirected", Error;
-    SamplerConflict: "sampler-conflict", Error;
-    TextureIncomplete: "texture-incomplete", Warning;
-    TextureUnbound: "texture-unbound", Warning;
-    TextureLoop: "texture-loop", Error;
-    PixelLayout: "pixel-layout", Warning;
-    OffsetAsPointer: "offset-as-pointer", Error;
-    PointerAsOffset: "pointer-as-offset", Error;
-    VertexOverrun: "vertex-overrun", Error;
-    IndexOverrun: "index-overrun", Error;
-    IndirectOverrun: "indirect-overrun", Error;
-    BlockUnbound: "block-unbound", Error;
-    BlockTooSmall: "block-too-small", Error;
-    MappedInUse: "mapped-in-use", Error;
-    FeedbackLoop: "feedback-loop", Error;
-    FeedbackOverrun: "feedback-overrun", Warning;
-    AttributeType: "attribute-type", Error;
-    AttributeLocation: "attribute-location", Warning;
-    AttributeUnset: "attribute-unset", Warning;
-    AttributeOverlap: "attribute-overlap", Warning;
-    StaleDivisor: "stale-divisor", Warning;
-    BlockConflict: "block-conflict", Warning;
-    ClientOverrun: "client-overrun", Error;
-    StaleClientMemory: "stale-client-memory", Error;
-    NoContext: "no-context", Error;
-    DeletedName: "deleted-name", Warning;
-    UninitializedRead: "uninitialized-read", Warning;
-    UnflushedMapping: "unflushed-mapping", Warning;
-    Leak: "leak", Warning;
-    MappingOverrun: "mapping-overrun", Error;
-    StaleMapping: "stale-mapping", Error;
-    UnsynchronizedWrite: "unsynchronized-write", Error;
-    MissingBarrier: "missing-barrier", Error;
-    ImageMismatch: "image-mismatch", Error;
-    StaleBinding: "stale-binding", Warning;
-    SuspectIndices: "suspect-indices", Warning;
-    PartialPrimitive: "partial-primitive", Warning;
-    ShaderOverrun: "shader-overrun", Error;
-    UndefinedPixels: "undefined-pixels", Warning;
-    NothingDrawn: "nothing-drawn", Warning;
-    ClearMasked: "clear-masked", Warning;
-    StencilMissing: "stencil-missing", Warning;
-    UniformUnset: "uniform-unset", Warning;
-    ViewportMismatch: "viewport-mismatch", Warning;
-    Unportable: "unportable", Warning;
-    Crash: "crash", Error;
-    NanOutput: "nan-output", Advice;
-    ShaderWarning: "shader-warning", Advice;
-    TransparentDepth: "transparent-depth", Advice;
-    MissingChannel: "missing-channel", Advice;
-    BlankReadback: "blank-readback", Advice;
-    UploadStall: "upload-stall", Advice;
-    StaticBufferUpdated: "static-buffer-updated", Advice;
-    RedundantUpload: "redundant-upload", Advice;
-    ModelMismatch: "model-mismatch", Error;
-    InternalError: "internal-error", Warning;
-}
-
-impl Rule {
-    pub fn names() -> impl Iterator<Item = &'static str> {
-        RULES.iter().map(|&(name, _)| name)
-    }
-
-    pub fn name(self) -> &'static str {
-        let (name, _) = RULES[self as usize];
-        name
-    }
-}
 
 #[derive(Clone, Debug)]
 pub struct Finding {
@@ -166,11 +55,10 @@ pub struct Picture {
 
 impl Finding {
     pub fn new(rule: Rule, headline: impl Into<String>, help: impl Into<String>) -> Self {
-        let (_, severity) = RULES[rule as usize];
         Self {
             rule,
             former_rule: None,
-            severity,
+            severity: rule.severity(),
             headline: headline.into(),
             details: Vec::new(),
             history: History::default(),
@@ -290,21 +178,5 @@ pub fn listed(items: impl IntoIterator<Item = impl ToString>) -> String {
 impl Objects {
     pub fn title(&self, id: BufferId) -> String {
         bad_names::title(ObjectKind::Buffer, id.name(), self.get(id).and_then(|buffer| buffer.label()))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::Rule;
-    use super::*;
-
-    #[test]
-    fn the_manual_has_every_rule_in_order_with_its_severity() {
-        let manual = include_str!("../../docs/rules.md");
-        let documented: Vec<_> = manual.split("\n### ").skip(1).map(|text| text.split_once("\n\n").unwrap()).collect();
-        assert_eq!(documented.iter().map(|(name, _)| *name).collect::<Vec<_>>(), Rule::names().collect::<Vec<_>>());
-        for ((name, text), (_, severity)) in documented.iter().zip(RULES) {
-            assert!(text.to_lowercase().starts_with(&format!("*{}", severity.name())), "{name}");
-        }
     }
 }

@@ -5,11 +5,13 @@ use super::{imports, lookup};
 use crate::driver;
 use crate::entry::context::Context;
 use crate::entry::current::CurrentContext;
+use crate::entry::errors;
 use crate::entry::group::GroupState;
 use crate::entry::thread::{Interruption, Thread};
 use crate::registry::{Api, CommandId, Limit, Profile, Version, enum_name};
 use crate::report;
 use crate::report::FrameEnd;
+use crate::strict::mappings::calls::check_ended_mappings;
 use crate::sys::lock;
 use once_cell::sync::Lazy;
 use std::cell::RefCell;
@@ -293,6 +295,20 @@ pub unsafe extern "C" fn bindery_set_finding_callback(callback: bindery_finding_
             unsafe { driver::call_at(callback as usize, [&raw const finding as usize, user]) };
         })
     }));
+}
+
+/// Makes findings now of the GL errors that are held, and of the results of this thread's checked shaders. A test runner
+/// calls it at the end of each test.
+#[unsafe(no_mangle)]
+pub extern "C" fn bindery_flush_findings() {
+    attempt(|thread| {
+        if let Some(context) = CurrentContext::of(thread) {
+            context.collect();
+        }
+        errors::release_all();
+        check_ended_mappings();
+        Ok(())
+    });
 }
 
 #[unsafe(no_mangle)]

@@ -95,7 +95,7 @@ fn exit() {
         if !report::is_active() {
             return;
         }
-        errors::release_at_exit();
+        errors::release_all();
         sites::report_at_exit();
         let groups: Vec<_> = lock(GroupState::all()).iter().filter_map(Weak::upgrade).collect();
         // Another thread may be in the middle of a call, and may never finish it.

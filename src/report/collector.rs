@@ -12,10 +12,10 @@ use super::stacks::Stack;
 use super::suppress::{self, Suppressions};
 use super::symbols::Symbolizer;
 use super::text::{self, Style};
-use super::{FrameEnd, images, style, summary};
+use super::{FrameEnd, debugger, frames, images, style, summary};
 use crate::config;
 use crate::gl::objects::Origin;
-use crate::gl::{Finding, Rule};
+use crate::gl::{Finding, Rule, Severity};
 use crate::glsl::Unchecked;
 use crate::limits;
 use crate::sys::arch;
@@ -64,6 +64,8 @@ pub struct Collector {
     /// The notes that findings have had.
     noted: BTreeSet<String>,
     pub(super) callback: Option<Callback>,
+    /// A debugger is to stop here, once the collector is unlocked.
+    pub(super) debugger_stop: Option<debugger::Place>,
 }
 
 pub(super) enum Recorded {
@@ -246,23 +248,32 @@ impl Collector {
         described
     }
 
+    fn frames(&mut self, stack: &Stack) -> Vec<format::Frame> {
+        let mut symbols = self.symbols.session();
+        arch::on_large_stack(|| symbols.frames(stack))
+    }
+
     /// Decides on a finding of a new identity, and prints it if it is to be listed.
-    fn judge(&mut self, finding: &Finding, occasion: &Occasion) -> Fate {
+    fn judge(&mut self, finding: &Finding, occasion: &Occasion, arguments: &str) -> Fate {
         if self.is_suppressed(finding, occasion) {
             return Fate::Suppressed;
         }
-        let mut symbols = self.symbols.session();
-        let frames = arch::on_large_stack(|| symbols.frames(&occasion.stack));
-        drop(symbols);
-        let identity = Identity::by_source(finding, occasion.function, &frames);
+        let identity =
+            Identity::by_source(finding, occasion.function, &self.frames(&occasion.stack)).with_arguments(arguments);
         if let Some(fate) = self.listing.fate(identity, finding.severity) {
             return fate;
         }
         LIVE.is_unsaved.set(1);
-        let (described, position) = (self.describe(finding, occasion, 1), self.listing.findings.len());
+        let (mut described, position) = (self.describe(finding, occasion, 1), self.listing.findings.len());
         let log = config::get().log.as_deref();
         if self.callback.is_none() || log.is_some() {
             self.log.write(log, style(), |style| text::render(&described, style));
+            let launchers = config::get().launchers_stderr.as_ref().filter(|_| log.is_none());
+            described.went_elsewhere = launchers.is_some_and(|launchers| *launchers != *format::stderr_identity());
+        }
+        if config::get().is_debugged && finding.severity != Severity::Advice {
+            let (mut symbols, stack) = (self.symbols.session(), debugger::live_stack(&occasion.native_stack));
+            self.debugger_stop = Some(arch::on_large_stack(|| debugger::users_frame(&mut symbols, &stack)));
         }
         let line = file::line(&described, position);
         self.listing.add(identity, finding.severity, described, line.len());
@@ -273,8 +284,19 @@ impl Collector {
 
     fn fate(&mut self, finding: &Finding, occasion: &Occasion) -> Fate {
         let identity = Identity::by_addresses(finding, occasion.function, &occasion.stack.identity());
+        if let Some(fate) = self.listing.known_fate(identity) {
+            return fate;
+        }
+        if finding.cause.is_none()
+            && !occasion.stack.is_unknown()
+            && frames::is_unreadable(&self.frames(&occasion.stack))
+        {
+            self.listing.note_unreadable(identity);
+        }
+        let arguments = self.listing.variant(identity, || occasion.arguments());
+        let identity = arguments.as_deref().map_or(identity, |arguments| identity.with_arguments(arguments));
         self.listing.known_fate(identity).unwrap_or_else(|| {
-            let fate = self.judge(finding, occasion);
+            let fate = self.judge(finding, occasion, arguments.as_deref().unwrap_or_default());
             self.listing.remember(identity, fate);
             fate
         })

@@ -3,11 +3,14 @@
 use super::format::{self, Event, Frame};
 use super::stacks::Stack;
 use super::symbols::Session;
-use super::{frames, images, sources};
+use super::{frames, images, running_test, sources};
 use crate::config::{self, Mode};
 use crate::gl::Finding;
 use crate::gl::history::EarlierCall;
 use crate::gl::objects::Whence;
+
+const UNREADABLE: &str =
+    "this language's own stack cannot be read, so findings have no lines, and are told apart by their arguments";
 
 /// The call at which a finding was made.
 pub struct Occasion<'a> {
@@ -20,6 +23,13 @@ pub struct Occasion<'a> {
     pub frame: u64,
     /// How many such calls it stands for.
     pub times: u64,
+}
+
+impl Occasion<'_> {
+    /// The call with its arguments, but for addresses, which may differ each time.
+    pub fn arguments(&self) -> String {
+        (self.subject)().split([' ', '(']).filter(|word| !word.starts_with("0x")).collect()
+    }
 }
 
 /// Whether an earlier call has only its caller, and that may be a wrapper. It is not if the finding's own stack, which
@@ -36,6 +46,7 @@ fn is_only_wrapper(call: &EarlierCall, earlier: &[Frame], backtrace: &[Frame]) -
 pub fn describe(symbols: &mut Session, finding: &Finding, occasion: &Occasion, count: u64) -> format::Finding {
     let located = if occasion.stack.is_unknown() { Vec::new() } else { symbols.locate(&occasion.stack) };
     let (backtrace, note) = sources::with_excerpt(located);
+    let note = if frames::is_unreadable(&backtrace) { Some(UNREADABLE.into()) } else { note };
     let (mut notes, mut history) = (Vec::from_iter(note), Vec::new());
     for (call, is_cause) in finding.history.ranked() {
         let (mut earlier, note) = sources::with_excerpt(symbols.locate(&Stack::of_site(call.site)));
@@ -62,6 +73,8 @@ pub fn describe(symbols: &mut Session, finding: &Finding, occasion: &Occasion, c
         frame: occasion.frame,
         pid: std::process::id(),
         program: images::program().to_string_lossy().into(),
+        test: running_test::name(&backtrace),
+        went_elsewhere: false,
         debug_groups: finding.debug_groups.names(),
         backtrace,
         details: finding.details.clone(),

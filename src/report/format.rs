@@ -38,9 +38,9 @@ fn is_zero<T: Default + PartialEq>(number: &T) -> bool {
 }
 
 impl Frame {
-    /// What tells one frame from another: its line, or without one its address.
-    pub fn place(&self) -> (&str, u64) {
-        if self.line == 0 { (&self.module, self.offset) } else { (&self.file, self.line.into()) }
+    /// What tells one frame from another: its line, or without one its function and address.
+    pub fn place(&self) -> (&str, &str, u64) {
+        if self.line == 0 { (&self.module, &self.function, self.offset) } else { (&self.file, "", self.line.into()) }
     }
 }
 
@@ -76,6 +76,12 @@ pub struct Finding {
     pub frame: u64,
     pub pid: u32,
     pub program: String,
+    /// The test that was running, if that is known.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub test: String,
+    /// It was printed, but not on the launcher's standard error. Only a process's report for the launcher has this.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub went_elsewhere: bool,
     /// From the outermost on.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub debug_groups: Vec<String>,
@@ -366,6 +372,17 @@ pub const ALL_HEARD: &str = "all-heard";
 /// Where a process says so if it cannot even reach the launcher's directory, as another user or in another root.
 pub fn distress_address(directory: &Path) -> io::Result<SocketAddr> {
     SocketAddr::from_abstract_name(directory.file_name().unwrap_or_default().as_bytes())
+}
+
+/// Equal in two processes whose standard error is one file, pipe or terminal.
+pub fn stderr_identity() -> String {
+    // SAFETY: all zeros is a valid `stat`, which the call only fills in.
+    let about = unsafe {
+        let mut about: libc::stat = std::mem::zeroed();
+        libc::fstat(libc::STDERR_FILENO, &mut about);
+        about
+    };
+    format!("{}:{}", about.st_dev, about.st_ino)
 }
 
 pub const LIVE_CONTEXTS: usize = 128;

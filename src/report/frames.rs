@@ -16,9 +16,22 @@ enum Kind {
 }
 
 /// Parts of the paths of a runtime's files and modules.
-const RUNTIME_PATHS: [&str; 8] =
-    ["/include/c++/", "/lib/gcc/", "/rustc/", "/lib/rustlib/", "/sysdeps/", "/bin/pytest", "/bin/py.test", "<frozen "];
-const RUNTIME_MODULES: [&str; 11] = [
+const RUNTIME_PATHS: [&str; 10] = [
+    "cgo-gcc-prolog",
+    "_cgo_gotypes.go",
+    "/include/c++/",
+    "/lib/gcc/",
+    "/rustc/",
+    "/lib/rustlib/",
+    "/sysdeps/",
+    "/bin/pytest",
+    "/bin/py.test",
+    "<frozen ",
+];
+const RUNTIME_MODULES: [&str; 14] = [
+    "libcoreclr",
+    "libmonosgen-2.0",
+    "libluajit-5.1",
     "libc",
     "libstdc++",
     "libc++",
@@ -45,6 +58,11 @@ const RUNTIME_FUNCTIONS: [&str; 8] = [
 ];
 const RUNTIME_JAVA: [&str; 8] =
     ["java/", "jdk/", "sun/", "junit/", "org/junit/", "org/testng/", "org/gradle/", "org/apache/maven/"];
+/// Packages of Go, and namespaces of .NET.
+const RUNTIME_PACKAGES: [&str; 8] =
+    ["runtime.", "testing.", "reflect.", "System.", "Microsoft.", "Xunit.", "NUnit.", "_cgo_"];
+/// Namespaces of .NET, and what people call them.
+const MANAGED_BINDINGS: [(&str, &str); 2] = [("OpenTK.Graphics.", "OpenTK"), ("Silk.NET.", "Silk.NET")];
 const TEST_PACKAGES: [&str; 7] = ["_pytest", "pytest", "pluggy", "xdist", "gtest", "catch2", "doctest"];
 
 /// A package, module, directory or namespace, and what people call it.
@@ -92,6 +110,12 @@ fn binding_of(frame: &Frame, package: Option<&str>, namespace: &str) -> Option<&
     if file.contains("/out/") && base_name(file).ends_with("bindings.rs") {
         return Some("gl");
     }
+    if frame.function.starts_with("github.com/go-gl/gl/") {
+        return Some("go-gl");
+    }
+    if let Some(&(_, called)) = MANAGED_BINDINGS.iter().find(|(start, _)| frame.function.starts_with(start)) {
+        return Some(called);
+    }
     let is_it = |&&(name, _): &&(&str, &str)| {
         [package, module].contains(&Some(name))
             || name.ends_with('/') && file.ends_with(".java") && file.contains(name)
@@ -108,6 +132,10 @@ fn is_runtime(frame: &Frame, package: Option<&str>, namespace: &str) -> bool {
         || is_pythons(&frame.module)
         || RUNTIME_MODULES.iter().any(|name| module.strip_prefix(name).is_some_and(|rest| rest.starts_with(".so")))
         || module.starts_with("libpython")
+        || module.starts_with("python3")
+        || frame.function.is_empty() && file.is_empty() && module.is_empty()
+        || !file.ends_with(".py") && RUNTIME_PACKAGES.iter().any(|start| frame.function.starts_with(start))
+        || frame.function.contains("._Cfunc_")
         || RUNTIME_NAMESPACES.contains(&namespace)
         || file.is_empty() && RUNTIME_FUNCTIONS.iter().any(|start| frame.function.starts_with(start))
         || file.ends_with(".java") && RUNTIME_JAVA.iter().any(|start| file.starts_with(start))
@@ -146,6 +174,15 @@ pub fn through(stack: &[Frame]) -> Vec<&str> {
         }
     }
     names
+}
+
+/// Whether a stack gets no further than a runtime, which has the program's own frames in a form that is not known.
+pub fn is_unreadable(stack: &[Frame]) -> bool {
+    let is_runtime = |frame: &Frame| classify(frame).0 == Kind::Runtime;
+    // A destructor that runs at exit has the C library beneath it, and nothing is missing.
+    let is_libc = |frame: &Frame| base_name(&frame.module).starts_with("libc.so");
+    stack.iter().all(|frame| classify(frame).0 >= Kind::Binding)
+        && stack.iter().any(|frame| is_runtime(frame) && !is_libc(frame))
 }
 
 /// The binding, for a stack that does not reach beyond one.

@@ -26,6 +26,13 @@ impl Identity {
         Self(hasher.finish())
     }
 
+    /// One of several that only their arguments tell apart.
+    pub fn with_arguments(self, arguments: &str) -> Self {
+        let mut hasher = DefaultHasher::new();
+        (self.0, arguments).hash(&mut hasher);
+        Self(hasher.finish())
+    }
+
     pub fn by_addresses(finding: &Finding, function: &str, addresses: &[usize]) -> Self {
         Self::of(finding, function, addresses)
     }
@@ -59,6 +66,8 @@ pub struct Listing {
     positions: BTreeMap<Identity, usize>,
     /// By addresses.
     fates: BTreeMap<Identity, Fate>,
+    /// By addresses, the stacks that could not be read, each with the arguments that it has had.
+    unreadable: BTreeMap<Identity, Vec<String>>,
     /// Errors have their own, so that no flood of warnings can keep one out.
     errors: Share,
     others: Share,
@@ -72,8 +81,25 @@ impl Listing {
     pub fn remember(&mut self, by_addresses: Identity, fate: Fate) {
         if self.fates.len() >= JUDGED_STACKS {
             self.fates.clear();
+            self.unreadable.clear();
         }
         self.fates.insert(by_addresses, fate);
+    }
+
+    pub fn note_unreadable(&mut self, by_addresses: Identity) {
+        self.unreadable.entry(by_addresses).or_default();
+    }
+
+    /// For a stack that could not be read, the arguments that its finding is listed under.
+    pub fn variant(&mut self, by_addresses: Identity, arguments: impl FnOnce() -> String) -> Option<String> {
+        let (known, arguments) = (self.unreadable.get_mut(&by_addresses)?, arguments());
+        if !known.contains(&arguments) {
+            if limits::UNREADABLE_CALLS.refuses(known.len() + 1) {
+                return known.last().cloned();
+            }
+            known.push(arguments.clone());
+        }
+        Some(arguments)
     }
 
     fn share(&mut self, severity: Severity) -> &mut Share {

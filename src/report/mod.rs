@@ -3,6 +3,7 @@
 pub mod bitmap;
 mod collector;
 mod company;
+mod debugger;
 pub mod describe;
 mod description;
 mod figures;
@@ -16,8 +17,10 @@ mod log;
 mod loss;
 mod names;
 mod patterns;
+mod perf_map;
 #[cfg(test)]
 mod properties;
+mod running_test;
 pub mod shown;
 mod sources;
 pub mod stacks;
@@ -95,7 +98,7 @@ pub fn activate() {
         if let Some(path) = &config.suppress
             && collector.suppressions.is_none()
         {
-            let (suppressions, faults) = suppress::Suppressions::load(path, &Rule::names().collect::<Vec<_>>());
+            let (suppressions, faults) = suppress::Suppressions::load(path, &Rule::names());
             for fault in &faults {
                 note(fault);
             }
@@ -130,11 +133,15 @@ pub fn emit(finding: Finding, occasion: &Occasion) -> bool {
     if finding.severity == Severity::Error {
         LAST_FRAME_WITH_ERROR.fetch_max(occasion.frame, Relaxed);
     }
-    let (recorded, callback) =
-        with_collector(|collector| (collector.record(&finding, occasion), collector.callback.clone()));
+    let (recorded, callback, stop) = with_collector(|collector| {
+        (collector.record(&finding, occasion), collector.callback.clone(), collector.debugger_stop.take())
+    });
     let Recorded::Counted(described) = recorded else { return false };
     if let (Some(described), Some(callback)) = (described, callback) {
         callback(&described, &text::render(&described, style()));
+    }
+    if let Some(place) = stop {
+        debugger::stop(place);
     }
     if finding.severity != Severity::Error {
         return false;

@@ -86,6 +86,8 @@ fn finding() -> impl Strategy<Value = Finding> {
             frame: count / 2,
             pid: count as u32,
             program: function.clone(),
+            test: help.clone(),
+            went_elsewhere: count % 3 == 0,
             debug_groups: details.clone(),
             notes: details.clone(),
             wasted: count / 2,

@@ -36,6 +36,7 @@ fn why_no_line(Located { frame, build }: &Located) -> Option<String> {
     let module = base_name(&frame.module);
     Some(match build {
         _ if !frame.file.is_empty() => return None,
+        Build::Generated => return None,
         Build::Made(_) if module.is_empty() => return None,
         Build::Made(_) => format!(
             "{module} has no debug information: build it with -g, or install its debug symbols, to get source lines"

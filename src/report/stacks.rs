@@ -51,6 +51,10 @@ impl Stack {
         stack
     }
 
+    pub fn of_address(return_address: usize) -> Self {
+        Self { frames: [return_address; DEPTH], depth: 1, when: Epochs::only(reloads::epoch()) }
+    }
+
     /// For a call of which nothing tells where it was made.
     pub fn unknown() -> Self {
         Self { frames: [0; DEPTH], depth: 1, when: Epochs::only(0) }

@@ -173,6 +173,9 @@ fn answers(report: &Report) -> Vec<String> {
 /// What follows the count of findings: what went unwatched, unused suppressions and, if `verbose`, undeleted objects.
 pub fn remarks(report: &Report, verbose: bool) -> Vec<String> {
     let mut lines = answers(report);
+    if let Some(first) = report.findings.iter().min_by_key(|finding| finding.severity != "error") {
+        lines.push(format!("for more on a rule, run: bindery explain {}", printable(&first.rule)));
+    }
     if verbose || !is_clean(report) {
         lines.extend(unwatched(report).iter().map(|what| format!("unwatched: {what}")));
     }

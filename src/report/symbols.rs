@@ -2,6 +2,7 @@
 
 use super::format::Frame;
 use super::images::{self, DebugFile, Image};
+use super::perf_map::PerfMap;
 use super::stacks::Stack;
 use crate::config;
 use crate::sys::reloads::{self, Occupant};
@@ -21,6 +22,8 @@ pub enum Build {
     /// The module's file is no longer the one that ran.
     Replaced,
     StaleDebugFile(PathBuf),
+    /// A runtime has named it, and given no line.
+    Generated,
     /// Any of several builds had the address.
     Unknown,
 }
@@ -103,6 +106,7 @@ pub struct Symbolizer(BTreeMap<(Load, usize), Vec<Located>>);
 pub struct Session<'a> {
     known: &'a mut BTreeMap<(Load, usize), Vec<Located>>,
     readers: BTreeMap<Load, Reader>,
+    perf_map: Option<PerfMap>,
 }
 
 impl Symbolizer {
@@ -110,7 +114,7 @@ impl Symbolizer {
         if self.0.len() > CACHED_ADDRESSES {
             self.0.clear();
         }
-        Session { known: &mut self.0, readers: BTreeMap::new() }
+        Session { known: &mut self.0, readers: BTreeMap::new(), perf_map: None }
     }
 }
 
@@ -130,11 +134,11 @@ impl Session<'_> {
         let (mut frames, mut in_program) = (Vec::new(), false);
         let started = Build::Made(config::start().time);
         for &address in stack.frames() {
-            if let Some(script::Line { function, file, line }) = script::line_of(address) {
-                frames.push(Located {
-                    frame: Frame { function, file, line, ..Frame::default() },
-                    build: started.clone(),
-                });
+            if let Some(script::Line { function, file, line, assembly }) = script::line_of(address) {
+                let build = if assembly.is_some() { Build::Generated } else { started.clone() };
+                let (module, offset) = assembly.unwrap_or_default();
+                frames
+                    .push(Located { frame: Frame { function, file, line, module, offset, ..Frame::default() }, build });
                 continue;
             }
 
@@ -142,7 +146,10 @@ impl Session<'_> {
             let call = address.wrapping_sub(1);
             let occupant = reloads::occupant(call, stack.when);
             let in_libc = matches!(occupant, Occupant::Loaded(module) if module.is_libc());
-            if in_libc && in_program {
+            // Beneath .NET's host is only the executable that started it.
+            let in_host =
+                matches!(occupant, Occupant::Loaded(module) if module.file_name().starts_with(b"libhostpolicy"));
+            if in_libc && in_program || in_host {
                 break;
             }
             in_program |= !in_libc;
@@ -150,10 +157,13 @@ impl Session<'_> {
             match occupant {
                 Occupant::Loaded(module) => frames.extend_from_slice(self.frames_in(module, true, call)),
                 Occupant::Unloaded(module) => frames.extend_from_slice(self.frames_in(module, false, call)),
-                Occupant::None => frames.push(bare(started.clone())),
+                Occupant::None => match self.perf_map.get_or_insert_with(PerfMap::read).frame(call) {
+                    Some(frame) => frames.push(Located { frame, build: Build::Generated }),
+                    None => frames.push(bare(started.clone())),
+                },
                 Occupant::Unknown => frames.push(bare(Build::Unknown)),
             }
-            if frames.last().is_some_and(|located| located.frame.function == "main") {
+            if frames.last().is_some_and(|located| ["main", "main.main"].contains(&&*located.frame.function)) {
                 break;
             }
         }

@@ -114,7 +114,7 @@ fn whole_stacks(finding: &Finding) -> String {
     whole_stack(&finding.backtrace) + &finding.history.iter().map(event).collect::<String>()
 }
 
-/// `frame 3, in "shadows" > "terrain", process 4242 "game"`; empty for a report that does not say.
+/// `frame 3, in "shadows" > "terrain", test "hills", process 4242 "game"`; empty for a report that does not say.
 pub fn whereabouts(finding: &Finding, names_process: bool) -> String {
     let mut parts = Vec::new();
     if finding.frame > 0 {
@@ -123,6 +123,9 @@ pub fn whereabouts(finding: &Finding, names_process: bool) -> String {
     if !finding.debug_groups.is_empty() {
         let groups: Vec<_> = finding.debug_groups.iter().map(|name| format!("{name:?}")).collect();
         parts.push(format!("in {}", groups.join(" > ")));
+    }
+    if !finding.test.is_empty() {
+        parts.push(format!("test {:?}", finding.test));
     }
     if names_process && finding.pid > 0 {
         parts.push(format!("process {} {:?}", finding.pid, base_name(&finding.program)));

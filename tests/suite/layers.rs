@@ -4,8 +4,9 @@ use crate::support::root;
 use std::path::{Path, PathBuf};
 
 /// From the bottom up.
-const PARTS: [&str; 12] = [
+const PARTS: [&str; 13] = [
     "limits",
+    "rules",
     "sys",
     "registry",
     "config",

@@ -1,8 +1,9 @@
 //! The command line.
 
-use clap::{Args, CommandFactory, Parser, Subcommand, ValueHint};
-use std::ffi::OsString;
-use std::io::{self, Write};
+use crate::rules::Rule;
+use clap::builder::{PossibleValue, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueHint};
+use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;
 
 const VERSIONS: [&str; 18] = [
@@ -10,9 +11,46 @@ const VERSIONS: [&str; 18] = [
     "es3.1", "es3.2",
 ];
 
-/// Finds OpenGL mistakes, and names the line to change.
+pub const MODES: [(&str, &str); 3] = [
+    ("check", "The default. Explains GL errors and mistakes in state, and costs little enough to leave on"),
+    ("strict", "Adds overruns in shaders and memory, races, missing barriers and draws that leave nothing"),
+    ("fast", "Looks for no mistakes. It only counts calls, and drops binds that nothing uses"),
+];
+
+pub const EXAMPLES: [(&str, &str); 6] = [
+    ("bindery run -- ./game --level 2", "Name each mistake and its line; build with -g"),
+    ("bindery run --why --html why.html -- ./game", "Find out why the picture is black or wrong"),
+    ("bindery run --gdb -- ./game", "Stop in gdb at the first finding"),
+    ("bindery run --mode strict --error-exitcode 1 -- ctest", "Fail a build on any error"),
+    ("bindery report --sarif found.sarif report.json", "Convert a report that --report saved"),
+    ("bindery explain vertex-overrun", "Read about a rule"),
+];
+
+fn modes_and_examples() -> String {
+    let modes = MODES.map(|(mode, what)| format!("  {mode:8}{what}\n")).concat();
+    let examples = EXAMPLES.map(|(command, what)| format!("\n  {command:55}{what}")).concat();
+    format!("Modes, for run --mode:\n{modes}\nExamples:{examples}")
+}
+
+/// Takes any word, since `explain` knows near misses, and offers the rules to a shell.
+#[derive(Clone)]
+struct RuleName;
+
+impl TypedValueParser for RuleName {
+    type Value = String;
+
+    fn parse_ref(&self, _: &clap::Command, _: Option<&clap::Arg>, word: &OsStr) -> Result<String, clap::Error> {
+        Ok(word.to_string_lossy().into())
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue>>> {
+        Some(Box::new(Rule::all().map(|rule| PossibleValue::new(rule.name()))))
+    }
+}
+
+/// Finds OpenGL mistakes, and names the line to change
 #[derive(Parser)]
-#[command(name = "bindery", version, after_help = "Example: bindery run --error-exitcode 1 -- ./game --level 2")]
+#[command(name = "bindery", version, after_help = modes_and_examples())]
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
@@ -21,11 +59,16 @@ pub struct Cli {
 #[derive(Subcommand)]
 pub enum Command {
     /// Run a program under Bindery
+    #[command(after_help = modes_and_examples())]
     Run(Box<Run>),
     /// Turn JSON reports into an HTML page, SARIF or text
     Report(Present),
     /// Explain a rule, or list them all
-    Explain { rule: Option<String> },
+    Explain {
+        /// Its name, as in a finding
+        #[arg(value_parser = RuleName, hide_possible_values = true)]
+        rule: Option<String>,
+    },
     /// Print a shell's completion script
     Completions { shell: clap_complete::Shell },
     /// Print the manual page
@@ -49,11 +92,23 @@ pub struct Exports {
 #[derive(Args)]
 pub struct Run {
     /// How much to check (BINDERY_MODE) [default: check]
-    #[arg(long, value_parser = ["fast", "check", "strict"], ignore_case = true)]
+    #[arg(long, value_parser = MODES.map(|(mode, _)| mode), ignore_case = true)]
     pub mode: Option<String>,
     /// Exit with N if there is an error finding, no GL context was seen, or a process was not heard to its end
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..))]
     pub error_exitcode: Option<u8>,
+    /// The least severity that fails the run; implies --error-exitcode 1 unless that is given [default: error]
+    #[arg(long, value_name = "SEVERITY", value_parser = ["error", "warning"], ignore_case = true)]
+    pub fail_on: Option<String>,
+    /// Let a program that makes no GL context pass, as a test that needs none
+    #[arg(long)]
+    pub allow_no_gl: bool,
+    /// Have pytest fail each test that makes a mistake, with the finding as its message
+    #[arg(long)]
+    pub pytest: bool,
+    /// Run the program in gdb, and stop at each new error or warning, in your own frame
+    #[arg(long)]
+    pub gdb: bool,
     /// Write the JSON report of all the processes together (BINDERY_REPORT)
     #[arg(long, value_name = "FILE")]
     pub report: Option<PathBuf>,
@@ -69,7 +124,7 @@ pub struct Run {
     /// Leave out the findings that this file lists (BINDERY_SUPPRESS)
     #[arg(long, value_name = "FILE", visible_alias = "suppressions")]
     pub suppress: Option<PathBuf>,
-    /// Say why draws leave nothing, and show the errors that the program reads itself; implies strict (BINDERY_WHY=1)
+    /// Say why a picture is black or wrong, and show the errors that the program reads itself; implies strict (BINDERY_WHY=1)
     #[arg(long)]
     pub why: bool,
     /// With --why, the frame that the page shows, counting from 1 (BINDERY_FRAME) [default: the last]
@@ -126,26 +181,4 @@ pub struct Present {
     pub verbose: bool,
     #[command(flatten)]
     pub exports: Exports,
-}
-
-pub fn man_page(out: &mut Vec<u8>) -> io::Result<()> {
-    let page = clap_mangen::Man::new(Cli::command());
-    page.render_title(out)?;
-    page.render_name_section(out)?;
-    page.render_synopsis_section(out)?;
-    for command in Cli::command().get_subcommands() {
-        writeln!(
-            out,
-            ".SH \"BINDERY {}\"\n{}.",
-            command.get_name().to_uppercase(),
-            command.get_about().unwrap_or_default()
-        )?;
-        let mut options = Vec::new();
-        clap_mangen::Man::new(command.clone().disable_help_flag(true)).render_options_section(&mut options)?;
-        for line in String::from_utf8_lossy(&options).lines().filter(|line| !line.starts_with(".SH")) {
-            writeln!(out, "{line}")?;
-        }
-    }
-    writeln!(out, ".SH \"EXIT STATUS\"\nThat of the program, or the value of \\fB\\-\\-error\\-exitcode\\fR.")?;
-    writeln!(out, "125 if bindery itself fails, 126 if the program cannot be run, and 127 if it is not found.")
 }

@@ -3,7 +3,7 @@
 use crate::inherited;
 use std::ffi::CString;
 use std::hash::{DefaultHasher, Hasher};
-use std::io;
+use std::io::{self, Write};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::DirBuilderExt;
 use std::path::{Path, PathBuf};
@@ -28,9 +28,9 @@ fn write_into(directory: &Path, library: &[u8]) -> io::Result<PathBuf> {
     }
     let path = directory.join("libbindery.so");
     if !std::fs::read(&path).is_ok_and(|bytes| bytes == library) {
-        let draft = path.with_extension(std::process::id().to_string());
-        let written = std::fs::write(&draft, library).and_then(|()| std::fs::rename(&draft, &path));
-        written.inspect_err(|_| drop(std::fs::remove_file(&draft)))?;
+        let mut draft = tempfile::NamedTempFile::new_in(directory)?;
+        draft.write_all(library)?;
+        draft.persist(&path)?;
     }
     Ok(path)
 }
@@ -63,8 +63,8 @@ mod tests {
 
     #[test]
     fn a_damaged_copy_is_replaced_and_a_cache_that_cannot_be_written_is_passed_over() {
-        let base = std::env::temp_dir().join(format!("bindery-embedded-{}", std::process::id()));
-        let (cache, scratch) = (base.join("cache"), base.join("scratch"));
+        let base = tempfile::tempdir().unwrap();
+        let (cache, scratch) = (base.path().join("cache"), base.path().join("scratch"));
         let path = unpack(b"one", Some(&cache), &scratch).unwrap();
         std::fs::write(&path, "damaged").unwrap();
         assert_eq!(unpack(b"one", Some(&cache), &scratch).unwrap(), path);
@@ -72,6 +72,5 @@ mod tests {
         assert!(path.starts_with(&cache) && std::fs::read(&path).unwrap() == b"one");
         assert_eq!(unpack(b"one", Some(&path), &scratch).unwrap(), scratch.join("libbindery.so"));
         assert!(unpack(b"one", Some(&path), &path).unwrap_err().contains("XDG_CACHE_HOME"));
-        std::fs::remove_dir_all(base).unwrap();
     }
 }

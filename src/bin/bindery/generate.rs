@@ -1,7 +1,9 @@
 //! `--gen-suppressions`.
 
 use crate::format::{self, Finding, Report};
-use crate::{suppress, text};
+use crate::rules::Rule;
+use crate::suppress::Suppressions;
+use crate::{program, suppress, text};
 use std::collections::BTreeSet;
 use std::io::Write;
 use std::path::Path;
@@ -30,8 +32,26 @@ fn suppression(finding: &Finding) -> String {
     }
 }
 
+/// Refuses a file that has anything but suppressions in it.
+pub fn check(path: &Path) -> Result<(), String> {
+    if program::is_program(path) {
+        return Err(format!("{} is a program, not a suppressions file: put -- before it", path.display()));
+    }
+    if path == Path::new("-") || !path.is_file() {
+        return Ok(());
+    }
+    let (_, faults) = Suppressions::load(path, &Rule::names());
+    faults.first().map_or(Ok(()), |fault| {
+        Err(format!(
+            "will not add to {}, which is not a suppressions file ({fault}); to print the entries, put -- after --gen-suppressions",
+            path.display()
+        ))
+    })
+}
+
 /// Adds to the file, which may hold entries written by hand, those that it lacks.
 pub fn add_suppressions(path: &Path, report: &Report) -> std::io::Result<()> {
+    check(path).map_err(std::io::Error::other)?;
     let to_stderr = path == Path::new("-");
     let old = if to_stderr || !path.is_file() { Vec::new() } else { suppress::read(path)? };
     let old = suppress::decode(&old);

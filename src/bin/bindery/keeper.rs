@@ -71,6 +71,10 @@ impl Keeper {
         unsafe { libc::_exit(0) }
     }
 
+    pub fn pid(&self) -> i32 {
+        self.pid
+    }
+
     pub fn follow(&mut self, program: u32) {
         self.socket.write_all(&program.to_ne_bytes()).ok();
     }

@@ -1,7 +1,7 @@
-//! Finds `libbindery.so`, and puts it in `LD_PRELOAD`.
+//! Finds `libbindery.so`, and gives it the names that the loader needs.
 
 use crate::{embedded, inherited};
-use std::ffi::OsString;
+
 use std::path::{Path, PathBuf};
 
 /// Where libraries lie within a prefix.
@@ -44,34 +44,29 @@ pub fn find(chosen: Option<&Path>, scratch: &Path) -> Result<PathBuf, String> {
 const GL_LIBRARIES: [&str; 6] =
     ["libGL.so.1", "libEGL.so.1", "libGLX.so.0", "libOpenGL.so.0", "libGLESv2.so.2", "libGLESv1_CM.so.1"];
 
-/// The new value of `LD_LIBRARY_PATH`, on which each of those is `library`, so that the machine needs none of its own.
-pub fn replace_gl(library: &Path, scratch: &Path) -> Result<OsString, String> {
+/// Makes each of those a link to `library`, so that the machine needs none of its own.
+pub fn replace_gl(library: &Path, scratch: &Path) -> Result<(), String> {
     for versioned in GL_LIBRARIES.map(Path::new) {
         for link in [scratch.join(versioned), scratch.join(versioned.with_extension(""))] {
             std::os::unix::fs::symlink(library, &link)
                 .map_err(|error| format!("cannot make {}: {error}", link.display()))?;
         }
     }
-    let directories = [scratch.into()].into_iter().chain(inherited("LD_LIBRARY_PATH")).map(OsString::from);
-    Ok(directories.collect::<Vec<_>>().join(&OsString::from(":")))
+    Ok(())
 }
 
-/// The new value of `LD_PRELOAD`. The library goes before whatever was there, so that it sees every call.
-pub fn preload(library: &Path, scratch: &Path) -> Result<OsString, String> {
+/// A path to `library` that `LD_PRELOAD`, which has no quoting, can hold.
+pub fn preloadable(library: &Path, scratch: &Path) -> Result<PathBuf, String> {
     let splits = |path: &Path| path.to_string_lossy().contains([' ', ':', '$']);
-    // LD_PRELOAD has no quoting.
-    let library = if splits(library) {
-        let link = scratch.join("libbindery.so");
-        if splits(&link) || std::os::unix::fs::symlink(library, &link).is_err() {
-            return Err(format!(
-                "LD_PRELOAD cannot hold the space or colon in {}, and no link to it can be made in TMPDIR",
-                library.display()
-            ));
-        }
-        link
-    } else {
-        library.into()
-    };
-    let libraries = [library].into_iter().chain(inherited("LD_PRELOAD")).map(OsString::from);
-    Ok(libraries.collect::<Vec<_>>().join(&OsString::from(":")))
+    if !splits(library) {
+        return Ok(library.into());
+    }
+    let link = scratch.join("libbindery.so");
+    if splits(&link) || std::os::unix::fs::symlink(library, &link).is_err() {
+        return Err(format!(
+            "LD_PRELOAD cannot hold the space or colon in {}, and no link to it can be made in TMPDIR",
+            library.display()
+        ));
+    }
+    Ok(link)
 }

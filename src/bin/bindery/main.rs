@@ -1,12 +1,16 @@
 //! The `bindery` command: runs programs under the library, and presents their reports.
 
 mod cli;
+mod debugger;
 mod embedded;
+mod environment;
+mod export;
 #[path = "../../report/format.rs"]
 mod format;
 #[path = "../../report/frames.rs"]
 mod frames;
 mod generate;
+mod help;
 mod html;
 mod keeper;
 mod library;
@@ -14,12 +18,17 @@ mod library;
 #[allow(dead_code, reason = "only the library reaches limits")]
 mod limits;
 mod live;
+mod manual;
+mod merge;
 #[path = "../../report/names.rs"]
 mod names;
 #[path = "../../report/patterns.rs"]
 mod patterns;
+mod pictures;
+mod present;
 mod program;
-mod reports;
+mod read;
+#[path = "../../rules.rs"]
 mod rules;
 mod run;
 mod sarif;
@@ -33,8 +42,9 @@ mod summary;
 mod suppress;
 #[path = "../../report/text.rs"]
 mod text;
+mod verdict;
 
-use clap::{CommandFactory, Parser};
+use clap::Parser;
 use cli::{Cli, Command};
 use std::io::Write;
 use std::path::PathBuf;
@@ -78,18 +88,23 @@ fn execute(command: Command) -> Result<u8, Failure> {
     let mut generated = Vec::new();
     match command {
         Command::Run(options) => return run::run(&options),
-        Command::Report(options) => generated = reports::present(&options)?.into(),
-        Command::Explain { rule } => generated = rules::explain(rule.as_deref())?.into(),
-        Command::Completions { shell } => {
-            clap_complete::generate(shell, &mut Cli::command(), "bindery", &mut generated)
-        }
-        Command::Man => cli::man_page(&mut generated).map_err(|error| error.to_string())?,
+        Command::Report(options) => generated = present::present(&options)?.into(),
+        Command::Explain { rule } => generated = manual::explain(rule.as_deref())?.into(),
+        Command::Completions { shell } => help::completions(shell, &mut generated),
+        Command::Man => help::man_page(&mut generated).map_err(|error| error.to_string())?,
     }
     print(&generated)
 }
 
+fn parse() -> Result<Command, Failure> {
+    Cli::try_parse().map(|cli| cli.command).map_err(|error| {
+        let words = Vec::from_iter(std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()));
+        Failure(error.exit_code() as u8, help::hint(&error, &words).unwrap_or_else(|| error.exit()))
+    })
+}
+
 fn main() -> ExitCode {
-    ExitCode::from(execute(Cli::parse().command).unwrap_or_else(|Failure(status, message)| {
+    ExitCode::from(parse().and_then(execute).unwrap_or_else(|Failure(status, message)| {
         say(&text::printable(&message));
         status
     }))

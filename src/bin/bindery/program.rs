@@ -13,6 +13,16 @@ pub fn is_elf(path: &Path) -> bool {
     std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut magic)).is_ok() && magic == elf::ELFMAG
 }
 
+/// Whether a file is a binary, or a script that names its interpreter.
+pub fn is_program(path: &Path) -> bool {
+    let mut start = [0; 3];
+    // Opening a pipe could wait for ever.
+    path.is_file()
+        && (is_elf(path)
+            || std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+                && matches!(&start, b"#!/" | b"#! "))
+}
+
 /// The file that running `name` would run.
 pub fn locate(name: &OsStr) -> Result<PathBuf, Failure> {
     let path = Path::new(name);

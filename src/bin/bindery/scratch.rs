@@ -1,18 +1,20 @@
 //! The private directory in which processes leave their reports and running figures, and what can be heard from it.
 
 use crate::format::{ALL_HEARD, END, Report, distress_address};
+use crate::merge::merge;
 use crate::summary::plural;
-use crate::{live, reports};
+use crate::{live, read};
 use std::collections::BTreeSet;
-use std::ffi::{CString, OsString};
+
 use std::fs::{File, TryLockError};
 use std::os::fd::AsRawFd;
-use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::os::unix::fs::PermissionsExt;
 use std::os::unix::net::UnixDatagram;
 use std::path::{Path, PathBuf};
+use tempfile::TempDir;
 
 pub struct Scratch {
-    path: PathBuf,
+    directory: TempDir,
     /// It is bound to `distress_address`.
     distress: Option<UnixDatagram>,
 }
@@ -39,33 +41,25 @@ fn salvage(path: &Path) -> Option<Report> {
 impl Scratch {
     pub fn new() -> Result<Self, String> {
         let parent = std::path::absolute(std::env::temp_dir()).unwrap_or("/tmp".into());
-        let mut template = CString::new(parent.join("bindery-XXXXXX").as_os_str().as_bytes())
-            .unwrap_or_default()
-            .into_bytes_with_nul();
-        // SAFETY: the template is a C string that mkdtemp may change.
-        if unsafe { libc::mkdtemp(template.as_mut_ptr().cast()) }.is_null() {
-            return Err(format!(
-                "cannot make a directory in {}: {}",
-                parent.display(),
-                std::io::Error::last_os_error()
-            ));
-        }
-        template.pop();
-        let path = PathBuf::from(OsString::from_vec(template));
-        let distress = distress_address(&path).and_then(|address| UnixDatagram::bind_addr(&address)).ok();
-        let scratch = Self { path, distress };
-        File::create(scratch.path.join(ALL_HEARD))
-            .map_err(|error| format!("cannot make a file in {}: {error}", scratch.path.display()))?;
+        let directory = tempfile::Builder::new()
+            .prefix("bindery-")
+            .permissions(std::fs::Permissions::from_mode(0o700))
+            .tempdir_in(&parent)
+            .map_err(|error| format!("cannot make a directory in {}: {error}", parent.display()))?;
+        let distress = distress_address(directory.path()).and_then(|address| UnixDatagram::bind_addr(&address)).ok();
+        let scratch = Self { directory, distress };
+        File::create(scratch.path().join(ALL_HEARD))
+            .map_err(|error| format!("cannot make a file in {}: {error}", scratch.path().display()))?;
         Ok(scratch)
     }
 
     pub fn path(&self) -> &Path {
-        &self.path
+        self.directory.path()
     }
 
     /// For each process, the path of its files without their extensions.
     fn stems(&self) -> BTreeSet<PathBuf> {
-        let paths = std::fs::read_dir(&self.path).into_iter().flatten().flatten().map(|entry| entry.path());
+        let paths = std::fs::read_dir(self.path()).into_iter().flatten().flatten().map(|entry| entry.path());
         let own = paths.filter(|path| path.extension().is_some_and(|end| end == "json" || end == "live"));
         own.map(|path| path.with_extension("")).collect()
     }
@@ -73,6 +67,11 @@ impl Scratch {
     /// Whether a process that has used GL has not ended yet.
     pub fn has_running(&self) -> bool {
         self.stems().iter().any(|stem| is_running(stem))
+    }
+
+    /// Whether any process has used GL.
+    pub fn is_used(&self) -> bool {
+        !self.stems().is_empty()
     }
 
     /// The size of all the reports, which changes with each new finding.
@@ -89,7 +88,7 @@ impl Scratch {
             let is_running = is_running(&stem);
             running += u64::from(is_running);
             let (path, figures) = (stem.with_extension("json"), live::read(&stem));
-            let read = if path.exists() { reports::read(&path).ok() } else { Some(Report::default()) };
+            let read = if path.exists() { read::report(&path).ok() } else { Some(Report::default()) };
             unsaved += u64::from(read.is_none() || figures.as_ref().is_some_and(|figures| figures.is_unsaved != 0));
             failed += u64::from(figures.as_ref().is_some_and(|figures| figures.has_failed != 0));
             hasty += u64::from(!is_running && figures.as_ref().is_some_and(|figures| figures.unread != 0));
@@ -98,8 +97,8 @@ impl Scratch {
             parts.push(live::bring_up_to_date(report, figures, &stem));
         }
         parts.sort_by_key(|report| report.pid);
-        let mut report = reports::merge(parts);
-        let place = self.path.parent().unwrap_or(&self.path).display();
+        let mut report = merge(parts);
+        let place = self.path().parent().unwrap_or(self.path()).display();
         let doubts = [
             (running, "that was left running".into()),
             (unsaved, format!("whose findings could not all be saved in {place}")),
@@ -110,15 +109,9 @@ impl Scratch {
         for (count, why) in doubts.into_iter().filter(|&(count, _)| count > 0) {
             report.unheard.push(format!("the rest of a process {why} ({})", plural(count, "time")));
         }
-        if !self.path.join(ALL_HEARD).exists() || self.distress.as_ref().is_some_and(has_message) {
+        if !self.path().join(ALL_HEARD).exists() || self.distress.as_ref().is_some_and(has_message) {
             report.unheard.push(format!("a process that could not keep its files in {place}"));
         }
         report
-    }
-}
-
-impl Drop for Scratch {
-    fn drop(&mut self) {
-        std::fs::remove_dir_all(&self.path).ok();
     }
 }

@@ -25,9 +25,23 @@ fn reap() -> std::io::Result<Option<(u32, ExitStatus)>> {
     }
 }
 
-pub fn has_running_children() -> bool {
+/// Whether the launcher has a child other than its `own`.
+pub fn has_running_children(own: Option<i32>) -> bool {
     while let Ok(Some(_)) = reap() {}
-    reap().is_ok()
+    let has_launcher_as_parent = |pid: &i32| {
+        let status = std::fs::read_to_string(format!("/proc/{pid}/stat")).unwrap_or_default();
+        let parent = status.rsplit_once(") ").and_then(|(_, rest)| rest.split(' ').nth(1)?.parse().ok());
+        parent == Some(std::process::id())
+    };
+    let entries = std::fs::read_dir("/proc").into_iter().flatten().flatten();
+    let mut others =
+        entries.filter_map(|entry| entry.file_name().to_str()?.parse().ok()).filter(|&pid| Some(pid) != own);
+    others.any(|pid| has_launcher_as_parent(&pid))
+}
+
+/// Waits a moment for a signal that would end a program, after `supervise` has blocked those.
+pub fn is_asked_to_stop() -> bool {
+    [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGTERM].into_iter().any(|signal| take_pending(signal, 5))
 }
 
 /// Runs the program to its end, passing on the signals that are sent to the launcher. `started` gets its id.
@@ -166,4 +180,15 @@ pub fn rename_process(name: &CStr) {
         program_invocation_name.write_bytes(0, length);
         program_invocation_name.copy_from(name.as_ptr(), name.count_bytes().min(length - 1));
     }
+}
+
+/// How the program ended, if by a signal.
+pub fn ending(signal: u32) -> Option<String> {
+    let signal = i32::try_from(signal).ok().filter(|&signal| signal != 0)?;
+    let is_crash =
+        [libc::SIGSEGV, libc::SIGBUS, libc::SIGILL, libc::SIGFPE, libc::SIGABRT, libc::SIGTRAP, libc::SIGSYS]
+            .contains(&signal);
+    // SAFETY: strsignal returns a C string, which is copied at once.
+    let name = unsafe { std::ffi::CStr::from_ptr(libc::strsignal(signal)) }.to_string_lossy();
+    Some(format!("the program {}: signal {signal}, {name}", if is_crash { "crashed" } else { "was stopped" }))
 }

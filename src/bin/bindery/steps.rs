@@ -52,7 +52,7 @@ fn row(shown: &ShownFrame, step: &Step) -> Markup {
         li {
             code { (printable(&step.function)) }
             @if step.calls > 1 { " × " (step.calls) }
-            @if let Some(place) = place { " " (printable(&place.describe())) }
+            @if let Some(place) = place { " at " (printable(&place.describe())) }
             small {
                 (printable(&step.program))
                 @if let Some(pixels) = pixels { @if !step.program.is_empty() { ", " } "changed " (plural(pixels, "pixel")) }

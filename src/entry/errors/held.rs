@@ -230,7 +230,7 @@ fn take_all(is_chosen: impl Fn(&Listener) -> bool) -> Vec<Held> {
     own.flat_map(|mut state| state.errors.take_mistakes(|_| true)).collect()
 }
 
-pub fn release_at_exit() {
+pub fn release_all() {
     for held in take_all(|_| true) {
         held.emit();
     }

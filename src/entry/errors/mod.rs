@@ -11,5 +11,5 @@ mod listener;
 pub mod without_driver;
 
 pub use calls::{Hearing, NotedCall};
-pub use held::{release_at_crash, release_at_exit};
+pub use held::{release_all, release_at_crash};
 pub use listener::{Listener, Method};

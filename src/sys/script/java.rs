@@ -123,6 +123,7 @@ impl Interface {
             function: format!("{}.{}", class.replace('/', "."), self.text(GET_METHOD_NAME, frame.method)?),
             file: file.map_or_else(|| format!("{class}.class"), |file| format!("{package}{file}")),
             line: self.line_number(frame).unwrap_or(0),
+            assembly: None,
         })
     }
 }

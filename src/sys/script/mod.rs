@@ -1,11 +1,12 @@
-//! Puts a Python or Java program's own frames in place of its interpreter's. Neither runtime is linked: each is found
-//! among the loaded modules.
+//! Puts a Python, Java or Mono program's own frames in place of its interpreter's, and has those of Go and .NET walked.
+//! No runtime is linked: each is found among the loaded modules.
 
 mod hotspot;
 mod java;
+mod mono;
 mod python;
 
-use super::{Module, lock};
+use super::{Module, lock, unwind};
 use std::collections::BTreeMap;
 use std::sync::Mutex;
 
@@ -18,6 +19,8 @@ pub struct Line {
     pub function: String,
     pub file: String,
     pub line: u32,
+    /// With no file: what the function was loaded from, and the place within the function.
+    pub assembly: Option<(String, u64)>,
 }
 
 /// When a stack is taken.
@@ -69,19 +72,26 @@ pub fn line_of(frame: usize) -> Option<Line> {
 pub fn consider(module: &'static Module) {
     python::consider(module);
     java::consider(module);
+    mono::consider(module);
+    if [c"_cgo_topofstack", c"coreclr_initialize"].iter().any(|name| module.dynamic().defines(name)) {
+        unwind::follow_frame_pointers();
+    }
 }
 
 /// Whether the process has a runtime, whose frames can differ where the machine's are the same.
 #[inline]
 pub fn is_present() -> bool {
-    python::is_present() || java::is_present()
+    python::is_present() || java::is_present() || mono::is_present() || unwind::follows_frame_pointers()
 }
 
 /// Rewrites the first `depth` of `frames`, which are this thread's return addresses, and returns the new depth.
 #[inline]
 pub fn translate(frames: &mut [usize], depth: usize, moment: Moment) -> usize {
-    let in_java = |frames: &mut [usize]| if moment == Moment::InCall { java::translate(frames, depth) } else { None };
-    python::translate(frames, depth).or_else(|| in_java(frames)).unwrap_or(depth)
+    let ask = |frames: &mut [usize]| match moment {
+        Moment::InCall => java::translate(frames, depth).or_else(|| mono::translate(frames, depth)),
+        Moment::InSignalHandler => None,
+    };
+    python::translate(frames, depth).or_else(|| ask(frames)).unwrap_or(depth)
 }
 
 /// Puts `lines` after the first `kept` frames, and returns the new depth; `None` if there are no lines.

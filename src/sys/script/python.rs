@@ -1,7 +1,10 @@
-//! Reads the calling thread's frames out of CPython 3.7 to 3.13.
+//! Reads the calling thread's frames out of CPython 3.7 or later.
 //!
 //! ctypes and cffi give up the interpreter's lock for a call, and taking it back could deadlock or run finalizers. But
 //! the thread's own frames stand still until the call returns, so they are read in place.
+//!
+//! Their layout changes with each version. From 3.13 on it is found by looking, and all else is asked of public functions
+//! that only read, so that a new version needs no change here.
 
 use super::{Line, frame_for, splice};
 use crate::sys::{Module, arch, memory, modules};
@@ -10,33 +13,45 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// Offsets in the structures that change from version to version.
+#[derive(Clone, Copy)]
 struct Layout {
-    minor: std::ops::RangeInclusive<u32>,
-    /// The pointers to follow from a thread's state to its innermost frame.
-    to_frame: &'static [usize],
+    /// From a thread's state to its innermost frame, there are one or two pointers to follow.
+    to_frame: (usize, Option<usize>),
     previous: usize,
     code: usize,
-    /// `None` where a frame is an object that knows its own line.
-    instruction: Option<usize>,
-    /// Where the characters of an ASCII string start.
-    characters: usize,
 }
 
-const LAYOUTS: [Layout; 4] = [
-    Layout { minor: 7..=10, to_frame: &[24], previous: 24, code: 32, instruction: None, characters: 48 },
-    Layout { minor: 11..=11, to_frame: &[56, 8], previous: 48, code: 32, instruction: Some(56), characters: 48 },
-    Layout { minor: 12..=12, to_frame: &[56, 0], previous: 8, code: 0, instruction: Some(56), characters: 40 },
-    Layout { minor: 13..=13, to_frame: &[72], previous: 8, code: 0, instruction: Some(56), characters: 40 },
+/// Those of later versions are found out.
+const LAYOUTS: [(std::ops::RangeInclusive<u32>, Layout); 3] = [
+    (7..=10, Layout { to_frame: (24, None), previous: 24, code: 32 }),
+    (11..=11, Layout { to_frame: (56, Some(8)), previous: 48, code: 32 }),
+    (12..=12, Layout { to_frame: (56, Some(0)), previous: 8, code: 0 }),
 ];
 
-// These are the same in every version.
-const OBJECT_TYPE: usize = 8;
-const TYPE_SIZE: usize = 32;
-const TYPE_MEMBERS: usize = 240;
+/// How to get a frame's line.
+enum Lines {
+    /// This function takes the frame.
+    OfFrame(usize),
+    /// In 3.11, this one takes the code and an offset in it.
+    OfOffset(usize),
+}
+
+const WORD: usize = size_of::<usize>();
+/// A frame may keep flags in these bits of a reference.
+const TAGS: usize = WORD - 1;
+/// So many words of a thread's state are searched for its frame, and so many of a frame or an object for a field.
+const STATE_WORDS: usize = 32;
+const FIELD_WORDS: usize = 8;
+
+// These are part of the stable interface.
+const SLOT_OF_MEMBERS: usize = 72;
 const MEMBER_BYTES: usize = 40;
 const MEMBER_OFFSET: usize = 16;
-const STRING_LENGTH: usize = 16;
-const STRING_STATE: usize = 32;
+// And these are right for the old versions that need them.
+const TYPE_SIZE: usize = 32;
+const TYPE_MEMBERS: usize = 240;
+const FRAME_INSTRUCTION: usize = 56;
+
 const LONGEST_NAME: usize = 4096;
 const DEEPEST: usize = 256;
 
@@ -44,12 +59,16 @@ const DEEPEST: usize = 256;
 const BRIDGES: [&[u8]; 3] = [b"libffi", b"_ctypes", b"_cffi_backend"];
 
 struct Python {
-    layout: &'static Layout,
+    layout: OnceLock<Layout>,
     thread_state: usize,
     is_initialized: usize,
-    line_of_frame: usize,
-    line_of_offset: usize,
+    lines: Lines,
+    string_length: usize,
+    string_character: usize,
+    /// Where an object has its type.
+    object_type: usize,
     code_type: usize,
+    none: usize,
     file: usize,
     name: usize,
     /// One walk has found what the layout says. Until then each read is checked, as builds can differ.
@@ -86,9 +105,12 @@ fn checked_word(address: usize) -> Option<usize> {
         .then(|| unsafe { *(address as *const usize) })
 }
 
-/// The offset of a code object's attribute, from its type's own table.
-fn member(code_type: usize, name: &CStr) -> Option<usize> {
-    let mut row = checked_word(code_type + TYPE_MEMBERS)?;
+fn offsets(words: usize) -> impl Iterator<Item = usize> {
+    (0..words).map(|word| word * WORD)
+}
+
+/// The offset of an attribute, from its type's table of them.
+fn member(mut row: usize, name: &CStr) -> Option<usize> {
     loop {
         let text = checked_word(row).filter(|&text| memory::is_readable(text as u64))?;
         // SAFETY: each row starts with a C string.
@@ -105,22 +127,51 @@ impl Python {
         // SAFETY: it takes nothing, and returns a C string such as "3.11.2 (main, ...)".
         let version =
             unsafe { CStr::from_ptr(arch::call(find(c"Py_GetVersion")?, &[], &[]) as *const c_char) }.to_str().ok()?;
-        let minor = version.strip_prefix("3.")?.split('.').next()?.parse().ok()?;
-        // With no global lock, every object has a larger header.
-        if version.contains("free-threading") {
-            return None;
-        }
-        let code_type = find(c"PyCode_Type")?;
+        let minor: u32 = version.strip_prefix("3.")?.split('.').next()?.parse().ok()?;
+        let (code_type, type_type) = (find(c"PyCode_Type")?, find(c"PyType_Type")?);
+        let members = match minor {
+            ..10 => checked_word(code_type + TYPE_MEMBERS)?,
+            // SAFETY: it only reads the type.
+            _ => unsafe { arch::call(find(c"PyType_GetSlot")?, &[code_type, SLOT_OF_MEMBERS], &[]) },
+        };
+        let known = LAYOUTS.into_iter().find(|(minors, _)| minors.contains(&minor));
         Some(Self {
-            layout: LAYOUTS.iter().find(|layout| layout.minor.contains(&minor))?,
+            layout: known.map_or_else(OnceLock::new, |(_, layout)| layout.into()),
             thread_state: find(c"PyGILState_GetThisThreadState")?,
             is_initialized: find(c"Py_IsInitialized")?,
-            line_of_frame: find(c"PyFrame_GetLineNumber")?,
-            line_of_offset: find(c"PyCode_Addr2Line")?,
+            lines: match minor {
+                ..7 => return None,
+                7..=10 => Lines::OfFrame(find(c"PyFrame_GetLineNumber")?),
+                11 => Lines::OfOffset(find(c"PyCode_Addr2Line")?),
+                _ => Lines::OfFrame(
+                    find(c"PyUnstable_InterpreterFrame_GetLine").or(find(c"PyInterpreterFrame_GetLine"))?,
+                ),
+            },
+            string_length: find(c"PyUnicode_GetLength")?,
+            string_character: find(c"PyUnicode_ReadChar")?,
+            // With no global lock, every object has a larger header.
+            object_type: offsets(FIELD_WORDS).find(|offset| checked_word(code_type + offset) == Some(type_type))?,
             code_type,
-            file: member(code_type, c"co_filename")?,
-            name: member(code_type, c"co_qualname").or_else(|| member(code_type, c"co_name"))?,
+            none: find(c"_Py_NoneStruct")?,
+            file: member(members, c"co_filename")?,
+            name: member(members, c"co_qualname").or_else(|| member(members, c"co_name"))?,
             is_proven: AtomicBool::new(false),
+        })
+    }
+
+    /// The innermost frame is the first thing that the state points to which has a code object near its start, and beside
+    /// that a pointer to another frame. The outermost is always one of the interpreter's own, which has `None` for its code.
+    fn find_layout(&self, state: usize) -> Option<Layout> {
+        let field = |object: usize, offset: usize| checked_word(object.checked_add(offset)?);
+        let object = |frame, offset| field(frame, offset).map(|word| word & !TAGS);
+        let is_code = |object| field(object, self.object_type) == Some(self.code_type);
+        offsets(STATE_WORDS).find_map(|to_frame| {
+            let frame = field(state, to_frame)?;
+            let code = offsets(FIELD_WORDS).find(|&offset| object(frame, offset).is_some_and(is_code))?;
+            let is_frame =
+                |other| other != frame && object(other, code).is_some_and(|own| own == self.none || is_code(own));
+            let previous = offsets(FIELD_WORDS).find(|&offset| field(frame, offset).is_some_and(is_frame))?;
+            Some(Layout { to_frame: (to_frame, None), previous, code })
         })
     }
 
@@ -135,41 +186,28 @@ impl Python {
     }
 
     fn text(&self, string: usize) -> Option<String> {
-        let (length, state) = (self.word(string, STRING_LENGTH)?, self.word(string, STRING_STATE)?);
-        let (width, is_compact, is_ascii) = (state >> 2 & 7, state >> 5 & 1 != 0, state >> 6 & 1 != 0);
-        if !is_compact || length > LONGEST_NAME || ![1, 2, 4].contains(&width) {
-            return None;
+        // SAFETY: it is a string, which both functions only read.
+        unsafe {
+            let length =
+                Some(arch::call(self.string_length, &[string], &[])).filter(|&length| length <= LONGEST_NAME)?;
+            let character = |at| char::from_u32(arch::call(self.string_character, &[string, at], &[]) as u32);
+            Some((0..length).map(|at| character(at).unwrap_or(char::REPLACEMENT_CHARACTER)).collect())
         }
-        // Any other string has two more words before its characters, and up to 3.11 three.
-        let extra = if is_ascii {
-            0
-        } else if self.layout.characters == 48 {
-            24
-        } else {
-            16
-        };
-        // SAFETY: a compact string holds its characters after its header.
-        let bytes = unsafe {
-            std::slice::from_raw_parts((string + self.layout.characters + extra) as *const u8, length * width)
-        };
-        let character = |unit: &[u8]| char::from_u32(unit.iter().rfold(0, |value, &byte| value << 8 | u32::from(byte)));
-        Some(bytes.chunks(width).map(|unit| character(unit).unwrap_or(char::REPLACEMENT_CHARACTER)).collect())
     }
 
     /// `None` for a frame that the interpreter keeps for itself.
-    fn line(&self, frame: usize) -> Option<usize> {
-        let code = self.word(frame, self.layout.code)?;
-        if self.word(code, OBJECT_TYPE)? != self.code_type {
+    fn line(&self, layout: &Layout, frame: usize) -> Option<usize> {
+        let code = self.word(frame, layout.code)? & !TAGS;
+        if self.word(code, self.object_type)? != self.code_type {
             return None;
         }
-        // SAFETY: both functions only read the code's table of lines.
+        // SAFETY: each of these functions only reads the code's table of lines.
         let line = unsafe {
-            match self.layout.instruction {
-                None => arch::call(self.line_of_frame, &[frame], &[]),
-                Some(instruction) => {
-                    let offset =
-                        self.word(frame, instruction)?.wrapping_sub(code + self.word(self.code_type, TYPE_SIZE)?);
-                    arch::call(self.line_of_offset, &[code, offset], &[])
+            match self.lines {
+                Lines::OfFrame(function) => arch::call(function, &[frame], &[]),
+                Lines::OfOffset(function) => {
+                    let start = code + self.word(self.code_type, TYPE_SIZE)?;
+                    arch::call(function, &[code, self.word(frame, FRAME_INSTRUCTION)?.wrapping_sub(start)], &[])
                 }
             }
         };
@@ -177,7 +215,7 @@ impl Python {
             (u32::try_from(line as i32).ok()?, self.word(code, self.file)?, self.word(code, self.name)?);
         frame_for([file, name, line as usize], || {
             let (function, file) = (self.text(name)?, self.text(file)?);
-            (file != "<shim>").then_some(Line { function, file, line })
+            (file != "<shim>").then_some(Line { function, file, line, assembly: None })
         })
     }
 
@@ -190,16 +228,19 @@ impl Python {
         }
     }
 
-    fn lines(&self) -> impl Iterator<Item = usize> {
+    fn lines(&self) -> Option<impl Iterator<Item = usize>> {
         // SAFETY: it takes nothing, and needs no lock.
-        let state = unsafe { arch::call(self.thread_state, &[], &[]) };
-        let innermost = self
-            .layout
-            .to_frame
-            .iter()
-            .try_fold(if self.has_frames() { state } else { 0 }, |object, &offset| self.word(object, offset));
-        let frames = std::iter::successors(innermost, |&frame| self.word(frame, self.layout.previous));
-        frames.take(DEEPEST).take_while(|_| self.has_frames()).filter_map(|frame| self.line(frame))
+        let state = Some(unsafe { arch::call(self.thread_state, &[], &[]) })
+            .filter(|&state| state != 0 && self.has_frames())?;
+        let layout = match self.layout.get() {
+            Some(layout) => layout,
+            None => self.find_layout(state).map(|found| self.layout.get_or_init(|| found))?,
+        };
+        let (first, second) = layout.to_frame;
+        let innermost =
+            second.into_iter().try_fold(self.word(state, first)?, |object, offset| self.word(object, offset));
+        let frames = std::iter::successors(innermost, |&frame| self.word(frame, layout.previous));
+        Some(frames.take(DEEPEST).take_while(|_| self.has_frames()).filter_map(|frame| self.line(layout, frame)))
     }
 }
 
@@ -218,7 +259,7 @@ pub(super) fn translate(frames: &mut [usize], depth: usize) -> Option<usize> {
     }
     let python = PYTHON.get_or_init(|| Python::new(module)).as_ref()?;
     let kept = frames[..interpreter].iter().position(|&frame| is_bridge(frame)).unwrap_or(interpreter);
-    let depth = splice(frames, kept, python.lines())?;
+    let depth = splice(frames, kept, python.lines()?)?;
     python.is_proven.store(true, Relaxed);
     Some(depth)
 }

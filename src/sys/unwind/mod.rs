@@ -11,7 +11,7 @@ use gimli::{
 };
 use std::ops::Range;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 const WORD: usize = size_of::<usize>();
 
@@ -377,13 +377,47 @@ pub fn end_of_locals(address: usize) -> Option<usize> {
     }
 }
 
+/// The process has a runtime whose code has no tables, and always keeps a frame pointer.
+static FOLLOWS_FRAME_POINTERS: AtomicBool = AtomicBool::new(false);
+
+pub fn follow_frame_pointers() {
+    FOLLOWS_FRAME_POINTERS.store(true, Relaxed);
+}
+
+#[inline]
+pub fn follows_frame_pointers() -> bool {
+    FOLLOWS_FRAME_POINTERS.load(Relaxed)
+}
+
+/// The frame pointer leads to the caller's, and to the return address. In Go that is on another stack than C's, so it may
+/// lie in either direction; `turns` ends a walk that goes round.
+#[cold]
+fn step_by_frame_pointer(frame: Registers, stack: &mut Readable, turns: &mut u8) -> Option<Registers> {
+    let record = Some(frame.frame_pointer).filter(|&record| record >= PAGE && follows_frame_pointers())?;
+    if record < frame.stack_pointer || !stack.0.contains(&record) {
+        *turns = turns.checked_sub(u8::from(record < frame.stack_pointer))?;
+        *stack = Readable(record..record);
+    }
+    let (frame_pointer, word) = (stack.word(record)?, stack.word(record + WORD)?);
+    Some(Registers {
+        return_address: arch::code_address(word),
+        stack_pointer: record + 2 * WORD,
+        frame_pointer,
+        link: 0,
+    })
+}
+
 /// The return addresses of the frames outside that of `start`, from its caller outwards.
 #[inline]
 pub fn callers(start: Registers, effort: Effort) -> impl Iterator<Item = usize> {
-    let (mut frame, mut stack) = (start, Readable::around(start.stack_pointer));
+    let (mut frame, mut stack, mut turns) = (start, Readable::around(start.stack_pointer), 2);
     std::iter::from_fn(move || {
-        (frame, _) = step(frame, &mut stack, effort).filter(|(caller, _)| caller.return_address >= PAGE)?;
-        Some(frame.return_address)
+        frame = match step(frame, &mut stack, effort) {
+            Some((caller, _)) => caller,
+            None if effort == Effort::Whole => step_by_frame_pointer(frame, &mut stack, &mut turns)?,
+            None => return None,
+        };
+        Some(frame.return_address).filter(|&address| address >= PAGE)
     })
 }
 
