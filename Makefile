@@ -13,10 +13,10 @@ VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 # The system's libraries that the directory lib/bindery stands in for.
 REPLACED := libGL.so.1 libEGL.so.1 libGLESv2.so.2 libGLESv1_CM.so.1 libOpenGL.so.0
 WITH_DISPLAY := xvfb-run -a -s '-screen 0 1280x1024x24 -noreset'
-SOURCES := $(shell find src build -type f) build.rs Cargo.toml Cargo.lock cbindgen.toml docs/rules.md
+SOURCES := $(shell find src build -type f) build.rs Cargo.toml Cargo.lock cbindgen.toml docs/rules.md packaging/pytest_bindery.py
 
-.PHONY: all host demo test test-aarch64 test-install drivers lint conformance differential programs bench
-.PHONY: headers command-table install uninstall deb clean
+.PHONY: all host demo test test-aarch64 test-install test-tools drivers lint conformance differential programs bench
+.PHONY: examples pictures headers command-table install uninstall deb clean
 
 all: $(OUT)/libbindery.so.0
 
@@ -32,14 +32,26 @@ $(OUT)/libbindery.so.0: $(OUT)/libbindery.so $(OUT)/bindery
 host: all
 	$(if $(TARGET),@$(MAKE) --no-print-directory all TARGET=)
 
-demo:
+examples:
 	@tools/need demo
 	@$(MAKE) --no-print-directory all
-	$(CC) -g -Wall -Wextra -Werror examples/terrain.c -o $(OUT)/terrain -lEGL -lGL
-	$(OUT)/bindery run --html $(OUT)/terrain.html -- $(OUT)/terrain
-	@echo "The same as a page: $(OUT)/terrain.html"
-	$(CC) -g -Wall -Wextra -Werror examples/particles.c -o $(OUT)/particles -lEGL -lGL
-	$(OUT)/bindery run --mode strict -- $(OUT)/particles
+	for name in terrain water landscape particles; do \
+		$(CC) -g -Wall -Wextra -Werror examples/$$name.c -o $(OUT)/$$name -lEGL -lGL || exit; done
+
+demo: examples
+	@printf '\n== A buffer mistake\n'
+	$(OUT)/bindery run --quiet -- $(OUT)/terrain
+	@printf '\n== A failed shader\n'
+	$(OUT)/bindery run --quiet -- $(OUT)/water
+	@printf '\n== An overrun inside a shader\n'
+	$(OUT)/bindery run --quiet --mode strict -- $(OUT)/particles
+	@printf '\n== A black screen\n'
+	$(OUT)/bindery run --quiet --why --html $(OUT)/landscape.html -- $(OUT)/landscape
+	@printf '\nIts frame, step by step: $(OUT)/landscape.html\n'
+
+pictures: examples
+	@tools/need test
+	tools/pictures.py $(OUT) docs/pictures
 
 test:
 	@tools/need test
@@ -62,6 +74,12 @@ test-install:
 	@tools/need test
 	$(CARGO) test --test suite -- --ignored install::from_a_git_url
 
+# The tools that are too large for `make test`: lintian, Go, Mono, .NET, new Pythons, nextest and a SARIF validator.
+test-tools:
+	@tools/need test
+	@tools/need tools
+	$(WITH_DISPLAY) $(CARGO) test --test suite -- --ignored $(or $(ARGS),toolchains::)
+
 drivers: all
 	@tools/need drivers
 	failed=; for driver in $(DRIVERS); do \
@@ -74,11 +92,11 @@ lint:
 	$(CARGO) fmt --check
 	$(CARGO) clippy --all-targets -- -D warnings
 	clang-format --dry-run --Werror $$(find tests-c examples -name '*.[ch]' -o -name '*.cc')
-	shellcheck tools/need tools/unpack tools/cross tools/on .ci/run
-	flake8 --max-line-length 120 tools tests-c
-	mypy --strict --ignore-missing-imports --cache-dir $(BUILDS)/mypy tools
+	shellcheck tools/need tools/unpack tools/cross tools/on tools/deb tools/fetch .ci/run
+	flake8 --max-line-length 120 tools tests-c packaging
+	mypy --strict --ignore-missing-imports --cache-dir $(BUILDS)/mypy tools packaging
 	luacheck --quiet --std luajit+love tools/love
-	NODE_PATH=/usr/share/nodejs eslint --no-eslintrc --config tools/eslint.json src/bin/bindery
+	NODE_PATH=/usr/share/nodejs eslint --format unix --no-eslintrc --config tools/eslint.json src/bin/bindery
 
 conformance: all
 	@tools/need test
@@ -108,7 +126,9 @@ command-table: all
 ROOT = $(DESTDIR)$(PREFIX)
 LIB = $(DESTDIR)$(LIBDIR)
 FILL = sed 's|@PREFIX@|$(PREFIX)|; s|@LIBDIR@|$(LIBDIR)|; s|@PC_LIBDIR@|$(subst $(PREFIX)/,$${prefix}/,$(LIBDIR))|; s|@VERSION@|$(VERSION)|'
-COMPLETIONS = bash:bash-completion/completions/bindery zsh:zsh/site-functions/_bindery fish:fish/vendor_completions.d/bindery.fish
+# Under /usr, Debian's zsh looks in a directory of its own.
+ZSH_FUNCTIONS ?= $(if $(and $(filter /usr,$(PREFIX)),$(wildcard /etc/debian_version)),vendor-completions,site-functions)
+COMPLETIONS = bash:bash-completion/completions/bindery zsh:zsh/$(ZSH_FUNCTIONS)/_bindery fish:fish/vendor_completions.d/bindery.fish
 
 install: host
 	install -Dm755 $(OUT)/bindery "$(ROOT)/bin/bindery"
@@ -118,7 +138,10 @@ install: host
 	ln -sf libbindery.so.0 "$(LIB)/libbindery.so"
 	for name in $(REPLACED); do ln -sf ../libbindery.so.0 "$(LIB)/bindery/$$name"; ln -sf $$name "$(LIB)/bindery/$${name%.*}"; done
 	install -Dm644 -t "$(ROOT)/include" include/bindery.h include/bindery_gl.h
-	install -Dm644 -t "$(ROOT)/share/doc/bindery" README.md docs/*.md LICENSE-*
+	install -Dm644 -t "$(ROOT)/share/doc/bindery" README.md LICENSE-*
+	install -Dm644 -t "$(ROOT)/share/doc/bindery/docs" docs/*.md
+	install -Dm644 -t "$(ROOT)/share/doc/bindery/docs/pictures" docs/pictures/*.png
+	install -Dm644 -t "$(ROOT)/share/bindery" packaging/pytest_bindery.py
 	$(FILL) packaging/bindery.pc.in | install -Dm644 /dev/stdin "$(LIB)/pkgconfig/bindery.pc"
 	for name in config config-version; do \
 		$(FILL) packaging/bindery-$$name.cmake.in | install -Dm644 /dev/stdin "$(LIB)/cmake/bindery/bindery-$$name.cmake"; done
@@ -129,19 +152,16 @@ install: host
 uninstall:
 	rm -f "$(ROOT)/bin/bindery" "$(ROOT)/include/bindery.h" "$(ROOT)/include/bindery_gl.h" "$(ROOT)/share/man/man1/bindery.1"
 	rm -f "$(LIB)/libbindery.so" "$(LIB)/libbindery.so.0" "$(LIB)/libbindery.so.$(VERSION)" "$(LIB)/pkgconfig/bindery.pc"
-	rm -rf "$(LIB)/bindery" "$(LIB)/cmake/bindery" "$(ROOT)/share/doc/bindery"
+	rm -rf "$(LIB)/bindery" "$(LIB)/cmake/bindery" "$(ROOT)/share/doc/bindery" "$(ROOT)/share/bindery"
 	for pair in $(COMPLETIONS); do rm -f "$(ROOT)/share/$${pair#*:}"; done
 
 ARCHITECTURE = $(if $(filter aarch64%,$(or $(TARGET),$(shell uname -m))),arm64,amd64)
 
 deb: all
+	@tools/need deb
 	rm -rf $(OUT)/deb
-	$(MAKE) --no-print-directory install DESTDIR="$(abspath $(OUT)/deb)" PREFIX=/usr LIBDIR=/usr/lib
-	glibc=$$(readelf --wide --dyn-syms $(OUT)/libbindery.so $(OUT)/bindery | grep -v WEAK | grep -o 'GLIBC_[0-9.]*' | sort -V | tail -n 1); \
-		$(FILL) packaging/control.in | sed "s/@GLIBC@/$${glibc#*_}/; s/@ARCHITECTURE@/$(ARCHITECTURE)/" | \
-		install -Dm644 /dev/stdin $(OUT)/deb/DEBIAN/control
-	echo 'activate-noawait ldconfig' | install -m644 /dev/stdin $(OUT)/deb/DEBIAN/triggers
-	dpkg-deb --root-owner-group --build $(OUT)/deb $(BUILDS)/bindery_$(VERSION)_$(ARCHITECTURE).deb
+	$(MAKE) --no-print-directory install DESTDIR="$(abspath $(OUT)/deb)" PREFIX=/usr LIBDIR=/usr/lib ZSH_FUNCTIONS=vendor-completions
+	CARGO=$(CARGO) tools/deb $(OUT)/deb $(ARCHITECTURE) $(VERSION) $(BUILDS)/bindery_$(VERSION)_$(ARCHITECTURE).deb
 
 clean:
 	$(CARGO) clean
