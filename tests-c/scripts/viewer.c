@@ -1,4 +1,4 @@
-/* The native side of the Java programs and of daemon.py. A native method takes JNI's environment and class first. */
+/* The native side of the programs in other languages. A native method takes JNI's environment and class first. */
 #include "harness.h"
 #include <unistd.h>
 
@@ -24,6 +24,8 @@ void Java_Critical_upload(void *(***environment)(), __attribute__((unused)) void
 }
 
 void start_drawing(void) { Java_Viewer_start(NULL, NULL); }
+
+void draw_vertices(int count) { glDrawArrays(GL_TRIANGLES, 0, count); }
 
 void orphan(void) { glBufferData(GL_ARRAY_BUFFER, 48, NULL, GL_STREAM_DRAW); }
 

@@ -4,7 +4,7 @@ use crate::support::*;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-fn installed() -> PathBuf {
+pub fn installed() -> PathBuf {
     release();
     let prefix = scratch();
     make(&["install".into(), format!("PREFIX={}", prefix.display())]);
@@ -31,7 +31,8 @@ fn every_route_works(prefix: &Path) {
 
     let flags =
         Run::new("pkg-config", "--cflags --libs bindery").arg(format!("--define-variable=prefix={}", prefix.display()));
-    let flags = flags.env("PKG_CONFIG_PATH", prefix.join("lib/pkgconfig")).pass().stdout;
+    let path = format!("{0}/lib/pkgconfig:{0}/lib/{1}-linux-gnu/pkgconfig", prefix.display(), architecture());
+    let flags = flags.env("PKG_CONFIG_PATH", path).pass().stdout;
     finds_the_mistake(Run::new(cc("cases", &[words(&flags), sources_of_the_cases(), words("-lX11")].concat()), ""));
 
     if is_left_out_when_emulated("a CMake project") {
@@ -57,11 +58,35 @@ fn every_route_works(prefix: &Path) {
     finds_the_mistake(Run::new(project.join("cases"), ""));
 }
 
+/// Those of the README and the manual in `top` that lead to no file, or to no heading in it.
+fn broken_links(top: &Path) -> Vec<String> {
+    let pages = std::fs::read_dir(top.join("docs")).unwrap().map(|entry| entry.unwrap().path());
+    let anchor = |heading: &str| {
+        let words = heading.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
+        words.replace(|letter: char| !letter.is_alphanumeric() && letter != '-', "")
+    };
+    let mut broken = Vec::new();
+    for page in pages.filter(|page| page.is_file()).chain([top.join("README.md")]) {
+        for rest in std::fs::read_to_string(&page).unwrap().replace("<img src=\"", "](").split("](").skip(1) {
+            let link = rest.split([')', '"']).next().unwrap();
+            let (file, wanted) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            let has_heading = |text: String| text.lines().any(|line| line.starts_with('#') && anchor(line) == wanted);
+            if !target.exists() || !wanted.is_empty() && !std::fs::read_to_string(&target).is_ok_and(has_heading) {
+                broken.push(format!("{link} in {}", page.display()));
+            }
+        }
+    }
+    broken
+}
+
 #[test]
 fn an_install_works_by_every_route_and_uninstalls_cleanly() {
     let prefix = installed();
     every_route_works(&prefix);
     assert!(std::fs::read_to_string(prefix.join("share/man/man1/bindery.1")).unwrap().contains(r"\-\-error\-exitcode"));
+    let manual = prefix.join("share/doc/bindery");
+    assert_eq!((broken_links(&manual), broken_links(root())), (vec![], vec![]));
     make(&["uninstall".into(), format!("PREFIX={}", prefix.display())]);
     assert_eq!(succeed(Command::new("find").arg(&prefix).args(["!", "-type", "d"])), "");
 }
@@ -84,7 +109,7 @@ fn debian_architecture() -> &'static str {
     if architecture() == "aarch64" { "arm64" } else { "amd64" }
 }
 
-fn package_name() -> String {
+pub fn package_name() -> String {
     format!("bindery_{}_{}.deb", env!("CARGO_PKG_VERSION"), debian_architecture())
 }
 

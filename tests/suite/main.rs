@@ -1,7 +1,9 @@
 //! Tests of the built library and launcher, on Mesa. `make test` gives them a display.
 
 mod client_memory;
+mod command_line;
 mod conformance;
+mod debugging;
 mod differential;
 mod driverless;
 mod gate;
@@ -21,11 +23,14 @@ mod presenting;
 mod programs;
 mod reading;
 mod reporting;
+mod runners;
+mod sarif;
 mod scripts;
 mod shaders;
 mod stand_in;
 mod steps;
 mod summary;
 mod support;
+mod toolchains;
 mod unharmed;
 mod why;

@@ -1,4 +1,4 @@
-//! `bindery report`: the page, SARIF, and reports that cannot be read.
+//! `bindery report`: the page, and reports that cannot be read.
 
 use crate::support::*;
 use std::path::PathBuf;
@@ -13,24 +13,19 @@ fn the_page_shows_findings_charts_and_buffers_in_a_browser_with_labels_as_text()
     launcher("report").arg(&report).pass().says("report.html");
     let page = in_browser(&report.with_extension("html"));
     let count = |text| page.matches(text).count();
-    assert_eq!([count("<article"), count("<svg"), count("<polyline"), count("<tr>")], [2, 4, 3, 20], "{page}");
+    assert_eq!([count("<article"), count("<svg"), count("<polyline"), count("<tr>")], [2, 4, 2, 20], "{page}");
     assert!(page.contains("<mark><i>") && page.contains("48 bytes in the buffer") && count("class=\"outside\"") == 4);
     assert!(page.contains("at overrun (scenarios.c:") && page.contains("&lt;b&gt;") && page.contains("3.8 KiB"));
+    let order = ["<article class=\"error\"", "<mark>", "Help:", "Buffers at peak"].map(|part| page.find(part).unwrap());
+    assert!(order.is_sorted() && !page.contains("Binds saved"), "{page}");
     assert_eq!([count("<b>"), count("<script"), count("src="), count("href=")], [2, 0, 0, 0]);
 }
 
 #[test]
-fn sarif_has_each_finding_at_its_path_in_the_repository() {
-    let output = scratch().join("findings.sarif");
-    succeed(launcher("report").arg(fresh_report()).arg("--sarif").arg(&output).into_command().current_dir(root()));
-    let log = json(&output);
-    let (run, result) = (&log["runs"][0], &log["runs"][0]["results"][0]);
-    assert_eq!(
-        (&log["version"], &result["level"], &result["occurrenceCount"]),
-        (&"2.1.0".into(), &"error".into(), &3.into())
-    );
-    assert_eq!(result["locations"][0]["physicalLocation"]["artifactLocation"]["uri"], "tests-c/life/scenarios.c");
-    assert!(run["tool"]["driver"]["rules"].as_array().unwrap().iter().any(|rule| rule["id"] == result["ruleId"]));
+fn the_page_has_saved_binds_in_fast_mode() {
+    let run = launcher("run --mode fast --html page.html").arg(cc("terrain", &words("examples/terrain.c -lEGL -lGL")));
+    let page = std::fs::read_to_string(run.pass().directory.join("page.html")).unwrap();
+    assert!(page.contains("Binds saved") && page.contains("forwarded to the driver"), "{page}");
 }
 
 #[test]

@@ -8,12 +8,12 @@ fn mistakes(repeats: u32) -> Run {
 }
 
 #[test]
-fn the_demo_draws_the_finding_in_the_readme_with_the_right_lines() {
+fn the_demo_draws_the_finding_in_the_manual_with_the_right_lines() {
     let source = include_str!("../../examples/terrain.c");
     let line = |text| source.lines().position(|line| line.contains(text)).unwrap() + 1;
     let ran = Run::new(cc("terrain", &words("examples/terrain.c -lEGL -lGL")), "").preloaded().pass();
-    let readme = include_str!("../../README.md");
-    let expected = readme.split("```\n").nth(1).unwrap();
+    let (_, from_the_example) = include_str!("../../docs/usage.md").split_once("## Findings\n\n```\n").unwrap();
+    let expected = from_the_example.split("```").next().unwrap();
     for call in ["glDrawArrays", "glBufferData"] {
         let number = source[..source.find(call).unwrap()].lines().count();
         assert!(
@@ -21,13 +21,23 @@ fn the_demo_draws_the_finding_in_the_readme_with_the_right_lines() {
                 .contains(&format!("(terrain.c:{number})\n{number:9} | {}\n", source.lines().nth(number - 1).unwrap()))
         );
     }
-    assert_eq!(ran.stderr, format!("{expected}bindery: summary: 1 error, 0 warnings: vertex-overrun (60 times)\n"));
+    let closing =
+        "summary: 1 error, 0 warnings: vertex-overrun (60 times)\nbindery: for more on a rule, run: bindery explain";
+    assert_eq!(ran.stderr, format!("{expected}bindery: {closing} vertex-overrun\n"));
 
     let report = ran.report();
     assert_eq!((&report["version"], &report["mode"], &report["frames"]), (&1.into(), &"check".into(), &60.into()));
-    assert_eq!((ran.calls("binds"), ran.calls("draws")), (121, 60));
+    assert_eq!((ran.calls("binds"), ran.calls("draws")), (1, 60));
     assert_eq!(report["findings"][0]["backtrace"][0]["line"], line("glDrawArrays"));
     assert_eq!(report["largest"][0]["label"], "terrain");
+}
+
+#[test]
+fn the_demo_has_a_failed_shader_and_a_black_screen() {
+    let example = |name| launcher("run --why").arg(cc(name, &words(&format!("examples/{name}.c -lEGL -lGL"))));
+    assert_eq!(example("water").pass().says("colour = vec3(").rules(), ["shader-failed"]);
+    assert_eq!(example("landscape").pass().says("GL_CULL_FACE drops every triangle").rules()[0], "nothing-drawn");
+    example("landscape").arg("corrected").pass().says("no findings");
 }
 
 #[test]

@@ -4,19 +4,19 @@ use crate::support::*;
 use std::path::PathBuf;
 
 /// The one that Debian's packages are installed for.
-const PYTHON: &str = "/usr/bin/python3";
+pub const PYTHON: &str = "/usr/bin/python3";
 
-fn script(name: &str) -> PathBuf {
+pub fn script(name: &str) -> PathBuf {
     root().join("tests-c/scripts").join(name)
 }
 
-fn native() -> PathBuf {
+pub fn native() -> PathBuf {
     let files = "tests-c/scripts/viewer.c tests-c/harness/harness.c tests-c/harness/window.c";
     cc("libviewer.so", &words(&format!("-shared -fPIC -Wl,-Bsymbolic {files} -lEGL -lGL -lX11")))
 }
 
 /// Runs `command`, whose source is `name`, and holds its findings against the marks there.
-fn two_mistakes(name: &str, command: &str) {
+pub fn two_mistakes(name: &str, command: &str) {
     let source = std::fs::read_to_string(script(name)).unwrap();
     let line = |mark: String| (name.to_string(), source.lines().position(|line| line.ends_with(&mark)).unwrap() + 1);
     let ran = launcher(&format!("run --report report.json --gen-suppressions known -- {command}")).pass();
@@ -80,4 +80,13 @@ fn java_is_not_called_back_from_a_critical_region_or_downcall() {
 #[test]
 fn a_python_thread_may_go_on_rendering_while_the_interpreter_ends() {
     Run::new(PYTHON, "-X dev").arg(script("daemon.py")).arg(native()).preloaded().pass_silently();
+}
+
+#[test]
+fn a_stack_that_cannot_be_read_is_told_of_once_and_its_findings_are_kept_apart_by_their_arguments() {
+    let ran = launcher("run --report report.json").arg(build(&["life/generated_code"], Link::System)).pass();
+    let counts =
+        Vec::from_iter(ran.report()["findings"].as_array().unwrap().iter().map(|own| own["count"].as_u64().unwrap()));
+    assert_eq!(counts, [vec![3; 15], vec![15]].concat(), "{ran}");
+    assert_eq!(ran.says("limit unreadable-calls").stderr.matches("stack cannot be read").count(), 1);
 }

@@ -70,7 +70,7 @@ pub fn cc(name: &str, arguments: &[String]) -> PathBuf {
     let cell = MADE.lock().unwrap().entry([&[name.into()], arguments].concat()).or_default().clone();
     let compile = || {
         let output = scratch().join(name);
-        let flags = "-g -Wall -Wextra -Werror -Iinclude -Itests-c/harness -pthread -o".split(' ');
+        let flags = "-g -Wall -Wextra -Werror -Iinclude -Iexamples -Itests-c/harness -pthread -o".split(' ');
         let compiler = words(&compiler());
         succeed(
             Command::new(&compiler[0])
