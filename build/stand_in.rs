@@ -120,7 +120,8 @@ pub fn functions(registry: &Registry) -> String {
                 let Some(call) = attribute_setter(command).or_else(|| empty_answer(command)) else { continue };
                 format!("run(|gl| {call})")
             }
-            (None, Class::Tracked(line)) if line.function == "note" => {
+            // A `by_role` function only watches its call. A pointer to pixels may be an offset, and is left alone.
+            (None, Class::Tracked(line)) if line.kind == "by_role" && line.family != "Pixels" => {
                 let Some(call) = empty_answer(command) else { continue };
                 format!("run(|gl| {call})")
             }

@@ -48,6 +48,9 @@ static void objects_get_names_and_framebuffers_are_complete(void) {
     GLsizei length = -1;
     glGetProgramInfoLog(program("", "p"), sizeof log, &length, log);
     EXPECT(length || *log, false);
+    *log = '?', length = -1;
+    glGetShaderInfoLog(glCreateShader(GL_VERTEX_SHADER), sizeof log, &length, log);
+    EXPECT(length || *log, false);
     glClear(GL_COLOR_BUFFER_BIT);
 }
 

@@ -144,7 +144,7 @@ fn the_library_exports_all_that_the_systems_do_and_nothing_foreign() {
     let declared = |name: &&String| include_str!("../../include/bindery.h").contains(&format!("{name}("));
     assert_eq!(
         ours.iter().filter(|name| !is_gl(name) && !declared(name)).collect::<Vec<_>>(),
-        ["__gmon_start__", "dlsym"]
+        ["__gmon_start__", "bindery_debugger_stop", "dlsym"]
     );
     assert!(!exports(release().join("bindery")).iter().any(|name| is_gl(name) || name == "dlsym"));
     assert!(!succeed(Command::new("readelf").arg("--dyn-syms").arg("--wide").arg(library())).contains("GLIBC_PRIVATE"));

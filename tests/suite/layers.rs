@@ -76,7 +76,7 @@ fn an_upward_import_is_seen_however_it_is_written() {
 }
 
 #[test]
-fn the_launcher_takes_only_the_limits_and_the_formats_and_text_of_reports_from_the_library() {
+fn the_launcher_takes_only_the_limits_the_rules_and_the_formats_and_text_of_reports_from_the_library() {
     let mut taken = Vec::new();
     for file in rust_files(&root().join("src/bin")) {
         let code = std::fs::read_to_string(file).unwrap();
@@ -93,7 +93,8 @@ fn the_launcher_takes_only_the_limits_and_the_formats_and_text_of_reports_from_t
             "../../report/patterns.rs",
             "../../report/summary.rs",
             "../../report/suppress.rs",
-            "../../report/text.rs"
+            "../../report/text.rs",
+            "../../rules.rs"
         ]
     );
 }
