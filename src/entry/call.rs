@@ -106,11 +106,13 @@ impl<'a> CarefulCall<'a> {
     pub fn note_caller(&mut self) {
         let (command, frame) = (self.command, self.frame);
         let ContextState { model, stacks: recent, keeps_all_stacks, .. } = self.state();
-        let caller = || {
-            stacks::caller(command, frame.return_address())
-                .filter(|_| !(*keeps_all_stacks && command.has(Property::SetsState)))
-        };
-        model.origin = model.checks.then(|| caller().unwrap_or_else(|| recent.site(command, frame)));
+        if !model.checks {
+            model.origin = None;
+            return;
+        }
+        let needs_stack = *keeps_all_stacks && command.has(Property::SetsState);
+        let caller = if needs_stack { None } else { stacks::caller(command, frame.return_address()) };
+        model.origin = Some(caller.unwrap_or_else(|| recent.site(command, frame)));
     }
 
     fn list_if_large(&mut self, id: BufferId, bytes: u64) {

@@ -51,6 +51,7 @@ pub fn is_followed(command: CommandId) -> bool {
 }
 
 impl CarefulCall<'_> {
+    #[inline(always)]
     pub fn run(&mut self, handler: Handler) -> Exit {
         self.note_caller();
         self.begin_hearing();

@@ -126,6 +126,13 @@ pub trait Call: Hooks + Sized {
     /// Says once that a context of the C API does not model `what`.
     fn unmodelled(&mut self, what: &str);
 
+    /// `unmodelled`, of the whole call.
+    fn unmodelled_command(&mut self) {
+        if self.profile().driverless {
+            self.unmodelled(self.command().name());
+        }
+    }
+
     fn finish(&mut self) -> Outcome {
         self.finish_with_result().map(drop)
     }

@@ -88,8 +88,15 @@ pub unsafe fn restart_in_child() {
 /// Notes that the process uses GL, and opens what the variables name.
 #[inline]
 pub fn activate() {
-    #[cold]
-    fn start(collector: &mut Collector) {
+    if !is_activated() {
+        open_outputs();
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn open_outputs() {
+    with_collector(|collector| {
         // Another thread may have got here first.
         if is_activated() {
             return;
@@ -106,10 +113,7 @@ pub fn activate() {
         }
         collector.choose_files();
         ACTIVE.store(true, Relaxed);
-    }
-    if !is_activated() {
-        with_collector(start);
-    }
+    });
 }
 
 #[inline]

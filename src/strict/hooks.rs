@@ -52,6 +52,7 @@ pub fn before_command(call: &mut impl StrictCall) {
 }
 
 /// The model has taken the call.
+#[inline]
 pub fn after_command(call: &mut impl StrictCall) {
     if call.is_strict() && call.command().has(Property::SetsState) && call.model().versions.is_shared() {
         note_rebinds(call.model());

@@ -17,7 +17,7 @@ use crate::strict::portability::{self, PortableSlots};
 use crate::strict::programs::misspellings::Misspellings;
 use crate::strict::races::batch::Batches;
 use crate::strict::races::image_stores::ImageStores;
-use crate::strict::races::journal::Journal;
+use crate::strict::races::journal::{Journal, Written};
 use crate::strict::shaders::checked_program::Muted;
 use crate::strict::shaders::results::Asked;
 use crate::strict::shaders::uniform_changes::UniformChanges;
@@ -125,6 +125,7 @@ pub struct StrictState {
     pub shaders: ShaderChecks,
     pub has_multi_bind: bool,
     pub journal: Arc<Journal>,
+    pub written: Written,
     /// The timeline's.
     pub tick: Arc<Changes>,
     pub batches: Batches,
@@ -156,6 +157,7 @@ impl StrictState {
             shaders: ShaderChecks::default(),
             has_multi_bind,
             journal,
+            written: Written::default(),
             tick: timeline.tick.clone(),
             batches: Batches::default(),
             pictures: Pictures::new(model, is_on),

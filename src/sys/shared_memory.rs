@@ -65,7 +65,7 @@ impl SharedBytes {
     }
 
     pub fn to_vec(self) -> Vec<u8> {
-        let mut bytes = Vec::new();
+        let mut bytes = Vec::with_capacity(self.length);
         self.copy_into(&mut bytes);
         bytes
     }

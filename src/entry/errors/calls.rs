@@ -109,7 +109,11 @@ impl CarefulCall<'_> {
             self.see_to_earlier_errors();
         }
         let (command, frame) = (self.command, self.frame);
-        self.state().hearing.noted.begin(command).copy(frame, command.words());
+        let ContextState { model, hearing, .. } = self.state();
+        let arguments = hearing.noted.begin(command);
+        if model.checks {
+            arguments.copy(frame, command.words());
+        }
     }
 
     #[inline(always)]

@@ -23,7 +23,7 @@ const ROLES: [(Role, ObjectKind); 6] = [
 
 /// Forwards a call on such objects, which a context of the C API does not have.
 pub fn forward(call: &mut impl Call) -> usize {
-    call.unmodelled(call.command().name());
+    call.unmodelled_command();
     call.may_fail_unseen();
     call.forward()
 }
@@ -35,7 +35,7 @@ pub fn is_accepted(call: &mut impl Call) -> bool {
 
 /// A command that is followed only so that an error in it has its arguments.
 pub fn note(call: &mut impl Call) -> Outcome {
-    call.unmodelled(call.command().name());
+    call.unmodelled_command();
     call.may_fail_unseen();
     call.finish()
 }

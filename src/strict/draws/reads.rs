@@ -38,6 +38,7 @@ struct DrawReads {
 }
 
 /// The hazards of a buffer, if neither a shader nor another context has changed it.
+#[inline(always)]
 fn quiet(model: &Model, id: BufferId) -> Option<(&Summary, HazardFlags)> {
     let summary = summary_of(model, id, &(0..u64::MAX), None, |_| true)?;
     Some((summary, HazardFlags::of(summary))).filter(|(_, flags)| flags.is_quiet_for(model.number))
@@ -64,6 +65,7 @@ fn has_usual_arrays(model: &Model) -> bool {
 
 /// Each of these returns `None` if an inspection is needed.
 impl DrawReads {
+    #[inline(always)]
     fn add(&mut self, flags: HazardFlags, read: Read) {
         if flags.follows_reads() { self.followed.push(read) } else { self.others.push(read) }
     }
@@ -206,12 +208,12 @@ impl DrawReads {
 }
 
 /// Reading a persistent mapping may show a race.
-fn record(call: &mut impl StrictCall, reads: &mut DrawReads, origin: Origin) -> Outcome {
+fn record(call: &mut impl StrictCall, reads: &DrawReads, origin: Origin) -> Outcome {
     let (model, strict) = call.parts();
     // The draw needs no tick of its own: it comes after the last, and no later than the next.
-    if !reads.others.is_empty()
-        && strict.journal.add(reads.others.drain(..), strict.tick.get() + 1, origin) == Room::Full
-    {
+    let tick = strict.tick.get() + 1;
+    let mut new = reads.others.iter().filter(|read| strict.written.is_new(read, tick, origin)).peekable();
+    if new.peek().is_some() && strict.journal.add(new.cloned(), tick, origin) == Room::Full {
         strict.journal.tidy(&model.group.lock());
     }
     if reads.followed.is_empty() || notice_unseen_writers(call) {
@@ -246,6 +248,6 @@ pub fn note_reads(call: &mut impl StrictCall, mode: u32, work: &Work) -> Outcome
         reads.followed.truncate(followed);
         reads.others.truncate(others);
     }
-    record(call, &mut reads, origin)?;
+    record(call, &reads, origin)?;
     Ok(if has_blocks { Uninspected::Nothing } else { Uninspected::Blocks })
 }

@@ -6,13 +6,13 @@ use super::reads::digest;
 use crate::gl::buffers::BufferId;
 use crate::gl::context::Objects;
 use crate::gl::draw::ShadowedIndices;
-use crate::gl::objects::Origin;
+use crate::gl::objects::{Origin, Site};
 use crate::gl::sync::Moment;
 use crate::limits;
 use crate::strict::races::reads::{PendingRead, Subset};
 use crate::strict::state::StrictGroup;
 use crate::sys::bytes::Strided;
-use crate::sys::cache::mix;
+use crate::sys::cache::{self, Cache, mix};
 use crate::sys::lock;
 use std::collections::HashSet;
 use std::hash::{BuildHasherDefault, Hasher};
@@ -56,6 +56,39 @@ struct Entries {
     tidied: usize,
 }
 
+/// The tick at which a context last added each read to its journal. Draws repeat each other's reads, above all those of
+/// uniform blocks, and a repeat at the same tick and from the same stack would add nothing.
+#[derive(Default)]
+pub struct Written(Cache<EntryDigest, u64, { 1 << 15 }>);
+
+#[derive(PartialEq)]
+struct EntryDigest(u64);
+
+impl cache::Key for EntryDigest {
+    fn hash(&self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl Written {
+    /// Whether the read is no repeat. It counts as written from now on.
+    #[inline]
+    pub fn is_new(&mut self, read: &Read, tick: u64, origin: Origin) -> bool {
+        let indices = match &read.chosen {
+            Chosen::ByIndices(indices) => mix(mix(1, indices.version), indices.format.word()),
+            Chosen::Subset(Subset::All) => 0,
+            // Its digest may be an address, which another can have later.
+            Chosen::Subset(_) => return true,
+        };
+        let key = EntryDigest(mix(mix(read.digest(), indices), origin.map_or(0, Site::word)));
+        let is_new = self.0.get(&key) != Some(&tick);
+        if is_new {
+            self.0.insert(key, tick);
+        }
+        is_new
+    }
+}
+
 #[derive(PartialEq, Eq)]
 #[must_use]
 pub enum Room {
@@ -84,10 +117,14 @@ impl Journal {
     pub fn tidy(&self, objects: &Objects) {
         let entries = &mut *lock(&self.entries);
         let finished = objects.timeline.finished_until(self.context);
-        let (mut seen, mut kept, mut bytes) =
-            (HashSet::<u64, BuildHasherDefault<Digest>>::default(), Vec::with_capacity(entries.tidied), 0);
+        let mut seen = HashSet::<u64, BuildHasherDefault<Digest>>::default();
         seen.reserve(entries.tidied);
-        for entry in entries.all.drain(..).rev().take_while(|entry| entry.tick > finished) {
+        let first_unfinished = entries.all.partition_point(|entry| entry.tick <= finished);
+        // Those that are kept gather at the end.
+        let mut first_kept = entries.all.len();
+        let mut bytes = 0;
+        for position in (first_unfinished..entries.all.len()).rev() {
+            let entry = &entries.all[position];
             if !seen.insert(entry.read.digest()) || !entry.may_be_going_on(objects) {
                 continue;
             }
@@ -95,9 +132,10 @@ impl Journal {
             if limits::READ_BYTES.refuses(2 * bytes) {
                 break;
             }
-            kept.push(entry);
+            first_kept -= 1;
+            entries.all.swap(position, first_kept);
         }
-        entries.all.extend(kept.into_iter().rev());
+        entries.all.drain(..first_kept);
         entries.tidied = entries.all.len();
         entries.new_bytes = 0;
     }
@@ -136,6 +174,7 @@ impl Read {
     }
 
     /// Equal for like reads. Of two through the same place in an element buffer, only the later can still have its indices.
+    #[inline]
     fn digest(&self) -> u64 {
         let chosen = match &self.chosen {
             Chosen::Subset(subset) => subset.digest(),

@@ -27,6 +27,7 @@ pub fn note_change(model: &Model, id: BufferId, bytes: ByteRange) {
 }
 
 /// Notes the buffers that the call in progress has bound: those in the bindings whose origin it is.
+#[inline(never)]
 pub fn note_rebinds(model: &Model) {
     let (array, binds_array) = (model.arrays.current(), model.arrays.binding.set_by == model.origin);
     let generic = Target::ALL.into_iter().map(|target| model.binding(target));

@@ -56,7 +56,8 @@ pub fn is_good(range: &Range<usize>) -> bool {
 #[inline]
 pub fn with_good_bytes<T>(bytes: &Range<u64>, read: impl FnOnce(&[u8]) -> T) -> Option<T> {
     let range = super::bytes::span(bytes);
-    if is_watched_closely() && !is_good(&range) || variables::is_overrun(&range) {
+    let is_bad = if is_watched_closely() { !is_good(&range) } else { variables::is_overrun(&range) };
+    if is_bad {
         return None;
     }
     pages::with_bytes(bytes.start, bytes.end - bytes.start, read)

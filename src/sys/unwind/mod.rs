@@ -326,9 +326,9 @@ impl Mark {
     /// # Safety
     /// Its place must be readable.
     #[inline(always)]
-    unsafe fn changed_bits(&self) -> usize {
+    unsafe fn is_unchanged(&self) -> bool {
         // SAFETY: passed on to the caller.
-        self.word ^ unsafe { (self.place as *const usize).read_volatile() }
+        self.word == unsafe { (self.place as *const usize).read_volatile() }
     }
 }
 
@@ -355,7 +355,7 @@ impl StackCopy {
             && machine.stack_bottom.get() <= start.stack_pointer
             && self.end < machine.stack_top.get()
             // SAFETY: the places lie between those two, in the thread's own stack.
-            && self.marks.iter().fold(0, |bits, mark| bits | unsafe { mark.changed_bits() }) == 0
+            && self.marks.iter().all(|mark| unsafe { mark.is_unchanged() })
     }
 }
 

@@ -36,7 +36,7 @@ pub fn glGetObjectLabel(
         length.set(0, out.give_label(&label, count(room)?));
         return Ok(());
     }
-    call.unmodelled(call.command().name());
+    call.unmodelled_command();
     call.finish()
 }
 
@@ -146,7 +146,7 @@ pub fn glPushClientAttribDefaultEXT(call: &mut impl Call, mask: GLbitfield) -> O
 
 /// The stand-in knows a texture, except for the size that a buffer gives it. With no `texture`, it is the bound one.
 fn texture_level(call: &mut impl Call, texture: Option<GLuint>, query: GLenum, out: Out<GLint>) -> Outcome {
-    call.unmodelled(call.command().name());
+    call.unmodelled_command();
     call.offer_to_stand_in()?;
     let Some(texture) = texture.filter(|_| matches!(query, GL_TEXTURE_BUFFER_SIZE | GL_TEXTURE_WIDTH)) else {
         return Ok(());

@@ -86,7 +86,7 @@ fn follow_list(call: &mut impl Call) -> Outcome {
     call.forward();
     if call.is_driverless() {
         call.model().has_open_list = call.command() == CommandId::glNewList;
-        call.unmodelled(call.command().name());
+        call.unmodelled_command();
     } else {
         call.read_back(vec![Touched::List]);
     }

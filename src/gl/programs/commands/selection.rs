@@ -52,7 +52,7 @@ impl Command for UseProgram {
     }
 
     fn inspect(self, (): &mut (), _: bool, call: &mut impl Call) -> Outcome {
-        call.unmodelled(call.command().name());
+        call.unmodelled_command();
         Ok(())
     }
 

@@ -63,7 +63,7 @@ fn query_result<T: Value + Default + PartialEq>(
         return result_to_buffer(call, question, id, out.address() as i64, size_of::<T>() as u64);
     }
     if call.is_driverless() {
-        call.unmodelled(call.command().name());
+        call.unmodelled_command();
         let result = driverless_result(call, question)?;
         call.finish_all();
         return answer(call, out, |_| Ok(result as i64));

@@ -81,7 +81,7 @@ impl Command for Bind {
 
     fn inspect(self, (): &mut (), _: bool, call: &mut impl Call) -> Outcome {
         if !matches!(self, Self::Texture { .. }) {
-            call.unmodelled(call.command().name());
+            call.unmodelled_command();
         }
         Ok(())
     }

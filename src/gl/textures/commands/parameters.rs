@@ -109,7 +109,7 @@ impl Command for SetInteger {
     }
 
     fn inspect(self, (): &mut (), passed: bool, call: &mut impl Call) -> Outcome {
-        call.unmodelled(call.command().name());
+        call.unmodelled_command();
         if passed { Ok(()) } else { set(call, self.parameter, || Some(self.value as u32)) }
     }
 

@@ -1,6 +1,6 @@
 //! What takes the place of each of the allocator's functions. Each has the contract of the one that it stands for.
 
-use super::{Block, HELD_LARGE, Trace, chunk_of, is_followed, shard_of};
+use super::{Block, HELD_LARGE, Trace, add_block, chunk_of, is_followed, shard_of};
 use crate::sys::KeptErrno;
 use crate::sys::arch::{self, Registers};
 use std::ffi::{CStr, c_int, c_void};
@@ -22,7 +22,7 @@ fn allocated(block: *mut c_void, size: usize) -> *mut c_void {
         let Some(allocated) = Trace::of_allocation(hook, size) else { return };
         // SAFETY: the allocator has just returned the block.
         let chunk = unsafe { chunk_of(start) };
-        shard_of(start, chunk).blocks.insert(start, Block { start, size, allocated, freed: None, chunk });
+        add_block(Block { start, size, allocated, freed: None, chunk });
     }
 
     if !block.is_null() && is_followed() {
@@ -112,7 +112,7 @@ unsafe extern "C" fn realloc(block: *mut c_void, size: usize) -> *mut c_void {
         let new = if moves { __libc_malloc(size) } else { __libc_realloc(block, size) };
         let has_failed = new.is_null() && size > 0;
         if let Some(record) = record.filter(|_| moves || has_failed) {
-            shard_of(record.start, record.chunk).blocks.insert(record.start, record);
+            add_block(record);
         }
         if moves && !has_failed {
             new.copy_from_nonoverlapping(block, libc::malloc_usable_size(block).min(size));

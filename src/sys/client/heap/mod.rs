@@ -14,7 +14,7 @@ use crate::limits;
 use crate::sys::{lock, memory, unwind};
 use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard};
 
 /// A block under this size lies in at most two stretches of this size, and is kept in the shard of the first.
@@ -43,6 +43,9 @@ struct Shard {
 /// The last is for large blocks.
 static SHARD: [Mutex<Shard>; SHARDS + 1] =
     [const { Mutex::new(Shard { blocks: BTreeMap::new(), held: VecDeque::new(), held_bytes: 0 }) }; SHARDS + 1];
+/// No block has lain outside these, which spares a program's static data and its first stack a search.
+static LOWEST: AtomicUsize = AtomicUsize::new(usize::MAX);
+static HIGHEST: AtomicUsize = AtomicUsize::new(0);
 static FOLLOWED: AtomicBool = AtomicBool::new(false);
 static MAY_FREE_UNSEEN: AtomicBool = AtomicBool::new(false);
 /// Some block has been given to GL. Until then, no freed one is likely to be.
@@ -80,6 +83,15 @@ unsafe fn chunk_of(start: usize) -> usize {
 
 fn shard_of(start: usize, chunk: usize) -> MutexGuard<'static, Shard> {
     lock(&SHARD[if chunk >= STRETCH { SHARDS } else { start / STRETCH % SHARDS }])
+}
+
+fn add_block(block: Block) {
+    let end = block.start + block.size;
+    if block.start < LOWEST.load(Relaxed) || end > HIGHEST.load(Relaxed) {
+        LOWEST.fetch_min(block.start, Relaxed);
+        HIGHEST.fetch_max(end, Relaxed);
+    }
+    shard_of(block.start, block.chunk).blocks.insert(block.start, block);
 }
 
 impl Block {
@@ -131,6 +143,9 @@ impl Shard {
 }
 
 fn block_at(address: usize) -> Option<Block> {
+    if !(LOWEST.load(Relaxed)..HIGHEST.load(Relaxed)).contains(&address) {
+        return None;
+    }
     [(address, 0), (address.saturating_sub(STRETCH), 0), (address, STRETCH)].into_iter().find_map(|(start, chunk)| {
         let shard = shard_of(start, chunk);
         let (_, block) = shard.blocks.range(..=address).next_back()?;
