@@ -40,7 +40,7 @@ impl<T> Object<T> {
     }
 
     #[inline]
-    fn is(&self, id: Id<T>) -> bool {
+    pub fn is(&self, id: Id<T>) -> bool {
         self.exists() && self.serial == id.serial()
     }
 }

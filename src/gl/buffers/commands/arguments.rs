@@ -27,6 +27,7 @@ pub enum WhichBuffer {
 impl Model {
     /// The buffer that a call means; `unbound` is the error for an empty target. A `NamedExt` one is still to be
     /// `resolve`d.
+    #[inline(always)]
     pub fn select_buffer(&self, buffer: WhichBuffer, unbound: ErrorCode, group: &mut impl Group) -> Verdict<BufferId> {
         let (name, naming) = match buffer {
             WhichBuffer::Bound(target) => return self.buffer_on(self.profile.target(target)?, unbound),

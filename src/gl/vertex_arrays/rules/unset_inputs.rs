@@ -43,12 +43,20 @@ impl Model {
     /// what is wanted: engines set up all their arrays, and enable those that a shader's branches will take.
     #[inline]
     pub fn forgotten_inputs(&self, usage: &ProgramUsage) -> u32 {
+        match self.inputs_without_values(usage) {
+            0 => 0,
+            mask => self.forgotten_among(mask, usage),
+        }
+    }
+
+    #[inline(never)]
+    fn forgotten_among(&self, mask: u32, usage: &ProgramUsage) -> u32 {
         let (array, kinds) = (self.arrays.current(), usage.input_kinds);
         let is_forgotten = |&location: &u32| {
             kinds.always_read >> location & 1 != 0 && array.was_set_up_in_vain(location)
                 || kinds.matrices >> location & 1 != 0 && array.has_part_of_matrix(usage, location)
         };
-        locations(self.inputs_without_values(usage)).filter(is_forgotten).fold(0, |mask, location| mask | 1 << location)
+        locations(mask).filter(is_forgotten).fold(0, |forgotten, location| forgotten | 1 << location)
     }
 }
 

@@ -158,6 +158,7 @@ impl VertexArray {
     }
 
     /// Brings `streams` up to date for a program.
+    #[inline]
     pub fn update_streams(&mut self, usage: &ProgramUsage) {
         let locations = self.locations_read(usage);
         if self.streams.locations != Some(locations) || self.streams.has_new_buffers && !self.take_new_buffers() {
@@ -166,6 +167,7 @@ impl VertexArray {
     }
 
     /// Returns false if the arrays of some stream no longer have one buffer.
+    #[inline(never)]
     fn take_new_buffers(&mut self) -> bool {
         let buffer =
             |bindings: u64| self.locations.get(bindings.trailing_zeros() as usize).map(|entry| entry.binding.buffer.id);
