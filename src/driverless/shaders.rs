@@ -70,6 +70,11 @@ pub fn glCompileShader(gl: &mut Gl, name: GLuint) -> Answer {
     Ok(())
 }
 
+/// An `#include` is not followed.
+pub fn glCompileShaderIncludeARB(gl: &mut Gl, name: GLuint, _: GLsizei, _: Texts, _: In<GLint>) -> Answer {
+    glCompileShader(gl, name)
+}
+
 /// SPIR-V is not read, so such a shader seems to declare nothing.
 pub fn glSpecializeShader(gl: &mut Gl, name: GLuint, _: In<u8>, _: GLuint, _: In<GLuint>, _: In<GLuint>) -> Answer {
     gl.shader(name)?.compiled = Some(String::new());

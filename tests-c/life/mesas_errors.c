@@ -1,6 +1,7 @@
 /* Errors of tracked commands that hang on programs, textures or an image's own arguments: PROGRAM API. They are the same
  * on Mesa and with no driver. */
 #include "harness.h"
+#include <EGL/egl.h>
 
 static GLuint with_stage(GLenum stage, const char *body) {
     GLuint name = glCreateProgram();
@@ -53,6 +54,16 @@ static void a_pipeline_takes_known_stages_of_separable_programs(void) {
     EXPECT_ERROR(glUseProgramStages(pipeline, GL_VERTEX_SHADER_BIT, whole), GL_INVALID_OPERATION);
 }
 
+static void a_shader_can_be_compiled_with_paths(void) {
+    PFNGLCOMPILESHADERINCLUDEARBPROC compile = (void *)eglGetProcAddress("glCompileShaderIncludeARB");
+    GLuint name = glCreateProgram(), shader = glCreateShader(GL_COMPUTE_SHADER);
+    glShaderSource(shader, 1, (const char *[]){"#version 430\nlayout(local_size_x = 1) in; void main() {}"}, NULL);
+    compile(shader, 1, (const char *[]){"/shaders"}, NULL);
+    glAttachShader(name, shader);
+    link_and_use(name);
+    EXPECT_ERROR(glDispatchCompute(1, 1, 1), GL_NO_ERROR);
+}
+
 static void an_image_unit_takes_a_texture_and_an_image_format(void) {
     GLuint units = integer(GL_MAX_IMAGE_UNITS);
     EXPECT_ERROR(glBindImageTexture(units - 1, 0, 0, GL_FALSE, 0, GL_READ_ONLY, GL_RGBA8_SNORM), GL_NO_ERROR);
@@ -78,6 +89,7 @@ void test(void) {
     a_binding_is_asked_for_in_its_own_form();
     a_resource_has_only_its_own_properties();
     a_pipeline_takes_known_stages_of_separable_programs();
+    a_shader_can_be_compiled_with_paths();
     an_image_unit_takes_a_texture_and_an_image_format();
     a_transfer_needs_a_size_and_a_type_that_suits_its_format();
 }
