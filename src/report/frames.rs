@@ -4,6 +4,7 @@
 use super::format::Frame;
 use super::names;
 use super::text::base_name;
+use std::path::Path;
 
 /// Whose code a frame is, from the likeliest to have the line to change.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
@@ -155,9 +156,21 @@ fn classify(frame: &Frame) -> (Kind, &str) {
     }
 }
 
+/// Whether the frame is in a library that is installed beside the program, as a game's renderer may be.
+fn is_plugin(frame: &Frame, stack: &[Frame]) -> bool {
+    let directory = Path::new(&frame.module).parent();
+    let is_the_program = |other: &Frame| other.module != frame.module && classify(other).0 == Kind::User;
+    package_of(&frame.file).is_none()
+        && stack.iter().any(|other| Path::new(&other.module).parent() == directory && is_the_program(other))
+}
+
 /// The positions of the user's frames, or with none of those the next best.
 pub fn users(stack: &[Frame]) -> Vec<usize> {
-    let kinds: Vec<_> = stack.iter().map(|frame| classify(frame).0).collect();
+    let kind = |frame| match classify(frame).0 {
+        Kind::Library if is_plugin(frame, stack) => Kind::User,
+        kind => kind,
+    };
+    let kinds: Vec<_> = stack.iter().map(kind).collect();
     let best = kinds.iter().min();
     // Rust's test runner calls each test through a closure of the same name.
     let is_test_closure =
@@ -246,6 +259,12 @@ mod tests {
         for (text, kind, name) in unnamed.chain(others) {
             assert_eq!(classify(&frame(text)), (kind, name), "{text}");
         }
+    }
+
+    #[test]
+    fn a_library_that_is_installed_beside_the_program_is_part_of_it() {
+        let stack = ["||/usr/lib/libSDL2-2.0.so.0", "||/usr/lib/kart/renderer.so", "||/usr/lib/kart/kart"].map(frame);
+        assert_eq!((users(&stack), through(&stack)), (vec![1, 2], vec!["libSDL2-2.0"]));
     }
 
     #[test]
