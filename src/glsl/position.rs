@@ -40,14 +40,6 @@ fn path(expression: &Expression) -> Option<String> {
     }
 }
 
-fn root<'t>(expression: &Expression<'t>) -> Option<&'t str> {
-    match &expression.form {
-        Form::Name(name) => Some(name),
-        Form::Field(whole, _) | Form::Index(whole, _) => root(whole),
-        _ => None,
-    }
-}
-
 /// Leaves only what holds in `other` too.
 fn meet<'t>(variables: &mut Variables<'t>, other: &Variables<'t>) {
     for (name, factors) in other {
@@ -60,7 +52,7 @@ impl<'t> Follower<'_, 't> {
     fn factors(&mut self, expression: &Expression<'t>, run: &mut Run<'t>) -> Factors {
         match &expression.form {
             Form::Name(_) | Form::Field(..)
-                if root(expression).is_some_and(|name| !run.variables.contains_key(name)) =>
+                if expression.variable().is_some_and(|name| !run.variables.contains_key(name)) =>
             {
                 path(expression).into_iter().collect()
             }
@@ -70,7 +62,7 @@ impl<'t> Follower<'_, 't> {
                 combine(left, operator, self.factors(right, run))
             }),
             Form::Choice(parts) => &self.factors(&parts[1], run) & &self.factors(&parts[2], run),
-            Form::Call(function, arguments) => self.call(root(function).unwrap_or(""), arguments, run),
+            Form::Call(function, arguments) => self.call(function.variable().unwrap_or(""), arguments, run),
             Form::Assignment(place, operator, value) => self.assign(place, operator, value, run),
             Form::List(parts) => parts.iter().fold(Factors::new(), |_, part| self.factors(part, run)),
             _ => Factors::new(),
@@ -79,7 +71,7 @@ impl<'t> Follower<'_, 't> {
 
     fn assign(&mut self, place: &Expression<'t>, operator: &str, value: &Expression<'t>, run: &mut Run<'t>) -> Factors {
         let value = self.factors(value, run);
-        let Some(name) = root(place) else { return value };
+        let Some(name) = place.variable() else { return value };
         let old = run.variables.get(name).cloned().unwrap_or_default();
         let new = match (&place.form, operator.trim_end_matches('=')) {
             (Form::Name(_), "") => value,
@@ -111,7 +103,7 @@ impl<'t> Follower<'_, 't> {
                 for (_, argument) in
                     outputs.filter(|(parameter, _)| parameter.words.iter().any(|word| word.ends_with("out")))
                 {
-                    run.variables.extend(root(argument).map(|name| (name, Factors::new())));
+                    run.variables.extend(argument.variable().map(|name| (name, Factors::new())));
                 }
                 inner.result.unwrap_or_default()
             }

@@ -8,6 +8,17 @@ pub struct Expression<'t> {
     pub span: Span,
 }
 
+impl<'t> Expression<'t> {
+    /// The variable that it is, or is a part of.
+    pub fn variable(&self) -> Option<&'t str> {
+        match &self.form {
+            Form::Name(name) => Some(name),
+            Form::Field(whole, _) | Form::Index(whole, _) => whole.variable(),
+            _ => None,
+        }
+    }
+}
+
 type Operand<'t> = Box<Expression<'t>>;
 
 pub enum Form<'t> {

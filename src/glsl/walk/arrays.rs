@@ -2,7 +2,6 @@
 //! with constant bounds, which need no check.
 
 use super::Walker;
-use super::expressions::variable;
 use crate::glsl::access::{Access, Root, Step, Use};
 use crate::glsl::syntax::{Declaration, Expression, Form, Span, Variable};
 
@@ -75,7 +74,8 @@ impl<'t> Walker<'t> {
         usage: Use,
         consumer: Span,
     ) {
-        let Some(&Array { dimensions, length }) = variable(whole).and_then(|name| self.arrays.get(&self.meaning(name)))
+        let Some(&Array { dimensions, length }) =
+            whole.variable().and_then(|name| self.arrays.get(&self.meaning(name)))
         else {
             return;
         };

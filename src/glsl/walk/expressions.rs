@@ -28,15 +28,6 @@ fn texel_use(function: &str) -> Option<Use> {
     }
 }
 
-/// The variable that an expression is, or is a part of.
-pub(super) fn variable<'t>(expression: &Expression<'t>) -> Option<&'t str> {
-    match &expression.form {
-        Form::Name(name) => Some(name),
-        Form::Field(whole, _) | Form::Index(whole, _) => variable(whole),
-        _ => None,
-    }
-}
-
 impl<'t> Walker<'t> {
     /// Walks an expression that is not part of another.
     pub(super) fn full_expression(&mut self, expression: &Expression<'t>) {
@@ -145,7 +136,7 @@ impl<'t> Walker<'t> {
     }
 
     fn operand(&mut self, expression: &Expression<'t>, usage: Use, consumer: &Span) {
-        if let Some(name) = variable(expression) {
+        if let Some(name) = expression.variable() {
             self.note_use(name, usage, consumer);
         }
         let Some((root, steps)) = self.path(expression) else { return };

@@ -1,6 +1,5 @@
 //! Walks loops, and works out what a compiler can know of how often they turn.
 
-use super::expressions::variable;
 use super::{Symbol, Walker};
 use crate::glsl::access::{CountedLoop, Turns};
 use crate::glsl::constants::evaluate_narrow;
@@ -17,7 +16,7 @@ fn counter<'s, 't>(start: &'s Statement<'t>) -> Option<(&'t str, &'s Expression<
             Some((first.name, first.initializer.as_ref()?))
         }
         Statement::Expression(Expression { form: Form::Assignment(left, "=", right), .. }) => {
-            Some((variable(left)?, right))
+            Some((left.variable()?, right))
         }
         _ => None,
     }
@@ -68,7 +67,7 @@ impl<'t> Walker<'t> {
         if matches!(operator, "=" | "&=" | "%=")
             && !self.varies(right)
             && let Some(symbol @ Symbol::Varying) =
-                variable(left).and_then(|name| self.symbols.get_mut(name)?.last_mut())
+                left.variable().and_then(|name| self.symbols.get_mut(name)?.last_mut())
         {
             *symbol = Symbol::Other;
         }
