@@ -40,7 +40,7 @@ impl<T> Object<T> {
     }
 
     #[inline]
-    pub fn is(&self, id: Id<T>) -> bool {
+    fn is(&self, id: Id<T>) -> bool {
         self.exists() && self.serial == id.serial()
     }
 }
@@ -160,10 +160,13 @@ impl<T> Names<T> {
     /// The object, alive or lately deleted.
     #[inline]
     pub fn object(&self, id: Id<T>) -> Option<&Object<T>> {
-        match self.table.get(id.name()) {
-            Some(object) if object.is(id) => Some(object),
-            _ => Some(&self.deleted(id)?.object),
-        }
+        self.live(id).or_else(|| Some(&self.deleted(id)?.object))
+    }
+
+    /// The object, unless it has been deleted.
+    #[inline]
+    pub fn live(&self, id: Id<T>) -> Option<&Object<T>> {
+        self.get(id.name()).filter(|object| object.is(id))
     }
 
     #[inline]

@@ -15,12 +15,15 @@ const FORGETTINGS: u32 = limits::UNKNOWN_CALLS.value as u32;
 impl Objects {
     #[inline]
     pub fn get(&self, id: BufferId) -> Option<&Object<Buffer>> {
-        self.names.get(id.name()).filter(|buffer| buffer.is(id)).or_else(|| self.get_deleted(id))
+        self.names.live(id).or_else(|| self.get_deleted(id))
     }
 
     #[cold]
     fn get_deleted(&self, id: BufferId) -> Option<&Object<Buffer>> {
-        self.names.object(id).or_else(|| self.holders.as_ref()?.forgotten.get(&id))
+        match self.names.deleted(id) {
+            Some(deleted) => Some(&deleted.object),
+            None => self.holders.as_ref()?.forgotten.get(&id),
+        }
     }
 
     /// This withdraws the buffer's summary.
