@@ -3,7 +3,7 @@
 use crate::cli::Run;
 use crate::{format, inherited, is_set, library};
 use std::ffi::{OsStr, OsString};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 const PYTEST_PLUGIN: &str = include_str!("../../../packaging/pytest_bindery.py");
 
@@ -36,6 +36,18 @@ pub fn mode(options: &Run) -> String {
 
 pub fn is_driverless(options: &Run) -> bool {
     is_set(options.driverless || !options.gl_version.is_empty(), "BINDERY_DRIVERLESS")
+}
+
+pub fn is_verbose(flag: bool) -> bool {
+    is_set(flag, "BINDERY_VERBOSE")
+}
+
+pub fn suppressions_path(options: &Run) -> Option<PathBuf> {
+    options.suppress.clone().or(inherited("BINDERY_SUPPRESS"))
+}
+
+pub fn report_path(options: &Run) -> Option<PathBuf> {
+    options.report.clone().or(inherited("BINDERY_REPORT"))
 }
 
 /// The value of `BINDERY_GL_VERSION`.
@@ -78,8 +90,7 @@ fn of_options(options: &Run) -> Result<Variables, String> {
     if !options.gl_version.is_empty() {
         variables.set("BINDERY_GL_VERSION", versions(&options.gl_version)?);
     }
-    let keeps_frame =
-        options.exports.html.is_some() || options.report.is_some() || inherited("BINDERY_REPORT").is_some();
+    let keeps_frame = options.exports.html.is_some() || report_path(options).is_some();
     if let Some(frame) = options.frame {
         variables.set("BINDERY_FRAME", frame.to_string());
     } else if keeps_frame && asks_why(options) && inherited("BINDERY_FRAME").is_none() {

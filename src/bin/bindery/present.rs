@@ -3,7 +3,7 @@
 use crate::cli::Present;
 use crate::merge::merge;
 use crate::text::{self, Style};
-use crate::{export, is_set, read, say, signals, summary};
+use crate::{environment, export, read, say, signals, summary};
 
 /// Returns what to print.
 pub fn present(Present { files, verbose, exports }: &Present) -> Result<String, String> {
@@ -20,7 +20,7 @@ pub fn present(Present { files, verbose, exports }: &Present) -> Result<String, 
     if files[0].is_file() {
         say(&export::save_page(&page, &report).map_or_else(|failure| failure, |()| format!("wrote {}", page.display())));
     }
-    let is_verbose = is_set(*verbose, "BINDERY_VERBOSE");
+    let is_verbose = environment::is_verbose(*verbose);
     let style = Style { is_coloured: false, is_verbose, names_process: report.processes > 1 }.on(&std::io::stdout());
     let findings = report.findings.iter().map(|finding| text::render(finding, style));
     let closing = signals::ending(report.signal).into_iter().chain(summary::whole(&report, is_verbose));

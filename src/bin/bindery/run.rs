@@ -8,7 +8,7 @@ use crate::rules::Rule;
 use crate::scratch::Scratch;
 use crate::signals::{adopt_orphans, die_by, has_running_children, is_asked_to_stop, supervise};
 use crate::suppress::{self, Suppressions};
-use crate::{Failure, debugger, export, inherited, program, say, text, verdict};
+use crate::{Failure, debugger, export, program, say, text, verdict};
 use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -37,7 +37,7 @@ fn check_options(options: &Run, report: Option<&Path>) -> Result<(), String> {
     if options.frame.is_some() && !asks_why(options) {
         return Err("--frame chooses the frame that --why --html shows; add --why".into());
     }
-    if let Some(path) = options.suppress.clone().or(inherited("BINDERY_SUPPRESS")) {
+    if let Some(path) = environment::suppressions_path(options) {
         let (_, mut faults) = Suppressions::load(&path, &Rule::names());
         if let Some(last) = faults.pop() {
             for fault in &faults {
@@ -133,8 +133,7 @@ impl Duties for Session<'_> {
 }
 
 pub fn run(options: &Run) -> Result<u8, Failure> {
-    let (path, report_path) =
-        (program::locate(&options.program[0])?, options.report.clone().or(inherited("BINDERY_REPORT")));
+    let (path, report_path) = (program::locate(&options.program[0])?, environment::report_path(options));
     check_options(options, report_path.as_deref())?;
     // It is run all the same: the processes that it starts may be fine.
     let obstacle = program::obstacle(&path).map(|obstacle| format!("{} {obstacle}", path.display()));
@@ -159,9 +158,7 @@ pub fn run(options: &Run) -> Result<u8, Failure> {
 
     let mut report = session.report(pid);
     report.signal = status.signal().unwrap_or(0) as u32;
-    if let (Some(path), Some(used)) =
-        (options.suppress.clone().or(inherited("BINDERY_SUPPRESS")), &report.used_suppressions)
-    {
+    if let (Some(path), Some(used)) = (environment::suppressions_path(options), &report.used_suppressions) {
         report.unused_suppressions = suppress::unused(&path, used);
     }
     verdict::print_swallowed(options, &report);

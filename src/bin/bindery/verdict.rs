@@ -1,10 +1,10 @@
 //! What the launcher says at the end of a run, and whether that run passes.
 
 use crate::cli::Run;
-use crate::environment::{is_driverless, mode};
+use crate::environment::{is_driverless, is_verbose, mode};
 use crate::format::Report;
 use crate::text::{self, Style};
-use crate::{is_set, say, signals, summary};
+use crate::{say, signals, summary};
 use std::io::Write;
 
 /// The status for a run that does not pass, if it is to be judged.
@@ -40,7 +40,7 @@ fn explain_no_context(options: &Run, report: &Report, obstacle: Option<&str>) {
 
 /// A test runner keeps its tests' output to itself, and shows none of it for those that pass.
 pub fn print_swallowed(options: &Run, report: &Report) {
-    let is_verbose = is_set(options.verbose, "BINDERY_VERBOSE");
+    let is_verbose = is_verbose(options.verbose);
     let style = Style { is_coloured: false, is_verbose, names_process: report.processes > 1 }.on(&std::io::stderr());
     for finding in report.findings.iter().filter(|finding| finding.went_elsewhere) {
         std::io::stderr().write_all(text::render(finding, style).as_bytes()).ok();
@@ -62,7 +62,7 @@ pub fn announce(options: &Run, report: &Report, obstacle: Option<&str>) -> bool 
         }
     }
     if !options.quiet && (report.contexts > 0 || !report.findings.is_empty() || !report.unheard.is_empty()) {
-        for line in summary::whole(report, is_set(options.verbose, "BINDERY_VERBOSE")) {
+        for line in summary::whole(report, is_verbose(options.verbose)) {
             say(&line);
         }
     }
