@@ -130,7 +130,8 @@ impl CarefulCall<'_> {
 
     /// The buffers that this call's target may hold, if calls since `glBegin` have changed the bindings.
     pub fn buffers_bound_since_begin(&mut self) -> Vec<Touched> {
-        let target = self.narrow_argument(Role::BufferTarget).and_then(Target::from_value);
+        // To ask about a target that the context lacks would raise an error.
+        let target = self.narrow_argument(Role::BufferTarget).and_then(|value| self.profile().target(value).ok());
         let (Some(target), Some(pending)) = (target, &self.model().in_begin_end) else { return Vec::new() };
         let buffer = |part: &Touched| match *part {
             Touched::Name(ObjectKind::Buffer, name) => Some(Touched::Named(name)),
