@@ -127,6 +127,8 @@ void attach(GLuint program, GLenum stage, const char *body) {
                            "vertex_attrib_64bit"};
     int language = takes_any_version && version < 45 ? version * 10 : 450;
     if (api != ES) sprintf(head, "#version %d\n", language);
+    /* These lines get numbers that the body's do not have. */
+    if (api != ES && language < 450) strcat(head, "#line 10000\n");
     for (size_t i = 0; api != ES && language < 450 && i < COUNT(later); i++)
         sprintf(head + strlen(head), "#extension GL_ARB_%s : enable\n", later[i]);
     if (api != ES && language < 450) strcat(head, "#line 2\n");

@@ -135,6 +135,9 @@ fn a_compilers_warning_is_heard_again_once_the_driver_has_cached_the_shader() {
         let ran = run.with("MESA_SHADER_CACHE_DISABLE=false").env("MESA_SHADER_CACHE_DIR", &cache).pass();
         assert_eq!(ran.rules(), ["shader-warning"], "{ran}");
     }
+    if driver("core", "").description.contains("softpipe") {
+        return not_covered("a shader from the cache, since softpipe keeps none");
+    }
     assert!(cache.read_dir().unwrap().next().is_some());
 }
 
