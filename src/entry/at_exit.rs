@@ -11,7 +11,7 @@ static COLLECTING_PROCESS: AtomicU32 = AtomicU32::new(0);
 extern "C" fn collect() {
     let thread = Thread::get();
     // A signal handler may have interrupted the driver.
-    if COLLECTING_PROCESS.load(Relaxed) != std::process::id() || thread.busy.get() || signals::any_is_blocked() {
+    if COLLECTING_PROCESS.load(Relaxed) != std::process::id() || thread.is_in_call() || signals::any_is_blocked() {
         return;
     }
     thread.guarded(|| CurrentContext::of(thread).inspect(CurrentContext::collect)).ok();

@@ -66,7 +66,7 @@ pub fn note_bypass() {
         listener.set_work(true);
     }
     let thread = Thread::get();
-    if !thread.busy.get() {
+    if !thread.is_in_call() {
         let hand_over = |context: &CurrentContext| {
             context.flush();
             context.call().step_aside_if_need_be();

@@ -68,6 +68,13 @@ impl Thread {
         unsafe { self.current.get().as_ref() }
     }
 
+    /// Whether the shim is in the middle of a call in either entry. The quick one only borrows the context's state, and
+    /// only a signal handler can find it so.
+    #[inline(always)]
+    pub fn is_in_call(&self) -> bool {
+        self.busy.get() || self.current().is_some_and(|context| context.state.try_borrow_mut().is_err())
+    }
+
     pub fn save_errno(&self) {
         self.errno.set(sys::errno());
     }

@@ -85,7 +85,7 @@ fn c_string(text: &str) -> CString {
 /// Runs an API function, and keeps the reason if it fails.
 fn attempt<T>(work: impl FnOnce(&Thread) -> Result<T, String>) -> Option<T> {
     let thread = Thread::get();
-    let outcome = if thread.busy.get() {
+    let outcome = if thread.is_in_call() {
         Err("this cannot be called from a finding callback".into())
     } else {
         match thread.guarded(|| work(thread)) {

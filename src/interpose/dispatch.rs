@@ -25,7 +25,7 @@ fn dispatch_unregistered(index: usize, thread: &Thread) -> Exit {
     if thread.driverless.get() {
         return Exit::with(0);
     }
-    if !thread.busy.get() {
+    if !thread.is_in_call() {
         let prepare = || {
             guard::save_all();
             CurrentContext::of(thread).inspect(CurrentContext::expect_anything);
@@ -44,7 +44,7 @@ pub extern "C" fn dispatch(number: u32, frame: Frame) -> Exit {
     if command.class() == Class::Uniform && quick::set_uniform(command, frame, thread) {
         return Exit::to(driver::function(command));
     }
-    if thread.busy.get() {
+    if thread.is_in_call() {
         return bypass(command, thread);
     }
     if thread.current().is_some_and(|context| context.is_driverless) {

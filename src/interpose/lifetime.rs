@@ -107,7 +107,7 @@ fn exit() {
         check_ended_mappings();
         report::finish();
     };
-    if !Thread::get().busy.get() || report::COLLECTOR.try_lock().is_ok() {
+    if !Thread::get().is_in_call() || report::COLLECTOR.try_lock().is_ok() {
         Thread::get().guarded(finish).ok();
     }
 }

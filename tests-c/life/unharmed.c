@@ -14,6 +14,7 @@
 #include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/syscall.h>
+#include <sys/time.h>
 #include <ucontext.h>
 #include <unistd.h>
 
@@ -277,6 +278,29 @@ static void signal_handlers_stay_as_they_were_set(void) {
     EXPECT(signal(SIGSEGV, SIG_DFL), SIG_DFL);
 }
 
+static volatile sig_atomic_t handled, answered;
+
+static void ask_for_a_limit(int number) {
+    GLint attributes = 0;
+    (void)number;
+    glGetIntegerv(GL_MAX_VERTEX_ATTRIBS, &attributes);
+    handled++;
+    answered += attributes >= 16;
+}
+
+/* GL promises nothing in a handler, but games shut down in one. Mesa takes no lock for this query. */
+static void signal_handler_calls_gl_in_the_middle_of_a_call(void) {
+    GLuint names[] = {filled(GL_ARRAY_BUFFER, 1), filled(GL_ARRAY_BUFFER, 2)};
+    struct itimerval often = {{0, 1000}, {0, 1000}}, stopped = {0};
+    glBindBuffer(GL_ARRAY_BUFFER, names[0]);
+    ask_for_a_limit(0);
+    signal(SIGALRM, ask_for_a_limit);
+    setitimer(ITIMER_REAL, &often, NULL);
+    for (unsigned turn = 0; handled < 200; turn++) glBindBuffer(GL_ARRAY_BUFFER, names[turn % 2]);
+    setitimer(ITIMER_REAL, &stopped, NULL);
+    EXPECT(answered, handled);
+}
+
 /* These two have mistakes, which are mild where they are made. */
 static void delete_after_the_last_context(void) {
     GLuint name = filled(GL_ARRAY_BUFFER, 1);
@@ -313,6 +337,7 @@ static const struct scenario SCENARIOS[] = {
     SCENARIO(mapping_ended_while_the_driver_cannot_be_asked),
     SCENARIO(another_thread_sees_no_read_back),
     SCENARIO(signal_handlers_stay_as_they_were_set),
+    SCENARIO(signal_handler_calls_gl_in_the_middle_of_a_call),
     SCENARIO(delete_after_the_last_context),
     SCENARIO(overrun_with_robust_access),
     SCENARIO(shader_overrun_with_robust_access),

@@ -37,6 +37,7 @@ scenarios! {
     mapping_ended_while_the_driver_cannot_be_asked: "compat";
     another_thread_sees_no_read_back: "es";
     signal_handlers_stay_as_they_were_set: "core";
+    signal_handler_calls_gl_in_the_middle_of_a_call: "core";
 }
 
 #[test]

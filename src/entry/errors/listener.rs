@@ -190,7 +190,7 @@ impl Listener {
         let thread = Thread::get();
         match (method, thread.current()) {
             (Method::Async, _) if !expects_error => self.add(Heard::somewhere(error)),
-            (Method::Sync, Some(context)) if std::ptr::eq(context.listener, self) && !thread.busy.get() => {
+            (Method::Sync, Some(context)) if std::ptr::eq(context.listener, self) && !thread.is_in_call() => {
                 thread.guarded(|| context.hear(error)).ok();
             }
             _ => {}
