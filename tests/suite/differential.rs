@@ -7,7 +7,8 @@ use std::os::unix::process::ExitStatusExt;
 
 const STEPS: usize = 2000;
 const EPISODES_AT_ONCE: u64 = 10;
-const REPEATS: usize = 12;
+/// On some sequences bare virgl gives a second output only once in 15 runs.
+const REPEATS: usize = 100;
 
 struct Trial<'a> {
     /// An API of the harness, or `stack` for a compatibility context that dwells on the client attribute stack.
@@ -80,24 +81,25 @@ impl Trial<'_> {
     }
 
     /// Whether the bare driver gives different outputs for the same calls, as virgl does now and then.
-    fn is_unstable(&self, arguments: &str) -> bool {
-        let [first, _] = self.outputs(arguments);
+    fn is_unstable(&self, arguments: &str, first: &str) -> bool {
         (0..REPEATS).any(|_| self.outputs(arguments)[0] != first)
     }
 
     fn differs(&self, seed: u64) -> bool {
         let arguments = format!("{seed} 1");
-        matches!(self.outputs(&arguments), [bare, ours] if bare != ours) && !self.is_unstable(&arguments)
+        let [bare, ours] = self.outputs(&arguments);
+        bare != ours && !self.is_unstable(&arguments, &bare)
     }
 
     /// Returns the number of calls made.
     fn run(&self, seed: u64) -> u64 {
-        let [bare, ours] = self.outputs(&format!("{seed} {EPISODES_AT_ONCE}"));
+        let arguments = format!("{seed} {EPISODES_AT_ONCE}");
+        let [bare, ours] = self.outputs(&arguments);
         if bare != ours {
             if let Some(seed) = (seed..seed + EPISODES_AT_ONCE).find(|&seed| self.differs(seed)) {
                 panic!("{} {} {:?} differs at seed {seed}: {}", self.api, self.driver, self.shim, self.shrink(seed));
             }
-            assert!(self.is_unstable(&format!("{seed} {EPISODES_AT_ONCE}")), "unstable:\n{bare}\n{ours}");
+            assert!(self.is_unstable(&arguments, &bare), "unstable:\n{bare}\n{ours}");
             not_covered(format!("{} from seed {seed}, on which the bare driver differs from itself", self.api));
         }
         // Some illegal sequences crash Mesa itself, with the library as without. The episodes before that count.
