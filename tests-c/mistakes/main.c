@@ -23,7 +23,8 @@ int main(int argc, char **argv) {
         if (strpbrk(argv[2], "0123456789")) make_current(first_context = create_context(NULL));
         else start();
         cases[i].run(bug);
-        glFinish();
+        /* A client of virgl survives the first wait after its server has died, and only the second shows that. */
+        glFinish(), glFinish();
         if (!bug) EXPECT(glGetError(), GL_NO_ERROR);
         finish("pass");
     }

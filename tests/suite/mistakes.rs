@@ -42,9 +42,11 @@ fn is_within_reach(name: &str, api: &str) -> bool {
     driver(api, "").version > 0 && (!is_behind(api) || mistake(&format!("{name} {api} fixed")).run().status.success())
 }
 
-/// Whether a mistake could not be made, for want of something that an older driver lacks.
-fn is_beyond_the_driver(faulty: &Ran) -> bool {
-    let is_unknown = || faulty.rules().is_empty() && faulty.report()["unknown"]["function"].is_u64();
+/// Whether a mistake could not be made, for want of something that an older driver lacks. If that takes a function that it
+/// does not advertise, the model has no `rule` for what follows, and at most the driver's error is heard.
+fn is_beyond_the_driver(faulty: &Ran, rule: &str) -> bool {
+    let is_unexplained = faulty.rules().is_empty() || faulty.rules() == ["gl-error"] && rule != "gl-error";
+    let is_unknown = || is_unexplained && faulty.report()["unknown"]["function"].is_u64();
     is_behind("core") && (faulty.stdout.contains("skip") || is_unknown())
 }
 
@@ -68,7 +70,7 @@ fn whatever_it_draws(run: Run) -> Run {
 fn run_case(name: &str, api: &str, rule: &str, mode: &str) -> Vec<String> {
     let run = |version, mode| judged_as_meant(name, mistake(&format!("{name} {api} {version}")).in_mode(mode)).run();
     let faulty = (rule != "-").then(|| run("bug", mode));
-    if faulty.as_ref().is_some_and(is_beyond_the_driver) {
+    if faulty.as_ref().is_some_and(|ran| is_beyond_the_driver(ran, rule)) {
         not_covered(format!("{name} ({api}), which needs what the driver does not advertise"));
         return Vec::new();
     }
@@ -351,7 +353,7 @@ fn the_examples_in_the_manual_do_what_it_says() {
             continue;
         }
         let ran = run().arg("wrong").run();
-        if is_beyond_the_driver(&ran) {
+        if is_beyond_the_driver(&ran, rule) {
             not_covered(format!("the example of {rule}, which needs what the driver does not advertise"));
             continue;
         }
