@@ -165,6 +165,7 @@ def run_live(name: str, library: Path, modes: list[str]) -> bool:
             head = f"{finding['severity']} {finding['rule']} ({finding['count']}): {finding['message']}"
             lines = [head, *finding["details"]]
             print("  " + "\n    ".join([*lines, "at " + " < ".join(frames)]))
+            worked &= finding["rule"] != "internal-error"
     return worked
 
 
