@@ -1,5 +1,5 @@
-//! Reads the pixels of framebuffers, and leaves all state as it was. This needs version 3. Each unsafe block has its
-//! command's arguments.
+//! Reads the pixels of framebuffers, and leaves all state as it was. This needs version 3, and any pack buffer must
+//! still have its name. Each unsafe block has its command's arguments.
 
 use crate::driver::ask::integer;
 use crate::driver::gl;
@@ -37,9 +37,7 @@ pub fn readable_type(profile: &Profile, target: &DrawTarget) -> Option<u32> {
 /// Runs `fill` with room for `bytes`, into which GL packs pixels with no gaps if each has a multiple of four bytes.
 pub fn packed(bytes: usize, fill: impl FnOnce(*mut u8)) -> Option<Vec<u8>> {
     let buffer = integer(GL_PIXEL_PACK_BUFFER_BINDING);
-    // SAFETY: see the head of the file.
-    let can_be_rebound = buffer == 0 || unsafe { gl!(glIsBuffer, buffer) } as u8 != 0;
-    if !can_be_rebound || limits::PICTURE_BYTES.refuses(bytes) || !scarcity::can_spare(bytes) {
+    if limits::PICTURE_BYTES.refuses(bytes) || !scarcity::can_spare(bytes) {
         return None;
     }
     // SAFETY: see the head of the file.

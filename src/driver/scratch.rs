@@ -1,5 +1,5 @@
-//! A framebuffer of Bindery's own, which lasts no longer than one call. This needs version 3. Each unsafe block has its
-//! command's arguments.
+//! A framebuffer of Bindery's own, which lasts no longer than one call. This needs version 3, and any bound
+//! renderbuffer must still have its name. Each unsafe block has its command's arguments.
 
 use crate::driver::ask::{integer, is_enabled, switch};
 use crate::driver::gl;
@@ -38,10 +38,6 @@ impl Scratch {
     /// `images` are attachment points, each with a format. Colour attachment `n` is draw buffer `n`.
     pub fn new([width, height]: [i32; 2], images: &[(u32, u32)]) -> Option<Self> {
         let before = integer(GL_RENDERBUFFER_BINDING);
-        // SAFETY: see the head of the file. One that another context has deleted could not be bound again.
-        if before != 0 && unsafe { gl!(glIsRenderbuffer, before) } as u8 == 0 {
-            return None;
-        }
         let has = |point: &u32| images.iter().any(|(own, _)| own == point);
         let all = GL_COLOR_ATTACHMENT0..GL_COLOR_ATTACHMENT0 + integer(GL_MAX_DRAW_BUFFERS);
         let draw_buffers = Vec::from_iter(all.map(|point| Some(point).filter(has).unwrap_or(GL_NONE)));

@@ -1,5 +1,6 @@
 //! All that only `strict` mode does. `hooks.rs` and `inspection.rs` are the ways in.
 
+pub mod borrowing;
 pub mod draws;
 pub mod held_names;
 pub mod hooks;

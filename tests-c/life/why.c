@@ -1,6 +1,7 @@
 /* Draws that each stage stops, for --why. It prints the state that measuring them must leave alone, and its pixels.
  *
- *   why stages|layers|uncleared_layers|for_a_while|after_an_error|very_many API */
+ *   why stages|layers|uncleared_layers|for_a_while|after_an_error|very_many API
+ *   why nameless_pack_buffer|nameless_query_buffer|nameless_renderbuffer compat */
 #include <unistd.h>
 
 #include "pictures.h"
@@ -111,6 +112,28 @@ static void very_many(void) {
     FRAMES(3) for (int left = 5000; left >= 0; left--) glViewport(left ? 99 : 0, 0, 16, 16), draw();
 }
 
+static void bind_with_size(GLenum target, GLuint name, int size) {
+    if (target == GL_RENDERBUFFER) glBindRenderbuffer(target, name), glRenderbufferStorage(target, GL_RGBA8, size, 1);
+    else glBindBuffer(target, name), glBufferData(target, size, NULL, GL_STREAM_READ);
+}
+
+/* Another context deletes what is bound here, and gives its name to a new object. The old one must stay bound. */
+static void nameless(GLenum target) {
+    const GLuint name = 77;
+    painted("", "vec4(0, 1, 0, 0.5)");
+    bind_with_size(target, name, 16);
+    make_current(create_context(first_context));
+    (target == GL_RENDERBUFFER ? glDeleteRenderbuffers : glDeleteBuffers)(1, &name);
+    bind_with_size(target, name, 32);
+    make_current(first_context);
+    glEnable(GL_BLEND), glBlendFunc(GL_SRC_ALPHA, GL_ONE_MINUS_SRC_ALPHA);
+    FRAMES(3) glClear(GL_COLOR_BUFFER_BIT), draw();
+    GLint size = 0;
+    if (target == GL_RENDERBUFFER) glGetRenderbufferParameteriv(target, GL_RENDERBUFFER_WIDTH, &size);
+    else glGetBufferParameteriv(target, GL_BUFFER_SIZE, &size);
+    printf("size %d\n", size);
+}
+
 int main(int argc, char **argv) {
     choose_api(argv[argc - 1]);
     start();
@@ -119,5 +142,8 @@ int main(int argc, char **argv) {
     if (!strcmp(argv[1], "for_a_while")) for_a_while();
     if (!strcmp(argv[1], "after_an_error")) after_an_error();
     if (!strcmp(argv[1], "very_many")) very_many();
+    if (!strcmp(argv[1], "nameless_pack_buffer")) nameless(GL_PIXEL_PACK_BUFFER);
+    if (!strcmp(argv[1], "nameless_query_buffer")) nameless(GL_QUERY_BUFFER);
+    if (!strcmp(argv[1], "nameless_renderbuffer")) nameless(GL_RENDERBUFFER);
     return 0;
 }

@@ -38,6 +38,16 @@ fn each_stage_is_named_and_the_program_sees_nothing_of_the_measuring() {
 }
 
 #[test]
+fn measuring_leaves_bound_an_object_whose_name_has_gone_to_another() {
+    for object in ["pack_buffer", "query_buffer", "renderbuffer"] {
+        for options in ["--mode strict", "--why --html page.html"] {
+            let ran = asked(options, &format!("nameless_{object} compat")).pass();
+            assert_eq!(ran.stdout, "size 16\n", "{ran}");
+        }
+    }
+}
+
+#[test]
 fn the_answer_comes_while_the_program_still_runs() {
     let ran = Run::new(program(), "for_a_while core").preloaded().with("BINDERY_WHY=1").pass();
     assert_eq!(ran.says("bindery: advice[nothing-drawn]").rules(), ["nothing-drawn"]);

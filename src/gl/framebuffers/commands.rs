@@ -63,8 +63,8 @@ pub fn glCreateRenderbuffers(call: &mut impl Call, n: GLsizei, names: Out<GLuint
 pub fn glDeleteRenderbuffers(call: &mut impl Call, _: GLsizei, names: In<GLuint>) -> Outcome {
     delete(call, ObjectKind::Renderbuffer, names, |call, name| {
         let bindings = &mut call.model().framebuffers;
-        if bindings.renderbuffer == name {
-            bindings.renderbuffer = 0;
+        if bindings.renderbuffer.name() == name {
+            bindings.renderbuffer = Id::NONE;
         }
     })
 }
@@ -73,7 +73,12 @@ pub fn glBindRenderbuffer(call: &mut impl Call, _: GLenum, name: GLuint) -> Outc
     forward(call);
     if is_accepted(call) {
         call.bound(ObjectKind::Renderbuffer, name);
-        call.model().framebuffers.renderbuffer = name;
+        let (by, model) = (call.origin(), call.model());
+        let Objects { renderbuffers, counts, .. } = &mut *model.group.lock();
+        model.framebuffers.renderbuffer = match name {
+            0 => Id::NONE,
+            _ => Id::new(name, renderbuffers.accepted(name, by, counts).serial),
+        };
     }
     Ok(())
 }
@@ -82,7 +87,12 @@ pub fn glBindRenderbuffer(call: &mut impl Call, _: GLenum, name: GLuint) -> Outc
 pub fn define(call: &mut impl Call) -> Outcome {
     call.handling_pixels(PixelEvent::Retarget);
     forward(call);
-    let name = call.argument(Role::Renderbuffer).map_or(call.model().framebuffers.renderbuffer, |name| name as u32);
+    let bound = call.model().framebuffers.renderbuffer;
+    let name = match call.argument(Role::Renderbuffer) {
+        Some(name) => name as u32,
+        None if call.objects().renderbuffers.is_alive(bound) => bound.name(),
+        None => 0,
+    };
     if name != 0 && is_accepted(call) {
         let image = StoredImage::of_call(call);
         call.model().framebuffers.version += 1;

@@ -46,7 +46,7 @@ pub struct Framebuffer {
 pub struct FramebufferBindings {
     pub draw: Bound,
     pub read: Bound,
-    pub renderbuffer: u32,
+    pub renderbuffer: Id<Renderbuffer>,
     /// The names of the textures that are attached to the one for drawing.
     pub drawn_textures: SmallVec<[u32; 4]>,
     /// Rises whenever draws may go to other images than before.

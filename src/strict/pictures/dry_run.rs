@@ -72,16 +72,9 @@ pub fn is_impossible(profile: &Profile) -> bool {
         unsafe { gl!(glGetQueryiv, GL_SAMPLES_PASSED, GL_QUERY_COUNTER_BITS, &raw mut bits) };
         bits == 0
     };
-    // A buffer that another context has deleted could not be bound again.
-    let has_lost_buffer = || match integer(GL_QUERY_BUFFER_BINDING) {
-        0 => false,
-        // SAFETY: see the head of the file.
-        name => (unsafe { gl!(glIsBuffer, name) }) as u8 == 0,
-    };
     profile.api == Api::Compatibility && (integer(GL_RENDER_MODE) != GL_RENDER || has_third_stencil_face())
         || profile.api != Api::Es && has_no_counter()
         || profile.has(Feature::IndexedMasks) && !profile.offers(CommandId::glGetBooleani_v)
-        || profile.has(Feature::QueryBuffers) && has_lost_buffer()
 }
 
 fn colour_mask_setter(number: u32, is_indexed: bool) -> impl Fn([bool; 4]) -> usize {

@@ -22,6 +22,7 @@ use crate::registry::enums::*;
 use crate::registry::{Api, Family, Target};
 use crate::report::LIVE;
 use crate::report::describe::PastCall;
+use crate::strict::borrowing::can_borrow_for_pictures;
 use crate::strict::state::StrictCall;
 
 /// A draw that is being measured.
@@ -80,6 +81,7 @@ pub fn cannot_be_measured(model: &Model, can_repeat: bool) -> bool {
         || model.feedbacks.current().capture != Capture::Idle
         || !can_repeat && model.group.list_effects.load(Relaxed) & LIST_SPLIT != 0
         || model.programs.usage().is_none_or(|usage| usage.lacks_program || has_side_effects(model, usage))
+        || !can_borrow_for_pictures(model)
         || dry_run::is_impossible(&model.profile)
 }
 

@@ -12,6 +12,7 @@ use crate::gl::objects::{Bound, Origin};
 use crate::gl::{Finding, Rule};
 use crate::registry::Role;
 use crate::registry::enums::*;
+use crate::strict::borrowing::can_borrow_for_pictures;
 use crate::strict::state::StrictCall;
 
 /// A program that reads fewer pixels is picking, and may well hit the background.
@@ -99,6 +100,7 @@ fn reads_only(call: &mut impl StrictCall, source: &DrawTarget, colour: [f32; 4])
         pixel.iter().zip(colour).take(3).all(|(&own, wanted)| (f32::from(own) - 255.0 * wanted).abs() <= 1.0)
     };
     i64::from(width) * i64::from(height) >= FEWEST_OF_A_PICTURE
+        && can_borrow_for_pictures(call.model())
         && call
             .unseen(|_| pixels::read(source, area, GL_UNSIGNED_BYTE))
             .flatten()

@@ -2,7 +2,6 @@
 
 use crate::driver::reflect::Program;
 use crate::driver::system;
-use crate::gl::buffers::BufferId;
 use crate::gl::context::Model;
 use crate::gl::feedback::Capture;
 use crate::gl::programs::{Linked, Part, ProgramUsage, Selection};
@@ -10,6 +9,7 @@ use crate::glsl::{self, Obstacle, Plan, Source, Sources, Unchecked};
 use crate::registry::enums::GL_COMPUTE_SHADER_BIT;
 use crate::registry::{Api, Profile, Target};
 use crate::report;
+use crate::strict::borrowing::can_be_rebound;
 use crate::strict::shaders::borrowed::{BorrowedShaders, BorrowedSlot};
 use crate::strict::shaders::checked_program::{self, CheckedProgram};
 use crate::strict::shaders::records::RecordRange;
@@ -66,11 +66,6 @@ impl ShaderChecks {
     pub fn programs(&self) -> impl Iterator<Item = u32> {
         self.versions.values().filter_map(|version| Some(version.checked.as_ref()?.program.name))
     }
-}
-
-/// Whether a binding can be borrowed: a deleted buffer could not be bound again.
-pub fn can_be_rebound(model: &Model, id: BufferId) -> bool {
-    id == BufferId::NONE || model.still_has_name(id)
 }
 
 fn is_spare(model: &Model, usage: &ProgramUsage, binding: u32) -> bool {

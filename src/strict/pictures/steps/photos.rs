@@ -8,6 +8,7 @@ use crate::gl::textures::{Holds, Level};
 use crate::registry::enums::*;
 use crate::registry::{Api, Feature, Profile, TextureTarget, enum_name};
 use crate::report::bitmap::Bitmap;
+use crate::strict::borrowing::can_borrow_for_pictures;
 use crate::strict::state::StrictCall;
 
 /// What is nearest is darkest. What has not been drawn to, at either end of the range, is left out of the spread.
@@ -53,6 +54,9 @@ pub fn target_title(model: &Model, framebuffer: u32, output: Output) -> String {
 
 /// `None` for one of integers, or that the driver will not give.
 pub fn of_target(call: &mut impl StrictCall, framebuffer: u32, plane: Plane, output: Output) -> Option<Bitmap> {
+    if !can_borrow_for_pictures(call.model()) {
+        return None;
+    }
     let (size, profile) = (call.model().size_of(output)?, call.profile().clone());
     let (format, samples) = call.objects().storage_of(output).map_or((0, 0), |image| (image.format, image.samples));
     let read = |framebuffer, point| match plane {

@@ -11,6 +11,7 @@ use crate::registry::enums::*;
 use crate::registry::{Feature, TextureTarget, enum_name};
 use crate::report::format::ShownImage;
 use crate::report::shown::KeptFrame;
+use crate::strict::borrowing::can_borrow_for_pictures;
 use crate::strict::state::StrictCall;
 
 const MOST_PIXELS: usize = 256 * 256;
@@ -64,7 +65,9 @@ impl Known {
         let (name, base) = (call.model().surface_title(Surface::Texture(state.texture)), base(call, target, state));
         // What the driver has refused so far is no failure of this.
         ask::take_errors();
-        let bitmap = base.and_then(|base| photos::of_texture(call.profile(), state.texture, target, base, MOST_PIXELS));
+        let readable = base.filter(|_| can_borrow_for_pictures(call.model()));
+        let bitmap =
+            readable.and_then(|base| photos::of_texture(call.profile(), state.texture, target, base, MOST_PIXELS));
         let patch =
             bitmap.filter(|_| ask::take_errors() == GL_NO_ERROR).map(|bitmap| frame.patch(bitmap, [0; 2], MOST_PIXELS));
         if base.is_some() && patch.is_none() {

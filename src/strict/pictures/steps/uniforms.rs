@@ -8,9 +8,9 @@ use crate::glsl::{Block, Member, SamplerType, name_and_setter, shape};
 use crate::registry::enums::*;
 use crate::registry::{Shape, Target, enum_name};
 use crate::report::shown::KeptFrame;
+use crate::strict::borrowing::can_be_rebound;
 use crate::strict::pictures::values::uniforms_of;
 use crate::strict::shaders::borrowed::BorrowedTarget;
-use crate::strict::shaders::versions::can_be_rebound;
 use crate::strict::state::StrictCall;
 use crate::sys::lock;
 
