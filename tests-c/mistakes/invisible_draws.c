@@ -179,6 +179,32 @@ LEGAL(pixels_are_sampled_before_their_target_is_cleared, ALL) {
     }
 }
 
+/* One site fills a texture and then shows it, so it has been seen before any of its pixels get out of GL. */
+static void passes_from_one_site(void (*end_frame)(void), GLuint last_target) {
+    GLuint offscreen = placed("p + vec4(9, 0, 0, 0) + camera[0]"), shown = textured();
+    GLuint sources[] = {picture(), picture()}, targets[] = {new_framebuffer(), last_target};
+    glFramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_2D, sources[1], 0);
+    for (int frame = 0; frame < 5; frame++, end_frame()) {
+        for (int pass = 0; pass < 2; pass++) {
+            glBindFramebuffer(GL_FRAMEBUFFER, targets[pass]), glBindTexture(GL_TEXTURE_2D, sources[pass]);
+            glClear(GL_COLOR_BUFFER_BIT), draw_with(shown);
+        }
+        draw_with(offscreen);
+    }
+}
+
+LEGAL(only_a_site_that_has_been_seen_reaches_the_swap, ALL) { passes_from_one_site(swap_buffers, 0); }
+LEGAL(only_a_site_that_has_been_seen_reaches_the_read_back, ALL) { passes_from_one_site(read_back, deep_target()); }
+
+CASE(scene_is_sampled_only_into_a_framebuffer_that_nothing_reads, ALL, "nothing-drawn", "strict") {
+    GLuint plain = white(), shown = textured(), name = picture(), last = deep_target(), first = new_framebuffer();
+    glFramebufferTexture2D(GL_FRAMEBUFFER, GL_COLOR_ATTACHMENT0, GL_TEXTURE_2D, name, 0);
+    FRAMES(5) {
+        glBindFramebuffer(GL_FRAMEBUFFER, first), draw_with(plain);
+        glBindFramebuffer(GL_FRAMEBUFFER, bug ? last : 0), draw_with(shown); /* says: nothing reads it */
+    }
+}
+
 LEGAL(fade_in_takes_longer_than_the_run_is_compared_for, "core") {
     GLuint name = painted("uniform vec4 tint;", "tint");
     glEnable(GL_BLEND), glBlendFunc(GL_SRC_ALPHA, GL_ONE_MINUS_SRC_ALPHA);

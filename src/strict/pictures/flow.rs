@@ -94,13 +94,21 @@ fn mark_written(call: &mut impl StrictCall, surfaces: impl IntoIterator<Item = S
     }
 }
 
-/// The pixels go on in a way that is not followed further, so they count as having arrived.
+/// A site is settled once its pixels are sampled, and may still be the only one whose pixels get any further.
+#[inline(never)]
+pub fn follow_settled_draw(call: &mut impl StrictCall) {
+    let target = target(call);
+    let pipeline = Pipeline::ask(call.profile(), &target);
+    if pipeline.writes(Plane::Colour) {
+        sites::with(|sites| sites.note_settled_draw(owner(call.model()), &pipeline.written(&target)));
+    }
+}
+
 fn read(call: &mut impl StrictCall, surfaces: &[Surface]) {
     let group = call.model().group.address();
-    if sites::read(|owner, surface| (owner.group == group || surface == Surface::Window) && surfaces.contains(&surface))
-    {
-        sites::reach();
-    }
+    sites::deliver(|owner, surface| {
+        (owner.group == group || surface == Surface::Window) && surfaces.contains(&surface)
+    });
 }
 
 /// Copying unwritten storage writes nothing.

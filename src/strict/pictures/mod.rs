@@ -98,6 +98,11 @@ impl Pictures {
         Self { is_on, advises: is_on && config::get().why, ..Self::default() }
     }
 
+    #[inline]
+    fn is_settled(&self, key: Key) -> bool {
+        self.resting.get(&key) == Some(&Rest::Settled)
+    }
+
     /// Something that is not measured may go to any part of the window.
     fn follow_window_copy(&mut self) {
         self.coverage.cover();
@@ -154,9 +159,11 @@ pub fn drawing(call: &mut impl StrictCall, work: Option<&Work>) {
     if strict.pictures.advises {
         advise(call, key, work.is_some());
     }
-    let pictures = pictures(call);
-    if pictures.resting.get(&key) != Some(&Rest::Settled) || pictures.planes.is_depth_stale {
+    if !pictures(call).is_settled(key) || pictures(call).planes.is_depth_stale {
         look(call, key, work);
+    }
+    if !sites::has_reached() && pictures(call).is_settled(key) {
+        flow::follow_settled_draw(call);
     }
 }
 

@@ -1,6 +1,6 @@
 //! What has become of the draws of each site in the process, and the verdicts on those that have left nothing.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::time::{Duration, Instant};
@@ -66,6 +66,8 @@ pub struct Owner {
 pub struct Sites {
     open: BTreeMap<Key, Record>,
     settled: BTreeMap<Key, Settled>,
+    /// What settled sites have drawn to while no pixels had reached a swap or a read-back. They leave no traces.
+    drawn_by_settled: BTreeSet<(Owner, Surface)>,
     /// The rounds that have ended within frames.
     ticks: u64,
     next_tick: Option<Instant>,
@@ -147,21 +149,28 @@ pub fn read(is_read: impl Fn(Owner, Surface) -> bool) -> bool {
         })
 }
 
+/// `read`, after which the pixels are followed no further, and count as having arrived.
+pub fn deliver(is_read: impl Fn(Owner, Surface) -> bool) {
+    let has_others = |sites: &mut Sites| sites.drawn_by_settled.iter().any(|&(owner, image)| is_read(owner, image));
+    if read(&is_read) || !has_reached() && with(has_others) {
+        reach();
+    }
+}
+
 /// Any window is swapped. Which draws went to which window is not followed.
 pub fn swap() {
     let has_drawn = |sites: &mut Sites| !sites.open.is_empty() || !sites.settled.is_empty();
     if !has_swapped() && config::get().mode == Mode::Strict && with(has_drawn) {
         HAS_SWAPPED.store(true, Relaxed);
     }
-    if read(|_, surface| surface == Surface::Window) {
-        reach();
-    }
+    deliver(|_, surface| surface == Surface::Window);
 }
 
 impl Sites {
     pub const NONE: Self = Self {
         open: BTreeMap::new(),
         settled: BTreeMap::new(),
+        drawn_by_settled: BTreeSet::new(),
         ticks: 0,
         next_tick: None,
         frame_since: None,
@@ -215,6 +224,10 @@ impl Sites {
         let is_old = std::mem::replace(&mut trace.frame, LIVE.frame()) != LIVE.frame();
         record.count_draw(round);
         Some(is_old)
+    }
+
+    pub fn note_settled_draw(&mut self, owner: Owner, outputs: &[Output]) {
+        self.drawn_by_settled.extend(outputs.iter().map(|output| (owner, output.surface)));
     }
 
     pub fn is_open(&self, key: Key) -> bool {
