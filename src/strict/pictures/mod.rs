@@ -98,11 +98,6 @@ impl Pictures {
         Self { is_on, advises: is_on && config::get().why, ..Self::default() }
     }
 
-    #[inline]
-    fn is_settled(&self, key: Key) -> bool {
-        self.resting.get(&key) == Some(&Rest::Settled)
-    }
-
     /// Something that is not measured may go to any part of the window.
     fn follow_window_copy(&mut self) {
         self.coverage.cover();
@@ -159,10 +154,11 @@ pub fn drawing(call: &mut impl StrictCall, work: Option<&Work>) {
     if strict.pictures.advises {
         advise(call, key, work.is_some());
     }
-    if !pictures(call).is_settled(key) || pictures(call).planes.is_depth_stale {
+    let pictures = pictures(call);
+    if pictures.resting.get(&key) != Some(&Rest::Settled) || pictures.planes.is_depth_stale {
         look(call, key, work);
     }
-    if !sites::has_reached() && pictures(call).is_settled(key) {
+    if !sites::has_reached() && sites::with(|sites| sites.has_settled(key)) {
         flow::follow_settled_draw(call);
     }
 }

@@ -197,7 +197,7 @@ impl Sites {
             reach();
             return true;
         }
-        self.settled.contains_key(&key)
+        self.has_settled(key)
     }
 
     pub fn settle(&mut self, key: Key, how: Settled) {
@@ -224,6 +224,10 @@ impl Sites {
         let is_old = std::mem::replace(&mut trace.frame, LIVE.frame()) != LIVE.frame();
         record.count_draw(round);
         Some(is_old)
+    }
+
+    pub fn has_settled(&self, key: Key) -> bool {
+        self.settled.contains_key(&key)
     }
 
     pub fn note_settled_draw(&mut self, owner: Owner, outputs: &[Output]) {
