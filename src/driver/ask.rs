@@ -172,6 +172,7 @@ pub fn profile(system: WindowSystem) -> Option<Profile> {
     let renderer = string(GL_RENDERER).unwrap_or_default().to_lowercase();
     profile.software = renderer.starts_with("llvmpipe") || renderer.starts_with("softpipe");
     profile.limits_loops = renderer.contains("llvmpipe");
+    profile.loses_repeated_indirect_draws = renderer.starts_with("virgl");
     profile.no_error = flags & GL_CONTEXT_FLAG_NO_ERROR_BIT != 0;
     for limit in Limit::all() {
         if profile.has(limit.feature()) {

@@ -255,6 +255,9 @@ pub struct Profile {
     pub software: bool,
     /// llvmpipe runs its shaders, perhaps below another driver.
     pub limits_loops: bool,
+    /// virgl's server unbinds its indirect buffer whenever it makes or fills another, and does not bind it again for a
+    /// second draw in a row. That draw is lost, and the server may end.
+    pub loses_repeated_indirect_draws: bool,
     features: u128,
     /// One bit for each target whose feature it has.
     targets: u32,
@@ -277,6 +280,7 @@ impl Profile {
             no_error: false,
             software: false,
             limits_loops: false,
+            loses_repeated_indirect_draws: false,
             features: 0,
             targets: 0,
             limits: [0; LIMITS.len()],

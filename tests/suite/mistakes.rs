@@ -39,7 +39,8 @@ fn fault(name: &str, rules: &str, ran: &Ran) -> Option<String> {
 
 /// A driver of an older version may not be able to run a case at all, as its correction then shows with no library.
 fn is_within_reach(name: &str, api: &str) -> bool {
-    driver(api, "").version > 0 && (!is_behind(api) || mistake(&format!("{name} {api} fixed")).run().status.success())
+    let is_complete = !is_behind(api) && !is_behind("core");
+    driver(api, "").version > 0 && (is_complete || mistake(&format!("{name} {api} fixed")).run().status.success())
 }
 
 /// Whether a mistake could not be made, for want of something that an older driver lacks. If that takes a function that it

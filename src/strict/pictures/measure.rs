@@ -75,8 +75,10 @@ fn has_side_effects(model: &Model, usage: &ProgramUsage) -> bool {
 }
 
 /// Whether the program could notice a second draw or a query, or they would show nothing.
-pub fn cannot_be_measured(model: &Model, can_repeat: bool) -> bool {
+pub fn cannot_be_measured(call: &mut impl StrictCall, can_repeat: bool) -> bool {
+    let (command, model) = (call.command(), &*call.model());
     model.list.is_some()
+        || model.profile.loses_repeated_indirect_draws && command.name().contains("Indirect")
         || !model.raster.counts.is_empty()
         || model.feedbacks.current().capture != Capture::Idle
         || !can_repeat && model.group.list_effects.load(Relaxed) & LIST_SPLIT != 0
@@ -116,7 +118,7 @@ pub fn start(call: &mut impl StrictCall, key: Key, can_repeat: bool) -> Option<(
         }
         return Some(());
     }
-    if cannot_be_measured(call.model(), can_repeat) {
+    if cannot_be_measured(call, can_repeat) {
         settle(key, Settled::Unmeasured);
     } else if is_for_missing_stencil(&target, &pipeline)
         || pipeline.writes_stencil_on_failure()

@@ -45,7 +45,7 @@ impl Subject {
         let (size, pipeline) = (call.model().target_size(&target)?, Pipeline::ask(call.profile(), &target));
         let is_possible = pipeline.writes(Plane::Colour)
             && !limits::PICTURE_BYTES.refuses(16 * size[0] as usize * size[1] as usize)
-            && !measure::cannot_be_measured(call.model(), true);
+            && !measure::cannot_be_measured(call, true);
         is_possible.then_some(Self { target, pipeline, size })
     }
 
