@@ -159,8 +159,11 @@ pub fn deliver(is_read: impl Fn(Owner, Surface) -> bool) {
 
 /// Any window is swapped. Which draws went to which window is not followed.
 pub fn swap() {
+    if config::get().mode != Mode::Strict {
+        return;
+    }
     let has_drawn = |sites: &mut Sites| !sites.open.is_empty() || !sites.settled.is_empty();
-    if !has_swapped() && config::get().mode == Mode::Strict && with(has_drawn) {
+    if !has_swapped() && with(has_drawn) {
         HAS_SWAPPED.store(true, Relaxed);
     }
     deliver(|_, surface| surface == Surface::Window);
